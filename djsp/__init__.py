@@ -1,0 +1,57 @@
+"""Solve, bound and validate distributed job-shop schedules."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from .model import (
+    Clock,
+    DjspError,
+    DjspWarning,
+    InputError,
+    Instance,
+    Interrupted,
+    Job,
+    Operation,
+    Progress,
+    Result,
+    Schedule,
+    ScheduledOperation,
+    SolverError,
+)
+
+if TYPE_CHECKING:
+    from .solving import solve
+
+__version__ = "0.1.0"
+
+# Loaded on first use, so that `import djsp` stays quick.
+_LAZY = {
+    "solve": "solving",
+}
+
+__all__ = [
+    "Clock",
+    "DjspError",
+    "DjspWarning",
+    "InputError",
+    "Instance",
+    "Interrupted",
+    "Job",
+    "Operation",
+    "Progress",
+    "Result",
+    "Schedule",
+    "ScheduledOperation",
+    "SolverError",
+    "solve",
+]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _LAZY:
+            raise AttributeError(f"module 'djsp' has no attribute {name!r}")
+        return getattr(import_module(f"djsp.{_LAZY[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

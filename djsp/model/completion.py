@@ -1,0 +1,41 @@
+"""When jobs are complete, and which are late."""
+
+from typing import NamedTuple
+
+from .instance import Instance
+from .schedule import Schedule, ScheduledOperation
+from .values import Label, Time, tidy
+
+
+class LateJob(NamedTuple):
+    job: Label
+    due: Time
+    completion: Time
+    lateness: Time
+
+
+def completions(instance: Instance, schedule: Schedule) -> dict[Label, Time]:
+    """Each scheduled job's last end plus its delivery time. An empty job has no completion."""
+    factories = {str(label): label for label in instance.factories}
+    last: dict[str, ScheduledOperation] = {}
+    for operation in schedule.operations:
+        name = str(operation.job)
+        if name not in last or operation.end > last[name].end:
+            last[name] = operation
+    return {
+        job.name: tidy(final.end + job.delivery_from(factories.get(str(final.factory), "")))
+        for job in instance.jobs
+        if (final := last.get(str(job.name))) is not None
+    }
+
+
+def late_jobs(instance: Instance, schedule: Schedule) -> tuple[LateJob, ...]:
+    """The jobs that are complete after their due date, the latest first."""
+    dated = [(job.name, job.due) for job in instance.jobs if job.due is not None]
+    complete = completions(instance, schedule) if dated else {}
+    late = [
+        LateJob(name, due, complete[name], tidy(complete[name] - due))
+        for name, due in dated
+        if name in complete and complete[name] > tidy(due)
+    ]
+    return tuple(sorted(late, key=lambda job: -job.lateness))

@@ -1,0 +1,11 @@
+"""The largest input that djsp accepts."""
+
+MAX_OPERATIONS = 2_000_000
+MAX_JOBS = MAX_OPERATIONS
+MAX_MACHINES = 100_000
+MAX_FACTORIES = 1_000
+MAX_FILE_BYTES = 200 * 2**20
+# Scaled times stay exact as floats, and sums of them stay far inside 64 bits.
+MAX_TOTAL_TIME = 10**14
+# Solvers hold a duration for each operation in each kind of factory.
+MAX_DURATION_CELLS = 50_000_000

@@ -1,0 +1,82 @@
+"""What a solver returns, and what it reports on the way."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from importlib import import_module
+from typing import Any, Literal, TypeAlias
+
+from .completion import LateJob, late_jobs
+from .instance import Instance
+from .schedule import Schedule
+from .values import Time, tidy
+
+Objective: TypeAlias = Literal["makespan", "lateness"]
+
+
+def gap_percent(value: Time, reference: Time) -> float | None:
+    """How far `value` lies above `reference`, or None where a percentage has no meaning."""
+    if value == reference:
+        return 0.0
+    return 100 * (value - reference) / reference if reference > 0 else None
+
+
+@dataclass(frozen=True, slots=True)
+class Progress:
+    """The state of a search. `best` is None until there is a schedule."""
+
+    seconds: float
+    best: Time | None
+    lower_bound: Time
+    message: str | None = None
+    """Set once for something that the user should be told, such as a wait for compiling."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """A validated schedule. `lower_bound` bounds `value`: the makespan or the largest lateness."""
+
+    instance: Instance
+    schedule: Schedule
+    objective: Objective
+    value: Time
+    lower_bound: Time
+    method: str
+    seed: int
+    seconds: float
+    history: tuple[Progress, ...] = field(default=(), repr=False)
+    details: Mapping[str, Any] = field(default_factory=dict, repr=False, compare=False)
+    """Figures that belong to one method, such as MBGA's probability matrices."""
+
+    @property
+    def makespan(self) -> Time:
+        return self.schedule.makespan
+
+    @property
+    def status(self) -> Literal["optimal", "feasible"]:
+        return "optimal" if self.value == self.lower_bound else "feasible"
+
+    @property
+    def gap(self) -> Time:
+        """The most that the value can lie above the optimum, in time units."""
+        return tidy(self.value - self.lower_bound)
+
+    @property
+    def gap_percent(self) -> float | None:
+        """The gap as a share of the bound. None for lateness, whose bound may be zero or less."""
+        return gap_percent(self.value, self.lower_bound) if self.objective == "makespan" else None
+
+    @property
+    def late_jobs(self) -> tuple[LateJob, ...]:
+        return late_jobs(self.instance, self.schedule)
+
+    def _repr_html_(self) -> str:
+        # Looked up by name: only a notebook calls this, and the model must not depend on charts.
+        return str(import_module("djsp.report.notebook").result_html(self))
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C stopped a solver. `result` holds the best schedule up to then."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__(result)
+        self.result = result

@@ -1,0 +1,37 @@
+"""Choose the number of integer ticks to one unit of the user's time."""
+
+import warnings
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .errors import DjspWarning, InputError
+from .limits import MAX_TOTAL_TIME
+
+# Decimals, and the minutes and seconds that clock times leave in hours and days.
+_EXACT_SCALES = sorted([*(10**digits for digits in range(10)), 60, 1440, 3600, 86400])
+_ROUNDING_SCALE = 10**6
+_NOISE = 2e-14
+
+
+def choose_scale(times: NDArray[np.float64], total: float) -> int:
+    """The smallest scale that makes `times` whole, with `total` still inside the limit."""
+    fractional = np.unique(times[times != np.rint(times)])
+    for scale in _EXACT_SCALES:
+        if total * scale > MAX_TOTAL_TIME:
+            break
+        error = np.abs(fractional - np.rint(fractional * scale) / scale)
+        if np.all(error <= _NOISE * np.maximum(np.abs(fractional), 50)):
+            return scale
+    if total * _ROUNDING_SCALE > MAX_TOTAL_TIME:
+        advice = "Give fewer decimals" if total <= MAX_TOTAL_TIME else "Use a larger time unit"
+        raise InputError(
+            f"the times add up to {total:g}, past the limit of {MAX_TOTAL_TIME:.0e} once scaled "
+            f"to whole numbers. {advice}."
+        )
+    warnings.warn(
+        "times were rounded to 6 decimals; the schedule and its bound are for the rounded times.",
+        DjspWarning,
+        stacklevel=2,
+    )
+    return _ROUNDING_SCALE

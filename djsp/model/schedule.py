@@ -1,0 +1,46 @@
+"""A schedule as stated, by a solver or by a file. Only the validator knows whether it holds."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from .instance import Instance
+from .values import Label, Time
+
+
+class ScheduledOperation(NamedTuple):
+    """`operation` is the place in the job's route, from 0."""
+
+    job: Label
+    operation: int
+    factory: Label
+    machine: Label
+    start: Time
+    end: Time
+
+
+@dataclass(frozen=True, repr=False)
+class Schedule:
+    """Timed operations, in any order. Two schedules are equal when their operations are."""
+
+    operations: Sequence[ScheduledOperation]
+    claimed_makespan: Time | None = field(default=None, compare=False)
+    instance: Instance | None = field(default=None, compare=False)
+    """The shop that it was made or read for, where that is known."""
+    lines: Sequence[int] | None = field(default=None, compare=False)
+    """For each operation, the line or row of the file that it came from, from 1."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "operations", tuple(self.operations))
+        if self.lines is not None:
+            object.__setattr__(self, "lines", tuple(self.lines))
+
+    @property
+    def makespan(self) -> Time:
+        """The makespan that is claimed, else the latest end."""
+        if self.claimed_makespan is not None:
+            return self.claimed_makespan
+        return max((operation.end for operation in self.operations), default=0)
+
+    def __repr__(self) -> str:
+        return f"Schedule(operations={len(self.operations)}, makespan={self.makespan})"

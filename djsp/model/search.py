@@ -1,0 +1,128 @@
+"""The state that one run's threads share: its budget, best solution and proven bound."""
+
+import math
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from .problem import Problem, Solution
+
+
+class Search:
+    """A method is a function of a `Search`. It offers solutions and bounds until `over`.
+
+    With `iterations` and no `time_limit`, a method must not let the clock or the timing of its
+    threads decide which solution it ends with.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        *,
+        time_limit: float | None = None,
+        iterations: int | None = None,
+        seed: int = 0,
+        workers: int = 1,
+        bound: int = 0,
+        began: float | None = None,
+    ) -> None:
+        self.problem = problem
+        self.time_limit = time_limit
+        self.iterations = iterations
+        self.seed = seed
+        self.workers = workers
+        self.bound = max(bound, problem.floor)
+        self.best: Solution | None = None
+        self.history: list[tuple[float, int | None, int]] = []
+        self.details: dict[str, Any] = {}
+        self.messages: deque[str] = deque()
+        self._began = time.monotonic() if began is None else began
+        self._paused_at: float | None = None
+        self._stopped = False
+        self._lock = threading.Lock()
+
+    @property
+    def elapsed(self) -> float:
+        return (self._paused_at or time.monotonic()) - self._began
+
+    @property
+    def remaining(self) -> float:
+        return math.inf if self.time_limit is None else max(0, self.time_limit - self.elapsed)
+
+    @property
+    def proven(self) -> bool:
+        return self.best is not None and self.best.value <= self.bound
+
+    @property
+    def stopped(self) -> bool:
+        """Whether the run was called off, by Ctrl-C or by a failure in another thread."""
+        return self._stopped
+
+    @property
+    def over(self) -> bool:
+        return self._stopped or self.proven or self.remaining == 0
+
+    def spent(self, iterations: int) -> float:
+        """The share of the budget that is used, from 0 to 1, after so many iterations."""
+        by_time = self.elapsed / self.time_limit if self.time_limit else 0.0
+        by_count = iterations / self.iterations if self.iterations else 0.0
+        return min(1.0, max(by_time, by_count))
+
+    def stop(self) -> None:
+        self._stopped = True
+
+    def offer(self, solution: Solution) -> bool:
+        """Keep a solution if it is the best so far."""
+        with self._lock:
+            if self.best is not None and solution.value >= self.best.value:
+                return False
+            self.best = solution
+            self._record()
+            return True
+
+    def raise_bound(self, bound: int) -> None:
+        """Record a proof that no solution has a value below `bound`."""
+        with self._lock:
+            if bound > self.bound:
+                self.bound = int(bound)
+                self._record()
+
+    def announce(self, message: str) -> None:
+        self.messages.append(message)
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """Leave a wait, such as compiling, out of the time limit."""
+        self._paused_at = time.monotonic()
+        try:
+            yield
+        finally:
+            self._began += time.monotonic() - self._paused_at
+            self._paused_at = None
+
+    def in_parallel(self, *tasks: Callable[[], object]) -> None:
+        """Run each task on a thread of its own. If one fails, stop the rest and raise."""
+        failures: list[BaseException] = []
+
+        def guarded(task: Callable[[], object]) -> None:
+            try:
+                task()
+            except BaseException as failure:
+                failures.append(failure)
+                self.stop()
+
+        threads = [threading.Thread(target=guarded, args=[t], daemon=True) for t in tasks[1:]]
+        for thread in threads:
+            thread.start()
+        guarded(tasks[0])
+        for thread in threads:
+            thread.join()
+        if failures:
+            raise failures[0]
+
+    def _record(self) -> None:
+        best = None if self.best is None else self.best.value
+        self.history.append((self.elapsed, best, self.bound))

@@ -1,0 +1,170 @@
+"""One run of one method, from an instance to a validated result."""
+
+import os
+import threading
+import time
+from collections.abc import Callable
+
+from .bounds import problem_bound
+from .heuristics.dispatch import first_solution
+from .methods import find_method
+from .model import (
+    InputError,
+    Instance,
+    Interrupted,
+    Objective,
+    Progress,
+    Result,
+    Schedule,
+    SolverError,
+)
+from .model.encoding import Encoding
+from .model.problem import Solution
+from .model.search import Search
+from .settings import Settings
+
+ProgressCallback = Callable[[Progress], object]
+
+_REPORT_SECONDS = 0.1
+# A method that is compiling cannot stop at once, and Ctrl-C must not wait for it.
+_PATIENCE_SECONDS = 0.3
+
+
+def solve(
+    instance: Instance,
+    method: str = "auto",
+    time_limit: float | None = None,
+    seed: int = 0,
+    *,
+    iterations: int | None = None,
+    workers: int | None = None,
+    objective: Objective = "makespan",
+    start_from: Schedule | str | os.PathLike[str] | None = None,
+    parameters: object | None = None,
+    progress: ProgressCallback | None = None,
+) -> Result:
+    """Find a schedule within `time_limit` seconds (10, unless only `iterations` is given).
+
+    The result is never worse than `start_from`. `progress` is called on the calling thread.
+    Ctrl-C raises `Interrupted`, which holds the best result up to then.
+    """
+    began = time.monotonic()
+    settings = Settings(
+        method=method,
+        time_limit=time_limit,
+        iterations=iterations,
+        seed=seed,
+        workers=workers,
+        parameters=parameters,
+    )
+    if not isinstance(instance, Instance):
+        raise InputError("solve needs an Instance. Make one with djsp.read.")
+    encoding = Encoding(instance, objective)
+    start = None if start_from is None else encoding.solution(_valid_start(instance, start_from))
+    return solve_encoded(encoding, settings, start, progress, began)
+
+
+def solve_encoded(
+    encoding: Encoding,
+    settings: Settings,
+    start: Solution | None = None,
+    progress: ProgressCallback | None = None,
+    began: float | None = None,
+) -> Result:
+    search = Search(
+        encoding.problem,
+        time_limit=settings.seconds,
+        iterations=settings.iterations,
+        seed=int(settings.seed),
+        workers=settings.threads,
+        began=began,
+    )
+    try:
+        if start is not None:
+            search.offer(start)
+        search.raise_bound(problem_bound(encoding.problem))
+        if encoding.problem.jobs and not search.proven:
+            _supervise(search, settings, _reporter(search, encoding, progress))
+        return _result(search, encoding, settings)
+    except KeyboardInterrupt:
+        raise Interrupted(_result(search, encoding, settings)) from None
+
+
+def _valid_start(instance: Instance, start: Schedule | str | os.PathLike[str]) -> Schedule:
+    from .formats import read_schedule
+    from .validation import find_violations
+
+    schedule = start if isinstance(start, Schedule) else read_schedule(start, instance)
+    if violations := find_violations(instance, schedule):
+        raise InputError(f"the schedule to start from is not valid: {violations[0].message}")
+    return schedule
+
+
+def _supervise(search: Search, settings: Settings, report: Callable[[], None]) -> None:
+    """Run the method on another thread, so that this one is free for progress and Ctrl-C."""
+    arguments = () if settings.parameters is None else (settings.parameters,)
+    failures: list[BaseException] = []
+    finished = threading.Event()
+
+    def work() -> None:
+        try:
+            find_method(settings.method).load()(search, *arguments)
+        except BaseException as failure:
+            failures.append(failure)
+        finally:
+            finished.set()
+
+    try:
+        threading.Thread(target=work, name="djsp-search", daemon=True).start()
+        while not finished.wait(_REPORT_SECONDS):
+            report()
+    finally:
+        search.stop()
+        finished.wait(_PATIENCE_SECONDS)
+    if failures:
+        raise failures[0]
+    report()
+
+
+def _reporter(
+    search: Search, encoding: Encoding, progress: ProgressCallback | None
+) -> Callable[[], None]:
+    def report() -> None:
+        if progress is None:
+            return
+        best = None if search.best is None else encoding.value(search.best.value)
+        state = search.elapsed, best, encoding.value(search.bound)
+        while search.messages:
+            progress(Progress(*state, search.messages.popleft()))
+        progress(Progress(*state))
+
+    return report
+
+
+def _result(search: Search, encoding: Encoding, settings: Settings) -> Result:
+    from .validation import find_violations
+
+    if search.best is None:
+        search.offer(first_solution(search.problem))
+    best, bound = search.best, search.bound
+    assert best is not None
+    schedule = encoding.schedule(best)
+    if violations := find_violations(encoding.instance, schedule):
+        raise SolverError(f"internal error: an invalid schedule was made: {violations[0].message}")
+    if bound > best.value:
+        raise SolverError("internal error: the lower bound exceeds a valid schedule's value.")
+    return Result(
+        instance=encoding.instance,
+        schedule=schedule,
+        objective=encoding.objective,
+        value=encoding.value(best.value),
+        lower_bound=encoding.value(bound),
+        method=settings.method,
+        seed=search.seed,
+        seconds=search.elapsed,
+        history=tuple(
+            Progress(seconds, None if value is None else encoding.value(value), encoding.value(low))
+            for seconds, value, low in list(search.history)
+        ),
+        details=dict(search.details),
+    )

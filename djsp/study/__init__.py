@@ -1,0 +1,1 @@
+"""Experiments over instances, methods and seeds."""

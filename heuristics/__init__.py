@@ -1,0 +1,1 @@
+"""Heuristic methods on compiled kernels."""

@@ -1,0 +1,1 @@
+"""Tabu search inside factories, joined to moves of jobs between them."""

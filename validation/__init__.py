@@ -1,0 +1,1 @@
+"""Checks of a schedule that share no code with the solvers."""
