@@ -3,10 +3,11 @@
 import math
 import os
 from dataclasses import dataclass
-from numbers import Integral, Real
+from numbers import Real
 
 from .methods import find_method
 from .model import InputError
+from .model.values import check_whole
 
 DEFAULT_TIME_LIMIT = 10.0
 MAX_WORKERS = 256
@@ -37,11 +38,11 @@ class Settings:
         limit = self.time_limit
         if limit is not None and not (isinstance(limit, Real) and 0 <= limit < math.inf):
             raise InputError(f"the time limit is {limit!r}. Give a number of seconds, 0 or more.")
-        _check_whole("the seed", self.seed, 0, 2**63 - 1)
+        check_whole("the seed", self.seed, 0, 2**63 - 1)
         if self.iterations is not None:
-            _check_whole("the number of iterations", self.iterations, 1, 10**15)
+            check_whole("the number of iterations", self.iterations, 1, 10**15)
         if self.workers is not None:
-            _check_whole("the number of workers", self.workers, 1, MAX_WORKERS)
+            check_whole("the number of workers", self.workers, 1, MAX_WORKERS)
 
     @property
     def seconds(self) -> float | None:
@@ -53,8 +54,3 @@ class Settings:
     @property
     def threads(self) -> int:
         return int(self.workers or min(usable_cpus(), MAX_WORKERS))
-
-
-def _check_whole(what: str, value: object, least: int, most: int) -> None:
-    if not isinstance(value, Integral) or not least <= int(value) <= most:
-        raise InputError(f"{what} is {value!r}. Give a whole number from {least} to {most:,}.")

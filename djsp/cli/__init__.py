@@ -1,1 +1,5 @@
-"""The command line."""
+"""The `djsp` command."""
+
+from .app import console, main
+
+__all__ = ["console", "main"]

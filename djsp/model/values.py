@@ -66,6 +66,11 @@ def as_time(value: object, what: str, *, signed: bool = False) -> Time:
     return int(number) if number.is_integer() else number
 
 
+def check_whole(what: str, value: object, least: int, most: int) -> None:
+    if not isinstance(value, Integral) or not least <= int(value) <= most:
+        raise InputError(f"{what} is {value!r}. Give a whole number from {least} to {most:,}.")
+
+
 def tidy(time: Time) -> Time:
     """Drop the noise of floating-point sums: 5.5 + 8.2 is 13.7, and 3.0 is 3."""
     if isinstance(time, int):

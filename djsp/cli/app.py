@@ -1,0 +1,107 @@
+"""The table of commands, and the one place where an exception becomes an exit status."""
+
+import os
+import sys
+import threading
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Annotated, NoReturn
+
+import typer
+
+from .. import __version__
+from ..model import DjspError, SolverError
+from .options import with_groups
+from .terminal import Status, error, flush, say, warnings_as_lines
+
+# A command joins by one line: `name` is a function in djsp/cli/`name`.py. It fails by raising a
+# DjspError, or typer.Exit(Status.CHECK_FAILED), and imports anything heavy inside the function.
+COMMANDS = [
+    "info",
+]
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status."""
+    return int(_guarded(sys.argv[1:] if argv is None else list(argv)))
+
+
+def console() -> NoReturn:
+    """Run the command as this process, and end it."""
+    status = main()
+    flush()
+    if _slow_to_exit():
+        os._exit(status)
+    sys.exit(status)
+
+
+def _slow_to_exit() -> bool:
+    """Whether to skip Python's teardown: solvers unload slowly, and one may still be compiling."""
+    searching = any(thread.name == "djsp-search" for thread in threading.enumerate())
+    loaded = "numba" in sys.modules or "ortools" in sys.modules
+    # Pools and clusters rely on their exit handlers, and so do profilers and coverage.
+    has_pool = "multiprocessing.resource_tracker" in sys.modules or "distributed" in sys.modules
+    watched = sys.gettrace() or sys.getprofile()
+    return (searching or loaded) and not has_pool and not watched
+
+
+def _guarded(arguments: list[str]) -> int:
+    try:
+        with warnings_as_lines():
+            return _run(arguments or ["--help"])
+    except typer.TyperException as mistake:
+        command = [name for name in arguments[:1] if name in COMMANDS]
+        found = mistake.format_message().rstrip(".")
+        error(f"{found}. See '{' '.join(['djsp', *command])} --help'.")
+        return Status.BAD_INPUT
+    except DjspError as failure:
+        error(str(failure))
+        return Status.NO_SCHEDULE if isinstance(failure, SolverError) else Status.BAD_INPUT
+    except KeyboardInterrupt:
+        return Status.INTERRUPTED
+    except MemoryError:
+        error("out of memory. Use a smaller instance, fewer --workers or another --method.")
+        return Status.NO_SCHEDULE
+    except Exception as failure:
+        if os.environ.get("DJSP_TRACEBACK"):
+            raise
+        error(
+            f"internal error: {type(failure).__name__}: {failure}. Please report it, with the "
+            "traceback that DJSP_TRACEBACK=1 gives."
+        )
+        return Status.NO_SCHEDULE
+
+
+def _run(arguments: list[str]) -> int:
+    # Only the command that was asked for is imported, which keeps start-up short.
+    app = build_app([arguments[0]] if arguments[0] in COMMANDS else COMMANDS)
+    status = typer.main.get_command(app).main(arguments, prog_name="djsp", standalone_mode=False)
+    return int(status or 0)
+
+
+def build_app(names: Sequence[str]) -> typer.Typer:
+    app = typer.Typer(
+        add_completion=False, context_settings={"help_option_names": ["-h", "--help"]}
+    )
+    app.callback()(_djsp)
+    for name in names:
+        app.command(name)(with_groups(getattr(import_module(f"djsp.cli.{name}"), name)))
+    return app
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        say(f"djsp {__version__}")
+        raise typer.Exit
+
+
+def _djsp(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Solve, bound and validate distributed job-shop schedules.
+
+    Try: djsp solve ta11 -f 2
+    """

@@ -1,0 +1,137 @@
+"""Arguments and options that several commands share.
+
+A dataclass is a group of options: a command that takes `reading: Reading` gets each of its
+fields as an option, and receives them as one value.
+"""
+
+import inspect
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, is_dataclass
+from functools import wraps
+from importlib import import_module
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ..model import InputError, Instance, Schedule
+
+InstanceArgument = Annotated[
+    str,
+    typer.Argument(metavar="INSTANCE", help="A file, FILE#NAME, or a benchmark: ta01 to ta80."),
+]
+ScheduleArgument = Annotated[Path, typer.Argument(metavar="SCHEDULE", help="A schedule's file.")]
+FactoriesOption = Annotated[
+    int | None,
+    typer.Option(
+        "--factories",
+        "-f",
+        metavar="N",
+        help="The number of identical factories. Default: what the file states, else 1.",
+    ),
+]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
+SeedOption = Annotated[int, typer.Option(metavar="N", help="The seed of the random numbers.")]
+TimeLimitOption = Annotated[
+    float | None,
+    typer.Option("--time-limit", "-t", metavar="S", help="Seconds to search. Default: 10."),
+]
+IterationsOption = Annotated[
+    int | None,
+    typer.Option(
+        metavar="N",
+        help="Stop after N iterations. Alone, it lifts the time limit and makes a run repeatable.",
+    ),
+]
+WorkersOption = Annotated[
+    int | None, typer.Option(metavar="N", help="Threads. Default: all usable CPUs.")
+]
+ParametersOption = Annotated[
+    list[str] | None,
+    typer.Option("--param", metavar="NAME=VALUE", help="A parameter of the method. Repeatable."),
+]
+
+
+def _reading_option(name: str, metavar: str, text: str) -> Any:
+    return typer.Option(name, metavar=metavar, help=text, rich_help_panel="Reading files")
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How to read a command's files."""
+
+    format: Annotated[
+        str | None,
+        _reading_option("--format", "NAME", "The instance's format. Default: told by content."),
+    ] = None
+    columns: Annotated[
+        list[str] | None,
+        _reading_option("--column", "ROLE=HEADER", "Name a column: duration=Hours. Repeatable."),
+    ] = None
+    origin: Annotated[
+        str | None,
+        _reading_option("--origin", "DATE", "The moment of time 0, such as 2027-01-04T06:00."),
+    ] = None
+    time_unit: Annotated[
+        str | None, _reading_option("--time-unit", "UNIT", "seconds, minutes, hours or days.")
+    ] = None
+
+    def instance(self, source: str, factories: int | None = None) -> Instance:
+        found: Instance = import_module("djsp").read(source, factories, **self.instance_keywords)
+        return found
+
+    def schedule(self, path: Path, instance: Instance) -> Schedule:
+        found: Schedule = import_module("djsp").read_schedule(
+            path, instance, **self.schedule_keywords
+        )
+        return found
+
+    @property
+    def instance_keywords(self) -> dict[str, Any]:
+        return {
+            "format": self.format,
+            "columns": pairs("--column", self.columns, "duration=Hours") or None,
+            "origin": self.origin,
+            "time_unit": self.time_unit,
+        }
+
+    @property
+    def schedule_keywords(self) -> dict[str, Any]:
+        """For `read_schedule` and `load_schedule`."""
+        return {"columns": pairs("--column", self.columns, "start=Begin") or None}
+
+
+def pairs(option: str, texts: Sequence[str] | None, example: str) -> dict[str, str]:
+    """The NAME=VALUE texts of a repeated option."""
+    found: dict[str, str] = {}
+    for text in texts or ():
+        name, _, value = (part.strip() for part in text.partition("="))
+        if not name or not value:
+            raise InputError(f"{option} is {text!r}. Give a name and a value, such as {example}.")
+        if found.setdefault(name, value) != value:
+            raise InputError(f"{option} gives {name} twice. Give it once.")
+    return found
+
+
+def with_groups(command: Callable[..., None]) -> Callable[..., None]:
+    """The command as typer must see it, with each group replaced by its options."""
+    groups: dict[str, Any] = {}
+    flat: list[inspect.Parameter] = []
+    for name, parameter in inspect.signature(command).parameters.items():
+        if is_dataclass(parameter.annotation):
+            groups[name] = parameter.annotation
+            flat += inspect.signature(groups[name]).parameters.values()
+        else:
+            flat.append(parameter)
+
+    @wraps(command)
+    def run(**given: Any) -> None:
+        for name, group in groups.items():
+            given[name] = group(**{field: given.pop(field) for field in group.__annotations__})
+        command(**given)
+
+    run.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
+        [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in flat]
+    )
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
+    return run

@@ -1,0 +1,133 @@
+"""Random shops in the manner of Taillard's, with other shapes of route and unequal factories."""
+
+from collections.abc import Sequence
+from random import Random
+from typing import Literal, TypeAlias, get_args
+
+from djsp.model import InputError, Instance, Job, Label, Operation, Time
+from djsp.model.limits import MAX_DURATION_CELLS, MAX_FACTORIES, MAX_MACHINES, MAX_OPERATIONS
+from djsp.model.values import check_whole
+
+Routes: TypeAlias = Literal["random", "two-stage", "ragged", "bottleneck"]
+
+_LONGEST = 99
+_MEAN = 50
+
+
+def generate(
+    jobs: int,
+    machines: int,
+    factories: int = 1,
+    seed: int = 0,
+    *,
+    routes: Routes = "random",
+    unequal: bool = False,
+    barred: bool = False,
+    release: bool = False,
+    delivery: bool = False,
+    due: bool = False,
+) -> Instance:
+    """A random shop with durations from 1 to 99. The same arguments give the same shop.
+
+    `routes`: "random" visits every machine once; "two-stage" crosses the first half of the
+    machines before the second; "ragged" has routes of any length that may revisit a machine;
+    "bottleneck" doubles the durations on one machine in five.
+
+    `unequal` gives each factory's machines their own speeds, `barred` keeps some jobs out of
+    some factories, and `release`, `delivery` and `due` add those times. Turning one of these on
+    leaves the routes and the other times as they were.
+    """
+    _check_size(jobs, machines, factories, by_factory=unequal or barred or delivery)
+    check_whole("the seed", seed, 0, 2**63 - 1)
+    if routes not in get_args(Routes):
+        raise InputError(f"routes {routes!r} is unknown. Use one of {', '.join(get_args(Routes))}.")
+
+    draws = _Draws(seed, "routes")
+    shop = [_route(draws, int(machines), routes) for _ in range(jobs)]
+    works = [sum(duration for _, duration in route) for route in shop]
+    load = sum(works) // int(machines * factories)
+    releases = _Draws(seed, "release").several(jobs, 0, load // 2 if release else 0)
+    slacks = _Draws(seed, "due").several(jobs, 0, load)
+    speeds = _Speeds(_Draws(seed, "speeds"), factories, machines) if unequal else None
+    bars, trips = _Draws(seed, "barred"), _Draws(seed, "delivery")
+
+    def job(number: int) -> Job:
+        step = speeds.operation if speeds else Operation
+        return Job(
+            number,
+            [step(machine, duration) for machine, duration in shop[number]],
+            release=releases[number],
+            due=releases[number] + works[number] + slacks[number] if due else None,
+            factories=_allowed(bars, factories) if barred else None,
+            delivery=dict(enumerate(trips.several(factories, 0, 2 * _MEAN))) if delivery else 0,
+        )
+
+    name = f"{routes}-{jobs}x{machines}-seed{seed}"
+    return Instance(map(job, range(jobs)), factories, name)
+
+
+class _Draws:
+    """Built on `random()` alone: Python keeps only that the same from version to version."""
+
+    def __init__(self, seed: int, purpose: str) -> None:
+        self.share = Random(f"{purpose} {seed}").random
+
+    def whole(self, low: int, high: int) -> int:
+        return low + int(self.share() * (high - low + 1))
+
+    def several(self, count: int, low: int, high: int) -> list[int]:
+        return [self.whole(low, high) for _ in range(count)]
+
+    def shuffled(self, numbers: range) -> list[int]:
+        return sorted(numbers, key=lambda _: self.share())
+
+
+class _Speeds:
+    """Each machine of each factory takes 70% to 130% of the time, and each operation ±10% more."""
+
+    def __init__(self, draws: _Draws, factories: int, machines: int) -> None:
+        self.draws = draws
+        self.percents = [draws.several(factories, 70, 130) for _ in range(machines)]
+
+    def operation(self, machine: int, duration: int) -> Operation:
+        durations: dict[Label, Time] = {
+            factory: max(1, round(duration * percent * self.draws.whole(90, 110) / 10_000))
+            for factory, percent in enumerate(self.percents[machine])
+        }
+        return Operation(machine, durations)
+
+
+def _route(draws: _Draws, machines: int, shape: Routes) -> list[tuple[int, int]]:
+    if shape == "ragged":
+        visits = draws.several(draws.whole(1, machines), 0, machines - 1)
+    elif shape == "two-stage":
+        half = machines // 2
+        visits = draws.shuffled(range(half)) + draws.shuffled(range(half, machines))
+    else:
+        visits = draws.shuffled(range(machines))
+    slow = max(1, machines // 5) if shape == "bottleneck" else 0
+    return [(machine, draws.whole(1, _LONGEST) * (1 + (machine < slow))) for machine in visits]
+
+
+def _allowed(draws: _Draws, factories: int) -> Sequence[int] | None:
+    """One job in three may use only some of the factories."""
+    if factories == 1 or draws.whole(1, 3) > 1:
+        return None
+    return draws.shuffled(range(factories))[: draws.whole(1, factories - 1)]
+
+
+def _check_size(jobs: int, machines: int, factories: int, *, by_factory: bool) -> None:
+    check_whole("the number of jobs", jobs, 1, MAX_OPERATIONS)
+    check_whole("the number of machines", machines, 1, MAX_MACHINES)
+    check_whole("the number of factories", factories, 1, MAX_FACTORIES)
+    operations = int(jobs) * int(machines)
+    if operations > MAX_OPERATIONS:
+        raise InputError(
+            f"{jobs:,} jobs × {machines:,} machines is past the limit of {MAX_OPERATIONS:,} "
+            "operations. Ask for fewer."
+        )
+    if by_factory and operations * int(factories) > MAX_DURATION_CELLS:
+        raise InputError(
+            f"{operations:,} operations × {factories:,} unlike factories is past the limit of "
+            f"{MAX_DURATION_CELLS:,}. Ask for fewer."
+        )
