@@ -3,6 +3,7 @@
 from .clock import Clock
 from .errors import DjspError, DjspWarning, InputError, SolverError
 from .instance import Instance, Job, Operation
+from .orders import MachineOrders
 from .result import Interrupted, Objective, Progress, Result
 from .schedule import Schedule, ScheduledOperation
 from .values import Label, Time
@@ -16,6 +17,7 @@ __all__ = [
     "Interrupted",
     "Job",
     "Label",
+    "MachineOrders",
     "Objective",
     "Operation",
     "Progress",

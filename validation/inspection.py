@@ -1,0 +1,134 @@
+"""A schedule's rows matched to the instance's operations, and what was found wrong so far."""
+
+import math
+from collections.abc import Iterator, Sequence
+from numbers import Real
+from typing import SupportsFloat
+
+from djsp.model import Instance, Job, Label, Schedule, ScheduledOperation, Time
+
+from . import wording
+from .tolerance import Tolerance
+from .violation import Code, Violation
+
+ABSENT = -1
+_PLAIN_LIMIT = 10**18
+
+
+class Inspection:
+    """Unknown and repeated rows are reported here, and left out of every later check."""
+
+    def __init__(self, instance: Instance, schedule: Schedule, tolerance: Tolerance) -> None:
+        self.instance = instance
+        self.schedule = schedule
+        self.tolerance = tolerance
+        self.violations: list[Violation] = []
+        self.operations = list(schedule.operations)
+        self.untimed: set[int] = set()
+        """The rows whose start or end is not a finite number."""
+        self._factories = {str(label): label for label in instance.factories}
+        self._routes = {str(job.name): [ABSENT] * len(job.operations) for job in instance.jobs}
+        self._match_rows()
+
+    def routes(self) -> Iterator[tuple[Job, list[int]]]:
+        """Each job, with the row of each of its operations, or ABSENT."""
+        return zip(self.instance.jobs, self._routes.values(), strict=True)
+
+    def factory(self, stated: Label) -> Label | None:
+        """The instance's spelling of a factory, or None if it has no such factory."""
+        return self._factories.get(str(stated))
+
+    def name(self, row: int) -> str:
+        """An operation as messages show it: job A-17 operation 1 (10–15)."""
+        job, place, _, _, start, end = self.operations[row]
+        if row in self.untimed:
+            return f"job {job} operation {place}"
+        return f"job {job} operation {place} ({wording.span(start, end, self.instance.clock)})"
+
+    def blame(
+        self,
+        code: Code,
+        message: str,
+        rows: Sequence[int],
+        *,
+        machine: Label | None = None,
+        during: tuple[Time, Time] | None = None,
+        unlisted: int = 0,
+    ) -> None:
+        """Record a violation. Where one row is at fault, it gives the machine and the times."""
+        involved = [self.operations[row] for row in rows]
+        first, lines = involved[0], self.schedule.lines
+        if len(rows) == 1:
+            machine = first.machine if machine is None else machine
+            if during is None and rows[0] not in self.untimed:
+                during = first.start, first.end
+        start, end = during or (None, None)
+        one_factory = len({str(operation.factory) for operation in involved}) == 1
+        self.violations.append(
+            Violation(
+                code,
+                message,
+                tuple({str(operation.job): operation.job for operation in involved}.values()),
+                tuple([operation[:2] for operation in involved]),
+                first.factory if one_factory else None,
+                machine,
+                start,
+                end,
+                tuple(rows),
+                tuple([lines[row] for row in rows if row < len(lines)]) if lines else (),
+                unlisted,
+            )
+        )
+
+    def _match_rows(self) -> None:
+        routes, plain, most = self._routes, (int, float), _PLAIN_LIMIT
+        for row, (job, place, _, _, start, end) in enumerate(self.operations):
+            timed = type(start) in plain and type(end) in plain and abs(start) + abs(end) < most
+            if not timed or type(self.operations[row]) is not ScheduledOperation:
+                self._read_times(row)
+            route = routes.get(str(job))
+            if type(place) is not int:
+                place = _place(place)
+            if route is None or not 0 <= place < len(route):
+                self._blame_unknown(row, route)
+            elif route[place] != ABSENT:
+                text = f"{self.name(row)} repeats {self.name(route[place])}. Keep one of them."
+                self.blame("duplicate-operation", text, [route[place], row])
+            else:
+                route[place] = row
+
+    def _read_times(self, row: int) -> None:
+        """Make plain numbers of numpy's, decimals and fractions."""
+        stated = self.operations[row] = ScheduledOperation(*self.operations[row])
+        start, end = finite(stated.start), finite(stated.end)
+        if start is None or end is None:
+            self.untimed.add(row)
+        else:
+            self.operations[row] = stated._replace(start=start, end=end)
+
+    def _blame_unknown(self, row: int, route: list[int] | None) -> None:
+        if route is None:
+            reason = "the instance has no such job"
+        elif route:
+            reason = f"the job has {wording.count(len(route), 'operation')}, numbered from 0"
+        else:
+            reason = "the job has no operations"
+        self.blame("unknown-operation", f"{self.name(row)} is unknown: {reason}.", [row])
+
+
+def finite(value: object) -> Time | None:
+    """A time as a plain number, or None for NaN, infinity and whatever is not a number."""
+    if not isinstance(value, SupportsFloat):
+        return None
+    try:
+        number = float(value)
+    except (OverflowError, TypeError, ValueError):
+        return None
+    if not math.isfinite(number):
+        return None
+    return int(number) if number.is_integer() else number
+
+
+def _place(value: object) -> int:
+    number = finite(value) if isinstance(value, Real) else None
+    return number if isinstance(number, int) else ABSENT

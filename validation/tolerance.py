@@ -1,0 +1,83 @@
+"""How far two times may differ and still count as equal."""
+
+import math
+from collections.abc import Iterator, Mapping
+from numbers import Real
+
+from djsp.model import InputError, Instance, Time
+from djsp.model.values import tidy
+
+DEFAULT_TOLERANCE = 1e-5
+_SHARE_OF_SHORTEST = 1e-3
+# Floats and spreadsheets keep about 15 digits, and a few sums lose the last of them.
+_RELATIVE_NOISE = 3e-14
+_ABSOLUTE_NOISE = 2e-12
+_SHARE_OF_TOTAL = 1e-13
+_PLAIN_DECIMALS = 3
+_WHOLE_NUMBERS_ONLY = 2**52
+
+
+class Tolerance:
+    """0.00001, or a thousandth of the shop's shortest duration if that is less."""
+
+    def __init__(self, instance: Instance, given: float | None = None) -> None:
+        self._instance = instance
+        shortest = min((t for t in _durations(instance) if t > _ABSOLUTE_NOISE), default=math.inf)
+        self.amount = _automatic(instance, shortest) if given is None else _checked(given, shortest)
+
+    def earliest(self, time: Time) -> Time:
+        """The earliest time that still counts as `time`."""
+        if abs(time) >= _WHOLE_NUMBERS_ONLY:
+            return time
+        # The share is capped, so that a whole unit is an error at any size.
+        return time - max(self.amount, min(0.5, _RELATIVE_NOISE * abs(time)))
+
+    def exceeds(self, time: Time, limit: Time) -> bool:
+        """Whether `time` is later than `limit` by more than noise."""
+        return limit < time and limit < self.earliest(time)
+
+    def differ(self, first: Time, second: Time) -> bool:
+        return self.exceeds(first, second) or self.exceeds(second, first)
+
+    def without_noise(self, time: Time) -> Time:
+        """93.9999999 as 94, unless the shop's own times have that many decimals."""
+        time, plain = tidy(time), tidy(round(time, _PLAIN_DECIMALS))
+        if plain == time or self.differ(plain, time):
+            return time
+        coarse = all(round(t, _PLAIN_DECIMALS) == tidy(t) for t in _times(self._instance))
+        return plain if coarse else time
+
+
+def _automatic(instance: Instance, shortest: float) -> float:
+    amount = shortest * _SHARE_OF_SHORTEST
+    if amount < DEFAULT_TOLERANCE:
+        # Beside very long times, no solver can resolve a thousandth of a very short one.
+        amount = max(amount, _ABSOLUTE_NOISE, _SHARE_OF_TOTAL * sum(map(abs, _times(instance))))
+    return min(amount, DEFAULT_TOLERANCE)
+
+
+def _checked(given: object, shortest: float) -> float:
+    if isinstance(given, bool) or not isinstance(given, Real) or not 0 <= float(given) < math.inf:
+        raise InputError(f"the tolerance is {given!r}. Give a time, 0 or more.")
+    if float(given) >= shortest / 2:
+        raise InputError(
+            f"a tolerance of {float(given):g} could hide an operation of length {shortest:g}. "
+            f"Give less than {shortest / 2:g}."
+        )
+    return float(given)
+
+
+def _durations(instance: Instance) -> Iterator[Time]:
+    for job in instance.jobs:
+        for _, duration in job.operations:
+            if isinstance(duration, (int, float)):
+                yield duration
+            else:
+                yield from duration.values()
+
+
+def _times(instance: Instance) -> Iterator[Time]:
+    yield from _durations(instance)
+    for job in instance.jobs:
+        yield from (job.release, job.due or 0)
+        yield from job.delivery.values() if isinstance(job.delivery, Mapping) else [job.delivery]

@@ -1,0 +1,66 @@
+"""The phrases that several messages share."""
+
+from collections.abc import Sequence
+
+from djsp.model import Clock, InputError, Instance, Job, Label, Time
+from djsp.model.values import tidy
+
+_MOST_NAMES = 10
+
+
+def number(time: Time) -> str:
+    return str(time) if type(time) is int else f"{tidy(time):.15g}"
+
+
+def moment(time: Time, clock: Clock | None) -> str:
+    """A time, with its date where the shop has an origin."""
+    date = _date(time, clock)
+    return f"{number(time)} ({date})" if date else number(time)
+
+
+def span(start: Time, end: Time, clock: Clock | None) -> str:
+    numbers = f"{number(start)}{' to ' if start < 0 or end < 0 else '–'}{number(end)}"
+    if clock is None or not (first := _date(start, clock)) or not (last := _date(end, clock)):
+        return numbers
+    day, _, hour = last.partition(" ")
+    return f"{numbers}, {first} to {hour if first.startswith(day) else last}"
+
+
+def listing(labels: Sequence[object]) -> str:
+    names = [str(label) for label in labels[:_MOST_NAMES]]
+    if len(labels) > _MOST_NAMES:
+        names.append(f"{len(labels) - _MOST_NAMES:,} more")
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def count(amount: int, noun: str) -> str:
+    return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
+
+
+def unknown_factory(instance: Instance, subject: str, factory: Label) -> str:
+    known = instance.factories
+    text = (
+        f"{subject} is in factory {factory}, but the instance has only "
+        f"{'factory' if len(known) == 1 else 'factories'} {listing(known)}."
+    )
+    counted = known[0] == 0 and known[-1] == len(known) - 1
+    return f"{text} If there are more, give their number with -f." if counted else text
+
+
+def barred_factory(instance: Instance, job: Job, factory: Label) -> str:
+    allowed = [label for label in instance.factories if job.may_use(label)]
+    return f"job {job.name} may not run in factory {factory}, only in {listing(allowed)}."
+
+
+def split_job(job: Job, factories: Sequence[Label]) -> str:
+    return f"job {job.name} is in factories {listing(factories)}. A job runs whole in one."
+
+
+def _date(time: Time, clock: Clock | None) -> str:
+    if clock is None or clock.origin is None:
+        return ""
+    try:
+        date = clock.moment(time).replace(tzinfo=None)
+    except InputError:
+        return ""
+    return date.isoformat(" ", "seconds" if date.second else "minutes")
