@@ -1,0 +1,26 @@
+"""Lower bounds that need no search."""
+
+from ..model import Instance, Objective, Time
+from ..model.encoding import Encoding
+from ..model.problem import Problem
+from .loads import load_bound
+from .machines import machine_bound
+from .windows import Windows
+
+__all__ = ["lower_bound"]
+
+
+def lower_bound(instance: Instance, objective: Objective = "makespan") -> Time:
+    """No schedule of the instance has a smaller value."""
+    encoding = Encoding(instance, objective)
+    return encoding.value(problem_bound(encoding.problem))
+
+
+def problem_bound(problem: Problem) -> int:
+    """The best of three arguments: the longest job, one machine, and unlike factories' loads."""
+    if problem.jobs == 0:
+        return problem.floor
+    windows = Windows.of(problem)
+    bound = max(problem.floor, int(windows.alone.min(axis=0).max()))
+    bound = machine_bound(problem, windows, bound)
+    return bound if problem.kinds == 1 else load_bound(problem, windows, bound)
