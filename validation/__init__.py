@@ -1,6 +1,24 @@
 """Checks of a schedule that share no code with the solvers."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from .checks import find_violations
+from .report import Report
 from .violation import Violation
 
-__all__ = ["Violation", "find_violations"]
+if TYPE_CHECKING:
+    from .checking import check, disjunctive_graph, timed
+
+__all__ = ["Report", "Violation", "check", "disjunctive_graph", "find_violations", "timed"]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        # These need networkx, which a solver that only calls find_violations should not wait for.
+        if name not in ("check", "disjunctive_graph", "timed"):
+            raise AttributeError(f"module 'djsp.validation' has no attribute {name!r}")
+        return getattr(import_module(f"{__name__}.checking"), name)
+
+    def __dir__() -> list[str]:
+        return list(__all__)

@@ -33,16 +33,19 @@ def inspect(instance: Instance, schedule: Schedule, tolerance: Tolerance) -> Ins
 
 
 def makespan(inspection: Inspection) -> Time:
-    """The latest end plus delivery time, among the operations that have times."""
+    completions = (completion(inspection, job, rows) for job, rows in inspection.routes())
+    return inspection.tolerance.without_noise(max(completions, default=0))
+
+
+def completion(inspection: Inspection, job: Job, rows: list[int]) -> Time:
+    """The job's latest end plus its delivery time, or 0 if none of its operations has times."""
     operations, untimed = inspection.operations, inspection.untimed
-    latest: Time = 0
-    for job, rows in inspection.routes():
-        timed = [operations[row] for row in rows if row != ABSENT and row not in untimed]
-        if timed:
-            factory = inspection.factory(timed[-1].factory)
-            delivery = 0 if factory is None else job.delivery_from(factory)
-            latest = max(latest, max([operation.end for operation in timed]) + delivery)
-    return inspection.tolerance.without_noise(latest)
+    timed = [operations[row] for row in rows if row != ABSENT and row not in untimed]
+    if not timed:
+        return 0
+    factory = inspection.factory(timed[-1].factory)
+    delivery = 0 if factory is None else job.delivery_from(factory)
+    return max([operation.end for operation in timed]) + delivery
 
 
 def _check_factories(inspection: Inspection, job: Job, rows: list[int]) -> None:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from functools import cached_property
 from numbers import Real
 
 from djsp.model import InputError, Instance, Time
@@ -44,8 +45,11 @@ class Tolerance:
         time, plain = tidy(time), tidy(round(time, _PLAIN_DECIMALS))
         if plain == time or self.differ(plain, time):
             return time
-        coarse = all(round(t, _PLAIN_DECIMALS) == tidy(t) for t in _times(self._instance))
-        return plain if coarse else time
+        return plain if self._shop_is_coarse else time
+
+    @cached_property
+    def _shop_is_coarse(self) -> bool:
+        return all(round(time, _PLAIN_DECIMALS) == tidy(time) for time in _times(self._instance))
 
 
 def _automatic(instance: Instance, shortest: float) -> float:

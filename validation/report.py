@@ -1,0 +1,116 @@
+"""The verdict on one schedule."""
+
+from dataclasses import dataclass, fields
+from functools import cached_property
+from typing import Any
+
+from djsp.model import InputError, Instance, Schedule, ScheduledOperation, Time
+from djsp.model.completion import LateJob
+from djsp.model.result import gap_percent
+
+from . import wording
+from .violation import Violation
+
+_SHOWN_VIOLATIONS = 20
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Report:
+    """Every violation, and for a valid schedule, its figures."""
+
+    instance: Instance
+    schedule: Schedule | None
+    """The schedule with its times. None for orders that cannot be given any."""
+    violations: tuple[Violation, ...]
+    tolerance: float
+    makespan: Time | None
+    """The latest completion among the rows that could be matched, not the one that is claimed."""
+    compact_makespan: Time | None = None
+    """What the same factories and orders give when nothing waits longer than it must."""
+    critical_path: tuple[ScheduledOperation, ...] = ()
+    """The chain of operations that decides `compact_makespan`, with the schedule's times."""
+    late_jobs: tuple[LateJob, ...] = ()
+
+    @property
+    def valid(self) -> bool:
+        return not self.violations
+
+    def __bool__(self) -> bool:
+        # So that `assert djsp.validate(...)` cannot pass an invalid schedule.
+        return self.valid
+
+    @property
+    def violation_count(self) -> int:
+        """The violations that are listed, and the overlapping pairs that were too many to list."""
+        return sum(1 + violation.unlisted for violation in self.violations)
+
+    @cached_property
+    def lower_bound(self) -> Time:
+        """No schedule of the instance has a smaller makespan. Found without search."""
+        from djsp.bounds import lower_bound
+
+        try:
+            bound = lower_bound(self.instance)
+        except InputError:
+            return 0  # The times do not fit the solvers' integers, but can still be checked.
+        # Where times were rounded for it, the bound may be a hair above a valid makespan.
+        rounded = self.makespan is not None and self.valid and 0 < bound - self.makespan < 1e-3
+        return self.makespan if rounded and self.makespan is not None else bound
+
+    @property
+    def gap_percent(self) -> float | None:
+        """How far a valid makespan lies above `lower_bound`: the most that it can be off."""
+        if not self.valid or self.makespan is None:
+            return None
+        return gap_percent(self.makespan, self.lower_bound)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `djsp validate --json` prints."""
+        return {
+            "valid": self.valid,
+            "makespan": self.makespan,
+            "lower_bound": self.lower_bound,
+            "gap_percent": self.gap_percent,
+            "compact_makespan": self.compact_makespan,
+            "tolerance": self.tolerance,
+            "violation_count": self.violation_count,
+            "violations": [_violation_dict(violation) for violation in self.violations],
+            "critical_path": [_plain(operation._asdict()) for operation in self.critical_path],
+            "late_jobs": [job._asdict() for job in self.late_jobs],
+        }
+
+    def __str__(self) -> str:
+        if self.valid:
+            return f"valid, makespan {self.makespan}"
+        shown = self.violations[:_SHOWN_VIOLATIONS]
+        lines = [f"invalid, {wording.count(self.violation_count, 'violation')}"]
+        for violation in shown:
+            where = f"line {violation.lines[-1]}: " if violation.lines else ""
+            lines.append(f"  {where}{violation}")
+        if self.violation_count > len(shown):
+            lines.append(f"  and {self.violation_count - len(shown):,} more")
+        return "\n".join(lines)
+
+    def __repr__(self) -> str:
+        return (
+            f"Report(valid={self.valid}, makespan={self.makespan}, "
+            f"violations={self.violation_count})"
+        )
+
+
+_VIOLATION_FIELDS = [entry.name for entry in fields(Violation)]
+
+
+def _violation_dict(violation: Violation) -> dict[str, Any]:
+    return {name: _plain(getattr(violation, name)) for name in _VIOLATION_FIELDS}
+
+
+def _plain(value: Any) -> Any:
+    """As JSON holds it: a schedule built in Python may have labels of numpy's types."""
+    if value is None or type(value) in (int, str, float):
+        return value
+    if isinstance(value, tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    return value.__index__() if hasattr(value, "__index__") else str(value)
