@@ -1,1 +1,1 @@
-"""The paper's three rivals."""
+"""The paper's three rivals to MBGA, on the same chromosome, decoder and threads."""

@@ -1,0 +1,112 @@
+"""Step 4, section 2.3: mine the two libraries of blocks, and let overlapping blocks compete.
+
+Both are mined alike. Jobs are lined up, each at a numbered slot, and a block grows over
+consecutive slots while the product of its jobs' probabilities clears the threshold.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from djsp.model.problem import Ints
+
+from ..jit import entry
+from ..parameters import MbgaParameters
+from ..rows.chromosome import NO_JOB
+from ..rows.shop import ANYWHERE, Floats, Records
+from .matrices import Matrices
+
+# By job: the first job of the block that holds it, and the job after it there.
+_LINK = np.dtype([("head", np.int64), ("next", np.int64)])
+
+
+class Libraries(NamedTuple):
+    assignment: Records
+    """Blocks of jobs that share a factory."""
+    order: Records
+    """Blocks of jobs at consecutive positions of one factory."""
+
+
+def threshold(parameters: MbgaParameters, progress: float) -> float:
+    """It rises evenly as `progress` goes from 0 to 1."""
+    first, last = parameters.first_threshold, parameters.last_threshold
+    return first + (last - first) * progress
+
+
+def mine(matrices: Matrices, home: Ints, parameters: MbgaParameters, progress: float) -> Libraries:
+    jobs = len(home)
+    libraries = Libraries(*np.full((2, 2 * jobs), NO_JOB, dtype=np.int64).view(_LINK))
+    if parameters.blocks:
+        rule = threshold(parameters, progress), parameters.shortest_block, parameters.longest_block
+        factory, certainty = _likeliest(matrices.factory_probabilities())
+        # Slots of different factories are never consecutive.
+        first_slot = factory * (jobs + 1)
+        _stock(libraries.assignment, *_by_certainty(first_slot, certainty, home), rule)
+        position, certainty = _likeliest(matrices.position_probabilities())
+        _stock(libraries.order, *_by_position(first_slot + position, certainty), rule)
+    return libraries
+
+
+def _likeliest(probabilities: Floats) -> tuple[Ints, Floats]:
+    return probabilities.argmax(axis=1), probabilities.max(axis=1)
+
+
+def _by_certainty(first_slot: Ints, certainty: Floats, home: Ints) -> tuple[Ints, Ints, Floats]:
+    """Each factory's jobs, surest first. Anchored jobs are certain without anything learnt."""
+    line = np.lexsort((-certainty, first_slot))
+    line = line[home[line] == ANYWHERE]
+    return line, first_slot[line] + np.arange(len(line)), certainty[line]
+
+
+def _by_position(slot: Ints, certainty: Floats) -> tuple[Ints, Ints, Floats]:
+    """Jobs at their likeliest places. Of several with the same, the surest gets it."""
+    line = np.lexsort((-certainty, slot))
+    surest = np.ones(len(line), dtype=np.bool_)
+    surest[1:] = slot[line[1:]] != slot[line[:-1]]
+    line = line[surest]
+    return line, slot[line], certainty[line]
+
+
+def _stock(
+    library: Records, line: Ints, slot: Ints, certainty: Floats, rule: tuple[float, int, int]
+) -> None:
+    length, mean = np.zeros(len(line), dtype=np.int64), np.zeros(len(line))
+    _grow(slot, certainty, *rule, length, mean)
+    _compete(line, length, (-mean).argsort(kind="stable"), library)
+
+
+@entry
+def _grow(
+    slot: Ints,
+    certainty: Floats,
+    threshold: float,
+    shortest: int,
+    longest: int,
+    length: Ints,
+    mean: Floats,
+) -> None:
+    """The length and mean probability of the block that begins at each place in the line."""
+    for first in range(len(slot)):
+        product, total = 1.0, 0.0
+        for grown in range(min(longest, len(slot) - first)):
+            product *= certainty[first + grown]
+            if product < threshold or slot[first + grown] != slot[first] + grown:
+                break
+            total += certainty[first + grown]
+            if grown + 1 >= shortest:
+                length[first], mean[first] = grown + 1, total / (grown + 1)
+
+
+@entry
+def _compete(line: Ints, length: Ints, ranking: Ints, library: Records) -> None:
+    """Admit blocks by falling mean probability, but none that overlaps one admitted before."""
+    for rank in range(len(ranking)):
+        first = ranking[rank]
+        end = first + length[first]
+        overlaps = False
+        for place in range(first, end):
+            overlaps |= library[line[place]].head != NO_JOB
+        if not overlaps:
+            for place in range(first, end):
+                library[line[place]].head = line[first]
+                library[line[place]].next = line[place + 1] if place + 1 < end else NO_JOB
