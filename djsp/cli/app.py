@@ -17,7 +17,11 @@ from .terminal import Status, error, flush, say, warnings_as_lines
 # A command joins by one line: `name` is a function in djsp/cli/`name`.py. It fails by raising a
 # DjspError, or typer.Exit(Status.CHECK_FAILED), and imports anything heavy inside the function.
 COMMANDS = [
+    "solve",
+    "replan",
     "info",
+    "convert",
+    "generate",
 ]
 
 

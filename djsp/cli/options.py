@@ -75,6 +75,18 @@ class Reading:
     time_unit: Annotated[
         str | None, _reading_option("--time-unit", "UNIT", "seconds, minutes, hours or days.")
     ] = None
+    date_order: Annotated[
+        str | None, _reading_option("--date-order", "ORDER", "dmy or mdy, for 03/04/2027.")
+    ] = None
+    sheet: Annotated[
+        str | None, _reading_option("--sheet", "NAME", "The workbook's sheet with the routes.")
+    ] = None
+    encoding: Annotated[
+        str | None, _reading_option("--encoding", "NAME", "The text's encoding, such as gbk.")
+    ] = None
+    decimal: Annotated[
+        str | None, _reading_option("--decimal", "MARK", "point or comma, for 1,500.")
+    ] = None
 
     def instance(self, source: str, factories: int | None = None) -> Instance:
         found: Instance = import_module("djsp").read(source, factories, **self.instance_keywords)
@@ -93,6 +105,10 @@ class Reading:
             "columns": pairs("--column", self.columns, "duration=Hours") or None,
             "origin": self.origin,
             "time_unit": self.time_unit,
+            "date_order": self.date_order,
+            "sheet": self.sheet,
+            "encoding": self.encoding,
+            "decimal": self.decimal,
         }
 
     @property

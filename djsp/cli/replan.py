@@ -1,0 +1,141 @@
+"""`djsp replan`."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ..model import Clock, InputError, Instance, Label, ScheduledOperation
+from ..validation.wording import count, listing, moment
+from .options import FactoriesOption, InstanceArgument, Reading, ScheduleArgument
+from .searching import Searching, StartOption
+from .summary import section, summary, timetable
+from .terminal import table
+
+if TYPE_CHECKING:
+    from ..replanning import Move, Replan
+
+
+def replan(
+    source: InstanceArgument,
+    plan: ScheduleArgument,
+    *,
+    now: Annotated[
+        str, typer.Option(metavar="T", help="A time or a date. What began before it stays.")
+    ],
+    down: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="FACTORY/MACHINE=UNTIL", help="Start nothing there until then. Repeatable."
+        ),
+    ] = None,
+    factories: FactoriesOption = None,
+    searching: Searching,
+    start_from: StartOption = None,
+    reading: Reading,
+) -> None:
+    """Update a plan that is under way, for new orders, cancelled ones and breakdowns."""
+    from .. import replanning
+    from ..replanning.moments import shop_time
+
+    def describe(result: "Replan") -> list[str]:
+        return summary(result) + _changes(result) + ([] if searching.outputs else timetable(result))
+
+    searching.check(source)
+    instance = reading.instance(source, factories)
+    search = partial(
+        replanning.replan,
+        instance,
+        reading.schedule(plan, instance),
+        shop_time(now, instance, "--now", reading.date_order),
+        down=_holds(down or (), instance, reading.date_order),
+        start_from=None if start_from is None else reading.schedule(start_from, instance),
+    )
+    searching.run(search, describe, _document)
+
+
+def _holds(
+    texts: Sequence[str], instance: Instance, date_order: str | None
+) -> dict[tuple[Label, Label], float]:
+    from ..replanning.moments import shop_time
+
+    holds: dict[tuple[Label, Label], float] = {}
+    for text in texts:
+        name, _, until = text.rpartition("=")
+        if not name.strip() or not until.strip():
+            example = f"{instance.factories[0]}/{next(iter(instance.machines), 0)}=120"
+            raise InputError(f"--down is {text!r}. Give FACTORY/MACHINE=UNTIL, such as {example}.")
+        place = _place(name, instance)
+        time = shop_time(until, instance, f"--down {name}", date_order)
+        holds[place] = max(time, holds.get(place, 0))
+    return holds
+
+
+def _place(name: str, instance: Instance) -> tuple[str, str]:
+    """Labels may hold slashes themselves, so try each slash against the labels that exist."""
+    factories, machines = set(map(str, instance.factories)), set(map(str, instance.machines))
+    splits = [(name[:at], name[at + 1 :]) for at, sign in enumerate(name) if sign == "/"]
+    alone = [(str(instance.factories[0]), name)] if len(factories) == 1 else []
+    for guesses in (splits, alone, [(f.strip(), m.strip()) for f, m in splits + alone]):
+        found = [(f, m) for f, m in guesses if f in factories and m in machines]
+        if len(found) > 1:
+            readings = " or ".join(f"machine {m} in factory {f}" for f, m in found)
+            raise InputError(f"--down {name} could be {readings}. Rename one of them.")
+        if found:
+            return found[0]
+    raise InputError(
+        f"--down {name} is no FACTORY/MACHINE of this instance. The factories are "
+        f"{listing(instance.factories)}, and the machines {listing(instance.machines)}."
+    )
+
+
+def _changes(result: "Replan") -> list[str]:
+    clock = result.instance.clock
+    rows = [
+        ("now", moment(result.now, clock)),
+        ("already begun", count(result.frozen, "operation")),
+        ("new jobs", listing(result.added)),
+        ("cancelled jobs", listing(result.cancelled)),
+    ]
+    rows += [
+        ("still running", f"job {job} on {factory}/{machine} until {moment(end, clock)}")
+        for job, _, factory, machine, _, end in result.still_running
+    ]
+    lines = ["", *table(row for row in rows if row[1])]
+    if not result.moved:
+        return [*lines, "", "Nothing moved."]
+    moves = [_move(move, clock) for move in result.moved]
+    title = f"{count(len(moves), 'operation')} moved"
+    return lines + section(title, ("job", "operation", "from", "to"), moves)
+
+
+def _move(move: "Move", clock: Clock | None) -> tuple[object, ...]:
+    def where(row: ScheduledOperation | None, other: ScheduledOperation | None) -> str:
+        if row is None:
+            return "not in the route"
+        text = f"{row.factory}/{row.machine} at {moment(row.start, clock)}"
+        only_longer_or_shorter = other is not None and other[:5] == row[:5]
+        return f"{text} until {moment(row.end, clock)}" if only_longer_or_shorter else text
+
+    return move.job, move.operation, where(move.before, move.after), where(move.after, move.before)
+
+
+def _document(result: "Replan") -> dict[str, Any]:
+    from ..formats import result_document
+
+    def place(row: ScheduledOperation | None) -> dict[str, Any] | None:
+        return row and {key: getattr(row, key) for key in ("factory", "machine", "start", "end")}
+
+    changes = {
+        "now": result.now,
+        "frozen": result.frozen,
+        "added": result.added,
+        "cancelled": result.cancelled,
+        "still_running": [row._asdict() for row in result.still_running],
+        "moved": [
+            {"job": job, "operation": operation, "before": place(before), "after": place(after)}
+            for job, operation, before, after in result.moved
+        ],
+    }
+    return {**result_document(result), "replan": changes}

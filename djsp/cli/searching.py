@@ -1,0 +1,107 @@
+"""What `solve` and `replan` share: their options, and the way from a search to saved files."""
+
+import signal
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ..methods import METHODS
+from ..model import Interrupted, Objective, Result
+from ..settings import Settings
+from .interrupts import Interrupts
+from .live import live_line
+from .options import (
+    IterationsOption,
+    JsonOption,
+    ParametersOption,
+    SeedOption,
+    TimeLimitOption,
+    WorkersOption,
+)
+from .outputs import check_outputs, rescue, write_all
+from .parameters import method_parameters
+from .terminal import Status, note, say, say_json
+
+StartOption = Annotated[
+    Path | None,
+    typer.Option(metavar="SCHEDULE", help="A valid schedule. The result is never worse."),
+]
+
+
+@dataclass(frozen=True)
+class Searching:
+    """How to search, and where the result goes."""
+
+    outputs: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Save the schedule: .json, .csv, .xlsx, .html, .png, .svg or .pdf. Repeatable.",
+        ),
+    ] = None
+    as_json: JsonOption = False
+    method: Annotated[str, typer.Option(metavar="NAME", help=f"{', '.join(METHODS)}.")] = "auto"
+    objective: Annotated[
+        Objective, typer.Option(help="Minimise the latest completion, or the largest lateness.")
+    ] = "makespan"
+    time_limit: TimeLimitOption = None
+    iterations: IterationsOption = None
+    seed: SeedOption = 0
+    workers: WorkersOption = None
+    parameters: ParametersOption = None
+
+    def check(self, source: str) -> None:
+        """Refuse bad options and outputs before any file is read."""
+        Settings(**self._settings)
+        check_outputs(self.outputs or (), "schedule", source)
+
+    def run(
+        self,
+        search: Callable[..., Result],
+        describe: Callable[[Any], Sequence[str]],
+        document: Callable[[Any], object],
+    ) -> None:
+        """Call `search` with the options as keywords. Save and print its result, even on Ctrl-C."""
+        paths, settings, stopped = set(self.outputs or ()), self._settings, False
+        with Interrupts() as interrupts:
+            with live_line(self.objective, Settings(**settings).seconds) as progress:
+                try:
+                    result = search(**settings, objective=self.objective, progress=progress)
+                except Interrupted as interruption:
+                    result, stopped = interruption.result, True
+                interrupts.saving = True
+            written = write_all(result, self.outputs or ())
+            if len(written) < len(paths) and not self.as_json:
+                rescue(result, written)
+        if self.as_json:
+            say_json(document(result))
+        else:
+            say(*describe(result), *_saved(written, bool(paths)))
+        if stopped:
+            note("Interrupted. This is the best schedule up to then.")
+        if len(written) < len(paths):
+            raise typer.Exit(Status.BAD_INPUT)
+        if stopped or interrupts.received:
+            raise typer.Exit(128 + (interrupts.received or signal.SIGINT))
+
+    @property
+    def _settings(self) -> dict[str, Any]:
+        return {
+            "method": self.method,
+            "time_limit": self.time_limit,
+            "iterations": self.iterations,
+            "seed": self.seed,
+            "workers": self.workers,
+            "parameters": method_parameters(self.method, self.parameters),
+        }
+
+
+def _saved(written: Sequence[Path], wanted: bool) -> list[str]:
+    if not wanted:
+        return ["", "Add -o plan.xlsx (or .csv, .json, .html, .png) to save the schedule."]
+    return ["", f"Saved {', '.join(map(str, written))}."] if written else []

@@ -1,0 +1,29 @@
+"""`djsp solve`."""
+
+from functools import partial
+
+from ..model import Result
+from .options import FactoriesOption, InstanceArgument, Reading
+from .searching import Searching, StartOption
+from .summary import summary, timetable
+
+
+def solve(
+    source: InstanceArgument,
+    *,
+    factories: FactoriesOption = None,
+    searching: Searching,
+    start_from: StartOption = None,
+    reading: Reading,
+) -> None:
+    """Find a schedule, and a bound on how much better one could be."""
+    from .. import solving
+    from ..formats import result_document
+
+    def describe(result: Result) -> list[str]:
+        return summary(result) + ([] if searching.outputs else timetable(result))
+
+    searching.check(source)
+    instance = reading.instance(source, factories)
+    start = None if start_from is None else reading.schedule(start_from, instance)
+    searching.run(partial(solving.solve, instance, start_from=start), describe, result_document)

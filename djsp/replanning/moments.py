@@ -1,0 +1,63 @@
+"""Times that may be given as numbers or as dates."""
+
+from collections.abc import Mapping
+from datetime import date
+from typing import TypeAlias
+
+from ..formats.dates import parse_date
+from ..model import Clock, InputError, Instance, Label, Time
+from ..model.values import as_time
+from ..validation.wording import listing
+
+Moment: TypeAlias = Time | date | str
+"""A time of the shop, or a date where the instance has an origin. Either may be text."""
+
+
+def shop_time(moment: Moment, instance: Instance, what: str, date_order: str | None = None) -> Time:
+    if not isinstance(moment, (str, date)):
+        return as_time(moment, what)
+    text = moment.isoformat() if isinstance(moment, date) else moment.strip()
+    try:
+        number = float(text)
+    except ValueError:
+        return _time_of_date(text, instance.clock or Clock(), what, date_order)
+    return as_time(number, what)
+
+
+def machine_holds(
+    down: Mapping[tuple[Label, Label], Moment], instance: Instance
+) -> dict[tuple[Label, Label], Time]:
+    """`down` in the instance's own labels and unit."""
+    if not isinstance(down, Mapping) or not all(type(k) is tuple and len(k) == 2 for k in down):
+        raise InputError("give down as a mapping from (factory, machine) to a time.")
+    holds: dict[tuple[Label, Label], Time] = {}
+    for (factory, machine), until in down.items():
+        place = (
+            _known("factory", factory, instance.factories),
+            _known("machine", machine, instance.machines),
+        )
+        time = shop_time(until, instance, f"the end of {factory}/{machine}'s breakdown")
+        holds[place] = max(time, holds.get(place, 0))
+    return holds
+
+
+def _time_of_date(text: str, clock: Clock, what: str, date_order: str | None) -> Time:
+    try:
+        found = parse_date(text, lambda: date_order and date_order.strip().lower())
+        time = None if found is None else clock.time(found)
+    except InputError as problem:
+        raise InputError(f"{what}: {problem}") from None
+    if time is None:
+        raise InputError(
+            f"{what} is {text!r}. Give a number, or a date with its time: 2027-01-04T09:30."
+        )
+    if time < 0:
+        raise InputError(f"{what} is {text}, before the origin {clock.origin}. Check the date.")
+    return time
+
+
+def _known(what: str, label: Label, labels: tuple[Label, ...]) -> Label:
+    for known in labels:
+        if str(known) == str(label):
+            return known
+    raise InputError(f"{what} {label} is down, but the instance has only {listing(labels)}.")

@@ -1,0 +1,158 @@
+"""One replanning, from the order book and the old plan to a validated new plan."""
+
+import os
+import time
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from ..model import (
+    InputError,
+    Instance,
+    Interrupted,
+    Label,
+    Objective,
+    Result,
+    Schedule,
+    ScheduledOperation,
+    SolverError,
+)
+from ..model.problem import Solution
+from ..reading import read_schedule
+from ..settings import Settings
+from ..solving import ProgressCallback, solve_encoded, valid_start
+from ..validation import find_violations
+from .moments import Moment, machine_holds, shop_time
+from .old_plan import OldPlan
+from .remainder import Remainder
+from .repair import repaired
+from .result import Move, Replan
+from .steady import steadied
+from .timetable import Timetable
+
+# Rounds of steadying × operations. It follows the search, so it must be brief, most of all after
+# Ctrl-C.
+_STEADYING = 8_000
+_STEADYING_IN_HASTE = 2_000
+_MOST_ROUNDS = 8
+
+
+def replan(
+    instance: Instance,
+    schedule: Schedule | str | os.PathLike[str],
+    now: Moment,
+    method: str = "auto",
+    time_limit: float | None = None,
+    seed: int = 0,
+    *,
+    down: Mapping[tuple[Label, Label], Moment] | None = None,
+    iterations: int | None = None,
+    workers: int | None = None,
+    objective: Objective = "makespan",
+    start_from: Schedule | str | os.PathLike[str] | None = None,
+    parameters: object | None = None,
+    progress: ProgressCallback | None = None,
+) -> Replan:
+    """Plan today's `instance` again from `now` on, keeping what `schedule` began before then.
+
+    `down` gives, by (factory, machine), the moment until which nothing new starts there. The old
+    plan is left alone, but for the delays that it cannot avoid, unless a better one is found.
+    The other arguments, and Ctrl-C, are as in `solve`.
+    """
+    began = time.monotonic()
+    settings = Settings(
+        method=method,
+        time_limit=time_limit,
+        iterations=iterations,
+        seed=seed,
+        workers=workers,
+        parameters=parameters,
+    )
+    if not isinstance(instance, Instance):
+        raise InputError("replan needs an Instance. Make one with djsp.read.")
+    now, holds = shop_time(now, instance, "now"), machine_holds(down or {}, instance)
+    stated = schedule if isinstance(schedule, Schedule) else read_schedule(schedule, instance)
+    old = OldPlan(instance, stated, now)
+    rest = Remainder(old, holds, objective)
+    kept = repaired(rest.encoding.problem, rest.wishes(old))
+    start = kept.left_shifted()
+    if start_from is not None:
+        proposed = _proposal(rest, valid_start(instance, start_from))
+        start = min(start, proposed, key=lambda solution: solution.value)
+
+    found = None
+    try:
+        found = solve_encoded(rest.encoding, settings, start, progress, began)
+        rounds = max(1, _STEADYING // max(1, len(kept.start)))
+        return _result(rest, _chosen(rest, kept, found, rounds), found)
+    except KeyboardInterrupt as stop:
+        found = stop.result if isinstance(stop, Interrupted) else found
+        if found is None:
+            raise
+        rounds = _STEADYING_IN_HASTE // max(1, len(kept.start))
+        raise Interrupted(_result(rest, _chosen(rest, kept, found, rounds), found)) from None
+
+
+def _proposal(rest: Remainder, schedule: Schedule) -> Solution:
+    """A schedule to start from must keep the past and the holds, as the result will."""
+    old = rest.old
+    plan = OldPlan(old.instance, schedule, old.now)
+    for job in old.instance.jobs:
+        begun = old.begun(job)
+        for row in plan.route(job):
+            if row.operation < len(begun):
+                fits = not _differ(old, row, begun[row.operation])
+            else:
+                hold = rest.holds.get((row.factory, row.machine), 0) if row.end > row.start else 0
+                fits = not old.tolerance.exceeds(max(old.now, hold), row.start)
+            if not fits:
+                raise InputError(
+                    f"the schedule to start from has job {job.name} operation {row.operation} at "
+                    f"{row.start}, against what has begun or a machine that is down. Leave it out."
+                )
+    return repaired(rest.encoding.problem, rest.wishes(plan)).left_shifted()
+
+
+def _chosen(rest: Remainder, kept: Timetable, found: Result, rounds: int) -> Timetable:
+    better = rest.encoding.solution(found.schedule)
+    if better.value >= kept.value:
+        return kept
+    return steadied(better, kept, rest.wishes(rest.old), min(rounds, _MOST_ROUNDS))
+
+
+def _result(rest: Remainder, plan: Timetable, found: Result) -> Replan:
+    old, instance = rest.old, rest.old.instance
+    rows = rest.merged(plan)
+    value = old.value(rows, found.objective) or 0
+    if not old.tolerance.differ(value, found.value):
+        value = found.value
+    makespan = value if found.objective == "makespan" else old.value(rows, "makespan")
+    schedule = Schedule(rows, makespan, instance)
+    if violations := find_violations(instance, schedule):
+        raise SolverError(f"internal error: an invalid schedule was made: {violations[0].message}")
+    return Replan(
+        **vars(replace(found, instance=instance, schedule=schedule, value=value)),
+        now=old.now,
+        frozen=len(old.frozen),
+        moved=tuple(_moves(old, schedule)),
+        added=tuple(job.name for job in instance.jobs if job.operations and not old.route(job)),
+        cancelled=tuple(route[0].job for route in old.cancelled),
+        still_running=tuple(filter(old.is_cancelled, old.running)),
+    )
+
+
+def _moves(old: OldPlan, schedule: Schedule) -> Iterator[Move]:
+    new = {row[:2]: row for row in schedule.operations}
+    for job in old.instance.jobs:
+        route = old.route(job)
+        for place in range(max(len(route), len(job.operations)) if route else 0):
+            before, after = route[place] if place < len(route) else None, new.get((job.name, place))
+            if before is None or after is None or _differ(old, before, after):
+                yield Move(job.name, place, before, after)
+
+
+def _differ(old: OldPlan, first: ScheduledOperation, second: ScheduledOperation) -> bool:
+    return (
+        first[:4] != second[:4]
+        or old.tolerance.differ(first.start, second.start)
+        or old.tolerance.differ(first.end, second.end)
+    )
