@@ -1,0 +1,54 @@
+import time
+
+import pytest
+
+from djsp import Instance
+from djsp.model.encoding import Encoding
+from djsp.model.search import Search
+
+PROBLEM = Encoding(Instance.from_routes([[(0, 3)]])).problem
+
+
+def starting_at(start):
+    return PROBLEM.solution([0], [start])
+
+
+def test_only_improvements_are_kept_and_a_met_bound_ends_the_search():
+    search = Search(PROBLEM)
+    assert [search.offer(starting_at(start)) for start in (4, 4, 9, 0)] == [
+        True,
+        False,
+        False,
+        True,
+    ]
+    search.raise_bound(2)
+    search.raise_bound(1)
+    assert not search.over
+    search.raise_bound(3)
+    assert search.proven and search.over
+    assert [step[1:] for step in search.history] == [(7, 0), (3, 0), (3, 2), (3, 3)]
+
+
+def test_a_pause_is_left_out_of_the_time_limit(monkeypatch):
+    clock = [100.0]
+    monkeypatch.setattr(time, "monotonic", lambda: clock[0])
+    search = Search(PROBLEM, time_limit=10)
+    clock[0] += 4
+    with search.paused():
+        clock[0] += 60
+        assert not search.over
+    assert (search.elapsed, search.remaining) == (4, 6)
+    clock[0] += 6
+    assert search.over
+
+
+def test_a_failing_thread_stops_the_others():
+    search = Search(PROBLEM, time_limit=60)
+
+    def wait():
+        while not search.over:
+            time.sleep(0.001)
+
+    with pytest.raises(ZeroDivisionError):
+        search.in_parallel(wait, lambda: 1 / 0)
+    assert search.stopped
