@@ -25,15 +25,23 @@ _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrap
 
 
 def kernel(function: Function) -> Function:
-    return cast(Function, _numba.njit(function, no_cpython_wrapper=True, **_OPTIONS))
+    return cast(Function, _dispatcher(function, no_cpython_wrapper=True))
 
 
 def entry(function: Function) -> Function:
-    dispatcher = _numba.njit(function, **_OPTIONS)
+    dispatcher = _dispatcher(function)
     # With no writable cache folder numba raises, and the kernel is compiled in each process.
     with suppress(RuntimeError, OSError):
         dispatcher._cache = _SourceKeyedCache(function)
     return cast(Function, dispatcher)
+
+
+def _dispatcher(function: Callable[..., Any], **options: bool) -> Any:
+    """numba would compile a callee again for each constant that it is ever passed."""
+    dispatcher = _numba.njit(function, **_OPTIONS, **options)
+    resolve, plain = dispatcher.get_call_template, _numba.types.unliteral
+    dispatcher.get_call_template = lambda args, kws: resolve(tuple(map(plain, args)), kws)
+    return dispatcher
 
 
 @contextmanager
