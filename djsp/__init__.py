@@ -20,13 +20,18 @@ from .model import (
 )
 
 if TYPE_CHECKING:
+    from .reading import read, read_schedule
     from .solving import solve
+    from .writing import write
 
 __version__ = "0.1.0"
 
 # Loaded on first use, so that `import djsp` stays quick.
 _LAZY = {
+    "read": "reading",
+    "read_schedule": "reading",
     "solve": "solving",
+    "write": "writing",
 }
 
 __all__ = [
@@ -43,7 +48,10 @@ __all__ = [
     "Schedule",
     "ScheduledOperation",
     "SolverError",
+    "read",
+    "read_schedule",
     "solve",
+    "write",
 ]
 
 if not TYPE_CHECKING:

@@ -91,7 +91,7 @@ def solve_encoded(
 
 
 def _valid_start(instance: Instance, start: Schedule | str | os.PathLike[str]) -> Schedule:
-    from .formats import read_schedule
+    from .reading import read_schedule
     from .validation import find_violations
 
     schedule = start if isinstance(start, Schedule) else read_schedule(start, instance)

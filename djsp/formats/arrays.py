@@ -1,0 +1,133 @@
+"""A matrix of durations with a matrix of machines: from Python, .npy or job_shop_lib's JSON."""
+
+import io
+import math
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+from ..model import InputError, Instance, Job, Operation
+from ..model.limits import MAX_OPERATIONS
+from .messages import Fault, machine_choice, past_limit
+from .source import Source
+
+NPY_MARK = b"\x93NUMPY"
+
+Matrix = list[list[Any]]
+
+
+def as_matrix(value: Any, what: str) -> Matrix:
+    """Lists of plain Python values. The rows may differ in length."""
+    rows = _as_list(value.to_numpy() if hasattr(value, "to_numpy") else value)
+    matrix = [row for row in map(_as_list, rows or ()) if row is not None]
+    if rows is None or len(matrix) < len(rows):
+        raise InputError(f"{what} must be a matrix: a list of rows, each a list.")
+    if sum(map(len, matrix)) > MAX_OPERATIONS:
+        raise past_limit(MAX_OPERATIONS, "operations")
+    return [[_plain(cell) for cell in row] for row in matrix]
+
+
+def _as_list(value: Any) -> list[Any] | None:
+    if getattr(value, "size", 0) > 2 * MAX_OPERATIONS:
+        raise past_limit(MAX_OPERATIONS, "operations")
+    value = value.tolist() if hasattr(value, "tolist") else value
+    return list(value) if isinstance(value, (list, tuple, range)) else None
+
+
+def _plain(cell: Any) -> Any:
+    cell = cell.tolist() if hasattr(cell, "tolist") else cell
+    return int(cell) if type(cell) is float and cell.is_integer() else cell
+
+
+def read_pair(source: Source, pair: Sequence[Any]) -> Instance:
+    """Durations come first, unless the values show that the machines do."""
+    if len(pair) != 2:
+        raise InputError(
+            "give two matrices, (durations, machines). For routes use Instance.from_routes."
+        )
+    durations, machines = (as_matrix(half, "each of the pair") for half in pair)
+    if _likeness(durations) > _likeness(machines):
+        durations, machines = machines, durations
+        source.note("the first matrix holds the machines, and the second the durations.")
+    used = {cell for row in machines for cell in row if type(cell) is int}
+    if min(used, default=0) == 1 and all(type(cell) is int for row in machines for cell in row):
+        source.facts["machine numbers"] = "from 1 in the arrays, from 0 here"
+        machines = [[cell - 1 for cell in row] for row in machines]
+    return from_matrices(source, durations, machines)
+
+
+def _likeness(matrix: Matrix) -> int:
+    """How much a matrix looks like machines: 2 for names, 1 for permutations, -1 not at all."""
+    cells = [cell for row in matrix for cell in row]
+    if any(isinstance(cell, str) for cell in cells):
+        return 2
+    if not all(type(cell) is int for cell in cells):
+        return -1
+    used = set(cells)
+    dense = min(used, default=0) in (0, 1) and max(used, default=0) <= len(used)
+    return int(dense and all(len(set(row)) == len(row) == len(used) for row in matrix))
+
+
+def from_matrices(source: Source, durations: Matrix, machines: Matrix) -> Instance:
+    if len(durations) != len(machines):
+        raise InputError(
+            f"there are {len(durations)} rows of durations and {len(machines)} of machines. "
+            "Give one of each for every job."
+        )
+    jobs = []
+    for number, (times, route) in enumerate(zip(durations, machines, strict=True)):
+        if len(times) != len(route):
+            raise Fault(f"job {number}", f"{len(times)} durations for {len(route)} machines.")
+        steps = [Operation(_only(m, number), time) for m, time in zip(route, times, strict=True)]
+        jobs.append(Job(number, steps))
+    return Instance(jobs, 1, source.stem, clock=source.clock())
+
+
+def _only(machine: Any, job: int) -> Any:
+    if isinstance(machine, list) and len(machine) > 1:
+        raise machine_choice(f"job {job}", "an operation")
+    return machine[0] if isinstance(machine, list) and machine else machine
+
+
+def read_npy(source: Source) -> Instance:
+    return read_array(source, _load(source.data))
+
+
+def read_array(source: Source, array: Any) -> Instance:
+    """(2, jobs, machines), or several of those; or (jobs, machines, 2) with the pairs last."""
+    if array.ndim == 4 and 2 in (array.shape[1], array.shape[3]):
+        if len(array) > MAX_OPERATIONS:
+            raise past_limit(MAX_OPERATIONS, "instances")
+        array = array[source.choose([""] * len(array))]
+    if array.ndim != 3 or 2 not in (array.shape[0], array.shape[2]) or not array.size:
+        raise InputError(
+            f"the array's shape is {array.shape}. Give (2, jobs, machines), with the durations "
+            "and then the machines, or (instances, 2, jobs, machines)."
+        )
+    if array.shape[0] == 2:
+        return read_pair(source, array)
+    return read_pair(source, (array[..., 1], array[..., 0]))
+
+
+def _load(data: bytes) -> Any:
+    """Reads the header first, so that neither a pickle nor a false size is acted on."""
+    import numpy as np
+    from numpy.lib import format as npy
+
+    stream = io.BytesIO(data)
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            old = npy.read_magic(stream) == (1, 0)
+            header = npy.read_array_header_1_0 if old else npy.read_array_header_2_0
+            shape, fortran, dtype = header(stream)
+    except Exception:  # numpy lets the errors of Python's own parser through.
+        raise InputError("it is not a .npy file, or its header is damaged.") from None
+    if dtype.kind not in "iuf":
+        raise InputError("the array holds objects, not numbers, and pickles are never loaded.")
+    size = math.prod(shape)
+    if min(shape, default=0) < 1 or size * dtype.itemsize > len(data) - stream.tell():
+        raise InputError(f"the header's shape {shape} does not fit the file. It may be cut short.")
+    if len(shape) > 4:
+        raise InputError(f"the array has {len(shape)} dimensions. Give (2, jobs, machines).")
+    flat = np.frombuffer(data, dtype, size, stream.tell())
+    return flat.reshape(shape, order="F" if fortran else "C")

@@ -1,0 +1,99 @@
+"""Dates and time units, as people write them."""
+
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import datetime
+
+from ..model import InputError
+from .messages import quoted
+
+_UNIT_NAMES = {
+    "seconds": "s sec secs second seconds 秒",
+    "minutes": "m min mins minute minutes minuten 分 分钟",
+    "hours": "h hr hrs hour hours std stunden 时 小时",
+    "days": "d day days tage 天 日",
+}
+UNITS = {name: unit for unit, names in _UNIT_NAMES.items() for name in names.split()}
+
+_MONTH_NAMES = (
+    "january february march april may june july august september october november december"
+)
+_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
+_TIME_OF_DAY = re.compile(
+    r"(?:,? |t)(\d{1,2})(?::(\d\d)(?::(\d\d(?:\.\d+)?))?|(?= ?[ap])) ?([ap]m)?$"
+)
+_YEAR_FIRST = re.compile(r"(\d{4})[-/.年] ?(\d{1,2})[-/.月] ?(\d{1,2})[日.]?")
+_YEAR_LAST = re.compile(r"(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d\d)")
+_DAY_MONTH = re.compile(r"(\d{1,2})(?:st|nd|rd|th|\.)?[ -]?([a-z]{3,9})\.?,?[ -]?(\d{4}|\d\d)")
+_MONTH_DAY = re.compile(r"([a-z]{3,9})\.? (\d{1,2})(?:st|nd|rd|th)?,? (\d{4})")
+_LONGEST_DATE = 60
+
+
+def parse_date(text: str, order: Callable[[], str | None]) -> datetime | None:
+    """None for what is no date. `order` is asked only where day and month could be swapped."""
+    if len(text) > _LONGEST_DATE:
+        return None
+    if text[4:5] == "-":
+        with suppress(ValueError):
+            return datetime.fromisoformat(text)
+    day, time = _split(text)
+    try:
+        parts = _year_month_day(day, order)
+        return None if parts is None else datetime(*parts, *_time_of_day(time))
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError(f"{quoted(text)} is not on the calendar. Check the date.") from None
+
+
+def evident_order(text: str) -> str | None:
+    """ "dmy" or "mdy", where a date can be read in only one of them."""
+    match = _YEAR_LAST.fullmatch(_split(text[:_LONGEST_DATE])[0])
+    if match is None or (int(match[1]) > 12) == (int(match[3]) > 12):
+        return None
+    return "dmy" if int(match[1]) > 12 else "mdy"
+
+
+def _split(text: str) -> tuple[str, re.Match[str] | None]:
+    text = _WEEKDAY.sub("", " ".join(text.lower().replace("日", "日 ").split()))
+    time = _TIME_OF_DAY.search(text)
+    return (text[: time.start()] if time else text), time
+
+
+def _time_of_day(time: re.Match[str] | None) -> tuple[int, int, int, int]:
+    if time is None:
+        return 0, 0, 0, 0
+    hour, seconds = int(time[1]), float(time[3] or 0)
+    if time[4] and hour <= 12:
+        hour = hour % 12 + (12 if time[4] == "pm" else 0)
+    return hour, int(time[2] or 0), int(seconds), int(seconds % 1 * 1e6)
+
+
+def _year_month_day(text: str, order: Callable[[], str | None]) -> tuple[int, int, int] | None:
+    if match := _YEAR_FIRST.fullmatch(text):
+        return int(match[1]), int(match[2]), int(match[3])
+    if (match := _DAY_MONTH.fullmatch(text)) and (month := _month(match[2])):
+        return _year(match[3]), month, int(match[1])
+    if (match := _MONTH_DAY.fullmatch(text)) and (month := _month(match[1])):
+        return int(match[3]), month, int(match[2])
+    if not (match := _YEAR_LAST.fullmatch(text)):
+        return None
+    first, second, year = int(match[1]), int(match[3]), _year(match[4])
+    # Dates with points have the day first wherever they are in use.
+    chosen = order() or evident_order(text) or ("dmy" if match[2] == "." else None)
+    if chosen is None and first != second and max(first, second) <= 12:
+        raise InputError(
+            f"the date {text} is ambiguous: the day or the month may come first. "
+            "Give --date-order dmy or --date-order mdy, or write it as year-month-day."
+        )
+    return (year, first, second) if chosen == "mdy" else (year, second, first)
+
+
+def _month(name: str) -> int | None:
+    months = enumerate(_MONTH_NAMES.split(), 1)
+    return next((number for number, month in months if month.startswith(name)), None)
+
+
+def _year(digits: str) -> int:
+    return int(digits) + (2000 if len(digits) == 2 else 0)

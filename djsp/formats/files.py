@@ -1,0 +1,109 @@
+"""Read and write whole files, with errors that a user can act on."""
+
+import os
+import secrets
+import stat
+from pathlib import Path
+from typing import TypeAlias
+
+from ..model import InputError
+from ..model.limits import MAX_FILE_BYTES
+
+PathLike: TypeAlias = str | os.PathLike[str]
+
+_CHUNK_BYTES = 2**20
+
+
+def read_bytes(path: PathLike) -> bytes:
+    """A file's content. A pipe has no size to check beforehand, so it is cut off at the limit."""
+    too_large = InputError(f"{path} is past the limit of {MAX_FILE_BYTES // 2**20} MB.")
+    try:
+        with open(path, "rb") as file:
+            size = os.fstat(file.fileno()).st_size
+            if size > MAX_FILE_BYTES:
+                raise too_large
+            chunks, total = [], 0
+            while chunk := file.read(max(size - total, _CHUNK_BYTES)):
+                chunks.append(chunk)
+                total += len(chunk)
+                if total > MAX_FILE_BYTES:
+                    raise too_large
+            return b"".join(chunks)
+    except InputError:
+        raise
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file. Check the name and the folder.") from None
+    except IsADirectoryError:
+        raise InputError(f"{path} is a folder. Name a file in it.") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot read {path}: {_reason(error)}.") from None
+
+
+def check_writable(path: PathLike) -> None:
+    """Fail now, and leave nothing behind, if `write_atomically` would fail later."""
+    try:
+        target = _target(path)
+        if not _is_stream(target):
+            trial = _sibling(target)
+            trial.touch(exist_ok=False)
+            trial.unlink()
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        raise _unwritable(path, _reason(error)) from None
+
+
+def write_atomically(path: PathLike, data: bytes) -> None:
+    """Leave either the old file or the whole new one. Links and permissions are kept."""
+    try:
+        target = _target(path)
+        if _is_stream(target):
+            target.write_bytes(data)
+        else:
+            _replace(target, data)
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        raise _unwritable(path, _reason(error)) from None
+
+
+def _replace(target: Path, data: bytes) -> None:
+    draft = _sibling(target)
+    try:
+        with open(draft, "xb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        if target.exists():
+            draft.chmod(stat.S_IMODE(target.stat().st_mode))
+        os.replace(draft, target)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _target(path: PathLike) -> Path:
+    target = Path(path) if _is_stream(Path(path)) else Path(os.path.realpath(path))
+    if target.is_dir():
+        raise _unwritable(path, "it is a folder")
+    if not target.parent.is_dir():
+        raise _unwritable(path, f"the folder {Path(path).parent} does not exist")
+    if target.exists() and not os.access(target, os.W_OK):
+        raise _unwritable(path, "it is read-only")
+    return target
+
+
+def _is_stream(path: Path) -> bool:
+    """A pipe or a device must be written to, not replaced."""
+    return path.is_fifo() or path.is_char_device()
+
+
+def _sibling(target: Path) -> Path:
+    return target.with_name(f".djsp-{secrets.token_hex(6)}.tmp")
+
+
+def _unwritable(path: PathLike, reason: str) -> InputError:
+    return InputError(f"cannot write {path}: {reason}. Choose another path.")
+
+
+def _reason(error: Exception) -> str:
+    return str(getattr(error, "strerror", None) or error).lower()

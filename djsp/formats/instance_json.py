@@ -1,0 +1,196 @@
+"""djsp's own instance JSON."""
+
+from collections.abc import Collection, Iterator, Mapping
+from difflib import get_close_matches
+from typing import Any
+
+from ..model import Clock, InputError, Instance, Job, Label, Operation, Time
+from .dates import UNITS, parse_date
+from .json_text import VERSION, check_header, json_bytes
+from .labels import implied_factories
+from .messages import Fault, machine_choice, quoted
+from .options import as_origin
+from .source import Source
+
+FORMAT = "djsp-instance"
+
+_SHOP_FIELDS = {
+    *("$schema", "format", "version", "name", "factories", "machines", "jobs"),
+    *("origin", "time_unit"),
+}
+_JOB_FIELDS = {"name", "operations", "release", "due", "factories", "delivery"}
+_OPERATION_FIELDS = {"machine", "duration"}
+_MOST_FIELDS_NOTED = 20
+
+
+def read(source: Source) -> Instance:
+    document = source.document
+    if not isinstance(document, dict):
+        raise InputError('the JSON is not an instance. Give an object with a list of "jobs".')
+    check_header(document, FORMAT)
+    if not isinstance(document.get("jobs"), list):
+        hint = "It looks like a schedule" if "operations" in document else "Add one"
+        raise InputError(f'the JSON has no list of "jobs". {hint}.')
+    note_unknown_fields(source, document, _SHOP_FIELDS, "the instance")
+    clock = source.clock(*stated_clock(source, document))
+    reader = _JobReader(source, clock)
+    jobs = [reader.job(number, fields) for number, fields in enumerate(document["jobs"])]
+    for owner, names in reader.unknown.items():
+        known = _JOB_FIELDS if owner == "a job" else _OPERATION_FIELDS
+        note_unknown_fields(source, names, known, owner)
+    factories = document.get("factories")
+    if factories is None:
+        factories = implied_factories(_named_factories(jobs), source.options.factories)
+    elif isinstance(factories, dict):
+        raise Fault("factories", "found an object. Give a count or a list of names.")
+    machines = document.get("machines")
+    if not isinstance(machines, (list, int, type(None))):
+        raise Fault("machines", f"found {quoted(machines)}. Give a list of names.")
+    name = document.get("name")
+    return Instance(
+        jobs,
+        _whole(factories),
+        name if isinstance(name, (str, int)) else source.stem,
+        machines if isinstance(machines, list) else (),
+        clock,
+    )
+
+
+def stated_clock(source: Source, document: Mapping[str, Any]) -> tuple[Any, Any]:
+    """The document's time unit and origin, each None where it has none."""
+    unit = document.get("time_unit")
+    if unit is not None and str(unit).lower() not in UNITS:
+        raise Fault("time_unit", f"found {quoted(unit)}. Use seconds, minutes, hours or days.")
+    origin = as_origin(document.get("origin"), source.options.date_order)
+    return None if unit is None else UNITS[unit.lower()], origin
+
+
+def note_unknown_fields(
+    source: Source, names: Collection[str], known: Collection[str], owner: str
+) -> None:
+    unknown = [name for name in names if name not in known]
+    for name in unknown[:_MOST_FIELDS_NOTED]:
+        close = get_close_matches(str(name)[:40].lower(), known, 1, 0.7)
+        hint = f' Did you mean "{close[0]}"?' if close else ""
+        source.note(f"the field {quoted(name)} of {owner} is not used.{hint}")
+    if len(unknown) > _MOST_FIELDS_NOTED:
+        source.note(f"{len(unknown) - _MOST_FIELDS_NOTED:,} more fields of {owner} are not used.")
+
+
+class _JobReader:
+    """Checks the shape of each job. The values are the model's to check."""
+
+    def __init__(self, source: Source, clock: Clock | None) -> None:
+        self.source = source
+        self.clock = clock or Clock()
+        self.unknown: dict[str, dict[str, None]] = {"a job": {}, "an operation": {}}
+
+    def job(self, number: int, fields: Any) -> Job:
+        place = f"jobs[{number}]"
+        if not isinstance(fields, dict) or not isinstance(fields.get("operations"), list):
+            raise Fault(place, 'a job must be an object with a list of "operations".')
+        if not fields.keys() <= _JOB_FIELDS:
+            self.unknown["a job"].update(dict.fromkeys(fields))
+        steps = enumerate(fields["operations"])
+        given = {name: value for name, value in fields.items() if value is not None}
+        release = self._moment(given.get("release", 0), f"{place}.release")
+        if isinstance(given.get("release"), str) and release < 0:
+            self.source.note("a release date before the origin counts as time 0.")
+            release = 0
+        return Job(
+            _whole(given.get("name", number)),
+            [self._operation(step, place, index) for index, step in steps],
+            release,
+            self._moment(given.get("due"), f"{place}.due"),
+            given.get("factories"),
+            given.get("delivery", 0),
+        )
+
+    def _operation(self, fields: Any, job: str, index: int) -> Operation:
+        if not isinstance(fields, dict) or "machine" not in fields or "duration" not in fields:
+            raise Fault(
+                f"{job}.operations[{index}]",
+                'an operation must be an object with a "machine" and a "duration".',
+            )
+        if len(fields) > len(_OPERATION_FIELDS):
+            self.unknown["an operation"].update(dict.fromkeys(fields))
+        machine = fields["machine"]
+        if isinstance(machine, list) and len(machine) > 1:
+            raise machine_choice(f"{job}.operations[{index}]", "the operation")
+        return Operation(_whole(machine), fields["duration"])
+
+    def _moment(self, value: Any, place: str) -> Any:
+        if not isinstance(value, str):
+            return value
+        try:
+            moment = parse_date(value.strip(), lambda: self.source.options.date_order)
+            if moment is None:
+                raise InputError(f"{quoted(value)} is text. Give a number, unquoted, or a date.")
+            return self.clock.time(moment)
+        except InputError as error:
+            raise Fault(place, str(error)) from None
+
+
+def _whole(value: Any) -> Any:
+    """JSON does not tell 2.0 from 2."""
+    return int(value) if type(value) is float and value.is_integer() else value
+
+
+def _named_factories(jobs: list[Job]) -> Iterator[str]:
+    for job in jobs:
+        for names in (job.factories, job.delivery, *(step.duration for step in job.operations)):
+            if isinstance(names, (list, dict)):
+                yield from (str(name) for name in names if isinstance(name, (str, int)))
+
+
+def write(instance: Instance) -> bytes:
+    return json_bytes(instance_document(instance))
+
+
+def instance_document(instance: Instance) -> dict[str, Any]:
+    count = len(instance.factories)
+    numbered = instance.factories == tuple(range(count))
+    return {
+        "format": FORMAT,
+        "version": VERSION,
+        "name": instance.name,
+        "factories": count if numbered else list(instance.factories),
+        **({"machines": list(instance.machines)} if needs_machine_list(instance) else {}),
+        **clock_fields(instance.clock),
+        "jobs": [_job_fields(job) for job in instance.jobs],
+    }
+
+
+def needs_machine_list(instance: Instance) -> bool:
+    """Whether the routes alone would give other machines, or another order of them."""
+    used = list(dict.fromkeys(m for job in instance.jobs for m, _ in job.operations))
+    if all(isinstance(machine, int) for machine in used):
+        used.sort()
+    return tuple(used) != instance.machines
+
+
+def clock_fields(clock: Clock | None) -> dict[str, str]:
+    if clock is None:
+        return {}
+    origin = {} if clock.origin is None else {"origin": clock.origin.isoformat()}
+    return {**origin, "time_unit": clock.unit}
+
+
+def _job_fields(job: Job) -> dict[str, Any]:
+    fields: dict[str, Any] = {"name": job.name}
+    if job.release:
+        fields["release"] = job.release
+    if job.due is not None:
+        fields["due"] = job.due
+    if job.factories is not None:
+        fields["factories"] = list(job.factories)
+    if job.delivery != 0:
+        fields["delivery"] = _times(job.delivery)
+    fields["operations"] = [{"machine": m, "duration": _times(d)} for m, d in job.operations]
+    return fields
+
+
+def _times(times: Time | Mapping[Label, Time]) -> Time | dict[str, Time]:
+    if isinstance(times, (int, float)):
+        return times
+    return {str(factory): time for factory, time in times.items()}

@@ -1,0 +1,33 @@
+"""Labels that arrive as text, and the factories that a file implies."""
+
+import re
+from collections.abc import Iterable
+
+from ..model import Label
+
+_WHOLE = re.compile(r"0|-?[1-9][0-9]{0,14}")
+_DIGITS = re.compile(r"([0-9]{1,18})")
+
+
+def typed(names: Iterable[str]) -> dict[str, Label]:
+    """Each distinct name's label: numbers if all are plain whole numbers, else the text."""
+    distinct = dict.fromkeys(names)
+    if all(_WHOLE.fullmatch(name) for name in distinct):
+        return {name: int(name) for name in distinct}
+    return {name: name for name in distinct}
+
+
+def natural_key(label: Label) -> list[str | int]:
+    """Sorts J2 before J10."""
+    parts = _DIGITS.split(str(label))
+    return [int(part) if index % 2 else part for index, part in enumerate(parts)]
+
+
+def implied_factories(named: Iterable[str], count: int | None) -> list[Label]:
+    """The factories of a file that names some without listing them. Numbers fill up to `count`."""
+    labels = list(typed(named).values())
+    if labels and isinstance(count, int) and len(labels) < count:
+        for numbers in (range(count), range(1, count + 1)):
+            if all(isinstance(label, int) and label in numbers for label in labels):
+                return list(numbers)
+    return labels or [0]

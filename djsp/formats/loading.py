@@ -1,0 +1,124 @@
+"""Open a file or a Python value, and hand it to the reader of its format."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, TypedDict, Unpack
+
+from ..model import InputError, Instance, Schedule
+from ..model.orders import MachineOrders
+from . import arrays
+from .files import read_bytes
+from .messages import quoted
+from .options import ReadOptions, as_origin
+from .registry import ALIASES, INSTANCE_FORMATS, SCHEDULE_FORMATS, Format, Reader
+from .schedules import tabular
+from .source import Source
+from .tables import instances
+from .tables.sheet import frame_sheet, is_frame
+
+
+class Keywords(TypedDict, total=False):
+    """The options of `djsp.read` and `djsp.read_schedule`."""
+
+    format: str | None
+    columns: Mapping[str, str] | None
+    origin: datetime | str | None
+    time_unit: str | None
+    encoding: str | None
+    decimal: str | None
+    sheet: str | None
+    date_order: str | None
+
+
+@dataclass(frozen=True)
+class Understood:
+    """An instance, and how it was read."""
+
+    instance: Instance
+    facts: Mapping[str, str]
+    """The format and, where they apply, the encoding, delimiter, sheet and so on."""
+    columns: Mapping[str, str]
+    """For each role, the header that took it."""
+
+
+def load_instance(
+    given: Any, factories: int | None = None, **keywords: Unpack[Keywords]
+) -> Understood:
+    source = _open(given, read_options(factories, keywords))
+    with source.reading():
+        instance = _instance(source, given)
+        if source.member is not None and source.member.casefold() != instance.name.casefold():
+            source.choose([instance.name])
+        if factories is not None:
+            instance = _with_factories(source, instance, factories)
+    return Understood(instance, source.facts, source.columns)
+
+
+def load_schedule(
+    given: Any, instance: Instance | None = None, **keywords: Unpack[Keywords]
+) -> Schedule | MachineOrders:
+    """The schedule as it is stated, right or wrong. Orders without times stay orders."""
+    if not isinstance(instance, (Instance, type(None))):
+        raise InputError("a schedule is read for an Instance. Make one with djsp.read.")
+    if isinstance(given, (Schedule, MachineOrders)):
+        return given
+    source = _open(given, read_options(None, keywords))
+    with source.reading():
+        if is_frame(given):
+            return tabular.read_sheets(source, [frame_sheet(given)], instance)
+        return _reader(source, SCHEDULE_FORMATS)(source, instance)
+
+
+def read_options(factories: int | None, keywords: Keywords) -> ReadOptions:
+    origin = as_origin(keywords.get("origin"), keywords.get("date_order"))
+    fields: dict[str, Any] = {**keywords, "origin": origin}
+    return ReadOptions(factories=factories, **fields)
+
+
+def _open(given: Any, options: ReadOptions) -> Source:
+    if not isinstance(given, (str, os.PathLike)):
+        source = Source(f"the {type(given).__name__}", options)
+        source.hold(given)
+        return source
+    path, member = os.fspath(given), None
+    if "#" in path and not os.path.exists(path) and os.path.exists(path.rpartition("#")[0]):
+        path, _, member = path.rpartition("#")
+    data = read_bytes(path)
+    if not data:
+        raise InputError(f"{path}: the file is empty.")
+    return Source(path, options, data, member)
+
+
+def _instance(source: Source, given: Any) -> Instance:
+    if source.data or isinstance(given, dict):
+        return _reader(source, INSTANCE_FORMATS)(source)
+    if is_frame(given):
+        return instances.read_sheets(source, [frame_sheet(given)])
+    if hasattr(given, "ndim"):
+        return arrays.read_array(source, given)
+    if isinstance(given, (list, tuple)):
+        return arrays.read_pair(source, given)
+    raise InputError("give a benchmark's name, a path, a DataFrame or a pair of arrays.")
+
+
+def _with_factories(source: Source, instance: Instance, count: int) -> Instance:
+    changed = instance.with_factories(count)
+    if changed is not instance and instance.factories != tuple(range(len(instance.factories))):
+        source.note(f"its named factories are replaced by {count} numbered ones.")
+    return changed
+
+
+def _reader(source: Source, formats: Mapping[str, Format[Reader]]) -> Reader:
+    if (asked := source.options.format) is None:
+        name = next(n for n, f in formats.items() if f.recognises and f.recognises(source))
+    elif (name := _spelt(asked)) not in formats:
+        raise InputError(f"--format {quoted(asked)} is unknown. Use one of {', '.join(formats)}.")
+    source.facts = {"format": name, **source.facts}
+    return formats[name].read
+
+
+def _spelt(name: str) -> str:
+    name = str(name).strip().lower().replace("-", "_").lstrip(".")
+    return ALIASES.get(name, name)

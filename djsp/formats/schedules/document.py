@@ -1,0 +1,74 @@
+"""djsp's own schedule JSON, as written."""
+
+from dataclasses import replace
+from typing import Any
+
+from ...model import Clock, Result, Schedule, Time
+from ...model.completion import completions, late_jobs
+from ..instance_json import clock_fields
+from ..json_text import VERSION, json_bytes
+
+FORMAT = "djsp-schedule"
+
+
+def result_document(value: Result | Schedule) -> dict[str, Any]:
+    """What `solve --json` prints. A bare schedule has no solver's fields."""
+    schedule = schedule_of(value)
+    instance = schedule.instance
+    document: dict[str, Any] = {"format": FORMAT, "version": VERSION}
+    if instance is not None:
+        document |= {"instance": instance.name, "factories": len(instance.factories)}
+        document |= clock_fields(instance.clock)
+    # The latest end is not the makespan where there are delivery times, so claim only a known one.
+    if schedule.claimed_makespan is not None:
+        document["makespan"] = schedule.claimed_makespan
+    elif instance is not None:
+        document["makespan"] = max(completions(instance, schedule).values(), default=0)
+    if isinstance(value, Result):
+        document |= _solver_fields(value)
+    if instance is not None:
+        document["late_jobs"] = [job._asdict() for job in late_jobs(instance, schedule)]
+    document["operations"] = _operations(schedule)
+    return document
+
+
+def write(value: Result | Schedule) -> bytes:
+    return json_bytes(result_document(value))
+
+
+def schedule_of(value: Result | Schedule) -> Schedule:
+    """The schedule, knowing its instance wherever that can be had."""
+    if isinstance(value, Schedule):
+        return value
+    return replace(value.schedule, instance=value.instance)
+
+
+def calendar_of(schedule: Schedule) -> Clock | None:
+    """The clock, where it has an origin and so can give dates."""
+    clock = schedule.instance.clock if schedule.instance else None
+    return clock if clock and clock.origin else None
+
+
+def clock_text(clock: Clock, time: Time, separator: str = "T") -> str:
+    return clock.moment(time).isoformat(separator)
+
+
+def _solver_fields(result: Result) -> dict[str, Any]:
+    lateness = {"objective": result.objective, "value": result.value}
+    return {
+        **(lateness if result.objective != "makespan" else {}),
+        "lower_bound": result.lower_bound,
+        "status": result.status,
+        "method": result.method,
+        "seed": result.seed,
+        "seconds": round(result.seconds, 3),
+    }
+
+
+def _operations(schedule: Schedule) -> list[dict[str, Any]]:
+    records = [operation._asdict() for operation in schedule.operations]
+    if clock := calendar_of(schedule):
+        for record in records:
+            record["start_time"] = clock_text(clock, record["start"])
+            record["end_time"] = clock_text(clock, record["end"])
+    return records

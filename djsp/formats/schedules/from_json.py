@@ -1,0 +1,95 @@
+"""Schedules in JSON: ours, a bare list of operations, job_shop_lib's orders, or a matrix."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+from ...model import Clock, InputError, Instance, Schedule, ScheduledOperation
+from ...model.orders import MachineOrders
+from ...model.values import as_time
+from ..arrays import as_matrix
+from ..instance_json import note_unknown_fields, stated_clock
+from ..json_text import check_header
+from ..source import Source
+from ..tables.sheet import records_sheet
+from .document import FORMAT
+from .matrices import read_matrix, read_orders, read_starts
+from .tabular import read_sheets
+
+_FIELDS = {
+    *("$schema", "format", "version", "instance", "factories", "origin", "time_unit"),
+    *("makespan", "objective", "value", "lower_bound", "status", "method", "seed", "seconds"),
+    *("late_jobs", "operations", "job_sequences", "metadata", "starts", "assignment"),
+}
+_OPERATIONS = re.compile(r'"operations"\s*:\s*\[')
+
+
+def read(source: Source, instance: Instance | None) -> Schedule | MachineOrders:
+    document = source.document
+    if not isinstance(document, dict):
+        is_records = isinstance(document, (list, tuple)) and all(map(_is_record, document))
+        if not is_records:
+            return read_matrix(source, as_matrix(document, "a schedule without names"), instance)
+        document = {"operations": document}
+    check_header(document, FORMAT)
+    note_unknown_fields(source, document, _FIELDS, "the schedule")
+    _note_factories(source, document.get("factories"), instance)
+    schedule = _content(source, document, instance)
+    claimed = document.get("makespan")
+    if claimed is None and isinstance(document.get("metadata"), dict):
+        claimed = document["metadata"].get("makespan")
+    if claimed is None:
+        return schedule
+    return replace(schedule, claimed_makespan=as_time(claimed, "the makespan", signed=True))
+
+
+def _content(
+    source: Source, document: dict[str, Any], instance: Instance | None
+) -> Schedule | MachineOrders:
+    if isinstance(document.get("operations"), (list, tuple)):
+        return _operations(source, document, instance)
+    if "job_sequences" in document:
+        orders = as_matrix(document["job_sequences"], '"job_sequences"')
+        return read_orders(source, orders, instance)
+    if "starts" in document:
+        starts = as_matrix(document["starts"], '"starts"')
+        return read_starts(source, starts, instance, document.get("assignment"))
+    hint = "It looks like an instance" if "jobs" in document else "Add one"
+    raise InputError(f'the JSON has no list of "operations". {hint}.')
+
+
+def _is_record(value: object) -> bool:
+    return isinstance(value, (dict, ScheduledOperation))
+
+
+def _operations(source: Source, document: dict[str, Any], instance: Instance | None) -> Schedule:
+    records = [r._asdict() if hasattr(r, "_asdict") else r for r in document["operations"]]
+    if not records:
+        return Schedule((), None, instance, ())
+    unit, origin = stated_clock(source, document)
+    stated = Clock(unit or "minutes", origin) if unit or origin else None
+    sheet = records_sheet(records, "operations")
+    schedule = read_sheets(source, [sheet], instance, stated)
+    return replace(schedule, lines=_lines(source.text, records) if source.data else None)
+
+
+def _lines(text: str, records: list[dict[str, Any]]) -> list[int] | None:
+    """The line where each operation opens. The parser keeps no positions."""
+    start = match.end() if (match := _OPERATIONS.search(text)) else 0
+    lines: list[int] = []
+    line, counted = 1, 0
+    for opening in re.compile(r'\{\s*"[^"\n]*"\s*:').finditer(text, start):
+        if len(lines) == len(records):
+            break
+        line += text.count("\n", counted, opening.start())
+        counted = opening.start()
+        lines.append(line)
+    return lines if len(lines) == len(records) else None
+
+
+def _note_factories(source: Source, stated: object, instance: Instance | None) -> None:
+    if instance is not None and type(stated) is int and stated > len(instance.factories):
+        source.note(
+            f"it was made for {stated} factories, and the instance has "
+            f"{len(instance.factories)}. Give -f {stated} if that is meant."
+        )

@@ -1,0 +1,178 @@
+"""Schedules that are only numbers: a row of jobs to each machine, or of starts to each job."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+from ...model import InputError, Instance, Label, Schedule, ScheduledOperation
+from ...model.orders import MachineOrders
+from ...model.values import as_time
+from ..arrays import Matrix, as_matrix
+from ..messages import Fault, quoted
+from ..source import Source
+from ..tables.cells import cell_text
+from ..tables.sheet import as_cell
+from ..text.rows import check_size, numbered_lines, parse_block
+from .numbering import matched
+from .tabular import from_routes
+
+_WORD = re.compile(r"[^\s,;\[\]]+")
+_HEADING = re.compile(r"(?:m|machine)?[ _]?([^\s:]{1,80})\s*:", re.IGNORECASE)
+
+
+def read_as_orders(source: Source, instance: Instance | None) -> MachineOrders:
+    if source.is_json:
+        return read_orders(source, as_matrix(source.document, "the orders"), instance)
+    return _read_lines(source, instance)
+
+
+def read_as_starts(source: Source, instance: Instance | None) -> Schedule:
+    if source.is_json:
+        return read_starts(source, as_matrix(source.document, "the starts"), instance)
+    block = parse_block(source.text, decimal=source.options.decimal)
+    return read_starts(source, [row.numbers for row in block.rows], instance)
+
+
+def _read_lines(source: Source, instance: Instance | None) -> MachineOrders:
+    """A line to a machine, perhaps after its name and a colon."""
+    check_size(source.text)
+    known = {str(job.name) for job in instance.jobs} if instance else set()
+    rows, lines, heads = [], [], []
+    for line, text in numbered_lines(source.text):
+        if text.startswith(("#", "//")):
+            continue
+        if heading := _HEADING.match(text):
+            heads.append(text[: heading.end() - 1].strip())
+            text = text[heading.end() :]
+        words = [word for word in _WORD.findall(text) if word != "-"]
+        if words and not any(word in known or word.lstrip("Jj").isdecimal() for word in words):
+            raise Fault(
+                f"line {line}",
+                f"found {quoted(text)}. A schedule is JSON, a table headed job, machine, start "
+                "and end (or see --column), or a line of jobs for each machine.",
+            )
+        rows.append(words)
+        lines.append(line)
+    if not rows or len(heads) not in (0, len(rows)):
+        raise InputError("give a line of jobs for each machine, all or none after its name.")
+    return read_orders(source, rows, instance, lines, heads)
+
+
+def read_orders(
+    source: Source,
+    rows: Matrix,
+    instance: Instance | None,
+    lines: Sequence[int] | None = None,
+    heads: Sequence[str] = (),
+) -> MachineOrders:
+    if instance is None:
+        raise InputError("it has orders without times, which need the instance. Pass that too.")
+    if heads:
+        machines = matched(source, instance, "machine", heads)
+        if len(set(machines)) < len(machines):
+            raise InputError("a machine has two lines. For several factories leave out the names.")
+        places = [(instance.factories[0], machine) for machine in machines]
+    else:
+        places = _places(instance, len(rows))
+    names = [cell_text(as_cell(cell)) for row in rows for cell in row]
+    if not all(names):
+        raise InputError("a machine's order has an empty entry. Give only jobs.")
+    jobs = iter(matched(source, instance, "job", names))
+    orders = {place: [next(jobs) for _ in row] for place, row in zip(places, rows, strict=True)}
+    return MachineOrders(orders, lines=(lines and dict(zip(places, lines, strict=True))) or None)
+
+
+def _places(instance: Instance, count: int) -> list[tuple[Label, Label]]:
+    """Each row's factory and machine: the machines in their order, factory after factory."""
+    used = {machine for job in instance.jobs for machine, _ in job.operations}
+    for machines in (instance.machines, [m for m in instance.machines if m in used]):
+        for factories in (instance.factories, instance.factories[:1]):
+            if count in (0, len(factories) * len(machines)):
+                return [(f, machine) for f in factories for machine in machines][:count]
+    machine_count, factory_count = len(instance.machines), len(instance.factories)
+    each = f" in each of {factory_count} factories" if factory_count > 1 else ""
+    raise InputError(
+        f"it has {count} rows of jobs for {machine_count} machines{each}. Give a row to each, "
+        "with - for an idle one."
+    )
+
+
+def read_starts(
+    source: Source, rows: Matrix, instance: Instance | None, assignment: Any = None
+) -> Schedule:
+    """A row to a job and a start to an operation. NaN or None pads a short route."""
+    if instance is None:
+        raise InputError("a matrix of starts needs the instance. Pass that too.")
+    sites = _assigned(source, instance, assignment, len(rows))
+    names = [job.name for job in instance.jobs]
+    spots = [
+        (number, place)
+        for number, row in enumerate(rows)
+        for place, start in enumerate(row)
+        if start is not None and start == start
+    ]
+    jobs = [names[number] if number < len(names) else f"row {number}" for number, _ in spots]
+    places = [place for _, place in spots]
+    factories = [sites[number] for number, _ in spots]
+    starts = [as_time(rows[n][p], f"the start [{n}][{p}]", signed=True) for n, p in spots]
+    machines, ends = from_routes(instance, jobs, places, factories, starts)
+    operations = map(ScheduledOperation, jobs, places, factories, machines, starts, ends)
+    return Schedule(tuple(operations), None, instance)
+
+
+def _assigned(source: Source, instance: Instance, assignment: Any, count: int) -> list[Label]:
+    if assignment is None and (len(instance.factories) == 1 or not count):
+        return [instance.factories[0]] * count
+    assignment = assignment.tolist() if hasattr(assignment, "tolist") else assignment
+    if not isinstance(assignment, (list, tuple)) or len(assignment) != count:
+        raise InputError(
+            f"starts alone do not say which of the {len(instance.factories)} factories a job is "
+            'in. Give {"starts": matrix, "assignment": [a factory for each row]}.'
+        )
+    return matched(source, instance, "factory", [cell_text(as_cell(f)) for f in assignment])
+
+
+def read_matrix(
+    source: Source, rows: Matrix, instance: Instance | None
+) -> Schedule | MachineOrders:
+    """Orders if the rows hold each machine's jobs, or jobs that cannot be starts; else starts."""
+    if instance is None:
+        raise InputError("a matrix needs the instance. Pass that too.")
+    shaped = [len(row) for row in rows] == [len(job.operations) for job in instance.jobs]
+    numeric = all(isinstance(cell, (int, float)) or cell is None for row in rows for cell in row)
+    if _holds_each_visit(rows, instance):
+        if shaped and numeric and _keeps_routes(rows, instance):
+            raise InputError(
+                "it may hold each machine's jobs or each job's starts. Give format=\"orders\" or "
+                'format="starts".'
+            )
+        return read_orders(source, rows, instance)
+    count = len(instance.jobs)
+    like_jobs = all(type(cell) is int and 0 <= cell <= count for row in rows for cell in row)
+    by_machine = len(rows) == len(instance.machines) * len(instance.factories)
+    timed = shaped and numeric and _keeps_routes(rows, instance)
+    if not numeric or (like_jobs and by_machine and not timed):
+        source.note('it is read as each machine\'s jobs. For starts, give format="starts".')
+        return read_orders(source, rows, instance)
+    return read_starts(source, rows, instance)
+
+
+def _holds_each_visit(rows: Matrix, instance: Instance) -> bool:
+    found = Counter(str(cell) for row in rows for cell in row)
+    lengths = [(job.name, len(job.operations)) for job in instance.jobs if job.operations]
+    return any(
+        found == {str(n + shift if isinstance(n, int) else n): length for n, length in lengths}
+        for shift in (0, 1)
+    )
+
+
+def _keeps_routes(rows: Matrix, instance: Instance) -> bool:
+    """Whether, read as starts, every operation would wait for the one before it."""
+    for row, job in zip(rows, instance.jobs, strict=True):
+        for (start, following), (_, duration) in zip(pairwise(row), job.operations, strict=False):
+            least = duration if isinstance(duration, (int, float)) else min(duration.values())
+            if start is None or following is None or following < start + least:
+                return False
+    return True

@@ -1,0 +1,149 @@
+"""A schedule with a row to each operation, on one sheet or on a sheet to each factory."""
+
+from collections.abc import Sequence
+
+from ...model import Clock, InputError, Instance, Label, Schedule, ScheduledOperation, Time
+from ...model.values import tidy
+from ..messages import Fault, quoted
+from ..source import Source
+from ..tables import delimited, workbook
+from ..tables.instances import note_sheets
+from ..tables.layouts import Columns
+from ..tables.names import filled_down
+from ..tables.roles import assign_roles, check_named, missing_column, step_numbers
+from ..tables.sheet import Sheet
+from ..tables.table import Table, find_table
+from ..tables.vocabulary import SCHEDULE
+from .numbering import matched, places_from_machines, places_from_numbers
+from .rows import SUMMARY_SHEETS
+from .timing import schedule_clock, starts_and_ends
+
+
+def read_text(source: Source, instance: Instance | None) -> Schedule:
+    return read_sheets(source, [delimited.read_sheet(source)], instance)
+
+
+def read_workbook(source: Source, instance: Instance | None) -> Schedule:
+    return read_sheets(source, workbook.read_sheets(source), instance)
+
+
+def read_sheets(
+    source: Source, sheets: Sequence[Sheet], instance: Instance | None, stated: Clock | None = None
+) -> Schedule:
+    tables = _schedule_tables(source, sheets)
+    clock = schedule_clock(source, instance.clock if instance else None, stated)
+    parts = [_columns(table, instance) for table in tables]
+    for table, columns in zip(tables, parts, strict=True):
+        if columns.keys() != parts[0].keys() and table.rows:
+            first = quoted(tables[0].sheet.name)
+            raise Fault(table.place, f"the columns differ from those of sheet {first}.")
+    timings = [starts_and_ends(source, columns, clock) for columns in parts]
+    starts = [start for part, _ in timings for start in part]
+    jobs = matched(source, instance, "job", _names(parts, "job"))
+    factories = _factories(source, tables, parts, instance)
+    machines = None
+    if "machine" in parts[0]:
+        machines = matched(source, instance, "machine", _names(parts, "machine"))
+    if "operation" in parts[0]:
+        places = places_from_numbers(source, instance, jobs, _numbers(parts))
+    else:
+        places = places_from_machines(instance, jobs, machines, starts)
+    ends = [end for _, part in timings for end in part or ()]
+    if machines is None or len(ends) < len(starts):
+        assert instance is not None
+        own_machines, own_ends = from_routes(instance, jobs, places, factories, starts)
+        machines, ends = machines or own_machines, ends if len(ends) == len(starts) else own_ends
+    operations = map(ScheduledOperation, jobs, places, factories, machines, starts, ends)
+    lines = [table.sheet.line(row) for table in tables for row in table.rows]
+    in_a_file = tables[0].sheet.kind in ("text", "workbook")
+    return Schedule(tuple(operations), None, instance, lines if in_a_file else None)
+
+
+def from_routes(
+    instance: Instance,
+    jobs: Sequence[Label],
+    places: Sequence[int],
+    factories: Sequence[Label],
+    starts: Sequence[Time],
+) -> tuple[list[Label], list[Time]]:
+    """The machines and ends that the instance gives, for a schedule that leaves them out."""
+    routes = {job.name: job.operations for job in instance.jobs}
+    machines: list[Label] = []
+    ends = []
+    for job, place, factory, start in zip(jobs, places, factories, starts, strict=True):
+        route = routes.get(job, ())
+        machine, duration = route[place] if 0 <= place < len(route) else ("?", 0)
+        machines.append(machine)
+        length = duration if isinstance(duration, (int, float)) else duration.get(factory, 0)
+        ends.append(tidy(start + length))
+    return machines, ends
+
+
+def _schedule_tables(source: Source, sheets: Sequence[Sheet]) -> list[Table]:
+    tables = [table for sheet in sheets if (table := find_table(source, sheet)) is not None]
+    if not tables:
+        raise InputError("it has no cells.")
+    found = [table for table in tables if table.roles >= {"job", "start"}]
+    found = [table for table in found if not table.sheet.hidden] or found
+    found = found or [max(tables, key=lambda table: len(table.roles))]
+    check_named(source, SCHEDULE, found)
+    others = [table.sheet for table in tables if table.sheet.name not in SUMMARY_SHEETS]
+    note_sheets(source, others, [table.sheet for table in found])
+    return sorted(found, key=lambda table: not table.rows)
+
+
+def _columns(table: Table, instance: Instance | None) -> Columns:
+    roles = assign_roles(table, SCHEDULE)
+    needed = ["job", "start"]
+    if instance is None or "operation" not in roles:
+        needed.append("machine")
+    if instance is None and "duration" not in roles:
+        needed.append("end")
+    for role in needed:
+        if role not in roles:
+            raise missing_column(table, role)
+    table.keep_data_rows(roles["start"], roles.values())
+    table.note_unused(roles.values())
+    return {role: table.column(index) for role, index in roles.items()}
+
+
+def _names(parts: list[Columns], role: str) -> list[str]:
+    names: list[str] = []
+    for column in (columns[role] for columns in parts if role in columns):
+        texts = column.texts()
+        if role == "machine" and not all(texts):
+            raise Fault(column.place(texts.index("")), "the machine is missing. Fill it in.")
+        names += filled_down(column, texts, role, [True] * len(texts))
+    return names
+
+
+def _numbers(parts: list[Columns]) -> list[int]:
+    numbers = []
+    for column in (columns["operation"] for columns in parts if "operation" in columns):
+        for row, number in enumerate(step_numbers(column)):
+            if not isinstance(number, int):
+                found = "missing" if number is None else number
+                raise Fault(column.place(row), f"the operation is {found}. Give a whole number.")
+            numbers.append(number)
+    return numbers
+
+
+def _factories(
+    source: Source, tables: list[Table], parts: list[Columns], instance: Instance | None
+) -> list[Label]:
+    """From their column, else from the sheets' names, else the only factory that there is."""
+    count = sum(len(table.rows) for table in tables)
+    known = instance.factories if instance else (0,)
+    column = parts[0].get("factory")
+    if column is not None and (len(known) > 1 or any(column.texts())):
+        return matched(source, instance, "factory", _names(parts, "factory"))
+    if len(tables) > 1 and (len(known) > 1 or instance is None):
+        titles = [table.sheet.name.strip() for table in tables for _ in table.rows]
+        return matched(source, instance, "factory", titles)
+    if len(known) > 1 and count:
+        raise Fault(
+            tables[0].place,
+            f"the instance has {len(known)} factories, but no column says which is used. Name it "
+            "with --column factory=HEADER.",
+        )
+    return [known[0]] * count

@@ -1,0 +1,87 @@
+"""The starts and ends in a schedule's table."""
+
+from collections.abc import Sequence
+
+from ...model import Clock, InputError, Time
+from ...model.clock import UNIT_SECONDS
+from ...model.values import tidy
+from ..messages import Fault, quoted
+from ..source import Source
+from ..tables.layouts import Columns
+from ..tables.times import Times
+
+_ROLES = ("start", "end", "duration", "start_time", "end_time")
+# Spreadsheets drop the seconds when they save clock times as text.
+_CLOCK_TOLERANCE_SECONDS = 60
+_NOISE = 1e-5
+
+
+def starts_and_ends(
+    source: Source, columns: Columns, clock: Clock | None
+) -> tuple[list[Time], list[Time] | None]:
+    """The ends are None where the table has neither ends nor durations."""
+    dated = clock is not None and clock.origin is not None
+    roles = {columns[r]: r for r in _ROLES if r in columns and (dated or "_" not in r)}
+    times = Times(source, roles, clock and clock.unit)
+    values = {role: times.values(column, clock, signed=True) for column, role in roles.items()}
+    for role in ("start", "end"):
+        shown = f"{role}_time"
+        if clock and {role, shown} <= values.keys() and times.has_only_dates(columns[shown]):
+            values[role] = _agreed(source, columns, role, values[role], values[shown], clock)
+    starts = _filled(columns, "start", values["start"])
+    if "duration" not in values:
+        return starts, _filled(columns, "end", values["end"]) if "end" in values else None
+    ends: list[Time | None] = values.get("end") or [None] * len(starts)
+    for row, (start, length) in enumerate(zip(starts, values["duration"], strict=True)):
+        end = ends[row]
+        if end is None and length is not None:
+            ends[row] = tidy(start + length)
+        elif end is not None and length is not None and abs(start + length - end) > _NOISE:
+            header = quoted(columns["duration"].header)
+            source.note(f"{header} is not always end minus start. The ends are used.")
+    return starts, _filled(columns, "end" if "end" in columns else "duration", ends)
+
+
+def _filled(columns: Columns, role: str, values: Sequence[Time | None]) -> list[Time]:
+    filled = [value for value in values if value is not None]
+    if len(filled) < len(values):
+        raise Fault(columns[role].place(values.index(None)), f"the {role} is missing. Fill it in.")
+    return filled
+
+
+def _agreed(
+    source: Source,
+    columns: Columns,
+    role: str,
+    numbers: list[Time | None],
+    shown: list[Time | None],
+    clock: Clock,
+) -> list[Time | None]:
+    """A time that is given both ways must be the same, so that an edit to either is not lost."""
+    tolerance = _CLOCK_TOLERANCE_SECONDS / UNIT_SECONDS[clock.unit]
+    pairs = list(zip(numbers, shown, strict=True))
+    gaps = [0 if a is None or b is None else b - a for a, b in pairs]
+    if all(abs(gap) < tolerance for gap in gaps):
+        return [b if a is None else a for a, b in pairs]
+    if len(gaps) > 1 and max(gaps) - min(gaps) < tolerance:
+        source.note("its numbers count from another origin. Its clock times are used.")
+        return shown
+    row = next(row for row, gap in enumerate(gaps) if abs(gap) >= tolerance)
+    number, moment = columns[role], columns[f"{role}_time"]
+    raise Fault(
+        moment.place(row),
+        f"{quoted(moment.cells[row])} is time {shown[row]}, but {quoted(number.header)} says "
+        f"{numbers[row]}. Correct one of them or empty it, or check --origin and --time-unit.",
+    )
+
+
+def schedule_clock(source: Source, shop: Clock | None, stated: Clock | None) -> Clock | None:
+    """The options' clock, else the instance's, else the one that the schedule states."""
+    clocks = [clock for clock in (shop, stated) if clock is not None]
+    units = dict.fromkeys(filter(None, [source.options.time_unit, *(c.unit for c in clocks)]))
+    if len(units) > 1:
+        raise InputError(f"its times cannot be both {' and '.join(units)}. Check --time-unit.")
+    origin = source.options.origin or next(filter(None, (c.origin for c in clocks)), None)
+    if origin is None and not units:
+        return None
+    return Clock(next(iter(units), "minutes"), origin)

@@ -1,0 +1,110 @@
+"""CSV and its kin. The delimiter is the one under which a header appears."""
+
+import csv
+import re
+from collections.abc import Iterator
+from itertools import islice
+from sys import intern
+
+from ..messages import Fault, past_limit
+from ..source import Source
+from ..text.rows import NUMBERS_LINE
+from .headers import known_roles
+from .sheet import MAX_CELLS, MAX_ROWS, Sheet
+
+_DELIMITERS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar"}
+_SPACES = {"  ": re.compile(r"\s{2,}|\t"), " ": re.compile(r"\s+")}
+_DECLARED = re.compile(r'"?sep=(.)"?[^\S\n]*\n', re.IGNORECASE)
+_LINE = re.compile(r"[^\n]*\n|[^\n]+")
+_SAMPLE_CHARACTERS = 2**17
+_SAMPLE_LINES = 60
+
+
+def read_sheet(source: Source) -> Sheet:
+    text = source.text
+    delimiter = _sniff(source)[1]
+    source.facts["delimiter"] = _DELIMITERS.get(delimiter, delimiter.strip() or "spaces")
+    if text.count("\n") > 2 * MAX_ROWS or (
+        text.count("\n") > MAX_ROWS and text.count("\n") - text.count("\n\n") > MAX_ROWS
+    ):
+        raise past_limit(MAX_ROWS, "rows")
+    if text.count(delimiter) > MAX_CELLS:
+        raise past_limit(MAX_CELLS, "cells")
+    if delimiter in _SPACES:
+        return Sheet("text", [_split(line, delimiter) for line in _lines(text)], delimiter=" ")
+    try:
+        return _parse(text, delimiter, strict=True)
+    except Fault as fault:
+        if "expected after" not in str(fault):  # A space after a closing quote does no harm.
+            raise
+        return _parse(text, delimiter, strict=False)
+
+
+def looks_like_table(source: Source) -> bool:
+    """Tells a table from the formats that are only numbers, perhaps with prose above them."""
+    if _sniff(source)[0] >= 3:
+        return True
+    numbers = NUMBERS_LINE.search(source.text)
+    if numbers is None:
+        return True
+    above = source.text[: numbers.start()].rstrip().rpartition("\n")[2]
+    return not above.startswith("#") and any(
+        above.count(mark) == numbers[0].count(mark) >= 2 for mark in _DELIMITERS
+    )
+
+
+def has_header(source: Source) -> bool:
+    return _sniff(source)[0] >= 2
+
+
+def _lines(text: str) -> Iterator[str]:
+    return (match[0] for match in _LINE.finditer(text))
+
+
+def _parse(text: str, delimiter: str, strict: bool) -> Sheet:
+    reader = csv.reader(_lines(text), delimiter=delimiter, skipinitialspace=True, strict=strict)
+    rows, lines = [], [1]
+    try:
+        for row in reader:
+            rows.append(tuple(map(intern, row)))
+            lines.append(reader.line_num + 1)
+    except csv.Error as error:
+        raise Fault(
+            f"line {lines[-1]}", f"a quote is not closed, or a cell is too long ({error})."
+        ) from None
+    return Sheet("text", rows, lines=lines, delimiter=delimiter)
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    if delimiter in _SPACES:
+        return _SPACES[delimiter].split(line.strip())
+    try:
+        return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    except csv.Error:
+        return []
+
+
+def _sniff(source: Source) -> tuple[int, str]:
+    """The most roles that one row names, and the delimiter which shows them."""
+    sample = source.text[:_SAMPLE_CHARACTERS]
+    filled = (line for line in _lines(sample) if line.strip(",;\t\n "))
+    lines = list(islice(filled, _SAMPLE_LINES))
+    declared = _DECLARED.match(sample)
+    marks = [declared[1]] if declared and declared[1] != '"' else [*_DELIMITERS, *_SPACES]
+    scores = {mark: _score(source, lines, mark) for mark in marks}
+    best = max(marks, key=scores.__getitem__)
+    return scores[best][0], best
+
+
+def _score(source: Source, lines: list[str], mark: str) -> tuple[int, int]:
+    rows = [_split(line, mark) for line in lines]
+    most = 0
+    for index, (line, row) in enumerate(zip(lines, rows, strict=True)):
+        heads_rows = all(len(below) > 1 for below in rows[index + 1 : index + 2])
+        if len(row) < 2 or (line.startswith("#") and (mark in _SPACES or not heads_rows)):
+            continue
+        roles = len(known_roles(row, source.options.columns))
+        # Prose splits at spaces too, and so does a header that has a better delimiter.
+        if mark not in _SPACES or (2 * roles > len(row) and not re.search("[,;|]", line)):
+            most = max(most, roles)
+    return (most if most > 1 else 0), (0 if mark in _SPACES else sum(len(r) > 1 for r in rows))

@@ -1,0 +1,42 @@
+"""Columns of labels."""
+
+import re
+
+from ..messages import Fault, listed, quoted
+from ..source import Source
+from .cells import UNCALCULATED
+from .sheet import Column
+
+_SPREADSHEET_ERROR = re.compile(r"#(?:N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)")
+
+
+def names(source: Source, column: Column, role: str) -> list[str]:
+    """The cells as typed, with a note on those that are more likely slips than names."""
+    texts = column.texts()
+    distinct = dict.fromkeys(texts)
+    if UNCALCULATED in distinct:
+        raise Fault(
+            column.place(texts.index(UNCALCULATED)),
+            f"the {role} is a formula without a saved result. Open the workbook and save it again.",
+        )
+    spellings: dict[str, str] = {}
+    for name in distinct:
+        if _SPREADSHEET_ERROR.fullmatch(name):
+            source.note(f"the {role} {quoted(name)} looks like a failed formula.")
+        elif (other := spellings.setdefault(name.casefold(), name)) != name:
+            source.note(f"{listed([other, name])} differ only in case, and count as two {role}s.")
+            break
+    return texts
+
+
+def filled_down(column: Column, texts: list[str], role: str, wanted: list[bool]) -> list[str]:
+    """An empty cell continues the one above, in the rows that want a value."""
+    if all(texts):
+        return texts
+    filled, last = [], ""
+    for row, text in enumerate(texts):
+        last = text or ("" if column.sheet.kind == "records" else last)
+        if wanted[row] and not last:
+            raise Fault(column.place(row), f"the {role} is missing. Fill it in.")
+        filled.append(last if wanted[row] else text)
+    return filled

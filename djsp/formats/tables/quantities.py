@@ -1,0 +1,158 @@
+"""One cell as a time: a number, a number with a unit, 1:30, or a date."""
+
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from datetime import date, datetime, time, timedelta
+from functools import cached_property
+from typing import NamedTuple, TypeAlias
+
+from ...model import InputError, Time
+from ...model.clock import UNIT_SECONDS
+from ..dates import UNITS, evident_order, parse_date
+from ..messages import quoted
+from ..options import ReadOptions
+from .cells import UNCALCULATED, Cell, unescaped
+from .sheet import Column
+
+_LONGEST_VALUE = 400
+_NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?")
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,' ’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
+_CLOCK = re.compile(r"(-?)(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?")
+_PART = re.compile(r" ?(\d[\d.,]*) ?([^\W\d]+)\.?")
+_DAYS_AND_CLOCK = re.compile(r"(\d{1,9}) days?,? (.+)")
+_EXCEL_DAY_ZERO = datetime(1899, 12, 31)
+
+
+class Length(NamedTuple):
+    """A time that carries its unit. `unit` is None for 1:30, which belongs to no single one."""
+
+    seconds: float
+    unit: str | None = None
+
+
+Quantity: TypeAlias = Time | Length | datetime
+
+
+class QuantityParser:
+    """Settles 1,234 and 03/04/2027 by the options, else by the table's other cells."""
+
+    def __init__(self, options: ReadOptions, columns: Sequence[Column]) -> None:
+        self.options = options
+        self.columns = columns
+        self.assumed_hours: str | None = None
+        """The first value like 1:30 that nothing showed to be hours and minutes."""
+
+    def parse(self, cell: Cell, column: Column) -> Quantity:
+        if isinstance(cell, (int, float)):
+            return cell
+        if not isinstance(cell, str):
+            return _time_cell(cell)
+        if len(cell) < 16 and cell.isascii() and cell.isdigit():
+            return int(cell)
+        if cell == UNCALCULATED:
+            raise InputError(
+                "is a formula without a saved result. Open the workbook and save it again."
+            )
+        text = unicodedata.normalize("NFKC", unescaped(cell)).replace("−", "-").removeprefix("'")
+        if len(text) <= _LONGEST_VALUE:
+            for reading in (self._number, self._length, self._date):
+                if (quantity := reading(text, column)) is not None:
+                    return quantity
+        raise InputError(f"{quoted(cell)} is not a number. Give one value, such as 5.")
+
+    def _number(self, text: str, column: Column) -> float | None:
+        plain, grouped = _NUMBER.fullmatch(text), _GROUPED.fullmatch(text)
+        if grouped and not (plain and self._decimal_mark(text, column) == grouped[1]):
+            text = text.replace(grouped[1], "")
+        elif not plain:
+            return None
+        return float(text.replace(",", "."))
+
+    def _decimal_mark(self, text: str, column: Column) -> str:
+        if mark := self.options.decimal or self._evident_mark:
+            return mark
+        usual = "," if column.sheet.delimiter == ";" else "."
+        if usual in text and not self._marks:
+            return usual
+        raise InputError(
+            f"{quoted(text)} is ambiguous: the mark may group thousands or start decimals. "
+            'Name the decimal mark with --decimal "." or --decimal ",".'
+        )
+
+    @property
+    def _evident_mark(self) -> str | None:
+        return next(iter(self._marks)) if len(self._marks) == 1 else None
+
+    @cached_property
+    def _marks(self) -> set[str]:
+        """The decimal marks of the cells that can be read in only one way."""
+        marks = set()
+        for text in self._texts():
+            plain, grouped = _NUMBER.fullmatch(text), _GROUPED.fullmatch(text)
+            if plain and not grouped:
+                marks.update(mark for mark in ".," if mark in text)
+            elif grouped and not plain and grouped[1] in ".,":
+                marks.add("." if grouped[1] == "," else ",")
+        return marks
+
+    def _length(self, text: str, column: Column) -> Length | None:
+        days = 0
+        if match := _DAYS_AND_CLOCK.fullmatch(text):
+            days, text = (int(match[1]), match[2]) if _CLOCK.fullmatch(match[2]) else (0, text)
+        if match := _CLOCK.fullmatch(text):
+            seconds: float = int(match[2]) * 3600 + int(match[3]) * 60
+            if match[4]:
+                seconds += float(match[4].replace(",", "."))
+            elif column.unit in ("m:ss", "seconds"):
+                seconds //= 60
+            elif column.unit not in ("h:mm", "hours"):
+                self.assumed_hours = self.assumed_hours or text
+            return Length(days * 86400 + (-seconds if match[1] else seconds))
+        return self._with_units(text, column)
+
+    def _with_units(self, text: str, column: Column) -> Length | None:
+        """4h, 30 min or 1h 30m."""
+        parts = _PART.findall(text)
+        if not parts or _PART.sub("", text) or any(name.lower() not in UNITS for _, name in parts):
+            return None
+        units = [UNITS[name.lower()] for _, name in parts]
+        seconds = 0.0
+        for (digits, _), unit in zip(parts, units, strict=True):
+            if (amount := self._number(digits, column)) is None or units.count(unit) > 1:
+                return None
+            seconds += amount * UNIT_SECONDS[unit]
+        return Length(seconds, units[0] if len(units) == 1 else None)
+
+    def _date(self, text: str, column: Column) -> datetime | None:
+        try:
+            return parse_date(text, lambda: self.options.date_order or self._date_order)
+        except InputError as error:
+            raise InputError(f"is unclear: {error}") from None
+
+    @cached_property
+    def _date_order(self) -> str | None:
+        orders = {order for text in self._texts() if (order := evident_order(text))}
+        if len(orders) > 1:
+            raise InputError(
+                "some dates have the day first and some the month. Write them all one way."
+            )
+        return next(iter(orders), None)
+
+    def _texts(self) -> Iterator[str]:
+        for column in self.columns:
+            for value in column.distinct().values():
+                if isinstance(value, str) and len(value) <= _LONGEST_VALUE:
+                    yield value
+
+
+def _time_cell(cell: date | time | timedelta) -> Length | datetime:
+    if isinstance(cell, time):
+        cell = datetime.combine(_EXCEL_DAY_ZERO, cell.replace(tzinfo=None))
+    if isinstance(cell, date):
+        moment = cell if isinstance(cell, datetime) else datetime.combine(cell, time())
+        # A spreadsheet shows 26:00 under a format without days as a date in January 1900.
+        if moment.tzinfo or not 0 <= (moment - _EXCEL_DAY_ZERO).days < 60:
+            return moment
+        cell = moment - _EXCEL_DAY_ZERO
+    return Length(cell.total_seconds())

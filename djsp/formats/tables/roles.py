@@ -1,0 +1,164 @@
+"""Give a table's columns their roles: as the user names them, else by their headers."""
+
+import re
+from collections.abc import Mapping
+
+from ...model import InputError
+from ..messages import Fault, listed, quoted
+from ..source import Source
+from .cells import Cell, cell_text
+from .headers import header_key
+from .sheet import Column
+from .table import Table
+from .vocabulary import BY_FACTORY_WORDS, INSTANCE, SCHEDULE, Vocabulary
+
+_NO_COLUMN = "-"
+_SCHEDULE_PREFIX = "schedule."
+_STEP = re.compile(
+    r"(?:(?:o|op|operation|step|task|seq|s|t|工序|第)[ ._#-]*|j\d+[ _-]?(?:op?|t)"
+    r"|[jo]?\d+[-_/])?(-?\d{1,15}(?:[.,]\d{1,9})?)",
+    re.IGNORECASE,
+)
+
+
+def step_number(cell: Cell) -> int | float | None:
+    """The number in 2, "020", "O2" or "J1-O2"."""
+    match = _STEP.fullmatch(cell_text(cell))
+    if match is None:
+        return None
+    number = float(match[1].replace(",", "."))
+    return int(number) if number.is_integer() else number
+
+
+def step_numbers(column: Column) -> list[int | float | None]:
+    """None for an empty cell."""
+    numbers = {cell: step_number(cell) for cell in set(column.cells)}
+    for cell, value in column.distinct().items():
+        if numbers[cell] is None and value != "":
+            raise column.fault(cell, f"the operation number {quoted(value)} is not a number.")
+    return [numbers[cell] for cell in column.cells]
+
+
+def named_columns(source: Source, vocabulary: Vocabulary) -> dict[str, str]:
+    """The entries of --column that concern this kind of table."""
+    named: dict[str, str] = {}
+    given = {str(role).strip(): str(text) for role, text in (source.options.columns or {}).items()}
+    for entry in sorted(given, key=lambda entry: entry.lower().startswith(_SCHEDULE_PREFIX)):
+        word, colon, factory = entry.partition(":")
+        role = word.lower().removeprefix(_SCHEDULE_PREFIX).replace("-", "_")
+        if role not in (BY_FACTORY_WORDS if colon else {**INSTANCE, **SCHEDULE}):
+            raise InputError(
+                f"--column has no role {quoted(entry)}. Use job, operation, machine, duration, "
+                "duration:FACTORY, factory, factories, release, due, delivery, "
+                "delivery:FACTORY, start or end."
+            )
+        for_schedule = word.lower().startswith(_SCHEDULE_PREFIX)
+        if role in vocabulary and not (colon if vocabulary is SCHEDULE else for_schedule):
+            named[role + colon + factory.strip()] = given[entry]
+    return named
+
+
+def find_named(table: Table, text: str) -> int | None:
+    """The column with this header: to the letter, else in any case, else without its unit."""
+    headers, key = table.headers, header_key(text)
+    for matches in (
+        [header.text == text.strip() for header in headers],
+        [bool(key) and header_key(header.text) == key for header in headers],
+        [bool(key) and header.key == key for header in headers],
+    ):
+        if matches.count(True) > 1:
+            raise Fault(table.place, f"two columns are headed {quoted(text)}. Rename one.")
+        if any(matches):
+            return matches.index(True)
+    return None
+
+
+def assign_roles(
+    table: Table, vocabulary: Vocabulary, fixed: Mapping[str, int] | None = None
+) -> dict[str, int]:
+    """Each role's column. Roles by factory are spelt "duration:North"."""
+    named = named_columns(table.source, vocabulary)
+    off = {role for role, text in named.items() if text == _NO_COLUMN}
+    roles = dict(fixed or {})
+    for role, text in named.items():
+        if role not in off and (index := find_named(table, text)) is not None:
+            roles[role] = index
+    for role, ranks in vocabulary.items():
+        if role in roles or role in off:
+            continue
+        taken = set(roles.values())
+        candidates = sorted(
+            (ranks[header.key], index)
+            for index, header in enumerate(table.headers)
+            if header.key in ranks and index not in taken
+        )
+        if role == "operation":
+            candidates = [c for c in candidates if _numbers_steps(table, c[1], roles.get("job"))]
+        if len(candidates) > 1 and candidates[0][0] == candidates[1][0]:
+            raise _ambiguous(table, role, candidates[0][1], candidates[1][1])
+        if candidates:
+            roles[role] = candidates[0][1]
+    if "job" not in named:
+        _check_order_column(table, roles, vocabulary)
+    return roles
+
+
+def check_named(source: Source, vocabulary: Vocabulary, tables: list[Table]) -> None:
+    """A header that --column names must exist. A schedule need not share the instance's."""
+    for role, text in named_columns(source, vocabulary).items():
+        shared = vocabulary is SCHEDULE and role in INSTANCE
+        if shared or text == _NO_COLUMN or any(find_named(t, text) is not None for t in tables):
+            continue
+        either = vocabulary is INSTANCE and role in SCHEDULE
+        hint = f" For a schedule's column, write --column schedule.{role}=..." if either else ""
+        raise Fault(
+            tables[0].place,
+            f"--column names {quoted(text)}, but the headers are {headers(tables[0])}.{hint}",
+        )
+
+
+def missing_column(table: Table, role: str) -> Fault:
+    return Fault(
+        table.place,
+        f"found no {role} column among {headers(table)}. Name it with --column {role}=HEADER.",
+    )
+
+
+def headers(table: Table) -> str:
+    return listed((header.text for header in table.headers if header.text), 20) or "empty cells"
+
+
+def record_roles(table: Table, roles: Mapping[str, int]) -> None:
+    for role, index in sorted(roles.items(), key=lambda entry: entry[1]):
+        table.source.columns.setdefault(role, table.headers[index].text)
+
+
+def _numbers_steps(table: Table, index: int, job: int | None) -> bool:
+    """An operation column may hold names instead, and "order" may be a customer's."""
+    column = table.column(index)
+    values = [value for value in column.distinct().values() if value != ""]
+    if 2 * sum(step_number(value) is not None for value in values) < max(len(values), 1):
+        return False
+    if job is None or not table.headers[index].key.startswith("order"):
+        return True
+    rows = zip(table.column(job).cells, column.cells, strict=True)
+    pairs = {pair for pair in rows if pair[1] != ""}
+    return len(pairs) > len({name for name, _ in pairs})
+
+
+def _check_order_column(table: Table, roles: Mapping[str, int], vocabulary: Vocabulary) -> None:
+    """Beside "part", a column "order" may name the job or give the order of the operations."""
+    if "job" not in roles or "operation" in roles or table.headers[roles["job"]].key != "order":
+        return
+    for index, header in enumerate(table.headers):
+        is_rival = index != roles["job"] and header.key in vocabulary["job"]
+        if is_rival and _numbers_steps(table, roles["job"], index):
+            raise _ambiguous(table, "job", roles["job"], index)
+
+
+def _ambiguous(table: Table, role: str, first: int, second: int) -> Fault:
+    one, other = table.headers[first].text, table.headers[second].text
+    advice = "Rename one" if one == other else f"Choose with --column {role}=HEADER"
+    return Fault(
+        table.place, f"both {quoted(one)} and {quoted(other)} could be the {role}. {advice}."
+    )

@@ -1,0 +1,128 @@
+"""A grid of cells from any source, and how to point at a place in it."""
+
+import json
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from typing import Any, Literal
+
+from ...model import InputError
+from ...model.limits import MAX_OPERATIONS
+from ..messages import Fault, past_limit, quoted
+from .cells import Cell, cell_text, trimmed, unescaped
+
+MAX_ROWS = MAX_OPERATIONS + 1000
+MAX_CELLS = 15 * MAX_OPERATIONS
+
+_PLAIN_TYPES = {str, int, float}
+
+
+@dataclass
+class Sheet:
+    kind: Literal["text", "workbook", "frame", "records"]
+    rows: Sequence[Sequence[Cell]]
+    name: str = ""
+    lines: Sequence[int] | None = None
+    """Each row's line in the file, where that is not its position from 1."""
+    delimiter: str = ""
+    hidden: bool = False
+
+    def line(self, row: int) -> int:
+        return row + 1 if self.lines is None else self.lines[row]
+
+    def place(self, row: int, column: int | None = None, header: str = "") -> str:
+        if self.kind == "workbook":
+            spot = f"row {row + 1}" if column is None else f"cell {letters(column)}{row + 1}"
+            return f"sheet {quoted(self.name)}, {spot}"
+        if self.kind == "records":
+            return f"{self.name}[{max(row - 1, 0)}]" + (f", {quoted(header)}" if header else "")
+        start = f"line {self.line(row)}" if self.kind == "text" else f"row {max(row - 1, 0)}"
+        return start if column is None else f"{start}, column {column_name(column, header)}"
+
+
+@dataclass(eq=False)
+class Column:
+    """The cells that play one role, with each one's place for messages."""
+
+    header: str
+    cells: list[Cell]
+    place: Callable[[int], str]
+    sheet: Sheet
+    unit: str | None = None
+
+    def distinct(self) -> dict[Cell, Cell]:
+        """Each different cell and its trimmed value, so that none is parsed twice."""
+        return {cell: trimmed(cell) for cell in dict.fromkeys(self.cells)}
+
+    def texts(self) -> list[str]:
+        """The cells as labels. JSON is taken to the letter."""
+        exact = self.sheet.kind == "records"
+        text = {
+            cell: cell if exact and isinstance(cell, str) else unescaped(cell_text(cell))
+            for cell in set(self.cells)
+        }
+        return [text[cell] for cell in self.cells]
+
+    def fault(self, cell: Cell, problem: str) -> Fault:
+        return Fault(self.place(self.cells.index(cell)), problem)
+
+
+def letters(column: int) -> str:
+    before, letter = divmod(column, 26)
+    return (letters(before - 1) if before else "") + chr(ord("A") + letter)
+
+
+def column_name(column: int, header: str) -> str:
+    return quoted(header) if header else letters(column)
+
+
+def records_sheet(records: Sequence[Any], name: str) -> Sheet:
+    """JSON objects as rows, under a header of every field that any of them has."""
+    fields: dict[str, Any] = {}
+    for index, record in enumerate(records):
+        if not isinstance(record, dict):
+            raise Fault(f"{name}[{index}]", f"found {quoted(record)}. Give an object with fields.")
+        fields.update(record)
+    if len(fields) * len(records) > MAX_CELLS:
+        raise past_limit(MAX_CELLS, "cells")
+    rows: list[Sequence[Any]] = [tuple(map(str, fields))]
+    for record in records:
+        row = tuple(map(record.get, fields))
+        rows.append(row if _PLAIN_TYPES.issuperset(map(type, row)) else tuple(map(as_cell, row)))
+    return Sheet("records", rows, name)
+
+
+def frame_sheet(frame: Any) -> Sheet:
+    """A pandas DataFrame, without importing pandas. Named index levels count as columns."""
+    if len(frame) > MAX_ROWS or frame.size > MAX_CELLS:
+        raise past_limit(MAX_OPERATIONS, "operations")
+    if any(name is not None and name not in frame.columns for name in frame.index.names):
+        try:
+            frame = frame.reset_index()
+        except ValueError as error:
+            raise InputError(f"its index cannot become columns: {error}.") from None
+    plain = frame.astype(object).where(frame.notna(), "")
+    rows = [tuple(map(as_cell, row)) for row in plain.itertuples(index=False, name=None)]
+    return Sheet("frame", [tuple(map(str, frame.columns)), *rows])
+
+
+def is_frame(value: object) -> bool:
+    return hasattr(value, "itertuples") and hasattr(value, "columns")
+
+
+def as_cell(value: Any) -> Cell:
+    """Whatever is no text, number or time becomes text, which no number parser accepts."""
+    if value is None:
+        return ""
+    if isinstance(value, bool):
+        return str(value).upper()
+    if isinstance(value, datetime):
+        return datetime.combine(value.date(), value.timetz())
+    if isinstance(value, (str, int, float, date, time, timedelta)):
+        return value
+    if isinstance(value, (list, dict)):
+        try:
+            return json.dumps(value, default=str, ensure_ascii=False, skipkeys=True)
+        except (RecursionError, ValueError):
+            return "[...]"
+    return as_cell(value.item()) if getattr(value, "ndim", None) == 0 else str(value)

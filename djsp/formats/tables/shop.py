@@ -1,0 +1,178 @@
+"""Build an instance from columns that have their roles."""
+
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from typing import Any
+
+from ...model import Clock, InputError, Instance, Job, Label, Time
+from ..dates import UNITS
+from ..labels import typed
+from ..messages import Fault, listed, quoted
+from ..options import as_origin
+from ..source import Source
+from .factories import Factories
+from .layouts import Columns
+from .names import names
+from .routes import Duration, Route, RouteRows
+from .sheet import Column
+from .times import Times
+
+_TIME_ROLES = ("duration", "release", "due", "delivery")
+
+
+def build_instance(source: Source, operations: Columns, job_tables: Sequence[Columns]) -> Instance:
+    tables = [operations, *job_tables]
+    settings = {role: column for table in tables for role, column in table.items()}
+    unit, origin = _stated_clock(source, settings)
+    timed = {
+        column: kind
+        for table in tables
+        for role, column in table.items()
+        if (kind := role.partition(":")[0]) in _TIME_ROLES
+    }
+    times = Times(source, timed, source.options.time_unit or unit)
+    clock = source.clock(unit, origin, times.unit)
+    if times.unit:
+        source.facts["time unit"] = times.unit
+    factories = Factories(source, tables)
+    rows = RouteRows(source, operations, _durations(operations, times, clock, factories), factories)
+    routes = rows.routes()
+    if not routes:
+        raise InputError("the table has a header, but no jobs below it.")
+    terms = _Terms(times, clock, factories)
+    terms.gather(operations, rows.jobs, rows.sites)
+    for table in job_tables:
+        terms.gather(table, _job_names(source, table["job"], routes), None)
+    if idle := [job for job, route in routes.items() if not route.operations]:
+        source.note(f"these jobs have no operations: {listed(idle)}.")
+    labels = typed(routes)
+    jobs = [terms.job(labels[job], route) for job, route in routes.items()]
+    machines = settings["all_machines"].texts() if "all_machines" in settings else []
+    machine_labels = typed(filter(None, machines)).values()
+    return Instance(jobs, factories.labels, source.stem, machine_labels, clock)
+
+
+def _stated_clock(source: Source, columns: Columns) -> tuple[str | None, datetime | None]:
+    unit, origin = (_setting(columns.get(role)) for role in ("time_unit", "origin"))
+    if unit is not None and unit.lower() not in UNITS:
+        raise Fault(
+            columns["time_unit"].place(0),
+            f"the time unit {quoted(unit)} is unknown. Use seconds, minutes, hours or days.",
+        )
+    return None if unit is None else UNITS[unit.lower()], as_origin(
+        origin, source.options.date_order
+    )
+
+
+def _setting(column: Column | None) -> str | None:
+    """The one value of a column that speaks for the whole shop."""
+    texts = [] if column is None else column.texts()
+    values = list(dict.fromkeys(filter(None, texts)))
+    if column is not None and len(values) > 1:
+        raise Fault(
+            column.place(texts.index(values[1])),
+            f"found both {listed(values[:2])}. This column takes one value for the whole table.",
+        )
+    return values[0] if values else None
+
+
+def _durations(
+    columns: Columns, times: Times, clock: Clock | None, factories: Factories
+) -> list[Duration | None]:
+    """Beside columns by factory, a plain duration serves the factories that have none."""
+    values = {
+        factories.of_role(role, column): times.values(column, clock, signed=False)
+        for role, column in columns.items()
+        if role.startswith("duration")
+    }
+    plain: list[Time | None] = values.pop(None, None) or [None] * len(columns["job"].cells)
+    if not values:
+        return list(plain)
+    rows = zip(plain, zip(*values.values(), strict=True), strict=True)
+    return [_by_factory(usual, zip(values, own, strict=True), factories) for usual, own in rows]
+
+
+def _by_factory(
+    usual: Time | None, own: Iterable[tuple[Any, Time | None]], factories: Factories
+) -> Duration | None:
+    given = {factory: time for factory, time in own if time is not None}
+    if not given:
+        return usual
+    return given if usual is None else dict.fromkeys(factories.labels, usual) | given
+
+
+def _job_names(source: Source, column: Column, routes: dict[str, Route]) -> list[str]:
+    jobs = names(source, column, "job")
+    for row, job in enumerate(jobs):
+        if job and job not in routes:
+            raise Fault(
+                column.place(row), f"job {quoted(job)} has no route. Add one, or delete the row."
+            )
+    return jobs
+
+
+class _Terms:
+    """What is said of whole jobs. It may stand on any of a job's rows, or on all of them."""
+
+    def __init__(self, times: Times, clock: Clock | None, factories: Factories) -> None:
+        self.times = times
+        self.clock = clock
+        self.factories = factories
+        self.values: dict[tuple[str, Label | None], dict[str, Any]] = {}
+
+    def gather(
+        self, columns: Columns, jobs: list[str], sites: list[tuple[Label, ...] | None] | None
+    ) -> None:
+        for role, column in columns.items():
+            kind, factory = role.partition(":")[0], None
+            values: Sequence[Any]
+            if kind in ("release", "due", "delivery"):
+                values = self.times.values(column, self.clock, signed=kind == "due")
+                factory = self.factories.of_role(role, column)
+            elif kind == "factories":
+                values = self.factories.in_cells(column)
+            elif kind == "operation_count":
+                values = [text or None for text in column.texts()]
+            else:
+                continue
+            for row, value in enumerate(values):
+                if value is not None:
+                    own = sites[row] if sites and role == "delivery" else None
+                    for place in own or [factory]:
+                        self._put((kind, place), jobs[row], value, column, row)
+
+    def _put(
+        self, term: tuple[str, Label | None], job: str, value: Any, column: Column, row: int
+    ) -> None:
+        if not job:
+            raise Fault(column.place(row), "this row has no job. Name it, or empty the cell.")
+        if self.values.setdefault(term, {}).setdefault(job, value) != value:
+            raise Fault(
+                column.place(row),
+                f"job {job} already has another value of {quoted(column.header)}, which holds for "
+                f"the whole job. Give one, or leave the column out with --column {term[0]}=-.",
+            )
+
+    def job(self, label: Label, route: Route) -> Job:
+        name = str(label)
+        terms = {term: jobs[name] for term, jobs in self.values.items() if name in jobs}
+        count = terms.get(("operation_count", None))
+        if count not in (None, str(len(route.operations))):
+            raise InputError(
+                f"job {name} is said to have {count} operations, but {len(route.operations)} are "
+                "listed. Add the rows, or correct the count."
+            )
+        allowed = terms.get(("factories", None), route.tied_to)
+        if allowed is not None and route.tied_to is not None:
+            allowed = [factory for factory in allowed if factory in route.tied_to]
+        own = [
+            (f, time) for (kind, f), time in terms.items() if kind == "delivery" and f is not None
+        ]
+        return Job(
+            label,
+            route.operations,
+            terms.get(("release", None), 0),
+            terms.get(("due", None)),
+            allowed,
+            _by_factory(terms.get(("delivery", None)), own, self.factories) or 0,
+        )

@@ -1,0 +1,142 @@
+"""Columns of times, brought to one unit."""
+
+import re
+from collections.abc import Mapping
+from datetime import datetime, time
+
+from ...model import Clock, InputError, Time
+from ...model.clock import UNIT_SECONDS
+from ...model.values import as_time, tidy
+from ..messages import quoted
+from ..source import Source
+from .cells import Cell, cell_text
+from .quantities import Length, Quantity, QuantityParser
+from .sheet import Column
+
+_NOTHING = {"", "-", "--", "–", "—", "/", "x", "×", "na", "n/a", "nan", "none", "null", "无"}
+_MOMENTS = {"release", "due", "start", "end", "start_time", "end_time"}
+_DIGITS_OF_A_DATE = re.compile(r"20\d\d(?:0[1-9]|1[0-2])[0-3]\d")
+
+
+class Times:
+    """Parses every column first, since any of them may hold the clue to the unit.
+
+    `columns` gives each column's role. `unit` is the one that plain numbers are known to have.
+    """
+
+    def __init__(self, source: Source, columns: Mapping[Column, str], unit: str | None) -> None:
+        self.source = source
+        self.roles = columns
+        parser = QuantityParser(source.options, list(columns))
+        self.quantities = {column: self._parse(parser, column) for column in columns}
+        if parser.assumed_hours:
+            source.note(
+                f"{parser.assumed_hours} is read as hours and minutes. For minutes and seconds, "
+                'end the header with "(mm:ss)".'
+            )
+        self.unit = unit or self._evident_unit()
+
+    def values(self, column: Column, clock: Clock | None, signed: bool) -> list[Time | None]:
+        """In the shop's unit, with None for an empty cell."""
+        role = self.roles[column]
+        times: dict[Cell, Time] = {}
+        for cell, quantity in self.quantities[column].items():
+            if type(quantity) is int and 0 <= quantity < 10**7 and column.unit is None:
+                times[cell] = quantity
+                continue
+            try:
+                value = self._convert(quantity, column, clock)
+                times[cell] = as_time(value, f"the {_spoken(role)}", signed=signed)
+            except InputError as error:
+                raise column.fault(cell, str(error)) from None
+        return list(map(times.get, column.cells))
+
+    def has_only_dates(self, column: Column) -> bool:
+        return all(isinstance(value, datetime) for value in self.quantities[column].values())
+
+    def _parse(self, parser: QuantityParser, column: Column) -> dict[Cell, Quantity]:
+        quantities = {}
+        for cell, value in column.distinct().items():
+            if isinstance(value, str) and value.lower() in _NOTHING:
+                continue
+            try:
+                quantities[cell] = parser.parse(value, column)
+            except InputError as error:
+                raise column.fault(cell, f"{_spoken(self.roles[column])} {error}") from None
+        return quantities
+
+    def _evident_unit(self) -> str | None:
+        """The unit of the durations' header, else of another, else of the cells themselves."""
+        ranked = sorted(self.roles, key=lambda column: self.roles[column] != "duration")
+        headed = [column.unit for column in ranked if column.unit in UNIT_SECONDS]
+        lengths = {
+            quantity.unit: (column, cell)
+            for column, quantities in self.quantities.items()
+            for cell, quantity in quantities.items()
+            if isinstance(quantity, Length)
+        }
+        bare = [column for column in ranked if self._has_bare_numbers(column)]
+        if headed:
+            if bare and self.roles[bare[0]] == "duration":
+                self.source.note(
+                    f"the column {quoted(bare[0].header)} is taken to be in {headed[0]}, like the "
+                    "one that states a unit. If it is not, give --time-unit."
+                )
+            return headed[0]
+        if lengths and bare:
+            column, cell = next(iter(lengths.values()))
+            raise column.fault(
+                cell,
+                f"{quoted(cell_text(cell))} is a length of time, but {quoted(bare[0].header)} has "
+                "numbers without a unit. Give theirs, such as --time-unit minutes.",
+            )
+        return (next(iter(lengths)) if len(lengths) == 1 else None) or (
+            "minutes" if lengths else None
+        )
+
+    def _has_bare_numbers(self, column: Column) -> bool:
+        return column.unit not in UNIT_SECONDS and any(
+            isinstance(value, (int, float)) and value for value in self.quantities[column].values()
+        )
+
+    def _convert(self, quantity: Quantity, column: Column, clock: Clock | None) -> Time:
+        role = self.roles[column]
+        if isinstance(quantity, datetime):
+            return self._date(quantity, role, clock or Clock())
+        origin = clock.origin if clock and role in _MOMENTS else None
+        unit_seconds = UNIT_SECONDS[self.unit or "minutes"]
+        if isinstance(quantity, Length):
+            if origin and origin.time() != time() and quantity.unit is None:
+                raise InputError(
+                    f"the {_spoken(role)} may be a time of day or a time since the origin. Give "
+                    "a date with it, or a plain number."
+                )
+            return tidy(quantity.seconds / unit_seconds)
+        if (
+            origin
+            and role in ("release", "due")
+            and _DIGITS_OF_A_DATE.fullmatch(cell_text(quantity))
+        ):
+            self.source.note(
+                f"{quoted(column.header)} has numbers that look like dates, and are read as "
+                "numbers. Write a date as 2027-01-04."
+            )
+        if column.unit in UNIT_SECONDS and column.unit != self.unit:
+            number = as_time(quantity, f"the {_spoken(role)}", signed=True)
+            return tidy(number * UNIT_SECONDS[column.unit] / unit_seconds)
+        return quantity
+
+    def _date(self, moment: datetime, role: str, clock: Clock) -> Time:
+        if role not in _MOMENTS:
+            hint = " If these are due dates, give --column due=HEADER." * (role == "delivery")
+            raise InputError(f"the {_spoken(role)} is a date. Give a length of time.{hint}")
+        value = clock.time(moment)
+        if role == "release" and value < 0:
+            self.source.note("a release date before the origin counts as time 0.")
+            return 0
+        return value
+
+
+def _spoken(role: str) -> str:
+    names = {"release": "release time", "due": "due date", "delivery": "delivery time"}
+    return names.get(role, role.replace("_", " "))

@@ -1,0 +1,1 @@
+"""The benchmark formats: rows of numbers without names."""

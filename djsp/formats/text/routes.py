@@ -1,0 +1,71 @@
+"""Turn the routes of a numbered format into an instance."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ...model import Instance, Job, Operation, Time
+from ...model.limits import MAX_OPERATIONS
+from ..messages import Fault, past_limit
+from ..source import Source
+
+
+class Route(NamedTuple):
+    machines: Sequence[Time]
+    durations: Sequence[Time]
+    machines_line: int
+    durations_line: int
+
+
+def within(machines: Sequence[Time], count: int) -> bool:
+    """Whether these can be machine numbers, counted from 0 or from 1."""
+    return all(type(machine) is int and 0 <= machine <= count for machine in machines)
+
+
+def visits_each_once(machines: Sequence[Time], count: int) -> bool:
+    return len(set(machines)) == len(machines) == count and within(machines, count)
+
+
+def build(
+    source: Source, routes: Sequence[Route], count: int, factories: int, usual_first: int
+) -> Instance:
+    """Machines end up numbered from 0. `usual_first` is where the format's own numbers start."""
+    if sum(len(route.machines) for route in routes) > MAX_OPERATIONS:
+        raise past_limit(MAX_OPERATIONS, "operations")
+    for route in routes:
+        _check(route, count)
+    first = _first_machine(routes, count, usual_first)
+    if first:
+        source.facts["machine numbers"] = "from 1 in the file, from 0 here"
+        if not usual_first:
+            source.note("its machines count from 1. Schedules will number them from 0.")
+    jobs = (
+        Job(number, [Operation(int(m) - first, d) for m, d in zip(*route[:2], strict=True)])
+        for number, route in enumerate(routes)
+    )
+    return Instance(jobs, factories, source.stem, range(count), source.clock())
+
+
+def _check(route: Route, count: int) -> None:
+    if not within(route.machines, count):
+        wrong = next(machine for machine in route.machines if not within([machine], count))
+        raise Fault(
+            f"line {route.machines_line}",
+            f"there is no machine {wrong} among the {count} of the header. Check the header, "
+            "and that machines and durations are not swapped.",
+        )
+    if (least := min(route.durations, default=0)) < 0:
+        raise Fault(
+            f"line {route.durations_line}", f"the duration {least} is negative. Give 0 or more."
+        )
+
+
+def _first_machine(routes: Sequence[Route], count: int, usual_first: int) -> int:
+    zero = next((route for route in routes if 0 in route.machines), None)
+    last = next((route for route in routes if count in route.machines), None)
+    if zero and last:
+        raise Fault(
+            f"line {last.machines_line}",
+            f"there is a machine {count} here and a machine 0 on line {zero.machines_line}, but "
+            f"the header says {count} machines. Number them from 0 or from 1 throughout.",
+        )
+    return 0 if zero else 1 if last else usual_first

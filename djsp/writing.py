@@ -1,0 +1,56 @@
+"""Write an instance, a schedule or a picture, in the format that the path's suffix names."""
+
+import os
+from collections.abc import Collection
+from pathlib import PurePath
+from typing import Literal
+
+from .formats.files import PathLike, check_writable, write_atomically
+from .formats.registry import INSTANCE_WRITERS, SCHEDULE_WRITERS
+from .model import InputError, Instance, Result, Schedule
+
+PICTURES = (".html", ".png", ".svg", ".pdf")
+
+
+def write(value: Instance | Schedule | Result, path: PathLike) -> None:
+    """Write the whole file or nothing.
+
+    An instance goes to .json, .txt, .csv, .tsv or .xlsx. A schedule or a result goes to .json,
+    .csv, .tsv or .xlsx, or is drawn as .html, .png, .svg or .pdf.
+    """
+    if not isinstance(value, (Instance, Schedule, Result)):
+        raise InputError("write takes an Instance, a Schedule or a Result, and then the path.")
+    check_output(path, "instance" if isinstance(value, Instance) else "schedule")
+    suffix = _suffix(path)
+    if not isinstance(value, Instance) and suffix in PICTURES:
+        from .report import save
+
+        save(value, path)
+        return
+    try:
+        if isinstance(value, Instance):
+            data = INSTANCE_WRITERS[suffix](value)
+        else:
+            data = SCHEDULE_WRITERS[suffix](value)
+    except InputError as error:
+        raise InputError(f"cannot write {path}: {error}") from None
+    write_atomically(path, data)
+
+
+def check_output(path: PathLike, kind: Literal["instance", "schedule"]) -> None:
+    """Fail before the work is done, if `write` could not save it there."""
+    if not isinstance(path, (str, os.PathLike)):
+        raise InputError("the place to write to must be a path.")
+    known: Collection[str] = INSTANCE_WRITERS
+    if kind == "schedule":
+        known = [*SCHEDULE_WRITERS, *PICTURES]
+    check_writable(path)
+    if _suffix(path) not in known:
+        raise InputError(
+            f"cannot write {path}: the name must end in one of {', '.join(known)} for "
+            f"{'an' if kind == 'instance' else 'a'} {kind}."
+        )
+
+
+def _suffix(path: PathLike) -> str:
+    return PurePath(path).suffix.lower()
