@@ -4,13 +4,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from .checks import find_violations
-from .report import Report
+from .comparison import Comparison
+from .report import InvalidScheduleError, Report
 from .violation import Violation
 
 if TYPE_CHECKING:
     from .checking import check, disjunctive_graph, timed
 
-__all__ = ["Report", "Violation", "check", "disjunctive_graph", "find_violations", "timed"]
+__all__ = ["Comparison", "InvalidScheduleError", "Report", "Violation", "check", "disjunctive_graph", "find_violations", "timed"]
 
 if not TYPE_CHECKING:
 

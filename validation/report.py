@@ -54,8 +54,9 @@ class Report:
         except InputError:
             return 0  # The times do not fit the solvers' integers, but can still be checked.
         # Where times were rounded for it, the bound may be a hair above a valid makespan.
-        rounded = self.makespan is not None and self.valid and 0 < bound - self.makespan < 1e-3
-        return self.makespan if rounded and self.makespan is not None else bound
+        makespan = self.makespan if self.valid else None
+        noise = self.tolerance * self.instance.operation_count
+        return makespan if makespan is not None and 0 < bound - makespan <= noise else bound
 
     @property
     def gap_percent(self) -> float | None:
@@ -96,6 +97,17 @@ class Report:
             f"Report(valid={self.valid}, makespan={self.makespan}, "
             f"violations={self.violation_count})"
         )
+
+
+class InvalidScheduleError(InputError):
+    """A schedule that had to be valid is not. `report` has the violations."""
+
+    def __init__(self, subject: str, report: Report) -> None:
+        super().__init__(subject, report)
+        self.subject, self.report = subject, report
+
+    def __str__(self) -> str:
+        return f"{self.subject} is {self.report}"
 
 
 _VIOLATION_FIELDS = [entry.name for entry in fields(Violation)]

@@ -37,6 +37,14 @@ def count(amount: int, noun: str) -> str:
     return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
 
 
+def percent(gap: float | None, limit: float = 0) -> str:
+    """Two decimals, or more where those would make a gap look equal to `limit`."""
+    if gap is None:
+        return "an unknown share"
+    decimals = next((d for d in range(2, 12) if gap == limit or round(gap, d) != limit), 2)
+    return f"{gap:.{decimals}f}%"
+
+
 def unknown_factory(instance: Instance, subject: str, factory: Label) -> str:
     known = instance.factories
     text = (

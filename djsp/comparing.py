@@ -1,0 +1,239 @@
+"""Run a heuristic, search for the optimum, and compare the two."""
+
+import inspect
+import os
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from .bounds import lower_bound
+from .instances import best_known
+from .model import (
+    InputError,
+    Instance,
+    Interrupted,
+    MachineOrders,
+    Progress,
+    Result,
+    Schedule,
+    Time,
+)
+from .settings import Settings
+from .solving import ProgressCallback, solve
+from .validating import as_instance, validate
+from .validation import Comparison, InvalidScheduleError, Report
+
+DEFAULT_METHOD = "mbga"
+DEFAULT_EXACT_TIME_LIMIT = 60.0
+MAX_RUNS = 100_000
+
+Heuristic = Callable[..., Any]
+
+
+class GapInterrupted(KeyboardInterrupt):
+    """Ctrl-C stopped `gap`. `comparison` holds what was known by then."""
+
+    def __init__(self, comparison: Comparison) -> None:
+        super().__init__(comparison)
+        self.comparison = comparison
+
+
+class _Run(NamedTuple):
+    schedule: Schedule
+    makespan: Time
+    lower_bound: Time = 0
+
+
+def gap(
+    instance: Instance | Any,
+    method: str | Heuristic | None = None,
+    *,
+    schedule: Schedule | Result | MachineOrders | Any = None,
+    factories: int | None = None,
+    runs: int = 1,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    exact_time_limit: float = DEFAULT_EXACT_TIME_LIMIT,
+    seed: int = 0,
+    workers: int | None = None,
+    parameters: object | None = None,
+    tolerance: float | None = None,
+    progress: ProgressCallback | None = None,
+) -> Comparison:
+    """Compare `runs` runs of `method` (default mbga), or one `schedule`, with the optimum.
+
+    `method` may be your own function. It gets the instance, and by name any of `seed`,
+    `time_limit`, `iterations`, `workers` and `objective` that it takes, and returns whatever
+    `validate` takes. An invalid schedule raises `InvalidScheduleError`. Ctrl-C raises
+    `GapInterrupted`, once there is a run to report.
+    """
+    settings = Settings(
+        method=method if isinstance(method, str) else DEFAULT_METHOD,
+        time_limit=time_limit,
+        iterations=iterations,
+        seed=seed,
+        workers=workers,
+        parameters=parameters,
+    )
+    check_options(settings, method, schedule is not None, runs, exact_time_limit)
+    shop = as_instance(instance, factories)
+    if schedule is not None:
+        subject = schedule if isinstance(schedule, (str, os.PathLike)) else "the schedule"
+        given = _believed(str(subject), validate(shop, schedule, tolerance=tolerance))
+        name, heuristic = "schedule", iter([given])
+    elif callable(method):
+        name = _function_name(method)
+        heuristic = _function_runs(shop, method, _each_seed(settings, runs), tolerance)
+    else:
+        name, heuristic = settings.method, _method_runs(shop, _each_seed(settings, runs), progress)
+    exact = Settings(method="auto", time_limit=exact_time_limit, seed=seed, workers=workers)
+    return _compare(_Tally(shop, name), heuristic, exact, progress)
+
+
+def check_options(
+    settings: Settings, method: object, has_schedule: bool, runs: int, exact_time_limit: float
+) -> None:
+    """Refuse what would fail or be ignored, before any time is spent."""
+    if not (method is None or isinstance(method, str) or callable(method)):
+        raise InputError("the method must be a name or a function. Give a schedule as schedule=.")
+    if not isinstance(runs, int) or not 1 <= runs <= MAX_RUNS:
+        raise InputError(f"the number of runs is {runs!r}. Give 1 to {MAX_RUNS:,}.")
+    if has_schedule and (method is not None or runs > 1 or settings.parameters is not None):
+        raise InputError("a given schedule takes the place of a method's runs. Give only one.")
+    if callable(method) and settings.parameters is not None:
+        raise InputError("parameters are for built-in methods. Bind yours with functools.partial.")
+    replace(settings, seed=settings.seed + runs - 1)
+    try:
+        Settings(time_limit=exact_time_limit)
+    except InputError:
+        raise InputError(
+            f"the exact time limit is {exact_time_limit!r}. Give a number of seconds, 0 or more."
+        ) from None
+
+
+class _Tally:
+    """What is known so far. Only the best schedule is kept, however many runs there are."""
+
+    def __init__(self, instance: Instance, method: str) -> None:
+        self.instance, self.method = instance, method
+        self.makespans: list[Time] = []
+        self.best: _Run | None = None
+        self.bound = lower_bound(instance)
+        self.record = best_known(instance)
+
+    def add(self, run: _Run, *, counts: bool) -> None:
+        if self.best is None or run.makespan < self.best.makespan:
+            self.best = run
+        self.bound = max(self.bound, run.lower_bound)
+        if counts:
+            self.makespans.append(run.makespan)
+
+    def comparison(self, *, interrupted: bool = False) -> Comparison:
+        assert self.best is not None
+        return Comparison(
+            instance=self.instance,
+            method=self.method,
+            makespans=tuple(self.makespans),
+            # Noise that the validator forgives can put a makespan a hair below the bound.
+            lower_bound=min(self.bound, self.best.makespan),
+            best_makespan=self.best.makespan,
+            best_schedule=self.best.schedule,
+            recorded_makespan=None if self.record is None else self.record.makespan,
+            recorded_lower_bound=None if self.record is None else self.record.lower_bound,
+            interrupted=interrupted,
+        )
+
+
+def _compare(
+    tally: _Tally, runs: Iterator[_Run], exact: Settings, progress: ProgressCallback | None
+) -> Comparison:
+    proving = False
+    try:
+        for run in runs:
+            tally.add(run, counts=True)
+        proving, so_far = True, tally.comparison()
+        if so_far.optimum is None:
+            tally.add(_solved(tally.instance, exact, progress, so_far.best_schedule), counts=False)
+        return tally.comparison()
+    except KeyboardInterrupt as interruption:
+        if isinstance(interruption, Interrupted) and interruption.result.instance is tally.instance:
+            tally.add(_run_of(interruption.result), counts=not proving)
+        if not tally.makespans:
+            raise
+        raise GapInterrupted(tally.comparison(interrupted=True)) from None
+
+
+def _each_seed(settings: Settings, runs: int) -> Iterator[Settings]:
+    return (replace(settings, seed=settings.seed + run) for run in range(runs))
+
+
+def _method_runs(
+    instance: Instance, each: Iterator[Settings], progress: ProgressCallback | None
+) -> Iterator[_Run]:
+    return (_solved(instance, settings, progress) for settings in each)
+
+
+def _solved(
+    instance: Instance,
+    settings: Settings,
+    progress: Callable[[Progress], object] | None,
+    start_from: Schedule | None = None,
+) -> _Run:
+    result = solve(
+        instance,
+        settings.method,
+        settings.time_limit,
+        settings.seed,
+        iterations=settings.iterations,
+        workers=settings.workers,
+        start_from=start_from,
+        parameters=settings.parameters,
+        progress=progress,
+    )
+    return _run_of(result)
+
+
+def _run_of(result: Result) -> _Run:
+    bound = result.lower_bound if result.objective == "makespan" else 0
+    return _Run(result.schedule, result.makespan, bound)
+
+
+def _function_runs(
+    instance: Instance, function: Heuristic, each: Iterator[Settings], tolerance: float | None
+) -> Iterator[_Run]:
+    for settings in each:
+        answer = function(instance, **_keywords(function, settings))
+        subject = f"what {_function_name(function)} returned for seed {settings.seed}"
+        if answer is None:
+            raise InputError(f"{subject} is None. Return a Schedule or a Result.")
+        yield _believed(subject, validate(instance, answer, tolerance=tolerance))
+
+
+def _keywords(function: Heuristic, settings: Settings) -> dict[str, object]:
+    offered = {
+        "seed": settings.seed,
+        "time_limit": settings.seconds,
+        "iterations": settings.iterations,
+        "workers": settings.threads,
+        "objective": "makespan",
+    }
+    taken = inspect.signature(function).parameters
+    takes_all = any(parameter.kind is parameter.VAR_KEYWORD for parameter in taken.values())
+    bound_already = getattr(function, "keywords", {})
+    return {
+        name: value
+        for name, value in offered.items()
+        if value is not None and (takes_all or name in taken) and name not in bound_already
+    }
+
+
+def _function_name(function: Heuristic) -> str:
+    inner = getattr(function, "func", function)
+    return str(getattr(inner, "__name__", type(inner).__name__)).strip("<>")
+
+
+def _believed(subject: str, report: Report) -> _Run:
+    """Of another program's answer only the orders and the makespan count, once validated."""
+    if not report.valid or report.makespan is None:
+        raise InvalidScheduleError(subject, report)
+    return _Run(report.compacted(), report.makespan)

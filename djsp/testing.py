@@ -1,0 +1,39 @@
+"""For the tests of your own scheduler, under pytest, unittest or any other runner."""
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+from .model import Instance, MachineOrders, Result, Schedule
+from .validating import validate
+from .validation import Report
+from .validation.limits import Limits
+
+__all__ = ["assert_valid"]
+
+__unittest = True  # unittest leaves this module's frames out of a failure.
+
+
+def assert_valid(
+    instance: Instance | Any,
+    schedule: Schedule | Result | MachineOrders | Any,
+    *,
+    factories: int | None = None,
+    max_makespan: float | None = None,
+    max_gap: float | None = None,
+    tolerance: float | None = None,
+    columns: Mapping[str, str] | None = None,
+) -> Report:
+    """Raise AssertionError, with the violations, unless the schedule is valid and within limits.
+
+    `max_gap` is in percent above the report's lower bound. The rest is as for `djsp.validate`.
+    """
+    __tracebackhide__ = True  # So does pytest.
+    limits = Limits(max_makespan, max_gap)
+    report = validate(instance, schedule, factories=factories, tolerance=tolerance, columns=columns)
+    subject = os.fspath(schedule) if isinstance(schedule, (str, os.PathLike)) else "the schedule"
+    if not report.valid:
+        raise AssertionError(f"{subject} is {report}")
+    if broken := limits.broken_by(report):
+        raise AssertionError(f"{subject} is valid, but {' Also, '.join(broken.values())}")
+    return report

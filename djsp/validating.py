@@ -1,0 +1,38 @@
+"""Validate a schedule wherever it is: in memory, in a table or in a file."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from .model import Instance, MachineOrders, Result, Schedule
+from .validation import Report, check
+
+
+def validate(
+    instance: Instance | Any,
+    schedule: Schedule | Result | MachineOrders | Any,
+    *,
+    factories: int | None = None,
+    tolerance: float | None = None,
+    columns: Mapping[str, str] | None = None,
+) -> Report:
+    """Report every violation, and for a valid schedule its makespan and critical path.
+
+    `instance` may be whatever `read` takes, and `schedule` whatever `read_schedule` takes, with
+    its `columns`. An invalid schedule raises nothing; one that cannot be read raises InputError.
+    """
+    shop = as_instance(instance, factories)
+    if isinstance(schedule, Result):
+        schedule = schedule.schedule
+    if not isinstance(schedule, (Schedule, MachineOrders)):
+        from .formats import load_schedule
+
+        schedule = load_schedule(schedule, shop, columns=columns)
+    return check(shop, schedule, tolerance=tolerance)
+
+
+def as_instance(source: Instance | Any, factories: int | None) -> Instance:
+    if isinstance(source, Instance):
+        return source if factories is None else source.with_factories(factories)
+    from .reading import read
+
+    return read(source, factories)
