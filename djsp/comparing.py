@@ -13,7 +13,6 @@ from .model import (
     Instance,
     Interrupted,
     MachineOrders,
-    Progress,
     Result,
     Schedule,
     Time,
@@ -21,7 +20,8 @@ from .model import (
 from .settings import Settings
 from .solving import ProgressCallback, solve
 from .validating import as_instance, validate
-from .validation import Comparison, InvalidScheduleError, Report
+from .validation import Comparison, InvalidScheduleError
+from .validation.checking import compacted
 
 DEFAULT_METHOD = "mbga"
 DEFAULT_EXACT_TIME_LIMIT = 60.0
@@ -41,6 +41,7 @@ class GapInterrupted(KeyboardInterrupt):
 class _Run(NamedTuple):
     schedule: Schedule
     makespan: Time
+    """As stated, which is more than the schedule's own where idle time was taken out."""
     lower_bound: Time = 0
 
 
@@ -79,7 +80,7 @@ def gap(
     shop = as_instance(instance, factories)
     if schedule is not None:
         subject = schedule if isinstance(schedule, (str, os.PathLike)) else "the schedule"
-        given = _believed(str(subject), validate(shop, schedule, tolerance=tolerance))
+        given = _believed(str(subject), shop, schedule, tolerance)
         name, heuristic = "schedule", iter([given])
     elif callable(method):
         name = _function_name(method)
@@ -117,13 +118,13 @@ class _Tally:
     def __init__(self, instance: Instance, method: str) -> None:
         self.instance, self.method = instance, method
         self.makespans: list[Time] = []
-        self.best: _Run | None = None
+        self.best: Schedule | None = None
         self.bound = lower_bound(instance)
         self.record = best_known(instance)
 
     def add(self, run: _Run, *, counts: bool) -> None:
-        if self.best is None or run.makespan < self.best.makespan:
-            self.best = run
+        if self.best is None or run.schedule.makespan < self.best.makespan:
+            self.best = run.schedule
         self.bound = max(self.bound, run.lower_bound)
         if counts:
             self.makespans.append(run.makespan)
@@ -137,7 +138,7 @@ class _Tally:
             # Noise that the validator forgives can put a makespan a hair below the bound.
             lower_bound=min(self.bound, self.best.makespan),
             best_makespan=self.best.makespan,
-            best_schedule=self.best.schedule,
+            best_schedule=self.best,
             recorded_makespan=None if self.record is None else self.record.makespan,
             recorded_lower_bound=None if self.record is None else self.record.lower_bound,
             interrupted=interrupted,
@@ -176,7 +177,7 @@ def _method_runs(
 def _solved(
     instance: Instance,
     settings: Settings,
-    progress: Callable[[Progress], object] | None,
+    progress: ProgressCallback | None,
     start_from: Schedule | None = None,
 ) -> _Run:
     result = solve(
@@ -206,7 +207,7 @@ def _function_runs(
         subject = f"what {_function_name(function)} returned for seed {settings.seed}"
         if answer is None:
             raise InputError(f"{subject} is None. Return a Schedule or a Result.")
-        yield _believed(subject, validate(instance, answer, tolerance=tolerance))
+        yield _believed(subject, instance, answer, tolerance)
 
 
 def _keywords(function: Heuristic, settings: Settings) -> dict[str, object]:
@@ -232,8 +233,9 @@ def _function_name(function: Heuristic) -> str:
     return str(getattr(inner, "__name__", type(inner).__name__)).strip("<>")
 
 
-def _believed(subject: str, report: Report) -> _Run:
+def _believed(subject: str, instance: Instance, answer: Any, tolerance: float | None) -> _Run:
     """Of another program's answer only the orders and the makespan count, once validated."""
+    report = validate(instance, answer, tolerance=tolerance)
     if not report.valid or report.makespan is None:
         raise InvalidScheduleError(subject, report)
-    return _Run(report.compacted(), report.makespan)
+    return _Run(compacted(report, tolerance), report.makespan)

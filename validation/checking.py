@@ -8,7 +8,7 @@ from djsp.model.completion import LateJob
 from djsp.model.values import tidy
 
 from . import checks, wording
-from .graph import Graph, Node, cycles, longest_path, oriented_graph, unoriented_graph
+from .graph import SINK, SOURCE, LongestPath, Graph, Node, cycles, longest_path, oriented_graph, unoriented_graph
 from .inspection import ABSENT, Inspection
 from .orders import OrderInspection
 from .overlaps import machine_queues
@@ -45,6 +45,17 @@ def timed(instance: Instance, orders: MachineOrders) -> Schedule:
         more = f" (1 of {len(violations):,} violations)" if len(violations) > 1 else ""
         raise InputError(f"the orders cannot be given times{more}: {violations[0]}")
     return schedule
+
+
+def compacted(report: Report, tolerance: float | None) -> Schedule:
+    """A valid schedule's factories and orders, without its idle time and its noise."""
+    instance = report.instance
+    assert report.valid and report.schedule is not None
+    inspection = Inspection(instance, report.schedule, Tolerance(instance, tolerance))
+    graph, _ = _schedule_graph(inspection)
+    path = longest_path(graph)
+    assert path is not None
+    return Schedule(_earliest_operations(graph, path), path.length, instance)
 
 
 def disjunctive_graph(
@@ -129,15 +140,22 @@ def _time_orders(
         return None, [*matched.violations, *found]
     if matched.violations:
         return None, matched.violations
-    nodes = [(job.name, place) for job in instance.jobs for place in range(len(job.operations))]
-    operations = []
-    for node in nodes:
-        data, start = graph.nodes[node], path.starts[node]
-        end = tidy(start + data["duration"])
-        operations.append(ScheduledOperation(*node, data["factory"], data["machine"], start, end))
+    operations = _earliest_operations(graph, path)
     claim = path.length if orders.claimed_makespan is None else orders.claimed_makespan
-    lines = [matched.lines.get(node, 1) for node in nodes] if orders.lines else None
+    lines = [matched.lines.get(step[:2], 1) for step in operations] if orders.lines else None
     return Schedule(operations, claim, instance, lines), []
+
+
+def _earliest_operations(graph: Graph, path: LongestPath) -> list[ScheduledOperation]:
+    operations = []
+    for node, data in graph.nodes(data=True):
+        if node not in (SOURCE, SINK):
+            (job, place), start = node, path.starts[node]
+            times = start, tidy(start + data["duration"])
+            operations.append(
+                ScheduledOperation(job, place, data["factory"], data["machine"], *times)
+            )
+    return operations
 
 
 def _cycle_violation(

@@ -1,0 +1,254 @@
+"""`djsp gap`."""
+
+import signal
+import time
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Annotated, Any
+
+import typer
+
+from ..methods import METHODS
+from ..model import InputError, Instance
+from ..settings import Settings
+from ..validation import Comparison, InvalidScheduleError
+from ..validation.limits import check_limit
+from ..validation.wording import count, number, percent
+from .ci import Finding, Reporting, Verdict, exit_status, findings_of
+from .interrupts import Interrupts
+from .live import live_line
+from .options import (
+    IterationsOption,
+    JsonOption,
+    ParametersOption,
+    Reading,
+    SeedOption,
+    WorkersOption,
+)
+from .parameters import method_parameters
+from .terminal import note, say_json, table
+from .validate import ToleranceOption
+
+_SUITE = "djsp gap"
+_SHOWN_RUNS = 20
+_SHOWN_FINDINGS = 100
+
+
+def gap(
+    sources: Annotated[
+        list[str],
+        typer.Argument(metavar="INSTANCE...", help="Files, patterns, or benchmarks: ta01-ta10."),
+    ],
+    *,
+    factories: Annotated[
+        str | None,
+        typer.Option("--factories", "-f", metavar="2,3", help="The numbers of factories."),
+    ] = None,
+    method: Annotated[
+        str | None, typer.Option(metavar="NAME", help=f"{', '.join(METHODS)}. Default: mbga.")
+    ] = None,
+    runs: Annotated[int, typer.Option(metavar="N", help="Runs, on successive seeds.")] = 1,
+    time_limit: Annotated[
+        float | None,
+        typer.Option("--time-limit", "-t", metavar="S", help="Seconds for each run. Default: 10."),
+    ] = None,
+    exact_time_limit: Annotated[
+        float, typer.Option(metavar="S", help="Seconds to search for the optimum and prove it.")
+    ] = 60,
+    schedule: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Compare this schedule instead of runs.")
+    ] = None,
+    max_gap: Annotated[
+        float | None,
+        typer.Option(metavar="PERCENT", help="Fail unless the gap is shown to be within this."),
+    ] = None,
+    iterations: IterationsOption = None,
+    seed: SeedOption = 0,
+    workers: WorkersOption = None,
+    parameters: ParametersOption = None,
+    tolerance: ToleranceOption = None,
+    as_json: JsonOption = False,
+    reporting: Reporting,
+    reading: Reading,
+) -> None:
+    """Measure how far a heuristic, or a schedule, lies above the optimum."""
+    from .. import comparing
+
+    reporting.check()
+    try:
+        name = method or comparing.DEFAULT_METHOD
+        options: dict[str, Any] = {
+            "time_limit": time_limit,
+            "iterations": iterations,
+            "seed": seed,
+            "workers": workers,
+            "parameters": method_parameters(name, parameters),
+        }
+        settings = Settings(method=name, **options)
+        comparing.check_options(settings, method, schedule is not None, runs, exact_time_limit)
+        check_limit("the largest gap", max_gap)
+        cases = _cases(sources, factories, reading)
+        given = None if schedule is None else _load(schedule, cases, reading)
+    except InputError as failure:
+        reporting.publish(_SUITE, [Verdict.of_error(" ".join(sources), failure)], as_json=True)
+        raise
+    options |= {"runs": runs, "exact_time_limit": exact_time_limit, "tolerance": tolerance}
+    compare = partial(comparing.gap, method=method, schedule=given, **options)
+    _Session(compare, schedule, max_gap, reporting, as_json).run(cases)
+
+
+def _cases(sources: Sequence[str], factories: str | None, reading: Reading) -> list[Instance]:
+    raise NotImplementedError
+
+
+def _load(path: str, cases: Sequence[Instance], reading: Reading) -> object:
+    from ..formats import load_schedule
+
+    if len(cases) > 1:
+        raise InputError(
+            f"--schedule fits one case, and there are {len(cases)}. "
+            "Give one instance and one number of factories."
+        )
+    return load_schedule(path, cases[0], **reading.schedule_keywords)
+
+
+class _Session:
+    """Prints each case as it ends, and whatever stops the rest, reports those that did."""
+
+    def __init__(
+        self,
+        compare: Callable[..., Comparison],
+        schedule: str | None,
+        max_gap: float | None,
+        reporting: Reporting,
+        as_json: bool,
+    ) -> None:
+        self.compare, self.schedule, self.max_gap = compare, schedule, max_gap
+        self.reporting, self.as_json = reporting, as_json
+        self.verdicts: list[Verdict] = []
+        self.documents: list[dict[str, Any]] = []
+        self.comparisons: list[Comparison] = []
+
+    def run(self, cases: Sequence[Instance]) -> None:
+        stopped = False
+        with Interrupts() as interrupts:
+            try:
+                for instance in cases:
+                    self._run_case(instance)
+            except KeyboardInterrupt:
+                stopped = True
+            finally:
+                interrupts.saving = True
+                self._finish(cases)
+        if stopped:
+            note("Interrupted. This is what was known up to then.")
+        if stopped or interrupts.received:
+            raise typer.Exit(128 + (interrupts.received or signal.SIGINT))
+        raise typer.Exit(exit_status(self.verdicts))
+
+    def _run_case(self, instance: Instance) -> None:
+        from ..comparing import GapInterrupted
+
+        began = time.monotonic()
+        try:
+            with live_line("makespan", None) as progress:
+                comparison = self.compare(instance, progress=progress)
+        except InvalidScheduleError as invalid:
+            self._add_invalid(instance, invalid)
+        except GapInterrupted as interruption:
+            self._add(interruption.comparison, time.monotonic() - began)
+            raise
+        else:
+            self._add(comparison, time.monotonic() - began)
+
+    def _add(self, comparison: Comparison, seconds: float) -> None:
+        shortfall = None if self.max_gap is None else comparison.shortfall(self.max_gap)
+        findings = [] if shortfall is None else [Finding("max-gap", shortfall)]
+        name, summary = _title(comparison.instance), f"gap {_gap_text(comparison)}"
+        verdict = Verdict(name, findings, self.schedule, summary, seconds)
+        self.comparisons.append(comparison)
+        rows = table(_rows(comparison, self.schedule), indent=2)
+        self._record(verdict, comparison.to_dict() | {"failure": shortfall}, rows)
+
+    def _add_invalid(self, instance: Instance, invalid: InvalidScheduleError) -> None:
+        report = invalid.report
+        unlisted = report.violation_count - len(report.violations)
+        failure = f"the schedule is invalid, with {count(report.violation_count, 'violation')}."
+        verdict = Verdict(_title(instance), findings_of(report), self.schedule, unlisted=unlisted)
+        document = {
+            "instance": instance.name,
+            "factories": len(instance.factories),
+            "method": "schedule",
+            "makespans": [],
+            "optimum": None,
+            "lower_bound": report.lower_bound,
+            "gap_percent": None,
+            "failure": failure,
+            "violations": report.to_dict()["violations"],
+        }
+        self._record(verdict, document, [f"  {failure}"])
+
+    def _record(self, verdict: Verdict, document: dict[str, Any], rows: Sequence[str]) -> None:
+        if not self.as_json:
+            space = [""] if self.verdicts else []
+            self.reporting.say(*space, verdict.name, *rows, *verdict.lines(_SHOWN_FINDINGS))
+        self.verdicts.append(verdict)
+        self.documents.append(document | {"passed": not verdict.findings})
+
+    def _finish(self, cases: Sequence[Instance]) -> None:
+        # An unfinished case must not look like a passed one to the build.
+        reason = [Finding("unfinished", "the command ended before this case did.")]
+        finished = len(self.verdicts) - sum(one.interrupted for one in self.comparisons)
+        unfinished = [Verdict(_title(case), reason, unread=True) for case in cases[finished:]]
+        verdicts = self.verdicts[:finished] + unfinished
+        if self.as_json:
+            say_json({"cases": self.documents, "passed": not any(v.findings for v in verdicts)})
+        elif len(self.comparisons) > 1:
+            self.reporting.say("", self._summary())
+        self.reporting.publish(_SUITE, verdicts, as_json=self.as_json)
+
+    def _summary(self) -> str:
+        cases = self.comparisons
+        proven = sum(case.optimum is not None for case in cases)
+        gaps = [case.gap_percent for case in cases if case.gap_percent is not None]
+        mean = sum(gaps) / len(gaps) if len(gaps) == len(cases) else None
+        text = (
+            f"{count(len(cases), 'case')}, {proven:,} with a proven optimum. "
+            f"Mean gap {'' if proven == len(cases) else 'at most '}{percent(mean)}."
+        )
+        failed = sum(bool(verdict.findings) for verdict in self.verdicts)
+        return text if self.max_gap is None else f"{text} {failed:,} failed --max-gap."
+
+
+def _title(instance: Instance) -> str:
+    factories = len(instance.factories)
+    return f"{instance.name or 'shop'}, {factories} {'factory' if factories == 1 else 'factories'}"
+
+
+def _rows(case: Comparison, schedule: str | None) -> list[tuple[str, str]]:
+    runs = ", ".join(map(number, case.makespans[:_SHOWN_RUNS]))
+    if len(case.makespans) > _SHOWN_RUNS:
+        runs += f", and {len(case.makespans) - _SHOWN_RUNS:,} more"
+    if len(case.makespans) > 1:
+        runs += f" (best {number(min(case.makespans))})"
+    optimum = f"{number(case.best_makespan)}, proven"
+    if case.optimum is None:
+        optimum = f"not proven: from {number(case.lower_bound)} to {number(case.best_makespan)}"
+    rows = [(schedule or case.method, runs), ("optimum", optimum), ("gap", _gap_text(case))]
+    if len(case.makespans) > 1:
+        most = "at most " if case.optimum is None else ""
+        rows.append(("mean gap", f"{most}{percent(case.mean_gap_percent)}"))
+    if case.recorded_makespan is not None:
+        values = f"makespan {case.recorded_makespan}, lower bound {case.recorded_lower_bound}"
+        rows.append(("recorded", f"{values} (best known, not from this run)"))
+    return rows
+
+
+def _gap_text(case: Comparison) -> str:
+    if case.optimum is not None:
+        return percent(case.gap_percent)
+    against = "recorded" if case.best_known < case.best_makespan else "best"
+    return (
+        f"at most {percent(case.gap_percent)} (to the bound), at least "
+        f"{percent(case.least_gap_percent)} (to the {against} makespan {number(case.best_known)})"
+    )

@@ -1,0 +1,194 @@
+"""`djsp validate`."""
+
+import glob
+import os
+import time
+from collections.abc import Sequence
+from typing import Annotated, Any, NamedTuple
+
+import typer
+
+from ..model import InputError, Instance
+from ..validation import Report
+from ..validation.limits import Limits
+from ..validation.tolerance import Tolerance
+from ..validation.wording import count, moment, number, percent
+from .ci import Finding, Reporting, Verdict, exit_status, findings_of
+from .options import FactoriesOption, InstanceArgument, JsonOption, Reading
+from .summary import late_job_section, section
+from .terminal import error, note, say_json, table
+
+ToleranceOption = Annotated[
+    float | None,
+    typer.Option(metavar="T", help="Times this close count as equal. Default: 0.00001."),
+]
+
+_SUITE = "djsp validate"
+_SHOWN_FINDINGS = 100
+
+
+class _Checked(NamedTuple):
+    verdict: Verdict
+    lines: Sequence[str]
+    document: dict[str, Any]
+
+
+def validate(
+    source: InstanceArgument,
+    schedules: Annotated[
+        list[str], typer.Argument(metavar="SCHEDULE...", help="Files, or patterns: 'plans/*.csv'.")
+    ],
+    *,
+    factories: FactoriesOption = None,
+    max_makespan: Annotated[
+        float | None, typer.Option(metavar="T", help="Fail if the makespan is above T.")
+    ] = None,
+    max_gap: Annotated[
+        float | None,
+        typer.Option(metavar="PERCENT", help="Fail if it is further above the lower bound."),
+    ] = None,
+    tolerance: ToleranceOption = None,
+    show_all: Annotated[
+        bool, typer.Option("--all", help=f"Print more than {_SHOWN_FINDINGS} violations a file.")
+    ] = False,
+    as_json: JsonOption = False,
+    reporting: Reporting,
+    reading: Reading,
+) -> None:
+    """Check schedules against an instance. Exit with 1 if one is invalid or past a limit."""
+    reporting.check()
+    try:
+        limits = Limits(max_makespan, max_gap)
+        instance = reading.instance(source, factories)
+        Tolerance(instance, tolerance)
+        paths = _paths(schedules, source)
+    except InputError as failure:
+        # Or the report of an earlier run would stand.
+        reporting.publish(_SUITE, [Verdict.of_error(source, failure)], as_json=True)
+        raise
+    several = len(schedules) > 1 or paths != schedules
+    view = _View(as_json, detailed=not several, most=None if show_all else _SHOWN_FINDINGS)
+    checked = []
+    for path in paths:
+        checked.append(one := _check(instance, path, reading, limits, tolerance, view))
+        if one.verdict.unread:
+            error(one.verdict.findings[0].message)
+        reporting.say(*one.lines)
+    verdicts = [one.verdict for one in checked]
+    if as_json and several:
+        say_json(_batch_document(checked))
+    elif as_json and not verdicts[0].unread:
+        say_json(checked[0].document)
+    elif several:
+        reporting.say("", _summary(verdicts))
+    reporting.publish(_SUITE, verdicts, as_json=as_json)
+    raise typer.Exit(exit_status(verdicts))
+
+
+def _paths(arguments: Sequence[str], source: str) -> list[str]:
+    """Expand patterns, which a quote or Windows leaves to us. An existing file wins."""
+    paths = []
+    for argument in arguments:
+        if os.path.lexists(argument) or glob.escape(argument) == argument:
+            paths.append(argument)
+        elif matches := sorted(filter(os.path.isfile, glob.glob(argument, recursive=True))):
+            paths += matches
+        else:
+            raise InputError(f"{argument} matches no file. Check the pattern and the folder.")
+    if len(arguments) == 1 and paths == arguments:
+        return paths
+    by_file = {os.path.realpath(path): path for path in paths}
+    if skipped := by_file.pop(os.path.realpath(source), None):
+        if not by_file:
+            raise InputError(f"{skipped} is the instance. Give a schedule to check.")
+        note(f"{skipped} is the instance, and was not checked as a schedule.")
+    return list(by_file.values())
+
+
+class _View(NamedTuple):
+    as_json: bool
+    detailed: bool
+    most: int | None
+
+
+def _check(
+    instance: Instance,
+    path: str,
+    reading: Reading,
+    limits: Limits,
+    tolerance: float | None,
+    view: _View,
+) -> _Checked:
+    from .. import validating
+
+    began = time.monotonic()
+    try:
+        report = validating.validate(
+            instance, path, tolerance=tolerance, **reading.schedule_keywords
+        )
+    except InputError as failure:
+        unread = {"schedule": path, "valid": False, "passed": False, "error": str(failure)}
+        return _Checked(Verdict.of_error(path, failure, path), [], unread)
+    broken = [Finding(*limit) for limit in limits.broken_by(report).items()]
+    verdict = Verdict(
+        path,
+        findings_of(report) + broken,
+        file=path,
+        summary=_headline(report),
+        seconds=time.monotonic() - began,
+        unlisted=report.violation_count - len(report.violations),
+    )
+    if view.as_json:
+        failures = [{"code": code, "message": message} for code, message, _ in broken]
+        extra = {"schedule": path, "passed": not verdict.findings, "broken_limits": failures}
+        return _Checked(verdict, [], report.to_dict() | extra)
+    figures = _figures(report) if view.detailed and report.valid else []
+    findings = list(verdict.lines(view.most))
+    if len(verdict.findings[: view.most]) < len(verdict.findings):
+        findings[-1] += " (see --all)"
+    gap = [""] if figures and findings else []
+    return _Checked(verdict, [f"{path}: {verdict.summary}", *figures, *gap, *findings], {})
+
+
+def _headline(report: Report) -> str:
+    if report.valid and report.makespan is not None:
+        return f"valid, makespan {moment(report.makespan, report.instance.clock)}"
+    return f"invalid, {count(report.violation_count, 'violation')}"
+
+
+def _figures(report: Report) -> list[str]:
+    clock, compact = report.instance.clock, report.compact_makespan or 0
+    optimal = report.makespan == report.lower_bound
+    gap = "optimal" if optimal else f"gap at most {percent(report.gap_percent)}"
+    rows = [
+        ("lower bound", f"{number(report.lower_bound)}, {gap}"),
+        ("without idle time", f"{moment(compact, clock)}, with the same orders"),
+    ]
+    path = [
+        (factory, machine, job, place, moment(start, clock), moment(end, clock))
+        for job, place, factory, machine, start, end in report.critical_path
+    ]
+    header = "factory", "machine", "job", "operation", "start", "end"
+    critical = section("Critical path", header, path) if path else []
+    return table(rows, indent=2) + critical + late_job_section(report.instance, report.late_jobs)
+
+
+def _counts(verdicts: Sequence[Verdict]) -> dict[str, int]:
+    unread = sum(verdict.unread for verdict in verdicts)
+    passed = sum(not verdict.findings for verdict in verdicts)
+    return {"passed": passed, "failed": len(verdicts) - passed - unread, "unreadable": unread}
+
+
+def _summary(verdicts: Sequence[Verdict]) -> str:
+    parts = [f"{n:,} {word}" for word, n in _counts(verdicts).items() if n or word != "unreadable"]
+    return f"{count(len(verdicts), 'schedule')}: {', '.join(parts)}."
+
+
+def _batch_document(checked: Sequence[_Checked]) -> dict[str, Any]:
+    documents = [one.document for one in checked]
+    return {
+        "valid": all(document["valid"] for document in documents),
+        "passed": all(document["passed"] for document in documents),
+        "summary": _counts([one.verdict for one in checked]),
+        "schedules": documents,
+    }
