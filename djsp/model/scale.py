@@ -10,7 +10,8 @@ from .limits import MAX_TOTAL_TIME
 
 # Decimals, and the minutes and seconds that clock times leave in hours and days.
 _EXACT_SCALES = sorted([*(10**digits for digits in range(10)), 60, 1440, 3600, 86400])
-_ROUNDING_SCALE = 10**6
+_FEWEST_DECIMALS, _MOST_DECIMALS = 6, 12
+_TICKS_IN_SHORTEST = 1000
 _NOISE = 2e-14
 
 
@@ -23,15 +24,29 @@ def choose_scale(times: NDArray[np.float64], total: float) -> int:
         error = np.abs(fractional - np.rint(fractional * scale) / scale)
         if np.all(error <= _NOISE * np.maximum(np.abs(fractional), 50)):
             return scale
-    if total * _ROUNDING_SCALE > MAX_TOTAL_TIME:
+    if total * 10**_FEWEST_DECIMALS > MAX_TOTAL_TIME:
         advice = "Give fewer decimals" if total <= MAX_TOTAL_TIME else "Use a larger time unit"
         raise InputError(
             f"the times add up to {total:g}, past the limit of {MAX_TOTAL_TIME:.0e} once scaled "
             f"to whole numbers. {advice}."
         )
+    decimals = _decimals(np.abs(fractional).min(), total)
     warnings.warn(
-        "times were rounded to 6 decimals; the schedule and its bound are for the rounded times.",
+        f"times were rounded to {decimals} decimals; the schedule and its bound are for the "
+        "rounded times.",
         DjspWarning,
         stacklevel=2,
     )
-    return _ROUNDING_SCALE
+    return int(10**decimals)
+
+
+def _decimals(shortest: float, total: float) -> int:
+    """Six, or as many more as fit and keep a tiny time from being rounded away."""
+    decimals = _FEWEST_DECIMALS
+    while (
+        decimals < _MOST_DECIMALS
+        and shortest * 10**decimals < _TICKS_IN_SHORTEST
+        and total * 10 ** (decimals + 1) <= MAX_TOTAL_TIME
+    ):
+        decimals += 1
+    return decimals
