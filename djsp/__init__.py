@@ -20,8 +20,10 @@ from .model import (
 )
 
 if TYPE_CHECKING:
+    from .comparing import GapInterrupted, gap
     from .reading import read, read_schedule
     from .solving import solve
+    from .validating import validate
     from .writing import write
 
 __version__ = "0.1.0"
@@ -32,12 +34,17 @@ _LAZY = {
     "read_schedule": "reading",
     "solve": "solving",
     "write": "writing",
+    "GapInterrupted": "comparing",
+    "gap": "comparing",
+    "solve": "solving",
+    "validate": "validating",
 }
 
 __all__ = [
     "Clock",
     "DjspError",
     "DjspWarning",
+    "GapInterrupted",
     "InputError",
     "Instance",
     "Interrupted",
@@ -48,9 +55,11 @@ __all__ = [
     "Schedule",
     "ScheduledOperation",
     "SolverError",
+    "gap",
     "read",
     "read_schedule",
     "solve",
+    "validate",
     "write",
 ]
 

@@ -11,7 +11,16 @@ from .violation import Violation
 if TYPE_CHECKING:
     from .checking import check, disjunctive_graph, timed
 
-__all__ = ["Comparison", "InvalidScheduleError", "Report", "Violation", "check", "disjunctive_graph", "find_violations", "timed"]
+__all__ = [
+    "Comparison",
+    "InvalidScheduleError",
+    "Report",
+    "Violation",
+    "check",
+    "disjunctive_graph",
+    "find_violations",
+    "timed",
+]
 
 if not TYPE_CHECKING:
 

@@ -1,14 +1,15 @@
 """The full check: the rules, then the disjunctive graph."""
 
-from collections.abc import Mapping
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
-from djsp.model import InputError, Instance, Label, MachineOrders, Schedule, ScheduledOperation
+from djsp.model import InputError, Instance, MachineOrders, Schedule, ScheduledOperation
 from djsp.model.completion import LateJob
 from djsp.model.values import tidy
 
 from . import checks, wording
-from .graph import SINK, SOURCE, LongestPath, Graph, Node, cycles, longest_path, oriented_graph, unoriented_graph
+from .graph import Graph, LongestPath, ShopGraph, rivals
 from .inspection import ABSENT, Inspection
 from .orders import OrderInspection
 from .overlaps import machine_queues
@@ -24,36 +25,38 @@ def check(
 ) -> Report:
     """Check a schedule. Orders without times are first given the earliest times possible."""
     allowance = Tolerance(instance, tolerance)
-    if isinstance(schedule, Schedule):
-        return _check_times(instance, schedule, allowance)
-    earliest, violations = _time_orders(instance, schedule)
-    if earliest is not None:
-        return _check_times(instance, earliest, allowance)
-    return Report(
-        instance=instance,
-        schedule=None,
-        violations=tuple(violations),
-        tolerance=allowance.amount,
-        makespan=None,
-    )
+    if isinstance(schedule, MachineOrders):
+        return _check_orders(instance, schedule, allowance)
+    inspection = checks.inspect(instance, schedule, allowance)
+    # Machine edges follow the starts, so a cycle needs a job that goes back in time.
+    goes_back = any(v.code in ("precedence", "wrong-duration") for v in inspection.violations)
+    if inspection.violations and not goes_back:
+        return _report(inspection, None)
+    graph, rows, lines = _schedule_graph(inspection), inspection.rows, schedule.lines or ()
+    for cycle in graph.cycles():
+        at_fault = [rows[node] for node in cycle if rows[node] != ABSENT]
+        on_lines = [lines[row] for row in at_fault if row < len(lines)]
+        inspection.violations.append(_cycle_violation(graph, cycle, at_fault, on_lines))
+    return _report(inspection, None if inspection.violations else graph.longest_path())
 
 
 def timed(instance: Instance, orders: MachineOrders) -> Schedule:
     """Start every operation as early as the orders allow, or raise InputError with the reason."""
-    schedule, violations = _time_orders(instance, orders)
-    if schedule is None:
-        more = f" (1 of {len(violations):,} violations)" if len(violations) > 1 else ""
-        raise InputError(f"the orders cannot be given times{more}: {violations[0]}")
-    return schedule
+    matched, graph = _match_orders(instance, orders)
+    path = graph.longest_path()
+    if path is None or matched.violations:
+        found = matched.violations
+        more = f" (1 of {len(found):,} violations)" if len(found) > 1 else ""
+        raise InputError(f"the orders cannot be given times{more}: {found[0]}")
+    return _timed_orders(orders, matched, graph, path)
 
 
 def compacted(report: Report, tolerance: float | None) -> Schedule:
     """A valid schedule's factories and orders, without its idle time and its noise."""
     instance = report.instance
     assert report.valid and report.schedule is not None
-    inspection = Inspection(instance, report.schedule, Tolerance(instance, tolerance))
-    graph, _ = _schedule_graph(inspection)
-    path = longest_path(graph)
+    graph = _schedule_graph(Inspection(instance, report.schedule, Tolerance(instance, tolerance)))
+    path = graph.longest_path()
     assert path is not None
     return Schedule(_earliest_operations(graph, path), path.length, instance)
 
@@ -68,106 +71,99 @@ def disjunctive_graph(
     to the next. Without a schedule, rivals for a machine are joined in both directions.
     """
     if schedule is None:
-        return unoriented_graph(instance)
+        return ShopGraph(instance, [None] * instance.operation_count, rivals(instance)).labelled()
     if isinstance(schedule, MachineOrders):
-        matched = OrderInspection(instance, schedule)
-        return oriented_graph(instance, matched.factories, matched.queues)
+        return _match_orders(instance, schedule)[1].labelled()
     inspection = Inspection(instance, schedule, Tolerance(instance))
-    graph, rows = _schedule_graph(inspection)
-    for node, row in rows.items():
-        if row not in inspection.untimed:
+    graph = _schedule_graph(inspection)
+    labelled = graph.labelled()
+    for name, row in zip(graph.names, inspection.rows, strict=True):
+        if row != ABSENT and row not in inspection.untimed:
             stated = inspection.operations[row]
-            graph.nodes[node].update(start=stated.start, end=stated.end)
-    return graph
+            labelled.nodes[name].update(start=stated.start, end=stated.end)
+    return labelled
 
 
-def _check_times(instance: Instance, schedule: Schedule, tolerance: Tolerance) -> Report:
-    inspection = checks.inspect(instance, schedule, tolerance)
-    makespan = checks.makespan(inspection)
+def _report(inspection: Inspection, path: LongestPath | None) -> Report:
+    makespan, tolerance = checks.makespan(inspection), inspection.tolerance
     report = Report(
-        instance=instance,
-        schedule=schedule,
+        instance=inspection.instance,
+        schedule=inspection.schedule,
         violations=tuple(inspection.violations),
         tolerance=tolerance.amount,
         makespan=makespan,
     )
-    # Machine edges follow the starts, so a cycle needs a job that goes back in time.
-    if not report.valid and not _goes_back(inspection):
+    if path is None or not report.valid:
         return report
-    graph, rows = _schedule_graph(inspection)
-    path = longest_path(graph) if report.valid else None
-    if path is None:
-        lines = dict(enumerate(schedule.lines or ()))
-        by_node = {node: lines[row] for node, row in rows.items() if row in lines}
-        found = [_cycle_violation(graph, cycle, rows, by_node) for cycle in cycles(graph)]
-        return replace(report, violations=(*report.violations, *found))
-    waits = tolerance.exceeds(makespan, path.length)
     return replace(
         report,
-        compact_makespan=path.length if waits else makespan,
-        critical_path=tuple(inspection.operations[rows[node]] for node in path.operations),
+        compact_makespan=path.length if tolerance.exceeds(makespan, path.length) else makespan,
+        critical_path=tuple(inspection.operations[inspection.rows[node]] for node in path.nodes),
         late_jobs=_late_jobs(inspection),
     )
 
 
-def _goes_back(inspection: Inspection) -> bool:
-    return any(v.code in ("precedence", "wrong-duration") for v in inspection.violations)
+def _schedule_graph(inspection: Inspection) -> ShopGraph:
+    operations, rows = inspection.operations, inspection.rows
+    factories = [None if r == ABSENT else inspection.factory(operations[r].factory) for r in rows]
+    node_of = {row: node for node, row in enumerate(rows)}
+    queues = ([node_of[row] for _, _, row in q] for q in machine_queues(inspection).values())
+    return ShopGraph(inspection.instance, factories, (e for q in queues for e in pairwise(q)))
 
 
-def _schedule_graph(inspection: Inspection) -> tuple[Graph, dict[Node, int]]:
-    """The graph, and the row of each operation that the schedule has."""
-    rows = {
-        (job.name, place): row
-        for job, route in inspection.routes()
-        for place, row in enumerate(route)
-        if row != ABSENT
-    }
-    nodes = {row: node for node, row in rows.items()}
-    operations = inspection.operations
-    factories = {node: inspection.factory(operations[row].factory) for node, row in rows.items()}
-    queues = ([nodes[row] for _, _, row in queue] for queue in machine_queues(inspection).values())
-    return oriented_graph(inspection.instance, factories, queues), rows
+def _check_orders(instance: Instance, orders: MachineOrders, tolerance: Tolerance) -> Report:
+    matched, graph = _match_orders(instance, orders)
+    path = graph.longest_path()
+    if path is not None and not matched.violations:
+        schedule = _timed_orders(orders, matched, graph, path)
+        return _report(checks.inspect(instance, schedule, tolerance), path)
+    return Report(
+        instance=instance,
+        schedule=None,
+        violations=tuple(matched.violations),
+        tolerance=tolerance.amount,
+        makespan=None,
+    )
 
 
-def _time_orders(
-    instance: Instance, orders: MachineOrders
-) -> tuple[Schedule | None, list[Violation]]:
+def _match_orders(instance: Instance, orders: MachineOrders) -> tuple[OrderInspection, ShopGraph]:
     matched = OrderInspection(instance, orders)
-    graph = oriented_graph(instance, matched.factories, matched.queues)
-    path = longest_path(graph)
-    if path is None:
-        found = [_cycle_violation(graph, cycle, {}, matched.lines) for cycle in cycles(graph)]
-        return None, [*matched.violations, *found]
-    if matched.violations:
-        return None, matched.violations
-    operations = _earliest_operations(graph, path)
+    edges = (edge for queue in matched.queues for edge in pairwise(queue))
+    graph = ShopGraph(instance, matched.factories, edges)
+    for cycle in graph.cycles():
+        lines = [line for node in cycle if (line := matched.lines[node]) is not None]
+        matched.violations.append(_cycle_violation(graph, cycle, (), lines))
+    return matched, graph
+
+
+def _timed_orders(
+    orders: MachineOrders, matched: OrderInspection, graph: ShopGraph, path: LongestPath
+) -> Schedule:
     claim = path.length if orders.claimed_makespan is None else orders.claimed_makespan
-    lines = [matched.lines.get(step[:2], 1) for step in operations] if orders.lines else None
-    return Schedule(operations, claim, instance, lines), []
+    lines = [line or 1 for line in matched.lines] if orders.lines else None
+    return Schedule(_earliest_operations(graph, path), claim, matched.instance, lines)
 
 
-def _earliest_operations(graph: Graph, path: LongestPath) -> list[ScheduledOperation]:
-    operations = []
-    for node, data in graph.nodes(data=True):
-        if node not in (SOURCE, SINK):
-            (job, place), start = node, path.starts[node]
-            times = start, tidy(start + data["duration"])
-            operations.append(
-                ScheduledOperation(job, place, data["factory"], data["machine"], *times)
-            )
-    return operations
+def _earliest_operations(graph: ShopGraph, path: LongestPath) -> list[ScheduledOperation]:
+    data = graph.names, graph.factories, graph.machines, path.starts, graph.durations
+    return [
+        ScheduledOperation(job, place, factory, machine, start, tidy(start + duration))
+        for (job, place), factory, machine, start, duration in zip(*data, strict=True)
+        if factory is not None
+    ]
 
 
 def _cycle_violation(
-    graph: Graph, cycle: list[Node], rows: Mapping[Node, int], lines: Mapping[Node, int]
+    graph: ShopGraph, cycle: list[int], rows: Sequence[int], lines: Sequence[int]
 ) -> Violation:
+    names = [graph.names[node] for node in cycle]
     steps = [
-        f"job {job} operation {place} (machine {graph.nodes[job, place]['machine']})"
-        for job, place in cycle[:_SHOWN_STEPS]
+        f"job {job} operation {place} (machine {graph.machines[node]})"
+        for node, (job, place) in zip(cycle[:_SHOWN_STEPS], names, strict=False)
     ]
     if len(cycle) > _SHOWN_STEPS:
         steps.append(f"{len(cycle) - _SHOWN_STEPS:,} more")
-    factories: set[Label | None] = {graph.nodes[node]["factory"] for node in cycle}
+    factories = {graph.factories[node] for node in cycle}
     factory = factories.pop() if len(factories) == 1 else None
     text = (
         f"{'' if factory is None else f'factory {factory}: '}"
@@ -177,11 +173,11 @@ def _cycle_violation(
     return Violation(
         "cycle",
         text,
-        jobs=tuple(dict.fromkeys(job for job, _ in cycle)),
-        operations=tuple(cycle),
+        jobs=tuple(dict.fromkeys(job for job, _ in names)),
+        operations=tuple(names),
         factory=factory,
-        rows=tuple(rows[node] for node in cycle if node in rows),
-        lines=tuple(dict.fromkeys(lines[node] for node in cycle if node in lines)),
+        rows=tuple(rows),
+        lines=tuple(dict.fromkeys(lines)),
     )
 
 

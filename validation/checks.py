@@ -114,7 +114,7 @@ def _check_duration(inspection: Inspection, job: Job, place: int, row: int) -> N
     swallowed = abs(length - duration) > max(0.5, inspection.tolerance.amount)
     if swallowed or inspection.tolerance.differ(stated.end, stated.start + duration):
         text = (
-            f"{inspection.name(row)} lasts {wording.number(length)}, "
+            f"{inspection.name(row)} lasts {wording.difference(stated.end, stated.start)}, "
             f"but takes {wording.number(duration)}{where}."
         )
         inspection.blame("wrong-duration", text, [row])
@@ -126,7 +126,7 @@ def _check_start(inspection: Inspection, job: Job, row: int) -> None:
         inspection.blame("negative-start", f"{inspection.name(row)} starts before time 0.", [row])
     if job.release > 0 and tolerance.exceeds(job.release, start):
         text = (
-            f"{inspection.name(row)} starts {wording.number(job.release - start)} before the "
+            f"{inspection.name(row)} starts {wording.difference(job.release, start)} before the "
             f"job's release at {wording.moment(job.release, inspection.instance.clock)}."
         )
         inspection.blame("before-release", text, [row])
@@ -136,12 +136,11 @@ def _check_precedence(inspection: Inspection, previous: int, row: int) -> None:
     start, ready = inspection.operations[row].start, inspection.operations[previous].end
     if inspection.tolerance.exceeds(ready, start):
         text = (
-            f"{inspection.name(row)} starts {wording.number(ready - start)} before "
+            f"{inspection.name(row)} starts {wording.difference(ready, start)} before "
             f"{inspection.name(previous)} ends."
         )
-        machine = inspection.operations[row].machine
-        inspection.blame(
-            "precedence", text, [previous, row], machine=machine, during=(start, ready)
+        inspection.blame_pair(
+            "precedence", text, (previous, row), inspection.operations[row].machine
         )
 
 

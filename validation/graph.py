@@ -1,7 +1,9 @@
 """The disjunctive graph, in networkx: building it, its cycles and its longest path."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from itertools import combinations, pairwise
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from functools import cached_property
+from itertools import permutations
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import networkx as nx
@@ -12,9 +14,6 @@ from djsp.model.values import tidy
 SOURCE, SINK = "source", "sink"
 MAX_DISJUNCTIVE_EDGES = 2_000_000
 
-Node: TypeAlias = tuple[Label, int]
-"""An operation: its job's name and its place in the route."""
-
 # networkx's classes take a type argument only in its stubs.
 if TYPE_CHECKING:
     Graph: TypeAlias = nx.DiGraph[Any]
@@ -24,110 +23,135 @@ else:
 
 class LongestPath(NamedTuple):
     length: Time
-    operations: list[Node]
-    starts: dict[Any, Time]
-    """The earliest start of every node."""
+    nodes: list[int]
+    starts: list[Time]
+    """The earliest start of every operation."""
 
 
-def oriented_graph(
-    instance: Instance, factories: Mapping[Node, Label | None], queues: Iterable[Sequence[Node]]
-) -> Graph:
-    """The routes, and an edge from each operation of a machine's queue to the next."""
-    graph = _route_graph(instance, factories)
-    for queue in queues:
-        _add_machine_edges(graph, pairwise(queue))
-    return graph
+class ShopGraph:
+    """A node is an operation's number, counted job by job, and its data lie in lists.
+
+    That is several times quicker than named nodes with attributes, which `labelled` gives.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        factories: Sequence[Label | None],
+        machine_edges: Iterable[tuple[int, int]],
+    ) -> None:
+        steps = [step for job in instance.jobs for step in job.operations]
+        self.names = [(j.name, place) for j in instance.jobs for place in range(len(j.operations))]
+        self.machines = [step.machine for step in steps]
+        self.factories = factories
+        self.durations = list(map(duration_in, steps, factories))
+        self.releases: dict[int, Time] = {}
+        """For the first operation of each job."""
+        self.deliveries: dict[int, Time] = {}
+        """For the last operation of each job."""
+        first = 0
+        for job in instance.jobs:
+            if job.operations:
+                last = first + len(job.operations) - 1
+                self.releases[first] = job.release
+                self.deliveries[last] = _delivery(instance, job, factories[last])
+                first = last + 1
+        nodes = range(len(steps))
+        self.digraph = Graph()
+        self.digraph.add_nodes_from(nodes)
+        self.digraph.add_edges_from((n, n + 1) for n in nodes if n not in self.deliveries)
+        self.digraph.add_edges_from(machine_edges)
+
+    def labelled(self) -> Graph:
+        names, durations, graph = self.names, self.durations, Graph()
+        graph.add_nodes_from([SOURCE, SINK], duration=0)
+        for node, name in enumerate(names):
+            machine, factory = self.machines[node], self.factories[node]
+            graph.add_node(name, machine=machine, factory=factory, duration=durations[node])
+        for node, release in self.releases.items():
+            graph.add_edge(SOURCE, names[node], kind="job", weight=release)
+        for node, successor in self.digraph.edges:
+            in_route = successor == node + 1 and node not in self.deliveries
+            kind = "job" if in_route else "machine"
+            graph.add_edge(names[node], names[successor], kind=kind, weight=durations[node])
+        for node, delivery in self.deliveries.items():
+            graph.add_edge(names[node], SINK, kind="job", weight=tidy(durations[node] + delivery))
+        return graph
+
+    def longest_path(self) -> LongestPath | None:
+        """From the releases to the deliveries, or None if the graph has a cycle."""
+        if len(self._order) < len(self.names):
+            return None
+        successors = [neighbours for _, neighbours in self.digraph.adjacency()]
+        starts = [self.releases.get(node, 0) for node in range(len(self.names))]
+        waits_for: list[int | None] = [None] * len(starts)
+        for node in self._order:
+            end = tidy(starts[node] + self.durations[node])
+            for successor in successors[node]:
+                unexplained = waits_for[successor] is None and successor not in self.releases
+                if end > starts[successor] or unexplained:
+                    starts[successor], waits_for[successor] = end, node
+        completions = {
+            node: tidy(starts[node] + self.durations[node] + delivery)
+            for node, delivery in self.deliveries.items()
+        }
+        path, last = [], max(completions, key=completions.__getitem__, default=None)
+        while last is not None:
+            path.append(last)
+            last = waits_for[last]
+        return LongestPath(max(completions.values(), default=0), path[::-1], starts)
+
+    def cycles(self) -> Iterator[list[int]]:
+        """One short cycle from each group of operations that all wait for each other."""
+        if len(self._order) < len(self.names):
+            groups = nx.strongly_connected_components(self.digraph)
+            yield from map(self._cycle, sorted((g for g in groups if len(g) > 1), key=min))
+
+    @cached_property
+    def _order(self) -> list[int]:
+        """Topological. It lacks the operations that lie on a cycle or behind one."""
+        order: list[int] = []
+        with suppress(nx.NetworkXUnfeasible):
+            for generation in nx.topological_generations(self.digraph):
+                order += generation
+        return order
+
+    def _cycle(self, group: set[int]) -> list[int]:
+        """Breadth first and inside the group, so that all cycles together take linear time."""
+        first = min(group)
+        reached_from, queue = {first: first}, [first]
+        for node in queue:
+            if self.digraph.has_edge(node, first):
+                break
+            for successor in self.digraph.successors(node):
+                if successor in group and successor not in reached_from:
+                    reached_from[successor] = node
+                    queue.append(successor)
+        cycle = [node]
+        while cycle[-1] != first:
+            cycle.append(reached_from[cycle[-1]])
+        return cycle[::-1]
 
 
-def unoriented_graph(instance: Instance) -> Graph:
-    """The routes, and two opposite edges between any two jobs' operations on one machine."""
-    visits: dict[Label, list[Node]] = {machine: [] for machine in instance.machines}
-    for job in instance.jobs:
-        for place, (machine, duration) in enumerate(job.operations):
-            if duration if isinstance(duration, (int, float)) else any(duration.values()):
-                visits[machine].append((job.name, place))
-    edges = sum(len(nodes) * (len(nodes) - 1) for nodes in visits.values())
+def rivals(instance: Instance) -> Iterator[tuple[int, int]]:
+    """Both directions between any two jobs' operations that occupy the same machine."""
+    visits: dict[Label, list[tuple[int, Label]]] = {machine: [] for machine in instance.machines}
+    steps = ((job.name, step) for job in instance.jobs for step in job.operations)
+    for node, (job, (machine, duration)) in enumerate(steps):
+        if duration if isinstance(duration, (int, float)) else any(duration.values()):
+            visits[machine].append((node, job))
+    edges = sum(len(queue) * (len(queue) - 1) for queue in visits.values())
     if edges > MAX_DISJUNCTIVE_EDGES:
         raise InputError(
             f"without a schedule the graph has up to {edges:,} machine edges, past the limit of "
             f"{MAX_DISJUNCTIVE_EDGES:,}. Give a schedule, which keeps one for each operation."
         )
-    graph = _route_graph(instance, {})
-    for nodes in visits.values():
-        rivals = [(one, other) for one, other in combinations(nodes, 2) if one[0] != other[0]]
-        _add_machine_edges(graph, [*rivals, *((other, one) for one, other in rivals)])
-    return graph
-
-
-def longest_path(graph: Graph) -> LongestPath | None:
-    """From source to sink, or None if the graph has a cycle."""
-    successors = dict(graph.adjacency())
-    starts: dict[Any, Time] = {SOURCE: 0}
-    reached_from: dict[Any, Any] = {}
-    try:
-        for node in nx.topological_sort(graph):
-            start = starts.setdefault(node, 0)
-            for successor, edge in successors[node].items():
-                arrival = tidy(start + edge["weight"])
-                if arrival > starts.get(successor, -1):
-                    starts[successor], reached_from[successor] = arrival, node
-    except nx.NetworkXUnfeasible:
-        return None
-    path = [reached_from.get(SINK, SOURCE)]
-    while path[-1] != SOURCE:
-        path.append(reached_from[path[-1]])
-    return LongestPath(starts[SINK], path[-2::-1], starts)
-
-
-def cycles(graph: Graph) -> Iterator[list[Node]]:
-    """One short cycle from each group of operations that all wait for each other."""
-    position = {node: index for index, node in enumerate(graph)}
-    groups = [group for group in nx.strongly_connected_components(graph) if len(group) > 1]
-    firsts = [(min(group, key=position.__getitem__), group) for group in groups]
-    for first, group in sorted(firsts, key=lambda pair: position[pair[0]]):
-        yield _cycle_through(graph, first, group)
-
-
-def _cycle_through(graph: Graph, first: Node, group: set[Node]) -> list[Node]:
-    """Breadth first and inside the group, so that all cycles together take linear time."""
-    reached_from, queue = {first: first}, [first]
-    for node in queue:
-        if graph.has_edge(node, first):
-            break
-        for successor in graph.successors(node):
-            if successor in group and successor not in reached_from:
-                reached_from[successor] = node
-                queue.append(successor)
-    cycle = [node]
-    while cycle[-1] != first:
-        cycle.append(reached_from[cycle[-1]])
-    return cycle[::-1]
-
-
-def _route_graph(instance: Instance, factories: Mapping[Node, Label | None]) -> Graph:
-    graph = Graph()
-    graph.add_nodes_from([SOURCE, SINK], duration=0)
-    for job in instance.jobs:
-        previous: Node | str = SOURCE
-        wait, factory = job.release, None
-        for place, step in enumerate(job.operations):
-            node = job.name, place
-            factory = factories.get(node)
-            duration = duration_in(step, factory)
-            graph.add_node(node, machine=step.machine, factory=factory, duration=duration)
-            graph.add_edge(previous, node, kind="job", weight=wait)
-            previous, wait = node, duration
-        if job.operations:
-            weight = tidy(wait + _delivery(instance, job, factory))
-            graph.add_edge(previous, SINK, kind="job", weight=weight)
-    return graph
-
-
-def _add_machine_edges(graph: Graph, pairs: Iterable[tuple[Node, Node]]) -> None:
-    nodes = graph.nodes
-    for first, second in pairs:
-        if not graph.has_edge(first, second):  # A job that stays on its machine has one.
-            graph.add_edge(first, second, kind="machine", weight=nodes[first]["duration"])
+    return (
+        (node, other)
+        for queue in visits.values()
+        for (node, job), (other, other_job) in permutations(queue, 2)
+        if job != other_job
+    )
 
 
 def duration_in(step: Operation, factory: Label | None) -> Time:
@@ -135,7 +159,9 @@ def duration_in(step: Operation, factory: Label | None) -> Time:
     duration = step.duration
     if isinstance(duration, (int, float)):
         return duration
-    return duration[factory] if factory in duration else min(duration.values())
+    if factory is not None and factory in duration:
+        return duration[factory]
+    return min(duration.values())
 
 
 def _delivery(instance: Instance, job: Job, factory: Label | None) -> Time:

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from numbers import Real
+from functools import cached_property
+from numbers import Integral, Real
 from typing import SupportsFloat
 
 from djsp.model import Instance, Job, Label, Schedule, ScheduledOperation, Time
@@ -28,11 +29,17 @@ class Inspection:
         """The rows whose start or end is not a finite number."""
         self._factories = {str(label): label for label in instance.factories}
         self._routes = {str(job.name): [ABSENT] * len(job.operations) for job in instance.jobs}
+        self._names: dict[int, str] = {}
         self._match_rows()
 
     def routes(self) -> Iterator[tuple[Job, list[int]]]:
         """Each job, with the row of each of its operations, or ABSENT."""
         return zip(self.instance.jobs, self._routes.values(), strict=True)
+
+    @cached_property
+    def rows(self) -> list[int]:
+        """The row of every operation of the instance, job by job, or ABSENT."""
+        return [row for route in self._routes.values() for row in route]
 
     def factory(self, stated: Label) -> Label | None:
         """The instance's spelling of a factory, or None if it has no such factory."""
@@ -40,45 +47,50 @@ class Inspection:
 
     def name(self, row: int) -> str:
         """An operation as messages show it: job A-17 operation 1 (10–15)."""
-        job, place, _, _, start, end = self.operations[row]
-        if row in self.untimed:
-            return f"job {job} operation {place}"
-        return f"job {job} operation {place} ({wording.span(start, end, self.instance.clock)})"
+        name = self._names.get(row)
+        if name is None:
+            job, place, _, _, start, end = self.operations[row]
+            name = f"job {job} operation {place}"
+            if row not in self.untimed:
+                name = f"{name} ({wording.span(start, end, self.instance.clock)})"
+            self._names[row] = name
+        return name
 
-    def blame(
-        self,
-        code: Code,
-        message: str,
-        rows: Sequence[int],
-        *,
-        machine: Label | None = None,
-        during: tuple[Time, Time] | None = None,
-        unlisted: int = 0,
-    ) -> None:
-        """Record a violation. Where one row is at fault, it gives the machine and the times."""
-        involved = [self.operations[row] for row in rows]
-        first, lines = involved[0], self.schedule.lines
-        if len(rows) == 1:
-            machine = first.machine if machine is None else machine
-            if during is None and rows[0] not in self.untimed:
-                during = first.start, first.end
-        start, end = during or (None, None)
+    def blame(self, code: Code, message: str, rows: Sequence[int]) -> None:
+        """Record a fault in rows of one job. A single row gives its machine and times too."""
+        first, involved = self.operations[rows[0]], [self.operations[row] for row in rows]
         one_factory = len({str(operation.factory) for operation in involved}) == 1
+        timed = len(rows) == 1 and rows[0] not in self.untimed
         self.violations.append(
             Violation(
                 code,
                 message,
-                tuple({str(operation.job): operation.job for operation in involved}.values()),
-                tuple([operation[:2] for operation in involved]),
-                first.factory if one_factory else None,
-                machine,
-                start,
-                end,
-                tuple(rows),
-                tuple([lines[row] for row in rows if row < len(lines)]) if lines else (),
-                unlisted,
+                jobs=(first.job,),
+                operations=tuple(operation[:2] for operation in involved),
+                factory=first.factory if one_factory else None,
+                machine=first.machine if len(rows) == 1 else None,
+                start=first.start if timed else None,
+                end=first.end if timed else None,
+                rows=tuple(rows),
+                lines=self._lines(rows),
             )
         )
+
+    def blame_pair(
+        self, code: Code, message: str, rows: tuple[int, int], machine: Label, unlisted: int = 0
+    ) -> None:
+        """Record that the second row starts before the first has ended."""
+        first, second = self.operations[rows[0]], self.operations[rows[1]]
+        jobs = (first.job,) if str(first.job) == str(second.job) else (first.job, second.job)
+        end = min(first.end, second.end) if code == "overlap" else first.end
+        where = second.factory, machine, second.start, end, rows, self._lines(rows)
+        self.violations.append(
+            Violation(code, message, jobs, (first[:2], second[:2]), *where, unlisted)
+        )
+
+    def _lines(self, rows: Sequence[int]) -> tuple[int, ...]:
+        lines = self.schedule.lines
+        return tuple([lines[row] for row in rows if row < len(lines)]) if lines else ()
 
     def _match_rows(self) -> None:
         routes, plain, most = self._routes, (int, float), _PLAIN_LIMIT
@@ -126,6 +138,8 @@ def finite(value: object) -> Time | None:
         return None
     if not math.isfinite(number):
         return None
+    if isinstance(value, Integral):
+        return int(value)
     return int(number) if number.is_integer() else number
 
 

@@ -7,34 +7,36 @@ from djsp.model import Instance, Job, Label, MachineOrders
 
 from . import wording
 from .checks import missing_operation
-from .graph import Node, duration_in
+from .graph import duration_in
 from .violation import Code, Violation
 
 
 class OrderInspection:
     """A job's visits to a machine are taken in the order of its route.
 
-    An operation of duration 0 occupies no machine, so it may be named or left out.
+    An operation of duration 0 occupies no machine, so it may be named or left out. Operations
+    are numbered job by job, as the graph's nodes are.
     """
 
     def __init__(self, instance: Instance, orders: MachineOrders) -> None:
         self.instance = instance
         self.violations: list[Violation] = []
-        self.factories: dict[Node, Label | None] = {}
-        self.queues: list[list[Node]] = []
-        self.lines: dict[Node, int] = {}
+        self.queues: list[list[int]] = []
+        self._steps = [step for job in instance.jobs for step in job.operations]
+        self.factories: list[Label | None] = [None] * len(self._steps)
+        self.lines: list[int | None] = [None] * len(self._steps)
+        self._matched = [False] * len(self._steps)
         self._jobs = {str(job.name): job for job in instance.jobs}
         self._factories = {str(label): label for label in instance.factories}
         self._machines = {str(label): label for label in instance.machines}
-        self._visits: defaultdict[tuple[str, str], list[int]] = defaultdict(list)
+        self._visits = _visits(instance)
         self._mentions: defaultdict[str, dict[str, int | None]] = defaultdict(dict)
         """For each job, the factories that name it, and a line on which each does."""
-        for job in instance.jobs:
-            for place, step in enumerate(job.operations):
-                self._visits[str(job.name), str(step.machine)].append(place)
         self._match(orders)
+        first = 0
         for job in instance.jobs:
-            self._check_job(job)
+            self._check_job(job, first)
+            first += len(job.operations)
 
     def _match(self, orders: MachineOrders) -> None:
         # 7 and "7" are one machine, so two such keys make one queue.
@@ -48,39 +50,35 @@ class OrderInspection:
     def _match_queue(
         self, factory_name: str, machine: str, queue: Sequence[tuple[str, int | None]]
     ) -> None:
-        factory = self._factories.get(factory_name)
+        factory, visits = self._factories.get(factory_name), self._visits.get(machine, {})
         named = Counter(name for name, _ in queue)
-        places = {name: self._places(name, machine, factory, n) for name, n in named.items()}
+        meant = {name: self._meant(visits.get(name, []), factory, n) for name, n in named.items()}
         nodes = []
         for name, line in queue:
-            if not places[name]:
+            if not meant[name]:
                 self._blame_extra(name, factory_name, machine, line)
                 continue
-            job, place = self._jobs[name], places[name].pop()
-            node = job.name, place
-            self.factories[node] = factory
+            node = meant[name].pop()
+            self._matched[node], self.factories[node], self.lines[node] = True, factory, line
             self._mentions[name].setdefault(factory_name, line)
-            if line is not None:
-                self.lines[node] = line
-            if duration_in(job.operations[place], factory):
+            if duration_in(self._steps[node], factory):
                 nodes.append(node)
         self.queues.append(nodes)
 
-    def _places(self, name: str, machine: str, factory: Label | None, named: int) -> list[int]:
+    def _meant(self, visits: list[int], factory: Label | None, named: int) -> list[int]:
         """The operations that so many mentions of a job stand for, the last first."""
-        if not (visits := self._visits.get((name, machine))):
-            return []
-        steps = self._jobs[name].operations
-        free = [place for place in visits if (self._jobs[name].name, place) not in self.factories]
-        empty = [place for place in free if not duration_in(steps[place], factory)]
-        left_out = set(empty[: max(0, len(free) - named)])
-        return [place for place in reversed(free) if place not in left_out]
+        free = [node for node in reversed(visits) if not self._matched[node]]
+        if len(free) <= named:
+            return free
+        empty = [node for node in free if not duration_in(self._steps[node], factory)]
+        left_out = set(empty[: len(free) - named])
+        return [node for node in free if node not in left_out]
 
     def _blame_extra(self, name: str, factory: str, machine: str, line: int | None) -> None:
         code: Code
         if name not in self._jobs:
             code, fault = "unknown-operation", "is unknown: the instance has no such job"
-        elif visits := self._visits.get((name, machine)):
+        elif visits := self._visits.get(machine, {}).get(name):
             code = "duplicate-operation"
             fault = f"is named too often: it makes {wording.count(len(visits), 'visit')} there"
         else:
@@ -96,7 +94,7 @@ class OrderInspection:
             )
         )
 
-    def _check_job(self, job: Job) -> None:
+    def _check_job(self, job: Job, first: int) -> None:
         mentions = self._mentions.get(str(job.name), {})
         for name, line in mentions.items():
             factory = self._factories.get(name)
@@ -111,8 +109,8 @@ class OrderInspection:
             self._blame_job("split-job", text, job, None, list(mentions.values()))
         home = self._factories.get(next(iter(mentions))) if mentions else self._free_home(job)
         for place, step in enumerate(job.operations):
-            if (job.name, place) not in self.factories:
-                self.factories[job.name, place] = home
+            if not self._matched[first + place]:
+                self.factories[first + place] = home
                 if duration_in(step, home):
                     self.violations.append(missing_operation(job, place))
 
@@ -131,3 +129,15 @@ class OrderInspection:
     ) -> None:
         known = tuple(line for line in lines if line is not None)
         self.violations.append(Violation(code, text, (job.name,), factory=factory, lines=known))
+
+
+def _visits(instance: Instance) -> dict[str, dict[str, list[int]]]:
+    """By machine and job, the operations of that job on that machine."""
+    visits: dict[Label, dict[str, list[int]]] = {machine: {} for machine in instance.machines}
+    node = 0
+    for job in instance.jobs:
+        name = str(job.name)
+        for machine, _ in job.operations:
+            visits[machine].setdefault(name, []).append(node)
+            node += 1
+    return {str(machine): by_job for machine, by_job in visits.items()}

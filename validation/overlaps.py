@@ -91,9 +91,8 @@ def _blame(
     text = (
         f"factory {inspection.operations[first[2]].factory}, machine {machine}: "
         f"{inspection.name(first[2])} overlaps {inspection.name(second[2])} "
-        f"by {wording.number(end - start)}."
+        f"by {wording.difference(end, start)}."
     )
     if unlisted:
         text += f" The latter also overlaps {wording.count(unlisted, 'unlisted operation')}."
-    rows = first[2], second[2]
-    inspection.blame("overlap", text, rows, machine=machine, during=(start, end), unlisted=unlisted)
+    inspection.blame_pair("overlap", text, (first[2], second[2]), machine, unlisted)

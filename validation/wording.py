@@ -12,6 +12,14 @@ def number(time: Time) -> str:
     return str(time) if type(time) is int else f"{tidy(time):.15g}"
 
 
+def difference(later: Time, earlier: Time) -> str:
+    """Without the noise that subtraction brings to light: 1000.3 − 1000.1 is 0.2."""
+    if type(later) is int and type(earlier) is int:
+        return str(later - earlier)
+    whole_digits = len(str(int(max(abs(later), abs(earlier)))))
+    return number(round(later - earlier, max(1, 15 - whole_digits)))
+
+
 def moment(time: Time, clock: Clock | None) -> str:
     """A time, with its date where the shop has an origin."""
     date = _date(time, clock)
