@@ -1,7 +1,6 @@
 """For the tests of your own scheduler, under pytest, unittest or any other runner."""
 
 import os
-from collections.abc import Mapping
 from typing import Any
 
 from .model import Instance, MachineOrders, Result, Schedule
@@ -22,7 +21,7 @@ def assert_valid(
     max_makespan: float | None = None,
     max_gap: float | None = None,
     tolerance: float | None = None,
-    columns: Mapping[str, str] | None = None,
+    **options: Any,
 ) -> Report:
     """Raise AssertionError, with the violations, unless the schedule is valid and within limits.
 
@@ -30,7 +29,7 @@ def assert_valid(
     """
     __tracebackhide__ = True  # So does pytest.
     limits = Limits(max_makespan, max_gap)
-    report = validate(instance, schedule, factories=factories, tolerance=tolerance, columns=columns)
+    report = validate(instance, schedule, factories=factories, tolerance=tolerance, **options)
     subject = os.fspath(schedule) if isinstance(schedule, (str, os.PathLike)) else "the schedule"
     if not report.valid:
         raise AssertionError(f"{subject} is {report}")

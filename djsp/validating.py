@@ -1,6 +1,5 @@
 """Validate a schedule wherever it is: in memory, in a table or in a file."""
 
-from collections.abc import Mapping
 from typing import Any
 
 from .model import Instance, MachineOrders, Result, Schedule
@@ -13,12 +12,12 @@ def validate(
     *,
     factories: int | None = None,
     tolerance: float | None = None,
-    columns: Mapping[str, str] | None = None,
+    **options: Any,
 ) -> Report:
     """Report every violation, and for a valid schedule its makespan and critical path.
 
     `instance` may be whatever `read` takes, and `schedule` whatever `read_schedule` takes, with
-    its `columns`. An invalid schedule raises nothing; one that cannot be read raises InputError.
+    its `options`. An invalid schedule raises nothing; one that cannot be read raises InputError.
     """
     shop = as_instance(instance, factories)
     if isinstance(schedule, Result):
@@ -26,7 +25,7 @@ def validate(
     if not isinstance(schedule, (Schedule, MachineOrders)):
         from .formats import load_schedule
 
-        schedule = load_schedule(schedule, shop, columns=columns)
+        schedule = load_schedule(schedule, shop, **options)
     return check(shop, schedule, tolerance=tolerance)
 
 

@@ -18,6 +18,8 @@ from .terminal import Status, error, flush, say, warnings_as_lines
 # DjspError, or typer.Exit(Status.CHECK_FAILED), and imports anything heavy inside the function.
 COMMANDS = [
     "solve",
+    "validate",
+    "gap",
     "replan",
     "info",
     "convert",

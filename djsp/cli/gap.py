@@ -1,8 +1,10 @@
 """`djsp gap`."""
 
+import re
 import signal
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Annotated, Any
 
@@ -41,8 +43,8 @@ def gap(
     ],
     *,
     factories: Annotated[
-        str | None,
-        typer.Option("--factories", "-f", metavar="2,3", help="The numbers of factories."),
+        list[str] | None,
+        typer.Option("--factories", "-f", metavar="2,3", help="Numbers of factories, or 2-5."),
     ] = None,
     method: Annotated[
         str | None, typer.Option(metavar="NAME", help=f"{', '.join(METHODS)}. Default: mbga.")
@@ -97,8 +99,24 @@ def gap(
     _Session(compare, schedule, max_gap, reporting, as_json).run(cases)
 
 
-def _cases(sources: Sequence[str], factories: str | None, reading: Reading) -> list[Instance]:
-    raise NotImplementedError
+def _cases(sources: Sequence[str], factories: list[str] | None, reading: Reading) -> list[Instance]:
+    from ..study.cases import gather_cases
+
+    cases = gather_cases(sources, _counts(factories) if factories else None, reading.instance)
+    return [
+        shop if shop.name == case.name else replace(shop, name=case.name)
+        for case, shop in cases.items()
+    ]
+
+
+def _counts(texts: Sequence[str]) -> list[int]:
+    counts: list[int] = []
+    for item in ",".join(texts).split(","):
+        ends = re.fullmatch(r"\s*(\d{1,4})(?:[-–](\d{1,4}))?\s*", item)
+        if ends is None or int(ends[1]) > int(ends[2] or ends[1]):
+            raise InputError(f"-f has {item!r}. Give numbers of factories, such as 2,3 or 2-5.")
+        counts += range(int(ends[1]), int(ends[2] or ends[1]) + 1)
+    return counts
 
 
 def _load(path: str, cases: Sequence[Instance], reading: Reading) -> object:
@@ -222,7 +240,7 @@ class _Session:
 
 def _title(instance: Instance) -> str:
     factories = len(instance.factories)
-    return f"{instance.name or 'shop'}, {factories} {'factory' if factories == 1 else 'factories'}"
+    return f"{instance.name}, {factories} {'factory' if factories == 1 else 'factories'}"
 
 
 def _rows(case: Comparison, schedule: str | None) -> list[tuple[str, str]]:

@@ -15,7 +15,7 @@ from ..validation.tolerance import Tolerance
 from ..validation.wording import count, moment, number, percent
 from .ci import Finding, Reporting, Verdict, exit_status, findings_of
 from .options import FactoriesOption, InstanceArgument, JsonOption, Reading
-from .summary import late_job_section, section
+from .summary import length, section
 from .terminal import error, note, say_json, table
 
 ToleranceOption = Annotated[
@@ -170,7 +170,13 @@ def _figures(report: Report) -> list[str]:
     ]
     header = "factory", "machine", "job", "operation", "start", "end"
     critical = section("Critical path", header, path) if path else []
-    return table(rows, indent=2) + critical + late_job_section(report.instance, report.late_jobs)
+    return table(rows, indent=2) + critical + _late_jobs(report)
+
+
+def _late_jobs(report: Report) -> list[str]:
+    clock = report.instance.clock
+    rows = [(job, length(lateness, clock)) for job, _, _, lateness in report.late_jobs]
+    return section(count(len(rows), "late job"), ("job", "late by"), rows) if rows else []
 
 
 def _counts(verdicts: Sequence[Verdict]) -> dict[str, int]:
