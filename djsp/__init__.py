@@ -30,14 +30,13 @@ __version__ = "0.1.0"
 
 # Loaded on first use, so that `import djsp` stays quick.
 _LAZY = {
+    "GapInterrupted": "comparing",
+    "gap": "comparing",
     "read": "reading",
     "read_schedule": "reading",
     "solve": "solving",
-    "write": "writing",
-    "GapInterrupted": "comparing",
-    "gap": "comparing",
-    "solve": "solving",
     "validate": "validating",
+    "write": "writing",
 }
 
 __all__ = [

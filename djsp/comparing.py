@@ -1,9 +1,11 @@
 """Run a heuristic, search for the optimum, and compare the two."""
 
 import inspect
+import math
 import os
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from numbers import Integral, Real
 from typing import Any, NamedTuple
 
 from .bounds import lower_bound
@@ -97,19 +99,17 @@ def check_options(
     """Refuse what would fail or be ignored, before any time is spent."""
     if not (method is None or isinstance(method, str) or callable(method)):
         raise InputError("the method must be a name or a function. Give a schedule as schedule=.")
-    if not isinstance(runs, int) or not 1 <= runs <= MAX_RUNS:
+    if not isinstance(runs, Integral) or not 1 <= runs <= MAX_RUNS:
         raise InputError(f"the number of runs is {runs!r}. Give 1 to {MAX_RUNS:,}.")
     if has_schedule and (method is not None or runs > 1 or settings.parameters is not None):
         raise InputError("a given schedule takes the place of a method's runs. Give only one.")
     if callable(method) and settings.parameters is not None:
         raise InputError("parameters are for built-in methods. Bind yours with functools.partial.")
-    replace(settings, seed=settings.seed + runs - 1)
-    try:
-        Settings(time_limit=exact_time_limit)
-    except InputError:
+    if not (isinstance(exact_time_limit, Real) and 0 <= exact_time_limit < math.inf):
         raise InputError(
             f"the exact time limit is {exact_time_limit!r}. Give a number of seconds, 0 or more."
-        ) from None
+        )
+    replace(settings, seed=settings.seed + runs - 1)  # The last run's seed must be in range too.
 
 
 class _Tally:
@@ -218,14 +218,23 @@ def _keywords(function: Heuristic, settings: Settings) -> dict[str, object]:
         "workers": settings.threads,
         "objective": "makespan",
     }
-    taken = inspect.signature(function).parameters
+    signature = inspect.signature(function)
+    taken = signature.parameters
     takes_all = any(parameter.kind is parameter.VAR_KEYWORD for parameter in taken.values())
     bound_already = getattr(function, "keywords", {})
-    return {
+    keywords = {
         name: value
         for name, value in offered.items()
         if value is not None and (takes_all or name in taken) and name not in bound_already
     }
+    try:
+        signature.bind(None, **keywords)
+    except TypeError as failure:
+        raise InputError(
+            f"{_function_name(function)} cannot be called: {failure}. It is given the instance, "
+            f"and by name any of {', '.join(n for n, v in offered.items() if v is not None)}."
+        ) from None
+    return keywords
 
 
 def _function_name(function: Heuristic) -> str:

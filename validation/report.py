@@ -87,7 +87,7 @@ class Report:
         lines = [f"invalid, {wording.count(self.violation_count, 'violation')}"]
         for violation in shown:
             where = f"line {violation.lines[-1]}: " if violation.lines else ""
-            lines.append(f"  {where}{violation}")
+            lines.append(f"  {where}{wording.printable(str(violation))}")
         if self.violation_count > len(shown):
             lines.append(f"  and {self.violation_count - len(shown):,} more")
         return "\n".join(lines)

@@ -45,6 +45,11 @@ def count(amount: int, noun: str) -> str:
     return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
 
 
+def printable(text: str) -> str:
+    """With the control characters of users' labels spelled out."""
+    return "".join(sign if sign.isprintable() else ascii(sign)[1:-1] for sign in text)
+
+
 def percent(gap: float | None, limit: float = 0) -> str:
     """Two decimals, or more where those would make a gap look equal to `limit`."""
     if gap is None:

@@ -87,7 +87,9 @@ class Reporting:
         check_writable(self.junit)
         # `--junit plans/*.csv` would put the report in the place of the first plan.
         if self.junit.suffix.lower() != ".xml" and _holds_other_data(self.junit):
-            raise InputError(f"{self.junit} is not XML, and would be lost. Give --junit a new file.")
+            raise InputError(
+                f"--junit {self.junit} is not XML, and would be lost. Name another file."
+            )
 
     def publish(self, suite: str, verdicts: Sequence[Verdict], *, as_json: bool) -> None:
         if self._annotates:

@@ -15,6 +15,7 @@ from ..model import InputError, Instance
 from ..settings import Settings
 from ..validation import Comparison, InvalidScheduleError
 from ..validation.limits import check_limit
+from ..validation.tolerance import Tolerance
 from ..validation.wording import count, number, percent
 from .ci import Finding, Reporting, Verdict, exit_status, findings_of
 from .interrupts import Interrupts
@@ -90,6 +91,8 @@ def gap(
         comparing.check_options(settings, method, schedule is not None, runs, exact_time_limit)
         check_limit("the largest gap", max_gap)
         cases = _cases(sources, factories, reading)
+        for shop in cases:
+            Tolerance(shop, tolerance)
         given = None if schedule is None else _load(schedule, cases, reading)
     except InputError as failure:
         reporting.publish(_SUITE, [Verdict.of_error(" ".join(sources), failure)], as_json=True)
@@ -186,7 +189,8 @@ class _Session:
         verdict = Verdict(name, findings, self.schedule, summary, seconds)
         self.comparisons.append(comparison)
         rows = table(_rows(comparison, self.schedule), indent=2)
-        self._record(verdict, comparison.to_dict() | {"failure": shortfall}, rows)
+        passed = shortfall is None and not comparison.interrupted
+        self._record(verdict, comparison.to_dict() | {"passed": passed, "failure": shortfall}, rows)
 
     def _add_invalid(self, instance: Instance, invalid: InvalidScheduleError) -> None:
         report = invalid.report
@@ -201,6 +205,7 @@ class _Session:
             "optimum": None,
             "lower_bound": report.lower_bound,
             "gap_percent": None,
+            "passed": False,
             "failure": failure,
             "violations": report.to_dict()["violations"],
         }
@@ -211,7 +216,7 @@ class _Session:
             space = [""] if self.verdicts else []
             self.reporting.say(*space, verdict.name, *rows, *verdict.lines(_SHOWN_FINDINGS))
         self.verdicts.append(verdict)
-        self.documents.append(document | {"passed": not verdict.findings})
+        self.documents.append(document)
 
     def _finish(self, cases: Sequence[Instance]) -> None:
         # An unfinished case must not look like a passed one to the build.
