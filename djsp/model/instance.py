@@ -1,7 +1,7 @@
 """The problem as the user states it: jobs, their routes, and the factories."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Integral
 from typing import NamedTuple
@@ -56,14 +56,14 @@ class Job:
         )
 
 
-@dataclass(frozen=True, init=False, repr=False)
+@dataclass(frozen=True, init=False, repr=False, eq=False)
 class Instance:
     """A checked, immutable shop. `name` and the order of `machines` do not count for equality."""
 
     jobs: tuple[Job, ...]
     factories: tuple[Label, ...]
-    name: str = field(compare=False)
-    machines: tuple[Label, ...] = field(compare=False)
+    name: str
+    machines: tuple[Label, ...]
     clock: Clock | None
 
     def __init__(
@@ -115,11 +115,36 @@ class Instance:
     def operation_count(self) -> int:
         return sum(len(job.operations) for job in self.jobs)
 
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Instance):
+            return NotImplemented
+        return self._outline() == other._outline() and all(
+            ours == theirs or _as_text(ours) == _as_text(theirs)
+            for ours, theirs in zip(self.jobs, other.jobs, strict=True)
+        )
+
+    def __hash__(self) -> int:
+        return hash(self._outline())
+
+    def _outline(self) -> tuple[object, ...]:
+        return len(self.jobs), self.operation_count, self.clock, *map(str, self.factories)
+
     def __repr__(self) -> str:
         return (
             f"Instance(name={self.name!r}, jobs={len(self.jobs)}, "
             f"machines={len(self.machines)}, factories={len(self.factories)})"
         )
+
+
+def _as_text(job: Job) -> tuple[object, ...]:
+    """A job with its labels as text, by which they are compared: a CSV cannot tell 7 from "7"."""
+
+    def times(given: Time | Mapping[Label, Time]) -> object:
+        return given if isinstance(given, (int, float)) else {str(f): t for f, t in given.items()}
+
+    route = [(str(machine), times(duration)) for machine, duration in job.operations]
+    factories = None if job.factories is None else [*map(str, job.factories)]
+    return str(job.name), route, job.release, job.due, factories, times(job.delivery or 0)
 
 
 def _factory_labels(factories: int | Iterable[Label]) -> tuple[Label, ...]:

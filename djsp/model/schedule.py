@@ -1,7 +1,8 @@
 """A schedule as stated, by a solver or by a file. Only the validator knows whether it holds."""
 
+from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from .instance import Instance
@@ -19,15 +20,15 @@ class ScheduledOperation(NamedTuple):
     end: Time
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, repr=False, eq=False)
 class Schedule:
     """Timed operations, in any order. Two schedules are equal when their operations are."""
 
     operations: Sequence[ScheduledOperation]
-    claimed_makespan: Time | None = field(default=None, compare=False)
-    instance: Instance | None = field(default=None, compare=False)
+    claimed_makespan: Time | None = None
+    instance: Instance | None = None
     """The shop that it was made or read for, where that is known."""
-    lines: Sequence[int] | None = field(default=None, compare=False)
+    lines: Sequence[int] | None = None
     """For each operation, the line or row of the file that it came from, from 1."""
 
     def __post_init__(self) -> None:
@@ -41,6 +42,20 @@ class Schedule:
         if self.claimed_makespan is not None:
             return self.claimed_makespan
         return max((operation.end for operation in self.operations), default=0)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Schedule):
+            return NotImplemented
+        return self.operations == other.operations or self._tally() == other._tally()
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._tally()))
+
+    def _tally(self) -> Counter[tuple[object, ...]]:
+        return Counter(
+            (str(job), place, str(factory), str(machine), start, end)
+            for job, place, factory, machine, start, end in self.operations
+        )
 
     def __repr__(self) -> str:
         return f"Schedule(operations={len(self.operations)}, makespan={self.makespan})"
