@@ -28,12 +28,22 @@ def info(
     reading: Reading,
 ) -> None:
     """Show what was read from an instance, its lower bound and its best known makespan."""
-    instance = reading.instance(source, factories)
-    facts = _facts(instance)
+    from ..reading import understand
+
+    understood = understand(source, factories, **reading.instance_keywords)
+    instance = understood.instance
+    facts = _facts(instance) | {
+        **{name.replace(" ", "_"): fact for name, fact in understood.facts.items()},
+        "columns": understood.columns,
+    }
     if as_json:
         say_json(facts)
     else:
-        say(*table(_rows(instance, facts)), *_sample(instance))
+        columns = [
+            (role.replace(":", " in "), f'"{text}"') for role, text in facts["columns"].items()
+        ]
+        how = table([*understood.facts.items(), *columns], indent=2)
+        say(*table(_rows(instance, facts)), "", "Read as:", *how, *_sample(instance))
 
 
 def _facts(instance: Instance) -> dict[str, Any]:

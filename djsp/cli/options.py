@@ -114,7 +114,12 @@ class Reading:
     @property
     def schedule_keywords(self) -> dict[str, Any]:
         """For `read_schedule` and `load_schedule`."""
-        return {"columns": pairs("--column", self.columns, "start=Begin") or None}
+        return {
+            "columns": pairs("--column", self.columns, "start=Begin") or None,
+            "date_order": self.date_order,
+            "encoding": self.encoding,
+            "decimal": self.decimal,
+        }
 
 
 def pairs(option: str, texts: Sequence[str] | None, example: str) -> dict[str, str]:

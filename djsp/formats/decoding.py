@@ -47,6 +47,13 @@ def decode(data: bytes, encoding: str | None = None) -> Decoded:
     return Decoded(text, encoding, guessed)
 
 
+def is_utf8(data: bytes) -> bool:
+    try:
+        return "\0" not in data.decode()
+    except UnicodeError:
+        return False
+
+
 def _strictly(data: bytes, encoding: str) -> str:
     try:
         return data.decode("gb18030" if encoding == "GBK" else encoding)

@@ -1,7 +1,6 @@
 """Read and write whole files, with errors that a user can act on."""
 
 import os
-import secrets
 import stat
 from pathlib import Path
 from typing import TypeAlias
@@ -98,7 +97,7 @@ def _is_stream(path: Path) -> bool:
 
 
 def _sibling(target: Path) -> Path:
-    return target.with_name(f".djsp-{secrets.token_hex(6)}.tmp")
+    return target.with_name(f".djsp-{os.urandom(6).hex()}.tmp")
 
 
 def _unwritable(path: PathLike, reason: str) -> InputError:

@@ -50,7 +50,7 @@ def read(source: Source) -> Instance:
     return Instance(
         jobs,
         _whole(factories),
-        name if isinstance(name, (str, int)) else source.stem,
+        str(name) if isinstance(name, (str, int)) else source.stem,
         machines if isinstance(machines, list) else (),
         clock,
     )

@@ -2,13 +2,14 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any, TypedDict, Unpack
 
 from ..model import InputError, Instance, Schedule
 from ..model.orders import MachineOrders
 from . import arrays
+from .decoding import is_utf8
 from .files import read_bytes
 from .messages import quoted
 from .options import ReadOptions, as_origin
@@ -65,6 +66,9 @@ def load_schedule(
     if isinstance(given, (Schedule, MachineOrders)):
         return given
     source = _open(given, read_options(None, keywords))
+    # One --encoding serves both files of a command, and the schedules that djsp writes are UTF-8.
+    if source.options.encoding and is_utf8(source.data):
+        source.options = replace(source.options, encoding=None)
     with source.reading():
         if is_frame(given):
             return tabular.read_sheets(source, [frame_sheet(given)], instance)

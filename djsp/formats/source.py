@@ -82,13 +82,13 @@ class Source:
             index = int(member) - 1
         else:
             found = "" if member is None else f", and {quoted(member)} is not one of them"
-            named = f": {listed(names, _MOST_NAMES_LISTED)}" if all(names) else ""
+            named = f", or by name: {listed(names, _MOST_NAMES_LISTED)}" if all(names) else ""
             raise InputError(
                 f"it holds {len(names)} instance{'s' * (len(names) > 1)}{found}. Choose one as "
-                f"{self.name}#{names[0] or 1}, by name or from #1 to #{len(names)}{named}."
+                f"{self.name}#1, up to #{len(names)}{named}."
             )
         self.stem = names[index] or f"{self.stem}#{index + 1}"
-        self.facts["instance"] = f"{index + 1} of {len(names)}"
+        self.facts["chosen"] = f"{index + 1} of {len(names)}"
         return index
 
     def clock(

@@ -19,7 +19,7 @@ from .tabular import read_sheets
 _FIELDS = {
     *("$schema", "format", "version", "instance", "factories", "origin", "time_unit"),
     *("makespan", "objective", "value", "lower_bound", "status", "method", "seed", "seconds"),
-    *("late_jobs", "operations", "job_sequences", "metadata", "starts", "assignment"),
+    *("late_jobs", "replan", "operations", "job_sequences", "metadata", "starts", "assignment"),
 }
 _OPERATIONS = re.compile(r'"operations"\s*:\s*\[')
 

@@ -1,6 +1,7 @@
 """A schedule with a row to each operation, on one sheet or on a sheet to each factory."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ...model import Clock, InputError, Instance, Label, Schedule, ScheduledOperation, Time
 from ...model.values import tidy
@@ -20,7 +21,11 @@ from .timing import schedule_clock, starts_and_ends
 
 
 def read_text(source: Source, instance: Instance | None) -> Schedule:
-    return read_sheets(source, [delimited.read_sheet(source)], instance)
+    sheet = delimited.read_sheet(source)
+    # --decimal comma may be meant for the instance, and djsp writes 1.125 between commas.
+    if sheet.delimiter == source.options.decimal and '"' not in source.text:
+        source.options = replace(source.options, decimal=None)
+    return read_sheets(source, [sheet], instance)
 
 
 def read_workbook(source: Source, instance: Instance | None) -> Schedule:

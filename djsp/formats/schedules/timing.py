@@ -22,7 +22,7 @@ def starts_and_ends(
     """The ends are None where the table has neither ends nor durations."""
     dated = clock is not None and clock.origin is not None
     roles = {columns[r]: r for r in _ROLES if r in columns and (dated or "_" not in r)}
-    times = Times(source, roles, clock and clock.unit)
+    times = Times(source, roles, clock.unit if clock else None)
     values = {role: times.values(column, clock, signed=True) for column, role in roles.items()}
     for role in ("start", "end"):
         shown = f"{role}_time"

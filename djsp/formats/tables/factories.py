@@ -10,7 +10,9 @@ from ...model.limits import MAX_FACTORIES
 from ..labels import implied_factories, natural_key, typed
 from ..messages import Fault, listed, past_limit, quoted
 from ..source import Source
+from .headers import parse_header
 from .sheet import Column
+from .vocabulary import INSTANCE
 
 _SEPARATOR = re.compile(r"[;,|/、，；\n]")
 _ANY = {"", "any", "all", "both", "*", "-", "任意", "全部", "不限"}
@@ -86,14 +88,7 @@ def _labels(source: Source, columns: list[tuple[str, Column]]) -> list[Label]:
     if headed and "duration" not in by_role:
         return list(typed(headed).values())
     headed += [role.partition(":")[2] for role, _ in columns if role.startswith("delivery:")]
-    mentioned = {
-        name
-        for role, column in columns
-        if role in ("factory", "factories")
-        for text in set(column.texts())
-        if text.lower() not in _ANY
-        for name in split_names(text)
-    }
+    mentioned = {name for role, column in columns for name in _mentioned(role, column)}
     if not headed and "factories" in by_role and "factory_count" not in by_role:
         _refuse_a_count(by_role["factories"], mentioned)
     spellings: dict[str, str] = {}
@@ -102,6 +97,17 @@ def _labels(source: Source, columns: list[tuple[str, Column]]) -> list[Label]:
     if not spellings and count and "factory_count" in by_role:
         return list(range(count))
     return implied_factories(spellings.values(), count)
+
+
+def _mentioned(role: str, column: Column) -> Iterable[str]:
+    """Under a singular header, "Austin, TX" is one factory, unless both parts also stand alone."""
+    texts = set(column.texts()) if role in ("factory", "factories") else set()
+    is_singular = parse_header(column.header).key in INSTANCE["factory"]
+    for text in texts:
+        parts = split_names(text)
+        if is_singular and ";" not in text and not texts.issuperset(parts):
+            parts = [text]
+        yield from () if text.lower() in _ANY else parts
 
 
 def _stated_count(column: Column) -> int | None:

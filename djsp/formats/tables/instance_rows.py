@@ -3,13 +3,14 @@
 from collections.abc import Mapping, Sequence
 from itertools import zip_longest
 
-from ...model import InputError, Instance, Job, Label, Time
+from ...model import InputError, Instance, Job, Label, Operation, Time
 from ..instance_json import needs_machine_list
 from .cells import escaped
 from .factories import joined_names
 from .output import Rows, Value, csv_bytes, workbook_bytes
 
 _ALWAYS = ("job", "operation", "machine")
+_NO_STEP: Sequence[Operation | None] = [None]
 
 
 def write_csv(instance: Instance) -> bytes:
@@ -29,19 +30,21 @@ def instance_rows(instance: Instance) -> Rows:
     if not instance.jobs:
         raise InputError("a table cannot hold an instance without jobs. Write .json instead.")
     jobs = instance.jobs
-    steps = [step for job in jobs for step in job.operations or [None]]
+    steps = [step for job in jobs for step in job.operations or _NO_STEP]
     firsts = [job if place == 0 else None for job in jobs for place in _places(job)]
     columns: dict[str, Sequence[Value]] = {
         "job": [job.name for job in jobs for _ in _places(job)],
         "operation": [place if job.operations else None for job in jobs for place in _places(job)],
         "machine": [step and step.machine for step in steps],
         **_time_columns("duration", [step and step.duration for step in steps], instance),
-        "release": [job and (job.release or None) for job in firsts],
-        "due": [job and job.due for job in firsts],
+        "release": [job.release or None if job else None for job in firsts],
+        "due": [job.due if job else None for job in firsts],
         "allowed factories": [
             joined_names(job.factories) if job and job.factories else None for job in firsts
         ],
-        **_time_columns("delivery", [job and (job.delivery or None) for job in firsts], instance),
+        **_time_columns(
+            "delivery", [job.delivery or None if job else None for job in firsts], instance
+        ),
         **_shop_columns(instance),
     }
     always = _ALWAYS if instance.operation_count else (*_ALWAYS, "duration")
@@ -77,6 +80,6 @@ def _shop_columns(instance: Instance) -> dict[str, Sequence[Value]]:
     return {
         "all factories": () if plain else instance.factories,
         "all machines": instance.machines if needs_machine_list(instance) else (),
-        "time unit": [clock and clock.unit],
+        "time unit": [clock.unit if clock else None],
         "time origin": [clock.origin.isoformat() if clock and clock.origin else None],
     }

@@ -87,7 +87,7 @@ class QuantityParser:
     @cached_property
     def _marks(self) -> set[str]:
         """The decimal marks of the cells that can be read in only one way."""
-        marks = set()
+        marks: set[str] = set()
         for text in self._texts():
             plain, grouped = _NUMBER.fullmatch(text), _GROUPED.fullmatch(text)
             if plain and not grouped:

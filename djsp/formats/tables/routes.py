@@ -98,14 +98,13 @@ class RouteRows:
         numbers = self.numbers
         if numbers is None:
             return False
-        return (
-            self._is_scattered(rows)
-            or (any(
+        return self._is_scattered(rows) or (
+            any(
                 (numbers[a] or 0) > (numbers[b] or 0)
                 for own in rows.values()
                 for a, b in pairwise(own)
             )
-            and self.sites is None)
+            and self.sites is None
         )
 
     def _route(self, job: str, rows: list[int]) -> Route:

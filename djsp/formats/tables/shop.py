@@ -33,7 +33,7 @@ def build_instance(source: Source, operations: Columns, job_tables: Sequence[Col
     times = Times(source, timed, source.options.time_unit or unit)
     clock = source.clock(unit, origin, times.unit)
     if times.unit:
-        source.facts["time unit"] = times.unit
+        source.facts["times in"] = times.unit
     factories = Factories(source, tables)
     rows = RouteRows(source, operations, _durations(operations, times, clock, factories), factories)
     routes = rows.routes()
@@ -45,6 +45,7 @@ def build_instance(source: Source, operations: Columns, job_tables: Sequence[Col
         terms.gather(table, _job_names(source, table["job"], routes), None)
     if idle := [job for job, route in routes.items() if not route.operations]:
         source.note(f"these jobs have no operations: {listed(idle)}.")
+    _note_partial_routes(source, routes)
     labels = typed(routes)
     jobs = [terms.job(labels[job], route) for job, route in routes.items()]
     machines = settings["all_machines"].texts() if "all_machines" in settings else []
@@ -85,7 +86,8 @@ def _durations(
         for role, column in columns.items()
         if role.startswith("duration")
     }
-    plain: list[Time | None] = values.pop(None, None) or [None] * len(columns["job"].cells)
+    plain: list[Time | None] = [None] * len(columns["job"].cells)
+    plain = values.pop(None, plain)
     if not values:
         return list(plain)
     rows = zip(plain, zip(*values.values(), strict=True), strict=True)
@@ -99,6 +101,20 @@ def _by_factory(
     if not given:
         return usual
     return given if usual is None else dict.fromkeys(factories.labels, usual) | given
+
+
+def _note_partial_routes(source: Source, routes: dict[str, Route]) -> None:
+    """One empty cell bars a job from a factory, and is more often a slip than meant."""
+    partial = [
+        job
+        for job, route in routes.items()
+        if len({frozenset(d) for _, d in route.operations if isinstance(d, dict)}) > 1
+    ]
+    if partial:
+        source.note(
+            "these jobs have durations in a factory for only part of their route, which bars "
+            f"them from it: {listed(partial)}."
+        )
 
 
 def _job_names(source: Source, column: Column, routes: dict[str, Route]) -> list[str]:

@@ -1,20 +1,20 @@
 """A sheet's header row, and the rows of data below it."""
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from itertools import islice
 
 from ..messages import Fault, past_limit, quoted
 from ..source import Source
-from .cells import Cell, cell_text, trimmed
+from .cells import cell_text, trimmed
 from .headers import Header, known_roles, parse_header
 from .sheet import MAX_CELLS, Column, Sheet, column_name
 
 _ROWS_SEARCHED = 60
 _MAX_COLUMNS = 16384
 _MOST_COLUMNS_NAMED = 100
-_RULE = re.compile(r"[-=_:+ ]*")
+_RULE = re.compile(r"(?:[-=_:+ ]{3,})?")  # Empty, or a line drawn under a header.
 _TOTAL = re.compile(r"(?:grand |sub)?(?:totals?|sum|summe|gesamt|合计|总计|小计):?", re.IGNORECASE)
 
 
@@ -42,26 +42,24 @@ class Table:
         return Column(header.text, cells, place, self.sheet, header.unit)
 
     def keep_data_rows(self, key: int, needed: Collection[int]) -> None:
-        """Drop empty rows, totals and footnotes. A row with a `key` cell is always data."""
-        grid, width = self.sheet.rows, len(self.sheet.rows[self.header_row])
-        header = grid[self.header_row]
-        if len(self.rows) * len(needed) > MAX_CELLS:
+        """Drop empty rows, totals and footnotes. A row with a `key` cell is data, or a header."""
+        grid, header = self.sheet.rows, self.sheet.rows[self.header_row]
+        if len(self.rows) * len(self.headers) > MAX_CELLS:
             raise past_limit(MAX_CELLS, "cells")
         if self.sheet.kind == "records":
             return
-        filled = {cell for cell in set(self.column(key).cells) if not _is_rule([cell])}
-        keyed = {row for row in self.rows if key < len(grid[row]) and grid[row][key] in filled}
-        last = max(keyed, default=self.header_row)
+        keys = self.column(key).cells
+        empty = {cell for cell in set(keys) if _RULE.fullmatch(cell_text(cell))}
+        others = {row for row, cell in zip(self.rows, keys, strict=True) if cell in empty}
+        last = next((row for row in reversed(self.rows) if row not in others), self.header_row)
+        footer = next((row for row in self.rows if row > last and not self._texts(row)), len(grid))
         self.rows = [
             row
             for row in self.rows
-            if (grid[row] != header if row in keyed else self._is_data(row, after_all=row > last))
+            if (self._is_data(row, row > footer) if row in others else grid[row] != header)
         ]
         if self.sheet.kind == "text":
-            least = width if self.sheet.delimiter == " " else max(needed) + 1
-            for row in self.rows:
-                if len(grid[row]) != width:
-                    self._check_width(row, least, width)
+            self._check_widths(len(header) if self.sheet.delimiter == " " else max(needed) + 1)
 
     def note_unused(self, used: Collection[int]) -> None:
         """Name every column that has a header or a value, and no role."""
@@ -78,36 +76,37 @@ class Table:
             more = " and more" if len(names) > _MOST_COLUMNS_NAMED else ""
             self.source.note(f"the {kind}{plural} {shown}{more}{where} {verb} not used.")
 
-    def _is_data(self, row: int, after_all: bool) -> bool:
-        cells = self.sheet.rows[row]
-        if _is_rule(cells):
+    def _texts(self, row: int) -> list[str]:
+        return [text for text in map(cell_text, self.sheet.rows[row]) if text]
+
+    def _is_data(self, row: int, in_footer: bool) -> bool:
+        """A lone cell may be a job without operations, or the name of the job below it."""
+        texts, is_short = self._texts(row), len(self.sheet.rows[row]) < len(self.headers)
+        if all(map(_RULE.fullmatch, texts)) and (len(texts) != 1 or is_short):
             return False
-        texts = [text for text in map(cell_text, cells) if text]
-        if len(cells) < len(self.headers) and texts[0].startswith("#"):
+        if is_short and texts[0].startswith("#"):
             return False
         is_total = len(texts) > 1 and _TOTAL.fullmatch(texts[0])
-        set_apart = after_all and (_is_rule(self.sheet.rows[row - 1]) or " " in texts[0].strip())
-        is_footnote = len(texts) == 1 and set_apart and self._is_remark(row)
-        if is_total or is_footnote:
+        is_remark = len(texts) == 1 and (in_footer or (is_short and texts[0].count(" ") > 1))
+        if is_total or is_remark:
             self.source.note(f"{self.sheet.place(row)} ({quoted(texts[0])}) is not used.")
-        return not (is_total or is_footnote)
+        return not (is_total or is_remark)
 
-    def _is_remark(self, row: int) -> bool:
-        """A lone cell may also be a job without operations, which fills its row's width."""
-        grid = self.sheet.rows
-        return len(grid[row]) < len(self.headers) or any(map(_is_rule, grid[row - 2 : row]))
-
-    def _check_width(self, row: int, least: int, width: int) -> None:
-        cells = self.sheet.rows[row]
-        if len(cells) < least:
-            advice = "The line may be cut short"
-        elif any(map(cell_text, cells[width:])):
-            advice = "Put quotes around a value that holds the delimiter, such as a decimal comma"
-        else:
-            return
-        raise Fault(
-            self.sheet.place(row), f"found {len(cells)} cells under {width} headers. {advice}."
-        )
+    def _check_widths(self, least: int) -> None:
+        """Some programs leave out a row's empty cells at the end, but not in the last row only."""
+        grid, width = self.sheet.rows, len(self.headers)
+        odd = [row for row in self.rows if len(grid[row]) != width]
+        if odd == self.rows[-1:] != self.rows and not self.source.text.endswith("\n"):
+            least = width
+        for row in odd:
+            if len(grid[row]) < least:
+                advice = "The line may be cut short"
+            elif any(map(cell_text, grid[row][width:])):
+                advice = "Put quotes around a value that holds the delimiter, or head the column"
+            else:
+                continue
+            found = f"found {len(grid[row])} cells under {width} headers"
+            raise Fault(self.sheet.place(row), f"{found}. {advice}.")
 
 
 def find_table(source: Source, sheet: Sheet) -> Table | None:
@@ -132,9 +131,3 @@ def find_table(source: Source, sheet: Sheet) -> Table | None:
 
 def filled_rows(sheet: Sheet) -> Iterator[int]:
     return (row for row, cells in enumerate(sheet.rows) if any(trimmed(c) != "" for c in cells))
-
-
-def _is_rule(cells: Sequence[Cell]) -> bool:
-    """Empty, or a line drawn under a header. A lone dash is a value."""
-    texts = (text for text in map(cell_text, cells) if text)
-    return all(len(text) > 2 and _RULE.fullmatch(text) for text in texts)
