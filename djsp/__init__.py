@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from .comparing import GapInterrupted, gap
     from .reading import read, read_schedule
     from .solving import solve
+    from .study import bench
     from .validating import validate
     from .writing import write
 
@@ -31,6 +32,7 @@ __version__ = "0.1.0"
 # Loaded on first use, so that `import djsp` stays quick.
 _LAZY = {
     "GapInterrupted": "comparing",
+    "bench": "study",
     "gap": "comparing",
     "read": "reading",
     "read_schedule": "reading",
@@ -54,6 +56,7 @@ __all__ = [
     "Schedule",
     "ScheduledOperation",
     "SolverError",
+    "bench",
     "gap",
     "read",
     "read_schedule",

@@ -24,6 +24,8 @@ COMMANDS = [
     "info",
     "convert",
     "generate",
+    "bench",
+    "record",
 ]
 
 

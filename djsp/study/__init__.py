@@ -1,1 +1,18 @@
-"""Experiments over instances, methods and seeds."""
+"""Benchmark studies: many runs into a folder, and their report."""
+
+from .folder import read_study
+from .report import write_report
+from .results import Run, Study
+from .running import StudyProgress, bench
+from .statistics import Summary, summarise
+
+__all__ = [
+    "Run",
+    "Study",
+    "StudyProgress",
+    "Summary",
+    "bench",
+    "read_study",
+    "summarise",
+    "write_report",
+]

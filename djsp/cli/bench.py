@@ -1,0 +1,170 @@
+"""djsp bench"""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, cast
+
+import typer
+
+from ..methods import find_method
+from ..model import InputError, Objective, SolverError
+from .bench_progress import study_progress
+from .options import IterationsOption, JsonOption, Reading, TimeLimitOption, pairs
+from .parameters import method_parameters
+from .terminal import note, say, say_json, table
+
+if TYPE_CHECKING:
+    from ..study import Study
+
+
+def _where(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text, rich_help_panel="Where runs go")
+
+
+def bench(
+    instances: Annotated[
+        list[str],
+        typer.Argument(metavar="INSTANCE...", help="Files, globs, names or ranges: ta01-ta50."),
+    ],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FOLDER", help="The study's folder.")
+    ],
+    reading: Reading,
+    factories: Annotated[
+        list[str] | None,
+        typer.Option("--factories", "-f", metavar="2,3", help="Numbers of factories, or 2-5."),
+    ] = None,
+    method: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--method", "-m", metavar="A,B", help="Methods, or LABEL=METHOD. Default: auto."
+        ),
+    ] = None,
+    runs: Annotated[int, typer.Option(metavar="N", help="Seeds for each case and method.")] = 1,
+    seed: Annotated[int, typer.Option(metavar="N", help="The first seed.")] = 0,
+    time_limit: TimeLimitOption = None,
+    iterations: IterationsOption = None,
+    objective: Annotated[
+        str, typer.Option(metavar="NAME", help="makespan or lateness.")
+    ] = "makespan",
+    param: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME=VALUE", help="For each method that has it, or as METHOD.NAME. Repeatable."
+        ),
+    ] = None,
+    workers: Annotated[int, _where("N", "Threads for each run.")] = 1,
+    processes: Annotated[
+        int | None, _where("N", "Runs at once. Default: the usable CPUs over --workers.")
+    ] = None,
+    scheduler: Annotated[str | None, _where("ADDRESS", "Run on this Dask cluster.")] = None,
+    timeout: Annotated[float | None, _where("S", "Kill a run that takes longer.")] = None,
+    retry_failed: Annotated[
+        bool, typer.Option("--retry-failed", help="Make the runs that failed again.")
+    ] = False,
+    report: Annotated[bool, typer.Option(help="Write the page and the tables.")] = True,
+    json: JsonOption = False,
+) -> None:
+    """Compare methods over many instances and seeds. The same command resumes a study."""
+    from ..study import bench as run_study
+
+    methods = _methods(method or ["auto"])
+    try:
+        with study_progress() as progress:
+            study = run_study(
+                instances,
+                output,
+                factories=_counts(factories) if factories else None,
+                methods=methods,
+                runs=runs,
+                seed=seed,
+                time_limit=time_limit,
+                iterations=iterations,
+                workers=workers,
+                objective=cast(Objective, objective),
+                parameters=_parameters(methods, param),
+                processes=processes,
+                scheduler=scheduler,
+                timeout=timeout,
+                retry_failed=retry_failed,
+                report=report,
+                reader=reading.instance,
+                progress=progress,
+            )
+    except KeyboardInterrupt:
+        note("Stopped. Finished runs are kept, and the same command goes on from here.")
+        raise
+    _print(study, report, json)
+    if len(study.failed) == len(study.runs):
+        raise SolverError("every run failed. Once the cause is mended, add --retry-failed.")
+
+
+def _items(texts: Sequence[str]) -> list[str]:
+    return [item.strip() for text in texts for item in text.split(",")]
+
+
+def _counts(texts: Sequence[str]) -> list[int]:
+    counts: list[int] = []
+    for item in _items(texts):
+        ends = re.fullmatch(r"(\d{1,5})(?:-(\d{1,5}))?", item)
+        span = range(int(ends[1]), int(ends[2] or ends[1]) + 1) if ends else ()
+        if not span:
+            raise InputError(f"-f has {item!r}. Give numbers of factories, such as 2,3 or 2-5.")
+        counts += span
+    return counts
+
+
+def _methods(texts: Sequence[str]) -> dict[str, str]:
+    methods: dict[str, str] = {}
+    for item in _items(texts):
+        label, _, name = (part.strip() for part in item.rpartition("="))
+        find_method(name)
+        if methods.setdefault(label or name, name) != name:
+            raise InputError(f"two methods are called {label or name}. Give each its own label.")
+    return methods
+
+
+def _parameters(methods: Mapping[str, str], texts: Sequence[str] | None) -> dict[str, object]:
+    """A value for one method wins over a value for all."""
+    chosen: dict[str, dict[str, str]] = {label: {} for label in methods}
+    given = pairs("--param", texts, "population=50")
+    for key in sorted(given, key=lambda key: "." in key):
+        label, _, typed = key.rpartition(".")
+        name = typed.replace("-", "_")
+        if label and label not in methods:
+            raise InputError(f"--param {key} is for {label}, which --method does not list.")
+        takers = [label] if label else [m for m in methods if name in _names(methods[m])]
+        # With no taker, the first method's own check says what there is to choose from.
+        for taker in takers or sorted(methods, key=lambda m: not _names(methods[m]))[:1]:
+            chosen[taker][name] = f"{typed}={given[key]}"
+    return {
+        label: method_parameters(methods[label], list(values.values()))
+        for label, values in chosen.items()
+        if values
+    }
+
+
+def _names(method: str) -> list[str]:
+    kind = find_method(method).parameter_class()
+    return [] if kind is None else [field.name for field in fields(kind)]
+
+
+def _print(study: "Study", report: bool, as_json: bool) -> None:
+    from ..study import summarise
+    from ..study.analysis import REFERENCES
+    from ..study.tables import overview_table
+
+    if as_json:
+        rpd = {name: list(map(asdict, summarise(study, name).values())) for name in REFERENCES}
+        counts = {"runs": len(study.runs), "failed": len(study.failed)}
+        say_json({"folder": str(study.folder), **counts, "rpd": rpd})
+        return
+    overview = overview_table(study)
+    files = ["results.csv", "report.html"] if report else ["results.csv"]
+    say(
+        overview.title,
+        *table([overview.header, *overview.rows], indent=2),
+        f"Saved {' and '.join(str(study.folder / name) for name in files)}.",
+    )

@@ -1,0 +1,83 @@
+"""djsp record"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ..model import InputError, Instance
+from .options import FactoriesOption, Reading
+from .outputs import check_outputs
+from .terminal import Status, error, say
+
+if TYPE_CHECKING:
+    from ..study.recording import RecordBook
+
+
+def record(
+    reading: Reading,
+    instance: Annotated[
+        str | None, typer.Argument(metavar="[INSTANCE]", help="ta01 to ta80, by name or as a file.")
+    ] = None,
+    schedule: Annotated[
+        Path | None, typer.Argument(metavar="[SCHEDULE]", help="A schedule to add if it is better.")
+    ] = None,
+    factories: FactoriesOption = None,
+    study: Annotated[
+        Path | None,
+        typer.Option(metavar="FOLDER", help="Add the schedules and bounds of a djsp bench folder."),
+    ] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="Write the record's schedule."),
+    ] = None,
+    source: Annotated[
+        str | None, typer.Option(metavar="TEXT", help="Who or what made the schedule.")
+    ] = None,
+    folder: Annotated[
+        Path | None,
+        typer.Option(metavar="PATH", help="Where the records are. Default: this checkout of djsp."),
+    ] = None,
+) -> None:
+    """Show a benchmark's record, write out its schedule, or add a better one."""
+    from ..study.recording import RecordBook
+    from ..writing import write
+
+    if study is not None and not (instance or factories or output or source):
+        changes = RecordBook(folder).add_study(study)
+        say(*(list(map(str, changes)) or ["The study improves no record."]))
+        return
+    if instance is None or study is not None:
+        raise InputError("give an instance, as in 'djsp record ta11 -f 2', or --study alone.")
+    book, shop = RecordBook(folder), reading.instance(instance, factories)
+    if output is not None:
+        check_outputs([output], "schedule", instance)
+    if schedule is None:
+        _show(book, shop)
+    else:
+        _add(book, shop, schedule, reading, source)
+    if output is not None:
+        write(book.schedule(book.find(shop)), output)
+
+
+def _show(book: "RecordBook", instance: Instance) -> None:
+    known = book.find(instance)
+    say(
+        f"{known.name} f={known.factories}: {'optimal' if known.optimal else 'open'}",
+        f"makespan     {known.makespan}  ({known.makespan_source})",
+        f"lower bound  {known.lower_bound}  ({known.bound_source})",
+    )
+
+
+def _add(
+    book: "RecordBook", instance: Instance, path: Path, reading: Reading, source: str | None
+) -> None:
+    from ..validation import find_violations
+
+    schedule = reading.schedule(path, instance)
+    if violations := find_violations(instance, schedule):
+        error(f"{path} is not valid, and was not recorded: {violations[0].message}")
+        raise typer.Exit(Status.CHECK_FAILED)
+    changes = book.add(instance, schedule, " ".join((source or f"file {path.name}").split()))
+    kept = f"{path} is valid, but no better than the record of {book.find(instance).makespan}."
+    say(*(list(map(str, changes)) or [kept]))

@@ -1,0 +1,99 @@
+"""Relative percentage deviations (RPD) of a study's runs from each reference."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from statistics import fmean
+from typing import Literal, NamedTuple, TypeAlias
+
+from ..model import Time
+from ..model.result import gap_percent
+from .cases import Case
+from .results import Run, Study
+
+Reference: TypeAlias = Literal["best_compared", "best_known", "lower_bound", "optimum"]
+
+REFERENCES: dict[Reference, str] = {
+    "best_compared": "the best of the methods compared",
+    "best_known": "the best known value",
+    "lower_bound": "the lower bound",
+    "optimum": "the proven optimum",
+}
+
+
+class Scores(NamedTuple):
+    """One case's value of each reference that it has."""
+
+    case: Case
+    references: dict[Reference, Time]
+    runs: dict[str, list[Run]]
+
+
+def score(study: Study) -> list[Scores]:
+    by_case: dict[tuple[str, int], list[Run]] = defaultdict(list)
+    for run in study.runs:
+        if run.value is not None:
+            by_case[run.instance, run.factories].append(run)
+    return [
+        Scores(
+            case,
+            _references(runs),
+            {label: [run for run in runs if run.method == label] for label in study.methods},
+        )
+        for case in study.cases
+        if (runs := by_case[case.name, case.factories])
+    ]
+
+
+def _references(runs: list[Run]) -> dict[Reference, Time]:
+    best = min(run.value for run in runs if run.value is not None)
+    bounds = [bound for run in runs for bound in (run.lower_bound, run.best_known_bound)]
+    bound = max(bound for bound in bounds if bound is not None)
+    found: dict[Reference, Time] = {"best_compared": best, "lower_bound": bound}
+    records = [run.best_known for run in runs if run.best_known is not None]
+    if min([best, *records]) == bound:
+        found["optimum"] = found["best_known"] = bound
+    elif records:
+        found["best_known"] = min(records)
+    return found
+
+
+class Deviations:
+    """Against one reference: for each case that has it, each method's deviation by seed.
+
+    For lateness, whose reference may be zero or less, a deviation is in time units.
+    """
+
+    def __init__(self, study: Study, scores: Iterable[Scores], reference: Reference) -> None:
+        self.methods = list(study.methods)
+        self.references: dict[Case, Time] = {}
+        self.by_case: dict[Case, dict[str, dict[int, float]]] = {}
+        relative = study.objective == "makespan"
+        for case, references, runs in scores:
+            if reference in references:
+                base = self.references[case] = references[reference]
+                self.by_case[case] = {
+                    label: _by_seed(runs[label], base, relative) for label in self.methods
+                }
+
+    def means(self, method: str) -> dict[Case, float]:
+        """By case, over the seeds."""
+        found = ((case, methods[method]) for case, methods in self.by_case.items())
+        return {case: fmean(seeds.values()) for case, seeds in found if seeds}
+
+    def bests(self, method: str) -> list[float]:
+        return [min(self.by_case[case][method].values()) for case in self.means(method)]
+
+    def sample(self, method: str) -> dict[object, float]:
+        """What intervals and tests take as independent: the cases, or the seeds of a lone case."""
+        if len(self.by_case) == 1:
+            (methods,) = self.by_case.values()
+            return {seed: value for seed, value in methods[method].items()}  # noqa: C416
+        return {case: value for case, value in self.means(method).items()}  # noqa: C416
+
+
+def _by_seed(runs: list[Run], reference: Time, relative: bool) -> dict[int, float]:
+    values = {run.seed: run.value for run in runs if run.value is not None}
+    if not relative:
+        return {seed: float(value - reference) for seed, value in values.items()}
+    gaps = {seed: gap_percent(value, reference) for seed, value in values.items()}
+    return {seed: gap for seed, gap in gaps.items() if gap is not None}

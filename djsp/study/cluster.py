@@ -1,0 +1,118 @@
+"""Send a study's runs to Dask.
+
+Each Dask thread hands its runs to a worker process of ours, as the local threads do. So runs are
+warmed, timed and validated in the same way, and a crash costs one run and not a Dask worker.
+"""
+
+import threading
+import uuid
+import warnings
+from collections.abc import Generator, Sequence
+from concurrent.futures import CancelledError
+from contextlib import suppress
+from importlib import import_module
+from itertools import islice
+from queue import Empty, SimpleQueue
+from typing import Any
+
+from .. import __version__
+from ..model import DjspWarning, InputError, SolverError
+from .design import Task
+from .execution import Outcome, failed
+from .pool import Pool, Setup
+
+CONNECT_SECONDS = 10
+_POLL_SECONDS = 2
+
+# On a Dask worker: the pool of each study that it serves.
+_pools: dict[str, Pool] = {}
+_pools_lock = threading.Lock()
+
+
+def connect(address: str) -> Any:
+    try:
+        distributed = import_module("distributed")
+    except ImportError:
+        raise InputError("--scheduler needs Dask. Install the extra djsp[cluster].") from None
+    try:
+        return distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError) as failure:
+        raise InputError(
+            f"no Dask scheduler answers at {address}: {failure}. Give the address that "
+            "'dask scheduler' printed."
+        ) from None
+
+
+def run_on_cluster(
+    tasks: Sequence[Task], setup: Setup, client: Any
+) -> Generator[Outcome, None, None]:
+    study, waiting = uuid.uuid4().hex, enumerate(tasks)
+    running: dict[Any, Task] = {}
+    finished: SimpleQueue[Any] = SimpleQueue()
+    try:
+        while True:
+            # Only a few are sent ahead: each holds an instance, and the scheduler holds them all.
+            room = 2 * _threads(client) + 1 - len(running)
+            for number, task in islice(waiting, max(0, room)):
+                key = f"djsp-{study}-{number}"
+                future = client.submit(_run, study, __version__, setup, _Parcel(task), key=key)
+                running[future] = task
+                future.add_done_callback(finished.put)
+            if not running:
+                return
+            with suppress(Empty):
+                future = finished.get(timeout=_POLL_SECONDS)
+                yield _outcome(future, running.pop(future))
+    finally:
+        if client.status == "running":
+            with suppress(Exception):
+                client.cancel(list(running))
+                client.run(_close_pool, study, on_error="ignore", callback_timeout=_POLL_SECONDS)
+
+
+class _Parcel:
+    """Keeps Dask from searching a task's tuples for things to compute."""
+
+    def __init__(self, task: Task) -> None:
+        self.task = task
+
+
+def _threads(client: Any) -> int:
+    try:
+        threads = sum(client.nthreads().values())
+    except Exception as failure:
+        raise _lost(failure) from None
+    if not threads:
+        warnings.warn("the cluster has no worker. Waiting for one.", DjspWarning, stacklevel=2)
+    return int(threads)
+
+
+def _outcome(future: Any, task: Task) -> Outcome:
+    try:
+        outcome: Outcome = future.result()
+    except import_module("distributed").KilledWorker:
+        return Outcome(failed(task, "every Dask worker that took this run died."))
+    except (Exception, CancelledError) as failure:
+        raise _lost(failure) from None
+    return outcome
+
+
+def _lost(failure: BaseException) -> SolverError:
+    return SolverError(
+        f"the cluster failed ({type(failure).__name__}: {failure}). Its scheduler and workers "
+        f"must be running, with djsp {__version__}. The same command goes on where it stopped."
+    )
+
+
+def _run(study: str, version: str, setup: Setup, parcel: _Parcel) -> Outcome:
+    if version != __version__:
+        raise SolverError(f"a worker has djsp {__version__}")
+    with _pools_lock:
+        pool = _pools.setdefault(study, Pool(setup))
+    return pool.run(parcel.task)
+
+
+def _close_pool(study: str) -> None:
+    with _pools_lock:
+        if study in _pools:
+            _pools.pop(study).close()

@@ -1,0 +1,142 @@
+"""What a study is to run, checked before any work starts."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import asdict, dataclass, is_dataclass, replace
+from typing import Any, NamedTuple, TypeAlias
+
+from ..model import InputError, Instance, Objective
+from ..model.values import check_whole
+from ..settings import Settings
+from .cases import Case
+from .functions import PackedFunction, SolverFunction, function_name, pack
+
+Solver: TypeAlias = str | SolverFunction
+Methods: TypeAlias = Solver | Iterable[Solver] | Mapping[str, Solver]
+
+MAX_RUNS = 1_000_000
+
+
+@dataclass(frozen=True)
+class Entrant:
+    """One of our methods, or else a user's `function`, under the label that results show."""
+
+    label: str
+    settings: Settings
+    objective: Objective
+    function: PackedFunction | None = None
+
+    def describe(self) -> dict[str, Any]:
+        if self.function is not None:
+            return {"label": self.label, "method": None, "code": self.function.digest}
+        given = self.settings.parameters
+        values = asdict(given) if is_dataclass(given) and not isinstance(given, type) else {}
+        return {"label": self.label, "method": self.settings.method, "parameters": values}
+
+
+class Task(NamedTuple):
+    case: Case
+    instance: Instance
+    entrant: Entrant
+    seed: int
+
+    @property
+    def key(self) -> tuple[str, int, str, int]:
+        return self.case.name, self.case.factories, self.entrant.label, self.seed
+
+
+@dataclass(frozen=True)
+class Design:
+    cases: Mapping[Case, Instance]
+    entrants: tuple[Entrant, ...]
+    settings: Settings
+    objective: Objective
+    runs: int
+
+    def __post_init__(self) -> None:
+        check_whole("the number of runs", self.runs, 1, MAX_RUNS)
+        check_whole("the last seed", self.seeds[-1], 0, 2**63 - 1)
+        if self.size > MAX_RUNS:
+            raise InputError(f"the study has {self.size:,} runs. Split it: at most {MAX_RUNS:,}.")
+        if self.objective not in ("makespan", "lateness"):
+            raise InputError(f"objective {self.objective!r} is unknown. Use makespan or lateness.")
+        for case, instance in self.cases.items() if self.objective == "lateness" else ():
+            if all(job.due is None for job in instance.jobs):
+                raise InputError(f"{case.name}: no job has a due date. Use --objective makespan.")
+
+    @property
+    def seeds(self) -> range:
+        return range(self.settings.seed, self.settings.seed + self.runs)
+
+    @property
+    def size(self) -> int:
+        return len(self.cases) * len(self.entrants) * self.runs
+
+    def tasks(self) -> Iterator[Task]:
+        """Methods alternate, so that a change in the machine's load falls on all of them alike."""
+        for seed in self.seeds:
+            for case, instance in self.cases.items():
+                for entrant in self.entrants:
+                    yield Task(case, instance, entrant, seed)
+
+    def describe(self) -> dict[str, Any]:
+        """Everything that decides the results."""
+        iterations, seconds = self.settings.iterations, self.settings.seconds
+        return {
+            "objective": self.objective,
+            "time_limit": None if seconds is None else float(seconds),
+            "iterations": None if iterations is None else int(iterations),
+            "workers": self.settings.threads,
+            "seed": self.seeds[0],
+            "runs": len(self.seeds),
+            "methods": [entrant.describe() for entrant in self.entrants],
+            "cases": [case._asdict() for case in self.cases],
+        }
+
+
+def gather_entrants(
+    methods: Methods, parameters: Mapping[str, object], settings: Settings, objective: Objective
+) -> tuple[Entrant, ...]:
+    solvers = _by_label(methods)
+    if not isinstance(parameters, Mapping):
+        raise InputError("give the parameters by method, such as {'mbga': MbgaParameters(...)}.")
+    for label in parameters:
+        if not isinstance(solvers.get(label), str):
+            raise InputError(f"there are parameters for {label}, which is none of djsp's methods.")
+    offered = offered_keywords(settings, objective)
+    return tuple(
+        Entrant(label, replace(settings, method=how, parameters=parameters.get(label)), objective)
+        if isinstance(how, str)
+        else Entrant(label, settings, objective, pack(label, how, offered))
+        for label, how in solvers.items()
+    )
+
+
+def offered_keywords(settings: Settings, objective: Objective) -> dict[str, Any]:
+    """What `solve` and a user's function are told of a run."""
+    return {
+        "time_limit": settings.seconds,
+        "iterations": settings.iterations,
+        "seed": settings.seed,
+        "workers": settings.threads,
+        "objective": objective,
+    }
+
+
+def _by_label(methods: Methods) -> dict[str, Solver]:
+    named: list[tuple[object, Solver]]
+    if isinstance(methods, Mapping):
+        named = list(methods.items())
+    elif isinstance(methods, Iterable) and not isinstance(methods, str):
+        named = [(None, solver) for solver in methods]
+    else:
+        named = [(None, methods)]
+    solvers: dict[str, Solver] = {}
+    for given, solver in named:
+        if not isinstance(solver, str) and not callable(solver):
+            raise InputError(f"a method is {solver!r}. Give a method's name or a function.")
+        label = str(given or (solver if isinstance(solver, str) else function_name(solver)))
+        if solvers.setdefault(label, solver) != solver:
+            raise InputError(f"two methods are called {label}. Give them as {{label: method}}.")
+    if not solvers:
+        raise InputError("a study needs a method. Give one, such as auto.")
+    return solvers

@@ -1,0 +1,154 @@
+"""A study's report: one offline page, and its tables again as Markdown and LaTeX."""
+
+from collections.abc import Sequence
+from itertools import cycle
+from typing import Any, NamedTuple
+
+from ..formats.files import write_atomically
+from ..report import markup
+from ..report.colours import LINES
+from . import tables
+from .analysis import REFERENCES, Deviations, Reference, Scores, score
+from .results import Study
+from .statistics import margin, mean
+from .tables import Factor, Table
+from .typesetting import LATEX_PREAMBLE, latex, markdown, text_columns
+
+_SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "triangle-down", "star", "cross")
+_MEANINGS: dict[Reference, str] = {
+    "best_compared": "The reference is the best value that any run of this study found.",
+    "best_known": (
+        "The reference is djsp's record for the case, or its proven optimum. A value below 0 "
+        "beats the record."
+    ),
+    "lower_bound": (
+        "The reference is the highest bound proven here or in djsp's records. A bound may lie "
+        "below the optimum, so the true gap is at most this."
+    ),
+    "optimum": "These are true gaps, in the cases where a schedule is known to meet the bound.",
+}
+
+
+class _Block(NamedTuple):
+    table: Table
+    chart: str = ""
+
+
+class _Part(NamedTuple):
+    heading: str
+    introduction: str
+    blocks: Sequence[_Block]
+    context: str = ""
+    """What a table's title must add when it stands alone."""
+
+
+def write_report(study: Study) -> None:
+    """Write report.html, tables.md and tables.tex into the study's folder."""
+    parts = _parts(study)
+    alone = [(block.table, part.context) for part in parts for block in part.blocks]
+    texts = {
+        "report.html": _page(study, parts),
+        "tables.md": "\n".join(markdown(*table) for table in alone),
+        "tables.tex": "\n".join([LATEX_PREAMBLE, *(latex(*table) for table in alone)]),
+    }
+    for name, text in texts.items():
+        write_atomically(study.folder / name, text.encode())
+
+
+def _parts(study: Study) -> list[_Part]:
+    scores = score(study)
+    overview = [
+        tables.overview_table(study),
+        tables.runs_table(study),
+        tables.failures_table(study),
+    ]
+    details = [tables.values_table(study, scores), tables.settings_table(study)]
+    return [
+        _Part("Overview", "", [_Block(table) for table in overview if table.rows]),
+        *(_reference_part(study, scores, reference) for reference in REFERENCES),
+        _Part("Details", "", [_Block(table) for table in details if table.rows]),
+    ]
+
+
+def _reference_part(study: Study, scores: Sequence[Scores], reference: Reference) -> _Part:
+    deviations, measure = Deviations(study, scores, reference), tables.measure_name(study)
+    against = f"against {REFERENCES[reference]}"
+    if not deviations.by_case:
+        return _Part(against.capitalize(), "No case of this study has one.", [])
+    factors: tuple[Factor, ...] = ("jobs", "factories")
+    blocks = [
+        _Block(tables.method_table(deviations, measure)),
+        _Block(tables.tests_table(deviations, measure)),
+        *(
+            _Block(tables.factor_table(deviations, measure, by), _chart(deviations, measure, by))
+            for by in factors
+        ),
+        _Block(tables.case_table(deviations, measure)),
+    ]
+    text = f"{_MEANINGS[reference]} Cases: {len(deviations.by_case):,} of {len(study.cases):,}."
+    shown = [block for block in blocks if block.table.rows]
+    return _Part(against.capitalize(), text, shown, f", {against}")
+
+
+def _chart(deviations: Deviations, measure: str, factor: Factor) -> str:
+    levels = sorted({getattr(case, factor) for case in deviations.by_case})
+    traces: list[dict[str, Any]] = []
+    styles = zip(deviations.methods, cycle(LINES), cycle(_SYMBOLS), strict=False)
+    for place, (method, colour, symbol) in enumerate(styles):
+        groups = tables.by_factor(deviations, method, factor)
+        aside = 0.25 * ((place + 0.5) / len(deviations.methods) - 0.5)  # Keeps intervals apart.
+        traces.append(
+            {
+                "name": markup.plotly_text(method),
+                "x": [levels.index(level) + aside for level in groups],
+                "y": [mean(values) for values in groups.values()],
+                "error_y": {"array": [margin(v) or 0 for v in groups.values()], "thickness": 1},
+                "mode": "lines+markers",
+                "line": {"color": colour},
+                "marker": {"symbol": symbol, "size": 8},
+                "hovertemplate": "%{y:.2f}",
+            }
+        )
+    x_axis = {
+        "title": {"text": f"Number of {factor}"},
+        "tickvals": list(range(len(levels))),
+        "ticktext": list(map(str, levels)),
+        "range": [-0.4, len(levels) - 0.6],
+    }
+    y_axis = {"title": {"text": f"Mean {measure}, with 95% interval"}, "rangemode": "tozero"}
+    return markup.plot(traces, {"xaxis": x_axis, "yaxis": y_axis, "showlegend": True})
+
+
+def _page(study: Study, parts: Sequence[_Part]) -> str:
+    definition = {
+        "makespan": "RPD is 100 × (makespan − reference) / reference.",
+        "lateness": "Excess is the largest lateness − reference, in time units.",
+    }[study.objective]
+    sizes = f"{len(study.cases):,} × {len(study.methods)} × {len(study.seeds):,}"
+    top = [markup.paragraph(f"Cases × methods × seeds: {sizes}. {definition} Lower is better.")]
+    if study.missing:
+        top.append(markup.paragraph(f"Runs still to be made: {study.missing:,}.", "warning"))
+    if study.failed:
+        text = f"Failed runs, which no figure below includes: {len(study.failed):,}."
+        top.append(markup.paragraph(text, "warning"))
+    links = "".join(
+        f'<a href="#part-{number}">{markup.escape(part.heading)}</a>'
+        for number, part in enumerate(parts)
+    )
+    body = [*top, f"<nav>{links}</nav>", *map(_section, range(len(parts)), parts)]
+    return markup.document(f"Study {study.folder.resolve().name}", "\n".join(body), ["study.css"])
+
+
+def _section(number: int, part: _Part) -> str:
+    blocks = "".join(map(_block, part.blocks))
+    body = markup.paragraph(part.introduction), f'<div class="blocks">{blocks}</div>'
+    return f'<div id="part-{number}">{markup.section(part.heading, *body)}</div>'
+
+
+def _block(block: _Block) -> str:
+    table = block.table
+    left = "".join(f" text-{place}" for place, text in enumerate(text_columns(table), 1) if text)
+    return (
+        f'<div class="block{left}"><h3>{markup.escape(table.title)}</h3>{block.chart}'
+        f"{markup.table(table.header, table.rows)}{markup.paragraph(table.note)}</div>"
+    )

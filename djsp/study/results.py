@@ -1,0 +1,87 @@
+"""A study's runs, as values and as results.csv."""
+
+import csv
+import io
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Any, Literal
+
+from ..formats.tables.cells import escaped
+from ..model import Objective, Time
+from .cases import Case
+
+
+@dataclass(frozen=True, kw_only=True)
+class Run:
+    """One row of results.csv. `lower_bound` bounds `value`: the makespan or largest lateness."""
+
+    instance: str
+    factories: int
+    method: str
+    seed: int
+    makespan: Time | None = None
+    lower_bound: Time | None = None
+    status: Literal["optimal", "feasible", "failed"] = "failed"
+    seconds: float | None = None
+    value: Time | None = None
+    best_known: Time | None = None
+    best_known_bound: Time | None = None
+    seconds_to_best: float | None = None
+    evaluations: int | None = None
+    jobs: int
+    machines: int
+    environment: int | None = None
+    """Its place in the study's environments, from 0."""
+    schedule: str | None = None
+    """Its schedule's file, within the study's folder."""
+    error: str | None = None
+    notes: str | None = None
+
+    @property
+    def key(self) -> tuple[str, int, str, int]:
+        return self.instance, self.factories, self.method, self.seed
+
+
+COLUMNS = tuple(column.name for column in fields(Run))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Study:
+    """What a study's folder holds."""
+
+    folder: Path
+    objective: Objective
+    time_limit: float | None
+    iterations: int | None
+    workers: int
+    seeds: range
+    methods: Mapping[str, str | None]
+    """By label: the name of one of our methods, or None for a user's function."""
+    parameters: Mapping[str, Mapping[str, Any]] = field(repr=False)
+    cases: tuple[Case, ...] = field(repr=False)
+    runs: tuple[Run, ...] = field(repr=False)
+    environments: tuple[Mapping[str, Any], ...] = field(repr=False)
+    """The hardware and versions of each kind of worker."""
+
+    @property
+    def failed(self) -> tuple[Run, ...]:
+        return tuple(run for run in self.runs if run.status == "failed")
+
+    @property
+    def missing(self) -> int:
+        """How many runs are still to be made."""
+        return len(self.cases) * len(self.methods) * len(self.seeds) - len(self.runs)
+
+
+def csv_lines(runs: Iterable[Run], *, header: bool) -> bytes:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    if header:
+        writer.writerow(COLUMNS)
+    writer.writerows([_cell(getattr(run, column)) for column in COLUMNS] for run in runs)
+    return text.getvalue().encode("utf-8", "backslashreplace")
+
+
+def _cell(value: object) -> object:
+    return escaped(value) if isinstance(value, str) else value

@@ -1,0 +1,117 @@
+"""Means with confidence intervals, and paired tests between methods."""
+
+import math
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+from importlib import import_module
+from itertools import combinations
+from statistics import fmean, stdev
+
+from ..model import InputError
+from .analysis import REFERENCES, Deviations, Reference, score
+from .results import Study
+
+CONFIDENCE = 0.95
+
+
+@dataclass(frozen=True, kw_only=True)
+class Summary:
+    """One method's RPD over the cases where it has a run and the reference exists."""
+
+    method: str
+    cases: int
+    mean: float | None
+    margin: float | None
+    """Half the width of the mean's 95% confidence interval."""
+    mean_of_best: float | None
+    """The mean over cases of the best run's RPD."""
+    worst: float | None
+    at_zero: int
+    """The cases in which its best run reaches the reference, or passes it."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class PairedTest:
+    """A negative `difference` means that `first` is better. There is no p for a single pair."""
+
+    first: str
+    second: str
+    wins: int
+    ties: int
+    losses: int
+    difference: float | None
+    margin: float | None
+    p: float | None
+    adjusted_p: float | None = None
+
+
+def summarise(study: Study, reference: Reference = "best_compared") -> dict[str, Summary]:
+    """Each method's RPD against best_compared, best_known, lower_bound or optimum."""
+    if reference not in REFERENCES:
+        raise InputError(f"reference {reference!r} is unknown. Use {', '.join(REFERENCES)}.")
+    return summaries(Deviations(study, score(study), reference))
+
+
+def summaries(deviations: Deviations) -> dict[str, Summary]:
+    return {method: _summary(deviations, method) for method in deviations.methods}
+
+
+def _summary(deviations: Deviations, method: str) -> Summary:
+    means, bests = deviations.means(method).values(), deviations.bests(method)
+    return Summary(
+        method=method,
+        cases=len(means),
+        mean=mean(means),
+        margin=margin(deviations.sample(method).values()),
+        mean_of_best=mean(bests),
+        worst=max(means, default=None),
+        at_zero=sum(best <= 0 for best in bests),
+    )
+
+
+def mean(values: Collection[float]) -> float | None:
+    return fmean(values) if values else None
+
+
+def margin(values: Collection[float]) -> float | None:
+    """Half the width of Student's interval for the mean."""
+    if len(values) < 2:
+        return None
+    quantile = import_module("scipy.special").stdtrit(len(values) - 1, (1 + CONFIDENCE) / 2)
+    return float(quantile * stdev(values) / math.sqrt(len(values)))
+
+
+def paired_tests(deviations: Deviations) -> list[PairedTest]:
+    """Wilcoxon's signed-rank test of every two methods, on the cases that both solved."""
+    tests = [_paired_test(deviations, *pair) for pair in combinations(deviations.methods, 2)]
+    adjusted = iter(holm([test.p for test in tests if test.p is not None]))
+    return [test if test.p is None else replace(test, adjusted_p=next(adjusted)) for test in tests]
+
+
+def _paired_test(deviations: Deviations, first: str, second: str) -> PairedTest:
+    ours, theirs = deviations.sample(first), deviations.sample(second)
+    # Rounded, so that the noise of floating point neither makes nor breaks a tie.
+    differences = [round(ours[unit] - theirs[unit], 10) for unit in ours if unit in theirs]
+    unequal = [difference for difference in differences if difference]
+    p = None
+    if len(differences) > 1:
+        p = float(import_module("scipy.stats").wilcoxon(unequal).pvalue) if unequal else 1.0
+    return PairedTest(
+        first=first,
+        second=second,
+        wins=sum(difference < 0 for difference in unequal),
+        ties=len(differences) - len(unequal),
+        losses=sum(difference > 0 for difference in unequal),
+        difference=mean(differences),
+        margin=margin(differences),
+        p=p,
+    )
+
+
+def holm(p_values: Sequence[float]) -> list[float]:
+    """Holm's correction for making several tests at once."""
+    adjusted, highest = list(p_values), 0.0
+    for rank, place in enumerate(sorted(range(len(p_values)), key=p_values.__getitem__)):
+        highest = max(highest, min(1.0, (len(p_values) - rank) * p_values[place]))
+        adjusted[place] = highest
+    return adjusted

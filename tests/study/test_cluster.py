@@ -1,0 +1,90 @@
+import json
+import os
+import socket
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+
+import pytest
+
+import djsp
+from djsp.study import cluster
+from support.studies import SHOP, appended, wait_until
+
+pytest.importorskip("distributed")
+
+LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+
+
+@pytest.fixture
+def dask(tmp_path):
+    """The address of a real scheduler, and its two workers by process id."""
+    with ExitStack() as stack:
+
+        def start(name, *arguments):
+            home = tmp_path / name
+            home.mkdir()
+            process = subprocess.Popen(
+                [sys.executable, "-m", "dask", *arguments, *LOOPBACK],
+                cwd=home,
+                env={**os.environ, "DASK_TEMPORARY_DIRECTORY": str(home)},
+            )
+            stack.enter_context(process)
+            stack.callback(process.kill)
+            return process
+
+        file = tmp_path / "scheduler.json"
+        start("scheduler", "scheduler", "--port", "0", "--scheduler-file", file)
+        wait_until(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
+        address = json.loads(file.read_text())["address"]
+        workers = [start(name, "worker", address, "--nthreads=1", "--no-nanny") for name in "ab"]
+        with cluster.connect(address) as client:
+            wait_until(lambda: len(client.nthreads()) == 2)
+        yield address, {worker.pid: worker for worker in workers}
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_local_results(dask, tmp_path):
+    address, workers = dask
+    stuck = tmp_path / "stuck"
+
+    def pauses_once(instance, seed):
+        """Holds a Dask worker in the middle of a run, so that the kill surely loses one."""
+        if seed == 1 and os.getppid() in dask_workers and not stuck.exists():
+            stuck.write_text(f"{os.getppid()}\n")
+            time.sleep(600)
+        raise ValueError("a failure must travel too")
+
+    def run(name, **where):
+        options = {"factories": [2, 3], "runs": 3, "iterations": 3, "report": False}
+        # The Dask workers cannot import `appended`: it must travel by value.
+        methods = ["mbga", appended, pauses_once]
+        return djsp.bench("ta11", tmp_path / name, methods=methods, **options, **where)
+
+    def outcomes(study):
+        schedules = [
+            run.schedule and json.loads((study.folder / run.schedule).read_text())["operations"]
+            for run in study.runs
+        ]
+        return schedules, [(r.key, r.makespan, r.evaluations, r.error) for r in study.runs]
+
+    dask_workers = set(workers)
+    with pytest.warns(djsp.DjspWarning, match="6 of 18 runs failed"):
+        local = run("local", processes=1)
+        with ThreadPoolExecutor(1) as threads:
+            remote = threads.submit(run, "remote", scheduler=address)
+            wait_until(lambda: remote.done() or (stuck.exists() and "\n" in stuck.read_text()))
+            workers[int(stuck.read_text())].kill()
+    assert outcomes(remote.result()) == outcomes(local)
+    assert len((tmp_path / "remote" / "runs.jsonl").read_text().splitlines()) == 18
+
+
+def test_an_address_without_a_scheduler_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.2)
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
+        with pytest.raises(djsp.InputError, match="no Dask scheduler answers"):
+            djsp.bench(SHOP, tmp_path / "study", scheduler=address)
+    assert not (tmp_path / "study").exists()

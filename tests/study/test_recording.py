@@ -1,0 +1,133 @@
+import json
+import runpy
+
+import pytest
+
+import djsp
+from djsp.bounds import lower_bound
+from djsp.instances import taillard
+from djsp.study.recording import Proof, RecordBook
+from support.data import DATA, ROOT, needs_data
+from support.studies import appended, relabelled
+
+
+@pytest.fixture
+def book(tmp_path):
+    return RecordBook(tmp_path)
+
+
+def add(book, factories, seed=0, proof=None):
+    shop = taillard("ta11", factories)
+    return book.add(shop, appended(shop, seed), f"seed {seed}", proof)
+
+
+def test_a_schedule_under_other_labels_is_kept_in_the_benchmarks_numbers(book):
+    shop = relabelled(taillard("ta11", 5))
+    schedule = appended(shop)
+    ((before, record),) = book.add(shop, schedule, "mine")
+    assert (before, record.name, record.makespan) == (None, "ta11", schedule.makespan)
+    report = djsp.validate(taillard("ta11", 5), book.schedule(record))
+    assert report.valid and report.makespan == schedule.makespan
+
+
+def test_idle_time_is_taken_out_and_only_a_better_schedule_replaces(book):
+    shop = taillard("ta11", 5)
+    good, bad = sorted((appended(shop, seed) for seed in (0, 1)), key=lambda one: one.makespan)
+    late = [step._replace(start=step.start + 9, end=step.end + 9) for step in bad.operations]
+    book.add(shop, djsp.Schedule(late), "late")
+    assert book.find(shop).makespan == bad.makespan
+    assert book.add(shop, good, "good")
+    assert book.add(shop, bad, "bad") == book.add(shop, good, "again") == []
+    assert book.find(shop).makespan_source == "good"
+    assert book.schedule(book.find(shop)).makespan == good.makespan
+
+
+def test_schedules_count_for_more_factories_and_bounds_for_fewer(book):
+    add(book, 4, proof=Proof(1500, "proof"))
+    assert sorted(book.table()) == [("ta11", 4), ("ta11", 5)]
+    add(book, 2)
+    two, three, four, five = (book.table()["ta11", count] for count in (2, 3, 4, 5))
+    assert two.makespan == three.makespan > four.makespan == five.makespan
+    assert two.lower_bound == three.lower_bound == four.lower_bound == 1500
+    assert five.lower_bound == lower_bound(taillard("ta11", 5))
+    assert (three.makespan_source, two.bound_source) == ("as f=2: seed 0", "as f=4: proof")
+    assert book.schedule(three).makespan == three.makespan
+
+
+def test_what_cannot_be_true_changes_nothing(book):
+    add(book, 2)
+    before, shop = book.table(), taillard("ta11", 2)
+    with pytest.raises(djsp.InputError, match="is false"):
+        add(book, 3, proof=Proof(10**5, "a fault"))
+    with pytest.raises(djsp.InputError, match="not valid"):
+        book.add(shop, djsp.Schedule(appended(shop).operations[1:]), "short")
+    assert book.table() == before
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"), [("record 1", "record 2", "Upgrade"), (" 7", "", "job 7")]
+)
+def test_a_damaged_file_is_named(book, old, new, message):
+    record = add(book, 5)[0].after
+    file = book.root / "records" / "ta11-f5.txt"
+    file.write_text(file.read_text().replace(old, new, 1))
+    with pytest.raises(djsp.InputError, match=f"ta11-f5.txt.*{message}"):
+        book.schedule(record)
+
+
+def test_a_study_gives_its_best_schedule_and_only_our_own_bounds(cli, book, tmp_path):
+    options = {"factories": [1, 5], "runs": 3, "processes": 1, "report": False}
+    study = djsp.bench("ta11", "study", methods=appended, **options)
+    log, manifest = study.folder / "runs.jsonl", study.folder / "study.json"
+    claims = [{**json.loads(line), "lower_bound": 1200} for line in log.read_text().splitlines()]
+    log.write_text("".join(f"{json.dumps(claim)}\n" for claim in claims))
+    assert cli("record", "--study", "study", "--folder", tmp_path).status == 0
+    (record,) = book.table().values()
+    assert record.makespan == min(run.makespan for run in study.runs if run.factories == 5)
+    assert record.bound_source == "djsp.bounds"
+
+    manifest.write_text(manifest.read_text().replace('"method": null', '"method": "exact"'))
+    assert "1200" in cli("record", "--study", "study").out
+    assert "exact --time-limit 10 --workers 1" in book.table()["ta11", 5].bound_source
+
+
+def test_the_command_adds_shows_and_writes_out(cli, book, tmp_path):
+    shop = taillard("ta11", 5)
+    schedule = appended(shop)
+    djsp.write(schedule, "mine.json")
+    claims = {"lower_bound": schedule.makespan, "status": "optimal", "method": "exact"}
+    document = json.loads((tmp_path / "mine.json").read_text()) | claims
+    (tmp_path / "mine.json").write_text(json.dumps(document))
+
+    outside = cli("record", "ta11", "mine.json", "-f", 5)
+    assert outside.status == 2 and "--folder" in outside.err
+    assert cli("record", "ta11", "mine.json", "-f", 5, "--folder", ".").status == 0
+    assert book.find(shop).lower_bound == lower_bound(shop)
+    assert "no better" in cli("record", "ta11", "mine.json", "-f", 5).out
+    assert "file mine.json" in cli("record", "ta11", "-f", 5, "-o", "best.csv").out
+    assert djsp.validate(shop, "best.csv").makespan == schedule.makespan
+    assert cli("record", "ta12", "mine.json", "-f", 5).status == 1
+    for bad in (["ta11"], ["ta11", "-f", 2], [], ["ta11", "--study", "."], ["--study", "."]):
+        assert cli("record", *bad).status == 2
+
+
+@needs_data
+def test_outside_schedules_keep_their_makespans(book):
+    files = sorted((DATA / "schedules").glob("ta*_*[2-5]_*.csv"))
+    assert files
+    for file in files:
+        name, factories, makespan = file.stem.split("_")
+        shop = taillard(name, int(factories.lstrip("f")))
+        book.add(shop, djsp.read_schedule(file, shop), file.name)
+        assert book.find(shop).makespan <= int(makespan)
+
+
+def test_the_closing_script_records_what_it_gains(book, capsys):
+    add(book, 4)
+    before = book.table()
+    main = runpy.run_path(str(ROOT / "benchmarks" / "close_records.py"))["main"]
+    options = ["--time-limit", "0.5", "--workers", "1", "--folder", str(book.root)]
+    assert main(["ta10-ta12", "-f", "5", *options]) == 0
+    assert book.table()["ta11", 5].makespan < before["ta11", 5].makespan
+    assert book.table()["ta11", 4] == before["ta11", 4]
+    assert "ta11 f=5: makespan" in capsys.readouterr().out

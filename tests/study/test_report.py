@@ -1,0 +1,141 @@
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from djsp.study import Run, Study, summarise, write_report
+from djsp.study.analysis import Deviations, score
+from djsp.study.cases import Case
+from djsp.study.statistics import holm, paired_tests
+from djsp.study.tables import factor_table, values_table
+
+
+def study_of(makespans, bounds=(), records=(), folder=Path()):
+    """`makespans` is {method: by case, by seed}, with None for a run that failed."""
+    first = next(iter(makespans.values()))
+    cases = [Case(f"c{n}", 2 + n % 2, 10 + n // 2 * 10, 5, "") for n in range(len(first))]
+    runs = [
+        Run(
+            instance=case.name,
+            factories=case.factories,
+            method=method,
+            seed=seed,
+            jobs=case.jobs,
+            machines=case.machines,
+            makespan=value,
+            value=value,
+            status="failed" if value is None else "feasible",
+            error="it broke" if value is None else None,
+            lower_bound=dict(bounds).get(number, 50),
+            best_known=dict(records).get(number, (None, None))[0],
+            best_known_bound=dict(records).get(number, (None, None))[1],
+        )
+        for number, case in enumerate(cases)
+        for method, by_case in makespans.items()
+        for seed, value in enumerate(by_case[number])
+    ]
+    return Study(
+        folder=folder,
+        objective="makespan",
+        time_limit=1,
+        iterations=None,
+        workers=1,
+        seeds=range(len(first[0])),
+        methods=dict.fromkeys(makespans),
+        parameters={method: {} for method in makespans},
+        cases=tuple(cases),
+        runs=tuple(runs),
+        environments=(),
+    )
+
+
+def pairs_of(makespans):
+    study = study_of(makespans)
+    return paired_tests(Deviations(study, score(study), "best_compared"))
+
+
+WORKED = study_of(
+    {"a": [[100, 110], [200, 200], [420, 440]], "b": [[120, 120], [210, 230], [400, None]]},
+    bounds={0: 100, 1: 100, 2: 200},
+    records={1: (250, 160)},
+)
+
+
+def test_each_reference_on_a_worked_example():
+    a, b = summarise(WORKED).values()
+    assert (a.cases, a.mean, a.at_zero, a.worst) == (3, pytest.approx((5 + 0 + 7.5) / 3), 2, 7.5)
+    assert (b.mean, b.mean_of_best, b.at_zero) == (10, pytest.approx((20 + 5 + 0) / 3), 1)
+    assert b.margin == pytest.approx(4.3027 * 10 / 3**0.5, rel=1e-4)  # t(0.975, 2) × s / √n
+    assert summarise(WORKED, "lower_bound")["a"].mean == pytest.approx((5 + 25 + 115) / 3)
+    known = summarise(WORKED, "best_known")["a"]
+    assert (known.cases, known.mean) == (2, (5 - 20) / 2)
+    proven = summarise(WORKED, "optimum")["b"]
+    assert (proven.cases, proven.mean) == (1, 20)
+
+
+def test_tables_group_the_cases_and_mark_what_is_new():
+    deviations = Deviations(WORKED, score(WORKED), "best_compared")
+    assert factor_table(deviations, "RPD", "jobs").rows == [
+        ["10", "2", "2.50 ± 31.77", "15.00 ± 63.53"],
+        ["20", "1", "7.50", "0.00"],
+    ]
+    assert factor_table(deviations, "RPD", "factories").rows[1] == ["3", "1", "0.00", "10.00"]
+    remarks = [row[-1] for row in values_table(WORKED, score(WORKED)).rows]
+    assert remarks == ["optimum proven", "new record", ""]
+
+
+def test_six_wins_of_six_have_the_exact_probability():
+    worse = [[101], [102], [103], [104], [105], [106], [100], [None]]
+    (test,) = pairs_of({"a": [[100]] * 8, "b": worse})
+    assert (test.wins, test.ties, test.losses, test.difference) == (6, 1, 0, -3)
+    assert test.p == pytest.approx(2 / 2**6)
+
+
+def test_a_lone_case_is_tested_over_its_seeds():
+    (test,) = pairs_of({"a": [[101, 102, 103]], "b": [[100, 100, 100]]})
+    assert (test.losses, test.p) == (3, pytest.approx(2 / 2**3))
+
+
+def test_equal_methods_do_not_differ():
+    (test,) = pairs_of({"a": [[100], [90]], "b": [[100], [90]]})
+    assert (test.ties, test.margin, test.p, test.adjusted_p) == (2, 0, 1, 1)
+
+
+def test_holm_scales_by_rank_and_keeps_the_order():
+    assert holm([0.04, 0.01, 0.03, 0.9]) == pytest.approx([0.09, 0.04, 0.09, 0.9])
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "makespans",
+    [
+        {"a": [[60]]},
+        {"a": [[None]]},
+        {"a": [[60], [70]], "b": [[None], [None]]},
+        {"a": [[60], [None]], "b": [[None], [70]]},
+        {"a": [[0], [60]], "b": [[5], [61]]},
+    ],
+)
+def test_thin_studies_still_get_a_report(tmp_path, makespans):
+    write_report(study_of(makespans, bounds={0: 0}, folder=tmp_path))
+    tables = (tmp_path / "tables.md").read_text("utf-8")
+    assert "## Runs" in tables and "nan" not in tables
+    assert ("it broke" in tables) == ("None" in str(makespans))
+
+
+def test_the_report_has_the_papers_tables_for_each_reference(tmp_path):
+    write_report(replace(WORKED, folder=tmp_path))
+    for name in ("report.html", "tables.md", "tables.tex"):
+        text = (tmp_path / name).read_text("utf-8")
+        for title in ("Table 3)", "Table 4)", "Fig. 9)", "Fig. 10)", "Paired tests"):
+            assert text.count(title) == 4
+
+
+def test_labels_stay_text(tmp_path):
+    label = "</script><img src=x>|$\\input{a_b}%"
+    write_report(study_of({label: [[60], [70]]}, folder=tmp_path))
+    assert "<img src=x>" not in (tmp_path / "report.html").read_text("utf-8")
+    markdown = r"| \</script\>\<img src=x\>\|\$\\input{a\_b}% |"
+    assert markdown in (tmp_path / "tables.md").read_text("utf-8")
+    latex = r"\textgreater{}\textbar{}\$\textbackslash{}input\{a\_b\}\% &"
+    assert latex in (tmp_path / "tables.tex").read_text("utf-8")
