@@ -21,6 +21,7 @@ COMMANDS = [
     "validate",
     "gap",
     "replan",
+    "gantt",
     "info",
     "convert",
     "generate",

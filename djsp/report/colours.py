@@ -1,6 +1,6 @@
 """Colours that readers with any common kind of colour blindness can tell apart.
 
-Nothing that matters rests on colour alone: marks also differ in outline, hatching or shape.
+Nothing that matters rests on colour alone: marks also differ in outline or shape.
 """
 
 # Paul Tol's "light" scheme, pale enough to carry dark text. Its grey is left out.
@@ -14,4 +14,5 @@ MUTED = "#5F6670"
 GRID = "#E3E6EA"
 BAND = "#EEF1F5"
 FAULT = "#B0002A"
+NOW = LINES[0]
 BUSY = "#5B93CC"

@@ -1,0 +1,94 @@
+"""What the page's scripts are told of a chart. Bars come as columns, which are small and quick."""
+
+from typing import Any
+
+from . import colours
+from .chart import Chart
+from .markup import printable
+from .review import Review
+from .time_axis import CLOCK_STEPS, axis_title, clock_axis
+
+LISTED_VIOLATIONS = 1000
+
+
+def chart_data(review: Review, chart: Chart) -> dict[str, Any]:
+    clock = review.instance.clock
+    axis = clock_axis(clock, chart.span)
+    return {
+        "makespan": chart.makespan if review.has_makespan else None,
+        "now": review.now,
+        "span": chart.span,
+        "unit": clock and clock.unit,
+        "clock": axis and {"origin": axis.origin, "unit": axis.unit, "steps": CLOCK_STEPS},
+        "axisTitle": axis_title(clock, chart.span),
+        "colours": {
+            "fills": colours.FILLS,
+            **{
+                name.lower(): getattr(colours, name)
+                for name in ("INK", "MUTED", "GRID", "BAND", "FAULT", "NOW", "BUSY")
+            },
+        },
+        "factories": [
+            {"name": printable(group.factory), "title": group.title, "heading": group.heading}
+            for group in chart.groups
+        ],
+        "rows": [
+            {
+                "factory": factory,
+                "machine": printable(row.machine),
+                "label": row.label,
+                "bars": len(row.bars),
+                "utilisation": round(chart.utilisation(row), 4),
+            }
+            for factory, group in enumerate(chart.groups)
+            for row in group.rows
+        ],
+        "jobs": _jobs(review, chart),
+        "bars": _bars(chart),
+        "violations": _violations(review, chart),
+    }
+
+
+def _jobs(review: Review, chart: Chart) -> dict[str, Any]:
+    known = review.instance.jobs
+    late = {str(job.job): job.lateness for job in review.late_jobs}
+    return {
+        "name": [printable(name) for name in chart.jobs],
+        "colour": chart.colours,
+        "complete": [review.completions.get(name) for name in chart.jobs],
+        "release": {index: job.release for index, job in enumerate(known) if job.release},
+        "due": {index: job.due for index, job in enumerate(known) if job.due is not None},
+        "lateness": {index: late[name] for index, name in enumerate(chart.jobs) if name in late},
+    }
+
+
+def _bars(chart: Chart) -> dict[str, Any]:
+    """Row after row, and from left to right in each."""
+    bars = [bar for row in chart.rows for bar in row.bars]
+    return {
+        "left": [bar.left for bar in bars],
+        "right": [bar.right for bar in bars],
+        "job": [bar.job for bar in bars],
+        "operation": [bar.operation for bar in bars],
+        "critical": [index for index, bar in enumerate(bars) if bar.critical],
+        "backwards": [index for index, bar in enumerate(bars) if bar.backwards],
+        "lane": {index: (bar.lane, bar.lanes) for index, bar in enumerate(bars) if bar.lanes > 1},
+        "faults": {
+            index: [number for number in bar.faults if number < LISTED_VIOLATIONS]
+            for index, bar in enumerate(bars)
+            if bar.faults
+        },
+    }
+
+
+def _violations(review: Review, chart: Chart) -> list[dict[str, Any]]:
+    if not review.violations:
+        return []
+    index = {name: job for job, name in enumerate(chart.jobs)}
+    return [
+        {
+            "message": printable(violation.message),
+            "job": next((index[str(job)] for job in violation.jobs if str(job) in index), None),
+        }
+        for violation in review.violations[:LISTED_VIOLATIONS]
+    ]

@@ -1,0 +1,1 @@
+"""Charts for print, on matplotlib. None changes its backend or its rcParams."""

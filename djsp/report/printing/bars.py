@@ -1,0 +1,143 @@
+"""The bars of a Gantt chart, and the marks on them."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.patches import Patch
+
+from ..chart import Bar, Chart, Row
+from ..colours import BUSY, FAULT, FILLS, INK
+from .bar_labels import BarLabels, Box
+from .lettering import Lettering
+from .paper import size_in_points
+
+MOST_BARS = 20_000
+_BAR_HEIGHT = 0.8
+_SLICES = 300
+
+Placed = Sequence[tuple[int, Bar]]
+"""Bars, each with the y of its row."""
+
+
+def draw_jobs(ax: Axes, chart: Chart, bars: Placed, lettering: Lettering) -> None:
+    thin = _thin(ax, chart)
+    fills = [FILLS[chart.colours[bar.job]] for _, bar in bars]
+    ax.add_collection(
+        PolyCollection(
+            [_corners(_box(y, bar)) for y, bar in bars],
+            facecolors=fills,
+            # A white edge parts neighbours of one colour. A thin bar needs its edge to be seen.
+            edgecolors=[
+                "white" if bar.right - bar.left > thin else fill
+                for (_, bar), fill in zip(bars, fills, strict=True)
+            ],
+            linewidths=0.5,
+            zorder=2,
+            gid="operations",
+        ),
+        autolim=False,
+    )
+    boxes = [_box(y, bar, lettering(chart.jobs[bar.job])) for y, bar in bars]
+    ax.add_artist(BarLabels(ax, boxes, lettering))
+
+
+def shade_rows(ax: Axes, chart: Chart, rows: Mapping[int, Row], lines: int) -> Artist:
+    """How busy each machine is over time, for more bars than can be told apart."""
+    edges = np.linspace(*chart.span, _SLICES + 1)
+    busy = np.zeros((lines, _SLICES))
+    for y, row in rows.items():
+        if len(spans := np.array(list(row.busy_spans()), dtype=float)):
+            worked = np.r_[0, np.cumsum(spans[:, 1] - spans[:, 0])].repeat(2)[1:-1]
+            busy[y] = np.diff(np.interp(edges, spans.ravel(), worked)) / np.diff(edges)
+    ax.imshow(
+        busy,
+        cmap=LinearSegmentedColormap.from_list("busy", ["white", BUSY]),
+        vmin=0,
+        vmax=1,
+        extent=(*chart.span, lines - 0.5, -0.5),
+        origin="upper",
+        aspect="auto",
+        interpolation="nearest",
+        zorder=1,
+    )
+    ax.hlines(np.arange(lines) + 0.5, *chart.span, color="white", linewidth=0.8, zorder=1.1)
+    return Patch(color=BUSY, label="darker is busier")
+
+
+def outline_critical(ax: Axes, bars: Placed) -> list[Artist]:
+    path = [(y, bar) for y, bar in bars if bar.critical]
+    # Outlines would run together into a black band where the bars are thin.
+    crowded = len(path) > size_in_points(ax)[0] / 8
+    style = {"facecolor": "none", "edgecolor": INK, "linewidth": 1.3}
+    return _overlay(ax, _joined(path) if crowded else path, "critical path", style)
+
+
+def _joined(bars: Placed) -> Placed:
+    """One bar for each run of bars that touch."""
+    runs: list[tuple[int, Bar]] = []
+    for y, bar in bars:
+        if runs and runs[-1][0] == y and runs[-1][1].right >= bar.left:
+            runs[-1] = y, runs[-1][1]._replace(right=max(bar.right, runs[-1][1].right))
+        else:
+            runs.append((y, bar))
+    return runs
+
+
+def outline_faults(ax: Axes, bars: Placed) -> list[Artist]:
+    faults = [(y, bar) for y, bar in bars if bar.faults][:MOST_BARS]
+    style = {"facecolor": "#FFE1E6B0", "edgecolor": FAULT, "linewidth": 1.8}
+    return _overlay(ax, faults, "violation", style)
+
+
+def mark_instants(ax: Axes, bars: Placed) -> list[Artist]:
+    points = [(bar.left, _box(y, bar).middle) for y, bar in bars if bar.left == bar.right]
+    return _markers(ax, points, "takes no time", "D", 3.5, INK)
+
+
+def mark_late(ax: Axes, bars: Placed, late: set[int]) -> list[Artist]:
+    ends: dict[int, tuple[float, float]] = {}
+    for y, bar in bars:
+        if bar.job in late:
+            point = bar.right, y - _BAR_HEIGHT / 2
+            ends[bar.job] = max(ends.get(bar.job, point), point)
+    return _markers(ax, list(ends.values()), "late job ends", "v", 6, FAULT)
+
+
+def _overlay(ax: Axes, bars: Placed, label: str, style: Mapping[str, Any]) -> list[Artist]:
+    """Returns the legend's entry, where there is something to explain."""
+    if not bars:
+        return []
+    corners = [_corners(_box(y, bar)) for y, bar in bars]
+    ax.add_collection(PolyCollection(corners, zorder=3, gid=label, **style), autolim=False)
+    return [Patch(label=label, **style)]
+
+
+def _markers(
+    ax: Axes, points: Sequence[tuple[float, float]], label: str, shape: str, size: float, ink: str
+) -> list[Artist]:
+    if not points:
+        return []
+    x, y = zip(*points, strict=True)
+    style: dict[str, Any] = {"markersize": size, "color": ink, "markeredgewidth": 0}
+    return [*ax.plot(x, y, shape, label=label, gid=label, zorder=5, **style)]
+
+
+def _thin(ax: Axes, chart: Chart) -> float:
+    """The time that two points of the axis stand for."""
+    return 2 * (chart.span[1] - chart.span[0]) / size_in_points(ax)[0]
+
+
+def _box(y: int, bar: Bar, name: str = "") -> Box:
+    height = _BAR_HEIGHT / bar.lanes
+    return Box(bar.left, bar.right, y - _BAR_HEIGHT / 2 + (bar.lane + 0.5) * height, height, name)
+
+
+def _corners(box: Box) -> list[tuple[float, float]]:
+    left, right = box.left, box.right
+    top, bottom = box.middle - box.height / 2, box.middle + box.height / 2
+    return [(left, top), (right, top), (right, bottom), (left, bottom)]

@@ -1,0 +1,36 @@
+"""Times for machine orders that cannot be kept, so that their faults can be shown in a chart."""
+
+from collections import deque
+from typing import Any
+
+from ..model import Instance, MachineOrders, Schedule, ScheduledOperation, Time
+from ..model.values import tidy
+from ..validation import disjunctive_graph
+
+
+def sketch(instance: Instance, orders: MachineOrders) -> Schedule:
+    """Follow the orders, and where all operations wait for each other, let one jump its queue."""
+    graph = disjunctive_graph(instance, orders)
+    graph.remove_nodes_from(["source", "sink"])
+    waits_for = dict(graph.in_degree())
+    ready = deque(node for node, waiting in waits_for.items() if not waiting)
+    # Nodes come route by route, so the first that is left waits for no step of its own job.
+    remaining = iter(graph)
+    job_free: dict[Any, Time] = {job.name: job.release for job in instance.jobs}
+    machine_free: dict[Any, Time] = {}
+    operations = []
+    while waits_for:
+        node = ready.popleft() if ready else next(n for n in remaining if n in waits_for)
+        del waits_for[node]
+        for successor in graph.successors(node):
+            if successor in waits_for:
+                waits_for[successor] -= 1
+                if not waits_for[successor]:
+                    ready.append(successor)
+        (job, step), data = node, graph.nodes[node]
+        if data["factory"] is not None:
+            place = data["factory"], data["machine"]
+            start = max(job_free[job], machine_free.get(place, 0))
+            end = job_free[job] = machine_free[place] = tidy(start + data["duration"])
+            operations.append(ScheduledOperation(job, step, *place, start, end))
+    return Schedule(operations, instance=instance)

@@ -1,0 +1,91 @@
+"""The figures that head a picture: makespan, bound, gap, and whether it is proven."""
+
+from typing import NamedTuple
+
+from ..model import Time
+from ..model.result import gap_percent
+from ..model.values import tidy
+from .review import Review
+from .wording import calendar_moment, count, length, moment, shorten
+
+
+class Fact(NamedTuple):
+    name: str
+    value: str
+    remark: str = ""
+    tone: str = "plain"
+    """Or "good" or "bad"."""
+
+
+def subtitle(review: Review) -> str:
+    shop, result = review.instance, review.result
+    parts = [count(len(review.schedule.operations), "operation")]
+    if review.report is not None:
+        sizes = {"job": shop.jobs, "machine": shop.machines, "factory": shop.factories}
+        parts = [*(count(len(items), noun) for noun, items in sizes.items()), *parts]
+    if result is not None:
+        parts.append(f"method {result.method}, seed {result.seed}, {result.seconds:.1f} s")
+    if review.now is not None:
+        parts.append(f"replanned at {moment(review.now, shop.clock)}")
+    return " · ".join(parts)
+
+
+def facts(review: Review) -> list[Fact]:
+    report, result, clock = review.report, review.result, review.instance.clock
+    ends = calendar_moment(review.makespan, clock) and f"ends {moment(review.makespan, clock)}"
+    makespan = Fact("Makespan", length(review.makespan, clock), ends or "")
+    if report is None:
+        return [makespan, Fact("Status", "Not checked", "no instance was given")]
+    if not report.valid:
+        return [
+            *([makespan] if review.has_makespan else []),
+            Fact("Lower bound", length(report.lower_bound, clock), "for valid schedules"),
+            Fact("Status", "Invalid", count(report.violation_count, "violation"), "bad"),
+        ]
+    if result is None:
+        return [makespan, *_quality(review, review.makespan, report.lower_bound), *_late(review)]
+    quality = _quality(review, result.value, result.lower_bound)
+    if result.objective == "makespan":
+        return [makespan, *quality, *_late(review)]
+    lateness = Fact("Largest lateness", length(result.value, clock), "the objective")
+    return [lateness, *quality, makespan, *_late(review)]
+
+
+def caption(review: Review) -> list[str]:
+    """The facts as the phrases of one sentence, to stand above a chart for print."""
+
+    def phrase(fact: Fact) -> str:
+        if fact.name != "Status":
+            return f"{fact.name.lower()} {fact.value}"
+        return f"INVALID with {fact.remark}" if review.violations else fact.value.lower()
+
+    *phrases, last = map(phrase, facts(review))
+    return [f"{shorten(review.title, 40)}:", *(f"{text}," for text in phrases), last]
+
+
+def _quality(review: Review, value: Time, bound: Time) -> list[Fact]:
+    clock, result = review.instance.clock, review.result
+    objective = "makespan" if result is None else result.objective
+    source = "found without search" if result is None else f"on the {objective}"
+    if review.now is not None:
+        source += ", given what has begun"
+    lower_bound = Fact("Lower bound", length(bound, clock), source)
+    gap = length(tidy(max(0, value - bound)), clock)
+    percent = gap_percent(value, bound) if objective == "makespan" else None
+    if value <= bound:
+        status = "Proven optimal" if review.now is None else "Proven optimal from now on"
+        proven = Fact("Status", status, "meets the lower bound", "good")
+        return [lower_bound, Fact("Gap", gap if percent is None else "0%"), proven]
+    unproven = Fact("Status", "Not proven optimal", "the schedule is valid")
+    if percent is None:
+        return [lower_bound, Fact("Gap", gap, "above the bound"), unproven]
+    share = "<0.01%" if percent < 0.01 else f"{percent:.2f}%"
+    return [lower_bound, Fact("Gap", share, f"{gap} above the bound"), unproven]
+
+
+def _late(review: Review) -> list[Fact]:
+    if not review.has_due_dates:
+        return []
+    late = review.late_jobs
+    worst = f"by up to {length(late[0].lateness, review.instance.clock)}" if late else ""
+    return [Fact("Late jobs", f"{len(late):,}", worst, "bad" if late else "good")]

@@ -1,0 +1,55 @@
+"""Numbers, moments and names as the pictures show them."""
+
+from datetime import datetime
+from unicodedata import combining, east_asian_width
+
+from ..model import Clock, InputError, Time
+from .markup import printable
+
+
+def number(value: Time) -> str:
+    return f"{value:,.15g}"
+
+
+def count(amount: int, noun: str) -> str:
+    plural = "factories" if noun == "factory" else f"{noun}s"
+    return f"{amount:,} {noun if amount == 1 else plural}"
+
+
+def length(value: Time, clock: Clock | None) -> str:
+    """A length of time, with its unit where the shop has one."""
+    if clock is None:
+        return number(value)
+    return f"{number(value)} {clock.unit.removesuffix('s') if value == 1 else clock.unit}"
+
+
+def calendar_moment(time: Time, clock: Clock | None) -> datetime | None:
+    """None where the shop has no origin, or the time is off the calendar."""
+    try:
+        return None if clock is None else clock.moment(time)
+    except InputError:
+        return None
+
+
+def moment(time: Time, clock: Clock | None) -> str:
+    """A point in time: a date and a time of day where there is an origin, else a number."""
+    when = calendar_moment(time, clock)
+    if when is None:
+        return number(time)
+    return when.replace(tzinfo=None).isoformat(" ", "seconds" if when.second else "minutes")
+
+
+def width(text: str) -> int:
+    """In narrow characters: a Chinese one counts as two."""
+    return sum(0 if combining(c) else 2 if east_asian_width(c) in "WF" else 1 for c in text)
+
+
+def shorten(name: object, most: int) -> str:
+    """Cut from the middle, because long names tend to differ at one end or the other."""
+    text = printable(name)
+    if width(text) <= most:
+        return text
+    head, tail = text[: most // 2], text[-(most // 2) :]
+    while width(head) + width(tail) >= most:
+        head, tail = (head[:-1], tail) if width(head) >= width(tail) else (head, tail[1:])
+    return f"{head.rstrip()}…{tail.lstrip()}"

@@ -1,0 +1,77 @@
+"""Shops and schedules for the tests of pages and charts."""
+
+from datetime import datetime
+
+from djsp import Clock, Instance, Job, Operation, Progress, Result, Schedule, ScheduledOperation
+from djsp.bounds import lower_bound
+from djsp.heuristics.dispatch import first_solution
+from djsp.model.encoding import Encoding
+
+MARKUP = "</script><img src=x onerror=alert(1)>"
+AWKWARD = [MARKUP, r"$\frac$", "%{x} <b>&amp;</b>", "_a\x1b\n\ud800b"]
+
+
+def dispatched(instance, objective="makespan", **fields):
+    """A result from the dispatching rule, with a made-up history."""
+    encoding = Encoding(instance, objective)
+    solution = first_solution(encoding.problem)
+    value, bound = encoding.value(solution.value), lower_bound(instance, objective)
+    history = (
+        Progress(0.0, None, bound - 1),
+        Progress(0.1, value + 5, bound - 1),
+        Progress(0.4, value + 5, bound),
+        Progress(0.6, value, bound),
+    )
+    usual = {"value": value, "lower_bound": bound, "history": history, "seconds": 1.0}
+    return Result(
+        instance=instance,
+        schedule=encoding.schedule(solution),
+        objective=objective,
+        method="auto",
+        seed=0,
+        **usual | fields,
+    )
+
+
+def plant(clock=None):
+    """Makespan 9, along A-17 on the saw and the mill, then B-2 on the mill. South is idle."""
+    jobs = [
+        Job("A-17", [Operation("saw", 3), Operation("mill", 4)]),
+        Job("B-2", [Operation("saw", 2), Operation("mill", 2)], due=8),
+    ]
+    instance = Instance(jobs, ["North", "South"], "plant", ["saw", "mill", "paint"], clock)
+    rows = [
+        ("A-17", 0, "North", "saw", 0, 3),
+        ("A-17", 1, "North", "mill", 3, 7),
+        ("B-2", 0, "North", "saw", 3, 5),
+        ("B-2", 1, "North", "mill", 7, 9),
+    ]
+    return Schedule([ScheduledOperation(*row) for row in rows], instance=instance)
+
+
+def dated_plant():
+    """The same in hours, from a Monday evening."""
+    return plant(Clock("hours", datetime(2027, 1, 4, 20)))
+
+
+def changed(schedule, row, **fields):
+    operations = list(schedule.operations)
+    operations[row] = operations[row]._replace(**fields)
+    return Schedule(operations, instance=schedule.instance)
+
+
+def named_shop(names):
+    """Each name is a job's, a machine's and a factory's. The first is the shop's too."""
+    jobs = [Job(name, [Operation(name, 10)], due=1, factories=[name]) for name in names]
+    return Instance(jobs, names, names[0])
+
+
+def flow_line(jobs, machines):
+    """A large schedule that is quick to make: job j is on machine m from j + m, for 1."""
+    instance = Instance.from_routes([[(machine, 1) for machine in range(machines)]] * jobs)
+    operations = [
+        ScheduledOperation(job, machine, 0, machine, job + machine, job + machine + 1)
+        for job in range(jobs)
+        for machine in range(machines)
+    ]
+    return Schedule(operations, instance=instance)
