@@ -4,13 +4,23 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from ..model import InputError, Instance, MachineOrders, Result, Schedule, ScheduledOperation, Time
+from ..model import (
+    InputError,
+    Instance,
+    Label,
+    MachineOrders,
+    Result,
+    Schedule,
+    ScheduledOperation,
+    Time,
+)
 from ..model.completion import LateJob, completions, late_jobs
 from ..validation import Report, Violation, check, disjunctive_graph
-from ..validation.graph import Node
 from ..validation.inspection import finite
 from .sketch import sketch
 from .wording import length
+
+Node = tuple[Label, int]
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from itertools import pairwise
 from math import dist, gcd
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -12,13 +12,16 @@ from matplotlib.patches import FancyArrowPatch, Patch
 
 from ...model import InputError, Instance, Result, Schedule
 from ...validation import check, disjunctive_graph
-from ...validation.graph import SINK, SOURCE, Graph
 from ..colours import BAND, FAULT, FILLS, INK, LINES, MUTED
 from ..wording import number, shorten, width
 from .lettering import Lettering
 from .paper import new_axes, size_in_points
 
+if TYPE_CHECKING:
+    from networkx import DiGraph
+
 MOST_OPERATIONS = 150
+SOURCE, SINK = "source", "sink"
 
 _EDGES: dict[str, dict[str, Any]] = {
     "route": {"color": MUTED, "linewidth": 0.9},
@@ -73,7 +76,7 @@ def plot_disjunctive_graph(
     return ax
 
 
-def _rows(instance: Instance, graph: Graph) -> dict[Any, str]:
+def _rows(instance: Instance, graph: "DiGraph[Any]") -> dict[Any, str]:
     """Each job's label, with the jobs of one factory together."""
     order = {factory: index for index, factory in enumerate(instance.factories)}
     factory = {j.name: graph.nodes[j.name, 0]["factory"] for j in instance.jobs if j.operations}
@@ -85,7 +88,7 @@ def _rows(instance: Instance, graph: Graph) -> dict[Any, str]:
     return rows
 
 
-def _places(graph: Graph, jobs: list[Any], steps: int) -> Places:
+def _places(graph: "DiGraph[Any]", jobs: list[Any], steps: int) -> Places:
     middle = max(len(jobs) - 1, 0) / 2
     ends = {SOURCE: (-1.3, middle), SINK: (steps + 0.3, middle)}
     return {node: ends.get(node) or (node[1], jobs.index(node[0])) for node in graph}
@@ -104,7 +107,7 @@ def _marked_edges(instance: Instance, schedule: Schedule) -> dict[tuple[Any, Any
 
 def _draw_edges(
     ax: Axes,
-    graph: Graph,
+    graph: "DiGraph[Any]",
     places: Places,
     marked: Mapping[tuple[Any, Any], str],
     diameter: float,
@@ -143,7 +146,7 @@ def _bow(tail: tuple[float, float], head: tuple[float, float]) -> float:
 def _draw_nodes(
     ax: Axes,
     instance: Instance,
-    graph: Graph,
+    graph: "DiGraph[Any]",
     places: Places,
     diameter: float,
     lettering: Lettering,
