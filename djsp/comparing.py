@@ -222,7 +222,7 @@ def _keywords(function: Heuristic, settings: Settings) -> dict[str, object]:
     taken = signature.parameters
     takes_all = any(parameter.kind is parameter.VAR_KEYWORD for parameter in taken.values())
     bound_already = getattr(function, "keywords", {})
-    keywords = {
+    keywords: dict[str, object] = {
         name: value
         for name, value in offered.items()
         if value is not None and (takes_all or name in taken) and name not in bound_already
