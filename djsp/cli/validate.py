@@ -1,9 +1,11 @@
 """`djsp validate`."""
 
+import gc
 import glob
 import os
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Annotated, Any, NamedTuple
 
 import typer
@@ -25,6 +27,7 @@ ToleranceOption = Annotated[
 
 _SUITE = "djsp validate"
 _SHOWN_FINDINGS = 100
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
 class _Checked(NamedTuple):
@@ -33,6 +36,18 @@ class _Checked(NamedTuple):
     document: dict[str, Any]
 
 
+@contextmanager
+def _rare_collections() -> Iterator[None]:
+    """Imports, rows and the graph are many objects and no garbage: spare the search for it."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
+
+
+@_rare_collections()
 def validate(
     source: InstanceArgument,
     schedules: Annotated[

@@ -17,7 +17,7 @@ _NOISE = 2e-14
 
 def choose_scale(times: NDArray[np.float64], total: float) -> int:
     """The smallest scale that makes `times` whole, with `total` still inside the limit."""
-    fractional = np.unique(times[times != np.rint(times)])
+    fractional = times[times != np.rint(times)]
     for scale in _EXACT_SCALES:
         if total * scale > MAX_TOTAL_TIME:
             break
