@@ -22,6 +22,7 @@ from .model import (
 if TYPE_CHECKING:
     from .comparing import GapInterrupted, gap
     from .reading import read, read_schedule
+    from .replanning import Move, Replan, replan
     from .solving import solve
     from .study import bench
     from .validating import validate
@@ -32,10 +33,13 @@ __version__ = "0.1.0"
 # Loaded on first use, so that `import djsp` stays quick.
 _LAZY = {
     "GapInterrupted": "comparing",
+    "Move": "replanning",
+    "Replan": "replanning",
     "bench": "study",
     "gap": "comparing",
     "read": "reading",
     "read_schedule": "reading",
+    "replan": "replanning",
     "solve": "solving",
     "validate": "validating",
     "write": "writing",
@@ -50,8 +54,10 @@ __all__ = [
     "Instance",
     "Interrupted",
     "Job",
+    "Move",
     "Operation",
     "Progress",
+    "Replan",
     "Result",
     "Schedule",
     "ScheduledOperation",
@@ -60,6 +66,7 @@ __all__ = [
     "gap",
     "read",
     "read_schedule",
+    "replan",
     "solve",
     "validate",
     "write",

@@ -60,7 +60,7 @@ def solve(
     if not isinstance(instance, Instance):
         raise InputError("solve needs an Instance. Make one with djsp.read.")
     encoding = Encoding(instance, objective)
-    start = None if start_from is None else encoding.solution(_valid_start(instance, start_from))
+    start = None if start_from is None else encoding.solution(valid_start(instance, start_from))
     return solve_encoded(encoding, settings, start, progress, began)
 
 
@@ -90,7 +90,7 @@ def solve_encoded(
         raise Interrupted(_result(search, encoding, settings)) from None
 
 
-def _valid_start(instance: Instance, start: Schedule | str | os.PathLike[str]) -> Schedule:
+def valid_start(instance: Instance, start: Schedule | str | os.PathLike[str]) -> Schedule:
     from .reading import read_schedule
     from .validation import find_violations
 

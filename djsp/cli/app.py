@@ -25,6 +25,7 @@ COMMANDS = [
     "info",
     "convert",
     "generate",
+    "example",
     "bench",
     "record",
 ]

@@ -8,7 +8,6 @@ import inspect
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, is_dataclass
 from functools import wraps
-from importlib import import_module
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -87,16 +86,22 @@ class Reading:
     decimal: Annotated[
         str | None, _reading_option("--decimal", "MARK", "point or comma, for 1,500.")
     ] = None
+    schedule_format: Annotated[
+        str | None, _reading_option("--schedule-format", "NAME", "As --format, for a schedule.")
+    ] = None
+    schedule_sheet: Annotated[
+        str | None, _reading_option("--schedule-sheet", "NAME", "As --sheet, for a schedule.")
+    ] = None
 
     def instance(self, source: str, factories: int | None = None) -> Instance:
-        found: Instance = import_module("djsp").read(source, factories, **self.instance_keywords)
-        return found
+        from ..reading import read
+
+        return read(source, factories, **self.instance_keywords)
 
     def schedule(self, path: Path, instance: Instance) -> Schedule:
-        found: Schedule = import_module("djsp").read_schedule(
-            path, instance, **self.schedule_keywords
-        )
-        return found
+        from ..reading import read_schedule
+
+        return read_schedule(path, instance, **self.schedule_keywords)
 
     @property
     def instance_keywords(self) -> dict[str, Any]:
@@ -116,6 +121,8 @@ class Reading:
         """For `read_schedule` and `load_schedule`."""
         return {
             "columns": pairs("--column", self.columns, "start=Begin") or None,
+            "format": self.schedule_format,
+            "sheet": self.schedule_sheet,
             "date_order": self.date_order,
             "encoding": self.encoding,
             "decimal": self.decimal,

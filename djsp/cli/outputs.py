@@ -17,8 +17,6 @@ InstanceOutputs = Annotated[
     typer.Option("--output", "-o", metavar="FILE", help=".json, .txt, .csv or .xlsx. Repeatable."),
 ]
 
-_PICTURES = {".html", ".pdf", ".png", ".svg"}
-
 
 def check_outputs(
     paths: Sequence[Path], kind: Literal["instance", "schedule"], source: str | None = None
@@ -53,10 +51,10 @@ def save_instance(instance: Instance, paths: Sequence[Path]) -> None:
 
 def write_all(value: Instance | Result, paths: Sequence[Path]) -> list[Path]:
     """Write every file that can be written, and return those. Data goes before slow pictures."""
-    from ..writing import write
+    from ..writing import PICTURES, write
 
     written = []
-    for path in sorted(dict.fromkeys(paths), key=lambda path: path.suffix.lower() in _PICTURES):
+    for path in sorted(dict.fromkeys(paths), key=lambda path: path.suffix.lower() in PICTURES):
         try:
             write(value, path)
         except DjspError as failure:
@@ -72,9 +70,9 @@ def rescue(result: Result, written: Sequence[Path]) -> None:
     """After a failed output, keep the schedule somewhere if no file holds it as data."""
     from tempfile import mkdtemp
 
-    from ..writing import write
+    from ..writing import PICTURES, write
 
-    if all(path.suffix.lower() in _PICTURES for path in written):
+    if all(path.suffix.lower() in PICTURES for path in written):
         with suppress(OSError, DjspError):
             path = Path(mkdtemp(prefix="djsp-"), "schedule.json")
             write(result, path)

@@ -38,6 +38,7 @@ def replan(
     """Update a plan that is under way, for new orders, cancelled ones and breakdowns."""
     from .. import replanning
     from ..replanning.moments import shop_time
+    from ..replanning.old_plan import read_plan
 
     def describe(result: "Replan") -> list[str]:
         return summary(result) + _changes(result) + ([] if searching.outputs else timetable(result))
@@ -47,7 +48,7 @@ def replan(
     search = partial(
         replanning.replan,
         instance,
-        reading.schedule(plan, instance),
+        read_plan(plan, instance, **reading.schedule_keywords),
         shop_time(now, instance, "--now", reading.date_order),
         down=_holds(down or (), instance, reading.date_order),
         start_from=None if start_from is None else reading.schedule(start_from, instance),

@@ -1,12 +1,17 @@
 """Yesterday's plan, held against today's order book."""
 
 import math
+import os
 import warnings
+from dataclasses import replace
 from functools import cached_property
+from typing import Unpack
 
+from ..formats.loading import Keywords
 from ..model import DjspWarning, InputError, Instance, Job, Schedule, ScheduledOperation, Time
 from ..model.completion import completions
 from ..model.encoding import Encoding
+from ..reading import read_schedule
 from ..validation import Violation, find_violations
 from ..validation.tolerance import Tolerance
 from ..validation.wording import moment
@@ -19,6 +24,21 @@ _EDITS = {
     "before-release",
     "barred-factory",
 }
+
+
+def read_plan(
+    source: Schedule | str | os.PathLike[str], instance: Instance, **options: Unpack[Keywords]
+) -> Schedule:
+    """Read an old plan with its jobs' names exactly as they stand.
+
+    The reader takes jobs 0 to 9 against a book of 1 to 10 for a count from 0. Here it means that
+    job 0 is gone and job 10 is new. One name that is no number turns that guess off.
+    """
+    if isinstance(source, Schedule):
+        return source
+    if all(str(job.name).isdecimal() for job in instance.jobs):
+        instance = replace(instance, jobs=(*instance.jobs, Job("no number", ())))
+    return read_schedule(source, instance, **options)
 
 
 class OldPlan:

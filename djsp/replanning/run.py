@@ -17,12 +17,11 @@ from ..model import (
     SolverError,
 )
 from ..model.problem import Solution
-from ..reading import read_schedule
 from ..settings import Settings
 from ..solving import ProgressCallback, solve_encoded, valid_start
 from ..validation import find_violations
 from .moments import Moment, machine_holds, shop_time
-from .old_plan import OldPlan
+from .old_plan import OldPlan, read_plan
 from .remainder import Remainder
 from .repair import repaired
 from .result import Move, Replan
@@ -70,8 +69,7 @@ def replan(
     if not isinstance(instance, Instance):
         raise InputError("replan needs an Instance. Make one with djsp.read.")
     now, holds = shop_time(now, instance, "now"), machine_holds(down or {}, instance)
-    stated = schedule if isinstance(schedule, Schedule) else read_schedule(schedule, instance)
-    old = OldPlan(instance, stated, now)
+    old = OldPlan(instance, read_plan(schedule, instance), now)
     rest = Remainder(old, holds, objective)
     kept = repaired(rest.encoding.problem, rest.wishes(old))
     start = kept.left_shifted()
