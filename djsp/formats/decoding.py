@@ -77,7 +77,7 @@ def _wide(data: bytes) -> str | None:
     """UTF-16 without a mark: digits and separators leave every other byte zero."""
     sample = data[:4096].rstrip(b"\0")
     even, odd = sample[::2].count(0), sample[1::2].count(0)
-    if max(even, odd) > len(sample) / 8 and min(even, odd) < max(even, odd) / 4:
+    if max(even, odd) > 1 + len(sample) / 8 and min(even, odd) < max(even, odd) / 4:
         return "UTF-16-LE" if odd > even else "UTF-16-BE"
     return None
 

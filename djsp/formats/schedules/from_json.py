@@ -1,12 +1,13 @@
 """Schedules in JSON: ours, a bare list of operations, job_shop_lib's orders, or a matrix."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from ...model import Clock, InputError, Instance, Schedule, ScheduledOperation
+from ...model import Clock, InputError, Instance, Schedule, ScheduledOperation, Time
 from ...model.orders import MachineOrders
-from ...model.values import as_time
+from ...model.values import as_time, tidy
 from ..arrays import as_matrix
 from ..instance_json import note_unknown_fields, stated_clock
 from ..json_text import check_header
@@ -15,6 +16,7 @@ from ..tables.sheet import records_sheet
 from .document import FORMAT
 from .matrices import read_matrix, read_orders, read_starts
 from .tabular import read_sheets
+from .timing import schedule_clock
 
 _FIELDS = {
     *("$schema", "format", "version", "instance", "factories", "origin", "time_unit"),
@@ -34,20 +36,36 @@ def read(source: Source, instance: Instance | None) -> Schedule | MachineOrders:
     check_header(document, FORMAT)
     note_unknown_fields(source, document, _FIELDS, "the schedule")
     _note_factories(source, document.get("factories"), instance)
-    schedule = _content(source, document, instance)
+    unit, origin = stated_clock(source, document)
+    clock = schedule_clock(source, instance, unit, origin)
+    own_clock = replace(clock, origin=origin) if clock and origin else clock
+    schedule = _content(source, document, instance, own_clock)
+    schedule = replace(schedule, claimed_makespan=_claimed_makespan(document))
+    if clock and origin and origin != clock.origin and isinstance(schedule, Schedule):
+        source.note("its numbers count from another origin. Its clock times are used.")
+        return _shifted(schedule, clock.time(origin))
+    return schedule
+
+
+def _claimed_makespan(document: dict[str, Any]) -> Time | None:
     claimed = document.get("makespan")
     if claimed is None and isinstance(document.get("metadata"), dict):
         claimed = document["metadata"].get("makespan")
-    if claimed is None:
-        return schedule
-    return replace(schedule, claimed_makespan=as_time(claimed, "the makespan", signed=True))
+    return None if claimed is None else as_time(claimed, "the makespan", signed=True)
+
+
+def _shifted(schedule: Schedule, by: Time) -> Schedule:
+    rows = [r._replace(start=tidy(r.start + by), end=tidy(r.end + by)) for r in schedule.operations]
+    claimed = schedule.claimed_makespan
+    claimed = None if claimed is None else tidy(claimed + by)
+    return replace(schedule, operations=rows, claimed_makespan=claimed)
 
 
 def _content(
-    source: Source, document: dict[str, Any], instance: Instance | None
+    source: Source, document: dict[str, Any], instance: Instance | None, clock: Clock | None
 ) -> Schedule | MachineOrders:
     if isinstance(document.get("operations"), (list, tuple)):
-        return _operations(source, document, instance)
+        return _operations(source, document["operations"], instance, clock)
     if "job_sequences" in document:
         orders = as_matrix(document["job_sequences"], '"job_sequences"')
         return read_orders(source, orders, instance)
@@ -62,14 +80,14 @@ def _is_record(value: object) -> bool:
     return isinstance(value, (dict, ScheduledOperation))
 
 
-def _operations(source: Source, document: dict[str, Any], instance: Instance | None) -> Schedule:
-    records = [r._asdict() if hasattr(r, "_asdict") else r for r in document["operations"]]
+def _operations(
+    source: Source, given: Sequence[Any], instance: Instance | None, clock: Clock | None
+) -> Schedule:
+    records = [r._asdict() if hasattr(r, "_asdict") else r for r in given]
     if not records:
         return Schedule((), None, instance, ())
-    unit, origin = stated_clock(source, document)
-    stated = Clock(unit or "minutes", origin) if unit or origin else None
     sheet = records_sheet(records, "operations")
-    schedule = read_sheets(source, [sheet], instance, stated)
+    schedule = read_sheets(source, [sheet], instance, clock)
     return replace(schedule, lines=_lines(source.text, records) if source.data else None)
 
 

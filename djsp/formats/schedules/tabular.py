@@ -33,10 +33,10 @@ def read_workbook(source: Source, instance: Instance | None) -> Schedule:
 
 
 def read_sheets(
-    source: Source, sheets: Sequence[Sheet], instance: Instance | None, stated: Clock | None = None
+    source: Source, sheets: Sequence[Sheet], instance: Instance | None, clock: Clock | None = None
 ) -> Schedule:
     tables = _schedule_tables(source, sheets)
-    clock = schedule_clock(source, instance.clock if instance else None, stated)
+    clock = clock or schedule_clock(source, instance)
     parts = [_columns(table, instance) for table in tables]
     for table, columns in zip(tables, parts, strict=True):
         if columns.keys() != parts[0].keys() and table.rows:

@@ -1,8 +1,9 @@
 """The starts and ends in a schedule's table."""
 
 from collections.abc import Sequence
+from datetime import datetime
 
-from ...model import Clock, InputError, Time
+from ...model import Clock, InputError, Instance, Time
 from ...model.clock import UNIT_SECONDS
 from ...model.values import tidy
 from ..messages import Fault, quoted
@@ -75,13 +76,19 @@ def _agreed(
     )
 
 
-def schedule_clock(source: Source, shop: Clock | None, stated: Clock | None) -> Clock | None:
-    """The options' clock, else the instance's, else the one that the schedule states."""
-    clocks = [clock for clock in (shop, stated) if clock is not None]
-    units = dict.fromkeys(filter(None, [source.options.time_unit, *(c.unit for c in clocks)]))
+def schedule_clock(
+    source: Source,
+    instance: Instance | None,
+    unit: str | None = None,
+    origin: datetime | None = None,
+) -> Clock | None:
+    """The options' clock, else the instance's, else the unit and origin that the file states."""
+    shop = instance.clock if instance else None
+    units = dict.fromkeys(
+        filter(None, [source.options.time_unit, shop.unit if shop else None, unit])
+    )
     if len(units) > 1:
-        raise InputError(f"its times cannot be both {' and '.join(units)}. Check --time-unit.")
-    origin = source.options.origin or next(filter(None, (c.origin for c in clocks)), None)
-    if origin is None and not units:
-        return None
-    return Clock(next(iter(units), "minutes"), origin)
+        first, second, *_ = units
+        raise InputError(f"its times cannot be both {first} and {second}. Check --time-unit.")
+    origin = source.options.origin or (shop.origin if shop else None) or origin
+    return Clock(next(iter(units), "minutes"), origin) if units or origin else None

@@ -61,7 +61,8 @@ def parse_header(cell: Cell) -> Header:
         word = next(filter(None, match.groups())).lower()
         unit = UNITS.get(word) or ("h:mm" if "h" in word else "m:ss")
         name = f"{name[: match.start()].strip()} {name[match.end() :].strip()}".strip()
-    return Header(text, name, header_key(name), unit)
+    # The plural is no entry of the vocabulary, where it would also match "duration S".
+    return Header(text, name, header_key(re.sub("(?i)^durations$", "duration", name)), unit)
 
 
 def header_key(text: str) -> str:

@@ -135,6 +135,8 @@ def record_roles(table: Table, roles: Mapping[str, int]) -> None:
 
 def _numbers_steps(table: Table, index: int, job: int | None) -> bool:
     """An operation column may hold names instead, and "order" may be a customer's."""
+    if not table.rows:
+        return True
     column = table.column(index)
     values = [value for value in column.distinct().values() if value != ""]
     if 2 * sum(step_number(value) is not None for value in values) < max(len(values), 1):

@@ -40,7 +40,7 @@ _MACHINE = _named(
 _FACTORY = _named("factory plant 工厂 werk", "site facility 厂区 分厂")
 _DURATION = _plain(
     "duration processingtime processtime proctime dur 加工时间 加工时长 工时 加工工时 dauer",
-    "runtime operationtime optime tasktime machiningtime machinetime taskduration durations "
+    "runtime operationtime optime tasktime machiningtime machinetime taskduration "
     "operationduration 处理时间 持续时间 工序时间 时长 耗时 bearbeitungszeit",
     "time pt processing 时间 用时 zeit",
 )

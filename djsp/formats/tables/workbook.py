@@ -21,7 +21,10 @@ _ERROR_CELL = re.compile(rb'(<c\b[^<>]*\bt=)"e"')
 _NO_RESULT = re.compile(
     rb'<c( r="\w+")(?![^<>]*\bt="str")[^<>]*><f\b[^<>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
 )
-_DAMAGED = "it is not a workbook that can be opened: it may be cut short, or need a password."
+_DAMAGED = (
+    "it does not open as a workbook: it may be cut short, need a password, or be past the limit "
+    "on cells. Save the table again, as xlsx or CSV."
+)
 
 
 def workbook_kind(data: bytes) -> str | None:

@@ -1,0 +1,146 @@
+"""Tables with factories that differ, and with dates."""
+
+import runpy
+from datetime import datetime
+
+import pytest
+
+import djsp
+from djsp import Instance, Job
+from djsp.formats.tables.output import csv_bytes
+from support.data import ROOT
+
+PLANTS = Instance(
+    [
+        Job("A", [("saw", {"North": 3, "South": 4}), ("mill", {"North": 5, "South": 6})]),
+        Job("B", [("saw", {"South": 2})]),
+    ],
+    ["North", "South"],
+)
+BY_COLUMN = "\nA,saw,3,4\nA,mill,5,6\nB,saw,-,2\n"
+CLOCK = {"origin": "2027-01-04T06:00", "time_unit": "hours"}
+
+
+def times(instance):
+    """What each job takes in each factory that it may use, however that was stated."""
+    return {
+        (job.name, factory): [step.duration_in(factory) for step in job.operations]
+        for job in instance.jobs
+        for factory in instance.factories
+        if job.may_use(factory)
+    }
+
+
+def due_dates(*cells):
+    return "job,machine,duration,due\n" + "".join(f'{n},saw,1,"{c}"\n' for n, c in enumerate(cells))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "job,machine,duration North,duration South" + BY_COLUMN,
+        "job,machine,duration_North,duration_South" + BY_COLUMN,
+        "job,machine,Duration (North),Duration (South)" + BY_COLUMN,
+        "job,machine,Processing time: North [min],Processing time: South [min]" + BY_COLUMN,
+        "job,machine,加工时间（North）,加工时间（South）" + BY_COLUMN,
+        "job,op,plant,machine,time\nA,2,South,mill,6\nB,1,South,saw,2\nA,1,North,saw,3\n"
+        "A,1,South,saw,4\nA,2,North,mill,5\n",
+        "job,factory,machine,time\nA,North,saw,3\n,,mill,5\n,South,saw,4\n,,mill,6\nB,south,saw,2\n",
+    ],
+)
+def test_durations_by_factory(read, content):
+    assert times(read(content)) == times(PLANTS)
+
+
+def test_factory_columns_named_by_option(read):
+    columns = {"duration:North": "N", "duration:South": "S"}
+    assert read("job,machine,N,S" + BY_COLUMN, columns=columns) == PLANTS
+
+
+def test_a_factory_column_ties_a_job(read):
+    instance = read('job,machine,time,plant\nA,saw,1,"Austin, TX"\nB,saw,1,Oslo\nC,saw,1,any\n')
+    assert instance.factories == ("Austin, TX", "Oslo")
+    assert [job.factories for job in instance.jobs] == [("Austin, TX",), ("Oslo",), None]
+
+
+def test_numbered_factories_fill_up_to_the_option(read):
+    assert read("job,machine,time,factory\nA,saw,1,2\nB,saw,1,\n", factories=2).factories == (1, 2)
+
+
+def test_terms_of_a_job(read):
+    instance = read(
+        "job,machine,duration,release,due,allowed factories,delivery North,delivery South\n"
+        "A,saw,1,2,-5,North; South,,4\nA,mill,1,2,,,,\nB,saw,1,,,South,,\n"
+    )
+    first = Job("A", [("saw", 1), ("mill", 1)], 2, -5, ["North", "South"], {"South": 4})
+    assert instance == Instance(
+        [first, Job("B", [("saw", 1)], 0, None, ["South"])], first.factories
+    )
+
+
+def test_one_empty_cell_that_bars_a_job_is_pointed_out(noted):
+    _, notes = noted("job,machine,duration North,duration South\nA,saw,3,4\nA,mill,5,\n")
+    assert 'bars them from it: "A"' in notes
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("job,machine,duration N,duration S\nA,saw,3,\nA,mill,,4\n", "job A: no factory may"),
+        ("job,machine,duration N,duration S\nA,saw,3,#N/A\n", '"#N/A" is not a number'),
+        ("job,machine,duration N,duration S\nA,saw,3,4\nB,saw,3", "cut short"),
+        ("job,machine,duration N,duration S,factories\nA,saw,3,4,E\n", '"E" is unknown'),
+        ("job,op,factory,machine,time\nA,1,N,saw,3\nA,1,S,mill,3\n", "give the machine one name"),
+        ("job,factory,machine,time\nA,N,saw,3\nA,N,mill,3\nA,S,saw,3\n", "runs whole"),
+        ("job,machine,duration,due\nA,saw,3,5\nA,mill,3,6\n", 'line 3, column "due"'),
+        ("job,machine,duration,factories\nA,saw,3,2\n", '"factory count"'),
+        ("job,machine,duration,delivery\nA,saw,3,2027-01-05\n", "--column due="),
+        (due_dates("2027-01-05"), "--origin"),
+    ],
+)
+def test_faults_are_named(refused, content, words):
+    assert words in refused(content)
+
+
+@pytest.mark.parametrize(
+    "cell",
+    [
+        *("2027-01-14T14:30", "2027-01-14 14:30:00", "2027/1/14 14:30", "2027年1月14日 14:30"),
+        *("14/01/2027 14:30", "1/14/27 2:30 PM", "14.01.2027 14:30", "14-Jan-27 14:30"),
+        *("Thursday, January 14th, 2027 2:30pm", "14 January 2027, 14:30", "248.5"),
+    ],
+)
+def test_dates_as_people_write_them(read, cell):
+    instance = read(due_dates(cell), **CLOCK)
+    assert instance.jobs[0].due == 248.5
+    assert instance.clock == djsp.Clock("hours", datetime(2027, 1, 4, 6))
+
+
+def test_day_or_month_first(read, refused):
+    def day(*cells, **options):
+        instance = read(due_dates(*cells), **CLOCK, **options)
+        return instance.clock.moment(instance.jobs[0].due).strftime("%d %b")
+
+    message = refused(due_dates("03/04/2027"), **CLOCK)
+    assert all(word in message for word in ("line 2", "03/04/2027", "ambiguous", "--date-order"))
+    assert day("03/04/2027", date_order="dmy") == day("03/04/2027", "25/04/2027") == "03 Apr"
+    assert day("03/04/2027", date_order="mdy") == day("03/04/2027", "04/25/2027") == "04 Mar"
+    assert "one way" in refused(due_dates("25/04/2027", "04/25/2027"), **CLOCK)
+    assert "not on the calendar" in refused(due_dates("2027-02-30"), **CLOCK)
+    assert "ambiguous" in refused(due_dates(1), origin="03/04/2027")
+    assert "time of day" in refused(due_dates("14:30"), **CLOCK)
+
+
+def test_a_release_before_the_origin_is_time_zero(noted):
+    instance, notes = noted(
+        "job,machine,time (h),release\nA,saw,1,2027-01-01\n", origin="2027-01-04"
+    )
+    assert (instance.jobs[0].release, instance.clock.unit) == (0, "hours")
+    assert "before the origin" in notes
+
+
+def test_the_shipped_examples_are_what_their_script_makes(noted):
+    folder = ROOT / "instances" / "examples"
+    content = csv_bytes(runpy.run_path(str(folder / "make_orders.py"))["order_rows"]())
+    assert (folder / "orders.csv").read_bytes() == content
+    assert noted(content) == (djsp.read(folder / "orders.xlsx"), "")

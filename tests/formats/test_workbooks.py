@@ -1,0 +1,105 @@
+from datetime import date, datetime, time, timedelta
+
+import pandas as pd
+import pytest
+import xlwt
+
+import djsp
+from support.files import routes, workbook
+
+ROWS = [
+    ["Job", "Machine", "Duration"],
+    ["A", "saw", 1.5],
+    [None, "mill", "2\xa0"],
+    ["B", "mill", 4],
+]
+ROUTES = {"A": [("saw", 1.5), ("mill", 2)], "B": [("mill", 4)]}
+STEPS = [["job", "O1", "O2"], ["A", "saw", "mill"], ["B", "mill"]]
+
+
+def test_a_title_a_margin_and_other_sheets(noted):
+    rows = [["Week 12"], [], *([None, *row] for row in ROWS)]
+    instance, notes = noted(workbook(Notes=[["Ask first"]], Empty=[], Routes=rows), "shop.dat")
+    assert routes(instance) == ROUTES
+    assert 'sheet "Notes" is not used' in notes
+
+
+def test_xls_and_ods(tmp_path):
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("Routes")
+    for row, cells in enumerate(ROWS):
+        for column, cell in enumerate(cells):
+            sheet.write(row, column, cell)
+    book.save(tmp_path / "shop.xls")
+    pd.DataFrame(ROWS).to_excel(tmp_path / "shop.ods", header=False, index=False)
+    assert [routes(djsp.read(tmp_path / f"shop.{kind}")) for kind in ("xls", "ods")] == [ROUTES] * 2
+
+
+def test_time_cells_date_cells_and_labels(read):
+    rows = [
+        ["job", "machine", "duration", "due"],
+        [7, 1, time(1, 30), datetime(2027, 1, 4, 8)],
+        ["007", 1, timedelta(hours=26), date(2027, 1, 5)],
+    ]
+    instance = read(workbook(Routes=rows), origin="2027-01-04T06:00")
+    assert routes(instance) == {"7": [(1, 90)], "007": [(1, 1560)]}
+    assert [job.due for job in instance.jobs] == [120, 1080]
+
+
+@pytest.mark.parametrize(
+    ("cell", "words"),
+    [("4-6h", '"4-6h"'), (True, '"TRUE"'), ("#DIV/0!", '"#DIV/0!"'), ("=1+1", "formula")],
+)
+def test_a_bad_cell_is_never_taken_for_an_empty_one(refused, cell, words):
+    rows = [["job", "machine", "duration", "due"], ["A", "saw", 1, 1], ["B", "saw", 1, cell]]
+    message = refused(workbook(Routes=rows))
+    assert 'sheet "Routes", cell D3' in message
+    assert words in message
+
+
+def test_several_sheets_of_routes_need_a_choice(read, refused, tmp_path):
+    content = workbook(Week_1=ROWS[:2], Week_2=ROWS)
+    assert "--sheet" in refused(content)
+    assert routes(read(content, sheet="week 2")) == ROUTES
+    assert routes(djsp.read(f"{tmp_path}/shop.csv#Week 2")) == ROUTES
+    assert '"Week 1", "Week 2"' in refused(content, sheet="Week 3")
+
+
+def test_a_sheet_of_orders_beside_the_routes(read, refused):
+    orders = [["Job", "Due date", "Plant"], ["B", 9, "North"], ["A", 7, "South"]]
+    instance = read(workbook(Orders=orders, Routes=ROWS))
+    assert [(job.due, job.factories) for job in instance.jobs] == [(7, ("South",)), (9, ("North",))]
+    assert '"C" has no route' in refused(workbook(Orders=[*orders, ["C", 1]], Routes=ROWS))
+
+
+@pytest.mark.parametrize(
+    "times",
+    [
+        [["job", "O1", "O2"], ["A", 1.5, 2], ["B", 4]],
+        [["Minutes"], [], ["job", "O2", "O1"], ["B", None, 4], ["A", 2, 1.5]],
+        [["job", "mill", "saw"], ["A", 2, 1.5], ["B", 4]],
+    ],
+)
+def test_two_sheets(read, times):
+    assert routes(read(workbook(Times=times, Machines=STEPS))) == ROUTES
+
+
+def test_two_sheets_without_labels(read):
+    machines, times = [[0, 1, 2], [2, 1, 0]], [[5, 6, 7], [8, 9, 3]]
+    expected = {0: [(0, 5), (1, 6), (2, 7)], 1: [(2, 8), (1, 9), (0, 3)]}
+    assert routes(read(workbook(Machines=machines, Times=times))) == expected
+    as_pandas_saves = {
+        name: [[None, 0, 1, 2], *([job, *row] for job, row in enumerate(rows))]
+        for name, rows in {"Machines": machines, "Times": times}.items()
+    }
+    assert routes(read(workbook(**as_pandas_saves))) == expected
+
+
+def test_two_sheets_that_disagree(refused):
+    times = [["job", "O1", "O2"], ["A", 1, None], ["B", 4]]
+    assert 'sheet "Times", cell C2' in refused(workbook(Machines=STEPS, Times=times))
+    assert "it has 1 jobs" in refused(workbook(Machines=STEPS, Times=times[:2]))
+
+
+def test_a_truncated_workbook(refused):
+    assert "cut short" in refused(workbook(Routes=ROWS)[:-200])

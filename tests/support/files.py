@@ -1,0 +1,48 @@
+"""Small files for the readers' tests."""
+
+import io
+import warnings
+
+import openpyxl
+import pytest
+
+import djsp
+
+
+def saved(folder, content, name="shop.csv"):
+    path = folder / name
+    path.write_bytes(content.encode() if isinstance(content, str) else content)
+    return path
+
+
+def workbook(**sheets):
+    """An xlsx file's bytes. An underscore in a sheet's name stands for a space."""
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name.replace("_", " "))
+        for row in rows:
+            sheet.append(row)
+    output = io.BytesIO()
+    book.save(output)
+    return output.getvalue()
+
+
+def with_notes(function, *arguments, **options):
+    """The function's result, and the text of its warnings."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        result = function(*arguments, **options)
+    return result, "\n".join(str(warning.message) for warning in caught)
+
+
+def refusal(function, *arguments, **options):
+    """The message of the InputError that the function must raise, which is one line."""
+    with pytest.raises(djsp.InputError) as raised:
+        function(*arguments, **options)
+    assert "\n" not in str(raised.value)
+    return str(raised.value)
+
+
+def routes(instance):
+    return {job.name: [tuple(step) for step in job.operations] for job in instance.jobs}
