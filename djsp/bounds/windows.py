@@ -34,6 +34,11 @@ class Windows(NamedTuple):
         return cls(head, duration, tail, alone)
 
 
+def tightest_first(problem: Problem) -> Ints:
+    """The jobs, by falling earliest completion."""
+    return np.argsort(-Windows.of(problem).alone.min(axis=0), kind="stable")
+
+
 def _earliest_job_start(problem: Problem, before: Ints) -> Ints:
     """By operation: when its job could start and then reach it without waiting for a machine."""
     job = problem.job

@@ -1,9 +1,11 @@
-"""The optimum of a tiny shop by trying everything, in exact fractions and with no solver code."""
+"""The optimum of a tiny shop by trying everything, with no solver code and no rounding."""
 
 import math
 from fractions import Fraction
 from functools import cache
 from itertools import product
+
+TICKS = 10**6
 
 
 def optimum(instance, objective="makespan", machine_ready=None):
@@ -14,7 +16,7 @@ def optimum(instance, objective="makespan", machine_ready=None):
 
     @cache
     def best_in(factory, members):
-        ready = {m: _exact(t) for (f, m), t in (machine_ready or {}).items() if f == factory}
+        ready = {m: _ticks(t) for (f, m), t in (machine_ready or {}).items() if f == factory}
         return _factory_optimum([jobs[index] for index in members], factory, objective, ready)
 
     choices = [[f for f in instance.factories if job.may_use(f)] for job in jobs]
@@ -25,45 +27,54 @@ def optimum(instance, objective="makespan", machine_ready=None):
         )
         for split in product(*choices)
     )
-    return int(value) if value == int(value) else float(value)
+    return value / TICKS if value % TICKS else value // TICKS
 
 
-def _exact(time):
-    return time if isinstance(time, int) else Fraction(str(time))
+def _ticks(time):
+    ticks = Fraction(str(time)) * TICKS
+    assert ticks.denominator == 1, f"{time} has too many decimals"
+    return int(ticks)
+
+
+def _after_last_end(job, factory, objective):
+    """What turns a job's last end into its term of the objective."""
+    delivery = _ticks(job.delivery_from(factory))
+    if objective == "makespan":
+        return delivery
+    return -math.inf if job.due is None else delivery - _ticks(job.due)
 
 
 def _factory_optimum(jobs, factory, objective, ready):
-    """Append operations in every order that the routes allow, each as early as it can go."""
-    machines = list({step.machine for job in jobs for step in job.operations})
-    routes = [
-        [(machines.index(s.machine), _exact(s.duration_in(factory))) for s in job.operations]
-        for job in jobs
-    ]
+    """Append operations in every order of rising starts, each as early as it can go."""
+    routes = [[(s.machine, _ticks(s.duration_in(factory))) for s in job.operations] for job in jobs]
+    extra = [_after_last_end(job, factory, objective) for job in jobs]
+    best = math.inf
 
-    def cost(job, end):
-        completion = end + _exact(job.delivery_from(factory))
-        if objective == "makespan":
-            return completion
-        return -math.inf if job.due is None else completion - _exact(job.due)
-
-    @cache
-    def finish(done, job_free, machine_free):
-        values = []
-        for index, route in enumerate(routes):
-            if done[index] == len(route):
+    def extend(left, job_free, machine_free, previous):
+        nonlocal best
+        # The one shortcut: no job finishes sooner than by running on without a wait.
+        value = max(
+            (max(free, previous) if route else free) + sum(time for _, time in route) + after
+            for route, free, after in zip(left, job_free, extra, strict=True)
+        )
+        if not any(left):
+            best = min(best, value)
+        for job, route in enumerate(left):
+            if not route or value >= best:
                 continue
-            machine, duration = route[done[index]]
-            end, machines_after = job_free[index], machine_free
-            if duration:
-                end = max(end, machine_free[machine]) + duration
-                machines_after = _replaced(machine_free, machine, end)
-            done_after = _replaced(done, index, done[index] + 1)
-            values.append(finish(done_after, _replaced(job_free, index, end), machines_after))
-        return min(values) if values else max(map(cost, jobs, job_free))
+            machine, duration = route[0]
+            start = max(job_free[job], machine_free.get(machine, 0) if duration else 0)
+            if start >= previous:
+                extend(
+                    _replaced(left, job, route[1:]),
+                    _replaced(job_free, job, start + duration),
+                    machine_free | {machine: start + duration} if duration else machine_free,
+                    start,
+                )
 
-    releases = tuple(_exact(job.release) for job in jobs)
-    return finish((0,) * len(jobs), releases, tuple(ready.get(m, 0) for m in machines))
+    extend(routes, [_ticks(job.release) for job in jobs], ready, 0)
+    return best
 
 
 def _replaced(values, index, value):
-    return (*values[:index], value, *values[index + 1 :])
+    return [*values[:index], value, *values[index + 1 :]]

@@ -1,0 +1,164 @@
+"""The paper's mixed-integer model, Eqs. 1–6 with their big M, solved by CP-SAT.
+
+The equations are rebuilt from the prose of Pei and Sun (2021), section 1. They are indexed by
+operation instead of by machine, so that routes may skip and revisit machines. Release, delivery
+and ready times, and durations by factory, are our additions: without them the extra terms vanish.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable
+from itertools import combinations
+
+import numpy as np
+
+from djsp.model.problem import Problem, Solution
+from djsp.model.search import Search
+
+from . import cpsat
+from .cpsat import Variable
+from .size import check_milp_size
+
+# The linear relaxation of a big-M model says next to nothing, and solving it slows the search.
+_PARAMETERS: cpsat.Parameters = {"linearization_level": 0}
+
+
+class Milp:
+    """The variables, under the paper's letters."""
+
+    def __init__(self, problem: Problem, pointless: Callable[[], bool] = lambda: False) -> None:
+        self.problem = problem
+        self.model = model = cpsat.Model(pointless)
+        self.job: list[int] = problem.job.tolist()
+        self.p: list[list[int]] = problem.duration[problem.kind].T.tolist()
+        """p[o][r]: the duration of operation o in factory r."""
+        self.M = _horizon(problem)
+        self.Cmax = model.integer(problem.floor, self.M)
+        self.C = [model.integer(0, self.M) for _ in range(problem.operations)]
+        """C[o]: when operation o is complete."""
+        self.Y = [
+            {r: model.boolean() for r in np.flatnonzero(allowed).tolist()}
+            for allowed in problem.allowed[problem.kind].T
+        ]
+        """Y[j][r]: job j is in factory r."""
+        self.X = {pair: model.boolean() for pair in _rivals(problem)}
+        """X[k, o]: operation k comes before operation o on their machine."""
+
+    def shared_factories(self, k: int, o: int) -> list[int]:
+        """Where both operations may be, and would occupy their machine."""
+        others = self.Y[self.job[k]]
+        return [r for r in self.Y[self.job[o]] if r in others and self.p[k][r] and self.p[o][r]]
+
+    def solution(self, values: list[int]) -> Solution:
+        factory = np.array([next(r for r, y in Y.items() if values[y]) for Y in self.Y])
+        start = np.array([values[C] for C in self.C]) - self.problem.durations_under(factory)
+        return self.problem.left_shifted(factory, np.argsort(start, kind="stable"))
+
+    def values(self, solution: Solution) -> dict[Variable, int]:
+        end = (solution.start + self.problem.durations_under(solution.factory)).tolist()
+        return {
+            self.Cmax: solution.value,
+            **dict(zip(self.C, end, strict=True)),
+            **{y: r == solution.factory[j] for j, Y in enumerate(self.Y) for r, y in Y.items()},
+            **{x: end[k] <= end[o] for (k, o), x in self.X.items()},
+        }
+
+
+def eq1_minimise_makespan(milp: Milp) -> None:
+    """Minimise Cmax, with Cmax ≥ C[o], plus the job's delivery time from its factory."""
+    delivery = milp.problem.delivery[milp.problem.kind].T.tolist()
+    for o, j in enumerate(milp.job):
+        travel = {y: -delivery[j][r] for r, y in milp.Y[j].items() if delivery[j][r]}
+        milp.model.at_least({milp.Cmax: 1, milp.C[o]: -1, **travel}, 0)
+    milp.model.minimise(milp.Cmax)
+
+
+def eq2_one_factory_per_job(milp: Milp) -> None:
+    """Σ_r Y[j,r] = 1."""
+    for Y in milp.Y:
+        milp.model.equal(dict.fromkeys(Y.values(), 1), 1)
+
+
+def eq3_complete_after_duration(milp: Milp) -> None:
+    """C[o] ≥ p[o], counted from when the job is released and the machine is ready."""
+    problem = milp.problem
+    ready = problem.machine_ready[:, problem.machine] * (problem.duration > 0)
+    earliest = np.maximum(ready, problem.release[problem.job]) + problem.duration
+    for o, by_factory in enumerate(earliest[problem.kind].T.tolist()):
+        _at_least_by_factory(milp, {milp.C[o]: 1}, milp.job[o], by_factory)
+
+
+def eq4_follow_the_route(milp: Milp) -> None:
+    """C[o] ≥ C[u] + p[o], where u comes directly before o on its job's route."""
+    for j in range(milp.problem.jobs):
+        for o in milp.problem.route(j)[1:]:
+            _at_least_by_factory(milp, {milp.C[o]: 1, milp.C[o - 1]: -1}, j, milp.p[o])
+
+
+def eq5_wait_for_the_earlier_job(milp: Milp) -> None:
+    """C[o] ≥ C[k] + p[o] − M(1 − X[k,o]) − M(2 − Y[job of o, r] − Y[job of k, r])."""
+    C, Y, M, job = milp.C, milp.Y, milp.M, milp.job
+    for (k, o), X in milp.X.items():
+        for r in milp.shared_factories(k, o):
+            terms = {C[o]: 1, C[k]: -1, X: -M, Y[job[o]][r]: -M, Y[job[k]][r]: -M}
+            milp.model.at_least(terms, milp.p[o][r] - 3 * M)
+
+
+def eq6_wait_for_the_later_job(milp: Milp) -> None:
+    """C[k] ≥ C[o] + p[k] − M·X[k,o] − M(2 − Y[job of o, r] − Y[job of k, r])."""
+    C, Y, M, job = milp.C, milp.Y, milp.M, milp.job
+    for (k, o), X in milp.X.items():
+        for r in milp.shared_factories(k, o):
+            terms = {C[k]: 1, C[o]: -1, X: M, Y[job[o]][r]: -M, Y[job[k]][r]: -M}
+            milp.model.at_least(terms, milp.p[k][r] - 2 * M)
+
+
+EQUATIONS = (
+    eq1_minimise_makespan,
+    eq2_one_factory_per_job,
+    eq3_complete_after_duration,
+    eq4_follow_the_route,
+    eq5_wait_for_the_earlier_job,
+    eq6_wait_for_the_later_job,
+)
+
+
+def build(problem: Problem, pointless: Callable[[], bool] = lambda: False) -> Milp:
+    milp = Milp(problem, pointless)
+    for equation in EQUATIONS:
+        equation(milp)
+    return milp
+
+
+def run(search: Search) -> None:
+    check_milp_size(search.problem)
+    parameters = {**_PARAMETERS, **cpsat.budget(search)}
+    try:
+        milp = build(search.problem, lambda: search.over)
+        if search.best is not None:
+            milp.model.hint(milp.values(search.best))
+        cpsat.minimise(search, milp.model, parameters, milp.solution, lambda: search.over)
+    except cpsat.Abandoned:
+        pass
+
+
+def _at_least_by_factory(milp: Milp, terms: dict[Variable, int], j: int, low: list[int]) -> None:
+    """terms ≥ Σ_r low[r]·Y[j,r], which is a constant where the factories are alike."""
+    least = min(low[r] for r in milp.Y[j])
+    extra = {y: least - low[r] for r, y in milp.Y[j].items() if low[r] > least}
+    milp.model.at_least(terms | extra, least)
+
+
+def _horizon(problem: Problem) -> int:
+    """Time enough for the jobs one after another, and for one more operation: a safe M."""
+    wait = max(problem.release.max(), problem.machine_ready.max()) + problem.delivery.max()
+    work = problem.work.max(axis=0).sum() + problem.duration.max()
+    return max(problem.floor, int(wait + work))
+
+
+def _rivals(problem: Problem) -> list[tuple[int, int]]:
+    """The pairs k < o of operations of different jobs on one machine."""
+    on_machine, job = defaultdict(list), problem.job.tolist()
+    for o, machine in enumerate(problem.machine.tolist()):
+        on_machine[machine].append(o)
+    pairs = (pair for ops in on_machine.values() for pair in combinations(ops, 2))
+    return [(k, o) for k, o in pairs if job[k] != job[o]]

@@ -1,0 +1,136 @@
+"""The strong model's variables: each job's factory, each operation's start, and the makespan."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from djsp.bounds.windows import Windows, tightest_first
+from djsp.model.problem import Problem, Solution
+
+from .cpsat import Model, Variable
+
+# The clause of each further job is longer, and rules out less.
+_JOBS_THAT_BREAK_SYMMETRY = 50
+
+
+class Task(NamedTuple):
+    """An operation in the model. It ends at `end + offset`."""
+
+    job: int
+    start: Variable
+    end: Variable
+    offset: int
+    durations: dict[int, int]
+    """By factory, for those in which it occupies its machine."""
+    head: int
+    shortest: int
+    tail: int
+
+
+class ShopModel:
+    """Schedules with a value up to `high`, which must leave each job time to run on its own.
+
+    Machines are not yet limited to one operation at a time: `machine_rules` adds that.
+    """
+
+    def __init__(
+        self, problem: Problem, low: int, high: int, pointless: Callable[[], bool] = lambda: False
+    ) -> None:
+        self.problem = problem
+        self.low, self.high = low, high
+        self.model = Model(pointless)
+        self.jobs: list[int] = tightest_first(problem).tolist()
+        self._windows = Windows.of(problem)
+        self._kind: list[int] = problem.kind.tolist()
+        self._alike: dict[int, list[int]] = defaultdict(list)
+        for factory, kind in enumerate(self._kind):
+            self._alike[kind].append(factory)
+
+        self.placed: dict[int, dict[int, Variable]] = {job: {} for job in self.jobs}
+        """By job, then by each factory that it can use."""
+        self._place_jobs()
+        self.makespan = self.model.integer(low, high)
+        self.tasks: dict[int, Task] = {}
+        self.on_machine: dict[int, list[Task]] = defaultdict(list)
+        for job in self.jobs:
+            self._add_route(job)
+
+    def solution(self, values: list[int]) -> Solution:
+        factory = np.zeros(self.problem.jobs, dtype=np.int64)
+        for job, options in self.placed.items():
+            factory[job] = next(f for f, literal in options.items() if values[literal])
+        start = [values[self.tasks[op].start] for op in range(self.problem.operations)]
+        return self.problem.left_shifted(factory, np.argsort(start, kind="stable"))
+
+    def values(self, solution: Solution) -> dict[Variable, int]:
+        """A solution as a value for each variable made here, its factories relabelled to fit."""
+        values = {self.makespan: solution.value}
+        unused = {kind: iter(factories) for kind, factories in self._alike.items()}
+        label: dict[int, int] = {}
+        for job in self.jobs:
+            old = int(solution.factory[job])
+            if old not in label:
+                label[old] = next(unused[self._kind[old]])
+            values |= {literal: f == label[old] for f, literal in self.placed[job].items()}
+        ends = solution.start + self.problem.durations_under(solution.factory)
+        for op, task in self.tasks.items():
+            values[task.start] = solution.start[op]
+            values[task.end] = ends[op] - task.offset
+        return values
+
+    def _place_jobs(self) -> None:
+        """Among factories of one kind, a job may open one only after the one before is open."""
+        for kind, factories in self._alike.items():
+            earlier: list[dict[int, Variable]] = []
+            for job in self.jobs:
+                if self._windows.alone[kind, job] > self.high:
+                    continue
+                options = self.placed[job]
+                for rank, factory in enumerate(factories[: len(earlier) + 1]):
+                    options[factory] = self.model.boolean()
+                    if rank and len(earlier) < _JOBS_THAT_BREAK_SYMMETRY:
+                        openers = (other[factories[rank - 1]] for other in earlier[rank - 1 :])
+                        self.model.any_of(~options[factory], *openers)
+                earlier.append(options)
+        for options in self.placed.values():
+            self.model.exactly_one(*options.values())
+
+    def _add_route(self, job: int) -> None:
+        route, kinds = self.problem.route(job), [self._kind[f] for f in self.placed[job]]
+        heads, durations, tails = (
+            table[kinds, route.start : route.stop].T.tolist() for table in self._windows[:3]
+        )
+        for op, *times in zip(route, heads, durations, tails, strict=True):
+            task = self.tasks[op] = self._task(job, *times)
+            if task.durations:
+                self.on_machine[int(self.problem.machine[op])].append(task)
+            if op > route.start:
+                before = self.tasks[op - 1]
+                self.model.precedes(before.end, before.offset, task.start)
+
+        last = self.tasks[route[-1]]
+        self.model.precedes(last.end, last.offset + last.tail, self.makespan)
+        for literal, delivery in zip(self.placed[job].values(), tails[-1], strict=True):
+            if delivery > last.tail:
+                self.model.precedes(last.end, last.offset + delivery, self.makespan, [literal])
+
+    def _task(self, job: int, heads: list[int], durations: list[int], tails: list[int]) -> Task:
+        """The lists have an entry for each factory that the job can use."""
+        model, options = self.model, self.placed[job]
+        head, shortest, tail = min(heads), min(durations), min(tails)
+        start = model.integer(head, self.high - tail - shortest)
+        for literal, earliest in zip(options.values(), heads, strict=True):
+            if earliest > head:
+                model.at_least({start: 1}, earliest, [literal])
+        end, offset = start, shortest
+        if max(durations) > shortest:
+            end, offset = model.integer(head + shortest, self.high - tail), 0
+            model.precedes(start, shortest, end)
+            for literal, duration in zip(options.values(), durations, strict=True):
+                model.equal({end: 1, start: -1}, duration, [literal])
+        occupying = {
+            f: duration for f, duration in zip(options, durations, strict=True) if duration
+        }
+        return Task(job, start, end, offset, occupying, head, shortest, tail)

@@ -1,0 +1,57 @@
+"""Which models are small enough to build. Nothing here imports OR-Tools."""
+
+import numpy as np
+
+from djsp.model import SolverError
+from djsp.model.problem import Problem
+
+MAX_MILP_ROWS = 500_000
+MAX_INTERVALS = 50_000
+MAX_QUESTION_PAIRS = 30_000
+_MAX_PROVER_OPERATIONS = 5_000
+_MAX_PROVER_FACTORIES = 20
+_INSTEAD = "Use --method auto or hybrid."
+
+
+def machine_pairs(problem: Problem) -> int:
+    """How many pairs of operations need the same machine."""
+    counts = np.bincount(problem.machine)
+    return int((counts * (counts - 1) // 2).sum())
+
+
+def check_milp_size(problem: Problem) -> None:
+    rows = (2 * machine_pairs(problem) + problem.operations) * problem.factories
+    if rows > MAX_MILP_ROWS:
+        raise SolverError(
+            f"this shop is too large for milp: about {rows:,} constraints, where the limit is "
+            f"{MAX_MILP_ROWS:,}. {_INSTEAD}"
+        )
+
+
+def check_size(problem: Problem) -> None:
+    usable = np.minimum(np.bincount(problem.kind), problem.jobs).sum()
+    intervals = problem.operations * int(usable)
+    if intervals > MAX_INTERVALS:
+        raise SolverError(
+            f"this shop is too large for exact: {intervals:,} operations × factories, where the "
+            f"limit is {MAX_INTERVALS:,}. {_INSTEAD}"
+        )
+
+
+def can_ask(problem: Problem) -> bool:
+    """Whether questions about the shop, or about its tightest jobs, are cheap to put."""
+    few_factories = min(problem.factories, problem.jobs) <= _MAX_PROVER_FACTORIES
+    return few_factories and 0 < problem.operations <= _MAX_PROVER_OPERATIONS
+
+
+def worth_trying(problem: Problem) -> bool:
+    """Whether a `Prover` has a chance of raising the bound."""
+    if not can_ask(problem):
+        return False
+    if machine_pairs(problem) <= MAX_QUESTION_PAIRS // 2:
+        return True
+    # Only some of the jobs fit in a model, and they cannot beat a bound that comes from load.
+    duration = np.where(problem.allowed[:, problem.job], problem.duration, np.inf).min(axis=0)
+    alone = np.where(problem.allowed, problem.release + problem.work + problem.delivery, np.inf)
+    load = np.bincount(problem.machine, duration).max() / problem.factories
+    return bool(load <= 1.2 * alone.min(axis=0).max())

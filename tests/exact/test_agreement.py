@@ -1,0 +1,90 @@
+"""Every exact model against brute force, on tiny shops with every mix of features."""
+
+import random
+from functools import cache
+
+import pytest
+
+from djsp.bounds import problem_bound
+from djsp.bounds.windows import Windows
+from djsp.exact import interval, milp
+from djsp.exact.question import ask
+from djsp.heuristics.dispatch import first_solution
+from djsp.model.encoding import Encoding
+from djsp.model.search import Search
+from djsp.validation import find_violations
+from support.brute_force import optimum
+from support.shops import feature_mix, random_shop
+
+SEEDS = range(256)
+
+
+@cache
+def case(seed):
+    """Each 64 seeds cover all features: for both objectives, with and without ready times."""
+    objective = "lateness" if seed & 64 else "makespan"
+    features = (*feature_mix(seed), "due") if objective == "lateness" else feature_mix(seed)
+    shop = random_shop(
+        seed, jobs=5 if seed % 3 else 4, route=2 if seed % 3 else 3, features=features
+    )
+    draw = random.Random(seed)
+    ready = {
+        (factory, machine): draw.randint(1, 12)
+        for factory in shop.factories
+        for machine in shop.machines
+        if seed & 128 and draw.random() < 0.3
+    }
+    return Encoding(shop, objective, ready), optimum(shop, objective, ready)
+
+
+def assert_optimal(search, seed):
+    encoding, expected = case(seed)
+    assert encoding.value(search.best.value) == expected, seed
+    assert search.bound == search.best.value, seed
+    assert not find_violations(encoding.instance, encoding.schedule(search.best)), seed
+
+
+def started(seed, **settings):
+    search = Search(case(seed)[0].problem, **settings)
+    search.offer(first_solution(search.problem))
+    return search
+
+
+def test_no_bound_exceeds_the_optimum():
+    for seed in SEEDS:
+        encoding, expected = case(seed)
+        assert encoding.value(problem_bound(encoding.problem)) <= expected, seed
+
+
+def test_the_milp_proves_the_optimum():
+    for seed in SEEDS:
+        search = Search(case(seed)[0].problem)
+        milp.run(search)
+        assert_optimal(search, seed)
+
+
+def test_the_exact_method_proves_the_optimum():
+    for seed in SEEDS:
+        search = started(seed, workers=1 + seed % 5 // 4)
+        interval.run(search)
+        assert_optimal(search, seed)
+
+
+def test_the_interval_model_proves_the_optimum_without_the_prover():
+    for seed in SEEDS:
+        search = started(seed)
+        interval.improve(search, {"num_workers": 1, "use_lns_only": False})
+        assert_optimal(search, seed)
+
+
+@pytest.mark.parametrize("below", [0, 1])
+def test_a_question_is_refuted_just_below_the_optimum_and_not_at_it(below):
+    asked = 0
+    for seed in SEEDS:
+        encoding, expected = case(seed)
+        target = round(expected * encoding.scale) + encoding.offset - below
+        if target >= Windows.of(encoding.problem).alone.min(axis=0).max():
+            answer = ask(encoding.problem, target, lambda: False)
+            assert answer.refuted if below else answer.solution.value == target, seed
+            asked += 1
+    assert asked > 50
