@@ -1,5 +1,6 @@
 """djsp bench"""
 
+import logging
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, fields
@@ -70,6 +71,8 @@ def bench(
     """Compare methods over many instances and seeds. The same command resumes a study."""
     from ..study import bench as run_study
 
+    if scheduler is not None:  # Dask would log tracebacks for what we report in one line.
+        logging.getLogger("distributed.client").disabled = True
     methods = _methods(method or ["auto"])
     try:
         with study_progress() as progress:

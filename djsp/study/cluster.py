@@ -5,8 +5,10 @@ warmed, timed and validated in the same way, and a crash costs one run and not a
 """
 
 import threading
+import time
 import uuid
 import warnings
+from collections import Counter
 from collections.abc import Generator, Sequence
 from concurrent.futures import CancelledError
 from contextlib import suppress
@@ -23,10 +25,13 @@ from .pool import Pool, Setup
 
 CONNECT_SECONDS = 10
 _POLL_SECONDS = 2
+_IDLE_SECONDS = 120
 
-# On a Dask worker: the pool of each study that it serves.
+# On a Dask worker: each study's pool, and how many of its runs have begun and ended.
 _pools: dict[str, Pool] = {}
-_pools_lock = threading.Lock()
+_begun: Counter[str] = Counter()
+_ended: Counter[str] = Counter()
+_pools_lock = threading.RLock()
 
 
 def connect(address: str) -> Any:
@@ -98,8 +103,9 @@ def _outcome(future: Any, task: Task) -> Outcome:
 
 
 def _lost(failure: BaseException) -> SolverError:
+    reason = f"{type(failure).__name__}: {failure}".splitlines()[0].rstrip(".")
     return SolverError(
-        f"the cluster failed ({type(failure).__name__}: {failure}). Its scheduler and workers "
+        f"the cluster failed ({reason}). Its scheduler and workers "
         f"must be running, with djsp {__version__}. The same command goes on where it stopped."
     )
 
@@ -108,8 +114,27 @@ def _run(study: str, version: str, setup: Setup, parcel: _Parcel) -> Outcome:
     if version != __version__:
         raise SolverError(f"a worker has djsp {__version__}")
     with _pools_lock:
-        pool = _pools.setdefault(study, Pool(setup))
-    return pool.run(parcel.task)
+        if study not in _pools:
+            _pools[study] = Pool(setup)
+            threading.Thread(target=_close_when_idle, args=[study], daemon=True).start()
+        pool = _pools[study]
+        _begun[study] += 1
+    try:
+        return pool.run(parcel.task)
+    finally:
+        with _pools_lock:
+            _ended[study] += 1
+
+
+def _close_when_idle(study: str) -> None:
+    """A command that was killed cannot close its pools itself."""
+    while True:
+        ended = _ended[study]
+        time.sleep(_IDLE_SECONDS)
+        with _pools_lock:
+            if _begun[study] == ended:
+                _close_pool(study)
+                return
 
 
 def _close_pool(study: str) -> None:

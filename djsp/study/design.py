@@ -1,9 +1,10 @@
 """What a study is to run, checked before any work starts."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import asdict, dataclass, is_dataclass, replace
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, TypeAlias
 
+from ..methods import find_method
 from ..model import InputError, Instance, Objective
 from ..model.values import check_whole
 from ..settings import Settings
@@ -28,8 +29,8 @@ class Entrant:
     def describe(self) -> dict[str, Any]:
         if self.function is not None:
             return {"label": self.label, "method": None, "code": self.function.digest}
-        given = self.settings.parameters
-        values = asdict(given) if is_dataclass(given) and not isinstance(given, type) else {}
+        kind = find_method(self.settings.method).parameter_class()
+        values = {} if kind is None else vars(self.settings.parameters or kind())
         return {"label": self.label, "method": self.settings.method, "parameters": values}
 
 

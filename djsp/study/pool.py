@@ -111,6 +111,8 @@ def run_locally(
             while running:
                 done, running = wait(running, return_when=FIRST_COMPLETED)
                 running |= {threads.submit(pool.run, task) for task in islice(waiting, len(done))}
-                yield from (future.result() for future in done)
+                for outcome in (future.result() for future in done):
+                    shared = outcome.environment and {**outcome.environment, "processes": processes}
+                    yield outcome._replace(environment=shared)
         finally:
             pool.close()

@@ -3,12 +3,14 @@
 After the first line comes a block for each factory in use, with a line for each machine.
 """
 
-from collections import defaultdict
+from collections import defaultdict, deque
+from collections.abc import Mapping
+from itertools import islice
 from pathlib import Path
 
-from .. import validation
 from ..instances.records import jobs_by_durations
-from ..model import InputError, Instance, Label, MachineOrders, Schedule
+from ..model import InputError, Instance, Label, Schedule, ScheduledOperation, Time
+from ..validation import find_violations
 
 _FORMAT = "djsp-record"
 _VERSION = 1
@@ -36,15 +38,37 @@ def record_schedule(text: str, benchmark: Instance, source: Path) -> Schedule:
     if header != f"{_FORMAT} {_VERSION}":
         advice = "Upgrade djsp" if header.startswith(_FORMAT) else "Restore the file"
         raise InputError(f"{source} does not begin with '{_FORMAT} {_VERSION}'. {advice}.")
-    orders: dict[tuple[Label, Label], list[str]] = {
-        (factory, machine): line.split()
+    queues: dict[tuple[int, Label], deque[str]] = {
+        (factory, machine): deque(line.split())
         for factory, block in enumerate(blocks)
         for machine, line in enumerate(block.splitlines())
     }
-    try:
-        schedule = validation.timed(benchmark, MachineOrders(orders))
-    except InputError as failure:
-        raise InputError(f"{source}: {failure}") from None
-    if violations := validation.find_violations(benchmark, schedule):
+    schedule = Schedule(_earliest(benchmark, queues), instance=benchmark)
+    if violations := find_violations(benchmark, schedule):
         raise InputError(f"{source}: {violations[0].message}")
+    if any(queues.values()):
+        raise InputError(f"{source} names more operations than there are. Restore the file.")
     return schedule
+
+
+def _earliest(
+    benchmark: Instance, queues: Mapping[tuple[int, Label], deque[str]]
+) -> list[ScheduledOperation]:
+    """Take from the queues all that can run. `validation.timed` is too slow for all the records."""
+    jobs = {str(job.name): job for job in benchmark.jobs}
+    home = {name: factory for (factory, _), queue in queues.items() for name in queue}
+    routes: dict[str, list[ScheduledOperation]] = {name: [] for name in jobs}
+    free: dict[tuple[int, Label], Time] = {}
+    to_try = list(home)
+    while to_try:
+        name = to_try.pop()
+        if name not in jobs or len(done := routes[name]) == len(jobs[name].operations):
+            continue
+        step = jobs[name].operations[len(done)]
+        place = home[name], step.machine
+        if (queue := queues.get(place)) and queue[0] == name:
+            start = max(done[-1].end if done else 0, free.get(place, 0))
+            end = free[place] = start + step.duration_in(place[0])
+            done.append(ScheduledOperation(jobs[name].name, len(done), *place, start, end))
+            to_try += [queue.popleft(), *islice(queue, 1)]
+    return [operation for route in routes.values() for operation in route]

@@ -177,11 +177,12 @@ def _raise_bounds(table: RecordTable, benchmark: Instance, proof: Proof | None) 
     for count in reversed(RECORD_FACTORIES):
         if (known := table.get((benchmark.name, count))) is None:
             continue
-        own = [
-            Proof(known.lower_bound, known.bound_source),
-            Proof(int(lower_bound(benchmark.with_factories(count))), "djsp.bounds"),
-            *([proof] if proof and count == len(benchmark.factories) else []),
-        ]
+        own = [Proof(known.lower_bound, known.bound_source)]
+        is_added = count == len(benchmark.factories)
+        if not known.bound_source or (is_added and not known.optimal):
+            own.append(Proof(int(lower_bound(benchmark.with_factories(count))), "djsp.bounds"))
+        if is_added and proof is not None:
+            own.append(proof)
         best = max([*own, *proofs], key=lambda one: one.bound)
         if best.bound > known.makespan:
             raise InputError(

@@ -45,7 +45,7 @@ def settings_table(study: Study) -> Table:
     rows = [
         ["Objective", study.objective],
         ["Cases", f"{len(study.cases):,}"],
-        ["Seeds", f"{seeds[0]} to {seeds[-1]}" if len(seeds) > 1 else str(seeds[0])],
+        ["Seeds", f"{seeds[0]} to {seeds[-1]}" if len(seeds) > 1 else f"{seeds[0]} only"],
         ["Time limit", "none" if limit is None else f"{limit:g} s"],
         ["Iterations", "no limit" if study.iterations is None else f"{study.iterations:,}"],
         ["Threads a run", str(study.workers)],
@@ -141,7 +141,8 @@ def case_table(deviations: Deviations, measure: str) -> Table:
     ]
     rows.append(["Mean", "", "", "", *(_fixed(mean(by_case.values())) for by_case in means)])
     header = ["Instance", "Jobs × machines", "f", "Reference", *deviations.methods]
-    return Table(f"{measure} by case (the paper's Table 3)", "Means over the seeds.", header, rows)
+    note = f"Means over the seeds. Cases: {len(deviations.references):,}."
+    return Table(f"{measure} by case (the paper's Table 3)", note, header, rows)
 
 
 def by_factor(deviations: Deviations, method: str, factor: Factor) -> dict[int, list[float]]:

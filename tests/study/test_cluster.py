@@ -10,7 +10,11 @@ from contextlib import ExitStack
 import pytest
 
 import djsp
+from djsp.settings import Settings
 from djsp.study import cluster
+from djsp.study.cases import gather_cases
+from djsp.study.design import Design, gather_entrants
+from djsp.study.pool import Setup
 from support.studies import SHOP, appended, wait_until
 
 pytest.importorskip("distributed")
@@ -78,6 +82,17 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(dask, tmp_path):
             workers[int(stuck.read_text())].kill()
     assert outcomes(remote.result()) == outcomes(local)
     assert len((tmp_path / "remote" / "runs.jsonl").read_text().splitlines()) == 18
+
+
+def test_a_dask_worker_closes_the_pool_of_a_study_that_went_silent(monkeypatch):
+    monkeypatch.setattr(cluster, "_IDLE_SECONDS", 0.05)
+    settings = Settings(workers=1)
+    entrants = gather_entrants(appended, {}, settings, "makespan")
+    design = Design(gather_cases(SHOP, 2, djsp.read), entrants, settings, "makespan", 1)
+    parcel = cluster._Parcel(next(design.tasks()))
+    outcome = cluster._run("silent", djsp.__version__, Setup.of(design, None), parcel)
+    assert outcome.run.makespan == appended(SHOP.with_factories(2)).makespan
+    wait_until(lambda: "silent" not in cluster._pools, 30)
 
 
 def test_an_address_without_a_scheduler_is_refused(tmp_path, monkeypatch):

@@ -65,7 +65,13 @@ def test_what_cannot_be_true_changes_nothing(book):
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "message"), [("record 1", "record 2", "Upgrade"), (" 7", "", "job 7")]
+    ("old", "new", "message"),
+    [
+        ("record 1", "record 2", "Upgrade"),
+        (" 7", "", "job"),
+        ("\n\n", "\n\n99 ", "job"),
+        (" 7\n", " 7 7\n", "more operations"),
+    ],
 )
 def test_a_damaged_file_is_named(book, old, new, message):
     record = add(book, 5)[0].after
