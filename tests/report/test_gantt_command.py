@@ -1,0 +1,85 @@
+"""`djsp gantt`, and pictures from `solve` and `replan`."""
+
+import json
+import re
+from pathlib import Path
+
+import pytest
+
+import djsp
+from support.data import DATA, needs_data
+from support.pictures import changed, plant
+
+
+@pytest.fixture
+def files(cli):
+    djsp.write(plant().instance, "shop.json")
+    djsp.write(plant(), "plan.json")
+
+
+def words(path="plan.html"):
+    """The page's text, without its scripts."""
+    main = Path(path).read_text("utf-8").split("<main>")[1].split("</main>")[0]
+    return " ".join(re.sub(r"<script.*?</script>|<[^>]*>", " ", main, flags=re.DOTALL).split())
+
+
+def test_the_page_has_the_figures_utilisation_and_late_jobs(cli, files):
+    outcome = cli("gantt", "shop.json", "plan.json", "-o", "plan.html")
+    assert (outcome.status, outcome.err) == (0, "")
+    assert "makespan 9, lower bound 7" in outcome.out
+    assert "North · mean 41% saw 56% mill 67% paint 0% South · idle" in words()
+    assert "Job Due Complete Late by B-2 8 9 1" in words()
+
+
+def test_a_files_claim_is_quoted_and_not_taken_for_a_proof(cli, files):
+    document = json.loads(Path("plan.json").read_text()) | {"lower_bound": 9, "status": "optimal"}
+    Path("plan.json").write_text(json.dumps(document))
+    assert "not proven optimal" in cli("gantt", "shop.json", "plan.json", "-o", "plan.html").out
+    assert "Lower bound 7" in words() and "Status Not proven optimal" in words()
+    assert "no makespan is below 9 and that its makespan is optimal. That was not" in words()
+
+
+def test_an_invalid_schedule_is_drawn_with_a_warning(cli, files):
+    djsp.write(changed(plant(), 2, start=2.9, end=4.9), "plan.csv")
+    outcome = cli("gantt", "shop.json", "plan.csv", "-o", "plan.html")
+    assert outcome.status == 0
+    assert outcome.err.startswith("warning: the schedule is not valid")
+    assert "Status Invalid 1 violation" in words() and "overlaps job B-2" in words()
+    assert cli("gantt", "shop.json", "plan.csv", "--tolerance", 0.2, "-o", "plan.html").err == ""
+
+
+def test_orders_with_a_cycle_are_drawn(cli):
+    Path("shop.txt").write_text("2 2\n0 3 1 2\n1 4 0 1\n")
+    Path("plan.sol").write_text("1 0\n0 1\n")
+    assert cli("gantt", "shop.txt", "plan.sol", "-o", "plan.html").status == 0
+    assert "The chart is a sketch" in words() and "cycle :" in words()
+
+
+@pytest.mark.parametrize(
+    ("output", "complaint"),
+    [("plan.csv", "End it in one of .html"), ("no/a.png", "does not exist")],
+)
+def test_outputs_are_checked_before_any_is_written(cli, files, output, complaint):
+    outcome = cli("gantt", "shop.json", "plan.json", "-o", "plan.html", "-o", output)
+    assert outcome.status == 2
+    assert complaint in outcome.err and outcome.err.count("\n") == 1
+    assert not Path("plan.html").exists()
+
+
+def test_solve_and_replan_write_pages(cli, files):
+    assert cli("solve", "shop.json", "--method", "milp", "-o", "plan.html").status == 0
+    assert "Makespan 7" in words() and "Status Proven optimal" in words()
+    assert "The search" in words()
+    assert cli("replan", "shop.json", "plan.json", "--now", 8, "-o", "plan.html").status == 0
+    assert "replanned at 8" in words()
+
+
+@needs_data
+@pytest.mark.parametrize(
+    ("arguments", "makespan"),
+    [(("ta41", "ta41_f3_1302.csv", "-f", 3), "1,302"), (("ta01", "Ta01.sol"), "1,231")],
+)
+def test_other_programs_schedules_are_drawn(cli, arguments, makespan):
+    name, file, *options = arguments
+    assert cli("gantt", name, DATA / "schedules" / file, *options, "-o", "plan.html").status == 0
+    assert f"Makespan {makespan}" in words() and "Invalid" not in words()
