@@ -13,7 +13,15 @@ from .review import Review
 from .summary import facts, subtitle
 from .wording import length, moment
 
-_ASSETS = ("schedule.css", "times.js", "bars.js", "gantt.js", "explore.js")
+_ASSETS = (
+    "schedule.css",
+    "times.js",
+    "bars.js",
+    "gantt.js",
+    "details.js",
+    "explore.js",
+    "controls.js",
+)
 _LISTED_ROWS = 2000
 
 

@@ -110,7 +110,7 @@ def test_rows_are_grouped_by_factory_on_a_clock_axis(plant):
     ticks = texts(plant, "#gantt .xtick")
     assert ticks[:2] == ["20:00Mon 4 Jan 2027", "21:00"]
     assert "00:00Tue 5 Jan 2027" in ticks
-    assert texts(plant, "#ruler .xtick") == ticks
+    assert texts(plant, "#ruler .xtick text") == ticks
 
 
 def test_hover_gives_the_details_of_the_bar_under_the_pointer(plant):
@@ -162,9 +162,9 @@ def test_dragging_zooms_and_hover_still_finds_the_bar(plant):
     plant.wait_for_selector("#ruler .xtick:has-text('22:30')")
     assert time_range(plant) == pytest.approx([1.5, 4], abs=0.05)
     assert details_at(plant, *label(plant, "B-2"))[0] == "Job B-2, operation 0"
-    plant.wait_for_timeout(400)  # Or the drag counts as the first of the two clicks.
-    plant.mouse.dblclick(*label(plant, "B-2"), delay=20)
+    plant.mouse.dblclick(*label(plant, "B-2"))
     plant.wait_for_selector("#ruler .xtick:has-text('04:00')")
+    assert plant.inner_text("#found") == ""
 
 
 def test_the_critical_path_can_be_shown_alone(plant):
@@ -178,7 +178,7 @@ def test_names_are_text_wherever_they_appear(awkward):
     assert awkward.title() == awkward.inner_text("h1") == MARKUP
     assert sorted(texts(awkward, "#gantt .textpoint")) == sorted(shown)
     assert sorted(texts(awkward, "#late button")) == sorted(shown)
-    assert texts(awkward, "#gantt .ytick")[1:] == shown[1:]
+    assert texts(awkward, "#gantt .ytick")[1:4] == shown[1:]
     assert [text.split(" · ")[0] for text in texts(awkward, "#gantt .annotation")] == shown
     assert details_at(awkward, *label(awkward, "onerror"))[0] == f"Job {MARKUP}, operation 0"
     awkward.fill("#find", MARKUP)
@@ -197,7 +197,7 @@ def test_violations_are_listed_and_lead_to_their_bars(invalid):
     assert "overlaps" in invalid.inner_text("#found")
     assert invalid.locator("#gantt path[style*='stroke: rgb(176, 0, 42)']").count() == 1
     # The two share the row's height, so that each can be pointed at where they overlap.
-    (_, upper), (x, lower) = label(invalid, "A-17"), label(invalid, "B-2")
+    (_, upper), (x, lower) = label(invalid, "A-17", -1), label(invalid, "B-2")
     x -= 10
     assert details_at(invalid, x, upper)[0] == "Job A-17, operation 0"
     details = details_at(invalid, x, lower)

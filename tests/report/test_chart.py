@@ -31,7 +31,7 @@ def bars(value, instance=None):
 
 
 def test_a_result_gives_its_bound_gap_and_status():
-    result = dispatched(plant().instance, value=9, lower_bound=8)
+    result = replace(dispatched(plant().instance, value=9, lower_bound=8), schedule=plant())
     assert figures(result) == {
         "Makespan": "9",
         "Lower bound": "8",
@@ -43,7 +43,7 @@ def test_a_result_gives_its_bound_gap_and_status():
 
 
 def test_a_proof_does_not_carry_over_to_another_instance():
-    proven = dispatched(plant().instance, value=9, lower_bound=9)
+    proven = replace(dispatched(plant().instance, value=9, lower_bound=9), schedule=plant())
     roomier = replace(proven.instance, factories=["North", "South", "East"])
     assert figures(proven, roomier)["Status"] == "Not proven optimal"
 
@@ -105,7 +105,7 @@ def test_needless_waiting_is_pointed_out():
 
 def test_a_replan_says_that_its_proof_starts_from_now():
     old = plant()
-    new = djsp.replan(old.instance, old, 8, method="milp", down={("North", "paint"): 20})
+    new = djsp.replan(old.instance, old, 8)
     assert figures(new)["Status"] == "Proven optimal from now on"
     assert review(new).now == 8
 

@@ -94,7 +94,7 @@ def test_too_many_bars_become_each_machines_load(ax, monkeypatch):
 
 def test_awkward_names_break_no_chart():
     result = with_matrices(dispatched(named_shop(AWKWARD)))
-    axes = Figure(figsize=(8, 12), dpi=40).subplots(5)
+    axes = Figure(figsize=(8, 24), dpi=30).subplots(5)
     report.plot_gantt(result, ax=axes[0])
     report.plot_convergence(result, ax=axes[1], label=r"$\frac$")
     report.plot_disjunctive_graph(result.instance, result, ax=axes[2])

@@ -1,4 +1,4 @@
-// What the reader can do with the chart: zoom, point at a bar, find a job, go to a violation.
+// Zooming, and finding a job and following its route.
 "use strict";
 
 const MOST_MATCHES = 50;
@@ -43,65 +43,6 @@ async function reveal(chosen, context) {
   if (onScreen(top) < covered || onScreen(end + 1) > innerHeight) {
     scrollBy(0, onScreen(top - 1) - covered);
   }
-}
-
-// Details
-
-const startAndEnd = (bar) =>
-  backwards.has(bar) ? [bars.right[bar], bars.left[bar]] : [bars.left[bar], bars.right[bar]];
-
-function pointedAt({ clientX, clientY }) {
-  const { frame } = view;
-  const box = gantt.getBoundingClientRect();
-  const y = (clientY - box.top) / frame.row - 0.5;
-  const time = frame.from + (clientX - box.left - frame.left) / frame.unit;
-  const row = parts[view.part][Math.round(y)]?.row;
-  if (!row || time < frame.from || time > frame.to) return { row };
-  let [bar, nearest] = [undefined, 3];
-  for (let other = row.first; other < row.end; other++) {
-    const across = Math.max(bars.left[other] - time, time - bars.right[other], 0) * frame.unit;
-    if (across > 3) continue;
-    const { top, bottom } = vertical(other);
-    const away = isInstant(other) ? -1 : across + Math.max(top - y, y - bottom, 0) * frame.row;
-    if (away < nearest) [bar, nearest] = [other, away];
-  }
-  return { row, bar };
-}
-
-const placeText = (row) => `Factory ${factories[row.factory].name}, machine ${row.machine}`;
-
-function dueText(job) {
-  if (!(job in jobs.due)) return "";
-  const late = job in jobs.lateness ? `, late by ${lengthText(jobs.lateness[job])}` : "";
-  return `Due ${momentText(jobs.due[job])}${late}`;
-}
-
-function barDetails(bar) {
-  const [start, end] = startAndEnd(bar);
-  const faults = bars.faults[bar]?.slice(0, 4).map((fault) => schedule.violations[fault].message);
-  return [
-    `Job ${jobs.name[bars.job[bar]]}, operation ${bars.operation[bar]}`,
-    placeText(rows[rowOf[bar]]),
-    `${spanText(start, end)}, takes ${lengthText(difference(end, start))}`,
-    dueText(bars.job[bar]),
-    critical.has(bar) && "On the critical path",
-    ...(faults?.length === 0 ? ["Has a violation that is not listed"] : (faults ?? [])),
-  ];
-}
-
-function showDetails(event) {
-  const details = byId("details");
-  const { row, bar } = pointedAt(event);
-  details.hidden = !row || event.buttons !== 0;
-  if (details.hidden) return;
-  const busy = `Busy for ${Math.round(100 * row.utilisation)}% of the makespan`;
-  const text = bar === undefined ? [placeText(row), busy] : barDetails(bar);
-  details.textContent = text.filter(Boolean).join("\n");
-  Object.assign(details.style, { left: 0, top: 0 });
-  const beside = (at, size, room) => Math.max(0, at + 14 + size > room ? at - 14 - size : at + 14);
-  const left = beside(event.clientX, details.offsetWidth, innerWidth - 16);
-  const top = beside(event.clientY, details.offsetHeight, innerHeight);
-  Object.assign(details.style, { left: `${left}px`, top: `${top}px` });
 }
 
 // Following a job
@@ -157,6 +98,12 @@ function clearAndLetGo() {
   letGo();
 }
 
+function showAll() {
+  view.range = whole;
+  byId("critical").checked = false;
+  clearAndLetGo();
+}
+
 function followByName(job, options) {
   byId("find").value = jobs.name[job];
   follow(job, options);
@@ -178,113 +125,3 @@ function find(takeFirst) {
   if (!matches.length) return letGo(`No job has “${typed.trim()}” in its name.`);
   return letGo(`${numberText(matches.length)} jobs match. Type on, or press Enter for the first.`);
 }
-
-// Setting up
-
-function linkViolations() {
-  const barsAtFault = schedule.violations.map(() => []);
-  for (const [bar, faults] of Object.entries(bars.faults)) {
-    for (const fault of faults) barsAtFault[fault].push(Number(bar));
-  }
-  document.querySelectorAll("#violations li").forEach((item, fault) => {
-    const { job, message } = schedule.violations[fault];
-    const chosen = barsAtFault[fault];
-    if (!chosen.length && job === null) return;
-    const show = () => {
-      if (!chosen.length) return followByName(job, { move: true });
-      byId("find").value = "";
-      choose(undefined, chosen, message);
-      return reveal(chosen, 2);
-    };
-    item.append(element("button", "Show", show));
-  });
-}
-
-function linkLateJobs() {
-  document.querySelectorAll("#late td:first-child").forEach((cell) => {
-    const name = cell.textContent;
-    const show = () => followByName(jobs.name.indexOf(name), { move: true });
-    cell.replaceChildren(element("button", name, show));
-  });
-}
-
-function offerParts() {
-  const select = byId("part");
-  parts.forEach((lines, part) => {
-    const [first, last] = [lines[0], lines.at(-1)];
-    const text =
-      first?.factory === last?.factory
-        ? `${first?.factory.title}, from machine ${lines[1]?.row.label}`
-        : `${first.factory.title} to ${last.factory.title}`;
-    select.add(new Option(text, part));
-  });
-  select.hidden = parts.length < 2;
-  select.addEventListener("change", () => {
-    view.part = Number(select.value);
-    draw();
-  });
-}
-
-// Plotly covers the chart during a press, so a click is a press that has not moved.
-function listenToPointer() {
-  let pressed;
-  gantt.addEventListener("pointermove", showDetails);
-  gantt.addEventListener("pointerleave", () => (byId("details").hidden = true));
-  gantt.addEventListener("pointerdown", (event) => (pressed = event.button ? undefined : event));
-  addEventListener("pointerup", (event) => {
-    const moved = Math.hypot(event.clientX - pressed?.clientX, event.clientY - pressed?.clientY);
-    pressed = undefined;
-    if (moved < 4) setTimeout(() => clickOn(pointedAt(event).bar));
-  });
-  gantt.on("plotly_doubleclick", () => zoomTo(...whole));
-  gantt.on("plotly_relayout", (change) => {
-    if ("xaxis.range[0]" in change || "xaxis.range[1]" in change) {
-      zoomTo(...gantt.layout.xaxis.range);
-    }
-  });
-}
-
-function clickOn(bar) {
-  const before = gantt.getBoundingClientRect().top;
-  if (bar !== undefined) followByName(bars.job[bar], { move: false });
-  else if (view.chosen.length) clearAndLetGo();
-  // The route takes up room above the chart, which must not slip from under the pointer.
-  scrollBy(0, gantt.getBoundingClientRect().top - before);
-}
-
-function listenToTools() {
-  const clicks = {
-    earlier: () => zoomBy(1, -0.5),
-    later: () => zoomBy(1, 0.5),
-    "zoom-in": () => zoomBy(0.5, 0),
-    "zoom-out": () => zoomBy(2, 0),
-    critical: clearAndLetGo,
-    reset: () => {
-      view.range = whole;
-      byId("critical").checked = false;
-      clearAndLetGo();
-    },
-  };
-  for (const [id, action] of Object.entries(clicks)) byId(id).addEventListener("click", action);
-  byId("find").addEventListener("input", () => find(false));
-  byId("find").addEventListener("keydown", (event) => event.key === "Enter" && find(true));
-  addEventListener("keydown", (event) => event.key === "Escape" && clearAndLetGo());
-  addEventListener("scroll", () => (byId("details").hidden = true));
-  new ResizeObserver(() => gantt.clientWidth !== gantt.layout.width && draw()).observe(gantt);
-}
-
-byId("key-critical").hidden = !critical.size;
-byId("key-fault").hidden = !schedule.violations.length;
-byId("key-now").hidden = schedule.now === null;
-byId("key-makespan").hidden = schedule.makespan === null;
-byId("key-late").hidden = !lateEnds.size;
-byId("key-instant").hidden = !bars.left.some((_, bar) => isInstant(bar));
-byId("utilisation")?.style.setProperty("--label", `${Math.min(labelWidth * 1.1 + 2, 220)}px`);
-offerParts();
-linkViolations();
-linkLateJobs();
-draw().then(() => {
-  listenToPointer();
-  listenToTools();
-  document.body.dataset.ready = "true";
-});

@@ -132,6 +132,8 @@ function draw() {
   const layout = {
     ...shared,
     margin,
+    // A finger must be able to scroll the page. It zooms with the buttons.
+    dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
     height: lines.length * row + margin.b + 1,
     shapes: [...shapes, titles.band, ...marks.shapes].filter((shape) => shape.path !== ""),
     annotations: [...titles.annotations, ...marks.annotations],
