@@ -40,7 +40,7 @@ def info(
         say_json(facts)
     else:
         columns = [
-            (role.replace(":", " in "), f'"{text}"') for role, text in facts["columns"].items()
+            (role.replace(":", " in "), f'"{text}"') for role, text in understood.columns.items()
         ]
         how = table([*understood.facts.items(), *columns], indent=2)
         say(*table(_rows(instance, facts)), "", "Read as:", *how, *_sample(instance))

@@ -86,7 +86,7 @@ def _move_toward(plan: Timetable, op: int, target: Ticks, limit: int) -> None:
         return
     plan.lift(op)
     starts = (plan.start[op], plan.gap_until(op, target), plan.gap_from(op, target))
-    plan.put(op, min((t for t in starts if first <= t <= last), key=lambda t: abs(t - target)))
+    plan.put(op, min((t for t in starts if first <= t <= last), key=lambda t: _distance(t, target)))
 
 
 def _return_strays(plan: Timetable, wishes: Wishes, limit: int) -> None:
@@ -113,8 +113,12 @@ def _movement(plan: Timetable, wishes: Wishes) -> tuple[int, int, Ticks]:
     pairs = zip(wishes.factory, plan.factory, strict=True)
     strays = sum(home is not None and home != factory for home, factory in pairs)
     shifts = [
-        abs(start - target)
+        _distance(start, target)
         for op, start in enumerate(plan.start)
         if (target := _target(plan, wishes, op)) is not None and start != target
     ]
     return strays, len(shifts), sum(shifts)
+
+
+def _distance(first: Ticks, second: Ticks) -> Ticks:
+    return max(first - second, second - first)

@@ -1,0 +1,110 @@
+"""The command as a process: signals, terminals, pipes and failures."""
+
+import os
+import re
+import signal
+import subprocess
+import sys
+from contextlib import suppress
+
+import pytest
+
+import djsp
+from djsp import Instance, Job, writing
+
+DJSP = [sys.executable, "-m", "djsp"]
+posix = pytest.mark.skipif(os.name != "posix", reason="needs signals and pseudo-terminals")
+
+
+def test_version_and_help(cli):
+    assert cli("--version") == (0, f"djsp {djsp.__version__}\n", "")
+    status, out, _ = cli()
+    assert status == 0 and "replan" in out
+
+
+def test_an_unknown_command_is_one_line(cli):
+    status, out, err = cli("slove")
+    assert (status, out, err.count("\n")) == (2, "", 1)
+    assert "solve" in err
+
+
+def test_an_unexpected_failure_is_one_line_unless_the_traceback_is_wanted(cli, monkeypatch):
+    monkeypatch.setattr("djsp.bounds.lower_bound", lambda _: 1 / 0)
+    status, out, err = cli("info", "ta01")
+    assert (status, out, err.count("\n")) == (3, "", 1)
+    assert "internal error: ZeroDivisionError" in err
+    monkeypatch.setenv("DJSP_TRACEBACK", "1")
+    with pytest.raises(ZeroDivisionError):
+        cli("info", "ta01")
+
+
+def test_a_pipe_gets_the_method_s_messages_and_no_live_line(cli, monkeypatch):
+    monkeypatch.setattr("djsp.exact.milp.run", lambda search: search.announce("Compiling."))
+    assert cli("solve", "ta01", "--method", "milp").err == "Compiling.\n"
+
+
+@posix
+@pytest.mark.parametrize(("number", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 143)])
+def test_signals_stop_the_search_but_not_the_saving(cli, monkeypatch, number, status):
+    def search(search):
+        os.kill(os.getpid(), number)
+        while not search.over:
+            pass
+
+    def write(value, path, write=writing.write):
+        os.kill(os.getpid(), number)
+        write(value, path)
+
+    monkeypatch.setattr("djsp.exact.milp.run", search)
+    monkeypatch.setattr(writing, "write", write)
+    handler = signal.getsignal(number)
+    assert cli("solve", "ta01", "--method", "milp", "-t", 60, "-o", "plan.csv").status == status
+    assert djsp.validate(djsp.read("ta01"), "plan.csv").valid
+    assert signal.getsignal(number) is handler
+
+
+@posix
+def test_a_terminal_shows_the_live_line_and_ctrl_c_saves_the_best(tmp_path):
+    screen, terminal = os.openpty()
+    command = [*DJSP, "solve", "ta41", "-f", "2", "-t", "100", "-o", tmp_path / "plan.json"]
+    environment = {**os.environ, "TERM": "xterm", "COLUMNS": "100"}
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=terminal, env=environment) as run:
+        os.close(terminal)
+        shown = b""
+        while not (line := re.search(rb"of 100 s  best (\d+)  bound \d+  gap [\d.]+%", shown)):
+            shown += os.read(screen, 4096)
+        run.send_signal(signal.SIGINT)
+        with suppress(OSError):  # Linux reports the end of a terminal as an error.
+            while more := os.read(screen, 4096):
+                shown += more
+        out = run.stdout.read()
+    os.close(screen)
+    report = djsp.validate(djsp.read("ta41", 2), tmp_path / "plan.json")
+    assert run.returncode == 130
+    assert report.valid and report.makespan <= int(line[1])
+    assert b"Traceback" not in shown and b"\x1b" not in out
+
+
+@posix
+def test_a_closed_pipe_is_no_failure():
+    reader, writer = os.pipe()
+    os.close(reader)
+    run = subprocess.run([*DJSP, "info", "ta01"], stdout=writer, stderr=subprocess.PIPE)
+    os.close(writer)
+    assert (run.returncode, run.stderr) == (0, b"")
+
+
+def test_an_ascii_terminal_gets_escapes(tmp_path):
+    djsp.write(Instance([Job("轴", [("saw", 1), ("mill", 2)])]), tmp_path / "shop.json")
+    environment = {**os.environ, "PYTHONIOENCODING": "ascii"}
+    run = subprocess.run(
+        [*DJSP, "info", tmp_path / "shop.json"], capture_output=True, env=environment
+    )
+    assert (run.returncode, run.stderr) == (0, b"")
+    assert rb"job \u8f74  saw (1) -> mill (2)" in run.stdout
+
+
+def test_help_loads_nothing_heavy():
+    heavy = "{'numba', 'ortools', 'networkx', 'matplotlib', 'plotly', 'scipy', 'openpyxl'}"
+    code = f"import sys, djsp.cli; djsp.cli.main([]); sys.exit(str({heavy} & set(sys.modules)))"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True).stderr == b"set()\n"
