@@ -45,7 +45,7 @@ class _Parameters:
 class MbgaParameters(_Parameters):
     """For `mbga`. docs/paper.md says which defaults are the paper's and which are tuned."""
 
-    population: int = _setting(100, 2, _MANY, "chromosomes that survive a generation")
+    population: int = _setting(100, 2, 100_000, "chromosomes that survive a generation")
     elite_share: float = _setting(0.3, 0, 1, "share of the population that the matrices count")
     model_interval: int = _setting(1, 1, _MANY, "generations between updates of the matrices")
     injection_interval: int = _setting(2, 1, _MANY, "generations between artificial chromosomes")
@@ -68,7 +68,7 @@ class MbgaParameters(_Parameters):
 class GaParameters(_Parameters):
     """For `ga`."""
 
-    population: int = _setting(200, 2, _MANY, "chromosomes that survive a generation")
+    population: int = _setting(200, 2, 100_000, "chromosomes that survive a generation")
     tournament: int = _setting(2, 1, 100, "a parent is the best of so many drawn at random")
     crossover_rate: float = _setting(0.8, 0, 1, "share of children that have two parents")
     mutation_rate: float = _setting(0.8, 0, 1, "share of children that get one random move")

@@ -25,8 +25,8 @@ def artificial_chromosomes(
     team: Team, matrices: Matrices, libraries: Libraries, floor: float, count: int
 ) -> Population:
     """`floor` is added to every probability, so that any job can get any place."""
-    floor_count = floor * matrices.chromosomes
-    model = Model(matrices.by_factory, matrices.by_position, floor_count, *libraries)
+    counts = matrices.by_factory.counts, matrices.by_position.counts
+    model = Model(*counts, floor * matrices.chromosomes, *libraries)
     made = team.blank(count)
     return made[: team.share(_combine, count, model, made)]
 

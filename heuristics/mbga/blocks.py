@@ -38,17 +38,13 @@ def mine(matrices: Matrices, home: Ints, parameters: MbgaParameters, progress: f
     libraries = Libraries(*np.full((2, 2 * jobs), NO_JOB, dtype=np.int64).view(_LINK))
     if parameters.blocks:
         rule = threshold(parameters, progress), parameters.shortest_block, parameters.longest_block
-        factory, certainty = _likeliest(matrices.factory_probabilities())
         # Slots of different factories are never consecutive.
-        first_slot = factory * (jobs + 1)
+        first_slot = matrices.by_factory.likeliest * (jobs + 1)
+        certainty = matrices.certainty(matrices.by_factory)
         _stock(libraries.assignment, *_by_certainty(first_slot, certainty, home), rule)
-        position, certainty = _likeliest(matrices.position_probabilities())
-        _stock(libraries.order, *_by_position(first_slot + position, certainty), rule)
+        slot = first_slot + matrices.by_position.likeliest
+        _stock(libraries.order, *_by_position(slot, matrices.certainty(matrices.by_position)), rule)
     return libraries
-
-
-def _likeliest(probabilities: Floats) -> tuple[Ints, Floats]:
-    return probabilities.argmax(axis=1), probabilities.max(axis=1)
 
 
 def _by_certainty(first_slot: Ints, certainty: Floats, home: Ints) -> tuple[Ints, Ints, Floats]:

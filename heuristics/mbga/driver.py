@@ -29,18 +29,20 @@ def evolve(team: Team, parameters: MbgaParameters) -> Matrices:
     injected = round(parameters.artificial_share * size)
     matrices = Matrices(team.problem)
 
-    population = first_population(team, size)  # Step 1
-    matrices.count(elite(population, parameters.elite_share))
+    population = first_population(team, size)  # 1
     team.offer(population)
     for generation in team.iterations():
-        parents = population
+        parents, progress = population, team.search.spent(generation)
+        if generation % parameters.model_interval == 0:
+            best = elite(population, parameters.elite_share)  # 2
+            matrices.count(best)  # 3
         if injected and generation % parameters.injection_interval == 0:
-            libraries = mine(matrices, team.home, parameters, team.search.spent(generation))  # 4
-            made = artificial_chromosomes(team, matrices, libraries, floor, injected)  # Step 5
-            parents = np.concatenate([population, made])
-        children = recombine(team, parents, size // 2, parameters.mutation_rate)  # Step 6
-        population = survivors(size, children, parents)  # Step 7
+            libraries = mine(matrices, team.home, parameters, progress)  # 4
+            artificial = artificial_chromosomes(team, matrices, libraries, floor, injected)  # 5
+            parents = np.concatenate([population, artificial])
+        children = recombine(team, parents, size // 2, parameters.mutation_rate)  # 6
+        population = survivors(size, children, parents)  # 7
         team.offer(population)
-        if (generation + 1) % parameters.model_interval == 0:
-            matrices.count(elite(population, parameters.elite_share))  # Steps 2 and 3
+
+    matrices.count(elite(population, parameters.elite_share))
     return matrices

@@ -1,11 +1,13 @@
 """Step 3, section 2.2: how often the elite had each job in each factory and at each position."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from djsp.model.problem import Ints, Problem
 
-from ..jit import entry
-from ..rows.chromosome import Population, job_at, row_length
+from ..jit import entry, kernel
+from ..rows.chromosome import Population, job_at, row_count, row_length
 from ..rows.shop import Floats, too_large
 
 # A row can be as long as there are jobs, so the position matrix is jobs × jobs.
@@ -19,40 +21,60 @@ def check_size(problem: Problem) -> None:
         )
 
 
+class Matrix(NamedTuple):
+    counts: Ints
+    """By place (a factory, or a position) and job. Kernels read it a place at a time."""
+    likeliest: Ints
+    """By job: the place with its highest count."""
+
+
 class Matrices:
-    """Counts accumulated over the generations. Kernels read them a factory or position at a time,
-    so jobs are the columns here.
-    """
+    """Counts accumulated over the generations."""
 
     def __init__(self, problem: Problem) -> None:
-        self.by_factory = np.zeros((problem.factories, problem.jobs), dtype=np.int64)
-        self.by_position = np.zeros((problem.jobs, problem.jobs), dtype=np.int64)
+        self.by_factory = _empty_matrix(problem.factories, problem.jobs)
+        self.by_position = _empty_matrix(problem.jobs, problem.jobs)
         self.chromosomes = 0
-        self.longest_row = 1
+        self._longest_row = 1
 
     def count(self, elite: Population) -> None:
         longest_row = _count(elite, self.by_factory, self.by_position)
-        self.longest_row = max(self.longest_row, longest_row)
+        self._longest_row = max(self._longest_row, longest_row)
         self.chromosomes += len(elite)
+
+    def certainty(self, matrix: Matrix) -> Floats:
+        """By job: the probability of its likeliest place."""
+        return matrix.counts[matrix.likeliest, np.arange(len(matrix.likeliest))] / self.chromosomes
 
     def factory_probabilities(self) -> Floats:
         """By job and factory."""
-        return self.by_factory.T / max(1, self.chromosomes)
+        return self.by_factory.counts.T / max(1, self.chromosomes)
 
     def position_probabilities(self) -> Floats:
         """By job and position, up to the longest row that was counted."""
-        return self.by_position[: self.longest_row].T / max(1, self.chromosomes)
+        return self.by_position.counts[: self._longest_row].T / max(1, self.chromosomes)
+
+
+def _empty_matrix(places: int, jobs: int) -> Matrix:
+    return Matrix(np.zeros((places, jobs), dtype=np.int64), np.zeros(jobs, dtype=np.int64))
 
 
 @entry
-def _count(elite: Population, by_factory: Ints, by_position: Ints) -> int:
+def _count(elite: Population, by_factory: Matrix, by_position: Matrix) -> int:
     longest_row = 0
     for index in range(len(elite)):
         chromosome = elite[index]
-        for row in range(len(by_factory)):
+        for row in range(row_count(chromosome)):
             longest_row = max(longest_row, row_length(chromosome, row))
             for position in range(row_length(chromosome, row)):
                 job = job_at(chromosome, row, position)
-                by_factory[row, job] += 1
-                by_position[position, job] += 1
+                _tally(by_factory, row, job)
+                _tally(by_position, position, job)
     return longest_row
+
+
+@kernel
+def _tally(matrix: Matrix, place: int, job: int) -> None:
+    matrix.counts[place, job] += 1
+    if matrix.counts[place, job] > matrix.counts[matrix.likeliest[job], job]:
+        matrix.likeliest[job] = place

@@ -31,7 +31,7 @@ def anchors(problem: Problem) -> Ints:
 
 
 def first_population(team: Team, size: int) -> Population:
-    """Best first: NEH places the first f jobs and the longer half of the rest, chance the others."""
+    """Best first. The first f jobs and the longer half of the rest by NEH, the others at random."""
     problem = team.problem
     first = min(problem.factories, problem.jobs)
     by_neh = first + (problem.jobs - first) // 2

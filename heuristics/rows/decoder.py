@@ -40,9 +40,7 @@ def evaluate(shop: Shop, chromosome: Chromosome, limit: int) -> bool:
 
 
 @kernel
-def decode(
-    shop: Shop, chromosome: Chromosome, row: int, guest: int, place: int, limit: int
-) -> int:
+def decode(shop: Shop, chromosome: Chromosome, row: int, guest: int, place: int, limit: int) -> int:
     """When a row finishes with the job `guest` at position `place`; exact only below `limit`.
 
     For the row as it is, pass NO_JOB and the row's length.

@@ -33,7 +33,7 @@ def insert_by_neh(team: Team, chromosome: Chromosome, jobs: Ints) -> None:
 
 
 def complete_at_random(team: Team, partial: Chromosome, size: int) -> Population:
-    """Chromosomes that have the jobs of `partial` in their rows and order, and the rest anywhere."""
+    """Chromosomes with the jobs of `partial` in their rows and order, and the rest anywhere."""
     population = team.blank(size)
     return population[: team.share(_scatter, size, partial, population)]
 

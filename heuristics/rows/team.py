@@ -16,7 +16,7 @@ from .decoder import evaluate
 from .shop import NEVER, new_scratch, new_shop, too_large
 from .tickets import new_tickets, tickets_drawn
 
-MAX_GENES = 50_000_000
+MAX_GENES = 20_000_000
 # Less work than this is done sooner than another thread wakes.
 _EFFORT_A_THREAD = 10_000
 
@@ -52,7 +52,7 @@ class Team:
 
     def blank(self, size: int) -> Population:
         if size * (self.problem.jobs + 2 * self.problem.factories) > MAX_GENES:
-            raise too_large(f"{size:,} chromosomes would hold more than {MAX_GENES:,} genes")
+            raise too_large(f"a population of {size:,} would hold over {MAX_GENES:,} genes")
         return empty_population(size, self.problem.jobs, self.problem.factories)
 
     def share(self, task: Callable[..., None], items: int, *arguments: object) -> int:
