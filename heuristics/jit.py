@@ -14,7 +14,7 @@ from threading import get_ident
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import caching, codegen, compiler, config, event
+from numba.core import caching, config, event
 
 from djsp.model.search import Search
 
@@ -25,23 +25,15 @@ _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrap
 
 
 def kernel(function: Function) -> Function:
-    return cast(Function, _dispatcher(function, no_cpython_wrapper=True, pipeline_class=_Callee))
+    return cast(Function, _numba.njit(function, no_cpython_wrapper=True, **_OPTIONS))
 
 
 def entry(function: Function) -> Function:
-    dispatcher = _dispatcher(function)
+    dispatcher = _numba.njit(function, **_OPTIONS)
     # With no writable cache folder numba raises, and the kernel is compiled in each process.
     with suppress(RuntimeError, OSError):
         dispatcher._cache = _SourceKeyedCache(function)
     return cast(Function, dispatcher)
-
-
-def _dispatcher(function: Callable[..., Any], **options: object) -> Any:
-    """numba would compile a callee again for each constant that it is ever passed."""
-    dispatcher = _numba.njit(function, **_OPTIONS, **options)
-    resolve, plain = dispatcher.get_call_template, _numba.types.unliteral
-    dispatcher.get_call_template = lambda args, kws: resolve(tuple(map(plain, args)), kws)
-    return dispatcher
 
 
 @contextmanager
@@ -65,32 +57,6 @@ class _Notice(event.Listener):
 
     def on_end(self, event: object) -> None:
         pass
-
-
-class _Callee(compiler.Compiler):
-    """Compiles a kernel that is only ever called by others."""
-
-    def __init__(self, *arguments: object) -> None:
-        cast(Any, super()).__init__(*arguments)
-        self.state.library = cast(Any, _CalleeLibrary)(self.state.targetctx.codegen(), "callee")
-
-
-class _CalleeLibrary(codegen.JITCodeLibrary):
-    """Each entry links in the code of its callees, and optimises and builds it all.
-
-    numba would also do so for every callee on its own, which is a third of the compile time.
-    """
-
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_specific(self) -> None:
-        linkages = [(f, f.linkage) for f in cast(Any, self).get_defined_functions()]
-        for function, _ in linkages:
-            function.linkage = "available_externally"  # LLVM emits no machine code for these.
-        cast(Any, super())._finalize_specific()
-        for function, linkage in linkages:
-            function.linkage = linkage
 
 
 class _SourceKeyedCache(caching.FunctionCache):

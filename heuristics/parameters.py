@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, fields
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, cast
 
 from djsp.model import InputError
 
@@ -31,7 +31,7 @@ class _Parameters:
             if not fits:
                 raise InputError(f"parameter {setting.name} is {value!r}. Give {wanted}.")
             # Kernels are compiled for one type: 1 must become 1.0 where a fraction is possible.
-            object.__setattr__(self, setting.name, type(setting.default)(value))  # type: ignore[call-arg]
+            object.__setattr__(self, setting.name, cast(type, setting.type)(value))
 
     def _check_order(self, lower: str, upper: str) -> None:
         low, high = getattr(self, lower), getattr(self, upper)

@@ -7,7 +7,6 @@ ways give the same schedule.
 
 import numpy as np
 
-from ..jit import entry, kernel
 from .chromosome import (
     NO_JOB,
     STALE,
@@ -19,6 +18,7 @@ from .chromosome import (
     set_finish,
 )
 from .heap import pop, push
+from .jit import entry, kernel
 from .shop import NEVER, Shop
 
 _POSITION_BITS = 6

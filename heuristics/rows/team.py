@@ -111,7 +111,7 @@ class Team:
         self.search.details["evaluations"] = dispatched // self.problem.operations
 
 
-def warm_up(search: Search, method: Callable[[Team], None]) -> None:
+def warm_up(search: Search, method: Callable[[Team], object]) -> None:
     """Compile a method's kernels, outside the time limit, by one iteration on a toy shop."""
     toy = Problem(
         first_op=np.arange(5),

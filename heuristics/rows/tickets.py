@@ -1,14 +1,14 @@
 """How threads split a batch without the interpreter: each draws the next item's number."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numba import extending, types
 
 from djsp.model.problem import Ints
 
-from ..jit import kernel
+from .jit import kernel
 from .shop import Shop
 
 SLICE = 500_000
@@ -43,4 +43,4 @@ def _atomic_increment(typing_context: Any, array: Any) -> Any:
     return types.int64(array), generate
 
 
-_increment_first: Callable[[Ints], int] = extending.intrinsic(_atomic_increment)
+_increment_first: Callable[[Ints], int] = cast(Any, extending).intrinsic(_atomic_increment)
