@@ -1,6 +1,7 @@
 """Dates and time units, as people write them."""
 
 import re
+import unicodedata
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import datetime
@@ -28,6 +29,15 @@ _YEAR_LAST = re.compile(r"(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d\d)")
 _DAY_MONTH = re.compile(r"(\d{1,2})(?:st|nd|rd|th|\.)?[ -]?([a-z]{3,9})\.?,?[ -]?(\d{4}|\d\d)")
 _MONTH_DAY = re.compile(r"([a-z]{3,9})\.? (\d{1,2})(?:st|nd|rd|th)?,? (\d{4})")
 _LONGEST_DATE = 60
+
+
+def unit_named(name: object) -> str:
+    word = unicodedata.normalize("NFKC", str(name)).strip(" .").lower()
+    if word not in UNITS:
+        raise InputError(
+            f"the time unit {quoted(name)} is unknown. Use seconds, minutes, hours or days."
+        )
+    return UNITS[word]
 
 
 def parse_date(text: str, order: Callable[[], str | None]) -> datetime | None:

@@ -17,6 +17,7 @@ _MARKS = [
 ]
 _SAMPLE_BYTES = 2**16
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
+_PADDING = re.compile(r'(?<!\x00)\x00{1,255}(?=[,;"\t\r\n])')
 _HIGH_BYTE = re.compile(rb"[\x80-\xff]")
 _INSIDE_LATIN_WORD = re.compile(r"[A-Za-z][^\x00-\x7f][a-z]|[a-z][^\x00-\x7f](?![^\x00-\x7f])")
 _OTHER_CODE_PAGES = ["cp932", "cp949", "cp950", "cp1250", "cp1251", "cp1253", "gb18030", "cp1252"]
@@ -41,6 +42,8 @@ def decode(data: bytes, encoding: str | None = None) -> Decoded:
         text, guessed = _strictly(data, encoding), True
     # DOS editors end a file with Ctrl-Z, and some exports pad it with NULs.
     text = text.rstrip("\x1a\x00").replace("\ufeff", "")
+    if "\0" in text:
+        text = _PADDING.sub("", text)
     _refuse_binary(text[:_SAMPLE_BYTES])
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
@@ -60,7 +63,7 @@ def _strictly(data: bytes, encoding: str) -> str:
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise Fault(
-            f"line {line}", f"this is not {encoding} text. Name the right one with --encoding."
+            f"line {line}", f"this is not {encoding} text. Retype it, or give --encoding."
         ) from None
 
 
@@ -89,6 +92,9 @@ def _code_page(data: bytes) -> str:
     sample = data[start : start + _SAMPLE_BYTES]
     if _is_chinese(sample):
         return "GBK"
+    mixed = sample.decode(errors="replace")
+    if 2 * mixed.count("\ufffd") <= sum(not c.isascii() for c in mixed):
+        return "UTF-8"  # Mostly so. Decoding it will name the line that is not.
     if not re.search(rb"[\x80-\x9f\xa1-\xff]{4}|[\x81\x8d\x8f\x90\x9d]", sample):
         return "Windows-1252"
     from charset_normalizer import from_bytes

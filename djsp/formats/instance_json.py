@@ -1,11 +1,10 @@
 """djsp's own instance JSON."""
 
 from collections.abc import Collection, Iterator, Mapping
-from difflib import get_close_matches
 from typing import Any
 
 from ..model import Clock, InputError, Instance, Job, Label, Operation, Time
-from .dates import UNITS, parse_date
+from .dates import parse_date, unit_named
 from .json_text import VERSION, check_header, json_bytes
 from .labels import implied_factories
 from .messages import Fault, machine_choice, quoted
@@ -59,10 +58,8 @@ def read(source: Source) -> Instance:
 def stated_clock(source: Source, document: Mapping[str, Any]) -> tuple[Any, Any]:
     """The document's time unit and origin, each None where it has none."""
     unit = document.get("time_unit")
-    if unit is not None and str(unit).lower() not in UNITS:
-        raise Fault("time_unit", f"found {quoted(unit)}. Use seconds, minutes, hours or days.")
     origin = as_origin(document.get("origin"), source.options.date_order)
-    return None if unit is None else UNITS[unit.lower()], origin
+    return None if unit is None else unit_named(unit), origin
 
 
 def note_unknown_fields(
@@ -70,6 +67,8 @@ def note_unknown_fields(
 ) -> None:
     unknown = [name for name in names if name not in known]
     for name in unknown[:_MOST_FIELDS_NOTED]:
+        from difflib import get_close_matches
+
         close = get_close_matches(str(name)[:40].lower(), known, 1, 0.7)
         hint = f' Did you mean "{close[0]}"?' if close else ""
         source.note(f"the field {quoted(name)} of {owner} is not used.{hint}")

@@ -70,7 +70,10 @@ def json_bytes(document: Mapping[str, Any]) -> bytes:
     fields = []
     for name, value in document.items():
         if isinstance(value, list) and value and isinstance(value[0], dict):
-            text = "[\n    " + ",\n    ".join(map(_compact, value)) + "\n  ]"
+            # Encoding record by record takes twice as long. No string holds a bare quote.
+            opening = "{" + _compact(next(iter(value[0]), "")) + ":"
+            records = _compact(value)[1:-1].replace("}, " + opening, "},\n    " + opening)
+            text = f"[\n    {records}\n  ]"
         else:
             text = _compact(value)
         fields.append(f"  {_compact(name)}: {text}")

@@ -4,24 +4,15 @@ import io
 import re
 import subprocess
 import sys
-import zipfile
 
 import pandas as pd
 import pytest
 
 import djsp
 from djsp.model.limits import MAX_FILE_BYTES, MAX_OPERATIONS
-from support.files import refusal, workbook
+from support.files import refusal, repacked, workbook
 
 ROWS = [["job", "machine", "duration"], ["A", "saw", 1]]
-
-
-def repacked(data, change):
-    source, output = zipfile.ZipFile(io.BytesIO(data)), io.BytesIO()
-    with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name in source.namelist():
-            archive.writestr(name, change(source.read(name)))
-    return output.getvalue()
 
 
 @pytest.mark.parametrize(

@@ -131,6 +131,11 @@ def test_day_or_month_first(read, refused):
     assert "time of day" in refused(due_dates("14:30"), **CLOCK)
 
 
+@pytest.mark.parametrize("cell", [46401.5, 20270114])
+def test_dates_that_lost_their_format_are_pointed_out(noted, cell):
+    assert "may be dates" in noted(due_dates(cell), **CLOCK)[1]
+
+
 def test_a_release_before_the_origin_is_time_zero(noted):
     instance, notes = noted(
         "job,machine,time (h),release\nA,saw,1,2027-01-01\n", origin="2027-01-04"

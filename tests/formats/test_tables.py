@@ -31,6 +31,8 @@ def with_durations(*cells, header="duration", delimiter=","):
         "sep=;\n" + CLEAN.replace(",", ";"),
         "Job shop, week 12\nPrinted 2027-01-04,,,\n\n" + CLEAN,
         "Instance week12\n" + CLEAN,
+        CLEAN.replace("\n", "\n,-,,(min)\n", 1),
+        CLEAN.replace("saw", "saw\0\0"),
         "# exported\n" + CLEAN + "# end\n",
         "JOB ID,Op No.,Work Center,Processing Time (min)\n" + BODY,
         "jobName,stepNumber,resource_id,duration_hours\n" + BODY,
@@ -66,6 +68,16 @@ def test_code_pages(noted, name, encoding):
     instance, notes = noted(CLEAN.replace("saw", name).encode(encoding))
     assert instance.machines[0] == name
     assert "--encoding" in notes
+
+
+def test_one_stray_byte_does_not_garble_a_utf8_file(refused):
+    content = CLEAN.replace("mill", "Fräse").encode().replace(b"B,", b"\xc9,")
+    assert "line 4: this is not UTF-8" in refused(content)
+
+
+def test_an_accent_stored_apart_is_the_same_letter(read):
+    content = CLEAN.replace("mill", "é", 1).replace("mill", "e\u0301")
+    assert read(content).machines == ("saw", "é")
 
 
 def test_the_encoding_option(noted):

@@ -1,3 +1,4 @@
+import io
 from datetime import date, datetime, time, timedelta
 
 import pandas as pd
@@ -5,7 +6,7 @@ import pytest
 import xlwt
 
 import djsp
-from support.files import routes, workbook
+from support.files import repacked, routes, with_notes, workbook
 
 ROWS = [
     ["Job", "Machine", "Duration"],
@@ -31,8 +32,19 @@ def test_xls_and_ods(tmp_path):
         for column, cell in enumerate(cells):
             sheet.write(row, column, cell)
     book.save(tmp_path / "shop.xls")
+    sheet.row(2).set_cell_error(3, "#DIV/0!")
+    book.save(tmp_path / "failed.xls")
+    assert "cell D3" in with_notes(djsp.read, tmp_path / "failed.xls")[1]
     pd.DataFrame(ROWS).to_excel(tmp_path / "shop.ods", header=False, index=False)
     assert [routes(djsp.read(tmp_path / f"shop.{kind}")) for kind in ("xls", "ods")] == [ROUTES] * 2
+
+
+def test_a_failed_formula_in_ods(refused):
+    output = io.BytesIO()
+    frame = pd.DataFrame({"job": ["A"], "machine": "saw", "duration": 1, "due": "#N/A"})
+    frame.to_excel(output, engine="odf", index=False)
+    failed = repacked(output.getvalue(), lambda xml: xml.replace(b'value="#N/A"', b'value=""'))
+    assert 'cell D2: due date "#N/A"' in refused(failed)
 
 
 def test_time_cells_date_cells_and_labels(read):
@@ -77,6 +89,8 @@ def test_a_sheet_of_orders_beside_the_routes(read, refused):
     [
         [["job", "O1", "O2"], ["A", 1.5, 2], ["B", 4]],
         [["Minutes"], [], ["job", "O2", "O1"], ["B", None, 4], ["A", 2, 1.5]],
+        [["O2", "O1", "job"], [2, 1.5, "A"], [None, 4, "B"]],
+        [["job", "O1", "O2"], ["A", 1.5, 2], ["B", 4], ["Total", 5.5, 2]],
         [["job", "mill", "saw"], ["A", 2, 1.5], ["B", 4]],
     ],
 )

@@ -2,6 +2,7 @@
 
 import io
 import warnings
+import zipfile
 
 import openpyxl
 import pytest
@@ -46,3 +47,12 @@ def refusal(function, *arguments, **options):
 
 def routes(instance):
     return {job.name: [tuple(step) for step in job.operations] for job in instance.jobs}
+
+
+def repacked(data, change):
+    """A workbook with `change` applied to the bytes of each of its parts."""
+    source, output = zipfile.ZipFile(io.BytesIO(data)), io.BytesIO()
+    with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name in source.namelist():
+            archive.writestr(name, change(source.read(name)))
+    return output.getvalue()

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import accumulate
+from operator import methodcaller
 from typing import Any
 
 from ...model import Clock, InputError, Instance, Schedule, ScheduledOperation, Time
@@ -24,6 +26,7 @@ _FIELDS = {
     *("late_jobs", "replan", "operations", "job_sequences", "metadata", "starts", "assignment"),
 }
 _OPERATIONS = re.compile(r'"operations"\s*:\s*\[')
+_OPENING = re.compile(r'\{(?=\s*"[^"\n]*"\s*:)')
 
 
 def read(source: Source, instance: Instance | None) -> Schedule | MachineOrders:
@@ -83,7 +86,7 @@ def _is_record(value: object) -> bool:
 def _operations(
     source: Source, given: Sequence[Any], instance: Instance | None, clock: Clock | None
 ) -> Schedule:
-    records = [r._asdict() if hasattr(r, "_asdict") else r for r in given]
+    records = [r._asdict() if isinstance(r, ScheduledOperation) else r for r in given]
     if not records:
         return Schedule((), None, instance, ())
     sheet = records_sheet(records, "operations")
@@ -94,15 +97,11 @@ def _operations(
 def _lines(text: str, records: list[dict[str, Any]]) -> list[int] | None:
     """The line where each operation opens. The parser keeps no positions."""
     start = match.end() if (match := _OPERATIONS.search(text)) else 0
-    lines: list[int] = []
-    line, counted = 1, 0
-    for opening in re.compile(r'\{\s*"[^"\n]*"\s*:').finditer(text, start):
-        if len(lines) == len(records):
-            break
-        line += text.count("\n", counted, opening.start())
-        counted = opening.start()
-        lines.append(line)
-    return lines if len(lines) == len(records) else None
+    gaps = _OPENING.split(text[start:], len(records))[:-1]
+    lines = accumulate(
+        map(methodcaller("count", "\n"), gaps), initial=text.count("\n", 0, start) + 1
+    )
+    return list(lines)[1:] if len(gaps) == len(records) else None
 
 
 def _note_factories(source: Source, stated: object, instance: Instance | None) -> None:

@@ -30,12 +30,12 @@ def matched(
 ) -> list[Label]:
     labels = known_labels(instance, role)
     known = {str(label): label for label in labels}
-    spelling = {name: name for name in names}
+    spelling = {name: name for name in dict.fromkeys(names)}
     if known and not spelling.keys() <= known.keys():
         spelling = _respelt(source, role, list(spelling), known)
     others = typed(spelling.values())
     label = {name: known.get(text, others[text]) for name, text in spelling.items()}
-    return [label[name] for name in names]
+    return list(map(label.__getitem__, names))
 
 
 def _respelt(

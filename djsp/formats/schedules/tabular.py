@@ -107,7 +107,7 @@ def _columns(table: Table, instance: Instance | None) -> Columns:
     for role in needed:
         if role not in roles:
             raise missing_column(table, role)
-    table.keep_data_rows(roles["start"], roles.values())
+    table.keep_data_rows(roles.get("machine", roles["start"]), roles.values())
     table.note_unused(roles.values())
     return {role: table.column(index) for role, index in roles.items()}
 

@@ -2,6 +2,7 @@
 
 import json
 import re
+import unicodedata
 from contextlib import suppress
 from datetime import date, time, timedelta
 from typing import TypeAlias
@@ -23,7 +24,9 @@ _TEXT_FORMULA = re.compile(r'="([^"]*)"')
 def trimmed(cell: Cell) -> Cell:
     if not isinstance(cell, str):
         return cell
-    return (cell if cell.isascii() else cell.translate(_INVISIBLE)).strip()
+    if not cell.isascii():  # macOS stores é as e and an accent.
+        cell = unicodedata.normalize("NFC", cell.translate(_INVISIBLE))
+    return cell.strip()
 
 
 def cell_text(cell: Cell) -> str:
@@ -41,7 +44,7 @@ def escaped(label: Label, formulas: bool = True) -> str:
     """
     if isinstance(label, int):
         return str(label)
-    if label != label.strip() or not label.isprintable() or _EXCEL_ESCAPE.search(label):
+    if label != trimmed(label) or not label.isprintable() or _EXCEL_ESCAPE.search(label):
         return "'" + json.dumps(label).replace("_x", "\\u005fx")
     at_risk = formulas or label.startswith(("'", '="'))
     return f"'{label}" if at_risk and _FORMULA.match(label) else label

@@ -1,9 +1,11 @@
 """CSV and its kin. The delimiter is the one under which a header appears."""
 
 import csv
+import io
 import re
+from array import array
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, islice
 from sys import intern
 
 from ..messages import Fault, past_limit
@@ -15,7 +17,7 @@ from .sheet import MAX_CELLS, MAX_ROWS, Sheet
 _DELIMITERS = {",": "comma", ";": "semicolon", "\t": "tab", "|": "bar"}
 _SPACES = {"  ": re.compile(r"\s{2,}|\t"), " ": re.compile(r"\s+")}
 _DECLARED = re.compile(r'"?sep=(.)"?[^\S\n]*\n', re.IGNORECASE)
-_LINE = re.compile(r"[^\n]*\n|[^\n]+")
+_PIECE = re.compile(r".{1,1000000}[^\n]*\n?", re.DOTALL)
 _SAMPLE_CHARACTERS = 2**17
 _SAMPLE_LINES = 60
 
@@ -58,12 +60,13 @@ def has_header(source: Source) -> bool:
 
 
 def _lines(text: str) -> Iterator[str]:
-    return (match[0] for match in _LINE.finditer(text))
+    """A piece at a time, since StringIO takes four bytes to a character."""
+    return chain.from_iterable(io.StringIO(piece[0]) for piece in _PIECE.finditer(text))
 
 
 def _parse(text: str, delimiter: str, strict: bool) -> Sheet:
     reader = csv.reader(_lines(text), delimiter=delimiter, skipinitialspace=True, strict=strict)
-    rows, lines = [], [1]
+    rows, lines = [], array("q", [1])
     try:
         for row in reader:
             rows.append(tuple(map(intern, row)))

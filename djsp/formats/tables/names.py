@@ -1,6 +1,7 @@
 """Columns of labels."""
 
 import re
+import unicodedata
 
 from ..messages import Fault, listed, quoted
 from ..source import Source
@@ -23,9 +24,16 @@ def names(source: Source, column: Column, role: str) -> list[str]:
     for name in distinct:
         if _SPREADSHEET_ERROR.fullmatch(name):
             source.note(f"the {role} {quoted(name)} looks like a failed formula.")
-        elif (other := spellings.setdefault(name.casefold(), name)) != name:
-            source.note(f"{listed([other, name])} differ only in case, and count as two {role}s.")
+        elif (
+            other := spellings.setdefault(unicodedata.normalize("NFKC", name).casefold(), name)
+        ) != name:
+            source.note(
+                f"{listed([other, name])} differ only in case or width, and count as two {role}s."
+            )
             break
+    words = [name for name in distinct if name and not name.isdecimal()]
+    if role == "machine" and len(words) == 1 and len(distinct) > 3:
+        source.note(f"{quoted(words[0])} is read as a machine, though the others are numbers.")
     return texts
 
 

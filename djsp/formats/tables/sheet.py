@@ -61,7 +61,7 @@ class Column:
             cell: cell if exact and isinstance(cell, str) else unescaped(cell_text(cell))
             for cell in set(self.cells)
         }
-        return [text[cell] for cell in self.cells]
+        return list(map(text.__getitem__, self.cells))
 
     def fault(self, cell: Cell, problem: str) -> Fault:
         return Fault(self.place(self.cells.index(cell)), problem)

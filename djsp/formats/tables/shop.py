@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import Any
 
 from ...model import Clock, InputError, Instance, Job, Label, Time
-from ..dates import UNITS
+from ..dates import unit_named
 from ..labels import typed
 from ..messages import Fault, listed, quoted
 from ..options import as_origin
@@ -55,14 +55,7 @@ def build_instance(source: Source, operations: Columns, job_tables: Sequence[Col
 
 def _stated_clock(source: Source, columns: Columns) -> tuple[str | None, datetime | None]:
     unit, origin = (_setting(columns.get(role)) for role in ("time_unit", "origin"))
-    if unit is not None and unit.lower() not in UNITS:
-        raise Fault(
-            columns["time_unit"].place(0),
-            f"the time unit {quoted(unit)} is unknown. Use seconds, minutes, hours or days.",
-        )
-    return None if unit is None else UNITS[unit.lower()], as_origin(
-        origin, source.options.date_order
-    )
+    return unit and unit_named(unit), as_origin(origin, source.options.date_order)
 
 
 def _setting(column: Column | None) -> str | None:

@@ -1,13 +1,15 @@
 """A sheet's header row, and the rows of data below it."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
+from operator import itemgetter
 
+from ..dates import UNITS
 from ..messages import Fault, past_limit, quoted
 from ..source import Source
-from .cells import cell_text, trimmed
+from .cells import Cell, cell_text, trimmed
 from .headers import Header, known_roles, parse_header
 from .sheet import MAX_CELLS, Column, Sheet, column_name
 
@@ -15,7 +17,7 @@ _ROWS_SEARCHED = 60
 _MAX_COLUMNS = 16384
 _MOST_COLUMNS_NAMED = 100
 _RULE = re.compile(r"(?:[-=_:+ ]{3,})?")  # Empty, or a line drawn under a header.
-_TOTAL = re.compile(r"(?:grand |sub)?(?:totals?|sum|summe|gesamt|合计|总计|小计):?", re.IGNORECASE)
+TOTAL = re.compile(r"(?:grand |sub)?(?:totals?|sum|summe|gesamt|合计|总计|小计):?", re.IGNORECASE)
 
 
 @dataclass
@@ -34,7 +36,10 @@ class Table:
 
     def column(self, index: int) -> Column:
         grid, header, rows = self.sheet.rows, self.headers[index], self.rows
-        cells = [grid[row][index] if index < len(grid[row]) else "" for row in rows]
+        try:
+            cells = list(map(itemgetter(index), map(grid.__getitem__, rows)))
+        except IndexError:
+            cells = [grid[row][index] if index < len(grid[row]) else "" for row in rows]
 
         def place(position: int) -> str:
             return self.sheet.place(rows[position], index, header.text)
@@ -86,7 +91,7 @@ class Table:
             return False
         if is_short and texts[0].startswith("#"):
             return False
-        is_total = len(texts) > 1 and _TOTAL.fullmatch(texts[0])
+        is_total = len(texts) > 1 and TOTAL.fullmatch(texts[0])
         is_remark = len(texts) == 1 and (in_footer or (is_short and texts[0].count(" ") > 1))
         if is_total or is_remark:
             self.source.note(f"{self.sheet.place(row)} ({quoted(texts[0])}) is not used.")
@@ -126,7 +131,19 @@ def find_table(source: Source, sheet: Sheet) -> Table | None:
     best = max(candidates, key=likeness)
     headers = [parse_header(cell) for cell in sheet.rows[best]]
     rows = list(range(best + 1, len(sheet.rows)))
+    if rows and searched > 1 and (units := _units(sheet.rows[rows[0]])):
+        headers = [h._replace(unit=units.get(index, h.unit)) for index, h in enumerate(headers)]
+        del rows[0]
     return Table(source, sheet, best, headers, known_roles(sheet.rows[best], named), rows)
+
+
+def _units(row: Sequence[Cell]) -> dict[int, str]:
+    """The columns' units, if the row below the header holds nothing else, and names no job."""
+    words = {index: cell_text(cell).strip("()[]-–").lower() for index, cell in enumerate(row)}
+    filled = {index: word for index, word in words.items() if word}
+    if 0 in filled or not all(word in UNITS for word in filled.values()):
+        return {}
+    return {index: UNITS[word] for index, word in filled.items()}
 
 
 def filled_rows(sheet: Sheet) -> Iterator[int]:

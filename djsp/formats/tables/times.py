@@ -1,11 +1,12 @@
 """Columns of times, brought to one unit."""
 
-import re
 from collections.abc import Mapping
 from datetime import datetime, time
+from typing import Any
 
 from ...model import Clock, InputError, Time
 from ...model.clock import UNIT_SECONDS
+from ...model.limits import MAX_TOTAL_TIME
 from ...model.values import as_time, tidy
 from ..messages import quoted
 from ..source import Source
@@ -15,7 +16,8 @@ from .sheet import Column
 
 _NOTHING = {"", "-", "--", "–", "—", "/", "x", "×", "na", "n/a", "nan", "none", "null", "无"}
 _MOMENTS = {"release", "due", "start", "end", "start_time", "end_time"}
-_DIGITS_OF_A_DATE = re.compile(r"20\d\d(?:0[1-9]|1[0-2])[0-3]\d")
+_SPREADSHEET_DAY_ZERO = datetime(1899, 12, 30).toordinal()
+_DAYS_AROUND = 1000
 
 
 class Times:
@@ -28,6 +30,7 @@ class Times:
         self.source = source
         self.roles = columns
         parser = QuantityParser(source.options, list(columns))
+        self.whole = {column: cells for column in columns if (cells := _whole_numbers(column))}
         self.quantities = {column: self._parse(parser, column) for column in columns}
         if parser.assumed_hours:
             source.note(
@@ -39,11 +42,12 @@ class Times:
     def values(self, column: Column, clock: Clock | None, signed: bool) -> list[Time | None]:
         """In the shop's unit, with None for an empty cell."""
         role = self.roles[column]
+        if clock and clock.origin and role in _MOMENTS:
+            self._note_dates_as_numbers(column, clock.origin)
+        if column in self.whole:
+            return list(self.whole[column])
         times: dict[Cell, Time] = {}
         for cell, quantity in self.quantities[column].items():
-            if type(quantity) is int and 0 <= quantity < 10**7 and column.unit is None:
-                times[cell] = quantity
-                continue
             try:
                 value = self._convert(quantity, column, clock)
                 times[cell] = as_time(value, f"the {_spoken(role)}", signed=signed)
@@ -54,7 +58,20 @@ class Times:
     def has_only_dates(self, column: Column) -> bool:
         return all(isinstance(value, datetime) for value in self.quantities[column].values())
 
+    def _note_dates_as_numbers(self, column: Column, origin: datetime) -> None:
+        """A date that has lost its format is 20270104, or a spreadsheet's count of days."""
+        today = origin.toordinal() - _SPREADSHEET_DAY_ZERO
+        values = self.quantities[column].values()
+        numbers = [n for n in values if isinstance(n, (int, float)) and abs(n) < MAX_TOTAL_TIME]
+        if numbers and all(abs(n - today) < _DAYS_AROUND or n // 10**6 == 20 for n in numbers):
+            self.source.note(
+                f"{quoted(column.header)} has numbers that may be dates without their format. "
+                "They are read as numbers. Write a date as 2027-01-04."
+            )
+
     def _parse(self, parser: QuantityParser, column: Column) -> dict[Cell, Quantity]:
+        if whole := self.whole.get(column):  # The extremes tell all that is asked of such a column.
+            return {number: number for number in (min(whole), max(whole))}
         quantities = {}
         for cell, value in column.distinct().items():
             if isinstance(value, str) and value.lower() in _NOTHING:
@@ -112,15 +129,6 @@ class Times:
                     "a date with it, or a plain number."
                 )
             return tidy(quantity.seconds / unit_seconds)
-        if (
-            origin
-            and role in ("release", "due")
-            and _DIGITS_OF_A_DATE.fullmatch(cell_text(quantity))
-        ):
-            self.source.note(
-                f"{quoted(column.header)} has numbers that look like dates, and are read as "
-                "numbers. Write a date as 2027-01-04."
-            )
         if column.unit in UNIT_SECONDS and column.unit != self.unit:
             number = as_time(quantity, f"the {_spoken(role)}", signed=True)
             return tidy(number * UNIT_SECONDS[column.unit] / unit_seconds)
@@ -135,6 +143,19 @@ class Times:
             self.source.note("a release date before the origin counts as time 0.")
             return 0
         return value
+
+
+def _whole_numbers(column: Column) -> list[int]:
+    """The quick way through the usual column: only plain whole numbers. Else nothing."""
+    cells: list[Any] = column.cells
+    types = set(map(type, cells))
+    if types == {str} and all(cells) and max(map(len, cells)) < 15:
+        digits = "".join(cells)
+        cells = list(map(int, cells)) if digits.isascii() and digits.isdigit() else []
+    elif types != {int}:
+        return []
+    fits = cells and column.unit is None and 0 <= min(cells) <= max(cells) <= MAX_TOTAL_TIME
+    return cells if fits else []
 
 
 def _spoken(role: str) -> str:

@@ -9,7 +9,8 @@ from .cells import Cell, cell_text
 from .headers import parse_header
 from .layouts import Columns, unfolded
 from .sheet import Column, Sheet
-from .table import filled_rows
+from .table import TOTAL, filled_rows
+from .vocabulary import INSTANCE
 
 _MACHINES = re.compile(r"machine|rout|sequence|resource|机器|设备|路线|顺序", re.IGNORECASE)
 _DURATIONS = re.compile(r"time|duration|processing|时间|工时", re.IGNORECASE)
@@ -39,7 +40,7 @@ def _corner(sheet: Sheet) -> str:
 class _Matrix:
     """A sheet's filled area, less any title above it."""
 
-    def __init__(self, sheet: Sheet) -> None:
+    def __init__(self, source: Source, sheet: Sheet) -> None:
         self.sheet = sheet
         rows = list(filled_rows(sheet))
         widths = [sum(cell != "" for cell in sheet.rows[row]) for row in rows]
@@ -49,6 +50,8 @@ class _Matrix:
         self.columns = [c for c in range(width) if any(self.text(row, c) for row in self.rows)]
         if not self.rows:
             raise Fault(f"sheet {quoted(sheet.name)}", "it is empty.")
+        if len(self.rows) > 2 and TOTAL.fullmatch(self.left[-1]):
+            source.note(f"{sheet.place(self.rows.pop())}, a total, is not used.")
         self.headers = [""] * len(self.columns)
         self.unit = parse_header(sheet.name).unit or parse_header(_corner(sheet)).unit
 
@@ -64,6 +67,9 @@ class _Matrix:
         return [self.text(row, self.columns[0]) for row in self.rows]
 
     def take_headers(self) -> None:
+        """A column that is headed as the jobs' comes to the front."""
+        top = dict(zip(self.columns, self.top, strict=True))
+        self.columns.sort(key=lambda column: parse_header(top[column]).key not in INSTANCE["job"])
         self.headers, self.rows = self.top, self.rows[1:]
 
     def take_jobs(self) -> Column:
@@ -81,7 +87,7 @@ class _Matrix:
 
 
 def operation_columns(source: Source, machine_sheet: Sheet, time_sheet: Sheet) -> Columns:
-    machines, times = _Matrix(machine_sheet), _Matrix(time_sheet)
+    machines, times = _Matrix(source, machine_sheet), _Matrix(source, time_sheet)
     if _is_heading(machines.top[1:], times.top[1:]) and len(times.rows) > 1:
         machines.take_headers()
         times.take_headers()

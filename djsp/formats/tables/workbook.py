@@ -11,7 +11,7 @@ from ...model.limits import MAX_FILE_BYTES
 from ..messages import listed, quoted
 from ..source import Source
 from .cells import UNCALCULATED
-from .sheet import MAX_CELLS, Sheet
+from .sheet import MAX_CELLS, Sheet, letters
 
 _ZIP_MARK = b"PK\x03\x04"
 _OLD_EXCEL_MARK = b"\xd0\xcf\x11\xe0"
@@ -20,6 +20,13 @@ _MEMORY_PER_BYTE = 12
 _ERROR_CELL = re.compile(rb'(<c\b[^<>]*\bt=)"e"')
 _NO_RESULT = re.compile(
     rb'<c( r="\w+")(?![^<>]*\bt="str")[^<>]*><f\b[^<>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
+)
+_ODS_ERROR = re.compile(rb' office:string-value=""(?=[^<>]*><text:p>(?:#|Err:))')
+_SHEET_PART = re.compile(r"worksheets/|^content\.xml$")
+# The xls records of an error value and of a formula that gave one, around the row and column.
+_XLS_ERROR = re.compile(
+    rb"\x05\x02\x08\x00(...)\x00...\x01|\x06\x00..(...)\x00..\x02\x00.\x00\x00\x00\xff\xff",
+    re.DOTALL,
 )
 _DAMAGED = (
     "it does not open as a workbook: it may be cut short, need a password, or be past the limit "
@@ -38,6 +45,8 @@ def read_sheets(source: Source) -> list[Sheet]:
     data, size = source.data, len(source.data)
     if data.startswith(_ZIP_MARK):
         data, size = _checked_archive(data)
+    else:
+        _note_xls_failure(source)
     sheets = _run_calamine(data, _BASE_MEMORY + _MEMORY_PER_BYTE * size)
     wanted, source.member = source.member or source.options.sheet, None
     if wanted is None:
@@ -69,7 +78,7 @@ def _checked_archive(data: bytes) -> tuple[bytes, int]:
         raise
     except Exception:  # zipfile and each of its compressors have errors of their own.
         raise InputError(_DAMAGED) from None
-    marked = {name: _mark_failures(xml) for name, xml in parts.items() if "worksheets/" in name}
+    marked = {name: _mark_failures(xml) for name, xml in parts.items() if _SHEET_PART.search(name)}
     if all(xml == parts[name] for name, xml in marked.items()):
         return data, size
     output = io.BytesIO()
@@ -84,7 +93,14 @@ def _mark_failures(xml: bytes) -> bytes:
         xml = _ERROR_CELL.sub(rb'\1"str"', xml)
     if b"<f" in xml:
         xml = _NO_RESULT.sub(rb'<c\1 t="str"><v>' + UNCALCULATED.encode() + b"</v></c>", xml)
-    return xml
+    return _ODS_ERROR.sub(b"", xml)
+
+
+def _note_xls_failure(source: Source) -> None:
+    if match := _XLS_ERROR.search(source.data):
+        spot = match[1] or match[2]
+        cell = f"{letters(spot[2])}{int.from_bytes(spot[:2], 'little') + 1}"
+        source.note(f"failed formulas, such as in cell {cell} of a sheet, are read as empty.")
 
 
 def _run_calamine(data: bytes, memory: int) -> list[Sheet]:

@@ -8,7 +8,7 @@ from . import matrices, standard
 from .rows import NUMBERS_LINE, Block, parse_block, take_header
 
 _ORLIB_HEADING = re.compile(r"^[^\S\n]*+instance[^\S\n]+(\S+)[^\S\n]*$", re.MULTILINE | re.I)
-_TAILLARD_HEADING = re.compile(r"^[^\S\n]*+nb of jobs\b.*()", re.MULTILINE | re.I)
+_TAILLARD_HEADING = re.compile(r"^[^\S\n]*+nb\sof\sjobs\b.*()", re.MULTILINE | re.I)
 _SAMPLE = 2**16
 
 

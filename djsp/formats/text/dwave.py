@@ -8,13 +8,13 @@ from ..source import Source
 from . import standard
 from .rows import Row, check_machine_count, parse_block
 
-_HEADING = re.compile(r"^[^\S\n]*+job id\s+machine\s+dur\b", re.MULTILINE | re.IGNORECASE)
+_HEADING = re.compile(r"^[^\S\n]*+job\sid\s+machine\s+dur\b", re.MULTILINE | re.IGNORECASE)
 _SAMPLE = 4096
 
 
 def recognises(source: Source) -> bool:
     sample = source.text[:_SAMPLE]
-    return "num of jobs" in sample.lower() and _HEADING.search(sample) is not None
+    return "num of jobs" in " ".join(sample.lower().split()) and _HEADING.search(sample) is not None
 
 
 def read(source: Source) -> Instance:

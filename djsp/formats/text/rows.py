@@ -15,8 +15,8 @@ _LINE = re.compile(r"\S[^\n]*")
 _COMMENT = re.compile(r"#|//|%")
 _NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?")
 _RULE = re.compile(r"(?:[-+=*_ ]{3,}|EOF)++", re.IGNORECASE)
-_CAPTION = re.compile(r"(?:processing )?(times?|durations?|machines?)\s*:?", re.IGNORECASE)
-_STATED = re.compile(r"#\s*(?:num of )?(factories|jobs|machines)\s*[:=]\s*(\d{1,18})\s*", re.I)
+_CAPTION = re.compile(r"(?:processing\s)?(times?|durations?|machines?)\s*:?", re.IGNORECASE)
+_STATED = re.compile(r"#\s*(?:num\sof\s)?(factories|jobs|machines)\s*[:=]\s*(\d{1,18})\s*", re.I)
 _MAX_NUMBERS = 5 * MAX_OPERATIONS
 _CHUNK = 2**20
 
