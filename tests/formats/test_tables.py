@@ -60,7 +60,7 @@ def test_the_same_as_a_clean_table(noted, content):
     ("name", "encoding"),
     [
         *((name, "cp1252") for name in ["Fräse", "Größe", "Produção", "Öl", "Café", "a–b", "Süß"]),
-        *((name, "gbk") for name in ["车床", "磨", "1号机", "A线", "数控车床M1"]),
+        *((name, "gbk") for name in ["车床", "钻", "1号机", "A线", "数控车床M1"]),
         ("Токарный станок с числовым управлением", "cp1251"),
     ],
 )
