@@ -3,6 +3,7 @@
 import inspect
 import math
 import os
+import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from numbers import Integral, Real
@@ -11,6 +12,7 @@ from typing import Any, NamedTuple
 from .bounds import lower_bound
 from .instances import best_known
 from .model import (
+    DjspWarning,
     InputError,
     Instance,
     Interrupted,
@@ -81,6 +83,9 @@ def gap(
     check_options(settings, method, schedule is not None, runs, exact_time_limit)
     shop = as_instance(instance, factories)
     if schedule is not None:
+        if time_limit is not None or iterations is not None:
+            text = "a given schedule needs no run, so only the exact time limit applies."
+            warnings.warn(text, DjspWarning, stacklevel=2)
         subject = schedule if isinstance(schedule, (str, os.PathLike)) else "the schedule"
         given = _believed(str(subject), shop, schedule, tolerance)
         name, heuristic = "schedule", iter([given])

@@ -37,6 +37,11 @@ def test_a_schedules_idle_time_counts_against_it():
     assert (found.makespans, found.optimum, found.gap_percent) == ((9,), 6, 50)
 
 
+def test_a_time_limit_beside_a_schedule_is_not_dropped_in_silence():
+    with pytest.warns(djsp.DjspWarning, match="only the exact time limit"):
+        djsp.gap(SHOP, schedule=djsp.Schedule(PLAN), time_limit=5)
+
+
 def test_a_coarse_schedule_is_compared_under_its_tolerance():
     found = djsp.gap(SHOP, schedule=changed(1, start=3.99), tolerance=0.02)
     assert (found.optimum, found.gap_percent) == (6, 0)

@@ -2,6 +2,7 @@
 
 import re
 import signal
+import sys
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -99,6 +100,9 @@ def gap(
         raise
     options |= {"runs": runs, "exact_time_limit": exact_time_limit, "tolerance": tolerance}
     compare = partial(comparing.gap, method=method, schedule=given, **options)
+    if sys.stderr is not None and sys.stderr.isatty():
+        first = "" if schedule else f"{count(runs, 'run')} of {name}, then "
+        note(f"For each case: {first}up to {exact_time_limit:g} s to prove the optimum.")
     _Session(compare, schedule, max_gap, reporting, as_json).run(cases)
 
 
