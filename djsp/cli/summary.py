@@ -28,7 +28,7 @@ def summary(result: Result) -> list[str]:
     if result.objective == "lateness":
         rows.append(("largest lateness", length(result.value, clock)))
     rows += [
-        ("lower bound", number(result.lower_bound)),
+        ("lower bound", length(result.lower_bound, clock)),
         ("status", "optimal" if result.status == "optimal" else f"feasible, gap at most {gap}"),
         ("method", f"{result.method}, seed {result.seed}, {result.seconds:.1f} s"),
     ]

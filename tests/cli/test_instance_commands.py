@@ -62,7 +62,7 @@ def test_generate_refuses_a_size_past_the_limits(cli):
 @pytest.mark.parametrize("name", ["orders.xlsx", "orders.csv"])
 def test_the_example_is_readable_and_never_replaces_a_file(cli, name):
     assert cli("example", "-o", name).status == 0
-    assert cli("info", name, "--origin", "2027-01-04T06:00").status == 0
+    assert cli("info", name).status == 0
     Path(name).write_text("filled in")
     assert cli("example", "-o", name).status == 2
     assert Path(name).read_text() == "filled in"

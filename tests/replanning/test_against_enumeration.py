@@ -37,10 +37,10 @@ def loose_plan(instance, draw):
     return Schedule(rows)
 
 
-def case(seed):
+def case(seed, size):
     """Yesterday's book lacks the first job, or today's lacks the last, or both, or neither."""
     draw = random.Random(seed)
-    shop = random_shop(seed, jobs=5, factories=2, features=feature_mix(seed))
+    shop = random_shop(seed, factories=2, features=feature_mix(seed), **size)
     yesterday = replace(shop, jobs=shop.jobs[draw.randint(0, 1) :])
     today = replace(shop, jobs=shop.jobs[: len(shop.jobs) - draw.randint(0, 1)])
     old = loose_plan(yesterday, draw)
@@ -97,10 +97,12 @@ def optimum(instance: Instance, old, now, down, objective):
     return min(best(factories, places, ends, holds, set()) for factories in product(*choices))
 
 
-@pytest.mark.parametrize("first", [0, 64])
-def test_the_new_plan_keeps_the_past_and_is_optimal(first):
+@pytest.mark.parametrize(
+    ("first", "size"), [(0, {"jobs": 4, "route": 3}), (64, {"jobs": 5, "route": 2})]
+)
+def test_the_new_plan_keeps_the_past_and_is_optimal(first, size):
     for seed in range(first, first + 64):
-        instance, old, now, down, objective = case(seed)
+        instance, old, now, down, objective = case(seed, size)
         result = djsp.replan(
             instance, old, now, "milp", down=down, objective=objective, workers=1, time_limit=60
         )

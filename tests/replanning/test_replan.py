@@ -227,3 +227,9 @@ def test_a_book_that_moved_on_by_one_job_is_not_taken_for_a_count_from_one(tmp_p
     path.write_text("job,operation,machine,start,end\n0,0,saw,0,3\n1,0,saw,3,6\n")
     result = djsp.replan(Instance([Job(number, [("saw", 3)]) for number in (1, 2)]), path, 4)
     assert (result.cancelled, result.added, starts(result)) == ((0,), (2,), {"10": 3, "20": 6})
+
+
+def test_an_operation_that_is_deleted_from_the_plan_runs_again():
+    with pytest.warns(DjspWarning, match="job A operation 1.* is not in the schedule"):
+        result = replan([A], ROWS[:1], now=6, down={(0, "mill"): 10})
+    assert starts(result) == {"A0": 0, "A1": 10}

@@ -1,0 +1,62 @@
+# Each target installs what it needs into .venv. Choose the interpreter with PYTHON=python3.13.
+PYTHON ?= python3
+VENV = .venv
+BIN = $(VENV)/bin
+# Skipping bytecode for modules that are never imported saves much of the installing time.
+INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile \
+	--constraint constraints.txt
+DEMO = build/demo
+
+.PHONY: help install demo test lint links clean
+
+help:
+	@echo "make install  install djsp into $(VENV)"
+	@echo "make demo     solve a Taillard case, validate it, and measure MBGA's gap"
+	@echo "make test     run the tests; give pytest arguments as ARGS=\"-k replan\""
+	@echo "make lint     check style, types and import rules"
+	@echo "make clean    remove $(VENV) and everything that was built"
+
+install: $(VENV)/has-djsp
+
+demo: $(VENV)/has-djsp
+	@mkdir -p $(DEMO)
+	$(BIN)/djsp solve ta01 -f 2 --time-limit 10 -o $(DEMO)/ta01.json
+	$(BIN)/djsp validate ta01 $(DEMO)/ta01.json -f 2
+	$(BIN)/djsp gap ta01 -f 2 --method mbga --runs 1 --time-limit 2
+
+test: $(VENV)/has-test
+	$(BIN)/python -m pytest --quiet --numprocesses 2 $(ARGS)
+
+lint: $(VENV)/has-lint links
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	cd build/links && ../../$(BIN)/mypy --config-file ../../pyproject.toml --cache-dir ../../.mypy_cache -p djsp
+	cd build/links && ../../$(BIN)/lint-imports ../../pyproject.toml --no-cache --no-logo
+
+# mypy and import-linter do not see pyproject.toml's mapping of five folders onto one package.
+links:
+	rm -rf build/links
+	find djsp exact heuristics instances validation -name '*.py' -o -name py.typed | \
+	while read -r file; do \
+		link="build/links/djsp/$${file#djsp/}"; \
+		mkdir -p "$${link%/*}" && ln -s "$(CURDIR)/$$file" "$$link" || exit 1; \
+	done
+
+clean:
+	rm -rf $(VENV) build dist djsp.egg-info .mypy_cache .pytest_cache .ruff_cache
+
+$(VENV)/pyvenv.cfg:
+	@$(PYTHON) -c 'import sys; sys.exit("djsp needs Python 3.11 or newer. Name one, as in: make PYTHON=python3.12" if sys.version_info < (3, 11) else 0)'
+	$(PYTHON) -m venv $(VENV) || { rm -f $@; exit 1; }
+
+$(VENV)/has-djsp: $(VENV)/pyvenv.cfg pyproject.toml constraints.txt
+	$(INSTALL) --editable .
+	@touch $@
+
+$(VENV)/has-test: $(VENV)/pyvenv.cfg pyproject.toml constraints.txt
+	$(INSTALL) --editable '.[test,cluster]'
+	@touch $@ $(VENV)/has-djsp
+
+$(VENV)/has-lint: $(VENV)/pyvenv.cfg pyproject.toml constraints.txt
+	$(INSTALL) --editable '.[test,cluster,lint]'
+	@touch $@ $(VENV)/has-test $(VENV)/has-djsp
