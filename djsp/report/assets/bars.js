@@ -4,7 +4,7 @@
 
 const BAR_HEIGHT = 0.8;
 const LABEL_SIZE = 11;
-const MOST_LABELS = 2500;
+const MOST_LABELS = 4000;
 
 const rowOf = new Int32Array(bars.left.length);
 rows.reduce((first, row, index) => {

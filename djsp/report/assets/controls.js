@@ -86,7 +86,10 @@ function listenToTools() {
     later: () => zoomBy(1, 0.5),
     "zoom-in": () => zoomBy(0.5, 0),
     "zoom-out": () => zoomBy(2, 0),
-    critical: clearAndLetGo,
+    critical: () => {
+      clearAndLetGo();
+      if (byId("critical").checked) reveal(bars.critical, 1);
+    },
     reset: showAll,
   };
   for (const [id, action] of Object.entries(clicks)) byId(id).addEventListener("click", action);

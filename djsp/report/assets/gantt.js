@@ -117,7 +117,7 @@ function draw() {
   lines.forEach(({ row }, y) => row && (row.y = y));
 
   const width = gantt.clientWidth;
-  const margin = { l: Math.min(labelWidth + 34, width / 2), r: 12, t: 0, b: clock ? 62 : 46 };
+  const margin = { l: Math.min(labelWidth + 34, width / 2), r: 20, t: 0, b: clock ? 62 : 46 };
   const pixels = Math.max(width - margin.l - margin.r, 50);
   const [from, to] = view.range;
   const row = Math.max(17, Math.min(34, Math.floor(620 / lines.length)));
@@ -126,7 +126,7 @@ function draw() {
 
   const { shapes, traces } = barLayers(lines, frame);
   const [titles, marks] = [headings(lines), milestones(frame)];
-  const ticks = timeTicks(view.range, pixels);
+  const ticks = rows.length ? timeTicks(view.range, pixels) : { visible: false };
   const xaxis = { ...ticks, type: "linear", range: [from, to], tickangle: 0, zeroline: false };
   const shared = { width, font: FONT, showlegend: false, hovermode: false };
   const layout = {
