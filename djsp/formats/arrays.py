@@ -11,8 +11,6 @@ from ..model.limits import MAX_OPERATIONS
 from .messages import Fault, machine_choice, past_limit
 from .source import Source
 
-NPY_MARK = b"\x93NUMPY"
-
 Matrix = list[list[Any]]
 
 

@@ -4,19 +4,16 @@ from dataclasses import replace
 from typing import Any
 
 from ..model import InputError, Instance
-from .arrays import as_matrix, from_matrices
-from .instance_json import note_unknown_fields
+from .json_fields import note_unknown_fields
 from .source import Source
-from .tables.instances import read_sheets
-from .tables.sheet import records_sheet
 
 _JOB_SHOP_LIB_FIELDS = {"name", "duration_matrix", "machines_matrix", "metadata"}
 _SCHEDULEOPT_FIELDS = {"instance", "family", "family_long", "year", "machines", "jobs", "data"}
 
 
-def is_job_shop_lib(document: Any) -> bool:
+def is_job_shop_lib(source: Source) -> bool:
     """One instance, or a collection by name. A saved schedule has its instance inside too."""
-    if not isinstance(document, dict):
+    if not source.is_json or not isinstance(document := source.document, dict):
         return False
     return any(map(_has_matrices, [document, *document.values()]))
 
@@ -26,8 +23,10 @@ def _has_matrices(value: Any) -> bool:
 
 
 def read_job_shop_lib(source: Source) -> Instance:
+    from .arrays import as_matrix, from_matrices
+
     document = source.document
-    if not is_job_shop_lib(document):
+    if not is_job_shop_lib(source):
         raise InputError('the JSON has no "duration_matrix", so it is not job_shop_lib\'s.')
     if not _has_matrices(document):
         names = [name for name, value in document.items() if _has_matrices(value)]
@@ -47,14 +46,18 @@ def _is_blank(value: Any) -> bool:
     return isinstance(value, list) and all(isinstance(row, list) and not any(row) for row in value)
 
 
-def is_scheduleopt(document: Any) -> bool:
+def is_scheduleopt(source: Source) -> bool:
     """A bare list of such records, as pandas writes it, counts too."""
+    document = source.document if source.is_json else None
     records = document.get("data") if isinstance(document, dict) else document
     return isinstance(records, list) and bool(records) and isinstance(records[0], dict)
 
 
 def read_scheduleopt(source: Source) -> Instance:
-    if not is_scheduleopt(source.document):
+    from .tables.instances import read_sheets
+    from .tables.sheet import records_sheet
+
+    if not is_scheduleopt(source):
         raise InputError('the JSON has no list of operations under "data".')
     document = source.document if isinstance(source.document, dict) else {"data": source.document}
     note_unknown_fields(source, document, _SCHEDULEOPT_FIELDS, "the instance")

@@ -1,14 +1,14 @@
 """djsp's own instance JSON."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ..model import Clock, InputError, Instance, Job, Label, Operation, Time
-from .dates import parse_date, unit_named
+from .dates import parse_date
+from .json_fields import clock_fields, note_unknown_fields, stated_clock
 from .json_text import VERSION, check_header, json_bytes
 from .labels import implied_factories
 from .messages import Fault, machine_choice, quoted
-from .options import as_origin
 from .source import Source
 
 FORMAT = "djsp-instance"
@@ -19,7 +19,6 @@ _SHOP_FIELDS = {
 }
 _JOB_FIELDS = {"name", "operations", "release", "due", "factories", "delivery"}
 _OPERATION_FIELDS = {"machine", "duration"}
-_MOST_FIELDS_NOTED = 20
 
 
 def read(source: Source) -> Instance:
@@ -53,27 +52,6 @@ def read(source: Source) -> Instance:
         machines if isinstance(machines, list) else (),
         clock,
     )
-
-
-def stated_clock(source: Source, document: Mapping[str, Any]) -> tuple[Any, Any]:
-    """The document's time unit and origin, each None where it has none."""
-    unit = document.get("time_unit")
-    origin = as_origin(document.get("origin"), source.options.date_order)
-    return None if unit is None else unit_named(unit), origin
-
-
-def note_unknown_fields(
-    source: Source, names: Collection[str], known: Collection[str], owner: str
-) -> None:
-    unknown = [name for name in names if name not in known]
-    for name in unknown[:_MOST_FIELDS_NOTED]:
-        from difflib import get_close_matches
-
-        close = get_close_matches(str(name)[:40].lower(), known, 1, 0.7)
-        hint = f' Did you mean "{close[0]}"?' if close else ""
-        source.note(f"the field {quoted(name)} of {owner} is not used.{hint}")
-    if len(unknown) > _MOST_FIELDS_NOTED:
-        source.note(f"{len(unknown) - _MOST_FIELDS_NOTED:,} more fields of {owner} are not used.")
 
 
 class _JobReader:
@@ -166,13 +144,6 @@ def needs_machine_list(instance: Instance) -> bool:
     if all(isinstance(machine, int) for machine in used):
         used.sort()
     return tuple(used) != instance.machines
-
-
-def clock_fields(clock: Clock | None) -> dict[str, str]:
-    if clock is None:
-        return {}
-    origin = {} if clock.origin is None else {"origin": clock.origin.isoformat()}
-    return {**origin, "time_unit": clock.unit}
 
 
 def _job_fields(job: Job) -> dict[str, Any]:

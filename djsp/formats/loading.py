@@ -1,23 +1,33 @@
 """Open a file or a Python value, and hand it to the reader of its format."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any, TypedDict, Unpack
 
 from ..model import InputError, Instance, Schedule
 from ..model.orders import MachineOrders
-from . import arrays
 from .decoding import is_utf8
 from .files import read_bytes
 from .messages import quoted
 from .options import ReadOptions, as_origin
-from .registry import ALIASES, INSTANCE_FORMATS, SCHEDULE_FORMATS, Format, Reader
-from .schedules import tabular
+from .registry import (
+    ALIASES,
+    INSTANCE_FORMATS,
+    SCHEDULE_FORMATS,
+    Format,
+    InstanceReader,
+    Reader,
+    ScheduleReader,
+    lazy,
+)
 from .source import Source
-from .tables import instances
-from .tables.sheet import frame_sheet, is_frame
+
+_read_array: Callable[[Source, Any], Instance] = lazy("arrays.read_array")
+_read_pair: Callable[[Source, Any], Instance] = lazy("arrays.read_pair")
+_read_instance_frame: InstanceReader = lazy("tables.instances.read_frame")
+_read_schedule_frame: ScheduleReader = lazy("schedules.tabular.read_frame")
 
 
 class Keywords(TypedDict, total=False):
@@ -70,8 +80,8 @@ def load_schedule(
     if source.options.encoding and is_utf8(source.data):
         source.options = replace(source.options, encoding=None)
     with source.reading():
-        if is_frame(given):
-            return tabular.read_sheets(source, [frame_sheet(given)], instance)
+        if _is_frame(given):
+            return _read_schedule_frame(source, instance)
         return _reader(source, SCHEDULE_FORMATS)(source, instance)
 
 
@@ -98,13 +108,17 @@ def _open(given: Any, options: ReadOptions) -> Source:
 def _instance(source: Source, given: Any) -> Instance:
     if source.data or isinstance(given, dict):
         return _reader(source, INSTANCE_FORMATS)(source)
-    if is_frame(given):
-        return instances.read_sheets(source, [frame_sheet(given)])
+    if _is_frame(given):
+        return _read_instance_frame(source)
     if hasattr(given, "ndim"):
-        return arrays.read_array(source, given)
+        return _read_array(source, given)
     if isinstance(given, (list, tuple)):
-        return arrays.read_pair(source, given)
+        return _read_pair(source, given)
     raise InputError("give a benchmark's name, a path, a DataFrame or a pair of arrays.")
+
+
+def _is_frame(value: object) -> bool:
+    return hasattr(value, "itertuples") and hasattr(value, "columns")
 
 
 def _with_factories(source: Source, instance: Instance, count: int) -> Instance:

@@ -1,16 +1,12 @@
 """Every format, by name or by suffix. A new one joins by one entry in one of these tables."""
 
 from collections.abc import Callable, Mapping
-from functools import partial
-from typing import Generic, NamedTuple, TypeAlias, TypeVar
+from importlib import import_module
+from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
 
 from ..model import Instance, Result, Schedule
 from ..model.orders import MachineOrders
-from . import arrays, foreign_json, instance_json
-from .schedules import document, from_json, matrices, rows, tabular
 from .source import Source
-from .tables import delimited, instance_rows, instances, workbook
-from .text import collections, dwave, shapes, standard
 
 Reader = TypeVar("Reader")
 InstanceReader: TypeAlias = Callable[[Source], Instance]
@@ -21,39 +17,48 @@ class Format(NamedTuple, Generic[Reader]):
     """The first format that `recognises` a file reads it. Without that test, --format must ask."""
 
     read: Reader
-    recognises: Callable[[Source], object] | None = None
+    recognises: Callable[[Source], bool] | None = None
 
 
-def _is_workbook(source: Source) -> bool:
-    return workbook.workbook_kind(source.data) is not None
+def lazy(name: str, **keywords: object) -> Callable[..., Any]:
+    """A function of this package, imported when called: a command needs few of them."""
+    module, _, function = name.rpartition(".")
 
+    def call(*arguments: object) -> Any:
+        return getattr(import_module(f"{__package__}.{module}"), function)(*arguments, **keywords)
 
-def _json_where(test: Callable[[object], bool]) -> Callable[[Source], bool]:
-    return lambda source: source.is_json and test(source.document)
+    return call
 
 
 INSTANCE_FORMATS: Mapping[str, Format[InstanceReader]] = {
-    "workbook": Format(instances.read_workbook, _is_workbook),
-    "npy": Format(arrays.read_npy, lambda source: source.data.startswith(arrays.NPY_MARK)),
+    "workbook": Format(lazy("tables.instances.read_workbook"), lambda source: source.is_workbook),
+    "npy": Format(lazy("arrays.read_npy"), lambda source: source.data.startswith(b"\x93NUMPY")),
     "job_shop_lib": Format(
-        foreign_json.read_job_shop_lib, _json_where(foreign_json.is_job_shop_lib)
+        lazy("foreign_json.read_job_shop_lib"), lazy("foreign_json.is_job_shop_lib")
     ),
-    "scheduleopt": Format(foreign_json.read_scheduleopt, _json_where(foreign_json.is_scheduleopt)),
-    "json": Format(instance_json.read, lambda source: source.is_json),
-    "taillard": Format(collections.read_taillard, collections.is_taillard),
-    "orlib": Format(collections.read_orlib, collections.is_orlib),
-    "dwave": Format(dwave.read, dwave.recognises),
-    "csv": Format(instances.read_text, delimited.looks_like_table),
-    "text": Format(shapes.read, lambda source: True),
-    **{name: Format(partial(shapes.read, shape=name)) for name in shapes.SHAPES},
+    "scheduleopt": Format(
+        lazy("foreign_json.read_scheduleopt"), lazy("foreign_json.is_scheduleopt")
+    ),
+    "json": Format(lazy("instance_json.read"), lambda source: source.is_json),
+    "taillard": Format(
+        lazy("text.collections.read_taillard"), lazy("text.collections.is_taillard")
+    ),
+    "orlib": Format(lazy("text.collections.read_orlib"), lazy("text.collections.is_orlib")),
+    "dwave": Format(lazy("text.dwave.read"), lazy("text.dwave.recognises")),
+    "csv": Format(lazy("tables.instances.read_text"), lazy("tables.delimited.looks_like_table")),
+    "text": Format(lazy("text.shapes.read"), lambda source: True),
+    "standard": Format(lazy("text.shapes.read", shape="standard")),
+    "matrices": Format(lazy("text.shapes.read", shape="matrices")),
+    "fjs": Format(lazy("text.shapes.read", shape="fjs")),
+    "flowshop": Format(lazy("text.shapes.read", shape="flowshop")),
 }
 
 SCHEDULE_FORMATS: Mapping[str, Format[ScheduleReader]] = {
-    "workbook": Format(tabular.read_workbook, _is_workbook),
-    "json": Format(from_json.read, lambda source: source.is_json),
-    "csv": Format(tabular.read_text, delimited.has_header),
-    "orders": Format(matrices.read_as_orders, lambda source: True),
-    "starts": Format(matrices.read_as_starts),
+    "workbook": Format(lazy("schedules.tabular.read_workbook"), lambda source: source.is_workbook),
+    "json": Format(lazy("schedules.from_json.read"), lambda source: source.is_json),
+    "csv": Format(lazy("schedules.tabular.read_text"), lazy("tables.delimited.has_header")),
+    "orders": Format(lazy("schedules.matrices.read_as_orders"), lambda source: True),
+    "starts": Format(lazy("schedules.matrices.read_as_starts")),
 }
 
 ALIASES = {
@@ -63,16 +68,16 @@ ALIASES = {
 }
 
 INSTANCE_WRITERS: Mapping[str, Callable[[Instance], bytes]] = {
-    ".json": instance_json.write,
-    ".txt": standard.write,
-    ".csv": instance_rows.write_csv,
-    ".tsv": instance_rows.write_tsv,
-    ".xlsx": instance_rows.write_workbook,
+    ".json": lazy("instance_json.write"),
+    ".txt": lazy("text.standard.write"),
+    ".csv": lazy("tables.instance_rows.write_text", delimiter=","),
+    ".tsv": lazy("tables.instance_rows.write_text", delimiter="\t"),
+    ".xlsx": lazy("tables.instance_rows.write_workbook"),
 }
 
 SCHEDULE_WRITERS: Mapping[str, Callable[[Result | Schedule], bytes]] = {
-    ".json": document.write,
-    ".csv": rows.write_csv,
-    ".tsv": rows.write_tsv,
-    ".xlsx": rows.write_workbook,
+    ".json": lazy("schedules.document.write"),
+    ".csv": lazy("schedules.rows.write_text", delimiter=","),
+    ".tsv": lazy("schedules.rows.write_text", delimiter="\t"),
+    ".xlsx": lazy("schedules.rows.write_workbook"),
 }

@@ -16,6 +16,9 @@ from .json_text import parse_json
 from .messages import Fault, listed, quoted
 from .options import ReadOptions
 
+ZIP_MARK = b"PK\x03\x04"
+
+_XLS_MARK = b"\xd0\xcf\x11\xe0"
 _JSON_START = re.compile(r"\s*(?://.*\n\s*)*[\[{]\s*(?:[\[\]{}\"'/]|-?\d+\s*[,\]]|$)")
 _MOST_NAMES_LISTED = 200
 _LARGE_BYTES = 2**19
@@ -57,6 +60,10 @@ class Source:
         return parse_json(self.text)
 
     @property
+    def is_workbook(self) -> bool:
+        return self.data.startswith((ZIP_MARK, _XLS_MARK))
+
+    @cached_property
     def is_json(self) -> bool:
         if not self.data:
             return True

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import djsp
+from djsp.formats.registry import INSTANCE_FORMATS
 from support.files import refusal, routes, with_notes
 
 SHOP = djsp.Instance.from_routes([[(0, 13), (1, 12)], [(1, 14), (0, 11)]])
@@ -47,6 +48,11 @@ def npy(array, **options):
 )
 def test_formats_are_told_by_content(read, content):
     assert read(content, "shop.dat") == SHOP
+
+
+@pytest.mark.parametrize("name", INSTANCE_FORMATS)
+def test_a_forced_format_refuses_what_is_not_its_own(refused, name):
+    assert "shop.txt" in refused("2 2\n0 1 2", "shop.txt", format=name)
 
 
 def test_machines_from_one_are_announced(noted):

@@ -5,10 +5,12 @@ from typing import Any
 
 from ...model import Clock, Result, Schedule, Time
 from ...model.completion import completions, late_jobs
-from ..instance_json import clock_fields
+from ..json_fields import clock_fields
 from ..json_text import VERSION, json_bytes
 
 FORMAT = "djsp-schedule"
+SUMMARY_SHEETS = ("Summary", "Late jobs")
+"""Where a workbook has the fields other than the operations."""
 
 
 def result_document(value: Result | Schedule) -> dict[str, Any]:

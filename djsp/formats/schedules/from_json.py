@@ -11,7 +11,7 @@ from ...model import Clock, InputError, Instance, Schedule, ScheduledOperation, 
 from ...model.orders import MachineOrders
 from ...model.values import as_time, tidy
 from ..arrays import as_matrix
-from ..instance_json import note_unknown_fields, stated_clock
+from ..json_fields import note_unknown_fields, stated_clock
 from ..json_text import check_header
 from ..source import Source
 from ..tables.sheet import records_sheet

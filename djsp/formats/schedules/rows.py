@@ -6,22 +6,15 @@ from collections.abc import Iterable
 from ...model import Label, Result, Schedule, ScheduledOperation
 from ...model.completion import late_jobs
 from ..tables.output import Rows, Value, csv_bytes, workbook_bytes
-from .document import calendar_of, result_document, schedule_of
-
-SUMMARY_SHEETS = ("Summary", "Late jobs")
+from .document import SUMMARY_SHEETS, calendar_of, result_document, schedule_of
 
 _TITLE_CHARACTERS = 31
 _UNFIT_FOR_A_TITLE = re.compile(r"[^\w .,()+&#-]|_(?=x[0-9A-Fa-f]{4})")
 
 
-def write_csv(value: Result | Schedule) -> bytes:
+def write_text(value: Result | Schedule, delimiter: str) -> bytes:
     schedule = schedule_of(value)
-    return csv_bytes(_rows(schedule, schedule.operations))
-
-
-def write_tsv(value: Result | Schedule) -> bytes:
-    schedule = schedule_of(value)
-    return csv_bytes(_rows(schedule, schedule.operations), "\t")
+    return csv_bytes(_rows(schedule, schedule.operations), delimiter)
 
 
 def write_workbook(value: Result | Schedule) -> bytes:

@@ -7,16 +7,14 @@ from ...model import Clock, InputError, Instance, Label, Schedule, ScheduledOper
 from ...model.values import tidy
 from ..messages import Fault, quoted
 from ..source import Source
-from ..tables import delimited, workbook
-from ..tables.instances import note_sheets
-from ..tables.layouts import Columns
+from ..tables import delimited
 from ..tables.names import filled_down
 from ..tables.roles import assign_roles, check_named, missing_column, step_numbers
-from ..tables.sheet import Sheet
-from ..tables.table import Table, find_table
+from ..tables.sheet import Columns, Sheet, frame_sheet
+from ..tables.table import Table, find_table, note_sheets
 from ..tables.vocabulary import SCHEDULE
+from .document import SUMMARY_SHEETS
 from .numbering import matched, places_from_machines, places_from_numbers
-from .rows import SUMMARY_SHEETS
 from .timing import schedule_clock, starts_and_ends
 
 
@@ -29,7 +27,13 @@ def read_text(source: Source, instance: Instance | None) -> Schedule:
 
 
 def read_workbook(source: Source, instance: Instance | None) -> Schedule:
+    from ..tables import workbook
+
     return read_sheets(source, workbook.read_sheets(source), instance)
+
+
+def read_frame(source: Source, instance: Instance | None) -> Schedule:
+    return read_sheets(source, [frame_sheet(source.document)], instance)
 
 
 def read_sheets(

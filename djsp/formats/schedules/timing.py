@@ -8,7 +8,7 @@ from ...model.clock import UNIT_SECONDS
 from ...model.values import tidy
 from ..messages import Fault, quoted
 from ..source import Source
-from ..tables.layouts import Columns
+from ..tables.sheet import Columns
 from ..tables.times import Times
 
 _ROLES = ("start", "end", "duration", "start_time", "end_time")

@@ -13,12 +13,8 @@ _ALWAYS = ("job", "operation", "machine")
 _NO_STEP: Sequence[Operation | None] = [None]
 
 
-def write_csv(instance: Instance) -> bytes:
-    return csv_bytes(instance_rows(instance))
-
-
-def write_tsv(instance: Instance) -> bytes:
-    return csv_bytes(instance_rows(instance), "\t")
+def write_text(instance: Instance, delimiter: str) -> bytes:
+    return csv_bytes(instance_rows(instance), delimiter)
 
 
 def write_workbook(instance: Instance) -> bytes:

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 
 from ...model import InputError, Instance
-from ..messages import listed, quoted
+from ..messages import listed
 from ..source import Source
 from . import delimited, layouts, two_sheets, workbook
 from .roles import check_named
-from .sheet import Sheet
+from .sheet import Sheet, frame_sheet
 from .shop import build_instance
-from .table import Table, find_table
+from .table import Table, find_table, note_sheets
 from .vocabulary import INSTANCE
 
 
@@ -18,8 +18,11 @@ def read_text(source: Source) -> Instance:
 
 
 def read_workbook(source: Source) -> Instance:
-    source.facts["format"] = workbook.workbook_kind(source.data) or "xlsx"
     return read_sheets(source, workbook.read_sheets(source))
+
+
+def read_frame(source: Source) -> Instance:
+    return read_sheets(source, [frame_sheet(source.document)])
 
 
 def read_sheets(source: Source, sheets: Sequence[Sheet]) -> Instance:
@@ -41,14 +44,6 @@ def read_sheets(source: Source, sheets: Sequence[Sheet]) -> Instance:
         operations = two_sheets.operation_columns(source, *used[:2])
     note_sheets(source, [table.sheet for table in tables], used)
     return build_instance(source, operations, [layouts.job_columns(t) for t in job_tables])
-
-
-def note_sheets(source: Source, sheets: Sequence[Sheet], used: Sequence[Sheet]) -> None:
-    if used[0].kind == "workbook":
-        source.facts["sheet"] = ", ".join(sheet.name for sheet in used)
-    for sheet in sheets:
-        if not any(sheet is other for other in used):
-            source.note(f"the sheet {quoted(sheet.name)} is not used.")
 
 
 def _routes_table(tables: list[Table]) -> Table | None:

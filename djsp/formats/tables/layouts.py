@@ -1,19 +1,15 @@
 """Tables with a header, as columns by role: a row to an operation, or a row to a job."""
 
 from collections.abc import Sequence
-from typing import TypeAlias
 
 from ..messages import Fault, listed, quoted
 from .cells import cell_text, escaped
 from .factories import split_names
 from .headers import FactoryHeader, factory_header, numbered_role
 from .roles import assign_roles, missing_column, named_columns, record_roles
-from .sheet import Column
+from .sheet import Column, Columns
 from .table import Table
 from .vocabulary import BY_FACTORY_WORDS, INSTANCE
-
-Columns: TypeAlias = dict[str, Column]
-"""Columns of equal length, by role. A role for one factory is spelt "duration:North"."""
 
 JOB_ROLES = {"release", "due", "delivery", "factories", "factory"}
 

@@ -11,9 +11,9 @@ from ..messages import Fault, machine_choice, quoted
 from ..source import Source
 from .factories import Factories, split_names
 from .headers import parse_header
-from .layouts import Columns
 from .names import filled_down, names
 from .roles import step_numbers
+from .sheet import Columns
 from .vocabulary import CHOICE_HEADERS
 
 Duration: TypeAlias = Time | Mapping[Label, Time]

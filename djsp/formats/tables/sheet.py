@@ -4,7 +4,7 @@ import json
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
-from typing import Any, Literal
+from typing import Any, Literal, TypeAlias
 
 from ...model import InputError
 from ...model.limits import MAX_OPERATIONS
@@ -67,6 +67,10 @@ class Column:
         return Fault(self.place(self.cells.index(cell)), problem)
 
 
+Columns: TypeAlias = dict[str, Column]
+"""Columns of equal length, by role. A role for one factory is spelt "duration:North"."""
+
+
 def letters(column: int) -> str:
     before, letter = divmod(column, 26)
     return (letters(before - 1) if before else "") + chr(ord("A") + letter)
@@ -104,10 +108,6 @@ def frame_sheet(frame: Any) -> Sheet:
     plain = frame.astype(object).where(frame.notna(), "")
     rows = [tuple(map(as_cell, row)) for row in plain.itertuples(index=False, name=None)]
     return Sheet("frame", [tuple(map(str, frame.columns)), *rows])
-
-
-def is_frame(value: object) -> bool:
-    return hasattr(value, "itertuples") and hasattr(value, "columns")
 
 
 def as_cell(value: Any) -> Cell:

@@ -11,10 +11,9 @@ from ..messages import Fault, listed, quoted
 from ..options import as_origin
 from ..source import Source
 from .factories import Factories
-from .layouts import Columns
 from .names import names
 from .routes import Duration, Route, RouteRows
-from .sheet import Column
+from .sheet import Column, Columns
 from .times import Times
 
 _TIME_ROLES = ("duration", "release", "due", "delivery")

@@ -148,3 +148,11 @@ def _units(row: Sequence[Cell]) -> dict[int, str]:
 
 def filled_rows(sheet: Sheet) -> Iterator[int]:
     return (row for row, cells in enumerate(sheet.rows) if any(trimmed(c) != "" for c in cells))
+
+
+def note_sheets(source: Source, sheets: Sequence[Sheet], used: Sequence[Sheet]) -> None:
+    if used[0].kind == "workbook":
+        source.facts["sheet"] = ", ".join(sheet.name for sheet in used)
+    for sheet in sheets:
+        if not any(sheet is other for other in used):
+            source.note(f"the sheet {quoted(sheet.name)} is not used.")

@@ -7,8 +7,8 @@ from ..messages import Fault, quoted
 from ..source import Source
 from .cells import Cell, cell_text
 from .headers import parse_header
-from .layouts import Columns, unfolded
-from .sheet import Column, Sheet
+from .layouts import unfolded
+from .sheet import Column, Columns, Sheet
 from .table import TOTAL, filled_rows
 from .vocabulary import INSTANCE
 

@@ -9,12 +9,10 @@ from pathlib import Path
 from ...model import InputError
 from ...model.limits import MAX_FILE_BYTES
 from ..messages import listed, quoted
-from ..source import Source
+from ..source import ZIP_MARK, Source
 from .cells import UNCALCULATED
 from .sheet import MAX_CELLS, Sheet, letters
 
-_ZIP_MARK = b"PK\x03\x04"
-_OLD_EXCEL_MARK = b"\xd0\xcf\x11\xe0"
 _BASE_MEMORY = 400 * 2**20
 _MEMORY_PER_BYTE = 12
 _ERROR_CELL = re.compile(rb'(<c\b[^<>]*\bt=)"e"')
@@ -34,18 +32,14 @@ _DAMAGED = (
 )
 
 
-def workbook_kind(data: bytes) -> str | None:
-    if data.startswith(_ZIP_MARK):
-        return "ods" if b"opendocument" in data[:200] else "xlsx"
-    return "xls" if data.startswith(_OLD_EXCEL_MARK) else None
-
-
 def read_sheets(source: Source) -> list[Sheet]:
     """The sheets that have cells, or the one that was asked for."""
     data, size = source.data, len(source.data)
-    if data.startswith(_ZIP_MARK):
+    if data.startswith(ZIP_MARK):
+        source.facts["format"] = "ods" if b"opendocument" in data[:200] else "xlsx"
         data, size = _checked_archive(data)
     else:
+        source.facts["format"] = "xls"
         _note_xls_failure(source)
     sheets = _run_calamine(data, _BASE_MEMORY + _MEMORY_PER_BYTE * size)
     wanted, source.member = source.member or source.options.sheet, None
