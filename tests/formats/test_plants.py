@@ -42,6 +42,7 @@ def due_dates(*cells):
         "job,machine,duration_North,duration_South" + BY_COLUMN,
         "job,machine,Duration (North),Duration (South)" + BY_COLUMN,
         "job,machine,Processing time: North [min],Processing time: South [min]" + BY_COLUMN,
+        "job,machine,North duration,South duration" + BY_COLUMN,
         "job,machine,加工时间（North）,加工时间（South）" + BY_COLUMN,
         "job,op,plant,machine,time\nA,2,South,mill,6\nB,1,South,saw,2\nA,1,North,saw,3\n"
         "A,1,South,saw,4\nA,2,North,mill,5\n",
@@ -55,6 +56,16 @@ def test_durations_by_factory(read, content):
 def test_factory_columns_named_by_option(read):
     columns = {"duration:North": "N", "duration:South": "S"}
     assert read("job,machine,N,S" + BY_COLUMN, columns=columns) == PLANTS
+
+
+def test_factories_with_everyday_words_in_their_names(read):
+    instance = read("job,machine,duration New York,duration Unit 2,duration S\nA,saw,1,2,3\n")
+    assert instance.factories == ("New York", "Unit 2", "S")
+
+
+def test_delivery_beside_a_factory_column(read):
+    instance = read("job,op,factory,machine,time,delivery\nA,1,N,saw,3,1\nA,1,S,saw,4,2\n")
+    assert dict(instance.jobs[0].delivery) == {"N": 1, "S": 2}
 
 
 def test_a_factory_column_ties_a_job(read):

@@ -102,6 +102,12 @@ def test_a_wrong_plan_is_not_repaired(load, rows):
         assert [tuple(row) for row in load(content)[0].operations] == rows
 
 
+def test_one_job_in_a_factory_too_many_is_not_counting_from_one(load):
+    rows = [(job, place, job + 1, *rest) for job, place, _, *rest in ROWS]
+    schedule, _ = load(table(rows), SHOP.with_factories(2))
+    assert {row.factory for row in schedule.operations} == {1, 2}
+
+
 def test_without_operation_numbers_faults_stay_faults(load):
     wrong_machine, repeat = [(0, 0, 0, 5, 0, 3), *ROWS[1:]], [*ROWS, (0, 0, 0, 0, 9, 12)]
     for rows in (wrong_machine, repeat):

@@ -26,20 +26,24 @@ def known_labels(instance: Instance | None, role: str) -> Sequence[Label]:
 
 
 def matched(
-    source: Source, instance: Instance | None, role: str, names: Sequence[str]
+    source: Source,
+    instance: Instance | None,
+    role: str,
+    names: Sequence[str],
+    may_shift: bool = True,
 ) -> list[Label]:
     labels = known_labels(instance, role)
     known = {str(label): label for label in labels}
     spelling = {name: name for name in dict.fromkeys(names)}
     if known and not spelling.keys() <= known.keys():
-        spelling = _respelt(source, role, list(spelling), known)
+        spelling = _respelt(source, role, list(spelling), known, may_shift)
     others = typed(spelling.values())
     label = {name: known.get(text, others[text]) for name, text in spelling.items()}
     return list(map(label.__getitem__, names))
 
 
 def _respelt(
-    source: Source, role: str, names: list[str], known: dict[str, Label]
+    source: Source, role: str, names: list[str], known: dict[str, Label], may_shift: bool
 ) -> dict[str, str]:
     composed = {unicodedata.normalize("NFC", name): name for name in known}
     spelling = {}
@@ -53,7 +57,7 @@ def _respelt(
     if all(prefixed.values()):
         spelling = {name: str(int(match[1])) for name, match in prefixed.items() if match}
     numbers = {n for n in typed(spelling.values()).values() if isinstance(n, int)}
-    if shift := _shift(numbers, set(map(int, known))):
+    if may_shift and (shift := _shift(numbers, set(map(int, known)))):
         source.note(
             f"its {role} numbers count from {min(numbers)}, and the instance's from "
             f"{min(numbers) + shift}. They are read, and reported, as the instance's."

@@ -145,7 +145,8 @@ def _factories(
     known = instance.factories if instance else (0,)
     column = parts[0].get("factory")
     if column is not None and (len(known) > 1 or any(column.texts())):
-        return matched(source, instance, "factory", _names(parts, "factory"))
+        names = _names(parts, "factory")
+        return matched(source, instance, "factory", names, not _may_be_a_slip(parts, names, known))
     if len(tables) > 1 and (len(known) > 1 or instance is None):
         titles = [table.sheet.name.strip() for table in tables for _ in table.rows]
         return matched(source, instance, "factory", titles)
@@ -156,3 +157,12 @@ def _factories(
             "with --column factory=HEADER.",
         )
     return [known[0]] * count
+
+
+def _may_be_a_slip(parts: list[Columns], factories: list[str], known: Sequence[Label]) -> bool:
+    """One job in a factory too many is no proof of counting from 1, where operations do not."""
+    beyond = str(len(known))
+    if beyond not in factories or 0 not in _numbers(parts):
+        return False
+    rows = zip(_names(parts, "job"), factories, strict=True)
+    return len({job for job, factory in rows if factory == beyond}) == 1

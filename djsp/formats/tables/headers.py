@@ -29,6 +29,7 @@ _FACTORY_BEFORE = {
     role: re.compile(rf"(.+?){_GAP}({words})", re.IGNORECASE)
     for role, words in BY_FACTORY_WORDS.items()
 }
+_NOT_ALONE = {"end", "new", "old", "unit", "units", "zone"}  # "New York" and "Unit 2" are places.
 _ROLE_OF = {
     name: role
     for vocabulary in (SCHEDULE, INSTANCE)
@@ -49,7 +50,8 @@ class Header(NamedTuple):
 class FactoryHeader(NamedTuple):
     role: str
     factory: str
-    certain: bool
+    doubt: int
+    """0 for "duration North", 1 for "North duration" or "time North", 2 for "North time"."""
 
 
 @lru_cache(maxsize=4096)
@@ -75,14 +77,14 @@ def factory_header(header: Header) -> FactoryHeader | None:
         return None
     for role in reversed(BY_FACTORY_WORDS):
         if match := _FACTORY_AFTER[role].fullmatch(header.name):
-            factory, certain = match[2].strip(), match[1].lower() != "time"
+            factory, doubt = match[2].strip(), int(match[1].lower() == "time")
         elif match := _FACTORY_BEFORE[role].fullmatch(header.name):
-            factory, certain = match[1].strip(), False
+            factory, doubt = match[1].strip(), 1 + (match[2].lower() == "time")
         else:
             continue
         words = re.split(r"[\W_]+", factory.casefold())
-        if any(words) and NOT_FACTORIES.isdisjoint(words):
-            return FactoryHeader(role, unescaped(factory), certain)
+        if any(words) and NOT_FACTORIES.isdisjoint(words) and factory.lower() not in _NOT_ALONE:
+            return FactoryHeader(role, unescaped(factory), doubt)
     return None
 
 
@@ -97,7 +99,8 @@ def known_roles(row: Iterable[Cell], named: Mapping[str, str] | None) -> set[str
     """The roles that a row would give its columns, were it the header."""
     chosen = {header_key(str(header)): str(role) for role, header in (named or {}).items()}
     roles = set()
-    for header in map(parse_header, row):
+    texts = (cell for cell in row if named or (isinstance(cell, str) and not cell.isdigit()))
+    for header in map(parse_header, texts):
         if not header.key:
             continue
         if role := chosen.get(header_key(header.text)) or chosen.get(header.key):

@@ -83,9 +83,12 @@ def _add_factory_columns(
         return
     role = next(iter(found.values())).role
     settled = "all_factories" in roles or any(name.startswith("duration:") for name in roles)
-    certain = {index: header for index, header in found.items() if header.certain}
-    if len(certain) > 1 and not settled:
-        confirmed |= certain
+    most_doubt = 0 if role in roles or role == "delivery" else 1
+    likely = {index: header for index, header in found.items() if header.doubt <= most_doubt}
+    if len(likely) > 1 and not settled:
+        if guessed := [h.factory for i, h in likely.items() if h.doubt and i not in confirmed]:
+            table.source.note(f"{listed(guessed)} in its headers are read as factories.")
+        confirmed |= likely
     elif not confirmed and not settled and role == "duration" and role not in roles:
         names = listed(table.headers[index].text for index in found)
         if len(found) > 1:

@@ -102,9 +102,9 @@ BY_FACTORY_WORDS = {
 NOT_FACTORIES = frozenset(
     """
     setup set changeover move transport transfer travel queue wait waiting idle lead cycle start
-    end finish due release ready arrival completion delivery total sum min max minimum maximum mean
+    finish due release ready arrival completion delivery total sum min max minimum maximum mean
     avg average std sd variance planned plan actual estimated est expected standard optimistic
-    pessimistic old new per unit units date address note notes status cost zone stamp window
+    pessimistic per date address note notes status cost stamp window
     before after lag slack 准备 换型 等待 总 计划 实际 标准 单件 单位 最小 最大
     """.split()  # noqa: SIM905
 )
