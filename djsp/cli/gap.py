@@ -17,8 +17,9 @@ from ..settings import Settings
 from ..validation import Comparison, InvalidScheduleError
 from ..validation.limits import check_limit
 from ..validation.tolerance import Tolerance
-from ..validation.wording import count, number, percent
+from ..validation.wording import count
 from .ci import Finding, Reporting, Verdict, exit_status, findings_of
+from .gap_text import gap_text, rows, summary, title
 from .interrupts import Interrupts
 from .live import live_line
 from .options import (
@@ -34,7 +35,6 @@ from .terminal import note, say_json, table
 from .validate import ToleranceOption
 
 _SUITE = "djsp gap"
-_SHOWN_RUNS = 20
 _SHOWN_FINDINGS = 100
 
 
@@ -189,18 +189,20 @@ class _Session:
     def _add(self, comparison: Comparison, seconds: float) -> None:
         shortfall = None if self.max_gap is None else comparison.shortfall(self.max_gap)
         findings = [] if shortfall is None else [Finding("max-gap", shortfall)]
-        name, summary = _title(comparison.instance), f"gap {_gap_text(comparison)}"
-        verdict = Verdict(name, findings, self.schedule, summary, seconds)
+        name, outcome = title(comparison.instance), f"gap {gap_text(comparison)}"
+        verdict = Verdict(name, findings, self.schedule, outcome, seconds)
         self.comparisons.append(comparison)
-        rows = table(_rows(comparison, self.schedule), indent=2)
+        lines = table(rows(comparison, self.schedule), indent=2)
         passed = shortfall is None and not comparison.interrupted
-        self._record(verdict, comparison.to_dict() | {"passed": passed, "failure": shortfall}, rows)
+        self._record(
+            verdict, comparison.to_dict() | {"passed": passed, "failure": shortfall}, lines
+        )
 
     def _add_invalid(self, instance: Instance, invalid: InvalidScheduleError) -> None:
         report = invalid.report
         unlisted = report.violation_count - len(report.violations)
         failure = f"the schedule is invalid, with {count(report.violation_count, 'violation')}."
-        verdict = Verdict(_title(instance), findings_of(report), self.schedule, unlisted=unlisted)
+        verdict = Verdict(title(instance), findings_of(report), self.schedule, unlisted=unlisted)
         document = {
             "instance": instance.name,
             "factories": len(instance.factories),
@@ -215,10 +217,10 @@ class _Session:
         }
         self._record(verdict, document, [f"  {failure}"])
 
-    def _record(self, verdict: Verdict, document: dict[str, Any], rows: Sequence[str]) -> None:
+    def _record(self, verdict: Verdict, document: dict[str, Any], lines: Sequence[str]) -> None:
         if not self.as_json:
             space = [""] if self.verdicts else []
-            self.reporting.say(*space, verdict.name, *rows, *verdict.lines(_SHOWN_FINDINGS))
+            self.reporting.say(*space, verdict.name, *lines, *verdict.lines(_SHOWN_FINDINGS))
         self.verdicts.append(verdict)
         self.documents.append(document)
 
@@ -226,56 +228,10 @@ class _Session:
         # An unfinished case must not look like a passed one to the build.
         reason = [Finding("unfinished", "the command ended before this case did.")]
         finished = len(self.verdicts) - sum(one.interrupted for one in self.comparisons)
-        unfinished = [Verdict(_title(case), reason, unread=True) for case in cases[finished:]]
+        unfinished = [Verdict(title(case), reason, unread=True) for case in cases[finished:]]
         verdicts = self.verdicts[:finished] + unfinished
         if self.as_json:
             say_json({"cases": self.documents, "passed": not any(v.findings for v in verdicts)})
         elif len(self.comparisons) > 1:
-            self.reporting.say("", self._summary())
+            self.reporting.say("", summary(self.comparisons, self.max_gap))
         self.reporting.publish(_SUITE, verdicts, as_json=self.as_json)
-
-    def _summary(self) -> str:
-        cases = self.comparisons
-        proven = sum(case.optimum is not None for case in cases)
-        gaps = [case.gap_percent for case in cases if case.gap_percent is not None]
-        mean = sum(gaps) / len(gaps) if len(gaps) == len(cases) else None
-        text = (
-            f"{count(len(cases), 'case')}, {proven:,} with a proven optimum. "
-            f"Mean gap {'' if proven == len(cases) else 'at most '}{percent(mean)}."
-        )
-        failed = sum(bool(verdict.findings) for verdict in self.verdicts)
-        return text if self.max_gap is None else f"{text} {failed:,} failed --max-gap."
-
-
-def _title(instance: Instance) -> str:
-    factories = len(instance.factories)
-    return f"{instance.name}, {factories} {'factory' if factories == 1 else 'factories'}"
-
-
-def _rows(case: Comparison, schedule: str | None) -> list[tuple[str, str]]:
-    runs = ", ".join(map(number, case.makespans[:_SHOWN_RUNS]))
-    if len(case.makespans) > _SHOWN_RUNS:
-        runs += f", and {len(case.makespans) - _SHOWN_RUNS:,} more"
-    if len(case.makespans) > 1:
-        runs += f" (best {number(min(case.makespans))})"
-    optimum = f"{number(case.best_makespan)}, proven"
-    if case.optimum is None:
-        optimum = f"not proven: from {number(case.lower_bound)} to {number(case.best_makespan)}"
-    rows = [(schedule or case.method, runs), ("optimum", optimum), ("gap", _gap_text(case))]
-    if len(case.makespans) > 1:
-        most = "at most " if case.optimum is None else ""
-        rows.append(("mean gap", f"{most}{percent(case.mean_gap_percent)}"))
-    if case.recorded_makespan is not None:
-        values = f"makespan {case.recorded_makespan}, lower bound {case.recorded_lower_bound}"
-        rows.append(("recorded", f"{values} (best known, not from this run)"))
-    return rows
-
-
-def _gap_text(case: Comparison) -> str:
-    if case.optimum is not None:
-        return percent(case.gap_percent)
-    against = "recorded" if case.best_known < case.best_makespan else "best"
-    return (
-        f"at most {percent(case.gap_percent)} (to the bound), at least "
-        f"{percent(case.least_gap_percent)} (to the {against} makespan {number(case.best_known)})"
-    )
