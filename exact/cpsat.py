@@ -145,7 +145,8 @@ def solve(
     on_bound: Callable[[int], object] | None = None,
 ) -> Outcome:
     """Solve until there is an answer, a limit in `parameters` is met, or `pointless()` holds."""
-    proto, solver = model.proto(), sat.SolveWrapper()
+    proto = model.proto()
+    solver: Any = sat.SolveWrapper()
     solver.set_parameters(_parameters({**_ALWAYS, **parameters}))
     failures: list[BaseException] = []
     responses: list[Any] = []

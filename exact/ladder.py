@@ -32,11 +32,11 @@ class Ladder:
         self._step = self._usual_step
         self._last = Rung(bound - 1, _TRIVIAL_SECONDS)
         self._stalls: list[Rung] = []
-        self._overshot = False
+        self._just_solved = self._descending = False
 
     def next_rung(self, bound: int, top: int) -> Rung:
         """A target from `bound` to `top`."""
-        if self._overshot:
+        if self._just_solved or (self._descending and top - bound > self._usual_step):
             top = (bound + top) // 2
         goal = max(_FIRST_RUNG_SECONDS, 2.5 * self._last.expected)
         if self.expected(top) <= max(4 * goal, 2 * self.expected(bound)):
@@ -49,9 +49,11 @@ class Ladder:
         return Rung(low, self.expected(low))
 
     def expected(self, target: int) -> float:
-        """The seconds that a question may take. Nothing is known above one that stalled."""
+        """The seconds that a question may take."""
         rising = self._last.expected * self._doubled(target - self._last.target)
-        stalled = (s.expected * self._doubled(min(0, target - s.target)) for s in self._stalls)
+        # Above a stall the answer may be an easy yes, so the cost is taken to rise more slowly.
+        distances = ((stall, target - stall.target) for stall in self._stalls)
+        stalled = (stall.expected * self._doubled(min(d, d / 2)) for stall, d in distances)
         return max([rising, *stalled])
 
     def refuted(self, target: int, seconds: float) -> None:
@@ -59,17 +61,17 @@ class Ladder:
         self._step = self._step * 1.3 if trivial else self._usual_step
         self._last = Rung(target, max(seconds, _TRIVIAL_SECONDS))
         self._stalls = [stall for stall in self._stalls if stall.target > target]
-        self._overshot = False
+        self._just_solved = False
 
     def solved(self, value: int) -> None:
         """The best schedule was not the optimum. Bisect, rather than gain one unit at a time."""
         self._stalls = [stall for stall in self._stalls if stall.target < value]
-        self._overshot = True
+        self._just_solved = self._descending = True
 
     def stalled(self, target: int, seconds: float) -> None:
         self._step = self._usual_step
-        self._stalls.append(Rung(target, 1.5 * seconds))
-        self._overshot = False
+        self._stalls.append(Rung(target, 2.5 * seconds))
+        self._just_solved = self._descending = False
 
-    def _doubled(self, distance: int) -> float:
+    def _doubled(self, distance: float) -> float:
         return math.exp2(min(60.0, distance / self._step))

@@ -10,7 +10,7 @@ from djsp.bounds import problem_bound
 from djsp.model.search import Search
 
 from .ladder import Ladder, Rung
-from .size import MAX_QUESTION_PAIRS, can_ask, worth_trying
+from .size import can_ask, worth_trying
 from .subsets import Subsets
 
 __all__ = ["Prover", "worth_trying"]
@@ -38,7 +38,7 @@ class Prover:
         self._subsets: Subsets | None = None
         if can_ask(search.problem):
             search.raise_bound(problem_bound(search.problem))
-            self._subsets = Subsets(search.problem, MAX_QUESTION_PAIRS)
+            self._subsets = Subsets(search.problem, search.bound)
             self._ladder = Ladder(search.problem, search.bound)
 
     def run(self, seconds: float) -> bool:

@@ -18,6 +18,8 @@ _PARAMETERS: cpsat.Parameters = {
     "symmetry_level": 0,
     "use_sat_inprocessing": False,
     "max_size_to_create_precedence_literals_in_disjunctive": 0,
+    "auto_detect_greater_than_at_least_one_of": False,
+    "transitive_precedences_work_limit": 0,
     "new_linear_propagation": False,
     "use_erwa_heuristic": True,
 }
