@@ -16,8 +16,26 @@ def repaired(problem: Problem, wishes: Wishes) -> Timetable:
     """A plan that is still valid comes back exactly as it was."""
     plan = Timetable(problem)
     _delay_old_work(plan, wishes)
-    _add_new_jobs(plan, [job for job, factory in enumerate(wishes.factory) if factory is None])
+    _add_new_jobs(plan, _new_jobs(problem, wishes))
     return plan
+
+
+def rushed(kept: Timetable, wishes: Wishes) -> Timetable:
+    """The other way round: new jobs go first, in `kept`'s factories, and old work gives way."""
+    plan, new = Timetable(kept.problem), _new_jobs(kept.problem, wishes)
+    if not new:
+        return kept
+    for job in new:
+        plan.insert(job, kept.factory[job])
+    _delay_old_work(plan, wishes)
+    return plan
+
+
+def _new_jobs(problem: Problem, wishes: Wishes) -> list[int]:
+    """The most pressing first."""
+    new = [job for job, factory in enumerate(wishes.factory) if factory is None]
+    pressure = (problem.work + problem.delivery).max(axis=0).tolist() if new else []
+    return sorted(new, key=lambda job: -pressure[job])
 
 
 def _delay_old_work(plan: Timetable, wishes: Wishes) -> None:
@@ -37,14 +55,11 @@ def _delay_old_work(plan: Timetable, wishes: Wishes) -> None:
 
 
 def _add_new_jobs(plan: Timetable, jobs: list[int]) -> None:
-    """The most pressing job first, each in the factory where it is complete soonest."""
-    if not jobs:
-        return
+    """Each goes to the factory where it is complete soonest."""
     problem = plan.problem
-    pressure = (problem.work + problem.delivery).max(axis=0)
     trials = problem.factories * sum(len(plan.routes[job]) for job in jobs)
     by_load = balanced_factories(problem).tolist() if trials > _MOST_TRIALS else None
-    for job in sorted(jobs, key=lambda job: -pressure[job]):
+    for job in jobs:
         plan.insert(job, by_load[job] if by_load else _soonest_factory(plan, job))
 
 

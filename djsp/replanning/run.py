@@ -23,16 +23,18 @@ from ..validation import find_violations
 from .moments import Moment, machine_holds, shop_time
 from .old_plan import OldPlan, read_plan
 from .remainder import Remainder
-from .repair import repaired
+from .repair import repaired, rushed
 from .result import Move, Replan
 from .steady import steadied
 from .timetable import Timetable
 
 # Rounds of steadying × operations. It follows the search, so it must be brief, most of all after
 # Ctrl-C.
-_STEADYING = 8_000
+_STEADYING = 6_000
 _STEADYING_IN_HASTE = 2_000
 _MOST_ROUNDS = 8
+# A plan of up to so many operations gets one round in any case, unless in haste.
+_MOST_STEADIED = 30_000
 
 
 def replan(
@@ -71,23 +73,29 @@ def replan(
     now, holds = shop_time(now, instance, "now"), machine_holds(down or {}, instance)
     old = OldPlan(instance, read_plan(schedule, instance), now)
     rest = Remainder(old, holds, objective)
-    kept = repaired(rest.encoding.problem, rest.wishes(old))
-    start = kept.left_shifted()
+    wishes = rest.wishes(old)
+    kept = repaired(rest.encoding.problem, wishes)
+    starts = [kept.left_shifted(), rushed(kept, wishes).left_shifted()]
     if start_from is not None:
-        proposed = _proposal(rest, valid_start(instance, start_from))
-        start = min(start, proposed, key=lambda solution: solution.value)
+        starts.append(_proposal(rest, valid_start(instance, start_from)))
+    start = min(starts, key=lambda solution: solution.value)
+
+    def finished(found: Result, effort: int) -> Replan:
+        better = rest.encoding.solution(found.schedule)
+        if better.value >= kept.value:
+            return _result(rest, kept, found)
+        rounds = min(effort // len(kept.start), _MOST_ROUNDS)
+        return _result(rest, steadied(better, kept, wishes, rounds), found)
 
     found = None
     try:
         found = solve_encoded(rest.encoding, settings, start, progress, began)
-        rounds = max(1, _STEADYING // max(1, len(kept.start)))
-        return _result(rest, _chosen(rest, kept, found, rounds), found)
+        return finished(found, max(_STEADYING, min(len(kept.start), _MOST_STEADIED)))
     except KeyboardInterrupt as stop:
         found = stop.result if isinstance(stop, Interrupted) else found
         if found is None:
             raise
-        rounds = _STEADYING_IN_HASTE // max(1, len(kept.start))
-        raise Interrupted(_result(rest, _chosen(rest, kept, found, rounds), found)) from None
+        raise Interrupted(finished(found, _STEADYING_IN_HASTE)) from None
 
 
 def _proposal(rest: Remainder, schedule: Schedule) -> Solution:
@@ -108,13 +116,6 @@ def _proposal(rest: Remainder, schedule: Schedule) -> Solution:
                     f"{row.start}, against what has begun or a machine that is down. Leave it out."
                 )
     return repaired(rest.encoding.problem, rest.wishes(plan)).left_shifted()
-
-
-def _chosen(rest: Remainder, kept: Timetable, found: Result, rounds: int) -> Timetable:
-    better = rest.encoding.solution(found.schedule)
-    if better.value >= kept.value:
-        return kept
-    return steadied(better, kept, rest.wishes(rest.old), min(rounds, _MOST_ROUNDS))
 
 
 def _result(rest: Remainder, plan: Timetable, found: Result) -> Replan:

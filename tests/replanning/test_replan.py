@@ -233,3 +233,9 @@ def test_an_operation_that_is_deleted_from_the_plan_runs_again():
     with pytest.warns(DjspWarning, match="job A operation 1.* is not in the schedule"):
         result = replan([A], ROWS[:1], now=6, down={(0, "mill"): 10})
     assert starts(result) == {"A0": 0, "A1": 10}
+
+
+def test_a_rush_order_goes_first_without_any_search():
+    jobs = [replace(A, due=50), replace(B, due=50), Job("R", [("saw", 2)], due=6)]
+    result = replan(jobs, objective="lateness", time_limit=0)
+    assert (result.value, starts(result)) == (0, {"A0": 0, "A1": 4, "B0": 6, "B1": 8, "R0": 4})
