@@ -12,7 +12,6 @@ from . import checks, wording
 from .graph import Graph, LongestPath, ShopGraph, rivals
 from .inspection import ABSENT, Inspection
 from .orders import OrderInspection
-from .overlaps import machine_queues
 from .report import Report
 from .tolerance import Tolerance
 from .violation import Violation
@@ -107,7 +106,7 @@ def _schedule_graph(inspection: Inspection) -> ShopGraph:
     operations, rows = inspection.operations, inspection.rows
     factories = [None if r == ABSENT else inspection.factory(operations[r].factory) for r in rows]
     node_of = {row: node for node, row in enumerate(rows)}
-    queues = ([node_of[row] for _, _, row in q] for q in machine_queues(inspection).values())
+    queues = ([node_of[row] for _, _, row in q] for q in inspection.queues.values())
     return ShopGraph(inspection.instance, factories, (e for q in queues for e in pairwise(q)))
 
 

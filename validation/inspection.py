@@ -1,10 +1,11 @@
 """A schedule's rows matched to the instance's operations, and what was found wrong so far."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from numbers import Integral, Real
-from typing import SupportsFloat
+from typing import SupportsFloat, TypeAlias
 
 from djsp.model import Instance, Job, Label, Schedule, ScheduledOperation, Time
 
@@ -14,6 +15,9 @@ from .violation import Code, Violation
 
 ABSENT = -1
 _PLAIN_LIMIT = 10**18
+
+Interval: TypeAlias = tuple[Time, Time, int]
+"""Start, end and row."""
 
 
 class Inspection:
@@ -40,6 +44,24 @@ class Inspection:
     def rows(self) -> list[int]:
         """The row of every operation of the instance, job by job, or ABSENT."""
         return [row for route in self._routes.values() for row in route]
+
+    @cached_property
+    def queues(self) -> dict[tuple[str, Label], list[Interval]]:
+        """What occupies each (factory, machine), by start. An operation of no length does not.
+
+        The machine is the route's, so that a mistyped one neither hides an overlap nor makes one.
+        """
+        operations, untimed, shortest = self.operations, self.untimed, self.tolerance.amount
+        queues: defaultdict[tuple[str, Label], list[Interval]] = defaultdict(list)
+        for job, rows in self.routes():
+            for (machine, _), row in zip(job.operations, rows, strict=True):
+                if row != ABSENT and row not in untimed:
+                    _, _, factory, _, start, end = operations[row]
+                    if end - start > shortest:
+                        queues[str(factory), machine].append((start, end, row))
+        for queue in queues.values():
+            queue.sort()
+        return queues
 
     def factory(self, stated: Label) -> Label | None:
         """The instance's spelling of a factory, or None if it has no such factory."""

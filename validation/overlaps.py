@@ -1,46 +1,22 @@
 """Find the operations that share a machine at the same time, by a sweep over each machine."""
 
 from bisect import bisect_left
-from collections import defaultdict
 from heapq import heappop, heappush
 from itertools import pairwise
-from typing import TypeAlias
 
-from djsp.model import Label, Time
+from djsp.model import Label
 
 from . import wording
-from .inspection import ABSENT, Inspection
+from .inspection import Inspection, Interval
 
 MAX_LISTED_PAIRS = 100_000
-
-Interval: TypeAlias = tuple[Time, Time, int]
-"""Start, end and row."""
-
-
-def machine_queues(inspection: Inspection) -> dict[tuple[str, Label], list[Interval]]:
-    """What occupies each (factory, machine), by start. An operation of no length does not.
-
-    The machine is the route's, so that a mistyped one neither hides an overlap nor makes one.
-    """
-    operations, untimed = inspection.operations, inspection.untimed
-    shortest = inspection.tolerance.amount
-    queues: defaultdict[tuple[str, Label], list[Interval]] = defaultdict(list)
-    for job, rows in inspection.routes():
-        for (machine, _), row in zip(job.operations, rows, strict=True):
-            if row != ABSENT and row not in untimed:
-                _, _, factory, _, start, end = operations[row]
-                if end - start > shortest:
-                    queues[str(factory), machine].append((start, end, row))
-    for queue in queues.values():
-        queue.sort()
-    return queues
 
 
 def check_overlaps(inspection: Inspection) -> None:
     """List every pair, or past MAX_LISTED_PAIRS, one pair for each operation and a count."""
     crowded = [
         (machine, queue)
-        for (_, machine), queue in machine_queues(inspection).items()
+        for (_, machine), queue in inspection.queues.items()
         if any(later[0] < earlier[1] for earlier, later in pairwise(queue))
     ]
     reaches = [_reaches(inspection, queue) for _, queue in crowded]
