@@ -1,5 +1,6 @@
 """What every method must do."""
 
+import math
 from dataclasses import replace
 
 import pytest
@@ -87,8 +88,8 @@ def test_ctrl_c_keeps_the_best_schedule_so_far(method):
     instance, seen = generate(30, 15, 2), []
 
     def press(progress):
-        if progress.best is not None and progress.seconds > 0.2:
-            seen.append(progress.best)
+        if progress.seconds > 0.3:
+            seen.append(progress.best or math.inf)
             raise KeyboardInterrupt
 
     with pytest.raises(djsp.Interrupted) as stop:
