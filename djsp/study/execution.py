@@ -9,6 +9,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
+from importlib import import_module
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -39,6 +40,8 @@ from .results import Run
 _WARM_UP_SECONDS = 0.1
 _MOST_WARM_UPS = 5
 _LONGEST_ERROR = 1000
+# A run as short as the warm-up may end before these turn to CP-SAT.
+_LATE_USERS_OF_CP_SAT = ("auto", "exact")
 
 _load = cache(PackedFunction.load)
 
@@ -55,6 +58,8 @@ def load_methods(entrants: Sequence[Entrant]) -> None:
         if entrant.function is None:
             with suppress(Exception):  # Each of its runs will say what is wrong.
                 find_method(entrant.settings.method).load()
+                if entrant.settings.method in _LATE_USERS_OF_CP_SAT:
+                    import_module("djsp.exact.cpsat")
 
 
 def warm_up(entrants: Sequence[Entrant], instance: Instance) -> None:

@@ -5,10 +5,13 @@ import pytest
 
 import djsp
 from djsp.bounds import lower_bound
+from djsp.heuristics.dispatch import first_solution
 from djsp.instances import taillard
+from djsp.methods import Method
+from djsp.model.encoding import Encoding
 from djsp.study.recording import Proof, RecordBook
 from support.data import DATA, ROOT, needs_data
-from support.studies import appended, relabelled
+from support.studies import appended, relabelled, wait_until
 
 
 @pytest.fixture
@@ -65,18 +68,18 @@ def test_what_cannot_be_true_changes_nothing(book):
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "message"),
+    ("damage", "message"),
     [
-        ("record 1", "record 2", "Upgrade"),
-        (" 7", "", "job"),
-        ("\n\n", "\n\n99 ", "job"),
-        (" 7\n", " 7 7\n", "more operations"),
+        (lambda text: text.replace("record 1", "record 2"), "Upgrade"),
+        (lambda text: text.replace(" 7", "", 1), "job"),
+        (lambda text: text.replace("\n\n", "\n\n99 ", 1), "job"),
+        (lambda text: text.rstrip() + " 99", "more operations"),
     ],
 )
-def test_a_damaged_file_is_named(book, old, new, message):
+def test_a_damaged_file_is_named(book, damage, message):
     record = add(book, 5)[0].after
     file = book.root / "records" / "ta11-f5.txt"
-    file.write_text(file.read_text().replace(old, new, 1))
+    file.write_text(damage(file.read_text()))
     with pytest.raises(djsp.InputError, match=f"ta11-f5.txt.*{message}"):
         book.schedule(record)
 
@@ -128,12 +131,29 @@ def test_outside_schedules_keep_their_makespans(book):
         assert book.find(shop).makespan <= int(makespan)
 
 
+def close_records(book, *arguments):
+    main = runpy.run_path(str(ROOT / "benchmarks" / "close_records.py"))["main"]
+    return main([*arguments, "--workers", "1", "--folder", str(book.root)])
+
+
+def test_the_closing_script_stops_at_the_recorded_bound(book, monkeypatch):
+    solution = first_solution(Encoding(taillard("ta11", 5)).problem)
+
+    def finds_it_without_a_proof(search):
+        search.offer(solution)
+        wait_until(lambda: search.stopped, 30)
+
+    monkeypatch.setattr(Method, "load", lambda _: finds_it_without_a_proof)
+    add(book, 5, proof=Proof(solution.value, "supposed"))
+    assert close_records(book, "--time-limit", "600") == 0
+    record = book.table()["ta11", 5]
+    assert record.optimal and record.bound_source == "supposed"
+
+
 def test_the_closing_script_records_what_it_gains(book, capsys):
     add(book, 4)
     before = book.table()
-    main = runpy.run_path(str(ROOT / "benchmarks" / "close_records.py"))["main"]
-    options = ["--time-limit", "0.5", "--workers", "1", "--folder", str(book.root)]
-    assert main(["ta10-ta12", "-f", "5", *options]) == 0
+    assert close_records(book, "ta10-ta12", "-f", "5", "--time-limit", "1") == 0
     assert book.table()["ta11", 5].makespan < before["ta11", 5].makespan
     assert book.table()["ta11", 4] == before["ta11", 4]
     assert "ta11 f=5: makespan" in capsys.readouterr().out
