@@ -47,8 +47,8 @@ class MbgaParameters(_Parameters):
 
     population: int = _setting(100, 2, 100_000, "chromosomes that survive a generation")
     elite_share: float = _setting(0.3, 0, 1, "share of the population that the matrices count")
-    model_interval: int = _setting(1, 1, _MANY, "generations between updates of the matrices")
-    injection_interval: int = _setting(2, 1, _MANY, "generations between artificial chromosomes")
+    model_interval: int = _setting(5, 1, _MANY, "generations between updates of the matrices")
+    injection_interval: int = _setting(5, 1, _MANY, "generations between artificial chromosomes")
     artificial_share: float = _setting(0.5, 0, 10, "artificial chromosomes, per survivor")
     probability_floor: float = _setting(0.01, 1e-9, 1, "added to every cell of the matrices")
     blocks: bool = _setting(True, False, True, "whether artificial chromosomes use blocks")
@@ -70,8 +70,8 @@ class GaParameters(_Parameters):
 
     population: int = _setting(200, 2, 100_000, "chromosomes that survive a generation")
     tournament: int = _setting(2, 1, 100, "a parent is the best of so many drawn at random")
-    crossover_rate: float = _setting(0.8, 0, 1, "share of children that have two parents")
-    mutation_rate: float = _setting(0.8, 0, 1, "share of children that get one random move")
+    crossover_rate: float = _setting(0.3, 0, 1, "share of children that have two parents")
+    mutation_rate: float = _setting(1.0, 0, 1, "share of children that get one random move")
 
 
 @dataclass(frozen=True, kw_only=True)

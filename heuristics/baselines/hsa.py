@@ -29,14 +29,18 @@ def _cool(team: Team, parameters: HsaParameters) -> None:
     # Each reinsertion decodes its rows at least once, which on a huge shop is a slice of work.
     reinsertions = min(parameters.reinsertions, 1 + SLICE // team.problem.operations)
     for chains in anneal(team, starts, parameters):
-        team.share(_reinsert, len(starts), chains, reinsertions)
+        local_search(team, chains, reinsertions)
+
+
+def local_search(team: Team, chains: Chains, jobs: int) -> None:
+    """Move random jobs of the latest factory to their best places, unless the makespan rises."""
+    team.share(_reinsert, len(chains.current), chains, jobs)
 
 
 @entry
 def _reinsert(
     shop: Shop, scratch: Scratch, tickets: Ints, randoms: Random, chains: Chains, jobs: int
 ) -> None:
-    """Move random jobs of the latest factory to their best places, unless the makespan rises."""
     while draw_ticket(shop, tickets):
         chain = shop.meter[0].ticket
         current, trial = chains.current[chain], chains.trial[chain]

@@ -35,7 +35,7 @@ def _assign_anchors(shop: Shop, scratch: Scratch) -> None:
     for row in range(len(scratch.load)):
         scratch.load[row] = shop.factories[row].booked
     for job in range(len(scratch.factory)):
-        home = scratch.factory[job] = int(shop.terms[0, job].home)
+        home = scratch.factory[job] = shop.terms[0, job].home
         if home != ANYWHERE:
             scratch.load[home] += load_of(shop, job, home)
 

@@ -34,8 +34,8 @@ _TERMS = np.dtype(
         ("load", np.float64),
         ("step", np.uint32),
         ("machine", np.uint32),
-        ("home", np.int32),  # The one factory that the job is held in, or ANYWHERE.
-        ("allowed", np.int32),
+        ("home", np.int64),  # The one factory that the job is held in, or ANYWHERE.
+        ("allowed", np.int64),
     ]
 )
 _FACTORY = np.dtype([("kind", np.int64), ("booked", np.float64)])

@@ -27,7 +27,7 @@ class Team:
     def __init__(self, search: Search, home: Ints | None = None) -> None:
         self.search, self.problem = search, search.problem
         self.shop = new_shop(self.problem, home)
-        self.home: Ints = self.shop.terms["home"][0].astype(np.int64)
+        self.home: Ints = self.shop.terms["home"][0]
         self.scratch = new_scratch(self.problem)
         self.random = np.random.default_rng(search.seed)
         self._hands = [(self.shop, self.scratch)]

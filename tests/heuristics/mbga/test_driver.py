@@ -1,0 +1,50 @@
+import numpy as np
+import pytest
+
+import djsp
+from djsp.heuristics.mbga import driver
+from djsp.heuristics.parameters import MbgaParameters
+from djsp.instances import generate
+from djsp.model.encoding import Encoding
+from support.rows import team_for
+
+SHOP = generate(12, 4, 2, seed=1)
+
+
+def test_the_two_counters_and_the_rising_threshold(monkeypatch):
+    progress_at_mining, mine = [], driver.mine
+
+    def watched(*arguments):
+        progress_at_mining.append(arguments[-1])
+        return mine(*arguments)
+
+    monkeypatch.setattr(driver, "mine", watched)
+    parameters = MbgaParameters(population=10, model_interval=5, injection_interval=4)
+    matrices = driver.evolve(team_for(Encoding(SHOP).problem, iterations=10), parameters)
+    assert progress_at_mining == [0, 0.4, 0.8]
+    assert matrices.chromosomes == 3 * 3  # An elite of three: at 0, at 5 and at the end.
+
+
+def test_the_result_carries_both_matrices():
+    details = djsp.solve(SHOP, "mbga", iterations=5).details
+    by_factory, by_position = details["factory_probabilities"], details["position_probabilities"]
+    assert by_factory.shape == (12, 2)
+    assert by_factory.sum(axis=1) == pytest.approx(np.ones(12))
+    assert by_position.sum(axis=1) == pytest.approx(np.ones(12))
+    longest = np.argsort(-Encoding(SHOP).problem.work[0])[:2]
+    assert by_factory[longest].tolist() == [[1, 0], [0, 1]]
+
+
+@pytest.mark.parametrize(
+    "parameters",
+    [
+        {"population": 2, "elite_share": 0, "artificial_share": 0},
+        {"population": 3, "elite_share": 1, "artificial_share": 10, "mutation_rate": 1},
+        {"first_threshold": 0, "last_threshold": 0, "shortest_block": 2, "longest_block": 100},
+        {"probability_floor": 1e-9, "model_interval": 1000, "injection_interval": 1},
+    ],
+)
+def test_extreme_parameters_still_give_a_schedule(parameters):
+    result = djsp.solve(SHOP, "mbga", iterations=6, parameters=MbgaParameters(**parameters))
+    assert result.details["evaluations"] > 0
+    assert djsp.validate(SHOP, result.schedule).valid

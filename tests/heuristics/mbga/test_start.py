@@ -1,0 +1,45 @@
+from djsp import Instance, Job, Operation
+from djsp.heuristics.mbga.elite import elite
+from djsp.heuristics.mbga.start import anchors, first_population
+from djsp.heuristics.rows.chromosome import finish_times, to_rows
+from djsp.model.encoding import Encoding
+from support.rows import assert_sound, one_machine, team_for
+
+
+def test_the_longest_jobs_are_anchored_one_to_a_factory():
+    assert anchors(one_machine([3, 9, 5, 7], factories=2)).tolist() == [-1, 0, -1, 1]
+    assert anchors(one_machine([3, 9], factories=4)).tolist() == [1, 0]
+
+
+def test_no_job_is_anchored_that_could_go_to_a_different_kind_of_factory():
+    jobs = [
+        Job("quick in C", [Operation(0, {"A": 90, "B": 90, "C": 50})]),
+        Job("short", [Operation(0, 1)], factories=["A", "B"]),
+        Job("longest", [Operation(0, 8)], factories=["A", "B"]),
+        Job("second", [Operation(0, 5)], factories=["A", "B"]),
+        Job("tied", [Operation(0, 2)], factories=["C"]),
+    ]
+    assert anchors(Encoding(Instance(jobs, ["A", "B", "C"])).problem).tolist() == [-1, -1, 0, 1, 2]
+
+
+def test_a_machine_that_is_held_back_makes_its_factory_different():
+    instance = Instance.from_routes([[(0, 5)], [(0, 4)]], factories=2)
+    assert anchors(Encoding(instance, machine_ready={(1, 0): 99}).problem).tolist() == [-1, -1]
+
+
+def test_the_longer_half_is_placed_by_neh_and_the_shorter_at_random():
+    problem = one_machine([20, 19, 12, 11, 2, 1], factories=2)
+    team = team_for(problem, anchors(problem))
+    population = first_population(team, 40)
+    assert_sound(team, population)
+    rows = [to_rows(chromosome) for chromosome in population]
+    for first, second in rows:
+        assert [job for job in first if job < 4] == [0, 3]
+        assert [job for job in second if job < 4] == [1, 2]
+    assert len({(4 in first, 5 in first) for first, _ in rows}) == 4
+    assert finish_times(population)[0].max() == 33
+
+
+def test_the_elite_is_the_best_share_and_never_empty():
+    assert elite(list(range(10)), 0.3) == [0, 1, 2]
+    assert elite(list(range(10)), 0.0) == [0]
