@@ -6,6 +6,15 @@ from heapq import heappop, heappush
 import numpy as np
 
 from djsp.model.problem import Ints, Problem, Solution
+from djsp.model.search import Search
+
+
+def ensure_solution(search: Search) -> Solution:
+    """The search's best solution, dispatching one if it has none."""
+    if search.best is None:
+        search.offer(first_solution(search.problem))
+    assert search.best is not None
+    return search.best
 
 
 def first_solution(problem: Problem) -> Solution:

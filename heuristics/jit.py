@@ -39,9 +39,9 @@ def entry(function: Function) -> Function:
 @contextmanager
 def compiling(search: Search) -> Iterator[None]:
     """If kernels get compiled in this block, say so, and leave that out of the time limit."""
-    with ExitStack() as stack:
-        with cast(Any, event).install_listener("numba:compile", _Notice(search, stack)):
-            yield
+    listen = cast(Any, event).install_listener
+    with ExitStack() as stack, listen("numba:compile", _Notice(search, stack)):
+        yield
 
 
 class _Notice(event.Listener):

@@ -137,7 +137,8 @@ def _kinds(instance: Instance, jobs: list[Job], ready: MachineTimes) -> tuple[In
         if time > 0:
             waits[factory].add((machine, time))
     kinds: dict[object, int] = {}
-    kind, samples = [], []
+    kind: list[int] = []
+    samples: list[Label] = []
     for factory in instance.factories:
         terms = tuple(
             (job.delivery_from(factory), *(step.duration_in(factory) for step in job.operations))

@@ -76,6 +76,12 @@ class Problem:
         """By kind and job: the sum of its durations."""
         return np.add.reduceat(self.duration, self.first_op[:-1], axis=1)
 
+    @cached_property
+    def typical_duration(self) -> float:
+        """The mean over the operations that take time, in the factories where they may run."""
+        durations = self.duration[self.allowed[:, self.job] & (self.duration > 0)]
+        return float(durations.mean()) if durations.size else 1.0
+
     def route(self, job: int) -> range:
         return range(self.first_op[job], self.first_op[job + 1])
 
@@ -86,9 +92,13 @@ class Problem:
     def solution(self, factory: Ints, start: Ints) -> Solution:
         """Copy the arrays and attach their value. Feasibility is not checked."""
         factory, start = np.array(factory, dtype=np.int64), np.array(start, dtype=np.int64)
+        value = self.completions(factory, start).max(initial=self.floor)
+        return Solution(factory, start, int(value))
+
+    def completions(self, factory: Ints, start: Ints) -> Ints:
+        """By job: its last end plus its delivery time."""
         kind, last = self.kind[factory], self.first_op[1:] - 1
-        ends = start[last] + self.duration[kind, last] + self.delivery[kind, np.arange(self.jobs)]
-        return Solution(factory, start, int(ends.max(initial=self.floor)))
+        return start[last] + self.duration[kind, last] + self.delivery[kind, np.arange(self.jobs)]
 
     def left_shifted(self, factory: Ints, order: Ints) -> Solution:
         """Start each operation as early as possible, in an order that respects the routes."""

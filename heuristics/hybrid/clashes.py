@@ -1,0 +1,80 @@
+"""Predict, without scheduling them, how badly two jobs would get in each other's way.
+
+An operation is expected at its place in its job, with the job's slack spread along the route.
+Two operations clash by the product of their durations and the chance that they want one machine
+at one time. A factory's *strain*, the sum over its pairs of jobs, predicts its makespan far
+better than the machines' loads do, and a swap changes it by a few table entries.
+"""
+
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from djsp.model.problem import Ints, Problem
+
+from ..rows.jit import kernel
+
+Floats: TypeAlias = NDArray[np.float64]
+
+_MOST_PAIRS = 6_000_000
+_SPREAD = 0.8
+
+
+def clash_table(problem: Problem, horizon: float) -> Floats:
+    """By kind, job and job, with a last job of zeros for NO_JOB. Empty if it would be too large."""
+    visits = np.bincount(problem.machine)
+    pairs = problem.kinds * max(int((visits**2).sum()), problem.jobs**2)
+    if pairs > _MOST_PAIRS or problem.factories * problem.jobs > _MOST_PAIRS:
+        return np.zeros((problem.kinds, 0, 0))
+    by_machine = np.split(np.argsort(problem.machine, kind="stable"), np.cumsum(visits)[:-1])
+    table = np.zeros((problem.kinds, problem.jobs + 1, problem.jobs + 1))
+    for kind, clashes in enumerate(table):
+        duration = problem.duration[kind] * problem.allowed[kind][problem.job] / horizon
+        expected, variance = _timing(problem, kind, horizon)
+        for ops in by_machine:
+            width = np.sqrt(variance[ops, None] + variance[ops])
+            overlap = np.exp(-np.abs(expected[ops, None] - expected[ops]) / width) / width
+            weight = duration[ops] * duration[ops].sum()  # Busy machines count for more.
+            jobs = problem.job[ops]
+            np.add.at(clashes, (jobs[:, None], jobs), overlap * weight[:, None] * weight)
+        clashes /= max(float((np.bincount(problem.machine, duration) ** 2).mean()), 1e-300)
+    return table
+
+
+def _timing(problem: Problem, kind: int, horizon: float) -> tuple[Floats, Floats]:
+    """The mean and variance of each operation's middle, as shares of the horizon."""
+    duration, job = problem.duration[kind], problem.job
+    before = np.cumsum(duration) - duration
+    middle = before - before[problem.first_op[:-1]][job] + duration / 2
+    work = problem.work[kind]
+    along = middle / np.maximum(work, 1)[job]
+    slack = np.maximum(horizon - problem.release - work - problem.delivery[kind], 0)[job]
+    expected = problem.release[job] + middle + along * slack
+    variance = (_SPREAD * slack) ** 2 * along * (1 - along) + (duration.mean() / 2 + 0.5) ** 2
+    return expected / horizon, variance / horizon**2
+
+
+def pressures(table: Floats, kind: Ints, factory: Ints) -> tuple[Floats, Floats]:
+    """By factory: each job's clash with the jobs that are there, and the strain."""
+    pressure, strain = np.zeros((len(kind), table.shape[1])), np.zeros(len(kind))
+    for index in np.unique(factory) if table.size else ():
+        members = np.flatnonzero(factory == index)
+        pressure[index] = table[kind[index], members].sum(axis=0)
+        strain[index] = pressure[index, members].sum()
+    return pressure, strain
+
+
+@kernel
+def strain_change(clashes: Floats, pressure: Floats, leaving: int, arriving: int) -> float:
+    own = clashes[leaving, leaving] + clashes[arriving, arriving]
+    return float(own + 2 * (pressure[arriving] - pressure[leaving] - clashes[leaving, arriving]))
+
+
+@kernel
+def replace_job(clashes: Floats, pressure: Floats, leaving: int, arriving: int) -> float:
+    """Update one factory's pressures. Returns the change of its strain."""
+    change = strain_change(clashes, pressure, leaving, arriving)
+    for job in range(len(pressure)):
+        pressure[job] += clashes[arriving, job] - clashes[leaving, job]
+    return change

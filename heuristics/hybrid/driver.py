@@ -1,0 +1,114 @@
+"""The `hybrid` method: workers take legs of work from one shared strategy."""
+
+import math
+import threading
+from functools import partial
+
+import numpy as np
+
+from djsp.model.problem import Solution
+from djsp.model.search import Search
+
+from ..dispatch import ensure_solution
+from ..jit import compiling
+from .chains import Chains
+from .clashes import clash_table
+from .partition import compile_splitting
+from .relinking import Relinking
+from .shop import new_shop
+from .strategy import Leg, Strategy
+from .tuning import Tuning
+from .worker import Worker
+
+# Work is counted in visits to an operation. One iteration is about a millisecond's on each worker.
+_ITERATION_WORK = 150_000
+_WORK_A_SECOND = 1000 * _ITERATION_WORK
+# The share of a dispatched schedule's makespan that a good one is expected to take.
+_EXPECTED_SHARE = 0.8
+
+
+def run(search: Search) -> None:
+    ensure_solution(search)
+    if not search.over:
+        Hybrid(search).run()
+
+
+class Hybrid:
+    """Plans for a `share` of the search's budget."""
+
+    def __init__(self, search: Search, tuning: Tuning | None = None, share: float = 1.0) -> None:
+        tuning, problem = tuning or Tuning(), search.problem
+        start = ensure_solution(search)
+        self.search, self.share = search, share
+        can_move = bool((np.bincount(problem.kind) @ problem.allowed).max() > 1)
+        clashes = np.zeros((problem.kinds, 0, 0))
+        if can_move and tuning.splits and problem.jobs > 1:
+            clashes = clash_table(problem, max(search.bound, _EXPECTED_SHARE * start.value))
+        shop = new_shop(problem, clashes)
+        self.workers = [Worker(search, shop, tuning, index) for index in range(search.workers)]
+        with compiling(search):
+            self.workers[0].compile(start)
+            compile_splitting(problem, self.workers[0].random)
+        self.strategy: Strategy = (
+            Chains(search, shop, tuning, start)
+            if can_move
+            else Relinking(search, tuning, start, self._budget())
+        )
+        self._own_best = start.value
+        self._work = 0
+        self._lock = threading.Lock()
+
+    @property
+    def spent(self) -> float:
+        iterations = self._work // (_ITERATION_WORK * len(self.workers))
+        return min(1.0, self.search.spent(iterations) / self.share)
+
+    @property
+    def over(self) -> bool:
+        return self.search.over or self.spent == 1
+
+    def run(self) -> None:
+        if self.search.iterations is None:
+            self.search.in_parallel(*(partial(self.work, worker) for worker in self.workers))
+        while not self.over:
+            self.round()
+
+    def work(self, worker: Worker) -> None:
+        while not self.over:
+            self.leg(worker)
+
+    def leg(self, worker: Worker) -> None:
+        leg = self._take()
+        self._give(leg, *self.strategy.run(leg, worker))
+
+    def round(self) -> None:
+        """A leg on every worker, handed out and taken back in order, so that runs repeat."""
+        legs = [self._take() for _ in self.workers]
+        outcomes: dict[int, tuple[Solution, Solution]] = {}
+
+        def walk(index: int) -> None:
+            outcomes[index] = self.strategy.run(legs[index], self.workers[index])
+
+        self.search.in_parallel(*(partial(walk, index) for index in range(len(legs))))
+        for index, leg in enumerate(legs):
+            self._give(leg, *outcomes[index])
+
+    def _take(self) -> Leg:
+        with self._lock:
+            best = self.search.best
+            if best is not None and best.value < self._own_best:
+                self._own_best = best.value
+                self.strategy.adopt(best)
+            return self.strategy.take(self.spent)
+
+    def _give(self, leg: Leg, reached: Solution, best: Solution) -> None:
+        with self._lock:
+            self._work += max(leg.work, _ITERATION_WORK)
+            self._own_best = min(self._own_best, best.value)
+            self.search.offer(best)
+            self.strategy.give(leg, reached)
+
+    def _budget(self) -> float:
+        search = self.search
+        by_count = _ITERATION_WORK * (search.iterations or math.inf)
+        return self.share * search.workers * min(by_count, _WORK_A_SECOND * search.remaining)

@@ -1,0 +1,109 @@
+"""Propose an exchange: two factories, and a job to move or two to swap between them."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from djsp.model.problem import Ints
+
+from ..random import Random, below, uniform
+from ..rows.jit import kernel
+from .clashes import strain_change
+from .plan import Plan
+from .shop import NO_JOB, Ops, Records, Shop
+
+# The makespan grows about as this power of the strain.
+_ELASTICITY = 0.5
+_SECOND_CHANCE = 1 / 16
+
+
+@kernel
+def weight(dials: Any, span: float) -> float:
+    """A factory's part in the soft maximum that is annealed. Below the bound all are equal."""
+    return math.exp((max(span, float(dials.bound)) - dials.top) / dials.softness)
+
+
+@kernel
+def choose_factories(dials: Any, sides: Records, span: Ints, kind: Ints, random: Random) -> None:
+    """The first by its weight, so mostly a long one. The second at random."""
+    dials.weight = eligible = 0.0
+    for factory in range(len(span)):
+        share = weight(dials, float(span[factory]))
+        dials.weight += share
+        if span[factory] > dials.bound:
+            eligible += share
+            if uniform(random) * eligible <= share:
+                sides[0].factory = factory
+    sides[1].factory = (sides[0].factory + 1 + below(random, len(span) - 1)) % len(span)
+    dials.others = dials.weight
+    for side in sides:
+        side.kind = kind[side.factory]
+        dials.others -= weight(dials, float(span[side.factory]))
+    dials.allowance = -dials.temperature * math.log(uniform(random))
+
+
+@kernel
+def choose_jobs(dials: Any, sides: Records, shop: Shop, plan: Plan, random: Random) -> bool:
+    """Of a few random exchanges, keep the one with the best forecast. False if none is allowed."""
+    home, abroad = sides[0], sides[1]
+    first, other_first = plan.offset[home.factory], plan.offset[abroad.factory]
+    size = plan.offset[home.factory + 1] - first
+    other_size = plan.offset[abroad.factory + 1] - other_first
+    lone = other_size == 0 or uniform(random) < dials.lone_share
+    best, reach = math.inf, _ELASTICITY * dials.top
+    for _ in range(int(dials.draws ** uniform(random))):
+        ours = _random_job(shop.steps[0], plan.sequence, first, size, random)
+        theirs = (
+            NO_JOB
+            if lone
+            else _random_job(shop.steps[0], plan.sequence, other_first, other_size, random)
+        )
+        if not (
+            shop.resources[abroad.kind, ours].allowed
+            and (lone or shop.resources[home.kind, theirs].allowed)
+        ):
+            continue
+        here = there = 0.0
+        if shop.clashes.size:
+            here = strain_change(shop.clashes[home.kind], plan.pressure[home.factory], ours, theirs)
+            there = strain_change(
+                shop.clashes[abroad.kind], plan.pressure[abroad.factory], theirs, ours
+            )
+            strain = max(plan.strain[home.factory], max(abs(here), abs(there))) + 1e-300
+            here, there = here / strain * reach, there / strain * reach
+        score = max(plan.span[home.factory] + here, plan.span[abroad.factory] + there)
+        if score < best:
+            best = score
+            home.leaving, home.arriving, home.forecast = ours, theirs, here
+            abroad.leaving, abroad.arriving, abroad.forecast = theirs, ours, there
+    for side in sides:
+        swap = shop.keys[side.kind, side.leaving] ^ shop.keys[side.kind, side.arriving]
+        side.key = plan.key[side.factory] ^ swap
+        side.span = plan.span[side.factory] + int(side.forecast)
+    return best < math.inf
+
+
+@kernel
+def _random_job(steps: Records, sequence: Ops, first: int, size: int, random: Random) -> int:
+    return int(np.int64(steps[sequence[first + below(random, size)]].job))
+
+
+@kernel
+def is_hopeless(dials: Any, sides: Records, tried: Records, random: Random) -> bool:
+    """Whether one of the two sets of jobs has been tried, and came out too long."""
+    for side in sides:
+        known = tried[side.key & len(tried) - 1]
+        too_long = known.span > dials.top + dials.allowance + 2 * dials.softness
+        if known.key == side.key and known.tries >= dials.patience and too_long:
+            return uniform(random) > _SECOND_CHANCE
+    return False
+
+
+@kernel
+def remember(side: Any, tried: Records, is_new_try: bool) -> None:
+    known = tried[side.key & len(tried) - 1]
+    if known.key != side.key:
+        known.key, known.span, known.tries = side.key, side.span, 0
+    known.span = min(known.span, side.span)
+    known.tries += is_new_try

@@ -1,0 +1,44 @@
+"""The search's settings, tuned on generated shops. Times are in mean durations."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Tuning:
+    tenure: int = 4
+    """Of the tabu search."""
+
+    first_temperature: float = 0.1
+    last_temperature: float = 0.03
+    softness: float = 0.13
+    """Factories within about this of the makespan count in what is annealed."""
+
+    draws: float = 20
+    """The most exchanges that compete by forecast for one trial."""
+    lone_share: float = 0.1
+    """Of the exchanges, those that move one job rather than swap two."""
+    patience: int = 2
+    """Tries after which a poor set of jobs is skipped."""
+
+    stages: int = 5
+    first_moves: int = 15
+    last_moves: int = 500
+    fit_share: float = 0.12
+    pass_share: float = 0.4
+    trust: float = 0.4
+    last_trust: float = 0.0
+
+    polish_share: float = 0.15
+    """The least share of the work that goes to long tabu searches of single factories."""
+
+    splits: int = 8
+    """Chains that start from a split by clashes. With 0, clashes are not used at all."""
+    single_from: float = 0.5
+    """The share of the budget after which one chain is left."""
+    split_heat: float = 0.2
+
+    child_moves: float = 50
+    """In path relinking: tabu moves on each child, for each operation."""
+    generations: float = 15
+    spacing: float = 0.5
+    """The distance kept between members at first, as a share of that between the founders."""
