@@ -42,6 +42,8 @@ def run(search: Search) -> None:
 
 def improve(search: Search, budget: cpsat.Parameters, seconds: float = math.inf) -> None:
     """Minimise on the interval model, starting from the best schedule."""
+    if search.over:
+        return
     best, end = search.best, search.elapsed + seconds
     assert best is not None
 

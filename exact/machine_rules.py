@@ -12,7 +12,7 @@ from .cpsat import Variable
 from .shop_model import ShopModel, Task
 
 # Above this share of its time, reasoning about a machine's sets of operations pays for itself.
-_CROWDED = 0.8
+_CROWDED = 0.9
 
 
 def add_intervals(shop: ShopModel) -> None:

@@ -32,7 +32,8 @@ class Prover:
     def __init__(self, search: Search, *, patient: bool = False) -> None:
         self._search = search
         self._patient = patient
-        self._spent = 0.0
+        self._spent = self._granted = 0.0
+        self._cut_after = 0.0
         self._wanted_until = 0.0
         self._working: Future[None] | None = None
         self._subsets: Subsets | None = None
@@ -65,11 +66,13 @@ class Prover:
 
         The outcome is the same in every run, provided no other thread changes the search.
         """
-        end = self._spent + effort
+        self._granted += effort
         while (rung := self._next_rung()) is not None:
-            if self._spent >= end:
+            credit = self._granted - self._spent
+            # A question cannot be resumed, so save up rather than cut it short again.
+            if credit <= 0 or credit < min(rung.allowance, 2 * self._cut_after):
                 return True
-            self._ask(rung, min(rung.allowance, end - self._spent), timed=False)
+            self._ask(rung, min(rung.allowance, credit), timed=False)
         return False
 
     def _climb(self) -> None:
@@ -116,8 +119,9 @@ class Prover:
 
         answer = ask(subset, target, pointless, search.seed, None if timed else allowance)
         counted = answer.search_seconds + answer.setup_seconds
-        seconds = time.monotonic() - began if timed else counted
+        seconds = time.monotonic() - began if timed else max(counted, 1e-3)
         self._spent += seconds
+        self._cut_after = 0.0
         if answer.refuted:
             search.raise_bound(target + 1)
             self._ladder.refuted(target, min(seconds, 2 * answer.search_seconds))
@@ -127,5 +131,7 @@ class Prover:
                 search.offer(answer.solution)
                 self._ladder.solved(answer.solution.value)
         elif not settled():
-            self._subsets.stalled(subset, target)
+            self._cut_after = seconds
             self._ladder.stalled(target, seconds)
+            if seconds >= rung.allowance / 2:
+                self._subsets.stalled(subset, target)

@@ -21,7 +21,6 @@ _PARAMETERS: cpsat.Parameters = {
     "auto_detect_greater_than_at_least_one_of": False,
     "transitive_precedences_work_limit": 0,
     "new_linear_propagation": False,
-    "use_erwa_heuristic": True,
 }
 # Building and loading, which CP-SAT's deterministic time leaves out.
 _SECONDS_PER_VARIABLE = 4e-5
@@ -46,6 +45,8 @@ def ask(
 ) -> Answer:
     """Is there a solution of value `target` or less? No job alone may take longer than that."""
     parameters = {**_PARAMETERS, "random_seed": seed % 2**31}
+    # This way of ranking variables is quicker where factories are chosen, and slower where not.
+    parameters["use_erwa_heuristic"] = problem.factories > 1
     if search_seconds is not None:
         parameters["max_deterministic_time"] = search_seconds / cpsat.SECONDS_PER_EFFORT
     try:

@@ -25,7 +25,7 @@ def case(seed):
     objective = "lateness" if seed & 64 else "makespan"
     features = (*feature_mix(seed), "due") if objective == "lateness" else feature_mix(seed)
     shop = random_shop(
-        seed, jobs=5 if seed % 3 else 4, route=2 if seed % 3 else 3, features=features
+        seed, jobs=5 if seed % 3 else 3, route=2 if seed % 3 else 4, features=features
     )
     draw = random.Random(seed)
     ready = {

@@ -1,0 +1,108 @@
+"""What we rely on CP-SAT to do."""
+
+import signal
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from djsp import SolverError
+from djsp.exact import cpsat, milp
+from djsp.exact.machine_rules import add_intervals
+from djsp.exact.shop_model import ShopModel
+from djsp.heuristics.dispatch import first_solution
+from djsp.instances import generate
+from djsp.model.encoding import Encoding
+from support.shops import FEATURES, random_shop
+
+ONE = {"num_workers": 1}
+
+
+def never():
+    return False
+
+
+def hard_model():
+    return milp.build(Encoding(generate(15, 8, 2)).problem).model
+
+
+def python(code):
+    return subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=120)
+
+
+def test_a_stop_that_comes_before_the_search_is_not_lost():
+    answers = iter([False])
+    outcome = cpsat.solve(hard_model(), ONE, lambda: next(answers, True))
+    assert outcome.status in ("unknown", "feasible")
+
+
+def test_building_is_given_up_once_it_is_pointless():
+    with pytest.raises(cpsat.Abandoned):
+        milp.build(Encoding(generate(15, 8, 2)).problem, lambda: True)
+
+
+def test_an_invalid_model_shows_its_reason():
+    model = cpsat.Model()
+    model.integer(3, 2)
+    with pytest.raises(SolverError, match=r"refused the model: .*domain"):
+        cpsat.solve(model, ONE, never)
+
+
+def test_a_failure_in_a_callback_stops_the_solver_and_is_raised():
+    with pytest.raises(ZeroDivisionError):
+        cpsat.solve(hard_model(), {**ONE, "cp_model_presolve": False}, never, lambda _: 1 / 0)
+
+
+def test_no_overlap_would_keep_a_zero_duration_out_of_another_operation():
+    model = cpsat.Model()
+    long, instant = model.integer(0, 0), model.integer(2, 2)
+    model.no_overlap([model.interval(long, 10), model.interval(instant, 0)])
+    assert cpsat.solve(model, ONE, never).status == "infeasible"
+
+
+def mirrored(problem, solution):
+    """The same schedule with the factories of each kind in reverse order."""
+    label = np.arange(problem.factories)
+    for kind in range(problem.kinds):
+        label[problem.kind == kind] = label[problem.kind == kind][::-1]
+    return solution._replace(factory=label[solution.factory])
+
+
+@pytest.mark.parametrize("features", [(), ("release", "barred"), FEATURES])
+def test_hints_are_complete_and_accepted(features):
+    for seed in range(10):
+        problem = Encoding(random_shop(seed, jobs=7, factories=4, features=features)).problem
+        start = mirrored(problem, first_solution(problem))
+        shop = ShopModel(problem, 0, start.value)
+        add_intervals(shop)
+        for built in shop, milp.build(problem):
+            hint = built.values(start)
+            assert len(hint) == built.model.variables
+            built.model.hint(hint)
+            fixed = {**ONE, "fix_variables_to_their_hinted_value": True}
+            assert (
+                built.solution(cpsat.solve(built.model, fixed, never).values).value <= start.value
+            )
+
+
+@pytest.mark.skipif(not hasattr(signal, "SIGUSR1"), reason="needs POSIX signals")
+def test_imports_stay_light_and_ctrl_c_still_works_after_a_solve():
+    done = python(
+        "import signal, sys\n"
+        "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+        "import djsp.exact.prover\n"
+        "assert 'ortools' not in sys.modules\n"
+        "from djsp.exact import cpsat, interval, milp\n"
+        "model = cpsat.Model(); model.boolean(); cpsat.solve(model, {}, lambda: False)\n"
+        "assert not {'pandas', 'numba'} & set(sys.modules)\n"
+        "try: signal.raise_signal(signal.SIGINT)\n"
+        "except KeyboardInterrupt: print('caught')"
+    )
+    assert done.stdout == "caught\n", done.stderr
+
+
+def test_a_failed_import_names_the_likely_cause():
+    done = python("import sys; sys.modules['ortools'] = None; import djsp.exact.milp")
+    assert "SolverError" in done.stderr
+    assert "highspy" in done.stderr
