@@ -6,6 +6,7 @@ BIN = $(VENV)/bin
 INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile \
 	--constraint constraints.txt
 DEMO = build/demo
+SOLVE = $(BIN)/djsp solve ta01 -f 2 --time-limit 5 -o $(DEMO)/ta01.json
 
 .PHONY: help install demo test lint links clean
 
@@ -18,11 +19,14 @@ help:
 
 install: $(VENV)/has-djsp
 
-demo: $(VENV)/has-djsp
+# The run in the background only has MBGA compiled while the default solver is.
+demo: $(VENV)/has-solvers
 	@mkdir -p $(DEMO)
-	$(BIN)/djsp solve ta01 -f 2 --time-limit 10 -o $(DEMO)/ta01.json
+	@$(BIN)/djsp solve ta01 -f 2 --method mbga --iterations 1 >/dev/null 2>&1 & \
+	echo $(SOLVE); $(SOLVE); status=$$?; wait; exit $$status
 	$(BIN)/djsp validate ta01 $(DEMO)/ta01.json -f 2
 	$(BIN)/djsp gap ta01 -f 2 --method mbga --runs 1 --time-limit 2
+	@test -e $(VENV)/has-djsp || echo "For workbooks, pictures and studies too, run: make install"
 
 test: $(VENV)/has-test
 	$(BIN)/python -m pytest --quiet --numprocesses 2 $(ARGS)
@@ -48,6 +52,12 @@ clean:
 $(VENV)/pyvenv.cfg:
 	@$(PYTHON) -c 'import sys; sys.exit("djsp needs Python 3.11 or newer. Name one, as in: make PYTHON=python3.12" if sys.version_info < (3, 11) else 0)'
 	$(PYTHON) -m venv $(VENV) || { rm -f $@; exit 1; }
+
+# Only what the demo needs, which spares it the largest packages.
+$(VENV)/has-solvers: $(VENV)/pyvenv.cfg pyproject.toml constraints.txt
+	$(INSTALL) charset-normalizer cloudpickle filelock networkx numba ortools rich typer
+	$(INSTALL) --no-deps --editable .
+	@touch $@
 
 $(VENV)/has-djsp: $(VENV)/pyvenv.cfg pyproject.toml constraints.txt
 	$(INSTALL) --editable .
