@@ -6,7 +6,7 @@ BIN = $(VENV)/bin
 INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile \
 	--constraint constraints.txt
 DEMO = build/demo
-SOLVE = $(BIN)/djsp solve ta01 -f 2 --time-limit 5 -o $(DEMO)/ta01.json
+WARM_UP = $(BIN)/djsp solve ta01 -f 2 --iterations 1 --workers 1 >/dev/null
 
 .PHONY: help install demo test lint links clean
 
@@ -19,13 +19,13 @@ help:
 
 install: $(VENV)/has-djsp
 
-# The run in the background only has MBGA compiled while the default solver is.
+# The first two runs only compile, side by side, so that no first import eats a time limit.
 demo: $(VENV)/has-solvers
 	@mkdir -p $(DEMO)
-	@$(BIN)/djsp solve ta01 -f 2 --method mbga --iterations 1 >/dev/null 2>&1 & \
-	echo $(SOLVE); $(SOLVE); status=$$?; wait; exit $$status
+	@$(WARM_UP) --method mbga 2>/dev/null & $(WARM_UP) --method exact; wait
+	$(BIN)/djsp solve ta01 -f 2 -o $(DEMO)/ta01.json
 	$(BIN)/djsp validate ta01 $(DEMO)/ta01.json -f 2
-	$(BIN)/djsp gap ta01 -f 2 --method mbga --runs 1 --time-limit 2
+	$(BIN)/djsp gap ta01 -f 2 --method mbga --iterations 300
 	@test -e $(VENV)/has-djsp || echo "For workbooks, pictures and studies too, run: make install"
 
 test: $(VENV)/has-test
