@@ -170,7 +170,7 @@ def solve(
     # Not a daemon: the interpreter must not shut down under a running solver.
     threading.Thread(target=work, name="djsp-cp-sat", daemon=False).start()
     try:
-        while not (finished.wait(_POLL_SECONDS) or failures or pointless() or _exiting()):
+        while not (finished.wait(_POLL_SECONDS) or failures or pointless()):
             pass
     finally:
         while not finished.is_set():  # A request made before the search begins can be lost.
@@ -218,10 +218,6 @@ class _Listener(sat.SolutionCallback):
     def OnSolutionCallback(self) -> None:
         response: Any = self.Response()  # type: ignore[no-untyped-call]
         self._on_solution(list(response.solution))
-
-
-def _exiting() -> bool:
-    return not threading.main_thread().is_alive()
 
 
 def _parameters(given: Parameters) -> sat.SatParameters:

@@ -14,6 +14,7 @@ from .size import check_size
 __all__ = ["check_size", "run"]
 
 _FIRST_TURN_SECONDS = 4.0
+_LONGEST_TURN_SECONDS = 600.0
 _PARAMETERS: cpsat.Parameters = {
     "linearization_level": 0,
     "cp_model_probing_level": 0,
@@ -28,7 +29,7 @@ def run(search: Search) -> None:
     """Improve on `search.best`, which must be set, until it is proven or the budget is spent."""
     check_size(search.problem)
     search.raise_bound(problem_bound(search.problem))
-    prover = Prover(search, patient=True)
+    prover = Prover(search, patience=math.inf)
     if search.iterations is not None:
         _count_effort(search, prover, search.iterations * cpsat.EFFORT_PER_ITERATION)
     elif search.workers == 1:
@@ -70,14 +71,14 @@ def _count_effort(search: Search, prover: Prover, effort: float) -> None:
 
 
 def _take_turns(search: Search, prover: Prover) -> None:
-    turn = _FIRST_TURN_SECONDS
-    while not search.over:
-        prover.run(min(turn, 0.7 * search.remaining))
-        improve(search, {"num_workers": 1}, turn / 2)
-        turn *= 3
+    """Prove if that is in reach. If not, share the time between schedules and the bound."""
+    prover.patience = min(_FIRST_TURN_SECONDS, search.remaining / 2)
+    prover.run(search.remaining)
+    improve(search, {"num_workers": 1}, min(search.remaining / 2, _LONGEST_TURN_SECONDS))
+    prover.patience = math.inf
+    _prove_then_improve(search, prover)
 
 
 def _prove_then_improve(search: Search, prover: Prover) -> None:
-    while prover.run(search.remaining):
-        pass
+    prover.run(search.remaining)
     improve(search, {"num_workers": 1, "random_seed": (search.seed + 1) % 2**31})

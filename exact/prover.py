@@ -3,8 +3,9 @@
 OR-Tools is imported with the first question, not with this module.
 """
 
+import threading
 import time
-from concurrent.futures import Future, ThreadPoolExecutor, wait
+from concurrent.futures import Future, wait
 
 from djsp.bounds import problem_bound
 from djsp.model.search import Search
@@ -26,12 +27,12 @@ _USUAL_LIMIT_SECONDS = 10.0
 class Prover:
     """Works on one core beside a search that finds schedules, and follows its best and bound.
 
-    A `patient` one goes on for as long as any question is left, however poor the prospects.
+    For its first `patience` seconds of work it goes on however poor the prospects are.
     """
 
-    def __init__(self, search: Search, *, patient: bool = False) -> None:
+    def __init__(self, search: Search, *, patience: float = 0.0) -> None:
         self._search = search
-        self._patient = patient
+        self.patience = patience
         self._spent = self._granted = 0.0
         self._cut_after = 0.0
         self._wanted_until = 0.0
@@ -52,9 +53,8 @@ class Prover:
         self._wanted_until = end + _GRACE_SECONDS
         while self._working is not None or self._next_rung() is not None:
             if self._working is None:
-                pool = ThreadPoolExecutor(1, "djsp-prover")
-                self._working = pool.submit(self._climb)
-                pool.shutdown(wait=False)
+                self._working = Future()
+                threading.Thread(target=self._climb, args=[self._working], daemon=True).start()
             if not wait([self._working], max(0, end - time.monotonic())).done:
                 return True
             working, self._working = self._working, None
@@ -75,9 +75,14 @@ class Prover:
             self._ask(rung, min(rung.allowance, credit), timed=False)
         return False
 
-    def _climb(self) -> None:
-        while time.monotonic() < self._wanted_until and (rung := self._next_rung()) is not None:
-            self._ask(rung, self._allowance(rung), timed=True)
+    def _climb(self, done: Future[None]) -> None:
+        try:
+            while time.monotonic() < self._wanted_until and (rung := self._next_rung()):
+                self._ask(rung, self._allowance(rung), timed=True)
+        except BaseException as failure:
+            done.set_exception(failure)
+        else:
+            done.set_result(None)
 
     @property
     def _limit(self) -> float:
@@ -91,7 +96,7 @@ class Prover:
         if top < bound:
             return None
         rung = self._ladder.next_rung(bound, top)
-        if self._patient or self._spent + rung.expected <= _BOUND_SHARE * self._limit:
+        if self._spent < self.patience or self._spent + rung.expected <= _BOUND_SHARE * self._limit:
             return rung
         left = min(search.remaining, self._limit - self._spent)
         return rung if self._ladder.expected(best.value - 1) <= _PROOF_SHARE * left else None

@@ -6,12 +6,14 @@ from djsp.bounds import problem_bound
 from djsp.exact import question
 from djsp.exact.ladder import Ladder
 from djsp.exact.prover import Prover, worth_trying
-from djsp.exact.subsets import Subsets, most_conflicting_first
+from djsp.exact.subsets import Subsets, most_conflicting_first, restricted
 from djsp.heuristics.dispatch import first_solution
 from djsp.instances import generate, taillard
 from djsp.model import Instance
 from djsp.model.encoding import Encoding
 from djsp.model.search import Search
+from support.brute_force import optimum
+from support.shops import random_shop
 
 
 def started(shop, **settings):
@@ -66,7 +68,7 @@ def test_a_question_is_dropped_once_it_is_pointless(endless, news):
 
 def test_it_finds_and_proves_the_optimum_from_a_poor_schedule():
     search = started(taillard("ta06", 3))
-    assert not Prover(search, patient=True).run(600)
+    assert not Prover(search, patience=600).run(600)
     assert search.best.value == search.bound == 892
 
 
@@ -104,6 +106,19 @@ def test_large_and_load_bound_shops_are_not_worth_trying():
 def test_jobs_that_need_one_machine_at_one_time_rank_above_a_longer_job():
     shop = Instance.from_routes([[(0, 12)], [(1, 10)], [(2, 5)], [(1, 9)]])
     assert set(most_conflicting_first(Encoding(shop).problem, 19)[:2]) == {1, 3}
+
+
+def test_a_set_of_jobs_keeps_all_their_terms():
+    features = ("durations", "barred", "release", "delivery")
+    for seed in range(20):
+        shop = random_shop(seed, jobs=10, features=features)
+        encoding = Encoding(shop)
+        jobs = most_conflicting_first(encoding.problem, problem_bound(encoding.problem))[:3]
+        expected = optimum(Instance([encoding.jobs[job] for job in jobs], shop.factories))
+        search = Search(restricted(encoding.problem, jobs))
+        search.offer(first_solution(search.problem))
+        Prover(search, patience=600).run(600)
+        assert search.bound == search.best.value == expected, seed
 
 
 def test_a_set_of_jobs_is_not_asked_what_it_is_known_to_meet():
