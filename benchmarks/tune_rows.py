@@ -1,7 +1,7 @@
 """Choose the defaults of mbga, ga, sa and hsa, with the same effort for each.
 
 Each method gets six candidates, the same generated shops and the same number of evaluations.
-No shop of ta01–50 is used. About five minutes on one core:
+No shop of ta01–50 is used. Several minutes on one core:
 
     python benchmarks/tune_rows.py [--evaluations N] [--seeds N] [METHOD ...]
 """

@@ -74,12 +74,16 @@ class GaParameters(_Parameters):
     mutation_rate: float = _setting(1.0, 0, 1, "share of children that get one random move")
 
 
+def _temperature(default: float, when: str) -> Any:
+    return _setting(default, 1e-6, 1000, f"at the {when}, in mean durations of an operation")
+
+
+def _swap_share(default: float) -> Any:
+    return _setting(default, 0, 1, "share of moves that swap two jobs, not move one")
+
+
 @dataclass(frozen=True, kw_only=True)
 class _AnnealingParameters(_Parameters):
-    first_temperature: float = _setting(0.5, 1e-6, 1000, "at the start, in mean durations")
-    last_temperature: float = _setting(0.1, 1e-6, 1000, "at the end, in mean durations")
-    swap_share: float = _setting(0.5, 0, 1, "share of moves that swap two jobs, not move one")
-
     def __post_init__(self) -> None:
         super().__post_init__()
         self._check_order("last_temperature", "first_temperature")
@@ -89,9 +93,16 @@ class _AnnealingParameters(_Parameters):
 class SaParameters(_AnnealingParameters):
     """For `sa`."""
 
+    first_temperature: float = _temperature(0.3, "start")
+    last_temperature: float = _temperature(0.1, "end")
+    swap_share: float = _swap_share(0.2)
+
 
 @dataclass(frozen=True, kw_only=True)
 class HsaParameters(_AnnealingParameters):
     """For `hsa`."""
 
+    first_temperature: float = _temperature(1.0, "start")
+    last_temperature: float = _temperature(0.1, "end")
+    swap_share: float = _swap_share(0.5)
     reinsertions: int = _setting(5, 0, 1000, "jobs moved to their best place at each temperature")
