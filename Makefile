@@ -2,7 +2,10 @@
 PYTHON ?= python3
 VENV = .venv
 BIN = $(VENV)/bin
-# Skipping bytecode for modules that are never imported saves much of the installing time.
+SOURCES = djsp exact heuristics instances validation
+# Bytecode is written on first import, which saves much of the installing time. It must be written
+# then, or every start would be slow.
+unexport PYTHONDONTWRITEBYTECODE
 INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile \
 	--constraint constraints.txt
 DEMO = build/demo
@@ -18,6 +21,7 @@ help:
 	@echo "make clean    remove $(VENV) and everything that was built"
 
 install: $(VENV)/has-djsp
+	-$(BIN)/python -m compileall -qq -j 0 -x '/tests?/' $(SOURCES) $(VENV)/lib
 
 # The first two runs only compile, side by side, so that no first import eats a time limit.
 demo: $(VENV)/has-solvers
@@ -40,7 +44,7 @@ lint: $(VENV)/has-lint links
 # mypy and import-linter do not see pyproject.toml's mapping of five folders onto one package.
 links:
 	rm -rf build/links
-	find djsp exact heuristics instances validation -name '*.py' -o -name py.typed | \
+	find $(SOURCES) -name '*.py' -o -name py.typed | \
 	while read -r file; do \
 		link="build/links/djsp/$${file#djsp/}"; \
 		mkdir -p "$${link%/*}" && ln -s "$(CURDIR)/$$file" "$$link" || exit 1; \

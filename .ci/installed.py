@@ -13,6 +13,8 @@ assert (package / "py.typed").is_file(), "py.typed is not installed"
 
 for folder in ("djsp", "exact", "heuristics", "instances", "validation"):
     for source in (checkout / folder).rglob("*.py"):
+        if source.parent.name == "examples":  # It holds data, and the script that makes it.
+            continue
         inside = source.relative_to(checkout / "djsp" if folder == "djsp" else checkout)
         assert (package / inside).is_file(), f"{inside} is not installed: see pyproject.toml"
 
