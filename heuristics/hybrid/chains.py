@@ -20,6 +20,7 @@ from .tuning import Tuning
 from .worker import SLICE_WORK, Worker
 
 _LEG_PASSES = 300
+_FEWEST_LEGS = 30
 _FIRST_MOVES_AN_OPERATION = 8
 _SEEDING_SHARE = 0.15
 # Exchanges matter less, and cost more, the larger a factory is.
@@ -35,11 +36,14 @@ class Chain:
 
 
 class Chains:
-    def __init__(self, search: Search, shop: Shop, tuning: Tuning, start: Solution) -> None:
+    def __init__(
+        self, search: Search, shop: Shop, tuning: Tuning, start: Solution, budget: float
+    ) -> None:
         self.search, self.problem, self.shop, self.tuning = search, search.problem, shop, tuning
         self.start = start
         self.unit = self.problem.typical_duration
-        self.work = max(SLICE_WORK, _LEG_PASSES * self.problem.operations)
+        usual = min(SLICE_WORK, int(budget / search.workers / _FEWEST_LEGS))
+        self.work = max(usual, _LEG_PASSES * (self.problem.operations + MOVE_OVERHEAD))
         size = self.problem.operations / min(self.problem.factories, self.problem.jobs)
         self.polish_share = min(_MOST_POLISH, max(tuning.polish_share, size / _POLISH_SIZE))
         self.chains: dict[int, Chain] = {}

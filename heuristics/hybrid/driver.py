@@ -23,6 +23,7 @@ from .worker import Worker
 # Work is counted in visits to an operation. One iteration is about a millisecond's on each worker.
 _ITERATION_WORK = 150_000
 _WORK_A_SECOND = 1000 * _ITERATION_WORK
+_LEAST_LEG_WORK = 30_000
 # The share of a dispatched schedule's makespan that a good one is expected to take.
 _EXPECTED_SHARE = 0.8
 
@@ -50,7 +51,7 @@ class Hybrid:
             self.workers[0].compile(start)
             compile_splitting(problem, self.workers[0].random)
         self.strategy: Strategy = (
-            Chains(search, shop, tuning, start)
+            Chains(search, shop, tuning, start, self._budget())
             if can_move
             else Relinking(search, tuning, start, self._budget())
         )
@@ -103,7 +104,7 @@ class Hybrid:
 
     def _give(self, leg: Leg, reached: Solution, best: Solution) -> None:
         with self._lock:
-            self._work += max(leg.work, _ITERATION_WORK)
+            self._work += max(leg.work, _LEAST_LEG_WORK)
             self._own_best = min(self._own_best, best.value)
             self.search.offer(best)
             self.strategy.give(leg, reached)

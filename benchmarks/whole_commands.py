@@ -1,0 +1,77 @@
+"""Time whole `djsp solve` processes: start-up, compiling, odd shapes and very large shops.
+
+python benchmarks/whole_commands.py [start-up] [shapes] [large] [--data ../shared/data]
+"""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import djsp
+from djsp.instances import generate
+
+
+def solve(label: str, source: object, *options: object, cache: Path | None = None) -> int:
+    command = [sys.executable, "-m", "djsp", "solve", source, "--json", "--workers", 2, *options]
+    environment = os.environ | ({"NUMBA_CACHE_DIR": str(cache)} if cache else {})
+    with tempfile.TemporaryFile() as output:
+        began = time.perf_counter()
+        process = subprocess.Popen(list(map(str, command)), stdout=output, env=environment)
+        usage = os.wait4(process.pid, 0)[2]
+        seconds = time.perf_counter() - began
+        output.seek(0)
+        result = json.load(output)
+    makespan, bound = result["makespan"], result["lower_bound"]
+    print(
+        f"{label}: makespan {makespan}, bound {bound}, gap {100 * (makespan / bound - 1):.2f}%, "
+        f"{seconds:.1f} s in all, {usage.ru_maxrss / 1024:.0f} MB",
+        flush=True,
+    )
+    return makespan
+
+
+def saved(instance: djsp.Instance, folder: Path) -> Path:
+    djsp.write(instance, folder / "shop.txt")
+    return folder / "shop.txt"
+
+
+def start_up(folder: Path, data: Path) -> None:
+    cache = folder / "cache"
+    solve("ft06, nothing compiled", data / "instances" / "ft06.txt", cache=cache)
+    for state in ("cold", "warm"):
+        solve(f"ta71 f=4, 2 s, {state}", "ta71", "-f", 4, "--time-limit", 2, cache=cache)
+    solve("ta41 f=2, 2 s, warm", "ta41", "-f", 2, "--time-limit", 2, cache=cache)
+
+
+def shapes(folder: Path, data: Path) -> None:
+    shop = saved(generate(40, 16, seed=100, routes="two-stage"), folder)
+    found = [solve(f"two-stage, seed {seed}", shop, "-f", 3, "--seed", seed) for seed in range(5)]
+    print(f"two-stage: the seeds lie within {100 * (max(found) / min(found) - 1):.2f}%")
+    for name in ("bel00", "bel01"):
+        solve(name, data / "instances" / f"{name}.txt")
+
+
+def large(folder: Path, data: Path) -> None:
+    for jobs, limit in ((5_000, 10), (50_000, 60)):
+        shop = saved(generate(jobs, 20, seed=100), folder)
+        solve(f"{jobs} × 20, f=10, {limit} s", shop, "-f", 10, "--time-limit", limit)
+
+
+def main() -> None:
+    parts = {"start-up": start_up, "shapes": shapes, "large": large}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", default=list(parts))
+    parser.add_argument("--data", type=Path, default=Path("../shared/data"))
+    arguments = parser.parse_args()
+    for name in arguments.parts:
+        with tempfile.TemporaryDirectory() as folder:
+            parts[name](Path(folder), arguments.data)
+
+
+if __name__ == "__main__":
+    main()

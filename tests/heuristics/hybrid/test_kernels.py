@@ -1,0 +1,119 @@
+"""Every incremental update, held against a recomputation, on seeded ragged shops."""
+
+from itertools import pairwise
+
+import numpy as np
+import pytest
+
+from djsp.heuristics.dispatch import first_solution
+from djsp.heuristics.hybrid.annealing import anneal
+from djsp.heuristics.hybrid.clashes import clash_table
+from djsp.heuristics.hybrid.plan import new_plan
+from djsp.heuristics.hybrid.shop import NEVER, new_shop
+from djsp.heuristics.hybrid.state import new_state
+from djsp.heuristics.hybrid.tabu import improve, new_tabu
+from djsp.heuristics.hybrid.tuning import Tuning
+from djsp.heuristics.random import new_random
+from djsp.model.encoding import Encoding
+from support.shops import feature_mix, random_shop
+
+
+def ragged_problem(seed, factories):
+    features = feature_mix(seed)
+    shop = random_shop(seed, jobs=10, machines=4, factories=factories, route=6, features=features)
+    ready = {(shop.factories[0], shop.machines[0]): seed % 7}
+    return Encoding(shop, "lateness" if "due" in features else "makespan", ready).problem
+
+
+def tails(problem, order):
+    """Duration + tail of each operation, with one factory."""
+    behind_job, behind_machine, rest = problem.delivery[0].copy(), {}, {}
+    for op in reversed(order):
+        job, machine, duration = problem.job[op], problem.machine[op], problem.duration[0, op]
+        rest[op] = duration + max(behind_job[job], behind_machine.get(machine, 0) * (duration > 0))
+        behind_job[job] = rest[op]
+        if duration:
+            behind_machine[machine] = rest[op]
+    return rest
+
+
+def estimate(before, early, late, forward):
+    """Balas and Vazacopoulos's, the long way, from the nodes as they were before the move."""
+    ops = [early]
+    while ops[-1] != late:
+        ops.append(before[ops[-1]]["machine_after"])
+    ops = [*ops[1:], early] if forward else [late, *ops[:-1]]
+    end, longest = before[before[early]["machine_before"]]["end"], 0
+    for node in before[ops]:
+        end = max(end, before[node["job_before"]]["end"]) + node["duration"]
+        longest = max(longest, end + before[node["job_after"]]["rest"])
+    return max(longest, end + before[before[late]["machine_after"]]["rest"])
+
+
+def test_each_tabu_move_leaves_the_graph_as_if_rebuilt():
+    moves = 0
+    for seed in range(64):
+        problem = ragged_problem(seed, factories=1)
+        solution, shop = first_solution(problem), new_shop(problem, np.zeros((1, 0, 0)))
+        tabu = new_tabu(problem, new_random(seed), tenure=3)
+        row = np.argsort(solution.start, kind="stable").astype(np.uint32)
+        arguments = tabu, shop.steps[0], shop.resources[0], row, len(row)
+        best, nodes = improve(*arguments, 0, 0, False), tabu.graph.nodes
+        for _ in range(40):
+            before, found = nodes.copy(), improve(*arguments, 1, 0, True)
+            choice, order = tabu.choice[0], tabu.graph.order.tolist()
+            if choice["ties"] == 0:
+                break
+            moves += 1
+            if choice["estimate"] != NEVER:
+                move = choice["early"], choice["late"], choice["forward"]
+                assert choice["estimate"] == estimate(before, *move)
+            assert nodes["position"][order].tolist() == list(range(problem.operations))
+            for job in range(problem.jobs):
+                assert (np.diff(nodes["position"][problem.route(job)].astype(int)) > 0).all()
+            for machine in range(problem.machines):
+                on_it = [op for op in order if problem.machine[op] == machine]
+                for one, other in pairwise(op for op in on_it if problem.duration[0, op]):
+                    assert nodes[one]["machine_after"] == other
+                    assert nodes[other]["machine_before"] == one
+            rebuilt = problem.left_shifted(solution.factory, np.array(order))
+            ends = rebuilt.start + problem.duration[0]
+            assert nodes["end"][: len(order)].tolist() == ends.tolist()
+            assert {op: nodes[op]["rest"] for op in order} == tails(problem, order)
+            best = min(best, rebuilt.value)
+            assert found == best == problem.left_shifted(solution.factory, row).value
+    assert moves > 500
+
+
+def test_each_annealing_step_leaves_the_plan_as_if_rebuilt():
+    exchanges = 0
+    for seed in range(64):
+        problem = ragged_problem(seed, factories=4)
+        if problem.factories == 1:
+            continue
+        solution = first_solution(problem)
+        shop = new_shop(problem, clash_table(problem, solution.value))
+        plan, state = new_plan(problem, shop, solution), new_state(problem, Tuning())
+        tabu, dials = new_tabu(problem, new_random(seed), tenure=3), state.dials[0]
+        dials["top"] = dials["best"] = best = solution.value
+        dials["temperature"] = problem.typical_duration
+        for _ in range(60):
+            before = plan.factory.copy()
+            anneal(shop, plan, state, tabu, int(dials["work"]) + 1)
+            if (before == plan.factory).all():
+                continue
+            exchanges += 1
+            order = plan.sequence[: problem.operations]
+            assert sorted(order) == list(range(problem.operations))
+            assert problem.allowed[problem.kind[plan.factory], range(problem.jobs)].all()
+            rebuilt = problem.left_shifted(plan.factory, order)
+            expected = new_plan(problem, shop, rebuilt)
+            for name in ("offset", "start", "span", "key"):
+                assert getattr(plan, name).tolist() == getattr(expected, name).tolist(), name
+            assert plan.pressure == pytest.approx(expected.pressure, abs=1e-9)
+            assert plan.strain == pytest.approx(expected.strain, abs=1e-9)
+            best = min(best, rebuilt.value)
+            assert (dials["top"], dials["best"]) == (rebuilt.value, best)
+        if best < solution.value:
+            assert problem.solution(state.best_factory, state.best_start).value == best
+    assert exchanges > 300
