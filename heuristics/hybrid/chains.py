@@ -84,8 +84,10 @@ class Chains:
         self.founded += 1
 
     def new_split(self, worker: Worker) -> Ints:
-        clashes, heat = self.shop.clashes, self.tuning.split_heat
-        return low_strain_split(self.problem, clashes, self.start.factory, heat, worker.random)
+        heat = np.exp(worker.generator.uniform(*np.log(self.tuning.split_heat)))
+        return low_strain_split(
+            self.problem, self.shop.clashes, self.start.factory, heat, worker.random
+        )
 
     def scheduled(self, factory: Ints, worker: Worker) -> Solution:
         start = np.zeros_like(self.start.start)

@@ -79,7 +79,7 @@ def new_state(problem: Problem, tuning: Tuning) -> State:
     stages["share"] = [tuning.fit_share, *[tuning.pass_share] * tuning.stages]
     stages["margin"][:-1] = np.geomspace(2 * unit, unit / 10, tuning.stages)
     stages["pace"][:-1] = unit / 25
-    stages["trust"] = np.linspace(tuning.trust, tuning.last_trust, tuning.stages + 1)
+    stages["trust"] = np.linspace(tuning.trust, 0, tuning.stages + 1)
     return State(
         dials,
         stages,

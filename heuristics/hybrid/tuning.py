@@ -9,7 +9,7 @@ class Tuning:
     """Of the tabu search."""
 
     first_temperature: float = 0.1
-    last_temperature: float = 0.03
+    last_temperature: float = 0.035
     softness: float = 0.13
     """Factories within about this of the makespan count in what is annealed."""
 
@@ -21,21 +21,25 @@ class Tuning:
     """Tries after which a poor set of jobs is skipped."""
 
     stages: int = 5
+    """Tabu searches in an exchange's race, of `first_moves` up to `last_moves`."""
     first_moves: int = 15
-    last_moves: int = 500
-    fit_share: float = 0.12
+    last_moves: int = 800
+    fit_share: float = 0.1
+    """Of the exchanges, those that pass from fitting the jobs in to the first tabu search."""
     pass_share: float = 0.4
+    """The same, from each tabu search to the next."""
     trust: float = 0.4
-    last_trust: float = 0.0
+    """The forecast's weight in the first stage. It has none in the last."""
 
     polish_share: float = 0.15
     """The least share of the work that goes to long tabu searches of single factories."""
 
-    splits: int = 8
+    splits: int = 64
     """Chains that start from a split by clashes. With 0, clashes are not used at all."""
-    single_from: float = 0.5
+    single_from: float = 0.7
     """The share of the budget after which one chain is left."""
-    split_heat: float = 0.2
+    split_heat: tuple[float, float] = (0.15, 0.8)
+    """Each split draws its heat from this range."""
 
     child_moves: float = 50
     """In path relinking: tabu moves on each child, for each operation."""

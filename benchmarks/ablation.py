@@ -1,0 +1,112 @@
+"""What each part of `hybrid` is worth, on generated shops, as a change in mean makespan.
+
+python benchmarks/ablation.py [--seconds 1.5] [--seeds 3]
+
+The variants marked "with" are parts of MBGA that the method does not use; they live here.
+"""
+
+import argparse
+from dataclasses import replace
+
+import numpy as np
+
+from djsp.bounds import problem_bound
+from djsp.heuristics.hybrid.chains import Chains
+from djsp.heuristics.hybrid.clashes import pressures
+from djsp.heuristics.hybrid.driver import Hybrid
+from djsp.heuristics.hybrid.partition import low_strain_split
+from djsp.heuristics.hybrid.plan import spans
+from djsp.heuristics.hybrid.tuning import Tuning
+from djsp.instances import generate
+from djsp.model.encoding import Encoding
+from djsp.model.search import Search
+
+SHOPS = [(30, 15, 3), (30, 20, 2), (50, 15, 4), (50, 20, 3), (100, 20, 5)]
+ELITE_SHARE = 0.3
+
+
+class WithoutRowMerging(Chains):
+    def combined(self, one, other):
+        return min(one, other, key=lambda solution: self.cost(spans(self.problem, solution)))
+
+
+class Breeding(Chains):
+    """After the first few splits, new ones are bred from the elite."""
+
+    def new_split(self, worker):
+        chains = sorted(self.chains.values(), key=lambda chain: chain.cost)
+        elite = [chain.current.factory for chain in chains[: int(ELITE_SHARE * len(chains))]]
+        return self.breed(elite, worker) if len(elite) >= 2 else super().new_split(worker)
+
+
+class WithBlocks(Breeding):
+    """Jobs that share a factory in most of the elite attract each other."""
+
+    def breed(self, elite, worker):
+        together = np.mean([factory[:, None] == factory for factory in elite], axis=0)
+        np.fill_diagonal(together, 0)
+        table = self.shop.clashes.copy()
+        table[:, :-1, :-1] *= np.where(together > 0.5, 0.9, 1)
+        return low_strain_split(self.problem, table, self.start.factory, 0.3, worker.random)
+
+
+class WithRepairedCrossover(Breeding):
+    """Half of the rows from each parent. Jobs in both or neither go where they add least."""
+
+    def breed(self, elite, worker):
+        problem, generator = self.problem, worker.generator
+        one, other = (elite[index] for index in generator.choice(len(elite), 2, replace=False))
+        taken = generator.permutation(problem.factories) < problem.factories // 2
+        child = np.where(taken[one], one, other)
+        pool = taken[one] != taken[other]
+        for job in generator.permutation(np.flatnonzero(pool)):
+            pressure, strain = pressures(self.shop.clashes, problem.kind, child)
+            strain[child[job]] -= 2 * pressure[child[job], job]
+            child[job] = (strain + 2 * pressure[:, job]).argmin()
+        return child
+
+
+USUAL = Tuning()
+VARIANTS = {
+    "hybrid": (USUAL, Chains),
+    "without clashes": (replace(USUAL, splits=0), Chains),
+    "without a population (one split)": (replace(USUAL, splits=1), Chains),
+    "without the race": (
+        replace(USUAL, stages=1, first_moves=USUAL.last_moves, fit_share=1),
+        Chains,
+    ),
+    "without row merging": (USUAL, WithoutRowMerging),
+    "with blocks": (USUAL, WithBlocks),
+    "with repaired row crossover": (USUAL, WithRepairedCrossover),
+}
+
+
+def makespan(size, seed, seconds, tuning, strategy):
+    problem = Encoding(generate(*size, seed=200 + seed)).problem
+    search = Search(problem, time_limit=seconds, seed=seed, workers=2, bound=problem_bound(problem))
+    hybrid = Hybrid(search, tuning)
+    hybrid.strategy.__class__ = strategy
+    hybrid.run()
+    return search.best.value
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seconds", type=float, default=1.5)
+    parser.add_argument("--seeds", type=int, default=3)
+    arguments = parser.parse_args()
+    makespan(SHOPS[0], 0, 0.1, USUAL, Chains)  # Loads the kernels.
+    found = np.array(
+        [
+            [makespan(size, seed, arguments.seconds, *variant) for variant in VARIANTS.values()]
+            for size in SHOPS
+            for seed in range(arguments.seeds)
+        ]
+    )
+    for name, change in zip(VARIANTS, 100 * (found.T / found[:, 0] - 1), strict=True):
+        error = change.std(ddof=1) / np.sqrt(len(change))
+        print(f"{name}: {change.mean():+.2f}% ± {error:.2f} (standard error)")
+
+
+if __name__ == "__main__":
+    main()
