@@ -16,7 +16,7 @@ from .tabu import MOVE_OVERHEAD
 from .tuning import Tuning
 from .worker import Worker
 
-_MOST_LEG_WORK = 40_000_000
+_MOST_LEG_WORK = 60_000_000
 _MOST_MEMBERS = 30
 # A first member's jobs are put off by up to this share of the makespan.
 _SCATTER = 0.2

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Tuning:
-    tenure: int = 4
+    tenure: int = 5
     """Of the tabu search."""
 
     first_temperature: float = 0.1
@@ -41,8 +41,8 @@ class Tuning:
     split_heat: tuple[float, float] = (0.15, 0.8)
     """Each split draws its heat from this range."""
 
-    child_moves: float = 50
+    child_moves: float = 120
     """In path relinking: tabu moves on each child, for each operation."""
-    generations: float = 15
-    spacing: float = 0.5
+    generations: float = 20
+    spacing: float = 1.0
     """The distance kept between members at first, as a share of that between the founders."""
