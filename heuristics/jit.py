@@ -3,6 +3,11 @@
 `@entry` marks a kernel that Python calls, and `@kernel` one that only other kernels call. Both
 release the GIL and run without numba's reference counting, which would otherwise dominate calls
 that pass arrays. So a kernel cannot allocate: it is handed all the arrays it needs.
+
+Two habits of numba would double the time to compile kernels that are small and deeply nested, so
+they are turned off here. It compiles a callee again for every constant that it is passed. And it
+optimises and builds every callee on its own, although each entry links that code in and does it
+all once more.
 """
 
 import hashlib
@@ -14,7 +19,7 @@ from threading import get_ident
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import caching, config, event
+from numba.core import caching, codegen, compiler, config, event, types
 
 from djsp.model.search import Search
 
@@ -25,7 +30,9 @@ _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrap
 
 
 def kernel(function: Function) -> Function:
-    return cast(Function, _numba.njit(function, no_cpython_wrapper=True, **_OPTIONS))
+    dispatcher = _numba.njit(function, no_cpython_wrapper=True, **_OPTIONS)
+    dispatcher._compiler.pipeline_class = _CalleeCompiler
+    return _blind_to_constants(cast(Function, dispatcher))
 
 
 def entry(function: Function) -> Function:
@@ -33,7 +40,7 @@ def entry(function: Function) -> Function:
     # With no writable cache folder numba raises, and the kernel is compiled in each process.
     with suppress(RuntimeError, OSError):
         dispatcher._cache = _SourceKeyedCache(function)
-    return cast(Function, dispatcher)
+    return _blind_to_constants(cast(Function, dispatcher))
 
 
 @contextmanager
@@ -57,6 +64,32 @@ class _Notice(event.Listener):
 
     def on_end(self, event: object) -> None:
         pass
+
+
+def _blind_to_constants(function: Function) -> Function:
+    dispatcher = cast(Any, function)
+    resolve, plain = dispatcher.get_call_template, cast(Any, types).unliteral
+    dispatcher.get_call_template = lambda args, kws: resolve(tuple(map(plain, args)), kws)
+    return function
+
+
+class _CalleeCompiler(compiler.Compiler):
+    def __init__(self, *arguments: object) -> None:
+        cast(Any, super()).__init__(*arguments)
+        self.state.library = cast(Any, _CalleeLibrary)(self.state.targetctx.codegen(), "callee")
+
+
+class _CalleeLibrary(codegen.JITCodeLibrary):
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_specific(self) -> None:
+        linkages = [(f, f.linkage) for f in cast(Any, self).get_defined_functions()]
+        for function, _ in linkages:
+            function.linkage = "available_externally"  # LLVM emits no machine code for these.
+        cast(Any, super())._finalize_specific()
+        for function, linkage in linkages:
+            function.linkage = linkage
 
 
 class _SourceKeyedCache(caching.FunctionCache):

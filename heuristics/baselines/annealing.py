@@ -8,6 +8,7 @@ import numpy as np
 
 from djsp.model.problem import Ints, Problem
 
+from ..jit import entry, kernel
 from ..parameters import HsaParameters, SaParameters
 from ..random import Random, uniform
 from ..rows.chromosome import (
@@ -20,7 +21,6 @@ from ..rows.chromosome import (
     row_length,
 )
 from ..rows.decoder import evaluate
-from ..rows.jit import entry, kernel
 from ..rows.moves import random_move, row_of_random_job
 from ..rows.shop import Scratch, Shop
 from ..rows.team import Team

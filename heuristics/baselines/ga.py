@@ -3,11 +3,11 @@
 from djsp.model.problem import Ints
 from djsp.model.search import Search
 
+from ..jit import entry
 from ..parameters import GaParameters
 from ..random import Random, uniform
 from ..rows.chromosome import Population, copy
 from ..rows.decoder import evaluate
-from ..rows.jit import entry
 from ..rows.moves import cross_at_random_cuts, mutate
 from ..rows.selection import survivors
 from ..rows.shop import NEVER, Scratch, Shop

@@ -3,12 +3,12 @@
 from djsp.model.problem import Ints
 from djsp.model.search import Search
 
+from ..jit import entry
 from ..parameters import HsaParameters
 from ..random import Random, below
 from ..rows.chromosome import copy, job_at, latest_row, makespan_of, remove, row_length
 from ..rows.decoder import evaluate
 from ..rows.insertion import insert_at_best
-from ..rows.jit import entry
 from ..rows.shop import Scratch, Shop
 from ..rows.starts import complete_at_random, insert_by_neh, longest_first
 from ..rows.team import Team, warm_up

@@ -6,7 +6,7 @@ share on, by a margin that it adjusts as it goes, and the last stage is the anne
 
 import math
 
-from ..rows.jit import entry, kernel
+from ..jit import entry, kernel
 from .clashes import replace_job
 from .exchange import choose_factories, choose_jobs, is_hopeless, remember, weight
 from .graph import load

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from djsp.model.problem import Ints, Problem
 
-from ..rows.jit import kernel
+from ..jit import kernel
 
 Floats: TypeAlias = NDArray[np.float64]
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from djsp.model.problem import Ints
 
+from ..jit import kernel
 from ..random import Random, below, uniform
-from ..rows.jit import kernel
 from .clashes import strain_change
 from .plan import Plan
 from .shop import NO_JOB, Ops, Records, Shop

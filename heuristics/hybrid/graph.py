@@ -10,7 +10,7 @@ import numpy as np
 
 from djsp.model.problem import Problem
 
-from ..rows.jit import kernel
+from ..jit import kernel
 from .shop import Ops, Records
 
 NODE = np.dtype(

@@ -11,7 +11,7 @@ import numpy as np
 
 from djsp.model.problem import Ints, Problem
 
-from ..rows.jit import kernel
+from ..jit import kernel
 from .shop import NO_JOB, Ops, Records
 
 SLOT = np.dtype(

@@ -10,8 +10,8 @@ import numpy as np
 
 from djsp.model.problem import Ints
 
+from ..jit import kernel
 from ..random import Random, below
-from ..rows.jit import kernel
 from .shop import NEVER, Records
 
 Run: TypeAlias = tuple[int, int, int, int]

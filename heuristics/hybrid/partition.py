@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from djsp.model.problem import Ints, Problem
 
+from ..jit import entry
 from ..random import Random, below, uniform
-from ..rows.jit import entry
 from .clashes import Floats, pressures, replace_job, strain_change
 from .shop import NO_JOB
 

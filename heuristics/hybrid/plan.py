@@ -6,7 +6,7 @@ import numpy as np
 
 from djsp.model.problem import Ints, Problem, Solution
 
-from ..rows.jit import kernel
+from ..jit import kernel
 from .clashes import Floats, pressures
 from .shop import Ops, Records, Shop
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from djsp.model.problem import Ints, Problem
 
+from ..jit import entry, kernel
 from ..random import Random, below
-from ..rows.jit import entry, kernel
 from .graph import Graph, load, move, new_graph
 from .neighbourhood import CHOICE, TABU_SLOTS, arc_slot, choose_move
 from .shop import NEVER, Ops, Records

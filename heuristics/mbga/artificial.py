@@ -5,10 +5,10 @@ Mechanism 1 draws jobs, which bring their blocks. Mechanism 2 places the blocks 
 
 from djsp.model.problem import Ints
 
+from ..jit import entry
 from ..random import Random
 from ..rows.chromosome import Population, fill
 from ..rows.decoder import evaluate
-from ..rows.jit import entry
 from ..rows.shop import NEVER, Scratch, Shop
 from ..rows.team import Team
 from ..rows.tickets import draw_ticket

@@ -2,9 +2,9 @@
 
 import math
 
+from ..jit import kernel
 from ..random import Random
 from ..rows.chromosome import NO_JOB
-from ..rows.jit import kernel
 from ..rows.shop import ANYWHERE, Scratch, Shop, load_of, may_enter
 from .roulette import NOTHING, Model, spin
 

@@ -10,9 +10,9 @@ import numpy as np
 
 from djsp.model.problem import Ints
 
+from ..jit import entry
 from ..parameters import MbgaParameters
 from ..rows.chromosome import NO_JOB
-from ..rows.jit import entry
 from ..rows.shop import ANYWHERE, Floats, Records
 from .matrices import Matrices
 

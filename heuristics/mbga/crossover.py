@@ -6,6 +6,7 @@ from the other. Such jobs make the pool. They leave both children, and are inser
 
 from djsp.model.problem import Ints
 
+from ..jit import entry, kernel
 from ..random import Random, below
 from ..rows.chromosome import (
     STALE,
@@ -20,7 +21,6 @@ from ..rows.chromosome import (
 )
 from ..rows.decoder import evaluate
 from ..rows.insertion import NOWHERE, best_position, lightest_row, weigh_rows
-from ..rows.jit import entry, kernel
 from ..rows.moves import cross_at_random_cuts, mutate, shuffle
 from ..rows.shop import NEVER, Scratch, Shop, load_of
 from ..rows.team import Team

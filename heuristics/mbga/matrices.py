@@ -6,8 +6,8 @@ import numpy as np
 
 from djsp.model.problem import Ints, Problem
 
+from ..jit import entry, kernel
 from ..rows.chromosome import Population, job_at, row_count, row_length
-from ..rows.jit import entry, kernel
 from ..rows.shop import Floats, too_large
 
 # A row can be as long as there are jobs, so the position matrix is jobs × jobs.

@@ -4,9 +4,9 @@ While a row is ordered, `scratch.order` lists its jobs, `scratch.marked` flags t
 position, and a position that has no job holds NO_JOB.
 """
 
+from ..jit import kernel
 from ..random import Random
 from ..rows.chromosome import NO_JOB, Chromosome, job_at, put, row_length
-from ..rows.jit import kernel
 from ..rows.shop import Scratch
 from .roulette import NOTHING, Model, spin
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from djsp.model.problem import Ints
 
+from ..jit import kernel
 from ..random import Random, uniform
-from ..rows.jit import kernel
 from ..rows.shop import Floats, Records
 
 NOTHING = -1

@@ -15,7 +15,7 @@ import numpy as np
 
 from djsp.model.problem import Ints
 
-from .jit import kernel
+from ..jit import kernel
 
 Chromosome: TypeAlias = Ints
 Population: TypeAlias = Ints

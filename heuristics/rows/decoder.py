@@ -7,6 +7,7 @@ ways give the same schedule.
 
 import numpy as np
 
+from ..jit import entry, kernel
 from .chromosome import (
     NO_JOB,
     STALE,
@@ -18,7 +19,6 @@ from .chromosome import (
     set_finish,
 )
 from .heap import pop, push
-from .jit import entry, kernel
 from .shop import NEVER, Shop
 
 _POSITION_BITS = 6

@@ -2,7 +2,7 @@
 
 from djsp.model.problem import Ints
 
-from .jit import kernel
+from ..jit import kernel
 
 
 @kernel

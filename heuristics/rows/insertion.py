@@ -6,9 +6,9 @@ jobs. On larger ones only evenly spread positions are tried, or none.
 
 import math
 
+from ..jit import entry, kernel
 from .chromosome import Chromosome, insert, job_at, row_count, row_length, set_finish
 from .decoder import decode
-from .jit import entry, kernel
 from .shop import NEVER, Floats, Shop, load_of, may_enter
 
 NOWHERE = -1

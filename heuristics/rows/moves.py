@@ -2,9 +2,9 @@
 
 from djsp.model.problem import Ints
 
+from ..jit import kernel
 from ..random import Random, below, uniform
 from .chromosome import Chromosome, fill, insert, job_at, put, remove, row_count, row_length
-from .jit import kernel
 from .shop import Scratch, Shop, may_enter
 
 _MUTATION_SWAP_SHARE = 0.5

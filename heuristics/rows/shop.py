@@ -8,7 +8,7 @@ from numpy.typing import DTypeLike, NDArray
 from djsp.model import SolverError
 from djsp.model.problem import Ints, Problem
 
-from .jit import kernel
+from ..jit import kernel
 
 Records: TypeAlias = NDArray[Any]
 Floats: TypeAlias = NDArray[np.float64]

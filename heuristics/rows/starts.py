@@ -4,11 +4,11 @@ import numpy as np
 
 from djsp.model.problem import Ints, Problem
 
+from ..jit import entry, kernel
 from ..random import Random
 from .chromosome import Chromosome, Population, fill, job_at, put, row_count, row_length
 from .decoder import evaluate
 from .insertion import insert_at_best
-from .jit import entry, kernel
 from .moves import random_row_for, shuffle
 from .shop import NEVER, Scratch, Shop
 from .team import Team

@@ -8,7 +8,7 @@ from numba import extending, types
 
 from djsp.model.problem import Ints
 
-from .jit import kernel
+from ..jit import kernel
 from .shop import Shop
 
 SLICE = 500_000
