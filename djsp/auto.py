@@ -23,7 +23,8 @@ def run(search: Search) -> None:
     if search.problem.operations <= proving.SMALL_OPERATIONS:
         proving.run(search)
     elif not search.over:
-        from .heuristics.hybrid.driver import Hybrid
+        with search.loading():
+            from .heuristics.hybrid.driver import Hybrid
 
         hybrid = Hybrid(search)
         if not worth_trying(search.problem):

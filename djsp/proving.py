@@ -15,11 +15,13 @@ def run(search: Search) -> None:
     check_size(search.problem)
     ensure_solution(search)
     if search.problem.operations > SMALL_OPERATIONS and not search.over:
-        from .heuristics.hybrid.driver import Hybrid
+        with search.loading():
+            from .heuristics.hybrid.driver import Hybrid
 
         share = min(_WARM_SHARE, _MOST_WARM_SECONDS / (search.time_limit or 1))
         Hybrid(search, share=share).run()
     if not search.over:
-        from .exact import interval
+        with search.loading():
+            from .exact import interval
 
         interval.run(search)

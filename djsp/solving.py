@@ -108,7 +108,9 @@ def _supervise(search: Search, settings: Settings, report: Callable[[], None]) -
 
     def work() -> None:
         try:
-            find_method(settings.method).load()(search, *arguments)
+            with search.loading():
+                run = find_method(settings.method).load()
+            run(search, *arguments)
         except BaseException as failure:
             failures.append(failure)
         finally:

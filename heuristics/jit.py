@@ -12,9 +12,10 @@ all once more.
 
 import hashlib
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
+from pickle import UnpicklingError
 from threading import get_ident
 from typing import Any, TypeVar, cast
 
@@ -45,22 +46,21 @@ def entry(function: Function) -> Function:
 
 @contextmanager
 def compiling(search: Search) -> Iterator[None]:
-    """If kernels get compiled in this block, say so, and leave that out of the time limit."""
+    """For the first call of each entry. If any has to be compiled, the user is told."""
     listen = cast(Any, event).install_listener
-    with ExitStack() as stack, listen("numba:compile", _Notice(search, stack)):
+    with search.loading(), listen("numba:compile", _Notice(search)):
         yield
 
 
 class _Notice(event.Listener):
-    def __init__(self, search: Search, stack: ExitStack) -> None:
-        self.search, self.stack = search, stack
+    def __init__(self, search: Search) -> None:
+        self.search = search
         self.thread: int | None = get_ident()
 
     def on_start(self, event: object) -> None:
         if self.thread == get_ident():
             self.thread = None
-            self.search.announce("Compiling the solver. This happens once and is not timed.")
-            self.stack.enter_context(self.search.paused())
+            self.search.excuse("Compiling the solver. This happens once and is not timed.")
 
     def on_end(self, event: object) -> None:
         pass
@@ -101,6 +101,12 @@ class _SourceKeyedCache(caching.FunctionCache):
 
     def _index_key(self, sig: object, codegen: object) -> object:
         return cast(Any, super())._index_key(sig, codegen), cast(Any, config).BOUNDSCHECK
+
+    def load_overload(self, sig: object, target_context: object) -> object:
+        # numba would first import all that it can compile, and SciPy too, which loading never uses.
+        with suppress(OSError, EOFError, UnpicklingError):
+            return cast(Any, self)._load_overload(sig, target_context)
+        return None
 
     def save_overload(self, sig: object, data: object) -> None:
         with suppress(OSError):  # A full disk costs only the next start's time.

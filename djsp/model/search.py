@@ -41,6 +41,7 @@ class Search:
         self.messages: deque[str] = deque()
         self._began = time.monotonic() if began is None else began
         self._paused_at: float | None = None
+        self._chargeable = 0.0
         self._stopped = False
         self._lock = threading.Lock()
 
@@ -90,18 +91,23 @@ class Search:
                 self.bound = int(bound)
                 self._record()
 
-    def announce(self, message: str) -> None:
-        self.messages.append(message)
-
     @contextmanager
-    def paused(self) -> Iterator[None]:
-        """Leave a wait, such as compiling, out of the time limit."""
-        self._paused_at = time.monotonic()
+    def loading(self) -> Iterator[None]:
+        """Stop the clock while a solver loads, so that a short limit still buys a search.
+
+        The wait is then charged up to a tenth of the limit, and not at all after `excuse`.
+        """
+        self._paused_at, self._chargeable = time.monotonic(), (self.time_limit or 0) / 10
         try:
             yield
         finally:
-            self._began += time.monotonic() - self._paused_at
+            self._began += max(0, time.monotonic() - self._paused_at - self._chargeable)
             self._paused_at = None
+
+    def excuse(self, reason: str) -> None:
+        """Tell the user why loading takes long, and leave it out of the time limit."""
+        self._chargeable = 0
+        self.messages.append(reason)
 
     def in_parallel(self, *tasks: Callable[[], object]) -> None:
         """Run each task on a thread of its own. If one fails, stop the rest and raise."""

@@ -39,7 +39,7 @@ def test_an_unexpected_failure_is_one_line_unless_the_traceback_is_wanted(cli, m
 
 
 def test_a_pipe_gets_the_method_s_messages_and_no_live_line(cli, monkeypatch):
-    monkeypatch.setattr("djsp.exact.milp.run", lambda search: search.announce("Compiling."))
+    monkeypatch.setattr("djsp.exact.milp.run", lambda search: search.excuse("Compiling."))
     assert cli("solve", "ta01", "--method", "milp").err == "Compiling.\n"
 
 

@@ -34,12 +34,23 @@ def test_a_pause_is_left_out_of_the_time_limit(monkeypatch):
     monkeypatch.setattr(time, "monotonic", lambda: clock[0])
     search = Search(PROBLEM, time_limit=10)
     clock[0] += 4
-    with search.paused():
+    with search.loading():
+        search.excuse("Compiling.")
         clock[0] += 60
         assert not search.over
     assert (search.elapsed, search.remaining) == (4, 6)
     clock[0] += 6
     assert search.over
+
+
+@pytest.mark.parametrize(("wait", "charged"), [(0.5, 0.5), (3, 1)])
+def test_loading_takes_at_most_a_tenth_of_the_limit(monkeypatch, wait, charged):
+    clock = [100.0]
+    monkeypatch.setattr(time, "monotonic", lambda: clock[0])
+    search = Search(PROBLEM, time_limit=10)
+    with search.loading():
+        clock[0] += wait
+    assert search.elapsed == charged
 
 
 def test_a_failing_thread_stops_the_others():
