@@ -85,7 +85,8 @@ def _move_toward(plan: Timetable, op: int, target: Ticks, limit: int) -> None:
     if target == plan.start[op]:
         return
     plan.lift(op)
-    starts = (plan.start[op], plan.gap_until(op, target), plan.gap_from(op, target))
+    # The searches for a gap may give up on a crowded machine, but sliding always works.
+    starts = (plan.slid(op, target), plan.gap_until(op, target), plan.gap_from(op, target))
     plan.put(op, min((t for t in starts if first <= t <= last), key=lambda t: _distance(t, target)))
 
 

@@ -91,22 +91,17 @@ class Timetable:
         by = limit - self._delivery[job] if op == self.routes[job][-1] else self.start[op + 1]
         return by - self._duration[op]
 
-    def after_all(self, op: int, time: Ticks) -> Ticks:
-        """The first start from `time` on behind everything on the machine."""
-        lane = self._lane(op)
-        return max(time, lane[-1][1]) if lane and self._duration[op] else time
-
     def gap_from(self, op: int, time: Ticks) -> Ticks:
         """The first start from `time` on at which a lifted operation fits."""
         lane, duration = self._lane(op), self._duration[op]
-        if not duration:
+        if not duration or not lane:
             return time
         first = max(0, bisect_left(lane, (time,)) - 1)
         for start, end in lane[first : first + _MOST_GAPS]:
             if time + duration <= start:
                 return time
             time = max(time, end)
-        return self.after_all(op, time)
+        return max(time, lane[-1][1])
 
     def gap_until(self, op: int, time: Ticks) -> Ticks:
         """The last start up to `time` at which a lifted operation fits. It may be negative."""
@@ -119,6 +114,14 @@ class Timetable:
                 return time
             time = min(time, start - duration)
         return min(time, lane[0][0] - duration)
+
+    def slid(self, op: int, time: Ticks) -> Ticks:
+        """The start nearest to `time` for a lifted operation that passes no other."""
+        lane = self._lane(op) if self._duration[op] else []
+        place = bisect_left(lane, (self.start[op],))
+        if place > 0:
+            time = max(time, lane[place - 1][1])
+        return min(time, lane[place][0] - self._duration[op]) if place < len(lane) else time
 
     def insert(self, job: int, factory: int, starts: Sequence[Ticks | None] | None = None) -> None:
         """Put a lifted job into the first gaps, from `starts` on if given. Nothing else moves."""

@@ -1,6 +1,7 @@
 import numpy as np
+import pytest
 
-from djsp import Instance
+from djsp import Instance, Job
 from djsp.heuristics.dispatch import first_solution
 from djsp.instances import generate
 from djsp.model.encoding import Encoding
@@ -46,3 +47,16 @@ def test_crowded_machines_stay_valid_and_no_worse():
     for one in (kept, plan):
         schedule = encoding.schedule(problem.solution(one.factory, one.start))
         assert not find_violations(encoding.instance, schedule)
+
+
+@pytest.mark.parametrize("objective", ["makespan", "lateness"])
+@pytest.mark.parametrize("swapped", [0, 98])
+def test_a_long_queue_is_put_back_and_new_work_follows_at_once(objective, swapped):
+    """Steadying first pushes all work as late as it may be, and must bring all of it back."""
+    queue = [Job(number, [("saw", 1)]) for number in range(102)]
+    problem = Encoding(Instance([Job("slow", [("mill", 500)], due=0), *queue]), objective).problem
+    wishes = Wishes([0] * 101 + [None] * 2, [7, *range(100), None, None])
+    found = [0, *range(swapped), swapped + 1, swapped, *range(swapped + 2, 102)]
+    better = problem.solution([0] * 103, found)
+    plan = steadied(better, repaired(problem, wishes), wishes, rounds=1)
+    assert plan.start == [0, *range(102)]
