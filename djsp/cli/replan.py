@@ -30,6 +30,12 @@ def replan(
             metavar="FACTORY/MACHINE=UNTIL", help="Start nothing there until then. Repeatable."
         ),
     ] = None,
+    accept_edits: Annotated[
+        bool,
+        typer.Option(
+            "--accept-edits", help="Follow the instance where it changed work that has not begun."
+        ),
+    ] = False,
     factories: FactoriesOption = None,
     searching: Searching,
     start_from: StartOption = None,
@@ -51,6 +57,7 @@ def replan(
         read_plan(plan, instance, **reading.schedule_keywords),
         shop_time(now, instance, "--now", reading.date_order),
         down=_holds(down or (), instance, reading.date_order),
+        accept_edits=accept_edits,
         start_from=None if start_from is None else reading.schedule(start_from, instance),
     )
     searching.run(search, describe, _document)

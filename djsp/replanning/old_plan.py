@@ -16,7 +16,7 @@ from ..validation import Violation, find_violations
 from ..validation.tolerance import Tolerance
 from ..validation.wording import moment
 
-# Where the work has not begun, these mean that the order book was edited, not that the plan is bad.
+# Where the work has not begun, these may mean that the order book was edited since.
 _EDITS = {
     "wrong-machine",
     "wrong-duration",
@@ -44,7 +44,9 @@ def read_plan(
 class OldPlan:
     """A plan whose begun part agrees with the instance. Jobs are matched by name."""
 
-    def __init__(self, instance: Instance, schedule: Schedule, now: Time) -> None:
+    def __init__(
+        self, instance: Instance, schedule: Schedule, now: Time, *, accept_edits: bool = False
+    ) -> None:
         self.instance, self.now = instance, now
         self.tolerance = Tolerance(instance)
         self._schedule = Schedule(schedule.operations, lines=schedule.lines)
@@ -58,7 +60,7 @@ class OldPlan:
             self._routes.setdefault(str(row.job), []).append(self._respelled(row))
         for route in self._routes.values():
             route.sort(key=lambda row: row.operation)
-        self._check()
+        self._check(accept_edits)
 
     def route(self, job: Job) -> list[ScheduledOperation]:
         """The job's operations as they were planned, in order. A new job has none."""
@@ -119,7 +121,7 @@ class OldPlan:
             machine=self._machines.get(str(row.machine), row.machine),
         )
 
-    def _check(self) -> None:
+    def _check(self, accept_edits: bool) -> None:
         edits = []
         for violation in find_violations(self.instance, self._schedule):
             job = str(violation.jobs[0])
@@ -128,10 +130,12 @@ class OldPlan:
             if not self._is_edit(violation):
                 raise InputError(self._refusal(violation))
             edits.append(violation)
+        if edits and not accept_edits:
+            raise InputError(self._refusal(edits[0]))
         if edits:
             more = f" There are {len(edits) - 1:,} more differences." if edits[1:] else ""
             _warn(f"work that has not begun now follows the instance: {edits[0].message}{more}")
-        if self._routes and self._routes.keys().isdisjoint(self._jobs):
+        if self._jobs and self._routes.keys().isdisjoint(self._jobs):
             _warn("the old plan and the instance have no job in common, so all jobs count as new.")
 
     def _is_edit(self, violation: Violation) -> bool:
@@ -150,7 +154,9 @@ class OldPlan:
     def _refusal(self, violation: Violation) -> str:
         line = f" in line {violation.lines[0]}" if violation.lines else ""
         advice = "Correct the plan or the instance."
-        if violation.code in _EDITS and self._touches_the_past(violation):
+        if self._is_edit(violation):
+            advice = "If the instance is right, give --accept-edits to plan that work again."
+        elif violation.code in _EDITS and self._touches_the_past(violation):
             now = moment(self.now, self.instance.clock)
             advice = f"That work began before {now}, so it cannot change. {advice}"
         return f"the old plan contradicts the instance{line}: {violation} {advice}"

@@ -46,6 +46,7 @@ def replan(
     seed: int = 0,
     *,
     down: Mapping[tuple[Label, Label], Moment] | None = None,
+    accept_edits: bool = False,
     iterations: int | None = None,
     workers: int | None = None,
     objective: Objective = "makespan",
@@ -57,7 +58,8 @@ def replan(
 
     `down` gives, by (factory, machine), the moment until which nothing new starts there. The old
     plan is left alone, but for the delays that it cannot avoid, unless a better one is found.
-    The other arguments, and Ctrl-C, are as in `solve`.
+    A plan that contradicts the instance is refused, but with `accept_edits` the instance wins
+    for work that has not begun. The other arguments, and Ctrl-C, are as in `solve`.
     """
     began = time.monotonic()
     settings = Settings(
@@ -71,7 +73,7 @@ def replan(
     if not isinstance(instance, Instance):
         raise InputError("replan needs an Instance. Make one with djsp.read.")
     now, holds = shop_time(now, instance, "now"), machine_holds(down or {}, instance)
-    old = OldPlan(instance, read_plan(schedule, instance), now)
+    old = OldPlan(instance, read_plan(schedule, instance), now, accept_edits=accept_edits)
     rest = Remainder(old, holds, objective)
     wishes = rest.wishes(old)
     kept = repaired(rest.encoding.problem, wishes)

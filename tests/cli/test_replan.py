@@ -76,6 +76,14 @@ def test_a_contradiction_names_the_line(cli):
     assert status == 2 and "line 2" in err and "lasts 3, but takes 4" in err
 
 
+def test_a_contradiction_in_work_to_come_is_refused_unless_accepted(cli):
+    Path("plan.csv").write_text(PLAN.replace("4,8", "4,7"))
+    status, _, err = cli(*REPLAN, "--now", 2)
+    assert status == 2 and "line 3" in err and "--accept-edits" in err
+    status, out, err = cli(*REPLAN, "--now", 2, "--accept-edits")
+    assert status == 0 and "follows the instance" in err and "1 operation moved" in out
+
+
 def test_a_breakdown_that_could_mean_two_machines_is_refused(cli):
     djsp.write(Instance([*JOBS, Job("B", [("W/saw", 1)])], ["N/W", "S", "N"]), "shop.json")
     status, _, err = cli(*REPLAN, "--now", 2, "--down", "N/W/saw=9")

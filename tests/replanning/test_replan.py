@@ -136,16 +136,18 @@ def test_now_and_down_may_be_dates(noon):
         (replace(B, release=20), 23),
     ],
 )
-def test_work_that_has_not_begun_follows_the_order_book(edited, makespan):
+def test_work_that_has_not_begun_follows_the_order_book_only_on_request(edited, makespan):
+    with pytest.raises(InputError, match=r"contradicts the instance.*job B.*--accept-edits"):
+        replan([A, edited])
     with pytest.warns(DjspWarning, match="now follows the instance: job B"):
-        result = replan([A, edited])
+        result = replan([A, edited], accept_edits=True)
     assert result.makespan == makespan
     assert "B" in {move.job for move in result.moved}
 
 
 def test_a_job_that_is_now_barred_leaves_its_factory():
     with pytest.warns(DjspWarning, match="may not run"):
-        result = replan([A, replace(B, factories=[1])], factories=2)
+        result = replan([A, replace(B, factories=[1])], factories=2, accept_edits=True)
     assert [(move.job, move.after.factory) for move in result.moved] == [("B", 1), ("B", 1)]
 
 
@@ -169,8 +171,9 @@ def test_a_job_that_is_now_barred_leaves_its_factory():
     ],
 )
 def test_a_plan_that_contradicts_the_instance_is_refused(jobs, rows, reason):
-    with pytest.raises(InputError, match=reason):
-        replan(jobs, rows, factories=2)
+    for accept_edits in (False, True):
+        with pytest.raises(InputError, match=f"{reason}(?!.*--accept-edits)"):
+            replan(jobs, rows, factories=2, accept_edits=accept_edits)
 
 
 @pytest.mark.parametrize(
@@ -192,9 +195,10 @@ def test_bad_arguments_are_refused(options, reason):
         replan([A, B], **options)
 
 
-def test_a_plan_for_another_shop_is_pointed_out():
+@pytest.mark.parametrize("rows", [ROWS, []])
+def test_a_plan_for_another_shop_or_an_empty_one_is_pointed_out(rows):
     with pytest.warns(DjspWarning, match="no job in common"):
-        assert replan([replace(A, name="Z")]).added == ("Z",)
+        assert replan([replace(A, name="Z")], rows).added == ("Z",)
 
 
 def test_a_schedule_to_start_from_is_used_if_it_keeps_the_past():
@@ -231,7 +235,7 @@ def test_a_book_that_moved_on_by_one_job_is_not_taken_for_a_count_from_one(tmp_p
 
 def test_an_operation_that_is_deleted_from_the_plan_runs_again():
     with pytest.warns(DjspWarning, match="job A operation 1.* is not in the schedule"):
-        result = replan([A], ROWS[:1], now=6, down={(0, "mill"): 10})
+        result = replan([A], ROWS[:1], now=6, down={(0, "mill"): 10}, accept_edits=True)
     assert starts(result) == {"A0": 0, "A1": 10}
 
 
