@@ -7,10 +7,11 @@ import typer
 
 from ..model import InputError, Instance
 from .options import FactoriesOption, Reading
-from .outputs import check_outputs
+from .outputs import check_outputs, refuse_overwriting
 from .terminal import Status, error, say
 
 if TYPE_CHECKING:
+    from ..instances import Record
     from ..study.recording import RecordBook
 
 
@@ -40,7 +41,7 @@ def record(
     ] = None,
 ) -> None:
     """Show a benchmark's record, write out its schedule, or add a better one."""
-    from ..study.recording import RecordBook
+    from ..study.recording import RecordBook, current_record
     from ..writing import write
 
     if study is not None and not (instance or factories or output or source):
@@ -49,19 +50,20 @@ def record(
         return
     if instance is None or study is not None:
         raise InputError("give an instance, as in 'djsp record ta11 -f 2', or --study alone.")
-    book, shop = RecordBook(folder), reading.instance(instance, factories)
+    shop = reading.instance(instance, factories)
     if output is not None:
         check_outputs([output], "schedule", instance)
+        refuse_overwriting(output, schedule or instance)
     if schedule is None:
-        _show(book, shop)
+        _show(current_record(shop, folder))
     else:
-        _add(book, shop, schedule, reading, source)
+        _add(RecordBook(folder), shop, schedule, reading, source)
     if output is not None:
+        book = RecordBook(folder)
         write(book.schedule(book.find(shop)), output)
 
 
-def _show(book: "RecordBook", instance: Instance) -> None:
-    known = book.find(instance)
+def _show(known: "Record") -> None:
     say(
         f"{known.name} f={known.factories}: {'optimal' if known.optimal else 'open'}",
         f"makespan     {known.makespan}  ({known.makespan_source})",

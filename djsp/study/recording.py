@@ -15,6 +15,7 @@ from ..instances.records import (
     RecordTable,
     benchmark_name,
     parse_table,
+    shipped_table,
     table_text,
 )
 from ..model import InputError, Instance, Schedule
@@ -54,17 +55,19 @@ class Proof(NamedTuple):
 class RecordBook:
     def __init__(self, root: Path | None = None) -> None:
         """`root` is by default the checkout that holds the working folder."""
-        self.root = _checkout() if root is None else root
+        if (root := root or _checkout()) is None:
+            raise InputError(
+                "the records' schedules are in a checkout of djsp, and this folder is not in one. "
+                "Run the command there, or give --folder."
+            )
+        self.root = root
 
     def table(self) -> RecordTable:
         path = self.root / _TABLE
         return parse_table(_text(path), str(path)) if path.exists() else {}
 
     def find(self, instance: Instance) -> Record:
-        name, factories = _case(instance)
-        if (record := self.table().get((name, factories))) is None:
-            raise InputError(f"{name} with f={factories} has no record yet. Add a schedule.")
-        return record
+        return _find(self.table(), instance)
 
     def schedule(self, record: Record) -> Schedule:
         """Validated, and in the numbers of the benchmark."""
@@ -144,6 +147,12 @@ class RecordBook:
             raise InputError(f"{self.root} cannot be written: {failure.strerror}.") from None
 
 
+def current_record(instance: Instance, root: Path | None = None) -> Record:
+    """From `root` or the checkout, and outside of one from the table that djsp came with."""
+    root = root or _checkout()
+    return _find(shipped_table() if root is None else RecordBook(root).table(), instance)
+
+
 def source_text(
     method: str, time_limit: float | None, iterations: int | None, workers: int, seed: int
 ) -> str:
@@ -202,15 +211,19 @@ def _case(instance: Instance) -> tuple[str, int]:
     return name, factories
 
 
-def _checkout() -> Path:
+def _find(table: RecordTable, instance: Instance) -> Record:
+    name, factories = _case(instance)
+    if (record := table.get((name, factories))) is None:
+        raise InputError(f"{name} with f={factories} has no record yet. Add a schedule.")
+    return record
+
+
+def _checkout() -> Path | None:
     here = Path.cwd()
     for folder in (here, *here.parents):
         if (folder / _TABLE).is_file() and (folder / _SCHEDULES).is_dir():
             return folder
-    raise InputError(
-        "the records' schedules are in a checkout of djsp, and this folder is not in one. Run "
-        "the command there, or give --folder."
-    )
+    return None
 
 
 def _text(path: Path) -> str:

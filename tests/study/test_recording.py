@@ -6,7 +6,7 @@ import pytest
 import djsp
 from djsp.bounds import lower_bound
 from djsp.heuristics.dispatch import first_solution
-from djsp.instances import taillard
+from djsp.instances import Record, taillard
 from djsp.methods import Method
 from djsp.model.encoding import Encoding
 from djsp.study.recording import Proof, RecordBook
@@ -115,9 +115,17 @@ def test_the_command_adds_shows_and_writes_out(cli, book, tmp_path):
     assert "no better" in cli("record", "ta11", "mine.json", "-f", 5).out
     assert "file mine.json" in cli("record", "ta11", "-f", 5, "-o", "best.csv").out
     assert djsp.validate(shop, "best.csv").makespan == schedule.makespan
+    assert "also an input" in cli("record", "ta11", "best.csv", "-f", 5, "-o", "best.csv").err
     assert cli("record", "ta12", "mine.json", "-f", 5).status == 1
     for bad in (["ta11"], ["ta11", "-f", 2], [], ["ta11", "--study", "."], ["--study", "."]):
         assert cli("record", *bad).status == 2
+
+
+def test_outside_a_checkout_the_shipped_record_is_shown(cli, monkeypatch):
+    table = {("ta11", 2): Record("ta11", 2, 1005, 990, "a run", "a proof")}
+    monkeypatch.setattr("djsp.study.recording.shipped_table", lambda: table)
+    status, out, _ = cli("record", "ta11", "-f", 2)
+    assert status == 0 and "1005  (a run)" in out and "990  (a proof)" in out
 
 
 @needs_data
