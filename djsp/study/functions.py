@@ -1,24 +1,22 @@
 """A user's own solver function: how it travels to a worker, and how it is called."""
 
-import hashlib
 import inspect
 import pickle
 import sys
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
-from types import CodeType, ModuleType
+from types import ModuleType
 from typing import Any, TypeAlias, cast
 
 import cloudpickle  # type: ignore[import-untyped]
 
 from ..model import InputError
+from .fingerprint import fingerprint
 
 SolverFunction: TypeAlias = Callable[..., Any]
 
 _KEYWORDS = ("time_limit", "iterations", "seed", "workers", "objective")
-_PLAIN = (bool, int, float, str, bytes, type(None))
 
 
 @dataclass(frozen=True)
@@ -57,8 +55,7 @@ def pack(label: str, function: SolverFunction, offered: Mapping[str, object]) ->
             f"method {label} cannot be sent to a worker process: {failure}. Open files, locks "
             "and connections inside the function."
         ) from None
-    digest = hashlib.sha256(repr(list(_traits(function))).encode()).hexdigest()[:16]
-    return PackedFunction(by_reference, _by_value(function), keywords, digest)
+    return PackedFunction(by_reference, _by_value(function), keywords, fingerprint(function))
 
 
 def _keywords(
@@ -101,26 +98,3 @@ def _by_value(function: SolverFunction) -> bytes | None:
 
 def _unwrapped(function: SolverFunction) -> SolverFunction:
     return _unwrapped(function.func) if isinstance(function, partial) else function
-
-
-def _traits(value: object) -> Iterator[object]:
-    """What tells an edited function from its earlier self, and is the same in every process."""
-    if isinstance(value, _PLAIN):
-        yield value
-    elif isinstance(value, frozenset):
-        yield sorted(map(repr, value))
-    elif isinstance(value, tuple):
-        yield [trait for item in value for trait in _traits(item)]
-    elif isinstance(value, CodeType):
-        yield from _traits((value.co_code, value.co_names, value.co_consts))
-    elif isinstance(value, partial):
-        yield from _traits((value.func, value.args, tuple(sorted(value.keywords.items()))))
-    elif inspect.isfunction(value):
-        defaults = tuple((value.__kwdefaults__ or {}).items())
-        yield from _traits((value.__code__, value.__defaults__, defaults))
-        for cell in value.__closure__ or ():
-            with suppress(ValueError):  # The cell is empty.
-                if isinstance(cell.cell_contents, _PLAIN):
-                    yield cell.cell_contents
-    else:
-        yield getattr(value, "__qualname__", type(value).__qualname__)

@@ -63,7 +63,7 @@ def differences(old: Manifest, new: Manifest, with_results: Collection[str]) -> 
             what = (
                 "other parameters"
                 if before["method"] == now["method"] is not None
-                else "other code"
+                else "other code or settings"
             )
             yield f"method {before['label']} had {what}"
     yield from _list_differences("cases", *(list(map(_title, s["cases"])) for s in (old, new)))

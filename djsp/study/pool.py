@@ -9,12 +9,10 @@ from itertools import islice
 
 from ..instances import taillard
 from ..model import Instance, SolverError
+from ..proving import SMALL_OPERATIONS
 from .design import Design, Entrant, Task
 from .execution import Outcome, execute, failed, load_methods, warm_up
 from .worker import Worker, WorkerDied
-
-# Methods may solve a shop this small without the kernels, which then need no compiling.
-_SMALL_SHOP = 60
 
 
 @dataclass(frozen=True)
@@ -28,9 +26,10 @@ class Setup:
     @classmethod
     def of(cls, design: Design, timeout: float | None) -> "Setup":
         largest = max(design.cases.values(), key=lambda instance: instance.operation_count)
+        if largest.operation_count <= SMALL_OPERATIONS:  # The kernels may need no compiling.
+            return cls(design.entrants, largest, timeout)
         # No quick bound closes ta11 on two factories, so every method has to search it.
-        practice = largest if largest.operation_count <= _SMALL_SHOP else taillard("ta11", 2)
-        return cls(design.entrants, practice, timeout)
+        return cls(design.entrants, taillard("ta11", 2), timeout)
 
 
 class Pool:
