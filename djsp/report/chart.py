@@ -102,11 +102,20 @@ def lay_out(review: Review) -> Chart:
         title = f"Factory {factory}" if factory.isdigit() else shorten(factory, 60)
         title += "" if known else " (unknown)"
         groups.append(Group(factory, title, _remark(review, rows), rows))
-    used = [row.bars for group in groups for row in group.rows if row.bars]
-    first = min([0, *(bars[0].left for bars in used)])
-    last = max([review.makespan, *(bar.right for bars in used for bar in bars)])
-    span = first, last if last > first else first + 1
+    span = _span(review, groups)
     return Chart(groups, list(jobs), _colours(groups, len(jobs)), review.makespan, span)
+
+
+def _span(review: Review, groups: list[Group]) -> tuple[Time, Time]:
+    """From time 0, unless the wait for the first work would take up most of the chart."""
+    bars = [bar for group in groups for row in group.rows for bar in row.bars]
+    last = max([review.makespan, *(bar.right for bar in bars)])
+    first = min((bar.left for bar in bars), default=0)
+    if review.now is not None:
+        first = min(first, review.now)
+    if first <= last / 2:
+        first = min(first, 0)
+    return first, last if last > first else first + 1
 
 
 def _bars_by_place(review: Review, jobs: dict[str, int]) -> dict[str, dict[str, list[Bar]]]:

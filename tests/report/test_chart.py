@@ -110,6 +110,12 @@ def test_a_replan_says_that_its_proof_starts_from_now():
     assert review(new).now == 8
 
 
+@pytest.mark.parametrize(("release", "span"), [(3, (0, 13)), (10**6, (10**6, 10**6 + 10))])
+def test_work_long_after_time_0_fills_the_chart(release, span):
+    result = dispatched(Instance([Job("A", [Operation("saw", 10)], release=release)]))
+    assert lay_out(review(result)).span == span
+
+
 def test_whatever_an_invalid_schedule_holds_is_drawn_and_marked():
     schedule = changed(plant(), 0, start=3, end=0)
     schedule = changed(schedule, 1, machine="lathe")
