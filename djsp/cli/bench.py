@@ -1,7 +1,6 @@
 """djsp bench"""
 
 import logging
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, fields
 from pathlib import Path
@@ -12,7 +11,16 @@ import typer
 from ..methods import find_method
 from ..model import InputError, Objective, SolverError
 from .bench_progress import study_progress
-from .options import IterationsOption, JsonOption, Reading, TimeLimitOption, pairs
+from .options import (
+    FactoryCountsOption,
+    IterationsOption,
+    JsonOption,
+    Reading,
+    TimeLimitOption,
+    comma_separated,
+    factory_counts,
+    pairs,
+)
 from .parameters import method_parameters
 from .terminal import note, say, say_json, table
 
@@ -33,10 +41,7 @@ def bench(
         Path, typer.Option("--output", "-o", metavar="FOLDER", help="The study's folder.")
     ],
     reading: Reading,
-    factories: Annotated[
-        list[str] | None,
-        typer.Option("--factories", "-f", metavar="2,3", help="Numbers of factories, or 2-5."),
-    ] = None,
+    factories: FactoryCountsOption = None,
     method: Annotated[
         list[str] | None,
         typer.Option(
@@ -79,7 +84,7 @@ def bench(
             study = run_study(
                 instances,
                 output,
-                factories=_counts(factories) if factories else None,
+                factories=factory_counts(factories),
                 methods=methods,
                 runs=runs,
                 seed=seed,
@@ -104,24 +109,9 @@ def bench(
         raise SolverError("every run failed. Once the cause is mended, add --retry-failed.")
 
 
-def _items(texts: Sequence[str]) -> list[str]:
-    return [item.strip() for text in texts for item in text.split(",")]
-
-
-def _counts(texts: Sequence[str]) -> list[int]:
-    counts: list[int] = []
-    for item in _items(texts):
-        ends = re.fullmatch(r"(\d{1,5})(?:-(\d{1,5}))?", item)
-        span = range(int(ends[1]), int(ends[2] or ends[1]) + 1) if ends else ()
-        if not span:
-            raise InputError(f"-f has {item!r}. Give numbers of factories, such as 2,3 or 2-5.")
-        counts += span
-    return counts
-
-
 def _methods(texts: Sequence[str]) -> dict[str, str]:
     methods: dict[str, str] = {}
-    for item in _items(texts):
+    for item in comma_separated(texts):
         label, _, name = (part.strip() for part in item.rpartition("="))
         find_method(name)
         if methods.setdefault(label or name, name) != name:

@@ -1,6 +1,5 @@
 """`djsp gap`."""
 
-import re
 import signal
 import sys
 import time
@@ -23,12 +22,14 @@ from .gap_text import gap_text, rows, summary, title
 from .interrupts import Interrupts
 from .live import live_line
 from .options import (
+    FactoryCountsOption,
     IterationsOption,
     JsonOption,
     ParametersOption,
     Reading,
     SeedOption,
     WorkersOption,
+    factory_counts,
 )
 from .parameters import method_parameters
 from .terminal import note, say_json, table
@@ -44,12 +45,12 @@ def gap(
         typer.Argument(metavar="INSTANCE...", help="Files, patterns, or benchmarks: ta01-ta10."),
     ],
     *,
-    factories: Annotated[
-        list[str] | None,
-        typer.Option("--factories", "-f", metavar="2,3", help="Numbers of factories, or 2-5."),
-    ] = None,
+    factories: FactoryCountsOption = None,
     method: Annotated[
-        str | None, typer.Option(metavar="NAME", help=f"{', '.join(METHODS)}. Default: mbga.")
+        str | None,
+        typer.Option(
+            "--method", "-m", metavar="NAME", help=f"{', '.join(METHODS)}. Default: mbga."
+        ),
     ] = None,
     runs: Annotated[int, typer.Option(metavar="N", help="Runs, on successive seeds.")] = 1,
     time_limit: Annotated[
@@ -109,21 +110,11 @@ def gap(
 def _cases(sources: Sequence[str], factories: list[str] | None, reading: Reading) -> list[Instance]:
     from ..study.cases import gather_cases
 
-    cases = gather_cases(sources, _counts(factories) if factories else None, reading.instance)
+    cases = gather_cases(sources, factory_counts(factories), reading.instance)
     return [
         shop if shop.name == case.name else replace(shop, name=case.name)
         for case, shop in cases.items()
     ]
-
-
-def _counts(texts: Sequence[str]) -> list[int]:
-    counts: list[int] = []
-    for item in ",".join(texts).split(","):
-        ends = re.fullmatch(r"\s*(\d{1,4})(?:[-–](\d{1,4}))?\s*", item)
-        if ends is None or int(ends[1]) > int(ends[2] or ends[1]):
-            raise InputError(f"-f has {item!r}. Give numbers of factories, such as 2,3 or 2-5.")
-        counts += range(int(ends[1]), int(ends[2] or ends[1]) + 1)
-    return counts
 
 
 def _load(path: str, cases: Sequence[Instance], reading: Reading) -> object:

@@ -5,6 +5,7 @@ fields as an option, and receives them as one value.
 """
 
 import inspect
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, is_dataclass
 from functools import wraps
@@ -28,6 +29,10 @@ FactoriesOption = Annotated[
         metavar="N",
         help="The number of identical factories. Default: what the file states, else 1.",
     ),
+]
+FactoryCountsOption = Annotated[
+    list[str] | None,
+    typer.Option("--factories", "-f", metavar="2,3", help="Numbers of factories, or 2-5."),
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 SeedOption = Annotated[int, typer.Option(metavar="N", help="The seed of the random numbers.")]
@@ -139,6 +144,22 @@ def pairs(option: str, texts: Sequence[str] | None, example: str) -> dict[str, s
         if found.setdefault(name, value) != value:
             raise InputError(f"{option} gives {name} twice. Give it once.")
     return found
+
+
+def comma_separated(texts: Sequence[str]) -> list[str]:
+    return [item.strip() for text in texts for item in text.split(",")]
+
+
+def factory_counts(texts: Sequence[str] | None) -> list[int] | None:
+    """The numbers in `-f 2,3` or `-f 2-5`. None leaves them to each file."""
+    counts: list[int] = []
+    for item in comma_separated(texts or ()):
+        ends = re.fullmatch(r"(\d{1,5})(?:[-–](\d{1,5}))?", item)
+        span = range(int(ends[1]), int(ends[2] or ends[1]) + 1) if ends else ()
+        if not span:
+            raise InputError(f"-f has {item!r}. Give numbers of factories, such as 2,3 or 2-5.")
+        counts += span
+    return counts or None
 
 
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:

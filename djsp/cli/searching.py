@@ -45,7 +45,9 @@ class Searching:
         ),
     ] = None
     as_json: JsonOption = False
-    method: Annotated[str, typer.Option(metavar="NAME", help=f"{', '.join(METHODS)}.")] = "auto"
+    method: Annotated[
+        str, typer.Option("--method", "-m", metavar="NAME", help=f"{', '.join(METHODS)}.")
+    ] = "auto"
     objective: Annotated[
         Objective, typer.Option(help="Minimise the latest completion, or the largest lateness.")
     ] = "makespan"

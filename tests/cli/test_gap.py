@@ -79,6 +79,7 @@ def test_ctrl_c_prints_what_is_known_and_passes_nothing(cli, monkeypatch):
         ["--max-gap", "nan"],
         ["--tolerance", "-1"],
         ["--method", "best"],
+        ["-m", "mbga", "--schedule", "slow.json"],
         ["--schedule", "gone.csv"],
         ["--schedule", "slow.json", "-f", "1,2"],
         ["--schedule", "slow.json", "--runs", 2],
@@ -88,4 +89,5 @@ def test_ctrl_c_prints_what_is_known_and_passes_nothing(cli, monkeypatch):
 )
 def test_bad_input_gets_one_line_before_any_run(cli, arguments):
     status, out, err = cli("gap", "two.json", *arguments)
+    assert "No such option" not in err
     assert (status, out, err.count("\n")) == (2, "", 1)

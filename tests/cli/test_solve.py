@@ -7,7 +7,7 @@ import djsp
 from djsp import Instance, Job, writing
 
 SHOP = "3 2\n0 3 1 2\n1 4 0 1\n0 2 1 2\n"
-QUICK = ("--method", "milp", "--workers", 1)
+QUICK = ("-m", "milp", "--workers", 1)
 
 
 @pytest.fixture(autouse=True)
