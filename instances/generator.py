@@ -5,6 +5,7 @@ from random import Random
 from typing import Literal, TypeAlias, get_args
 
 from djsp.model import InputError, Instance, Job, Label, Operation, Time
+from djsp.model.collecting import collector_paused
 from djsp.model.limits import MAX_DURATION_CELLS, MAX_FACTORIES, MAX_MACHINES, MAX_OPERATIONS
 from djsp.model.values import check_whole
 
@@ -14,6 +15,7 @@ _LONGEST = 99
 _MEAN = 50
 
 
+@collector_paused()
 def generate(
     jobs: int,
     machines: int,

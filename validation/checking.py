@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from djsp.model import InputError, Instance, MachineOrders, Schedule, ScheduledOperation
+from djsp.model.collecting import collector_paused
 from djsp.model.completion import LateJob
 from djsp.model.values import tidy
 
@@ -19,6 +20,7 @@ from .violation import Violation
 _SHOWN_STEPS = 12
 
 
+@collector_paused()
 def check(
     instance: Instance, schedule: Schedule | MachineOrders, *, tolerance: float | None = None
 ) -> Report:

@@ -38,6 +38,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def console() -> NoReturn:
     """Run the command as this process, and end it."""
+    # Nothing here multiplies large matrices, and OpenBLAS's threads slow numpy's import.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     status = main()
     flush()
     if _slow_to_exit():
@@ -46,9 +48,9 @@ def console() -> NoReturn:
 
 
 def _slow_to_exit() -> bool:
-    """Whether to skip Python's teardown: solvers unload slowly, and one may still be compiling."""
+    """Whether to skip Python's teardown: it is slow, and a solver may still be compiling."""
     searching = any(thread.name == "djsp-search" for thread in threading.enumerate())
-    loaded = "numba" in sys.modules or "ortools" in sys.modules
+    loaded = any(library in sys.modules for library in ("numba", "ortools", "networkx"))
     # Pools and clusters rely on their exit handlers, and so do profilers and coverage.
     has_pool = "multiprocessing.resource_tracker" in sys.modules or "distributed" in sys.modules
     watched = sys.gettrace() or sys.getprofile()

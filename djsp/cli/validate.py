@@ -1,16 +1,15 @@
 """`djsp validate`."""
 
-import gc
 import glob
 import os
 import time
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from typing import Annotated, Any, NamedTuple
 
 import typer
 
 from ..model import InputError, Instance
+from ..model.collecting import collector_paused
 from ..validation import Report
 from ..validation.limits import Limits
 from ..validation.tolerance import Tolerance
@@ -27,7 +26,6 @@ ToleranceOption = Annotated[
 
 _SUITE = "djsp validate"
 _SHOWN_FINDINGS = 100
-_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
 class _Checked(NamedTuple):
@@ -36,18 +34,6 @@ class _Checked(NamedTuple):
     document: dict[str, Any]
 
 
-@contextmanager
-def _rare_collections() -> Iterator[None]:
-    """Imports, rows and the graph are many objects and no garbage: spare the search for it."""
-    thresholds = gc.get_threshold()
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-    try:
-        yield
-    finally:
-        gc.set_threshold(*thresholds)
-
-
-@_rare_collections()
 def validate(
     source: InstanceArgument,
     schedules: Annotated[
@@ -126,6 +112,7 @@ class _View(NamedTuple):
     most: int | None
 
 
+@collector_paused()
 def _check(
     instance: Instance,
     path: str,

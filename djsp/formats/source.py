@@ -1,6 +1,5 @@
 """One input on its way through a reader, with what has been learnt of it so far."""
 
-import gc
 import re
 import warnings
 from collections.abc import Iterator, Sequence
@@ -11,6 +10,7 @@ from pathlib import PurePath
 from typing import Any
 
 from ..model import Clock, DjspWarning, InputError
+from ..model.collecting import collector_paused
 from .decoding import decode
 from .json_text import parse_json
 from .messages import Fault, listed, quoted
@@ -21,7 +21,6 @@ ZIP_MARK = b"PK\x03\x04"
 _XLS_MARK = b"\xd0\xcf\x11\xe0"
 _JSON_START = re.compile(r"\s*(?://.*\n\s*)*[\[{]\s*(?:[\[\]{}\"'/]|-?\d+\s*[,\]]|$)")
 _MOST_NAMES_LISTED = 200
-_LARGE_BYTES = 2**19
 
 
 class Source:
@@ -119,19 +118,13 @@ class Source:
     @contextmanager
     def reading(self) -> Iterator[None]:
         """Put the source's name on errors, and issue the notes once all has gone well."""
-        # Reading makes millions of objects and no cycles, so collecting would double its time.
-        paused = len(self.data) > _LARGE_BYTES and gc.isenabled()
         try:
-            if paused:
-                gc.disable()
-            yield
+            with collector_paused():
+                yield
         except InputError as error:
             joint = ", " if isinstance(error, Fault) else ": "
             raise InputError(f"{self.name}{self._guessed_encoding}{joint}{error}") from None
         except MemoryError:
             raise InputError(f"{self.name} is too large for the memory at hand.") from None
-        finally:
-            if paused:
-                gc.enable()
         for note in self._notes:
             warnings.warn(f"{self.name}: {note}", DjspWarning, stacklevel=5)

@@ -1,15 +1,19 @@
 """The problem as the user states it: jobs, their routes, and the factories."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from copy import copy
+from dataclasses import dataclass
 from functools import cached_property
 from numbers import Integral
 from typing import NamedTuple
 
 from .clock import Clock
+from .collecting import collector_paused
 from .errors import InputError
 from .limits import MAX_FACTORIES, MAX_JOBS, MAX_MACHINES, MAX_OPERATIONS, MAX_TOTAL_TIME
 from .values import ByFactory, Label, Time, as_label, as_time
+
+_MOST_SHARED_OPERATIONS = 100_000
 
 
 class Operation(NamedTuple):
@@ -41,10 +45,10 @@ class Job:
     def may_use(self, factory: Label) -> bool:
         if self.factories is not None and factory not in self.factories:
             return False
-        return all(
-            isinstance(duration, (int, float)) or factory in duration
-            for _, duration in self.operations
-        )
+        for _, duration in self.operations:
+            if not isinstance(duration, (int, float)) and factory not in duration:
+                return False
+        return True
 
     @property
     def names_factories(self) -> bool:
@@ -77,7 +81,8 @@ class Instance:
         """`factories` is a count or names. `machines` may fix an order, or add idle ones."""
         factory_labels = _factory_labels(factories)
         checker = _JobChecker(factory_labels, machines)
-        object.__setattr__(self, "jobs", tuple(map(checker.check, jobs)))
+        with collector_paused():
+            object.__setattr__(self, "jobs", tuple(map(checker.check, jobs)))
         object.__setattr__(self, "factories", factory_labels)
         object.__setattr__(self, "name", str(name))
         object.__setattr__(self, "machines", checker.machine_labels())
@@ -109,7 +114,9 @@ class Instance:
                 f"the instance describes its {len(self.factories)} factories one by one, so it "
                 f"cannot have {count}. Leave out the number of factories."
             )
-        return replace(self, factories=tuple(range(count)))
+        changed = copy(self)  # The jobs need no second check.
+        object.__setattr__(changed, "factories", tuple(range(count)))
+        return changed
 
     @cached_property
     def operation_count(self) -> int:
@@ -176,6 +183,8 @@ class _JobChecker:
         self.machines_are_listed = bool(self.machines)
         self.job_names: set[str] = set()
         self.operation_count = 0
+        self.operations: dict[tuple[Label, int], Operation] = {}
+        """A large shop repeats a few plain operations. Each is checked, and stored, once."""
 
     def machine_labels(self) -> tuple[Label, ...]:
         labels = tuple(self.machines.values())
@@ -196,7 +205,7 @@ class _JobChecker:
         where = f"job {name}"
         checked = Job(
             name,
-            tuple(self._operation(step, where, place) for place, step in enumerate(job.operations)),
+            self._route(job.operations, where),
             as_time(job.release, f"{where}: the release time"),
             None if job.due is None else as_time(job.due, f"{where}: the due date", signed=True),
             None if job.factories is None else self._factories(job.factories, where),
@@ -209,11 +218,29 @@ class _JobChecker:
             )
         return checked
 
-    def _operation(self, step: Operation, job: str, place: int) -> Operation:
-        try:
-            machine, duration = step
-        except (TypeError, ValueError):
-            raise InputError(f"{job} operation {place}: give a machine and a duration.") from None
+    def _route(self, steps: Sequence[Operation], job: str) -> tuple[Operation, ...]:
+        route: list[Operation] = []
+        for step in steps:
+            try:
+                machine, duration = step
+            except (TypeError, ValueError):
+                where = f"{job} operation {len(route)}"
+                raise InputError(f"{where}: give a machine and a duration.") from None
+            # By exact type, since True and 1.0 would find the entry of 1.
+            if type(duration) is not int or type(machine) not in (int, str):
+                operation = self._operation(machine, duration, job, len(route))
+            elif (shared := self.operations.get((machine, duration))) is not None:
+                operation = shared
+            else:
+                operation = self._operation(machine, duration, job, len(route))
+                if len(self.operations) < _MOST_SHARED_OPERATIONS:
+                    self.operations[machine, duration] = operation
+            route.append(operation)
+        return tuple(route)
+
+    def _operation(
+        self, machine: Label, duration: Time | Mapping[Label, Time], job: str, place: int
+    ) -> Operation:
         known = self.machines.get(str(machine)) if type(machine) in (int, str) else None
         if known is None:
             known = self._machine(machine, f"{job} operation {place}")

@@ -28,6 +28,12 @@ def test_labels_are_the_same_when_their_text_is():
         Instance([Job(7, []), Job("7", [])])
 
 
+@pytest.mark.parametrize("step", [(True, 1), (1, True), (1.0, 1)])
+def test_an_operation_is_checked_though_it_equals_a_sound_one(step):
+    with pytest.raises(InputError, match="job 0 operation 1"):
+        Instance.from_routes([[(1, 1), step]])
+
+
 def test_numpy_numbers_become_plain_ones():
     (step,) = Instance.from_routes([[(np.int32(1), np.float64(3))]]).jobs[0].operations
     assert (type(step.machine), type(step.duration)) == (int, int)
