@@ -16,10 +16,12 @@ def validate(
 ) -> Report:
     """Report every violation, and for a valid schedule its makespan and critical path.
 
-    `instance` may be whatever `read` takes, and `schedule` whatever `read_schedule` takes, with
-    its `options`. An invalid schedule raises nothing; one that cannot be read raises InputError.
+    `instance` may be whatever `read` takes, and `schedule` whatever `read_schedule` takes. Their
+    `options` serve both, but `format` and `sheet` are the schedule's. An invalid schedule raises
+    nothing; one that cannot be read raises InputError.
     """
-    shop = as_instance(instance, factories)
+    shared = {name: value for name, value in options.items() if name not in ("format", "sheet")}
+    shop = as_instance(instance, factories, **shared)
     if isinstance(schedule, Result):
         schedule = schedule.schedule
     if not isinstance(schedule, (Schedule, MachineOrders)):
@@ -29,9 +31,9 @@ def validate(
     return check(shop, schedule, tolerance=tolerance)
 
 
-def as_instance(source: Instance | Any, factories: int | None) -> Instance:
+def as_instance(source: Instance | Any, factories: int | None, **options: Any) -> Instance:
     if isinstance(source, Instance):
         return source if factories is None else source.with_factories(factories)
     from .reading import read
 
-    return read(source, factories)
+    return read(source, factories, **options)

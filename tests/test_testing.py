@@ -38,3 +38,11 @@ def test_labels_cannot_steer_the_terminal():
 def test_a_matrix_of_starts_can_be_checked():
     instance = djsp.Instance.from_routes([[(0, 3), (1, 2)], [(1, 4), (0, 1)]])
     assert assert_valid(instance, [[0, 4], [0, 4]]).makespan == 6
+
+
+def test_reading_options_serve_the_instance_too(tmp_path):
+    shop, plan = tmp_path / "shop.csv", tmp_path / "plan.csv"
+    shop.write_text("job,machine,Takes,release\nA,saw,2,2027-01-04 07:00\n")
+    plan.write_text("job,machine,start\nA,saw,2027-01-04 08:00\n")
+    options = {"origin": "2027-01-04T06:00", "time_unit": "hours", "columns": {"duration": "Takes"}}
+    assert assert_valid(shop, plan, **options).makespan == 4

@@ -13,6 +13,9 @@ from .source import Source
 
 Matrix = list[list[Any]]
 
+NARROW_FLOATS = ("float16", "float32")
+"""These are widened through their text, or 0.1 would become 0.10000000149."""
+
 
 def as_matrix(value: Any, what: str) -> Matrix:
     """Lists of plain Python values. The rows may differ in length."""
@@ -28,6 +31,8 @@ def as_matrix(value: Any, what: str) -> Matrix:
 def _as_list(value: Any) -> list[Any] | None:
     if getattr(value, "size", 0) > 2 * MAX_OPERATIONS:
         raise past_limit(MAX_OPERATIONS, "operations")
+    if str(getattr(value, "dtype", "")) in NARROW_FLOATS:
+        value = value.astype(str).astype(float)
     value = value.tolist() if hasattr(value, "tolist") else value
     return list(value) if isinstance(value, (list, tuple, range)) else None
 
@@ -39,9 +44,10 @@ def _plain(cell: Any) -> Any:
 
 def read_pair(source: Source, pair: Sequence[Any]) -> Instance:
     """Durations come first, unless the values show that the machines do."""
-    if len(pair) != 2:
+    if len(pair) != 2 or (isinstance(pair, list) and _holds_routes(pair)):
         raise InputError(
-            "give two matrices, (durations, machines). For routes use Instance.from_routes."
+            "give two matrices as a tuple, (durations, machines). For routes use "
+            "Instance.from_routes."
         )
     durations, machines = (as_matrix(half, "each of the pair") for half in pair)
     if _likeness(durations) > _likeness(machines):
@@ -52,6 +58,17 @@ def read_pair(source: Source, pair: Sequence[Any]) -> Instance:
         source.facts["machine numbers"] = "from 1 in the arrays, from 0 here"
         machines = [[cell - 1 for cell in row] for row in machines]
     return from_matrices(source, durations, machines)
+
+
+def _holds_routes(pair: Sequence[Any]) -> bool:
+    """Two jobs of (machine, duration) pairs have the shape of two matrices with two columns."""
+    halves = [as_matrix(half, "each of the pair") for half in pair]
+    if not all(half and all(len(row) == 2 for row in half) for half in halves):
+        return False
+    if all(isinstance(half, list) and isinstance(half[0], tuple) for half in pair):
+        return True
+    firsts = [[row[0] for row in half] for half in halves]
+    return _likeness(firsts) > max(0, *map(_likeness, halves))
 
 
 def _likeness(matrix: Matrix) -> int:
@@ -102,7 +119,7 @@ def read_array(source: Source, array: Any) -> Instance:
             f"the array's shape is {array.shape}. Give (2, jobs, machines), with the durations "
             "and then the machines, or (instances, 2, jobs, machines)."
         )
-    if array.shape[0] == 2:
+    if array.shape[0] == 2 and not (array.shape[2] == 2 and _holds_routes(array)):
         return read_pair(source, array)
     return read_pair(source, (array[..., 1], array[..., 0]))
 

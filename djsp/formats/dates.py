@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable
 from contextlib import suppress
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from ..model import InputError
 from .messages import quoted
@@ -22,8 +22,9 @@ _MONTH_NAMES = (
 )
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _TIME_OF_DAY = re.compile(
-    r"(?:,? |t)(\d{1,2})(?::(\d\d)(?::(\d\d(?:\.\d+)?))?|(?= ?[ap])) ?([ap]m)?$"
+    r"(?:,? at |,? |t)(\d{1,2})(?::(\d\d)(?::(\d\d(?:\.\d+)?))?|(?= ?[ap])) ?([ap]m)?$"
 )
+_HALF_OF_DAY = re.compile(r" ?([上下])午 ?(.+)")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.年] ?(\d{1,2})[-/.月] ?(\d{1,2})[日.]?")
 _YEAR_LAST = re.compile(r"(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d\d)")
 _DAY_MONTH = re.compile(r"(\d{1,2})(?:st|nd|rd|th|\.)?[ -]?([a-z]{3,9})\.?,?[ -]?(\d{4}|\d\d)")
@@ -50,10 +51,14 @@ def parse_date(text: str, order: Callable[[], str | None]) -> datetime | None:
     day, time = _split(text)
     try:
         parts = _year_month_day(day, order)
-        return None if parts is None else datetime(*parts, *_time_of_day(time))
+        if parts is None:
+            return None
+        if (clock := _time_of_day(time)) == (24, 0, 0, 0):
+            return datetime(*parts) + timedelta(days=1)
+        return datetime(*parts, *clock)
     except InputError:
         raise
-    except ValueError:
+    except (ValueError, OverflowError):
         raise InputError(f"{quoted(text)} is not on the calendar. Check the date.") from None
 
 
@@ -67,6 +72,7 @@ def evident_order(text: str) -> str | None:
 
 def _split(text: str) -> tuple[str, re.Match[str] | None]:
     text = _WEEKDAY.sub("", " ".join(text.lower().replace("日", "日 ").split()))
+    text = _HALF_OF_DAY.sub(lambda half: f" {half[2]} {'am' if half[1] == '上' else 'pm'}", text)
     time = _TIME_OF_DAY.search(text)
     return (text[: time.start()] if time else text), time
 

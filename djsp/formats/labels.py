@@ -1,6 +1,7 @@
 """Labels that arrive as text, and the factories that a file implies."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 
 from ..model import Label
@@ -15,6 +16,11 @@ def typed(names: Iterable[str]) -> dict[str, Label]:
     if all(_WHOLE.fullmatch(name) for name in distinct):
         return {name: int(name) for name in distinct}
     return {name: name for name in distinct}
+
+
+def loosely(name: str) -> str:
+    """The same for two names that differ only in case, spaces or width."""
+    return "".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
 def natural_key(label: Label) -> list[str | int]:

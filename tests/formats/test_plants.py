@@ -74,6 +74,17 @@ def test_a_factory_column_ties_a_job(read):
     assert [job.factories for job in instance.jobs] == [("Austin, TX",), ("Oslo",), None]
 
 
+@pytest.mark.parametrize("cell", ["N S", "N & S", "N and S", "N or S", "N+S"])
+def test_lists_of_factories_as_people_write_them(read, cell):
+    instance = read(f"job,machine,duration N,duration S,duration E,factories\nA,saw,1,2,3,{cell}\n")
+    assert instance.jobs[0].factories == ("N", "S")
+
+
+def test_a_list_never_becomes_a_factory_quietly(noted):
+    _, notes = noted("job,machine,time,plant\nA,saw,1,N/S\nB,saw,1,N\nC,saw,1,n/a\n")
+    assert notes.endswith('"N/S" is read as one factory. Put semicolons between several.')
+
+
 def test_numbered_factories_fill_up_to_the_option(read):
     assert read("job,machine,time,factory\nA,saw,1,2\nB,saw,1,\n", factories=2).factories == (1, 2)
 
@@ -119,12 +130,22 @@ def test_faults_are_named(refused, content, words):
         *("2027-01-14T14:30", "2027-01-14 14:30:00", "2027/1/14 14:30", "2027年1月14日 14:30"),
         *("14/01/2027 14:30", "1/14/27 2:30 PM", "14.01.2027 14:30", "14-Jan-27 14:30"),
         *("Thursday, January 14th, 2027 2:30pm", "14 January 2027, 14:30", "248.5"),
+        *("2027/1/14 下午2:30", "Jan 14, 2027 at 14:30"),
     ],
 )
 def test_dates_as_people_write_them(read, cell):
     instance = read(due_dates(cell), **CLOCK)
     assert instance.jobs[0].due == 248.5
     assert instance.clock == djsp.Clock("hours", datetime(2027, 1, 4, 6))
+
+
+def test_the_end_of_a_day_under_a_header_with_a_format(read):
+    content = due_dates("2027-01-04 24:00").replace("due", "Due date (yyyy-mm-dd hh:mm)")
+    assert read(content, **CLOCK).jobs[0].due == 18
+
+
+def test_a_date_years_from_the_origin_is_pointed_out(noted):
+    assert "one in 2005" in noted(due_dates("27/01/05"), **CLOCK)[1]
 
 
 def test_day_or_month_first(read, refused):

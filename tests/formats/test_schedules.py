@@ -53,7 +53,10 @@ def load(tmp_path):
         without("factory"),
         without("operation"),
         without("machine", "end"),
+        without("machine"),
+        table([(j, o, f, "", s, e) for j, o, f, _, s, e in ROWS]),
         document(ROWS),
+        document(ROWS).replace('"operations"', '"tasks"'),
         json.dumps(json.loads(document(ROWS))["operations"]),
         '{"job_sequences": [[0, 1], [1, 0]], "metadata": {}}',
         "0 1\r\n1 0",
@@ -114,6 +117,50 @@ def test_without_operation_numbers_faults_stay_faults(load):
         assert [tuple(row) for row in load(without("operation", rows=rows))[0].operations] == rows
 
 
+def test_without_operations_or_machines_the_times_give_the_order(load):
+    schedule, notes = load(without("operation", "machine", rows=ROWS[::-1]))
+    assert schedule == PLAN
+    assert "go by their times" in notes
+    assert "--column machine=" in refusal(load, without("operation", "machine", "end"))
+
+
+def test_a_visit_of_no_length_comes_before_one_that_starts_with_it(load):
+    shop = djsp.Instance.from_routes([[(0, 0), (0, 3)]])
+    assert djsp.validate(shop, load("job,machine,start,end\n0,0,0,3\n0,0,0,0\n", shop)[0]).valid
+
+
+@pytest.mark.parametrize("numbers", [(0, 1, 2, 3), (1, 2, 3, 4), (10, 25, 5, 40), (1, 3, 1, 4)])
+def test_operation_numbers_that_run_on_or_have_gaps(load, numbers):
+    schedule, notes = load(table([(r[0], n, *r[2:]) for r, n in zip(ROWS, numbers, strict=True)]))
+    assert schedule == PLAN
+    assert "read in that order" in notes
+
+
+def test_one_slip_in_a_count_from_one_stays_a_slip(load):
+    rows = [(r[0], n, *r[2:]) for r, n in zip(ROWS, (1, 2, 1, 9), strict=True)]
+    assert [row.operation for row in load(table(rows))[0].operations] == [0, 1, 0, 8]
+
+
+def test_names_for_factories_that_are_alike(load):
+    rows = [(job, place, "NS"[job], *rest) for job, place, _, *rest in ROWS]
+    schedule, notes = load(table(rows), SHOP.with_factories(2))
+    assert [row.factory for row in schedule.operations] == [0, 0, 1, 1]
+    assert '"N", "S" are read' in notes
+    tied = djsp.Instance([replace(job, factories=[0]) for job in SHOP.jobs], 2)
+    for shop in (SHOP, tied):
+        assert [tuple(row) for row in load(table(rows), shop)[0].operations] == rows
+
+
+def test_another_letter_case_matches_where_nothing_else_could_be_meant(load):
+    shop = djsp.Instance([djsp.Job(name, [("saw", 1)]) for name in ("ab", "AB")], ["North"])
+    schedule, notes = load("job,factory,machine,start\nab,NORTH,Saw,0\nAb,NORTH,Saw,1\n", shop)
+    assert [(r.job, r.factory, r.machine) for r in schedule.operations] == [
+        ("ab", "North", "saw"),
+        ("Ab", "North", "saw"),
+    ]
+    assert '"Saw" is read as' in notes
+
+
 def test_lines_and_the_claimed_makespan(load):
     assert load("Title\n\n" + table(ROWS))[0].lines == (4, 5, 6, 7)
     schedule, notes = load(document(ROWS, makespan=5, solver="x"))
@@ -170,6 +217,21 @@ def test_one_column_option_serves_instance_and_schedule(load):
 )
 def test_python_values(given):
     assert djsp.read_schedule(given, SHOP) == PLAN
+
+
+@pytest.mark.parametrize("content", ["0 4\n0 4\n", "0,4\n0,4\n", "0.0e+00 4.0e+00\n0.0 4.0\n"])
+def test_a_matrix_of_starts_as_text(load, content):
+    schedule, notes = load(content)
+    assert schedule == PLAN
+    assert "matrix of starts" in notes
+
+
+def test_a_line_that_states_the_makespan(load):
+    report = djsp.validate(SHOP, load("Makespan: 5\n0 1\n1 0\n")[0])
+    assert [violation.code for violation in report.violations] == ["wrong-makespan"]
+    schedule, notes = load(table(ROWS) + "makespan,6\n")
+    assert schedule == PLAN
+    assert '("makespan") is not used' in notes
 
 
 def test_a_matrix_that_may_be_starts_or_orders():

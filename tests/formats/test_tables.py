@@ -1,10 +1,11 @@
 """Tables as people save them give the same result as a clean one."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import djsp
-from support.files import routes, with_notes
+from support.files import refusal, routes, with_notes
 
 CLEAN = "job,operation,machine,duration\nA,1,saw,1.5\nA,2,mill,2\nB,1,mill,4\n"
 ROUTES = {"A": [("saw", 1.5), ("mill", 2)], "B": [("mill", 4)]}
@@ -32,6 +33,7 @@ def with_durations(*cells, header="duration", delimiter=","):
         "Job shop, week 12\nPrinted 2027-01-04,,,\n\n" + CLEAN,
         "Instance week12\n" + CLEAN,
         CLEAN.replace("\n", "\n,-,,(min)\n", 1),
+        CLEAN.replace("\n", "\n,-,,-\n", 1),
         CLEAN.replace("saw", "saw\0\0"),
         "# exported\n" + CLEAN + "# end\n",
         "JOB ID,Op No.,Work Center,Processing Time (min)\n" + BODY,
@@ -41,6 +43,14 @@ def with_durations(*cells, header="duration", delimiter=","):
         "job,operation,machine,duration\nB,10,mill,4\nA,10,mill,2\nA,9,saw,1.5\n",
         "job,operation,machine,duration\nA,O10,mill,2\nB,O1,mill,4\nA,O2,saw,1.5\n",
         "job,order,machine,duration\nA,2,mill,2\nA,1,saw,1.5\nB,1,mill,4\n",
+        *(
+            f"job,op order,machine,duration\nA,{two},mill,2\nA,{one},saw,1.5\nB,1,mill,4\n"
+            for one, two in [
+                *(("A-9", "A-10"), ("1st", "2nd"), ("1.", "2."), ("#1", "#2"), ("'010", "'020")),
+                *(("第1道", "第2道"), ("10 Sawing", "20 - Milling")),
+            ]
+        ),
+        "工件 Job,工序/Op,Machine (required),加工时间 Duration (min)\n" + BODY,
         "job,machine,duration\nA,saw,1.5\n,mill,2\nB,mill,4\n",
         "job,machine,duration\nA,,\n,saw,1.5\n,mill,2\nB,,\n,mill,4\n",
         "job,machine 1,time 1,machine 2,time 2\nA,saw,1.5,mill,2\nB,mill,4,,\n",
@@ -99,6 +109,9 @@ def test_labels_stay_as_typed(read):
         ("job,machine,duration,\nA,saw,1,5\n", "column D is not used"),
         ("job,operation,machine,duration\nA,Cutting,saw,1\n", '"operation" is not used'),
         ("job,machine,duration\nA,saw,1\nTotal,,1\n", 'line 3 ("Total") is not used'),
+        ("job,machine,duration\nA,saw,1\n,Total,1\n", 'line 3 ("Total") is not used'),
+        ("job,machine,duration\nA,saw,1\nA Total,,1\n", 'line 3 ("A Total") is not used'),
+        ("job,operation,machine,duration\nA,CUT-01,saw,1\n", '"operation" is not used'),
         ("job,machine,duration\nA,saw,1\n,,\nPrinted today,,\n", '("Printed today") is not used'),
     ],
 )
@@ -112,6 +125,21 @@ def test_machines_that_differ_only_in_case_are_pointed_out(noted):
     instance, notes = noted(CLEAN.replace("B,1,mill", "B,1,Mill"))
     assert len(instance.machines) == 3
     assert "differ only in case" in notes
+
+
+@pytest.mark.parametrize(
+    ("machine", "words"),
+    [
+        ("s aw", "count as two machines"),
+        ("-", "name of a machine"),
+        ("Total", "name of a machine"),
+        ("saw or lathe", "not as a choice"),
+    ],
+)
+def test_a_doubtful_name_is_kept_and_pointed_out(noted, machine, words):
+    instance, notes = noted(CLEAN.replace("B,1,mill", f"B,1,{machine}"))
+    assert routes(instance)["B"] == [(machine, 4)]
+    assert words in notes
 
 
 def test_the_column_option(read, refused):
@@ -134,6 +162,7 @@ def test_the_column_option(read, refused):
         (with_durations("1.5", header="Duration (h)"), {"time_unit": "minutes"}, [90]),
         (with_durations("4h", "0.2 h"), {}, [4, 0.2]),
         (with_durations("1h 30m", "20 min", "1 day, 0:00:00"), {}, [90, 20, 1440]),
+        (with_durations("1h30", "2:05 h"), {}, [90, 125]),
         (with_durations("1.250"), {}, [1.25]),
         (with_durations("1,250", delimiter=";"), {}, [1.25]),
         (with_durations("1,250", "2.5"), {}, [1250, 2.5]),
@@ -193,3 +222,16 @@ def test_a_data_frame():
         instance, notes = with_notes(djsp.read, given, origin="2027-01-04T06:00")
         assert (routes(instance), notes) == (ROUTES, "")
         assert [job.due for job in instance.jobs] == [60, None]
+
+
+def test_single_precision_adds_no_digits():
+    times = np.array([[0.1, 2.7]], "float32")
+    frame = pd.DataFrame({"job": "A", "machine": [0, 1], "duration": times[0]})
+    assert durations(djsp.read(frame)) == durations(djsp.read((times, [[0, 1]]))) == [0.1, 2.7]
+
+
+def test_two_routes_are_not_taken_for_two_matrices():
+    given = [[(0, 3), (1, 2), (2, 5)], [(2, 4), (1, 1), (0, 7)]]
+    assert djsp.read(np.array(given)) == djsp.Instance.from_routes(given)
+    for lists in (given, np.array(given).tolist(), [[(0, 3), (0, 2)], [(1, 4), (0, 1)]]):
+        assert "from_routes" in refusal(djsp.read, lists)

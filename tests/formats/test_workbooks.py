@@ -1,6 +1,7 @@
 import io
 from datetime import date, datetime, time, timedelta
 
+import openpyxl
 import pandas as pd
 import pytest
 import xlwt
@@ -67,6 +68,26 @@ def test_a_bad_cell_is_never_taken_for_an_empty_one(refused, cell, words):
     message = refused(workbook(Routes=rows))
     assert 'sheet "Routes", cell D3' in message
     assert words in message
+
+
+def test_a_merged_cell_holds_in_all_its_rows_unless_it_is_a_duration(read, refused):
+    def merged(*ranges):
+        rows = [
+            ["job", "machine", "time", "due"],
+            ["A", "saw", 1, 9],
+            ["B", None, 2],
+            ["C", "m", 3],
+        ]
+        book, output = openpyxl.load_workbook(io.BytesIO(workbook(Routes=rows))), io.BytesIO()
+        for cells in ranges:
+            book.active.merge_cells(cells)
+        book.save(output)
+        return output.getvalue()
+
+    instance = read(merged("B2:B3", "D2:D3"))
+    assert routes(instance) == {"A": [("saw", 1)], "B": [("saw", 2)], "C": [("m", 3)]}
+    assert [job.due for job in instance.jobs] == [9, 9, None]
+    assert "job B has no duration" in refused(merged("B2:B3", "C2:C3"))
 
 
 def test_several_sheets_of_routes_need_a_choice(read, refused, tmp_path):

@@ -14,6 +14,7 @@ from ..arrays import as_matrix
 from ..json_fields import note_unknown_fields, stated_clock
 from ..json_text import check_header
 from ..source import Source
+from ..tables.headers import known_roles
 from ..tables.sheet import records_sheet
 from .document import FORMAT
 from .matrices import read_matrix, read_orders, read_starts
@@ -25,7 +26,6 @@ _FIELDS = {
     *("makespan", "objective", "value", "lower_bound", "status", "method", "seed", "seconds"),
     *("late_jobs", "replan", "operations", "job_sequences", "metadata", "starts", "assignment"),
 }
-_OPERATIONS = re.compile(r'"operations"\s*:\s*\[')
 _OPENING = re.compile(r'\{(?=\s*"[^"\n]*"\s*:)')
 
 
@@ -37,7 +37,7 @@ def read(source: Source, instance: Instance | None) -> Schedule | MachineOrders:
             return read_matrix(source, as_matrix(document, "a schedule without names"), instance)
         document = {"operations": document}
     check_header(document, FORMAT)
-    note_unknown_fields(source, document, _FIELDS, "the schedule")
+    note_unknown_fields(source, document, {*_FIELDS, _operations_field(document)}, "the schedule")
     _note_factories(source, document.get("factories"), instance)
     unit, origin = stated_clock(source, document)
     clock = schedule_clock(source, instance, unit, origin)
@@ -67,8 +67,9 @@ def _shifted(schedule: Schedule, by: Time) -> Schedule:
 def _content(
     source: Source, document: dict[str, Any], instance: Instance | None, clock: Clock | None
 ) -> Schedule | MachineOrders:
-    if isinstance(document.get("operations"), (list, tuple)):
-        return _operations(source, document["operations"], instance, clock)
+    field = _operations_field(document)
+    if isinstance(document.get(field), (list, tuple)):
+        return _operations(source, document[field], field, instance, clock)
     if "job_sequences" in document:
         orders = as_matrix(document["job_sequences"], '"job_sequences"')
         return read_orders(source, orders, instance)
@@ -79,24 +80,36 @@ def _content(
     raise InputError(f'the JSON has no list of "operations". {hint}.')
 
 
+def _operations_field(document: dict[str, Any]) -> str:
+    """Under another name, such as "tasks", it is the one list with jobs and starts."""
+    found = [
+        name
+        for name, value in document.items()
+        if isinstance(value, list) and value and isinstance(value[0], dict)
+        if known_roles(value[0], None) >= {"job", "start"}
+    ]
+    return found[0] if len(found) == 1 and "operations" not in document else "operations"
+
+
 def _is_record(value: object) -> bool:
     return isinstance(value, (dict, ScheduledOperation))
 
 
 def _operations(
-    source: Source, given: Sequence[Any], instance: Instance | None, clock: Clock | None
+    source: Source, given: Sequence[Any], field: str, instance: Instance | None, clock: Clock | None
 ) -> Schedule:
     records = [r._asdict() if isinstance(r, ScheduledOperation) else r for r in given]
     if not records:
         return Schedule((), None, instance, ())
-    sheet = records_sheet(records, "operations")
+    sheet = records_sheet(records, field)
     schedule = read_sheets(source, [sheet], instance, clock)
-    return replace(schedule, lines=_lines(source.text, records) if source.data else None)
+    return replace(schedule, lines=_lines(source.text, field, records) if source.data else None)
 
 
-def _lines(text: str, records: list[dict[str, Any]]) -> list[int] | None:
+def _lines(text: str, field: str, records: list[dict[str, Any]]) -> list[int] | None:
     """The line where each operation opens. The parser keeps no positions."""
-    start = match.end() if (match := _OPERATIONS.search(text)) else 0
+    opening = re.search(rf'"{re.escape(field)}"\s*:\s*\[', text)
+    start = opening.end() if opening else 0
     gaps = _OPENING.split(text[start:], len(records))[:-1]
     lines = accumulate(
         map(methodcaller("count", "\n"), gaps), initial=text.count("\n", 0, start) + 1

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
@@ -20,12 +21,31 @@ from .tabular import from_routes
 
 _WORD = re.compile(r"[^\s,;\[\]]+")
 _HEADING = re.compile(r"(?:m|machine)?[ _]?([^\s:]{1,80})\s*:", re.IGNORECASE)
+_CLAIM = re.compile(r"makespan\s*[:=]?\s*(\d{1,15}(?:\.\d{1,15})?)\s*", re.IGNORECASE)
 
 
-def read_as_orders(source: Source, instance: Instance | None) -> MachineOrders:
+def read_as_orders(source: Source, instance: Instance | None) -> Schedule | MachineOrders:
     if source.is_json:
         return read_orders(source, as_matrix(source.document, "the orders"), instance)
+    if source.options.format is None and instance and _holds_starts(source, instance):
+        source.note("it is read as a matrix of starts, with a row to each job.")
+        return read_as_starts(source, instance)
     return _read_lines(source, instance)
+
+
+def _holds_starts(source: Source, instance: Instance) -> bool:
+    """Whether the text's numbers follow each job's route, and are too large to be jobs."""
+    try:
+        rows = [row.numbers for row in parse_block(source.text, 1, source.options.decimal).rows]
+    except InputError:
+        return False
+    names = [job.name for job in instance.jobs if isinstance(job.name, int)]
+    last_job = max([len(instance.jobs), *names])
+    return (
+        _has_shape_of_routes(rows, instance)
+        and any(start > last_job for row in rows for start in row)
+        and _keeps_routes(rows, instance)
+    )
 
 
 def read_as_starts(source: Source, instance: Instance | None) -> Schedule:
@@ -39,9 +59,12 @@ def _read_lines(source: Source, instance: Instance | None) -> MachineOrders:
     """A line to a machine, perhaps after its name and a colon."""
     check_size(source.text)
     known = {str(job.name) for job in instance.jobs} if instance else set()
-    rows, lines, heads = [], [], []
+    rows, lines, heads, claimed = [], [], [], None
     for line, text in numbered_lines(source.text):
         if text.startswith(("#", "//")):
+            continue
+        if claim := _CLAIM.fullmatch(text):
+            claimed = as_time(float(claim[1]), "the makespan")
             continue
         if heading := _HEADING.match(text):
             heads.append(text[: heading.end() - 1].strip())
@@ -57,7 +80,7 @@ def _read_lines(source: Source, instance: Instance | None) -> MachineOrders:
         lines.append(line)
     if not rows or len(heads) not in (0, len(rows)):
         raise InputError("give a line of jobs for each machine, all or none after its name.")
-    return read_orders(source, rows, instance, lines, heads)
+    return replace(read_orders(source, rows, instance, lines, heads), claimed_makespan=claimed)
 
 
 def read_orders(
@@ -140,7 +163,7 @@ def read_matrix(
     """Orders if the rows hold each machine's jobs, or jobs that cannot be starts; else starts."""
     if instance is None:
         raise InputError("a matrix needs the instance. Pass that too.")
-    shaped = [len(row) for row in rows] == [len(job.operations) for job in instance.jobs]
+    shaped = _has_shape_of_routes(rows, instance)
     numeric = all(isinstance(cell, (int, float)) or cell is None for row in rows for cell in row)
     if _holds_each_visit(rows, instance):
         if shaped and numeric and _keeps_routes(rows, instance):
@@ -157,6 +180,10 @@ def read_matrix(
         source.note('it is read as each machine\'s jobs. For starts, give format="starts".')
         return read_orders(source, rows, instance)
     return read_starts(source, rows, instance)
+
+
+def _has_shape_of_routes(rows: Matrix, instance: Instance) -> bool:
+    return [len(row) for row in rows] == [len(job.operations) for job in instance.jobs]
 
 
 def _holds_each_visit(rows: Matrix, instance: Instance) -> bool:

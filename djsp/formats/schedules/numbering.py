@@ -4,9 +4,13 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
+from itertools import repeat
+from math import inf
+from operator import lt
 
 from ...model import Instance, Label, Time
-from ..labels import typed
+from ..labels import loosely, natural_key, typed
+from ..messages import listed, quoted
 from ..source import Source
 
 _PREFIXED = {
@@ -17,7 +21,7 @@ _PREFIXED = {
 _WHOLE_FLOAT = re.compile(r"([0-9]{1,15})[.,]0+")
 
 
-def known_labels(instance: Instance | None, role: str) -> Sequence[Label]:
+def _known_labels(instance: Instance | None, role: str) -> Sequence[Label]:
     if instance is None:
         return ()
     if role == "job":
@@ -32,11 +36,13 @@ def matched(
     names: Sequence[str],
     may_shift: bool = True,
 ) -> list[Label]:
-    labels = known_labels(instance, role)
+    labels = _known_labels(instance, role)
     known = {str(label): label for label in labels}
     spelling = {name: name for name in dict.fromkeys(names)}
     if known and not spelling.keys() <= known.keys():
         spelling = _respelt(source, role, list(spelling), known, may_shift)
+        if role == "factory" and instance is not None:
+            spelling = _numbered_factories(source, instance, spelling)
     others = typed(spelling.values())
     label = {name: known.get(text, others[text]) for name, text in spelling.items()}
     return list(map(label.__getitem__, names))
@@ -52,7 +58,7 @@ def _respelt(
         plain = whole[1] if whole else composed.get(unicodedata.normalize("NFC", name), name)
         spelling[name] = name if name in known else plain
     if not all(isinstance(label, int) for label in typed(known).values()):
-        return spelling
+        return _loosely_respelt(source, role, spelling, known)
     prefixed = {name: _PREFIXED[role].fullmatch(name) for name in names}
     if all(prefixed.values()):
         spelling = {name: str(int(match[1])) for name, match in prefixed.items() if match}
@@ -64,6 +70,35 @@ def _respelt(
         )
         return {name: str(int(text) + shift) for name, text in spelling.items()}
     return spelling
+
+
+def _loosely_respelt(
+    source: Source, role: str, spelling: dict[str, str], known: dict[str, Label]
+) -> dict[str, str]:
+    """SAW stands for saw, where the schedule has no saw and nothing else could be meant."""
+    ours, theirs = Counter(map(loosely, known)), Counter(map(loosely, spelling.values()))
+    meant = {key: name for name in known if ours[key := loosely(name)] == theirs[key] == 1}
+    respelt = {name: meant.get(loosely(text), text) for name, text in spelling.items()}
+    if name := next((name for name in spelling if respelt[name] != spelling[name]), None):
+        source.note(f"its {role} {quoted(name)} is read as the instance's {quoted(respelt[name])}.")
+    return respelt
+
+
+def _numbered_factories(
+    source: Source, instance: Instance, spelling: dict[str, str]
+) -> dict[str, str]:
+    """Where factories are alike and have no names, any names for them mean the same plan."""
+    count = len(instance.factories)
+    if (
+        not 1 < len(spelling) <= count
+        or any(text.lstrip("-").isdecimal() for text in spelling.values())
+        or instance.factories != tuple(range(count))
+        or any(job.names_factories for job in instance.jobs)
+    ):
+        return spelling
+    names = sorted(spelling, key=natural_key)
+    source.note(f"its factories {listed(names)} are read, and reported, as 0 to {len(names) - 1}.")
+    return {name: str(number) for number, name in enumerate(names)}
 
 
 def _shift(numbers: set[int], known: set[int]) -> int:
@@ -78,10 +113,18 @@ def _shift(numbers: set[int], known: set[int]) -> int:
 def places_from_numbers(
     source: Source, instance: Instance | None, jobs: Sequence[Label], numbers: list[int]
 ) -> list[int]:
-    """Operation numbers as places from 0, where they plainly count from 1 or by tens."""
-    if instance is None or not numbers or min(numbers) < 1:
+    """Operation numbers as places from 0, where they plainly count in some other way."""
+    if instance is None or not numbers:
         return numbers
     lengths = {job.name: len(job.operations) for job in instance.jobs}
+    if all(map(lt, numbers, map(lengths.get, jobs, repeat(inf)))):
+        return numbers
+    if ranks := _ranks(lengths, jobs, numbers):
+        source.note(
+            "its operation numbers are not places in the routes. They are read in that order, "
+            "and reported from 0."
+        )
+        return ranks
     for step in (1, 10):
         counted = min(numbers) == step and all(number % step == 0 for number in numbers)
         ends = (lengths.get(job) == n // step for job, n in zip(jobs, numbers, strict=True))
@@ -91,20 +134,45 @@ def places_from_numbers(
     return numbers
 
 
+def _ranks(lengths: dict[Label, int], jobs: Sequence[Label], numbers: list[int]) -> list[int]:
+    """For numbers with gaps, or ones that run on from job to job. Nothing for a mere slip."""
+    own: dict[Label, set[int]] = {}
+    for job, number in zip(jobs, numbers, strict=True):
+        own.setdefault(job, set()).add(number)
+    if any(len(used) != lengths.get(job, len(used)) for job, used in own.items()):
+        return []
+    odd = min(
+        sum(used != set(range(first, first + step * len(used), step)) for used in own.values())
+        for first, step in ((0, 1), (1, 1), (10, 10))
+    )
+    least = min(numbers)
+    run_on = len(own) > 1 and sorted(numbers) == list(range(least, least + len(numbers)))
+    if not run_on and (odd < 2 or (least < 1 and 2 * odd <= len(own))):
+        return []
+    rank = {job: {n: place for place, n in enumerate(sorted(used))} for job, used in own.items()}
+    return [rank[job][number] for job, number in zip(jobs, numbers, strict=True)]
+
+
+def rows_in_time(starts: Sequence[Time], ends: Sequence[Time]) -> list[int]:
+    """A row of no length comes before one that starts with it. `ends` may be empty."""
+    times = list(zip(starts, ends if len(ends) == len(starts) else starts, strict=True))
+    return sorted(range(len(times)), key=times.__getitem__)
+
+
+def places_from_times(jobs: Sequence[Label], in_time: Sequence[int]) -> list[int]:
+    """With nothing else to go by, a job's nth row in time is its nth operation."""
+    places, seen = [0] * len(jobs), Counter[Label]()
+    for row in in_time:
+        places[row] = seen[jobs[row]]
+        seen[jobs[row]] += 1
+    return places
+
+
 def places_from_machines(
-    instance: Instance | None,
-    jobs: Sequence[Label],
-    machines: Sequence[Label] | None,
-    starts: Sequence[Time],
+    instance: Instance, jobs: Sequence[Label], machines: Sequence[Label], in_time: Sequence[int]
 ) -> list[int]:
     """Without operation numbers, a job's nth time on a machine is its route's nth visit there."""
-    in_time = sorted(range(len(jobs)), key=starts.__getitem__)
-    places, seen = [0] * len(jobs), Counter[Label]()
-    if instance is None or machines is None:
-        for row in in_time if instance is None else range(len(jobs)):
-            places[row] = seen[jobs[row]]
-            seen[jobs[row]] += 1
-        return places
+    places = [0] * len(jobs)
     visits: dict[tuple[Label, Label], list[int]] = {}
     for job in instance.jobs:
         for place in reversed(range(len(job.operations))):

@@ -9,12 +9,19 @@ from ..messages import Fault, quoted
 from ..source import Source
 from ..tables import delimited
 from ..tables.names import filled_down
-from ..tables.roles import assign_roles, check_named, missing_column, step_numbers
+from ..tables.roles import assign_roles, check_named, missing_column
 from ..tables.sheet import Columns, Sheet, frame_sheet
+from ..tables.steps import step_numbers
 from ..tables.table import Table, find_table, note_sheets
 from ..tables.vocabulary import SCHEDULE
 from .document import SUMMARY_SHEETS
-from .numbering import matched, places_from_machines, places_from_numbers
+from .numbering import (
+    matched,
+    places_from_machines,
+    places_from_numbers,
+    places_from_times,
+    rows_in_time,
+)
 from .timing import schedule_clock, starts_and_ends
 
 
@@ -51,13 +58,17 @@ def read_sheets(
     jobs = matched(source, instance, "job", _names(parts, "job"))
     factories = _factories(source, tables, parts, instance)
     machines = None
-    if "machine" in parts[0]:
+    if instance is None or _has_machines(parts):
         machines = matched(source, instance, "machine", _names(parts, "machine"))
+    ends = [end for _, part in timings for end in part or ()]
     if "operation" in parts[0]:
         places = places_from_numbers(source, instance, jobs, _numbers(parts))
+    elif instance is not None and machines is not None:
+        places = places_from_machines(instance, jobs, machines, rows_in_time(starts, ends))
     else:
-        places = places_from_machines(instance, jobs, machines, starts)
-    ends = [end for _, part in timings for end in part or ()]
+        if machines is None and jobs:
+            source.note("it names no operations or machines. Each job's rows go by their times.")
+        places = places_from_times(jobs, rows_in_time(starts, ends))
     if machines is None or len(ends) < len(starts):
         assert instance is not None
         own_machines, own_ends = from_routes(instance, jobs, places, factories, starts)
@@ -104,7 +115,7 @@ def _schedule_tables(source: Source, sheets: Sequence[Sheet]) -> list[Table]:
 def _columns(table: Table, instance: Instance | None) -> Columns:
     roles = assign_roles(table, SCHEDULE)
     needed = ["job", "start"]
-    if instance is None or "operation" not in roles:
+    if instance is None or roles.keys().isdisjoint({"operation", "end", "duration"}):
         needed.append("machine")
     if instance is None and "duration" not in roles:
         needed.append("end")
@@ -112,8 +123,12 @@ def _columns(table: Table, instance: Instance | None) -> Columns:
         if role not in roles:
             raise missing_column(table, role)
     table.keep_data_rows(roles.get("machine", roles["start"]), roles.values())
-    table.note_unused(roles.values())
-    return {role: table.column(index) for role, index in roles.items()}
+    return table.columns(roles)
+
+
+def _has_machines(parts: list[Columns]) -> bool:
+    """A column that is left empty throughout is as good as none."""
+    return any(any(columns["machine"].texts()) for columns in parts if "machine" in columns)
 
 
 def _names(parts: list[Columns], role: str) -> list[str]:

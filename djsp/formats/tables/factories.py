@@ -14,8 +14,9 @@ from .headers import parse_header
 from .sheet import Column
 from .vocabulary import INSTANCE
 
-_SEPARATOR = re.compile(r"[;,|/、，；\n]")
-_ANY = {"", "any", "all", "both", "*", "-", "任意", "全部", "不限"}
+_SEPARATOR = re.compile(r"[;,|/、，；或\n]| or ")
+_LOOSE_SEPARATOR = re.compile(r" and |[\s&+/,和]+")
+_ANY = {"", "any", "all", "both", "*", "-", "n/a", "任意", "全部", "不限"}
 
 
 def split_names(text: str) -> list[str]:
@@ -61,7 +62,7 @@ class Factories:
         for row, text in enumerate(texts):
             if text in found:
                 continue
-            names = split_names(text)
+            names = [name for part in split_names(text) for name in self._spaced_names(part)]
             if text and None in map(self.find, names or [""]) and text in self._exact:
                 names = [text]
             if text.lower() in _ANY and text not in self._exact:
@@ -70,11 +71,21 @@ class Factories:
                 found[text] = tuple(self._known(name, column.place(row)) for name in names)
         return [found[text] for text in texts]
 
+    def _spaced_names(self, text: str) -> list[str]:
+        """The factories in "North & South", where no factory has that name."""
+        parts = _parts(text)
+        is_list = parts and self.find(text) is None and None not in map(self.find, parts)
+        return parts if is_list else [text]
+
     def _known(self, name: str, place: str) -> Label:
         if (label := self.find(name)) is None:
             known = listed(self.labels)
             raise Fault(place, f"factory {quoted(name)} is unknown. The factories are {known}.")
         return label
+
+
+def _parts(text: str) -> list[str]:
+    return [part for part in _LOOSE_SEPARATOR.split(text) if part]
 
 
 def _labels(source: Source, columns: list[tuple[str, Column]]) -> list[Label]:
@@ -94,6 +105,9 @@ def _labels(source: Source, columns: list[tuple[str, Column]]) -> list[Label]:
     spellings: dict[str, str] = {}
     for name in [*headed, *sorted(sorted(mentioned), key=natural_key)]:
         spellings.setdefault(name.casefold(), name)
+    for name in spellings.values():
+        if len(parts := _parts(name.casefold())) > 1 and not spellings.keys().isdisjoint(parts):
+            source.note(f"{quoted(name)} is read as one factory. Put semicolons between several.")
     if not spellings and count and "factory_count" in by_role:
         return list(range(count))
     return implied_factories(spellings.values(), count)

@@ -22,13 +22,17 @@ _UNIT = re.compile(
 )
 _GAP = r"(?:[ _:@./(\[-]+|(?<![a-z])|(?![a-z])|(?-i:(?<=[a-z])(?=[A-Z])))"
 _FACTORY_AFTER = {
-    role: re.compile(rf"({words}){_GAP}(?:(?:in|at|from|for)[ _])?(.+?)[)\]]?", re.IGNORECASE)
+    role: re.compile(rf"({words}){_GAP}(?:(?:in|at|from|for|to)[ _])?(.+?)[)\]]?", re.IGNORECASE)
     for role, words in BY_FACTORY_WORDS.items()
 }
 _FACTORY_BEFORE = {
     role: re.compile(rf"(.+?){_GAP}({words})", re.IGNORECASE)
     for role, words in BY_FACTORY_WORDS.items()
 }
+_REMARK = re.compile(
+    r"[(\[] ?(?:optional|required|(?:[dmyjt]{1,4}[-/.]){2}[dmyjt]{1,4}(?: h+:mm(?::ss)?)?) ?[)\]]",
+    re.IGNORECASE,
+)
 _NOT_ALONE = {"end", "new", "old", "unit", "units", "zone"}  # "New York" and "Unit 2" are places.
 _ROLE_OF = {
     name: role
@@ -58,13 +62,22 @@ class FactoryHeader(NamedTuple):
 def parse_header(cell: Cell) -> Header:
     text = cell_text(cell)
     name = " ".join(unicodedata.normalize("NFKC", text[:_LONGEST_HEADER]).split())
+    name = _REMARK.sub("", name).strip()
     unit = UNITS.get(name.lower()) if len(name) > 1 else None
     if (match := _UNIT.search(name)) and match.start():
         word = next(filter(None, match.groups())).lower()
         unit = UNITS.get(word) or ("h:mm" if "h" in word else "m:ss")
         name = f"{name[: match.start()].strip()} {name[match.end() :].strip()}".strip()
     # The plural is no entry of the vocabulary, where it would also match "duration S".
-    return Header(text, name, header_key(re.sub("(?i)^durations$", "duration", name)), unit)
+    key = header_key(re.sub("(?i)^durations$", "duration", name))
+    return Header(text, name, _in_one_language(key), unit)
+
+
+def _in_one_language(key: str) -> str:
+    """The English of "工件 Job", where both halves name the same role."""
+    english = key.encode("ascii", "ignore").decode()
+    other = key.replace(english, "")
+    return english if _ROLE_OF.get(other, "") == _ROLE_OF.get(english) else key
 
 
 def header_key(text: str) -> str:

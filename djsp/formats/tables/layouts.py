@@ -43,8 +43,7 @@ def job_columns(table: Table) -> Columns:
 
 def _columns(table: Table, roles: dict[str, int]) -> Columns:
     record_roles(table, roles)
-    table.note_unused(roles.values())
-    return {role: table.column(index) for role, index in roles.items()}
+    return table.columns(roles)
 
 
 def _roles(table: Table, *by_factory: str, fixed: dict[str, int] | None = None) -> dict[str, int]:

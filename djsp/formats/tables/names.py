@@ -1,14 +1,16 @@
 """Columns of labels."""
 
 import re
-import unicodedata
 
+from ..labels import loosely
 from ..messages import Fault, listed, quoted
 from ..source import Source
 from .cells import UNCALCULATED
 from .sheet import Column
+from .table import TOTAL
 
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)")
+_NO_NAMES = {"-", "--", "–", "—", "/", "?", "n/a", "tbd", "无", '"', "〃", "同上", "ditto"}
 
 
 def names(source: Source, column: Column, role: str) -> list[str]:
@@ -24,11 +26,12 @@ def names(source: Source, column: Column, role: str) -> list[str]:
     for name in distinct:
         if _SPREADSHEET_ERROR.fullmatch(name):
             source.note(f"the {role} {quoted(name)} looks like a failed formula.")
-        elif (
-            other := spellings.setdefault(unicodedata.normalize("NFKC", name).casefold(), name)
-        ) != name:
+        elif name.lower() in _NO_NAMES or TOTAL.fullmatch(name):
+            source.note(f"{quoted(name)} is read as the name of a {role}.")
+        elif (other := spellings.setdefault(loosely(name), name)) != name:
             source.note(
-                f"{listed([other, name])} differ only in case or width, and count as two {role}s."
+                f"{listed([other, name])} differ only in case, spaces or width, and count as two "
+                f"{role}s."
             )
             break
     words = [name for name in distinct if name and not name.isdecimal()]

@@ -19,6 +19,9 @@ _LONGEST_VALUE = 400
 _NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,' ’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _CLOCK = re.compile(r"(-?)(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?")
+_HOURS_AND_MINUTES = re.compile(
+    r"(\d{1,9})(?: ?h ?(\d\d)|:(\d\d) ?(?:h|hrs?|hours))", re.IGNORECASE
+)
 _PART = re.compile(r" ?(\d[\d.,]*) ?([^\W\d]+)\.?")
 _DAYS_AND_CLOCK = re.compile(r"(\d{1,9}) days?,? (.+)")
 _EXCEL_DAY_ZERO = datetime(1899, 12, 31)
@@ -97,6 +100,8 @@ class QuantityParser:
         return marks
 
     def _length(self, text: str, column: Column) -> Length | None:
+        if match := _HOURS_AND_MINUTES.fullmatch(text):
+            return Length(int(match[1]) * 3600 + int(match[2] or match[3]) * 60)
         days = 0
         if match := _DAYS_AND_CLOCK.fullmatch(text):
             days, text = (int(match[1]), match[2]) if _CLOCK.fullmatch(match[2]) else (0, text)

@@ -1,42 +1,17 @@
 """Give a table's columns their roles: as the user names them, else by their headers."""
 
-import re
 from collections.abc import Mapping
 
 from ...model import InputError
 from ..messages import Fault, listed, quoted
 from ..source import Source
-from .cells import Cell, cell_text
 from .headers import header_key
-from .sheet import Column
+from .steps import step_number, without_jobs
 from .table import Table
 from .vocabulary import BY_FACTORY_WORDS, INSTANCE, SCHEDULE, Vocabulary
 
 _NO_COLUMN = "-"
 _SCHEDULE_PREFIX = "schedule."
-_STEP = re.compile(
-    r"(?:(?:o|op|operation|step|task|seq|s|t|工序|第)[ ._#-]*|j\d+[ _-]?(?:op?|t)"
-    r"|[jo]?\d+[-_/])?(-?\d{1,15}(?:[.,]\d{1,9})?)",
-    re.IGNORECASE,
-)
-
-
-def step_number(cell: Cell) -> int | float | None:
-    """The number in 2, "020", "O2" or "J1-O2"."""
-    match = _STEP.fullmatch(cell_text(cell))
-    if match is None:
-        return None
-    number = float(match[1].replace(",", "."))
-    return int(number) if number.is_integer() else number
-
-
-def step_numbers(column: Column) -> list[int | float | None]:
-    """None for an empty cell."""
-    numbers = {cell: step_number(cell) for cell in set(column.cells)}
-    for cell, value in column.distinct().items():
-        if numbers[cell] is None and value != "":
-            raise column.fault(cell, f"the operation number {quoted(value)} is not a number.")
-    return [numbers[cell] for cell in column.cells]
 
 
 def named_columns(source: Source, vocabulary: Vocabulary) -> dict[str, str]:
@@ -118,10 +93,9 @@ def check_named(source: Source, vocabulary: Vocabulary, tables: list[Table]) -> 
 
 
 def missing_column(table: Table, role: str) -> Fault:
-    return Fault(
-        table.place,
-        f"found no {role} column among {headers(table)}. Name it with --column {role}=HEADER.",
-    )
+    each = ", or each factory's with --column duration:FACTORY=HEADER" * (role == "duration")
+    advice = f"Name it with --column {role}=HEADER{each}"
+    return Fault(table.place, f"found no {role} column among {headers(table)}. {advice}.")
 
 
 def headers(table: Table) -> str:
@@ -138,6 +112,8 @@ def _numbers_steps(table: Table, index: int, job: int | None) -> bool:
     if not table.rows:
         return True
     column = table.column(index)
+    if job is not None:
+        column = without_jobs(column, table.column(job))
     values = [value for value in column.distinct().values() if value != ""]
     if 2 * sum(step_number(value) is not None for value in values) < max(len(values), 1):
         return False

@@ -12,8 +12,8 @@ from ..source import Source
 from .factories import Factories, split_names
 from .headers import parse_header
 from .names import filled_down, names
-from .roles import step_numbers
 from .sheet import Columns
+from .steps import step_numbers
 from .vocabulary import CHOICE_HEADERS
 
 Duration: TypeAlias = Time | Mapping[Label, Time]
@@ -88,7 +88,7 @@ class RouteRows:
                 continue
             if offers_choices or (column.sheet.kind == "records" and name.startswith("[")):
                 raise machine_choice(column.place(self.machines.index(name)), "the operation")
-            if all(part in self.labels for part in parts):
+            if any(part in self.labels for part in parts):
                 self.source.note(f"{quoted(name)} is read as one machine, not as a choice.")
 
     def _is_scattered(self, rows: dict[str, list[int]]) -> bool:

@@ -8,6 +8,7 @@ from typing import Any, Literal, TypeAlias
 
 from ...model import InputError
 from ...model.limits import MAX_OPERATIONS
+from ..arrays import NARROW_FLOATS
 from ..messages import Fault, past_limit, quoted
 from .cells import Cell, cell_text, trimmed, unescaped
 
@@ -26,6 +27,8 @@ class Sheet:
     """Each row's line in the file, where that is not its position from 1."""
     delimiter: str = ""
     hidden: bool = False
+    merged: Sequence[tuple[int, int, int]] = ()
+    """The first row, last row and column of each cell that spans several rows."""
 
     def line(self, row: int) -> int:
         return row + 1 if self.lines is None else self.lines[row]
@@ -89,11 +92,13 @@ def records_sheet(records: Sequence[Any], name: str) -> Sheet:
         fields.update(record)
     if len(fields) * len(records) > MAX_CELLS:
         raise past_limit(MAX_CELLS, "cells")
-    rows: list[Sequence[Any]] = [tuple(map(str, fields))]
-    for record in records:
-        row = tuple(map(record.get, fields))
-        rows.append(row if _PLAIN_TYPES.issuperset(map(type, row)) else tuple(map(as_cell, row)))
-    return Sheet("records", rows, name)
+    columns = [[record.get(field) for record in records] for field in fields]
+    plain = [
+        cells if _PLAIN_TYPES.issuperset(map(type, cells)) else list(map(as_cell, cells))
+        for cells in columns
+    ]
+    rows = zip(*plain, strict=True) if plain else [()] * len(records)
+    return Sheet("records", [tuple(map(str, fields)), *rows], name)
 
 
 def frame_sheet(frame: Any) -> Sheet:
@@ -105,6 +110,8 @@ def frame_sheet(frame: Any) -> Sheet:
             frame = frame.reset_index()
         except ValueError as error:
             raise InputError(f"its index cannot become columns: {error}.") from None
+    if narrow := [name for name, kind in frame.dtypes.items() if str(kind) in NARROW_FLOATS]:
+        frame = frame.astype(dict.fromkeys(narrow, str)).astype(dict.fromkeys(narrow, float))
     plain = frame.astype(object).where(frame.notna(), "")
     rows = [tuple(map(as_cell, row)) for row in plain.itertuples(index=False, name=None)]
     return Sheet("frame", [tuple(map(str, frame.columns)), *rows])

@@ -1,7 +1,8 @@
 """A sheet's header row, and the rows of data below it."""
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from bisect import bisect_left, bisect_right
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from operator import itemgetter
@@ -11,13 +12,18 @@ from ..messages import Fault, past_limit, quoted
 from ..source import Source
 from .cells import Cell, cell_text, trimmed
 from .headers import Header, known_roles, parse_header
-from .sheet import MAX_CELLS, Column, Sheet, column_name
+from .sheet import MAX_CELLS, Column, Columns, Sheet, column_name
+from .steps import without_jobs
 
 _ROWS_SEARCHED = 60
 _MAX_COLUMNS = 16384
 _MOST_COLUMNS_NAMED = 100
 _RULE = re.compile(r"(?:[-=_:+ ]{3,})?")  # Empty, or a line drawn under a header.
 TOTAL = re.compile(r"(?:grand |sub)?(?:totals?|sum|summe|gesamt|合计|总计|小计):?", re.IGNORECASE)
+_SUBTOTAL = re.compile(
+    r".+ (?:total|汇总|小计):?|total (?:time|duration|hours|minutes):?|makespan:?", re.IGNORECASE
+)
+_SHARED_WHEN_MERGED = {"job", "machine", "factory", "factories", "release", "due", "delivery"}
 
 
 @dataclass
@@ -46,6 +52,23 @@ class Table:
 
         return Column(header.text, cells, place, self.sheet, header.unit)
 
+    def columns(self, roles: Mapping[str, int]) -> Columns:
+        """Each role's column. A merged name or date holds in all its rows; a duration may not."""
+        columns = {role: self.column(index) for role, index in roles.items()}
+        shared = {
+            index: columns[role].cells
+            for role, index in roles.items()
+            if role.partition(":")[0] in _SHARED_WHEN_MERGED
+        }
+        for first, last, index in self.sheet.merged:
+            if index in shared and self.header_row < first < len(self.sheet.rows):
+                start, stop = bisect_left(self.rows, first), bisect_right(self.rows, last)
+                shared[index][start:stop] = [self.sheet.rows[first][index]] * (stop - start)
+        if "operation" in columns:
+            columns["operation"] = without_jobs(columns["operation"], columns["job"])
+        self._note_unused(roles.values())
+        return columns
+
     def keep_data_rows(self, key: int, needed: Collection[int]) -> None:
         """Drop empty rows, totals and footnotes. A row with a `key` cell is data, or a header."""
         grid, header = self.sheet.rows, self.sheet.rows[self.header_row]
@@ -54,8 +77,14 @@ class Table:
         if self.sheet.kind == "records":
             return
         keys = self.column(key).cells
-        empty = {cell for cell in set(keys) if _RULE.fullmatch(cell_text(cell))}
-        others = {row for row, cell in zip(self.rows, keys, strict=True) if cell in empty}
+        texts = {cell: cell_text(cell) for cell in set(keys)}
+        empty = {cell for cell, text in texts.items() if _RULE.fullmatch(text)}
+        totals = {cell for cell, text in texts.items() if TOTAL.fullmatch(text)}
+        others = {
+            row
+            for row, cell in zip(self.rows, keys, strict=True)
+            if cell in empty or (cell in totals and len(self._texts(row)) < len(needed))
+        }
         last = next((row for row in reversed(self.rows) if row not in others), self.header_row)
         footer = next((row for row in self.rows if row > last and not self._texts(row)), len(grid))
         self.rows = [
@@ -66,7 +95,7 @@ class Table:
         if self.sheet.kind == "text":
             self._check_widths(len(header) if self.sheet.delimiter == " " else max(needed) + 1)
 
-    def note_unused(self, used: Collection[int]) -> None:
+    def _note_unused(self, used: Collection[int]) -> None:
         """Name every column that has a header or a value, and no role."""
         unused = {index for index, header in enumerate(self.headers) if header.text} - set(used)
         unnamed = [index for index, header in enumerate(self.headers) if not header.text]
@@ -91,7 +120,7 @@ class Table:
             return False
         if is_short and texts[0].startswith("#"):
             return False
-        is_total = len(texts) > 1 and TOTAL.fullmatch(texts[0])
+        is_total = len(texts) > 1 and (TOTAL.fullmatch(texts[0]) or _SUBTOTAL.fullmatch(texts[0]))
         is_remark = len(texts) == 1 and (in_footer or (is_short and texts[0].count(" ") > 1))
         if is_total or is_remark:
             self.source.note(f"{self.sheet.place(row)} ({quoted(texts[0])}) is not used.")
@@ -131,18 +160,20 @@ def find_table(source: Source, sheet: Sheet) -> Table | None:
     best = max(candidates, key=likeness)
     headers = [parse_header(cell) for cell in sheet.rows[best]]
     rows = list(range(best + 1, len(sheet.rows)))
-    if rows and searched > 1 and (units := _units(sheet.rows[rows[0]])):
+    if rows and searched > 1 and (units := _units(sheet.rows[rows[0]])) is not None:
         headers = [h._replace(unit=units.get(index, h.unit)) for index, h in enumerate(headers)]
         del rows[0]
     return Table(source, sheet, best, headers, known_roles(sheet.rows[best], named), rows)
 
 
-def _units(row: Sequence[Cell]) -> dict[int, str]:
+def _units(row: Sequence[Cell]) -> dict[int, str] | None:
     """The columns' units, if the row below the header holds nothing else, and names no job."""
     words = {index: cell_text(cell).strip("()[]-–").lower() for index, cell in enumerate(row)}
     filled = {index: word for index, word in words.items() if word}
     if 0 in filled or not all(word in UNITS for word in filled.values()):
-        return {}
+        return None
+    if not filled and sum(cell_text(cell) in ("-", "–") for cell in row) < 2:
+        return None
     return {index: UNITS[word] for index, word in filled.items()}
 
 

@@ -79,7 +79,10 @@ class Times:
             try:
                 quantities[cell] = parser.parse(value, column)
             except InputError as error:
-                raise column.fault(cell, f"{_spoken(self.roles[column])} {error}") from None
+                role = self.roles[column]
+                may_be_a_date = role in _MOMENTS and "is not a number" in str(error)
+                hint = " Write a date as 2027-01-14 14:30." * may_be_a_date
+                raise column.fault(cell, f"{_spoken(role)} {error}{hint}") from None
         return quantities
 
     def _evident_unit(self) -> str | None:
@@ -139,6 +142,11 @@ class Times:
             hint = " If these are due dates, give --column due=HEADER." * (role == "delivery")
             raise InputError(f"the {_spoken(role)} is a date. Give a length of time.{hint}")
         value = clock.time(moment)
+        if abs(value) * UNIT_SECONDS[clock.unit] > _DAYS_AROUND * UNIT_SECONDS["days"]:
+            self.source.note(
+                f"a {_spoken(role)} is read as one in {moment.year}, years from the origin. Check "
+                "--origin, and give years four digits."
+            )
         if role == "release" and value < 0:
             self.source.note("a release date before the origin counts as time 0.")
             return 0

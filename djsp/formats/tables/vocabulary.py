@@ -29,9 +29,13 @@ _JOBS = (
     "order workorder productionorder shoporder wo 订单 工单 生产订单 auftrag",
     "jobs part product item lot batch route 零件 产品 任务 批次",
 )
-_STEPS = "operation op oper step 工序 工步 arbeitsgang vorgang"
+_STEPS = "operation op oper step 工序 工步 步骤 arbeitsgang vorgang"
 _SEQUENCES = "sequence seq position pos 顺序 加工顺序"
-_PLACES = "positioninjob operationorder operationsequence opseq steporder routeno 工序顺序"
+_PLACES = (
+    "positioninjob operationorder operationsequence operationseq oporder opsequence opseq "
+    "steporder stepsequence taskorder tasksequence routeno routestep routingstep processstep "
+    "工序顺序 工艺顺序"
+)
 _MACHINE = _named(
     "machine 机器 机床 加工机器 maschine",
     "workcenter workcentre workstation resource equipment 设备 加工设备 工作中心",
@@ -43,6 +47,7 @@ _DURATION = _plain(
     "runtime operationtime optime tasktime machiningtime machinetime taskduration "
     "operationduration 处理时间 持续时间 工序时间 时长 耗时 bearbeitungszeit",
     "time pt processing 时间 用时 zeit",
+    "standardtime plannedtime plannedduration estimatedtime estimatedduration 标准工时 计划工时",
 )
 _START_TIMES = "starttime startdate startdatetime startsat begintime 开始时间 开工时间 开始时刻"
 _END_TIMES = (

@@ -121,6 +121,6 @@ def _run_calamine(data: bytes, memory: int) -> list[Sheet]:
         raise InputError(_DAMAGED)
     stream, sheets = io.BytesIO(done.stdout), []
     while stream.tell() < len(done.stdout):
-        name, hidden, rows = pickle.load(stream)
-        sheets.append(Sheet("workbook", rows, name, hidden=hidden))
+        name, hidden, rows, merged = pickle.load(stream)
+        sheets.append(Sheet("workbook", rows, name, hidden=hidden, merged=merged))
     return sheets

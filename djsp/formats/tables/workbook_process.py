@@ -25,12 +25,13 @@ def main() -> None:
         if most_cells < 0:
             raise MemoryError
         rows = sheet.to_python(skip_empty_area=False)
+        merged = [(a[0], b[0], a[1]) for a, b in sheet.merged_cell_ranges or () if a[0] < b[0]]
         del sheet
         for row in rows:
             if bool in map(type, row):  # True would pass for 1.
                 row[:] = [str(cell).upper() if type(cell) is bool else cell for cell in row]
         pickler = pickle.Pickler(sys.stdout.buffer)
-        pickler.dump((about.name, about.visible != SheetVisibleEnum.Visible, rows))
+        pickler.dump((about.name, about.visible != SheetVisibleEnum.Visible, rows, merged))
 
 
 def _cap_memory(size: int) -> None:

@@ -9,7 +9,10 @@ from ...model import InputError, Time
 from ...model.limits import MAX_JOBS, MAX_MACHINES, MAX_OPERATIONS
 from ..messages import Fault, past_limit, quoted
 
-NUMBERS_LINE = re.compile(r"^[^\S\n]*+\d[-+\d.,; \t\xa0]*+(?:(?:#|//).*)?$", re.MULTILINE)
+_FIGURES = r"[-+\d.,; \t\xa0]*+"
+NUMBERS_LINE = re.compile(
+    rf"^[^\S\n]*+\d{_FIGURES}(?:[eE][-+]{_FIGURES})*(?:(?:#|//).*)?$", re.MULTILINE
+)
 
 _LINE = re.compile(r"\S[^\n]*")
 _COMMENT = re.compile(r"#|//|%")
