@@ -24,6 +24,8 @@ from .worker import Worker
 _ITERATION_WORK = 150_000
 _WORK_A_SECOND = 1000 * _ITERATION_WORK
 _LEAST_LEG_WORK = 30_000
+# Each worker has its own graph of the whole shop.
+_MOST_WORKER_OPERATIONS = 8_000_000
 # The share of a dispatched schedule's makespan that a good one is expected to take.
 _EXPECTED_SHARE = 0.8
 
@@ -46,7 +48,8 @@ class Hybrid:
         if can_move and tuning.splits and problem.jobs > 1:
             clashes = clash_table(problem, max(search.bound, _EXPECTED_SHARE * start.value))
         shop = new_shop(problem, clashes)
-        self.workers = [Worker(search, shop, tuning, index) for index in range(search.workers)]
+        count = min(search.workers, max(2, _MOST_WORKER_OPERATIONS // problem.operations))
+        self.workers = [Worker(search, shop, tuning, index) for index in range(count)]
         with compiling(search):
             self.workers[0].compile(start)
             compile_splitting(problem, self.workers[0].random)
@@ -55,6 +58,9 @@ class Hybrid:
             if can_move
             else Relinking(search, tuning, start, self._budget())
         )
+        # Loading may have taken much of a short limit, and the first phases must not lose by it.
+        self._spent_before = search.spent(0) if search.iterations is None else 0.0
+        self._span = min(share, 1 - self._spent_before)
         self._own_best = start.value
         self._work = 0
         self._lock = threading.Lock()
@@ -62,7 +68,8 @@ class Hybrid:
     @property
     def spent(self) -> float:
         iterations = self._work // (_ITERATION_WORK * len(self.workers))
-        return min(1.0, self.search.spent(iterations) / self.share)
+        since = self.search.spent(iterations) - self._spent_before
+        return 1.0 if since >= self._span else max(0.0, since / self._span)
 
     @property
     def over(self) -> bool:
