@@ -1,11 +1,14 @@
 """The `auto` method: hybrid search, with one worker lent to the prover while that pays."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 from typing import TYPE_CHECKING
 
 from . import proving
 from .exact.prover import Prover, worth_trying
 from .heuristics.dispatch import ensure_solution
+from .model import SolverError
 from .model.search import Search
 
 if TYPE_CHECKING:
@@ -20,14 +23,18 @@ _EFFORT_AN_ITERATION = 0.0005
 
 def run(search: Search) -> None:
     ensure_solution(search)
-    if search.problem.operations <= proving.SMALL_OPERATIONS:
-        proving.run(search)
-    elif not search.over:
+    small = proving.is_small(search.problem)
+    if small:
+        with _despite_failure(search):
+            proving.run(search)
+        if search.iterations is not None:
+            return
+    if not search.over:
         with search.loading():
             from .heuristics.hybrid.driver import Hybrid
 
         hybrid = Hybrid(search)
-        if not worth_trying(search.problem):
+        if small or not worth_trying(search.problem):
             hybrid.run()
         elif search.iterations is not None:
             _take_turns(search, hybrid, search.iterations)
@@ -36,22 +43,31 @@ def run(search: Search) -> None:
             search.in_parallel(partial(_search_and_prove, search, hybrid), *searchers)
 
 
+@contextmanager
+def _despite_failure(search: Search) -> Iterator[None]:
+    """A schedule is worth having even where OR-Tools cannot be loaded."""
+    try:
+        yield
+    except SolverError as failure:
+        search.messages.append(f"Going on without proofs: {failure}")
+
+
 def _search_and_prove(search: Search, hybrid: "Hybrid") -> None:
     limit, alone = search.time_limit or 0, search.workers == 1
     share = _LONE_HEAD_START if alone else _HEAD_START
     head_start = max(share * limit, min(_LEAST_HEAD_START_SECONDS, limit / 2))
     while not search.over and search.elapsed < head_start:
         hybrid.leg(hybrid.workers[0])
-    if search.over:
-        return
-    prover, allowance = Prover(search), _LONE_PROVER_SHARE * limit if alone else limit
-    while not search.over:
-        began = search.elapsed
-        if allowance <= 0 or not prover.run(min(allowance, search.remaining)):
+    allowance = _LONE_PROVER_SHARE * limit if alone else limit
+    with _despite_failure(search):
+        prover = Prover(search)
+        while not search.over and allowance > 0:
+            began = search.elapsed
+            prover.run(min(allowance, search.remaining))
             allowance -= search.elapsed - began
-            hybrid.leg(hybrid.workers[0])
-        else:
-            allowance = 0
+            if not search.over:
+                hybrid.leg(hybrid.workers[0])
+    hybrid.work(hybrid.workers[0])
 
 
 def _take_turns(search: Search, hybrid: "Hybrid", iterations: int) -> None:
@@ -60,4 +76,5 @@ def _take_turns(search: Search, hybrid: "Hybrid", iterations: int) -> None:
     for milestone in (_LONE_HEAD_START, 1):
         while not hybrid.over and hybrid.spent < milestone:
             hybrid.round()
-        prover.run_deterministic(_EFFORT_AN_ITERATION * iterations / 2)
+        with _despite_failure(search):
+            prover.run_deterministic(_EFFORT_AN_ITERATION * iterations / 2)

@@ -1,20 +1,26 @@
 """The `exact` method: a warm start, then the interval model and its proofs."""
 
-from .exact.size import check_size
+from .exact.size import can_ask, check_size
 from .heuristics.dispatch import ensure_solution
+from .model.problem import Problem
 from .model.search import Search
 
-SMALL_OPERATIONS = 64
-"""Up to this size CP-SAT needs no help, so nothing is compiled."""
-
+_SMALL_OPERATIONS = 64
+_SMALL_KINDS = 20
 _WARM_SHARE = 0.15
 _MOST_WARM_SECONDS = 3.0
+
+
+def is_small(problem: Problem) -> bool:
+    """Whether CP-SAT needs no help, so that nothing has to be compiled."""
+    few = problem.operations <= _SMALL_OPERATIONS and problem.kinds <= _SMALL_KINDS
+    return few and can_ask(problem)
 
 
 def run(search: Search) -> None:
     check_size(search.problem)
     ensure_solution(search)
-    if search.problem.operations > SMALL_OPERATIONS and not search.over:
+    if not is_small(search.problem) and not search.over:
         with search.loading():
             from .heuristics.hybrid.driver import Hybrid
 

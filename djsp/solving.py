@@ -84,6 +84,8 @@ def solve_encoded(
             search.offer(start)
         search.raise_bound(problem_bound(encoding.problem))
         if encoding.problem.jobs and not search.proven:
+            if start is not None:  # A poor start must not be worse than none.
+                search.offer(first_solution(encoding.problem))
             _supervise(search, settings, _reporter(search, encoding, progress))
         return _result(search, encoding, settings)
     except KeyboardInterrupt:

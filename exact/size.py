@@ -53,5 +53,6 @@ def worth_trying(problem: Problem) -> bool:
     # Only some of the jobs fit in a model, and they cannot beat a bound that comes from load.
     duration = np.where(problem.allowed[:, problem.job], problem.duration, np.inf).min(axis=0)
     alone = np.where(problem.allowed, problem.release + problem.work + problem.delivery, np.inf)
+    alone -= problem.release.min() + problem.delivery.min()
     load = np.bincount(problem.machine, duration).max() / problem.factories
     return bool(load <= 1.2 * alone.min(axis=0).max())

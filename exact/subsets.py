@@ -29,7 +29,7 @@ class Subsets:
         while not self._problems or self._problems[-1] is not problem:
             nearly_all = size * math.sqrt(_GROWTH) >= problem.jobs
             subset = problem if nearly_all else restricted(problem, order[: round(size)])
-            if machine_pairs(subset) > MAX_QUESTION_PAIRS:
+            if max(machine_pairs(subset), math.comb(subset.jobs, 2)) > MAX_QUESTION_PAIRS:
                 break
             self._problems.append(subset)
             size *= _GROWTH

@@ -97,16 +97,22 @@ class _SourceKeyedCache(caching.FunctionCache):
 
     def __init__(self, function: Callable[..., Any]) -> None:
         cast(Any, super()).__init__(function)
-        cast(Any, self)._cache_file._source_stamp = _source_digest()
+        files = cast(Any, self)._cache_file
+        files._source_stamp = _source_digest()
+        # numba writes the index first, which must never point at an older version's code.
+        files._data_name_pattern = f"{_source_digest()[:12]}.{files._data_name_pattern}"
 
     def _index_key(self, sig: object, codegen: object) -> object:
         return cast(Any, super())._index_key(sig, codegen), cast(Any, config).BOUNDSCHECK
 
     def load_overload(self, sig: object, target_context: object) -> object:
         # numba would first import all that it can compile, and SciPy too, which loading never uses.
-        with suppress(OSError, EOFError, UnpicklingError):
+        try:
             return cast(Any, self)._load_overload(sig, target_context)
-        return None
+        except (OSError, EOFError, UnpicklingError):
+            with suppress(OSError):
+                cast(Any, self).flush()
+            return None
 
     def save_overload(self, sig: object, data: object) -> None:
         with suppress(OSError):  # A full disk costs only the next start's time.

@@ -169,5 +169,7 @@ def _table(
 def _ready_table(
     instance: Instance, factories: list[Label], ready: MachineTimes
 ) -> NDArray[np.float64]:
+    if not ready:
+        return np.zeros((len(factories), len(instance.machines)))
     rows = [[ready.get((factory, m), 0) for m in instance.machines] for factory in factories]
     return np.array(rows, dtype=float)

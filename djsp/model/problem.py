@@ -95,6 +95,11 @@ class Problem:
         value = self.completions(factory, start).max(initial=self.floor)
         return Solution(factory, start, int(value))
 
+    def length(self, solution: Solution) -> int:
+        """From the first start to the last end."""
+        ends = solution.start + self.durations_under(solution.factory)
+        return int(ends.max() - solution.start.min())
+
     def completions(self, factory: Ints, start: Ints) -> Ints:
         """By job: its last end plus its delivery time."""
         kind, last = self.kind[factory], self.first_op[1:] - 1

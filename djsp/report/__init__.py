@@ -10,6 +10,8 @@ if TYPE_CHECKING:
     from .printing.matrices import plot_factory_probabilities, plot_position_probabilities
     from .saving import save
 
+SUFFIXES = (".html", ".png", ".svg", ".pdf")
+
 # Loaded on first use: a page needs no matplotlib, which is slow to import.
 _LAZY = {
     "plot_convergence": "printing.convergence",

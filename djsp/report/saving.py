@@ -5,10 +5,9 @@ from pathlib import Path
 
 from ..formats.files import check_writable, write_atomically
 from ..model import InputError, Instance, Result, Schedule
+from . import SUFFIXES
 from .page import schedule_page
 from .review import Review, review
-
-SUFFIXES = (".html", ".png", ".svg", ".pdf")
 
 
 def save(

@@ -42,7 +42,7 @@ class Chains:
         self.search, self.problem, self.shop, self.tuning = search, search.problem, shop, tuning
         self.start = start
         self.unit = self.problem.typical_duration
-        usual = min(SLICE_WORK, int(budget / search.workers / _FEWEST_LEGS))
+        usual = int(min(SLICE_WORK, budget / search.workers / _FEWEST_LEGS))
         self.work = max(usual, _LEG_PASSES * (self.problem.operations + MOVE_OVERHEAD))
         size = self.problem.operations / min(self.problem.factories, self.problem.jobs)
         self.polish_share = min(_MOST_POLISH, max(tuning.polish_share, size / _POLISH_SIZE))

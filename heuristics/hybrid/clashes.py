@@ -18,13 +18,14 @@ from ..jit import kernel
 Floats: TypeAlias = NDArray[np.float64]
 
 _MOST_PAIRS = 6_000_000
+_PAIRS_A_MACHINE = 500  # What its turn of the loop costs.
 _SPREAD = 0.8
 
 
 def clash_table(problem: Problem, horizon: float) -> Floats:
     """By kind, job and job, with a last job of zeros for NO_JOB. Empty if it would be too large."""
     visits = np.bincount(problem.machine)
-    pairs = problem.kinds * max(int((visits**2).sum()), problem.jobs**2)
+    pairs = problem.kinds * max(int((visits**2 + _PAIRS_A_MACHINE).sum()), problem.jobs**2)
     if pairs > _MOST_PAIRS or problem.factories * problem.jobs > _MOST_PAIRS:
         return np.zeros((problem.kinds, 0, 0))
     by_machine = np.split(np.argsort(problem.machine, kind="stable"), np.cumsum(visits)[:-1])

@@ -26,8 +26,8 @@ _WORK_A_SECOND = 1000 * _ITERATION_WORK
 _LEAST_LEG_WORK = 30_000
 # Each worker has its own graph of the whole shop.
 _MOST_WORKER_OPERATIONS = 8_000_000
-# The share of a dispatched schedule's makespan that a good one is expected to take.
-_EXPECTED_SHARE = 0.8
+# The share of a dispatched schedule's length that a good one is expected to save.
+_EXPECTED_GAIN = 0.2
 
 
 def run(search: Search) -> None:
@@ -46,7 +46,8 @@ class Hybrid:
         can_move = bool((np.bincount(problem.kind) @ problem.allowed).max() > 1)
         clashes = np.zeros((problem.kinds, 0, 0))
         if can_move and tuning.splits and problem.jobs > 1:
-            clashes = clash_table(problem, max(search.bound, _EXPECTED_SHARE * start.value))
+            expected = start.value - _EXPECTED_GAIN * problem.length(start)
+            clashes = clash_table(problem, max(search.bound, expected))
         shop = new_shop(problem, clashes)
         count = min(search.workers, max(2, _MOST_WORKER_OPERATIONS // problem.operations))
         self.workers = [Worker(search, shop, tuning, index) for index in range(count)]

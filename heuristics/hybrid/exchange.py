@@ -51,7 +51,7 @@ def choose_jobs(dials: Any, sides: Records, shop: Shop, plan: Plan, random: Rand
     size = plan.offset[home.factory + 1] - first
     other_size = plan.offset[abroad.factory + 1] - other_first
     lone = other_size == 0 or uniform(random) < dials.lone_share
-    best, reach = math.inf, _ELASTICITY * dials.top
+    best, reach = math.inf, _ELASTICITY * dials.length
     for _ in range(int(dials.draws ** uniform(random))):
         ours = _random_job(shop.steps[0], plan.sequence, first, size, random)
         theirs = (

@@ -18,6 +18,8 @@ Run: TypeAlias = tuple[int, int, int, int]
 """Longest paths: machine to machine, job in to machine out, machine in to job out, job to job."""
 
 TABU_SLOTS = 2**13
+# Checking a move for tabu arcs takes as long as the move is, and blocks can be huge.
+_MOST_REACH = 128
 CHOICE = np.dtype(
     [
         ("clock", "i8"),  # Moves made so far: tabu arcs expire by it.
@@ -79,7 +81,9 @@ def _change_front(
     front = _single(nodes, first)
     between = (0, -NEVER, -NEVER, -NEVER)
     op = first
-    while op != last:
+    for _ in range(_MOST_REACH):
+        if op == last:
+            break
         adjacent = op == first
         op = nodes[op].machine_after
         single, onward = _single(nodes, op), nodes[nodes[op].machine_after].rest
@@ -101,7 +105,9 @@ def _change_back(
     back = _single(nodes, last)
     between = (0, -NEVER, -NEVER, -NEVER)
     op, stop = last, first if whole else nodes[first].machine_after
-    while op != stop:
+    for _ in range(_MOST_REACH):
+        if op == stop:
+            break
         adjacent = op == last
         op = nodes[op].machine_before
         single, entry = _single(nodes, op), nodes[nodes[op].machine_before].end

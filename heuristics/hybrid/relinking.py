@@ -52,12 +52,13 @@ class Relinking:
             share = worker.generator.uniform(0.3, 0.7)
             priority = share * leg.parents[0].start + (1 - share) * leg.parents[1].start
         else:
-            delay = worker.generator.uniform(0, _SCATTER * self.start.start.max(), problem.jobs)
+            delay = worker.generator.uniform(0, _SCATTER * problem.length(self.start), problem.jobs)
             priority = self.start.start + delay[problem.job]
-        start = np.zeros_like(self.start.start)
+        start = (leg.parents[0] if leg.parents else self.start).start.copy()
         moves = max(1, leg.work // (problem.operations + MOVE_OVERHEAD))
         for index in np.unique(factory).tolist():
-            worker.improve(factory, priority, index, moves, start)
+            if not worker.search.over:
+                worker.improve(factory, priority, index, moves, start)
         child = problem.solution(factory, start)
         return child, child
 

@@ -42,6 +42,7 @@ DIALS = np.dtype(
         ("lone_share", "f8"),
         ("patience", "i8"),
         ("grain", "i8"),  # Differences of time below this are not worth a bisection.
+        ("length", "i8"),  # Of the schedule. Its value may hold any offset, so is no measure.
         ("bound", "i8"),
         ("best", "i8"),
         ("work", "i8"),  # Operations visited.

@@ -56,6 +56,7 @@ class Worker:
         plan, state = new_plan(self.problem, self.shop, solution), self.state
         dials = state.dials[0]
         dials["temperature"], dials["bound"], dials["work"] = temperature, self.search.bound, 0
+        dials["length"] = self.problem.length(solution)
         dials["top"] = dials["best"] = solution.value
         while dials["work"] < work and dials["best"] > dials["bound"] and not self.search.over:
             anneal(self.shop, plan, state, self.tabu, min(work, int(dials["work"]) + SLICE_WORK))

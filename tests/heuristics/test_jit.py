@@ -46,6 +46,14 @@ def test_the_cache_is_used_until_a_callee_in_another_file_changes(kernels):
     assert call(kernels) == ["2", "1"]
 
 
+def test_a_damaged_cache_is_rebuilt(kernels):
+    call(kernels)
+    (index,) = kernels.glob("__pycache__/*.nbi")
+    index.write_bytes(index.read_bytes()[:40])
+    assert call(kernels) == ["1", "1"]
+    assert call(kernels) == ["1", "0"]
+
+
 def test_kernels_run_where_no_cache_can_be_written(kernels):
     no_folder = "from numba.core import caching; caching.CacheImpl._locator_classes = []"
     assert call(kernels, no_folder) == ["1", "1"]

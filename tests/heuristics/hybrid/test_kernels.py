@@ -95,7 +95,7 @@ def test_each_annealing_step_leaves_the_plan_as_if_rebuilt():
         shop = new_shop(problem, clash_table(problem, solution.value))
         plan, state = new_plan(problem, shop, solution), new_state(problem, Tuning())
         tabu, dials = new_tabu(problem, new_random(seed), tenure=3), state.dials[0]
-        dials["top"] = dials["best"] = best = solution.value
+        dials["length"] = dials["top"] = dials["best"] = best = solution.value
         dials["temperature"] = problem.typical_duration
         for _ in range(60):
             before = plan.factory.copy()

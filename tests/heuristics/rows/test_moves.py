@@ -1,5 +1,5 @@
-from djsp.heuristics.rows.chromosome import from_rows, to_rows
 from djsp.heuristics.jit import entry
+from djsp.heuristics.rows.chromosome import from_rows, to_rows
 from djsp.heuristics.rows.moves import order_crossover
 from djsp.heuristics.rows.shop import new_scratch
 from support.rows import one_machine
