@@ -5,7 +5,7 @@ from .heuristics.dispatch import ensure_solution
 from .model.problem import Problem
 from .model.search import Search
 
-_SMALL_OPERATIONS = 64
+SMALL_OPERATIONS = 64
 _SMALL_KINDS = 20
 _WARM_SHARE = 0.15
 _MOST_WARM_SECONDS = 3.0
@@ -13,7 +13,7 @@ _MOST_WARM_SECONDS = 3.0
 
 def is_small(problem: Problem) -> bool:
     """Whether CP-SAT needs no help, so that nothing has to be compiled."""
-    few = problem.operations <= _SMALL_OPERATIONS and problem.kinds <= _SMALL_KINDS
+    few = problem.operations <= SMALL_OPERATIONS and problem.kinds <= _SMALL_KINDS
     return few and can_ask(problem)
 
 

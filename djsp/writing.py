@@ -8,7 +8,7 @@ from typing import Literal
 from .formats.files import PathLike, check_writable, write_atomically
 from .formats.registry import INSTANCE_WRITERS, SCHEDULE_WRITERS
 from .model import InputError, Instance, Result, Schedule
-from .report import SUFFIXES as PICTURES
+from .report import PICTURES
 
 
 def write(value: Instance | Schedule | Result, path: PathLike) -> None:

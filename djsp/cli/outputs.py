@@ -51,7 +51,8 @@ def save_instance(instance: Instance, paths: Sequence[Path]) -> None:
 
 def write_all(value: Instance | Result, paths: Sequence[Path]) -> list[Path]:
     """Write every file that can be written, and return those. Data goes before slow pictures."""
-    from ..writing import PICTURES, write
+    from ..report import PICTURES
+    from ..writing import write
 
     written = []
     for path in sorted(dict.fromkeys(paths), key=lambda path: path.suffix.lower() in PICTURES):
@@ -70,7 +71,8 @@ def rescue(result: Result, written: Sequence[Path]) -> None:
     """After a failed output, keep the schedule somewhere if no file holds it as data."""
     from tempfile import mkdtemp
 
-    from ..writing import PICTURES, write
+    from ..report import PICTURES
+    from ..writing import write
 
     if all(path.suffix.lower() in PICTURES for path in written):
         with suppress(OSError, DjspError):

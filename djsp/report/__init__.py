@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from .printing.matrices import plot_factory_probabilities, plot_position_probabilities
     from .saving import save
 
-SUFFIXES = (".html", ".png", ".svg", ".pdf")
+PICTURES = (".html", ".png", ".svg", ".pdf")
 
 # Loaded on first use: a page needs no matplotlib, which is slow to import.
 _LAZY = {

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ..formats.files import check_writable, write_atomically
 from ..model import InputError, Instance, Result, Schedule
-from . import SUFFIXES
+from . import PICTURES
 from .page import schedule_page
 from .review import Review, review
 
@@ -22,8 +22,8 @@ def save(
 
 
 def check_picture_path(path: Path) -> None:
-    if path.suffix.lower() not in SUFFIXES:
-        raise InputError(f"{path} is not a picture's name. End it in one of {', '.join(SUFFIXES)}.")
+    if path.suffix.lower() not in PICTURES:
+        raise InputError(f"{path} is not a picture's name. End it in one of {', '.join(PICTURES)}.")
     check_writable(path)
 
 
