@@ -12,7 +12,7 @@ def test_hybrid_reaches_the_optimum_of_nearly_all_tiny_shops():
     misses, runs = [], 0
     for seed in range(256):
         features = feature_mix(seed)
-        instance = random_shop(seed, jobs=5, features=features)
+        instance = random_shop(seed, features=features)
         for objective in ("makespan", "lateness")[: 1 + ("due" in features)]:
             runs += 1
             result = djsp.solve(instance, "hybrid", iterations=3, workers=1, objective=objective)
