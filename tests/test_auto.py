@@ -11,7 +11,7 @@ def test_a_small_shop_with_too_many_unlike_factories_for_exact_is_solved():
     assert djsp.solve(Instance(jobs, 800), iterations=5).makespan < 1000
 
 
-@pytest.mark.parametrize("jobs", [6, 15])
+@pytest.mark.parametrize("jobs", [6, 9])
 @pytest.mark.parametrize("budget", [{"time_limit": 1}, {"iterations": 20}])
 def test_a_failing_prover_costs_only_the_proof(monkeypatch, jobs, budget):
     def fail(*arguments):

@@ -14,6 +14,7 @@ BOOK = RecordBook(ROOT)
 def test_every_record_has_a_valid_schedule_of_its_makespan():
     table = BOOK.table()
     assert table == records.shipped_table()
+    assert set(table) == {(name, count) for name in TAILLARD_NAMES for count in range(2, 6)}
     files = {file.name for file in (ROOT / "records").glob("*.txt")}
     assert files == {f"{name}-f{factories}.txt" for name, factories in table}
     for (name, factories), record in table.items():
