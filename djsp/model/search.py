@@ -95,9 +95,10 @@ class Search:
     def loading(self) -> Iterator[None]:
         """Stop the clock while a solver loads, so that a short limit still buys a search.
 
-        The wait is then charged up to a tenth of the limit, and not at all after `excuse`.
+        The wait is then charged until half of the limit is gone, and not at all after `excuse`.
         """
-        self._paused_at, self._chargeable = time.monotonic(), (self.time_limit or 0) / 10
+        self._paused_at = time.monotonic()
+        self._chargeable = max(0, (self.time_limit or 0) / 2 - self.elapsed)
         try:
             yield
         finally:

@@ -43,8 +43,8 @@ def test_a_pause_is_left_out_of_the_time_limit(monkeypatch):
     assert search.over
 
 
-@pytest.mark.parametrize(("wait", "charged"), [(0.5, 0.5), (3, 1)])
-def test_loading_takes_at_most_a_tenth_of_the_limit(monkeypatch, wait, charged):
+@pytest.mark.parametrize(("wait", "charged"), [(0.5, 0.5), (8, 5)])
+def test_loading_takes_at_most_half_of_the_limit(monkeypatch, wait, charged):
     clock = [100.0]
     monkeypatch.setattr(time, "monotonic", lambda: clock[0])
     search = Search(PROBLEM, time_limit=10)
