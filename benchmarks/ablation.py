@@ -1,6 +1,6 @@
 """What each part of `hybrid` is worth, on generated shops, as a change in mean makespan.
 
-python benchmarks/ablation.py [--seconds 1.5] [--seeds 3]
+python benchmarks/ablation.py [--seconds 1] [--seeds 3]
 
 The variants marked "with" are parts of MBGA that the method does not use; they live here.
 """
@@ -25,9 +25,23 @@ SHOPS = [(30, 15, 3), (30, 20, 2), (50, 15, 4), (50, 20, 3), (100, 20, 5)]
 ELITE_SHARE = 0.3
 
 
-class WithoutRowMerging(Chains):
+class WithRowMerging(Chains):
+    """Where a group of factories holds the same jobs in two results, keep the better rows."""
+
     def combined(self, one, other):
-        return min(one, other, key=lambda solution: self.cost(spans(self.problem, solution)))
+        problem, group = self.problem, np.arange(self.problem.factories)
+        for home, abroad in set(zip(one.factory.tolist(), other.factory.tolist(), strict=True)):
+            group[group == group[abroad]] = group[home]
+        ours, theirs = spans(problem, one), spans(problem, other)
+        taken = np.zeros(problem.factories, np.bool_)
+        for label in np.unique(group[ours != theirs]):
+            members = group == label
+            taken[members] = self.cost(theirs[members]) < self.cost(ours[members])
+        by_job = taken[one.factory]
+        return problem.solution(
+            np.where(by_job, other.factory, one.factory),
+            np.where(by_job[problem.job], other.start, one.start),
+        )
 
 
 class Breeding(Chains):
@@ -75,9 +89,9 @@ VARIANTS = {
         replace(USUAL, stages=1, first_moves=USUAL.last_moves, fit_share=1),
         Chains,
     ),
-    "without row merging": (USUAL, WithoutRowMerging),
+    "with row crossover, unrepaired": (USUAL, WithRowMerging),
     "with blocks": (USUAL, WithBlocks),
-    "with repaired row crossover": (USUAL, WithRepairedCrossover),
+    "with row crossover, repaired": (USUAL, WithRepairedCrossover),
 }
 
 
@@ -92,7 +106,7 @@ def makespan(size, seed, seconds, tuning, strategy):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=float, default=1.5)
+    parser.add_argument("--seconds", type=float, default=1)
     parser.add_argument("--seeds", type=int, default=3)
     arguments = parser.parse_args()
     makespan(SHOPS[0], 0, 0.1, USUAL, Chains)  # Loads the kernels.

@@ -1,6 +1,6 @@
 """The strategy for several factories: annealing chains from many splits, thinned out to one.
 
-Workers may set out from the same point of one chain. Their results are then merged row by row.
+Workers may set out from the same point of one chain. The better result then goes on.
 """
 
 from dataclasses import dataclass
@@ -10,7 +10,6 @@ import numpy as np
 from djsp.model.problem import Ints, Solution
 from djsp.model.search import Search
 
-from .crossover import merge_rows
 from .partition import low_strain_split
 from .plan import spans
 from .shop import Shop
@@ -98,7 +97,7 @@ class Chains:
         return self.problem.solution(factory, start)
 
     def combined(self, one: Solution, other: Solution) -> Solution:
-        return merge_rows(self.problem, one, other, self.cost)
+        return min(one, other, key=lambda solution: self.cost(spans(self.problem, solution)))
 
     def cost(self, span: Ints) -> float:
         """The soft maximum of the factories' makespans."""

@@ -2,7 +2,6 @@ import numpy as np
 
 from djsp import Instance
 from djsp.heuristics.hybrid.clashes import clash_table
-from djsp.heuristics.hybrid.crossover import merge_rows
 from djsp.heuristics.hybrid.partition import low_strain_split
 from djsp.heuristics.random import new_random
 from djsp.model.encoding import Encoding
@@ -23,13 +22,3 @@ def test_a_split_pairs_the_jobs_that_interlock():
     start = np.array([0, 0, 1, 1])
     split = low_strain_split(problem, clash_table(problem, 12), start, 0.1, new_random(0))
     assert split[0] != split[1] and split[2] != split[3]
-
-
-def test_the_crossover_takes_the_better_parent_in_each_group_of_factories():
-    routes = [[(0, duration)] for duration in (5, 4, 1, 6, 3, 2)]
-    problem = Encoding(Instance.from_routes(routes, 4)).problem
-    one = problem.left_shifted(np.array([0, 1, 1, 2, 2, 3]), np.arange(6))
-    other = problem.left_shifted(np.array([0, 0, 1, 2, 3, 3]), np.arange(6))
-    child = merge_rows(problem, one, other, max)
-    assert (one.value, other.value, child.value) == (9, 9, 6)
-    assert child.factory.tolist() == [0, 1, 1, 2, 3, 3]
