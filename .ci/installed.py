@@ -18,5 +18,5 @@ for folder in ("djsp", "exact", "heuristics", "instances", "validation"):
         inside = source.relative_to(checkout / "djsp" if folder == "djsp" else checkout)
         assert (package / inside).is_file(), f"{inside} is not installed: see pyproject.toml"
 
-for method in import_module("djsp.methods").METHODS.values():
+for method in import_module("djsp.solving.methods").METHODS.values():
     method.load()

@@ -5,9 +5,9 @@ also those that try positions for a job. A row that is not decoded again costs n
 """
 
 from djsp import Instance
-from djsp.methods import find_method
 from djsp.model.encoding import Encoding
 from djsp.model.search import Search
+from djsp.solving.methods import find_method
 
 # A population that has converged and gets nothing new stops evaluating, and must still end.
 _MOST_ITERATIONS = 3_000

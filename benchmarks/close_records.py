@@ -13,7 +13,7 @@ from pathlib import Path
 
 import djsp
 from djsp.instances import Record, taillard
-from djsp.settings import usable_cpus
+from djsp.solving.settings import usable_cpus
 from djsp.study.cases import expand
 from djsp.study.recording import Proof, RecordBook, source_text
 

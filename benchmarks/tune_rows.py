@@ -12,7 +12,7 @@ from statistics import fmean
 from budgets import makespan_after
 
 from djsp.instances import generate
-from djsp.methods import find_method
+from djsp.solving.methods import find_method
 
 SHOPS = [(20, 15, 2, 11), (20, 20, 2, 12), (30, 15, 2, 13), (30, 20, 3, 14)]
 """Jobs, machines, factories and the generator's seed."""

@@ -20,29 +20,29 @@ from .model import (
 )
 
 if TYPE_CHECKING:
-    from .comparing import GapInterrupted, gap
-    from .reading import read, read_schedule
+    from .audit.gap import GapInterrupted, gap
+    from .audit.schedule import validate
+    from .files.read import read, read_schedule
+    from .files.write import write
     from .replanning import Move, Replan, replan
-    from .solving import solve
+    from .solving.run import solve
     from .study import bench
-    from .validating import validate
-    from .writing import write
 
 __version__ = "0.1.0"
 
 # Loaded on first use, so that `import djsp` stays quick.
 _LAZY = {
-    "GapInterrupted": "comparing",
+    "GapInterrupted": "audit.gap",
     "Move": "replanning",
     "Replan": "replanning",
     "bench": "study",
-    "gap": "comparing",
-    "read": "reading",
-    "read_schedule": "reading",
+    "gap": "audit.gap",
+    "read": "files.read",
+    "read_schedule": "files.read",
     "replan": "replanning",
-    "solve": "solving",
-    "validate": "validating",
-    "write": "writing",
+    "solve": "solving.run",
+    "validate": "audit.schedule",
+    "write": "files.write",
 }
 
 __all__ = [
@@ -71,6 +71,15 @@ __all__ = [
     "validate",
     "write",
 ]
+
+
+def _draw_in_notebook(result: Result) -> str:
+    from .report.notebook import result_html
+
+    return result_html(result)
+
+
+Result.notebook_view = _draw_in_notebook
 
 if not TYPE_CHECKING:
 

@@ -3,8 +3,8 @@
 import os
 from typing import Any
 
+from .audit.schedule import validate
 from .model import Instance, MachineOrders, Result, Schedule
-from .validating import validate
 from .validation import Report
 from .validation.limits import Limits
 

@@ -3,13 +3,13 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from .checks import find_violations
 from .comparison import Comparison
 from .report import InvalidScheduleError, Report
+from .rules import find_violations
 from .violation import Violation
 
 if TYPE_CHECKING:
-    from .checking import check, disjunctive_graph, timed
+    from .full_check import check, disjunctive_graph, timed
 
 __all__ = [
     "Comparison",
@@ -28,7 +28,7 @@ if not TYPE_CHECKING:
         # These need networkx, which a solver that only calls find_violations should not wait for.
         if name not in ("check", "disjunctive_graph", "timed"):
             raise AttributeError(f"module 'djsp.validation' has no attribute {name!r}")
-        return getattr(import_module(f"{__name__}.checking"), name)
+        return getattr(import_module(f"{__name__}.full_check"), name)
 
     def __dir__() -> list[str]:
         return list(__all__)

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from djsp.model import Instance, Job, Label, MachineOrders
 
 from . import wording
-from .checks import missing_operation
 from .graph import duration_in
+from .rules import missing_operation
 from .violation import Code, Violation
 
 

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import typer
 
-from ..methods import find_method
 from ..model import InputError, Objective, SolverError
+from ..solving.methods import find_method
 from .bench_progress import study_progress
 from .options import (
     FactoryCountsOption,

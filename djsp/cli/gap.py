@@ -10,9 +10,9 @@ from typing import Annotated, Any
 
 import typer
 
-from ..methods import METHODS
 from ..model import InputError, Instance
-from ..settings import Settings
+from ..solving.methods import METHODS
+from ..solving.settings import Settings
 from ..validation import Comparison, InvalidScheduleError
 from ..validation.limits import check_limit
 from ..validation.tolerance import Tolerance
@@ -77,11 +77,11 @@ def gap(
     reading: Reading,
 ) -> None:
     """Measure how far a heuristic, or a schedule, lies above the optimum."""
-    from .. import comparing
+    from ..audit import gap as audit
 
     reporting.check()
     try:
-        name = method or comparing.DEFAULT_METHOD
+        name = method or audit.DEFAULT_METHOD
         options: dict[str, Any] = {
             "time_limit": time_limit,
             "iterations": iterations,
@@ -90,7 +90,7 @@ def gap(
             "parameters": method_parameters(name, parameters),
         }
         settings = Settings(method=name, **options)
-        comparing.check_options(settings, method, schedule is not None, runs, exact_time_limit)
+        audit.check_options(settings, method, schedule is not None, runs, exact_time_limit)
         check_limit("the largest gap", max_gap)
         cases = _cases(sources, factories, reading)
         for shop in cases:
@@ -100,7 +100,7 @@ def gap(
         reporting.publish(_SUITE, [Verdict.of_error(" ".join(sources), failure)], as_json=True)
         raise
     options |= {"runs": runs, "exact_time_limit": exact_time_limit, "tolerance": tolerance}
-    compare = partial(comparing.gap, method=method, schedule=given, **options)
+    compare = partial(audit.gap, method=method, schedule=given, **options)
     if sys.stderr is not None and sys.stderr.isatty():
         first = "" if schedule else f"{count(runs, 'run')} of {name}, then "
         note(f"For each case: {first}up to {exact_time_limit:g} s to prove the optimum.")
@@ -163,7 +163,7 @@ class _Session:
         raise typer.Exit(exit_status(self.verdicts))
 
     def _run_case(self, instance: Instance) -> None:
-        from ..comparing import GapInterrupted
+        from ..audit.gap import GapInterrupted
 
         began = time.monotonic()
         try:

@@ -28,7 +28,7 @@ def info(
     reading: Reading,
 ) -> None:
     """Show what was read from an instance, its lower bound and its best known makespan."""
-    from ..reading import understand
+    from ..files.read import understand
 
     understood = understand(source, factories, **reading.instance_keywords)
     instance = understood.instance

@@ -99,12 +99,12 @@ class Reading:
     ] = None
 
     def instance(self, source: str, factories: int | None = None) -> Instance:
-        from ..reading import read
+        from ..files.read import read
 
         return read(source, factories, **self.instance_keywords)
 
     def schedule(self, path: Path, instance: Instance) -> Schedule:
-        from ..reading import read_schedule
+        from ..files.read import read_schedule
 
         return read_schedule(path, instance, **self.schedule_keywords)
 

@@ -22,7 +22,7 @@ def check_outputs(
     paths: Sequence[Path], kind: Literal["instance", "schedule"], source: str | None = None
 ) -> None:
     """`source` is the instance that the command reads, which no output may replace."""
-    from ..writing import check_output
+    from ..files.write import check_output
 
     for path in paths:
         check_output(path, kind)
@@ -51,8 +51,8 @@ def save_instance(instance: Instance, paths: Sequence[Path]) -> None:
 
 def write_all(value: Instance | Result, paths: Sequence[Path]) -> list[Path]:
     """Write every file that can be written, and return those. Data goes before slow pictures."""
+    from ..files.write import write
     from ..report import PICTURES
-    from ..writing import write
 
     written = []
     for path in sorted(dict.fromkeys(paths), key=lambda path: path.suffix.lower() in PICTURES):
@@ -71,8 +71,8 @@ def rescue(result: Result, written: Sequence[Path]) -> None:
     """After a failed output, keep the schedule somewhere if no file holds it as data."""
     from tempfile import mkdtemp
 
+    from ..files.write import write
     from ..report import PICTURES
-    from ..writing import write
 
     if all(path.suffix.lower() in PICTURES for path in written):
         with suppress(OSError, DjspError):

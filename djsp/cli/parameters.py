@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import fields
 
-from ..methods import METHODS, find_method
 from ..model import InputError
+from ..solving.methods import METHODS, find_method
 from .options import pairs
 
 _TRUTHS = {"true": True, "yes": True, "on": True, "1": True}

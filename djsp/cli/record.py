@@ -41,8 +41,8 @@ def record(
     ] = None,
 ) -> None:
     """Show a benchmark's record, write out its schedule, or add a better one."""
+    from ..files.write import write
     from ..study.recording import RecordBook, current_record
-    from ..writing import write
 
     if study is not None and not (instance or factories or output or source):
         changes = RecordBook(folder).add_study(study)

@@ -8,9 +8,9 @@ from typing import Annotated, Any
 
 import typer
 
-from ..methods import METHODS
 from ..model import Interrupted, Objective, Result
-from ..settings import Settings
+from ..solving.methods import METHODS
+from ..solving.settings import Settings
 from .interrupts import Interrupts
 from .live import live_line
 from .options import (

@@ -17,8 +17,8 @@ def solve(
     reading: Reading,
 ) -> None:
     """Find a schedule, and a bound on how much better one could be."""
-    from .. import solving
     from ..formats import result_document
+    from ..solving import run
 
     def describe(result: Result) -> list[str]:
         return summary(result) + ([] if searching.outputs else timetable(result))
@@ -26,4 +26,4 @@ def solve(
     searching.check(source)
     instance = reading.instance(source, factories)
     start = None if start_from is None else reading.schedule(start_from, instance)
-    searching.run(partial(solving.solve, instance, start_from=start), describe, result_document)
+    searching.run(partial(run.solve, instance, start_from=start), describe, result_document)

@@ -121,13 +121,11 @@ def _check(
     tolerance: float | None,
     view: _View,
 ) -> _Checked:
-    from .. import validating
+    from ..audit.schedule import validate as validate_schedule
 
     began = time.monotonic()
     try:
-        report = validating.validate(
-            instance, path, tolerance=tolerance, **reading.schedule_keywords
-        )
+        report = validate_schedule(instance, path, tolerance=tolerance, **reading.schedule_keywords)
     except InputError as failure:
         unread = {"schedule": path, "valid": False, "passed": False, "error": str(failure)}
         return _Checked(Verdict.of_error(path, failure, path), [], unread)

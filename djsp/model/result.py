@@ -1,9 +1,8 @@
 """What a solver returns, and what it reports on the way."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from importlib import import_module
-from typing import Any, Literal, TypeAlias
+from typing import Any, ClassVar, Literal, TypeAlias
 
 from .completion import LateJob, late_jobs
 from .instance import Instance
@@ -47,6 +46,9 @@ class Result:
     details: Mapping[str, Any] = field(default_factory=dict, repr=False, compare=False)
     """Figures that belong to one method, such as MBGA's probability matrices."""
 
+    notebook_view: ClassVar[Callable[["Result"], str] | None] = None
+    """The package sets this on import, since the model knows nothing of charts."""
+
     @property
     def makespan(self) -> Time:
         return self.schedule.makespan
@@ -69,9 +71,9 @@ class Result:
     def late_jobs(self) -> tuple[LateJob, ...]:
         return late_jobs(self.instance, self.schedule)
 
-    def _repr_html_(self) -> str:
-        # Looked up by name: only a notebook calls this, and the model must not depend on charts.
-        return str(import_module("djsp.report.notebook").result_html(self))
+    def _repr_html_(self) -> str | None:
+        view = Result.notebook_view
+        return None if view is None else view(self)
 
 
 class Interrupted(KeyboardInterrupt):

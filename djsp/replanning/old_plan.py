@@ -7,11 +7,11 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Unpack
 
+from ..files.read import read_schedule
 from ..formats.loading import Keywords
 from ..model import DjspWarning, InputError, Instance, Job, Schedule, ScheduledOperation, Time
 from ..model.completion import completions
 from ..model.encoding import Encoding
-from ..reading import read_schedule
 from ..validation import Violation, find_violations
 from ..validation.tolerance import Tolerance
 from ..validation.wording import moment

@@ -17,8 +17,8 @@ from ..model import (
     SolverError,
 )
 from ..model.problem import Solution
-from ..settings import Settings
-from ..solving import ProgressCallback, solve_encoded, valid_start
+from ..solving.run import ProgressCallback, solve_encoded, valid_start
+from ..solving.settings import Settings
 from ..validation import find_violations
 from .moments import Moment, machine_holds, shop_time
 from .old_plan import OldPlan, read_plan

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, TypeAlias
 
-from ..methods import find_method
 from ..model import InputError, Instance, Objective
 from ..model.values import check_whole
-from ..settings import Settings
+from ..solving.methods import find_method
+from ..solving.settings import Settings
 from .cases import Case
 from .functions import PackedFunction, SolverFunction, function_name, pack
 

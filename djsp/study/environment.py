@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import __version__
-from ..settings import usable_cpus
+from ..solving.settings import usable_cpus
 
 _PACKAGES = ("numba", "numpy", "ortools")
 

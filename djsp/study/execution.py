@@ -15,8 +15,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..bounds import lower_bound
+from ..files.read import read_schedule
 from ..formats.registry import SCHEDULE_WRITERS
-from ..methods import find_method
 from ..model import (
     DjspError,
     DjspWarning,
@@ -29,8 +29,8 @@ from ..model import (
 )
 from ..model.completion import completions
 from ..model.values import tidy
-from ..reading import read_schedule
-from ..solving import solve
+from ..solving.methods import find_method
+from ..solving.run import solve
 from ..validation import find_violations
 from .design import Entrant, Task, offered_keywords
 from .environment import describe_environment

@@ -12,10 +12,10 @@ from contextlib import contextmanager, suppress
 from dataclasses import asdict, replace
 from pathlib import Path
 
+from ..files.write import write
 from ..formats.files import write_atomically
 from ..instances import best_known
 from ..model import InputError
-from ..writing import write
 from .cases import Case
 from .design import Design
 from .execution import Outcome

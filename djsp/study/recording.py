@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from .. import __version__
 from ..bounds import lower_bound
+from ..files.read import read, read_schedule
 from ..formats.files import write_atomically
 from ..instances import Record, taillard
 from ..instances.records import (
@@ -19,7 +20,6 @@ from ..instances.records import (
     table_text,
 )
 from ..model import InputError, Instance, Schedule
-from ..reading import read, read_schedule
 from ..validation import find_violations
 from .folder import instance_file, read_study
 from .record_files import record_schedule, record_text

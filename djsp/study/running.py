@@ -11,10 +11,10 @@ from functools import partial
 from numbers import Real
 from pathlib import Path
 
+from ..files.read import read
 from ..model import DjspWarning, InputError, Objective
 from ..model.values import check_whole
-from ..reading import read
-from ..settings import Settings, usable_cpus
+from ..solving.settings import Settings, usable_cpus
 from .cases import Reader, Source, gather_cases
 from .cluster import connect, run_on_cluster
 from .design import Design, Methods, Task, gather_entrants

@@ -4,7 +4,7 @@ from xml.etree import ElementTree
 import pytest
 
 import djsp
-from djsp import comparing
+from djsp.audit import gap as gap_module
 from support.schedules import SHOP, changed, random_schedule
 
 
@@ -59,7 +59,7 @@ def test_ctrl_c_prints_what_is_known_and_passes_nothing(cli, monkeypatch):
     def interrupted(*arguments, **options):
         raise djsp.Interrupted(djsp.solve(*arguments, **options))
 
-    monkeypatch.setattr(comparing, "solve", interrupted)
+    monkeypatch.setattr(gap_module, "solve", interrupted)
     arguments = "-f", "1,2", "--iterations", 2, "--json", "--junit", "out.xml"
     status, out, _ = cli("gap", "two.json", *arguments)
     document = json.loads(out)

@@ -10,7 +10,8 @@ from contextlib import suppress
 import pytest
 
 import djsp
-from djsp import Instance, Job, writing
+from djsp import Instance, Job
+from djsp.files import write as writing
 
 DJSP = [sys.executable, "-m", "djsp"]
 posix = pytest.mark.skipif(os.name != "posix", reason="needs signals and pseudo-terminals")

@@ -4,7 +4,8 @@ from pathlib import Path
 import pytest
 
 import djsp
-from djsp import Instance, Job, writing
+from djsp import Instance, Job
+from djsp.files import write as writing
 
 SHOP = "3 2\n0 3 1 2\n1 4 0 1\n0 2 1 2\n"
 QUICK = ("-m", "milp", "--workers", 1)
@@ -94,7 +95,7 @@ def test_parameters_reach_the_method(cli):
     ],
 )
 def test_bad_input_gets_one_line_before_any_search(cli, monkeypatch, arguments, hint):
-    monkeypatch.setattr("djsp.solving.solve_encoded", lambda *_: pytest.fail("a search began"))
+    monkeypatch.setattr("djsp.solving.run.solve_encoded", lambda *_: pytest.fail("a search began"))
     Path("truncated.txt").write_text(SHOP[:-7])
     Path("negative.txt").write_text(SHOP.replace("4", "-4"))
     djsp.write(djsp.read("shop.txt"), "shop.json")

@@ -8,9 +8,9 @@ import djsp
 from djsp import Instance, Job, Operation
 from djsp.heuristics.rows import team
 from djsp.instances import generate
-from djsp.methods import find_method
 from djsp.model.encoding import Encoding
 from djsp.model.search import Search
+from djsp.solving.methods import find_method
 from djsp.validation import find_violations
 from support.brute_force import optimum
 from support.shops import feature_mix, random_shop

@@ -10,7 +10,7 @@ from contextlib import ExitStack
 import pytest
 
 import djsp
-from djsp.settings import Settings
+from djsp.solving.settings import Settings
 from djsp.study import cluster
 from djsp.study.cases import gather_cases
 from djsp.study.design import Design, gather_entrants

@@ -7,8 +7,8 @@ import djsp
 from djsp.bounds import lower_bound
 from djsp.heuristics.dispatch import first_solution
 from djsp.instances import Record, taillard
-from djsp.methods import Method
 from djsp.model.encoding import Encoding
+from djsp.solving.methods import Method
 from djsp.study.recording import Proof, RecordBook
 from support.data import DATA, ROOT, needs_data
 from support.studies import appended, relabelled, wait_until

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from importlib import import_module
 from typing import NamedTuple
 
-from .model import InputError
+from ...model import InputError
 
 
 class Method(NamedTuple):
@@ -27,8 +27,10 @@ class Method(NamedTuple):
 
 
 METHODS = {
-    "auto": Method("djsp.auto", "hybrid search, with CP-SAT for proofs and bounds"),
-    "exact": Method("djsp.proving", "the interval model on CP-SAT, from a warm start"),
+    "auto": Method("djsp.solving.methods.auto", "hybrid search, with CP-SAT for proofs and bounds"),
+    "exact": Method(
+        "djsp.solving.methods.exact", "the interval model on CP-SAT, from a warm start"
+    ),
     "milp": Method("djsp.exact.milp", "the paper's Eqs. 1–6 on CP-SAT"),
     "hybrid": Method("djsp.heuristics.hybrid.driver", "tabu search and moves between factories"),
     "mbga": Method("djsp.heuristics.mbga.driver", "the paper's algorithm", "MbgaParameters"),

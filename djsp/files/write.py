@@ -5,10 +5,10 @@ from collections.abc import Collection
 from pathlib import PurePath
 from typing import Literal
 
-from .formats.files import PathLike, check_writable, write_atomically
-from .formats.registry import INSTANCE_WRITERS, SCHEDULE_WRITERS
-from .model import InputError, Instance, Result, Schedule
-from .report import PICTURES
+from ..formats.files import PathLike, check_writable, write_atomically
+from ..formats.registry import INSTANCE_WRITERS, SCHEDULE_WRITERS
+from ..model import InputError, Instance, Result, Schedule
+from ..report import PICTURES
 
 
 def write(value: Instance | Schedule | Result, path: PathLike) -> None:
@@ -22,7 +22,7 @@ def write(value: Instance | Schedule | Result, path: PathLike) -> None:
     check_output(path, "instance" if isinstance(value, Instance) else "schedule")
     suffix = _suffix(path)
     if not isinstance(value, Instance) and suffix in PICTURES:
-        from .report import save
+        from ..report import save
 
         save(value, path)
         return

@@ -8,7 +8,7 @@ import pytest
 import djsp
 from djsp import InputError, Instance, Job, Schedule
 from djsp.instances import generate
-from djsp.methods import METHODS
+from djsp.solving.methods import METHODS
 from djsp.validation import find_violations
 from support.shops import feature_mix, random_shop
 

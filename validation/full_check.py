@@ -9,7 +9,7 @@ from djsp.model.collecting import collector_paused
 from djsp.model.completion import LateJob
 from djsp.model.values import tidy
 
-from . import checks, wording
+from . import rules, wording
 from .graph import Graph, LongestPath, ShopGraph, rivals
 from .inspection import ABSENT, Inspection
 from .orders import OrderInspection
@@ -28,7 +28,7 @@ def check(
     allowance = Tolerance(instance, tolerance)
     if isinstance(schedule, MachineOrders):
         return _check_orders(instance, schedule, allowance)
-    inspection = checks.inspect(instance, schedule, allowance)
+    inspection = rules.inspect(instance, schedule, allowance)
     # Machine edges follow the starts, so a cycle needs a job that goes back in time.
     goes_back = any(v.code in ("precedence", "wrong-duration") for v in inspection.violations)
     if inspection.violations and not goes_back:
@@ -86,7 +86,7 @@ def disjunctive_graph(
 
 
 def _report(inspection: Inspection, path: LongestPath | None) -> Report:
-    makespan, tolerance = checks.makespan(inspection), inspection.tolerance
+    makespan, tolerance = rules.makespan(inspection), inspection.tolerance
     report = Report(
         instance=inspection.instance,
         schedule=inspection.schedule,
@@ -117,7 +117,7 @@ def _check_orders(instance: Instance, orders: MachineOrders, tolerance: Toleranc
     path = graph.longest_path()
     if path is not None and not matched.violations:
         schedule = _timed_orders(orders, matched, graph, path)
-        return _report(checks.inspect(instance, schedule, tolerance), path)
+        return _report(rules.inspect(instance, schedule, tolerance), path)
     return Report(
         instance=instance,
         schedule=None,
@@ -186,7 +186,7 @@ def _late_jobs(inspection: Inspection) -> tuple[LateJob, ...]:
     tolerance, late = inspection.tolerance, []
     for job, rows in inspection.routes():
         if job.due is not None and rows:
-            complete = checks.completion(inspection, job, rows)
+            complete = rules.completion(inspection, job, rows)
             if tolerance.exceeds(complete, job.due):
                 complete = tolerance.without_noise(complete)
                 late.append(LateJob(job.name, job.due, complete, tidy(complete - job.due)))

@@ -5,14 +5,14 @@ from contextlib import contextmanager
 from functools import partial
 from typing import TYPE_CHECKING
 
-from . import proving
-from .exact.prover import Prover, worth_trying
-from .heuristics.dispatch import ensure_solution
-from .model import SolverError
-from .model.search import Search
+from ...exact.prover import Prover, worth_trying
+from ...heuristics.dispatch import ensure_solution
+from ...model import SolverError
+from ...model.search import Search
+from . import exact
 
 if TYPE_CHECKING:
-    from .heuristics.hybrid.driver import Hybrid
+    from ...heuristics.hybrid.driver import Hybrid
 
 # Shares of the budget. Questions are put once there is a good schedule to ask about.
 _HEAD_START, _LONE_HEAD_START = 0.05, 0.25
@@ -23,15 +23,15 @@ _EFFORT_AN_ITERATION = 0.0005
 
 def run(search: Search) -> None:
     ensure_solution(search)
-    small = proving.is_small(search.problem)
+    small = exact.is_small(search.problem)
     if small:
         with _despite_failure(search):
-            proving.run(search)
+            exact.run(search)
         if search.iterations is not None:
             return
     if not search.over:
         with search.loading():
-            from .heuristics.hybrid.driver import Hybrid
+            from ...heuristics.hybrid.driver import Hybrid
 
         hybrid = Hybrid(search)
         if small or not worth_trying(search.problem):

@@ -1,14 +1,12 @@
 """One run of one method, from an instance to a validated result."""
 
 import os
-import threading
 import time
 from collections.abc import Callable
 
-from .bounds import problem_bound
-from .heuristics.dispatch import first_solution
-from .methods import find_method
-from .model import (
+from ..bounds import problem_bound
+from ..heuristics.dispatch import first_solution
+from ..model import (
     InputError,
     Instance,
     Interrupted,
@@ -18,16 +16,13 @@ from .model import (
     Schedule,
     SolverError,
 )
-from .model.encoding import Encoding
-from .model.problem import Solution
-from .model.search import Search
+from ..model.encoding import Encoding
+from ..model.problem import Solution
+from ..model.search import Search
 from .settings import Settings
+from .supervisor import supervise
 
 ProgressCallback = Callable[[Progress], object]
-
-_REPORT_SECONDS = 0.1
-# A method that is compiling cannot stop at once, and Ctrl-C must not wait for it.
-_PATIENCE_SECONDS = 0.3
 
 
 def solve(
@@ -86,48 +81,20 @@ def solve_encoded(
         if encoding.problem.jobs and not search.proven:
             if start is not None:  # A poor start must not be worse than none.
                 search.offer(first_solution(encoding.problem))
-            _supervise(search, settings, _reporter(search, encoding, progress))
+            supervise(search, settings, _reporter(search, encoding, progress))
         return _result(search, encoding, settings)
     except KeyboardInterrupt:
         raise Interrupted(_result(search, encoding, settings)) from None
 
 
 def valid_start(instance: Instance, start: Schedule | str | os.PathLike[str]) -> Schedule:
-    from .reading import read_schedule
-    from .validation import find_violations
+    from ..files.read import read_schedule
+    from ..validation import find_violations
 
     schedule = start if isinstance(start, Schedule) else read_schedule(start, instance)
     if violations := find_violations(instance, schedule):
         raise InputError(f"the schedule to start from is not valid: {violations[0].message}")
     return schedule
-
-
-def _supervise(search: Search, settings: Settings, report: Callable[[], None]) -> None:
-    """Run the method on another thread, so that this one is free for progress and Ctrl-C."""
-    arguments = () if settings.parameters is None else (settings.parameters,)
-    failures: list[BaseException] = []
-    finished = threading.Event()
-
-    def work() -> None:
-        try:
-            with search.loading():
-                run = find_method(settings.method).load()
-            run(search, *arguments)
-        except BaseException as failure:
-            failures.append(failure)
-        finally:
-            finished.set()
-
-    try:
-        threading.Thread(target=work, name="djsp-search", daemon=True).start()
-        while not finished.wait(_REPORT_SECONDS):
-            report()
-    finally:
-        search.stop()
-        finished.wait(_PATIENCE_SECONDS)
-    if failures:
-        raise failures[0]
-    report()
 
 
 def _reporter(
@@ -146,7 +113,7 @@ def _reporter(
 
 
 def _result(search: Search, encoding: Encoding, settings: Settings) -> Result:
-    from .validation import find_violations
+    from ..validation import find_violations
 
     if search.best is None:
         search.offer(first_solution(search.problem))

@@ -5,9 +5,9 @@ import os
 from dataclasses import dataclass
 from numbers import Real
 
+from ..model import InputError
+from ..model.values import check_whole
 from .methods import find_method
-from .model import InputError
-from .model.values import check_whole
 
 DEFAULT_TIME_LIMIT = 10.0
 MAX_WORKERS = 256

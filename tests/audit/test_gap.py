@@ -6,7 +6,7 @@ from functools import partial
 import pytest
 
 import djsp
-from djsp import comparing
+from djsp.audit import gap as gap_module
 from djsp.instances import Record
 from djsp.validation import InvalidScheduleError
 from support import brute_force
@@ -62,7 +62,7 @@ def test_an_invalid_schedule_gets_no_gap():
 
 
 def test_a_record_is_shown_but_is_no_proof(monkeypatch):
-    monkeypatch.setattr(comparing, "best_known", lambda _: Record("ta41", 2, 1500, 1500, "", ""))
+    monkeypatch.setattr(gap_module, "best_known", lambda _: Record("ta41", 2, 1500, 1500, "", ""))
     found = djsp.gap("ta41", random_schedule, factories=2, exact_time_limit=0)
     assert (found.optimum, found.recorded_makespan, found.best_known) == (None, 1500, 1500)
     assert found.lower_bound < 1500

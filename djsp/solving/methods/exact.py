@@ -1,9 +1,9 @@
 """The `exact` method: a warm start, then the interval model and its proofs."""
 
-from .exact.size import can_ask, check_size
-from .heuristics.dispatch import ensure_solution
-from .model.problem import Problem
-from .model.search import Search
+from ...exact.size import can_ask, check_size
+from ...heuristics.dispatch import ensure_solution
+from ...model.problem import Problem
+from ...model.search import Search
 
 SMALL_OPERATIONS = 64
 _SMALL_KINDS = 20
@@ -22,12 +22,12 @@ def run(search: Search) -> None:
     ensure_solution(search)
     if not is_small(search.problem) and not search.over:
         with search.loading():
-            from .heuristics.hybrid.driver import Hybrid
+            from ...heuristics.hybrid.driver import Hybrid
 
         share = min(_WARM_SHARE, _MOST_WARM_SECONDS / (search.time_limit or 1))
         Hybrid(search, share=share).run()
     if not search.over:
         with search.loading():
-            from .exact import interval
+            from ...exact import interval
 
         interval.run(search)

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from .model import Instance, MachineOrders, Result, Schedule
-from .validation import Report, check
+from ..model import Instance, MachineOrders, Result, Schedule
+from ..validation import Report, check
 
 
 def validate(
@@ -25,7 +25,7 @@ def validate(
     if isinstance(schedule, Result):
         schedule = schedule.schedule
     if not isinstance(schedule, (Schedule, MachineOrders)):
-        from .formats import load_schedule
+        from ..formats import load_schedule
 
         schedule = load_schedule(schedule, shop, **options)
     return check(shop, schedule, tolerance=tolerance)
@@ -34,6 +34,6 @@ def validate(
 def as_instance(source: Instance | Any, factories: int | None, **options: Any) -> Instance:
     if isinstance(source, Instance):
         return source if factories is None else source.with_factories(factories)
-    from .reading import read
+    from ..files.read import read
 
     return read(source, factories, **options)

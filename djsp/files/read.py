@@ -4,11 +4,11 @@ import os
 from dataclasses import replace
 from typing import Any, Unpack
 
-from .formats import load_instance, load_schedule
-from .formats.loading import Keywords, Understood, read_options
-from .formats.source import Source
-from .instances import TAILLARD_NAMES, taillard
-from .model import InputError, Instance, Schedule
+from ..formats import load_instance, load_schedule
+from ..formats.loading import Keywords, Understood, read_options
+from ..formats.source import Source
+from ..instances import TAILLARD_NAMES, taillard
+from ..model import InputError, Instance, Schedule
 
 
 def read(source: Any, factories: int | None = None, **options: Unpack[Keywords]) -> Instance:
@@ -53,7 +53,7 @@ def read_schedule(
         return stated
     if instance is None:
         raise InputError("orders without times need the instance. Pass that too.")
-    from .validation import timed
+    from ..validation import timed
 
     try:
         return timed(instance, stated)

@@ -9,9 +9,9 @@ from dataclasses import replace
 from numbers import Integral, Real
 from typing import Any, NamedTuple
 
-from .bounds import lower_bound
-from .instances import best_known
-from .model import (
+from ..bounds import lower_bound
+from ..instances import best_known
+from ..model import (
     DjspWarning,
     InputError,
     Instance,
@@ -21,11 +21,11 @@ from .model import (
     Schedule,
     Time,
 )
-from .settings import Settings
-from .solving import ProgressCallback, solve
-from .validating import as_instance, validate
-from .validation import Comparison, InvalidScheduleError
-from .validation.checking import compacted
+from ..solving.run import ProgressCallback, solve
+from ..solving.settings import Settings
+from ..validation import Comparison, InvalidScheduleError
+from ..validation.full_check import compacted
+from .schedule import as_instance, validate
 
 DEFAULT_METHOD = "mbga"
 DEFAULT_EXACT_TIME_LIMIT = 60.0

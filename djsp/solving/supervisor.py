@@ -1,0 +1,39 @@
+"""Run a method on another thread, so that the caller's is free for progress and Ctrl-C."""
+
+import threading
+from collections.abc import Callable
+
+from ..model.search import Search
+from .methods import find_method
+from .settings import Settings
+
+_REPORT_SECONDS = 0.1
+# A method that is compiling cannot stop at once, and Ctrl-C must not wait for it.
+_PATIENCE_SECONDS = 0.3
+
+
+def supervise(search: Search, settings: Settings, report: Callable[[], None]) -> None:
+    arguments = () if settings.parameters is None else (settings.parameters,)
+    failures: list[BaseException] = []
+    finished = threading.Event()
+
+    def work() -> None:
+        try:
+            with search.loading():
+                run = find_method(settings.method).load()
+            run(search, *arguments)
+        except BaseException as failure:
+            failures.append(failure)
+        finally:
+            finished.set()
+
+    try:
+        threading.Thread(target=work, name="djsp-search", daemon=True).start()
+        while not finished.wait(_REPORT_SECONDS):
+            report()
+    finally:
+        search.stop()
+        finished.wait(_PATIENCE_SECONDS)
+    if failures:
+        raise failures[0]
+    report()
