@@ -12,7 +12,8 @@ import typer
 from .. import __version__
 from ..model import DjspError, SolverError
 from .options import with_groups
-from .terminal import Status, error, flush, say, warnings_as_lines
+from .terminal import Status, error, flush, note, say
+from .warning_log import WARNINGS
 
 # A command joins by one line: `name` is a function in djsp/cli/`name`.py. It fails by raising a
 # DjspError, or typer.Exit(Status.CHECK_FAILED), and imports anything heavy inside the function.
@@ -59,7 +60,7 @@ def _slow_to_exit() -> bool:
 
 def _guarded(arguments: list[str]) -> int:
     try:
-        with warnings_as_lines():
+        with WARNINGS.recording(show=note):
             return _run(arguments or ["--help"])
     except typer.TyperException as mistake:
         command = [name for name in arguments[:1] if name in COMMANDS]
@@ -88,6 +89,8 @@ def _run(arguments: list[str]) -> int:
     # Only the command that was asked for is imported, which keeps start-up short.
     app = build_app([arguments[0]] if arguments[0] in COMMANDS else COMMANDS)
     status = typer.main.get_command(app).main(arguments, prog_name="djsp", standalone_mode=False)
+    if status in (None, Status.SUCCESS, Status.CHECK_FAILED):
+        WARNINGS.enforce()
     return int(status or 0)
 
 

@@ -8,6 +8,7 @@ from datetime import timedelta
 from typing import TYPE_CHECKING
 
 from .terminal import note
+from .warning_log import WARNINGS
 
 if TYPE_CHECKING:
     from ..study import StudyProgress
@@ -21,8 +22,10 @@ def study_progress() -> Iterator[Callable[["StudyProgress"], None]]:
     with _bar() if on_terminal else _lines() as show:
 
         def update(progress: "StudyProgress") -> None:
-            if progress.run is None and progress.done:
-                note(f"{progress.done:,} of {progress.total:,} runs were done before.")
+            if progress.run is None:  # No run has begun.
+                WARNINGS.enforce()
+                if progress.done:
+                    note(f"{progress.done:,} of {progress.total:,} runs were done before.")
             show(progress)
 
         yield update

@@ -1,14 +1,17 @@
 """`djsp gantt`."""
 
+import warnings
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from ..model import DjspWarning
 from .options import FactoriesOption, InstanceArgument, Reading, ScheduleArgument
 from .outputs import refuse_overwriting
-from .terminal import note, say
+from .terminal import say
+from .warning_log import WARNINGS
 
 PicturesOption = Annotated[
     list[Path],
@@ -40,9 +43,11 @@ def gantt(
     stated = load_schedule(schedule, instance, **reading.schedule_keywords)
     reviewed = review(stated, instance, tolerance)
     reviewed = replace(reviewed, notes=(*reviewed.notes, *file_claims(schedule)))
-    say(" ".join(caption(reviewed)))
     if reviewed.violations:
-        note(f"warning: the schedule is not valid. The first violation: {reviewed.violations[0]}")
+        text = f"the schedule is not valid. The first violation: {reviewed.violations[0]}"
+        warnings.warn(text, DjspWarning, stacklevel=1)
+    WARNINGS.enforce()
+    say(" ".join(caption(reviewed)))
     for path in dict.fromkeys(outputs):
         write_picture(reviewed, path)
         say(f"Saved {path}.")

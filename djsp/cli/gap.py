@@ -34,6 +34,7 @@ from .options import (
 from .parameters import method_parameters
 from .terminal import note, say_json, table
 from .validate import ToleranceOption
+from .warning_log import WARNINGS
 
 _SUITE = "djsp gap"
 _SHOWN_FINDINGS = 100
@@ -96,6 +97,7 @@ def gap(
         for shop in cases:
             Tolerance(shop, tolerance)
         given = None if schedule is None else _load(schedule, cases, reading)
+        WARNINGS.enforce()
     except InputError as failure:
         reporting.publish(_SUITE, [Verdict.of_error(" ".join(sources), failure)], as_json=True)
         raise
@@ -165,29 +167,30 @@ class _Session:
     def _run_case(self, instance: Instance) -> None:
         from ..audit.gap import GapInterrupted
 
-        began = time.monotonic()
+        began, mark = time.monotonic(), WARNINGS.mark()
         try:
             with live_line("makespan", None) as progress:
                 comparison = self.compare(instance, progress=progress)
         except InvalidScheduleError as invalid:
             self._add_invalid(instance, invalid)
         except GapInterrupted as interruption:
-            self._add(interruption.comparison, time.monotonic() - began)
+            self._add(interruption.comparison, time.monotonic() - began, WARNINGS.objection(mark))
             raise
         else:
-            self._add(comparison, time.monotonic() - began)
+            self._add(comparison, time.monotonic() - began, WARNINGS.objection(mark))
 
-    def _add(self, comparison: Comparison, seconds: float) -> None:
+    def _add(self, comparison: Comparison, seconds: float, objection: str | None) -> None:
         shortfall = None if self.max_gap is None else comparison.shortfall(self.max_gap)
         findings = [] if shortfall is None else [Finding("max-gap", shortfall)]
+        if objection is not None:
+            findings.append(Finding("bad-input", objection))
         name, outcome = title(comparison.instance), f"gap {gap_text(comparison)}"
-        verdict = Verdict(name, findings, self.schedule, outcome, seconds)
+        verdict = Verdict(name, findings, self.schedule, outcome, seconds, unread=bool(objection))
         self.comparisons.append(comparison)
         lines = table(rows(comparison, self.schedule), indent=2)
-        passed = shortfall is None and not comparison.interrupted
-        self._record(
-            verdict, comparison.to_dict() | {"passed": passed, "failure": shortfall}, lines
-        )
+        passed = not findings and not comparison.interrupted
+        judged = {"passed": passed, "failure": shortfall or objection}
+        self._record(verdict, comparison.to_dict() | judged, lines)
 
     def _add_invalid(self, instance: Instance, invalid: InvalidScheduleError) -> None:
         report = invalid.report

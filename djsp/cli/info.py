@@ -28,9 +28,7 @@ def info(
     reading: Reading,
 ) -> None:
     """Show what was read from an instance, its lower bound and its best known makespan."""
-    from ..files.read import understand
-
-    understood = understand(source, factories, **reading.instance_keywords)
+    understood = reading.understand(source, factories)
     instance = understood.instance
     facts = _facts(instance) | {
         **{name.replace(" ", "_"): fact for name, fact in understood.facts.items()},

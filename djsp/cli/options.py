@@ -10,11 +10,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, is_dataclass
 from functools import wraps
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from ..model import InputError, Instance, Schedule
+from .warning_log import WARNINGS
+
+if TYPE_CHECKING:
+    from ..formats.loading import Understood
 
 InstanceArgument = Annotated[
     str,
@@ -97,16 +101,29 @@ class Reading:
     schedule_sheet: Annotated[
         str | None, _reading_option("--schedule-sheet", "NAME", "As --sheet, for a schedule.")
     ] = None
+    strict: Annotated[
+        bool, _reading_option("--strict", "", "Exit with 2 on any warning, such as a guess.")
+    ] = False
+
+    def __post_init__(self) -> None:
+        WARNINGS.strict = self.strict
+
+    def understand(self, source: str, factories: int | None = None) -> "Understood":
+        from ..files.read import understand
+
+        understood = understand(source, factories, **self.instance_keywords)
+        WARNINGS.enforce()
+        return understood
 
     def instance(self, source: str, factories: int | None = None) -> Instance:
-        from ..files.read import read
-
-        return read(source, factories, **self.instance_keywords)
+        return self.understand(source, factories).instance
 
     def schedule(self, path: Path, instance: Instance) -> Schedule:
         from ..files.read import read_schedule
 
-        return read_schedule(path, instance, **self.schedule_keywords)
+        schedule = read_schedule(path, instance, **self.schedule_keywords)
+        WARNINGS.enforce()
+        return schedule
 
     @property
     def instance_keywords(self) -> dict[str, Any]:

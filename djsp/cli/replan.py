@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..model import Clock, InputError, Instance, Label, ScheduledOperation
+from ..model import Clock, InputError, Instance, Label, Objective, ScheduledOperation
 from ..validation.wording import count, listing, moment
 from .options import FactoriesOption, InstanceArgument, Reading, ScheduleArgument
 from .searching import Searching, StartOption
@@ -44,23 +44,25 @@ def replan(
     """Update a plan that is under way, for new orders, cancelled ones and breakdowns."""
     from .. import replanning
     from ..replanning.moments import shop_time
-    from ..replanning.old_plan import read_plan
+    from ..replanning.old_plan import OldPlan, read_plan
+    from ..replanning.remainder import Remainder
 
     def describe(result: "Replan") -> list[str]:
         return summary(result) + _changes(result) + ([] if searching.outputs else timetable(result))
 
     searching.check(source)
     instance = reading.instance(source, factories)
-    search = partial(
-        replanning.replan,
-        instance,
-        read_plan(plan, instance, **reading.schedule_keywords),
-        shop_time(now, instance, "--now", reading.date_order),
-        down=_holds(down or (), instance, reading.date_order),
-        accept_edits=accept_edits,
-        start_from=None if start_from is None else reading.schedule(start_from, instance),
-    )
-    searching.run(search, describe, _document)
+    old = read_plan(plan, instance, **reading.schedule_keywords)
+    time = shop_time(now, instance, "--now", reading.date_order)
+    holds = _holds(down or (), instance, reading.date_order)
+    start = None if start_from is None else reading.schedule(start_from, instance)
+
+    def prepare(objective: Objective) -> Remainder:
+        return Remainder(OldPlan(instance, old, time, accept_edits=accept_edits), holds, objective)
+
+    options: dict[str, Any] = {"down": holds, "accept_edits": accept_edits, "start_from": start}
+    search = partial(replanning.replan, instance, old, time, **options)
+    searching.run(search, describe, _document, prepare)
 
 
 def _holds(

@@ -1,7 +1,7 @@
 """What `solve` and `replan` share: their options, and the way from a search to saved files."""
 
 import signal
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
@@ -24,6 +24,7 @@ from .options import (
 from .outputs import check_outputs, rescue, write_all
 from .parameters import method_parameters
 from .terminal import Status, note, say, say_json
+from .warning_log import WARNINGS
 
 StartOption = Annotated[
     Path | None,
@@ -66,9 +67,16 @@ class Searching:
         self,
         search: Callable[..., Result],
         describe: Callable[[Any], Sequence[str]],
-        document: Callable[[Any], object],
+        document: Callable[[Any], Mapping[str, object]],
+        prepare: Callable[[Objective], object],
     ) -> None:
-        """Call `search` with the options as keywords. Save and print its result, even on Ctrl-C."""
+        """Call `search` with the options as keywords. Save and print its result, even on Ctrl-C.
+
+        `prepare` does what `search` does first, so that `--strict` hears its warnings in time.
+        """
+        if WARNINGS.strict:
+            prepare(self.objective)
+            WARNINGS.enforce()
         paths, settings, stopped = set(self.outputs or ()), self._settings, False
         with Interrupts() as interrupts:
             with live_line(self.objective, Settings(**settings).seconds) as progress:

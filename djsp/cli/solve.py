@@ -18,6 +18,7 @@ def solve(
 ) -> None:
     """Find a schedule, and a bound on how much better one could be."""
     from ..formats import result_document
+    from ..model.encoding import Encoding
     from ..solving import run
 
     def describe(result: Result) -> list[str]:
@@ -26,4 +27,5 @@ def solve(
     searching.check(source)
     instance = reading.instance(source, factories)
     start = None if start_from is None else reading.schedule(start_from, instance)
-    searching.run(partial(run.solve, instance, start_from=start), describe, result_document)
+    search = partial(run.solve, instance, start_from=start)
+    searching.run(search, describe, result_document, prepare=partial(Encoding, instance))

@@ -5,13 +5,13 @@ import os
 import re
 import sys
 import unicodedata
-import warnings
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from enum import IntEnum
 from typing import TextIO
 
-from ..model import DjspWarning, InputError
+from ..model import InputError
+from .warning_log import WARNINGS
 
 
 class Status(IntEnum):
@@ -37,9 +37,10 @@ def say(*lines: str) -> None:
     _write(sys.stdout, "".join(f"{plain(line)}\n" for line in lines))
 
 
-def say_json(document: object) -> None:
-    """Print the result as JSON. It is ASCII, so that any terminal or pipe carries it."""
-    _write(sys.stdout, f"{json.dumps(document, allow_nan=False)}\n")
+def say_json(document: Mapping[str, object]) -> None:
+    """Print the result and all warnings as JSON, in ASCII, which any terminal or pipe carries."""
+    whole = {**document, "warnings": WARNINGS.texts()}
+    _write(sys.stdout, f"{json.dumps(whole, allow_nan=False)}\n")
 
 
 def note(line: str) -> None:
@@ -63,22 +64,6 @@ def table(rows: Iterable[Sequence[object]], indent: int = 0) -> list[str]:
         return " " * indent + "  ".join(padded).rstrip()
 
     return [line(row) for row in cells]
-
-
-@contextmanager
-def warnings_as_lines() -> Iterator[None]:
-    """Show each warning once, as one line without Python's file and line."""
-    shown: set[str] = set()
-
-    def show(message: object, *_: object, **__: object) -> None:
-        if str(message) not in shown:
-            shown.add(str(message))
-            note(f"warning: {message}")
-
-    with warnings.catch_warnings():
-        warnings.simplefilter("always", DjspWarning)
-        warnings.showwarning = show
-        yield
 
 
 def flush() -> None:

@@ -18,6 +18,7 @@ from .ci import Finding, Reporting, Verdict, exit_status, findings_of
 from .options import FactoriesOption, InstanceArgument, JsonOption, Reading
 from .summary import length, section
 from .terminal import error, note, say_json, table
+from .warning_log import WARNINGS
 
 ToleranceOption = Annotated[
     float | None,
@@ -123,12 +124,13 @@ def _check(
 ) -> _Checked:
     from ..audit.schedule import validate as validate_schedule
 
-    began = time.monotonic()
+    began, mark = time.monotonic(), WARNINGS.mark()
     try:
         report = validate_schedule(instance, path, tolerance=tolerance, **reading.schedule_keywords)
+        WARNINGS.enforce(since=mark)
     except InputError as failure:
         unread = {"schedule": path, "valid": False, "passed": False, "error": str(failure)}
-        return _Checked(Verdict.of_error(path, failure, path), [], unread)
+        return _Checked(Verdict.of_error(path, failure, path), [], unread | _warned(mark))
     broken = [Finding(*limit) for limit in limits.broken_by(report).items()]
     verdict = Verdict(
         path,
@@ -141,13 +143,17 @@ def _check(
     if view.as_json:
         failures = [{"code": code, "message": message} for code, message, _ in broken]
         extra = {"schedule": path, "passed": not verdict.findings, "broken_limits": failures}
-        return _Checked(verdict, [], report.to_dict() | extra)
+        return _Checked(verdict, [], report.to_dict() | extra | _warned(mark))
     figures = _figures(report) if view.detailed and report.valid else []
     findings = list(verdict.lines(view.most))
     if len(verdict.findings[: view.most]) < len(verdict.findings):
         findings[-1] += " (see --all)"
     gap = [""] if figures and findings else []
     return _Checked(verdict, [f"{path}: {verdict.summary}", *figures, *gap, *findings], {})
+
+
+def _warned(mark: int) -> dict[str, Any]:
+    return {"warnings": WARNINGS.texts(since=mark)}
 
 
 def _headline(report: Report) -> str:

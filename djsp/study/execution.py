@@ -94,7 +94,7 @@ def execute(task: Task) -> Outcome:
             run = _finished(task, result)
         except BaseException as failure:  # A user's function may well call sys.exit.
             run = failed(task, _explain(failure), time.monotonic() - began)
-    notes = dict.fromkeys(str(one.message) for one in caught if one.category is DjspWarning)
+    notes = dict.fromkeys(str(w.message) for w in caught if issubclass(w.category, DjspWarning))
     return Outcome(replace(run, notes=" ".join(notes) or None), schedule, describe_environment())
 
 

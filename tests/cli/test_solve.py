@@ -20,7 +20,7 @@ def test_json_is_all_that_is_printed_and_equals_the_file(cli):
     status, out, err = cli("solve", "shop.txt", "-f", 2, *QUICK, "--json", "-o", "plan.json")
     document = json.loads(out)
     assert (status, err) == (0, "")
-    assert document == json.loads(Path("plan.json").read_text())
+    assert document == json.loads(Path("plan.json").read_text()) | {"warnings": []}
     assert (document["makespan"], document["status"], document["factories"]) == (6, "optimal", 2)
 
 
