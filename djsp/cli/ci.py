@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice, zip_longest
 from pathlib import Path
 from typing import Annotated, NamedTuple
 
@@ -11,9 +12,9 @@ import typer
 
 from ..model import InputError
 from ..validation import Report
-from .terminal import Status, note, plain, say
+from .terminal import Status, note, plain, say, use_utf8
 
-_MOST_ANNOTATIONS = 50
+_MOST_ANNOTATIONS = 10  # GitHub shows no more of one step's errors.
 _MOST_JUNIT_FINDINGS = 1000
 _NOT_IN_XML = re.compile("[\ud800-\udfff\ufffe\uffff]")
 
@@ -79,7 +80,10 @@ class Reporting:
         ),
     ] = None
 
-    def check(self) -> None:
+    def begin(self) -> None:
+        """Before any work and any output."""
+        if self._annotates:  # The runner reads UTF-8, even where Python's pipes are in cp1252.
+            use_utf8()
         if self.junit is None:
             return
         from ..formats.files import check_writable
@@ -93,10 +97,9 @@ class Reporting:
 
     def publish(self, suite: str, verdicts: Sequence[Verdict], *, as_json: bool) -> None:
         if self._annotates:
-            for verdict in verdicts:
-                for line in annotations(verdict):
-                    # The runner reads both streams, and JSON must be alone on its own.
-                    (note if as_json else say)(line)
+            for line in annotations(verdicts):
+                # The runner reads both streams, and JSON must be alone on its own.
+                (note if as_json else say)(line)
         if self.junit is not None:
             from ..formats.files import write_atomically
 
@@ -111,19 +114,30 @@ class Reporting:
         return os.environ.get("GITHUB_ACTIONS") == "true" if self.github is None else self.github
 
 
-def annotations(verdict: Verdict) -> Iterator[str]:
-    shown = list(verdict.findings[:_MOST_ANNOTATIONS])
-    if more := len(verdict.findings) - len(shown) + verdict.unlisted:
-        shown.append(Finding("more", f"and {more:,} more violations."))
+def annotations(verdicts: Sequence[Verdict]) -> list[str]:
+    """Every file's first finding goes before any file's second, and the last counts the rest."""
+    total = sum(len(verdict.findings) + verdict.unlisted for verdict in verdicts)
+    room = _MOST_ANNOTATIONS - (total > _MOST_ANNOTATIONS)
+    turns = zip_longest(*([(v, finding) for finding in v.findings[:room]] for v in verdicts))
+    shown = islice((pair for turn in turns for pair in turn if pair), room)
+    lines = [_annotation(verdict, finding) for verdict, finding in shown]
+    if more := total - len(lines):
+        failed = sum(bool(verdict.findings) for verdict in verdicts)
+        share = f" {failed:,} of {len(verdicts):,} did not pass." if len(verdicts) > 1 else ""
+        lines.append(f"::error title=more::and {more:,} more.{share} See this step's log.")
+    return lines
+
+
+def _annotation(verdict: Verdict, finding: Finding) -> str:
+    code, message, line = finding
     file = None if verdict.file is None else _in_workspace(verdict.file)
-    for code, message, line in shown:
-        properties = {"file": file, "line": line if file else None, "title": code}
-        listed = ",".join(
-            f"{name}={_escaped(str(value)).replace(':', '%3A').replace(',', '%2C')}"
-            for name, value in properties.items()
-            if value is not None
-        )
-        yield f"::error {listed}::{_escaped(message if file else f'{verdict.name}: {message}')}"
+    properties = {"file": file, "line": line if file else None, "title": code}
+    listed = ",".join(
+        f"{name}={_escaped(str(value)).replace(':', '%3A').replace(',', '%2C')}"
+        for name, value in properties.items()
+        if value is not None
+    )
+    return f"::error {listed}::{_escaped(message if file else f'{verdict.name}: {message}')}"
 
 
 def junit_xml(suite: str, verdicts: Sequence[Verdict]) -> bytes:

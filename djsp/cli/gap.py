@@ -80,7 +80,7 @@ def gap(
     """Measure how far a heuristic, or a schedule, lies above the optimum."""
     from ..audit import gap as audit
 
-    reporting.check()
+    reporting.begin()
     try:
         name = method or audit.DEFAULT_METHOD
         options: dict[str, Any] = {

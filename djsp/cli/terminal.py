@@ -1,5 +1,6 @@
 """What commands print. Results go to stdout, all else to stderr, and users' text stays text."""
 
+import io
 import json
 import os
 import re
@@ -64,6 +65,12 @@ def table(rows: Iterable[Sequence[object]], indent: int = 0) -> list[str]:
         return " " * indent + "  ".join(padded).rstrip()
 
     return [line(row) for row in cells]
+
+
+def use_utf8() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors=stream.errors)
 
 
 def flush() -> None:

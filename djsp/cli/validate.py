@@ -58,7 +58,7 @@ def validate(
     reading: Reading,
 ) -> None:
     """Check schedules against an instance. Exit with 1 if one is invalid or past a limit."""
-    reporting.check()
+    reporting.begin()
     try:
         limits = Limits(max_makespan, max_gap)
         instance = reading.instance(source, factories)

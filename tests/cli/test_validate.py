@@ -1,4 +1,5 @@
 import json
+import os
 import shlex
 import subprocess
 import sys
@@ -171,6 +172,26 @@ def test_annotations_name_the_line_and_the_path_from_the_workspace(cli, monkeypa
     _, out, err = cli("validate", "../shop.json", "bad.csv", "--json")
     assert (json.loads(out)["valid"], err) == (False, f"{annotation}\n")
     assert "::error" not in cli("validate", "../shop.json", "bad.csv", "--no-github").out
+
+
+@pytest.mark.parametrize(("extra", "shown"), [(9, 10), (10, 9), (40, 9)])
+def test_annotations_fit_the_ten_that_github_shows_and_reach_every_file(cli, extra, shown):
+    save("many.csv", djsp.Schedule([*PLAN, *(PLAN[0]._replace(job=f"X{n}") for n in range(extra))]))
+    out = cli("validate", "shop.json", "many.csv", "plans/*", "--github").out
+    annotations = [line for line in out.splitlines() if line.startswith("::error")]
+    assert (len(annotations), sum("file=" in line for line in annotations)) == (10, shown)
+    assert "file=plans/bad.csv" in annotations[1]
+    assert (f"and {extra - 8} more. 2 of 3 did not pass." in annotations[-1]) == (shown == 9)
+
+
+@pytest.mark.parametrize("options", [[], ["--json"]])
+def test_annotations_are_utf8_whatever_the_pipe_s_encoding(options):
+    save("plän-轴.csv", OVERLAPPING)
+    command = [sys.executable, "-m", "djsp", "validate", "shop.json", "plän-轴.csv", *options]
+    environment = {**os.environ, "PYTHONIOENCODING": "cp1252", "GITHUB_ACTIONS": "true"}
+    done = subprocess.run(command, capture_output=True, env=environment)
+    lines = (done.stdout + done.stderr).decode("utf-8").splitlines()
+    assert lines[-1] == f"::error file=plän-轴.csv,line=3,title=overlap::{OVERLAP}"
 
 
 def test_labels_stay_text_in_every_output(cli):
