@@ -139,6 +139,15 @@ def test_without_such_a_font_one_warning_names_the_one_to_install(ax, monkeypatc
     assert bar_labels(ax) == ["?? 7"]
 
 
+def test_matplotlib_s_search_for_fonts_is_not_logged(tmp_path, caplog):
+    result = dispatched(named_shop(["\U0010fffd"]))  # No font has it, so all are tried.
+    with matplotlib.rc_context({"font.family": "Absent"}), pytest.warns(DjspWarning):
+        djsp.write(result, tmp_path / "plan.png")
+    assert "findfont" not in caplog.text
+    matplotlib.font_manager.findfont("Absent Too")
+    assert "findfont" in caplog.text
+
+
 def test_runs_on_the_same_axes_differ_in_colour_and_marker(ax):
     result = dispatched(plant().instance)
     report.plot_convergence(result, ax=ax, label="one")

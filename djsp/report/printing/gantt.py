@@ -19,10 +19,11 @@ from ..wording import number, shorten, width
 from . import bars
 from .captions import footnotes, write_footnotes, write_title_and_key
 from .clock_ticks import show_clock
-from .lettering import Lettering
+from .lettering import Lettering, quiet_font_search
 from .paper import file_content, new_axes, offscreen_axes, quiet_frame, size_in_points
 
 
+@quiet_font_search()
 def plot_gantt(
     value: Result | Schedule,
     instance: Instance | None = None,
@@ -41,6 +42,7 @@ def plot_gantt(
     return ax
 
 
+@quiet_font_search()
 def gantt_file(reviewed: Review, kind: str, dpi: int = 150) -> bytes:
     chart = lay_out(reviewed)
     ax = offscreen_axes(_figure_size(reviewed, chart))

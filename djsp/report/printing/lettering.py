@@ -1,9 +1,11 @@
 """Users' names in matplotlib: never read as math, and set in a font that has their letters."""
 
+import logging
 import os
 import re
 import warnings
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from typing import Any
 
@@ -28,6 +30,21 @@ _PREFERRED = (
 )
 # These have a placeholder for every character, or pictures that matplotlib cannot draw.
 _USELESS = re.compile("last ?resort|color ?emoji|^cm[a-z]+10$|^stix", re.IGNORECASE)
+
+
+@contextmanager
+def quiet_font_search() -> Iterator[None]:
+    """matplotlib logs each font that it tries or replaces. We warn only of missing letters."""
+
+    def wanted(record: logging.LogRecord) -> bool:
+        return not str(record.msg).startswith("findfont:")
+
+    log = logging.getLogger(font_manager.__name__)
+    log.addFilter(wanted)
+    try:
+        yield
+    finally:
+        log.removeFilter(wanted)
 
 
 class Lettering:
@@ -90,6 +107,7 @@ def _add_new_fonts() -> None:
             continue  # A font that it cannot read.
 
 
+@quiet_font_search()
 def _letters(family: str) -> frozenset[int]:
     return _letters_in(font_manager.findfont(FontProperties(family=[family])))
 
