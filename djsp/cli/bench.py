@@ -147,6 +147,7 @@ def _names(method: str) -> list[str]:
 def _print(study: "Study", report: bool, as_json: bool) -> None:
     from ..study import summarise
     from ..study.analysis import REFERENCES
+    from ..study.outputs import latest
     from ..study.tables import overview_table
 
     if as_json:
@@ -159,5 +160,5 @@ def _print(study: "Study", report: bool, as_json: bool) -> None:
     say(
         overview.title,
         *table([overview.header, *overview.rows], indent=2),
-        f"Saved {' and '.join(str(study.folder / name) for name in files)}.",
+        f"Saved {' and '.join(str(latest(study.folder / name)) for name in files)}.",
     )

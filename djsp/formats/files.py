@@ -46,10 +46,12 @@ def check_writable(path: PathLike) -> None:
             trial = _sibling(target)
             trial.touch(exist_ok=False)
             trial.unlink()
+            if target.exists():  # Only opening it shows that a spreadsheet has it locked.
+                open(target, "ab").close()
     except InputError:
         raise
     except (OSError, ValueError) as error:
-        raise _unwritable(path, _reason(error)) from None
+        raise _failed_write(path, error) from None
 
 
 def write_atomically(path: PathLike, data: bytes) -> None:
@@ -63,7 +65,7 @@ def write_atomically(path: PathLike, data: bytes) -> None:
     except InputError:
         raise
     except (OSError, ValueError) as error:
-        raise _unwritable(path, _reason(error)) from None
+        raise _failed_write(path, error) from None
 
 
 def _replace(target: Path, data: bytes) -> None:
@@ -100,8 +102,15 @@ def _sibling(target: Path) -> Path:
     return target.with_name(f".djsp-{os.urandom(6).hex()}.tmp")
 
 
-def _unwritable(path: PathLike, reason: str) -> InputError:
-    return InputError(f"cannot write {path}: {reason}. Choose another path.")
+def _unwritable(path: PathLike, reason: str, advice: str = "Choose another path") -> InputError:
+    return InputError(f"cannot write {path}: {reason}. {advice}.")
+
+
+def _failed_write(path: PathLike, error: Exception) -> InputError:
+    if isinstance(error, PermissionError) and os.path.isfile(path):
+        advice = "If it is open in another program, close it there. Or choose another path"
+        return _unwritable(path, _reason(error), advice)
+    return _unwritable(path, _reason(error))
 
 
 def _reason(error: Exception) -> str:

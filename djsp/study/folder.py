@@ -1,14 +1,14 @@
 """A study's folder, which holds true whenever the process is killed.
 
 runs.jsonl is the record: a run is done once its whole line is there, and its schedule is written
-before that. results.csv is made from it, so opening that in a spreadsheet does no harm.
+before that. results.csv is made from it, so a spreadsheet may hold that open and locked.
 """
 
 import json
 import os
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import asdict, replace
 from pathlib import Path
 
@@ -20,6 +20,7 @@ from .cases import Case
 from .design import Design
 from .execution import Outcome
 from .manifest import MANIFEST, Manifest, damaged, differences, read_manifest, write_manifest
+from .outputs import spare, write_output
 from .results import COLUMNS, Run, Study, csv_lines
 
 JOURNAL = "runs.jsonl"
@@ -89,7 +90,8 @@ class Folder:
         write_manifest(path, self._manifest)
         # This drops a torn last line, which the next one would otherwise continue.
         write_atomically(path / JOURNAL, b"".join(map(_line, self.runs.values())))
-        self.write_results()
+        self._results_behind = True
+        self._update_results()
 
     def add(self, outcome: Outcome) -> Run:
         run = self._with_record(outcome.run)
@@ -102,20 +104,27 @@ class Folder:
             if outcome.environment is not None:
                 run = replace(run, environment=self._environment_number(dict(outcome.environment)))
             _append(self.path / JOURNAL, _line(run))
-        again = run.key in self.runs
+        self._results_behind |= run.key in self.runs  # A retry replaces its row.
         self.runs[run.key] = run
-        with suppress(OSError, InputError):  # A spreadsheet may hold the file open for a while.
-            if again:
-                self.write_results()
-            else:
-                _append(self.path / RESULTS, csv_lines([run], header=False))
+        self._update_results(run)
         return run
 
     def study(self) -> Study:
         return _study(self.path, self._manifest, list(self.runs.values()))
 
     def write_results(self) -> None:
-        write_atomically(self.path / RESULTS, csv_lines(self.study().runs, header=True))
+        write_output(self.path / RESULTS, csv_lines(self.study().runs, header=True))
+
+    def _update_results(self, *new: Run) -> None:
+        """While results.csv is locked it falls behind. Once it is free it is written anew."""
+        try:
+            _append(self.path / RESULTS, csv_lines(new, header=False))
+            if self._results_behind:
+                write_atomically(self.path / RESULTS, csv_lines(self.study().runs, header=True))
+        except (OSError, InputError):
+            self._results_behind = True
+        else:
+            self._results_behind = False
 
     def _lay_out(self, design: Design) -> None:
         for name in ("instances", "schedules"):
@@ -135,7 +144,8 @@ class Folder:
 
     def _earlier_runs(self) -> tuple[Run, ...]:
         if not (self.path / MANIFEST).exists():
-            if taken := [name for name in _OUTPUTS if (self.path / name).exists()]:
+            files = [self.path / name for name in _OUTPUTS]
+            if taken := [file.name for file in (*files, *map(spare, files)) if file.exists()]:
                 raise InputError(
                     f"{self.path} has a {taken[0]} that is not from a study. Use a new folder."
                 )

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from .. import __version__
 from ..bounds import lower_bound
 from ..files.read import read, read_schedule
-from ..formats.files import write_atomically
+from ..formats.files import check_writable, write_atomically
 from ..instances import Record, taillard
 from ..instances.records import (
     RECORD_FACTORIES,
@@ -90,6 +90,8 @@ class RecordBook:
             _offer_makespan(new, name, factories, makespan, source)
             _raise_bounds(new, benchmark, proof)
             changes = [Change(old.get(key), new[key]) for key in new if new[key] != old.get(key)]
+            if changes:  # No schedule may be replaced while its row cannot be.
+                check_writable(self.root / _TABLE)
             for before, after in changes:
                 if before is None or after.makespan < before.makespan:
                     write_atomically(self._file(after), text.encode())

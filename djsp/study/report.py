@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from itertools import cycle
 from typing import Any, NamedTuple
 
-from ..formats.files import write_atomically
 from ..report import markup
 from ..report.colours import LINES
 from . import tables
 from .analysis import REFERENCES, Deviations, Reference, Scores, score
+from .outputs import write_output
 from .results import Study
 from .statistics import margin, mean
 from .tables import Factor, Table
@@ -52,7 +52,7 @@ def write_report(study: Study) -> None:
         "tables.tex": "\n".join([LATEX_PREAMBLE, *(latex(*table) for table in alone)]),
     }
     for name, text in texts.items():
-        write_atomically(study.folder / name, text.encode())
+        write_output(study.folder / name, text.encode())
 
 
 def _parts(study: Study) -> list[_Part]:
