@@ -15,7 +15,7 @@ WARM_UP = $(BIN)/djsp solve ta01 -f 2 --iterations 1 --workers 1 >/dev/null
 
 help:
 	@echo "make install  install djsp into $(VENV)"
-	@echo "make demo     solve a Taillard case, validate it, and measure MBGA's gap"
+	@echo "make demo     install, then solve a Taillard case, validate it, and measure MBGA's gap"
 	@echo "make test     run the tests; give pytest arguments as ARGS=\"-k replan\""
 	@echo "make lint     check style, types and import rules"
 	@echo "make clean    remove $(VENV) and everything that was built"
@@ -24,13 +24,12 @@ install: $(VENV)/has-djsp
 	-$(BIN)/python -m compileall -qq -j 0 -x '/tests?/' $(SOURCES) $(VENV)/lib
 
 # The first two runs only compile, side by side, so that no first import eats a time limit.
-demo: $(VENV)/has-solvers
+demo: $(VENV)/has-djsp
 	@mkdir -p $(DEMO)
 	@$(WARM_UP) --method mbga 2>/dev/null & $(WARM_UP) --method exact; wait
 	$(BIN)/djsp solve ta01 -f 2 -o $(DEMO)/ta01.json
 	$(BIN)/djsp validate ta01 $(DEMO)/ta01.json -f 2
 	$(BIN)/djsp gap ta01 -f 2 --method mbga --iterations 300
-	@test -e $(VENV)/has-djsp || echo "For workbooks, pictures and studies too, run: make install"
 
 test: $(VENV)/has-test
 	$(BIN)/python -m pytest --quiet --numprocesses 2 $(ARGS)
@@ -56,12 +55,6 @@ clean:
 $(VENV)/pyvenv.cfg:
 	@$(PYTHON) -c 'import sys; sys.exit("djsp needs Python 3.11 or newer. Name one, as in: make PYTHON=python3.12" if sys.version_info < (3, 11) else 0)'
 	$(PYTHON) -m venv $(VENV) || { rm -f $@; exit 1; }
-
-# Only what the demo needs, which spares it the largest packages.
-$(VENV)/has-solvers: $(VENV)/pyvenv.cfg pyproject.toml constraints.txt
-	$(INSTALL) charset-normalizer cloudpickle filelock networkx numba ortools rich typer
-	$(INSTALL) --no-deps --editable .
-	@touch $@
 
 $(VENV)/has-djsp: $(VENV)/pyvenv.cfg pyproject.toml constraints.txt
 	$(INSTALL) --editable .
