@@ -1,6 +1,9 @@
 """Time whole `djsp solve` processes: start-up, compiling, odd shapes and very large shops.
 
-python benchmarks/whole_commands.py [start-up] [shapes] [large] [--data ../shared/data]
+python benchmarks/whole_commands.py [start-up] [shapes] [large] [--data FOLDER]
+
+start-up and shapes need ft06, bel00 and bel01: FOLDER is jobshop/instances/text in a clone of
+github.com/ScheduleOpt/benchmarks.
 """
 
 import argparse
@@ -11,6 +14,8 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+
+from public_instances import SOURCE, instance_file
 
 import djsp
 from djsp.instances import generate
@@ -40,23 +45,24 @@ def saved(instance: djsp.Instance, folder: Path) -> Path:
     return folder / "shop.txt"
 
 
-def start_up(folder: Path, data: Path) -> None:
+def start_up(folder: Path, data: Path | None) -> None:
     cache = folder / "cache"
-    solve("ft06, nothing compiled", data / "instances" / "ft06.txt", cache=cache)
+    solve("ft06, nothing compiled", instance_file(data, "ft06"), cache=cache)
     for state in ("cold", "warm"):
         solve(f"ta71 f=4, 2 s, {state}", "ta71", "-f", 4, "--time-limit", 2, cache=cache)
     solve("ta41 f=2, 2 s, warm", "ta41", "-f", 2, "--time-limit", 2, cache=cache)
 
 
-def shapes(folder: Path, data: Path) -> None:
+def shapes(folder: Path, data: Path | None) -> None:
+    public = [instance_file(data, name) for name in ("bel00", "bel01")]
     shop = saved(generate(40, 16, seed=100, routes="two-stage"), folder)
     found = [solve(f"two-stage, seed {seed}", shop, "-f", 3, "--seed", seed) for seed in range(5)]
     print(f"two-stage: the seeds lie within {100 * (max(found) / min(found) - 1):.2f}%")
-    for name in ("bel00", "bel01"):
-        solve(name, data / "instances" / f"{name}.txt")
+    for file in public:
+        solve(file.stem, file)
 
 
-def large(folder: Path, data: Path) -> None:
+def large(folder: Path, data: Path | None) -> None:
     for jobs, limit in ((5_000, 10), (50_000, 60)):
         shop = saved(generate(jobs, 20, seed=100), folder)
         solve(f"{jobs} × 20, f=10, {limit} s", shop, "-f", 10, "--time-limit", limit)
@@ -66,7 +72,7 @@ def main() -> None:
     parts = {"start-up": start_up, "shapes": shapes, "large": large}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(parts))
-    parser.add_argument("--data", type=Path, default=Path("../shared/data"))
+    parser.add_argument("--data", type=Path, help=SOURCE)
     arguments = parser.parse_args()
     for name in arguments.parts:
         with tempfile.TemporaryDirectory() as folder:
