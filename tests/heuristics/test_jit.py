@@ -27,7 +27,8 @@ with compiling(search):
 def kernels(tmp_path):
     folder = tmp_path / "kernels"
     folder.mkdir()
-    shutil.copy(Path(djsp.heuristics.__file__).with_name("jit.py"), folder)
+    for name in "jit.py", "numba_shortcuts.py":
+        shutil.copy(Path(djsp.heuristics.__file__).with_name(name), folder)
     (folder / "caller.py").write_text(CALLER)
     (folder / "callee.py").write_text(CALLEE.format(1))
     return folder
@@ -58,3 +59,33 @@ def test_kernels_run_where_no_cache_can_be_written(kernels):
     no_folder = "from numba.core import caching; caching.CacheImpl._locator_classes = []"
     assert call(kernels, no_folder) == ["1", "1"]
     assert not (kernels / "__pycache__").exists()
+
+
+def test_the_pinned_numba_has_all_that_the_shortcuts_use():
+    from djsp.heuristics import jit
+
+    assert jit.shortcuts is not None
+
+
+@pytest.mark.parametrize(
+    "removal",
+    [
+        "from numba.core import codegen, cpu; codegen.JITCodeLibrary = object",
+        "from numba.core import caching; del caching.Cache.flush, caching._Cache.flush",
+    ],
+    ids=["library", "cache"],
+)
+def test_plain_njit_takes_over_where_a_private_part_is_gone(kernels, removal):
+    before = f"{removal}\nfrom kernels import jit; assert jit.shortcuts is None"
+    assert call(kernels, before) == ["1", "1"]
+    assert call(kernels, before) == ["1", "0"]
+    (kernels / "callee.py").write_text(CALLEE.format(2))
+    assert call(kernels, before) == ["2", "1"]
+
+
+def test_two_kinds_of_cpu_share_no_cache_file(kernels):
+    call(kernels)
+    own = {path: path.read_bytes() for path in kernels.glob("__pycache__/*.nb?")}
+    call(kernels, "import os; os.environ['NUMBA_CPU_NAME'] = 'generic'")
+    assert len(list(kernels.glob("__pycache__/*.nb?"))) == 2 * len(own) == 4
+    assert own == {path: path.read_bytes() for path in own}

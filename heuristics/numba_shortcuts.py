@@ -1,0 +1,97 @@
+"""Every use of numba's private parts. benchmarks/numba_shortcuts.py measures what each gains.
+
+Importing this fails where one of them is gone, and `jit` then uses plain `njit`.
+"""
+
+import hashlib
+from collections.abc import Callable
+from contextlib import suppress
+from operator import attrgetter
+from typing import Any, cast
+
+import numba
+from numba.core import caching, codegen, compiler, types
+
+_numba: Any = numba
+# Counting references would slow each call that passes arrays, and needs a runtime that is slow
+# to load.
+NO_COUNTING = {"_nrt": False}
+
+
+def callee(function: Callable[..., Any], **options: object) -> Any:
+    dispatcher = _numba.njit(function, no_cpython_wrapper=True, **NO_COUNTING, **options)
+    build_only_once(dispatcher)
+    ignore_constants(dispatcher)
+    return dispatcher
+
+
+def caller(function: Callable[..., Any], *, cache: bool, **options: object) -> Any:
+    dispatcher = _numba.njit(function, **NO_COUNTING, **options)
+    if cache:
+        dispatcher._cache = QuickCache(function)
+    ignore_constants(dispatcher)
+    return dispatcher
+
+
+def ignore_constants(dispatcher: Any) -> None:
+    """numba would compile a callee again for every constant that it is passed."""
+    resolve, plain = dispatcher.get_call_template, cast(Any, types).unliteral
+    dispatcher.get_call_template = lambda args, kws: resolve(tuple(map(plain, args)), kws)
+
+
+def build_only_once(dispatcher: Any) -> None:
+    """numba would optimise and build a callee on its own, and again inside each caller."""
+    dispatcher._compiler.pipeline_class = _CalleeCompiler
+    dispatcher.targetoptions["no_cfunc_wrapper"] = True
+
+
+class _CalleeCompiler(compiler.Compiler):
+    def __init__(self, *arguments: object) -> None:
+        cast(Any, super()).__init__(*arguments)
+        self.state.library = cast(Any, _CalleeLibrary)(self.state.targetctx.codegen(), "callee")
+
+
+class _CalleeLibrary(codegen.JITCodeLibrary):
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_specific(self) -> None:
+        linkages = [(f, f.linkage) for f in cast(Any, self).get_defined_functions()]
+        for function, _ in linkages:
+            function.linkage = "available_externally"  # LLVM emits no machine code for these.
+        cast(Any, super())._finalize_specific()
+        for function, linkage in linkages:
+            function.linkage = linkage
+
+
+class QuickCache(caching.FunctionCache):
+    def load_overload(self, sig: object, target_context: object) -> object:
+        """numba would first import all that it can compile, and SciPy, which loading never uses."""
+        try:
+            return cast(Any, self)._load_overload(sig, target_context)
+        except Exception:  # A damaged file can fail in any way.
+            with suppress(OSError):
+                cast(Any, self).flush()
+            return None
+
+    def save_overload(self, sig: object, data: object) -> None:
+        """Two processes must not both take file 1 for different signatures."""
+        files = cast(Any, self)._cache_file
+        plain = files._data_name_pattern
+        files._data_name_pattern = f"{hashlib.sha256(str(sig).encode()).hexdigest()[:8]}.{plain}"
+        with suppress(OSError):  # A full disk costs only the next start's time.
+            cast(Any, super()).save_overload(sig, data)
+        files._data_name_pattern = plain
+
+
+def _require(owner: object, names: str) -> None:
+    attrgetter(*names.split())(owner)
+
+
+_idle = _numba.njit(lambda: None)
+_require(_idle, "_cache _compiler.pipeline_class get_call_template targetoptions")
+_require(_idle.targetdescr.options, "_nrt no_cpython_wrapper no_cfunc_wrapper")
+_require(types, "unliteral")
+_require(codegen.JITCodeLibrary, "_optimize_final_module _finalize_specific get_defined_functions")
+_require(caching.FunctionCache, "_load_overload flush")
+_require(cast(Any, caching).IndexDataCacheFile("", "", None), "_data_name_pattern")
