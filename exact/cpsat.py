@@ -1,11 +1,7 @@
-"""The one module that touches OR-Tools: write a CP-SAT model, and solve it on a thread.
-
-It uses the compiled layer under `cp_model`, which imports in a fraction of the time because it
-needs no pandas. Models are written in the text form of the documented cp_model.proto.
-"""
+"""The one module that imports OR-Tools: CP-SAT's model, and a safe way to solve it."""
 
 import threading
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 from djsp.model import SolverError
@@ -13,124 +9,80 @@ from djsp.model.problem import Solution
 from djsp.model.search import Search
 
 try:
-    from ortools.sat.python import cp_model_helper as sat
+    from ortools.sat.python import cp_model
 except ImportError as failure:
     raise SolverError(
         f"OR-Tools could not be loaded ({failure}). Importing highspy before it is a known "
         "cause: import ortools first, or use --method hybrid."
     ) from failure
 
-Variable: TypeAlias = int
-"""An index into a solution's values. `~variable` is the negation of a Boolean one."""
+Variable: TypeAlias = cp_model.IntVar
+Expression: TypeAlias = cp_model.LinearExprT
 Parameters: TypeAlias = Mapping[str, bool | int | float | str]
 
 SECONDS_PER_EFFORT = 10.0
 """Roughly what a unit of CP-SAT's deterministic time takes on these models, on a slow core."""
 EFFORT_PER_ITERATION = 0.001
 
-_UNBOUNDED = 2**62
-# Parsing holds the GIL, so it is done a few milliseconds' worth at a time.
-_LINES_AT_ONCE = 2000
 _POLL_SECONDS = 0.01
+_CONSTRAINTS_BETWEEN_CHECKS = 500
 _ALWAYS: Parameters = {
     # CP-SAT's own handler would leave Ctrl-C at the system's default afterwards.
     "catch_sigint_signal": False,
     # Within a gap limit the status is OPTIMAL too, and gaps are taken in floating point.
     "absolute_gap_limit": 0,
+    # Presolve gives wrong optima (or-tools issues 5274 and 5293), and gains nothing here.
+    "cp_model_presolve": False,
 }
+# Some of CP-SAT's workers presolve all the same, which goes wrong once a constraint's coefficients
+# add up to 2**31. They add up to at most a horizon for each factory, and three more.
+_LONGEST_HORIZON_TO_PRESOLVE = 2**21
+_PLAIN_SEARCH: Parameters = {"num_workers": 1, "use_lns_only": False, "interleave_search": False}
 
 
 class Abandoned(Exception):
     """The model stopped being of use before it was complete."""
 
 
-class Model:
-    """Variables and constraints. Adding to it raises `Abandoned` once `pointless()` holds."""
+class Model(cp_model.CpModel):
+    """A model whose times end at `horizon`. `add` raises `Abandoned` once `pointless()` holds."""
 
-    def __init__(self, pointless: Callable[[], bool] = lambda: False) -> None:
-        self.variables = 0
-        self._constraints = 0
+    def __init__(self, horizon: int, pointless: Callable[[], bool] = lambda: False) -> None:
+        super().__init__()
+        self.horizon = horizon
         self._pointless = pointless
-        self._lines: list[str] = []
-        self._proto = sat.CpModelProto()
+        self._added = 0
 
     def integer(self, low: int, high: int) -> Variable:
-        self._write(f"variables{{domain:[{low},{high}]}}")
-        self.variables += 1
-        return self.variables - 1
+        return self.new_int_var(low, high, "")
 
     def boolean(self) -> Variable:
-        return self.integer(0, 1)
+        return self.new_bool_var("")
 
-    def at_least(
-        self, terms: Mapping[Variable, int], low: int, only_if: Sequence[Variable] = ()
-    ) -> None:
-        """The sum of variable × coefficient is `low` or more."""
-        self._linear(terms, low, _UNBOUNDED, only_if)
-
-    def equal(
-        self, terms: Mapping[Variable, int], to: int, only_if: Sequence[Variable] = ()
-    ) -> None:
-        self._linear(terms, to, to, only_if)
-
-    def precedes(
-        self, first: Variable, gap: int, second: Variable, only_if: Sequence[Variable] = ()
-    ) -> None:
-        """first + gap ≤ second."""
-        body = f"linear{{vars:[{first},{second}] coeffs:[-1,1] domain:[{gap},{_UNBOUNDED}]}}"
-        self._constrain(body, only_if)
-
-    def any_of(self, *literals: Variable) -> None:
-        self._constrain(f"bool_or{{literals:{list(literals)}}}")
-
-    def exactly_one(self, *literals: Variable) -> None:
-        self._constrain(f"exactly_one{{literals:{list(literals)}}}")
-
-    def interval(self, start: Variable, size: int, only_if: Sequence[Variable] = ()) -> int:
-        point = f"vars:{start} coeffs:1"
-        body = f"interval{{start{{{point}}} end{{{point} offset:{size}}} size{{offset:{size}}}}}"
-        self._constrain(body, only_if)
-        return self._constraints - 1
-
-    def no_overlap(self, intervals: Iterable[int]) -> None:
-        self._constrain(f"no_overlap{{intervals:{list(intervals)}}}")
-
-    def minimise(self, variable: Variable) -> None:
-        self._write(f"objective{{vars:{variable} coeffs:1}}")
+    def add(self, ct: Any) -> cp_model.Constraint:
+        if self._added % _CONSTRAINTS_BETWEEN_CHECKS == 0 and self._pointless():
+            raise Abandoned
+        self._added += 1
+        return super().add(ct)
 
     def hint(self, values: Mapping[Variable, int]) -> None:
-        numbers = [int(value) for value in values.values()]
-        self._write(f"solution_hint{{vars:{list(values)} values:{numbers}}}")
+        for variable, value in values.items():
+            self.add_hint(variable, int(value))
 
-    def proto(self) -> sat.CpModelProto:
-        if self._pointless():
-            raise Abandoned
-        if not self._proto.merge_text_format("\n".join(self._lines)):
-            raise SolverError("internal error: CP-SAT could not read the model.")
-        self._lines.clear()
-        return self._proto
 
-    def _linear(
-        self, terms: Mapping[Variable, int], low: int, high: int, only_if: Sequence[Variable]
-    ) -> None:
-        total = f"vars:{list(terms)} coeffs:{list(terms.values())}"
-        self._constrain(f"linear{{{total} domain:[{low},{high}]}}", only_if)
+class Values:
+    """A solution, by variable."""
 
-    def _constrain(self, body: str, only_if: Sequence[Variable] = ()) -> None:
-        condition = f"enforcement_literal:{list(only_if)} " if only_if else ""
-        self._write(f"constraints{{{condition}{body}}}")
-        self._constraints += 1
+    def __init__(self, response: cp_model.CpSolverResponse) -> None:
+        self._values: Sequence[int] = list(response.solution)
 
-    def _write(self, line: str) -> None:
-        self._lines.append(line)
-        if len(self._lines) >= _LINES_AT_ONCE:
-            self.proto()
+    def __getitem__(self, variable: Variable) -> int:
+        return self._values[variable.index]
 
 
 class Outcome(NamedTuple):
     status: Literal["optimal", "feasible", "infeasible", "unknown"]
-    values: list[int]
-    """By variable, where there is a solution."""
+    values: Values | None
     bound: int
     """On the objective, where there is one."""
     effort: float
@@ -141,15 +93,13 @@ def solve(
     model: Model,
     parameters: Parameters,
     pointless: Callable[[], bool],
-    on_solution: Callable[[list[int]], object] | None = None,
+    on_solution: Callable[[Values], object] | None = None,
     on_bound: Callable[[int], object] | None = None,
 ) -> Outcome:
     """Solve until there is an answer, a limit in `parameters` is met, or `pointless()` holds."""
-    proto = model.proto()
-    solver: Any = sat.SolveWrapper()
-    solver.set_parameters(_parameters({**_ALWAYS, **parameters}))
+    large = model.horizon > _LONGEST_HORIZON_TO_PRESOLVE
+    solver = _solver({**parameters, **_ALWAYS, **(_PLAIN_SEARCH if large else {})})
     failures: list[BaseException] = []
-    responses: list[Any] = []
     finished = threading.Event()
 
     def guarded(task: Callable[[], object]) -> None:
@@ -159,14 +109,14 @@ def solve(
             failures.append(failure)
 
     def work() -> None:
-        guarded(lambda: responses.append(solver.solve(proto)))
+        guarded(lambda: solver.solve(model, listener))
         finished.set()
 
+    listener = None
     if on_solution is not None:
         listener = _Listener(lambda values: guarded(lambda: on_solution(values)))
-        solver.add_solution_callback(listener)
     if on_bound is not None:
-        solver.add_best_bound_callback(lambda bound: guarded(lambda: on_bound(round(bound))))
+        solver.best_bound_callback = lambda bound: guarded(lambda: on_bound(round(bound)))
     # Not a daemon: the interpreter must not shut down under a running solver.
     threading.Thread(target=work, name="djsp-cp-sat", daemon=False).start()
     try:
@@ -178,25 +128,25 @@ def solve(
             finished.wait(_POLL_SECONDS)
     if failures:
         raise failures[0]
-    return _outcome(responses[0])
+    return _outcome(solver.response_proto)
 
 
 def minimise(
     search: Search,
     model: Model,
     parameters: Parameters,
-    decode: Callable[[list[int]], Solution],
+    decode: Callable[[Values], Solution],
     pointless: Callable[[], bool],
 ) -> None:
     """Solve a model of the whole problem, and pass its solutions and bounds to the search."""
 
-    def offer(values: list[int]) -> None:
+    def offer(values: Values) -> None:
         search.offer(decode(values))
 
     outcome = solve(model, parameters, pointless, offer, search.raise_bound)
     if outcome.status == "infeasible":
-        raise SolverError("internal error: CP-SAT found no schedule where there is one.")
-    if outcome.values:
+        search.raise_bound(model.horizon + 1)
+    elif outcome.values is not None:
         offer(outcome.values)
         search.raise_bound(outcome.bound)
 
@@ -210,21 +160,21 @@ def budget(search: Search) -> Parameters:
     return {**seed, "num_workers": 1, "max_deterministic_time": effort}
 
 
-class _Listener(sat.SolutionCallback):
-    def __init__(self, on_solution: Callable[[list[int]], object]) -> None:
+class _Listener(cp_model.CpSolverSolutionCallback):
+    def __init__(self, on_solution: Callable[[Values], object]) -> None:
         super().__init__()
         self._on_solution = on_solution
 
-    def OnSolutionCallback(self) -> None:
-        response: Any = self.Response()  # type: ignore[no-untyped-call]
-        self._on_solution(list(response.solution))
+    def on_solution_callback(self) -> None:
+        self._on_solution(Values(self.response_proto))
 
 
-def _parameters(given: Parameters) -> sat.SatParameters:
-    parameters = sat.SatParameters()
-    if not parameters.parse_text_format(" ".join(f"{k}:{v}" for k, v in given.items())):
+def _solver(parameters: Parameters) -> cp_model.CpSolver:
+    solver = cp_model.CpSolver()
+    text = " ".join(f"{name}:{value}" for name, value in parameters.items())
+    if not solver.parameters.parse_text_format(text):
         raise SolverError("this release of OR-Tools lacks a parameter. Install ortools 9.15.")
-    return parameters
+    return solver
 
 
 def _outcome(response: Any) -> Outcome:
@@ -232,5 +182,7 @@ def _outcome(response: Any) -> Outcome:
     if status == "model_invalid":
         reason = response.solution_info.strip().partition("\n")[0][:200]
         raise SolverError(f"CP-SAT refused the model: {reason}. Use --method hybrid.")
-    bound = response.inner_objective_lower_bound
-    return Outcome(status, list(response.solution), bound, response.deterministic_time)
+    values = Values(response) if status in ("optimal", "feasible") else None
+    return Outcome(
+        status, values, response.inner_objective_lower_bound, response.deterministic_time
+    )

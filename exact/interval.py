@@ -19,8 +19,6 @@ _PARAMETERS: cpsat.Parameters = {
     "linearization_level": 0,
     "cp_model_probing_level": 0,
     "symmetry_level": 0,
-    # Presolve may otherwise rule the hinted schedule out, and the search starts from nothing.
-    "keep_all_feasible_solutions_in_presolve": True,
 }
 _NEIGHBOURHOODS_ONLY: cpsat.Parameters = {"use_lns_only": True, "interleave_search": True}
 
@@ -56,7 +54,7 @@ def improve(search: Search, budget: cpsat.Parameters, seconds: float = math.inf)
     try:
         shop = ShopModel(search.problem, min(search.bound, best.value), best.value, pointless)
         add_intervals(shop)
-        shop.model.minimise(shop.makespan)
+        shop.model.minimize(shop.makespan)
         shop.model.hint(shop.values(best))
         cpsat.minimise(search, shop.model, parameters, shop.solution, pointless)
     except cpsat.Abandoned:

@@ -56,12 +56,12 @@ class _Meetings:
         model, first, second = self._shop.model, self._shop.placed[one], self._shop.placed[other]
         meet = model.boolean()
         for factory in sorted(factories):
-            model.any_of(~first[factory], ~second[factory], meet)
-            model.any_of(~meet, ~first[factory], second[factory])
-            model.any_of(~meet, first[factory], ~second[factory])
+            model.add_bool_or(~first[factory], ~second[factory], meet)
+            model.add_bool_or(~meet, ~first[factory], second[factory])
+            model.add_bool_or(~meet, first[factory], ~second[factory])
         for options in first, second:
             for factory in sorted(options.keys() - factories):
-                model.any_of(~meet, ~options[factory])
+                model.add_bool_or(~meet, ~options[factory])
         return meet
 
 
@@ -74,14 +74,14 @@ def _order(shop: ShopModel, one: Task, other: Task, meet: Variable) -> None:
     forward, backward = one.head + other.tail <= room, other.head + one.tail <= room
     if forward and backward:
         before = model.boolean()
-        model.precedes(one.end, one.offset, other.start, [before, meet])
-        model.precedes(other.end, other.offset, one.start, [~before, meet])
+        model.add(one.end + one.offset <= other.start).only_enforce_if(before, meet)
+        model.add(other.end + other.offset <= one.start).only_enforce_if(~before, meet)
     elif forward:
-        model.precedes(one.end, one.offset, other.start, [meet])
+        model.add(one.end + one.offset <= other.start).only_enforce_if(meet)
     elif backward:
-        model.precedes(other.end, other.offset, one.start, [meet])
+        model.add(other.end + other.offset <= one.start).only_enforce_if(meet)
     else:
-        model.any_of(~meet)
+        model.add_bool_or(~meet)
 
 
 def _utilisation(shop: ShopModel, tasks: list[Task]) -> float:
@@ -100,9 +100,11 @@ def _by_factory(tasks: list[Task]) -> Iterable[tuple[int, list[Task]]]:
 
 def _no_overlap(shop: ShopModel, tasks: list[Task]) -> None:
     for factory, present in _by_factory(tasks):
-        shop.model.no_overlap(
-            shop.model.interval(t.start, t.durations[factory], [shop.placed[t.job][factory]])
-            for t in present
+        shop.model.add_no_overlap(
+            shop.model.new_optional_fixed_size_interval_var(
+                task.start, task.durations[factory], shop.placed[task.job][factory], ""
+            )
+            for task in present
         )
 
 
@@ -111,7 +113,5 @@ def _limit_load(shop: ShopModel, tasks: list[Task]) -> None:
     for factory, present in _by_factory(tasks):
         # Capped, because it must hold for a factory that gets none of these jobs as well.
         idle = min(shop.low, min(t.head for t in present) + min(t.tail for t in present))
-        terms: dict[Variable, int] = defaultdict(int, {shop.makespan: 1})
-        for task in present:
-            terms[shop.placed[task.job][factory]] -= task.durations[factory]
-        shop.model.at_least(terms, idle)
+        load = sum(task.durations[factory] * shop.placed[task.job][factory] for task in present)
+        shop.model.add(idle + load <= shop.makespan)

@@ -15,7 +15,7 @@ from djsp.model.problem import Problem, Solution
 from djsp.model.search import Search
 
 from . import cpsat
-from .cpsat import Variable
+from .cpsat import Expression, Values, Variable
 from .size import check_milp_size
 
 # The linear relaxation of a big-M model says next to nothing, and solving it slows the search.
@@ -27,11 +27,11 @@ class Milp:
 
     def __init__(self, problem: Problem, pointless: Callable[[], bool] = lambda: False) -> None:
         self.problem = problem
-        self.model = model = cpsat.Model(pointless)
         self.job: list[int] = problem.job.tolist()
         self.p: list[list[int]] = problem.duration[problem.kind].T.tolist()
         """p[o][r]: the duration of operation o in factory r."""
         self.M = _horizon(problem)
+        self.model = model = cpsat.Model(self.M, pointless)
         self.Cmax = model.integer(problem.floor, self.M)
         self.C = [model.integer(0, self.M) for _ in range(problem.operations)]
         """C[o]: when operation o is complete."""
@@ -48,7 +48,12 @@ class Milp:
         others = self.Y[self.job[k]]
         return [r for r in self.Y[self.job[o]] if r in others and self.p[k][r] and self.p[o][r]]
 
-    def solution(self, values: list[int]) -> Solution:
+    def by_factory(self, j: int, times: list[int]) -> Expression:
+        """Σ_r times[r]·Y[j,r], which is a constant where the factories are alike."""
+        least = min(times[r] for r in self.Y[j])
+        return least + sum((times[r] - least) * y for r, y in self.Y[j].items() if times[r] > least)
+
+    def solution(self, values: Values) -> Solution:
         factory = np.array([next(r for r, y in Y.items() if values[y]) for Y in self.Y])
         start = np.array([values[C] for C in self.C]) - self.problem.durations_under(factory)
         return self.problem.left_shifted(factory, np.argsort(start, kind="stable"))
@@ -67,15 +72,14 @@ def eq1_minimise_makespan(milp: Milp) -> None:
     """Minimise Cmax, with Cmax ≥ C[o], plus the job's delivery time from its factory."""
     delivery = milp.problem.delivery[milp.problem.kind].T.tolist()
     for o, j in enumerate(milp.job):
-        travel = {y: -delivery[j][r] for r, y in milp.Y[j].items() if delivery[j][r]}
-        milp.model.at_least({milp.Cmax: 1, milp.C[o]: -1, **travel}, 0)
-    milp.model.minimise(milp.Cmax)
+        milp.model.add(milp.Cmax >= milp.C[o] + milp.by_factory(j, delivery[j]))
+    milp.model.minimize(milp.Cmax)
 
 
 def eq2_one_factory_per_job(milp: Milp) -> None:
     """Σ_r Y[j,r] = 1."""
     for Y in milp.Y:
-        milp.model.equal(dict.fromkeys(Y.values(), 1), 1)
+        milp.model.add(sum(Y.values()) == 1)
 
 
 def eq3_complete_after_duration(milp: Milp) -> None:
@@ -83,33 +87,33 @@ def eq3_complete_after_duration(milp: Milp) -> None:
     problem = milp.problem
     ready = problem.machine_ready[:, problem.machine] * (problem.duration > 0)
     earliest = np.maximum(ready, problem.release[problem.job]) + problem.duration
-    for o, by_factory in enumerate(earliest[problem.kind].T.tolist()):
-        _at_least_by_factory(milp, {milp.C[o]: 1}, milp.job[o], by_factory)
+    for o, times in enumerate(earliest[problem.kind].T.tolist()):
+        milp.model.add(milp.C[o] >= milp.by_factory(milp.job[o], times))
 
 
 def eq4_follow_the_route(milp: Milp) -> None:
     """C[o] ≥ C[u] + p[o], where u comes directly before o on its job's route."""
     for j in range(milp.problem.jobs):
         for o in milp.problem.route(j)[1:]:
-            _at_least_by_factory(milp, {milp.C[o]: 1, milp.C[o - 1]: -1}, j, milp.p[o])
+            milp.model.add(milp.C[o] >= milp.C[o - 1] + milp.by_factory(j, milp.p[o]))
 
 
 def eq5_wait_for_the_earlier_job(milp: Milp) -> None:
     """C[o] ≥ C[k] + p[o] − M(1 − X[k,o]) − M(2 − Y[job of o, r] − Y[job of k, r])."""
-    C, Y, M, job = milp.C, milp.Y, milp.M, milp.job
+    C, Y, M, p, job = milp.C, milp.Y, milp.M, milp.p, milp.job
     for (k, o), X in milp.X.items():
         for r in milp.shared_factories(k, o):
-            terms = {C[o]: 1, C[k]: -1, X: -M, Y[job[o]][r]: -M, Y[job[k]][r]: -M}
-            milp.model.at_least(terms, milp.p[o][r] - 3 * M)
+            apart = 2 - Y[job[o]][r] - Y[job[k]][r]
+            milp.model.add(C[o] >= C[k] + p[o][r] - M * (1 - X) - M * apart)
 
 
 def eq6_wait_for_the_later_job(milp: Milp) -> None:
     """C[k] ≥ C[o] + p[k] − M·X[k,o] − M(2 − Y[job of o, r] − Y[job of k, r])."""
-    C, Y, M, job = milp.C, milp.Y, milp.M, milp.job
+    C, Y, M, p, job = milp.C, milp.Y, milp.M, milp.p, milp.job
     for (k, o), X in milp.X.items():
         for r in milp.shared_factories(k, o):
-            terms = {C[k]: 1, C[o]: -1, X: M, Y[job[o]][r]: -M, Y[job[k]][r]: -M}
-            milp.model.at_least(terms, milp.p[k][r] - 2 * M)
+            apart = 2 - Y[job[o]][r] - Y[job[k]][r]
+            milp.model.add(C[k] >= C[o] + p[k][r] - M * X - M * apart)
 
 
 EQUATIONS = (
@@ -139,13 +143,6 @@ def run(search: Search) -> None:
         cpsat.minimise(search, milp.model, parameters, milp.solution, lambda: search.over)
     except cpsat.Abandoned:
         pass
-
-
-def _at_least_by_factory(milp: Milp, terms: dict[Variable, int], j: int, low: list[int]) -> None:
-    """terms ≥ Σ_r low[r]·Y[j,r], which is a constant where the factories are alike."""
-    least = min(low[r] for r in milp.Y[j])
-    extra = {y: least - low[r] for r, y in milp.Y[j].items() if low[r] > least}
-    milp.model.at_least(terms | extra, least)
 
 
 def _horizon(problem: Problem) -> int:

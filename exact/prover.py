@@ -90,7 +90,7 @@ class Prover:
 
     def _next_rung(self) -> Rung | None:
         search, best = self._search, self._search.best
-        if self._subsets is None or best is None or search.over:
+        if self._subsets is None or best is None or search.over or search.doubts_solvers:
             return None
         bound, top = search.bound, int(min(best.value - 1, self._subsets.reach))
         if top < bound:

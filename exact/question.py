@@ -13,7 +13,6 @@ _PARAMETERS: cpsat.Parameters = {
     "num_workers": 1,
     "linearization_level": 0,
     # The model is already reduced by its time windows, and these only delay the search.
-    "cp_model_presolve": False,
     "cp_model_probing_level": 0,
     "symmetry_level": 0,
     "use_sat_inprocessing": False,
@@ -57,7 +56,7 @@ def ask(
         return Answer()
     return Answer(
         refuted=outcome.status == "infeasible",
-        solution=shop.solution(outcome.values) if outcome.values else None,
+        solution=shop.solution(outcome.values) if outcome.values is not None else None,
         search_seconds=outcome.effort * cpsat.SECONDS_PER_EFFORT,
-        setup_seconds=shop.model.variables * _SECONDS_PER_VARIABLE,
+        setup_seconds=len(shop.model.proto.variables) * _SECONDS_PER_VARIABLE,
     )

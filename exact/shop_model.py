@@ -9,7 +9,7 @@ import numpy as np
 from djsp.bounds.windows import Windows, tightest_first
 from djsp.model.problem import Problem, Solution
 
-from .cpsat import Model, Variable
+from .cpsat import Model, Values, Variable
 
 # The clause of each further job is longer, and rules out less.
 _JOBS_THAT_BREAK_SYMMETRY = 50
@@ -40,7 +40,7 @@ class ShopModel:
     ) -> None:
         self.problem = problem
         self.low, self.high = low, high
-        self.model = Model(pointless)
+        self.model = Model(high, pointless)
         self.jobs: list[int] = tightest_first(problem).tolist()
         self._windows = Windows.of(problem)
         self._kind: list[int] = problem.kind.tolist()
@@ -57,7 +57,7 @@ class ShopModel:
         for job in self.jobs:
             self._add_route(job)
 
-    def solution(self, values: list[int]) -> Solution:
+    def solution(self, values: Values) -> Solution:
         factory = np.zeros(self.problem.jobs, dtype=np.int64)
         for job, options in self.placed.items():
             factory[job] = next(f for f, literal in options.items() if values[literal])
@@ -92,10 +92,10 @@ class ShopModel:
                     options[factory] = self.model.boolean()
                     if rank and len(earlier) < _JOBS_THAT_BREAK_SYMMETRY:
                         openers = (other[factories[rank - 1]] for other in earlier[rank - 1 :])
-                        self.model.any_of(~options[factory], *openers)
+                        self.model.add_bool_or(~options[factory], *openers)
                 earlier.append(options)
         for options in self.placed.values():
-            self.model.exactly_one(*options.values())
+            self.model.add_exactly_one(options.values())
 
     def _add_route(self, job: int) -> None:
         route, kinds = self.problem.route(job), [self._kind[f] for f in self.placed[job]]
@@ -108,13 +108,14 @@ class ShopModel:
                 self.on_machine[int(self.problem.machine[op])].append(task)
             if op > route.start:
                 before = self.tasks[op - 1]
-                self.model.precedes(before.end, before.offset, task.start)
+                self.model.add(before.end + before.offset <= task.start)
 
         last = self.tasks[route[-1]]
-        self.model.precedes(last.end, last.offset + last.tail, self.makespan)
+        self.model.add(last.end + last.offset + last.tail <= self.makespan)
         for literal, delivery in zip(self.placed[job].values(), tails[-1], strict=True):
             if delivery > last.tail:
-                self.model.precedes(last.end, last.offset + delivery, self.makespan, [literal])
+                delivered = last.end + last.offset + delivery
+                self.model.add(delivered <= self.makespan).only_enforce_if(literal)
 
     def _task(self, job: int, heads: list[int], durations: list[int], tails: list[int]) -> Task:
         """The lists have an entry for each factory that the job can use."""
@@ -123,13 +124,13 @@ class ShopModel:
         start = model.integer(head, self.high - tail - shortest)
         for literal, earliest in zip(options.values(), heads, strict=True):
             if earliest > head:
-                model.at_least({start: 1}, earliest, [literal])
+                model.add(start >= earliest).only_enforce_if(literal)
         end, offset = start, shortest
         if max(durations) > shortest:
             end, offset = model.integer(head + shortest, self.high - tail), 0
-            model.precedes(start, shortest, end)
+            model.add(start + shortest <= end)
             for literal, duration in zip(options.values(), durations, strict=True):
-                model.equal({end: 1, start: -1}, duration, [literal])
+                model.add(start + duration == end).only_enforce_if(literal)
         occupying = {
             f: duration for f, duration in zip(options, durations, strict=True) if duration
         }

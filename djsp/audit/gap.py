@@ -21,6 +21,7 @@ from ..model import (
     Schedule,
     Time,
 )
+from ..model.search import BEATEN_BOUND
 from ..solving.run import ProgressCallback, solve
 from ..solving.settings import Settings
 from ..validation import Comparison, InvalidScheduleError
@@ -30,6 +31,8 @@ from .schedule import as_instance, validate
 DEFAULT_METHOD = "mbga"
 DEFAULT_EXACT_TIME_LIMIT = 60.0
 MAX_RUNS = 100_000
+# Solvers may round each time to six decimals, and their bounds are for the rounded times.
+_ROUNDING = 1e-6
 
 Heuristic = Callable[..., Any]
 
@@ -124,13 +127,19 @@ class _Tally:
         self.instance, self.method = instance, method
         self.makespans: list[Time] = []
         self.best: Schedule | None = None
-        self.bound = lower_bound(instance)
+        self.bound = self.formula_bound = lower_bound(instance)
+        self.doubts_solvers = False
         self.record = best_known(instance)
 
     def add(self, run: _Run, *, counts: bool) -> None:
         if self.best is None or run.schedule.makespan < self.best.makespan:
             self.best = run.schedule
-        self.bound = max(self.bound, run.lower_bound)
+        if not self.doubts_solvers:
+            self.bound = max(self.bound, run.lower_bound)
+        rounding = _ROUNDING * self.instance.operation_count
+        if self.bound > max(self.formula_bound, self.best.makespan + rounding):
+            self.bound, self.doubts_solvers = self.formula_bound, True
+            warnings.warn(BEATEN_BOUND, DjspWarning, stacklevel=2)
         if counts:
             self.makespans.append(run.makespan)
 

@@ -10,9 +10,17 @@ from typing import Any
 
 from .problem import Problem, Solution
 
+BEATEN_BOUND = (
+    "a valid schedule beat a solver's lower bound, so that bound was wrong and is dropped. "
+    "The schedule holds. Please report this instance."
+)
+
 
 class Search:
     """A method is a function of a `Search`. It offers solutions and bounds until `over`.
+
+    `bound` is one from formulas, and what is raised later is a solver's word. If a solution
+    ever beats that, the solver was wrong, and none is believed again in this run.
 
     With `iterations` and no `time_limit`, a method must not let the clock or the timing of its
     threads decide which solution it ends with.
@@ -34,11 +42,15 @@ class Search:
         self.iterations = iterations
         self.seed = seed
         self.workers = workers
-        self.bound = max(bound, problem.floor)
+        self.bound = self._formula_bound = max(bound, problem.floor)
+        self.doubts_solvers = False
         self.best: Solution | None = None
         self.history: list[tuple[float, int | None, int]] = []
         self.details: dict[str, Any] = {}
         self.messages: deque[str] = deque()
+        """For the user's eyes while the search runs."""
+        self.warnings: list[str] = []
+        """What must be said about the result."""
         self._began = time.monotonic() if began is None else began
         self._paused_at: float | None = None
         self._chargeable = 0.0
@@ -72,6 +84,11 @@ class Search:
         by_count = iterations / self.iterations if self.iterations else 0.0
         return min(1.0, max(by_time, by_count))
 
+    def outcome(self) -> tuple[Solution | None, int]:
+        """The best solution and the bound of one moment, while other threads may still work."""
+        with self._lock:
+            return self.best, self.bound
+
     def stop(self) -> None:
         self._stopped = True
 
@@ -87,7 +104,7 @@ class Search:
     def raise_bound(self, bound: int) -> None:
         """Record a proof that no solution has a value below `bound`."""
         with self._lock:
-            if bound > self.bound:
+            if bound > self.bound and not self.doubts_solvers:
                 self.bound = int(bound)
                 self._record()
 
@@ -132,4 +149,13 @@ class Search:
 
     def _record(self) -> None:
         best = None if self.best is None else self.best.value
+        if best is not None and best < self.bound:
+            self._drop_bound(best)
         self.history.append((self.elapsed, best, self.bound))
+
+    def _drop_bound(self, best: int) -> None:
+        self.bound = self._formula_bound if self._formula_bound <= best else self.problem.floor
+        self.history = [(when, value, min(low, self.bound)) for when, value, low in self.history]
+        if not self.doubts_solvers:
+            self.warnings.append(BEATEN_BOUND)
+        self.doubts_solvers = True

@@ -2,11 +2,13 @@
 
 import os
 import time
+import warnings
 from collections.abc import Callable
 
 from ..bounds import problem_bound
 from ..heuristics.dispatch import first_solution
 from ..model import (
+    DjspWarning,
     InputError,
     Instance,
     Interrupted,
@@ -72,15 +74,14 @@ def solve_encoded(
         iterations=settings.iterations,
         seed=int(settings.seed),
         workers=settings.threads,
+        bound=problem_bound(encoding.problem),
         began=began,
     )
     try:
         if start is not None:
             search.offer(start)
-        search.raise_bound(problem_bound(encoding.problem))
         if encoding.problem.jobs and not search.proven:
-            if start is not None:  # A poor start must not be worse than none.
-                search.offer(first_solution(encoding.problem))
+            search.offer(first_solution(encoding.problem))  # No method may end up worse.
             supervise(search, settings, _reporter(search, encoding, progress))
         return _result(search, encoding, settings)
     except KeyboardInterrupt:
@@ -117,13 +118,13 @@ def _result(search: Search, encoding: Encoding, settings: Settings) -> Result:
 
     if search.best is None:
         search.offer(first_solution(search.problem))
-    best, bound = search.best, search.bound
+    best, bound = search.outcome()
     assert best is not None
     schedule = encoding.schedule(best)
     if violations := find_violations(encoding.instance, schedule):
         raise SolverError(f"internal error: an invalid schedule was made: {violations[0].message}")
-    if bound > best.value:
-        raise SolverError("internal error: the lower bound exceeds a valid schedule's value.")
+    while search.warnings:
+        warnings.warn(search.warnings.pop(0), DjspWarning, stacklevel=2)
     return Result(
         instance=encoding.instance,
         schedule=schedule,

@@ -32,8 +32,7 @@ def python(code):
 
 
 def test_a_stop_that_comes_before_the_search_is_not_lost():
-    answers = iter([False])
-    outcome = cpsat.solve(hard_model(), ONE, lambda: next(answers, True))
+    outcome = cpsat.solve(hard_model(), ONE, lambda: True)
     assert outcome.status in ("unknown", "feasible")
 
 
@@ -43,7 +42,7 @@ def test_building_is_given_up_once_it_is_pointless():
 
 
 def test_an_invalid_model_shows_its_reason():
-    model = cpsat.Model()
+    model = cpsat.Model(10)
     model.integer(3, 2)
     with pytest.raises(SolverError, match=r"refused the model: .*domain"):
         cpsat.solve(model, ONE, never)
@@ -51,13 +50,12 @@ def test_an_invalid_model_shows_its_reason():
 
 def test_a_failure_in_a_callback_stops_the_solver_and_is_raised():
     with pytest.raises(ZeroDivisionError):
-        cpsat.solve(hard_model(), {**ONE, "cp_model_presolve": False}, never, lambda _: 1 / 0)
+        cpsat.solve(hard_model(), ONE, never, lambda _: 1 / 0)
 
 
 def test_no_overlap_would_keep_a_zero_duration_out_of_another_operation():
-    model = cpsat.Model()
-    long, instant = model.integer(0, 0), model.integer(2, 2)
-    model.no_overlap([model.interval(long, 10), model.interval(instant, 0)])
+    model = cpsat.Model(10)
+    model.add_no_overlap(model.new_fixed_size_interval_var(*at, "") for at in [(0, 10), (2, 0)])
     assert cpsat.solve(model, ONE, never).status == "infeasible"
 
 
@@ -78,7 +76,7 @@ def test_hints_are_complete_and_accepted(features):
         add_intervals(shop)
         for built in shop, milp.build(problem):
             hint = built.values(start)
-            assert len(hint) == built.model.variables
+            assert len(hint) == len(built.model.proto.variables)
             built.model.hint(hint)
             fixed = {**ONE, "fix_variables_to_their_hinted_value": True}
             assert (
@@ -94,8 +92,8 @@ def test_imports_stay_light_and_ctrl_c_still_works_after_a_solve():
         "import djsp.exact.prover\n"
         "assert 'ortools' not in sys.modules\n"
         "from djsp.exact import cpsat, interval, milp\n"
-        "model = cpsat.Model(); model.boolean(); cpsat.solve(model, {}, lambda: False)\n"
-        "assert not {'pandas', 'numba'} & set(sys.modules)\n"
+        "model = cpsat.Model(10); model.boolean(); cpsat.solve(model, {}, lambda: False)\n"
+        "assert 'numba' not in sys.modules\n"
         "try: signal.raise_signal(signal.SIGINT)\n"
         "except KeyboardInterrupt: print('caught')"
     )

@@ -12,16 +12,20 @@ def test_a_small_shop_with_too_many_unlike_factories_for_exact_is_solved():
 
 
 @pytest.mark.parametrize("jobs", [6, 9])
-@pytest.mark.parametrize("budget", [{"time_limit": 1}, {"iterations": 20}])
-def test_a_failing_prover_costs_only_the_proof(monkeypatch, jobs, budget):
+@pytest.mark.parametrize("workers", [1, 2])
+@pytest.mark.parametrize("budget", [{"time_limit": 0.5}, {"iterations": 20}])
+@pytest.mark.parametrize("failure", [SolverError("it broke."), MemoryError("it broke.")])
+def test_a_failing_prover_costs_only_the_proof(monkeypatch, jobs, workers, budget, failure):
     def fail(*arguments):
-        raise SolverError("OR-Tools failed to load.")
+        raise failure
 
-    monkeypatch.setattr("djsp.exact.question.ask", fail)
-    reports = []
-    result = djsp.solve(generate(jobs, 8, seed=1), workers=1, progress=reports.append, **budget)
+    shop = generate(jobs, 8, seed=1)
+    dispatched = djsp.solve(shop, time_limit=0).makespan
+    monkeypatch.setattr("ortools.sat.python.cp_model.CpSolver.solve", fail)
+    with pytest.warns(djsp.DjspWarning, match="without proofs: .*it broke"):
+        result = djsp.solve(shop, workers=workers, **budget)
     assert result.status == "feasible"
-    assert "Going on without proofs: OR-Tools failed to load." in [r.message for r in reports]
+    assert result.makespan < dispatched
 
 
 def test_a_poor_start_is_no_worse_than_none():

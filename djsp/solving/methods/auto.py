@@ -6,8 +6,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from ...exact.prover import Prover, worth_trying
-from ...heuristics.dispatch import ensure_solution
-from ...model import SolverError
+from ...model import DjspError
 from ...model.search import Search
 from . import exact
 
@@ -22,13 +21,12 @@ _EFFORT_AN_ITERATION = 0.0005
 
 
 def run(search: Search) -> None:
-    ensure_solution(search)
     small = exact.is_small(search.problem)
     if small:
         with _despite_failure(search):
             exact.run(search)
-        if search.iterations is not None:
-            return
+            if search.iterations is not None and not search.doubts_solvers:
+                return
     if not search.over:
         with search.loading():
             from ...heuristics.hybrid.driver import Hybrid
@@ -45,11 +43,12 @@ def run(search: Search) -> None:
 
 @contextmanager
 def _despite_failure(search: Search) -> Iterator[None]:
-    """A schedule is worth having even where OR-Tools cannot be loaded."""
+    """A schedule is worth having whatever goes wrong in the prover or in OR-Tools."""
     try:
         yield
-    except SolverError as failure:
-        search.messages.append(f"Going on without proofs: {failure}")
+    except Exception as failure:
+        cause = str(failure) if isinstance(failure, DjspError) else repr(failure)
+        search.warnings.append(f"Going on without proofs: {cause}")
 
 
 def _search_and_prove(search: Search, hybrid: "Hybrid") -> None:

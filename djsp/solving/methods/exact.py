@@ -1,7 +1,6 @@
 """The `exact` method: a warm start, then the interval model and its proofs."""
 
 from ...exact.size import can_ask, check_size
-from ...heuristics.dispatch import ensure_solution
 from ...model.problem import Problem
 from ...model.search import Search
 
@@ -19,7 +18,6 @@ def is_small(problem: Problem) -> bool:
 
 def run(search: Search) -> None:
     check_size(search.problem)
-    ensure_solution(search)
     if not is_small(search.problem) and not search.over:
         with search.loading():
             from ...heuristics.hybrid.driver import Hybrid
