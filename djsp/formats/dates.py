@@ -7,18 +7,24 @@ from contextlib import suppress
 from datetime import datetime, timedelta
 
 from ..model import InputError
+from ..model.clock import UNIT_SECONDS
 from .messages import quoted
 
 _UNIT_NAMES = {
-    "seconds": "s sec secs second seconds 秒",
-    "minutes": "m min mins minute minutes minuten 分 分钟",
-    "hours": "h hr hrs hour hours std stunden 时 小时",
-    "days": "d day days tage 天 日",
+    "milliseconds": "ms msec milliseconds millisekunden 毫秒",
+    "seconds": "s sec secs second seconds sek sekunde sekunden 秒 秒钟",
+    "minutes": "m min mins minute minutes minuten 分 分钟 分鐘",
+    "hours": "h hr hrs hour hours std stunde stunden 时 小时 小時 个小时",
+    "days": "d day days tag tage tagen 天 日",
+    "weeks": "wk wks week weeks woche wochen 周",
 }
 UNITS = {name: unit for unit, names in _UNIT_NAMES.items() for name in names.split()}
+CLOCK_UNITS = {name: unit for name, unit in UNITS.items() if unit in UNIT_SECONDS}
+SECONDS: dict[str, float] = {"milliseconds": 0.001, **UNIT_SECONDS, "weeks": 7 * 86400}
 
 _MONTH_NAMES = (
-    "january february march april may june july august september october november december"
+    "january february march april may june july august september october november december "
+    "januar februar märz april mai juni juli august september oktober november dezember"
 )
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _TIME_OF_DAY = re.compile(
@@ -27,18 +33,22 @@ _TIME_OF_DAY = re.compile(
 _HALF_OF_DAY = re.compile(r" ?([上下])午 ?(.+)")
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.年] ?(\d{1,2})[-/.月] ?(\d{1,2})[日.]?")
 _YEAR_LAST = re.compile(r"(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d\d)")
-_DAY_MONTH = re.compile(r"(\d{1,2})(?:st|nd|rd|th|\.)?[ -]?([a-z]{3,9})\.?,?[ -]?(\d{4}|\d\d)")
+_DAY_MONTH = re.compile(r"(\d{1,2})(?:st|nd|rd|th|\.)?[ -]?([a-zä]{3,9})\.?,?[ -]?(\d{4}|\d\d)")
 _MONTH_DAY = re.compile(r"([a-z]{3,9})\.? (\d{1,2})(?:st|nd|rd|th)?,? (\d{4})")
 _LONGEST_DATE = 60
 
 
+def unit_of(word: object) -> str | None:
+    text = unicodedata.normalize("NFKC", str(word)).lower()
+    return UNITS.get(text.replace("(s)", "").replace("(n)", "").strip(" .()[]"))
+
+
 def unit_named(name: object) -> str:
-    word = unicodedata.normalize("NFKC", str(name)).strip(" .").lower()
-    if word not in UNITS:
+    if (unit := unit_of(name)) is None or unit not in UNIT_SECONDS:
         raise InputError(
             f"the time unit {quoted(name)} is unknown. Use seconds, minutes, hours or days."
         )
-    return UNITS[word]
+    return unit
 
 
 def parse_date(text: str, order: Callable[[], str | None]) -> datetime | None:
@@ -96,8 +106,9 @@ def _year_month_day(text: str, order: Callable[[], str | None]) -> tuple[int, in
     if not (match := _YEAR_LAST.fullmatch(text)):
         return None
     first, second, year = int(match[1]), int(match[3]), _year(match[4])
-    # Dates with points have the day first wherever they are in use.
-    chosen = order() or evident_order(text) or ("dmy" if match[2] == "." else None)
+    if match[2] == "." and second <= 12:  # Wherever points are in use, the day comes first.
+        return year, second, first
+    chosen = order() or evident_order(text)
     if chosen is None and first != second and max(first, second) <= 12:
         raise InputError(
             f"the date {text} is ambiguous: the day or the month may come first. "
@@ -107,8 +118,8 @@ def _year_month_day(text: str, order: Callable[[], str | None]) -> tuple[int, in
 
 
 def _month(name: str) -> int | None:
-    months = enumerate(_MONTH_NAMES.split(), 1)
-    return next((number for number, month in months if month.startswith(name)), None)
+    months = enumerate(_MONTH_NAMES.split())
+    return next((number % 12 + 1 for number, month in months if month.startswith(name)), None)
 
 
 def _year(digits: str) -> int:

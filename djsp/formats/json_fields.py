@@ -1,20 +1,29 @@
 """Fields that instances and schedules in JSON have in common."""
 
+import re
 from collections.abc import Collection, Mapping
 from typing import Any
 
 from ..model import Clock
-from .dates import unit_named
+from .dates import unit_named, unit_of
 from .messages import quoted
 from .options import as_origin
 from .source import Source
+from .unread import risk, unused
 
 _MOST_FIELDS_NOTED = 20
+_UNIT_FIELD = re.compile(r"(?:time[ _-]?)?units?", re.IGNORECASE)
+
+
+def unit_field(document: Mapping[str, Any]) -> str:
+    """Other programs call it "unit" or "timeUnit"."""
+    fits = (n for n, value in document.items() if _UNIT_FIELD.fullmatch(str(n)) and unit_of(value))
+    return "time_unit" if "time_unit" in document else next(fits, "time_unit")
 
 
 def stated_clock(source: Source, document: Mapping[str, Any]) -> tuple[Any, Any]:
     """The document's time unit and origin, each None where it has none."""
-    unit = document.get("time_unit")
+    unit = document.get(unit_field(document))
     origin = as_origin(document.get("origin"), source.options.date_order)
     return None if unit is None else unit_named(unit), origin
 
@@ -27,8 +36,9 @@ def note_unknown_fields(
         from difflib import get_close_matches
 
         close = get_close_matches(str(name)[:40].lower(), known, 1, 0.7)
-        hint = f' Did you mean "{close[0]}"?' if close else ""
-        source.note(f"the field {quoted(name)} of {owner} is not used.{hint}")
+        harm = None if owner == "the schedule" else risk(str(name))
+        hint = f' Did you mean "{close[0]}"?' if close and harm in (None, risk(close[0])) else ""
+        source.note(unused(f"the field {quoted(name)} of {owner}", harm) + hint)
     if len(unknown) > _MOST_FIELDS_NOTED:
         source.note(f"{len(unknown) - _MOST_FIELDS_NOTED:,} more fields of {owner} are not used.")
 

@@ -82,7 +82,10 @@ def load_schedule(
     with source.reading():
         if _is_frame(given):
             return _read_schedule_frame(source, instance)
-        return _reader(source, SCHEDULE_FORMATS)(source, instance)
+        read = _reader(source, SCHEDULE_FORMATS)
+        if source.facts["format"] in ("orders", "starts") and source.is_json:
+            read = SCHEDULE_FORMATS["json"].read
+        return read(source, instance)
 
 
 def read_options(factories: int | None, keywords: Keywords) -> ReadOptions:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 
 from ..model import InputError
-from .dates import UNITS, parse_date
+from .dates import CLOCK_UNITS, parse_date
 from .messages import quoted
 
 _DECIMAL_MARKS = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
@@ -28,7 +28,7 @@ class ReadOptions:
 
     def __post_init__(self) -> None:
         for name, choices in [
-            ("time_unit", UNITS),
+            ("time_unit", CLOCK_UNITS),
             ("decimal", _DECIMAL_MARKS),
             ("date_order", _DATE_ORDERS),
         ]:

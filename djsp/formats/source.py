@@ -15,6 +15,7 @@ from .decoding import decode
 from .json_text import parse_json
 from .messages import Fault, listed, quoted
 from .options import ReadOptions
+from .other_formats import other_format
 
 ZIP_MARK = b"PK\x03\x04"
 
@@ -109,7 +110,7 @@ class Source:
         if origin and self.options.origin not in (None, origin):
             self.note(f"--origin replaces its origin of {origin.isoformat()}.")
         unit, origin = asked or unit, self.options.origin or origin
-        if unit is None and origin is None:
+        if unit is None and origin is None and default is None:
             return None
         if unit is None and default is None:
             self.note("times are taken to be minutes. Give --time-unit to say so, or otherwise.")
@@ -122,6 +123,8 @@ class Source:
             with collector_paused():
                 yield
         except InputError as error:
+            if foreign := other_format(self.data, self.suffix):
+                raise InputError(f"{self.name}: {foreign}.") from None
             joint = ", " if isinstance(error, Fault) else ": "
             raise InputError(f"{self.name}{self._guessed_encoding}{joint}{error}") from None
         except MemoryError:

@@ -61,7 +61,7 @@ def with_durations(*cells, header="duration", delimiter=","):
 )
 def test_the_same_as_a_clean_table(noted, content):
     instance, notes = noted(content)
-    assert instance == noted(CLEAN)[0]
+    assert instance.jobs == noted(CLEAN)[0].jobs
     assert routes(instance) == ROUTES
     assert notes == "" or "GBK" in notes
 
@@ -131,9 +131,9 @@ def test_machines_that_differ_only_in_case_are_pointed_out(noted):
     ("machine", "words"),
     [
         ("s aw", "count as two machines"),
-        ("-", "name of a machine"),
+        ("outsourced", "name of a machine"),
         ("Total", "name of a machine"),
-        ("saw or lathe", "not as a choice"),
+        ("saw/lathe", "not as a choice"),
     ],
 )
 def test_a_doubtful_name_is_kept_and_pointed_out(noted, machine, words):

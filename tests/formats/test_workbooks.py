@@ -7,7 +7,7 @@ import pytest
 import xlwt
 
 import djsp
-from support.files import repacked, routes, with_notes, workbook
+from support.files import refusal, repacked, routes, workbook
 
 ROWS = [
     ["Job", "Machine", "Duration"],
@@ -33,9 +33,10 @@ def test_xls_and_ods(tmp_path):
         for column, cell in enumerate(cells):
             sheet.write(row, column, cell)
     book.save(tmp_path / "shop.xls")
+    sheet.write(0, 3, "due")
     sheet.row(2).set_cell_error(3, "#DIV/0!")
     book.save(tmp_path / "failed.xls")
-    assert "cell D3" in with_notes(djsp.read, tmp_path / "failed.xls")[1]
+    assert "cell D3" in refusal(djsp.read, tmp_path / "failed.xls")
     pd.DataFrame(ROWS).to_excel(tmp_path / "shop.ods", header=False, index=False)
     assert [routes(djsp.read(tmp_path / f"shop.{kind}")) for kind in ("xls", "ods")] == [ROUTES] * 2
 

@@ -11,8 +11,10 @@ from ...model import Clock, InputError, Instance, Schedule, ScheduledOperation, 
 from ...model.orders import MachineOrders
 from ...model.values import as_time, tidy
 from ..arrays import as_matrix
-from ..json_fields import note_unknown_fields, stated_clock
+from ..dates import SECONDS
+from ..json_fields import note_unknown_fields, stated_clock, unit_field
 from ..json_text import check_header
+from ..messages import Fault, quoted
 from ..source import Source
 from ..tables.headers import known_roles
 from ..tables.sheet import records_sheet
@@ -26,24 +28,32 @@ _FIELDS = {
     *("makespan", "objective", "value", "lower_bound", "status", "method", "seed", "seconds"),
     *("late_jobs", "replan", "operations", "job_sequences", "metadata", "starts", "assignment"),
 }
+_MATRIX_FIELD = re.compile(r"order|seq|perm|start|solution|schedule|plan|^matrix$", re.IGNORECASE)
 _OPENING = re.compile(r'\{(?=\s*"[^"\n]*"\s*:)')
 
 
 def read(source: Source, instance: Instance | None) -> Schedule | MachineOrders:
     document = source.document
     if not isinstance(document, dict):
-        is_records = isinstance(document, (list, tuple)) and all(map(_is_record, document))
-        if not is_records:
-            return read_matrix(source, as_matrix(document, "a schedule without names"), instance)
-        document = {"operations": document}
+        is_records = _holds_records(document)
+        rows = document if is_records else as_matrix(document, "a schedule without names")
+        document = {"operations" if is_records else "matrix": rows}
     check_header(document, FORMAT)
-    note_unknown_fields(source, document, {*_FIELDS, _operations_field(document)}, "the schedule")
+    field = _content_field(document)
+    note_unknown_fields(source, document, {*_FIELDS, field, unit_field(document)}, "the schedule")
     _note_factories(source, document.get("factories"), instance)
     unit, origin = stated_clock(source, document)
+    unit = unit or source.options.time_unit
     clock = schedule_clock(source, instance, unit, origin)
     own_clock = replace(clock, origin=origin) if clock and origin else clock
-    schedule = _content(source, document, instance, own_clock)
-    schedule = replace(schedule, claimed_makespan=_claimed_makespan(document))
+    scale = SECONDS[unit] / SECONDS[clock.unit] if unit and clock else 1
+    claimed = _claimed_makespan(document)
+    schedule: Schedule | MachineOrders
+    if _holds_records(document.get(field)) and field not in ("job_sequences", "starts"):
+        schedule = _operations(source, document[field], field, instance, own_clock, unit)
+    else:
+        schedule = _matrix(source, document, field, instance, scale)
+    schedule = replace(schedule, claimed_makespan=claimed and tidy(claimed * scale))
     if clock and origin and origin != clock.origin and isinstance(schedule, Schedule):
         source.note("its numbers count from another origin. Its clock times are used.")
         return _shifted(schedule, clock.time(origin))
@@ -64,45 +74,67 @@ def _shifted(schedule: Schedule, by: Time) -> Schedule:
     return replace(schedule, operations=rows, claimed_makespan=claimed)
 
 
-def _content(
-    source: Source, document: dict[str, Any], instance: Instance | None, clock: Clock | None
+def _matrix(
+    source: Source, document: dict[str, Any], field: str, instance: Instance | None, scale: float
 ) -> Schedule | MachineOrders:
-    field = _operations_field(document)
-    if isinstance(document.get(field), (list, tuple)):
-        return _operations(source, document[field], field, instance, clock)
-    if "job_sequences" in document:
-        orders = as_matrix(document["job_sequences"], '"job_sequences"')
-        return read_orders(source, orders, instance)
-    if "starts" in document:
-        starts = as_matrix(document["starts"], '"starts"')
-        return read_starts(source, starts, instance, document.get("assignment"))
-    hint = "It looks like an instance" if "jobs" in document else "Add one"
-    raise InputError(f'the JSON has no list of "operations". {hint}.')
+    if field not in document:
+        hint = "It looks like an instance" if "jobs" in document else "Add one"
+        raise InputError(f'the JSON has no list of "operations". {hint}.')
+    given = document[field]
+    if field == "operations":
+        raise InputError('its "operations" are no list of objects. Give one for each operation.')
+    heads = list(map(str, given)) if isinstance(given, dict) else []
+    rows = as_matrix(list(given.values()) if heads else given, quoted(field))
+    asked = source.facts.get("format")
+    kind = asked if asked in ("orders", "starts") else field.lower()
+    if "start" in kind and not heads:
+        return read_starts(source, rows, instance, document.get("assignment"), scale)
+    if re.search("order|seq|perm", kind):
+        return read_orders(source, rows, instance, heads=heads)
+    if heads:
+        raise Fault(field, 'it may hold orders or starts. Name it "orders" or "starts".')
+    return read_matrix(source, rows, instance, scale)
 
 
-def _operations_field(document: dict[str, Any]) -> str:
-    """Under another name, such as "tasks", it is the one list with jobs and starts."""
-    found = [
+def _content_field(document: dict[str, Any]) -> str:
+    """Under another name, such as "tasks" or "orders", it is the one field that fits."""
+    records = [
         name
         for name, value in document.items()
         if isinstance(value, list) and value and isinstance(value[0], dict)
         if known_roles(value[0], None) >= {"job", "start"}
     ]
-    return found[0] if len(found) == 1 and "operations" not in document else "operations"
+    named = [name for name in document if _MATRIX_FIELD.search(str(name))]
+    matrices = [name for name in named if _is_matrix(document[name])]
+    own = [name for name in ("job_sequences", "starts") if name in document]
+    found = (names[0] for names in (records, own[:1], matrices) if len(names) == 1)
+    return "operations" if "operations" in document else next(found, "operations")
 
 
-def _is_record(value: object) -> bool:
-    return isinstance(value, (dict, ScheduledOperation))
+def _is_matrix(value: object) -> bool:
+    rows = list(value.values()) if isinstance(value, dict) else value
+    return isinstance(rows, list) and bool(rows) and all(isinstance(row, list) for row in rows)
+
+
+def _holds_records(value: object) -> bool:
+    return isinstance(value, (list, tuple)) and (
+        not value or any(isinstance(row, (dict, ScheduledOperation)) for row in value)
+    )
 
 
 def _operations(
-    source: Source, given: Sequence[Any], field: str, instance: Instance | None, clock: Clock | None
+    source: Source,
+    given: Sequence[Any],
+    field: str,
+    instance: Instance | None,
+    clock: Clock | None,
+    unit: str | None,
 ) -> Schedule:
     records = [r._asdict() if isinstance(r, ScheduledOperation) else r for r in given]
     if not records:
         return Schedule((), None, instance, ())
     sheet = records_sheet(records, field)
-    schedule = read_sheets(source, [sheet], instance, clock)
+    schedule = read_sheets(source, [sheet], instance, clock, unit)
     return replace(schedule, lines=_lines(source.text, field, records) if source.data else None)
 
 

@@ -9,8 +9,8 @@ from typing import Any
 
 from ...model import InputError, Instance, Label, Schedule, ScheduledOperation
 from ...model.orders import MachineOrders
-from ...model.values import as_time
-from ..arrays import Matrix, as_matrix
+from ...model.values import as_time, tidy
+from ..arrays import Matrix
 from ..messages import Fault, quoted
 from ..source import Source
 from ..tables.cells import cell_text
@@ -25,8 +25,6 @@ _CLAIM = re.compile(r"makespan\s*[:=]?\s*(\d{1,15}(?:\.\d{1,15})?)\s*", re.IGNOR
 
 
 def read_as_orders(source: Source, instance: Instance | None) -> Schedule | MachineOrders:
-    if source.is_json:
-        return read_orders(source, as_matrix(source.document, "the orders"), instance)
     if source.options.format is None and instance and _holds_starts(source, instance):
         source.note("it is read as a matrix of starts, with a row to each job.")
         return read_as_starts(source, instance)
@@ -49,8 +47,6 @@ def _holds_starts(source: Source, instance: Instance) -> bool:
 
 
 def read_as_starts(source: Source, instance: Instance | None) -> Schedule:
-    if source.is_json:
-        return read_starts(source, as_matrix(source.document, "the starts"), instance)
     block = parse_block(source.text, decimal=source.options.decimal)
     return read_starts(source, [row.numbers for row in block.rows], instance)
 
@@ -123,7 +119,11 @@ def _places(instance: Instance, count: int) -> list[tuple[Label, Label]]:
 
 
 def read_starts(
-    source: Source, rows: Matrix, instance: Instance | None, assignment: Any = None
+    source: Source,
+    rows: Matrix,
+    instance: Instance | None,
+    assignment: Any = None,
+    scale: float = 1,
 ) -> Schedule:
     """A row to a job and a start to an operation. NaN or None pads a short route."""
     if instance is None:
@@ -140,6 +140,7 @@ def read_starts(
     places = [place for _, place in spots]
     factories = [sites[number] for number, _ in spots]
     starts = [as_time(rows[n][p], f"the start [{n}][{p}]", signed=True) for n, p in spots]
+    starts = starts if scale == 1 else [tidy(start * scale) for start in starts]
     machines, ends = from_routes(instance, jobs, places, factories, starts)
     operations = map(ScheduledOperation, jobs, places, factories, machines, starts, ends)
     return Schedule(tuple(operations), None, instance)
@@ -158,7 +159,7 @@ def _assigned(source: Source, instance: Instance, assignment: Any, count: int) -
 
 
 def read_matrix(
-    source: Source, rows: Matrix, instance: Instance | None
+    source: Source, rows: Matrix, instance: Instance | None, scale: float = 1
 ) -> Schedule | MachineOrders:
     """Orders if the rows hold each machine's jobs, or jobs that cannot be starts; else starts."""
     if instance is None:
@@ -179,7 +180,7 @@ def read_matrix(
     if not numeric or (like_jobs and by_machine and not timed):
         source.note('it is read as each machine\'s jobs. For starts, give format="starts".')
         return read_orders(source, rows, instance)
-    return read_starts(source, rows, instance)
+    return read_starts(source, rows, instance, None, scale)
 
 
 def _has_shape_of_routes(rows: Matrix, instance: Instance) -> bool:

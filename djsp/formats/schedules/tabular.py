@@ -3,16 +3,18 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ...model import Clock, InputError, Instance, Label, Schedule, ScheduledOperation, Time
+from ...model import Clock, Instance, Label, Schedule, ScheduledOperation, Time
 from ...model.values import tidy
+from ..dates import unit_of
 from ..messages import Fault, quoted
 from ..source import Source
 from ..tables import delimited
+from ..tables.finding import find_tables, note_tables
 from ..tables.names import filled_down
 from ..tables.roles import assign_roles, check_named, missing_column
 from ..tables.sheet import Columns, Sheet, frame_sheet
 from ..tables.steps import step_numbers
-from ..tables.table import Table, find_table, note_sheets
+from ..tables.table import Table
 from ..tables.vocabulary import SCHEDULE
 from .document import SUMMARY_SHEETS
 from .numbering import (
@@ -44,16 +46,24 @@ def read_frame(source: Source, instance: Instance | None) -> Schedule:
 
 
 def read_sheets(
-    source: Source, sheets: Sequence[Sheet], instance: Instance | None, clock: Clock | None = None
+    source: Source,
+    sheets: Sequence[Sheet],
+    instance: Instance | None,
+    clock: Clock | None = None,
+    unit: str | None = None,
 ) -> Schedule:
+    """The times come back in `clock`, by default the instance's. `unit` is what the file states."""
     tables = _schedule_tables(source, sheets)
-    clock = clock or schedule_clock(source, instance)
+    unit = unit or _summary_unit(sheets)
+    clock = clock or schedule_clock(source, instance, unit)
     parts = [_columns(table, instance) for table in tables]
     for table, columns in zip(tables, parts, strict=True):
         if columns.keys() != parts[0].keys() and table.rows:
             first = quoted(tables[0].sheet.name)
             raise Fault(table.place, f"the columns differ from those of sheet {first}.")
-    timings = [starts_and_ends(source, columns, clock) for columns in parts]
+    timings = [
+        starts_and_ends(source, columns, clock, unit, instance is not None) for columns in parts
+    ]
     starts = [start for part, _ in timings for start in part]
     jobs = matched(source, instance, "job", _names(parts, "job"))
     factories = _factories(source, tables, parts, instance)
@@ -99,16 +109,19 @@ def from_routes(
     return machines, ends
 
 
+def _summary_unit(sheets: Sequence[Sheet]) -> str | None:
+    rows = (row for sheet in sheets if sheet.name == SUMMARY_SHEETS[0] for row in sheet.rows)
+    return next((unit_of(row[-1]) for row in rows if row[0] == "time unit"), None)
+
+
 def _schedule_tables(source: Source, sheets: Sequence[Sheet]) -> list[Table]:
-    tables = [table for sheet in sheets if (table := find_table(source, sheet)) is not None]
-    if not tables:
-        raise InputError("it has no cells.")
+    tables = find_tables(source, sheets)
     found = [table for table in tables if table.roles >= {"job", "start"}]
     found = [table for table in found if not table.sheet.hidden] or found
     found = found or [max(tables, key=lambda table: len(table.roles))]
     check_named(source, SCHEDULE, found)
-    others = [table.sheet for table in tables if table.sheet.name not in SUMMARY_SHEETS]
-    note_sheets(source, others, [table.sheet for table in found])
+    others = [table for table in tables if table.sheet.name not in SUMMARY_SHEETS]
+    note_tables(source, others, found, is_plan=True)
     return sorted(found, key=lambda table: not table.rows)
 
 
@@ -122,7 +135,10 @@ def _columns(table: Table, instance: Instance | None) -> Columns:
     for role in needed:
         if role not in roles:
             raise missing_column(table, role)
-    table.keep_data_rows(roles.get("machine", roles["start"]), roles.values())
+    labels = [roles["job"], roles.get("machine", roles["start"])]
+    labels += [roles["operation"]] if "operation" in roles else []
+    known = [*(job.name for job in instance.jobs), *instance.machines] if instance else []
+    table.keep_data_rows(labels, known=set(map(str, known)), last=max(roles.values()))
     return table.columns(roles)
 
 

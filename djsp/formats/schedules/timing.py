@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from datetime import datetime
 
-from ...model import Clock, InputError, Instance, Time
+from ...model import Clock, Instance, Time
 from ...model.clock import UNIT_SECONDS
 from ...model.values import tidy
+from ..dates import SECONDS
 from ..messages import Fault, quoted
 from ..source import Source
 from ..tables.sheet import Columns
@@ -18,12 +19,17 @@ _NOISE = 1e-5
 
 
 def starts_and_ends(
-    source: Source, columns: Columns, clock: Clock | None
+    source: Source, columns: Columns, clock: Clock | None, stated: str | None, has_instance: bool
 ) -> tuple[list[Time], list[Time] | None]:
     """The ends are None where the table has neither ends nor durations."""
     dated = clock is not None and clock.origin is not None
     roles = {columns[r]: r for r in _ROLES if r in columns and (dated or "_" not in r)}
-    times = Times(source, roles, clock.unit if clock else None)
+    times = Times(source, roles, _plain_unit(source, columns, clock, stated))
+    if clock is None and has_instance and times.unit not in (None, "minutes"):
+        source.note(
+            f"its times are in {times.unit}. The instance states no unit, and is taken to be in "
+            f"{times.unit} too. If it is not, give --time-unit."
+        )
     values = {role: times.values(column, clock, signed=True) for column, role in roles.items()}
     for role in ("start", "end"):
         shown = f"{role}_time"
@@ -41,6 +47,20 @@ def starts_and_ends(
             header = quoted(columns["duration"].header)
             source.note(f"{header} is not always end minus start. The ends are used.")
     return starts, _filled(columns, "end" if "end" in columns else "duration", ends)
+
+
+def _plain_unit(
+    source: Source, columns: Columns, clock: Clock | None, stated: str | None
+) -> str | None:
+    """What a number without a unit counts: the same as the start or end beside it, if it can."""
+    own = [c.unit for role in ("start", "end") if (c := columns.get(role)) and c.unit in SECONDS]
+    unit = next(iter(own), stated or source.options.time_unit or (clock.unit if clock else None))
+    length = columns.get("duration")
+    if clock and length and length.unit in SECONDS and length.unit != unit and not (own or stated):
+        source.note(
+            f"its durations are in {length.unit}, and its starts are taken to be in {unit}."
+        )
+    return unit
 
 
 def _filled(columns: Columns, role: str, values: Sequence[Time | None]) -> list[Time]:
@@ -82,13 +102,8 @@ def schedule_clock(
     unit: str | None = None,
     origin: datetime | None = None,
 ) -> Clock | None:
-    """The options' clock, else the instance's, else the unit and origin that the file states."""
+    """The clock that the times are brought to: the instance's, else the options' or the file's."""
     shop = instance.clock if instance else None
-    units = dict.fromkeys(
-        filter(None, [source.options.time_unit, shop.unit if shop else None, unit])
-    )
-    if len(units) > 1:
-        first, second, *_ = units
-        raise InputError(f"its times cannot be both {first} and {second}. Check --time-unit.")
+    unit = shop.unit if shop else source.options.time_unit or unit
     origin = source.options.origin or (shop.origin if shop else None) or origin
-    return Clock(next(iter(units), "minutes"), origin) if units or origin else None
+    return Clock(unit or "minutes", origin) if unit or origin else None

@@ -8,6 +8,7 @@ from datetime import date, time, timedelta
 from typing import TypeAlias
 
 from ...model import Label
+from ..messages import quoted
 
 Cell: TypeAlias = str | int | float | date | time | timedelta
 """An empty cell is the empty string."""
@@ -15,6 +16,10 @@ Cell: TypeAlias = str | int | float | date | time | timedelta
 UNCALCULATED = "#UNCALCULATED!"
 """Stands for a formula that was saved without its result."""
 
+_FAILURE = re.compile(
+    r"#(?:N/?A|NV|GETTING_DATA|[^\W\d][\w/ ]*[!?！？]|##+)|(?:Err|Fehler|错误):\s?\d{3}",
+    re.IGNORECASE,
+)
 _INVISIBLE = str.maketrans("\xa0\u2007\u2009\u202f", "    ", "\u200b\u200e\u200f\u2060\ufeff")
 _FORMULA = re.compile(r"""'*[=+\-@＝＋－＠]|'+\"""")
 _EXCEL_ESCAPE = re.compile(r"_x[0-9A-Fa-f]{4}_")
@@ -34,6 +39,15 @@ def cell_text(cell: Cell) -> str:
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
     return str(trimmed(cell))
+
+
+def failure(text: str) -> str | None:
+    """What is wrong with a cell that shows a spreadsheet's error, in any language."""
+    if text == UNCALCULATED:
+        return "is a formula without a saved result. Open the workbook and save it first."
+    if _FAILURE.fullmatch(text):
+        return f"{quoted(text)} is a spreadsheet's error. Mend the formula, or type the value."
+    return None
 
 
 def escaped(label: Label, formulas: bool = True) -> str:

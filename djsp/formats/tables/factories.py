@@ -10,13 +10,14 @@ from ...model.limits import MAX_FACTORIES
 from ..labels import implied_factories, natural_key, typed
 from ..messages import Fault, listed, past_limit, quoted
 from ..source import Source
+from .cells import failure
 from .headers import parse_header
 from .sheet import Column
-from .vocabulary import INSTANCE
+from .vocabulary import DITTO, INSTANCE, NO_MACHINE
 
-_SEPARATOR = re.compile(r"[;,|/、，；或\n]| or ")
+_SEPARATOR = re.compile(r"[;,|/、，；或\n]| or | oder ")
 _LOOSE_SEPARATOR = re.compile(r" and |[\s&+/,和]+")
-_ANY = {"", "any", "all", "both", "*", "-", "n/a", "任意", "全部", "不限"}
+_ANY = {"", "any", "all", "both", "*", "-", "n/a", "alle", "beide", "egal", "任意", "全部", "不限"}
 
 
 def split_names(text: str) -> list[str]:
@@ -119,7 +120,22 @@ def _mentioned(role: str, column: Column) -> Iterable[str]:
     is_singular = parse_header(column.header).key in INSTANCE["factory"]
     for text in texts:
         parts = split_names(text)
-        if is_singular and ";" not in text and not texts.issuperset(parts):
+        no_name = text.lower() in {
+            *DITTO,
+            *NO_MACHINE,
+            "yes",
+            "true",
+            "ja",
+            "nein",
+            "是",
+            "否",
+        } - _ANY - {"na"}
+        if (no_name or failure(text)) and not column.sheet.literal:
+            problem = (
+                failure(text) or f"{quoted(text)} is no name. Leave the cell empty to allow any."
+            )
+            raise Fault(column.place(column.texts().index(text)), f"the factory {problem}")
+        if is_singular and not re.search(";| or | oder |或", text) and not texts.issuperset(parts):
             parts = [text]
         yield from () if text.lower() in _ANY else parts
 

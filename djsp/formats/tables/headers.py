@@ -1,4 +1,4 @@
-"""What one header says: its name, its unit, and perhaps a factory."""
+"""What one header says: its name, its unit, and perhaps a word such as a factory's name."""
 
 import re
 import unicodedata
@@ -7,33 +7,38 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ..dates import UNITS
+from ..unread import risk, words
 from .cells import Cell, cell_text, unescaped
-from .vocabulary import BY_FACTORY_WORDS, INSTANCE, NOT_FACTORIES, SCHEDULE
+from .vocabulary import BY_FACTORY_WORDS, INSTANCE, OTHER_TIMES, SCHEDULE
 
 _LONGEST_HEADER = 120
 _CLOCK_FORMATS = r"\[?h{1,2}\]?:mm(?::ss)?|m{1,2}:ss"
 _UNIT_NAMES = "|".join(sorted(UNITS, key=len, reverse=True))
-# A lone letter needs brackets or a slash: "duration S" may be the south plant's.
-_BARE_UNITS = "|".join(name for name in UNITS if len(name) > 1 or name == "h")
+# A lone letter needs brackets or a slash: "duration S" may be the south plant's. And "due week"
+# is a week of the calendar.
+_BARE_UNITS = "|".join(n for n in UNITS if not re.fullmatch("[smd]|tag|week|woche|wk|周", n))
 _UNIT = re.compile(
-    rf"[(\[【] ?(?:in )?({_UNIT_NAMES}|{_CLOCK_FORMATS})\.? ?[)\]】]|/ ?({_UNIT_NAMES})$"
-    rf"|(?:[ _,]in)?(?:[ _,-]|(?-i:(?<=[a-z])(?=[A-Z])))({_BARE_UNITS})\.?$",
+    rf"[(\[【] ?(?:in |decimal |单位:?)?({_UNIT_NAMES}|{_CLOCK_FORMATS})\.? ?[)\]】]"  # time (h)
+    rf"|/ ?({_UNIT_NAMES})$"  # time / h
+    r"|(?:[ _,]in)?(?:[ _,-]|(?-i:(?<=[a-z])(?=[A-Z]))|(?<=[时间长期])(?=[分小秒天]))"
+    rf"({_BARE_UNITS})\.?$"  # time in hours, timeHours
+    rf"|(?:[,;] ?| in )({_BARE_UNITS})\.?(?=[)\]])"  # time (North, h)
+    rf"|(?<=[(\[])({_BARE_UNITS})\b\.?[,;]? ?",  # time (h, North)
     re.IGNORECASE,
 )
 _GAP = r"(?:[ _:@./(\[-]+|(?<![a-z])|(?![a-z])|(?-i:(?<=[a-z])(?=[A-Z])))"
-_FACTORY_AFTER = {
-    role: re.compile(rf"({words}){_GAP}(?:(?:in|at|from|for|to)[ _])?(.+?)[)\]]?", re.IGNORECASE)
-    for role, words in BY_FACTORY_WORDS.items()
-}
-_FACTORY_BEFORE = {
-    role: re.compile(rf"(.+?){_GAP}({words})", re.IGNORECASE)
-    for role, words in BY_FACTORY_WORDS.items()
-}
+_QUALIFIED = [
+    (role, re.compile(pattern, re.IGNORECASE))
+    for role, names in reversed(BY_FACTORY_WORDS.items())
+    for pattern in (
+        rf"(?P<role>{names}){_GAP}(?:(?:in|at|from|for|to)[ _])?(?P<word>.+?)[)\]]?",
+        rf"(?P<word>.+?){_GAP}(?P<role>{names})",
+    )
+]
 _REMARK = re.compile(
     r"[(\[] ?(?:optional|required|(?:[dmyjt]{1,4}[-/.]){2}[dmyjt]{1,4}(?: h+:mm(?::ss)?)?) ?[)\]]",
     re.IGNORECASE,
 )
-_NOT_ALONE = {"end", "new", "old", "unit", "units", "zone"}  # "New York" and "Unit 2" are places.
 _ROLE_OF = {
     name: role
     for vocabulary in (SCHEDULE, INSTANCE)
@@ -51,11 +56,13 @@ class Header(NamedTuple):
     unit: str | None
 
 
-class FactoryHeader(NamedTuple):
+class Qualified(NamedTuple):
     role: str
-    factory: str
-    doubt: int
-    """0 for "duration North", 1 for "North duration" or "time North", 2 for "North time"."""
+    word: str
+    pattern: str
+    """The header without the word."""
+    is_usual: bool
+    """Whether it is built like "duration North", and not like "cutting time"."""
 
 
 @lru_cache(maxsize=4096)
@@ -84,21 +91,22 @@ def header_key(text: str) -> str:
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold())
 
 
-def factory_header(header: Header) -> FactoryHeader | None:
-    """The role and factory in "duration North", "Delivery (South)" or "North duration"."""
-    if header.key in _ROLE_OF:
-        return None
-    for role in reversed(BY_FACTORY_WORDS):
-        if match := _FACTORY_AFTER[role].fullmatch(header.name):
-            factory, doubt = match[2].strip(), int(match[1].lower() == "time")
-        elif match := _FACTORY_BEFORE[role].fullmatch(header.name):
-            factory, doubt = match[1].strip(), 1 + (match[2].lower() == "time")
-        else:
-            continue
-        words = re.split(r"[\W_]+", factory.casefold())
-        if any(words) and NOT_FACTORIES.isdisjoint(words) and factory.lower() not in _NOT_ALONE:
-            return FactoryHeader(role, unescaped(factory), doubt)
+def qualified(header: Header) -> Qualified | None:
+    """The role and the other word in "duration North", "Delivery (South)" or "cutting time"."""
+    for role, pattern in () if header.key in _ROLE_OF else _QUALIFIED:
+        if (match := pattern.fullmatch(header.name)) and header_key(word := match["word"].strip()):
+            is_usual = not match.start("role") and match["role"].lower() not in (
+                "time",
+                "zeit",
+                "时间",
+            )
+            return Qualified(role, unescaped(word), header.name.replace(word, "*"), is_usual)
     return None
+
+
+def is_other_time(word: str) -> bool:
+    """Whether a word beside "time" tells which time it is, and that is not an operation's."""
+    return bool(risk(word) or OTHER_TIMES.search(words(word)))
 
 
 def numbered_role(header: Header) -> tuple[str, str] | None:
@@ -110,7 +118,11 @@ def numbered_role(header: Header) -> tuple[str, str] | None:
 
 def known_roles(row: Iterable[Cell], named: Mapping[str, str] | None) -> set[str]:
     """The roles that a row would give its columns, were it the header."""
-    chosen = {header_key(str(header)): str(role) for role, header in (named or {}).items()}
+    chosen = {
+        header_key(header): str(role)
+        for role, text in (named or {}).items()
+        for header in (str(text), *str(text).split("+"))
+    }
     roles = set()
     texts = (cell for cell in row if named or (isinstance(cell, str) and not cell.isdigit()))
     for header in map(parse_header, texts):
@@ -120,6 +132,8 @@ def known_roles(row: Iterable[Cell], named: Mapping[str, str] | None) -> set[str
             roles.add(role.lower().removeprefix("schedule.").partition(":")[0])
         elif role := _ROLE_OF.get(header.key):
             roles.add(role.removesuffix("_time"))
-        elif found := numbered_role(header) or factory_header(header):
+        elif found := numbered_role(header):
             roles.add(found[0])
+        elif (other := qualified(header)) and not is_other_time(other.word):
+            roles.add(other.role)
     return roles

@@ -1,15 +1,21 @@
 """An instance as one table, with only the columns that it needs."""
 
+import re
 from collections.abc import Mapping, Sequence
-from itertools import zip_longest
+from itertools import islice, zip_longest
 
 from ...model import InputError, Instance, Job, Label, Operation, Time
 from ..instance_json import needs_machine_list
-from .cells import escaped
+from .cells import cell_text, escaped
 from .factories import joined_names
 from .output import Rows, Value, csv_bytes, workbook_bytes
+from .sheet import Sheet
 
 _ALWAYS = ("job", "operation", "machine")
+_OTHER_HEADER = re.compile(
+    r"(?:duration|delivery)(?: .+)?|release|due|(?:allowed|all) factories|all machines"
+    r"|time (?:unit|origin)"
+)
 _NO_STEP: Sequence[Operation | None] = [None]
 
 
@@ -50,6 +56,22 @@ def instance_rows(instance: Instance) -> Rows:
         if name in always or any(cell is not None for cell in cells)
     }
     return [list(columns), *zip_longest(*columns.values())]
+
+
+def is_own_table(sheet: Sheet) -> bool:
+    """Whether it is as `instance_rows` leaves it: our headers, and each route counted from 0."""
+    header = [cell_text(cell) for cell in sheet.rows[0]]
+    if tuple(header[:3]) != _ALWAYS or not all(map(_OTHER_HEADER.fullmatch, header[3:])):
+        return False
+    if sheet.markup.failures or len(header) < 4 or any(len(r) < len(header) for r in sheet.rows):
+        return False
+    above, count, timed = None, 0, header[3].startswith("duration")
+    for job, place, machine, duration, *_ in islice(sheet.rows, 1, None):
+        above, count = job, count + 1 if job == above else 0
+        is_step = job != "" and place in (count, str(count))
+        if not is_step and (place != "" or machine != "" or (timed and duration != "")):
+            return False
+    return True
 
 
 def _places(job: Job) -> range:

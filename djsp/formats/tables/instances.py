@@ -3,13 +3,15 @@
 from collections.abc import Sequence
 
 from ...model import InputError, Instance
-from ..messages import listed
+from ..messages import Fault, listed
 from ..source import Source
+from ..unread import risk
 from . import delimited, layouts, two_sheets, workbook
+from .finding import find_tables, note_tables
 from .roles import check_named
 from .sheet import Sheet, frame_sheet
 from .shop import build_instance
-from .table import Table, find_table, note_sheets
+from .table import Table
 from .vocabulary import INSTANCE
 
 
@@ -26,30 +28,31 @@ def read_frame(source: Source) -> Instance:
 
 
 def read_sheets(source: Source, sheets: Sequence[Sheet]) -> Instance:
-    tables = [table for sheet in sheets if (table := find_table(source, sheet)) is not None]
-    if not tables:
-        raise InputError("it has no cells.")
+    tables = find_tables(source, sheets)
     routes = _routes_table(tables)
-    pair = None if routes else two_sheets.find_pair([table.sheet for table in tables])
-    if pair is None:
-        routes = routes or _nearest(tables)
-    used = list(pair or ()) if routes is None else [routes.sheet]
-    others = [table for table in tables if not any(table.sheet is sheet for sheet in used)]
-    job_tables = [table for table in others if _describes_jobs(table)]
-    used += [table.sheet for table in job_tables]
-    check_named(source, INSTANCE, [*filter(None, [routes]), *job_tables] or tables)
-    if routes is not None:
-        operations = layouts.operation_columns(routes)
+    pair = None if routes else two_sheets.find_pair(source, tables)
+    used = list(pair or [routes or _nearest(tables)])
+    job_tables = [table for table in tables if table not in used and _describes_jobs(table)]
+    if pair:
+        check_named(source, INSTANCE, job_tables or tables, ("machine", "duration"))
+        operations = two_sheets.operation_columns(source, *pair)
     else:
-        operations = two_sheets.operation_columns(source, *used[:2])
-    note_sheets(source, [table.sheet for table in tables], used)
-    return build_instance(source, operations, [layouts.job_columns(t) for t in job_tables])
+        check_named(source, INSTANCE, [*used, *job_tables])
+        operations = layouts.operation_columns(used[0])
+    note_tables(source, tables, used + job_tables)
+    jobs = set(operations["job"].texts()) if job_tables else set()
+    return build_instance(source, operations, [layouts.job_columns(t, jobs) for t in job_tables])
 
 
 def _routes_table(tables: list[Table]) -> Table | None:
     found = [table for table in tables if table.roles >= {"job", "machine", "duration"}]
     found = [table for table in found if not table.sheet.hidden] or found
     found = [table for table in found if "start" not in table.roles] or found
+    found = [table for table in found if not risk(table.sheet.name)] or found
+    if len(found) > 1 and found[0].sheet is found[1].sheet:
+        raise Fault(
+            found[0].place, "two tables of routes stand side by side. Put one below the other."
+        )
     if len(found) > 1:
         names = listed(table.sheet.name for table in found)
         raise InputError(f"the sheets {names} each hold routes. Choose one with --sheet NAME.")

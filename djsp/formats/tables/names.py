@@ -1,53 +1,101 @@
-"""Columns of labels."""
+"""Columns of labels. A cell is a name unless it says that it is something else."""
 
 import re
+from collections.abc import Collection
 
 from ..labels import loosely
 from ..messages import Fault, listed, quoted
 from ..source import Source
-from .cells import UNCALCULATED
+from .cells import failure
+from .headers import parse_header
 from .sheet import Column
-from .table import TOTAL
+from .totals import TOTAL
+from .vocabulary import CHOICE_HEADERS, DITTO, NO_MACHINE, NOTHING
 
-_SPREADSHEET_ERROR = re.compile(r"#(?:N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)")
-_NO_NAMES = {"-", "--", "–", "—", "/", "?", "n/a", "tbd", "无", '"', "〃", "同上", "ditto"}
+_OR = re.compile(r"(?<=\S) (?:or|oder|bzw\.?) (?=\S)|(?<=\S) ?或者? ?(?=\S)", re.IGNORECASE)
+_SEPARATOR = re.compile(r"[;,|/\\+&、，；\n]| and | und ")
+_NUMBERED = re.compile(r"(\D*)\d+(?:(?:\s*[;,|/+&、，；]\s*|\s+)\1\d+)+", re.IGNORECASE)
+_DOUBTFUL = {
+    "job": re.compile(r"(?i)^(?:n/a|tbd|无)$"),
+    "machine": re.compile(r"(?i)outsourc|subcontract|^extern(al)?$|^wait|fremd|外协|委外"),
+}
 
 
-def names(source: Source, column: Column, role: str) -> list[str]:
-    """The cells as typed, with a note on those that are more likely slips than names."""
+def names(source: Source, column: Column, role: str, known: Collection[str] = ()) -> list[str]:
+    """The cells as typed. What cannot be a name is refused, unless the file vouches for it."""
     texts = column.texts()
-    distinct = dict.fromkeys(texts)
-    if UNCALCULATED in distinct:
-        raise Fault(
-            column.place(texts.index(UNCALCULATED)),
-            f"the {role} is a formula without a saved result. Open the workbook and save it again.",
-        )
+    distinct = dict.fromkeys(filter(None, texts))
+    offers_choices = parse_header(column.header).key in CHOICE_HEADERS
     spellings: dict[str, str] = {}
     for name in distinct:
-        if _SPREADSHEET_ERROR.fullmatch(name):
-            source.note(f"the {role} {quoted(name)} looks like a failed formula.")
-        elif name.lower() in _NO_NAMES or TOTAL.fullmatch(name):
+        spellings.setdefault(loosely(name), name)
+    for name in distinct:
+        problem = failure(name) or _no_name(name, role, spellings, offers_choices)
+        if name in known:
+            continue
+        is_list = column.sheet.kind == "records" and name.startswith("[")
+        if problem and (is_list or not column.sheet.literal):
+            raise Fault(column.place(texts.index(name)), f"the {role} {problem}")
+        if role == "machine" and _may_be_several(name, spellings):
+            source.note(f"{quoted(name)} is read as one machine, not as a choice.")
+        elif problem or TOTAL.fullmatch(name) or _DOUBTFUL[role].search(name):
             source.note(f"{quoted(name)} is read as the name of a {role}.")
-        elif (other := spellings.setdefault(loosely(name), name)) != name:
-            source.note(
-                f"{listed([other, name])} differ only in case, spaces or width, and count as two "
-                f"{role}s."
-            )
-            break
-    words = [name for name in distinct if name and not name.isdecimal()]
+    if twin := next((name for name in distinct if spellings[loosely(name)] != name), None):
+        source.note(
+            f"{listed([spellings[loosely(twin)], twin])} differ only in case, spaces or width, "
+            f"and count as two {role}s."
+        )
+    words = [name for name in distinct if not name.isdecimal()]
     if role == "machine" and len(words) == 1 and len(distinct) > 3:
         source.note(f"{quoted(words[0])} is read as a machine, though the others are numbers.")
     return texts
+
+
+def _no_name(name: str, role: str, others: Collection[str], offers_choices: bool) -> str | None:
+    otherwise = 'If this is one machine, list it in a column headed "all machines".'
+    if role == "machine" and name.lower().strip("()[]<>") in NO_MACHINE:
+        return f"{quoted(name)} names no machine, and each operation needs one. {otherwise}"
+    if name.lower() in DITTO:
+        return f"{quoted(name)} is no name. Write the name out."
+    if role == "machine" and _is_choice(name, others, offers_choices):
+        return (
+            f"{quoted(name)} is a choice of machines, which djsp cannot plan. Keep one. {otherwise}"
+        )
+    return None
+
+
+def _is_choice(name: str, others: Collection[str], expected: bool) -> bool:
+    """A comma or a slash makes a choice only where the parts are machines, as "or" always does."""
+    parts = _parts(name)
+    if _OR.search(name) or (len(parts) > 1 and (expected or name[0] + name[-1] in ("[]", "{}"))):
+        return True
+    if _NUMBERED.fullmatch(name):
+        return any(loosely(part) in others for part in re.findall(r"[^\d;,|/+&、，；]*\d+", name))
+    return len(parts) > 1 and all(part in others for part in parts)
+
+
+def _may_be_several(name: str, others: Collection[str]) -> bool:
+    parts = _parts(name)
+    partly_known = len(parts) > 1 and any(part in others for part in parts)
+    return bool(partly_known or _NUMBERED.fullmatch(name) or _OR.search(name))
+
+
+def _parts(name: str) -> list[str]:
+    return [loosely(part) for part in _SEPARATOR.split(name.strip("()")) if part.strip()]
+
+
+def is_unused_step(machine: str, duration: str) -> bool:
+    """How a row that holds a whole job fills the steps that it does not need."""
+    return (not machine or machine.lower() in NO_MACHINE) and duration.lower() in {*NOTHING, "0"}
 
 
 def filled_down(column: Column, texts: list[str], role: str, wanted: list[bool]) -> list[str]:
     """An empty cell continues the one above, in the rows that want a value."""
     if all(texts):
         return texts
-    filled, last = [], ""
-    for row, text in enumerate(texts):
-        last = text or ("" if column.sheet.kind == "records" else last)
-        if wanted[row] and not last:
-            raise Fault(column.place(row), f"the {role} is missing. Fill it in.")
-        filled.append(last if wanted[row] else text)
-    return filled
+    filled = texts if column.sheet.kind == "records" else column.continued()
+    for row in (row for row, text in enumerate(filled) if wanted[row] and not text):
+        raise Fault(column.place(row), f"the {role} is missing. Fill it in.")
+    return [
+        above if want else text for above, text, want in zip(filled, texts, wanted, strict=True)
+    ]

@@ -8,11 +8,10 @@ from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 from ...model import InputError, Time
-from ...model.clock import UNIT_SECONDS
-from ..dates import UNITS, evident_order, parse_date
+from ..dates import SECONDS, UNITS, evident_order, parse_date
 from ..messages import quoted
 from ..options import ReadOptions
-from .cells import UNCALCULATED, Cell, unescaped
+from .cells import UNCALCULATED, Cell, failure, unescaped
 from .sheet import Column
 
 _LONGEST_VALUE = 400
@@ -24,6 +23,7 @@ _HOURS_AND_MINUTES = re.compile(
 )
 _PART = re.compile(r" ?(\d[\d.,]*) ?([^\W\d]+)\.?")
 _DAYS_AND_CLOCK = re.compile(r"(\d{1,9}) days?,? (.+)")
+_POINTED_DATE = re.compile(r"(\d\d?)\.(\d\d?)\.\d\d")
 _EXCEL_DAY_ZERO = datetime(1899, 12, 31)
 
 
@@ -43,26 +43,34 @@ class QuantityParser:
     def __init__(self, options: ReadOptions, columns: Sequence[Column]) -> None:
         self.options = options
         self.columns = columns
-        self.assumed_hours: str | None = None
-        """The first value like 1:30 that nothing showed to be hours and minutes."""
+        self.assumed: dict[str, str] = {}
+        """For "h:mm" and "m:ss", the first value like 1:30 that might have been the other."""
 
-    def parse(self, cell: Cell, column: Column) -> Quantity:
-        if isinstance(cell, (int, float)):
-            return cell
-        if not isinstance(cell, str):
-            return _time_cell(cell)
+    def parse(self, cell: Cell, column: Column, own: str | None) -> Quantity:
+        """`own` is a unit that was stated for this cell alone."""
+        if isinstance(cell, (date, time, timedelta)):
+            return _time_cell(cell, own, column.unit)
+        quantity = self._text(cell, column, own or column.unit) if isinstance(cell, str) else cell
+        if own in (None, "h:mm") or not isinstance(quantity, (int, float)):
+            return quantity
+        if own not in SECONDS:
+            raise InputError(f"has the unit {quoted(own)}. Use seconds, minutes, hours or days.")
+        if column.unit in SECONDS and column.unit != own:
+            raise InputError(f"is in {own}, under a header in {column.unit}. Correct one of them.")
+        return Length(quantity * SECONDS[own], own)
+
+    def _text(self, cell: str, column: Column, unit: str | None) -> Quantity:
         if len(cell) < 16 and cell.isascii() and cell.isdigit():
             return int(cell)
-        if cell == UNCALCULATED:
-            raise InputError(
-                "is a formula without a saved result. Open the workbook and save it again."
-            )
         text = unicodedata.normalize("NFKC", unescaped(cell)).replace("−", "-").removeprefix("'")
         if len(text) <= _LONGEST_VALUE:
-            for reading in (self._number, self._length, self._date):
-                if (quantity := reading(text, column)) is not None:
-                    return quantity
-        raise InputError(f"{quoted(cell)} is not a number. Give one value, such as 5.")
+            if (number := self._number(text, column)) is not None:
+                return number
+            if (found := self._length(text, column, unit) or self._date(text)) is not None:
+                return found
+        advice = "Mend the formula that gave it" if failure(cell) else "Give one value, such as 5"
+        problem = f"{quoted(cell)} is not a number. {advice}."
+        raise InputError(failure(cell) if cell == UNCALCULATED else problem)
 
     def _number(self, text: str, column: Column) -> float | None:
         plain, grouped = _NUMBER.fullmatch(text), _GROUPED.fullmatch(text)
@@ -76,7 +84,7 @@ class QuantityParser:
         if mark := self.options.decimal or self._evident_mark:
             return mark
         usual = "," if column.sheet.delimiter == ";" else "."
-        if usual in text and not self._marks:
+        if usual in text and not self.marks:
             return usual
         raise InputError(
             f"{quoted(text)} is ambiguous: the mark may group thousands or start decimals. "
@@ -85,10 +93,10 @@ class QuantityParser:
 
     @property
     def _evident_mark(self) -> str | None:
-        return next(iter(self._marks)) if len(self._marks) == 1 else None
+        return next(iter(self.marks)) if len(self.marks) == 1 else None
 
     @cached_property
-    def _marks(self) -> set[str]:
+    def marks(self) -> set[str]:
         """The decimal marks of the cells that can be read in only one way."""
         marks: set[str] = set()
         for text in self._texts():
@@ -99,7 +107,7 @@ class QuantityParser:
                 marks.add("." if grouped[1] == "," else ",")
         return marks
 
-    def _length(self, text: str, column: Column) -> Length | None:
+    def _length(self, text: str, column: Column, unit: str | None) -> Length | None:
         if match := _HOURS_AND_MINUTES.fullmatch(text):
             return Length(int(match[1]) * 3600 + int(match[2] or match[3]) * 60)
         days = 0
@@ -109,10 +117,12 @@ class QuantityParser:
             seconds: float = int(match[2]) * 3600 + int(match[3]) * 60
             if match[4]:
                 seconds += float(match[4].replace(",", "."))
-            elif column.unit in ("m:ss", "seconds"):
+            elif unit in ("m:ss", "seconds", "minutes"):
                 seconds //= 60
-            elif column.unit not in ("h:mm", "hours"):
-                self.assumed_hours = self.assumed_hours or text
+                if unit == "minutes" and len(match[2]) == 1:
+                    self.assumed.setdefault("m:ss", text)
+            elif unit not in ("h:mm", "hours"):
+                self.assumed.setdefault("h:mm", text)
             return Length(days * 86400 + (-seconds if match[1] else seconds))
         return self._with_units(text, column)
 
@@ -126,10 +136,10 @@ class QuantityParser:
         for (digits, _), unit in zip(parts, units, strict=True):
             if (amount := self._number(digits, column)) is None or units.count(unit) > 1:
                 return None
-            seconds += amount * UNIT_SECONDS[unit]
+            seconds += amount * SECONDS[unit]
         return Length(seconds, units[0] if len(units) == 1 else None)
 
-    def _date(self, text: str, column: Column) -> datetime | None:
+    def _date(self, text: str) -> datetime | None:
         try:
             return parse_date(text, lambda: self.options.date_order or self._date_order)
         except InputError as error:
@@ -138,7 +148,8 @@ class QuantityParser:
     @cached_property
     def _date_order(self) -> str | None:
         orders = {order for text in self._texts() if (order := evident_order(text))}
-        if len(orders) > 1:
+        pointed = [match for match in map(_POINTED_DATE.match, self._texts()) if match]
+        if len(orders) > 1 or len({int(m[2]) > 12 for m in pointed if int(m[1]) != int(m[2])}) > 1:
             raise InputError(
                 "some dates have the day first and some the month. Write them all one way."
             )
@@ -151,7 +162,9 @@ class QuantityParser:
                     yield value
 
 
-def _time_cell(cell: date | time | timedelta) -> Length | datetime:
+def _time_cell(
+    cell: date | time | timedelta, shown: str | None, unit: str | None
+) -> Length | datetime:
     if isinstance(cell, time):
         cell = datetime.combine(_EXCEL_DAY_ZERO, cell.replace(tzinfo=None))
     if isinstance(cell, date):
@@ -160,4 +173,12 @@ def _time_cell(cell: date | time | timedelta) -> Length | datetime:
         if moment.tzinfo or not 0 <= (moment - _EXCEL_DAY_ZERO).days < 60:
             return moment
         cell = moment - _EXCEL_DAY_ZERO
+    # A spreadsheet takes a typed 120:00 for hours, whatever the header says.
+    if unit in ("m:ss", "seconds", "minutes") and cell >= timedelta(
+        hours=1 if shown == "h:mm" else 24
+    ):
+        raise InputError(
+            f"is a time cell of {cell.total_seconds() / 3600:g} hours, under a header that counts "
+            'less. Type a plain number, or end the header with "(h:mm)".'
+        )
     return Length(cell.total_seconds())

@@ -1,14 +1,15 @@
 """Give a table's columns their roles: as the user names them, else by their headers."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from ...model import InputError
 from ..messages import Fault, listed, quoted
 from ..source import Source
+from .cells import failure
 from .headers import header_key
 from .steps import step_number, without_jobs
 from .table import Table
-from .vocabulary import BY_FACTORY_WORDS, INSTANCE, SCHEDULE, Vocabulary
+from .vocabulary import BY_FACTORY_WORDS, INSTANCE, PLANNED, SCHEDULE, Vocabulary
 
 _NO_COLUMN = "-"
 _SCHEDULE_PREFIX = "schedule."
@@ -34,7 +35,10 @@ def named_columns(source: Source, vocabulary: Vocabulary) -> dict[str, str]:
 
 
 def find_named(table: Table, text: str) -> int | None:
-    """The column with this header: to the letter, else in any case, else without its unit."""
+    """The column with this header: to the letter, else in any case, else without its unit.
+
+    "Order+Part" is a column that joins the two.
+    """
     headers, key = table.headers, header_key(text)
     for matches in (
         [header.text == text.strip() for header in headers],
@@ -45,7 +49,8 @@ def find_named(table: Table, text: str) -> int | None:
             raise Fault(table.place, f"two columns are headed {quoted(text)}. Rename one.")
         if any(matches):
             return matches.index(True)
-    return None
+    parts = [find_named(table, part) for part in text.split("+")] if "+" in text else [None]
+    return None if None in parts else table.join(text, [i for i in parts if i is not None])
 
 
 def assign_roles(
@@ -71,6 +76,9 @@ def assign_roles(
             candidates = [c for c in candidates if _numbers_steps(table, c[1], roles.get("job"))]
         if len(candidates) > 1 and candidates[0][0] == candidates[1][0]:
             raise _ambiguous(table, role, candidates[0][1], candidates[1][1])
+        planned = [index for _, index in candidates[1:] if table.headers[index].key in PLANNED]
+        if planned and table.headers[candidates[0][1]].key in ("duration", "dauer", "时长"):
+            raise _ambiguous(table, role, candidates[0][1], planned[0])  # It may be the real one.
         if candidates:
             roles[role] = candidates[0][1]
     if "job" not in named:
@@ -78,10 +86,15 @@ def assign_roles(
     return roles
 
 
-def check_named(source: Source, vocabulary: Vocabulary, tables: list[Table]) -> None:
-    """A header that --column names must exist. A schedule need not share the instance's."""
+def check_named(
+    source: Source, vocabulary: Vocabulary, tables: list[Table], sheets: Collection[str] = ()
+) -> None:
+    """A header that --column names must exist. A schedule need not share the instance's.
+
+    `sheets` are the roles that whole sheets play.
+    """
     for role, text in named_columns(source, vocabulary).items():
-        shared = vocabulary is SCHEDULE and role in INSTANCE
+        shared = role in (INSTANCE if vocabulary is SCHEDULE else sheets)
         if shared or text == _NO_COLUMN or any(find_named(t, text) is not None for t in tables):
             continue
         either = vocabulary is INSTANCE and role in SCHEDULE
@@ -115,7 +128,8 @@ def _numbers_steps(table: Table, index: int, job: int | None) -> bool:
     if job is not None:
         column = without_jobs(column, table.column(job))
     values = [value for value in column.distinct().values() if value != ""]
-    if 2 * sum(step_number(value) is not None for value in values) < max(len(values), 1):
+    numbers = [v for v in values if step_number(v) is not None or failure(str(v))]
+    if 2 * len(numbers) < max(len(values), 1):
         return False
     if job is None or not table.headers[index].key.startswith("order"):
         return True

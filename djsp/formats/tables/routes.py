@@ -1,20 +1,18 @@
 """Gather a table's rows into the routes of its jobs."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from itertools import groupby, pairwise
 from typing import NamedTuple, TypeAlias
 
 from ...model import Label, Operation, Time
 from ..labels import natural_key, typed
-from ..messages import Fault, machine_choice, quoted
+from ..messages import Fault, listed, quoted
 from ..source import Source
-from .factories import Factories, split_names
-from .headers import parse_header
+from .factories import Factories
 from .names import filled_down, names
 from .sheet import Columns
 from .steps import step_numbers
-from .vocabulary import CHOICE_HEADERS
 
 Duration: TypeAlias = Time | Mapping[Label, Time]
 
@@ -22,6 +20,15 @@ Duration: TypeAlias = Time | Mapping[Label, Time]
 class Route(NamedTuple):
     operations: list[Operation]
     tied_to: tuple[Label, ...] | None
+
+
+def split_job(factories: Iterable[Label]) -> str:
+    names = sorted(set(factories), key=natural_key)
+    count = "two" if len(names) == 2 else len(names)
+    return (
+        f"Its operations lie in {count} factories, {listed(names)}, and a job stays in one. Give "
+        "its whole route in one factory, or make it a job in each."
+    )
 
 
 class RouteRows:
@@ -33,11 +40,12 @@ class RouteRows:
         columns: Columns,
         durations: list[Duration | None],
         factories: Factories,
+        listed_machines: set[str],
     ) -> None:
         self.source = source
         self.columns = columns
         self.durations = durations
-        self.machines = names(source, columns["machine"], "machine")
+        self.machines = names(source, columns["machine"], "machine", listed_machines)
         self.is_step = [
             m != "" or d is not None for m, d in zip(self.machines, durations, strict=True)
         ]
@@ -47,7 +55,6 @@ class RouteRows:
         self.sites = factories.in_cells(columns["factory"]) if "factory" in columns else None
         self.labels = typed(filter(None, dict.fromkeys(self.machines)))
         self._check_cells()
-        self._check_choices()
 
     def routes(self) -> dict[str, Route]:
         """Jobs keep the table's order, unless its rows are jumbled: then they go by name."""
@@ -78,18 +85,6 @@ class RouteRows:
                     )
                 if numbers is not None and numbers[row] is None:
                     raise self._fault("operation", row, "the operation number is missing.")
-
-    def _check_choices(self) -> None:
-        column = self.columns["machine"]
-        offers_choices = parse_header(column.header).key in CHOICE_HEADERS
-        for name in self.labels:
-            parts = split_names(name)
-            if len(parts) < 2:
-                continue
-            if offers_choices or (column.sheet.kind == "records" and name.startswith("[")):
-                raise machine_choice(column.place(self.machines.index(name)), "the operation")
-            if any(part in self.labels for part in parts):
-                self.source.note(f"{quoted(name)} is read as one machine, not as a choice.")
 
     def _is_scattered(self, rows: dict[str, list[int]]) -> bool:
         return sum(1 for _ in groupby(filter(None, self.jobs))) > len(rows)
@@ -136,13 +131,19 @@ class RouteRows:
                 seen[factory] += 1
                 number = seen[factory] if numbers is None else numbers[row] or 0
                 steps.setdefault(number, []).append((row, factory))
-        if numbers is None and (len(set(seen.values())) > 1 or None in seen):
-            raise self._fault(
-                "factory",
-                rows[0],
-                f"job {job} has other rows for one factory than for another. A job runs whole "
-                "in one factory: list its route for each, or add a column of operation numbers.",
-            )
+        if numbers is None:
+            visits = {
+                f: [self.machines[r] for s in steps.values() for r, g in s if g == f] for f in seen
+            }
+            first, *others = visits.values()
+            if None in seen or any(route != first for route in others):
+                raise self._fault(
+                    "factory",
+                    rows[0],
+                    f"job {job} has other rows for one factory than for another, but runs whole "
+                    f"in one. {split_job(f for f in seen if f is not None)} To give it a choice of "
+                    "factories, list the same machines for each.",
+                )
         return [steps[number] for number in sorted(steps)]
 
     def _merged(self, job: str, step: list[tuple[int, Label | None]]) -> Operation:

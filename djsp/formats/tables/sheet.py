@@ -2,15 +2,18 @@
 
 import json
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
-from typing import Any, Literal, TypeAlias
+from operator import itemgetter
+from typing import Any, Literal, TypeAlias, cast
 
 from ...model import InputError
 from ...model.limits import MAX_OPERATIONS
 from ..arrays import NARROW_FLOATS
+from ..dates import unit_of
 from ..messages import Fault, past_limit, quoted
 from .cells import Cell, cell_text, trimmed, unescaped
+from .markup import Markup
 
 MAX_ROWS = MAX_OPERATIONS + 1000
 MAX_CELLS = 15 * MAX_OPERATIONS
@@ -27,8 +30,9 @@ class Sheet:
     """Each row's line in the file, where that is not its position from 1."""
     delimiter: str = ""
     hidden: bool = False
-    merged: Sequence[tuple[int, int, int]] = ()
-    """The first row, last row and column of each cell that spans several rows."""
+    markup: Markup = field(default_factory=Markup)
+    literal: bool = False
+    """Whether a program wrote every label, so that "Total" or "none" is a name like any other."""
 
     def line(self, row: int) -> int:
         return row + 1 if self.lines is None else self.lines[row]
@@ -42,6 +46,22 @@ class Sheet:
         start = f"line {self.line(row)}" if self.kind == "text" else f"row {max(row - 1, 0)}"
         return start if column is None else f"{start}, column {column_name(column, header)}"
 
+    def put(self, spot: tuple[int, int], cell: Cell, unit: str | None = None) -> None:
+        """Change a cell of a workbook, whose rows are lists."""
+        cast(list[Cell], self.rows[spot[0]])[spot[1]] = cell
+        if unit:
+            self.markup.units[spot] = unit
+
+    def column(self, rows: Sequence[int], index: int, header: str, unit: str | None) -> "Column":
+        try:
+            cells = list(map(itemgetter(index), map(self.rows.__getitem__, rows)))
+        except IndexError:
+            cells = [self.rows[row][index] if index < len(self.rows[row]) else "" for row in rows]
+        column = Column(header, cells, lambda at: self.place(rows[at], index, header), self, unit)
+        if self.markup.units:
+            column.state_units([self.markup.units.get((row, index)) for row in rows])
+        return column
+
 
 @dataclass(eq=False)
 class Column:
@@ -52,6 +72,26 @@ class Column:
     place: Callable[[int], str]
     sheet: Sheet
     unit: str | None = None
+    units: list[str | None] | None = None
+    """Each cell's own, where they differ from the column's. They may be words that are unknown."""
+
+    def state_units(self, words: Sequence[str | None]) -> None:
+        """Take a word for each cell. A unit that is the only one stated becomes the column's."""
+        meaning = {word: unit_of(word) or word for word in set(words) if word}
+        units = [
+            meaning[word] if word else own
+            for word, own in zip(words, self.units or [None] * len(words), strict=True)
+        ]
+        stated = {unit for unit, cell in zip(units, self.cells, strict=True) if cell != ""} - {None}
+        if (
+            len(stated) == 1
+            and self.unit in (None, *stated)
+            and unit_of(*stated)
+            and not self.units
+        ):
+            self.unit = stated.pop()
+        elif stated:
+            self.units = units
 
     def distinct(self) -> dict[Cell, Cell]:
         """Each different cell and its trimmed value, so that none is parsed twice."""
@@ -66,8 +106,30 @@ class Column:
         }
         return list(map(text.__getitem__, self.cells))
 
+    def continued(self) -> list[str]:
+        """The texts, where an empty cell continues the one above."""
+        texts = self.texts()
+        for row in range(1, len(texts)):
+            texts[row] = texts[row] or texts[row - 1]
+        return texts
+
     def fault(self, cell: Cell, problem: str) -> Fault:
         return Fault(self.place(self.cells.index(cell)), problem)
+
+
+def gathered(columns: Sequence[Column], spots: Sequence[tuple[int, int]]) -> Column:
+    """One column of the cells at `spots`, each a row and a position in `columns`."""
+    first = columns[0]
+    cells = [columns[at].cells[row] for row, at in spots]
+    whole = Column(
+        first.header, cells, lambda n: columns[spots[n][1]].place(spots[n][0]), first.sheet
+    )
+    if all(column.unit == first.unit and not column.units for column in columns):
+        whole.unit = first.unit
+    else:
+        units = [column.units or [None] * len(column.cells) for column in columns]
+        whole.units = [units[at][row] or columns[at].unit for row, at in spots]
+    return whole
 
 
 Columns: TypeAlias = dict[str, Column]
@@ -92,13 +154,13 @@ def records_sheet(records: Sequence[Any], name: str) -> Sheet:
         fields.update(record)
     if len(fields) * len(records) > MAX_CELLS:
         raise past_limit(MAX_CELLS, "cells")
-    columns = [[record.get(field) for record in records] for field in fields]
+    columns = [[record.get(name) for record in records] for name in fields]
     plain = [
         cells if _PLAIN_TYPES.issuperset(map(type, cells)) else list(map(as_cell, cells))
         for cells in columns
     ]
     rows = zip(*plain, strict=True) if plain else [()] * len(records)
-    return Sheet("records", [tuple(map(str, fields)), *rows], name)
+    return Sheet("records", [tuple(map(str, fields)), *rows], name, literal=True)
 
 
 def frame_sheet(frame: Any) -> Sheet:

@@ -2,17 +2,19 @@
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime
+from itertools import chain
+from math import inf
 from typing import Any
 
 from ...model import Clock, InputError, Instance, Job, Label, Time
-from ..dates import unit_named
+from ..dates import CLOCK_UNITS, unit_named
 from ..labels import typed
 from ..messages import Fault, listed, quoted
 from ..options import as_origin
 from ..source import Source
 from .factories import Factories
 from .names import names
-from .routes import Duration, Route, RouteRows
+from .routes import Duration, Route, RouteRows, split_job
 from .sheet import Column, Columns
 from .times import Times
 
@@ -30,11 +32,17 @@ def build_instance(source: Source, operations: Columns, job_tables: Sequence[Col
         if (kind := role.partition(":")[0]) in _TIME_ROLES
     }
     times = Times(source, timed, source.options.time_unit or unit)
-    clock = source.clock(unit, origin, times.unit)
+    # No clock counts weeks or milliseconds. They stay as they are unless dates need one.
+    fit = {"weeks": "days", "milliseconds": "seconds"} if origin or source.options.origin else {}
+    clock = source.clock(
+        unit, origin, CLOCK_UNITS.get(times.unit or "") or fit.get(times.unit or "")
+    )
     if times.unit:
-        source.facts["times in"] = times.unit
+        source.facts["times in"] = clock.unit if clock else times.unit
     factories = Factories(source, tables)
-    rows = RouteRows(source, operations, _durations(operations, times, clock, factories), factories)
+    machines = settings["all_machines"].texts() if "all_machines" in settings else []
+    durations = _durations(operations, times, clock, factories)
+    rows = RouteRows(source, operations, durations, factories, set(machines))
     routes = rows.routes()
     if not routes:
         raise InputError("the table has a header, but no jobs below it.")
@@ -44,10 +52,11 @@ def build_instance(source: Source, operations: Columns, job_tables: Sequence[Col
         terms.gather(table, _job_names(source, table["job"], routes), None)
     if idle := [job for job, route in routes.items() if not route.operations]:
         source.note(f"these jobs have no operations: {listed(idle)}.")
-    _note_partial_routes(source, routes)
+    _check_factories(source, routes)
+    if "release" in operations:
+        _note_later_releases(source, rows, times.values(operations["release"], clock, signed=False))
     labels = typed(routes)
     jobs = [terms.job(labels[job], route) for job, route in routes.items()]
-    machines = settings["all_machines"].texts() if "all_machines" in settings else []
     machine_labels = typed(filter(None, machines)).values()
     return Instance(jobs, factories.labels, source.stem, machine_labels, clock)
 
@@ -95,13 +104,30 @@ def _by_factory(
     return given if usual is None else dict.fromkeys(factories.labels, usual) | given
 
 
-def _note_partial_routes(source: Source, routes: dict[str, Route]) -> None:
+def _note_later_releases(source: Source, rows: RouteRows, releases: list[Time | None]) -> None:
+    stated = {job for job, release in zip(rows.jobs, releases, strict=True) if release}
+    steps = [row for row, job in enumerate(rows.jobs) if job in stated]
+    if (numbers := rows.numbers) is not None:
+        steps.sort(key=lambda row: -inf if numbers[row] is None else numbers[row] or 0)
+    first = {rows.jobs[row]: row for row in reversed(steps)}
+    if later := [
+        job for job in dict.fromkeys(rows.jobs) if job in first and not releases[first[job]]
+    ]:
+        source.note(
+            f"the release of {listed(later)} stands on a later operation, but holds up the whole "
+            "job, so the plan may start the earlier ones later than it need."
+        )
+
+
+def _check_factories(source: Source, routes: dict[str, Route]) -> None:
     """One empty cell bars a job from a factory, and is more often a slip than meant."""
-    partial = [
-        job
-        for job, route in routes.items()
-        if len({frozenset(d) for _, d in route.operations if isinstance(d, dict)}) > 1
-    ]
+    partial = []
+    for job, route in routes.items():
+        sites = {tuple(times) for _, times in route.operations if isinstance(times, dict)}
+        if len(set(map(frozenset, sites))) > 1:
+            partial.append(job)
+            if not set.intersection(*map(set, sites)):
+                raise InputError(f"job {job}: no factory may take it. {split_job(chain(*sites))}")
     if partial:
         source.note(
             "these jobs have durations in a factory for only part of their route, which bars "

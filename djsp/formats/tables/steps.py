@@ -4,7 +4,7 @@ import re
 from dataclasses import replace
 
 from ..messages import quoted
-from .cells import Cell, cell_text
+from .cells import Cell, cell_text, failure
 from .sheet import Column
 
 _STEP = re.compile(
@@ -30,7 +30,8 @@ def step_numbers(column: Column) -> list[int | float | None]:
     numbers = {cell: step_number(cell) for cell in set(column.cells)}
     for cell, value in column.distinct().items():
         if numbers[cell] is None and value != "":
-            raise column.fault(cell, f"the operation number {quoted(value)} is not a number.")
+            problem = failure(str(value)) or f"{quoted(value)} is not a number."
+            raise column.fault(cell, f"the operation number {problem}")
     return list(map(numbers.__getitem__, column.cells))
 
 

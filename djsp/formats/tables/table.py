@@ -1,134 +1,171 @@
 """A sheet's header row, and the rows of data below it."""
 
 import re
-from bisect import bisect_left, bisect_right
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from itertools import islice
-from operator import itemgetter
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import product
 
-from ..dates import UNITS
+from ..dates import unit_of
 from ..messages import Fault, past_limit, quoted
 from ..source import Source
-from .cells import Cell, cell_text, trimmed
+from .cells import cell_text
 from .headers import Header, known_roles, parse_header
-from .sheet import MAX_CELLS, Column, Columns, Sheet, column_name
+from .leftovers import note_columns, note_hidden
+from .sheet import MAX_CELLS, Column, Columns, Sheet
 from .steps import without_jobs
+from .totals import total_rows
+from .units import apply_unit_columns
 
-_ROWS_SEARCHED = 60
-_MAX_COLUMNS = 16384
-_MOST_COLUMNS_NAMED = 100
 _RULE = re.compile(r"(?:[-=_:+ ]{3,})?")  # Empty, or a line drawn under a header.
-TOTAL = re.compile(r"(?:grand |sub)?(?:totals?|sum|summe|gesamt|合计|总计|小计):?", re.IGNORECASE)
-_SUBTOTAL = re.compile(
-    r".+ (?:total|汇总|小计):?|total (?:time|duration|hours|minutes):?|makespan:?", re.IGNORECASE
-)
-_SHARED_WHEN_MERGED = {"job", "machine", "factory", "factories", "release", "due", "delivery"}
+_TIMES = {"duration", "start", "end", "release", "due", "delivery"}
+_MAIN_TIMES = {"duration", "start", "end"}
 
 
-@dataclass
+@dataclass(eq=False)
 class Table:
     source: Source
     sheet: Sheet
     header_row: int
     headers: list[Header]
-    roles: set[str]
-    """What the header seems to offer, before columns are given their roles."""
     rows: list[int]
+    span: range
+    """Its columns. Those of a table beside it have empty headers here."""
+    unit: str | None = None
+    """The one that its title states."""
+    joined: dict[int, Sequence[int]] = field(default_factory=dict)
+
+    @cached_property
+    def roles(self) -> set[str]:
+        """What the header seems to offer, before columns are given their roles."""
+        return known_roles((header.text for header in self.headers), self.source.options.columns)
 
     @property
     def place(self) -> str:
         return self.sheet.place(self.header_row)
 
     def column(self, index: int) -> Column:
-        grid, header, rows = self.sheet.rows, self.headers[index], self.rows
-        try:
-            cells = list(map(itemgetter(index), map(grid.__getitem__, rows)))
-        except IndexError:
-            cells = [grid[row][index] if index < len(grid[row]) else "" for row in rows]
+        header = self.headers[index]
+        if index not in self.joined:
+            return self.sheet.column(self.rows, index, header.text, header.unit)
+        parts = [self.column(part) for part in self.joined[index]]
+        texts = [part.continued() for part in parts]
+        return replace(parts[0], cells=[*map(" ".join, zip(*texts, strict=True))])
 
-        def place(position: int) -> str:
-            return self.sheet.place(rows[position], index, header.text)
-
-        return Column(header.text, cells, place, self.sheet, header.unit)
+    def join(self, text: str, parts: Sequence[int]) -> int:
+        """A further column, whose cells are those of `parts` in one."""
+        self.joined[len(self.headers)] = parts
+        self.headers.append(parse_header(text))
+        return len(self.headers) - 1
 
     def columns(self, roles: Mapping[str, int]) -> Columns:
-        """Each role's column. A merged name or date holds in all its rows; a duration may not."""
+        """Each role's column, with its units. The other columns are named in a note."""
+        kinds = {index: role.partition(":")[0].split()[0] for role, index in roles.items()}
+        self._unmerge(kinds)
         columns = {role: self.column(index) for role, index in roles.items()}
-        shared = {
-            index: columns[role].cells
-            for role, index in roles.items()
-            if role.partition(":")[0] in _SHARED_WHEN_MERGED
-        }
-        for first, last, index in self.sheet.merged:
-            if index in shared and self.header_row < first < len(self.sheet.rows):
-                start, stop = bisect_left(self.rows, first), bisect_right(self.rows, last)
-                shared[index][start:stop] = [self.sheet.rows[first][index]] * (stop - start)
+        if (
+            "time_unit" in columns
+            and len({*map(unit_of, filter(None, columns["time_unit"].texts()))}) > 1
+        ):
+            del columns["time_unit"]  # Not the shop's unit, but one for each row.
+        used = {roles[role]: column for role, column in columns.items()}
+        parts = {part for index in used for part in self.joined.get(index, ())}
+        spare = {i: self.column(i) for i in self.span if i not in used and i not in parts}
+        times = {index: column for index, column in used.items() if kinds[index] in _TIMES}
+        main = [index for index in times if kinds[index] in _MAIN_TIMES] or list(times)
+        for index in list(apply_unit_columns(spare, times, main)):
+            used[index] = spare.pop(index)
+        for column in map(times.__getitem__, main):
+            column.unit = column.unit or (None if column.units else self.unit)
         if "operation" in columns:
             columns["operation"] = without_jobs(columns["operation"], columns["job"])
-        self._note_unused(roles.values())
+        note_hidden(self.source, self.sheet, self.rows, used)
+        note_columns(self.source, spare, is_plan="start" in roles)
         return columns
 
-    def keep_data_rows(self, key: int, needed: Collection[int]) -> None:
-        """Drop empty rows, totals and footnotes. A row with a `key` cell is data, or a header."""
+    def _unmerge(self, kinds: Mapping[int, str]) -> None:
+        """A merged cell holds in all its rows, and in each factory's column of one role.
+
+        A duration over several rows may be each one's or their sum, so it is not repeated.
+        """
+        markup, data = self.sheet.markup, set(self.rows if self.sheet.markup.merged else ())
+        for rows, span in markup.merged:
+            top, left, kind = rows.start, span.start, kinds.get(span.start)
+            if top not in data or left not in self.span:
+                continue
+            below = [row for row in rows[1 : len(self.sheet.rows)] if row in data]
+            if below and kind == "duration" and [*kinds.values()].count(kind) > 1:
+                problem = "the duration is merged over several rows. Give one in each."
+                raise Fault(self.sheet.place(top, left), problem)
+            alike = [left, *(index for index in kinds if index in span and kinds[index] == kind)]
+            for spot in product(
+                [top] if kind in {*_MAIN_TIMES, "operation"} else [top, *below], alike
+            ):
+                self.sheet.put(spot, self.sheet.rows[top][left], markup.units.get((top, left)))
+
+    def keep_data_rows(
+        self,
+        labels: Sequence[int],
+        time: int | None = None,
+        known: Collection[str] = (),
+        last: int = 0,
+    ) -> None:
+        """Drop empty rows, repeated headers, remarks and totals.
+
+        `labels` are the columns of the job, the machine and the operation, as far as there are
+        any. `time` is the one that a total adds up, and `known` are names for certain. A line
+        must reach all these columns, and the `last`.
+        """
         grid, header = self.sheet.rows, self.sheet.rows[self.header_row]
         if len(self.rows) * len(self.headers) > MAX_CELLS:
             raise past_limit(MAX_CELLS, "cells")
-        if self.sheet.kind == "records":
+        if self.sheet.literal:
             return
-        keys = self.column(key).cells
-        texts = {cell: cell_text(cell) for cell in set(keys)}
-        empty = {cell for cell, text in texts.items() if _RULE.fullmatch(text)}
-        totals = {cell for cell, text in texts.items() if TOTAL.fullmatch(text)}
-        others = {
-            row
-            for row, cell in zip(self.rows, keys, strict=True)
-            if cell in empty or (cell in totals and len(self._texts(row)) < len(needed))
-        }
-        last = next((row for row in reversed(self.rows) if row not in others), self.header_row)
-        footer = next((row for row in self.rows if row > last and not self._texts(row)), len(grid))
+        key = labels[:2][-1]
+        keys = self.sheet.column(self.rows, key, "", None).cells
+        empty = {cell for cell in set(keys) if _RULE.fullmatch(cell_text(cell))}
+        others = {row for row, cell in zip(self.rows, keys, strict=True) if cell in empty}
+        end = next((row for row in reversed(self.rows) if row not in others), self.header_row)
+        footer = next((row for row in self.rows if row > end and not self._texts(row)), len(grid))
         self.rows = [
             row
             for row in self.rows
             if (self._is_data(row, row > footer) if row in others else grid[row] != header)
         ]
+        texts = [self.column(index).texts() for index in labels]
+        times = None if time is None else self.column(time)
+        if totals := list(total_rows(self.rows, texts, times, set(known))):
+            self.rows = sorted(set(self.rows).difference(totals))
+            more = f", nor are {len(totals) - 1:,} more totals" * (len(totals) > 1)
+            self._note_row(totals[0], more)
         if self.sheet.kind == "text":
-            self._check_widths(len(header) if self.sheet.delimiter == " " else max(needed) + 1)
-
-    def _note_unused(self, used: Collection[int]) -> None:
-        """Name every column that has a header or a value, and no role."""
-        unused = {index for index, header in enumerate(self.headers) if header.text} - set(used)
-        unnamed = [index for index, header in enumerate(self.headers) if not header.text]
-        for row in map(self.sheet.rows.__getitem__, self.rows if unnamed else ()):
-            unused.update(i for i in unnamed[: len(row)] if i < len(row) and trimmed(row[i]) != "")
-        names = [column_name(index, self.headers[index].text) for index in sorted(unused)]
-        if names:
-            kind = "field" if self.sheet.kind == "records" else "column"
-            where = f" of sheet {quoted(self.sheet.name)}" if self.sheet.kind == "workbook" else ""
-            plural, verb = ("s", "are") if len(names) > 1 else ("", "is")
-            shown = ", ".join(names[:_MOST_COLUMNS_NAMED])
-            more = " and more" if len(names) > _MOST_COLUMNS_NAMED else ""
-            self.source.note(f"the {kind}{plural} {shown}{more}{where} {verb} not used.")
+            needed = max(i for i in [*labels, time or 0, last] if i not in self.joined) + 1
+            self._check_widths(len(header) if self.sheet.delimiter == " " else needed)
 
     def _texts(self, row: int) -> list[str]:
-        return [text for text in map(cell_text, self.sheet.rows[row]) if text]
+        cells = self.sheet.rows[row][self.span.start : self.span.stop]
+        return [text for text in map(cell_text, cells) if text]
+
+    def _note_row(self, row: int, more: str = "") -> None:
+        self.source.note(
+            f"{self.sheet.place(row)} ({quoted(self._texts(row)[0])}) is not used{more}."
+        )
 
     def _is_data(self, row: int, in_footer: bool) -> bool:
         """A lone cell may be a job without operations, or the name of the job below it."""
-        texts, is_short = self._texts(row), len(self.sheet.rows[row]) < len(self.headers)
+        texts, is_short = self._texts(row), len(self.sheet.rows[row]) < self.span.stop
         if all(map(_RULE.fullmatch, texts)) and (len(texts) != 1 or is_short):
             return False
         if is_short and texts[0].startswith("#"):
             return False
-        is_total = len(texts) > 1 and (TOTAL.fullmatch(texts[0]) or _SUBTOTAL.fullmatch(texts[0]))
-        is_remark = len(texts) == 1 and (in_footer or (is_short and texts[0].count(" ") > 1))
-        if is_total or is_remark:
-            self.source.note(f"{self.sheet.place(row)} ({quoted(texts[0])}) is not used.")
-        return not (is_total or is_remark)
+        if len(texts) == 1 and (in_footer or (is_short and texts[0].count(" ") > 1)):
+            self._note_row(row)
+            return False
+        return True
 
     def _check_widths(self, least: int) -> None:
         """Some programs leave out a row's empty cells at the end, but not in the last row only."""
-        grid, width = self.sheet.rows, len(self.headers)
+        grid, width = self.sheet.rows, len(self.sheet.rows[self.header_row])
         odd = [row for row in self.rows if len(grid[row]) != width]
         if odd == self.rows[-1:] != self.rows and not self.source.text.endswith("\n"):
             least = width
@@ -141,49 +178,3 @@ class Table:
                 continue
             found = f"found {len(grid[row])} cells under {width} headers"
             raise Fault(self.sheet.place(row), f"{found}. {advice}.")
-
-
-def find_table(source: Source, sheet: Sheet) -> Table | None:
-    """The header is the first of the rows that name the most roles, else the first wide row."""
-    named = source.options.columns
-    searched = _ROWS_SEARCHED if sheet.kind in ("text", "workbook") else 1
-    candidates = list(islice(filled_rows(sheet), searched))
-    if not candidates:
-        return None
-    if max(len(sheet.rows[row]) for row in candidates) > _MAX_COLUMNS:
-        raise past_limit(_MAX_COLUMNS, "columns")
-
-    def likeness(row: int) -> tuple[int, int]:
-        count = len(known_roles(sheet.rows[row], named))
-        return (count, 0) if count > 1 else (0, min(3, sum(c != "" for c in sheet.rows[row])))
-
-    best = max(candidates, key=likeness)
-    headers = [parse_header(cell) for cell in sheet.rows[best]]
-    rows = list(range(best + 1, len(sheet.rows)))
-    if rows and searched > 1 and (units := _units(sheet.rows[rows[0]])) is not None:
-        headers = [h._replace(unit=units.get(index, h.unit)) for index, h in enumerate(headers)]
-        del rows[0]
-    return Table(source, sheet, best, headers, known_roles(sheet.rows[best], named), rows)
-
-
-def _units(row: Sequence[Cell]) -> dict[int, str] | None:
-    """The columns' units, if the row below the header holds nothing else, and names no job."""
-    words = {index: cell_text(cell).strip("()[]-–").lower() for index, cell in enumerate(row)}
-    filled = {index: word for index, word in words.items() if word}
-    if 0 in filled or not all(word in UNITS for word in filled.values()):
-        return None
-    if not filled and sum(cell_text(cell) in ("-", "–") for cell in row) < 2:
-        return None
-    return {index: UNITS[word] for index, word in filled.items()}
-
-
-def filled_rows(sheet: Sheet) -> Iterator[int]:
-    return (row for row, cells in enumerate(sheet.rows) if any(trimmed(c) != "" for c in cells))
-
-
-def note_sheets(source: Source, sheets: Sequence[Sheet], used: Sequence[Sheet]) -> None:
-    if used[0].kind == "workbook":
-        source.facts["sheet"] = ", ".join(sheet.name for sheet in used)
-    for sheet in sheets:
-        if not any(sheet is other for other in used):
-            source.note(f"the sheet {quoted(sheet.name)} is not used.")

@@ -1,23 +1,32 @@
 """Columns of times, brought to one unit."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import datetime, time
-from typing import Any
+from itertools import repeat
+from typing import Any, TypeAlias
 
 from ...model import Clock, InputError, Time
-from ...model.clock import UNIT_SECONDS
 from ...model.limits import MAX_TOTAL_TIME
 from ...model.values import as_time, tidy
-from ..messages import quoted
+from ..dates import SECONDS
+from ..messages import Fault, quoted
 from ..source import Source
-from .cells import Cell, cell_text
+from .cells import Cell, cell_text, trimmed
 from .quantities import Length, Quantity, QuantityParser
 from .sheet import Column
+from .vocabulary import NOTHING
+from .yearless import add_years
 
-_NOTHING = {"", "-", "--", "–", "—", "/", "x", "×", "na", "n/a", "nan", "none", "null", "无"}
+_Entry: TypeAlias = tuple[Cell, str | None]
+"""A cell and its own unit."""
+
 _MOMENTS = {"release", "due", "start", "end", "start_time", "end_time"}
 _SPREADSHEET_DAY_ZERO = datetime(1899, 12, 30).toordinal()
 _DAYS_AROUND = 1000
+_CLOCK_NOTES = {
+    "h:mm": 'hours and minutes. For minutes and seconds, end the header with "(mm:ss)".',
+    "m:ss": 'minutes and seconds. For hours and minutes, end the header with "(h:mm)".',
+}
 
 
 class Times:
@@ -32,11 +41,8 @@ class Times:
         parser = QuantityParser(source.options, list(columns))
         self.whole = {column: cells for column in columns if (cells := _whole_numbers(column))}
         self.quantities = {column: self._parse(parser, column) for column in columns}
-        if parser.assumed_hours:
-            source.note(
-                f"{parser.assumed_hours} is read as hours and minutes. For minutes and seconds, "
-                'end the header with "(mm:ss)".'
-            )
+        for spelling, text in parser.assumed.items():
+            source.note(f"{text} is read as {_CLOCK_NOTES[spelling]}")
         self.unit = unit or self._evident_unit()
 
     def values(self, column: Column, clock: Clock | None, signed: bool) -> list[Time | None]:
@@ -45,15 +51,17 @@ class Times:
         if clock and clock.origin and role in _MOMENTS:
             self._note_dates_as_numbers(column, clock.origin)
         if column in self.whole:
-            return list(self.whole[column])
-        times: dict[Cell, Time] = {}
-        for cell, quantity in self.quantities[column].items():
+            if clock is None or self.unit in (None, clock.unit):
+                return list(self.whole[column])
+            return [self._convert(number, column, clock) for number in self.whole[column]]
+        times: dict[_Entry, Time] = {}
+        for entry, quantity in self.quantities[column].items():
             try:
                 value = self._convert(quantity, column, clock)
-                times[cell] = as_time(value, f"the {_spoken(role)}", signed=signed)
+                times[entry] = as_time(value, f"the {_spoken(role)}", signed=signed)
             except InputError as error:
-                raise column.fault(cell, str(error)) from None
-        return list(map(times.get, column.cells))
+                raise _fault(column, entry, str(error)) from None
+        return list(map(times.get, _entries(column)))
 
     def has_only_dates(self, column: Column) -> bool:
         return all(isinstance(value, datetime) for value in self.quantities[column].values())
@@ -69,30 +77,31 @@ class Times:
                 "They are read as numbers. Write a date as 2027-01-04."
             )
 
-    def _parse(self, parser: QuantityParser, column: Column) -> dict[Cell, Quantity]:
+    def _parse(self, parser: QuantityParser, column: Column) -> dict[_Entry, Quantity]:
         if whole := self.whole.get(column):  # The extremes tell all that is asked of such a column.
-            return {number: number for number in (min(whole), max(whole))}
-        quantities = {}
-        for cell, value in column.distinct().items():
-            if isinstance(value, str) and value.lower() in _NOTHING:
+            return {(number, None): number for number in (min(whole), max(whole))}
+        role, quantities = self.roles[column], {}
+        if role in ("release", "due") and not (column.unit or column.units or column.sheet.literal):
+            add_years(self.source, column, {*parser.marks, self.source.options.decimal})
+        for entry in dict.fromkeys(_entries(column)):
+            if isinstance(value := trimmed(entry[0]), str) and value.lower() in NOTHING:
                 continue
             try:
-                quantities[cell] = parser.parse(value, column)
+                quantities[entry] = parser.parse(value, column, entry[1])
             except InputError as error:
-                role = self.roles[column]
                 may_be_a_date = role in _MOMENTS and "is not a number" in str(error)
                 hint = " Write a date as 2027-01-14 14:30." * may_be_a_date
-                raise column.fault(cell, f"{_spoken(role)} {error}{hint}") from None
+                raise _fault(column, entry, f"{_spoken(role)} {error}{hint}") from None
         return quantities
 
     def _evident_unit(self) -> str | None:
         """The unit of the durations' header, else of another, else of the cells themselves."""
         ranked = sorted(self.roles, key=lambda column: self.roles[column] != "duration")
-        headed = [column.unit for column in ranked if column.unit in UNIT_SECONDS]
+        headed = [column.unit for column in ranked if column.unit in SECONDS]
         lengths = {
-            quantity.unit: (column, cell)
+            quantity.unit: (column, entry)
             for column, quantities in self.quantities.items()
-            for cell, quantity in quantities.items()
+            for entry, quantity in quantities.items()
             if isinstance(quantity, Length)
         }
         bare = [column for column in ranked if self._has_bare_numbers(column)]
@@ -104,18 +113,19 @@ class Times:
                 )
             return headed[0]
         if lengths and bare:
-            column, cell = next(iter(lengths.values()))
-            raise column.fault(
-                cell,
-                f"{quoted(cell_text(cell))} is a length of time, but {quoted(bare[0].header)} has "
-                "numbers without a unit. Give theirs, such as --time-unit minutes.",
+            column, entry = next(iter(lengths.values()))
+            raise _fault(
+                column,
+                entry,
+                f"{quoted(cell_text(entry[0]))} is a length of time, but {quoted(bare[0].header)} "
+                "has numbers without a unit. Give theirs, such as --time-unit minutes.",
             )
         return (next(iter(lengths)) if len(lengths) == 1 else None) or (
             "minutes" if lengths else None
         )
 
     def _has_bare_numbers(self, column: Column) -> bool:
-        return column.unit not in UNIT_SECONDS and any(
+        return column.unit not in SECONDS and any(
             isinstance(value, (int, float)) and value for value in self.quantities[column].values()
         )
 
@@ -124,7 +134,7 @@ class Times:
         if isinstance(quantity, datetime):
             return self._date(quantity, role, clock or Clock())
         origin = clock.origin if clock and role in _MOMENTS else None
-        unit_seconds = UNIT_SECONDS[self.unit or "minutes"]
+        unit_seconds = SECONDS[clock.unit if clock else self.unit or "minutes"]
         if isinstance(quantity, Length):
             if origin and origin.time() != time() and quantity.unit is None:
                 raise InputError(
@@ -132,9 +142,9 @@ class Times:
                     "a date with it, or a plain number."
                 )
             return tidy(quantity.seconds / unit_seconds)
-        if column.unit in UNIT_SECONDS and column.unit != self.unit:
+        if (seconds := SECONDS.get(column.unit or self.unit or "", unit_seconds)) != unit_seconds:
             number = as_time(quantity, f"the {_spoken(role)}", signed=True)
-            return tidy(number * UNIT_SECONDS[column.unit] / unit_seconds)
+            return tidy(number * seconds / unit_seconds)
         return quantity
 
     def _date(self, moment: datetime, role: str, clock: Clock) -> Time:
@@ -142,7 +152,7 @@ class Times:
             hint = " If these are due dates, give --column due=HEADER." * (role == "delivery")
             raise InputError(f"the {_spoken(role)} is a date. Give a length of time.{hint}")
         value = clock.time(moment)
-        if abs(value) * UNIT_SECONDS[clock.unit] > _DAYS_AROUND * UNIT_SECONDS["days"]:
+        if abs(value) * SECONDS[clock.unit] > _DAYS_AROUND * SECONDS["days"]:
             self.source.note(
                 f"a {_spoken(role)} is read as one in {moment.year}, years from the origin. Check "
                 "--origin, and give years four digits."
@@ -151,6 +161,14 @@ class Times:
             self.source.note("a release date before the origin counts as time 0.")
             return 0
         return value
+
+
+def _entries(column: Column) -> Iterable[_Entry]:
+    return zip(column.cells, column.units or repeat(None), strict=False)
+
+
+def _fault(column: Column, entry: _Entry, problem: str) -> Fault:
+    return Fault(column.place(list(_entries(column)).index(entry)), problem)
 
 
 def _whole_numbers(column: Column) -> list[int]:
@@ -162,7 +180,11 @@ def _whole_numbers(column: Column) -> list[int]:
         cells = list(map(int, cells)) if digits.isascii() and digits.isdigit() else []
     elif types != {int}:
         return []
-    fits = cells and column.unit is None and 0 <= min(cells) <= max(cells) <= MAX_TOTAL_TIME
+    fits = (
+        cells
+        and not (column.unit or column.units)
+        and 0 <= min(cells) <= max(cells) <= MAX_TOTAL_TIME
+    )
     return cells if fits else []
 
 

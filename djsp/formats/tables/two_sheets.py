@@ -2,35 +2,60 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
-from ..messages import Fault, quoted
+from ...model import InputError
+from ..messages import Fault, listed, quoted
 from ..source import Source
-from .cells import Cell, cell_text
-from .headers import parse_header
+from .cells import cell_text
+from .finding import filled_rows
+from .headers import is_other_time, parse_header
 from .layouts import unfolded
-from .sheet import Column, Columns, Sheet
-from .table import TOTAL, filled_rows
+from .roles import named_columns
+from .sheet import Column, Columns, Sheet, gathered
+from .table import Table
+from .totals import TOTAL
 from .vocabulary import INSTANCE
 
-_MACHINES = re.compile(r"machine|rout|sequence|resource|机器|设备|路线|顺序", re.IGNORECASE)
-_DURATIONS = re.compile(r"time|duration|processing|时间|工时", re.IGNORECASE)
-_STEP_HEADER = re.compile(r"(?:o|op|operation|step|task|工序)?[ _.-]?(\d+)", re.IGNORECASE)
-_MACHINE_HEADER = re.compile(r"(?:m|mc|machine|机器|设备)[ _.-]?(\d+)", re.IGNORECASE)
+_MACHINES = re.compile(
+    r"machine|rout|sequence|resource|maschine|reihenfolge|机器|设备|路线|顺序", re.IGNORECASE
+)
+_DURATIONS = re.compile(r"time|duration|processing|zeit|dauer|时间|工时|时长", re.IGNORECASE)
+_STEP_HEADER = re.compile(
+    r"(?:o|op|operation|step|task|schritt|vorgang|ag|工序)?[ _.-]?(\d+)", re.IGNORECASE
+)
+_MACHINE_HEADER = re.compile(r"(?:m|mc|machine|maschine|机器|设备)[ _.-]?(\d+)", re.IGNORECASE)
 _NUMBER = re.compile(r"[-+]?[\d.,:]+")
 
 
-def find_pair(sheets: Sequence[Sheet]) -> tuple[Sheet, Sheet] | None:
+def find_pair(source: Source, tables: Sequence[Table]) -> tuple[Table, Table] | None:
     """The sheet of machines and the sheet of durations, by their names or their first cells."""
+    named = named_columns(source, INSTANCE)
     for title in (lambda sheet: sheet.name, _corner):
-        durations = [sheet for sheet in sheets if _DURATIONS.search(title(sheet))]
-        machines = [
-            sheet
-            for sheet in sheets
-            if _MACHINES.search(title(sheet)) and not _DURATIONS.search(title(sheet))
-        ]
-        if len(machines) == len(durations) == 1:
-            return machines[0], durations[0]
+        found: dict[str, list[Table]] = {"machine": [], "duration": []}
+        for table in tables:
+            text = title(table.sheet)
+            role = "duration" if _DURATIONS.search(text) else "machine"
+            header = parse_header(text)
+            is_other = header.key not in INSTANCE[role] and is_other_time(header.name)
+            if (role == "duration" or _MACHINES.search(text)) and not is_other:
+                found[role].append(table)
+        for role in found.keys() & named.keys():
+            found[role] = [t for t in tables if t.sheet.name.casefold() == named[role].casefold()]
+        if all(found.values()):
+            return _only("machine", found["machine"]), _only("duration", found["duration"])
     return None
+
+
+def _only(role: str, tables: list[Table]) -> Table:
+    tables = [table for table in tables if not table.sheet.hidden] or tables
+    tables = [t for t in tables if any(_STEP_HEADER.fullmatch(h.name) for h in t.headers)] or tables
+    if len(tables) > 1:
+        raise InputError(
+            f"the sheets {listed(table.sheet.name for table in tables)} could each hold the "
+            f"{role}s. Choose one with --column {role}=SHEET."
+        )
+    return tables[0]
 
 
 def _corner(sheet: Sheet) -> str:
@@ -38,29 +63,26 @@ def _corner(sheet: Sheet) -> str:
 
 
 class _Matrix:
-    """A sheet's filled area, less any title above it."""
+    """A sheet's filled area, less any title above it and any totals at its edges."""
 
-    def __init__(self, source: Source, sheet: Sheet) -> None:
-        self.sheet = sheet
-        rows = list(filled_rows(sheet))
-        widths = [sum(cell != "" for cell in sheet.rows[row]) for row in rows]
-        start = next((at for at, width in enumerate(widths) if width > 1), 0)
-        self.rows = rows[start:]
-        width = len(sheet.rows[0])
-        self.columns = [c for c in range(width) if any(self.text(row, c) for row in self.rows)]
-        if not self.rows:
-            raise Fault(f"sheet {quoted(sheet.name)}", "it is empty.")
-        if len(self.rows) > 2 and TOTAL.fullmatch(self.left[-1]):
-            source.note(f"{sheet.place(self.rows.pop())}, a total, is not used.")
-        self.headers = [""] * len(self.columns)
-        self.unit = parse_header(sheet.name).unit or parse_header(_corner(sheet)).unit
+    def __init__(self, table: Table) -> None:
+        self.table, self.sheet = table, table.sheet
+        rows = list(filled_rows(self.sheet))
+        widths = [sum(cell != "" for cell in self.sheet.rows[row]) for row in rows]
+        self.rows = rows[next((at for at, width in enumerate(widths) if width > 1), 0) :]
+        self.columns = [c for c in table.span if any(self.text(row, c) for row in self.rows)]
+        while len(self.rows) > 2 and TOTAL.fullmatch(self.left[-1]):
+            table.source.note(f"{self.sheet.place(self.rows.pop())}, a total, is not used.")
+        self.headers: dict[int, str] = {}
+        self.job_role: dict[str, int] = {}
 
     def text(self, row: int, column: int) -> str:
         return cell_text(self.sheet.rows[row][column])
 
     @property
     def top(self) -> list[str]:
-        return [self.text(self.rows[0], column) for column in self.columns]
+        columns = (self.text(self.rows[0], column) for column in self.columns)
+        return [text for text in columns if not TOTAL.fullmatch(text)]
 
     @property
     def left(self) -> list[str]:
@@ -68,54 +90,68 @@ class _Matrix:
 
     def take_headers(self) -> None:
         """A column that is headed as the jobs' comes to the front."""
-        top = dict(zip(self.columns, self.top, strict=True))
-        self.columns.sort(key=lambda column: parse_header(top[column]).key not in INSTANCE["job"])
-        self.headers, self.rows = self.top, self.rows[1:]
+        top = self.rows.pop(0)
+        self.headers = {column: self.text(top, column) for column in self.columns}
+        self.columns = [c for c in self.columns if not TOTAL.fullmatch(self.headers[c])]
+        self.columns.sort(key=lambda c: parse_header(self.headers[c]).key not in INSTANCE["job"])
 
     def take_jobs(self) -> Column:
-        jobs = self.column(0)
-        self.columns, self.headers = self.columns[1:], self.headers[1:]
-        jobs.unit = None
-        return jobs
+        index = self.job_role["job"] = self.columns.pop(0)
+        return self.sheet.column(self.rows, index, self.headers.get(index, "job"), None)
 
-    def column(self, position: int) -> Column:
-        rows, index, header = self.rows, self.columns[position], self.headers[position]
-        cells = [self.sheet.rows[row][index] for row in rows]
-        unit = parse_header(header).unit or self.unit
-        name = header or self.sheet.name
-        return Column(name, cells, lambda at: self.sheet.place(rows[at], index), self.sheet, unit)
+    def numbered(self, pattern: re.Pattern[str]) -> dict[int, int]:
+        """The columns whose headers fit, with the number in each."""
+        names = {c: parse_header(self.headers.get(c, "")).name for c in self.columns}
+        return {c: int(match[1]) for c, name in names.items() if (match := pattern.fullmatch(name))}
+
+    def steps(self) -> list[int]:
+        """By the headers' numbers where they have them. Any other column is then no step."""
+        numbers = self.numbered(_STEP_HEADER)
+        return sorted(numbers, key=numbers.__getitem__) or self.columns
+
+    def read(self, role: str, indices: Sequence[int]) -> list[Column]:
+        sheet, table = self.sheet, self.table
+        headers = [parse_header(self.headers.get(index, "")) for index in range(table.span.stop)]
+        unit = parse_header(sheet.name).unit or parse_header(_corner(sheet)).unit or table.unit
+        roles = {f"{role} {index}": index for index in indices} | self.job_role
+        columns = replace(table, headers=headers, rows=self.rows, unit=unit).columns(roles)
+        return [columns[f"{role} {index}"] for index in indices]
 
 
-def operation_columns(source: Source, machine_sheet: Sheet, time_sheet: Sheet) -> Columns:
-    machines, times = _Matrix(source, machine_sheet), _Matrix(source, time_sheet)
-    if _is_heading(machines.top[1:], times.top[1:]) and len(times.rows) > 1:
+def operation_columns(source: Source, of_machines: Table, of_times: Table) -> Columns:
+    machines, times = _Matrix(of_machines), _Matrix(of_times)
+
+    def check_count(what: str, found: int, expected: int, each: str) -> None:
+        if found != expected or not expected:
+            raise Fault(
+                f"sheet {quoted(times.sheet.name)}",
+                f"it has {found} {what}s, and sheet {quoted(machines.sheet.name)} has {expected}. "
+                f"Give both a {each} for each {what}.",
+            )
+
+    if (
+        _is_heading(machines.top[1:], times.top[1:])
+        and min(len(times.rows), len(machines.rows)) > 1
+    ):
         machines.take_headers()
         times.take_headers()
-    if len(machines.rows) != len(times.rows):
-        raise Fault(
-            f"sheet {quoted(time_sheet.name)}",
-            f"it has {len(times.rows)} jobs, and sheet {quoted(machine_sheet.name)} has "
-            f"{len(machines.rows)}. Give both a row for each job.",
-        )
+    check_count("job", len(times.rows), len(machines.rows), "row")
+    rows = list(range(len(times.rows)))
+    jobs = Column(
+        "job", [*rows], lambda at: machines.sheet.place(machines.rows[at]), machines.sheet
+    )
     if _has_job_names(machines, times):
         jobs = machines.take_jobs()
-        _align(times, times.take_jobs(), jobs)
+        rows = _aligned(times.take_jobs(), jobs)
+    routes = machines.read("machine", machines.steps())
+    if by_machine := _machine_columns(machines, times, routes):
+        durations = _looked_up(times, by_machine, rows, routes)
     else:
-        numbers: list[Cell] = list(range(len(machines.rows)))
-        jobs = Column("job", numbers, machines.column(0).place, machine_sheet)
-    routes = [machines.column(at) for at in _step_order(source, machines)]
-    if _is_by_machine(machines, times, routes):
-        durations = [_looked_up(times, route) for route in routes]
-    else:
-        durations = [times.column(at) for at in _step_order(source, times)]
-    if not routes or len(routes) != len(durations):
-        raise Fault(
-            f"sheet {quoted(time_sheet.name)}",
-            f"it has {len(durations)} steps, and sheet {quoted(machine_sheet.name)} has "
-            f"{len(routes)}. Give both a column for each step.",
-        )
+        steps = times.read("duration", times.steps())
+        durations = [gathered([step], [(row, 0) for row in rows]) for step in steps]
+    check_count("step", len(durations), len(routes), "column")
     source.facts["layout"] = "a sheet of machines and a sheet of durations"
-    source.columns |= {"machine": machine_sheet.name, "duration": time_sheet.name}
+    source.columns |= {"machine": machines.sheet.name, "duration": times.sheet.name}
     return unfolded({"job": [jobs] * len(routes), "machine": routes, "duration": durations})
 
 
@@ -129,64 +165,52 @@ def _is_heading(of_machines: list[str], of_times: list[str]) -> bool:
 
 
 def _has_job_names(machines: _Matrix, times: _Matrix) -> bool:
-    if not any(times.headers):
+    if not times.headers:
         return _is_heading(machines.left, times.left)
-    corner = machines.headers[0]
-    return not (_STEP_HEADER.fullmatch(corner) or _MACHINE_HEADER.fullmatch(corner))
+    named = machines.numbered(_STEP_HEADER) | machines.numbered(_MACHINE_HEADER)
+    return bool(machines.columns and times.columns) and machines.columns[0] not in named
 
 
-def _align(times: _Matrix, names: Column, jobs: Column) -> None:
-    row_of = dict(zip(names.texts(), times.rows, strict=True))
+def _aligned(names: Column, jobs: Column) -> list[int]:
+    row_of = {name: row for row, name in enumerate(names.texts())}
     for at, name in enumerate(jobs.texts()):
         if name not in row_of:
-            raise Fault(
-                jobs.place(at), f"job {quoted(name)} is not on sheet {quoted(times.sheet.name)}."
-            )
-    times.rows = [row_of[name] for name in jobs.texts()]
+            sheet = quoted(names.sheet.name)
+            raise Fault(jobs.place(at), f"job {quoted(name)} is not on sheet {sheet}.")
+    return [row_of[name] for name in jobs.texts()]
 
 
-def _step_order(source: Source, matrix: _Matrix) -> list[int]:
-    """By the headers' numbers where they have them. Any other column is then no step."""
-    steps = {
-        at: _STEP_HEADER.fullmatch(parse_header(h).name) for at, h in enumerate(matrix.headers)
-    }
-    numbers = {at: int(match[1]) for at, match in steps.items() if match}
-    if not numbers:
-        return list(steps)
-    for at in sorted(steps.keys() - numbers.keys()):
-        name = quoted(matrix.headers[at])
-        source.note(f"the column {name} of sheet {quoted(matrix.sheet.name)} is not used.")
-    return sorted(numbers, key=numbers.__getitem__)
-
-
-def _is_by_machine(machines: _Matrix, times: _Matrix, routes: list[Column]) -> bool:
-    """Whether the durations stand under their machines, not in the order of the route."""
+def _machine_columns(machines: _Matrix, times: _Matrix, routes: list[Column]) -> dict[str, int]:
+    """Each machine's column, if the durations stand under those and not in the route's order."""
+    headers = {column: times.headers.get(column, "") for column in times.columns}
+    numbered = times.numbered(_MACHINE_HEADER)
+    found = {str(number): column for column, number in numbered.items()}
+    found |= {parse_header(text).name: column for column, text in headers.items()}
+    found |= {text: column for column, text in headers.items()}
     used = {name for route in routes for name in route.texts() if name}
-    named = used <= set(times.headers) and not all(name.isdigit() for name in used)
-    if not times.headers or not (named or all(map(_MACHINE_HEADER.fullmatch, times.headers))):
-        return False
-    if machines.headers == times.headers:
+    named = used <= found.keys() and not all(name.isdigit() for name in used)
+    if not named and (not numbered or times.numbered(_STEP_HEADER)):
+        return {}
+    if [machines.headers.get(column) for column in machines.columns] == [*headers.values()]:
         raise Fault(
             f"sheet {quoted(times.sheet.name)}",
             "both sheets are headed by machines, so the durations may go by machine or by step. "
             "Head the steps O1, O2 and so on.",
         )
-    return True
+    return {name: c for name, c in found.items() if name in used or c in numbered}
 
 
-def _looked_up(times: _Matrix, route: Column) -> Column:
-    position = {header: at for at, header in enumerate(times.headers)}
-    for at, header in enumerate(times.headers):
-        if match := _MACHINE_HEADER.fullmatch(header):
-            position.setdefault(match[1], at)
-    names = route.texts()
-    for at, name in enumerate(names):
-        if name and name not in position:
-            sheet = quoted(times.sheet.name)
-            raise Fault(route.place(at), f"sheet {sheet} has no column for machine {quoted(name)}.")
-    spots = [(r, times.columns[position.get(n, 0)]) for r, n in zip(times.rows, names, strict=True)]
-    grid = times.sheet.rows
-    cells = [grid[r][c] if name else "" for (r, c), name in zip(spots, names, strict=True)]
-    return Column(
-        times.sheet.name, cells, lambda at: times.sheet.place(*spots[at]), times.sheet, times.unit
-    )
+def _looked_up(
+    times: _Matrix, by_machine: dict[str, int], rows: list[int], routes: list[Column]
+) -> list[Column]:
+    columns = times.read("duration", [*by_machine.values()])
+    columns.append(replace(columns[0], cells=[""] * len(rows)))
+    position = {name: at for at, name in enumerate([*by_machine, ""])}
+    for route in routes:
+        if name := next((name for name in route.texts() if name not in position), None):
+            problem = f"sheet {quoted(times.sheet.name)} has no column for machine {quoted(name)}."
+            raise Fault(route.place(route.texts().index(name)), problem)
+    return [
+        gathered(columns, [(row, position[n]) for row, n in zip(rows, route.texts(), strict=True)])
+        for route in routes
+    ]

@@ -1,5 +1,6 @@
-"""The usual names of columns, without spaces, the most telling first."""
+"""The words that tables use. Names of columns have no spaces, and the most telling come first."""
 
+import re
 from collections.abc import Mapping
 from typing import TypeAlias
 
@@ -24,10 +25,14 @@ def _plain(*tiers: str) -> dict[str, tuple[int, int]]:
     return {word: (tier, 0) for tier, words in enumerate(tiers) for word in words.split()}
 
 
+_ORDERS = "order productionorder shoporder 订单 生产订单 auftrag"
+_WORK_ORDERS = "workorder wo 工单 arbeitsauftrag"
+_PARTS = "part product item lot batch teil bauteil artikel produkt 零件 产品 批次"
 _JOBS = (
     "job 工件 作业",
-    "order workorder productionorder shoporder wo 订单 工单 生产订单 auftrag",
-    "jobs part product item lot batch route 零件 产品 任务 批次",
+    "manufacturingorder mo fertigungsauftrag produktionsauftrag 制造订单 制造单",
+    f"{_ORDERS} {_WORK_ORDERS}",
+    f"jobs route 任务 {_PARTS}",
 )
 _STEPS = "operation op oper step 工序 工步 步骤 arbeitsgang vorgang"
 _SEQUENCES = "sequence seq position pos 顺序 加工顺序"
@@ -38,16 +43,22 @@ _PLACES = (
 )
 _MACHINE = _named(
     "machine 机器 机床 加工机器 maschine",
-    "workcenter workcentre workstation resource equipment 设备 加工设备 工作中心",
+    "workcenter workcentre workstation resource equipment arbeitsplatz 设备 加工设备 工作中心",
     "machines station equ mach mc subdivision department 工位 资源 机台",
 )
 _FACTORY = _named("factory plant 工厂 werk", "site facility 厂区 分厂")
+_AS_PLANNED = "planned plan expected estimated soll vorgabe geplante erwartete 计划 预计 预期"
+_PLANNED = " ".join(
+    f"{kind}{time} {time}{kind}"
+    for kind in _AS_PLANNED.split()
+    for time in ("duration", "time", "dauer", "zeit", "工时", "时长", "时间")
+)
 _DURATION = _plain(
     "duration processingtime processtime proctime dur 加工时间 加工时长 工时 加工工时 dauer",
     "runtime operationtime optime tasktime machiningtime machinetime taskduration "
     "operationduration 处理时间 持续时间 工序时间 时长 耗时 bearbeitungszeit",
     "time pt processing 时间 用时 zeit",
-    "standardtime plannedtime plannedduration estimatedtime estimatedduration 标准工时 计划工时",
+    f"standardtime 标准工时 {_PLANNED}",
 )
 _START_TIMES = "starttime startdate startdatetime startsat begintime 开始时间 开工时间 开始时刻"
 _END_TIMES = (
@@ -56,6 +67,19 @@ _END_TIMES = (
 )
 
 CHOICE_HEADERS = _named("eligiblemachines candidatemachines 可选机器 可选机器集 可选设备")
+PLANNED = _plain(_PLANNED)
+PARTS = _named(
+    f"{_ORDERS} {_PARTS} component subassembly article material sku variant drawing orderitem "
+    "orderline komponente baugruppe teile los charge 部件 组件 物料 图号 工件"
+)
+"""Where one of these changes within a job's rows, the rows may be several jobs."""
+STEP_NAMES = _plain(
+    " ".join(
+        word + suffix
+        for word in f"{_STEPS} {_WORK_ORDERS} task process activity arbeitsschritt".split()
+        for suffix in ("", "name", "description", "text", "code", "id", "名称", "名")
+    )
+)
 
 INSTANCE: Vocabulary = {
     "job": _named(*_JOBS),
@@ -100,17 +124,52 @@ SCHEDULE: Vocabulary = {
 }
 
 BY_FACTORY_WORDS = {
-    "duration": r"duration|processing[ _]?time|process[ _]?time|time|加工时间|加工时长|工时",
+    "duration": r"duration|process(?:ing)?[ _]?time|time|dauer|(?:bearbeitungs)?zeit"
+    r"|加工时间|加工时长|工时|时长|时间",
     "delivery": r"delivery[ _]?time|delivery|配送时间|运输时间",
 }
 
-NOT_FACTORIES = frozenset(
-    """
-    setup set changeover move transport transfer travel queue wait waiting idle lead cycle start
-    finish due release ready arrival completion delivery total sum min max minimum maximum mean
-    avg average std sd variance planned plan actual estimated est expected standard optimistic
-    pessimistic per date address note notes status cost stamp window
-    before after lag slack 准备 换型 等待 总 计划 实际 标准 单件 单位 最小 最大
-    """.split()  # noqa: SIM905
+PLACES = re.compile(
+    r"^[a-z]$|^[fpsw] ?\d+$|(?:north|south|east|west)(?:ern)?\b|\b(?:nord|süd|sued|ost)"
+    r"|[厂东南西北]|车间|基地|\b(?:factory|plant|site|works|facility|shop|hall|unit|central|werk"
+    r"|fabrik|standort|halle|mitte)(?:\b|\d).|.\b(?:factory|plant|site|works|facility|werk)\b"
+    r"|\b(?:berlin|hamburg|münchen|munich|köln|cologne|frankfurt|stuttgart|leipzig|dresden|bremen"
+    r"|wien|vienna|zürich|london|leeds|manchester|birmingham|paris|lyon|madrid|milan|oslo|prague"
+    r"|new york|chicago|detroit|boston|austin|dallas|houston|toronto|tokyo|beijing|shanghai"
+    r"|shenzhen|suzhou|germany|poland|china|india|mexico|usa|uk)\b"
+    r"|上海|深圳|天津|重庆|武汉|成都|[苏广杭常郑]州|无锡|宁波|青岛"
+)
+"""Words that show a header to name a factory."""
+ACTIVITIES = re.compile(
+    r"(?:ing|ung|tion|bly|ment)$|^(?:run|test|load|cut|work|machine|manual|best|worst|normal)"
+    r"|^m ?\d"
+)
+"""Words that a capital letter does not make a factory's name."""
+OTHER_TIMES = re.compile(
+    r"\b(?:actual|real|effective|spent|ist|tatsächlich|total|sum|gesamt|min|max|mean|avg|average"
+    r"|st?d|variance|optimistic|pessimistic|planned|plan|est|estimated|expected|standard|idle|lead"
+    r"|cycle|slack|start|finish|arrival|completion|delivery|date|stamp|window|before|per|address"
+    r"|notes?|status|cost|durchlauf)(?:imum|e)?\b|^(?:end|new|old|units?|zone)$"
+    r"|实际|总|合计|最[小大]|单位"
 )
 """Words beside "duration" or "time" that tell which time it is, not where it applies."""
+
+NOTHING = {"", "-", "--", "–", "—", "/", "x", "×", "na", "n/a", "nan", "none", "null", "无"}
+"""Stand for an empty cell in a column of times."""
+DITTO = {"-", "--", "–", "—", "/", "?", '"', "''", "〃", "同上", "ditto", "dito", "dto."}
+NO_MACHINE = (NOTHING - {"", "x"}) | {
+    *("nil", "no", "n.a.", "no machine", "not applicable", "empty", "blank", "false", "any"),
+    *("tbd", "tba", "unassigned", "unknown", "kein", "keine", "keine maschine", "ohne", "k.a."),
+    *(
+        "ohne maschine",
+        "entfällt",
+        "leer",
+        "offen",
+        "没有",
+        "空",
+        "无设备",
+        "无机器",
+        "不需要",
+        "待定",
+    ),
+}

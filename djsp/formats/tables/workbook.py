@@ -3,29 +3,21 @@
 import io
 import pickle
 import re
+import struct
 import sys
 from pathlib import Path
 
 from ...model import InputError
 from ...model.limits import MAX_FILE_BYTES
-from ..messages import listed, quoted
+from ..messages import listed, past_limit, quoted
 from ..source import ZIP_MARK, Source
-from .cells import UNCALCULATED
-from .sheet import MAX_CELLS, Sheet, letters
+from . import markup
+from .sheet import MAX_CELLS, Sheet
 
 _BASE_MEMORY = 400 * 2**20
 _MEMORY_PER_BYTE = 12
-_ERROR_CELL = re.compile(rb'(<c\b[^<>]*\bt=)"e"')
-_NO_RESULT = re.compile(
-    rb'<c( r="\w+")(?![^<>]*\bt="str")[^<>]*><f\b[^<>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
-)
-_ODS_ERROR = re.compile(rb' office:string-value=""(?=[^<>]*><text:p>(?:#|Err:))')
-_SHEET_PART = re.compile(r"worksheets/|^content\.xml$")
-# The xls records of an error value and of a formula that gave one, around the row and column.
-_XLS_ERROR = re.compile(
-    rb"\x05\x02\x08\x00(...)\x00...\x01|\x06\x00..(...)\x00..\x02\x00.\x00\x00\x00\xff\xff",
-    re.DOTALL,
-)
+_ERROR_CELL = re.compile(rb'(<(?:\w+:)?c\b[^<>]*\bt=)"e"')
+_MAIN_PART = re.compile(r"(?i)/?xl[/\\]workbook.*|content\.xml")
 _DAMAGED = (
     "it does not open as a workbook: it may be cut short, need a password, or be past the limit "
     "on cells. Save the table again, as xlsx or CSV."
@@ -34,14 +26,21 @@ _DAMAGED = (
 
 def read_sheets(source: Source) -> list[Sheet]:
     """The sheets that have cells, or the one that was asked for."""
-    data, size = source.data, len(source.data)
-    if data.startswith(ZIP_MARK):
-        source.facts["format"] = "ods" if b"opendocument" in data[:200] else "xlsx"
-        data, size = _checked_archive(data)
-    else:
-        source.facts["format"] = "xls"
-        _note_xls_failure(source)
+    parts = _unpacked(source.data) if source.data.startswith(ZIP_MARK) else {}
+    kind = source.facts["format"] = "ods" if "content.xml" in parts else "xlsx" if parts else "xls"
+    size = sum(map(len, parts.values())) or len(source.data)
+    data = _with_errors_as_text(parts) or source.data
     sheets = _run_calamine(data, _BASE_MEMORY + _MEMORY_PER_BYTE * size)
+    try:
+        if parts:
+            markups = markup.of_ods(parts) if kind == "ods" else markup.of_xlsx(parts)
+        else:
+            markups = dict(zip((s.name for s in sheets), markup.of_xls(data), strict=False))
+    except (LookupError, ValueError, SyntaxError, struct.error):
+        markups = {}
+        source.note("its cell formats, hidden rows and formulas could not be checked.")
+    for sheet in sheets:
+        _mark(sheet, markups.get(sheet.name, markup.Markup()))
     wanted, source.member = source.member or source.options.sheet, None
     if wanted is None:
         return [sheet for sheet in sheets if sheet.rows]
@@ -52,12 +51,29 @@ def read_sheets(source: Source) -> list[Sheet]:
     return chosen[:1]
 
 
-def _checked_archive(data: bytes) -> tuple[bytes, int]:
-    """The archive and its unpacked size. Failed formulas, which would read as empty, get text."""
+def _mark(sheet: Sheet, found: markup.Markup) -> None:
+    found.merged = sheet.markup.merged or found.merged
+    sheet.markup = found
+    if not found.failures:
+        return
+    height = max(len(sheet.rows), *(row + 1 for row, _ in found.failures))
+    width = max([*map(len, sheet.rows[:1]), *(column + 1 for _, column in found.failures)])
+    if height * width > MAX_CELLS:
+        raise past_limit(MAX_CELLS, "cells")
+    rows = [[*cells, *[""] * (width - len(cells))] for cells in sheet.rows]
+    rows += ([""] * width for _ in range(height - len(rows)))
+    for (row, column), text in found.failures.items():
+        rows[row][column] = text
+    sheet.rows = rows
+
+
+def _unpacked(data: bytes) -> dict[str, bytes]:
     import zipfile
 
     try:
         archive = zipfile.ZipFile(io.BytesIO(data))
+        if not any(map(_MAIN_PART.fullmatch, archive.namelist())):
+            raise InputError("a zip archive is not read. Unpack it, and name a file in it.")
         size = sum(entry.file_size for entry in archive.infolist())
         if size > MAX_FILE_BYTES:
             raise InputError(
@@ -72,29 +88,20 @@ def _checked_archive(data: bytes) -> tuple[bytes, int]:
         raise
     except Exception:  # zipfile and each of its compressors have errors of their own.
         raise InputError(_DAMAGED) from None
-    marked = {name: _mark_failures(xml) for name, xml in parts.items() if _SHEET_PART.search(name)}
-    if all(xml == parts[name] for name, xml in marked.items()):
-        return data, size
+    return parts
+
+
+def _with_errors_as_text(parts: dict[str, bytes]) -> bytes | None:
+    """calamine reads an error as an empty cell, and stops at one that it does not know."""
+    import zipfile
+
+    if not any(b't="e"' in xml for xml in parts.values()):
+        return None
     output = io.BytesIO()
     with zipfile.ZipFile(output, "w") as copy:
-        for name, content in (parts | marked).items():
-            copy.writestr(name, content)
-    return output.getvalue(), size
-
-
-def _mark_failures(xml: bytes) -> bytes:
-    if b't="e"' in xml:
-        xml = _ERROR_CELL.sub(rb'\1"str"', xml)
-    if b"<f" in xml:
-        xml = _NO_RESULT.sub(rb'<c\1 t="str"><v>' + UNCALCULATED.encode() + b"</v></c>", xml)
-    return _ODS_ERROR.sub(b"", xml)
-
-
-def _note_xls_failure(source: Source) -> None:
-    if match := _XLS_ERROR.search(source.data):
-        spot = match[1] or match[2]
-        cell = f"{letters(spot[2])}{int.from_bytes(spot[:2], 'little') + 1}"
-        source.note(f"failed formulas, such as in cell {cell} of a sheet, are read as empty.")
+        for name, xml in parts.items():
+            copy.writestr(name, _ERROR_CELL.sub(rb'\1"str"', xml) if "sheets/" in name else xml)
+    return output.getvalue()
 
 
 def _run_calamine(data: bytes, memory: int) -> list[Sheet]:
@@ -122,5 +129,8 @@ def _run_calamine(data: bytes, memory: int) -> list[Sheet]:
     stream, sheets = io.BytesIO(done.stdout), []
     while stream.tell() < len(done.stdout):
         name, hidden, rows, merged = pickle.load(stream)
-        sheets.append(Sheet("workbook", rows, name, hidden=hidden, merged=merged))
+        spans = [(range(a[0], b[0] + 1), range(a[1], b[1] + 1)) for a, b in merged]
+        sheets.append(
+            Sheet("workbook", rows, name, hidden=hidden, markup=markup.Markup(merged=spans))
+        )
     return sheets

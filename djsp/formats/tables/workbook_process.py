@@ -25,7 +25,7 @@ def main() -> None:
         if most_cells < 0:
             raise MemoryError
         rows = sheet.to_python(skip_empty_area=False)
-        merged = [(a[0], b[0], a[1]) for a, b in sheet.merged_cell_ranges or () if a[0] < b[0]]
+        merged = sheet.merged_cell_ranges or []
         del sheet
         for row in rows:
             if bool in map(type, row):  # True would pass for 1.

@@ -1,0 +1,69 @@
+"""Notes on what a table's reader left out, and on what it read that its user cannot see."""
+
+from collections.abc import Collection, Mapping, Sequence
+
+from ..messages import quoted
+from ..source import Source
+from ..unread import risk, unused
+from .headers import is_other_time, parse_header, qualified
+from .sheet import Column, Sheet, column_name, letters
+from .vocabulary import INSTANCE
+
+_MOST_COLUMNS_NAMED = 100
+
+
+def note_columns(source: Source, spare: Mapping[int, Column], is_plan: bool) -> None:
+    """A column that would change the plan gets a note of its own. The others share one."""
+    harmless = []
+    for index, column in spare.items():
+        sheet, name = column.sheet, column_name(index, column.header)
+        kind = "field" if sheet.kind == "records" else "column"
+        where = f" of sheet {quoted(sheet.name)}" if sheet.kind == "workbook" else ""
+        filled = any(value != "" for value in column.distinct().values())
+        if filled and not is_plan and (harm := _harm(column.header)):
+            source.note(unused(f"the {kind} {name}{where}", harm))
+        elif filled or column.header:
+            harmless.append(name)
+    if len(harmless) > 1:
+        more = " and more" * (len(harmless) > _MOST_COLUMNS_NAMED)
+        shown = ", ".join(harmless[:_MOST_COLUMNS_NAMED])
+        source.note(f"the {kind}s {shown}{more}{where} are not used.")
+    elif harmless:
+        source.note(unused(f"the {kind} {harmless[0]}{where}", None))
+
+
+def _harm(text: str) -> str | None:
+    header = parse_header(text)
+    other = qualified(header)
+    if harm := risk(text):
+        return harm
+    if header.key in INSTANCE["duration"] or (
+        other and other.is_usual and not is_other_time(other.word)
+    ):
+        role = other.role if other else "duration"
+        return f"take the wrong {role}. To use it, give --column {role}[:FACTORY]=HEADER"
+    return None
+
+
+def note_hidden(
+    source: Source, sheet: Sheet, rows: Sequence[int], columns: Collection[int]
+) -> None:
+    markup, where = sheet.markup, f"sheet {quoted(sheet.name)}"
+    if sheet.hidden:
+        source.note(f"the {where} is hidden, and is read all the same.")
+    if hidden := sorted(markup.hidden_rows.intersection(rows)):
+        count = (
+            "1 hidden row, which is"
+            if len(hidden) == 1
+            else f"{len(hidden):,} hidden rows, which are"
+        )
+        source.note(
+            f"{where} has {count} read like the others (first row {hidden[0] + 1}). To leave "
+            "filtered rows out, copy the visible ones to a new sheet."
+        )
+    if unseen := [
+        letters(i) for i in sorted(columns) if any(i in r for r in markup.hidden_columns)
+    ]:
+        source.note(
+            f"{where} has hidden columns that are read like the others: {', '.join(unseen)}."
+        )

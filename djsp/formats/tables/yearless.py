@@ -1,0 +1,54 @@
+"""14.01 under "due date": a day and a month, or a number."""
+
+import re
+from collections.abc import Collection
+
+from ..messages import quoted
+from ..source import Source
+from .cells import cell_text
+from .sheet import Column
+
+_POINTED = re.compile(r"(\d\d?)\.(\d\d|\d(?=\.))\.?")
+_NUMBER = re.compile(r"-?[\d,]*[1-9][\d,]*(?:\.\d+)?|0\.\d+")
+_SAYS_DATE = re.compile(r"date|datum|termin|期", re.IGNORECASE)
+
+
+def add_years(source: Source, column: Column, decimal_marks: Collection[str | None]) -> None:
+    """They are dates where no number is written so. Each gets the year nearest to the origin."""
+    options, says_date = source.options, _SAYS_DATE.search(column.header)
+    texts = {cell: cell_text(cell) for cell in dict.fromkeys(column.cells)}
+    if any(isinstance(cell, float) and _POINTED.fullmatch(text) for cell, text in texts.items()):
+        # A spreadsheet keeps 14.10 as 14.1.
+        texts |= {
+            cell: f"{cell:.2f}"
+            for cell, text in texts.items()
+            if text[-2:-1] == "." and isinstance(cell, float)
+        }
+    pairs = {
+        c: (int(m[1]), int(m[2])) for c, text in texts.items() if (m := _POINTED.fullmatch(text))
+    }
+    pairs = {c: (a, b) for c, (a, b) in pairs.items() if 0 < min(a, b) <= 12 and max(a, b) <= 31}
+    day_first = all(month <= 12 for _, month in pairs.values())
+    has_numbers = any(_NUMBER.fullmatch(text) for cell, text in texts.items() if cell not in pairs)
+    if not pairs or has_numbers or not (day_first or says_date):
+        return
+    typed = [texts[cell] for cell in pairs if isinstance(cell, str)]
+    evident = any(text[0] == "0" or text[-1] == "." or "," in decimal_marks for text in typed)
+    first, origin = next(iter(pairs)), options.origin
+    if day_first and (evident or (origin and options.date_order == "dmy")):
+        source.note(f"{quoted(column.header)} has no years. Those nearest to the origin are taken.")
+        year, now = (origin.year, origin.month) if origin else (2000, 6)
+        dates = {
+            cell: f"{day}.{month}.{year + (now - month > 6) - (month - now > 6)}"
+            for cell, (day, month) in pairs.items()
+        }
+        column.cells = [dates.get(cell, cell) for cell in column.cells]
+        return
+    doubt = (
+        f"{texts[first]} may be a date or a number. Give it a year, or give --date-order dmy and "
+        "--origin for day and month, or --decimal point for a number."
+    )
+    if origin and not options.decimal:
+        raise column.fault(first, doubt)
+    if says_date and not options.decimal:
+        source.note(f"{quoted(column.header)} is read as numbers, but {doubt}")

@@ -1,0 +1,52 @@
+"""What djsp does not plan for, by the words that name it, and what a plan then gets wrong.
+
+A feature that djsp learns to read leaves this table for the vocabulary.
+"""
+
+import re
+
+# The first entry that fits is the one that is told.
+_RISKS = {
+    "double-book an operator": r"operator|worker|employee|staff|^person|labou?r|crew|technician"
+    r"|bediener|mitarbeiter|werker|操作[员工者人]|工人|员工|人员|班组",
+    "double-book a tool": r"tool|fixture|mou?ld|\bjig|werkzeug|vorrichtung|[模刀夹]具|工装",
+    "leave no time for changeovers": r"change ?over|famil[yi]|umrüst|wechsel|换[型模线产]|切换",
+    "leave no time for setups": r"set ?up|\bprep|tear ?down|clean|r(ü|ue)st|vorbereit|reinig"
+    r"|准备|调机|装夹",
+    "use one machine where there are several": r"(machine|resource)s? ?(count|qty|quantity)"
+    r"|(number|no|num)( of)? machines|^count$|copies|capacit|parallel|anzahl.*maschinen"
+    r"|maschinen.*zahl|kapazit|台数|(机器|设备|机床)数|产能",
+    "overlook machines that could do the work": r"alternat|\balt\b|ausweich|替代|备[选用]",
+    "be far too short, if the times are for one piece": r"qty|quantit|piece|\bpcs?\b|per unit"
+    r"|(lot|batch) ?size|^amount$|menge|st(ü|ue)ck|\bstk|losgr|anzahl|数量|件数|批量|单件",
+    "start work before what it depends on": r"\bpred|successor|preced|depend|\bafter\b|parent"
+    r"|prerequisite|\bbom\b|vorg(ä|ae)nger|nachfolger|abhängig|前[置序道]|紧[前后]|依赖",
+    "start work too early": r"release|earliest|\bready|freigabe|frühest|最早",
+    "miss due dates without saying so": r"\bdue|deadline|promised|fällig|termin\b|lieferdatum"
+    r"|交期|交货|截止",
+    "put work where a machine is closed": r"shift|calendar|holiday|down ?time|maintenance"
+    r"|availab|(working|opening) hours|closed|\bbreak|schicht|kalender|feiertag|wartung|pause"
+    r"|verfügbar|班次|[排轮]班|日历|假[日期]|停机|维护",
+    "leave no time for waiting or transport": r"\bwait|queue|\blag\b|\bmove|transport|transfer"
+    r"|travel|delivery ?time|liegezeit|warte|lieferzeit|等待|转运|运输",
+    "keep the more important jobs waiting": r"\bprio|weight(?!.*\b(kg|g|t|lbs?)\b)|penalty|urgen"
+    r"|优先|权重",
+    "count its times in the wrong unit": r"^(time )?(units?|uom)$|^(zeit)?einheit$|^单位$",
+    "hold work that is already done": r"remaining|progress|\bdone\b|restzeit|erledigt|剩余|已完成",
+}
+_GAPS = re.compile(r"[\W_]+|(?<=[a-z])(?=[A-Z])")
+
+
+def words(name: str) -> str:
+    """ "setupTime_min" as "setup time min"."""
+    return _GAPS.sub(" ", name[:200]).strip().lower()
+
+
+def risk(*names: str) -> str | None:
+    """What a plan may do if it ignores a column, sheet or field with the first such name."""
+    texts = map(words, names)
+    return next((harm for t in texts for harm, sign in _RISKS.items() if re.search(sign, t)), None)
+
+
+def unused(subject: str, harm: str | None) -> str:
+    return f"{subject} is not used" + (f", so the plan may {harm}." if harm else ".")
