@@ -17,7 +17,7 @@ except ImportError as failure:
     ) from failure
 
 Variable: TypeAlias = cp_model.IntVar
-Expression: TypeAlias = cp_model.LinearExprT
+Expression: TypeAlias = cp_model.LinearExpr | int
 Parameters: TypeAlias = Mapping[str, bool | int | float | str]
 
 SECONDS_PER_EFFORT = 10.0

@@ -28,7 +28,7 @@ def callee(function: Callable[..., Any], **options: object) -> Any:
 def caller(function: Callable[..., Any], *, cache: bool, **options: object) -> Any:
     dispatcher = _numba.njit(function, **NO_COUNTING, **options)
     if cache:
-        dispatcher._cache = QuickCache(function)
+        dispatcher._cache = cast(Any, QuickCache)(function)
     ignore_constants(dispatcher)
     return dispatcher
 

@@ -54,7 +54,7 @@ class Search:
         self._began = time.monotonic() if began is None else began
         self._paused_at: float | None = None
         self._chargeable = 0.0
-        self._stopped = False
+        self._stopped = self._failing = False
         self._lock = threading.Lock()
 
     @property
@@ -72,11 +72,11 @@ class Search:
     @property
     def stopped(self) -> bool:
         """Whether the run was called off, by Ctrl-C or by a failure in another thread."""
-        return self._stopped
+        return self._stopped or self._failing
 
     @property
     def over(self) -> bool:
-        return self._stopped or self.proven or self.remaining == 0
+        return self.stopped or self.proven or self.remaining == 0
 
     def spent(self, iterations: int) -> float:
         """The share of the budget that is used, from 0 to 1, after so many iterations."""
@@ -136,7 +136,7 @@ class Search:
                 task()
             except BaseException as failure:
                 failures.append(failure)
-                self.stop()
+                self._failing = True
 
         threads = [threading.Thread(target=guarded, args=[t], daemon=True) for t in tasks[1:]]
         for thread in threads:
@@ -145,6 +145,7 @@ class Search:
         for thread in threads:
             thread.join()
         if failures:
+            self._failing = False  # The caller may go on in another way.
             raise failures[0]
 
     def _record(self) -> None:

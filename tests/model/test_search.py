@@ -62,4 +62,4 @@ def test_a_failing_thread_stops_the_others():
 
     with pytest.raises(ZeroDivisionError):
         search.in_parallel(wait, lambda: 1 / 0)
-    assert search.stopped
+    assert not search.over

@@ -71,9 +71,10 @@ def _search_and_prove(search: Search, hybrid: "Hybrid") -> None:
 
 def _take_turns(search: Search, hybrid: "Hybrid", iterations: int) -> None:
     """The same without the clock, so that a run can be repeated."""
-    prover = Prover(search)
-    for milestone in (_LONE_HEAD_START, 1):
-        while not hybrid.over and hybrid.spent < milestone:
-            hybrid.round()
-        with _despite_failure(search):
+    with _despite_failure(search):
+        prover = Prover(search)
+        for milestone in (_LONE_HEAD_START, 1):
+            while not hybrid.over and hybrid.spent < milestone:
+                hybrid.round()
             prover.run_deterministic(_EFFORT_AN_ITERATION * iterations / 2)
+    hybrid.run()
