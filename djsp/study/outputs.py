@@ -31,5 +31,5 @@ def write_output(path: Path, data: bytes) -> None:
 
 def latest(path: Path) -> Path:
     """Where `write_output` has just put it."""
-    found = [file for file in (path, spare(path)) if file.is_file()]
+    found = [file for file in (spare(path), path) if file.is_file()]
     return max(found, key=lambda file: file.stat().st_mtime, default=path)
