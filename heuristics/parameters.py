@@ -45,7 +45,7 @@ class _Parameters:
 class MbgaParameters(_Parameters):
     """For `mbga`. docs/paper.md says which defaults are the paper's and which are tuned."""
 
-    population: int = _setting(100, 2, 100_000, "chromosomes that survive a generation")
+    population: int = _setting(100, 2, 100_000, "chromosomes that survive a generation, at first")
     elite_share: float = _setting(0.3, 0, 1, "share of the population that the matrices count")
     model_interval: int = _setting(5, 1, _MANY, "generations between updates of the matrices")
     injection_interval: int = _setting(5, 1, _MANY, "generations between artificial chromosomes")

@@ -4,9 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-import numpy as np
-
-from djsp.model.problem import Ints, Problem
+from djsp.model.problem import Ints
 
 from ..jit import entry, kernel
 from ..parameters import HsaParameters, SaParameters
@@ -22,6 +20,7 @@ from ..rows.chromosome import (
 )
 from ..rows.decoder import evaluate
 from ..rows.moves import random_move, row_of_random_job
+from ..rows.ranks import mean_duration
 from ..rows.shop import Scratch, Shop
 from ..rows.team import Team
 from ..rows.tickets import SLICE, draw_ticket
@@ -44,7 +43,7 @@ def anneal(
     problem, chains = team.problem, Chains(starts, starts.copy(), starts.copy())
     size = problem.operations + problem.machines + problem.factories
     moves = max(1, min(MOVES_A_TEMPERATURE, SLICE // size))
-    hottest = parameters.first_temperature * _mean_duration(problem)
+    hottest = parameters.first_temperature * mean_duration(problem)
     cooling = parameters.last_temperature / parameters.first_temperature
     team.offer(chains.best)
     for iteration in team.iterations():
@@ -52,12 +51,6 @@ def anneal(
         team.share(_walk, len(starts), chains, moves, temperature, parameters.swap_share)
         yield chains
         team.offer(chains.best)
-
-
-def _mean_duration(problem: Problem) -> float:
-    """The unit of temperature. The makespan would not do: releases and due dates shift it."""
-    operations = (problem.allowed * np.diff(problem.first_op)).sum()
-    return float(problem.work[problem.allowed].sum(dtype=float) / operations)
 
 
 @entry

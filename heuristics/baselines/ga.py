@@ -9,8 +9,8 @@ from ..random import Random, uniform
 from ..rows.chromosome import Population, copy
 from ..rows.decoder import evaluate
 from ..rows.moves import cross_at_random_cuts, mutate
-from ..rows.selection import survivors
-from ..rows.shop import NEVER, Scratch, Shop
+from ..rows.selection import survival_limit, survivors, viable
+from ..rows.shop import Scratch, Shop
 from ..rows.starts import complete_at_random
 from ..rows.team import Team, warm_up
 from ..rows.tickets import draw_ticket
@@ -19,7 +19,12 @@ from ..rows.tickets import draw_ticket
 def run(search: Search, parameters: GaParameters | None = None) -> None:
     with Team(search) as team:
         warm_up(search, lambda toy: evolve(toy, GaParameters(population=4)))
-        evolve(team, parameters or GaParameters())
+        evolve(team, parameters or _defaults(team))
+
+
+def _defaults(team: Team) -> GaParameters:
+    """With a smaller population, if the shop is too large for the usual one."""
+    return GaParameters(population=max(2, min(GaParameters().population, team.largest_population)))
 
 
 def evolve(team: Team, parameters: GaParameters) -> None:
@@ -29,9 +34,9 @@ def evolve(team: Team, parameters: GaParameters) -> None:
     for _ in team.iterations():
         # The population is sorted best first, so the lowest index wins a tournament.
         pairs = team.random.integers(size, size=(parameters.tournament, size, 2)).min(axis=0)
-        children = team.blank(size)
-        born = team.share(_breed, size, population, pairs, rates, children)
-        population = survivors(size, children[:born], population)
+        children, limit = team.blank(size), survival_limit(population)
+        born = team.share(_breed, size, population, pairs, rates, limit, children)
+        population = survivors(size, viable(children[:born]), population)
         team.offer(population)
 
 
@@ -44,6 +49,7 @@ def _breed(
     parents: Population,
     pairs: Ints,
     rates: tuple[float, float],
+    limit: int,
     children: Population,
 ) -> None:
     crossover_rate, mutation_rate = rates
@@ -56,4 +62,4 @@ def _breed(
         else:
             copy(one, child)
         mutate(shop, child, mutation_rate, random)
-        evaluate(shop, child, NEVER)
+        evaluate(shop, child, limit)

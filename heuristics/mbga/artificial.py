@@ -11,14 +11,12 @@ from ..rows.chromosome import Population, fill
 from ..rows.decoder import evaluate
 from ..rows.shop import NEVER, Scratch, Shop
 from ..rows.team import Team
-from ..rows.tickets import draw_ticket
+from ..rows.tickets import GENES_PER_EFFORT, draw_ticket
 from .assignment import assign
 from .blocks import Libraries
 from .matrices import Matrices
 from .ordering import order_row
 from .roulette import Model
-
-_WEIGHTS_PER_EFFORT = 16
 
 
 def artificial_chromosomes(
@@ -46,4 +44,4 @@ def _combine(
         for row in range(len(scratch.load)):
             order_row(scratch, model, child, row, blocks_first, random)
         evaluate(shop, child, NEVER)
-        shop.meter[0].effort += jobs * (jobs + len(scratch.load)) // _WEIGHTS_PER_EFFORT
+        shop.meter[0].effort += jobs * (jobs + len(scratch.load)) // GENES_PER_EFFORT

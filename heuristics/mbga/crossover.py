@@ -20,17 +20,22 @@ from ..rows.chromosome import (
     set_finish,
 )
 from ..rows.decoder import evaluate
-from ..rows.insertion import NOWHERE, best_position, lightest_row, weigh_rows
+from ..rows.insertion import lightest_row, weigh_rows
 from ..rows.moves import cross_at_random_cuts, mutate, shuffle
-from ..rows.shop import NEVER, Scratch, Shop, load_of
+from ..rows.selection import viable
+from ..rows.shop import ANYWHERE, Scratch, Shop, load_of
 from ..rows.team import Team
-from ..rows.tickets import SLICE, draw_ticket
+from ..rows.tickets import GENES_PER_EFFORT, draw_ticket
+from .mating import draw_parents
 
 
-def recombine(team: Team, parents: Population, pairs: int, mutation_rate: float) -> Population:
-    """Two children from each of so many random pairs."""
+def recombine(
+    team: Team, parents: Population, pairs: int, mutation_rate: float, limit: int
+) -> Population:
+    """Two children from each of so many pairs, less those that cannot finish before `limit`."""
     children = team.blank(2 * pairs)
-    return children[: 2 * team.share(_breed, pairs, parents, mutation_rate, children)]
+    bred = team.share(_breed, pairs, parents, mutation_rate, limit, children)
+    return viable(children[: 2 * bred])
 
 
 @entry
@@ -41,13 +46,13 @@ def _breed(
     randoms: Random,
     parents: Population,
     mutation_rate: float,
+    limit: int,
     children: Population,
 ) -> None:
     while draw_ticket(shop, tickets):
         item = shop.meter[0].ticket
         random = randoms[item]
-        first = below(random, len(parents))
-        second = (first + 1 + below(random, len(parents) - 1)) % len(parents)
+        first, second = draw_parents(scratch, parents, random)
         one, other = parents[first], parents[second]
         _draw_exchanged_rows(scratch.rows, random)
         pooled = _gather_pool(scratch, one, other)
@@ -58,9 +63,12 @@ def _breed(
                 cross_at_random_cuts(scratch, one, other, child, random)
             else:
                 _take_rows(scratch, one, other, child)
-                _insert_pool(shop, scratch, pooled, child, random)
+                _share_out_pool(shop, scratch, pooled, child)
+                _take_rows(scratch, one, other, child)
+                _insert_newcomers(scratch, pooled, child, random)
             mutate(shop, child, mutation_rate, random)
-            evaluate(shop, child, NEVER)
+            evaluate(shop, child, limit)
+            shop.meter[0].effort += pooled * (len(child) + row_count(child)) // GENES_PER_EFFORT
             one, other = other, one
 
 
@@ -82,21 +90,23 @@ def _gather_pool(scratch: Scratch, one: Chromosome, other: Chromosome) -> int:
         for position in range(row_length(other, row)):
             job = job_at(other, row, position)
             scratch.marked[job] ^= scratch.rows[row]
-            scratch.order[pooled] = job
+            scratch.order[pooled], scratch.factory[job] = job, ANYWHERE
             pooled += scratch.marked[job]
     return pooled
 
 
 @kernel
 def _take_rows(scratch: Scratch, one: Chromosome, other: Chromosome, child: Chromosome) -> None:
-    """The exchanged rows from `other` and the rest from `one`, without the pool."""
+    """The exchanged rows from `other` and the rest from `one`. A pooled job is left out, unless it
+    is bound for the very row that it was in: then it has its old place back.
+    """
     end = child[0]
     for row in range(row_count(child)):
         parent = other if scratch.rows[row] else one
         for position in range(row_length(parent, row)):
             job = job_at(parent, row, position)
-            if not scratch.marked[job]:
-                child[end] = job
+            if not scratch.marked[job] or scratch.factory[job] == row:
+                child[end], scratch.factory[job] = job, ANYWHERE
                 end += 1
         child[row + 1] = end
         whole = row_length(child, row) == row_length(parent, row)
@@ -104,16 +114,20 @@ def _take_rows(scratch: Scratch, one: Chromosome, other: Chromosome, child: Chro
 
 
 @kernel
-def _insert_pool(
-    shop: Shop, scratch: Scratch, pooled: int, child: Chromosome, random: Random
-) -> None:
-    """Each job in turn goes to the row with the least total time, at the best position there."""
+def _share_out_pool(shop: Shop, scratch: Scratch, pooled: int, child: Chromosome) -> None:
+    """Each job in turn is bound for the row with the least total time, in `scratch.factory`."""
     weigh_rows(shop, child, scratch.load)
     for index in range(pooled):
         job = scratch.order[index]
-        row = lightest_row(shop, scratch.load, job)
+        row = scratch.factory[job] = lightest_row(shop, scratch.load, job)
         scratch.load[row] += load_of(shop, job, row)
-        drawn = below(random, row_length(child, row) + 1)
-        best, finish = best_position(shop, child, row, job, drawn, NEVER, SLICE // pooled)
-        insert(child, row, drawn if best == NOWHERE else best, job)
-        set_finish(child, row, STALE if best == NOWHERE else finish)
+
+
+@kernel
+def _insert_newcomers(scratch: Scratch, pooled: int, child: Chromosome, random: Random) -> None:
+    """The jobs that are still bound for a row are new to it, and get a random position."""
+    for index in range(pooled):
+        job = scratch.order[index]
+        row, scratch.factory[job] = scratch.factory[job], ANYWHERE
+        if row != ANYWHERE:
+            insert(child, row, below(random, row_length(child, row) + 1), job)

@@ -4,11 +4,23 @@ import numpy as np
 
 from djsp.model.problem import Ints, Problem
 
-from ..rows.chromosome import Population
-from ..rows.selection import survivors
-from ..rows.shop import ANYWHERE
-from ..rows.starts import complete_at_random, insert_by_neh, longest_first
+from ..jit import entry
+from ..random import Random, below
+from ..rows.chromosome import Population, insert, row_length
+from ..rows.decoder import evaluate
+from ..rows.insertion import insert_at_best
+from ..rows.moves import random_row_for
+from ..rows.shop import ANYWHERE, NEVER, Scratch, Shop
+from ..rows.starts import longest_first
 from ..rows.team import Team
+from ..rows.tickets import GENES_PER_EFFORT, SLICE, draw_ticket
+from .selection import select
+
+_NEH_EVALUATIONS = 50
+"""What NEH may spend on one chromosome. Past that, it tries only evenly spread positions."""
+_SHARE_OF_TIME = 0.15
+"""Of what is left of a time limit."""
+_BATCH = 50
 
 
 def anchors(problem: Problem) -> Ints:
@@ -31,10 +43,46 @@ def anchors(problem: Problem) -> Ints:
 
 
 def first_population(team: Team, size: int) -> Population:
-    """Best first. The first f jobs and the longer half of the rest by NEH, the others at random."""
-    problem = team.problem
+    """Best first. As in the paper's example, the shorter half is placed at random, and then the
+    longer half by NEH. The other way round, all chromosomes would share the longer half.
+
+    There are fewer than `size` if making them all would leave too little time to evolve them.
+    """
+    problem, order = team.problem, longest_first(team.problem)
     first = min(problem.factories, problem.jobs)
-    by_neh = first + (problem.jobs - first) // 2
-    partial = team.blank(1)[0]
-    insert_by_neh(team, partial, longest_first(problem)[:by_neh])
-    return survivors(size, complete_at_random(team, partial, size))
+    longer = order[: first + (problem.jobs - first) // 2]
+    by_neh = longer[team.home[longer] == ANYWHERE]
+    at_random = order[~np.isin(order, by_neh)]
+    effort = min(SLICE, _NEH_EVALUATIONS * problem.operations) // max(1, len(by_neh))
+    made, count = team.blank(size), 0
+    enough = 1 - (1 - team.search.spent(0)) * (1 - _SHARE_OF_TIME)
+    for begin in range(0, size, _BATCH):
+        batch = made[begin : begin + _BATCH]
+        count += team.share(_build, len(batch), at_random, by_neh, effort, batch)
+        if team.search.over or team.search.spent(0) > enough:
+            break
+    return select(count, made[:count])
+
+
+@entry
+def _build(
+    shop: Shop,
+    scratch: Scratch,
+    tickets: Ints,
+    randoms: Random,
+    at_random: Ints,
+    by_neh: Ints,
+    effort: int,
+    made: Population,
+) -> None:
+    while draw_ticket(shop, tickets):
+        item = shop.meter[0].ticket
+        chromosome, random = made[item], randoms[item]
+        for index in range(len(at_random)):
+            row = random_row_for(shop, at_random[index], random)
+            position = below(random, row_length(chromosome, row) + 1)
+            insert(chromosome, row, position, at_random[index])
+        for index in range(len(by_neh)):
+            insert_at_best(shop, scratch.load, chromosome, by_neh[index], effort)
+        evaluate(shop, chromosome, NEVER)
+        shop.meter[0].effort += len(scratch.order) ** 2 // GENES_PER_EFFORT

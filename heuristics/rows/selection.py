@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from .chromosome import Population, finish_times
+from djsp.model.problem import Ints
+
+from .chromosome import STALE, Population, finish_times
 
 
 def survivors(size: int, *groups: Population) -> Population:
@@ -12,14 +14,33 @@ def survivors(size: int, *groups: Population) -> Population:
     in both count as duplicates, since many orders decode to one schedule: the one given first
     stays, and the others survive only if there are too few without them.
     """
+    merged, duplicate = ranked(*groups)
+    return merged[duplicate.argsort(kind="stable")[:size]]
+
+
+def ranked(*groups: Population) -> tuple[Population, Ints]:
+    """All chromosomes, best first, and 1 for each that is a duplicate of the one before."""
     merged = np.concatenate(groups)
+    duplicate = np.zeros(len(merged), dtype=np.int64)
     if len(merged) == 0:
-        return merged
+        return merged, duplicate
     # numpy reduces long rows far quicker than short ones.
     finish = finish_times(merged).T.copy()
     makespan, total = finish.max(axis=0), finish.sum(axis=0)
     ranking = np.lexsort((total, makespan))
     makespan, total = makespan[ranking], total[ranking]
-    duplicate = np.zeros(len(merged), dtype=np.bool_)
     duplicate[1:] = (makespan[1:] == makespan[:-1]) & (total[1:] == total[:-1])
-    return merged[ranking[duplicate.argsort(kind="stable")[:size]]]
+    return merged[ranking], duplicate
+
+
+def survival_limit(population: Population) -> int:
+    """A child with a row that cannot finish before this is worse than all, and is given up."""
+    return int(finish_times(population).max()) + 1
+
+
+def viable(children: Population) -> Population:
+    """Without those that were given up, which are left with a stale row."""
+    if len(children) == 0:
+        return children
+    kept: Population = children[finish_times(children).T.copy().min(axis=0) != STALE]
+    return kept

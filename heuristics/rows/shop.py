@@ -9,11 +9,12 @@ from djsp.model import SolverError
 from djsp.model.problem import Ints, Problem
 
 from ..jit import kernel
+from .ranks import own_ranks, rest_after, row_handicap
 
 Records: TypeAlias = NDArray[Any]
 Floats: TypeAlias = NDArray[np.float64]
 
-NEVER = 1 << 55
+NEVER = 1 << 51
 ANYWHERE = -1
 MAX_STEPS = 20_000_000
 _CACHE_LINE_BYTES = 128
@@ -21,9 +22,10 @@ _CACHE_LINE_BYTES = 128
 # Unsigned indexes spare numba's test for a negative one.
 _STEP = np.dtype(
     [
-        ("duration", np.int64),
+        ("hold", np.int64),  # From its start until its machine is free.
         ("pause", np.int64),  # From its start until the job's next step may start, or NEVER.
         ("tail", np.int64),  # From its start until the job can be complete.
+        ("rerank", np.int64),  # The rank of the job's next step, less its own.
         ("next_machine", np.uint32),
         ("operation", np.uint32),
     ]
@@ -31,6 +33,7 @@ _STEP = np.dtype(
 _TERMS = np.dtype(
     [
         ("release", np.int64),
+        ("rank", np.int64),
         ("load", np.float64),
         ("step", np.uint32),
         ("machine", np.uint32),
@@ -39,7 +42,9 @@ _TERMS = np.dtype(
     ]
 )
 _FACTORY = np.dtype([("kind", np.int64), ("booked", np.float64)])
-_SLOT = np.dtype([("ready", np.int64), ("machine", np.uint32), ("step", np.uint32)])
+_SLOT = np.dtype(
+    [("ready", np.int64), ("rank", np.int64), ("machine", np.uint32), ("step", np.uint32)]
+)
 _METER = np.dtype([("dispatched", np.int64), ("effort", np.int64), ("ticket", np.int64)])
 
 
@@ -59,6 +64,7 @@ class Shop(NamedTuple):
     """By machine, and one more: where its waiting jobs are kept in `heaps`."""
     event_bits: int
     """The bits that an event's subject takes, below its time."""
+    handicap: float
 
     # The rest is one thread's own.
     slots: Records
@@ -104,13 +110,16 @@ def new_shop(problem: Problem, home: Ints | None = None) -> Shop:
     factories["booked"] = problem.machine_ready.sum(axis=1, dtype=float)[problem.kind]
     visits = np.bincount(problem.machine, minlength=problem.machines)
     queue = np.cumsum([problem.jobs + problem.machines + 1, *(visits + 1)], dtype=np.int64)
+    rest = rest_after(problem)
+    rank = own_ranks(problem, rest)
     return Shop(
-        steps=_steps(problem, machine),
-        terms=_terms(problem, machine, home),
+        steps=_steps(problem, machine, rest, rank),
+        terms=_terms(problem, machine, rank, home),
         factories=factories,
         machine_ready=np.ascontiguousarray(np.pad(problem.machine_ready, ((0, 0), (0, 1)))),
         queue=queue,
         event_bits=event_bits,
+        handicap=row_handicap(problem),
         slots=_private(problem.jobs + 1, _SLOT),
         machine_free=_private(problem.machines + 1, np.int64),
         heaps=_private(int(queue[-1]), np.int64),
@@ -155,23 +164,23 @@ def _refuse_if_too_large(problem: Problem, event_bits: int) -> None:
         raise too_large("it has both very many jobs and very long times")
 
 
-def _steps(problem: Problem, machine: Ints) -> Records:
-    last = problem.first_op[1:] - 1
-    done = np.cumsum(problem.duration, axis=1)
-    complete = done[:, last] + problem.delivery
+def _steps(problem: Problem, machine: Ints, rest: Ints, rank: Ints) -> Records:
     steps = np.empty(problem.duration.shape, _STEP)
-    steps["duration"] = steps["pause"] = problem.duration
-    steps["pause"][:, last] = NEVER
-    steps["tail"] = complete[:, problem.job] - done + problem.duration
+    steps["hold"] = np.where(problem.duration > 0, problem.duration, -NEVER)
+    steps["pause"] = problem.duration
+    steps["pause"][:, problem.first_op[1:] - 1] = NEVER
+    steps["tail"] = problem.duration + rest
+    steps["rerank"] = np.roll(rank, -1, axis=1) - rank
     steps["next_machine"] = np.roll(machine, -1, axis=1)
     steps["operation"] = np.arange(problem.operations)
     return steps.ravel()
 
 
-def _terms(problem: Problem, machine: Ints, home: Ints | None) -> Records:
+def _terms(problem: Problem, machine: Ints, rank: Ints, home: Ints | None) -> Records:
     first = problem.first_op[:-1]
     terms = np.empty(problem.allowed.shape, _TERMS)
     terms["release"] = problem.release
+    terms["rank"] = rank[:, first]
     # Only the extra way counts: for lateness, `delivery` also holds the due date.
     nearest = np.where(problem.allowed, problem.delivery, NEVER).min(axis=0)
     terms["load"] = problem.work + problem.delivery - nearest

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from itertools import count
 
 import numpy as np
 
@@ -34,6 +33,7 @@ class Team:
         self._helpers = ThreadPoolExecutor(max(1, search.workers - 1), "djsp-rows")
         self._randoms: Random = new_random(search.seed)[None]
         self._last_effort: dict[object, int] = {}
+        self._iterations = 0
 
     def __enter__(self) -> "Team":
         return self
@@ -42,16 +42,22 @@ class Team:
         self._helpers.shutdown()
         self._note_evaluations()
 
+    @property
+    def finished(self) -> bool:
+        return self.search.over or self._iterations == self.search.iterations
+
+    @property
+    def largest_population(self) -> int:
+        return MAX_GENES // (self.problem.jobs + 2 * self.problem.factories)
+
     def iterations(self) -> Iterator[int]:
-        """0, 1, 2 and so on, until the search is over."""
-        for iteration in count():
-            self._note_evaluations()
-            if self.search.over or iteration == self.search.iterations:
-                return
-            yield iteration
+        """0, 1, 2 and so on, until the search is over. A later call counts on."""
+        while not self.finished:
+            self._iterations += 1
+            yield self._iterations - 1
 
     def blank(self, size: int) -> Population:
-        if size * (self.problem.jobs + 2 * self.problem.factories) > MAX_GENES:
+        if size > self.largest_population:
             raise too_large(f"a population of {size:,} would hold over {MAX_GENES:,} genes")
         return empty_population(size, self.problem.jobs, self.problem.factories)
 
@@ -73,6 +79,7 @@ class Team:
 
         helping = [self._helpers.submit(work, hand) for hand in range(1, self._hire(task, items))]
         self._last_effort[task] = work(0) + sum(helper.result() for helper in helping)
+        self._note_evaluations()
         return tickets_drawn(tickets)
 
     def offer(self, population: Population) -> None:

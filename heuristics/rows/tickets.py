@@ -13,6 +13,8 @@ from .shop import Shop
 
 SLICE = 500_000
 """The effort after which a kernel returns to Python, which watches the clock and Ctrl-C."""
+GENES_PER_EFFORT = 16
+"""So many genes are moved or weighed in the time that one operation is dispatched."""
 
 _NEXT, _COUNT = 0, 1
 

@@ -85,7 +85,8 @@ def test_the_same_seed_and_workers_give_the_same_schedule(method):
 
 def test_a_run_ends_once_it_meets_the_bound(method):
     problem = Encoding(SHOP).problem
-    search = Search(problem, bound=int(problem.work.sum()))
+    first = searched(method, Encoding(SHOP), iterations=1).history[0][1]
+    search = Search(problem, bound=first, iterations=30)
     find_method(method).load()(search)
     assert len(search.history) == 1
 

@@ -4,7 +4,8 @@ import numpy as np
 
 from djsp import Instance
 from djsp.heuristics.rows.chromosome import finish_times, from_rows, to_rows
-from djsp.heuristics.rows.decoder import evaluate
+from djsp.heuristics.rows.decoder import LONGEST_SCANNED_ROW, evaluate
+from djsp.heuristics.rows.ranks import row_handicap
 from djsp.heuristics.rows.shop import NEVER
 from djsp.heuristics.rows.team import Team
 from djsp.model.encoding import Encoding
@@ -42,7 +43,7 @@ def population_of(team, *chromosomes):
 
 
 def plain_decoding(problem, factory, row):
-    """Non-delay dispatch as it is defined: the row's finish, and each operation's start."""
+    """The dispatching rule as it is defined: the row's finish, and each operation's start."""
     kind = problem.kind[factory]
     duration, machine = problem.duration[kind].tolist(), problem.machine.tolist()
     free, start = problem.machine_ready[kind].tolist(), {}
@@ -53,8 +54,19 @@ def plain_decoding(problem, factory, row):
         op = to_do[job][0]
         return max(ready[job], free[machine[op]]) if duration[op] else ready[job]
 
+    handicap = row_handicap(problem)
+    handicaps = {job: int(handicap * place / len(row)) for place, job in enumerate(row)}
+
+    def key(job):
+        op, *later = to_do[job]
+        rest = sum(duration[other] for other in later) + int(problem.delivery[kind, job])
+        rank = 2 * duration[op] - rest + handicaps[job]
+        if len(row) > LONGEST_SCANNED_ROW:
+            return earliest(job), duration[op] > 0, rank
+        return min(3 + 6 * len(row) // problem.machines, 32) * earliest(job) + rank
+
     while unfinished := [job for job in row if to_do[job]]:
-        job = min(unfinished, key=earliest)
+        job = min(unfinished, key=key)
         time, op = earliest(job), to_do[job].pop(0)
         start[op], ready[job] = time, time + duration[op]
         if duration[op]:

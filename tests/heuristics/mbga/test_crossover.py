@@ -1,19 +1,19 @@
 from djsp.heuristics.mbga.crossover import recombine
 from djsp.heuristics.mbga.start import anchors, first_population
-from djsp.heuristics.rows.chromosome import to_rows
+from djsp.heuristics.rows.chromosome import finish_times, to_rows
+from djsp.heuristics.rows.shop import NEVER
 from support.rows import (
     assert_sound,
     mixed_problem,
     one_machine,
     population_of,
-    problem_of,
     team_for,
 )
 
 
 def children_of(problem, *parents, mutation_rate=0.0, arrange=tuple):
     team = team_for(problem)
-    children = recombine(team, population_of(team, *parents), 60, mutation_rate)
+    children = recombine(team, population_of(team, *parents), 60, mutation_rate, NEVER)
     assert_sound(team, children)
     rows = [tuple(tuple(arrange(row)) for row in to_rows(child)) for child in children]
     return set(zip(rows[0::2], rows[1::2], strict=True))
@@ -38,16 +38,23 @@ def test_a_pooled_job_goes_to_the_row_with_the_least_total_time_in_both_children
     assert pairs == {(((0,), (1, 2)),) * 2}
 
 
-def test_a_pooled_job_takes_the_best_position_in_its_row():
-    """Job 1 before job 0 finishes at 7, and after it at 9."""
-    problem = problem_of([[(0, 3), (1, 2)], [(0, 1), (1, 4)], [(0, 8)]], factories=2)
-    assert children_of(problem, [[0, 1], [2]], [[0], [2, 1]]) == {(((1, 0), (2,)),) * 2}
+def test_a_pooled_job_has_its_old_place_in_its_old_row_and_any_place_in_a_new_one():
+    pairs = children_of(one_machine([1, 1, 1, 9], 2), [[0, 1, 2], [3]], [[2, 0], [3, 1]])
+    rows = {child[0] for pair in pairs for child in pair}
+    assert rows == {(0, 1, 2), (1, 2, 0), (2, 1, 0), (2, 0, 1)}
+
+
+def test_children_that_cannot_finish_before_the_limit_are_given_up():
+    team = team_for(one_machine([5, 4, 3, 2, 1], 2))
+    parents = population_of(team, [[0, 1, 2, 3], [4]], [[0], [1, 2, 3, 4]])
+    assert set(finish_times(recombine(team, parents, 50, 0.0, NEVER)).max(axis=1)) == {8, 9}
+    assert set(finish_times(recombine(team, parents, 50, 0.0, 9)).max(axis=1)) == {8}
 
 
 def test_unchanged_rows_are_not_decoded_again():
     team = team_for(one_machine([1] * 4, 2))
     parents = population_of(team, [[0, 1], [2, 3]], [[1, 0], [3, 2]])
-    recombine(team, parents, 10, 0.0)
+    recombine(team, parents, 10, 0.0, NEVER)
     assert team.shop.meter["dispatched"][0] == 2 * 4
 
 
@@ -69,5 +76,5 @@ def test_children_are_sound_under_every_mix_of_features():
         team = team_for(problem, anchors(problem), seed=seed)
         population = first_population(team, 6)
         for _ in range(3):
-            population = recombine(team, population, 3, 0.5)
+            population = recombine(team, population, 3, 0.5, NEVER)
             assert_sound(team, population)

@@ -1,8 +1,13 @@
+import pytest
+
 from djsp import Instance, Job, Operation
 from djsp.heuristics.mbga.elite import elite
 from djsp.heuristics.mbga.start import anchors, first_population
-from djsp.heuristics.rows.chromosome import finish_times, to_rows
+from djsp.heuristics.rows.chromosome import to_rows
+from djsp.heuristics.rows.team import Team
+from djsp.instances import generate
 from djsp.model.encoding import Encoding
+from djsp.model.search import Search
 from support.rows import assert_sound, one_machine, team_for
 
 
@@ -27,17 +32,22 @@ def test_a_machine_that_is_held_back_makes_its_factory_different():
     assert anchors(Encoding(instance, machine_ready={(1, 0): 99}).problem).tolist() == [-1, -1]
 
 
-def test_the_longer_half_is_placed_by_neh_and_the_shorter_at_random():
-    problem = one_machine([20, 19, 12, 11, 2, 1], factories=2)
+def test_the_shorter_half_is_placed_at_random_and_then_the_longer_by_neh():
+    problem = one_machine([20, 19, 12, 11, 5, 3], factories=2)
     team = team_for(problem, anchors(problem))
     population = first_population(team, 40)
     assert_sound(team, population)
-    rows = [to_rows(chromosome) for chromosome in population]
-    for first, second in rows:
-        assert [job for job in first if job < 4] == [0, 3]
-        assert [job for job in second if job < 4] == [1, 2]
-    assert len({(4 in first, 5 in first) for first, _ in rows}) == 4
-    assert finish_times(population)[0].max() == 33
+    first_rows = {tuple(sorted(to_rows(chromosome)[0])) for chromosome in population}
+    assert first_rows == {(0, 2), (0, 2, 5), (0, 3, 4), (0, 3, 4, 5)}
+
+
+@pytest.mark.parametrize(("evaluations", "size"), [(2_000, 50), (10**6, 120)])
+def test_the_population_is_smaller_if_time_is_short(evaluations, size):
+    class Counted(Search):
+        elapsed = property(lambda search: search.details.get("evaluations", 0))
+
+    search = Counted(Encoding(generate(12, 4, 2)).problem, time_limit=evaluations)
+    assert len(first_population(Team(search), 120)) == size
 
 
 def test_the_elite_is_the_best_share_and_never_empty():

@@ -3,11 +3,13 @@ import random
 import numpy as np
 import pytest
 
-from djsp import SolverError
+from djsp import Instance, Job, Operation, SolverError
 from djsp.heuristics.rows import shop as shop_module
 from djsp.heuristics.rows.chromosome import STALE, finish_times, from_rows, to_rows
 from djsp.heuristics.rows.decoder import LONGEST_SCANNED_ROW, evaluate
+from djsp.heuristics.rows.ranks import row_handicap
 from djsp.heuristics.rows.shop import NEVER, new_shop
+from djsp.model.encoding import Encoding
 from support.rows import mixed_problem, one_machine, plain_decoding, problem_of
 
 TWO_JOBS = [[(0, 3), (1, 2)], [(0, 1), (1, 4)]]
@@ -23,13 +25,31 @@ def test_rows_survive_the_flat_layout():
     assert to_rows(from_rows([[2, 0], [], [1]], jobs=5)) == [[2, 0], [], [1]]
 
 
-def test_the_job_earlier_in_the_row_wins_a_tie():
-    assert decoded(problem_of(TWO_JOBS), [[0, 1]]) == ([9], [0, 3, 3, 5])
-    assert decoded(problem_of(TWO_JOBS), [[1, 0]]) == ([7], [1, 5, 0, 1])
+def test_of_like_jobs_the_one_earlier_in_the_row_goes_first():
+    assert decoded(one_machine([4, 4], 1), [[0, 1]]) == ([8], [0, 4])
+    assert decoded(one_machine([4, 4], 1), [[1, 0]]) == ([8], [4, 0])
 
 
-def test_a_machine_never_waits_for_a_job_earlier_in_the_row():
-    assert decoded(problem_of([[(0, 1), (1, 1)], [(1, 9)]]), [[0, 1]]) == ([10], [0, 9, 0])
+def test_a_job_with_far_more_to_do_goes_first_wherever_it_is_in_the_row():
+    problem = problem_of([[(0, 1)], [(0, 1), *[(1, 1)] * 9]])
+    assert decoded(problem, [[0, 1]])[0] == decoded(problem, [[1, 0]])[0] == [10]
+
+
+@pytest.mark.parametrize(("arrival", "start"), [(1, 2), (8, 0)])
+def test_a_machine_waits_a_little_for_an_urgent_job_but_not_long(arrival, start):
+    problem = problem_of([[(0, arrival), (1, 1), (2, 5)], [(1, 9)]])
+    assert decoded(problem, [[0, 1]])[1][-1] == start
+
+
+def test_an_operation_of_no_duration_does_not_wait_for_one_dispatched_before_it():
+    jobs = [Job("urgent", [Operation(0, 0)], release=5, delivery=900), Job("b", [Operation(0, 0)])]
+    assert decoded(Encoding(Instance(jobs, 1)).problem, [[0, 1]])[1] == [5, 0]
+
+
+def test_the_row_counts_for_more_where_routes_run_alike():
+    forwards = [(machine, 10) for machine in range(10)]
+    assert row_handicap(problem_of([forwards, forwards[::-1]] * 10)) == pytest.approx(30)
+    assert row_handicap(problem_of([forwards] * 20)) == pytest.approx(30 + 80, rel=0.01)
 
 
 def test_an_operation_of_no_duration_occupies_no_machine():
