@@ -5,20 +5,18 @@ from typing import Any
 
 from ..model import Clock, InputError, Instance, Job, Label, Operation, Time
 from .dates import parse_date
-from .json_fields import clock_fields, note_unknown_fields, stated_clock
+from .json_fields import clock_fields, note_misfits, note_unknown_fields, stated_clock, unit_field
 from .json_text import VERSION, check_header, json_bytes
 from .labels import implied_factories
 from .messages import Fault, machine_choice, quoted
+from .schema import field_rules
 from .source import Source
 
 FORMAT = "djsp-instance"
 
-_SHOP_FIELDS = {
-    *("$schema", "format", "version", "name", "factories", "machines", "jobs"),
-    *("origin", "time_unit"),
-}
-_JOB_FIELDS = {"name", "operations", "release", "due", "factories", "delivery"}
-_OPERATION_FIELDS = {"machine", "duration"}
+_SHOP_FIELDS = field_rules("instance")
+_JOB_FIELDS = field_rules("instance", "job")
+_OPERATION_FIELDS = field_rules("instance", "operation")
 
 
 def read(source: Source) -> Instance:
@@ -29,7 +27,9 @@ def read(source: Source) -> Instance:
     if not isinstance(document.get("jobs"), list):
         hint = "It looks like a schedule" if "operations" in document else "Add one"
         raise InputError(f'the JSON has no list of "jobs". {hint}.')
-    note_unknown_fields(source, document, _SHOP_FIELDS, "the instance")
+    note_unknown_fields(source, document, {*_SHOP_FIELDS, unit_field(document)}, "the instance")
+    outline = ((name, value) for name, value in document.items() if name != "jobs")
+    note_misfits(source, outline, _SHOP_FIELDS, "the instance")
     clock = source.clock(*stated_clock(source, document))
     reader = _JobReader(source, clock)
     jobs = [reader.job(number, fields) for number, fields in enumerate(document["jobs"])]
@@ -49,7 +49,7 @@ def read(source: Source) -> Instance:
         jobs,
         _whole(factories),
         str(name) if isinstance(name, (str, int)) else source.stem,
-        machines if isinstance(machines, list) else (),
+        _whole(machines) if isinstance(machines, list) else (),
         clock,
     )
 
@@ -66,8 +66,15 @@ class _JobReader:
         place = f"jobs[{number}]"
         if not isinstance(fields, dict) or not isinstance(fields.get("operations"), list):
             raise Fault(place, 'a job must be an object with a list of "operations".')
-        if not fields.keys() <= _JOB_FIELDS:
+        if not fields.keys() <= _JOB_FIELDS.keys():
             self.unknown["a job"].update(dict.fromkeys(fields))
+        if (
+            "factories" in fields
+            or isinstance(fields.get("release"), str)
+            or isinstance(fields.get("due"), str)
+        ):
+            terms = ((name, value) for name, value in fields.items() if name != "operations")
+            note_misfits(self.source, terms, _JOB_FIELDS, "a job")
         steps = enumerate(fields["operations"])
         given = {name: value for name, value in fields.items() if value is not None}
         release = self._moment(given.get("release", 0), f"{place}.release")
@@ -79,7 +86,7 @@ class _JobReader:
             [self._operation(step, place, index) for index, step in steps],
             release,
             self._moment(given.get("due"), f"{place}.due"),
-            given.get("factories"),
+            _whole(given.get("factories")),
             given.get("delivery", 0),
         )
 
@@ -110,6 +117,8 @@ class _JobReader:
 
 def _whole(value: Any) -> Any:
     """JSON does not tell 2.0 from 2."""
+    if isinstance(value, list):
+        return [item if isinstance(item, list) else _whole(item) for item in value]
     return int(value) if type(value) is float and value.is_integer() else value
 
 

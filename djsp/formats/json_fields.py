@@ -1,13 +1,14 @@
 """Fields that instances and schedules in JSON have in common."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 from ..model import Clock
 from .dates import unit_named, unit_of
 from .messages import quoted
 from .options import as_origin
+from .schema import fits
 from .source import Source
 from .unread import risk, unused
 
@@ -17,13 +18,15 @@ _UNIT_FIELD = re.compile(r"(?:time[ _-]?)?units?", re.IGNORECASE)
 
 def unit_field(document: Mapping[str, Any]) -> str:
     """Other programs call it "unit" or "timeUnit"."""
-    fits = (n for n, value in document.items() if _UNIT_FIELD.fullmatch(str(n)) and unit_of(value))
-    return "time_unit" if "time_unit" in document else next(fits, "time_unit")
+    named = (n for n, value in document.items() if _UNIT_FIELD.fullmatch(str(n)) and unit_of(value))
+    return "time_unit" if "time_unit" in document else next(named, "time_unit")
 
 
 def stated_clock(source: Source, document: Mapping[str, Any]) -> tuple[Any, Any]:
     """The document's time unit and origin, each None where it has none."""
-    unit = document.get(unit_field(document))
+    unit = document.get(name := unit_field(document))
+    if name != "time_unit":
+        source.note(f'the field {quoted(name)} is read as "time_unit".')
     origin = as_origin(document.get("origin"), source.options.date_order)
     return None if unit is None else unit_named(unit), origin
 
@@ -41,6 +44,15 @@ def note_unknown_fields(
         source.note(unused(f"the field {quoted(name)} of {owner}", harm) + hint)
     if len(unknown) > _MOST_FIELDS_NOTED:
         source.note(f"{len(unknown) - _MOST_FIELDS_NOTED:,} more fields of {owner} are not used.")
+
+
+def note_misfits(
+    source: Source, fields: Iterable[tuple[str, Any]], rules: Mapping[str, Any], owner: str
+) -> None:
+    """The readers take more than the schemas do, but not in silence."""
+    odd = {name: value for name, value in fields if name in rules and not fits(value, rules[name])}
+    for name, value in odd.items():
+        source.note(f'the schema does not allow {quoted(value)} as the "{name}" of {owner}.')
 
 
 def clock_fields(clock: Clock | None) -> dict[str, str]:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import accumulate
+from itertools import accumulate, repeat
 from operator import methodcaller
 from typing import Any
 
@@ -12,9 +12,10 @@ from ...model.orders import MachineOrders
 from ...model.values import as_time, tidy
 from ..arrays import as_matrix
 from ..dates import SECONDS
-from ..json_fields import note_unknown_fields, stated_clock, unit_field
+from ..json_fields import note_misfits, note_unknown_fields, stated_clock, unit_field
 from ..json_text import check_header
 from ..messages import Fault, quoted
+from ..schema import field_rules
 from ..source import Source
 from ..tables.headers import known_roles
 from ..tables.sheet import records_sheet
@@ -23,11 +24,9 @@ from .matrices import read_matrix, read_orders, read_starts
 from .tabular import read_sheets
 from .timing import schedule_clock
 
-_FIELDS = {
-    *("$schema", "format", "version", "instance", "factories", "origin", "time_unit"),
-    *("makespan", "objective", "value", "lower_bound", "status", "method", "seed", "seconds"),
-    *("late_jobs", "replan", "operations", "job_sequences", "metadata", "starts", "assignment"),
-}
+_FIELDS = field_rules("schedule")
+_ROW_FIELDS = field_rules("schedule", "operation")
+_OTHERS = ("job_sequences", "metadata", "starts", "assignment")
 _MATRIX_FIELD = re.compile(r"order|seq|perm|start|solution|schedule|plan|^matrix$", re.IGNORECASE)
 _OPENING = re.compile(r'\{(?=\s*"[^"\n]*"\s*:)')
 
@@ -40,7 +39,11 @@ def read(source: Source, instance: Instance | None) -> Schedule | MachineOrders:
         document = {"operations" if is_records else "matrix": rows}
     check_header(document, FORMAT)
     field = _content_field(document)
-    note_unknown_fields(source, document, {*_FIELDS, field, unit_field(document)}, "the schedule")
+    note_unknown_fields(
+        source, document, {*_FIELDS, *_OTHERS, field, unit_field(document)}, "the schedule"
+    )
+    outline = ((name, value) for name, value in document.items() if name != "operations")
+    note_misfits(source, outline, _FIELDS, "the schedule")
     _note_factories(source, document.get("factories"), instance)
     unit, origin = stated_clock(source, document)
     unit = unit or source.options.time_unit
@@ -135,6 +138,14 @@ def _operations(
         return Schedule((), None, instance, ())
     sheet = records_sheet(records, field)
     schedule = read_sheets(source, [sheet], instance, clock, unit)
+    for name in _ROW_FIELDS:
+        values = [record[name] for record in records if name in record]
+        kinds = dict(zip(map(type, values), values, strict=True))
+        if kinds.keys() == {int}:  # The usual column, of which the least tells all.
+            values = [min(values)]
+        elif kinds.keys() <= {int, float, str}:
+            values = [*kinds.values(), *dict.fromkeys(values)]
+        note_misfits(source, zip(repeat(name), values), _ROW_FIELDS, "an operation")
     return replace(schedule, lines=_lines(source.text, field, records) if source.data else None)
 
 
