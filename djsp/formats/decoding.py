@@ -18,6 +18,8 @@ _MARKS = [
 _SAMPLE_BYTES = 2**16
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 _PADDING = re.compile(r'(?<!\x00)\x00{1,255}(?=[,;"\t\r\n])')
+_FENCED = re.compile(r"(\s*+)```\w*( *\n.*\n)```\s*", re.DOTALL)
+_CYRILLIC_WORD = re.compile(rb"[\xc0-\xff][\xe0-\xff]{3,}")
 _HIGH_BYTE = re.compile(rb"[\x80-\xff]")
 _INSIDE_LATIN_WORD = re.compile(r"[A-Za-z][^\x00-\x7f][a-z]|[a-z][^\x00-\x7f](?![^\x00-\x7f])")
 _OTHER_CODE_PAGES = ["cp932", "cp949", "cp950", "cp1250", "cp1251", "cp1253", "gb18030", "cp1252"]
@@ -47,6 +49,8 @@ def decode(data: bytes, encoding: str | None = None) -> Decoded:
     _refuse_binary(text[:_SAMPLE_BYTES])
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if fenced := _FENCED.fullmatch(text):  # As copied from Markdown. The lines keep their numbers.
+        text = fenced[1] + fenced[2]
     return Decoded(text, encoding, guessed)
 
 
@@ -86,10 +90,12 @@ def _wide(data: bytes) -> str | None:
 
 
 def _code_page(data: bytes) -> str:
-    """Statistics need more text than a few names give, so the two usual cases go by rule."""
+    """Statistics need more text than a few names give, so the usual cases go by rule."""
     first = _HIGH_BYTE.search(data)
     start = data.rfind(b"\n", 0, first.start() if first else 0) + 1
     sample = data[start : start + _SAMPLE_BYTES]
+    if not _HIGH_BYTE.search(_CYRILLIC_WORD.sub(b"", sample)):
+        return "Windows-1251"
     if _is_chinese(sample):
         return "GBK"
     mixed = sample.decode(errors="replace")

@@ -19,8 +19,8 @@ def typed(names: Iterable[str]) -> dict[str, Label]:
 
 
 def loosely(name: str) -> str:
-    """The same for two names that differ only in case, spaces or width."""
-    return "".join(unicodedata.normalize("NFKC", name).casefold().split())
+    """The same for two names that differ only in case, spaces, width or a final point."""
+    return "".join(unicodedata.normalize("NFKC", name).casefold().split()).removesuffix(".")
 
 
 def natural_key(label: Label) -> list[str | int]:

@@ -18,7 +18,7 @@ _RISKS = {
     r"|maschinen.*zahl|kapazit|台数|(机器|设备|机床)数|产能",
     "overlook machines that could do the work": r"alternat|\balt\b|ausweich|替代|备[选用]",
     "be far too short, if the times are for one piece": r"qty|quantit|piece|\bpcs?\b|per unit"
-    r"|(lot|batch) ?size|^amount$|menge|st(ü|ue)ck|\bstk|losgr|anzahl|数量|件数|批量|单件",
+    r"|(lot|batch) ?size|^amount$|menge|\bst(ü|ue)ck|\bstk|losgr|anzahl|数量|件数|批量|单件",
     "start work before what it depends on": r"\bpred|successor|preced|depend|\bafter\b|parent"
     r"|prerequisite|\bbom\b|vorg(ä|ae)nger|nachfolger|abhängig|前[置序道]|紧[前后]|依赖",
     "start work too early": r"release|earliest|\bready|freigabe|frühest|最早",
@@ -32,6 +32,7 @@ _RISKS = {
     "keep the more important jobs waiting": r"\bprio|weight(?!.*\b(kg|g|t|lbs?)\b)|penalty|urgen"
     r"|优先|权重",
     "count its times in the wrong unit": r"^(time )?(units?|uom)$|^(zeit)?einheit$|^单位$",
+    "take the shortest of several times": r"\bmax\w* (time|duration)|(time|duration) max",
     "hold work that is already done": r"remaining|progress|\bdone\b|restzeit|erledigt|剩余|已完成",
 }
 _GAPS = re.compile(r"[\W_]+|(?<=[a-z])(?=[A-Z])")

@@ -30,7 +30,15 @@ def short(value):
                 *(",,\n,Total time,35", ",Gesamtzeit,35", ",总工时,35", "合计,,35", ",Σ,99"),
                 *("Total,Total,35", "Summe,alle,35", "Total,2 machines,35", "B,Subtotal,5"),
                 *(",Sum of all steps,35", ",,\n,Workload,35", "Total,saw,10\nTotal,mill,25"),
-                *("Grand Total,-,35", ",Average,11.7", ",Total (h),0.58", ",Arbeitszeit gesamt,35"),
+                *(
+                    "Grand Total,-,35",
+                    "ALL,ALL,35",
+                    ",Total processing time,36",
+                    ",Sum,35\n,Max,20",
+                    ",Average,11.7",
+                    ",Total (h),0.58",
+                    ",Arbeitszeit gesamt,35",
+                ),
             ]
         ),
         "job,machine,duration\nA,saw,10\n,mill,20\n,Summe A,30\nB,mill,5\nB Ergebnis,,5\n",
@@ -65,6 +73,11 @@ def test_names_that_only_look_like_something_else(noted, name):
     assert (routes(instance), notes) == ({"A": [("saw", 10), (name, 4)]}, "")
 
 
+def test_a_job_whose_name_mentions_a_total_keeps_a_row_that_adds_up(noted):
+    rows = "".join(f"Total Oil,{step}\n" for step in ["saw,2", "mill,3", "drill,5"])
+    assert (noted(ROWS + rows)[0].operation_count, noted(ROWS + rows)[1]) == (6, "")
+
+
 def test_a_total_in_a_schedule(read, tmp_path):
     plan = "job,machine,start,end\nA,saw,0,10\nA,mill,10,30\nB,mill,0,5\n,Makespan,0,30\n"
     report, notes = with_notes(djsp.validate, read(ROWS), saved(tmp_path, plan, "plan"))
@@ -83,6 +96,11 @@ def test_a_total_in_a_schedule(read, tmp_path):
         ),
         ("C,M1,1\nD,M1/M2,1", "choice of machines"),
         ("C,M1,1\nD,M1 M2,1", "choice of machines"),
+        ('C,"lathe 1, lathe 2",1', "choice of machines"),
+        ("C,Lathe 1,1\nD,Lathe 1/2,1", "choice of machines"),
+        ('C,"saw,mill,laser",1', "choice of machines"),
+        ("C,No machine needed,1", "names no machine"),
+        (",Total needed,36", "may be a total"),
         ("#REF!,saw,1", "spreadsheet's error"),
         ("同上,saw,1", "Write the name out"),
         (",Workload,35", "may be a total"),
@@ -113,7 +131,12 @@ def test_our_own_tables_are_taken_to_the_letter(tmp_path, suffix):
     "headers",
     [
         *("Dauer Nord,Dauer Süd", "加工时间（一厂）,加工时间（二厂）", "time Plant A,time Plant B"),
-        *("Duration (Berlin),Duration (Ulm)", "duration Hull,duration Derby", "time_F1,time_F2"),
+        *(
+            "Duration (Berlin),Duration (Ulm)",
+            "duration Hull,duration Derby",
+            "duration plant1,duration plant2",
+            "time_F1,time_F2",
+        ),
         *("duration North,duration South,duration Total", "North time,South time,setup time"),
     ],
 )
@@ -167,7 +190,14 @@ def test_another_time_is_not_the_duration(refused, header):
 
 
 @pytest.mark.parametrize(
-    ("order", "part"), [("Order", "Part"), ("Auftrag", "Bauteil"), ("订单号", "零件名称")]
+    ("order", "part"),
+    [
+        ("Order", "Part"),
+        ("Order", "Part description"),
+        ("Auftragsnummer", "Teilenummer"),
+        ("Auftrag", "Bauteil"),
+        ("订单号", "零件名称"),
+    ],
 )
 def test_two_parts_of_one_order(read, refused, order, part):
     content = f"{order},{part},machine,duration\n1,shaft,saw,10\n,,lathe,20\n,cover,saw,5\n"
@@ -236,6 +266,21 @@ def test_a_third_sheet_does_not_hide_the_two(noted, third):
     instance, notes = noted(workbook(**{third: rows}, Maschinenfolge=STEPS, Zeiten=TIMES))
     assert routes(instance) == ROUTES
     assert f'sheet "{third.replace("_", " ")}" is not used' in notes
+
+
+def test_the_only_sheet_of_times_is_read_whatever_its_name(noted):
+    instance, notes = noted(workbook(Machines=STEPS, Standard_times=TIMES))
+    assert routes(instance) == ROUTES
+    assert '"Standard times" is read as the durations' in notes
+
+
+def test_work_orders_that_may_be_steps(refused):
+    assert "--column job=" in refused("Reference,Work Order,machine,duration\nMO/1,Cut,saw,1\n")
+
+
+def test_an_error_in_a_schedule(read, tmp_path):
+    plan = saved(tmp_path, "job,machine,start,end\nA,#REF!,0,10\n", "plan")
+    assert "spreadsheet's error" in refusal(djsp.read_schedule, plan, read(ROWS))
 
 
 def test_two_sheets_of_durations_need_a_choice(read, refused):

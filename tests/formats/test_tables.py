@@ -35,6 +35,7 @@ def with_durations(*cells, header="duration", delimiter=","):
         CLEAN.replace("\n", "\n,-,,(min)\n", 1),
         CLEAN.replace("\n", "\n,-,,-\n", 1),
         CLEAN.replace("saw", "saw\0\0"),
+        f"```csv\n{CLEAN}```\n",
         "# exported\n" + CLEAN + "# end\n",
         "JOB ID,Op No.,Work Center,Processing Time (min)\n" + BODY,
         "jobName,stepNumber,resource_id,duration_hours\n" + BODY,
@@ -71,6 +72,7 @@ def test_the_same_as_a_clean_table(noted, content):
     [
         *((name, "cp1252") for name in ["Fräse", "Größe", "Produção", "Öl", "Café", "a–b", "Süß"]),
         *((name, "gbk") for name in ["车床", "钻", "1号机", "A线", "数控车床M1"]),
+        ("Пила", "cp1251"),
         ("Токарный станок с числовым управлением", "cp1251"),
     ],
 )
@@ -131,6 +133,7 @@ def test_machines_that_differ_only_in_case_are_pointed_out(noted):
     ("machine", "words"),
     [
         ("s aw", "count as two machines"),
+        ("saw.", "count as two machines"),
         ("outsourced", "name of a machine"),
         ("Total", "name of a machine"),
         ("saw/lathe", "not as a choice"),

@@ -32,7 +32,9 @@ ORIGIN = {"origin": "2027-01-04", "time_unit": "hours"}
             ]
         ),
         "job,machine,unit,duration\nA,saw,s,1800\nA,mill,h,1\n",
-        "job,machine,duration,unit\nA,saw,0.5,h\nA,mill,1,\n",
+        "job,machine,duration,note,measure\nA,saw,30,x,minutes\nA,mill,1,y,hours\n",
+        "工件,机器,工时,计量单位\nA,saw,30,分\nA,mill,1,时\n",
+        "job,machine,Dauer (Std:Min)\nA,saw,0:30\nA,mill,1:00\n",
         "job,machine,setup,unit,duration,unit\nA,saw,1,h,30,min\nA,mill,1,min,1,h\n",
         "job,machine,qty,unit,duration,UoM\nA,saw,1,pcs,30,min\nA,mill,1,pcs,1,h\n",
         "job,machine,duration (min),setup,setup unit\nA,saw,30,1,h\nA,mill,60,1,h\n",
@@ -94,6 +96,8 @@ def test_other_columns_are_no_units(read, more):
         ("job,machine,duration,Zeiteinheit\nA,saw,1,AW\n", 'has the unit "AW"'),
         ("job,machine,duration (min),unit\nA,saw,1,h\n", "under a header in minutes"),
         ("job,machine,duration,unit\nA,saw,1,h\nA,mill,2,min\nB,saw,3,\n", "--time-unit"),
+        ("job,machine,duration,unit\nA,saw,1,h\nA,mill,45,\n", "--time-unit"),
+        ("job,machine,Duration (AW),due (h)\nA,saw,1,9\n", "--time-unit"),
         ("job,machine,duration,unit,due\nA,saw,1,h,9\nB,mill,2,min,9\n", "--time-unit"),
         (
             workbook(R=[["job", "machine", "time (min)"], ["A", "saw", timedelta(hours=120)]]),
@@ -127,6 +131,9 @@ def plans(first, second):
         "Times in hours\n" + table("start,end"),
         f"job,machine,start (h),duration\nA,saw,0,{first}\nA,mill,{first},{second - first}\n",
         json.dumps({"time_unit": "hours", "makespan": second, "operations": records}),
+        f"job,machine,start,end,duration (h)\nA,saw,0,{first},{first}\n"
+        f"A,mill,{first},{second},{second - first}\n",
+        json.dumps({"metadata": {"time_unit": "hours"}, "operations": records}),
         json.dumps({"unit": "hours", "operations": records}),
         json.dumps([record | {"unit": "h"} for record in records]),
         workbook(P=[list(records[0]), *rows], Summary=[["about", "value"], ["time unit", "hours"]]),
@@ -143,8 +150,15 @@ def test_a_plan_in_hours_for_a_shop_in_minutes(read, tmp_path, number):
     assert not report(30, 90).valid
 
 
+def test_starts_without_a_unit_beside_durations_with_another(read, tmp_path):
+    plan = saved(tmp_path, "job,machine,start,duration (h)\nA,saw,0,0.5\nA,mill,30,1\n", "plan")
+    assert "may be in minutes or hours" in refusal(djsp.read_schedule, plan, read(SHOP))
+
+
 def test_a_matrix_of_starts_in_hours(read):
-    assert djsp.read_schedule({"time_unit": "h", "starts": [[0, 1]]}, read(SHOP)).makespan == 120
+    assert (
+        djsp.read_schedule({"time_unit": "hours", "starts": [[0, 1]]}, read(SHOP)).makespan == 120
+    )
     assert djsp.read_schedule([[0, 1]], read(SHOP), time_unit="h", format="starts").makespan == 120
 
 
@@ -163,6 +177,8 @@ def due_dates(read, *cells, **options):
     ("cells", "options", "first"),
     [
         (["14.01", "05.02"], {}, "14 Jan 2027"),
+        (["14.1", "5.2"], {"decimal": "comma"}, "14 Jan 2027"),
+        (["14.1", "5.2"], {}, "04 Jan 2027"),
         (["14.1."], {}, "14 Jan 2027"),
         (["14.01"], {"date_order": "dmy"}, "14 Jan 2027"),
         (["14.01"], {"decimal": "point"}, "04 Jan 2027"),

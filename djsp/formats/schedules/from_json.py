@@ -46,11 +46,18 @@ def read(source: Source, instance: Instance | None) -> Schedule | MachineOrders:
     note_misfits(source, outline, _FIELDS, "the schedule")
     _note_factories(source, document.get("factories"), instance)
     unit, origin = stated_clock(source, document)
-    unit = unit or source.options.time_unit
+    about = document.get("metadata")
+    about = about if isinstance(about, dict) else {}
+    unit = (
+        unit
+        or stated_clock(source, {"time_unit": about.get(unit_field(about))})[0]
+        or source.options.time_unit
+    )
     clock = schedule_clock(source, instance, unit, origin)
     own_clock = replace(clock, origin=origin) if clock and origin else clock
     scale = SECONDS[unit] / SECONDS[clock.unit] if unit and clock else 1
-    claimed = _claimed_makespan(document)
+    claimed = about.get("makespan") if document.get("makespan") is None else document["makespan"]
+    claimed = None if claimed is None else as_time(claimed, "the makespan", signed=True)
     schedule: Schedule | MachineOrders
     if _holds_records(document.get(field)) and field not in ("job_sequences", "starts"):
         schedule = _operations(source, document[field], field, instance, own_clock, unit)
@@ -61,13 +68,6 @@ def read(source: Source, instance: Instance | None) -> Schedule | MachineOrders:
         source.note("its numbers count from another origin. Its clock times are used.")
         return _shifted(schedule, clock.time(origin))
     return schedule
-
-
-def _claimed_makespan(document: dict[str, Any]) -> Time | None:
-    claimed = document.get("makespan")
-    if claimed is None and isinstance(document.get("metadata"), dict):
-        claimed = document["metadata"].get("makespan")
-    return None if claimed is None else as_time(claimed, "the makespan", signed=True)
 
 
 def _shifted(schedule: Schedule, by: Time) -> Schedule:

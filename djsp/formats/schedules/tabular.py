@@ -9,6 +9,7 @@ from ..dates import unit_of
 from ..messages import Fault, quoted
 from ..source import Source
 from ..tables import delimited
+from ..tables.cells import failure
 from ..tables.finding import find_tables, note_tables
 from ..tables.names import filled_down
 from ..tables.roles import assign_roles, check_named, missing_column
@@ -137,9 +138,21 @@ def _columns(table: Table, instance: Instance | None) -> Columns:
             raise missing_column(table, role)
     labels = [roles["job"], roles.get("machine", roles["start"])]
     labels += [roles["operation"]] if "operation" in roles else []
-    known = [*(job.name for job in instance.jobs), *instance.machines] if instance else []
-    table.keep_data_rows(labels, known=set(map(str, known)), last=max(roles.values()))
-    return table.columns(roles)
+    names = (
+        [*(job.name for job in instance.jobs), *instance.machines, *instance.factories]
+        if instance
+        else []
+    )
+    known = set(map(str, names))
+    table.keep_data_rows(labels, known=known, last=max(roles.values()))
+    columns = table.columns(roles)
+    for role in ("job", "machine", "factory") if instance and not table.sheet.literal else ():
+        for name in set(columns[role].texts() if role in columns else ()) - known:
+            if problem := failure(name):
+                raise Fault(
+                    columns[role].place(columns[role].texts().index(name)), f"the {role} {problem}"
+                )
+    return columns
 
 
 def _has_machines(parts: list[Columns]) -> bool:

@@ -56,11 +56,25 @@ def _plain_unit(
     own = [c.unit for role in ("start", "end") if (c := columns.get(role)) and c.unit in SECONDS]
     unit = next(iter(own), stated or source.options.time_unit or (clock.unit if clock else None))
     length = columns.get("duration")
-    if clock and length and length.unit in SECONDS and length.unit != unit and not (own or stated):
-        source.note(
-            f"its durations are in {length.unit}, and its starts are taken to be in {unit}."
+    if own or stated or not (unit and length and length.unit in SECONDS and length.unit != unit):
+        return unit
+    # The starts may count as the durations do, or as the instance does. Only the ends can tell.
+    roles = {columns[role]: role for role in ("start", "end", "duration") if role in columns}
+    times = Times(source, roles, length.unit)
+    if not times.has_bare_numbers(columns["start"]):
+        return unit
+    if "end" not in columns:
+        raise Fault(
+            columns["start"].place(0),
+            f"the starts may be in {unit} or {length.unit}. End their header with the unit, "
+            f'such as "({unit})".',
         )
-    return unit
+    rows = zip(*(times.values(column, clock, signed=True) for column in roles), strict=True)
+    return (
+        length.unit
+        if all(abs((a or 0) + (c or 0) - (b or 0)) < _NOISE for a, b, c in rows)
+        else unit
+    )
 
 
 def _filled(columns: Columns, role: str, values: Sequence[Time | None]) -> list[Time]:

@@ -106,4 +106,9 @@ def note_tables(
         name, signs = f"the sheet {quoted(table.sheet.name)}", [table.sheet.name, *headers]
         if any(table.sheet is other.sheet for other in used):
             name, signs = f"the second table, headed {listed(headers)},", headers
-        source.note(unused(name, None if is_plan else risk(*signs)))
+        of_machines = (
+            "ignore what it says about machines"
+            if table.roles & {"job", "machine"} == {"machine"}
+            else None
+        )
+        source.note(unused(name, None if is_plan else risk(*signs) or of_machines))

@@ -12,7 +12,7 @@ from .cells import Cell, cell_text, unescaped
 from .vocabulary import BY_FACTORY_WORDS, INSTANCE, OTHER_TIMES, SCHEDULE
 
 _LONGEST_HEADER = 120
-_CLOCK_FORMATS = r"\[?h{1,2}\]?:mm(?::ss)?|m{1,2}:ss"
+_CLOCK_FORMATS = r"(?:\[?hh?\]?|std):m(?:m|in)(?::ss)?|m(?:m|in)?:s(?:s|e[ck])"
 _UNIT_NAMES = "|".join(sorted(UNITS, key=len, reverse=True))
 # A lone letter needs brackets or a slash: "duration S" may be the south plant's. And "due week"
 # is a week of the calendar.
@@ -73,7 +73,7 @@ def parse_header(cell: Cell) -> Header:
     unit = UNITS.get(name.lower()) if len(name) > 1 else None
     if (match := _UNIT.search(name)) and match.start():
         word = next(filter(None, match.groups())).lower()
-        unit = UNITS.get(word) or ("h:mm" if "h" in word else "m:ss")
+        unit = UNITS.get(word) or ("m:ss" if word[0] == "m" else "h:mm")
         name = f"{name[: match.start()].strip()} {name[match.end() :].strip()}".strip()
     # The plural is no entry of the vocabulary, where it would also match "duration S".
     key = header_key(re.sub("(?i)^durations$", "duration", name))

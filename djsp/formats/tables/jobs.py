@@ -1,15 +1,22 @@
 """Which rows make one job, and which its steps, where other columns cast doubt on that."""
 
+import re
 from collections.abc import Mapping
 
 from ..messages import Fault, quoted
 from .table import Table
-from .vocabulary import PARTS, STEP_NAMES
+from .vocabulary import PARTS, STEP_NAMES, WORK_ORDERS
 
 
 def check_routes(table: Table, roles: Mapping[str, int], settled: Mapping[str, str]) -> None:
     """A job's rows must be one route. `settled` is what --column says."""
     spare = [index for index in range(len(table.headers)) if index not in roles.values()]
+    if table.headers[roles["job"]].key in WORK_ORDERS and "job" not in settled:
+        jobs = table.column(roles["job"])
+        has_rival = any(table.headers[index].text for index in spare if index < roles["job"])
+        if has_rival and not any(re.search(r"\d|^.$", name) for name in jobs.texts()):
+            problem = "may name jobs or their steps. Name the jobs with --column job=HEADER."
+            raise Fault(table.place, f"{quoted(jobs.header)} {problem}")
     for index in spare:
         key = table.headers[index].key
         if key in STEP_NAMES and "operation" not in {*roles, *settled}:

@@ -3,11 +3,12 @@
 import re
 import struct
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
 from functools import lru_cache
+from itertools import islice
 from xml.etree.ElementTree import Element, fromstring
 
 from .cells import UNCALCULATED
+from .sheet import Markup
 
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[\$([^]-]*)[^]]*\]|[_*].|\[[^]]*\]|([^\x00-\x7f])')
 _HOURS_AND_MINUTES = re.compile(r"\[?h+\]?:mm(?:;@)?", re.IGNORECASE)
@@ -21,26 +22,17 @@ _CELL = re.compile(
 _XLS_START = re.compile(rb"\x09\x08\x10\x00\x00\x06\x05\x00")
 _MOST_COLUMNS = 2**14
 _MOST_ROWS = 2**21
-
-
-@dataclass
-class Markup:
-    """Rows and columns count from 0."""
-
-    hidden_rows: set[int] = field(default_factory=set)
-    hidden_columns: list[range] = field(default_factory=list)
-    merged: list[tuple[range, range]] = field(default_factory=list)
-    failures: dict[tuple[int, int], str] = field(default_factory=dict)
-    """Text for the formulas that failed or have no result, which would read as empty or as 0."""
-    units: dict[tuple[int, int], str] = field(default_factory=dict)
-    """The word that a cell's format shows beside its number, or "h:mm"."""
+_MOST_REPEATS = 100
 
 
 @lru_cache(maxsize=256)
 def _shown_unit(code: str) -> str:
     if _HOURS_AND_MINUTES.fullmatch(code):
         return "h:mm"
-    text = "".join(map("".join, _LITERAL.findall(code.partition(";")[0])))
+    code = code.partition(";")[0]
+    if re.search("[dmyhs]", _LITERAL.sub("", code), re.IGNORECASE):
+        return ""  # A date or a time, whose words are no units.
+    text = "".join(map("".join, _LITERAL.findall(code)))
     return " ".join(re.findall(r"[^\W\d]+", text))
 
 
@@ -74,7 +66,10 @@ def _xlsx_sheet(xml: bytes, units: Mapping[bytes, str], stale: bool) -> Markup:
             markup.hidden_columns.append(range(int(fields[b"min"]) - 1, int(fields[b"max"])))
         elif b"r" in fields:
             markup.hidden_rows.add(int(fields[b"r"]) - 1)
-    for cell in _CELL.finditer(xml) if units or re.search(rb'[<:]f[ >]|t="e"', xml) else ():
+    notable = re.compile(b"|".join([b't="e"', *(b' s="%b"' % style for style in units)]))
+    for cell in _CELL.finditer(xml) if notable.search(xml) or re.search(rb"[<:]f[ >]", xml) else ():
+        if not (cell[2] or notable.search(cell[1])):
+            continue
         fields = dict(_ATTRIBUTE.findall(cell[1]))
         unit = units.get(fields.get(b"s", b"0"))
         no_result = cell[2] and not cell[3] and fields.get(b"t") != b"str"
@@ -132,9 +127,9 @@ def _mark_ods_cell(
         markup.merged.append((range(top, top + down), range(left, left + across)))
     spots = ((row, column) for row in rows for column in columns)
     if cell.get("string-value") == "" and text:
-        markup.failures.update(dict.fromkeys(spots, text))
+        markup.failures.update(dict.fromkeys(islice(spots, _MOST_REPEATS), text))
     elif "formula" in cell and "value-type" not in cell and not text:
-        markup.failures.update(dict.fromkeys(spots, UNCALCULATED))
+        markup.failures.update(dict.fromkeys(islice(spots, _MOST_REPEATS), UNCALCULATED))
     elif "time-value" in cell and text.count(":") == 1 and cell["time-value"].endswith("M00S"):
         markup.units.update(dict.fromkeys(spots, "h:mm"))
     elif "value" in cell and (unit := re.findall(r"[^\W\d]+", re.sub(r"[Ee][-+]\d+", "", text))):

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from string import digits
 
 from ..labels import loosely
 from ..messages import Fault, listed, quoted
@@ -12,9 +13,10 @@ from .sheet import Column
 from .totals import TOTAL
 from .vocabulary import CHOICE_HEADERS, DITTO, NO_MACHINE, NOTHING
 
-_OR = re.compile(r"(?<=\S) (?:or|oder|bzw\.?) (?=\S)|(?<=\S) ?或者? ?(?=\S)", re.IGNORECASE)
-_SEPARATOR = re.compile(r"[;,|/\\+&、，；\n]| and | und ")
-_NUMBERED = re.compile(r"(\D*)\d+(?:(?:\s*[;,|/+&、，；]\s*|\s+)\1\d+)+", re.IGNORECASE)
+_OR = re.compile(r"\S (?:or|oder|bzw\.?) \S|\S ?或 ?\S|^any ", re.IGNORECASE)
+_SEPARATOR = re.compile(r"[;,|/\\+&、，；\n]| and | und |(?<=\d) (?=[^\W\d]+\d)")
+_ALIKE = re.compile(r"(\D*)\d+(?: ?[;,|、，；] ?\1\d+)+", re.IGNORECASE)
+_WITHOUT = re.compile(r"(?:no|without|keine?|ohne) (?:machine|maschine|resource)", re.IGNORECASE)
 _DOUBTFUL = {
     "job": re.compile(r"(?i)^(?:n/a|tbd|无)$"),
     "machine": re.compile(r"(?i)outsourc|subcontract|^extern(al)?$|^wait|fremd|外协|委外"),
@@ -42,8 +44,8 @@ def names(source: Source, column: Column, role: str, known: Collection[str] = ()
             source.note(f"{quoted(name)} is read as the name of a {role}.")
     if twin := next((name for name in distinct if spellings[loosely(name)] != name), None):
         source.note(
-            f"{listed([spellings[loosely(twin)], twin])} differ only in case, spaces or width, "
-            f"and count as two {role}s."
+            f"{listed([spellings[loosely(twin)], twin])} differ only in case, spaces, width "
+            f"or a final point, and count as two {role}s."
         )
     words = [name for name in distinct if not name.isdecimal()]
     if role == "machine" and len(words) == 1 and len(distinct) > 3:
@@ -53,7 +55,7 @@ def names(source: Source, column: Column, role: str, known: Collection[str] = ()
 
 def _no_name(name: str, role: str, others: Collection[str], offers_choices: bool) -> str | None:
     otherwise = 'If this is one machine, list it in a column headed "all machines".'
-    if role == "machine" and name.lower().strip("()[]<>") in NO_MACHINE:
+    if role == "machine" and (name.lower().strip("()[]<>") in NO_MACHINE or _WITHOUT.match(name)):
         return f"{quoted(name)} names no machine, and each operation needs one. {otherwise}"
     if name.lower() in DITTO:
         return f"{quoted(name)} is no name. Write the name out."
@@ -67,21 +69,24 @@ def _no_name(name: str, role: str, others: Collection[str], offers_choices: bool
 def _is_choice(name: str, others: Collection[str], expected: bool) -> bool:
     """A comma or a slash makes a choice only where the parts are machines, as "or" always does."""
     parts = _parts(name)
-    if _OR.search(name) or (len(parts) > 1 and (expected or name[0] + name[-1] in ("[]", "{}"))):
-        return True
-    if _NUMBERED.fullmatch(name):
-        return any(loosely(part) in others for part in re.findall(r"[^\d;,|/+&、，；]*\d+", name))
-    return len(parts) > 1 and all(part in others for part in parts)
+    is_list = expected or name[0] + name[-1] in ("[]", "{}") or _ALIKE.fullmatch(name)
+    known = sum(part in others for part in parts)
+    needed = 1 if len({part.rstrip(digits) for part in parts}) == 1 else 2
+    return bool(_OR.search(name) or (len(parts) > 1 and (is_list or known >= needed)))
 
 
 def _may_be_several(name: str, others: Collection[str]) -> bool:
     parts = _parts(name)
-    partly_known = len(parts) > 1 and any(part in others for part in parts)
-    return bool(partly_known or _NUMBERED.fullmatch(name) or _OR.search(name))
+    alike = len({part.rstrip(digits) for part in parts}) == 1 and not re.search(
+        r"\D.*\d/\d+$", name
+    )
+    return len(parts) > 1 and (alike or any(part in others for part in parts))
 
 
 def _parts(name: str) -> list[str]:
-    return [loosely(part) for part in _SEPARATOR.split(name.strip("()")) if part.strip()]
+    """In "Lathe 1/2" the second part is "lathe2"."""
+    parts = [loosely(part) for part in _SEPARATOR.split(name.strip("()")) if part.strip()]
+    return parts[:1] + [parts[0].rstrip(digits) * p.isdecimal() + p for p in parts[1:]]
 
 
 def is_unused_step(machine: str, duration: str) -> bool:

@@ -13,12 +13,25 @@ from ..arrays import NARROW_FLOATS
 from ..dates import unit_of
 from ..messages import Fault, past_limit, quoted
 from .cells import Cell, cell_text, trimmed, unescaped
-from .markup import Markup
+from .vocabulary import NOTHING
 
 MAX_ROWS = MAX_OPERATIONS + 1000
 MAX_CELLS = 15 * MAX_OPERATIONS
 
 _PLAIN_TYPES = {str, int, float}
+
+
+@dataclass
+class Markup:
+    """What a workbook says beside its values. Rows and columns count from 0."""
+
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: list[range] = field(default_factory=list)
+    merged: list[tuple[range, range]] = field(default_factory=list)
+    failures: dict[tuple[int, int], str] = field(default_factory=dict)
+    """Text for the formulas that failed or have no result, which would read as empty or as 0."""
+    units: dict[tuple[int, int], str] = field(default_factory=dict)
+    """The word that a cell's format shows beside its number, or "h:mm"."""
 
 
 @dataclass
@@ -76,21 +89,17 @@ class Column:
     """Each cell's own, where they differ from the column's. They may be words that are unknown."""
 
     def state_units(self, words: Sequence[str | None]) -> None:
-        """Take a word for each cell. A unit that is the only one stated becomes the column's."""
+        """Take a word for each cell. A unit that every value has becomes the column's."""
         meaning = {word: unit_of(word) or word for word in set(words) if word}
         units = [
             meaning[word] if word else own
             for word, own in zip(words, self.units or [None] * len(words), strict=True)
         ]
-        stated = {unit for unit, cell in zip(units, self.cells, strict=True) if cell != ""} - {None}
-        if (
-            len(stated) == 1
-            and self.unit in (None, *stated)
-            and unit_of(*stated)
-            and not self.units
-        ):
-            self.unit = stated.pop()
-        elif stated:
+        pairs = set(zip(units, self.cells, strict=True))
+        stated = {unit for unit, cell in pairs if cell_text(cell).lower() not in NOTHING}
+        if len(stated) == 1 and self.unit in (None, *stated) and unit_of(*stated):
+            self.unit, self.units = stated.pop(), None
+        elif any(stated):
             self.units = units
 
     def distinct(self) -> dict[Cell, Cell]:

@@ -94,8 +94,11 @@ class Table:
             if top not in data or left not in self.span:
                 continue
             below = [row for row in rows[1 : len(self.sheet.rows)] if row in data]
-            if below and kind == "duration" and [*kinds.values()].count(kind) > 1:
-                problem = "the duration is merged over several rows. Give one in each."
+            across = kind in _TIMES and any(
+                kinds.get(index, kind) != kind for index in kinds if index in span
+            )
+            if across or (below and kind == "duration" and [*kinds.values()].count(kind) > 1):
+                problem = "a time is merged over several rows or columns. Give one in each."
                 raise Fault(self.sheet.place(top, left), problem)
             alike = [left, *(index for index in kinds if index in span and kinds[index] == kind)]
             for spot in product(

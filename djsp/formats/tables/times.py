@@ -12,6 +12,7 @@ from ..dates import SECONDS
 from ..messages import Fault, quoted
 from ..source import Source
 from .cells import Cell, cell_text, trimmed
+from .headers import parse_header
 from .quantities import Length, Quantity, QuantityParser
 from .sheet import Column
 from .vocabulary import NOTHING
@@ -104,8 +105,14 @@ class Times:
             for entry, quantity in quantities.items()
             if isinstance(quantity, Length)
         }
-        bare = [column for column in ranked if self._has_bare_numbers(column)]
+        bare = [column for column in ranked if self.has_bare_numbers(column)]
         if headed:
+            if bare and "(" in parse_header(bare[0].header).name.replace("[", "("):
+                raise Fault(
+                    bare[0].place(0),
+                    f"{quoted(bare[0].header)} may count in a unit that djsp does not know, and "
+                    f"other columns are in {headed[0]}. Give its unit with --time-unit.",
+                )
             if bare and self.roles[bare[0]] == "duration":
                 self.source.note(
                     f"the column {quoted(bare[0].header)} is taken to be in {headed[0]}, like the "
@@ -124,7 +131,7 @@ class Times:
             "minutes" if lengths else None
         )
 
-    def _has_bare_numbers(self, column: Column) -> bool:
+    def has_bare_numbers(self, column: Column) -> bool:
         return column.unit not in SECONDS and any(
             isinstance(value, (int, float)) and value for value in self.quantities[column].values()
         )

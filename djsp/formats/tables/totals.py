@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
 from math import isclose, nan
 
 from ..messages import Fault, quoted
@@ -17,7 +17,8 @@ _OTHER = (
 )
 _OF_TIME = r"time|duration|hours|minutes|work|load|zeit|dauer|stunden|时间|工时|时长"
 TOTAL = re.compile(
-    rf"(?:(?:{_ENGLISH}|{_OTHER})(?: of)? ?(?:{_OF_TIME})?|总(?:{_OF_TIME}))(?: ?\(.*\))?[:：.]?",
+    rf"(?:(?:{_ENGLISH}|{_OTHER})(?:(?:\b.*|\w*(?=[zds时工]))(?:{_OF_TIME})(?: \w+)?)?"
+    rf"|总.*(?:{_OF_TIME}))(?: ?\(.*\))?[:：.]?",
     re.IGNORECASE,
 )
 """Says nothing else. A name such as "Total station" or "Gesamtmontage" only mentions a total."""
@@ -33,51 +34,69 @@ def total_rows(
     A word for a total is not enough, since it may be a name: the row must also lack a label, or
     hold the sum of the rows above. `known` are names for certain.
     """
-    texts = {text for column in labels for text in column}
-    worded = {text for text in texts - known if MENTIONS_TOTAL.search(text)}
-    if not worded and all(labels[0]):
+    jobs, machines = labels[0], labels[1] if len(labels) > 1 else [""] * len(rows)
+    worded = {text for text in {*chain(*labels)} - known if MENTIONS_TOTAL.search(text)}
+    uses, unnamed = Counter(machines), jobs.count("")
+    if not worded and _NO_ONE.isdisjoint(map(str.lower, set(jobs))):
         return
     plain = set(filter(TOTAL.fullmatch, worded))
-    machines = labels[1] if len(labels) > 1 else [""] * len(rows)
-    uses, unnamed = Counter(machines), labels[0].count("")
     spacing = min((b - a for a, b in pairwise(rows)), default=1)
-    sums: dict[tuple[str, str], float] = {}
-    job, last = "", nan
+    sums, is_total = _Sums(), False
     for at, cells in enumerate(zip(*labels, strict=True)):
-        amount, machine = _amount(times, at), machines[at]
-        groups = [("all", ""), ("job", cells[0] or job), ("machine", machine), ("last job", job)]
-        adds_up = any(isclose(amount, sums.get(group, nan)) for group in groups)
+        job, machine, amount = jobs[at], machines[at], _amount(times, at)
         says = [cell for cell in cells if cell in worded]
         lacks = not machine or len(says) > 1 or not _NO_ONE.isdisjoint(map(str.lower, cells))
+        adds_up = sums.has(amount, job, machine)
+        adds_several = adds_up and amount != sums.last
+        apart = at > 0 and rows[at] - rows[at - 1] > spacing
+        is_stray = bool(times and at and machine and uses[machine] == 1)
         if machine and len(cells) > 2 and step_number(cells[2]) is not None:
-            is_total = False
+            is_total = doubt = False
         elif not plain.isdisjoint(says):
-            is_total = adds_up or lacks
-            if times and not is_total and machine in plain:
-                raise Fault(
-                    times.place(at),
-                    f"the row of {quoted(machine)} may be a total, but is not the sum of those "
-                    "above. Delete it, or give the machine another name.",
-                )
+            is_total, doubt = adds_up or lacks, bool(times) and machine in plain
         elif says:
-            is_total = (adds_up and (amount != last or lacks)) or (not machine and amount > 0)
-        elif times and at and machine and not cells[0] and uses[machine] == 1:
-            apart, adds_up = rows[at] - rows[at - 1] > spacing, adds_up and amount != last
-            if not (is_total := apart and adds_up) and (apart or (adds_up and unnamed == 1)):
-                raise Fault(
-                    times.place(at),
-                    f"the row of {quoted(machine)} has no job, and may be a total or an operation "
-                    f"of job {job}. Delete it, or name its job.",
-                )
+            is_total = (
+                (adds_up and lacks) or (adds_several and is_stray) or (not machine and amount > 0)
+            )
+            doubt = is_stray and not job and (apart or (unnamed == 1 and at > 1))
+        elif is_stray and not job:  # Below a total, such a row is an average or the like.
+            is_total, doubt = (
+                is_total or (apart and adds_several),
+                apart or (adds_several and unnamed == 1),
+            )
         else:
-            is_total = False
+            is_total, doubt = (
+                is_stray and adds_several and lacks,
+                False,
+            )
         if is_total:
             yield rows[at]
-            continue
-        job, last = cells[0] or job, amount
-        for group in groups[:3] if amount > 0 else ():
-            sums[group] = sums.get(group, 0) + amount
-        sums["last job", job] = sums.get(("job", job), nan)
+        elif doubt and times:
+            raise Fault(
+                times.place(at),
+                f"the row of {quoted(machine)} may be a total or an operation. Delete it, or give "
+                "it a job and a machine's name.",
+            )
+        else:
+            sums.add(amount, job, machine)
+            worded.discard(job if machine else "")  # It has shown itself to be a name.
+
+
+class _Sums:
+    """What the rows so far add up to: in all, for each job and for each machine."""
+
+    def __init__(self) -> None:
+        self.sums: dict[tuple[str, str], float] = {}
+        self.job, self.last = "", nan
+
+    def add(self, amount: float, job: str, machine: str) -> None:
+        self.job, self.last = job or self.job, amount
+        for group in (("all", ""), ("job", self.job), ("machine", machine)) if amount > 0 else ():
+            self.sums[group] = self.sums.get(group, 0) + amount
+
+    def has(self, amount: float, job: str, machine: str) -> bool:
+        groups = ("all", ""), ("job", job), ("job", self.job), ("machine", machine)
+        return any(isclose(amount, self.sums.get(group, nan)) for group in groups)
 
 
 def _amount(times: Column | None, at: int) -> float:

@@ -36,9 +36,7 @@ def find_pair(source: Source, tables: Sequence[Table]) -> tuple[Table, Table] | 
         for table in tables:
             text = title(table.sheet)
             role = "duration" if _DURATIONS.search(text) else "machine"
-            header = parse_header(text)
-            is_other = header.key not in INSTANCE[role] and is_other_time(header.name)
-            if (role == "duration" or _MACHINES.search(text)) and not is_other:
+            if role == "duration" or _MACHINES.search(text):
                 found[role].append(table)
         for role in found.keys() & named.keys():
             found[role] = [t for t in tables if t.sheet.name.casefold() == named[role].casefold()]
@@ -48,13 +46,16 @@ def find_pair(source: Source, tables: Sequence[Table]) -> tuple[Table, Table] | 
 
 
 def _only(role: str, tables: list[Table]) -> Table:
-    tables = [table for table in tables if not table.sheet.hidden] or tables
+    usual = [table for table in tables if not is_other_time(parse_header(table.sheet.name).name)]
+    tables = [table for table in usual or tables if not table.sheet.hidden] or usual or tables
     tables = [t for t in tables if any(_STEP_HEADER.fullmatch(h.name) for h in t.headers)] or tables
     if len(tables) > 1:
         raise InputError(
             f"the sheets {listed(table.sheet.name for table in tables)} could each hold the "
             f"{role}s. Choose one with --column {role}=SHEET."
         )
+    if not usual and role not in named_columns(tables[0].source, INSTANCE):
+        tables[0].source.note(f"the sheet {quoted(tables[0].sheet.name)} is read as the {role}s.")
     return tables[0]
 
 

@@ -45,16 +45,21 @@ def apply_unit_columns(
     """
     found = {i: column for i, column in spare.items() if _holds_units(column, i - 1 in times)}
     for index, units in found.items():
-        owner = _owner(units.header)
-        if owner and not _OF_TIME.fullmatch(owner):
-            served = [i for i, time in times.items() if owner in header_key(time.header)]
+        owner, words = _owner(units.header), units.texts()
+        named = [
+            i for i, c in {**spare, **times}.items() if owner and owner in header_key(c.header)
+        ]
+        if owner and not _OF_TIME.fullmatch(owner) and (set(named) - found.keys() or risk(owner)):
+            served = named
         elif len(found) > 1 or (index - 1 in times and all(times[i].unit for i in main)):
-            served = [index - 1] * (index - 1 in times)
+            served = [index - 1]
         else:
             served = list(main)
-        for column in map(times.__getitem__, served):
-            column.state_units(units.texts())
-        yield from [index] * bool(served)
+        is_given_once = owner == "time" and not any(words[1:])
+        for column in (times[i] for i in served if i in times):
+            column.state_units(words[:1] * len(words) if is_given_once else words)
+        if times.keys() & served:
+            yield index
 
 
 def _owner(header: str) -> str | None:
@@ -71,5 +76,6 @@ def _holds_units(column: Column, follows_a_time: bool) -> bool:
         return bool(
             known or any(map(failure, texts)) or (texts and _OF_TIME.search(column.header.lower()))
         )
-    plain = any(len(text) > 1 or text == "h" for text in known)
-    return follows_a_time and plain and len(known) == len(texts) and not risk(column.header)
+    plain = {unit_of(text) for text in known if len(text) > 1 or text == "h"}
+    is_clear = plain if follows_a_time else plain - {"days", "weeks"}
+    return bool(is_clear) and len(known) == len(texts) and not risk(column.header)

@@ -8,6 +8,7 @@ Vocabulary: TypeAlias = Mapping[str, Mapping[str, tuple[int, int]]]
 """For each role, each name's rank. Of two columns, the one with the lower rank takes the role."""
 
 _SUFFIXES = ("", "id", "no", "nr", "number", "num", "index", "idx", "code", "name", "type")
+_GERMAN_SUFFIXES = tuple(joint + end for joint in ("", "s", "n", "e") for end in ("nr", "nummer"))
 _CHINESE_SUFFIXES = ("号", "编号", "序号", "编码", "代码", "名称", "名")
 
 
@@ -16,7 +17,7 @@ def _named(*tiers: str) -> dict[str, tuple[int, int]]:
     ranks: dict[str, tuple[int, int]] = {}
     for tier, words in enumerate(tiers):
         for word in words.split():
-            for rank, suffix in enumerate(_SUFFIXES + _CHINESE_SUFFIXES):
+            for rank, suffix in enumerate(_SUFFIXES + _CHINESE_SUFFIXES + _GERMAN_SUFFIXES):
                 ranks.setdefault(word + suffix, (tier, rank))
     return ranks
 
@@ -68,9 +69,12 @@ _END_TIMES = (
 
 CHOICE_HEADERS = _named("eligiblemachines candidatemachines 可选机器 可选机器集 可选设备")
 PLANNED = _plain(_PLANNED)
+WORK_ORDERS = _named(_WORK_ORDERS)
+"""A job in some ERPs, and a step of one in others."""
 PARTS = _named(
     f"{_ORDERS} {_PARTS} component subassembly article material sku variant drawing orderitem "
-    "orderline komponente baugruppe teile los charge 部件 组件 物料 图号 工件"
+    "orderline salesorder customerorder workpiece partdescription itemdescription komponente "
+    "baugruppe werkstück kundenauftrag los charge 部件 组件 物料 图号 工件 销售订单"
 )
 """Where one of these changes within a job's rows, the rows may be several jobs."""
 STEP_NAMES = _plain(
@@ -132,7 +136,7 @@ BY_FACTORY_WORDS = {
 PLACES = re.compile(
     r"^[a-z]$|^[fpsw] ?\d+$|(?:north|south|east|west)(?:ern)?\b|\b(?:nord|süd|sued|ost)"
     r"|[厂东南西北]|车间|基地|\b(?:factory|plant|site|works|facility|shop|hall|unit|central|werk"
-    r"|fabrik|standort|halle|mitte)(?:\b|\d).|.\b(?:factory|plant|site|works|facility|werk)\b"
+    r"|fabrik|standort|halle|mitte)(?:\b.|\d)|.\b(?:factory|plant|site|works|facility|werk)\b"
     r"|\b(?:berlin|hamburg|münchen|munich|köln|cologne|frankfurt|stuttgart|leipzig|dresden|bremen"
     r"|wien|vienna|zürich|london|leeds|manchester|birmingham|paris|lyon|madrid|milan|oslo|prague"
     r"|new york|chicago|detroit|boston|austin|dallas|houston|toronto|tokyo|beijing|shanghai"
@@ -142,7 +146,7 @@ PLACES = re.compile(
 """Words that show a header to name a factory."""
 ACTIVITIES = re.compile(
     r"(?:ing|ung|tion|bly|ment)$|^(?:run|test|load|cut|work|machine|manual|best|worst|normal)"
-    r"|^m ?\d"
+    r"|^m ?\d|^(?:low|high|fast|slow|\d{4})$"
 )
 """Words that a capital letter does not make a factory's name."""
 OTHER_TIMES = re.compile(
@@ -150,7 +154,7 @@ OTHER_TIMES = re.compile(
     r"|st?d|variance|optimistic|pessimistic|planned|plan|est|estimated|expected|standard|idle|lead"
     r"|cycle|slack|start|finish|arrival|completion|delivery|date|stamp|window|before|per|address"
     r"|notes?|status|cost|durchlauf)(?:imum|e)?\b|^(?:end|new|old|units?|zone)$"
-    r"|实际|总|合计|最[小大]|单位"
+    r"|booked|confirmed|logged|gemeldet|实际|总|合计|最[小大]|单位"
 )
 """Words beside "duration" or "time" that tell which time it is, not where it applies."""
 
@@ -158,18 +162,7 @@ NOTHING = {"", "-", "--", "–", "—", "/", "x", "×", "na", "n/a", "nan", "non
 """Stand for an empty cell in a column of times."""
 DITTO = {"-", "--", "–", "—", "/", "?", '"', "''", "〃", "同上", "ditto", "dito", "dto."}
 NO_MACHINE = (NOTHING - {"", "x"}) | {
-    *("nil", "no", "n.a.", "no machine", "not applicable", "empty", "blank", "false", "any"),
-    *("tbd", "tba", "unassigned", "unknown", "kein", "keine", "keine maschine", "ohne", "k.a."),
-    *(
-        "ohne maschine",
-        "entfällt",
-        "leer",
-        "offen",
-        "没有",
-        "空",
-        "无设备",
-        "无机器",
-        "不需要",
-        "待定",
-    ),
+    *("nil", "no", "n.a.", "not applicable", "empty", "blank", "false", "any", "tbd", "tba"),
+    *("unassigned", "unknown", "kein", "keine", "ohne", "k.a.", "entfällt", "leer", "offen"),
+    *("没有", "空", "无设备", "无机器", "不需要", "待定"),
 }

@@ -12,7 +12,7 @@ from ...model.limits import MAX_FILE_BYTES
 from ..messages import listed, past_limit, quoted
 from ..source import ZIP_MARK, Source
 from . import markup
-from .sheet import MAX_CELLS, Sheet
+from .sheet import MAX_CELLS, Markup, Sheet
 
 _BASE_MEMORY = 400 * 2**20
 _MEMORY_PER_BYTE = 12
@@ -40,7 +40,7 @@ def read_sheets(source: Source) -> list[Sheet]:
         markups = {}
         source.note("its cell formats, hidden rows and formulas could not be checked.")
     for sheet in sheets:
-        _mark(sheet, markups.get(sheet.name, markup.Markup()))
+        _mark(sheet, markups.get(sheet.name, Markup()))
     wanted, source.member = source.member or source.options.sheet, None
     if wanted is None:
         return [sheet for sheet in sheets if sheet.rows]
@@ -51,7 +51,7 @@ def read_sheets(source: Source) -> list[Sheet]:
     return chosen[:1]
 
 
-def _mark(sheet: Sheet, found: markup.Markup) -> None:
+def _mark(sheet: Sheet, found: Markup) -> None:
     found.merged = sheet.markup.merged or found.merged
     sheet.markup = found
     if not found.failures:
@@ -130,7 +130,5 @@ def _run_calamine(data: bytes, memory: int) -> list[Sheet]:
     while stream.tell() < len(done.stdout):
         name, hidden, rows, merged = pickle.load(stream)
         spans = [(range(a[0], b[0] + 1), range(a[1], b[1] + 1)) for a, b in merged]
-        sheets.append(
-            Sheet("workbook", rows, name, hidden=hidden, markup=markup.Markup(merged=spans))
-        )
+        sheets.append(Sheet("workbook", rows, name, hidden=hidden, markup=Markup(merged=spans)))
     return sheets

@@ -8,7 +8,7 @@ from ..source import Source
 from .cells import cell_text
 from .sheet import Column
 
-_POINTED = re.compile(r"(\d\d?)\.(\d\d|\d(?=\.))\.?")
+_POINTED = re.compile(r"(\d\d?)\.(\d\d?)\.?")
 _NUMBER = re.compile(r"-?[\d,]*[1-9][\d,]*(?:\.\d+)?|0\.\d+")
 _SAYS_DATE = re.compile(r"date|datum|termin|期", re.IGNORECASE)
 
@@ -17,13 +17,16 @@ def add_years(source: Source, column: Column, decimal_marks: Collection[str | No
     """They are dates where no number is written so. Each gets the year nearest to the origin."""
     options, says_date = source.options, _SAYS_DATE.search(column.header)
     texts = {cell: cell_text(cell) for cell in dict.fromkeys(column.cells)}
-    if any(isinstance(cell, float) and _POINTED.fullmatch(text) for cell, text in texts.items()):
-        # A spreadsheet keeps 14.10 as 14.1.
-        texts |= {
-            cell: f"{cell:.2f}"
-            for cell, text in texts.items()
-            if text[-2:-1] == "." and isinstance(cell, float)
-        }
+    # A spreadsheet keeps 14.10 as 14.1, which alone is no reason to doubt.
+    if "," not in decimal_marks and not any(
+        re.search(r"\.\d[\d.]$|\d\.$", t) for t in texts.values()
+    ):
+        return
+    texts |= {
+        cell: f"{cell:.2f}"
+        for cell in texts
+        if isinstance(cell, float) and cell % 1 and round(cell, 1) == cell
+    }
     pairs = {
         c: (int(m[1]), int(m[2])) for c, text in texts.items() if (m := _POINTED.fullmatch(text))
     }
