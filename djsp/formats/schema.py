@@ -34,12 +34,8 @@ def field_rules(kind: Literal["instance", "schedule"], part: str | None = None) 
     def resolved(rule: Any) -> Any:
         if not isinstance(rule, dict):
             return rule
-        target = schema["$defs"][rule["$ref"].rpartition("/")[2]] if "$ref" in rule else {}
-        return (
-            resolved(target) | {name: resolved(value) for name, value in rule.items()}
-            if rule
-            else {}
-        )
+        target = resolved(schema["$defs"][rule["$ref"].split("/")[-1]]) if "$ref" in rule else {}
+        return target | {name: resolved(value) for name, value in rule.items()}
 
     return dict(resolved((schema["$defs"][part] if part else schema)["properties"]))
 
@@ -62,7 +58,6 @@ def fits(value: Any, rule: Mapping[str, Any]) -> bool:
             fits(item, own[name]) for name, item in value.items() if name in own
         )
     if kind == "string":
-        return len(value) >= rule.get("minLength", 0) and bool(
-            re.search(rule.get("pattern", ""), value)
-        )
+        matches = re.search(rule.get("pattern", ""), value) is not None
+        return matches and len(value) >= rule.get("minLength", 0)
     return kind not in ("integer", "number") or not value < rule.get("minimum", value)

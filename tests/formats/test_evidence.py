@@ -64,7 +64,7 @@ def test_totals_are_left_out_and_named(noted, content):
 
 
 @pytest.mark.parametrize(
-    "name", ["Total station", "Gesamtmontage", "总装", "Lathe, large", "Cut/Weld", "Press 1/2", "X"]
+    "name", ["Total station", "Gesamtmontage", "总装", "Lathe, large", "Cut/Weld", "X"]
 )
 def test_names_that_only_look_like_something_else(noted, name):
     instance, notes = noted(

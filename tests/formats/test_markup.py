@@ -113,7 +113,7 @@ def test_hidden_rows_and_columns_are_read_and_named(noted, book):
     instance, notes = noted(book([HEADER, ["A", "saw", 1], ["B", "saw", 2]], hidden=(2, 2)))
     assert len(instance.jobs) == 2
     assert "1 hidden row" in notes
-    assert notes.endswith("hidden columns that are read like the others: C.")
+    assert notes.endswith("hidden columns, read like the others: C.")
 
 
 def test_a_hidden_sheet_that_is_read_is_named(noted):

@@ -136,6 +136,7 @@ def test_machines_that_differ_only_in_case_are_pointed_out(noted):
         ("saw.", "count as two machines"),
         ("outsourced", "name of a machine"),
         ("Total", "name of a machine"),
+        ("Press 1/2", "not as a choice"),
         ("saw/lathe", "not as a choice"),
     ],
 )

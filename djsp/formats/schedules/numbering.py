@@ -21,7 +21,7 @@ _PREFIXED = {
 _WHOLE_FLOAT = re.compile(r"([0-9]{1,15})[.,]0+")
 
 
-def _known_labels(instance: Instance | None, role: str) -> Sequence[Label]:
+def known_labels(instance: Instance | None, role: str) -> Sequence[Label]:
     if instance is None:
         return ()
     if role == "job":
@@ -36,7 +36,7 @@ def matched(
     names: Sequence[str],
     may_shift: bool = True,
 ) -> list[Label]:
-    labels = _known_labels(instance, role)
+    labels = known_labels(instance, role)
     known = {str(label): label for label in labels}
     spelling = {name: name for name in dict.fromkeys(names)}
     if known and not spelling.keys() <= known.keys():

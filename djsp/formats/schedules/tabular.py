@@ -19,6 +19,7 @@ from ..tables.table import Table
 from ..tables.vocabulary import SCHEDULE
 from .document import SUMMARY_SHEETS
 from .numbering import (
+    known_labels,
     matched,
     places_from_machines,
     places_from_numbers,
@@ -26,6 +27,8 @@ from .numbering import (
     rows_in_time,
 )
 from .timing import schedule_clock, starts_and_ends
+
+_LABELS = {"job", "machine", "factory"}
 
 
 def read_text(source: Source, instance: Instance | None) -> Schedule:
@@ -138,20 +141,13 @@ def _columns(table: Table, instance: Instance | None) -> Columns:
             raise missing_column(table, role)
     labels = [roles["job"], roles.get("machine", roles["start"])]
     labels += [roles["operation"]] if "operation" in roles else []
-    names = (
-        [*(job.name for job in instance.jobs), *instance.machines, *instance.factories]
-        if instance
-        else []
-    )
-    known = set(map(str, names))
+    known = {str(label) for role in _LABELS for label in known_labels(instance, role)}
     table.keep_data_rows(labels, known=known, last=max(roles.values()))
     columns = table.columns(roles)
-    for role in ("job", "machine", "factory") if instance and not table.sheet.literal else ():
-        for name in set(columns[role].texts() if role in columns else ()) - known:
-            if problem := failure(name):
-                raise Fault(
-                    columns[role].place(columns[role].texts().index(name)), f"the {role} {problem}"
-                )
+    for role in columns.keys() & _LABELS if instance and not table.sheet.literal else ():
+        for cell in columns[role].distinct():
+            if isinstance(cell, str) and cell not in known and (problem := failure(cell)):
+                raise columns[role].fault(cell, f"the {role} {problem}")
     return columns
 
 

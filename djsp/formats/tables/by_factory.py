@@ -88,13 +88,10 @@ def _places(table: Table, unknown: Mapping[int, Qualified], known: list[Qualifie
 
 
 def _mentioned_factories(table: Table, roles: dict[str, int]) -> set[str]:
+    """Those in its cells, in --column, or in a header of both durations and deliveries."""
     names = {role.partition(":")[2] for role in roles}
-    headed = {(h.role, h.word) for h in map(qualified, table.headers) if h and h.is_usual}
-    names.update(
-        w
-        for _, w in headed
-        if {("duration", w), ("delivery", w)} <= headed and not is_other_time(w)
-    )
+    headed = [h for h in map(qualified, table.headers) if h and not is_other_time(h.word)]
+    names |= set.intersection(*({h.word for h in headed if h.role == r} for r in BY_FACTORY_WORDS))
     for role in {"factory", "factories", "all_factories"} & roles.keys():
         for text in set(table.column(roles[role]).texts()):
             names.update([text, *split_names(text)])

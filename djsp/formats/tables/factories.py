@@ -18,6 +18,7 @@ from .vocabulary import DITTO, INSTANCE, NO_MACHINE
 _SEPARATOR = re.compile(r"[;,|/、，；或\n]| or | oder ")
 _LOOSE_SEPARATOR = re.compile(r" and |[\s&+/,和]+")
 _ANY = {"", "any", "all", "both", "*", "-", "n/a", "alle", "beide", "egal", "任意", "全部", "不限"}
+_NO_NAMES = {*DITTO, *NO_MACHINE, "yes", "true", "ja", "nein", "是", "否"} - _ANY - {"na", "no"}
 
 
 def split_names(text: str) -> list[str]:
@@ -120,21 +121,9 @@ def _mentioned(role: str, column: Column) -> Iterable[str]:
     is_singular = parse_header(column.header).key in INSTANCE["factory"]
     for text in texts:
         parts = split_names(text)
-        no_name = text.lower() in {
-            *DITTO,
-            *NO_MACHINE,
-            "yes",
-            "true",
-            "ja",
-            "nein",
-            "是",
-            "否",
-        } - _ANY - {"na"}
-        if (no_name or failure(text)) and not column.sheet.literal:
-            problem = (
-                failure(text) or f"{quoted(text)} is no name. Leave the cell empty to allow any."
-            )
-            raise Fault(column.place(column.texts().index(text)), f"the factory {problem}")
+        if (failure(text) or text.lower() in _NO_NAMES) and not column.sheet.literal:
+            problem = f"the factory {quoted(text)} is no name. Give one, or nothing to allow any."
+            raise Fault(column.place(column.texts().index(text)), problem)
         if is_singular and not re.search(";| or | oder |或", text) and not texts.issuperset(parts):
             parts = [text]
         yield from () if text.lower() in _ANY else parts

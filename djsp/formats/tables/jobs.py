@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 
-from ..messages import Fault, quoted
+from ..messages import Fault, listed, quoted
 from .table import Table
 from .vocabulary import PARTS, STEP_NAMES, WORK_ORDERS
 
@@ -48,17 +48,18 @@ def _check_parts(table: Table, roles: Mapping[str, int], index: int) -> None:
 def _check_steps(table: Table, roles: Mapping[str, int], index: int) -> None:
     """Rows that name one step for different machines are how ERPs list a choice."""
     jobs, steps = table.column(roles["job"]).continued(), table.column(index)
+    machines = table.column(roles["machine"]).texts()
+    sites = table.column(roles["factory"]).continued() if "factory" in roles else jobs
     seen: dict[tuple[str, ...], str] = {}
     above: dict[tuple[str, ...], str] = {}
-    sites = table.column(roles.get("factory", roles["job"])).texts()
-    machines = table.column(roles["machine"]).texts()
-    for row, (job, step) in enumerate(zip(jobs, steps.texts(), strict=True)):
-        route = (job, sites[row]) if "factory" in roles else (job,)
-        other = seen.setdefault((*route, step.casefold()), machines[row])
-        if step and other != machines[row]:
-            found = (
-                f"job {job} has {quoted(step)} on {quoted(other)} and on {quoted(machines[row])}"
-            )
+    for row, (step, machine) in enumerate(zip(steps.texts(), machines, strict=True)):
+        route = (jobs[row], sites[row])
+        if (
+            step
+            and machine
+            and (other := seen.setdefault((*route, step.casefold()), machine)) != machine
+        ):
+            found = f"job {jobs[row]} has {quoted(step)} on {listed([other, machine])}"
             if above[route] == step.casefold():
                 raise Fault(
                     steps.place(row),

@@ -35,14 +35,10 @@ def note_columns(source: Source, spare: Mapping[int, Column], is_plan: bool) -> 
 def _harm(text: str) -> str | None:
     header = parse_header(text)
     other = qualified(header)
-    if harm := risk(text):
-        return harm
-    if header.key in INSTANCE["duration"] or (
-        other and other.is_usual and not is_other_time(other.word)
-    ):
-        role = other.role if other else "duration"
-        return f"take the wrong {role}. To use it, give --column {role}[:FACTORY]=HEADER"
-    return None
+    role = other.role if other and other.is_usual and not is_other_time(other.word) else None
+    role = "duration" if header.key in INSTANCE["duration"] else role
+    advice = f"To use it, give --column {role}[:FACTORY]=HEADER"
+    return risk(text) or (role and f"take the wrong {role}. {advice}")
 
 
 def note_hidden(
@@ -52,18 +48,11 @@ def note_hidden(
     if sheet.hidden:
         source.note(f"the {where} is hidden, and is read all the same.")
     if hidden := sorted(markup.hidden_rows.intersection(rows)):
-        count = (
-            "1 hidden row, which is"
-            if len(hidden) == 1
-            else f"{len(hidden):,} hidden rows, which are"
-        )
+        count = f"{len(hidden):,} hidden row{'s' * (len(hidden) > 1)}"
         source.note(
-            f"{where} has {count} read like the others (first row {hidden[0] + 1}). To leave "
+            f"{where} has {count}, from row {hidden[0] + 1}, read like the others. To leave "
             "filtered rows out, copy the visible ones to a new sheet."
         )
-    if unseen := [
-        letters(i) for i in sorted(columns) if any(i in r for r in markup.hidden_columns)
-    ]:
-        source.note(
-            f"{where} has hidden columns that are read like the others: {', '.join(unseen)}."
-        )
+    unseen = [letters(i) for i in sorted(columns) if any(i in r for r in markup.hidden_columns)]
+    if unseen:
+        source.note(f"{where} has hidden columns, read like the others: {', '.join(unseen)}.")

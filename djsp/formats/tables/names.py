@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from itertools import compress
 from string import digits
 
 from ..labels import loosely
@@ -31,14 +32,12 @@ def names(source: Source, column: Column, role: str, known: Collection[str] = ()
     spellings: dict[str, str] = {}
     for name in distinct:
         spellings.setdefault(loosely(name), name)
-    for name in distinct:
+    for name in (name for name in distinct if name not in known):
         problem = failure(name) or _no_name(name, role, spellings, offers_choices)
-        if name in known:
-            continue
         is_list = column.sheet.kind == "records" and name.startswith("[")
         if problem and (is_list or not column.sheet.literal):
             raise Fault(column.place(texts.index(name)), f"the {role} {problem}")
-        if role == "machine" and _may_be_several(name, spellings):
+        if role == "machine" and _signs(_parts(name), spellings):
             source.note(f"{quoted(name)} is read as one machine, not as a choice.")
         elif problem or TOTAL.fullmatch(name) or _DOUBTFUL[role].search(name):
             source.note(f"{quoted(name)} is read as the name of a {role}.")
@@ -70,17 +69,14 @@ def _is_choice(name: str, others: Collection[str], expected: bool) -> bool:
     """A comma or a slash makes a choice only where the parts are machines, as "or" always does."""
     parts = _parts(name)
     is_list = expected or name[0] + name[-1] in ("[]", "{}") or _ALIKE.fullmatch(name)
-    known = sum(part in others for part in parts)
-    needed = 1 if len({part.rstrip(digits) for part in parts}) == 1 else 2
-    return bool(_OR.search(name) or (len(parts) > 1 and (is_list or known >= needed)))
+    are_machines = _signs(parts, others) > 1
+    return bool(_OR.search(name) or (len(parts) > 1 and (is_list or are_machines)))
 
 
-def _may_be_several(name: str, others: Collection[str]) -> bool:
-    parts = _parts(name)
-    alike = len({part.rstrip(digits) for part in parts}) == 1 and not re.search(
-        r"\D.*\d/\d+$", name
-    )
-    return len(parts) > 1 and (alike or any(part in others for part in parts))
+def _signs(parts: list[str], others: Collection[str]) -> int:
+    """One for each part that is a machine too, and one if they differ only in their numbers."""
+    are_alike = len({part.rstrip(digits) for part in parts}) == 1
+    return sum(part in others for part in parts) + are_alike if len(parts) > 1 else 0
 
 
 def _parts(name: str) -> list[str]:
@@ -96,11 +92,8 @@ def is_unused_step(machine: str, duration: str) -> bool:
 
 def filled_down(column: Column, texts: list[str], role: str, wanted: list[bool]) -> list[str]:
     """An empty cell continues the one above, in the rows that want a value."""
-    if all(texts):
-        return texts
-    filled = texts if column.sheet.kind == "records" else column.continued()
-    for row in (row for row, text in enumerate(filled) if wanted[row] and not text):
+    filled = texts if all(texts) or column.sheet.kind == "records" else column.continued()
+    if "" in compress(filled, wanted):
+        row = next(row for row, text in enumerate(filled) if wanted[row] and not text)
         raise Fault(column.place(row), f"the {role} is missing. Fill it in.")
-    return [
-        above if want else text for above, text, want in zip(filled, texts, wanted, strict=True)
-    ]
+    return [filled[row] if wanted[row] else text for row, text in enumerate(texts)]

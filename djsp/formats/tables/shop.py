@@ -8,7 +8,7 @@ from typing import Any
 
 from ...model import Clock, InputError, Instance, Job, Label, Time
 from ..dates import CLOCK_UNITS, unit_named
-from ..labels import typed
+from ..labels import natural_key, typed
 from ..messages import Fault, listed, quoted
 from ..options import as_origin
 from ..source import Source
@@ -19,6 +19,7 @@ from .sheet import Column, Columns
 from .times import Times
 
 _TIME_ROLES = ("duration", "release", "due", "delivery")
+_NEAREST_UNITS = {"weeks": "days", "milliseconds": "seconds"}
 
 
 def build_instance(source: Source, operations: Columns, job_tables: Sequence[Columns]) -> Instance:
@@ -33,10 +34,8 @@ def build_instance(source: Source, operations: Columns, job_tables: Sequence[Col
     }
     times = Times(source, timed, source.options.time_unit or unit)
     # No clock counts weeks or milliseconds. They stay as they are unless dates need one.
-    fit = {"weeks": "days", "milliseconds": "seconds"} if origin or source.options.origin else {}
-    clock = source.clock(
-        unit, origin, CLOCK_UNITS.get(times.unit or "") or fit.get(times.unit or "")
-    )
+    units = CLOCK_UNITS | (_NEAREST_UNITS if origin or source.options.origin else {})
+    clock = source.clock(unit, origin, units.get(times.unit or ""))
     if times.unit:
         source.facts["times in"] = clock.unit if clock else times.unit
     factories = Factories(source, tables)
@@ -110,12 +109,10 @@ def _note_later_releases(source: Source, rows: RouteRows, releases: list[Time | 
     if (numbers := rows.numbers) is not None:
         steps.sort(key=lambda row: -inf if numbers[row] is None else numbers[row] or 0)
     first = {rows.jobs[row]: row for row in reversed(steps)}
-    if later := [
-        job for job in dict.fromkeys(rows.jobs) if job in first and not releases[first[job]]
-    ]:
+    if later := sorted((job for job in stated if not releases[first[job]]), key=natural_key):
         source.note(
             f"the release of {listed(later)} stands on a later operation, but holds up the whole "
-            "job, so the plan may start the earlier ones later than it need."
+            "job, so the plan may start the earlier ones later than needed."
         )
 
 

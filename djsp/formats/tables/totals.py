@@ -50,25 +50,21 @@ def total_rows(
         adds_several = adds_up and amount != sums.last
         apart = at > 0 and rows[at] - rows[at - 1] > spacing
         is_stray = bool(times and at and machine and uses[machine] == 1)
+        below_total, is_total, doubt = is_total, False, False
         if machine and len(cells) > 2 and step_number(cells[2]) is not None:
-            is_total = doubt = False
+            pass  # A total has no operation number.
         elif not plain.isdisjoint(says):
-            is_total, doubt = adds_up or lacks, bool(times) and machine in plain
+            is_total, doubt = adds_up or lacks, machine in plain
+        elif says and not machine:
+            is_total = amount > 0 or times is None
         elif says:
-            is_total = (
-                (adds_up and lacks) or (adds_several and is_stray) or (not machine and amount > 0)
-            )
+            is_total = (adds_up and lacks) or (adds_several and is_stray)
             doubt = is_stray and not job and (apart or (unnamed == 1 and at > 1))
         elif is_stray and not job:  # Below a total, such a row is an average or the like.
-            is_total, doubt = (
-                is_total or (apart and adds_several),
-                apart or (adds_several and unnamed == 1),
-            )
+            is_total = below_total or (apart and adds_several)
+            doubt = apart or (adds_several and unnamed == 1)
         else:
-            is_total, doubt = (
-                is_stray and adds_several and lacks,
-                False,
-            )
+            is_total = is_stray and adds_several and lacks
         if is_total:
             yield rows[at]
         elif doubt and times:

@@ -5,11 +5,11 @@ from collections.abc import Collection
 
 from ..messages import quoted
 from ..source import Source
-from .cells import cell_text
+from .cells import Cell, cell_text
 from .sheet import Column
 
 _POINTED = re.compile(r"(\d\d?)\.(\d\d?)\.?")
-_NUMBER = re.compile(r"-?[\d,]*[1-9][\d,]*(?:\.\d+)?|0\.\d+")
+_NUMBER = re.compile(r"(?!0$)-?[\d,]++(?:\.\d+)?")
 _SAYS_DATE = re.compile(r"date|datum|termin|期", re.IGNORECASE)
 
 
@@ -17,20 +17,10 @@ def add_years(source: Source, column: Column, decimal_marks: Collection[str | No
     """They are dates where no number is written so. Each gets the year nearest to the origin."""
     options, says_date = source.options, _SAYS_DATE.search(column.header)
     texts = {cell: cell_text(cell) for cell in dict.fromkeys(column.cells)}
-    # A spreadsheet keeps 14.10 as 14.1, which alone is no reason to doubt.
-    if "," not in decimal_marks and not any(
-        re.search(r"\.\d[\d.]$|\d\.$", t) for t in texts.values()
-    ):
+    pairs = {cell: pair for cell in texts if (pair := _pair(cell))}
+    # Where points are decimal marks, 14.1 alone is no reason to doubt.
+    if "," not in decimal_marks and all(texts[cell][-2] == "." for cell in pairs):
         return
-    texts |= {
-        cell: f"{cell:.2f}"
-        for cell in texts
-        if isinstance(cell, float) and cell % 1 and round(cell, 1) == cell
-    }
-    pairs = {
-        c: (int(m[1]), int(m[2])) for c, text in texts.items() if (m := _POINTED.fullmatch(text))
-    }
-    pairs = {c: (a, b) for c, (a, b) in pairs.items() if 0 < min(a, b) <= 12 and max(a, b) <= 31}
     day_first = all(month <= 12 for _, month in pairs.values())
     has_numbers = any(_NUMBER.fullmatch(text) for cell, text in texts.items() if cell not in pairs)
     if not pairs or has_numbers or not (day_first or says_date):
@@ -55,3 +45,12 @@ def add_years(source: Source, column: Column, decimal_marks: Collection[str | No
         raise column.fault(first, doubt)
     if says_date and not options.decimal:
         source.note(f"{quoted(column.header)} is read as numbers, but {doubt}")
+
+
+def _pair(cell: Cell) -> tuple[int, int] | None:
+    """The two numbers, if they could be a day and a month. A spreadsheet keeps 14.10 as 14.1."""
+    if match := _POINTED.fullmatch(cell_text(cell)):
+        first, second = int(match[1]), int(match[2].ljust(2 * isinstance(cell, float), "0"))
+        if 0 < min(first, second) <= 12 and max(first, second) <= 31:
+            return first, second
+    return None
