@@ -8,19 +8,19 @@ import re
 # The first entry that fits is the one that is told.
 _RISKS = {
     "double-book an operator": r"operator|worker|employee|staff|^person|labou?r|crew|technician"
-    r"|bediener|mitarbeiter|werker|操作[员工者人]|工人|员工|人员|班组",
+    r"|bediener|arbeiter|werker|技工|操作[员工者人]|工人|员工|人员|班组",
     "double-book a tool": r"tool|fixture|mou?ld|\bjig|werkzeug|vorrichtung|[模刀夹]具|工装",
     "leave no time for changeovers": r"change ?over|famil[yi]|umrüst|wechsel|换[型模线产]|切换",
     "leave no time for setups": r"set ?up|\bprep|tear ?down|clean|r(ü|ue)st|vorbereit|reinig"
     r"|准备|调机|装夹",
     "use one machine where there are several": r"(machine|resource)s? ?(count|qty|quantity)"
-    r"|(number|no|num)( of)? machines|^count$|copies|capacit|parallel|anzahl.*maschinen"
-    r"|maschinen.*zahl|kapazit|台数|(机器|设备|机床)数|产能",
+    r"|(number|no|num)( of)? machines|^count$|copies|capacit|parallel"
+    r"|anzahl.*maschinen|maschinen.*zahl|kapazit|台数|(机器|设备|机床)数|产能",
     "overlook machines that could do the work": r"alternat|\balt\b|ausweich|替代|备[选用]",
     "be far too short, if the times are for one piece": r"qty|quantit|piece|\bpcs?\b|per unit"
     r"|(lot|batch) ?size|^amount$|menge|\bst(ü|ue)ck|\bstk|losgr|anzahl|数量|件数|批量|单件",
     "start work before what it depends on": r"\bpred|successor|preced|depend|\bafter\b|parent"
-    r"|prerequisite|\bbom\b|vorg(ä|ae)nger|nachfolger|abhängig|前[置序道]|紧[前后]|依赖",
+    r"|follows|prerequisite|\bbom\b|vorg(ä|ae)nger|nachfolger|abhängig|前[置序道]|紧[前后]|依赖",
     "start work too early": r"release|earliest|\bready|freigabe|frühest|最早",
     "miss due dates without saying so": r"\bdue|deadline|promised|fällig|termin\b|lieferdatum"
     r"|交期|交货|截止",
@@ -28,7 +28,7 @@ _RISKS = {
     r"|availab|(working|opening) hours|closed|\bbreak|schicht|kalender|feiertag|wartung|pause"
     r"|verfügbar|班次|[排轮]班|日历|假[日期]|停机|维护",
     "leave no time for waiting or transport": r"\bwait|queue|\blag\b|\bmove|transport|transfer"
-    r"|travel|delivery ?time|liegezeit|warte|lieferzeit|等待|转运|运输",
+    r"|(cool|dry|cur)ing|travel|delivery ?time|liegezeit|warte|lieferzeit|等待|转运|运输",
     "keep the more important jobs waiting": r"\bprio|weight(?!.*\b(kg|g|t|lbs?)\b)|penalty|urgen"
     r"|优先|权重",
     "count its times in the wrong unit": r"^(time )?(units?|uom)$|^(zeit)?einheit$|^单位$",

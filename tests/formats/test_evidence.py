@@ -42,6 +42,7 @@ def short(value):
             ]
         ),
         "job,machine,duration\nA,saw,10\n,mill,20\n,Summe A,30\nB,mill,5\nB Ergebnis,,5\n",
+        "job,machine,duration\nA,saw,10\nA,mill,20\nA,Job total,30\nB,mill,5\nB,Job total,5\n",
         "job,machine,duration\nTotal,,35\nA,saw,10\nA,mill,20\nA,小计,30\nB,mill,5\n",
         "job,op,machine,duration\nA,1,saw,10\nA,2,mill,20\nA,Total,,30\nB,1,mill,5\n",
         "job,machine 1,time 1,machine 2,time 2,total time\nA,saw,10,mill,20,30\n"
@@ -147,7 +148,11 @@ def test_headers_that_name_factories(read, headers):
 @pytest.mark.parametrize(
     "headers",
     [
-        *("Duration (run),Duration (prep)", "Duration (Cutting),Duration (Cooling)"),
+        *(
+            "Duration (run),Duration (prep)",
+            "time (least),time (best)",
+            "Duration (Cutting),Duration (Cooling)",
+        ),
         *("Dauer Lauf,Dauer Rüsten", "工时（加工）,工时（装夹）", "duration best,duration worst"),
         *("duration M1,duration M2", "Run duration,Prep duration", "duration Run,duration Prep"),
         *("duration,Duration (Hull),Duration (Derby)", "Duration,Expected Duration"),
@@ -284,7 +289,7 @@ def test_an_error_in_a_schedule(read, tmp_path):
 
 
 def test_two_sheets_of_durations_need_a_choice(read, refused):
-    content = workbook(Machines=STEPS, Cutting_time=TIMES, Cooling_time=TIMES)
+    content = workbook(Machines=STEPS, Cutting_time=TIMES, Grinding_time=TIMES)
     assert "--column duration=SHEET" in refused(content)
     assert routes(read(content, columns={"duration": "Cutting time"})) == ROUTES
 

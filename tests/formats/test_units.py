@@ -150,6 +150,16 @@ def test_a_plan_in_hours_for_a_shop_in_minutes(read, tmp_path, number):
     assert not report(30, 90).valid
 
 
+def test_numbers_that_fit_another_unit_than_their_own_are_pointed_out(read, tmp_path):
+    def notes(*ends):
+        return with_notes(djsp.read_schedule, saved(tmp_path, plans(*ends)[0], "plan"), read(SHOP))[
+            1
+        ]
+
+    assert "the plan is in hours" in notes(30, 90)
+    assert notes(0.5, 1.5) == ""
+
+
 def test_starts_without_a_unit_beside_durations_with_another(read, tmp_path):
     plan = saved(tmp_path, "job,machine,start,duration (h)\nA,saw,0,0.5\nA,mill,30,1\n", "plan")
     assert "may be in minutes or hours" in refusal(djsp.read_schedule, plan, read(SHOP))

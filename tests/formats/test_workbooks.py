@@ -120,10 +120,11 @@ def test_two_sheets(read, times):
     assert routes(read(workbook(Times=times, Machines=STEPS))) == ROUTES
 
 
-def test_two_sheets_without_labels(read):
+def test_two_sheets_without_labels(read, noted):
     machines, times = [[0, 1, 2], [2, 1, 0]], [[5, 6, 7], [8, 9, 3]]
     expected = {0: [(0, 5), (1, 6), (2, 7)], 1: [(2, 8), (1, 9), (0, 3)]}
     assert routes(read(workbook(Machines=machines, Times=times))) == expected
+    assert noted(workbook(Machines=machines, Times=times))[1] == ""
     as_pandas_saves = {
         name: [[None, 0, 1, 2], *([job, *row] for job, row in enumerate(rows))]
         for name, rows in {"Machines": machines, "Times": times}.items()

@@ -26,7 +26,7 @@ from .numbering import (
     places_from_times,
     rows_in_time,
 )
-from .timing import schedule_clock, starts_and_ends
+from .timing import note_mistaken_unit, schedule_clock, starts_and_ends
 
 _LABELS = {"job", "machine", "factory"}
 
@@ -87,6 +87,9 @@ def read_sheets(
         assert instance is not None
         own_machines, own_ends = from_routes(instance, jobs, places, factories, starts)
         machines, ends = machines or own_machines, ends if len(ends) == len(starts) else own_ends
+    elif instance and clock and (own := parts[0]["start"].unit or unit) not in (None, clock.unit):
+        proper = from_routes(instance, jobs, places, factories, starts)[1]
+        note_mistaken_unit(source, own, clock, zip(starts, ends, proper, strict=True))
     operations = map(ScheduledOperation, jobs, places, factories, machines, starts, ends)
     lines = [table.sheet.line(row) for table in tables for row in table.rows]
     in_a_file = tables[0].sheet.kind in ("text", "workbook")

@@ -1,7 +1,8 @@
 """The starts and ends in a schedule's table."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import datetime
+from math import isclose
 
 from ...model import Clock, Instance, Time
 from ...model.clock import UNIT_SECONDS
@@ -108,6 +109,20 @@ def _agreed(
         f"{quoted(moment.cells[row])} is time {shown[row]}, but {quoted(number.header)} says "
         f"{numbers[row]}. Correct one of them or empty it, or check --origin and --time-unit.",
     )
+
+
+def note_mistaken_unit(
+    source: Source, unit: str | None, clock: Clock, rows: Iterable[tuple[Time, Time, Time]]
+) -> None:
+    """Explain a plan whose every length is off by its unit. A row is start, end and proper end."""
+    scale = SECONDS.get(unit or "", 0) / SECONDS[clock.unit]
+    fits = [
+        isclose(end - start, (proper - start) * scale) for start, end, proper in rows if end > start
+    ]
+    if fits and all(fits):
+        source.note(
+            f"the plan is in {unit}, but its numbers would fit the instance's {clock.unit}."
+        )
 
 
 def schedule_clock(

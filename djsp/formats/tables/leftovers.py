@@ -38,6 +38,7 @@ def _harm(text: str) -> str | None:
     role = other.role if other and other.is_usual and not is_other_time(other.word) else None
     role = "duration" if header.key in INSTANCE["duration"] else role
     advice = f"To use it, give --column {role}[:FACTORY]=HEADER"
+    text = "machine count" if header.key in ("machines", "maschinen") else text
     return risk(text) or (role and f"take the wrong {role}. {advice}")
 
 

@@ -14,7 +14,7 @@ from .sheet import Column
 from .totals import TOTAL
 from .vocabulary import CHOICE_HEADERS, DITTO, NO_MACHINE, NOTHING
 
-_OR = re.compile(r"\S (?:or|oder|bzw\.?) \S|\S ?或 ?\S|^any ", re.IGNORECASE)
+_OR = re.compile(r"\S (?:or|oder|o\.|bzw\.?) \S|\S ?或 ?\S|^any ", re.IGNORECASE)
 _SEPARATOR = re.compile(r"[;,|/\\+&、，；\n]| and | und |(?<=\d) (?=[^\W\d]+\d)")
 _ALIKE = re.compile(r"(\D*)\d+(?: ?[;,|、，；] ?\1\d+)+", re.IGNORECASE)
 _WITHOUT = re.compile(r"(?:no|without|keine?|ohne) (?:machine|maschine|resource)", re.IGNORECASE)

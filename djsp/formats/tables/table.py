@@ -6,7 +6,6 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import product
 
-from ..dates import unit_of
 from ..messages import Fault, past_limit, quoted
 from ..source import Source
 from .cells import cell_text
@@ -63,10 +62,7 @@ class Table:
         kinds = {index: role.partition(":")[0].split()[0] for role, index in roles.items()}
         self._unmerge(kinds)
         columns = {role: self.column(index) for role, index in roles.items()}
-        if (
-            "time_unit" in columns
-            and len({*map(unit_of, filter(None, columns["time_unit"].texts()))}) > 1
-        ):
+        if "time_unit" in columns and len({*columns["time_unit"].texts()} - {""}) > 1:
             del columns["time_unit"]  # Not the shop's unit, but one for each row.
         used = {roles[role]: column for role, column in columns.items()}
         parts = {part for index in used for part in self.joined.get(index, ())}
@@ -75,6 +71,7 @@ class Table:
         main = [index for index in times if kinds[index] in _MAIN_TIMES] or list(times)
         for index in list(apply_unit_columns(spare, times, main)):
             used[index] = spare.pop(index)
+            self.source.columns.setdefault("unit", used[index].header)
         for column in map(times.__getitem__, main):
             column.unit = column.unit or (None if column.units else self.unit)
         if "operation" in columns:

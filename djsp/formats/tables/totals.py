@@ -41,7 +41,7 @@ def total_rows(
         return
     plain = set(filter(TOTAL.fullmatch, worded))
     spacing = min((b - a for a, b in pairwise(rows)), default=1)
-    sums, is_total = _Sums(), False
+    sums, is_total, has_totals = _Sums(), False, False
     for at, cells in enumerate(zip(*labels, strict=True)):
         job, machine, amount = jobs[at], machines[at], _amount(times, at)
         says = [cell for cell in cells if cell in worded]
@@ -58,24 +58,25 @@ def total_rows(
         elif says and not machine:
             is_total = amount > 0 or times is None
         elif says:
-            is_total = (adds_up and lacks) or (adds_several and is_stray)
-            doubt = is_stray and not job and (apart or (unnamed == 1 and at > 1))
+            is_total = adds_up and (lacks or adds_several or has_totals)
+            doubt = adds_up or (is_stray and not job and (apart or (unnamed == 1 and at > 1)))
         elif is_stray and not job:  # Below a total, such a row is an average or the like.
             is_total = below_total or (apart and adds_several)
             doubt = apart or (adds_several and unnamed == 1)
         else:
             is_total = is_stray and adds_several and lacks
         if is_total:
+            has_totals = True
             yield rows[at]
         elif doubt and times:
             raise Fault(
                 times.place(at),
-                f"the row of {quoted(machine)} may be a total or an operation. Delete it, or give "
-                "it a job and a machine's name.",
+                f"the row of {quoted(machine)} may be a total or an operation. Delete it, or name "
+                "its job and number the operations.",
             )
         else:
             sums.add(amount, job, machine)
-            worded.discard(job if machine else "")  # It has shown itself to be a name.
+            worded -= {job, machine} if machine else set()  # They have shown themselves as names.
 
 
 class _Sums:

@@ -134,7 +134,7 @@ BY_FACTORY_WORDS = {
 }
 
 PLACES = re.compile(
-    r"^[a-z]$|^[fpsw] ?\d+$|(?:north|south|east|west)(?:ern)?\b|\b(?:nord|süd|sued|ost)"
+    r"^[a-z]$|^[fpsw] ?\d+$|\b(?:north|south|east|west|nord|süd|sued|ost)"
     r"|[厂东南西北]|车间|基地|\b(?:factory|plant|site|works|facility|shop|hall|unit|central|werk"
     r"|fabrik|standort|halle|mitte)(?:\b.|\d)|.\b(?:factory|plant|site|works|facility|werk)\b"
     r"|\b(?:berlin|hamburg|münchen|munich|köln|cologne|frankfurt|stuttgart|leipzig|dresden|bremen"
@@ -164,5 +164,5 @@ DITTO = {"-", "--", "–", "—", "/", "?", '"', "''", "〃", "同上", "ditto",
 NO_MACHINE = (NOTHING - {"", "x"}) | {
     *("nil", "no", "n.a.", "not applicable", "empty", "blank", "false", "any", "tbd", "tba"),
     *("unassigned", "unknown", "kein", "keine", "ohne", "k.a.", "entfällt", "leer", "offen"),
-    *("没有", "空", "无设备", "无机器", "不需要", "待定"),
+    *("没有", "空", "无设备", "无机器", "不需要", "无需设备", "待定"),
 }
