@@ -1,4 +1,5 @@
 import os
+import threading
 from typing import NamedTuple
 
 import pytest
@@ -11,6 +12,15 @@ class Outcome(NamedTuple):
     status: int
     out: str
     err: str
+
+
+@pytest.fixture(autouse=True)
+def no_search_outlives_its_test():
+    """numba puts back the warning filters that it found, which would undo the next test's."""
+    yield
+    for thread in threading.enumerate():
+        if thread.name == "djsp-search":
+            thread.join(60)
 
 
 @pytest.fixture

@@ -41,6 +41,7 @@ def files(cli, monkeypatch):
     Path("plan.csv").write_text(PLAN)
     Path("odd-shop.csv").write_text(with_spare_column(SHOP))
     header, *rows = (line.split(",") for line in PLAN.splitlines())
+    rows = [[int(cell) if cell.isdigit() else cell for cell in row] for row in rows]
     rows = [dict(zip(header, row, strict=True)) for row in rows]
     Path("odd-plan.json").write_text(json.dumps({"operations": rows, "colour": "red"}))
     djsp.write(djsp.Instance.from_routes([[(0, 2**0.5), (1, 1)], [(1, 2)]]), "root.json")
