@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from datetime import datetime, timedelta
 
@@ -12,16 +12,24 @@ from .messages import quoted
 
 _UNIT_NAMES = {
     "milliseconds": "ms msec milliseconds millisekunden 毫秒",
-    "seconds": "s sec secs second seconds sek sekunde sekunden 秒 秒钟",
-    "minutes": "m min mins minute minutes minuten 分 分钟 分鐘",
-    "hours": "h hr hrs hour hours std stunde stunden 时 小时 小時 个小时",
-    "days": "d day days tag tage tagen 天 日",
+    "seconds": "s sec secs second seconds sek sekunde sekunden 秒 秒钟 secondes segundos",
+    "minutes": "m min mins minute minutes minuten 分 分钟 分鐘 mn minuto minutos minuti",
+    "hours": "h hr hrs hour hours std stunde stunden 时 小时 小時 个小时 heure heures horas hur",
+    "days": "d day days tag tage tagen 天 日 jours días",
     "weeks": "wk wks week weeks woche wochen 周",
 }
 UNITS = {name: unit for unit, names in _UNIT_NAMES.items() for name in names.split()}
 CLOCK_UNITS = {name: unit for name, unit in UNITS.items() if unit in UNIT_SECONDS}
 SECONDS: dict[str, float] = {"milliseconds": 0.001, **UNIT_SECONDS, "weeks": 7 * 86400}
 
+_IN_PROSE = re.compile(
+    r"(?:\b(?:times?|durations?|values|figures|units?|zeiten|\w*einheit|\w*angaben|dauer)\b"
+    r"|单位|时间|工时|(?=\(\w+\)))(?:\W|are\b|given\b|in\b|为)*(?<![a-z])"
+    # In mid-line, "Makespan (hours): 12" would speak of that one number.
+    rf"({'|'.join(UNITS)})(?=\W*$|\)? [-–] \D|(?<=s)[,.;]? [a-z])",
+    re.IGNORECASE,
+)
+_OTHER_TIME = re.compile(r"(?i)\b(?:cpu|wall|solver?|lead|delivery|set-?up|due)\W\w+\W+[\w ]+")
 _MONTH_NAMES = (
     "january february march april may june july august september october november december "
     "januar februar märz april mai juni juli august september oktober november dezember"
@@ -41,6 +49,14 @@ _LONGEST_DATE = 60
 def unit_of(word: object) -> str | None:
     text = unicodedata.normalize("NFKC", str(word)).lower()
     return UNITS.get(text.replace("(s)", "").replace("(n)", "").strip(" .()[]"))
+
+
+def unit_in_prose(texts: Iterable[str]) -> str | None:
+    """The unit in a title or a comment: "All times in hours" or "单位：分钟"."""
+    words = (word for text in texts for word in _IN_PROSE.findall(_OTHER_TIME.sub("", text[:200])))
+    # "Times, day shift" and "Plan (week)" name a period, not a unit.
+    units = (w for w in words if not re.fullmatch("(?i)[smd周日]|day|tag|week|woche|wk", w))
+    return next(map(unit_of, units), None)
 
 
 def unit_named(name: object) -> str:

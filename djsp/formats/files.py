@@ -2,6 +2,8 @@
 
 import os
 import stat
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeAlias
 
@@ -40,32 +42,35 @@ def read_bytes(path: PathLike) -> bytes:
 
 def check_writable(path: PathLike) -> None:
     """Fail now, and leave nothing behind, if `write_atomically` would fail later."""
-    try:
-        target = _target(path)
+    with _writing(path) as target:
         if not _is_stream(target):
             trial = _sibling(target)
             trial.touch(exist_ok=False)
             trial.unlink()
             if target.exists():  # Only opening it shows that a spreadsheet has it locked.
                 open(target, "ab").close()
-    except InputError:
-        raise
-    except (OSError, ValueError) as error:
-        raise _failed_write(path, error) from None
 
 
 def write_atomically(path: PathLike, data: bytes) -> None:
     """Leave either the old file or the whole new one. Links and permissions are kept."""
-    try:
-        target = _target(path)
+    with _writing(path) as target:
         if _is_stream(target):
             target.write_bytes(data)
         else:
             _replace(target, data)
+
+
+@contextmanager
+def _writing(path: PathLike) -> Iterator[Path]:
+    try:
+        yield _target(path)
     except InputError:
         raise
     except (OSError, ValueError) as error:
-        raise _failed_write(path, error) from None
+        if isinstance(error, PermissionError) and os.path.isfile(path):
+            advice = "If it is open in another program, close it there. Or choose another path"
+            raise _unwritable(path, _reason(error), advice) from None
+        raise _unwritable(path, _reason(error)) from None
 
 
 def _replace(target: Path, data: bytes) -> None:
@@ -104,13 +109,6 @@ def _sibling(target: Path) -> Path:
 
 def _unwritable(path: PathLike, reason: str, advice: str = "Choose another path") -> InputError:
     return InputError(f"cannot write {path}: {reason}. {advice}.")
-
-
-def _failed_write(path: PathLike, error: Exception) -> InputError:
-    if isinstance(error, PermissionError) and os.path.isfile(path):
-        advice = "If it is open in another program, close it there. Or choose another path"
-        return _unwritable(path, _reason(error), advice)
-    return _unwritable(path, _reason(error))
 
 
 def _reason(error: Exception) -> str:

@@ -7,7 +7,7 @@ from ..model import Clock, InputError, Instance, Job, Label, Operation, Time
 from .dates import parse_date
 from .json_fields import clock_fields, note_misfits, note_unknown_fields, stated_clock, unit_field
 from .json_text import VERSION, check_header, json_bytes
-from .labels import implied_factories
+from .labels import implied_factories, note_twins
 from .messages import Fault, machine_choice, quoted
 from .schema import field_rules
 from .source import Source
@@ -33,9 +33,8 @@ def read(source: Source) -> Instance:
     clock = source.clock(*stated_clock(source, document))
     reader = _JobReader(source, clock)
     jobs = [reader.job(number, fields) for number, fields in enumerate(document["jobs"])]
-    for owner, names in reader.unknown.items():
-        known = _JOB_FIELDS if owner == "a job" else _OPERATION_FIELDS
-        note_unknown_fields(source, names, known, owner)
+    note_unknown_fields(source, reader.job_fields, _JOB_FIELDS, "a job")
+    note_unknown_fields(source, reader.operation_fields, _OPERATION_FIELDS, "an operation")
     factories = document.get("factories")
     if factories is None:
         factories = implied_factories(_named_factories(jobs), source.options.factories)
@@ -45,13 +44,16 @@ def read(source: Source) -> Instance:
     if not isinstance(machines, (list, int, type(None))):
         raise Fault("machines", f"found {quoted(machines)}. Give a list of names.")
     name = document.get("name")
-    return Instance(
+    instance = Instance(
         jobs,
         _whole(factories),
         str(name) if isinstance(name, (str, int)) else source.stem,
         _whole(machines) if isinstance(machines, list) else (),
         clock,
     )
+    if not machines:  # A list of them vouches for each.
+        note_twins(source, map(str, instance.machines), "machine")
+    return instance
 
 
 class _JobReader:
@@ -60,19 +62,15 @@ class _JobReader:
     def __init__(self, source: Source, clock: Clock | None) -> None:
         self.source = source
         self.clock = clock or Clock()
-        self.unknown: dict[str, dict[str, None]] = {"a job": {}, "an operation": {}}
+        self.job_fields: dict[str, Any] = {}
+        self.operation_fields: dict[str, Any] = {}
 
     def job(self, number: int, fields: Any) -> Job:
         place = f"jobs[{number}]"
         if not isinstance(fields, dict) or not isinstance(fields.get("operations"), list):
             raise Fault(place, 'a job must be an object with a list of "operations".')
-        if not fields.keys() <= _JOB_FIELDS.keys():
-            self.unknown["a job"].update(dict.fromkeys(fields))
-        if (
-            "factories" in fields
-            or isinstance(fields.get("release"), str)
-            or isinstance(fields.get("due"), str)
-        ):
+        self.job_fields |= fields
+        if "factories" in fields or str in map(type, map(fields.get, ("release", "due"))):
             terms = ((name, value) for name, value in fields.items() if name != "operations")
             note_misfits(self.source, terms, _JOB_FIELDS, "a job")
         steps = enumerate(fields["operations"])
@@ -96,8 +94,7 @@ class _JobReader:
                 f"{job}.operations[{index}]",
                 'an operation must be an object with a "machine" and a "duration".',
             )
-        if len(fields) > len(_OPERATION_FIELDS):
-            self.unknown["an operation"].update(dict.fromkeys(fields))
+        self.operation_fields |= fields
         machine = fields["machine"]
         if isinstance(machine, list) and len(machine) > 1:
             raise machine_choice(f"{job}.operations[{index}]", "the operation")
@@ -130,13 +127,9 @@ def _named_factories(jobs: list[Job]) -> Iterator[str]:
 
 
 def write(instance: Instance) -> bytes:
-    return json_bytes(instance_document(instance))
-
-
-def instance_document(instance: Instance) -> dict[str, Any]:
     count = len(instance.factories)
     numbered = instance.factories == tuple(range(count))
-    return {
+    document = {
         "format": FORMAT,
         "version": VERSION,
         "name": instance.name,
@@ -145,6 +138,7 @@ def instance_document(instance: Instance) -> dict[str, Any]:
         **clock_fields(instance.clock),
         "jobs": [_job_fields(job) for job in instance.jobs],
     }
+    return json_bytes(document)
 
 
 def needs_machine_list(instance: Instance) -> bool:

@@ -10,10 +10,12 @@ from .messages import quoted
 from .options import as_origin
 from .schema import fits
 from .source import Source
-from .unread import risk, unused
+from .unread import WRONG_UNIT, risk, unused
 
 _MOST_FIELDS_NOTED = 20
-_UNIT_FIELD = re.compile(r"(?:time[ _-]?)?units?", re.IGNORECASE)
+_UNIT_FIELD = re.compile(
+    r"(?:time[ _-]?|zeit|时间)?(?:units?|einheit|单位)|time[ _-]?scale", re.IGNORECASE
+)
 
 
 def unit_field(document: Mapping[str, Any]) -> str:
@@ -39,7 +41,8 @@ def note_unknown_fields(
         from difflib import get_close_matches
 
         close = get_close_matches(str(name)[:40].lower(), known, 1, 0.7)
-        harm = None if owner == "the schedule" else risk(str(name))
+        harm = risk(str(name))
+        harm = None if owner == "the schedule" and harm != WRONG_UNIT else harm
         hint = f' Did you mean "{close[0]}"?' if close and harm in (None, risk(close[0])) else ""
         source.note(unused(f"the field {quoted(name)} of {owner}", harm) + hint)
     if len(unknown) > _MOST_FIELDS_NOTED:

@@ -5,6 +5,8 @@ import unicodedata
 from collections.abc import Iterable
 
 from ..model import Label
+from .messages import listed
+from .source import Source
 
 _WHOLE = re.compile(r"0|-?[1-9][0-9]{0,14}")
 _DIGITS = re.compile(r"([0-9]{1,18})")
@@ -21,6 +23,17 @@ def typed(names: Iterable[str]) -> dict[str, Label]:
 def loosely(name: str) -> str:
     """The same for two names that differ only in case, spaces, width or a final point."""
     return "".join(unicodedata.normalize("NFKC", name).casefold().split()).removesuffix(".")
+
+
+def note_twins(source: Source, names: Iterable[str], role: str) -> None:
+    spellings: dict[str, str] = {}
+    for name in names:
+        if (first := spellings.setdefault(loosely(name), name)) != name:
+            source.note(
+                f"{listed([first, name])} differ only in case, spaces, width or a final point, "
+                f"and count as two {role}s."
+            )
+            return
 
 
 def natural_key(label: Label) -> list[str | int]:

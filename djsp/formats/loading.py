@@ -12,22 +12,11 @@ from .decoding import is_utf8
 from .files import read_bytes
 from .messages import quoted
 from .options import ReadOptions, as_origin
-from .registry import (
-    ALIASES,
-    INSTANCE_FORMATS,
-    SCHEDULE_FORMATS,
-    Format,
-    InstanceReader,
-    Reader,
-    ScheduleReader,
-    lazy,
-)
+from .registry import ALIASES, INSTANCE_FORMATS, SCHEDULE_FORMATS, Format, Reader, lazy
 from .source import Source
 
 _read_array: Callable[[Source, Any], Instance] = lazy("arrays.read_array")
 _read_pair: Callable[[Source, Any], Instance] = lazy("arrays.read_pair")
-_read_instance_frame: InstanceReader = lazy("tables.instances.read_frame")
-_read_schedule_frame: ScheduleReader = lazy("schedules.tabular.read_frame")
 
 
 class Keywords(TypedDict, total=False):
@@ -81,7 +70,7 @@ def load_schedule(
         source.options = replace(source.options, encoding=None)
     with source.reading():
         if _is_frame(given):
-            return _read_schedule_frame(source, instance)
+            return SCHEDULE_FORMATS["csv"].read(source, instance)
         read = _reader(source, SCHEDULE_FORMATS)
         if source.facts["format"] in ("orders", "starts") and source.is_json:
             read = SCHEDULE_FORMATS["json"].read
@@ -97,7 +86,7 @@ def read_options(factories: int | None, keywords: Keywords) -> ReadOptions:
 def _open(given: Any, options: ReadOptions) -> Source:
     if not isinstance(given, (str, os.PathLike)):
         source = Source(f"the {type(given).__name__}", options)
-        source.hold(given)
+        source.document = given
         return source
     path, member = os.fspath(given), None
     if "#" in path and not os.path.exists(path) and os.path.exists(path.rpartition("#")[0]):
@@ -112,7 +101,7 @@ def _instance(source: Source, given: Any) -> Instance:
     if source.data or isinstance(given, dict):
         return _reader(source, INSTANCE_FORMATS)(source)
     if _is_frame(given):
-        return _read_instance_frame(source)
+        return INSTANCE_FORMATS["csv"].read(source)
     if hasattr(given, "ndim"):
         return _read_array(source, given)
     if isinstance(given, (list, tuple)):

@@ -57,6 +57,7 @@ class Source:
 
     @cached_property
     def document(self) -> Any:
+        """The parsed JSON, unless a Python value has been put in its place."""
         return parse_json(self.text)
 
     @property
@@ -69,10 +70,6 @@ class Source:
             return True
         stated = self.suffix == ".json" and self.text.lstrip()[:1] in "[{"
         return stated or _JSON_START.match(self.text) is not None
-
-    def hold(self, value: Any) -> None:
-        """Take a Python value in place of parsed JSON."""
-        self.__dict__["document"] = value
 
     def note(self, text: str) -> None:
         self._notes[text] = None

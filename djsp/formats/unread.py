@@ -5,25 +5,33 @@ A feature that djsp learns to read leaves this table for the vocabulary.
 
 import re
 
+WRONG_UNIT = "count its times in the wrong unit"
+
 # The first entry that fits is the one that is told.
 _RISKS = {
-    "double-book an operator": r"operator|worker|employee|staff|^person|labou?r|crew|technician"
+    "double-book an operator": r"op[eé]ra(tor|teur|rio)|worker|employee|staff|^person"
+    r"|labou?r|crew|technician|assign(ed to|ee)|skill"
     r"|bediener|arbeiter|werker|技工|操作[员工者人]|工人|员工|人员|班组",
-    "double-book a tool": r"tool|fixture|mou?ld|\bjig|werkzeug|vorrichtung|[模刀夹]具|工装",
+    "double-book a tool": r"tool|fixture|mou?ld|\bjig|^die\b"
+    r"|werkzeug|vorrichtung|[模刀夹]具|工装",
     "leave no time for changeovers": r"change ?over|famil[yi]|umrüst|wechsel|换[型模线产]|切换",
-    "leave no time for setups": r"set ?up|\bprep|tear ?down|clean|r(ü|ue)st|vorbereit|reinig"
-    r"|准备|调机|装夹",
+    "leave no time for setups": r"set ?up|\bprep(?!ared)|tear ?down|clean|r(ü|ue)st"
+    r"|vorbereit|reinig|准备|调机|装夹",
     "use one machine where there are several": r"(machine|resource)s? ?(count|qty|quantity)"
     r"|(number|no|num)( of)? machines|^count$|copies|capacit|parallel"
     r"|anzahl.*maschinen|maschinen.*zahl|kapazit|台数|(机器|设备|机床)数|产能",
-    "overlook machines that could do the work": r"alternat|\balt\b|ausweich|替代|备[选用]",
-    "be far too short, if the times are for one piece": r"qty|quantit|piece|\bpcs?\b|per unit"
-    r"|(lot|batch) ?size|^amount$|menge|\bst(ü|ue)ck|\bstk|losgr|anzahl|数量|件数|批量|单件",
+    "overlook machines that could do the work": r"alternat|\balt\b|ausweich|替代|备[选用]"
+    r"|(backup|second|other|fallback|spare) machine|^(machine|maschine) ?[2-9]$|ersatzmasch",
+    "double-book a second resource": r"^resource ?[2-9]$|(second|additional)\w* resource",
+    "be far too short, if the times are for one piece": r"qty|quantit|cantidad|\bpiece|\bpcs?\b"
+    r"|per unit|(lot|batch) ?size|^amount$|menge"
+    r"|\bst(ü|ue)ck|\bstk|losgr|anzahl|数量|件数|批量|单件",
     "start work before what it depends on": r"\bpred|successor|preced|depend|\bafter\b|parent"
     r"|follows|prerequisite|\bbom\b|vorg(ä|ae)nger|nachfolger|abhängig|前[置序道]|紧[前后]|依赖",
-    "start work too early": r"release|earliest|\bready|freigabe|frühest|最早",
+    "start work too early": r"release|earliest|\bready|freigabe|frühest|最早"
+    r"|\bstart( ?(date|termin|datum|after|from)|$)",
     "miss due dates without saying so": r"\bdue|deadline|promised|fällig|termin\b|lieferdatum"
-    r"|交期|交货|截止",
+    r"|(need|requir|ship|finish|complete)\w* (by|date)|^end date|交期|交货|截止",
     "put work where a machine is closed": r"shift|calendar|holiday|down ?time|maintenance"
     r"|availab|(working|opening) hours|closed|\bbreak|schicht|kalender|feiertag|wartung|pause"
     r"|verfügbar|班次|[排轮]班|日历|假[日期]|停机|维护",
@@ -31,9 +39,10 @@ _RISKS = {
     r"|(cool|dry|cur)ing|travel|delivery ?time|liegezeit|warte|lieferzeit|等待|转运|运输",
     "keep the more important jobs waiting": r"\bprio|weight(?!.*\b(kg|g|t|lbs?)\b)|penalty|urgen"
     r"|优先|权重",
-    "count its times in the wrong unit": r"^(time )?(units?|uom)$|^(zeit)?einheit$|^单位$",
+    WRONG_UNIT: r"^(time )?(units?|uom)$|^(zeit)?einheit$|^单位$",
     "take the shortest of several times": r"\bmax\w* (time|duration)|(time|duration) max",
-    "hold work that is already done": r"remaining|progress|\bdone\b|restzeit|erledigt|剩余|已完成",
+    "hold work that is already done": r"remaining|progress|\bdone\b|^(completed|finished)$"
+    r"|restzeit|erledigt|剩余|已完成",
 }
 _GAPS = re.compile(r"[\W_]+|(?<=[a-z])(?=[A-Z])")
 

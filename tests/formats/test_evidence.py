@@ -39,6 +39,7 @@ def short(value):
                     ",Total (h),0.58",
                     ",Arbeitszeit gesamt,35",
                 ),
+                *("Totale,Totale,35", "Итого,,35", ",合計,35", "All jobs,All machines,35"),
             ]
         ),
         "job,machine,duration\nA,saw,10\n,mill,20\n,Summe A,30\nB,mill,5\nB Ergebnis,,5\n",
@@ -79,6 +80,10 @@ def test_a_job_whose_name_mentions_a_total_keeps_a_row_that_adds_up(noted):
     assert (noted(ROWS + rows)[0].operation_count, noted(ROWS + rows)[1]) == (6, "")
 
 
+def test_a_job_named_all_keeps_a_row_that_adds_up(read):
+    assert read("job,machine,duration\nALL,saw,1\nB,saw,1\nALL,mill,2\n").operation_count == 3
+
+
 def test_a_total_in_a_schedule(read, tmp_path):
     plan = "job,machine,start,end\nA,saw,0,10\nA,mill,10,30\nB,mill,0,5\n,Makespan,0,30\n"
     report, notes = with_notes(djsp.validate, read(ROWS), saved(tmp_path, plan, "plan"))
@@ -95,7 +100,13 @@ def test_a_total_in_a_schedule(read, tmp_path):
             (f'C,"{name}",1', "choice of machines")
             for name in ["M1 or M2", "M1 oder M2", "车床或铣床", "saw, mill", "Saw/Mill", "[1, 2]"]
         ),
-        ("C,M1,1\nD,M1/M2,1", "choice of machines"),
+        *(
+            (f"C,{name},1", "choice of machines")
+            for name in ["M1/M2", "M1 o M2", "Lathe A/Lathe B", "saw (or laser)", "saw ou laser"]
+        ),
+        *((f"C,{name},1", "names no machine") for name in ["aucune", "---", "not required"]),
+        *((f"C,{name},1", "spreadsheet's error") for name in ["#N/D", "#¡VALOR!"]),
+        (",,\njob,release,due\nA,5,50", "second table"),
         ("C,M1,1\nD,M1 M2,1", "choice of machines"),
         ('C,"lathe 1, lathe 2",1', "choice of machines"),
         ("C,Lathe 1,1\nD,Lathe 1/2,1", "choice of machines"),
@@ -154,6 +165,7 @@ def test_headers_that_name_factories(read, headers):
             "Duration (Cutting),Duration (Cooling)",
         ),
         *("Dauer Lauf,Dauer Rüsten", "工时（加工）,工时（装夹）", "duration best,duration worst"),
+        *("Duration (N),Duration (S)", "duration Day,duration Night", "time P50,time P90"),
         *("duration M1,duration M2", "Run duration,Prep duration", "duration Run,duration Prep"),
         *("duration,Duration (Hull),Duration (Derby)", "Duration,Expected Duration"),
         *("duration Cutting,duration Cooling", "duration North,duration Total,duration foo"),
@@ -212,6 +224,37 @@ def test_two_parts_of_one_order(read, refused, order, part):
         "1 cover": [("saw", 5)],
     }
     assert len(read(content, columns={"job": order}).jobs) == 1
+
+
+def test_any_column_may_split_an_order(noted):
+    rows = "Order,Line,machine,duration\nS,1,saw,10\nS,1,lathe,20\nS,2,saw,5\nS,2,mill,7\n"
+    assert '--column "job=Order+Line"' in noted(rows)[1]
+    assert "seems to split" not in noted(rows.replace("2,saw", "2,drill"))[1]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "job,machine,duration,material\nA,saw,10,steel\nA,mill,20,oil\nB,mill,5,oil\n",
+        "Customer,Work order,machine,duration\nX,Ant,saw,10\nX,Ant,mill,20\nY,Bee,mill,5\n",
+        workbook(Machines=[["Details", "Values"], *STEPS], Times=TIMES),
+        workbook(Machines=[STEPS[0], ["", "-", "-"], *STEPS[1:]], Times=TIMES),
+    ],
+    ids=short,
+)
+def test_everyday_tables_raise_no_doubt(read, content):
+    assert list(routes(read(content)).values()) == list(ROUTES.values())
+
+
+def test_machines_in_json_that_differ_only_in_case(noted):
+    steps = [{"machine": name, "duration": 1} for name in ("mill", "MILL")]
+    assert "count as two machines" in noted(json.dumps({"jobs": [{"operations": steps}]}))[1]
+
+
+@pytest.mark.parametrize("one", ["1.00", "1E+00", "１"])
+def test_a_job_number_as_a_spreadsheet_shows_it(tmp_path, one):
+    plan = saved(tmp_path, f"job,machine,start,end\n0,0,0,3\n{one},0,3,7\n")
+    assert djsp.validate(Instance.from_routes([[(0, 3)], [(0, 4)]]), plan).valid
 
 
 @pytest.mark.parametrize("header", ["operation", "Arbeitsgang", "工序名称", "Step description"])

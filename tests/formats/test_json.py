@@ -8,6 +8,7 @@ import pytest
 
 import djsp
 from djsp.formats import json_schema, result_document
+from support.files import with_notes
 from support.shops import FEATURES, random_shop
 
 JOB = {
@@ -110,3 +111,10 @@ def test_what_we_write_meets_the_schemas(tmp_path):
 def test_the_schemas_refuse(kind, document):
     with pytest.raises(jsonschema.ValidationError):
         jsonschema.validate(document, json_schema(kind))
+
+
+def test_the_warnings_in_a_printed_result_raise_none():
+    row = {"job": 0, "operation": 0, "factory": 0, "machine": 0, "start": 0, "end": 3}
+    printed = {"operations": [row], "warnings": ['the column "operator" is not used.']}
+    schedule, notes = with_notes(djsp.read_schedule, printed)
+    assert (schedule.makespan, notes) == (3, "")

@@ -8,15 +8,17 @@ from support.files import workbook
 
 ROWS = [["job", "machine", "duration"], ["A", "saw", 1]]
 HARMS = {
-    "double-book an operator": ["Operator", "worker_id", "Mitarbeiter", "操作员"],
+    "double-book an operator": ["Operator", "Assigned to", "worker_id", "Mitarbeiter", "操作员"],
     "no time for setups": ["Setup time (min)", "Rüstzeit", "准备时间", "Duration (prep)"],
     "for one piece": ["Qty", "lotSize", "Menge", "数量"],
     "where there are several": ["machine count", "Anzahl Maschinen", "设备数量"],
     "before what it depends on": ["Predecessor", "after", "Vorgänger", "紧前工序"],
     "a machine is closed": ["Shifts", "Schichtplan", "班次"],
     "no time for changeovers": ["Changeover", "Product family", "换型时间"],
+    "start work too early": ["Start date", "Starttermin"],
+    "overlook machines": ["Backup machine"],
     "in the wrong unit": ["Unit", "Einheit"],
-    "miss due dates": ["Promised", "Fällig am"],
+    "miss due dates": ["Promised", "Need by", "Fällig am"],
 }
 
 
@@ -38,10 +40,23 @@ def test_a_column_a_sheet_or_a_field(noted, name, harm):
 
 @pytest.mark.parametrize(
     "name",
-    ["Customer", "Kunde", "客户名称", "Notes", "Weight (kg)", "Sales person", "Created time"],
+    [
+        "Customer",
+        "Prepared by",
+        "Kunde",
+        "客户名称",
+        "Notes",
+        "Weight (kg)",
+        "Sales person",
+        "Created time",
+    ],
 )
 def test_a_harmless_column(noted, name):
     assert noted(f"job,machine,duration,{name}\nA,saw,1,2\n")[1].endswith(f'"{name}" is not used.')
+
+
+def test_a_further_time(noted):
+    assert "comes on top" in noted("job,machine,duration,Inspection time\nA,saw,1,2\n")[1]
 
 
 def test_an_empty_column_changes_no_plan(noted):

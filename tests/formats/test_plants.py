@@ -181,3 +181,9 @@ def test_the_shipped_examples_are_what_their_script_makes(noted):
     content = csv_bytes(runpy.run_path(str(folder / "make_orders.py"))["order_rows"]())
     assert (folder / "orders.csv").read_bytes() == content
     assert noted(content) == (djsp.read(folder / "orders.xlsx"), "")
+
+
+def test_a_count_of_factories_is_given_once(read, refused):
+    rows = "job,machine,duration,factory count\nA,saw,1,3\nB,saw,1,"
+    assert read(rows + "\n").factories == (0, 1, 2)
+    assert 'found both "3", "2"' in refused(rows + "2\n")

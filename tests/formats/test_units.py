@@ -45,6 +45,15 @@ ORIGIN = {"origin": "2027-01-04", "time_unit": "hours"}
         "job,machine 1,time 1,unit 1,machine 2,time 2,unit 2\nA,saw,30,min,mill,1,h\n",
         "job,machine 1,time 1,machine 2,time 2,unit\nA,saw,0.5,mill,1,h\n",
         "All times in hours\njob,machine,duration\nA,saw,0.5\nA,mill,1\n",
+        "All values in hours unless noted\njob,machine,duration\nA,saw,0.5\nA,mill,1\n",
+        "job,machine,duration\nA,saw,0.5\nA,mill,1\n\nAll times in hours\n",
+        "job,machine,duration\nUnit,,h\nA,saw,0.5\nA,mill,1\n",
+        "job,machine,duration (heures)\nA,saw,0.5\nA,mill,1\n",
+        "job,machine,duration,ZE\nA,saw,30,M\nA,mill,1,H\n",
+        workbook(
+            Machines=[["job", "O1", "O2"], ["A", "saw", "mill"]],
+            Times=[["job", "O1", "O2"], ["", "min", "h"], ["A", 30, 1]],
+        ),
         "单位：小时\n工件,机器,工时\nA,saw,0.5\nA,mill,1\n",
         workbook(
             Machines=[["job", "O1", "O2"], ["A", "saw", "mill"]],
@@ -82,7 +91,14 @@ def test_weeks_stay_weeks_until_a_date_needs_a_clock(read):
 
 
 @pytest.mark.parametrize(
-    "more", [",unit\nA,saw,5,pcs", ",priority\nA,saw,5,H", ",shift\nA,saw,5,day"]
+    "more",
+    [
+        ",unit\nA,saw,5,pcs",
+        ",priority\nA,saw,5,H",
+        ",shift\nA,saw,5,day",
+        ",length,unit\nA,saw,5,2,m",
+        ",class\nA,saw,5,h",
+    ],
 )
 def test_other_columns_are_no_units(read, more):
     instance = read("job,machine,duration" + more)
@@ -110,6 +126,24 @@ def test_a_unit_in_doubt_is_refused(refused, content, words):
     assert words in refused(content)
 
 
+@pytest.mark.parametrize(
+    "title",
+    ["Makespan (hours): 12", "Delivery times in days", "CPU time in seconds", "Plan (week)"],
+)
+def test_a_title_about_another_time(read, title):
+    assert read(f"{title}\njob,machine,duration\nA,saw,5\n").clock is None
+
+
+def test_units_that_may_be_another_columns(noted):
+    assert 'those of "lead time"' in noted("job,machine,duration,lead time,unit\nA,saw,1,5,days")[1]
+
+
+def test_a_unit_in_a_comment(read, tmp_path):
+    assert read("# times in hours\n1 1\n0 2\n").clock == djsp.Clock("hours")
+    starts = saved(tmp_path, "# times in hours\n0 0.5\n", "plan")
+    assert djsp.read_schedule(starts, read(SHOP), format="starts").makespan == 90
+
+
 def test_a_time_cell_under_minutes(read):
     rows = [["job", "machine", "time (min)"], ["A", "saw", time(0, 30)], ["A", "mill", time(1)]]
     assert routes(read(workbook(Routes=rows))) == ROUTE
@@ -134,6 +168,7 @@ def plans(first, second):
         f"job,machine,start,end,duration (h)\nA,saw,0,{first},{first}\n"
         f"A,mill,{first},{second},{second - first}\n",
         json.dumps({"metadata": {"time_unit": "hours"}, "operations": records}),
+        json.dumps({"meta": {"Zeiteinheit": "Stunden"}, "operations": records}),
         json.dumps({"unit": "hours", "operations": records}),
         json.dumps([record | {"unit": "h"} for record in records]),
         workbook(P=[list(records[0]), *rows], Summary=[["about", "value"], ["time unit", "hours"]]),

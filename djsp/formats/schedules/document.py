@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from ...model import Clock, Result, Schedule, Time
+from ...model import Clock, Result, Schedule
 from ...model.completion import completions, late_jobs
 from ..json_fields import clock_fields
 from ..json_text import VERSION, json_bytes
@@ -51,10 +51,6 @@ def calendar_of(schedule: Schedule) -> Clock | None:
     return clock if clock and clock.origin else None
 
 
-def clock_text(clock: Clock, time: Time, separator: str = "T") -> str:
-    return clock.moment(time).isoformat(separator)
-
-
 def _solver_fields(result: Result) -> dict[str, Any]:
     lateness = {"objective": result.objective, "value": result.value}
     return {
@@ -71,6 +67,6 @@ def _operations(schedule: Schedule) -> list[dict[str, Any]]:
     records = [operation._asdict() for operation in schedule.operations]
     if clock := calendar_of(schedule):
         for record in records:
-            record["start_time"] = clock_text(clock, record["start"])
-            record["end_time"] = clock_text(clock, record["end"])
+            record["start_time"] = clock.moment(record["start"]).isoformat()
+            record["end_time"] = clock.moment(record["end"]).isoformat()
     return records

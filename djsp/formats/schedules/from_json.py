@@ -11,7 +11,7 @@ from ...model import Clock, InputError, Instance, Schedule, ScheduledOperation, 
 from ...model.orders import MachineOrders
 from ...model.values import as_time, tidy
 from ..arrays import as_matrix
-from ..dates import SECONDS
+from ..dates import unit_named
 from ..json_fields import note_misfits, note_unknown_fields, stated_clock, unit_field
 from ..json_text import check_header
 from ..messages import Fault, quoted
@@ -22,11 +22,12 @@ from ..tables.sheet import records_sheet
 from .document import FORMAT
 from .matrices import read_matrix, read_orders, read_starts
 from .tabular import read_sheets
-from .timing import schedule_clock
+from .timing import schedule_clock, unit_scale
 
 _FIELDS = field_rules("schedule")
 _ROW_FIELDS = field_rules("schedule", "operation")
-_OTHERS = ("job_sequences", "metadata", "starts", "assignment")
+_ABOUT = ("metadata", "meta", "info")
+_OTHERS = (*_ABOUT, "job_sequences", "starts", "assignment")
 _MATRIX_FIELD = re.compile(r"order|seq|perm|start|solution|schedule|plan|^matrix$", re.IGNORECASE)
 _OPENING = re.compile(r'\{(?=\s*"[^"\n]*"\s*:)')
 
@@ -46,16 +47,14 @@ def read(source: Source, instance: Instance | None) -> Schedule | MachineOrders:
     note_misfits(source, outline, _FIELDS, "the schedule")
     _note_factories(source, document.get("factories"), instance)
     unit, origin = stated_clock(source, document)
-    about = document.get("metadata")
-    about = about if isinstance(about, dict) else {}
-    unit = (
-        unit
-        or stated_clock(source, {"time_unit": about.get(unit_field(about))})[0]
-        or source.options.time_unit
-    )
+    abouts = [part for part in map(document.get, _ABOUT) if isinstance(part, dict)]
+    about = abouts[0] if abouts else {}
+    if unit is None and (nested := about.get(unit_field(about))) is not None:
+        unit = unit_named(nested)
+    unit = unit or source.options.time_unit
     clock = schedule_clock(source, instance, unit, origin)
     own_clock = replace(clock, origin=origin) if clock and origin else clock
-    scale = SECONDS[unit] / SECONDS[clock.unit] if unit and clock else 1
+    scale = unit_scale(unit, clock)
     claimed = about.get("makespan") if document.get("makespan") is None else document["makespan"]
     claimed = None if claimed is None else as_time(claimed, "the makespan", signed=True)
     schedule: Schedule | MachineOrders

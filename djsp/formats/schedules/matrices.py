@@ -18,6 +18,7 @@ from ..tables.sheet import as_cell
 from ..text.rows import check_size, numbered_lines, parse_block
 from .numbering import matched
 from .tabular import from_routes
+from .timing import schedule_clock, unit_scale
 
 _WORD = re.compile(r"[^\s,;\[\]]+")
 _HEADING = re.compile(r"(?:m|machine)?[ _]?([^\s:]{1,80})\s*:", re.IGNORECASE)
@@ -39,16 +40,14 @@ def _holds_starts(source: Source, instance: Instance) -> bool:
         return False
     names = [job.name for job in instance.jobs if isinstance(job.name, int)]
     last_job = max([len(instance.jobs), *names])
-    return (
-        _has_shape_of_routes(rows, instance)
-        and any(start > last_job for row in rows for start in row)
-        and _keeps_routes(rows, instance)
-    )
+    return any(start > last_job for row in rows for start in row) and _keeps_routes(rows, instance)
 
 
 def read_as_starts(source: Source, instance: Instance | None) -> Schedule:
     block = parse_block(source.text, decimal=source.options.decimal)
-    return read_starts(source, [row.numbers for row in block.rows], instance)
+    unit = block.unit or source.options.time_unit
+    scale = unit_scale(unit, schedule_clock(source, instance, unit))
+    return read_starts(source, [row.numbers for row in block.rows], instance, scale=scale)
 
 
 def _read_lines(source: Source, instance: Instance | None) -> MachineOrders:
@@ -164,10 +163,10 @@ def read_matrix(
     """Orders if the rows hold each machine's jobs, or jobs that cannot be starts; else starts."""
     if instance is None:
         raise InputError("a matrix needs the instance. Pass that too.")
-    shaped = _has_shape_of_routes(rows, instance)
     numeric = all(isinstance(cell, (int, float)) or cell is None for row in rows for cell in row)
+    timed = numeric and _keeps_routes(rows, instance)
     if _holds_each_visit(rows, instance):
-        if shaped and numeric and _keeps_routes(rows, instance):
+        if timed:
             raise InputError(
                 "it may hold each machine's jobs or each job's starts. Give format=\"orders\" or "
                 'format="starts".'
@@ -176,15 +175,10 @@ def read_matrix(
     count = len(instance.jobs)
     like_jobs = all(type(cell) is int and 0 <= cell <= count for row in rows for cell in row)
     by_machine = len(rows) == len(instance.machines) * len(instance.factories)
-    timed = shaped and numeric and _keeps_routes(rows, instance)
     if not numeric or (like_jobs and by_machine and not timed):
         source.note('it is read as each machine\'s jobs. For starts, give format="starts".')
         return read_orders(source, rows, instance)
     return read_starts(source, rows, instance, None, scale)
-
-
-def _has_shape_of_routes(rows: Matrix, instance: Instance) -> bool:
-    return [len(row) for row in rows] == [len(job.operations) for job in instance.jobs]
 
 
 def _holds_each_visit(rows: Matrix, instance: Instance) -> bool:
@@ -197,7 +191,9 @@ def _holds_each_visit(rows: Matrix, instance: Instance) -> bool:
 
 
 def _keeps_routes(rows: Matrix, instance: Instance) -> bool:
-    """Whether, read as starts, every operation would wait for the one before it."""
+    """Whether, read as starts, every operation would have one and wait for the one before it."""
+    if [len(row) for row in rows] != [len(job.operations) for job in instance.jobs]:
+        return False
     for row, job in zip(rows, instance.jobs, strict=True):
         for (start, following), (_, duration) in zip(pairwise(row), job.operations, strict=False):
             least = duration if isinstance(duration, (int, float)) else min(duration.values())

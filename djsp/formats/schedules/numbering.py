@@ -18,7 +18,7 @@ _PREFIXED = {
     "machine": re.compile(r"(?:m|machine|机器)[ _-]?([0-9]{1,9})", re.IGNORECASE),
     "factory": re.compile(r"(?:f|factory|plant|工厂)[ _-]?([0-9]{1,9})", re.IGNORECASE),
 }
-_WHOLE_FLOAT = re.compile(r"([0-9]{1,15})[.,]0+")
+_STORED_NUMBER = re.compile(r"(?:0|[1-9]\d{0,14})(?:[.,]\d{1,15})?(?:[eE]\+\d\d?)?")
 
 
 def known_labels(instance: Instance | None, role: str) -> Sequence[Label]:
@@ -54,8 +54,7 @@ def _respelt(
     composed = {unicodedata.normalize("NFC", name): name for name in known}
     spelling = {}
     for name in names:
-        whole = _WHOLE_FLOAT.fullmatch(name)
-        plain = whole[1] if whole else composed.get(unicodedata.normalize("NFC", name), name)
+        plain = composed.get(unicodedata.normalize("NFC", name)) or _plain_number(name)
         spelling[name] = name if name in known else plain
     if not all(isinstance(label, int) for label in typed(known).values()):
         return _loosely_respelt(source, role, spelling, known)
@@ -70,6 +69,13 @@ def _respelt(
         )
         return {name: str(int(text) + shift) for name, text in spelling.items()}
     return spelling
+
+
+def _plain_number(name: str) -> str:
+    """A spreadsheet may show 7 as 7.00, 7E+00 or in full width."""
+    text = unicodedata.normalize("NFKC", name)
+    is_whole = _STORED_NUMBER.fullmatch(text) and (n := float(text.replace(",", "."))).is_integer()
+    return str(int(n)) if is_whole else name
 
 
 def _loosely_respelt(

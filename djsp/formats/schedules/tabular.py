@@ -8,12 +8,11 @@ from ...model.values import tidy
 from ..dates import unit_of
 from ..messages import Fault, quoted
 from ..source import Source
-from ..tables import delimited
 from ..tables.cells import failure
-from ..tables.finding import find_tables, note_tables
+from ..tables.finding import find_tables, note_tables, sheets_of
 from ..tables.names import filled_down
 from ..tables.roles import assign_roles, check_named, missing_column
-from ..tables.sheet import Columns, Sheet, frame_sheet
+from ..tables.sheet import Columns, Sheet
 from ..tables.steps import step_numbers
 from ..tables.table import Table
 from ..tables.vocabulary import SCHEDULE
@@ -31,22 +30,12 @@ from .timing import note_mistaken_unit, schedule_clock, starts_and_ends
 _LABELS = {"job", "machine", "factory"}
 
 
-def read_text(source: Source, instance: Instance | None) -> Schedule:
-    sheet = delimited.read_sheet(source)
+def read(source: Source, instance: Instance | None) -> Schedule:
+    sheets = sheets_of(source)
     # --decimal comma may be meant for the instance, and djsp writes 1.125 between commas.
-    if sheet.delimiter == source.options.decimal and '"' not in source.text:
+    if any(s.delimiter == source.options.decimal for s in sheets) and '"' not in source.text:
         source.options = replace(source.options, decimal=None)
-    return read_sheets(source, [sheet], instance)
-
-
-def read_workbook(source: Source, instance: Instance | None) -> Schedule:
-    from ..tables import workbook
-
-    return read_sheets(source, workbook.read_sheets(source), instance)
-
-
-def read_frame(source: Source, instance: Instance | None) -> Schedule:
-    return read_sheets(source, [frame_sheet(source.document)], instance)
+    return read_sheets(source, sheets, instance)
 
 
 def read_sheets(

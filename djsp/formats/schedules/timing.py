@@ -71,11 +71,8 @@ def _plain_unit(
             f'such as "({unit})".',
         )
     rows = zip(*(times.values(column, clock, signed=True) for column in roles), strict=True)
-    return (
-        length.unit
-        if all(abs((a or 0) + (c or 0) - (b or 0)) < _NOISE for a, b, c in rows)
-        else unit
-    )
+    adds_up = all(abs((a or 0) + (c or 0) - (b or 0)) < _NOISE for a, b, c in rows)
+    return length.unit if adds_up else unit
 
 
 def _filled(columns: Columns, role: str, values: Sequence[Time | None]) -> list[Time]:
@@ -115,14 +112,18 @@ def note_mistaken_unit(
     source: Source, unit: str | None, clock: Clock, rows: Iterable[tuple[Time, Time, Time]]
 ) -> None:
     """Explain a plan whose every length is off by its unit. A row is start, end and proper end."""
-    scale = SECONDS.get(unit or "", 0) / SECONDS[clock.unit]
+    scale = unit_scale(unit, clock)
     fits = [
         isclose(end - start, (proper - start) * scale) for start, end, proper in rows if end > start
     ]
-    if fits and all(fits):
+    if scale != 1 and fits and all(fits):
         source.note(
             f"the plan is in {unit}, but its numbers would fit the instance's {clock.unit}."
         )
+
+
+def unit_scale(unit: str | None, clock: Clock | None) -> float:
+    return SECONDS[unit] / SECONDS[clock.unit] if unit in SECONDS and clock else 1
 
 
 def schedule_clock(

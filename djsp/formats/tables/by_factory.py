@@ -6,7 +6,7 @@ from ..messages import Fault, listed, quoted
 from ..unread import words
 from .cells import escaped
 from .factories import split_names
-from .headers import Qualified, is_other_time, qualified
+from .headers import Header, Qualified, is_other_time, qualified
 from .roles import named_columns
 from .table import Table
 from .vocabulary import ACTIVITIES, BY_FACTORY_WORDS, INSTANCE, PLACES
@@ -47,6 +47,8 @@ def add_factory_columns(table: Table, roles: dict[str, int], role: str) -> None:
     if role != "duration" or any(name.startswith("duration:") for name in roles):
         return
     rivals = [i for i, h in unknown.items() if h.is_usual] if role in roles else list(found)
+    if role in roles and _is_like(table.headers[roles[role]], [unknown[i] for i in rivals]):
+        rivals.insert(0, roles[role])
     if len(rivals) > 1:
         raise Fault(
             table.place,
@@ -56,9 +58,15 @@ def add_factory_columns(table: Table, roles: dict[str, int], role: str) -> None:
         )
     if role not in roles and unknown:
         roles[role] = rivals[0]
-        table.source.note(
-            f"the column {quoted(table.headers[rivals[0]].text)} is read as the duration."
-        )
+        header = table.headers[rivals[0]]
+        plain = "" if header.unit else ", in no unit of its own"
+        table.source.note(f"the column {quoted(header.text)} is read as the duration{plain}.")
+
+
+def _is_like(header: Header, others: list[Qualified]) -> bool:
+    """Beside "Duration (N)" or "Duration Night", S and Day are no units."""
+    own = qualified(header._replace(name=header.text, key=""))
+    return bool(own and own.word in ("S", "M", "D", "H", "Day", "Tag") and others)
 
 
 def _places(table: Table, unknown: Mapping[int, Qualified], known: list[Qualified]) -> set[int]:

@@ -17,7 +17,8 @@ UNCALCULATED = "#UNCALCULATED!"
 """Stands for a formula that was saved without its result."""
 
 _FAILURE = re.compile(
-    r"#(?:N/?[AV]|GETTING_DATA|[^\W\d][\w/ ]*[!?！？]|##+)|(?:Err|Fehler|错误):\s?\d{3}",
+    r"#(?:N/?[AV]|[^\W\d]/[^\W\d]|GETTING_DATA|[¡¿]?[^\W\d][\w/ ]*[!?！？]|##+)"
+    r"|(?:Err|Fehler|错误):\s?\d{3}",
     re.IGNORECASE,
 )
 _INVISIBLE = str.maketrans("\xa0\u2007\u2009\u202f", "    ", "\u200b\u200e\u200f\u2060\ufeff")

@@ -26,9 +26,8 @@ def read_sheet(source: Source) -> Sheet:
     text = source.text
     delimiter = _sniff(source)[1]
     source.facts["delimiter"] = _DELIMITERS.get(delimiter, delimiter.strip() or "spaces")
-    if text.count("\n") > 2 * MAX_ROWS or (
-        text.count("\n") > MAX_ROWS and text.count("\n") - text.count("\n\n") > MAX_ROWS
-    ):
+    lines = text.count("\n")
+    if lines > MAX_ROWS and (lines > 2 * MAX_ROWS or lines - text.count("\n\n") > MAX_ROWS):
         raise past_limit(MAX_ROWS, "rows")
     if text.count(delimiter) > MAX_CELLS:
         raise past_limit(MAX_CELLS, "cells")

@@ -130,13 +130,9 @@ def _mentioned(role: str, column: Column) -> Iterable[str]:
 
 
 def _stated_count(column: Column) -> int | None:
-    texts = set(filter(None, column.texts()))
-    if not texts:
-        return None
-    text = texts.pop()
-    if texts or not re.fullmatch(r"[1-9][0-9]{0,3}", text):
+    if (text := column.setting()) and not re.fullmatch(r"[1-9][0-9]{0,3}", text):
         raise Fault(column.place(0), f"give one number of factories, 1 to {MAX_FACTORIES:,}.")
-    return int(text)
+    return int(text) if text else None
 
 
 def _refuse_a_count(column: Column, mentioned: set[str]) -> None:

@@ -6,20 +6,32 @@ from dataclasses import replace
 from itertools import islice, pairwise
 
 from ...model import InputError
+from ..dates import unit_in_prose
 from ..labels import loosely
 from ..messages import listed, past_limit, quoted
 from ..source import Source
 from ..unread import risk, unused
+from . import delimited
 from .cells import cell_text, trimmed
 from .headers import known_roles, parse_header
-from .sheet import Sheet
+from .sheet import Sheet, frame_sheet
 from .table import Table
-from .units import row_of_units, title_unit
+from .units import row_of_units
 from .vocabulary import INSTANCE
 
 _ROWS_SEARCHED = 60
 _MAX_COLUMNS = 16384
 _NO_HEADER = re.compile(r"|Unnamed: \d+")
+
+
+def sheets_of(source: Source) -> list[Sheet]:
+    if source.facts.get("format") == "workbook":
+        from .workbook import read_sheets
+
+        return read_sheets(source)
+    return [
+        delimited.read_sheet(source) if "format" in source.facts else frame_sheet(source.document)
+    ]
 
 
 def find_tables(source: Source, sheets: Sequence[Sheet]) -> list[Table]:
@@ -53,7 +65,7 @@ def _find_table(source: Source, sheet: Sheet) -> Table | None:
         headers = [h._replace(unit=units.get(index, h.unit)) for index, h in enumerate(headers)]
         del rows[0]
     titles = [" ".join(map(cell_text, sheet.rows[row])) for row in candidates if row < best]
-    unit = title_unit([*titles, sheet.name])
+    unit = unit_in_prose([*titles, sheet.name])
     return Table(source, sheet, best, headers, rows, range(len(headers)), unit)
 
 
@@ -106,9 +118,6 @@ def note_tables(
         name, signs = f"the sheet {quoted(table.sheet.name)}", [table.sheet.name, *headers]
         if any(table.sheet is other.sheet for other in used):
             name, signs = f"the second table, headed {listed(headers)},", headers
-        of_machines = (
-            "ignore what it says about machines"
-            if table.roles & {"job", "machine"} == {"machine"}
-            else None
-        )
-        source.note(unused(name, None if is_plan else risk(*signs) or of_machines))
+        of_machines = table.roles & {"job", "machine"} == {"machine"}
+        harm = risk(*signs) or ("ignore what it says about machines" if of_machines else None)
+        source.note(unused(name, None if is_plan else harm))

@@ -18,7 +18,7 @@ _UNIT_NAMES = "|".join(sorted(UNITS, key=len, reverse=True))
 # is a week of the calendar.
 _BARE_UNITS = "|".join(n for n in UNITS if not re.fullmatch("[smd]|tag|week|woche|wk|周", n))
 _UNIT = re.compile(
-    rf"[(\[【] ?(?:in |decimal |单位:?)?({_UNIT_NAMES}|{_CLOCK_FORMATS})\.? ?[)\]】]"  # time (h)
+    rf"[(\[{{【] ?(?:in |decimal |单位:?)?({_UNIT_NAMES}|{_CLOCK_FORMATS})\.? ?[)\]}}】]"
     rf"|/ ?({_UNIT_NAMES})$"  # time / h
     r"|(?:[ _,]in)?(?:[ _,-]|(?-i:(?<=[a-z])(?=[A-Z]))|(?<=[时间长期])(?=[分小秒天]))"
     rf"({_BARE_UNITS})\.?$"  # time in hours, timeHours
@@ -35,11 +35,12 @@ _QUALIFIED = [
         rf"(?P<word>.+?){_GAP}(?P<role>{names})",
     )
 ]
+_VAGUE_WORDS = ("time", "zeit", "时间")
 _REMARK = re.compile(
     r"[(\[] ?(?:optional|required|(?:[dmyjt]{1,4}[-/.]){2}[dmyjt]{1,4}(?: h+:mm(?::ss)?)?) ?[)\]]",
     re.IGNORECASE,
 )
-_ROLE_OF = {
+ROLE_OF = {
     name: role
     for vocabulary in (SCHEDULE, INSTANCE)
     for role, names in reversed(list(vocabulary.items()))
@@ -84,7 +85,7 @@ def _in_one_language(key: str) -> str:
     """The English of "工件 Job", where both halves name the same role."""
     english = key.encode("ascii", "ignore").decode()
     other = key.replace(english, "")
-    return english if _ROLE_OF.get(other, "") == _ROLE_OF.get(english) else key
+    return english if ROLE_OF.get(other, "") == ROLE_OF.get(english) else key
 
 
 def header_key(text: str) -> str:
@@ -93,13 +94,9 @@ def header_key(text: str) -> str:
 
 def qualified(header: Header) -> Qualified | None:
     """The role and the other word in "duration North", "Delivery (South)" or "cutting time"."""
-    for role, pattern in () if header.key in _ROLE_OF else _QUALIFIED:
+    for role, pattern in () if header.key in ROLE_OF else _QUALIFIED:
         if (match := pattern.fullmatch(header.name)) and header_key(word := match["word"].strip()):
-            is_usual = not match.start("role") and match["role"].lower() not in (
-                "time",
-                "zeit",
-                "时间",
-            )
+            is_usual = not match.start("role") and match["role"].lower() not in _VAGUE_WORDS
             return Qualified(role, unescaped(word), header.name.replace(word, "*"), is_usual)
     return None
 
@@ -112,7 +109,7 @@ def is_other_time(word: str) -> bool:
 def numbered_role(header: Header) -> tuple[str, str] | None:
     """The role in "Machine 2", "Time 2" or "Op 2 machine", and the number."""
     match = re.fullmatch(r"(?:(?:operation|op|step|task|工序)(?=\d))?(\D*)(\d*)(\D*)", header.key)
-    role = _ROLE_OF.get(match[1] + match[3]) if match else None
+    role = ROLE_OF.get(match[1] + match[3]) if match else None
     return (role, match[2]) if match and role in ("machine", "duration") else None
 
 
@@ -130,7 +127,7 @@ def known_roles(row: Iterable[Cell], named: Mapping[str, str] | None) -> set[str
             continue
         if role := chosen.get(header_key(header.text)) or chosen.get(header.key):
             roles.add(role.lower().removeprefix("schedule.").partition(":")[0])
-        elif role := _ROLE_OF.get(header.key):
+        elif role := ROLE_OF.get(header.key):
             roles.add(role.removesuffix("_time"))
         elif found := numbered_role(header):
             roles.add(found[0])

@@ -6,25 +6,17 @@ from ...model import InputError, Instance
 from ..messages import Fault, listed
 from ..source import Source
 from ..unread import risk
-from . import delimited, layouts, two_sheets, workbook
-from .finding import find_tables, note_tables
+from . import layouts, two_sheets
+from .finding import find_tables, note_tables, sheets_of
 from .roles import check_named
-from .sheet import Sheet, frame_sheet
+from .sheet import Sheet
 from .shop import build_instance
 from .table import Table
 from .vocabulary import INSTANCE
 
 
-def read_text(source: Source) -> Instance:
-    return read_sheets(source, [delimited.read_sheet(source)])
-
-
-def read_workbook(source: Source) -> Instance:
-    return read_sheets(source, workbook.read_sheets(source))
-
-
-def read_frame(source: Source) -> Instance:
-    return read_sheets(source, [frame_sheet(source.document)])
+def read(source: Source) -> Instance:
+    return read_sheets(source, sheets_of(source))
 
 
 def read_sheets(source: Source, sheets: Sequence[Sheet]) -> Instance:

@@ -2,10 +2,14 @@
 
 import re
 from collections.abc import Mapping
+from itertools import groupby
 
 from ..messages import Fault, listed, quoted
 from .table import Table
 from .vocabulary import PARTS, STEP_NAMES, WORK_ORDERS
+
+_CUSTOMER = re.compile("(?:customer|client|kunden?|客户)(?:name|名称)?$")
+_MATERIAL = re.compile("material|物料")
 
 
 def check_routes(table: Table, roles: Mapping[str, int], settled: Mapping[str, str]) -> None:
@@ -13,7 +17,8 @@ def check_routes(table: Table, roles: Mapping[str, int], settled: Mapping[str, s
     spare = [index for index in range(len(table.headers)) if index not in roles.values()]
     if table.headers[roles["job"]].key in WORK_ORDERS and "job" not in settled:
         jobs = table.column(roles["job"])
-        has_rival = any(table.headers[index].text for index in spare if index < roles["job"])
+        before = (table.headers[index].key for index in spare if index < roles["job"])
+        has_rival = any(key and not _CUSTOMER.match(key) for key in before)
         if has_rival and not any(re.search(r"\d|^.$", name) for name in jobs.texts()):
             problem = "may name jobs or their steps. Name the jobs with --column job=HEADER."
             raise Fault(table.place, f"{quoted(jobs.header)} {problem}")
@@ -21,8 +26,32 @@ def check_routes(table: Table, roles: Mapping[str, int], settled: Mapping[str, s
         key = table.headers[index].key
         if key in STEP_NAMES and "operation" not in {*roles, *settled}:
             _check_steps(table, roles, index)
-        elif key in PARTS and "job" not in settled:
+        elif "job" in settled or not key:
+            continue
+        # An ERP calls an order's part its material. A job's material is what it uses up.
+        elif key in PARTS and not (
+            _MATERIAL.match(key) and table.headers[roles["job"]].key.startswith("job")
+        ):
             _check_parts(table, roles, index)
+        elif "operation" not in roles and "factory" not in roles:
+            _note_blocks(table, roles, index)
+
+
+def _note_blocks(table: Table, roles: Mapping[str, int], index: int) -> None:
+    """Whatever its header, a column may split a job into routes that each start on one machine."""
+    jobs, column = table.column(roles["job"]), table.column(index)
+    rows = zip(
+        jobs.continued(), column.texts(), table.column(roles["machine"]).texts(), strict=True
+    )
+    starts: dict[tuple[str, str], str] = {}
+    for (job, value), block in groupby(rows, key=lambda row: row[:2]):
+        first, *rest = block
+        if value and rest and starts.setdefault((job, first[2]), value) != value:
+            table.source.note(
+                f"job {job} is planned as one route, though {quoted(column.header)} seems to split "
+                f'it. For a job to each part, give --column "job={jobs.header}+{column.header}".'
+            )
+            return
 
 
 def _check_parts(table: Table, roles: Mapping[str, int], index: int) -> None:
@@ -54,11 +83,8 @@ def _check_steps(table: Table, roles: Mapping[str, int], index: int) -> None:
     above: dict[tuple[str, ...], str] = {}
     for row, (step, machine) in enumerate(zip(steps.texts(), machines, strict=True)):
         route = (jobs[row], sites[row])
-        if (
-            step
-            and machine
-            and (other := seen.setdefault((*route, step.casefold()), machine)) != machine
-        ):
+        other = seen.setdefault((*route, step.casefold()), machine) if step and machine else machine
+        if other != machine:
             found = f"job {jobs[row]} has {quoted(step)} on {listed([other, machine])}"
             if above[route] == step.casefold():
                 raise Fault(

@@ -9,7 +9,7 @@ from .headers import numbered_role
 from .instance_rows import is_own_table
 from .jobs import check_routes
 from .names import is_unused_step
-from .roles import assign_roles, missing_column, named_columns, record_roles
+from .roles import assign_roles, missing_column, named_columns
 from .sheet import Column, Columns, gathered
 from .table import Table
 from .vocabulary import INSTANCE
@@ -23,9 +23,8 @@ def operation_columns(table: Table) -> Columns:
     table.sheet.literal |= is_own_table(table.sheet)
     roles = _roles(table, "duration", "delivery")
     durations = [index for role, index in roles.items() if role.startswith("duration")]
-    for role in ("job", "machine"):
-        if role not in roles:
-            raise missing_column(table, role)
+    if "machine" not in roles:
+        raise missing_column(table, "machine")
     if not durations:
         raise missing_column(table, "duration")
     labels = [roles[role] for role in ("job", "machine", "operation") if role in roles]
@@ -41,14 +40,13 @@ def job_columns(table: Table, jobs: set[str]) -> Columns:
         roles["factories"] = roles["factory"]
     unfit = ("operation", "machine", "duration", "factory")
     roles = {role: index for role, index in roles.items() if role.partition(":")[0] not in unfit}
-    if "job" not in roles:
-        raise missing_column(table, "job")
     table.keep_data_rows([roles["job"]], known=jobs)
     return _columns(table, roles)
 
 
 def _columns(table: Table, roles: dict[str, int]) -> Columns:
-    record_roles(table, roles)
+    for role, index in sorted(roles.items(), key=lambda entry: entry[1]):
+        table.source.columns.setdefault(role, table.headers[index].text)
     return table.columns(roles)
 
 
@@ -56,6 +54,8 @@ def _roles(table: Table, *by_factory: str, fixed: dict[str, int] | None = None) 
     roles = assign_roles(table, INSTANCE, {**listed_factory_columns(table), **(fixed or {})})
     for role in by_factory:
         add_factory_columns(table, roles, role)
+    if "job" not in roles:
+        raise missing_column(table, "job")
     return roles
 
 
@@ -80,8 +80,6 @@ def _wide(table: Table, pairs: Sequence[tuple[int, int]]) -> Columns:
     steps |= {f"duration {n}": d for n, (_, d) in enumerate(pairs, 1)}
     roles = _roles(table, "delivery", fixed=steps)
     roles = {r: i for r, i in roles.items() if r not in ("operation", "machine", "duration")}
-    if "job" not in roles:
-        raise missing_column(table, "job")
     table.keep_data_rows([roles["job"], pairs[0][0]], pairs[0][1])
     columns = _columns(table, roles)
     table.source.facts["layout"] = "a row to a job"

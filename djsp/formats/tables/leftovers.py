@@ -2,11 +2,13 @@
 
 from collections.abc import Collection, Mapping, Sequence
 
+from ..dates import unit_of
 from ..messages import quoted
 from ..source import Source
-from ..unread import risk, unused
+from ..unread import WRONG_UNIT, risk, unused
 from .headers import is_other_time, parse_header, qualified
 from .sheet import Column, Sheet, column_name, letters
+from .units import has_numbers
 from .vocabulary import INSTANCE
 
 _MOST_COLUMNS_NAMED = 100
@@ -20,7 +22,8 @@ def note_columns(source: Source, spare: Mapping[int, Column], is_plan: bool) -> 
         kind = "field" if sheet.kind == "records" else "column"
         where = f" of sheet {quoted(sheet.name)}" if sheet.kind == "workbook" else ""
         filled = any(value != "" for value in column.distinct().values())
-        if filled and not is_plan and (harm := _harm(column.header)):
+        harm = _harm(column) if filled else None
+        if harm and (not is_plan or harm == WRONG_UNIT):
             source.note(unused(f"the {kind} {name}{where}", harm))
         elif filled or column.header:
             harmless.append(name)
@@ -32,14 +35,21 @@ def note_columns(source: Source, spare: Mapping[int, Column], is_plan: bool) -> 
         source.note(unused(f"the {kind} {harmless[0]}{where}", None))
 
 
-def _harm(text: str) -> str | None:
-    header = parse_header(text)
+def _harm(column: Column) -> str | None:
+    texts = dict.fromkeys(filter(None, column.texts()))
+    name = column.header or next(iter(texts), "")  # Its header may stand lower than the others.
+    header = parse_header(name)
     other = qualified(header)
-    role = other.role if other and other.is_usual and not is_other_time(other.word) else None
-    role = "duration" if header.key in INSTANCE["duration"] else role
-    advice = f"To use it, give --column {role}[:FACTORY]=HEADER"
-    text = "machine count" if header.key in ("machines", "maschinen") else text
-    return risk(text) or (role and f"take the wrong {role}. {advice}")
+    if harm := risk("machine count" if header.key in ("machines", "maschinen") else name):
+        return harm
+    if all(map(unit_of, texts)) and "hours" in map(unit_of, texts):
+        return WRONG_UNIT
+    if other and is_other_time(other.word):
+        return None
+    if (other and other.is_usual) or header.key in INSTANCE["duration"]:
+        role = other.role if other else "duration"
+        return f"take the wrong {role}. To use it, give --column {role}[:FACTORY]=HEADER"
+    return "be too short, if that time comes on top" if other and has_numbers(column) else None
 
 
 def note_hidden(

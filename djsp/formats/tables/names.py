@@ -5,8 +5,8 @@ from collections.abc import Collection
 from itertools import compress
 from string import digits
 
-from ..labels import loosely
-from ..messages import Fault, listed, quoted
+from ..labels import loosely, note_twins
+from ..messages import Fault, quoted
 from ..source import Source
 from .cells import failure
 from .headers import parse_header
@@ -14,10 +14,22 @@ from .sheet import Column
 from .totals import TOTAL
 from .vocabulary import CHOICE_HEADERS, DITTO, NO_MACHINE, NOTHING
 
-_OR = re.compile(r"\S (?:or|oder|o\.|bzw\.?) \S|\S ?或 ?\S|^any ", re.IGNORECASE)
-_SEPARATOR = re.compile(r"[;,|/\\+&、，；\n]| and | und |(?<=\d) (?=[^\W\d]+\d)")
-_ALIKE = re.compile(r"(\D*)\d+(?: ?[;,|、，；] ?\1\d+)+", re.IGNORECASE)
-_WITHOUT = re.compile(r"(?:no|without|keine?|ohne) (?:machine|maschine|resource)", re.IGNORECASE)
+_OR = re.compile(
+    r"\S [(/]?(?:(?:and/|und/)?(?:or|oder)|ou|или|o\.|bzw\.?|alt[.:]+) \S"
+    r"|\S ?(?:或|または) ?\S|^any ",
+    re.IGNORECASE,
+)
+_SEPARATOR = re.compile(r"[;,|/\\+&、，；\n]| and | und | of? |(?<=\d) (?=[^\W\d]+\d)")
+_ALIKE = re.compile(
+    r"\d+(?: ?[;,|、，；] ?\d+)+"
+    r"|(\D+)(?:\d+|\b[a-z])(?: ?(?:[;,|/、，；]| of? ) ?\1(?:\d+|[a-z]))+",
+    re.IGNORECASE,
+)
+_WITHOUT = re.compile(
+    r"(?:no|without|keine?|ohne) (?:machine|maschine|resource)|[-–—?._ ]+$"
+    r"|(?:none|not|nicht) (?:needed|required|used|assigned|benötigt|nötig|erforderlich)",
+    re.IGNORECASE,
+)
 _DOUBTFUL = {
     "job": re.compile(r"(?i)^(?:n/a|tbd|无)$"),
     "machine": re.compile(r"(?i)outsourc|subcontract|^extern(al)?$|^wait|fremd|外协|委外"),
@@ -29,9 +41,7 @@ def names(source: Source, column: Column, role: str, known: Collection[str] = ()
     texts = column.texts()
     distinct = dict.fromkeys(filter(None, texts))
     offers_choices = parse_header(column.header).key in CHOICE_HEADERS
-    spellings: dict[str, str] = {}
-    for name in distinct:
-        spellings.setdefault(loosely(name), name)
+    spellings = set(map(loosely, distinct))
     for name in (name for name in distinct if name not in known):
         problem = failure(name) or _no_name(name, role, spellings, offers_choices)
         is_list = column.sheet.kind == "records" and name.startswith("[")
@@ -41,11 +51,7 @@ def names(source: Source, column: Column, role: str, known: Collection[str] = ()
             source.note(f"{quoted(name)} is read as one machine, not as a choice.")
         elif problem or TOTAL.fullmatch(name) or _DOUBTFUL[role].search(name):
             source.note(f"{quoted(name)} is read as the name of a {role}.")
-    if twin := next((name for name in distinct if spellings[loosely(name)] != name), None):
-        source.note(
-            f"{listed([spellings[loosely(twin)], twin])} differ only in case, spaces, width "
-            f"or a final point, and count as two {role}s."
-        )
+    note_twins(source, distinct, role)
     words = [name for name in distinct if not name.isdecimal()]
     if role == "machine" and len(words) == 1 and len(distinct) > 3:
         source.note(f"{quoted(words[0])} is read as a machine, though the others are numbers.")

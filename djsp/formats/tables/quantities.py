@@ -11,11 +11,11 @@ from ...model import InputError, Time
 from ..dates import SECONDS, UNITS, evident_order, parse_date
 from ..messages import quoted
 from ..options import ReadOptions
+from ..text.rows import NUMBER
 from .cells import UNCALCULATED, Cell, failure, unescaped
 from .sheet import Column
 
 _LONGEST_VALUE = 400
-_NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,' ’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _CLOCK = re.compile(r"(-?)(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?")
 _HOURS_AND_MINUTES = re.compile(
@@ -24,6 +24,7 @@ _HOURS_AND_MINUTES = re.compile(
 _PART = re.compile(r" ?(\d[\d.,]*) ?([^\W\d]+)\.?")
 _DAYS_AND_CLOCK = re.compile(r"(\d{1,9}) days?,? (.+)")
 _POINTED_DATE = re.compile(r"(\d\d?)\.(\d\d?)\.\d\d")
+_BELOW_HOURS = ("m:ss", "seconds", "minutes")
 _EXCEL_DAY_ZERO = datetime(1899, 12, 31)
 
 
@@ -73,7 +74,7 @@ class QuantityParser:
         raise InputError(failure(cell) if cell == UNCALCULATED else problem)
 
     def _number(self, text: str, column: Column) -> float | None:
-        plain, grouped = _NUMBER.fullmatch(text), _GROUPED.fullmatch(text)
+        plain, grouped = NUMBER.fullmatch(text), _GROUPED.fullmatch(text)
         if grouped and not (plain and self._decimal_mark(text, column) == grouped[1]):
             text = text.replace(grouped[1], "")
         elif not plain:
@@ -81,8 +82,8 @@ class QuantityParser:
         return float(text.replace(",", "."))
 
     def _decimal_mark(self, text: str, column: Column) -> str:
-        if mark := self.options.decimal or self._evident_mark:
-            return mark
+        if self.options.decimal or len(self.marks) == 1:
+            return self.options.decimal or next(iter(self.marks))
         usual = "," if column.sheet.delimiter == ";" else "."
         if usual in text and not self.marks:
             return usual
@@ -91,16 +92,12 @@ class QuantityParser:
             'Name the decimal mark with --decimal "." or --decimal ",".'
         )
 
-    @property
-    def _evident_mark(self) -> str | None:
-        return next(iter(self.marks)) if len(self.marks) == 1 else None
-
     @cached_property
     def marks(self) -> set[str]:
         """The decimal marks of the cells that can be read in only one way."""
         marks: set[str] = set()
         for text in self._texts():
-            plain, grouped = _NUMBER.fullmatch(text), _GROUPED.fullmatch(text)
+            plain, grouped = NUMBER.fullmatch(text), _GROUPED.fullmatch(text)
             if plain and not grouped:
                 marks.update(mark for mark in ".," if mark in text)
             elif grouped and not plain and grouped[1] in ".,":
@@ -117,7 +114,7 @@ class QuantityParser:
             seconds: float = int(match[2]) * 3600 + int(match[3]) * 60
             if match[4]:
                 seconds += float(match[4].replace(",", "."))
-            elif unit in ("m:ss", "seconds", "minutes"):
+            elif unit in _BELOW_HOURS:
                 seconds //= 60
                 if unit == "minutes" and len(match[2]) == 1:
                     self.assumed.setdefault("m:ss", text)
@@ -174,9 +171,7 @@ def _time_cell(
             return moment
         cell = moment - _EXCEL_DAY_ZERO
     # A spreadsheet takes a typed 120:00 for hours, whatever the header says.
-    if unit in ("m:ss", "seconds", "minutes") and cell >= timedelta(
-        hours=1 if shown == "h:mm" else 24
-    ):
+    if unit in _BELOW_HOURS and cell >= timedelta(hours=1 if shown == "h:mm" else 24):
         raise InputError(
             f"is a time cell of {cell.total_seconds() / 3600:g} hours, under a header that counts "
             'less. Type a plain number, or end the header with "(h:mm)".'

@@ -115,11 +115,6 @@ def headers(table: Table) -> str:
     return listed((header.text for header in table.headers if header.text), 20) or "empty cells"
 
 
-def record_roles(table: Table, roles: Mapping[str, int]) -> None:
-    for role, index in sorted(roles.items(), key=lambda entry: entry[1]):
-        table.source.columns.setdefault(role, table.headers[index].text)
-
-
 def _numbers_steps(table: Table, index: int, job: int | None) -> bool:
     """An operation column may hold names instead, and "order" may be a customer's."""
     if not table.rows:

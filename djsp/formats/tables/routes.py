@@ -93,14 +93,9 @@ class RouteRows:
         numbers = self.numbers
         if numbers is None:
             return False
-        return self._is_scattered(rows) or (
-            any(
-                (numbers[a] or 0) > (numbers[b] or 0)
-                for own in rows.values()
-                for a, b in pairwise(own)
-            )
-            and self.sites is None
-        )
+        steps = ([numbers[row] or 0 for row in own] for own in rows.values())
+        is_unsorted = self.sites is None and any(own != sorted(own) for own in steps)
+        return is_unsorted or self._is_scattered(rows)
 
     def _route(self, job: str, rows: list[int]) -> Route:
         sites = self.sites

@@ -11,7 +11,7 @@ from ...model import InputError
 from ...model.limits import MAX_OPERATIONS
 from ..arrays import NARROW_FLOATS
 from ..dates import unit_of
-from ..messages import Fault, past_limit, quoted
+from ..messages import Fault, listed, past_limit, quoted
 from .cells import Cell, cell_text, trimmed, unescaped
 from .vocabulary import NOTHING
 
@@ -121,6 +121,14 @@ class Column:
         for row in range(1, len(texts)):
             texts[row] = texts[row] or texts[row - 1]
         return texts
+
+    def setting(self) -> str | None:
+        """The one value of a column that speaks for the whole shop."""
+        values = list(dict.fromkeys(filter(None, texts := self.texts())))
+        if len(values) > 1:
+            problem = f"found both {listed(values[:2])}. It takes one value for the whole table."
+            raise Fault(self.place(texts.index(values[1])), problem)
+        return values[0] if values else None
 
     def fault(self, cell: Cell, problem: str) -> Fault:
         return Fault(self.place(self.cells.index(cell)), problem)

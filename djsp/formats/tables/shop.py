@@ -61,20 +61,8 @@ def build_instance(source: Source, operations: Columns, job_tables: Sequence[Col
 
 
 def _stated_clock(source: Source, columns: Columns) -> tuple[str | None, datetime | None]:
-    unit, origin = (_setting(columns.get(role)) for role in ("time_unit", "origin"))
+    unit, origin = (columns[r].setting() if r in columns else None for r in ("time_unit", "origin"))
     return unit and unit_named(unit), as_origin(origin, source.options.date_order)
-
-
-def _setting(column: Column | None) -> str | None:
-    """The one value of a column that speaks for the whole shop."""
-    texts = [] if column is None else column.texts()
-    values = list(dict.fromkeys(filter(None, texts)))
-    if column is not None and len(values) > 1:
-        raise Fault(
-            column.place(texts.index(values[1])),
-            f"found both {listed(values[:2])}. This column takes one value for the whole table.",
-        )
-    return values[0] if values else None
 
 
 def _durations(

@@ -4,17 +4,19 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import product
+from itertools import pairwise, product
 
+from ..dates import unit_in_prose
 from ..messages import Fault, past_limit, quoted
 from ..source import Source
+from ..unread import risk
 from .cells import cell_text
-from .headers import Header, known_roles, parse_header
+from .headers import ROLE_OF, Header, known_roles, parse_header
 from .leftovers import note_columns, note_hidden
 from .sheet import MAX_CELLS, Column, Columns, Sheet
 from .steps import without_jobs
 from .totals import total_rows
-from .units import apply_unit_columns
+from .units import apply_unit_columns, has_numbers
 
 _RULE = re.compile(r"(?:[-=_:+ ]{3,})?")  # Empty, or a line drawn under a header.
 _TIMES = {"duration", "start", "end", "release", "due", "delivery"}
@@ -72,6 +74,11 @@ class Table:
         for index in list(apply_unit_columns(spare, times, main)):
             used[index] = spare.pop(index)
             self.source.columns.setdefault("unit", used[index].header)
+            if has_numbers(left := spare.get(index - 1)) and left and not risk(left.header):
+                self.source.note(
+                    f"the units in {quoted(used[index].header)} are taken for the times, though "
+                    f"they may be those of {quoted(left.header)}. If so, delete the column."
+                )
         for column in map(times.__getitem__, main):
             column.unit = column.unit or (None if column.units else self.unit)
         if "operation" in columns:
@@ -132,6 +139,7 @@ class Table:
             for row in self.rows
             if (self._is_data(row, row > footer) if row in others else grid[row] != header)
         ]
+        self._refuse_a_table_below()
         texts = [self.column(index).texts() for index in labels]
         times = None if time is None else self.column(time)
         if totals := list(total_rows(self.rows, texts, times, set(known))):
@@ -147,21 +155,30 @@ class Table:
         return [text for text in map(cell_text, cells) if text]
 
     def _note_row(self, row: int, more: str = "") -> None:
-        self.source.note(
-            f"{self.sheet.place(row)} ({quoted(self._texts(row)[0])}) is not used{more}."
-        )
+        first = quoted(self._texts(row)[0])
+        self.source.note(f"{self.sheet.place(row)} ({first}) is not used{more}.")
 
     def _is_data(self, row: int, in_footer: bool) -> bool:
         """A lone cell may be a job without operations, or the name of the job below it."""
         texts, is_short = self._texts(row), len(self.sheet.rows[row]) < self.span.stop
         if all(map(_RULE.fullmatch, texts)) and (len(texts) != 1 or is_short):
             return False
-        if is_short and texts[0].startswith("#"):
-            return False
-        if len(texts) == 1 and (in_footer or (is_short and texts[0].count(" ") > 1)):
+        is_comment = is_short and texts[0].startswith("#")
+        is_remark = len(texts) == 1 and (in_footer or (is_short and texts[0].count(" ") > 1))
+        if (is_comment or is_remark) and not self.unit and (unit := unit_in_prose(texts)):
+            self.unit = unit
+        elif is_remark and not is_comment:
             self._note_row(row)
-            return False
-        return True
+        return not (is_comment or is_remark)
+
+    def _refuse_a_table_below(self) -> None:
+        for above, row in pairwise(self.rows):
+            keys = [parse_header(text).key for text in self._texts(row)] if row > above + 1 else []
+            if len(keys) > 1 and all(key in ROLE_OF for key in keys):
+                problem = (
+                    "a second table starts here. Put it beside the first, or on another sheet."
+                )
+                raise Fault(self.sheet.place(row), problem)
 
     def _check_widths(self, least: int) -> None:
         """Some programs leave out a row's empty cells at the end, but not in the last row only."""

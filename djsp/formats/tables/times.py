@@ -127,9 +127,8 @@ class Times:
                 f"{quoted(cell_text(entry[0]))} is a length of time, but {quoted(bare[0].header)} "
                 "has numbers without a unit. Give theirs, such as --time-unit minutes.",
             )
-        return (next(iter(lengths)) if len(lengths) == 1 else None) or (
-            "minutes" if lengths else None
-        )
+        units = [unit or "minutes" for unit in lengths]
+        return "minutes" if len(units) > 1 else next(iter(units), None)
 
     def has_bare_numbers(self, column: Column) -> bool:
         return column.unit not in SECONDS and any(
@@ -180,19 +179,14 @@ def _fault(column: Column, entry: _Entry, problem: str) -> Fault:
 
 def _whole_numbers(column: Column) -> list[int]:
     """The quick way through the usual column: only plain whole numbers. Else nothing."""
-    cells: list[Any] = column.cells
+    cells: list[Any] = [] if column.unit or column.units else column.cells
     types = set(map(type, cells))
     if types == {str} and all(cells) and max(map(len, cells)) < 15:
         digits = "".join(cells)
         cells = list(map(int, cells)) if digits.isascii() and digits.isdigit() else []
     elif types != {int}:
         return []
-    fits = (
-        cells
-        and not (column.unit or column.units)
-        and 0 <= min(cells) <= max(cells) <= MAX_TOTAL_TIME
-    )
-    return cells if fits else []
+    return cells if cells and 0 <= min(cells) <= max(cells) <= MAX_TOTAL_TIME else []
 
 
 def _spoken(role: str) -> str:

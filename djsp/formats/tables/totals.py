@@ -13,7 +13,7 @@ from .steps import step_number
 _ENGLISH = r"(?:grand |sub[ -]?)?totals?|sum|overall|average|makespan|σ|∑"
 _OTHER = (
     r"(?:gesamt|zwischen|end)?(?:summe|ergebnis)|(?:ins)?gesamt|durchschnitt"
-    r"|[合总小共累]计|汇总|总和|平均"
+    r"|[合总小共累]计|汇总|总和|平均|合計|\b(?:total[ei]|totaal|somme|suma|razem)\b|итого"
 )
 _OF_TIME = r"time|duration|hours|minutes|work|load|zeit|dauer|stunden|时间|工时|时长"
 TOTAL = re.compile(
@@ -23,7 +23,7 @@ TOTAL = re.compile(
 )
 """Says nothing else. A name such as "Total station" or "Gesamtmontage" only mentions a total."""
 MENTIONS_TOTAL = re.compile(rf"\b(?:{_ENGLISH})\b|{_OTHER}|^总", re.IGNORECASE)
-_NO_ONE = {"", "-", "–", "—", "*", "all", "alle", "全部"}
+_NO_ONE = {"", "-", "–", "—", "*", "all", "alle", "全部", "all jobs", "all machines"}
 
 
 def total_rows(
@@ -41,11 +41,13 @@ def total_rows(
         return
     plain = set(filter(TOTAL.fullmatch, worded))
     spacing = min((b - a for a, b in pairwise(rows)), default=1)
+    names: set[str] = set()
     sums, is_total, has_totals = _Sums(), False, False
     for at, cells in enumerate(zip(*labels, strict=True)):
         job, machine, amount = jobs[at], machines[at], _amount(times, at)
+        fresh = [cell for cell in cells if cell not in names]
         says = [cell for cell in cells if cell in worded]
-        lacks = not machine or len(says) > 1 or not _NO_ONE.isdisjoint(map(str.lower, cells))
+        lacks = not machine or len(says) > 1 or not _NO_ONE.isdisjoint(map(str.lower, fresh))
         adds_up = sums.has(amount, job, machine)
         adds_several = adds_up and amount != sums.last
         apart = at > 0 and rows[at] - rows[at - 1] > spacing
@@ -76,7 +78,9 @@ def total_rows(
             )
         else:
             sums.add(amount, job, machine)
-            worded -= {job, machine} if machine else set()  # They have shown themselves as names.
+            if machine:  # They have shown themselves as names.
+                worded -= {job, machine}
+                names |= {job, machine} - {""}
 
 
 class _Sums:

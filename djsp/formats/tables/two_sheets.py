@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import chain
 
 from ...model import InputError
 from ..messages import Fault, listed, quoted
@@ -15,6 +16,7 @@ from .roles import named_columns
 from .sheet import Column, Columns, Sheet, gathered
 from .table import Table
 from .totals import TOTAL
+from .units import row_of_units
 from .vocabulary import INSTANCE
 
 _MACHINES = re.compile(
@@ -25,6 +27,7 @@ _STEP_HEADER = re.compile(
     r"(?:o|op|operation|step|task|schritt|vorgang|ag|工序)?[ _.-]?(\d+)", re.IGNORECASE
 )
 _MACHINE_HEADER = re.compile(r"(?:m|mc|machine|maschine|机器|设备)[ _.-]?(\d+)", re.IGNORECASE)
+_TITLE_ROWS = 3
 _NUMBER = re.compile(r"[-+]?[\d.,:]+")
 
 
@@ -70,7 +73,10 @@ class _Matrix:
         self.table, self.sheet = table, table.sheet
         rows = list(filled_rows(self.sheet))
         widths = [sum(cell != "" for cell in self.sheet.rows[row]) for row in rows]
-        self.rows = rows[next((at for at, width in enumerate(widths) if width > 1), 0) :]
+        steps = (at for at, row in enumerate(rows[:_TITLE_ROWS]) if self._heads_steps(row))
+        wide = (at for at, width in enumerate(widths) if width > 1)
+        self.rows = rows[next(chain(steps, wide), 0) :]
+        self.units: dict[int, str] = {}
         self.columns = [c for c in table.span if any(self.text(row, c) for row in self.rows)]
         while len(self.rows) > 2 and TOTAL.fullmatch(self.left[-1]):
             table.source.note(f"{self.sheet.place(self.rows.pop())}, a total, is not used.")
@@ -79,6 +85,10 @@ class _Matrix:
 
     def text(self, row: int, column: int) -> str:
         return cell_text(self.sheet.rows[row][column])
+
+    def _heads_steps(self, row: int) -> bool:
+        first, *others = map(parse_header, self.sheet.rows[row])
+        return first.key in INSTANCE["job"] and any(_STEP_HEADER.fullmatch(h.name) for h in others)
 
     @property
     def top(self) -> list[str]:
@@ -92,6 +102,11 @@ class _Matrix:
     def take_headers(self) -> None:
         """A column that is headed as the jobs' comes to the front."""
         top = self.rows.pop(0)
+        if (
+            len(self.rows) > 1
+            and (units := row_of_units(self.sheet.rows[self.rows[0]])) is not None
+        ):
+            self.units, self.rows = units, self.rows[1:]
         self.headers = {column: self.text(top, column) for column in self.columns}
         self.columns = [c for c in self.columns if not TOTAL.fullmatch(self.headers[c])]
         self.columns.sort(key=lambda c: parse_header(self.headers[c]).key not in INSTANCE["job"])
@@ -113,6 +128,7 @@ class _Matrix:
     def read(self, role: str, indices: Sequence[int]) -> list[Column]:
         sheet, table = self.sheet, self.table
         headers = [parse_header(self.headers.get(index, "")) for index in range(table.span.stop)]
+        headers = [h._replace(unit=self.units.get(at, h.unit)) for at, h in enumerate(headers)]
         unit = parse_header(sheet.name).unit or parse_header(_corner(sheet)).unit or table.unit
         roles = {f"{role} {index}": index for index in indices} | self.job_role
         columns = replace(table, headers=headers, rows=self.rows, unit=unit).columns(roles)

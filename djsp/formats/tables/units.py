@@ -3,32 +3,25 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 
-from ..dates import UNITS, unit_of
+from ..dates import unit_of
+from ..text.rows import NUMBER
 from ..unread import risk
 from .cells import Cell, cell_text, failure
 from .headers import header_key
 from .sheet import Column
 
 _HEADER = re.compile(
-    r"(?:units?of(?:measure(?:ment)?)?|uom)(.*)|(.*?)(?:units?|uom|(?:maß|mengen)?einheit|单位)"
+    r"(?:units?of(?:measure(?:ment)?)?|uom)(.*)|(.*?)"
+    r"(?:units?|uom|unité|unidad|(?:maß|mengen)?einh(?:eit)?|^ze|(?<=time)bas(?:is|e)|单位)"
 )
 _OF_TIME = re.compile(r"time|dur|zeit|dauer|时间|工时|时长")
-_TITLE = re.compile(
-    r"(?:\b(?:times?|durations?|units?|zeiten|\w*einheit|zeitangaben|dauer)\b|单位|时间|工时|(?=\(\w+\)$))"
-    rf"(?:\W|are\b|given\b|in\b|为)*(?<![a-z])({'|'.join(UNITS)})\W*$",
-    re.IGNORECASE,
-)
-
-
-def title_unit(texts: Sequence[str]) -> str | None:
-    """The unit in "All times in hours" or "单位：分钟"."""
-    found = (match[1] for text in texts if (match := _TITLE.search(text[:200])))
-    return next((unit_of(word) for word in found if len(word) > 1 or word == "h"), None)
 
 
 def row_of_units(row: Sequence[Cell]) -> dict[int, str] | None:
     """The columns' units, if the row below the header holds nothing else, and names no job."""
     words = {index: cell_text(cell).strip("()[]-–") for index, cell in enumerate(row)}
+    if words and _owner(words[0]) in ("", "time"):
+        words[0] = ""  # The row's own caption.
     units = {index: unit for index, word in words.items() if (unit := unit_of(word))}
     if 0 in units or len(units) < sum(map(bool, words.values())):
         return None
@@ -43,7 +36,11 @@ def apply_unit_columns(
     They go to the column that their header names. Else a lone one serves the `main` columns, and
     each of several serves its left neighbour. Yields those that were used.
     """
-    found = {i: column for i, column in spare.items() if _holds_units(column, i - 1 in times)}
+    found = {
+        index: column
+        for index, column in spare.items()
+        if _holds_units(column, index - 1 in times, has_numbers(spare.get(index - 1)))
+    }
     for index, units in found.items():
         owner, words = _owner(units.header), units.texts()
         named = [
@@ -68,14 +65,20 @@ def _owner(header: str) -> str | None:
     return match and re.sub("^(?:of|for)|duration", "", match[1] or match[2] or "")
 
 
-def _holds_units(column: Column, follows_a_time: bool) -> bool:
-    """A column headed "Unit" may hold pieces, and one that holds H and M may be a priority."""
+def has_numbers(column: Column | None) -> bool:
+    texts = {*column.texts()} - {""} if column else ()
+    return bool(texts) and all(map(NUMBER.fullmatch, texts))
+
+
+def _holds_units(column: Column, follows_a_time: bool, follows_other_numbers: bool) -> bool:
+    """A column headed "Unit" may hold pieces or metres, and H and M may be priorities."""
     texts = set(column.texts()) - {""}
     known = [text for text in texts if unit_of(text)]
     if _owner(column.header) is not None:
-        return bool(
-            known or any(map(failure, texts)) or (texts and _OF_TIME.search(column.header.lower()))
-        )
-    plain = {unit_of(text) for text in known if len(text) > 1 or text == "h"}
+        if texts and _OF_TIME.search(column.header.lower()):
+            return True
+        may_be_metres = follows_other_numbers and {*known} <= {"m", "M"}
+        return (bool(known) and not may_be_metres) or any(map(failure, texts))
+    plain = {unit_of(t) for t in known if len(t) > 1 or (t == "h" and not column.header)}
     is_clear = plain if follows_a_time else plain - {"days", "weeks"}
     return bool(is_clear) and len(known) == len(texts) and not risk(column.header)

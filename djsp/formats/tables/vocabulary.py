@@ -74,14 +74,16 @@ WORK_ORDERS = _named(_WORK_ORDERS)
 PARTS = _named(
     f"{_ORDERS} {_PARTS} component subassembly article material sku variant drawing orderitem "
     "orderline salesorder customerorder workpiece partdescription itemdescription komponente "
-    "baugruppe werkstück kundenauftrag los charge 部件 组件 物料 图号 工件 销售订单"
+    "baugruppe werkstück kundenauftrag los charge "
+    "subjob assembly pièce pieza 部件 组件 物料 图号 工件 销售订单"
 )
 """Where one of these changes within a job's rows, the rows may be several jobs."""
+_STEP_WORDS = f"{_STEPS} {_WORK_ORDERS} task process activity arbeitsschritt tätigkeit"
 STEP_NAMES = _plain(
     " ".join(
         word + suffix
-        for word in f"{_STEPS} {_WORK_ORDERS} task process activity arbeitsschritt".split()
-        for suffix in ("", "name", "description", "text", "code", "id", "名称", "名")
+        for word in _STEP_WORDS.split()
+        for suffix in ("", "name", "description", "desc", "text", "code", "id", "名称", "名")
     )
 )
 
@@ -134,7 +136,7 @@ BY_FACTORY_WORDS = {
 }
 
 PLACES = re.compile(
-    r"^[a-z]$|^[fpsw] ?\d+$|\b(?:north|south|east|west|nord|süd|sued|ost)"
+    r"^[a-z]$|^f ?\d+$|^[psw] ?[0-4]?\d$|\b(?:north|south|east|west|nord|süd|sued|ost)"
     r"|[厂东南西北]|车间|基地|\b(?:factory|plant|site|works|facility|shop|hall|unit|central|werk"
     r"|fabrik|standort|halle|mitte)(?:\b.|\d)|.\b(?:factory|plant|site|works|facility|werk)\b"
     r"|\b(?:berlin|hamburg|münchen|munich|köln|cologne|frankfurt|stuttgart|leipzig|dresden|bremen"
@@ -154,7 +156,7 @@ OTHER_TIMES = re.compile(
     r"|st?d|variance|optimistic|pessimistic|planned|plan|est|estimated|expected|standard|idle|lead"
     r"|cycle|slack|start|finish|arrival|completion|delivery|date|stamp|window|before|per|address"
     r"|notes?|status|cost|durchlauf)(?:imum|e)?\b|^(?:end|new|old|units?|zone)$"
-    r"|booked|confirmed|logged|gemeldet|实际|总|合计|最[小大]|单位"
+    r"|created|modified|updated|booked|confirmed|logged|gemeldet|实际|总|合计|最[小大]|单位"
 )
 """Words beside "duration" or "time" that tell which time it is, not where it applies."""
 
@@ -164,5 +166,18 @@ DITTO = {"-", "--", "–", "—", "/", "?", '"', "''", "〃", "同上", "ditto",
 NO_MACHINE = (NOTHING - {"", "x"}) | {
     *("nil", "no", "n.a.", "not applicable", "empty", "blank", "false", "any", "tbd", "tba"),
     *("unassigned", "unknown", "kein", "keine", "ohne", "k.a.", "entfällt", "leer", "offen"),
-    *("没有", "空", "无设备", "无机器", "不需要", "无需设备", "待定"),
+    *(
+        "没有",
+        "空",
+        "无设备",
+        "无机器",
+        "不需要",
+        "无需设备",
+        "待定",
+        "なし",
+        "нет",
+        "n.a",
+        "k. a.",
+    ),
+    *("aucun", "aucune", "ninguno", "ninguna", "nessuno", "nessuna", "geen"),
 }

@@ -60,11 +60,10 @@ def _mark(sheet: Sheet, found: Markup) -> None:
     width = max([*map(len, sheet.rows[:1]), *(column + 1 for _, column in found.failures)])
     if height * width > MAX_CELLS:
         raise past_limit(MAX_CELLS, "cells")
-    rows = [[*cells, *[""] * (width - len(cells))] for cells in sheet.rows]
-    rows += ([""] * width for _ in range(height - len(rows)))
-    for (row, column), text in found.failures.items():
-        rows[row][column] = text
-    sheet.rows = rows
+    rows = [*sheet.rows, *[()] * (height - len(sheet.rows))]
+    sheet.rows = [[*cells, *[""] * (width - len(cells))] for cells in rows]
+    for spot, text in found.failures.items():
+        sheet.put(spot, text)
 
 
 def _unpacked(data: bytes) -> dict[str, bytes]:

@@ -19,7 +19,8 @@ def add_years(source: Source, column: Column, decimal_marks: Collection[str | No
     texts = {cell: cell_text(cell) for cell in dict.fromkeys(column.cells)}
     pairs = {cell: pair for cell in texts if (pair := _pair(cell))}
     # Where points are decimal marks, 14.1 alone is no reason to doubt.
-    if "," not in decimal_marks and all(texts[cell][-2] == "." for cell in pairs):
+    is_short = "," not in decimal_marks and all(texts[cell][-2] == "." for cell in pairs)
+    if is_short and not (says_date and options.origin):
         return
     day_first = all(month <= 12 for _, month in pairs.values())
     has_numbers = any(_NUMBER.fullmatch(text) for cell, text in texts.items() if cell not in pairs)
@@ -41,7 +42,7 @@ def add_years(source: Source, column: Column, decimal_marks: Collection[str | No
         f"{texts[first]} may be a date or a number. Give it a year, or give --date-order dmy and "
         "--origin for day and month, or --decimal point for a number."
     )
-    if origin and not options.decimal:
+    if origin and not options.decimal and not is_short:
         raise column.fault(first, doubt)
     if says_date and not options.decimal:
         source.note(f"{quoted(column.header)} is read as numbers, but {doubt}")

@@ -32,7 +32,7 @@ def read(source: Source, block: Block) -> Instance:
         )
     routes = [_route(number, row) for number, row in enumerate(block.rows)]
     check_row_count(block, len(routes), block.jobs)
-    return build(source, routes, block.machines, block.stated.get("factories", 1), usual_first=1)
+    return build(source, block, routes, block.stated.get("factories", 1), usual_first=1)
 
 
 def _route(job: int, row: Row) -> Route:

@@ -28,7 +28,7 @@ def read_two(source: Source, block: Block) -> Instance:
         Route(route.numbers, row.numbers, route.line, row.line)
         for route, row in zip(machines, times, strict=True)
     ]
-    return build(source, routes, block.machines, stated_factories(source, block), usual_first=1)
+    return build(source, block, routes, stated_factories(source, block), usual_first=1)
 
 
 def fits_flow_shop(block: Block) -> bool:
@@ -44,7 +44,7 @@ def read_flow_shop(source: Source, block: Block) -> Instance:
         "each other, which a permutation flow shop forbids."
     )
     routes = [Route(range(block.machines), row.numbers, row.line, row.line) for row in block.rows]
-    return build(source, routes, block.machines, stated_factories(source, block), usual_first=0)
+    return build(source, block, routes, stated_factories(source, block), usual_first=0)
 
 
 def _machines_come_first(source: Source, block: Block, first: list[Row], second: list[Row]) -> bool:

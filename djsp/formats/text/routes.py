@@ -5,8 +5,10 @@ from typing import NamedTuple
 
 from ...model import Instance, Job, Operation, Time
 from ...model.limits import MAX_OPERATIONS
+from ..dates import CLOCK_UNITS
 from ..messages import Fault, past_limit
 from ..source import Source
+from .rows import Block
 
 
 class Route(NamedTuple):
@@ -26,9 +28,10 @@ def visits_each_once(machines: Sequence[Time], count: int) -> bool:
 
 
 def build(
-    source: Source, routes: Sequence[Route], count: int, factories: int, usual_first: int
+    source: Source, block: Block, routes: Sequence[Route], factories: int, usual_first: int
 ) -> Instance:
     """Machines end up numbered from 0. `usual_first` is where the format's own numbers start."""
+    count = block.machines
     if sum(len(route.machines) for route in routes) > MAX_OPERATIONS:
         raise past_limit(MAX_OPERATIONS, "operations")
     for route in routes:
@@ -42,7 +45,8 @@ def build(
         Job(number, [Operation(int(m) - first, d) for m, d in zip(*route[:2], strict=True)])
         for number, route in enumerate(routes)
     )
-    return Instance(jobs, factories, source.stem, range(count), source.clock())
+    clock = source.clock(CLOCK_UNITS.get(block.unit or ""))
+    return Instance(jobs, factories, source.stem, range(count), clock)
 
 
 def _check(route: Route, count: int) -> None:

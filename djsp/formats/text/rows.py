@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ...model import InputError, Time
 from ...model.limits import MAX_JOBS, MAX_MACHINES, MAX_OPERATIONS
+from ..dates import unit_in_prose
 from ..messages import Fault, past_limit, quoted
 
 _FIGURES = r"[-+\d.,; \t\xa0]*+"
@@ -16,7 +17,7 @@ NUMBERS_LINE = re.compile(
 
 _LINE = re.compile(r"\S[^\n]*")
 _COMMENT = re.compile(r"#|//|%")
-_NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?")
+NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?")
 _RULE = re.compile(r"(?:[-+=*_ ]{3,}|EOF)++", re.IGNORECASE)
 _CAPTION = re.compile(r"(?:processing\s)?(times?|durations?|machines?)\s*:?", re.IGNORECASE)
 _STATED = re.compile(r"#\s*(?:num\sof\s)?(factories|jobs|machines)\s*[:=]\s*(\d{1,18})\s*", re.I)
@@ -44,6 +45,8 @@ class Block:
     """Counts from comments such as `# factories: 2`."""
     captions: list[str] = field(default_factory=list)
     """Lines such as `Times` and `Machines`, in lower case."""
+    unit: str | None = None
+    """From a comment such as `# times in hours`."""
     factory_line: bool = False
     ends_in_newline: bool = True
 
@@ -64,6 +67,7 @@ def parse_block(text: str, first_line: int = 1, decimal: str | None = None) -> B
         if comment := _COMMENT.search(content):
             if stated := _STATED.fullmatch(content):
                 block.stated[stated[1].lower()] = int(stated[2])
+            block.unit = block.unit or unit_in_prose([content])
             content = content[: comment.start()]
         content = content.strip()
         if not content or _RULE.fullmatch(content):
@@ -145,7 +149,7 @@ def _numbers(content: str, line: int, decimal: str | None) -> list[Time]:
 
 
 def _number(word: str, line: int, decimal: str | None) -> Time:
-    if len(word) > 400 or not _NUMBER.fullmatch(word):
+    if len(word) > 400 or not NUMBER.fullmatch(word):
         raise Fault(f"line {line}", f"{quoted(word)} is not a number. Start a comment with #.")
     if decimal is None and re.fullmatch(r"[1-9]\d{0,2},\d{3}", word):
         raise Fault(

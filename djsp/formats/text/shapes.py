@@ -1,24 +1,15 @@
 """Tell the formats that are only numbers apart, by the shape of their rows."""
 
-from collections.abc import Callable
-from typing import NamedTuple
-
 from ...model import Instance
 from ..source import Source
 from . import flexible, matrices, standard
 from .rows import Block, Row, parse_block, take_header
 
-
-class Shape(NamedTuple):
-    fits: Callable[[Block], bool]
-    read: Callable[[Source, Block], Instance]
-
-
-SHAPES = {
-    "standard": Shape(standard.fits, standard.read),
-    "matrices": Shape(matrices.fits_two, matrices.read_two),
-    "fjs": Shape(flexible.fits, flexible.read),
-    "flowshop": Shape(matrices.fits_flow_shop, matrices.read_flow_shop),
+_SHAPES = {
+    "standard": (standard.fits, standard.read),
+    "matrices": (matrices.fits_two, matrices.read_two),
+    "fjs": (flexible.fits, flexible.read),
+    "flowshop": (matrices.fits_flow_shop, matrices.read_flow_shop),
 }
 
 
@@ -29,11 +20,12 @@ def read(source: Source, shape: str | None = None) -> Instance:
         block.rows.insert(0, Row(block.header_line, block.header[2:]))
         del block.header[2:]
     source.facts["format"] = shape = shape or _likeliest(source, block)
-    return SHAPES[shape].read(source, block)
+    _, read_shape = _SHAPES[shape]
+    return read_shape(source, block)
 
 
 def _likeliest(source: Source, block: Block) -> str:
-    fitting = [name for name, shape in SHAPES.items() if shape.fits(block)]
+    fitting = [name for name, (fits, _) in _SHAPES.items() if fits(block)]
     if "fjs" in fitting and (source.suffix == ".fjs" or len(block.header) == 3):
         return "fjs"
     if len(fitting) > 1:

@@ -25,7 +25,7 @@ def read(source: Source, block: Block) -> Instance:
     routes = [_route(row) for row in rows]
     if not block.ends_in_newline and rows and rows[-1].numbers[-2:] != _END_OF_ROW:
         _check_last_route(source, routes, block.machines)
-    return build(source, routes, block.machines, stated_factories(source, block), usual_first=0)
+    return build(source, block, routes, stated_factories(source, block), usual_first=0)
 
 
 def check_row_count(block: Block, found: int, expected: int) -> None:
