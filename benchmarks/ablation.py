@@ -12,9 +12,9 @@ import numpy as np
 
 from djsp.bounds import problem_bound
 from djsp.heuristics.hybrid.chains import Chains
-from djsp.heuristics.hybrid.clashes import pressures
 from djsp.heuristics.hybrid.driver import Hybrid
-from djsp.heuristics.hybrid.partition import low_strain_split
+from djsp.heuristics.hybrid.forecast import new_outlook
+from djsp.heuristics.hybrid.partition import promising_split
 from djsp.heuristics.hybrid.plan import spans
 from djsp.heuristics.hybrid.tuning import Tuning
 from djsp.instances import generate
@@ -25,23 +25,17 @@ SHOPS = [(30, 15, 3), (30, 20, 2), (50, 15, 4), (50, 20, 3), (100, 20, 5)]
 ELITE_SHARE = 0.3
 
 
-class WithRowMerging(Chains):
-    """Where a group of factories holds the same jobs in two results, keep the better rows."""
-
+class WithoutCombining(Chains):
     def combined(self, one, other):
-        problem, group = self.problem, np.arange(self.problem.factories)
-        for home, abroad in set(zip(one.factory.tolist(), other.factory.tolist(), strict=True)):
-            group[group == group[abroad]] = group[home]
-        ours, theirs = spans(problem, one), spans(problem, other)
-        taken = np.zeros(problem.factories, np.bool_)
-        for label in np.unique(group[ours != theirs]):
-            members = group == label
-            taken[members] = self.cost(theirs[members]) < self.cost(ours[members])
-        by_job = taken[one.factory]
-        return problem.solution(
-            np.where(by_job, other.factory, one.factory),
-            np.where(by_job[problem.job], other.start, one.start),
-        )
+        return min(one, other, key=lambda solution: self.cost(spans(self.problem, solution)))
+
+
+class WithoutMachineBounds(Chains):
+    """The forecast has congestion alone."""
+
+    def take(self, spent):
+        self.shop.forecast.empty[:] = 0
+        return super().take(spent)
 
 
 class Breeding(Chains):
@@ -59,9 +53,10 @@ class WithBlocks(Breeding):
     def breed(self, elite, worker):
         together = np.mean([factory[:, None] == factory for factory in elite], axis=0)
         np.fill_diagonal(together, 0)
-        table = self.shop.clashes.copy()
+        table = self.shop.forecast.clashes.copy()
         table[:, :-1, :-1] *= np.where(together > 0.5, 0.9, 1)
-        return low_strain_split(self.problem, table, self.start.factory, 0.3, worker.random)
+        forecast = self.shop.forecast._replace(clashes=table)
+        return promising_split(self.problem, forecast, self.start, 0.3, worker.random)
 
 
 class WithRepairedCrossover(Breeding):
@@ -74,7 +69,9 @@ class WithRepairedCrossover(Breeding):
         child = np.where(taken[one], one, other)
         pool = taken[one] != taken[other]
         for job in generator.permutation(np.flatnonzero(pool)):
-            pressure, strain = pressures(self.shop.clashes, problem.kind, child)
+            solution = self.start._replace(factory=child)
+            pressure, _, sums, _ = new_outlook(problem, self.shop.forecast, solution)
+            strain = sums["strain"]
             strain[child[job]] -= 2 * pressure[child[job], job]
             child[job] = (strain + 2 * pressure[:, job]).argmin()
         return child
@@ -83,13 +80,11 @@ class WithRepairedCrossover(Breeding):
 USUAL = Tuning()
 VARIANTS = {
     "hybrid": (USUAL, Chains),
-    "without clashes": (replace(USUAL, splits=0), Chains),
+    "without the machines' bounds": (USUAL, WithoutMachineBounds),
+    "without any forecast": (replace(USUAL, splits=0), Chains),
     "without a population (one split)": (replace(USUAL, splits=1), Chains),
-    "without the race": (
-        replace(USUAL, stages=1, first_moves=USUAL.last_moves, fit_share=1),
-        Chains,
-    ),
-    "with row crossover, unrepaired": (USUAL, WithRowMerging),
+    "without the race": (replace(USUAL, stages=1, first_moves=10**9, fit_share=1), Chains),
+    "without combining two results": (USUAL, WithoutCombining),
     "with blocks": (USUAL, WithBlocks),
     "with row crossover, repaired": (USUAL, WithRepairedCrossover),
 }

@@ -7,8 +7,8 @@ share on, by a margin that it adjusts as it goes, and the last stage is the anne
 import math
 
 from ..jit import entry, kernel
-from .clashes import replace_job
 from .exchange import choose_factories, choose_jobs, is_hopeless, remember, weight
+from .forecast import replace_job, weigh_all
 from .graph import load
 from .insertion import MISFIT, fit
 from .plan import Plan, store_row
@@ -21,14 +21,15 @@ _STEP_WORK = 200
 _FIT_PASSES = 6
 # A factory so many softnesses below the makespan has next to no weight.
 _NEGLIGIBLE = 4
-# Keeps one step short enough for Ctrl-C, however large the factory.
-_MOST_STAGE_WORK = 3_000_000
+MOST_STAGE_WORK = 10_000_000
+"""Keeps one step short enough for Ctrl-C, however large the factory."""
 
 
 @entry
 def anneal(shop: Shop, plan: Plan, state: State, tabu: Tabu, until: int) -> None:
     """Take steps until the work reaches `until`. The state keeps the best schedule passed."""
     dials, sides, random = state.dials[0], state.sides, tabu.random
+    weigh_all(shop.forecast, plan.outlook, shop.kind)
     while dials.work < until and dials.best > dials.bound:
         dials.work += _STEP_WORK + 8 * len(plan.span)
         choose_factories(dials, sides, plan.span, shop.kind, random)
@@ -85,7 +86,7 @@ def _wins_race(shop: Shop, state: State, tabu: Tabu) -> bool:
                 shop.resources[side.kind],
                 state.rows[turn ^ longer],
                 side.size,
-                min(stage.moves, _MOST_STAGE_WORK // (side.size + MOVE_OVERHEAD)),
+                min(stage.moves, MOST_STAGE_WORK // (side.size + MOVE_OVERHEAD)),
                 goal,
                 False,
             )
@@ -109,9 +110,10 @@ def _accept(shop: Shop, plan: Plan, state: State, tabu: Tabu) -> None:
         load(tabu.graph, steps, shop.resources[side.kind], row, side.size)
         store_row(plan, factory, steps, tabu.graph.nodes, row, side.size)
         plan.span[factory], plan.key[factory] = side.span, side.key
-        if shop.clashes.size:
-            clashes, pressure = shop.clashes[side.kind], plan.pressure[factory]
-            plan.strain[factory] += replace_job(clashes, pressure, side.leaving, side.arriving)
+        if shop.forecast.work.size:
+            replace_job(
+                shop.forecast, plan.outlook, factory, side.kind, side.leaving, side.arriving
+            )
     dials.top = 0
     for span in plan.span:
         dials.top = max(dials.top, span)

@@ -11,23 +11,21 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from djsp.model.problem import Ints, Problem
+from djsp.model.problem import Problem
 
 from ..jit import kernel
 
 Floats: TypeAlias = NDArray[np.float64]
 
-_MOST_PAIRS = 6_000_000
-_PAIRS_A_MACHINE = 500  # What its turn of the loop costs.
 _SPREAD = 0.8
 
 
-def clash_table(problem: Problem, horizon: float) -> Floats:
-    """By kind, job and job, with a last job of zeros for NO_JOB. Empty if it would be too large."""
+def clash_table(problem: Problem, horizon: float, pace_power: float) -> Floats:
+    """By kind, job and job, with a last job of zeros for NO_JOB.
+
+    Clashes grow with the square of a kind's durations, and by `pace_power` more.
+    """
     visits = np.bincount(problem.machine)
-    pairs = problem.kinds * max(int((visits**2 + _PAIRS_A_MACHINE).sum()), problem.jobs**2)
-    if pairs > _MOST_PAIRS or problem.factories * problem.jobs > _MOST_PAIRS:
-        return np.zeros((problem.kinds, 0, 0))
     by_machine = np.split(np.argsort(problem.machine, kind="stable"), np.cumsum(visits)[:-1])
     table = np.zeros((problem.kinds, problem.jobs + 1, problem.jobs + 1))
     for kind, clashes in enumerate(table):
@@ -40,6 +38,8 @@ def clash_table(problem: Problem, horizon: float) -> Floats:
             jobs = problem.job[ops]
             np.add.at(clashes, (jobs[:, None], jobs), overlap * weight[:, None] * weight)
         clashes /= max(float((np.bincount(problem.machine, duration) ** 2).mean()), 1e-300)
+        pace = duration.sum() * horizon / max(1, np.count_nonzero(duration))
+        clashes *= (pace / problem.typical_duration) ** pace_power
     return table
 
 
@@ -56,26 +56,7 @@ def _timing(problem: Problem, kind: int, horizon: float) -> tuple[Floats, Floats
     return expected / horizon, variance / horizon**2
 
 
-def pressures(table: Floats, kind: Ints, factory: Ints) -> tuple[Floats, Floats]:
-    """By factory: each job's clash with the jobs that are there, and the strain."""
-    pressure, strain = np.zeros((len(kind), table.shape[1])), np.zeros(len(kind))
-    for index in np.unique(factory) if table.size else ():
-        members = np.flatnonzero(factory == index)
-        pressure[index] = table[kind[index], members].sum(axis=0)
-        strain[index] = pressure[index, members].sum()
-    return pressure, strain
-
-
 @kernel
 def strain_change(clashes: Floats, pressure: Floats, leaving: int, arriving: int) -> float:
     own = clashes[leaving, leaving] + clashes[arriving, arriving]
     return float(own + 2 * (pressure[arriving] - pressure[leaving] - clashes[leaving, arriving]))
-
-
-@kernel
-def replace_job(clashes: Floats, pressure: Floats, leaving: int, arriving: int) -> float:
-    """Update one factory's pressures. Returns the change of its strain."""
-    change = strain_change(clashes, pressure, leaving, arriving)
-    for job in range(len(pressure)):
-        pressure[job] += clashes[arriving, job] - clashes[leaving, job]
-    return change

@@ -12,17 +12,17 @@ from djsp.model.search import Search
 from ..dispatch import ensure_solution
 from ..jit import compiling
 from .chains import Chains
-from .clashes import clash_table
+from .forecast import new_forecast, no_forecast
 from .partition import compile_splitting
 from .relinking import Relinking
 from .shop import new_shop
-from .strategy import Leg, Strategy
+from .strategy import Budget, Leg, Strategy
 from .tuning import Tuning
 from .worker import Worker
 
 # Work is counted in visits to an operation. One iteration is about a millisecond's on each worker.
 _ITERATION_WORK = 150_000
-_WORK_A_SECOND = 1000 * _ITERATION_WORK
+_WORK_A_SECOND = 300_000_000
 _LEAST_LEG_WORK = 30_000
 # Each worker has its own graph of the whole shop.
 _MOST_WORKER_OPERATIONS = 8_000_000
@@ -44,16 +44,16 @@ class Hybrid:
         start = ensure_solution(search)
         self.search, self.share = search, share
         can_move = bool((np.bincount(problem.kind) @ problem.allowed).max() > 1)
-        clashes = np.zeros((problem.kinds, 0, 0))
+        forecast = no_forecast()
         if can_move and tuning.splits and problem.jobs > 1:
             expected = start.value - _EXPECTED_GAIN * problem.length(start)
-            clashes = clash_table(problem, max(search.bound, expected))
-        shop = new_shop(problem, clashes)
+            forecast = new_forecast(problem, start, max(search.bound, expected))
+        shop = new_shop(problem, forecast)
         count = min(search.workers, max(2, _MOST_WORKER_OPERATIONS // problem.operations))
         self.workers = [Worker(search, shop, tuning, index) for index in range(count)]
         with compiling(search):
             self.workers[0].compile(start)
-            compile_splitting(problem, self.workers[0].random)
+            compile_splitting(problem, forecast, start, self.workers[0].random)
         self.strategy: Strategy = (
             Chains(search, shop, tuning, start, self._budget())
             if can_move
@@ -113,11 +113,12 @@ class Hybrid:
     def _give(self, leg: Leg, reached: Solution, best: Solution) -> None:
         with self._lock:
             self._work += max(leg.work, _LEAST_LEG_WORK)
+            best = min(best, self.strategy.give(leg, reached), key=lambda found: found.value)
             self._own_best = min(self._own_best, best.value)
             self.search.offer(best)
-            self.strategy.give(leg, reached)
 
-    def _budget(self) -> float:
+    def _budget(self) -> Budget:
         search = self.search
         by_count = _ITERATION_WORK * (search.iterations or math.inf)
-        return self.share * search.workers * min(by_count, _WORK_A_SECOND * search.remaining)
+        each = self.share * min(by_count, _WORK_A_SECOND * search.remaining)
+        return Budget(each, len(self.workers))

@@ -9,12 +9,11 @@ from djsp.model.problem import Ints
 
 from ..jit import kernel
 from ..random import Random, below, uniform
-from .clashes import strain_change
+from .forecast import total_weight
 from .plan import Plan
-from .shop import NO_JOB, Ops, Records, Shop
+from .records import NO_JOB, Ops, Records
+from .shop import Shop
 
-# The makespan grows about as this power of the strain.
-_ELASTICITY = 0.5
 _SECOND_CHANCE = 1 / 16
 
 
@@ -51,7 +50,7 @@ def choose_jobs(dials: Any, sides: Records, shop: Shop, plan: Plan, random: Rand
     size = plan.offset[home.factory + 1] - first
     other_size = plan.offset[abroad.factory + 1] - other_first
     lone = other_size == 0 or uniform(random) < dials.lone_share
-    best, reach = math.inf, _ELASTICITY * dials.length
+    best = math.inf
     for _ in range(int(dials.draws ** uniform(random))):
         ours = _random_job(shop.steps[0], plan.sequence, first, size, random)
         theirs = (
@@ -64,14 +63,10 @@ def choose_jobs(dials: Any, sides: Records, shop: Shop, plan: Plan, random: Rand
             and (lone or shop.resources[home.kind, theirs].allowed)
         ):
             continue
-        here = there = 0.0
-        if shop.clashes.size:
-            here = strain_change(shop.clashes[home.kind], plan.pressure[home.factory], ours, theirs)
-            there = strain_change(
-                shop.clashes[abroad.kind], plan.pressure[abroad.factory], theirs, ours
-            )
-            strain = max(plan.strain[home.factory], max(abs(here), abs(there))) + 1e-300
-            here, there = here / strain * reach, there / strain * reach
+        here = _forecast(shop, plan, home, ours, theirs)
+        if plan.span[home.factory] + here >= best:
+            continue
+        there = _forecast(shop, plan, abroad, theirs, ours)
         score = max(plan.span[home.factory] + here, plan.span[abroad.factory] + there)
         if score < best:
             best = score
@@ -82,6 +77,16 @@ def choose_jobs(dials: Any, sides: Records, shop: Shop, plan: Plan, random: Rand
         side.key = plan.key[side.factory] ^ swap
         side.span = plan.span[side.factory] + int(side.forecast)
     return best < math.inf
+
+
+@kernel
+def _forecast(shop: Shop, plan: Plan, side: Any, leaving: int, arriving: int) -> float:
+    """The change of the side's makespan."""
+    if not shop.forecast.work.size:
+        return 0.0
+    outlook = plan.outlook
+    new = total_weight(shop.forecast, outlook, side.factory, side.kind, leaving, arriving)
+    return float(outlook.scale[0].softness * math.log(new / outlook.sums[side.factory].weight))
 
 
 @kernel

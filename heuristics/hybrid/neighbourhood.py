@@ -12,7 +12,7 @@ from djsp.model.problem import Ints
 
 from ..jit import kernel
 from ..random import Random, below
-from .shop import NEVER, Records
+from .records import NEVER, Records
 
 Run: TypeAlias = tuple[int, int, int, int]
 """Longest paths: machine to machine, job in to machine out, machine in to job out, job to job."""

@@ -7,8 +7,9 @@ import numpy as np
 from djsp.model.problem import Ints, Problem, Solution
 
 from ..jit import kernel
-from .clashes import Floats, pressures
-from .shop import Ops, Records, Shop
+from .forecast import Outlook, new_outlook
+from .records import Ops, Records
+from .shop import Shop
 
 
 class Plan(NamedTuple):
@@ -21,8 +22,7 @@ class Plan(NamedTuple):
     """By factory, like the rest: its makespan."""
     key: Ints
     """Identifies its set of jobs."""
-    pressure: Floats
-    strain: Floats
+    outlook: Outlook
 
 
 def new_plan(problem: Problem, shop: Shop, solution: Solution) -> Plan:
@@ -41,7 +41,7 @@ def new_plan(problem: Problem, shop: Shop, solution: Solution) -> Plan:
         solution.start.copy(),
         spans(problem, solution),
         key,
-        *pressures(shop.clashes, problem.kind, factory),
+        new_outlook(problem, shop.forecast, solution),
     )
 
 

@@ -11,7 +11,7 @@ from djsp.model.problem import Ints, Solution
 from djsp.model.search import Search
 
 from .clashes import Floats
-from .strategy import Leg
+from .strategy import Budget, Leg
 from .tabu import MOVE_OVERHEAD
 from .tuning import Tuning
 from .worker import Worker
@@ -23,12 +23,12 @@ _SCATTER = 0.2
 
 
 class Relinking:
-    def __init__(self, search: Search, tuning: Tuning, start: Solution, budget: float) -> None:
+    def __init__(self, search: Search, tuning: Tuning, start: Solution, budget: Budget) -> None:
         self.problem, self.tuning, self.start = search.problem, tuning, start
         size = self.problem.operations + MOVE_OVERHEAD
         wanted = tuning.child_moves * size**2
-        self.work = int(min(wanted, _MOST_LEG_WORK, budget / search.workers))
-        self.capacity = int(np.clip(budget / wanted / tuning.generations, 1, _MOST_MEMBERS))
+        self.work = int(min(wanted, _MOST_LEG_WORK, budget.each))
+        self.capacity = int(np.clip(budget.total / wanted / tuning.generations, 1, _MOST_MEMBERS))
         self.members: list[Solution] = []
         self.founders = 0
         self.radius: float | None = None
@@ -62,7 +62,7 @@ class Relinking:
         child = problem.solution(factory, start)
         return child, child
 
-    def give(self, leg: Leg, reached: Solution) -> None:
+    def give(self, leg: Leg, reached: Solution) -> Solution:
         pool = sorted([reached, *self.members], key=lambda member: member.value)
         while len(pool) > self.capacity:
             nearest = [
@@ -74,6 +74,7 @@ class Relinking:
             crowded = min(nearest) <= self.radius * (1 - leg.spent)
             del pool[1 + int(np.argmin(nearest)) if crowded else -1]
         self.members = pool
+        return reached
 
     def adopt(self, solution: Solution) -> None:
         self.members.insert(0, solution)

@@ -4,18 +4,15 @@ Jobs and machines are both *resources*: an operation holds one of each while it 
 first in their numbering. An operation of duration 0 names its job twice, and so holds no machine.
 """
 
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from djsp.model.problem import Problem
 
-Records: TypeAlias = NDArray[Any]
-Ops: TypeAlias = NDArray[np.uint32]
-
-NEVER = 2**60
-NO_JOB = -1
+from .forecast import Forecast
+from .records import NEVER, NO_JOB, Records
 
 STEP = np.dtype([("duration", "i8"), ("job", "u4"), ("machine", "u4")], align=True)
 RESOURCE = np.dtype(
@@ -37,10 +34,10 @@ class Shop(NamedTuple):
     resources: Records
     keys: NDArray[np.int64]
     """By job: random bits, whose XOR identifies a set of jobs. The last, for NO_JOB, is 0."""
-    clashes: NDArray[np.float64]
+    forecast: Forecast
 
 
-def new_shop(problem: Problem, clashes: NDArray[np.float64]) -> Shop:
+def new_shop(problem: Problem, forecast: Forecast) -> Shop:
     jobs = problem.jobs
     steps = np.zeros((problem.kinds, problem.operations), STEP)
     steps["duration"] = problem.duration
@@ -55,4 +52,4 @@ def new_shop(problem: Problem, clashes: NDArray[np.float64]) -> Shop:
     resources["allowed"][:, :jobs] = problem.allowed
     keys = np.random.default_rng(0).integers(1, NEVER, (problem.kinds, jobs + 1))
     keys[:, NO_JOB] = 0
-    return Shop(problem.kind, steps, resources, keys, clashes)
+    return Shop(problem.kind, steps, resources, keys, forecast)

@@ -7,7 +7,7 @@ import numpy as np
 from djsp.model.problem import Ints, Problem
 
 from .insertion import Scratch, new_scratch
-from .shop import Ops, Records
+from .records import Ops, Records
 from .tuning import Tuning
 
 SIDE = np.dtype(
@@ -19,7 +19,7 @@ SIDE = np.dtype(
         ("key", "i8"),  # Of the set of jobs that it would have.
         ("size", "i8"),
         ("span", "i8"),
-        ("forecast", "f8"),  # The change of makespan that the strain predicts.
+        ("forecast", "f8"),  # The change of makespan that the forecast predicts.
     ],
     align=True,
 )
@@ -42,7 +42,6 @@ DIALS = np.dtype(
         ("lone_share", "f8"),
         ("patience", "i8"),
         ("grain", "i8"),  # Differences of time below this are not worth a bisection.
-        ("length", "i8"),  # Of the schedule. Its value may hold any offset, so is no measure.
         ("bound", "i8"),
         ("best", "i8"),
         ("work", "i8"),  # Operations visited.
@@ -76,7 +75,6 @@ def new_state(problem: Problem, tuning: Tuning) -> State:
     dials["draws"], dials["lone_share"] = tuning.draws, tuning.lone_share
     dials["patience"], dials["grain"] = tuning.patience, max(1, int(unit / 8))
     stages = np.zeros(tuning.stages + 1, STAGE)
-    stages["moves"][1:] = np.geomspace(tuning.first_moves, tuning.last_moves, tuning.stages)
     stages["share"] = [tuning.fit_share, *[tuning.pass_share] * tuning.stages]
     stages["margin"][:-1] = np.geomspace(2 * unit, unit / 10, tuning.stages)
     stages["pace"][:-1] = unit / 25

@@ -1,11 +1,22 @@
 """What the driver asks of a strategy."""
 
 from dataclasses import dataclass
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from djsp.model.problem import Solution
 
 from .worker import Worker
+
+
+class Budget(NamedTuple):
+    """In visits to an operation."""
+
+    each: float
+    workers: int
+
+    @property
+    def total(self) -> float:
+        return self.each * self.workers
 
 
 @dataclass
@@ -28,7 +39,8 @@ class Strategy(Protocol):
     def run(self, leg: Leg, worker: Worker) -> tuple[Solution, Solution]:
         """Where the leg ends, and the best solution on the way."""
 
-    def give(self, leg: Leg, reached: Solution) -> None: ...
+    def give(self, leg: Leg, reached: Solution) -> Solution:
+        """Take a leg's end back. Returns it, or something better that was made of it."""
 
     def adopt(self, solution: Solution) -> None:
         """Take in a solution that was found elsewhere."""

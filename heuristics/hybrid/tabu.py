@@ -10,7 +10,7 @@ from ..jit import entry, kernel
 from ..random import Random, below
 from .graph import Graph, load, move, new_graph
 from .neighbourhood import CHOICE, TABU_SLOTS, arc_slot, choose_move
-from .shop import NEVER, Ops, Records
+from .records import NEVER, Ops, Records
 
 MOVE_OVERHEAD = 40
 """A move costs a visit to each operation of the factory, and about so many more."""

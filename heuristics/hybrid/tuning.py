@@ -1,6 +1,15 @@
 """The search's settings, tuned on generated shops. Times are in mean durations."""
 
 from dataclasses import dataclass
+from typing import TypeAlias
+
+Course: TypeAlias = tuple[float, float]
+"""A setting's value as the run begins, and as it ends."""
+
+
+def between(course: Course, share: float) -> float:
+    first, last = course
+    return float(first * (last / first) ** share)
 
 
 @dataclass(frozen=True)
@@ -8,8 +17,8 @@ class Tuning:
     tenure: int = 5
     """Of the tabu search."""
 
-    first_temperature: float = 0.1
-    last_temperature: float = 0.035
+    temperature: Course = (2.5, 0.6)
+    """Divided by the jobs in a factory: with few, each exchange changes much."""
     softness: float = 0.13
     """Factories within about this of the makespan count in what is annealed."""
 
@@ -20,10 +29,11 @@ class Tuning:
     patience: int = 2
     """Tries after which a poor set of jobs is skipped."""
 
-    stages: int = 5
-    """Tabu searches in an exchange's race, of `first_moves` up to `last_moves`."""
+    stages: int = 6
+    """Tabu searches in an exchange's race, from `first_moves` up."""
     first_moves: int = 15
-    last_moves: int = 800
+    race_depth: Course = (0.05, 0.2)
+    """The last one's moves, for each pair of a factory's operations."""
     fit_share: float = 0.1
     """Of the exchanges, those that pass from fitting the jobs in to the first tabu search."""
     pass_share: float = 0.4
@@ -31,18 +41,18 @@ class Tuning:
     trust: float = 0.4
     """The forecast's weight in the first stage. It has none in the last."""
 
-    polish_share: float = 0.15
+    polish_share: Course = (0.3, 0.8)
     """The least share of the work that goes to long tabu searches of single factories."""
 
     splits: int = 64
-    """Chains that start from a split by clashes. With 0, clashes are not used at all."""
+    """Chains that start from a split by the forecast. With 0, no forecast is used at all."""
     single_from: float = 0.7
     """The share of the budget after which one chain is left."""
-    split_heat: tuple[float, float] = (0.15, 0.8)
+    split_heat: Course = (0.1, 0.8)
     """Each split draws its heat from this range."""
 
-    child_moves: float = 120
+    child_moves: float = 40
     """In path relinking: tabu moves on each child, for each operation."""
-    generations: float = 20
+    generations: float = 30
     spacing: float = 1.0
     """The distance kept between members at first, as a share of that between the founders."""

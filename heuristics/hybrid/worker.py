@@ -21,6 +21,7 @@ SLICE_WORK = 3_000_000
 class Worker:
     def __init__(self, search: Search, shop: Shop, tuning: Tuning, index: int) -> None:
         self.search, self.problem, self.shop = search, search.problem, shop
+        self.tuning, self._stage_shares = tuning, np.linspace(0, 1, tuning.stages)
         self.random = new_random(search.seed, index)
         self.generator = np.random.default_rng([search.seed, index, 1])
         self.tabu = new_tabu(self.problem, self.random, tuning.tenure)
@@ -50,13 +51,14 @@ class Worker:
         start[row] = nodes["end"][row] - nodes["duration"][row]
 
     def anneal(
-        self, solution: Solution, temperature: float, work: int
+        self, solution: Solution, temperature: float, race_moves: int, work: int
     ) -> tuple[Solution, Solution]:
         """Where the annealing ends, and the best that it passed."""
         plan, state = new_plan(self.problem, self.shop, solution), self.state
         dials = state.dials[0]
         dials["temperature"], dials["bound"], dials["work"] = temperature, self.search.bound, 0
-        dials["length"] = self.problem.length(solution)
+        first = min(self.tuning.first_moves, race_moves)
+        state.stages["moves"][1:] = first * (race_moves / first) ** self._stage_shares
         dials["top"] = dials["best"] = solution.value
         while dials["work"] < work and dials["best"] > dials["bound"] and not self.search.over:
             anneal(self.shop, plan, state, self.tabu, min(work, int(dials["work"]) + SLICE_WORK))

@@ -7,9 +7,10 @@ import pytest
 
 from djsp.heuristics.dispatch import first_solution
 from djsp.heuristics.hybrid.annealing import anneal
-from djsp.heuristics.hybrid.clashes import clash_table
+from djsp.heuristics.hybrid.forecast import new_forecast, no_forecast
 from djsp.heuristics.hybrid.plan import new_plan
-from djsp.heuristics.hybrid.shop import NEVER, new_shop
+from djsp.heuristics.hybrid.records import NEVER
+from djsp.heuristics.hybrid.shop import new_shop
 from djsp.heuristics.hybrid.state import new_state
 from djsp.heuristics.hybrid.tabu import improve, new_tabu
 from djsp.heuristics.hybrid.tuning import Tuning
@@ -54,7 +55,7 @@ def test_each_tabu_move_leaves_the_graph_as_if_rebuilt():
     moves = 0
     for seed in range(64):
         problem = ragged_problem(seed, factories=1)
-        solution, shop = first_solution(problem), new_shop(problem, np.zeros((1, 0, 0)))
+        solution, shop = first_solution(problem), new_shop(problem, no_forecast())
         tabu = new_tabu(problem, new_random(seed), tenure=3)
         row = np.argsort(solution.start, kind="stable").astype(np.uint32)
         arguments = tabu, shop.steps[0], shop.resources[0], row, len(row)
@@ -85,6 +86,14 @@ def test_each_tabu_move_leaves_the_graph_as_if_rebuilt():
     assert moves > 500
 
 
+def assert_same_outlook(updated, rebuilt):
+    assert updated.pressure == pytest.approx(rebuilt.pressure, abs=1e-9)
+    assert updated.products == pytest.approx(rebuilt.products, rel=1e-9)
+    for name in ("strain", "work"):
+        assert updated.sums[name] == pytest.approx(rebuilt.sums[name], abs=1e-9)
+    assert updated.sums["weight"] == pytest.approx(rebuilt.sums["weight"], rel=1e-2)
+
+
 def test_each_annealing_step_leaves_the_plan_as_if_rebuilt():
     exchanges = 0
     for seed in range(64):
@@ -92,10 +101,11 @@ def test_each_annealing_step_leaves_the_plan_as_if_rebuilt():
         if problem.factories == 1:
             continue
         solution = first_solution(problem)
-        shop = new_shop(problem, clash_table(problem, solution.value))
+        shop = new_shop(problem, new_forecast(problem, solution, solution.value))
         plan, state = new_plan(problem, shop, solution), new_state(problem, Tuning())
         tabu, dials = new_tabu(problem, new_random(seed), tenure=3), state.dials[0]
-        dials["length"] = dials["top"] = dials["best"] = best = solution.value
+        dials["top"] = dials["best"] = best = solution.value
+        state.stages["moves"][1:] = 20
         dials["temperature"] = problem.typical_duration
         for _ in range(60):
             before = plan.factory.copy()
@@ -110,8 +120,9 @@ def test_each_annealing_step_leaves_the_plan_as_if_rebuilt():
             expected = new_plan(problem, shop, rebuilt)
             for name in ("offset", "start", "span", "key"):
                 assert getattr(plan, name).tolist() == getattr(expected, name).tolist(), name
-            assert plan.pressure == pytest.approx(expected.pressure, abs=1e-9)
-            assert plan.strain == pytest.approx(expected.strain, abs=1e-9)
+            expected.outlook.scale[:] = plan.outlook.scale
+            anneal(shop, expected, state, tabu, 0)  # This only weighs the factories.
+            assert_same_outlook(plan.outlook, expected.outlook)
             best = min(best, rebuilt.value)
             assert (dials["top"], dials["best"]) == (rebuilt.value, best)
         if best < solution.value:

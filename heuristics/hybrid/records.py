@@ -1,0 +1,12 @@
+"""Names for the kernels' arrays, and for values that stand for nothing."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Records: TypeAlias = NDArray[Any]
+Ops: TypeAlias = NDArray[np.uint32]
+
+NEVER = 2**60
+NO_JOB = -1
