@@ -83,6 +83,7 @@ VARIANTS = {
     "without the machines' bounds": (USUAL, WithoutMachineBounds),
     "without any forecast": (replace(USUAL, splits=0), Chains),
     "without a population (one split)": (replace(USUAL, splits=1), Chains),
+    "without aiming at critical jobs": (replace(USUAL, critical_share=1e-9), Chains),
     "without the race": (replace(USUAL, stages=1, first_moves=10**9, fit_share=1), Chains),
     "without combining two results": (USUAL, WithoutCombining),
     "with blocks": (USUAL, WithBlocks),

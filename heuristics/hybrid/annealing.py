@@ -12,6 +12,7 @@ from .forecast import replace_job, weigh_all
 from .graph import load
 from .insertion import MISFIT, fit
 from .plan import Plan, store_row
+from .records import Ops
 from .shop import Shop
 from .state import State
 from .tabu import MOVE_OVERHEAD, Tabu, improve
@@ -30,6 +31,9 @@ def anneal(shop: Shop, plan: Plan, state: State, tabu: Tabu, until: int) -> None
     """Take steps until the work reaches `until`. The state keeps the best schedule passed."""
     dials, sides, random = state.dials[0], state.sides, tabu.random
     weigh_all(shop.forecast, plan.outlook, shop.kind)
+    for factory in range(len(plan.span)):  # A new plan does not know its critical paths yet.
+        row = plan.sequence[plan.offset[factory] : plan.offset[factory + 1]]
+        _store(shop, plan, tabu, factory, row, len(row))
     while dials.work < until and dials.best > dials.bound:
         dials.work += _STEP_WORK + 8 * len(plan.span)
         choose_factories(dials, sides, plan.span, shop.kind, random)
@@ -105,10 +109,9 @@ def _wins_race(shop: Shop, state: State, tabu: Tabu) -> bool:
 def _accept(shop: Shop, plan: Plan, state: State, tabu: Tabu) -> None:
     dials = state.dials[0]
     for index in range(2):
-        side, row = state.sides[index], state.rows[index]
-        steps, factory = shop.steps[side.kind], side.factory
-        load(tabu.graph, steps, shop.resources[side.kind], row, side.size)
-        store_row(plan, factory, steps, tabu.graph.nodes, row, side.size)
+        side = state.sides[index]
+        factory = side.factory
+        _store(shop, plan, tabu, factory, state.rows[index], side.size)
         plan.span[factory], plan.key[factory] = side.span, side.key
         if shop.forecast.work.size:
             replace_job(
@@ -123,3 +126,10 @@ def _accept(shop: Shop, plan: Plan, state: State, tabu: Tabu) -> None:
             state.best_factory[job] = plan.factory[job]
         for op in range(len(plan.start)):
             state.best_start[op] = plan.start[op]
+
+
+@kernel
+def _store(shop: Shop, plan: Plan, tabu: Tabu, factory: int, row: Ops, size: int) -> None:
+    kind = shop.kind[factory]
+    load(tabu.graph, shop.steps[kind], shop.resources[kind], row, size)
+    store_row(plan, factory, shop.steps[kind], tabu.graph.nodes, row, size)

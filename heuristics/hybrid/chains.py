@@ -27,6 +27,8 @@ _FIRST_MOVES_AN_OPERATION = 8
 _SEEDING_SHARE = 0.15
 # Exchanges matter less, and cost more, the larger a factory is.
 _MOST_POLISH, _POLISH_SIZE = 0.8, 4000
+# A factory with a crowding of 1. There the split decides, and in fuller ones the orders do.
+_LIGHT_JOBS, _LIGHT_SIZE = 10, 150
 
 
 @dataclass
@@ -49,6 +51,7 @@ class Chains:
         used = min(self.problem.factories, self.problem.jobs)
         self.jobs, self.size = self.problem.jobs / used, self.problem.operations / used
         """Of a factory."""
+        self.crowding = min(self.jobs / _LIGHT_JOBS, self.size / _LIGHT_SIZE)
         self.chains: dict[int, Chain] = {}
         self.founded = self.splits = 0
         self.newcomer: Leg | None = None
@@ -73,7 +76,8 @@ class Chains:
         if not leg.parents:
             fresh = self.scheduled(self.new_split(worker), worker)
             return fresh, fresh
-        share = max(between(self.tuning.polish_share, leg.spent), self.size / _POLISH_SIZE)
+        wanted = between(self.tuning.polish_share, leg.spent) * self.crowding**1.5
+        share = max(wanted, self.size / _POLISH_SIZE)
         polish = int(leg.work * min(share, _MOST_POLISH))
         polished = self._polished(leg.parents[0], worker, polish)
         temperature = between(self.tuning.temperature, leg.spent) * self.unit / max(self.jobs, 8)
@@ -136,7 +140,7 @@ class Chains:
 
     def _race_moves(self, spent: float) -> int:
         """A large factory needs a long search to recover from an exchange, if there is time."""
-        wanted = between(self.tuning.race_depth, spent) * self.size**2
+        wanted = between(self.tuning.race_depth, spent) * self.size**2 * self.crowding**2.5
         work = min(MOST_STAGE_WORK, self.budget.total / _FEWEST_RACES)
         return int(min(max(wanted, 100), max(work / (self.size + MOVE_OVERHEAD), 1)))
 
@@ -145,7 +149,7 @@ class Chains:
         span = spans(self.problem, solution)
         noise = worker.generator.gumbel(size=len(span)) * self.tuning.softness * self.unit
         index = int(np.where(span > self.search.bound, span + noise, -np.inf).argmax())
-        size = np.count_nonzero(solution.factory[self.problem.job] == index)
+        size = int(np.count_nonzero(solution.factory[self.problem.job] == index))
         start = solution.start.copy()
         worker.improve(
             solution.factory, solution.start, index, work // (size + MOVE_OVERHEAD), start

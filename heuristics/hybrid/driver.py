@@ -76,6 +76,11 @@ class Hybrid:
     def over(self) -> bool:
         return self.search.over or self.spent == 1
 
+    @property
+    def has_news(self) -> bool:
+        """Whether a schedule that was found elsewhere is waiting for its first leg."""
+        return self.search.best is not None and self.search.best.value < self._own_best
+
     def run(self) -> None:
         if self.search.iterations is None:
             self.search.in_parallel(*(partial(self.work, worker) for worker in self.workers))
@@ -104,8 +109,7 @@ class Hybrid:
 
     def _take(self) -> Leg:
         with self._lock:
-            best = self.search.best
-            if best is not None and best.value < self._own_best:
+            if self.has_news and (best := self.search.best):
                 self._own_best = best.value
                 self.strategy.adopt(best)
             return self.strategy.take(self.spent)

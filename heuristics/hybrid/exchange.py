@@ -11,10 +11,11 @@ from ..jit import kernel
 from ..random import Random, below, uniform
 from .forecast import total_weight
 from .plan import Plan
-from .records import NO_JOB, Ops, Records
+from .records import NO_JOB, Records
 from .shop import Shop
 
 _SECOND_CHANCE = 1 / 16
+_MOST_TRIES = 100
 
 
 @kernel
@@ -46,17 +47,17 @@ def choose_factories(dials: Any, sides: Records, span: Ints, kind: Ints, random:
 def choose_jobs(dials: Any, sides: Records, shop: Shop, plan: Plan, random: Random) -> bool:
     """Of a few random exchanges, keep the one with the best forecast. False if none is allowed."""
     home, abroad = sides[0], sides[1]
-    first, other_first = plan.offset[home.factory], plan.offset[abroad.factory]
-    size = plan.offset[home.factory + 1] - first
-    other_size = plan.offset[abroad.factory + 1] - other_first
-    lone = other_size == 0 or uniform(random) < dials.lone_share
+    empty = plan.offset[abroad.factory + 1] == plan.offset[abroad.factory]
+    lone = empty or uniform(random) < dials.lone_share
+    draw = uniform(random) / dials.critical_share
+    critical_here, critical_there = draw < 1, draw < 0.5
     best = math.inf
     for _ in range(int(dials.draws ** uniform(random))):
-        ours = _random_job(shop.steps[0], plan.sequence, first, size, random)
+        ours = _random_job(shop.steps[0], plan, home.factory, critical_here, random)
         theirs = (
             NO_JOB
             if lone
-            else _random_job(shop.steps[0], plan.sequence, other_first, other_size, random)
+            else _random_job(shop.steps[0], plan, abroad.factory, critical_there, random)
         )
         if not (
             shop.resources[abroad.kind, ours].allowed
@@ -90,8 +91,14 @@ def _forecast(shop: Shop, plan: Plan, side: Any, leaving: int, arriving: int) ->
 
 
 @kernel
-def _random_job(steps: Records, sequence: Ops, first: int, size: int, random: Random) -> int:
-    return int(np.int64(steps[sequence[first + below(random, size)]].job))
+def _random_job(steps: Records, plan: Plan, factory: int, critical: bool, random: Random) -> int:
+    """The job of a random operation, which is on a critical path if that is wanted and found."""
+    first = plan.offset[factory]
+    for _ in range(_MOST_TRIES):
+        op = plan.sequence[first + below(random, plan.offset[factory + 1] - first)]
+        if not critical or plan.through[op] == plan.span[factory]:
+            break
+    return int(np.int64(steps[op].job))
 
 
 @kernel

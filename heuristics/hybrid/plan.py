@@ -18,6 +18,8 @@ class Plan(NamedTuple):
     offset: Ints
     factory: Ints
     start: Ints
+    through: Ints
+    """By operation: the longest path through it."""
     span: Ints
     """By factory, like the rest: its makespan."""
     key: Ints
@@ -39,6 +41,7 @@ def new_plan(problem: Problem, shop: Shop, solution: Solution) -> Plan:
         offset,
         factory,
         solution.start.copy(),
+        np.zeros(problem.operations, np.int64),
         spans(problem, solution),
         key,
         new_outlook(problem, shop.forecast, solution),
@@ -69,4 +72,5 @@ def store_row(
     for index in range(size):
         op = sequence[first + index] = row[index]
         plan.start[op] = nodes[op].end - nodes[op].duration
+        plan.through[op] = plan.start[op] + nodes[op].rest
         plan.factory[steps[op].job] = factory

@@ -39,6 +39,7 @@ DIALS = np.dtype(
         ("temperature", "f8"),
         ("softness", "f8"),  # Of the maximum over factories.
         ("draws", "f8"),
+        ("critical_share", "f8"),
         ("lone_share", "f8"),
         ("patience", "i8"),
         ("grain", "i8"),  # Differences of time below this are not worth a bisection.
@@ -74,6 +75,7 @@ def new_state(problem: Problem, tuning: Tuning) -> State:
     dials["softness"] = tuning.softness * unit
     dials["draws"], dials["lone_share"] = tuning.draws, tuning.lone_share
     dials["patience"], dials["grain"] = tuning.patience, max(1, int(unit / 8))
+    dials["critical_share"] = tuning.critical_share
     stages = np.zeros(tuning.stages + 1, STAGE)
     stages["share"] = [tuning.fit_share, *[tuning.pass_share] * tuning.stages]
     stages["margin"][:-1] = np.geomspace(2 * unit, unit / 10, tuning.stages)

@@ -121,8 +121,13 @@ def test_each_annealing_step_leaves_the_plan_as_if_rebuilt():
             for name in ("offset", "start", "span", "key"):
                 assert getattr(plan, name).tolist() == getattr(expected, name).tolist(), name
             expected.outlook.scale[:] = plan.outlook.scale
-            anneal(shop, expected, state, tabu, 0)  # This only weighs the factories.
+            anneal(shop, expected, state, tabu, 0)  # This only fills in what a new plan lacks.
             assert_same_outlook(plan.outlook, expected.outlook)
+            assert plan.through.tolist() == expected.through.tolist()
+            for factory in set(plan.factory):
+                assert (
+                    plan.through[plan.factory[problem.job] == factory].max() == plan.span[factory]
+                )
             best = min(best, rebuilt.value)
             assert (dials["top"], dials["best"]) == (rebuilt.value, best)
         if best < solution.value:
