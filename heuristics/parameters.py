@@ -45,11 +45,11 @@ class _Parameters:
 class MbgaParameters(_Parameters):
     """For `mbga`. docs/paper.md says which defaults are the paper's and which are tuned."""
 
-    population: int = _setting(100, 2, 100_000, "chromosomes that survive a generation, at first")
+    population: int = _setting(120, 2, 100_000, "chromosomes that survive a generation, at first")
     elite_share: float = _setting(0.3, 0, 1, "share of the population that the matrices count")
-    model_interval: int = _setting(5, 1, _MANY, "generations between updates of the matrices")
+    model_interval: int = _setting(8, 1, _MANY, "generations between updates of the matrices")
     injection_interval: int = _setting(5, 1, _MANY, "generations between artificial chromosomes")
-    artificial_share: float = _setting(0.5, 0, 10, "artificial chromosomes, per survivor")
+    artificial_share: float = _setting(0.1, 0, 10, "artificial chromosomes, per survivor")
     probability_floor: float = _setting(0.01, 1e-9, 1, "added to every cell of the matrices")
     blocks: bool = _setting(True, False, True, "whether artificial chromosomes use blocks")
     shortest_block: int = _setting(3, 2, 100, "fewest jobs in a block")
@@ -68,9 +68,9 @@ class MbgaParameters(_Parameters):
 class GaParameters(_Parameters):
     """For `ga`."""
 
-    population: int = _setting(200, 2, 100_000, "chromosomes that survive a generation")
-    tournament: int = _setting(2, 1, 100, "a parent is the best of so many drawn at random")
-    crossover_rate: float = _setting(0.3, 0, 1, "share of children that have two parents")
+    population: int = _setting(480, 2, 100_000, "chromosomes that survive a generation")
+    tournament: int = _setting(1, 1, 100, "a parent is the best of so many drawn at random")
+    crossover_rate: float = _setting(0.4, 0, 1, "share of children that have two parents")
     mutation_rate: float = _setting(1.0, 0, 1, "share of children that get one random move")
 
 
@@ -84,8 +84,14 @@ def _swap_share(default: float) -> Any:
 
 @dataclass(frozen=True, kw_only=True)
 class _AnnealingParameters(_Parameters):
+    first_temperature: float = 0.0
+    last_temperature: float = 0.0
+
     def __post_init__(self) -> None:
         super().__post_init__()
+        if self.first_temperature == type(self).first_temperature:  # A default must not object.
+            first = max(self.first_temperature, self.last_temperature)
+            object.__setattr__(self, "first_temperature", first)
         self._check_order("last_temperature", "first_temperature")
 
 
@@ -93,16 +99,16 @@ class _AnnealingParameters(_Parameters):
 class SaParameters(_AnnealingParameters):
     """For `sa`."""
 
-    first_temperature: float = _temperature(0.3, "start")
-    last_temperature: float = _temperature(0.1, "end")
-    swap_share: float = _swap_share(0.2)
+    first_temperature: float = _temperature(0.36, "start")
+    last_temperature: float = _temperature(0.09, "end")
+    swap_share: float = _swap_share(0.7)
 
 
 @dataclass(frozen=True, kw_only=True)
 class HsaParameters(_AnnealingParameters):
     """For `hsa`."""
 
-    first_temperature: float = _temperature(1.0, "start")
-    last_temperature: float = _temperature(0.1, "end")
-    swap_share: float = _swap_share(0.5)
-    reinsertions: int = _setting(5, 0, 1000, "jobs moved to their best place at each temperature")
+    first_temperature: float = _temperature(0.2, "start")
+    last_temperature: float = _temperature(0.05, "end")
+    swap_share: float = _swap_share(1.0)
+    reinsertions: int = _setting(1, 0, 1000, "jobs moved to their best place at each temperature")

@@ -23,7 +23,7 @@ from djsp.heuristics.parameters import GaParameters, HsaParameters, MbgaParamete
         (MbgaParameters, {"first_threshold": 0.9}, "above last_threshold"),
         (GaParameters, {"mutation_rate": 1.5}, "mutation_rate is 1.5"),
         (SaParameters, {"last_temperature": 0}, "last_temperature is 0"),
-        (HsaParameters, {"last_temperature": 9}, "above first_temperature"),
+        (HsaParameters, {"first_temperature": 2, "last_temperature": 9}, "above first_temperature"),
     ],
 )
 def test_a_bad_value_is_refused_by_name(kind, given, message):
@@ -44,3 +44,7 @@ def test_parameters_are_frozen():
 def test_importing_them_loads_no_numba():
     code = "import sys, djsp.heuristics.parameters; sys.exit('numba' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_a_default_first_temperature_gives_way_to_a_higher_last_one():
+    assert HsaParameters(last_temperature=0.9).first_temperature == 0.9
