@@ -37,7 +37,7 @@ _ALWAYS: Parameters = {
 # Some of CP-SAT's workers presolve all the same, which goes wrong once a constraint's coefficients
 # add up to 2**31. They add up to at most a horizon for each factory, and three more.
 _LONGEST_HORIZON_TO_PRESOLVE = 2**21
-_PLAIN_SEARCH: Parameters = {"num_workers": 1, "use_lns_only": False, "interleave_search": False}
+_PLAIN_SEARCH: Parameters = {"num_workers": 1, "interleave_search": False}
 
 
 class Abandoned(Exception):

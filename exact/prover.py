@@ -1,142 +1,251 @@
-"""Raise a search's bound, and close its gap where that is in reach, by yes-or-no questions.
+"""Raise a search's bound, and close its gap where that is in reach, by questions to CP-SAT.
 
-OR-Tools is imported with the first question, not with this module.
+Any number of threads call `step`. Each takes the part with the lowest bound and asks about that
+part's next target: from below while the top is far, and from above once it is near.
 """
 
+import math
 import threading
 import time
-from concurrent.futures import Future, wait
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
 
 from djsp.bounds import problem_bound
+from djsp.model.problem import Solution
+from djsp.model.proof import Parts
 from djsp.model.search import Search
 
-from .ladder import Ladder, Rung
-from .size import can_ask, worth_trying
-from .subsets import Subsets
+from .ladder import Rung
+from .parts import orders, placed
+from .question import Answer, Asker, Question, ask
+from .size import fits_a_question
+from .subsets import restricted, restricted_orders
+from .tree import Leaf, Tree
 
-__all__ = ["Prover", "worth_trying"]
+_PROOF_SHARE = 0.9
+"""A proof is in reach if it is expected to take no more than this share of the time left."""
+_PARTS_A_WORKER = 2
+# On less work than this, splitting costs more than it gains: for the whole, and then for a part.
+_LEAST_SHARED_SECONDS, _SHORTEST_SPLIT_SECONDS = 12.0, 2.5
+# A run that is killed, or that ends, loses the parts in hand.
+_LONGEST_PART_SECONDS, _LONGEST_KEPT_PART_SECONDS, _PARTS_A_KEPT_RUN = 60.0, 10.0, 5
+_SOUNDING_SECONDS = 1.5
+_MOST_SLACK_STEPS, _TOP_MARGIN_STEPS = 2.0, 3
+_CLIMBING_OVERHEAD = 1.5
+# Before the last question, some of the jobs get a short try at it, unless they are nearly all.
+_SUBSET_SHARE, _LEAST_SUBSET_SECONDS, _NEARLY_ALL = 0.2, 0.4, 0.65
 
-# How long a question waits for the next call of `run` before it is dropped.
-_GRACE_SECONDS = 0.1
-# Shares of the time limit: for a bound alone, and for a proof that seems to be in reach.
-_BOUND_SHARE = 0.2
-_PROOF_SHARE = 0.6
-_USUAL_LIMIT_SECONDS = 10.0
+
+class Effort(NamedTuple):
+    """What the prover may use. Seconds are summed over its workers, and count from its making."""
+
+    workers: int = 1
+    seconds: float = math.inf
+    bound_workers: int = 1
+    bound_seconds: float = math.inf
+    """These two are for the bound alone, while no proof is in reach."""
+    counted: bool = False
+    """Work is counted and not timed, so that one thread has the same outcome in every run."""
+
+
+@dataclass(eq=False)
+class _Task:
+    leaf: Leaf
+    rung: Rung
+    question: Question
+    from_above: bool
+    allowance: float
+    began: float = field(default_factory=time.monotonic)
+    found: Solution | None = None
+    called_off: bool = False
+
+    @property
+    def age(self) -> float:
+        return time.monotonic() - self.began
 
 
 class Prover:
-    """Works on one core beside a search that finds schedules, and follows its best and bound.
+    """Follows the search's best schedule and bound, and gives it better ones."""
 
-    For its first `patience` seconds of work it goes on however poor the prospects are.
-    """
+    def __init__(self, search: Search, effort: Effort | None = None, asker: Asker = ask) -> None:
+        search.raise_bound(problem_bound(search.problem))
+        self.effort = effort or Effort()
+        self.spent = self._climbed = 0.0
+        self._search, self._ask = search, asker
+        self._tree = Tree(search.problem, search.bound, list(search.refutations))
+        self._running: list[_Task] = []
+        self._lock = threading.Lock()
+        self._longest_part = _LONGEST_PART_SECONDS
+        if search.keeps_proof:
+            fitting = max(1.0, search.remaining / _PARTS_A_KEPT_RUN)
+            self._longest_part = min(fitting, _LONGEST_KEPT_PART_SECONDS)
+        self._update()
 
-    def __init__(self, search: Search, *, patience: float = 0.0) -> None:
-        self._search = search
-        self.patience = patience
-        self._spent = self._granted = 0.0
-        self._cut_after = 0.0
-        self._wanted_until = 0.0
-        self._working: Future[None] | None = None
-        self._subsets: Subsets | None = None
-        if can_ask(search.problem):
-            search.raise_bound(problem_bound(search.problem))
-            self._subsets = Subsets(search.problem, search.bound)
-            self._ladder = Ladder(search.problem, search.bound)
+    def step(self) -> bool:
+        """Put one question, if any is likely to pay.
 
-    def run(self, seconds: float) -> bool:
-        """Work for at most this long, and say whether more time is likely to pay.
-
-        The open question survives if the next call comes at once. False is not final: a better
-        schedule can bring a proof into reach, and asking again costs nothing.
+        False is not final: a better schedule, or another thread's answer, can change that.
         """
-        end = time.monotonic() + min(seconds, 1e6)
-        self._wanted_until = end + _GRACE_SECONDS
-        while self._working is not None or self._next_rung() is not None:
-            if self._working is None:
-                self._working = Future()
-                threading.Thread(target=self._climb, args=[self._working], daemon=True).start()
-            if not wait([self._working], max(0, end - time.monotonic())).done:
-                return True
-            working, self._working = self._working, None
-            working.result()
-        return False
-
-    def run_deterministic(self, effort: float) -> bool:
-        """Like `run`, but `effort` is work counted to be about a second's on a slow core.
-
-        The outcome is the same in every run, provided no other thread changes the search.
-        """
-        self._granted += effort
-        while (rung := self._next_rung()) is not None:
-            credit = self._granted - self._spent
-            # A question cannot be resumed, so save up rather than cut it short again.
-            if credit <= 0 or credit < min(rung.allowance, 2 * self._cut_after):
-                return True
-            self._ask(rung, min(rung.allowance, credit), timed=False)
-        return False
-
-    def _climb(self, done: Future[None]) -> None:
+        with self._lock:
+            task = self._take()
+        if task is None:
+            return False
+        answer = Answer()
         try:
-            while time.monotonic() < self._wanted_until and (rung := self._next_rung()):
-                self._ask(rung, self._allowance(rung), timed=True)
-        except BaseException as failure:
-            done.set_exception(failure)
-        else:
-            done.set_result(None)
+            answer = self._ask(
+                task.question, lambda: self._pointless(task), lambda one: self._found(task, one)
+            )
+        finally:
+            with self._lock:
+                self._give(task, answer)
+        return True
 
-    @property
-    def _limit(self) -> float:
-        return self._search.time_limit or _USUAL_LIMIT_SECONDS
-
-    def _next_rung(self) -> Rung | None:
-        search, best = self._search, self._search.best
-        if self._subsets is None or best is None or search.over or search.doubts_solvers:
+    def _take(self) -> _Task | None:
+        search, effort = self._search, self.effort
+        top = self._update()
+        if top is None or search.over or search.doubts_solvers or self._seconds_left() <= 0:
             return None
-        bound, top = search.bound, int(min(best.value - 1, self._subsets.reach))
-        if top < bound:
+        in_reach = self._work_left() <= _PROOF_SHARE * self._seconds_left()
+        workers = effort.workers if in_reach else effort.bound_workers
+        climbing = sum(task.rung.expected for task in self._running if not task.from_above)
+        for_bound = effort.bound_seconds - self._climbed - climbing
+        while len(self._running) < workers:
+            busy = {task.leaf for task in self._running}
+            idle = (leaf for leaf in self._tree.open if leaf not in busy and leaf.bound <= top)
+            leaf = min(idle, key=lambda one: (one.bound, -one.ladder.expected(top)), default=None)
+            if leaf is None:
+                return self._sounding(for_bound)
+            leap = in_reach and (workers > 1 or leaf.ladder.is_measured)
+            rung = leaf.ladder.next_rung(leaf.bound, top, leap=leap)
+            if not in_reach and rung.expected > for_bound:
+                break
+            if not leaf.can_split or rung.expected <= self._part_seconds(rung.target, workers):
+                return self._begin(leaf, rung, from_above=in_reach and rung.target == top)
+            search.refutations += (child.refutation for child in self._tree.split(leaf))
+        return None
+
+    def _sounding(self, seconds: float) -> _Task | None:
+        """A short question from below, beside a lone one from above.
+
+        It shows whether that one was a good guess, and leaves a bound if time runs out.
+        """
+        if len(self._running) != 1 or not (above := self._running[0]).from_above:
             return None
-        rung = self._ladder.next_rung(bound, top)
-        if self._spent < self.patience or self._spent + rung.expected <= _BOUND_SHARE * self._limit:
-            return rung
-        left = min(search.remaining, self._limit - self._spent)
-        return rung if self._ladder.expected(best.value - 1) <= _PROOF_SHARE * left else None
+        leaf, top = above.leaf, above.rung.target
+        rung = leaf.ladder.next_rung(leaf.bound, top)
+        short = rung.expected <= min(seconds, _SOUNDING_SECONDS)
+        worth_it = short and rung.target < top and leaf in self._tree.open
+        return self._begin(leaf, rung, from_above=False) if worth_it else None
 
-    def _allowance(self, rung: Rung) -> float:
-        """The question that would end the search gets longer than the others."""
-        best = self._search.best
-        final = best is not None and rung.target == best.value - 1
-        return max(2 * rung.allowance, 0.4 * self._limit) if final else rung.allowance
+    def _update(self) -> int | None:
+        """Trade bounds with the search. Returns the highest target that is worth asking about."""
+        search, tree = self._search, self._tree
+        search.raise_bound(tree.bound)
+        best, bound = search.outcome()
+        if best is None:
+            return None
+        tree.update(bound, best.value)
+        seconds = _CLIMBING_OVERHEAD * self._work_left() / max(1, self.effort.workers)
+        search.parts = Parts(tree.done, tree.done + len(tree.open), seconds)
+        reaches = (max(leaf.subsets.reach, leaf.bound - 1) for leaf in tree.open)
+        return int(min([best.value - 1, *reaches]))
 
-    def _ask(self, rung: Rung, allowance: float, *, timed: bool) -> None:
-        from .question import ask
+    def _work_left(self) -> float:
+        assert self._search.best is not None
+        return sum(leaf.ladder.expected(self._search.best.value - 1) for leaf in self._tree.open)
 
-        assert self._subsets is not None
-        search, target, began = self._search, rung.target, time.monotonic()
-        subset = self._subsets.smallest_for(target)
+    def _seconds_left(self) -> float:
+        return min(self.effort.seconds - self.spent, self._search.remaining * self.effort.workers)
 
-        def settled() -> bool:
-            best = search.best
-            return target < search.bound or (best is not None and best.value <= target)
+    def _part_seconds(self, target: int, workers: int) -> float:
+        """A part is split if it is expected to take longer than this."""
+        if workers == 1:
+            return self._longest_part
+        if self._tree.is_whole and self._work_left() < _LEAST_SHARED_SECONDS:
+            return self._longest_part
+        work = sum(leaf.ladder.expected(target) for leaf in self._tree.open if leaf.bound <= target)
+        share = work / (_PARTS_A_WORKER * workers)
+        return min(max(share, _SHORTEST_SPLIT_SECONDS), self._longest_part)
 
-        def pointless() -> bool:
-            late = timed and time.monotonic() > min(began + allowance, self._wanted_until)
-            return late or search.over or settled()
+    def _begin(self, leaf: Leaf, rung: Rung, *, from_above: bool) -> _Task:
+        problem, jobs = placed(self._search.problem, leaf.part), leaf.subsets.jobs_for(rung.target)
+        if from_above and len(jobs) >= _NEARLY_ALL * problem.jobs and fits_a_question(problem):
+            jobs = np.arange(problem.jobs)
+        allowance, low = rung.allowance, leaf.bound
+        if len(jobs) < problem.jobs:
+            low = rung.target
+            if from_above and leaf.subsets.has_larger(len(jobs)):
+                allowance = max(_LEAST_SUBSET_SECONDS, _SUBSET_SHARE * rung.expected)
+        elif from_above:
+            allowance = max(allowance, min(self._seconds_left(), 2 * self._longest_part))
+        allowance = min(allowance, self.effort.seconds - self.spent)
+        question = Question(
+            restricted(problem, jobs),
+            low,
+            rung.target,
+            restricted_orders(problem, jobs, orders(leaf.part)),
+            self._search.seed + len(leaf.ladder.stalls),
+            allowance if self.effort.counted else None,
+        )
+        self._running.append(_Task(leaf, rung, question, from_above, allowance))
+        return self._running[-1]
 
-        answer = ask(subset, target, pointless, search.seed, None if timed else allowance)
-        counted = answer.search_seconds + answer.setup_seconds
-        seconds = time.monotonic() - began if timed else max(counted, 1e-3)
-        self._spent += seconds
-        self._cut_after = 0.0
-        if answer.refuted:
-            search.raise_bound(target + 1)
-            self._ladder.refuted(target, min(seconds, 2 * answer.search_seconds))
-        elif answer.solution is not None:
-            self._subsets.fits(subset, answer.solution.value)
-            if subset is search.problem:
-                search.offer(answer.solution)
-                self._ladder.solved(answer.solution.value)
-        elif not settled():
-            self._cut_after = seconds
-            self._ladder.stalled(target, seconds)
-            if seconds >= rung.allowance / 2:
-                self._subsets.stalled(subset, target)
+    def _has_all_jobs(self, task: _Task) -> bool:
+        return task.question.problem.jobs == self._search.problem.jobs
+
+    def _found(self, task: _Task, solution: Solution) -> None:
+        if task.found is None or solution.value < task.found.value:
+            task.found = solution
+        if self._has_all_jobs(task):
+            self._search.offer(solution)
+
+    def _pointless(self, task: _Task) -> bool:
+        if self._search.over or task.called_off or self._overtaken(task):
+            return True
+        # Parts have to begin anew, which pays only if they find many workers idle.
+        wanted = self.effort.workers >= 3 * len(self._running) and task.leaf.can_split
+        allowance = min(task.allowance, task.rung.allowance) if wanted else task.allowance
+        return not self.effort.counted and task.age > allowance
+
+    def _overtaken(self, task: _Task) -> bool:
+        """Whether the search knows what the question could tell, or can put a better one."""
+        best, bound = self._search.outcome()
+        assert best is not None
+        sought, slack = task.rung.target, 0.0
+        if self._has_all_jobs(task):
+            sought = sought if task.found is None else task.found.value - 1
+            # What an older question has learnt outweighs a slightly lower target.
+            slack = min(task.age, _MOST_SLACK_STEPS) * task.leaf.ladder.growth.step
+        return sought < bound or best.value <= sought - slack
+
+    def _give(self, task: _Task, answer: Answer) -> None:
+        leaf, target, jobs = task.leaf, task.rung.target, task.question.problem.jobs
+        counted = max(answer.search_seconds + answer.setup_seconds, 1e-3)
+        seconds = counted if self.effort.counted else task.age
+        self.spent += seconds
+        self._climbed += 0 if task.from_above else seconds
+        self._running.remove(task)
+        # A set of jobs that only just fails is harder to refute than a larger one.
+        margin = leaf.ladder.growth.step * (_TOP_MARGIN_STEPS if task.from_above else 1)
+        if task.found is not None and not self._has_all_jobs(task):
+            useless_from = task.found.value - margin * leaf.subsets.has_larger(jobs)
+            leaf.subsets.give_up(jobs, useless_from)
+        elif answer.bound is not None:
+            leaf.bound = max(leaf.bound, answer.bound)
+            leaf.ladder.refuted(leaf.bound - 1, min(seconds, 2 * answer.search_seconds))
+            self._search.refutations.append(leaf.refutation)
+        elif task.found is None and not (task.called_off or self._overtaken(task)):
+            if seconds >= task.rung.allowance / 2 or not leaf.subsets.has_larger(jobs):
+                leaf.ladder.stalled(target, seconds)
+            if leaf.subsets.has_larger(jobs):
+                leaf.subsets.give_up(jobs, target - margin)
+        for other in self._running:
+            if other.leaf is leaf and other.from_above:
+                other.called_off = self._was_misjudged(other)
+        self._update()
+
+    def _was_misjudged(self, task: _Task) -> bool:
+        expected = task.leaf.ladder.expected(task.rung.target)
+        return expected > max(_LEAST_SHARED_SECONDS, 2 * task.rung.expected, 5 * task.age)

@@ -1,17 +1,16 @@
-"""Ask CP-SAT whether some jobs can be complete by a given time."""
+"""Ask CP-SAT how early some jobs can be complete, if that is by a given time."""
 
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, TypeAlias
 
+from djsp.bounds.windows import Windows
 from djsp.model.problem import Problem, Solution
 
-from . import cpsat
-from .machine_rules import add_pairs
-from .shop_model import ShopModel
-
-_PARAMETERS: cpsat.Parameters = {
+_PARAMETERS: dict[str, bool | int | float | str] = {
     "num_workers": 1,
     "linearization_level": 0,
+    "restart_algorithms": "LUBY_RESTART",
+    "restart_period": 500,
     # The model is already reduced by its time windows, and these only delay the search.
     "cp_model_probing_level": 0,
     "symmetry_level": 0,
@@ -25,38 +24,62 @@ _PARAMETERS: cpsat.Parameters = {
 _SECONDS_PER_VARIABLE = 4e-5
 
 
-class Answer(NamedTuple):
-    """With neither a refutation nor a solution, the question is still open."""
+class Question(NamedTuple):
+    """Is there a solution of value `target` or less? If so, go on down, as far as `low`.
 
-    refuted: bool = False
-    solution: Solution | None = None
+    Going on in the same search keeps what CP-SAT has learnt for the last question, which is a no.
+    """
+
+    problem: Problem
+    low: int
+    target: int
+    orders: Sequence[tuple[int, int]] = ()
+    """Operations of which the first ends before the second starts."""
+    seed: int = 0
+    search_seconds: float | None = None
+    """A limit that is counted, not timed."""
+
+
+class Answer(NamedTuple):
+    bound: int | None = None
+    """No solution is below this. None if the question is still open."""
     search_seconds: float = 0.0
     """Estimated from counts, as is `setup_seconds`, so both are the same in every run."""
     setup_seconds: float = 0.0
 
 
+Asker: TypeAlias = Callable[[Question, Callable[[], bool], Callable[[Solution], object]], Answer]
+
+
 def ask(
-    problem: Problem,
-    target: int,
-    pointless: Callable[[], bool],
-    seed: int = 0,
-    search_seconds: float | None = None,
+    question: Question, pointless: Callable[[], bool], found: Callable[[Solution], object]
 ) -> Answer:
-    """Is there a solution of value `target` or less? No job alone may take longer than that."""
-    parameters = {**_PARAMETERS, "random_seed": seed % 2**31}
+    """OR-Tools is imported by the first question, so that the search goes on meanwhile."""
+    from . import cpsat
+    from .machine_rules import add_pairs
+    from .shop_model import ShopModel
+
+    problem, low, target = question[:3]
+    if Windows.of(problem).alone.min(axis=0).max() > target:
+        return Answer(target + 1)
+    parameters = {**_PARAMETERS, "random_seed": question.seed % 2**31}
     # This way of ranking variables is quicker where factories are chosen, and slower where not.
     parameters["use_erwa_heuristic"] = problem.factories > 1
-    if search_seconds is not None:
-        parameters["max_deterministic_time"] = search_seconds / cpsat.SECONDS_PER_EFFORT
+    if question.search_seconds is not None:
+        parameters["max_deterministic_time"] = question.search_seconds / cpsat.SECONDS_PER_EFFORT
     try:
-        shop = ShopModel(problem, target, target, pointless)
+        shop = ShopModel(problem, low, target, pointless)
         add_pairs(shop)
-        outcome = cpsat.solve(shop.model, parameters, pointless)
+        for first, second in ((shop.tasks[op] for op in pair) for pair in question.orders):
+            shop.model.add(first.end + first.offset <= second.start)
+        shop.model.minimize(shop.makespan)
+        outcome = cpsat.solve(
+            shop.model, parameters, pointless, lambda values: found(shop.solution(values))
+        )
     except cpsat.Abandoned:
         return Answer()
     return Answer(
-        refuted=outcome.status == "infeasible",
-        solution=shop.solution(outcome.values) if outcome.values is not None else None,
-        search_seconds=outcome.effort * cpsat.SECONDS_PER_EFFORT,
-        setup_seconds=len(shop.model.proto.variables) * _SECONDS_PER_VARIABLE,
+        {"infeasible": target + 1, "optimal": outcome.bound}.get(outcome.status),
+        outcome.effort * cpsat.SECONDS_PER_EFFORT,
+        len(shop.model.proto.variables) * _SECONDS_PER_VARIABLE,
     )

@@ -1,5 +1,7 @@
 """Which models are small enough to build. Nothing here imports OR-Tools."""
 
+import math
+
 import numpy as np
 
 from djsp.model import SolverError
@@ -29,8 +31,7 @@ def check_milp_size(problem: Problem) -> None:
 
 
 def check_size(problem: Problem) -> None:
-    usable = np.minimum(np.bincount(problem.kind), problem.jobs).sum()
-    intervals = problem.operations * int(usable)
+    intervals = _intervals(problem)
     if intervals > MAX_INTERVALS:
         raise SolverError(
             f"this shop is too large for exact: {intervals:,} operations × factories, where the "
@@ -38,10 +39,23 @@ def check_size(problem: Problem) -> None:
         )
 
 
+def _intervals(problem: Problem) -> int:
+    return problem.operations * int(np.minimum(np.bincount(problem.kind), problem.jobs).sum())
+
+
 def can_ask(problem: Problem) -> bool:
     """Whether questions about the shop, or about its tightest jobs, are cheap to put."""
     few_factories = min(problem.factories, problem.jobs) <= _MAX_PROVER_FACTORIES
     return few_factories and 0 < problem.operations <= _MAX_PROVER_OPERATIONS
+
+
+def fits_a_question(problem: Problem) -> bool:
+    return max(machine_pairs(problem), math.comb(problem.jobs, 2)) <= MAX_QUESTION_PAIRS
+
+
+def can_prove(problem: Problem) -> bool:
+    """Whether a `Prover` would close the gap, given time."""
+    return can_ask(problem) and fits_a_question(problem) and _intervals(problem) <= MAX_INTERVALS
 
 
 def worth_trying(problem: Problem) -> bool:

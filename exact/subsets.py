@@ -4,6 +4,7 @@ What they cannot do, the whole shop cannot do either.
 """
 
 import math
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 from djsp.bounds.windows import Windows, tightest_first
 from djsp.model.problem import Ints, Problem
 
-from .size import MAX_QUESTION_PAIRS, machine_pairs
+from .size import fits_a_question, machine_pairs
 
 _GROWTH = 1.25
 _MOST_CANDIDATES = 200
@@ -20,38 +21,42 @@ _MOST_PAIRS_TO_WEIGH = 1_000_000
 
 
 class Subsets:
-    """Ever larger sets of the jobs, ending with the problem itself if it has few enough pairs."""
+    """Ever larger sets of the jobs, ending with all of them if they have few enough pairs.
+
+    A shallow copy shares the sets, and learns for itself which of them are of use.
+    """
 
     def __init__(self, problem: Problem, bound: int) -> None:
         order = most_conflicting_first(problem, bound)
-        self._problems: list[Problem] = []
+        self._sets: list[Ints] = []
         size = 8.0 + 4 * problem.factories
-        while not self._problems or self._problems[-1] is not problem:
+        while not self._sets or len(self._sets[-1]) < problem.jobs:
             nearly_all = size * math.sqrt(_GROWTH) >= problem.jobs
-            subset = problem if nearly_all else restricted(problem, order[: round(size)])
-            if max(machine_pairs(subset), math.comb(subset.jobs, 2)) > MAX_QUESTION_PAIRS:
+            jobs = np.sort(order if nearly_all else order[: round(size)])
+            if not fits_a_question(restricted(problem, jobs)):
                 break
-            self._problems.append(subset)
+            self._sets.append(jobs)
             size *= _GROWTH
-        self._useless_from = dict.fromkeys(self._problems, math.inf)
+        self._useless_from = (math.inf,) * len(self._sets)
 
     @property
     def reach(self) -> float:
         """The highest target that one of the sets may still refute."""
-        return max(self._useless_from.values(), default=0) - 1
+        return max(self._useless_from, default=0) - 1
 
-    def smallest_for(self, target: int) -> Problem:
-        return next(subset for subset in self._problems if target < self._useless_from[subset])
+    def jobs_for(self, target: int) -> Ints:
+        limits = zip(self._sets, self._useless_from, strict=True)
+        return next(jobs for jobs, limit in limits if target < limit)
 
-    def fits(self, subset: Problem, value: int) -> None:
-        """The set has a solution of this value, and so has each smaller set."""
-        for smaller in self._problems[: self._problems.index(subset) + 1]:
-            self._useless_from[smaller] = min(self._useless_from[smaller], value)
+    def has_larger(self, size: int) -> bool:
+        return size < len(self._sets[-1])
 
-    def stalled(self, subset: Problem, target: int) -> None:
-        """A set that only just fits, or only just fails, is harder than a larger one."""
-        if subset is not self._problems[-1]:
-            self.fits(subset, target)
+    def give_up(self, size: int, target: float) -> None:
+        """From this target up, the sets of up to so many jobs are of no use."""
+        self._useless_from = tuple(
+            min(limit, target) if len(jobs) <= size else limit
+            for jobs, limit in zip(self._sets, self._useless_from, strict=True)
+        )
 
 
 def most_conflicting_first(problem: Problem, bound: int) -> Ints:
@@ -100,3 +105,12 @@ def restricted(problem: Problem, jobs: Ints) -> Problem:
         delivery=problem.delivery[:, jobs],
         allowed=problem.allowed[:, jobs],
     )
+
+
+def restricted_orders(
+    problem: Problem, jobs: Ints, orders: Iterable[tuple[int, int]]
+) -> list[tuple[int, int]]:
+    """Those that lie within these jobs, with the operations numbered as `restricted` has them."""
+    kept = np.isin(problem.job, jobs)
+    number = (np.cumsum(kept) - 1).tolist()
+    return [(number[one], number[other]) for one, other in orders if kept[one] and kept[other]]

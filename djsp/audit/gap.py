@@ -10,6 +10,7 @@ from numbers import Integral, Real
 from typing import Any, NamedTuple
 
 from ..bounds import lower_bound
+from ..exact.size import can_prove, worth_trying
 from ..instances import best_known
 from ..model import (
     DjspWarning,
@@ -21,8 +22,9 @@ from ..model import (
     Schedule,
     Time,
 )
+from ..model.encoding import Encoding
 from ..model.search import BEATEN_BOUND
-from ..solving.run import ProgressCallback, solve
+from ..solving.run import ProgressCallback, check_places, solve
 from ..solving.settings import Settings
 from ..validation import Comparison, InvalidScheduleError
 from ..validation.full_check import compacted
@@ -67,13 +69,15 @@ def gap(
     parameters: object | None = None,
     tolerance: float | None = None,
     progress: ProgressCallback | None = None,
+    proof: str | os.PathLike[str] | None = None,
+    scheduler: str | None = None,
 ) -> Comparison:
     """Compare `runs` runs of `method` (default mbga), or one `schedule`, with the optimum.
 
     `method` may be your own function. It gets the instance, and by name any of `seed`,
     `time_limit`, `iterations`, `workers` and `objective` that it takes, and returns whatever
     `validate` takes. An invalid schedule raises `InvalidScheduleError`. Ctrl-C raises
-    `GapInterrupted`, once there is a run to report.
+    `GapInterrupted`, once there is a run to report. `proof` and `scheduler` are as in `solve`.
     """
     settings = Settings(
         method=method if isinstance(method, str) else DEFAULT_METHOD,
@@ -85,6 +89,19 @@ def gap(
     )
     check_options(settings, method, schedule is not None, runs, exact_time_limit)
     shop = as_instance(instance, factories)
+    # Where no proof can be had, the time is better spent on a schedule to compare with.
+    with warnings.catch_warnings(action="ignore"):  # Each solve gives its own.
+        problem = Encoding(shop).problem
+    provable = can_prove(problem) and worth_trying(problem)
+    exact = Settings(
+        method="exact" if provable else "auto",
+        time_limit=exact_time_limit,
+        seed=seed,
+        workers=workers,
+        proof=proof,
+        scheduler=scheduler,
+    )
+    check_places(exact)
     if schedule is not None:
         if time_limit is not None or iterations is not None:
             text = "a given schedule needs no run, so only the exact time limit applies."
@@ -97,7 +114,6 @@ def gap(
         heuristic = _function_runs(shop, method, _each_seed(settings, runs), tolerance)
     else:
         name, heuristic = settings.method, _method_runs(shop, _each_seed(settings, runs), progress)
-    exact = Settings(method="auto", time_limit=exact_time_limit, seed=seed, workers=workers)
     return _compare(_Tally(shop, name), heuristic, exact, progress)
 
 
@@ -204,6 +220,8 @@ def _solved(
         start_from=start_from,
         parameters=settings.parameters,
         progress=progress,
+        proof=settings.proof,
+        scheduler=settings.scheduler,
     )
     return _run_of(result)
 

@@ -26,6 +26,7 @@ from .options import (
     IterationsOption,
     JsonOption,
     ParametersOption,
+    Proving,
     Reading,
     SeedOption,
     WorkersOption,
@@ -74,6 +75,7 @@ def gap(
     parameters: ParametersOption = None,
     tolerance: ToleranceOption = None,
     as_json: JsonOption = False,
+    proving: Proving,
     reporting: Reporting,
     reading: Reading,
 ) -> None:
@@ -102,11 +104,11 @@ def gap(
         reporting.publish(_SUITE, [Verdict.of_error(" ".join(sources), failure)], as_json=True)
         raise
     options |= {"runs": runs, "exact_time_limit": exact_time_limit, "tolerance": tolerance}
-    compare = partial(audit.gap, method=method, schedule=given, **options)
+    compare = partial(audit.gap, method=method, schedule=given, **options, **vars(proving))
     if sys.stderr is not None and sys.stderr.isatty():
         first = "" if schedule else f"{count(runs, 'run')} of {name}, then "
         note(f"For each case: {first}up to {exact_time_limit:g} s to prove the optimum.")
-    _Session(compare, schedule, max_gap, reporting, as_json).run(cases)
+    _Session(compare, schedule, max_gap, reporting, as_json, proving.is_long).run(cases)
 
 
 def _cases(sources: Sequence[str], factories: list[str] | None, reading: Reading) -> list[Instance]:
@@ -140,9 +142,10 @@ class _Session:
         max_gap: float | None,
         reporting: Reporting,
         as_json: bool,
+        logged: bool,
     ) -> None:
         self.compare, self.schedule, self.max_gap = compare, schedule, max_gap
-        self.reporting, self.as_json = reporting, as_json
+        self.reporting, self.as_json, self.logged = reporting, as_json, logged
         self.verdicts: list[Verdict] = []
         self.documents: list[dict[str, Any]] = []
         self.comparisons: list[Comparison] = []
@@ -169,7 +172,7 @@ class _Session:
 
         began, mark = time.monotonic(), WARNINGS.mark()
         try:
-            with live_line("makespan", None) as progress:
+            with live_line("makespan", None, self.logged) as progress:
                 comparison = self.compare(instance, progress=progress)
         except InvalidScheduleError as invalid:
             self._add_invalid(instance, invalid)

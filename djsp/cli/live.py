@@ -1,5 +1,6 @@
 """The line that shows a search as it runs."""
 
+import math
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -9,14 +10,26 @@ from ..model.result import gap_percent
 from ..model.values import tidy
 from .terminal import note
 
+_FIRST_LOG_SECONDS, _LONGEST_LOG_SECONDS = 2.0, 60.0
+_UNITS = (("years", 365 * 86400), ("days", 86400), ("h", 3600), ("min", 60))
+
 
 @contextmanager
 def live_line(
-    objective: Objective, time_limit: float | None
+    objective: Objective, time_limit: float | None, logged: bool = False
 ) -> Iterator[Callable[[Progress], None]]:
-    """A progress callback. In a pipe it passes on messages and nothing else."""
+    """A progress callback. A pipe gets the messages, and if `logged` a line now and then."""
     if sys.stderr is None or not sys.stderr.isatty():
-        yield _tell
+        due = _FIRST_LOG_SECONDS if logged else math.inf
+
+        def log(progress: Progress) -> None:
+            nonlocal due
+            _tell(progress)
+            if progress.parts is not None and progress.seconds >= due:
+                due = progress.seconds + min(progress.seconds, _LONGEST_LOG_SECONDS)
+                note(progress_line(progress, objective, time_limit))
+
+        yield log
         return
 
     from rich.console import Console
@@ -29,6 +42,7 @@ def live_line(
         def show(progress: Progress) -> None:
             _tell(progress)
             line = progress_line(progress, objective, time_limit)
+            line += "" if progress.best is None else "  (Ctrl-C keeps the best)"
             live.update(Text(line, no_wrap=True, overflow="crop"), refresh=True)
 
         yield show
@@ -41,7 +55,17 @@ def progress_line(progress: Progress, objective: Objective, time_limit: float | 
         return f"{time} s  best -  bound {bound}"
     percent = gap_percent(best, bound) if objective == "makespan" else None
     gap = tidy(best - bound) if percent is None else f"{percent:.2f}%"
-    return f"{time} s  best {best}  bound {bound}  gap {gap}  (Ctrl-C keeps the best)"
+    line = f"{time} s  best {best}  bound {bound}  gap {gap}"
+    if progress.parts is None or progress.parts.total == 1:
+        return line
+    done, total, seconds = progress.parts
+    return f"{line}  {done:,} of {total:,} parts done, {_roughly(seconds)} left"
+
+
+def _roughly(seconds: float) -> str:
+    unit, length = next((pair for pair in _UNITS if seconds >= 2 * pair[1]), ("s", 1))
+    count = float(f"{max(seconds / length, 1):.1g}")
+    return f"about {count:.0f} {unit}" if count < 1000 else f"over 1,000 {unit}"
 
 
 def _tell(progress: Progress) -> None:

@@ -60,6 +60,23 @@ ParametersOption = Annotated[
 ]
 
 
+@dataclass(frozen=True)
+class Proving:
+    """For proofs that take longer than one run, or more than one machine."""
+
+    proof: Annotated[
+        Path | None,
+        typer.Option(metavar="FOLDER", help="Keep the proof here. The same command goes on."),
+    ] = None
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Prove on this Dask cluster.")
+    ] = None
+
+    @property
+    def is_long(self) -> bool:
+        return self.proof is not None or self.scheduler is not None
+
+
 def _reading_option(name: str, metavar: str, text: str) -> Any:
     return typer.Option(name, metavar=metavar, help=text, rich_help_panel="Reading files")
 

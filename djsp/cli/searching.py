@@ -69,6 +69,8 @@ class Searching:
         describe: Callable[[Any], Sequence[str]],
         document: Callable[[Any], Mapping[str, object]],
         prepare: Callable[[Objective], object],
+        *,
+        logged: bool = False,
     ) -> None:
         """Call `search` with the options as keywords. Save and print its result, even on Ctrl-C.
 
@@ -79,7 +81,7 @@ class Searching:
             WARNINGS.enforce()
         paths, settings, stopped = set(self.outputs or ()), self._settings, False
         with Interrupts() as interrupts:
-            with live_line(self.objective, Settings(**settings).seconds) as progress:
+            with live_line(self.objective, Settings(**settings).seconds, logged) as progress:
                 try:
                     result = search(**settings, objective=self.objective, progress=progress)
                 except Interrupted as interruption:

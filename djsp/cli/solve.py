@@ -3,7 +3,7 @@
 from functools import partial
 
 from ..model import Result
-from .options import FactoriesOption, InstanceArgument, Reading
+from .options import FactoriesOption, InstanceArgument, Proving, Reading
 from .searching import Searching, StartOption
 from .summary import summary, timetable
 
@@ -14,6 +14,7 @@ def solve(
     factories: FactoriesOption = None,
     searching: Searching,
     start_from: StartOption = None,
+    proving: Proving,
     reading: Reading,
 ) -> None:
     """Find a schedule, and a bound on how much better one could be."""
@@ -27,5 +28,7 @@ def solve(
     searching.check(source)
     instance = reading.instance(source, factories)
     start = None if start_from is None else reading.schedule(start_from, instance)
-    search = partial(run.solve, instance, start_from=start)
-    searching.run(search, describe, result_document, prepare=partial(Encoding, instance))
+    search = partial(run.solve, instance, start_from=start, **vars(proving))
+    searching.run(
+        search, describe, result_document, partial(Encoding, instance), logged=proving.is_long
+    )

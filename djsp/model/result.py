@@ -6,6 +6,7 @@ from typing import Any, ClassVar, Literal, TypeAlias
 
 from .completion import LateJob, late_jobs
 from .instance import Instance
+from .proof import Parts
 from .schedule import Schedule
 from .values import Time, tidy
 
@@ -28,6 +29,8 @@ class Progress:
     lower_bound: Time
     message: str | None = None
     """Set once for something that the user should be told, such as a wait for compiling."""
+    parts: Parts | None = None
+    """Of the proof, once the prover is at work."""
 
 
 @dataclass(frozen=True, kw_only=True)

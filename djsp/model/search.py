@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from .problem import Problem, Solution
+from .proof import Parts, Refutation
 
 BEATEN_BOUND = (
     "a valid schedule beat a solver's lower bound, so that bound was wrong and is dropped. "
@@ -46,6 +47,11 @@ class Search:
         self.doubts_solvers = False
         self.best: Solution | None = None
         self.history: list[tuple[float, int | None, int]] = []
+        self.refutations: list[Refutation] = []
+        """Of an earlier run, and then of this one as they come."""
+        self.keeps_proof = False
+        """Whether they outlast the run, so that short parts are worth their cost."""
+        self.parts: Parts | None = None
         self.details: dict[str, Any] = {}
         self.messages: deque[str] = deque()
         """For the user's eyes while the search runs."""

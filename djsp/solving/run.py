@@ -4,6 +4,7 @@ import os
 import time
 import warnings
 from collections.abc import Callable
+from contextlib import ExitStack
 
 from ..bounds import problem_bound
 from ..heuristics.dispatch import first_solution
@@ -39,11 +40,14 @@ def solve(
     start_from: Schedule | str | os.PathLike[str] | None = None,
     parameters: object | None = None,
     progress: ProgressCallback | None = None,
+    proof: str | os.PathLike[str] | None = None,
+    scheduler: str | None = None,
 ) -> Result:
     """Find a schedule within `time_limit` seconds (10, unless only `iterations` is given).
 
     The result is never worse than `start_from`. `progress` is called on the calling thread.
-    Ctrl-C raises `Interrupted`, which holds the best result up to then.
+    Ctrl-C raises `Interrupted`, which holds the best result up to then. `proof` is a folder that
+    keeps the proof for a later run, and `scheduler` the address of a Dask cluster to make it on.
     """
     began = time.monotonic()
     settings = Settings(
@@ -53,6 +57,8 @@ def solve(
         seed=seed,
         workers=workers,
         parameters=parameters,
+        proof=proof,
+        scheduler=scheduler,
     )
     if not isinstance(instance, Instance):
         raise InputError("solve needs an Instance. Make one with djsp.read.")
@@ -80,9 +86,9 @@ def solve_encoded(
     try:
         if start is not None:
             search.offer(start)
-        if encoding.problem.jobs and not search.proven:
+        if encoding.problem.jobs and not (search.proven and settings.proof is None):
             search.offer(first_solution(encoding.problem))  # No method may end up worse.
-            supervise(search, settings, _reporter(search, encoding, progress))
+            _search(search, encoding, settings, progress)
         return _result(search, encoding, settings)
     except KeyboardInterrupt:
         raise Interrupted(_result(search, encoding, settings)) from None
@@ -98,19 +104,50 @@ def valid_start(instance: Instance, start: Schedule | str | os.PathLike[str]) ->
     return schedule
 
 
-def _reporter(
-    search: Search, encoding: Encoding, progress: ProgressCallback | None
-) -> Callable[[], None]:
-    def report() -> None:
-        if progress is None:
-            return
-        best = None if search.best is None else encoding.value(search.best.value)
-        state = search.elapsed, best, encoding.value(search.bound)
-        while search.messages:
-            progress(Progress(*state, search.messages.popleft()))
-        progress(Progress(*state))
+def check_places(settings: Settings) -> None:
+    """Refuse a proof's folder or a scheduler now, where the run that uses them comes later."""
+    if settings.scheduler is not None:
+        from .cluster import connect
 
-    return report
+        connect(settings.scheduler).close()
+    if settings.proof is not None:
+        from .proof_folder import make_folder
+
+        make_folder(settings.proof)
+
+
+def _search(
+    search: Search, encoding: Encoding, settings: Settings, progress: ProgressCallback | None
+) -> None:
+    arguments = [] if settings.parameters is None else [settings.parameters]
+    folder = None
+
+    def report() -> None:
+        if folder is not None:
+            folder.save()
+        if progress is not None:
+            _report(search, encoding, progress)
+
+    with ExitStack() as stack:
+        if settings.scheduler is not None:
+            with search.loading():
+                from .cluster import cluster_at
+
+                arguments.append(stack.enter_context(cluster_at(settings.scheduler)))
+        if settings.proof is not None:
+            from .proof_folder import kept_in
+
+            folder = stack.enter_context(kept_in(settings.proof, encoding, search))
+            search.keeps_proof = True
+        supervise(search, settings.method, report, *arguments)
+
+
+def _report(search: Search, encoding: Encoding, progress: ProgressCallback) -> None:
+    best = None if search.best is None else encoding.value(search.best.value)
+    state = search.elapsed, best, encoding.value(search.bound)
+    while search.messages:
+        progress(Progress(*state, search.messages.popleft()))
+    progress(Progress(*state, parts=search.parts))
 
 
 def _result(search: Search, encoding: Encoding, settings: Settings) -> Result:

@@ -27,6 +27,8 @@ class Settings:
     seed: int = 0
     workers: int | None = None
     parameters: object | None = None
+    proof: str | os.PathLike[str] | None = None
+    scheduler: str | None = None
 
     def __post_init__(self) -> None:
         expected = find_method(self.method).parameter_class()
@@ -43,6 +45,20 @@ class Settings:
             check_whole("the number of iterations", self.iterations, 1, 10**15)
         if self.workers is not None:
             check_whole("the number of workers", self.workers, 1, MAX_WORKERS)
+        if self.proof is not None or self.scheduler is not None:
+            self._check_lasting_proof()
+
+    def _check_lasting_proof(self) -> None:
+        if not find_method(self.method).proves_in_parts:
+            raise InputError(
+                f"method {self.method} makes no proof to keep or to share out. Use --method exact."
+            )
+        if not isinstance(self.proof, str | os.PathLike | None) or self.proof == "":
+            raise InputError(f"the proof's folder is {self.proof!r}. Give a path.")
+        if not isinstance(self.scheduler, str | None) or self.scheduler == "":
+            raise InputError(f"the scheduler is {self.scheduler!r}. Give its address.")
+        if self.scheduler is not None and self.iterations is not None:
+            raise InputError("a cluster does not count iterations. Give a time limit instead.")
 
     @property
     def seconds(self) -> float | None:

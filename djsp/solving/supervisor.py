@@ -5,22 +5,20 @@ from collections.abc import Callable
 
 from ..model.search import Search
 from .methods import find_method
-from .settings import Settings
 
 _REPORT_SECONDS = 0.1
 # A method that is compiling cannot stop at once, and Ctrl-C must not wait for it.
 _PATIENCE_SECONDS = 0.3
 
 
-def supervise(search: Search, settings: Settings, report: Callable[[], None]) -> None:
-    arguments = () if settings.parameters is None else (settings.parameters,)
+def supervise(search: Search, method: str, report: Callable[[], None], *arguments: object) -> None:
     failures: list[BaseException] = []
     finished = threading.Event()
 
     def work() -> None:
         try:
             with search.loading():
-                run = find_method(settings.method).load()
+                run = find_method(method).load()
             run(search, *arguments)
         except BaseException as failure:
             failures.append(failure)

@@ -18,12 +18,12 @@ from queue import Empty, SimpleQueue
 from typing import Any
 
 from .. import __version__
-from ..model import DjspWarning, InputError, SolverError
+from ..model import DjspWarning
+from ..solving.cluster import Parcel, check_version, lost
 from .design import Task
 from .execution import Outcome, failed
 from .pool import Pool, Setup
 
-CONNECT_SECONDS = 10
 _POLL_SECONDS = 2
 _IDLE_SECONDS = 120
 
@@ -32,20 +32,6 @@ _pools: dict[str, Pool] = {}
 _begun: Counter[str] = Counter()
 _ended: Counter[str] = Counter()
 _pools_lock = threading.RLock()
-
-
-def connect(address: str) -> Any:
-    try:
-        distributed = import_module("distributed")
-    except ImportError:
-        raise InputError("--scheduler needs Dask. Install the extra djsp[cluster].") from None
-    try:
-        return distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, TypeError) as failure:
-        raise InputError(
-            f"no Dask scheduler answers at {address}: {failure}. Give the address that "
-            "'dask scheduler' printed."
-        ) from None
 
 
 def run_on_cluster(
@@ -60,7 +46,7 @@ def run_on_cluster(
             room = 2 * _threads(client) + 1 - len(running)
             for number, task in islice(waiting, max(0, room)):
                 key = f"djsp-{study}-{number}"
-                future = client.submit(_run, study, __version__, setup, _Parcel(task), key=key)
+                future = client.submit(_run, study, __version__, setup, Parcel(task), key=key)
                 running[future] = task
                 future.add_done_callback(finished.put)
             if not running:
@@ -75,18 +61,11 @@ def run_on_cluster(
                 client.run(_close_pool, study, on_error="ignore", callback_timeout=_POLL_SECONDS)
 
 
-class _Parcel:
-    """Keeps Dask from searching a task's tuples for things to compute."""
-
-    def __init__(self, task: Task) -> None:
-        self.task = task
-
-
 def _threads(client: Any) -> int:
     try:
         threads = sum(client.nthreads().values())
     except Exception as failure:
-        raise _lost(failure) from None
+        raise lost(failure) from None
     if not threads:
         warnings.warn("the cluster has no worker. Waiting for one.", DjspWarning, stacklevel=2)
     return int(threads)
@@ -98,21 +77,12 @@ def _outcome(future: Any, task: Task) -> Outcome:
     except import_module("distributed").KilledWorker:
         return Outcome(failed(task, "every Dask worker that took this run died."))
     except (Exception, CancelledError) as failure:
-        raise _lost(failure) from None
+        raise lost(failure) from None
     return outcome
 
 
-def _lost(failure: BaseException) -> SolverError:
-    reason = f"{type(failure).__name__}: {failure}".splitlines()[0].rstrip(".")
-    return SolverError(
-        f"the cluster failed ({reason}). Its scheduler and workers "
-        f"must be running, with djsp {__version__}. The same command goes on where it stopped."
-    )
-
-
-def _run(study: str, version: str, setup: Setup, parcel: _Parcel) -> Outcome:
-    if version != __version__:
-        raise SolverError(f"a worker has djsp {__version__}")
+def _run(study: str, version: str, setup: Setup, parcel: Parcel) -> Outcome:
+    check_version(version)
     with _pools_lock:
         if study not in _pools:
             _pools[study] = Pool(setup)
@@ -120,7 +90,7 @@ def _run(study: str, version: str, setup: Setup, parcel: _Parcel) -> Outcome:
         pool = _pools[study]
         _begun[study] += 1
     try:
-        return pool.run(parcel.task)
+        return pool.run(parcel.content)
     finally:
         with _pools_lock:
             _ended[study] += 1

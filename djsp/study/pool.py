@@ -9,7 +9,7 @@ from itertools import islice
 
 from ..instances import taillard
 from ..model import Instance, SolverError
-from ..solving.methods.exact import SMALL_OPERATIONS
+from ..solving.methods.together import SMALL_OPERATIONS
 from .design import Design, Entrant, Task
 from .execution import Outcome, execute, failed, load_methods, warm_up
 from .worker import Worker, WorkerDied

@@ -14,9 +14,10 @@ from pathlib import Path
 from ..files.read import read
 from ..model import DjspWarning, InputError, Objective
 from ..model.values import check_whole
+from ..solving.cluster import connect
 from ..solving.settings import Settings, usable_cpus
 from .cases import Reader, Source, gather_cases
-from .cluster import connect, run_on_cluster
+from .cluster import run_on_cluster
 from .design import Design, Methods, Task, gather_entrants
 from .execution import Outcome
 from .folder import Folder, open_folder

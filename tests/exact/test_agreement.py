@@ -6,14 +6,13 @@ from functools import cache
 import pytest
 
 from djsp.bounds import problem_bound
-from djsp.bounds.windows import Windows
 from djsp.exact import interval, milp
-from djsp.exact.question import ask
-from djsp.heuristics.dispatch import first_solution
+from djsp.exact.question import Question, ask
 from djsp.model.encoding import Encoding
 from djsp.model.search import Search
 from djsp.validation import find_violations
 from support.brute_force import optimum
+from support.proofs import prove, split_everything, started
 from support.shops import feature_mix, random_shop
 
 SEEDS = range(256)
@@ -44,12 +43,6 @@ def assert_optimal(search, seed):
     assert not find_violations(encoding.instance, encoding.schedule(search.best)), seed
 
 
-def started(seed, **settings):
-    search = Search(case(seed)[0].problem, **settings)
-    search.offer(first_solution(search.problem))
-    return search
-
-
 def test_no_bound_exceeds_the_optimum():
     for seed in SEEDS:
         encoding, expected = case(seed)
@@ -63,28 +56,35 @@ def test_the_milp_proves_the_optimum():
         assert_optimal(search, seed)
 
 
-def test_the_exact_method_proves_the_optimum():
+def test_the_prover_proves_the_optimum():
     for seed in SEEDS:
-        search = started(seed, workers=1 + seed % 5 // 4)
-        interval.run(search)
+        assert_optimal(prove(started(case(seed)[0].problem)), seed)
+
+
+@pytest.mark.parametrize("depth", [3, 7])
+def test_a_proof_in_parts_has_the_same_optimum(monkeypatch, depth):
+    split_everything(monkeypatch, depth)
+    kinds = set()
+    for seed in SEEDS[:: depth // 2]:
+        search = prove(started(case(seed)[0].problem))
         assert_optimal(search, seed)
+        kinds |= {choice.kind for one in search.refutations for choice in one.part}
+    assert "place" in kinds and (depth == 3 or "order" in kinds)
 
 
-def test_the_interval_model_proves_the_optimum_without_the_prover():
+def test_the_interval_model_proves_the_optimum():
     for seed in SEEDS:
-        search = started(seed)
-        interval.improve(search, {"num_workers": 1, "use_lns_only": False})
+        search = started(case(seed)[0].problem, workers=1 + seed % 5 // 4)
+        interval.run(search)
         assert_optimal(search, seed)
 
 
 @pytest.mark.parametrize("below", [0, 1])
 def test_a_question_is_refuted_just_below_the_optimum_and_not_at_it(below):
-    asked = 0
     for seed in SEEDS:
         encoding, expected = case(seed)
         target = round(expected * encoding.scale) + encoding.offset - below
-        if target >= Windows.of(encoding.problem).alone.min(axis=0).max():
-            answer = ask(encoding.problem, target, lambda: False)
-            assert answer.refuted if below else answer.solution.value == target, seed
-            asked += 1
-    assert asked > 50
+        found = []
+        answer = ask(Question(encoding.problem, target, target), lambda: False, found.append)
+        assert answer.bound == target + below, seed
+        assert [solution.value for solution in found] == ([] if below else [target]), seed

@@ -62,10 +62,8 @@ def test_a_model_too_large_is_refused_and_names_another_method(method):
 
 
 def test_a_shop_beyond_proof_is_still_improved():
-    search = Search(Encoding(generate(24, 6, 2)).problem)
-    search.offer(start := first_solution(search.problem))
-    interval.improve(search, {"num_workers": 1, "max_deterministic_time": 0.02})
-    assert search.best.value < start.value
+    search = solved(interval, generate(24, 6, 2), iterations=20)
+    assert search.best.value < first_solution(search.problem).value
 
 
 @needs_data

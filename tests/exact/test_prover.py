@@ -1,106 +1,114 @@
 import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 from djsp.bounds import problem_bound
-from djsp.exact import question
-from djsp.exact.ladder import Ladder
-from djsp.exact.prover import Prover, worth_trying
+from djsp.exact.ladder import Growth, Ladder, Rung
+from djsp.exact.prover import Effort, Prover
+from djsp.exact.question import Answer
+from djsp.exact.size import worth_trying
 from djsp.exact.subsets import Subsets, most_conflicting_first, restricted
-from djsp.heuristics.dispatch import first_solution
 from djsp.instances import generate, taillard
 from djsp.model import Instance
 from djsp.model.encoding import Encoding
-from djsp.model.search import Search
+from djsp.model.proof import Refutation
 from support.brute_force import optimum
+from support.proofs import prove, started
 from support.shops import random_shop
+from support.studies import wait_until
 
 
-def started(shop, **settings):
-    search = Search(Encoding(shop).problem, **settings)
-    search.offer(first_solution(search.problem))
-    return search
+def ta(name, factories):
+    return Encoding(taillard(name, factories)).problem
 
 
 @pytest.fixture
 def endless(monkeypatch):
-    """Questions that get no answer. Each is recorded as its target and an event for its end."""
-    asked = []
+    """Threads whose questions get no answer. Each is recorded, with an event for its end."""
+    monkeypatch.setattr("djsp.exact.ladder._LEAST_ALLOWANCE_SECONDS", 60)
+    search, asked = started(ta("ta31", 2)), []
 
-    def ask(problem, target, pointless, seed, seconds):
-        asked.append((target, dropped := threading.Event()))
+    def ask(question, pointless, found):
+        asked.append((question, dropped := threading.Event()))
         while not pointless():
             dropped.wait(0.001)
         dropped.set()
-        return question.Answer()
+        return Answer()
 
-    monkeypatch.setattr(question, "ask", ask)
-    monkeypatch.setattr("djsp.exact.prover._GRACE_SECONDS", 60)
-    monkeypatch.setattr("djsp.exact.ladder._LEAST_ALLOWANCE_SECONDS", 60)
-    search = started(taillard("ta31", 2))
-    prover = Prover(search)
-    while not asked:
-        assert prover.run(0.01)
-    yield search, prover, asked
-    search.stop()
+    def begin(count, effort):
+        prover = Prover(search, effort, ask)
+        for _ in range(count):
+            threads.submit(prover.step)
+        wait_until(lambda: len(asked) == count)
+        return prover
+
+    with ThreadPoolExecutor(8) as threads:
+        yield search, asked, begin
+        search.stop()
 
 
-def test_a_question_outlives_a_call_and_a_better_schedule_that_does_not_answer_it(endless):
-    search, prover, asked = endless
-    search.offer(search.best._replace(value=asked[0][0] + 1))
-    assert prover.run(0.05)
-    assert len(asked) == 1
-    assert not asked[0][1].is_set()
+def test_a_question_outlives_a_better_schedule_that_does_not_answer_it(endless):
+    search, asked, begin = endless
+    begin(1, Effort())
+    question, dropped = asked[0]
+    search.offer(search.best._replace(value=question.target + 1))
+    assert not dropped.wait(0.05)
 
 
 @pytest.mark.parametrize("news", ["schedule", "bound", "stop"])
 def test_a_question_is_dropped_once_it_is_pointless(endless, news):
-    search, _, asked = endless
-    target, dropped = asked[0]
+    search, asked, begin = endless
+    begin(1, Effort())
+    question, dropped = asked[0]
     if news == "schedule":
-        search.offer(search.best._replace(value=target))
+        search.offer(search.best._replace(value=question.target))
     elif news == "bound":
-        search.raise_bound(target + 1)
+        search.raise_bound(question.target + 1)
     else:
         search.stop()
     assert dropped.wait(30)
 
 
+def test_a_long_question_is_split_among_as_many_workers_as_may_take_part(endless):
+    search, asked, begin = endless
+    search.refutations.append(Refutation((), 1070, 20.0))
+    prover = begin(4, Effort(workers=4, bound_workers=4))
+    assert search.parts.total >= 4
+    assert len({question.problem.allowed.tobytes() for question, _ in asked}) == 4
+    assert not prover.step()
+
+
 def test_it_finds_and_proves_the_optimum_from_a_poor_schedule():
-    search = started(taillard("ta06", 3))
-    assert not Prover(search, patience=600).run(600)
+    search = prove(started(ta("ta06", 3)))
     assert search.best.value == search.bound == 892
 
 
 def test_some_of_the_jobs_raise_the_bound_of_an_open_case_the_same_way_each_time():
-    bounds = []
-    for _ in range(2):
-        search = started(taillard("ta41", 2))
-        Prover(search).run_deterministic(0.2)
-        bounds.append(search.bound)
-    assert problem_bound(search.problem) < bounds[0] == bounds[1] < 1450
+    one, other = (prove(started(ta("ta41", 2)), seconds=0.2, counted=True) for _ in range(2))
+    assert problem_bound(one.problem) < one.bound == other.bound < 1450
 
 
-def test_it_gives_its_core_back_when_questions_go_unanswered(monkeypatch):
-    def ask(problem, target, pointless, seed, seconds):
-        return question.Answer(search_seconds=seconds)
+def test_it_gives_its_workers_back_when_questions_go_unanswered():
+    def ask(question, pointless, found):
+        return Answer(search_seconds=question.search_seconds)
 
-    monkeypatch.setattr(question, "ask", ask)
-    assert not Prover(started(taillard("ta31", 2))).run_deterministic(5)
+    effort = Effort(seconds=100, bound_seconds=5, counted=True)
+    prover = Prover(started(ta("ta31", 2)), effort, ask)
+    while prover.step():
+        pass
+    assert 0 < prover.spent < 20
 
 
-def test_a_failure_reaches_the_caller(monkeypatch):
-    monkeypatch.setattr(question, "ask", lambda *_: 1 / 0)
+def test_a_failure_reaches_the_caller():
     with pytest.raises(ZeroDivisionError):
-        Prover(started(taillard("ta01", 2))).run(60)
+        Prover(started(ta("ta01", 2)), asker=lambda *_: 1 / 0).step()
 
 
 def test_large_and_load_bound_shops_are_not_worth_trying():
-    assert worth_trying(Encoding(taillard("ta41", 2)).problem)
-    assert not worth_trying(Encoding(taillard("ta71", 2)).problem)
-    huge = started(generate(600, 10, 2))
-    assert not worth_trying(huge.problem)
-    assert not Prover(huge).run(60)
+    assert worth_trying(ta("ta41", 2))
+    assert not worth_trying(ta("ta71", 2))
+    assert not worth_trying(Encoding(generate(600, 10, 2)).problem)
 
 
 def test_jobs_that_need_one_machine_at_one_time_rank_above_a_longer_job():
@@ -115,24 +123,30 @@ def test_a_set_of_jobs_keeps_all_their_terms():
         encoding = Encoding(shop)
         jobs = most_conflicting_first(encoding.problem, problem_bound(encoding.problem))[:3]
         expected = optimum(Instance([encoding.jobs[job] for job in jobs], shop.factories))
-        search = Search(restricted(encoding.problem, jobs))
-        search.offer(first_solution(search.problem))
-        Prover(search, patience=600).run(600)
+        search = prove(started(restricted(encoding.problem, jobs)))
         assert search.bound == search.best.value == expected, seed
 
 
 def test_a_set_of_jobs_is_not_asked_what_it_is_known_to_meet():
-    subsets = Subsets(Encoding(taillard("ta31", 2)).problem, 990)
-    first = subsets.smallest_for(1100)
-    subsets.fits(first, 1050)
-    assert subsets.smallest_for(1049) is first
-    assert subsets.smallest_for(1050).jobs > first.jobs
+    subsets = Subsets(ta("ta31", 2), 990)
+    first = subsets.jobs_for(1100)
+    subsets.give_up(len(first), 1050)
+    assert subsets.jobs_for(1049) is first
+    assert len(subsets.jobs_for(1050)) > len(first)
 
 
 def test_the_ladder_goes_for_a_near_top_climbs_to_a_far_one_and_backs_off_from_a_stall():
-    ladder = Ladder(Encoding(taillard("ta31", 2)).problem, 990)
+    ladder = Ladder(Growth(ta("ta31", 2)), Rung(989, 0.01))
     assert ladder.next_rung(990, 1000).target == 1000
-    first = ladder.next_rung(990, 1150).target
+    assert ladder.next_rung(990, 1055).target < ladder.next_rung(990, 1055, leap=True).target
+    first = ladder.next_rung(990, 1150, leap=True).target
     assert 990 < first < 1100
     ladder.stalled(first, 1.0)
     assert 990 <= ladder.next_rung(990, 1150).target < first
+
+
+def test_the_ladder_learns_how_fast_the_cost_grows():
+    ladder = Ladder(Growth(ta("ta31", 2)), Rung(989, 0.2))
+    for rung in range(1, 40):
+        ladder.refuted(989 + 3 * rung, 0.2 * 2**rung)
+    assert ladder.growth.step == pytest.approx(3, abs=0.7)

@@ -1,11 +1,8 @@
 import json
 import os
 import socket
-import subprocess
-import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
 
 import pytest
 
@@ -15,38 +12,16 @@ from djsp.study import cluster
 from djsp.study.cases import gather_cases
 from djsp.study.design import Design, gather_entrants
 from djsp.study.pool import Setup
+from support.dask import dask_cluster
 from support.studies import SHOP, appended, wait_until
 
 pytest.importorskip("distributed")
 
-LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-
 
 @pytest.fixture
 def dask(tmp_path):
-    """The address of a real scheduler, and its two workers by process id."""
-    with ExitStack() as stack:
-
-        def start(name, *arguments):
-            home = tmp_path / name
-            home.mkdir()
-            process = subprocess.Popen(
-                [sys.executable, "-m", "dask", *arguments, *LOOPBACK],
-                cwd=home,
-                env={**os.environ, "DASK_TEMPORARY_DIRECTORY": str(home)},
-            )
-            stack.enter_context(process)
-            stack.callback(process.kill)
-            return process
-
-        file = tmp_path / "scheduler.json"
-        start("scheduler", "scheduler", "--port", "0", "--scheduler-file", file)
-        wait_until(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
-        address = json.loads(file.read_text())["address"]
-        workers = [start(name, "worker", address, "--nthreads=1", "--no-nanny") for name in "ab"]
-        with cluster.connect(address) as client:
-            wait_until(lambda: len(client.nthreads()) == 2)
-        yield address, {worker.pid: worker for worker in workers}
+    with dask_cluster(tmp_path) as (address, workers, _):
+        yield address, workers
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_local_results(dask, tmp_path):
@@ -89,14 +64,14 @@ def test_a_dask_worker_closes_the_pool_of_a_study_that_went_silent(monkeypatch):
     settings = Settings(workers=1)
     entrants = gather_entrants(appended, {}, settings, "makespan")
     design = Design(gather_cases(SHOP, 2, djsp.read), entrants, settings, "makespan", 1)
-    parcel = cluster._Parcel(next(design.tasks()))
+    parcel = cluster.Parcel(next(design.tasks()))
     outcome = cluster._run("silent", djsp.__version__, Setup.of(design, None), parcel)
     assert outcome.run.makespan == appended(SHOP.with_factories(2)).makespan
     wait_until(lambda: "silent" not in cluster._pools, 30)
 
 
 def test_an_address_without_a_scheduler_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr("djsp.solving.cluster.CONNECT_SECONDS", 0.2)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"

@@ -8,12 +8,13 @@ from ...model import InputError
 
 
 class Method(NamedTuple):
-    """`module` has `run(search)`, or `run(search, parameters)` where the method takes any."""
+    """`module` has `run(search)`. Its parameters or a cluster follow, where it takes either."""
 
     module: str
     summary: str
     parameters: str | None = None
     """The name of its class in `djsp.heuristics.parameters`."""
+    proves_in_parts: bool = False
 
     def load(self) -> Callable[..., None]:
         run: Callable[..., None] = import_module(self.module).run
@@ -27,9 +28,15 @@ class Method(NamedTuple):
 
 
 METHODS = {
-    "auto": Method("djsp.solving.methods.auto", "hybrid search, with CP-SAT for proofs and bounds"),
+    "auto": Method(
+        "djsp.solving.methods.auto",
+        "hybrid search, with CP-SAT for proofs and bounds",
+        proves_in_parts=True,
+    ),
     "exact": Method(
-        "djsp.solving.methods.exact", "the interval model on CP-SAT, from a warm start"
+        "djsp.solving.methods.exact",
+        "a short search, then all workers on the proof",
+        proves_in_parts=True,
     ),
     "milp": Method("djsp.exact.milp", "the paper's Eqs. 1–6 on CP-SAT"),
     "hybrid": Method("djsp.heuristics.hybrid.driver", "tabu search and moves between factories"),

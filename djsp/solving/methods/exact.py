@@ -1,31 +1,45 @@
-"""The `exact` method: a warm start, then the interval model and its proofs."""
+"""The `exact` method: a short search, and then all workers on the proof."""
 
-from ...exact.size import can_ask, check_size
-from ...model.problem import Problem
+from typing import TYPE_CHECKING
+
+from ...exact.prover import Effort
+from ...exact.size import can_prove, check_size
 from ...model.search import Search
+from .together import NOT_SENT, despite_failure, new_hybrid, prove_if_small, search_and_prove
 
-SMALL_OPERATIONS = 64
-_SMALL_KINDS = 20
-_WARM_SHARE = 0.15
-_MOST_WARM_SECONDS = 3.0
+if TYPE_CHECKING:
+    from ..cluster import Cluster
 
-
-def is_small(problem: Problem) -> bool:
-    """Whether CP-SAT needs no help, so that nothing has to be compiled."""
-    few = problem.operations <= SMALL_OPERATIONS and problem.kinds <= _SMALL_KINDS
-    return few and can_ask(problem)
+_HEAD_START, _MOST_HEAD_START_SECONDS = 0.15, 2.0
+_BOUND_SHARE = 0.7
+"""Of the time limit. If no proof has come into reach by then, the search gets the rest."""
+_SECONDS_AN_ITERATION = 0.01
 
 
-def run(search: Search) -> None:
+def run(search: Search, cluster: "Cluster | None" = None) -> None:
     check_size(search.problem)
-    if not is_small(search.problem) and not search.over:
-        with search.loading():
-            from ...heuristics.hybrid.driver import Hybrid
+    prove_if_small(search)
+    head_start = min(_HEAD_START, _MOST_HEAD_START_SECONDS / (search.time_limit or 1))
+    if not can_prove(search.problem):
+        search.warnings += [NOT_SENT] if cluster else []
+        _use_intervals(search)
+    elif search.iterations is not None:
+        seconds = _SECONDS_AN_ITERATION * search.iterations
+        search_and_prove(search, head_start, Effort(seconds=seconds, counted=True), None)
+    else:
+        workers = search.workers
+        for_bound = _BOUND_SHARE * search.remaining * workers
+        effort = Effort(workers, bound_workers=workers, bound_seconds=for_bound)
+        search_and_prove(search, head_start, effort, cluster)
 
-        share = min(_WARM_SHARE, _MOST_WARM_SECONDS / (search.time_limit or 1))
-        Hybrid(search, share=share).run()
+
+def _use_intervals(search: Search) -> None:
+    """For a shop too large for the prover's questions. The model is smaller, and much weaker."""
     if not search.over:
-        with search.loading():
-            from ...exact import interval
+        new_hybrid(search, _HEAD_START).run()
+    if not search.over:
+        with despite_failure(search):
+            with search.loading():
+                from ...exact import interval
 
-        interval.run(search)
+            interval.run(search)

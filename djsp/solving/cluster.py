@@ -1,0 +1,154 @@
+"""Put the prover's questions to Dask's workers.
+
+A running Dask task cannot be stopped from outside. So the command publishes which questions it
+still waits for, with a count that keeps rising, and a question ends itself when it is not among
+them or the count stands still.
+"""
+
+import threading
+import time
+import uuid
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import contextmanager, suppress
+from importlib import import_module
+from itertools import count
+from typing import Any
+
+from .. import __version__
+from ..exact.question import Answer, Question, ask
+from ..model import InputError, SolverError
+from ..model.problem import Solution
+
+CONNECT_SECONDS = 10
+_POLL_SECONDS = 0.2
+_NEWS_SECONDS = 1.0
+_SILENCE_SECONDS = 10.0
+
+
+def connect(address: str) -> Any:
+    try:
+        distributed = import_module("distributed")
+    except ImportError:
+        raise InputError("--scheduler needs Dask. Install the extra djsp[cluster].") from None
+    try:
+        return distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError) as failure:
+        raise InputError(
+            f"no Dask scheduler answers at {address}: {failure}. Give the address that "
+            "'dask scheduler' printed."
+        ) from None
+
+
+def lost(failure: BaseException) -> SolverError:
+    reason = f"{type(failure).__name__}: {failure}".splitlines()[0].rstrip(".")
+    return SolverError(
+        f"the cluster failed ({reason}). Its scheduler and workers "
+        f"must be running, with djsp {__version__}. The same command goes on where it stopped."
+    )
+
+
+def check_version(version: str) -> None:
+    if version != __version__:
+        raise SolverError(f"a worker has djsp {__version__}")
+
+
+class Parcel:
+    """Keeps Dask from searching a task's tuples for things to compute."""
+
+    def __init__(self, content: Any) -> None:
+        self.content = content
+
+
+@contextmanager
+def cluster_at(address: str) -> Iterator["Cluster"]:
+    cluster = Cluster(connect(address))
+    try:
+        yield cluster
+    finally:
+        cluster.close()
+
+
+class Cluster:
+    def __init__(self, client: Any) -> None:
+        self._client, self._name = client, f"djsp-{uuid.uuid4().hex}"
+        self._numbers, self._beats = count(), count()
+        self._wanted: set[int] = set()
+        self._lock = threading.Lock()
+
+    def keep_up(self) -> int:
+        """Must be called often while questions are out. Returns the number of Dask's threads."""
+        with _reporting_loss():
+            self._publish()
+            return int(sum(self._client.nthreads().values()))
+
+    def close(self) -> None:
+        self._wanted = set()
+        with suppress(Exception):  # The scheduler may be gone.
+            if self._client.status == "running":
+                self._publish()
+        with suppress(Exception):
+            self._client.close(timeout=_NEWS_SECONDS)
+
+    def ask(
+        self, question: Question, pointless: Callable[[], bool], found: Callable[[Solution], object]
+    ) -> Answer:
+        """Dask itself puts the question to another worker if one dies."""
+        number, finished = next(self._numbers), threading.Event()
+        self._wanted.add(number)
+        with _reporting_loss():
+            self._publish()
+            arguments = __version__, self._name, number, Parcel(question)
+            future = self._client.submit(_answer, *arguments, key=f"{self._name}-{number}")
+            future.add_done_callback(lambda _: finished.set())
+            while not (finished.wait(_POLL_SECONDS) or pointless()):
+                pass
+            self._wanted.discard(number)
+            # One that is called off may have found a schedule, which it then brings back.
+            if not finished.wait(3 * _NEWS_SECONDS):
+                future.cancel()
+                return Answer()
+            answer: Answer = Answer()
+            with suppress(import_module("distributed").KilledWorker):
+                answer, solutions = future.result().content
+                for solution in solutions:
+                    found(solution)
+            return answer
+
+    def _publish(self) -> None:
+        with self._lock:
+            self._client.set_metadata(self._name, [next(self._beats), sorted(self._wanted)])
+
+
+@contextmanager
+def _reporting_loss() -> Iterator[None]:
+    try:
+        yield
+    except (Exception, CancelledError) as failure:
+        raise lost(failure) from None
+
+
+def _answer(version: str, name: str, number: int, parcel: Parcel) -> Parcel:
+    """On a Dask worker."""
+    check_version(version)
+    solutions: list[Solution] = []
+    answer = ask(parcel.content, _Listener(name, number).is_called_off, solutions.append)
+    return Parcel((answer, solutions[-1:]))
+
+
+class _Listener:
+    def __init__(self, name: str, number: int) -> None:
+        self._client = import_module("distributed").get_client()
+        self._name, self._number = name, number
+        self._asked_at = self._heard_at = time.monotonic()
+        self._beat, self._called_off = None, False
+
+    def is_called_off(self) -> bool:
+        now = time.monotonic()
+        if now - self._asked_at > _NEWS_SECONDS:
+            self._asked_at = now
+            beat, wanted = self._client.get_metadata(self._name)
+            if beat != self._beat:
+                self._beat, self._heard_at = beat, now
+            self._called_off = self._number not in wanted or now - self._heard_at > _SILENCE_SECONDS
+        return self._called_off

@@ -1,0 +1,141 @@
+"""What `auto` and `exact` share: the search and the prover on the same workers, trading results.
+
+A worker puts a question whenever the prover has one for it, and otherwise searches.
+"""
+
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import TYPE_CHECKING
+
+from ...exact.prover import Effort, Prover
+from ...exact.size import can_ask
+from ...model import DjspError
+from ...model.problem import Problem
+from ...model.search import Search
+
+if TYPE_CHECKING:
+    from ...heuristics.hybrid.driver import Hybrid
+    from ..cluster import Cluster
+
+SMALL_OPERATIONS = 64
+_SMALL_KINDS = 20
+_SMALL_SECONDS = (0.5, 2.0)
+_CLUSTER_SECONDS, _IDLE_SECONDS = 0.2, 0.005
+NO_WORKER = "the cluster had no worker for some or all of the time."
+NOT_SENT = "this shop is too large for a proof in parts, so the cluster was not used."
+
+
+def new_hybrid(search: Search, share: float = 1.0) -> "Hybrid":
+    with search.loading():
+        from ...heuristics.hybrid.driver import Hybrid
+
+    return Hybrid(search, share=share)
+
+
+def is_small(problem: Problem) -> bool:
+    """Whether CP-SAT is likely to need no help, so that nothing has to be compiled."""
+    few = problem.operations <= SMALL_OPERATIONS and problem.kinds <= _SMALL_KINDS
+    return few and can_ask(problem)
+
+
+def prove_if_small(search: Search) -> None:
+    if search.over or not is_small(search.problem):
+        return
+    least, most = _SMALL_SECONDS
+    seconds = min(max(search.remaining / 2, least), most)
+    with despite_failure(search):
+        with search.loading():
+            from ...exact import cpsat  # noqa: F401
+
+        prover = Prover(search, Effort(seconds=seconds, counted=search.iterations is not None))
+        while prover.step():
+            pass
+
+
+def search_and_prove(
+    search: Search, head_start: float, effort: Effort, cluster: "Cluster | None"
+) -> None:
+    """Questions are put once there is a good schedule, after a share of the budget."""
+    if not search.over:
+        new_hybrid(search, head_start).run()
+    if search.over:
+        return
+    hybrid = new_hybrid(search, 1 - head_start if effort.counted else 1)
+    with despite_failure(search):
+        if effort.counted:
+            _take_turns(search, hybrid, effort)
+        elif cluster is None:
+            _share_workers(search, hybrid, Prover(search, effort))
+        else:
+            _prove_elsewhere(search, hybrid, cluster)
+    hybrid.run()
+
+
+@contextmanager
+def despite_failure(search: Search) -> Iterator[None]:
+    """A schedule is worth having whatever goes wrong in the prover or in OR-Tools."""
+    try:
+        yield
+    except Exception as failure:
+        cause = str(failure) if isinstance(failure, DjspError) else repr(failure)
+        if (warning := f"Going on without proofs: {cause}") not in search.warnings:
+            search.warnings.append(warning)
+
+
+def _share_workers(search: Search, hybrid: "Hybrid", prover: Prover) -> None:
+    def work(leg: Callable[[], None]) -> None:
+        while not search.over:
+            if hybrid.has_news or not prover.step():
+                leg()
+
+    legs = (partial(hybrid.leg, worker) for worker in hybrid.workers)
+    search.in_parallel(*(partial(work, leg) for leg in legs))
+
+
+def _take_turns(search: Search, hybrid: "Hybrid", effort: Effort) -> None:
+    """Without the clock, so that a run can be repeated. Half of the effort is left for the end."""
+    prover = Prover(search, effort._replace(seconds=effort.seconds / 2))
+    while prover.step():
+        pass
+    hybrid.run()
+    prover.effort = effort
+    while prover.step():
+        pass
+
+
+def _prove_elsewhere(search: Search, hybrid: "Hybrid", cluster: "Cluster") -> None:
+    """The workers search. Each question waits for the cluster on a thread of its own."""
+    prover, failures = Prover(search, Effort(0), cluster.ask), list[Exception]()
+    askers: list[threading.Thread] = []
+
+    def ask() -> None:
+        try:
+            while not (search.over or failures):
+                if not prover.step():
+                    time.sleep(max(_CLUSTER_SECONDS, _IDLE_SECONDS * len(askers)))
+        except Exception as failure:
+            failures.append(failure)
+
+    def follow_the_cluster() -> None:
+        while not (search.over or failures):
+            threads = cluster.keep_up()
+            if not threads and NO_WORKER not in search.warnings:
+                search.warnings.append(NO_WORKER)
+                search.messages.append("The cluster has no worker. Waiting for one.")
+            prover.effort = Effort(workers=threads, bound_workers=threads)
+            while len(askers) < threads:
+                askers.append(threading.Thread(target=ask, daemon=True))
+                askers[-1].start()
+            time.sleep(_CLUSTER_SECONDS)
+        if failures:
+            raise failures[0]
+
+    def work(leg: Callable[[], None]) -> None:
+        while not search.over:
+            leg()
+
+    legs = (partial(hybrid.leg, worker) for worker in hybrid.workers)
+    search.in_parallel(follow_the_cluster, *(partial(work, leg) for leg in legs))

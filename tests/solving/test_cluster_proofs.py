@@ -1,0 +1,79 @@
+"""--scheduler, on a real Dask scheduler with two workers."""
+
+import os
+import socket
+import time
+
+import pytest
+
+import djsp
+from djsp.bounds import lower_bound
+from djsp.exact import question
+from djsp.instances import generate
+from djsp.model.encoding import Encoding
+from djsp.solving import cluster
+from support.dask import dask_cluster
+from support.proofs import split_everything
+from support.studies import wait_until
+
+pytest.importorskip("distributed")
+
+
+def test_a_proof_outlasts_a_worker_and_a_schedule_the_scheduler(tmp_path, monkeypatch):
+    shop, open_case = generate(14, 8, 2, seed=3), djsp.read("ta31", 2)
+    local = djsp.solve(shop, "exact", 60)
+    assert lower_bound(shop) < local.lower_bound == local.value
+    split_everything(monkeypatch, 4)
+    monkeypatch.setattr("djsp.exact.cpsat.solve", lambda *_: pytest.fail("asked here"))
+    answer, stuck = cluster._answer, tmp_path / "stuck"
+
+    def pauses_once(version, name, number, parcel):
+        """Holds a worker in the middle of a part, so that the kill surely loses one."""
+        if number == 3 and not stuck.exists():
+            stuck.write_text(f"{os.getpid()}\n")
+            time.sleep(600)
+        return answer(version, name, number, parcel)
+
+    with dask_cluster(tmp_path) as (address, workers, scheduler):
+        seen = []
+
+        def kill_the_stuck_worker(progress):
+            seen.append(progress.parts)
+            if stuck.exists() and "\n" in (pid := stuck.read_text()):
+                workers[int(pid)].kill()
+
+        def kill_the_scheduler(progress):
+            if progress.lower_bound > lower_bound(open_case):
+                scheduler.kill()
+
+        with monkeypatch.context() as patch:
+            patch.setattr(cluster, "_answer", pauses_once)
+            options = {"workers": 1, "scheduler": address, "proof": tmp_path / "proof"}
+            remote = djsp.solve(shop, "exact", 120, progress=kill_the_stuck_worker, **options)
+        assert (remote.value, remote.status) == (local.value, "optimal")
+        assert sorted(worker.poll() is None for worker in workers.values()) == [False, True]
+        assert (seen[-1].done, seen[-1].total) == (8, 8)
+
+        assert_an_unwanted_question_ends(address)
+
+        with pytest.warns(djsp.DjspWarning, match="without proofs: the cluster failed"):
+            result = djsp.solve(open_case, "exact", 6, progress=kill_the_scheduler, **options)
+        assert lower_bound(open_case) < result.lower_bound < result.value
+
+
+def assert_an_unwanted_question_ends(address):
+    endless = question.Question(Encoding(djsp.read("ta31", 2)).problem, 1120, 1120)
+    with cluster.cluster_at(address) as remote, cluster.connect(address) as client:
+        assert remote.ask(endless, lambda: True, print).bound is None
+        free = client.submit(len, "free")
+        wait_until(free.done)
+
+
+@pytest.mark.parametrize("command", ["solve ta01 -m exact", "gap ta01"])
+def test_an_address_without_a_scheduler_is_refused(cli, monkeypatch, command):
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 0.2)
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
+        status, _, err = cli(*command.split(), "--scheduler", address)
+    assert status == 2 and "no Dask scheduler answers" in err
