@@ -75,6 +75,7 @@ class Prover:
         self.spent = self._climbed = 0.0
         self._search, self._ask = search, asker
         self._tree = Tree(search.problem, search.bound, list(search.refutations))
+        self._inherited = len(search.refutations)
         self._running: list[_Task] = []
         self._lock = threading.Lock()
         self._longest_part = _LONGEST_PART_SECONDS
@@ -119,12 +120,25 @@ class Prover:
                 return self._sounding(for_bound)
             leap = in_reach and (workers > 1 or leaf.ladder.is_measured)
             rung = leaf.ladder.next_rung(leaf.bound, top, leap=leap)
-            if not in_reach and rung.expected > for_bound:
+            too_long = leaf.can_split and rung.expected > self._part_seconds(rung.target, workers)
+            # Where a proof is kept, the parts that do not fit this run are left for the next.
+            if not in_reach and rung.expected > for_bound and not (too_long and search.keeps_proof):
+                if self.spent or leaf.ladder.is_measured:
+                    self._avoid_repeating(leaf)
                 break
-            if not leaf.can_split or rung.expected <= self._part_seconds(rung.target, workers):
+            if not too_long:
                 return self._begin(leaf, rung, from_above=in_reach and rung.target == top)
-            search.refutations += (child.refutation for child in self._tree.split(leaf))
+            self._split(leaf)
         return None
+
+    def _split(self, leaf: Leaf) -> None:
+        self._search.refutations += [child.refutation for child in self._tree.split(leaf)]
+
+    def _avoid_repeating(self, leaf: Leaf) -> None:
+        """If a run adds nothing to a kept proof, the next would put the same questions in vain."""
+        added = len(self._search.refutations) > self._inherited
+        if self._search.keeps_proof and not (added or self._running) and leaf in self._tree.open:
+            self._split(leaf)
 
     def _sounding(self, seconds: float) -> _Task | None:
         """A short question from below, beside a lone one from above.
@@ -218,7 +232,7 @@ class Prover:
             sought = sought if task.found is None else task.found.value - 1
             # What an older question has learnt outweighs a slightly lower target.
             slack = min(task.age, _MOST_SLACK_STEPS) * task.leaf.ladder.growth.step
-        return sought < bound or best.value <= sought - slack
+        return sought < max(bound, task.leaf.bound) or best.value <= sought - slack
 
     def _give(self, task: _Task, answer: Answer) -> None:
         leaf, target, jobs = task.leaf, task.rung.target, task.question.problem.jobs
@@ -243,7 +257,9 @@ class Prover:
                 leaf.subsets.give_up(jobs, target - margin)
         for other in self._running:
             if other.leaf is leaf and other.from_above:
-                other.called_off = self._was_misjudged(other)
+                other.called_off |= self._was_misjudged(other)
+        if self._seconds_left() <= 0:
+            self._avoid_repeating(leaf)
         self._update()
 
     def _was_misjudged(self, task: _Task) -> bool:

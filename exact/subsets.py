@@ -15,6 +15,7 @@ from djsp.model.problem import Ints, Problem
 
 from .size import fits_a_question, machine_pairs
 
+_FIRST_JOBS, _FIRST_JOBS_A_FACTORY = 8.0, 4
 _GROWTH = 1.25
 _MOST_CANDIDATES = 200
 _MOST_PAIRS_TO_WEIGH = 1_000_000
@@ -29,7 +30,7 @@ class Subsets:
     def __init__(self, problem: Problem, bound: int) -> None:
         order = most_conflicting_first(problem, bound)
         self._sets: list[Ints] = []
-        size = 8.0 + 4 * problem.factories
+        size = _FIRST_JOBS + _FIRST_JOBS_A_FACTORY * problem.factories
         while not self._sets or len(self._sets[-1]) < problem.jobs:
             nearly_all = size * math.sqrt(_GROWTH) >= problem.jobs
             jobs = np.sort(order if nearly_all else order[: round(size)])

@@ -5,6 +5,7 @@ still waits for, with a count that keeps rising, and a question ends itself when
 them or the count stands still.
 """
 
+import logging
 import threading
 import time
 import uuid
@@ -32,6 +33,9 @@ def connect(address: str) -> Any:
     except ImportError:
         raise InputError("--scheduler needs Dask. Install the extra djsp[cluster].") from None
     try:
+        # A client that fails on the address's form takes 20 s to close, and prints a traceback.
+        if not address.startswith("inproc://"):
+            distributed.comm.get_address_host_port(address)
         return distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError) as failure:
         raise InputError(
@@ -41,10 +45,15 @@ def connect(address: str) -> Any:
 
 
 def lost(failure: BaseException) -> SolverError:
+    """For work that is saved as it goes."""
+    return SolverError(f"{_failure_text(failure)} The same command goes on where it stopped.")
+
+
+def _failure_text(failure: BaseException) -> str:
     reason = f"{type(failure).__name__}: {failure}".splitlines()[0].rstrip(".")
-    return SolverError(
+    return (
         f"the cluster failed ({reason}). Its scheduler and workers "
-        f"must be running, with djsp {__version__}. The same command goes on where it stopped."
+        f"must be running, with djsp {__version__}."
     )
 
 
@@ -75,19 +84,19 @@ class Cluster:
         self._numbers, self._beats = count(), count()
         self._wanted: set[int] = set()
         self._lock = threading.Lock()
+        self._silent = False
 
     def keep_up(self) -> int:
         """Must be called often while questions are out. Returns the number of Dask's threads."""
         with _reporting_loss():
             self._publish()
-            return int(sum(self._client.nthreads().values()))
+            return int(sum(self._call(self._client.scheduler.ncores).values()))
 
     def close(self) -> None:
         self._wanted = set()
         with suppress(Exception):  # The scheduler may be gone.
-            if self._client.status == "running":
-                self._publish()
-        with suppress(Exception):
+            self._publish()
+        with suppress(Exception), _without_tracebacks():
             self._client.close(timeout=_NEWS_SECONDS)
 
     def ask(
@@ -117,7 +126,33 @@ class Cluster:
 
     def _publish(self) -> None:
         with self._lock:
-            self._client.set_metadata(self._name, [next(self._beats), sorted(self._wanted)])
+            if self._client.status != "running":
+                raise ConnectionError("the scheduler is gone")
+            news = [next(self._beats), sorted(self._wanted)]
+            self._call(self._client.scheduler.set_metadata, keys=[self._name], value=news)
+
+    def _call(self, request: Callable[..., object], **arguments: object) -> Any:
+        """The client's own methods wait for ever on a scheduler that is frozen or cut off."""
+        if not self._silent:
+            with suppress(TimeoutError):
+                return self._client.sync(request, callback_timeout=_SILENCE_SECONDS, **arguments)
+        self._silent = True
+        raise TimeoutError(f"no answer for {_SILENCE_SECONDS:g} s")
+
+
+@contextmanager
+def _without_tracebacks() -> Iterator[None]:
+    """A client logs one if it is closed while it tries to reconnect."""
+
+    def is_plain(record: logging.LogRecord) -> bool:
+        return not record.exc_info
+
+    logger = logging.getLogger("distributed.client")
+    logger.addFilter(is_plain)
+    try:
+        yield
+    finally:
+        logger.removeFilter(is_plain)
 
 
 @contextmanager
@@ -125,7 +160,7 @@ def _reporting_loss() -> Iterator[None]:
     try:
         yield
     except (Exception, CancelledError) as failure:
-        raise lost(failure) from None
+        raise SolverError(_failure_text(failure)) from None
 
 
 def _answer(version: str, name: str, number: int, parcel: Parcel) -> Parcel:

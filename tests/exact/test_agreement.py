@@ -7,6 +7,7 @@ import pytest
 
 from djsp.bounds import problem_bound
 from djsp.exact import interval, milp
+from djsp.exact.prover import Effort, Prover
 from djsp.exact.question import Question, ask
 from djsp.model.encoding import Encoding
 from djsp.model.search import Search
@@ -70,6 +71,23 @@ def test_a_proof_in_parts_has_the_same_optimum(monkeypatch, depth):
         assert_optimal(search, seed)
         kinds |= {choice.kind for one in search.refutations for choice in one.part}
     assert "place" in kinds and (depth == 3 or "order" in kinds)
+
+
+def test_threads_and_runs_that_ask_about_sets_of_jobs_in_parts_have_the_same_optimum(monkeypatch):
+    split_everything(monkeypatch, 4)
+    monkeypatch.setattr("djsp.exact.subsets._FIRST_JOBS", 2)
+    monkeypatch.setattr("djsp.exact.subsets._FIRST_JOBS_A_FACTORY", 0)
+    for seed in SEEDS:
+        search = started(case(seed)[0].problem)
+        for _ in range(100):
+            earlier, search = search, started(search.problem)
+            search.offer(earlier.best)
+            search.refutations += earlier.refutations
+            prover = Prover(search, Effort(workers=3, bound_workers=3))
+            search.in_parallel(*[lambda prover=prover: [prover.step() for _ in range(4)]] * 3)
+            if search.proven:
+                break
+        assert_optimal(search, seed)
 
 
 def test_the_interval_model_proves_the_optimum():

@@ -150,3 +150,34 @@ def test_the_ladder_learns_how_fast_the_cost_grows():
     for rung in range(1, 40):
         ladder.refuted(989 + 3 * rung, 0.2 * 2**rung)
     assert ladder.growth.step == pytest.approx(3, abs=0.7)
+
+
+def test_a_short_run_splits_what_a_long_one_left_too_large_for_it():
+    search = started(ta("ta31", 2), time_limit=20)
+    search.keeps_proof = True
+    search.refutations.append(Refutation((), 1070, 30.0))
+    prover = Prover(search, Effort(bound_seconds=14), lambda one, *_: Answer(one.target + 1))
+    assert prover.step()
+    assert search.refutations[-1].part and search.refutations[-1].bound > 1070
+
+
+@pytest.mark.parametrize("budget", [{"seconds": 0.9}, {"seconds": 9, "bound_seconds": 0.9}])
+@pytest.mark.parametrize("kept", [False, True])
+def test_a_kept_run_that_refutes_nothing_leaves_smaller_parts_for_the_next(budget, kept):
+    def ask(question, pointless, found):
+        return Answer(search_seconds=question.search_seconds)
+
+    search = started(ta("ta31", 2))
+    search.keeps_proof = kept
+    prover = Prover(search, Effort(counted=True, **budget), ask)
+    while prover.step():
+        pass
+    assert len(search.refutations) == (2 if kept else 0)
+
+
+def test_a_question_is_dropped_once_another_has_answered_it_for_its_part(endless):
+    _, asked, begin = endless
+    prover = begin(1, Effort())
+    question, dropped = asked[0]
+    prover._tree.open[0].bound = question.target + 1
+    assert dropped.wait(5)

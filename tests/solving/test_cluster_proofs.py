@@ -1,6 +1,8 @@
 """--scheduler, on a real Dask scheduler with two workers."""
 
+import logging
 import os
+import signal
 import socket
 import time
 
@@ -77,3 +79,37 @@ def test_an_address_without_a_scheduler_is_refused(cli, monkeypatch, command):
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
         status, _, err = cli(*command.split(), "--scheduler", address)
     assert status == 2 and "no Dask scheduler answers" in err
+
+
+@pytest.mark.skipif(not hasattr(signal, "SIGSTOP"), reason="needs a process that can be frozen")
+def test_a_scheduler_that_falls_silent_does_not_hold_the_run(tmp_path, monkeypatch):
+    monkeypatch.setattr(cluster, "_SILENCE_SECONDS", 2)
+    with dask_cluster(tmp_path) as (address, _, scheduler):
+
+        def freeze(progress):
+            assert progress.seconds < 40, "the run hangs"
+            if progress.parts is not None:
+                scheduler.send_signal(signal.SIGSTOP)
+
+        options = {"workers": 1, "scheduler": address, "progress": freeze}
+        with pytest.warns(djsp.DjspWarning, match="without proofs: the cluster failed.*no answer"):
+            result = djsp.solve(djsp.read("ta31", 2), "exact", 3, **options)
+    assert result.status == "feasible"
+
+
+@pytest.mark.parametrize("address", ["foo://127.0.0.1:1", "tcp://127.0.0.1:x", "127.0.0.1"])
+def test_a_malformed_address_is_refused_before_a_client_is_made(cli, monkeypatch, address):
+    monkeypatch.setattr("distributed.Client", lambda *_, **__: pytest.fail("a client was made"))
+    status, _, err = cli("solve", "ta01", "--scheduler", address)
+    assert (status, err.count("\n")) == (2, 1) and "Give the address" in err
+
+
+def test_a_dead_scheduler_gives_no_traceback_and_no_promise_to_go_on(tmp_path, caplog, monkeypatch):
+    monkeypatch.setattr(logging.getLogger("distributed.client"), "handlers", [caplog.handler])
+    with dask_cluster(tmp_path) as (address, _, scheduler), cluster.cluster_at(address) as remote:
+        scheduler.kill()
+        wait_until(lambda: remote._client.status == "connecting")
+        with pytest.raises(djsp.DjspError, match="the cluster failed") as failure:
+            remote.keep_up()
+    assert "goes on" not in str(failure.value)
+    assert not [record for record in caplog.records if record.exc_info]

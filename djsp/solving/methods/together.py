@@ -3,8 +3,6 @@
 A worker puts a question whenever the prover has one for it, and otherwise searches.
 """
 
-import threading
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -15,6 +13,7 @@ from ...exact.size import can_ask
 from ...model import DjspError
 from ...model.problem import Problem
 from ...model.search import Search
+from .on_cluster import prove_on_cluster
 
 if TYPE_CHECKING:
     from ...heuristics.hybrid.driver import Hybrid
@@ -23,8 +22,6 @@ if TYPE_CHECKING:
 SMALL_OPERATIONS = 64
 _SMALL_KINDS = 20
 _SMALL_SECONDS = (0.5, 2.0)
-_CLUSTER_SECONDS, _IDLE_SECONDS = 0.2, 0.005
-NO_WORKER = "the cluster had no worker for some or all of the time."
 NOT_SENT = "this shop is too large for a proof in parts, so the cluster was not used."
 
 
@@ -70,7 +67,7 @@ def search_and_prove(
         elif cluster is None:
             _share_workers(search, hybrid, Prover(search, effort))
         else:
-            _prove_elsewhere(search, hybrid, cluster)
+            prove_on_cluster(search, hybrid, cluster)
     hybrid.run()
 
 
@@ -104,38 +101,3 @@ def _take_turns(search: Search, hybrid: "Hybrid", effort: Effort) -> None:
     prover.effort = effort
     while prover.step():
         pass
-
-
-def _prove_elsewhere(search: Search, hybrid: "Hybrid", cluster: "Cluster") -> None:
-    """The workers search. Each question waits for the cluster on a thread of its own."""
-    prover, failures = Prover(search, Effort(0), cluster.ask), list[Exception]()
-    askers: list[threading.Thread] = []
-
-    def ask() -> None:
-        try:
-            while not (search.over or failures):
-                if not prover.step():
-                    time.sleep(max(_CLUSTER_SECONDS, _IDLE_SECONDS * len(askers)))
-        except Exception as failure:
-            failures.append(failure)
-
-    def follow_the_cluster() -> None:
-        while not (search.over or failures):
-            threads = cluster.keep_up()
-            if not threads and NO_WORKER not in search.warnings:
-                search.warnings.append(NO_WORKER)
-                search.messages.append("The cluster has no worker. Waiting for one.")
-            prover.effort = Effort(workers=threads, bound_workers=threads)
-            while len(askers) < threads:
-                askers.append(threading.Thread(target=ask, daemon=True))
-                askers[-1].start()
-            time.sleep(_CLUSTER_SECONDS)
-        if failures:
-            raise failures[0]
-
-    def work(leg: Callable[[], None]) -> None:
-        while not search.over:
-            leg()
-
-    legs = (partial(hybrid.leg, worker) for worker in hybrid.workers)
-    search.in_parallel(follow_the_cluster, *(partial(work, leg) for leg in legs))
