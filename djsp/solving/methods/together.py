@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 SMALL_OPERATIONS = 64
 _SMALL_KINDS = 20
 _SMALL_SECONDS = (0.5, 2.0)
+# However busy the prover is: a better schedule makes the whole proof cheaper.
+_LEAST_SEARCH_SHARE = 0.03
 NOT_SENT = "this shop is too large for a proof in parts, so the cluster was not used."
 
 
@@ -84,9 +86,13 @@ def despite_failure(search: Search) -> Iterator[None]:
 
 def _share_workers(search: Search, hybrid: "Hybrid", prover: Prover) -> None:
     def work(leg: Callable[[], None]) -> None:
+        searched, began = 0.0, search.elapsed
         while not search.over:
-            if hybrid.has_news or not prover.step():
+            starved = searched < _LEAST_SEARCH_SHARE * (search.elapsed - began)
+            if starved or hybrid.has_news or not prover.step():
+                before = search.elapsed
                 leg()
+                searched += search.elapsed - before
 
     legs = (partial(hybrid.leg, worker) for worker in hybrid.workers)
     search.in_parallel(*(partial(work, leg) for leg in legs))
