@@ -34,8 +34,8 @@ _ALWAYS: Parameters = {
     # Presolve gives wrong optima (or-tools issues 5274 and 5293), and gains nothing here.
     "cp_model_presolve": False,
 }
-# Some of CP-SAT's workers presolve all the same, which goes wrong once a constraint's coefficients
-# add up to 2**31. They add up to at most a horizon for each factory, and three more.
+# Some of CP-SAT's default workers presolve all the same, which goes wrong once a constraint's
+# coefficients add up to 2**31. Ours come to at most a horizon for each factory, and three more.
 _LONGEST_HORIZON_TO_PRESOLVE = 2**21
 _PLAIN_SEARCH: Parameters = {"num_workers": 1, "interleave_search": False}
 
@@ -97,8 +97,8 @@ def solve(
     on_bound: Callable[[int], object] | None = None,
 ) -> Outcome:
     """Solve until there is an answer, a limit in `parameters` is met, or `pointless()` holds."""
-    large = model.horizon > _LONGEST_HORIZON_TO_PRESOLVE
-    solver = _solver({**parameters, **_ALWAYS, **(_PLAIN_SEARCH if large else {})})
+    risky = model.horizon > _LONGEST_HORIZON_TO_PRESOLVE and "subsolvers" not in parameters
+    solver = _solver({**parameters, **_ALWAYS, **(_PLAIN_SEARCH if risky else {})})
     failures: list[BaseException] = []
     finished = threading.Event()
 

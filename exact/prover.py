@@ -26,12 +26,15 @@ from .tree import Leaf, Tree
 
 _PROOF_SHARE = 0.9
 """A proof is in reach if it is expected to take no more than this share of the time left."""
-_PARTS_A_WORKER = 2
+_PARTS_A_TEAM = 2
 # On less work than this, splitting costs more than it gains: for the whole, and then for a part.
 _LEAST_SHARED_SECONDS, _SHORTEST_SPLIT_SECONDS = 12.0, 2.5
 # A run that is killed, or that ends, loses the parts in hand.
 _LONGEST_PART_SECONDS, _LONGEST_KEPT_PART_SECONDS, _PARTS_A_KEPT_RUN = 60.0, 10.0, 5
 _SOUNDING_SECONDS = 1.5
+# In a shorter question, building the model on one thread takes much of the time.
+_SHORTEST_PAIRED_SECONDS = 1.0
+_REST_SECONDS = 0.02
 _MOST_SLACK_STEPS, _TOP_MARGIN_STEPS = 2.0, 3
 _CLIMBING_OVERHEAD = 1.5
 # Before the last question, some of the jobs get a short try at it, unless they are nearly all.
@@ -48,6 +51,13 @@ class Effort(NamedTuple):
     """These two are for the bound alone, while no proof is in reach."""
     counted: bool = False
     """Work is counted and not timed, so that one thread has the same outcome in every run."""
+    in_pairs: bool = True
+    """Whether two workers may share a question, for which they must be in one process."""
+
+    @property
+    def teams(self) -> int:
+        """How many long questions can be asked at once."""
+        return max(1, self.workers // 2) if self.in_pairs else self.workers
 
 
 @dataclass(eq=False)
@@ -63,7 +73,8 @@ class _Task:
 
     @property
     def age(self) -> float:
-        return time.monotonic() - self.began
+        """In seconds of one worker."""
+        return (time.monotonic() - self.began) * self.question.threads
 
 
 class Prover:
@@ -77,6 +88,7 @@ class Prover:
         self._tree = Tree(search.problem, search.bound, list(search.refutations))
         self._inherited = len(search.refutations)
         self._running: list[_Task] = []
+        self._resting = 0
         self._lock = threading.Lock()
         self._longest_part = _LONGEST_PART_SECONDS
         if search.keeps_proof:
@@ -89,6 +101,8 @@ class Prover:
 
         False is not final: a better schedule, or another thread's answer, can change that.
         """
+        if self._rest():
+            return True
         with self._lock:
             task = self._take()
         if task is None:
@@ -103,6 +117,21 @@ class Prover:
                 self._give(task, answer)
         return True
 
+    @property
+    def _busy(self) -> int:
+        return sum(task.question.threads for task in self._running)
+
+    def _rest(self) -> bool:
+        """Leave this worker's core for a moment to a question that runs on two."""
+        with self._lock:
+            if self._resting >= self._busy - len(self._running):
+                return False
+            self._resting += 1
+        time.sleep(_REST_SECONDS)
+        with self._lock:
+            self._resting -= 1
+        return True
+
     def _take(self) -> _Task | None:
         search, effort = self._search, self.effort
         top = self._update()
@@ -112,22 +141,24 @@ class Prover:
         workers = effort.workers if in_reach else effort.bound_workers
         climbing = sum(task.rung.expected for task in self._running if not task.from_above)
         for_bound = effort.bound_seconds - self._climbed - climbing
-        while len(self._running) < workers:
+        teams = effort.teams if in_reach else effort._replace(workers=workers).teams
+        while self._busy < workers:
             busy = {task.leaf for task in self._running}
             idle = (leaf for leaf in self._tree.open if leaf not in busy and leaf.bound <= top)
             leaf = min(idle, key=lambda one: (one.bound, -one.ladder.expected(top)), default=None)
             if leaf is None:
                 return self._sounding(for_bound)
-            leap = in_reach and (workers > 1 or leaf.ladder.is_measured)
+            leap = in_reach and (teams > 1 or leaf.ladder.is_measured)
             rung = leaf.ladder.next_rung(leaf.bound, top, leap=leap)
-            too_long = leaf.can_split and rung.expected > self._part_seconds(rung.target, workers)
+            too_long = leaf.can_split and rung.expected > self._part_seconds(rung.target, teams)
             # Where a proof is kept, the parts that do not fit this run are left for the next.
             if not in_reach and rung.expected > for_bound and not (too_long and search.keeps_proof):
                 if self.spent or leaf.ladder.is_measured:
                     self._avoid_repeating(leaf)
                 break
             if not too_long:
-                return self._begin(leaf, rung, from_above=in_reach and rung.target == top)
+                from_above = in_reach and rung.target == top
+                return self._begin(leaf, rung, workers - self._busy, from_above=from_above)
             self._split(leaf)
         return None
 
@@ -151,7 +182,7 @@ class Prover:
         rung = leaf.ladder.next_rung(leaf.bound, top)
         short = rung.expected <= min(seconds, _SOUNDING_SECONDS)
         worth_it = short and rung.target < top and leaf in self._tree.open
-        return self._begin(leaf, rung, from_above=False) if worth_it else None
+        return self._begin(leaf, rung, 1, from_above=False) if worth_it else None
 
     def _update(self) -> int | None:
         """Trade bounds with the search. Returns the highest target that is worth asking about."""
@@ -173,17 +204,17 @@ class Prover:
     def _seconds_left(self) -> float:
         return min(self.effort.seconds - self.spent, self._search.remaining * self.effort.workers)
 
-    def _part_seconds(self, target: int, workers: int) -> float:
+    def _part_seconds(self, target: int, teams: int) -> float:
         """A part is split if it is expected to take longer than this."""
-        if workers == 1:
+        if teams == 1:
             return self._longest_part
         if self._tree.is_whole and self._work_left() < _LEAST_SHARED_SECONDS:
             return self._longest_part
         work = sum(leaf.ladder.expected(target) for leaf in self._tree.open if leaf.bound <= target)
-        share = work / (_PARTS_A_WORKER * workers)
+        share = work / (_PARTS_A_TEAM * teams)
         return min(max(share, _SHORTEST_SPLIT_SECONDS), self._longest_part)
 
-    def _begin(self, leaf: Leaf, rung: Rung, *, from_above: bool) -> _Task:
+    def _begin(self, leaf: Leaf, rung: Rung, free: int, *, from_above: bool) -> _Task:
         problem, jobs = placed(self._search.problem, leaf.part), leaf.subsets.jobs_for(rung.target)
         if from_above and len(jobs) >= _NEARLY_ALL * problem.jobs and fits_a_question(problem):
             jobs = np.arange(problem.jobs)
@@ -195,6 +226,7 @@ class Prover:
         elif from_above:
             allowance = max(allowance, min(self._seconds_left(), 2 * self._longest_part))
         allowance = min(allowance, self.effort.seconds - self.spent)
+        long = rung.expected >= _SHORTEST_PAIRED_SECONDS or from_above
         question = Question(
             restricted(problem, jobs),
             low,
@@ -202,6 +234,7 @@ class Prover:
             restricted_orders(problem, jobs, orders(leaf.part)),
             self._search.seed + len(leaf.ladder.stalls),
             allowance if self.effort.counted else None,
+            2 if long and free > 1 and self.effort.in_pairs else 1,
         )
         self._running.append(_Task(leaf, rung, question, from_above, allowance))
         return self._running[-1]
@@ -219,7 +252,7 @@ class Prover:
         if self._search.over or task.called_off or self._overtaken(task):
             return True
         # Parts have to begin anew, which pays only if they find many workers idle.
-        wanted = self.effort.workers >= 3 * len(self._running) and task.leaf.can_split
+        wanted = self.effort.workers >= 3 * self._busy and task.leaf.can_split
         allowance = min(task.allowance, task.rung.allowance) if wanted else task.allowance
         return not self.effort.counted and task.age > allowance
 

@@ -1,7 +1,7 @@
 """Ask CP-SAT how early some jobs can be complete, if that is by a given time."""
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple, TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 from djsp.bounds.windows import Windows
 from djsp.model.problem import Problem, Solution
@@ -19,6 +19,23 @@ _PARAMETERS: dict[str, bool | int | float | str] = {
     "auto_detect_greater_than_at_least_one_of": False,
     "transitive_precedences_work_limit": 0,
     "new_linear_propagation": False,
+}
+# Two searches that rank variables differently, and trade what they learn. Either may be several
+# times quicker than the other, and nothing in a shop tells which.
+_IN_A_PAIR: dict[str, bool | int | float | str] = {
+    "num_workers": 2,
+    "num_full_subsolvers": 2,
+    "subsolvers": '["erwa", "vsids"]',
+    "subsolver_params": (
+        '[{name: "erwa" use_erwa_heuristic: true}, {name: "vsids" use_erwa_heuristic: false}]'
+    ),
+    "share_glue_clauses": True,
+    "share_glue_clauses_dtime": 0.1,
+    "minimize_shared_clauses": False,
+    "use_lns": False,
+    "use_rins_lns": False,
+    "use_feasibility_jump": False,
+    "use_feasibility_pump": False,
 }
 # Building and loading, which CP-SAT's deterministic time leaves out.
 _SECONDS_PER_VARIABLE = 4e-5
@@ -38,6 +55,7 @@ class Question(NamedTuple):
     seed: int = 0
     search_seconds: float | None = None
     """A limit that is counted, not timed."""
+    threads: Literal[1, 2] = 1
 
 
 class Answer(NamedTuple):
@@ -65,6 +83,8 @@ def ask(
     parameters = {**_PARAMETERS, "random_seed": question.seed % 2**31}
     # This way of ranking variables is quicker where factories are chosen, and slower where not.
     parameters["use_erwa_heuristic"] = problem.factories > 1
+    if question.threads == 2:
+        parameters |= _IN_A_PAIR
     if question.search_seconds is not None:
         parameters["max_deterministic_time"] = question.search_seconds / cpsat.SECONDS_PER_EFFORT
     try:

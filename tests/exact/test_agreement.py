@@ -97,12 +97,14 @@ def test_the_interval_model_proves_the_optimum():
         assert_optimal(search, seed)
 
 
+@pytest.mark.parametrize("threads", [1, 2])
 @pytest.mark.parametrize("below", [0, 1])
-def test_a_question_is_refuted_just_below_the_optimum_and_not_at_it(below):
+def test_a_question_is_refuted_just_below_the_optimum_and_not_at_it(below, threads):
     for seed in SEEDS:
         encoding, expected = case(seed)
         target = round(expected * encoding.scale) + encoding.offset - below
         found = []
-        answer = ask(Question(encoding.problem, target, target), lambda: False, found.append)
+        question = Question(encoding.problem, target, target, threads=threads)
+        answer = ask(question, lambda: False, found.append)
         assert answer.bound == target + below, seed
         assert [solution.value for solution in found] == ([] if below else [target]), seed

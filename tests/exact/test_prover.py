@@ -6,7 +6,7 @@ import pytest
 from djsp.bounds import problem_bound
 from djsp.exact.ladder import Growth, Ladder, Rung
 from djsp.exact.prover import Effort, Prover
-from djsp.exact.question import Answer
+from djsp.exact.question import Answer, Question, ask
 from djsp.exact.size import worth_trying
 from djsp.exact.subsets import Subsets, most_conflicting_first, restricted
 from djsp.instances import generate, taillard
@@ -73,10 +73,30 @@ def test_a_question_is_dropped_once_it_is_pointless(endless, news):
 def test_a_long_question_is_split_among_as_many_workers_as_may_take_part(endless):
     search, asked, begin = endless
     search.refutations.append(Refutation((), 1070, 20.0))
-    prover = begin(4, Effort(workers=4, bound_workers=4))
+    prover = begin(4, Effort(workers=4, bound_workers=4, in_pairs=False))
     assert search.parts.total >= 4
     assert len({question.problem.allowed.tobytes() for question, _ in asked}) == 4
     assert not prover.step()
+
+
+def test_two_workers_share_a_long_question_and_a_third_does_not_wait_for_it(endless, monkeypatch):
+    search, asked, begin = endless
+    search.refutations.append(Refutation((), 1070, 2.0))
+    prover = begin(1, Effort(workers=2, bound_workers=2))
+    assert asked[0][0].threads == 2
+    assert search.parts.total == 1
+    third = []
+    monkeypatch.setattr("djsp.exact.prover.time.sleep", lambda _: third.append(prover.step()))
+    assert prover.step()
+    assert third == [False]
+
+
+def test_a_pair_finds_and_proves_the_optimum_with_large_times():
+    shop = taillard("ta06", 3)
+    routes = [[(m, 1_000_003 * time) for m, time in job.operations] for job in shop.jobs]
+    problem, found = Encoding(Instance.from_routes(routes, 3)).problem, []
+    answer = ask(Question(problem, 0, 900 * 1_000_003, threads=2), lambda: False, found.append)
+    assert answer.bound == found[-1].value == 892 * 1_000_003
 
 
 def test_it_finds_and_proves_the_optimum_from_a_poor_schedule():

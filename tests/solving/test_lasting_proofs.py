@@ -44,9 +44,9 @@ def questions(monkeypatch):
     """All that are put, by a prover that splits its proof into eight parts."""
     asked, begin = [], prover.Prover._begin
 
-    def recorded(self, leaf, rung, **more):
+    def recorded(self, leaf, rung, free, **more):
         asked.append((leaf.part, rung.target))
-        return begin(self, leaf, rung, **more)
+        return begin(self, leaf, rung, free, **more)
 
     split_everything(monkeypatch, 4)
     monkeypatch.setattr(prover.Prover, "_begin", recorded)

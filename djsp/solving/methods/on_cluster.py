@@ -36,7 +36,7 @@ def prove_on_cluster(search: Search, hybrid: "Hybrid", cluster: "Cluster") -> No
             if not threads and NO_WORKER not in search.warnings:
                 search.warnings.append(NO_WORKER)
                 search.messages.append("The cluster has no worker. Waiting for one.")
-            prover.effort = Effort(workers=threads, bound_workers=threads)
+            prover.effort = Effort(workers=threads, bound_workers=threads, in_pairs=False)
             while len(askers) < threads:
                 askers.append(threading.Thread(target=ask, daemon=True))
                 askers[-1].start()

@@ -23,7 +23,7 @@ SMALL_OPERATIONS = 64
 _SMALL_KINDS = 20
 _SMALL_SECONDS = (0.5, 2.0)
 # However busy the prover is: a better schedule makes the whole proof cheaper.
-_LEAST_SEARCH_SHARE = 0.03
+_EARLY_SEARCH_SHARE, _EARLY_SEARCH_SECONDS, _LATE_SEARCH_SHARE = 0.15, 3.0, 0.03
 NOT_SENT = "this shop is too large for a proof in parts, so the cluster was not used."
 
 
@@ -88,7 +88,7 @@ def _share_workers(search: Search, hybrid: "Hybrid", prover: Prover) -> None:
     def work(leg: Callable[[], None]) -> None:
         searched, began = 0.0, search.elapsed
         while not search.over:
-            starved = searched < _LEAST_SEARCH_SHARE * (search.elapsed - began)
+            starved = searched < _least_search(search.elapsed - began)
             if starved or hybrid.has_news or not prover.step():
                 before = search.elapsed
                 leg()
@@ -96,6 +96,10 @@ def _share_workers(search: Search, hybrid: "Hybrid", prover: Prover) -> None:
 
     legs = (partial(hybrid.leg, worker) for worker in hybrid.workers)
     search.in_parallel(*(partial(work, leg) for leg in legs))
+
+
+def _least_search(seconds: float) -> float:
+    return min(_EARLY_SEARCH_SHARE * seconds, _EARLY_SEARCH_SECONDS + _LATE_SEARCH_SHARE * seconds)
 
 
 def _take_turns(search: Search, hybrid: "Hybrid", effort: Effort) -> None:
