@@ -35,7 +35,7 @@ class Growth:
     """The step that doubles the cost. It starts as a rule of thumb, and all parts teach it."""
 
     def __init__(self, problem: Problem) -> None:
-        self._usual = max(0.3 * problem.typical_duration / min(problem.factories, 4), 0.1)
+        self._usual = max(0.3 * problem.typical_duration / min(max(problem.factories, 2), 4), 0.1)
         self._distance, self._doublings = _PRIOR_DOUBLINGS * self._usual, float(_PRIOR_DOUBLINGS)
 
     @property

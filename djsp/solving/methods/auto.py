@@ -32,9 +32,12 @@ def run(search: Search, cluster: "Cluster | None" = None) -> None:
         least, most = _HEAD_START_SECONDS
         wanted = (_LONE_HEAD_START if alone else _HEAD_START) * limit
         head_start = min(max(wanted, least), most, limit / 2)
-        effort = Effort(
-            workers=search.workers,
-            seconds=(_LONE_PROVER_SHARE if alone else search.workers) * limit,
-            bound_seconds=_BOUND_SHARE * limit,
-        )
-        search_and_prove(search, head_start / (search.time_limit or 1), effort, cluster)
+        search_and_prove(search, head_start / (search.time_limit or 1), _effort(search), cluster)
+
+
+def _effort(search: Search) -> Effort:
+    """In one factory CP-SAT seldom finds what the search does not, so it gets less."""
+    limit, workers, share = search.remaining, search.workers, 1.0
+    if workers == 1 or search.problem.factories == 1:
+        workers, share = max(1, workers // 2), _LONE_PROVER_SHARE
+    return Effort(workers, share * workers * limit, bound_seconds=_BOUND_SHARE * limit)
