@@ -15,6 +15,7 @@ _HEAD_START, _LONE_HEAD_START = 0.05, 0.25
 _BOUND_SHARE, _LONE_PROVER_SHARE = 0.2, 0.45
 _HEAD_START_SECONDS = (0.4, 5.0)
 _SECONDS_AN_ITERATION = 0.0005
+_SMALL_FACTORY_OPERATIONS = 250
 
 
 def run(search: Search, cluster: "Cluster | None" = None) -> None:
@@ -36,8 +37,8 @@ def run(search: Search, cluster: "Cluster | None" = None) -> None:
 
 
 def _effort(search: Search) -> Effort:
-    """In one factory CP-SAT seldom finds what the search does not, so it gets less."""
-    limit, workers, share = search.remaining, search.workers, 1.0
-    if workers == 1 or search.problem.factories == 1:
+    """In one large factory CP-SAT seldom finds what the search does not, so it gets less."""
+    problem, limit, workers, share = search.problem, search.remaining, search.workers, 1.0
+    if workers == 1 or (problem.factories == 1 and problem.operations > _SMALL_FACTORY_OPERATIONS):
         workers, share = max(1, workers // 2), _LONE_PROVER_SHARE
     return Effort(workers, share * workers * limit, bound_seconds=_BOUND_SHARE * limit)
