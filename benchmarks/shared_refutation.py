@@ -13,7 +13,7 @@ from djsp.instances import taillard
 from djsp.model.encoding import Encoding
 from djsp.model.search import Search
 
-CASES = ["ta31:2:1075"]
+CASES = ["ta41:3:1281", "ta49:3:1230", "ta31:2:1075"]
 
 
 def seconds_to_refute(name: str, factories: int, makespan: int, workers: int) -> float:
