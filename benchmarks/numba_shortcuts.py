@@ -19,7 +19,7 @@ VARIANTS = {
     "plain njit": "import sys; sys.modules['djsp.heuristics.numba_shortcuts'] = None",
 }
 TIMING = """
-import time, djsp
+import time, djsp, numba
 from djsp.instances import generate
 def seconds(iterations):
     began = time.process_time()
