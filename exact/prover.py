@@ -141,10 +141,10 @@ class Prover:
         workers = effort.workers if in_reach else effort.bound_workers
         climbing = sum(task.rung.expected for task in self._running if not task.from_above)
         for_bound = effort.bound_seconds - self._climbed - climbing
-        teams = effort.teams if in_reach else effort._replace(workers=workers).teams
+        teams = effort._replace(workers=workers).teams
         while self._busy < workers:
-            busy = {task.leaf for task in self._running}
-            idle = (leaf for leaf in self._tree.open if leaf not in busy and leaf.bound <= top)
+            asked = {task.leaf for task in self._running}
+            idle = (leaf for leaf in self._tree.open if leaf not in asked and leaf.bound <= top)
             leaf = min(idle, key=lambda one: (one.bound, -one.ladder.expected(top)), default=None)
             if leaf is None:
                 return self._sounding(for_bound)
