@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from .model import (
+    Calendar,
     Clock,
     DjspError,
     DjspWarning,
@@ -11,11 +12,13 @@ from .model import (
     Instance,
     Interrupted,
     Job,
+    Machine,
     Operation,
     Progress,
     Result,
     Schedule,
     ScheduledOperation,
+    Shift,
     SolverError,
 )
 
@@ -46,6 +49,7 @@ _LAZY = {
 }
 
 __all__ = [
+    "Calendar",
     "Clock",
     "DjspError",
     "DjspWarning",
@@ -54,6 +58,7 @@ __all__ = [
     "Instance",
     "Interrupted",
     "Job",
+    "Machine",
     "Move",
     "Operation",
     "Progress",
@@ -61,6 +66,7 @@ __all__ = [
     "Result",
     "Schedule",
     "ScheduledOperation",
+    "Shift",
     "SolverError",
     "bench",
     "gap",

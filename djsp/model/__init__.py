@@ -1,14 +1,20 @@
 """The values that every other part exchanges. Nothing here imports the rest of djsp."""
 
+from .calendars import Calendar, Shift
 from .clock import Clock
 from .errors import DjspError, DjspWarning, InputError, SolverError
-from .instance import Instance, Job, Operation
+from .instance import Instance
+from .job import Job
+from .machine import Machine
+from .objectives import Objective
+from .operation import Operation
 from .orders import MachineOrders
-from .result import Interrupted, Objective, Progress, Result
+from .result import Interrupted, Progress, Result
 from .schedule import Schedule, ScheduledOperation
 from .values import Label, Time
 
 __all__ = [
+    "Calendar",
     "Clock",
     "DjspError",
     "DjspWarning",
@@ -17,6 +23,7 @@ __all__ = [
     "Interrupted",
     "Job",
     "Label",
+    "Machine",
     "MachineOrders",
     "Objective",
     "Operation",
@@ -24,6 +31,7 @@ __all__ = [
     "Result",
     "Schedule",
     "ScheduledOperation",
+    "Shift",
     "SolverError",
     "Time",
 ]

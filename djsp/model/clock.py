@@ -11,7 +11,7 @@ UNIT_SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86400}
 
 @dataclass(frozen=True, slots=True)
 class Clock:
-    """What one unit of time is, and the moment of time 0. Time runs without shifts or breaks."""
+    """What one unit of time is, and the moment of time 0. Every day has 24 hours."""
 
     unit: str = "minutes"
     origin: datetime | None = None

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from .instance import Instance
+from .objectives import Objective, find_objective
 from .schedule import Schedule, ScheduledOperation
 from .values import Label, Time, tidy
 
@@ -15,7 +16,7 @@ class LateJob(NamedTuple):
 
 
 def completions(instance: Instance, schedule: Schedule) -> dict[Label, Time]:
-    """Each scheduled job's last end plus its delivery time. An empty job has no completion."""
+    """Each scheduled job's last end, plus that operation's wait and the delivery time."""
     factories = {str(label): label for label in instance.factories}
     last: dict[str, ScheduledOperation] = {}
     for operation in schedule.operations:
@@ -23,7 +24,7 @@ def completions(instance: Instance, schedule: Schedule) -> dict[Label, Time]:
         if name not in last or operation.end > last[name].end:
             last[name] = operation
     return {
-        job.name: tidy(final.end + job.delivery_from(factories.get(str(final.factory), "")))
+        job.name: tidy(final.end + job.time_after(factories.get(str(final.factory), "")))
         for job in instance.jobs
         if (final := last.get(str(job.name))) is not None
     }
@@ -39,3 +40,14 @@ def late_jobs(instance: Instance, schedule: Schedule) -> tuple[LateJob, ...]:
         if name in complete and complete[name] > tidy(due)
     ]
     return tuple(sorted(late, key=lambda job: -job.lateness))
+
+
+def objective_value(instance: Instance, schedule: Schedule, objective: Objective) -> Time | None:
+    """The value over the scheduled jobs, or None if none of them counts in it."""
+    measure, complete = find_objective(objective), completions(instance, schedule)
+    costs = [
+        measure.cost(tidy(complete[job.name] - due), job.weight)
+        for job in instance.jobs
+        if job.name in complete and (due := job.due if measure.dated else 0) is not None
+    ]
+    return tidy(sum(costs) if measure.summed else max(costs)) if costs else None

@@ -1,24 +1,35 @@
 """Translate between the user's labels and units and the solvers' integers."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .errors import InputError
-from .instance import Instance, Job
+from .instance import Instance
+from .job import Job
 from .limits import MAX_DURATION_CELLS
+from .objectives import Objective, find_objective
 from .problem import Ints, Problem, Solution
-from .result import Objective
-from .scale import choose_scale
+from .scale import choose_scale, to_ticks, to_time, to_times
 from .schedule import Schedule, ScheduledOperation
 from .values import Label, Time
 
 MachineTimes = Mapping[tuple[Label, Label], Time]
 
 
+def is_plain(instance: Instance, objective: Objective) -> bool:
+    """Whether a `Problem` holds all that matters."""
+    return not find_objective(objective).summed and not any(f.binds for f in instance.features)
+
+
+def check_due_dates(jobs: list[Job], objective: Objective, floor: Time | None) -> None:
+    if find_objective(objective).dated and floor is None and all(j.due is None for j in jobs):
+        raise InputError("no job has a due date. Add some, or use --objective makespan.")
+
+
 class Encoding:
-    """An instance under an objective, as a `Problem`, and the way back.
+    """A plain instance under an objective, as a `Problem`, and the way back.
 
     Replanning adds `machine_ready`, by (factory, machine), and a `floor`: the value that the
     work already done has fixed.
@@ -31,19 +42,17 @@ class Encoding:
         machine_ready: MachineTimes | None = None,
         floor: Time | None = None,
     ) -> None:
-        if objective not in ("makespan", "lateness"):
-            raise InputError(f"objective {objective!r} is unknown. Use makespan or lateness.")
+        assert is_plain(instance, objective), "a real shop needs a PlantEncoding"
         self.instance = instance
         self.objective = objective
         self.jobs = [job for job in instance.jobs if job.operations]
         dues = [job.due for job in self.jobs if job.due is not None]
-        if objective == "lateness" and not dues and floor is None:
-            raise InputError("no job has a due date. Add some, or use --objective makespan.")
+        check_due_dates(self.jobs, objective, floor)
 
         kind, samples = _kinds(instance, self.jobs, machine_ready or {})
         steps = [step for job in self.jobs for step in job.operations]
-        duration = _table((s.duration for s in steps), samples)
-        delivery = _table((job.delivery for job in self.jobs), samples)
+        duration = time_table((s.duration for s in steps), samples)
+        delivery = time_table((job.delivery for job in self.jobs), samples)
         release = np.array([job.release for job in self.jobs], dtype=float)
         ready = _ready_table(instance, samples, machine_ready or {})
         marks = np.array([*(dues if objective == "lateness" else ()), floor or 0], dtype=float)
@@ -74,11 +83,11 @@ class Encoding:
 
     def value(self, ticks: int) -> Time:
         """A solution's value or a bound, as the user's makespan or lateness."""
-        return self._time(int(ticks) - self.offset)
+        return to_time(int(ticks) - self.offset, self.scale)
 
     def schedule(self, solution: Solution) -> Schedule:
         ends = solution.start + self.problem.durations_under(solution.factory)
-        times = zip(self._times(solution.start), self._times(ends), strict=True)
+        times = zip(to_times(solution.start, self.scale), to_times(ends, self.scale), strict=True)
         factories = [self.instance.factories[index] for index in solution.factory.tolist()]
         operations = [
             ScheduledOperation(job.name, place, factory, step.machine, *next(times))
@@ -90,7 +99,7 @@ class Encoding:
             end + round(job.delivery_from(factory) * self.scale)
             for end, job, factory in zip(last_ends, self.jobs, factories, strict=True)
         )
-        return Schedule(operations, self._time(max(completions, default=0)), self.instance)
+        return Schedule(operations, to_time(max(completions, default=0), self.scale), self.instance)
 
     def solution(self, schedule: Schedule) -> Solution:
         """A complete schedule's factories and orders, with every operation as early as can be."""
@@ -119,50 +128,54 @@ class Encoding:
         return np.where(dated, delivery + self.offset - due, 0)
 
     def _ticks(self, times: NDArray[np.float64]) -> Ints:
-        return np.ascontiguousarray(np.rint(times * self.scale), dtype=np.int64)
-
-    def _time(self, ticks: int) -> Time:
-        return ticks / self.scale if ticks % self.scale else ticks // self.scale
-
-    def _times(self, ticks: Ints) -> list[Time]:
-        plain = ticks.tolist()
-        return list(plain if self.scale == 1 else map(self._time, plain))
+        return to_ticks(times, self.scale)
 
 
 def _kinds(instance: Instance, jobs: list[Job], ready: MachineTimes) -> tuple[Ints, list[Label]]:
-    """Group the factories that are alike: each one's kind, and one factory of each kind."""
     particular = [job for job in jobs if job.names_factories]
     waits: dict[Label, set[tuple[Label, Time]]] = {label: set() for label in instance.factories}
     for (factory, machine), time in ready.items():
         if time > 0:
             waits[factory].add((machine, time))
-    kinds: dict[object, int] = {}
-    kind: list[int] = []
-    samples: list[Label] = []
-    for factory in instance.factories:
-        terms = tuple(
+
+    def terms(factory: Label) -> object:
+        by_job = tuple(
             (job.delivery_from(factory), *(step.duration_in(factory) for step in job.operations))
             if job.may_use(factory)
             else None
             for job in particular
         )
-        kind.append(kinds.setdefault((terms, frozenset(waits[factory])), len(kinds)))
+        return by_job, frozenset(waits[factory])
+
+    return group_factories(instance, terms, instance.operation_count)
+
+
+def group_factories(
+    instance: Instance, terms: Callable[[Label], object], durations: int
+) -> tuple[Ints, list[Label]]:
+    """Factories with equal terms are alike. Gives each one's kind, and one factory of each kind."""
+    kinds: dict[object, int] = {}
+    kind: list[int] = []
+    samples: list[Label] = []
+    for factory in instance.factories:
+        kind.append(kinds.setdefault(terms(factory), len(kinds)))
         if len(kinds) > len(samples):
             samples.append(factory)
-        if len(kinds) * instance.operation_count > MAX_DURATION_CELLS:
+        if len(kinds) * durations > MAX_DURATION_CELLS:
             raise InputError(
                 f"operations × unlike factories is past the limit of {MAX_DURATION_CELLS:,}."
             )
     return np.array(kind, dtype=np.int64), samples
 
 
-def _table(
-    times: Iterable[Time | Mapping[Label, Time]], factories: list[Label]
+def time_table(
+    times: Iterable[Time | Mapping[Label, Time]], factories: list[Label], absent: int = 0
 ) -> NDArray[np.float64]:
+    """A row for each factory."""
     given = list(times)
     table = np.empty((len(factories), len(given)))
     for row, factory in zip(table, factories, strict=True):
-        row[:] = [t if isinstance(t, (int, float)) else t.get(factory, 0) for t in given]
+        row[:] = [t if isinstance(t, (int, float)) else t.get(factory, absent) for t in given]
     return table
 
 

@@ -17,6 +17,10 @@ class Solution(NamedTuple):
     """By operation."""
     value: int
 
+    @property
+    def rank(self) -> tuple[int]:
+        return (self.value,)
+
 
 @dataclass(frozen=True, eq=False)
 class Problem:

@@ -2,15 +2,14 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, Literal, TypeAlias
+from typing import Any, ClassVar, Literal
 
 from .completion import LateJob, late_jobs
 from .instance import Instance
+from .objectives import OBJECTIVES, Objective
 from .proof import Parts
 from .schedule import Schedule
 from .values import Time, tidy
-
-Objective: TypeAlias = Literal["makespan", "lateness"]
 
 
 def gap_percent(value: Time, reference: Time) -> float | None:
@@ -35,7 +34,7 @@ class Progress:
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """A validated schedule. `lower_bound` bounds `value`: the makespan or the largest lateness."""
+    """A validated schedule. `lower_bound` bounds `value`, which is that of the objective."""
 
     instance: Instance
     schedule: Schedule
@@ -62,13 +61,14 @@ class Result:
 
     @property
     def gap(self) -> Time:
-        """The most that the value can lie above the optimum, in time units."""
+        """The most that the value can lie above the optimum."""
         return tidy(self.value - self.lower_bound)
 
     @property
     def gap_percent(self) -> float | None:
-        """The gap as a share of the bound. None for lateness, whose bound may be zero or less."""
-        return gap_percent(self.value, self.lower_bound) if self.objective == "makespan" else None
+        """The gap as a share of the bound. None for lateness, and over a bound of 0."""
+        relative = OBJECTIVES[self.objective].relative
+        return gap_percent(self.value, self.lower_bound) if relative else None
 
     @property
     def late_jobs(self) -> tuple[LateJob, ...]:

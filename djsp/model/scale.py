@@ -1,4 +1,4 @@
-"""Choose the number of integer ticks to one unit of the user's time."""
+"""Choose the number of integer ticks to one unit of the user's time, and convert by it."""
 
 import warnings
 
@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from .errors import DjspWarning, InputError
 from .limits import MAX_TOTAL_TIME
+from .values import Time
 
 # Decimals, and the minutes and seconds that clock times leave in hours and days.
 _EXACT_SCALES = sorted([*(10**digits for digits in range(10)), 60, 1440, 3600, 86400])
@@ -15,7 +16,7 @@ _TICKS_IN_SHORTEST = 1000
 _NOISE = 2e-14
 
 
-def choose_scale(times: NDArray[np.float64], total: float) -> int:
+def choose_scale(times: NDArray[np.float64], total: float, what: str = "times") -> int:
     """The smallest scale that makes `times` whole, with `total` still inside the limit."""
     fractional = times[times != np.rint(times)]
     for scale in _EXACT_SCALES:
@@ -27,13 +28,13 @@ def choose_scale(times: NDArray[np.float64], total: float) -> int:
     if total * 10**_FEWEST_DECIMALS > MAX_TOTAL_TIME:
         advice = "Give fewer decimals" if total <= MAX_TOTAL_TIME else "Use a larger time unit"
         raise InputError(
-            f"the times add up to {total:g}, past the limit of {MAX_TOTAL_TIME:.0e} once scaled "
+            f"the {what} add up to {total:g}, past the limit of {MAX_TOTAL_TIME:.0e} once scaled "
             f"to whole numbers. {advice}."
         )
     decimals = _decimals(np.abs(fractional).min(), total)
     warnings.warn(
-        f"times were rounded to {decimals} decimals; the schedule and its bound are for the "
-        "rounded times.",
+        f"{what} were rounded to {decimals} decimals; the schedule and its bound are for the "
+        f"rounded {what}.",
         DjspWarning,
         stacklevel=2,
     )
@@ -50,3 +51,16 @@ def _decimals(shortest: float, total: float) -> int:
     ):
         decimals += 1
     return decimals
+
+
+def to_ticks(times: NDArray[np.float64], scale: int) -> NDArray[np.int64]:
+    return np.ascontiguousarray(np.rint(times * scale), dtype=np.int64)
+
+
+def to_time(ticks: int, scale: int) -> Time:
+    return ticks / scale if ticks % scale else ticks // scale
+
+
+def to_times(ticks: NDArray[np.int64], scale: int) -> list[Time]:
+    plain: list[int] = ticks.tolist()
+    return list(plain) if scale == 1 else [to_time(one, scale) for one in plain]

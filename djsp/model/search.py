@@ -6,8 +6,9 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, Generic, TypeAlias, TypeVar
 
+from .plant import Plan, Plant
 from .problem import Problem, Solution
 from .proof import Parts, Refutation
 
@@ -16,9 +17,12 @@ BEATEN_BOUND = (
     "The schedule holds. Please report this instance."
 )
 
+View = TypeVar("View", Problem, Plant)
+Answer = TypeVar("Answer", Solution, Plan)
 
-class Search:
-    """A method is a function of a `Search`. It offers solutions and bounds until `over`.
+
+class BaseSearch(Generic[View, Answer]):
+    """A method is a function of a search. It offers solutions and bounds until `over`.
 
     `bound` is one from formulas, and what is raised later is a solver's word. If a solution
     ever beats that, the solver was wrong, and none is believed again in this run.
@@ -29,7 +33,7 @@ class Search:
 
     def __init__(
         self,
-        problem: Problem,
+        problem: View,
         *,
         time_limit: float | None = None,
         iterations: int | None = None,
@@ -38,14 +42,14 @@ class Search:
         bound: int = 0,
         began: float | None = None,
     ) -> None:
-        self.problem = problem
+        self.problem: View = problem
         self.time_limit = time_limit
         self.iterations = iterations
         self.seed = seed
         self.workers = workers
         self.bound = self._formula_bound = max(bound, problem.floor)
         self.doubts_solvers = False
-        self.best: Solution | None = None
+        self.best: Answer | None = None
         self.history: list[tuple[float, int | None, int]] = []
         self.refutations: list[Refutation] = []
         """Of an earlier run, and then of this one as they come."""
@@ -90,7 +94,7 @@ class Search:
         by_count = iterations / self.iterations if self.iterations else 0.0
         return min(1.0, max(by_time, by_count))
 
-    def outcome(self) -> tuple[Solution | None, int]:
+    def outcome(self) -> tuple[Answer | None, int]:
         """The best solution and the bound of one moment, while other threads may still work."""
         with self._lock:
             return self.best, self.bound
@@ -98,13 +102,14 @@ class Search:
     def stop(self) -> None:
         self._stopped = True
 
-    def offer(self, solution: Solution) -> bool:
+    def offer(self, solution: Answer) -> bool:
         """Keep a solution if it is the best so far."""
         with self._lock:
-            if self.best is not None and solution.value >= self.best.value:
+            if self.best is not None and solution.rank >= self.best.rank:
                 return False
-            self.best = solution
-            self._record()
+            before, self.best = self.best, solution
+            if before is None or solution.value < before.value:
+                self._record()
             return True
 
     def raise_bound(self, bound: int) -> None:
@@ -166,3 +171,14 @@ class Search:
         if not self.doubts_solvers:
             self.warnings.append(BEATEN_BOUND)
         self.doubts_solvers = True
+
+
+class Search(BaseSearch[Problem, Solution]):
+    """Of a plain shop."""
+
+
+class PlantSearch(BaseSearch[Plant, Plan]):
+    """Of a real shop. Its best plan may have the value INFEASIBLE."""
+
+
+AnySearch: TypeAlias = Search | PlantSearch

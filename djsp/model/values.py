@@ -1,11 +1,11 @@
 """Labels and times, as users give them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from numbers import Integral
-from typing import SupportsFloat, TypeAlias
+from typing import SupportsFloat, TypeAlias, TypeVar
 
 from .errors import InputError
-from .limits import MAX_TOTAL_TIME
+from .limits import MAX_TOTAL_TIME, MAX_WEIGHT
 
 Label: TypeAlias = int | str
 """Names a job, machine or factory. Two labels are the same when their text is: 7 is "7"."""
@@ -13,28 +13,35 @@ Label: TypeAlias = int | str
 Time: TypeAlias = int | float
 
 
-class ByFactory(Mapping[Label, Time]):
-    """An immutable, hashable time for each factory."""
+_Key = TypeVar("_Key")
+_Value = TypeVar("_Value")
 
-    __slots__ = ("_times",)
 
-    def __init__(self, times: Mapping[Label, Time]) -> None:
-        self._times = dict(times)
+class Frozen(Mapping[_Key, _Value]):
+    """A mapping that is immutable and hashable, as the values that hold it are."""
 
-    def __getitem__(self, factory: Label) -> Time:
-        return self._times[factory]
+    __slots__ = ("_items",)
 
-    def __iter__(self) -> Iterator[Label]:
-        return iter(self._times)
+    def __init__(self, items: Mapping[_Key, _Value] | Iterable[tuple[_Key, _Value]] = ()) -> None:
+        self._items = dict(items)
+
+    def __getitem__(self, key: _Key) -> _Value:
+        return self._items[key]
+
+    def __contains__(self, key: object) -> bool:
+        return key in self._items
+
+    def __iter__(self) -> Iterator[_Key]:
+        return iter(self._items)
 
     def __len__(self) -> int:
-        return len(self._times)
+        return len(self._items)
 
     def __hash__(self) -> int:
-        return hash(frozenset(self._times.items()))
+        return hash(frozenset(self._items.items()))
 
     def __repr__(self) -> str:
-        return repr(self._times)
+        return repr(self._items)
 
 
 def as_label(value: object, what: str) -> Label:
@@ -64,6 +71,12 @@ def as_time(value: object, what: str, *, signed: bool = False) -> Time:
             f"{what} is {number:g}, past the limit of {MAX_TOTAL_TIME:.0e}. Use a larger time unit."
         )
     return int(number) if number.is_integer() else number
+
+
+def as_weight(value: object, what: str) -> Time:
+    if isinstance(value, int | float) and value > MAX_WEIGHT:
+        raise InputError(f"{what} is past the limit of {MAX_WEIGHT:,}. Give smaller weights.")
+    return as_time(value, what)
 
 
 def check_whole(what: str, value: object, least: int, most: int) -> None:

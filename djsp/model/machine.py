@@ -1,0 +1,41 @@
+"""What there is to say of a machine besides its name."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from .values import Frozen, Label, Time
+
+
+@dataclass(frozen=True, slots=True)
+class Machine:
+    """`count` like machines in every factory, or by factory: one that is left out has none.
+
+    `changeovers` gives the time between two operations by (family before, family after), where
+    None is before the machine's first. An `Instance` keeps the families as text.
+    """
+
+    name: Label
+    count: int | Mapping[Label, int] = 1
+    calendar: str | Mapping[Label, str] | None = None
+    changeovers: Mapping[tuple[Label | None, Label], Time] = field(default_factory=Frozen)
+
+    def count_in(self, factory: Label) -> int:
+        return self.count if isinstance(self.count, int) else self.count.get(factory, 0)
+
+    def copies_in(self, factory: Label) -> tuple[Label, ...]:
+        """As a schedule names them: mill where the factory has one, else mill#1, mill#2, ..."""
+        count = self.count_in(factory)
+        return (self.name,) if count == 1 else self._numbered(count)
+
+    @property
+    def numbered_copies(self) -> tuple[str, ...]:
+        """The names with a number that some factory has."""
+        most = self.count if isinstance(self.count, int) else max(self.count.values(), default=0)
+        return self._numbered(most) if most > 1 else ()
+
+    @property
+    def names_factories(self) -> bool:
+        return isinstance(self.count, Mapping) or isinstance(self.calendar, Mapping)
+
+    def _numbered(self, count: int) -> tuple[str, ...]:
+        return tuple(f"{self.name}#{number}" for number in range(1, count + 1))

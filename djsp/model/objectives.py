@@ -1,0 +1,45 @@
+"""The table of objectives."""
+
+from collections.abc import Callable
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+from .errors import InputError
+
+Objective: TypeAlias = Literal["makespan", "lateness", "tardiness", "late-jobs"]
+
+
+class Measure(NamedTuple):
+    summary: str
+    cost: Callable[[Any, Any], Any]
+    """Of a job, from its lateness and its weight, as numbers or as arrays."""
+    dated: bool = True
+    """Whether only jobs with a due date count. If not, every job is taken to be due at 0."""
+    summed: bool = False
+    """Whether the value is the sum of weighted costs. If not, it is the largest cost."""
+    in_time: bool = True
+    """Whether the value grows with the unit of time."""
+    relative: bool = True
+    """Whether a percentage of a positive value has a meaning."""
+
+
+OBJECTIVES: dict[Objective, Measure] = {
+    "makespan": Measure("the last completion", lambda late, _: late, dated=False),
+    "lateness": Measure("the largest lateness", lambda late, _: late, relative=False),
+    "tardiness": Measure(
+        "the sum of weight × time late",
+        lambda late, weight: weight * late * (late > 0),
+        summed=True,
+    ),
+    "late-jobs": Measure(
+        "the sum of the late jobs' weights",
+        lambda late, weight: weight * (late > 0),
+        summed=True,
+        in_time=False,
+    ),
+}
+
+
+def find_objective(name: Objective) -> Measure:
+    if not isinstance(name, str) or name not in OBJECTIVES:
+        raise InputError(f"objective {name!r} is unknown. Use one of {', '.join(OBJECTIVES)}.")
+    return OBJECTIVES[name]

@@ -1,0 +1,224 @@
+"""A calendar as whole ticks, for the solvers and the pictures. The validator has its own.
+
+Work is timed on a machine's own axis, on which only open ticks count: `worked` maps a moment onto
+it, and `start_at` and `end_at` map back. The cost depends on the periods, not on the unit.
+"""
+
+import math
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from datetime import date, datetime, time, timedelta
+from functools import cached_property
+from itertools import accumulate, count
+from typing import TypeAlias
+
+from .calendars import WEEKDAYS, Calendar, Shift
+from .clock import UNIT_SECONDS, Clock
+from .errors import InputError
+from .limits import MAX_PERIODS
+
+Period: TypeAlias = tuple[int, int]
+
+FOREVER = 2**100
+"""The end of a period that has none."""
+FINE_SCALE = 86_400 * 10**6
+"""Ticks to a unit at which every second and every sixth decimal is whole."""
+_DAY, _WEEK = 86_400, 7 * 86_400
+
+
+@dataclass(frozen=True)
+class OpenTime:
+    """Open periods from time 0 on, apart and in order. The last `repeated` recur every `week`."""
+
+    periods: tuple[Period, ...] = ((0, FOREVER),)
+    repeated: int = 0
+    week: int = 0
+
+    @classmethod
+    def of(cls, calendar: Calendar, clock: Clock | None, scale: int) -> "OpenTime":
+        """For a calendar of an instance. `scale` must be a multiple of `calendar_scale`."""
+        closed = _merged(
+            (round(start * scale), round(end * scale))  # type: ignore[operator]
+            for start, end in calendar.closed
+        )
+        if calendar.shifts is None or clock is None:
+            return cls(_without([(0, FOREVER)] if calendar.shifts is None else [], closed))
+        unit = UNIT_SECONDS[clock.unit]
+        weekly, once = (
+            [(start * scale // unit, end * scale // unit) for start, end in periods]
+            for periods in _shift_seconds(calendar.shifts, clock)
+        )
+        return cls._weekly(weekly, _WEEK * scale // unit, once, closed)
+
+    @classmethod
+    def _weekly(
+        cls, weekly: list[Period], week: int, once: list[Period], closed: list[Period]
+    ) -> "OpenTime":
+        three_weeks = _merged((s + n * week, e + n * week) for s, e in weekly for n in (-1, 0, 1))
+        pattern = [(start, end) for start, end in three_weeks if 0 <= start < week]
+        if not pattern:  # No shift is weekly, or they run into each other round the clock.
+            return cls(_without([(0, FOREVER)] if weekly else _merged(once), closed))
+        # From this week on, nothing but the pattern holds.
+        regular = max([0, *(end for _, end in once + closed)]) // week + 1
+        shifts = list(once)
+        for start, end in _without([(0, (regular + 1) * week)], closed):
+            weeks = range(start // week - 1, min(end // week, regular) + 1)
+            if len(shifts) + (len(weeks) - 2) * len(pattern) > MAX_PERIODS:
+                raise InputError(
+                    f"its shifts up to its last date are past the limit of {MAX_PERIODS:,} periods."
+                )
+            until = FOREVER if end > regular * week else end
+            shifts += _clipped(pattern, week, weeks, start, until)
+        return cls(_without(_merged(shifts), closed), len(pattern), week)
+
+    def reopened(self, moment: int) -> "OpenTime":
+        """If it closes for good, it opens again at `moment`, so that any work can be timed."""
+        return OpenTime((*self.periods, (moment, FOREVER))) if self.closes else self
+
+    @property
+    def closes(self) -> bool:
+        """Whether there is a last open moment."""
+        return not self.repeated and not (self.periods and self.periods[-1][1] == FOREVER)
+
+    @property
+    def settled(self) -> int:
+        """From when on it is always open, always closed, or the same every week."""
+        if self.closes:
+            return self.periods[-1][1] if self.periods else 0
+        return self.starts[-max(self.repeated, 1)]
+
+    @cached_property
+    def starts(self) -> list[int]:
+        return [start for start, _ in self.periods]
+
+    @cached_property
+    def before(self) -> list[int]:
+        """The open ticks before each period, and after the last."""
+        return [0, *accumulate(end - start for start, end in self.periods)]
+
+    @cached_property
+    def weekly(self) -> int:
+        """The open ticks of a week, once it has settled."""
+        return self.before[-1] - self.before[-1 - self.repeated]
+
+    def worked(self, moment: int) -> int:
+        """The open ticks before a moment."""
+        weeks = max(0, (moment - self.starts[-self.repeated]) // self.week) if self.repeated else 0
+        moment -= weeks * self.week
+        index = bisect_right(self.starts, moment) - 1
+        if index < 0:
+            return 0
+        start, end = self.periods[index]
+        return weeks * self.weekly + self.before[index] + min(moment, end) - start
+
+    def start_at(self, worked: int) -> int:
+        """The open moment that has so many open ticks before it."""
+        weeks, index = self._period_at(worked)
+        return weeks * (self.week - self.weekly) + self.starts[index] + worked - self.before[index]
+
+    def end_at(self, worked: int) -> int:
+        """The moment at which so many open ticks, 1 or more, are done."""
+        return self.start_at(worked - 1) + 1
+
+    def unbroken(self, worked: int, duration: int) -> int | None:
+        """The first point of the axis, from `worked` on, at which `duration` needs no pause."""
+        if worked >= self.before[-1] and not self.repeated:
+            return None
+        weeks, index = self._period_at(worked)
+        for _ in range(len(self.periods) - index + self.repeated):
+            if worked + duration <= (end := weeks * self.weekly + self.before[index + 1]):
+                return worked
+            worked, index = end, index + 1
+            if index == len(self.periods):
+                weeks, index = weeks + 1, index - self.repeated
+        return None
+
+    def between(self, start: int, end: int) -> Iterator[Period]:
+        """The open parts of a stretch of time."""
+        worked, total = self.worked(start), self.worked(end)
+        if worked == total:
+            return
+        first_week, index = self._period_at(worked)
+        for weeks in count(first_week):
+            for opens, closes in self.periods[index:]:
+                if opens + weeks * self.week >= end:
+                    return
+                yield max(start, opens + weeks * self.week), min(end, closes + weeks * self.week)
+            if not self.repeated:
+                return
+            index = -self.repeated
+
+    def _period_at(self, worked: int) -> tuple[int, int]:
+        """How many weeks later than which period an open tick lies."""
+        first = self.before[-1 - self.repeated]
+        weeks = max(0, (worked - first) // self.weekly) if self.repeated else 0
+        return weeks, bisect_right(self.before, worked - weeks * self.weekly) - 1
+
+
+def calendar_scale(calendar: Calendar, clock: Clock | None) -> int:
+    """The fewest ticks to a unit that make the calendar's times of day whole."""
+    if clock is None:
+        return 1
+    unit = UNIT_SECONDS[clock.unit]
+    closed = [moment * unit for period in calendar.closed for moment in period]  # type: ignore[operator]
+    seconds = [round(second) for second in closed if abs(second - round(second)) < 1e-6]
+    weekly, once = _shift_seconds(calendar.shifts or (), clock)
+    return unit // math.gcd(unit, *seconds, *(s for period in weekly + once for s in period))
+
+
+def _shift_seconds(shifts: Iterable[Shift], clock: Clock) -> tuple[list[Period], list[Period]]:
+    """From the origin: the weekly shifts that start in its first seven days, and the dated ones."""
+    weekly: list[Period] = []
+    once: list[Period] = []
+    for shift in shifts:
+        assert clock.origin is not None
+        origin = clock.origin.replace(tzinfo=None)
+        length = (_second(shift.end) - _second(shift.start)) % _DAY or _DAY
+        for day in shift.days:
+            if isinstance(day, date):
+                start = (datetime.combine(day, shift.start) - origin) // timedelta(seconds=1)
+                once.append((start, start + length))
+            else:
+                days = WEEKDAYS.index(day) - origin.weekday()
+                start = (days * _DAY + _second(shift.start) - _second(origin.time())) % _WEEK
+                weekly.append((start, start + length))
+    return weekly, once
+
+
+def _second(of_day: time) -> int:
+    return of_day.hour * 3600 + of_day.minute * 60 + of_day.second
+
+
+def _clipped(pattern: list[Period], week: int, weeks: range, low: int, high: int) -> list[Period]:
+    shifted = ((start + n * week, end + n * week) for n in weeks for start, end in pattern)
+    return [
+        (max(start, low), min(end, high)) for start, end in shifted if low < end and start < high
+    ]
+
+
+def _merged(periods: Iterable[Period]) -> list[Period]:
+    merged: list[Period] = []
+    for start, end in sorted(periods):
+        if merged and start <= merged[-1][1]:
+            merged[-1] = merged[-1][0], max(end, merged[-1][1])
+        elif start < end:
+            merged.append((start, end))
+    return merged
+
+
+def _without(periods: list[Period], closed: list[Period]) -> tuple[Period, ...]:
+    """What is left from time 0 on. Both lists are merged."""
+    left, index = [], 0
+    for start, end in periods:
+        start = max(start, 0)
+        while index < len(closed) and closed[index][0] < end:
+            if start < closed[index][0]:
+                left.append((start, closed[index][0]))
+            start = max(start, closed[index][1])
+            if start > end:
+                break
+            index += 1
+        if start < end:
+            left.append((start, end))
+    return tuple(left)

@@ -1,0 +1,194 @@
+"""Check an instance's factories, calendars and machines, and give each label one spelling."""
+
+from collections.abc import Callable, Iterable, Mapping
+from numbers import Integral
+from typing import TypeVar
+
+from .calendars import Calendar, checked_calendar
+from .clock import Clock
+from .errors import InputError
+from .limits import MAX_COPIES, MAX_COUNT, MAX_FACTORIES, MAX_FAMILIES, MAX_MACHINES, MAX_TOTAL_TIME
+from .machine import Machine
+from .open_time import FINE_SCALE, OpenTime
+from .values import Frozen, Label, Time, as_label, as_time
+
+_Value = TypeVar("_Value")
+
+
+def factory_labels(factories: int | Iterable[Label]) -> tuple[Label, ...]:
+    if isinstance(factories, Iterable) and not isinstance(factories, str):
+        labels = tuple(as_label(label, "a factory's name") for label in factories)
+        _check_factory_count(len(labels))
+        if len(set(map(str, labels))) < len(labels):
+            raise InputError("two factories have the same name. Give each its own.")
+        return labels
+    if isinstance(factories, bool) or not isinstance(factories, Integral):
+        raise InputError(f"factories is {factories!r}. Give a whole number or a list of names.")
+    _check_factory_count(int(factories))
+    return tuple(range(factories))
+
+
+def _check_factory_count(count: int) -> None:
+    if not 1 <= count <= MAX_FACTORIES:
+        raise InputError(f"the number of factories is {count}. Give 1 to {MAX_FACTORIES:,}.")
+
+
+class ShopChecker:
+    def __init__(
+        self, factories: tuple[Label, ...], calendars: Mapping[str, Calendar], clock: Clock | None
+    ) -> None:
+        self.factories = {str(label): label for label in factories}
+        self.machines: dict[str, Label] = {}
+        self._machines_are_listed = False
+        if not isinstance(calendars, Mapping):
+            raise InputError("give the calendars as a mapping from names to djsp.Calendar values.")
+        self.calendars = Frozen(
+            (str(as_label(name, "a calendar's name")), checked_calendar(name, calendar, clock))
+            for name, calendar in calendars.items()
+        )
+        self.open_times = {name: _open_time(name, c, clock) for name, c in self.calendars.items()}
+
+    def list_machines(
+        self, listed: Iterable[Label | Machine], details: Iterable[Machine]
+    ) -> tuple[Machine, ...]:
+        """The machines that are more than a name. One that is listed wins over its details."""
+        listed = list(listed)
+        for one in listed:
+            self.machine(one.name if isinstance(one, Machine) else one, "the list of machines")
+        self._machines_are_listed = bool(listed)
+        described = self._described(details)
+        described |= self._described(one for one in listed if isinstance(one, Machine))
+        return tuple(one for one in described.values() if one != Machine(one.name))
+
+    def machine_labels(self) -> tuple[Label, ...]:
+        labels = tuple(self.machines.values())
+        if self._machines_are_listed or any(isinstance(label, str) for label in labels):
+            return labels
+        return tuple(sorted(labels))
+
+    def check_copies(self, machines: Iterable[Machine]) -> None:
+        """Once all machines are known."""
+        total = 0
+        for machine in machines:
+            copies = machine.numbered_copies
+            if (total := total + len(copies)) > MAX_COPIES:
+                raise InputError(f"the instance is past the limit of {MAX_COPIES:,} like machines.")
+            if clash := next((copy for copy in copies if copy in self.machines), None):
+                raise InputError(
+                    f"{clash} is a machine's name, and also how a schedule names one of the like "
+                    f"machines {machine.name}. Rename one of them."
+                )
+
+    def machine(self, machine: Label, where: str) -> Label:
+        label = as_label(machine, f"{where}: the machine")
+        known = self.machines.setdefault(str(label), label)
+        if len(self.machines) > MAX_MACHINES:
+            raise InputError(f"the instance is past the limit of {MAX_MACHINES:,} machines.")
+        return known
+
+    def factory(self, label: Label, where: str) -> Label:
+        if str(label) not in self.factories:
+            known = ", ".join(list(self.factories)[:10])
+            raise InputError(f"{where}: factory {label} is unknown. The factories are {known}.")
+        return self.factories[str(label)]
+
+    def by_factory(
+        self, given: object, what: str, check: Callable[[object, str], _Value]
+    ) -> _Value | Frozen[Label, _Value]:
+        """One value for all factories, or one for each of some."""
+        if not isinstance(given, Mapping):
+            return check(given, what)
+        return Frozen(
+            (self.factory(factory, what), check(value, f"{what} in factory {factory}"))
+            for factory, value in given.items()
+        )
+
+    def calendar(self, given: object, whose: str) -> str | Mapping[Label, str] | None:
+        if given is None or given == {}:
+            return None
+        return self._shared(self.by_factory(given, f"{whose}: the calendar", self._calendar_name))
+
+    def _calendar_name(self, name: object, what: str) -> str:
+        if str(name) not in self.calendars:
+            known = ", ".join(list(self.calendars)[:10])
+            advice = f"The calendars are {known}" if known else "Define it under calendars"
+            raise InputError(f"{what} is {name}, which is unknown. {advice}.")
+        return str(name)
+
+    def _shared(self, given: _Value | Frozen[Label, _Value]) -> _Value | Frozen[Label, _Value]:
+        """What is the same in every factory is stated once."""
+        if isinstance(given, Frozen) and len(given) == len(self.factories):
+            values: set[_Value] = set(given.values())
+            return values.pop() if len(values) == 1 else given
+        return given
+
+    def _described(self, machines: Iterable[Machine]) -> dict[Label, Machine]:
+        described: dict[Label, Machine] = {}
+        for machine in machines:
+            if not isinstance(machine, Machine):
+                raise InputError("a machine's details must be a djsp.Machine.")
+            name = self.machine(machine.name, "the list of machines")
+            where = f"machine {name}"
+            if name in described:
+                raise InputError(f"{where} is described twice. Give it one entry.")
+            described[name] = Machine(
+                name,
+                self._counts(machine.count, where),
+                self.calendar(machine.calendar, where),
+                _changeovers(machine.changeovers, where),
+            )
+        return described
+
+    def _counts(self, given: object, where: str) -> int | Frozen[Label, int]:
+        counts = self.by_factory(given, f"{where}: the count", _count)
+        if isinstance(counts, Frozen):
+            counts = Frozen((factory, count) for factory, count in counts.items() if count)
+        if not counts:
+            raise InputError(
+                f"{where}: its count is 0 in every factory. Give one factory 1 or more."
+            )
+        return self._shared(counts)
+
+
+def _open_time(name: str, calendar: Calendar, clock: Clock | None) -> OpenTime:
+    try:
+        open_time = OpenTime.of(calendar, clock, FINE_SCALE)
+    except InputError as failure:
+        raise InputError(f"calendar {name}: {failure}") from None
+    if not open_time.periods or open_time.starts[0] >= MAX_TOTAL_TIME * FINE_SCALE:
+        raise InputError(
+            f"calendar {name} never opens. Give it a shift after time 0 that is not closed."
+        )
+    return open_time
+
+
+def _count(value: object, what: str) -> int:
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, Integral)
+        or not 0 <= int(value) <= MAX_COUNT
+    ):
+        raise InputError(f"{what} is {value!r:.40}. Give a whole number from 0 to {MAX_COUNT:,}.")
+    return int(value)
+
+
+def _changeovers(given: object, where: str) -> Frozen[tuple[Label | None, Label], Time]:
+    if not isinstance(given, Mapping) or not all(
+        isinstance(pair, tuple) and len(pair) == 2 for pair in given
+    ):
+        raise InputError(f"{where}: give its changeovers as times by (family, next family).")
+    times: dict[tuple[Label | None, Label], Time] = {}
+    what = f"{where}: a changeover's family"
+    for (first, second), time in given.items():
+        pair = None if first is None else str(as_label(first, what)), str(as_label(second, what))
+        source = "the start" if first is None else first
+        checked = as_time(time, f"{where}: the changeover from {source} to {second}")
+        if times.setdefault(pair, checked) != checked:
+            raise InputError(f"{where}: the changeover from {source} to {second} has two times.")
+    if len({family for pair in times for family in pair} - {None}) > MAX_FAMILIES:
+        raise InputError(
+            f"{where}: its changeovers are past the limit of {MAX_FAMILIES:,} families."
+        )
+    return Frozen((pair, time) for pair, time in times.items() if time)

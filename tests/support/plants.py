@@ -1,0 +1,136 @@
+"""Seeded random real shops, tiny and crowded, with any mix of features."""
+
+import random
+from datetime import datetime, timedelta
+
+from djsp import Calendar, Clock, InputError, Instance, Job, Machine, Operation, Shift
+from djsp.model.calendars import WEEKDAYS
+from djsp.model.objectives import OBJECTIVES
+
+FEATURES = (
+    *("choices", "counts", "changeovers", "closed", "shifts", "no-pause", "waits"),
+    *("step-release", "after", "weights", "unequal", "release", "zeros"),
+)
+ORIGIN = datetime(2027, 1, 8, 3)  # A Friday, in the night.
+
+
+def plant_case(seed, **sizes):
+    """A shop with about half of the features, and an objective."""
+    draw = random.Random(f"case {seed}")
+    features = [name for name in FEATURES if draw.random() < 0.55]
+    return random_plant(seed, features, **sizes), list(OBJECTIVES)[seed % len(OBJECTIVES)]
+
+
+def random_plant(seed, features=FEATURES, *, jobs=3, machines=2, factories=2, route=2, unit=1):
+    """The sizes are upper limits. Times are hours, each a multiple of `unit`; job 0 has a due date.
+
+    Changeovers break the triangle inequality, and shifts may pass midnight.
+    """
+    draw = random.Random(seed)
+    while True:
+        try:
+            return _Draft(draw, features, machines, factories, unit).instance(jobs, route)
+        except InputError as failure:
+            if not any(text in str(failure) for text in ("no factory", "may not pause")):
+                raise
+
+
+class _Draft:
+    def __init__(self, draw, features, machines, factories, unit):
+        self.draw, self.features, self.unit = draw, features, unit
+        self.factories = ["North", "South", "East", "West"][: draw.randint(1, factories)]
+        self.machines = [f"M{n}" for n in range(draw.randint((machines + 1) // 2, machines))]
+        self.families = "abc"
+        dated = {"closed", "shifts"} & set(features)
+        self.calendars = {name: self.calendar() for name in ("early", "late") if dated}
+
+    def instance(self, jobs, route):
+        count = self.draw.randint((jobs + 1) // 2, jobs)
+        made = [self.job(number, route) for number in range(count)]
+        self.draw.shuffle(made)
+        return Instance(
+            made,
+            self.factories,
+            machines=list(map(self.machine, self.machines)),
+            clock=Clock("hours", ORIGIN) if "shifts" in self.features else None,
+            calendars=self.calendars,
+            calendar=self.calendar_names(),
+        )
+
+    def has(self, feature, chance=0.5):
+        return feature in self.features and self.draw.random() < chance
+
+    def time(self, most, least=1):
+        return round(self.draw.randint(least, most) * self.unit, 9)
+
+    def some_factories(self):
+        return self.draw.sample(self.factories, self.draw.randint(1, len(self.factories)))
+
+    def duration(self):
+        if self.has("unequal", 0.4):
+            places = self.some_factories() if self.has("unequal", 0.3) else self.factories
+            return {factory: self.time(8) for factory in places}
+        return 0 if self.has("zeros", 0.2) else self.time(8)
+
+    def operation(self):
+        several = (
+            self.draw.randint(1, min(3, len(self.machines))) if self.has("choices", 0.7) else 1
+        )
+        return Operation(
+            choices=[(one, self.duration()) for one in self.draw.sample(self.machines, several)],
+            wait=self.time(6) if self.has("waits") else 0,
+            release=self.time(15) if self.has("step-release", 0.3) else 0,
+            family=self.draw.choice(self.families) if self.has("changeovers", 0.2) else None,
+            pause=not self.has("no-pause"),
+        )
+
+    def job(self, number, route):
+        return Job(
+            f"J{number}",
+            [self.operation() for _ in range(self.draw.randint(1, route))],
+            release=self.time(10) if self.has("release") else 0,
+            due=self.time(30, 0) if number == 0 or self.draw.random() < 0.8 else None,
+            factories=self.some_factories() if self.has("unequal", 0.2) else None,
+            delivery={f: self.time(5, 0) for f in self.factories} if self.has("unequal") else 0,
+            family=self.draw.choice(self.families) if self.has("changeovers", 0.8) else None,
+            weight=self.draw.choice([0, 1, 2, 2.5, 4]) if self.has("weights", 0.8) else 1,
+            after=[f"J{part}" for part in range(number) if self.has("after", 1 / (number + 1))],
+        )
+
+    def machine(self, name):
+        count = 1
+        if self.has("counts"):
+            count = {factory: self.draw.randint(1, 2) for factory in self.some_factories()}
+        names = [*self.families, "J0"]
+        pairs = [(first, second) for first in [None, *names] for second in names]
+        changes = self.has("changeovers", 0.8)
+        changeovers = {
+            pair: self.time(self.draw.choice([2, 12]))
+            for pair in pairs
+            if changes and self.draw.random() < 0.6
+        }
+        return Machine(name, count, self.calendar_names(), changeovers)
+
+    def calendar_names(self):
+        if not self.calendars or self.draw.random() < 0.35:
+            return None
+        if self.has("unequal"):
+            return {f: self.draw.choice(list(self.calendars)) for f in self.some_factories()}
+        return self.draw.choice(list(self.calendars))
+
+    def calendar(self):
+        closed = []
+        for _ in range(self.draw.randint(1, 3) if "closed" in self.features else 0):
+            start = self.time(30, 0)
+            closed.append((start, round(start + self.time(6), 9)))
+        if not self.has("shifts", 0.8):
+            return Calendar(None, closed)
+        shifts = [self.shift(self.draw.sample(WEEKDAYS, self.draw.randint(4, 7)))]
+        if self.draw.random() < 0.5:
+            extra = ORIGIN.date() + timedelta(days=self.draw.randint(-1, 3))
+            shifts.append(self.shift([self.draw.choice([extra, *WEEKDAYS])]))
+        return Calendar(shifts, closed)
+
+    def shift(self, days):
+        start = self.draw.randrange(24)
+        return Shift(days, f"{start}:00", f"{(start + self.draw.randint(5, 16)) % 24}:00")
