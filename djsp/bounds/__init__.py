@@ -1,10 +1,11 @@
 """Lower bounds that need no search."""
 
 from ..model import Instance, Objective, Time
-from ..model.encoding import Encoding
+from ..model.plant_encoding import encode
 from ..model.problem import Problem
 from .loads import load_bound
 from .machines import machine_bound
+from .plants import plant_bound
 from .windows import Windows
 
 __all__ = ["lower_bound"]
@@ -12,8 +13,9 @@ __all__ = ["lower_bound"]
 
 def lower_bound(instance: Instance, objective: Objective = "makespan") -> Time:
     """No schedule of the instance has a smaller value."""
-    encoding = Encoding(instance, objective)
-    return encoding.value(problem_bound(encoding.problem))
+    encoding = encode(instance, objective)
+    view = encoding.problem
+    return encoding.value(problem_bound(view) if isinstance(view, Problem) else plant_bound(view))
 
 
 def problem_bound(problem: Problem) -> int:

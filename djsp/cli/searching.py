@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from ..model import Interrupted, Objective, Result
+from ..model.objectives import OBJECTIVES
 from ..solving.methods import METHODS
 from ..solving.settings import Settings
 from .interrupts import Interrupts
@@ -25,6 +26,8 @@ from .outputs import check_outputs, rescue, write_all
 from .parameters import method_parameters
 from .terminal import Status, note, say, say_json
 from .warning_log import WARNINGS
+
+_OBJECTIVES = "; ".join(f"{name}: {measure.summary}" for name, measure in OBJECTIVES.items())
 
 StartOption = Annotated[
     Path | None,
@@ -50,7 +53,7 @@ class Searching:
         str, typer.Option("--method", "-m", metavar="NAME", help=f"{', '.join(METHODS)}.")
     ] = "auto"
     objective: Annotated[
-        Objective, typer.Option(help="Minimise the latest completion, or the largest lateness.")
+        Objective, typer.Option(metavar="NAME", help=f"What to minimise. {_OBJECTIVES}.")
     ] = "makespan"
     time_limit: TimeLimitOption = None
     iterations: IterationsOption = None

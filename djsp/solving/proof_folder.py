@@ -14,6 +14,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import fields
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -21,9 +22,9 @@ from ..files.read import read_schedule
 from ..files.write import write
 from ..formats.files import PathLike, write_atomically
 from ..model import DjspWarning, InputError
-from ..model.encoding import Encoding
+from ..model.plant_encoding import AnyEncoding
 from ..model.proof import Choice, Refutation
-from ..model.search import Search
+from ..model.search import AnySearch
 from ..validation import find_violations
 
 JOURNAL, BEST = "refuted.jsonl", "best.json"
@@ -40,7 +41,7 @@ def make_folder(path: PathLike) -> None:
 
 
 @contextmanager
-def kept_in(path: PathLike, encoding: Encoding, search: Search) -> Iterator["ProofFolder"]:
+def kept_in(path: PathLike, encoding: AnyEncoding, search: AnySearch) -> Iterator["ProofFolder"]:
     """Give the search what the folder knows, and the folder what the search has at the end."""
     from filelock import FileLock, Timeout
 
@@ -65,8 +66,11 @@ def kept_in(path: PathLike, encoding: Encoding, search: Search) -> Iterator["Pro
 
 
 class ProofFolder:
-    def __init__(self, home: Path, digest: str, encoding: Encoding, search: Search) -> None:
-        self._home, self._digest, self._encoding, self._search = home, digest, encoding, search
+    def __init__(self, home: Path, digest: str, encoding: AnyEncoding, search: AnySearch) -> None:
+        self._home, self._digest = home, digest
+        # The two are of one kind, plain or real, which their types cannot say.
+        self._encoding: Any = encoding
+        self._search: Any = search
         self._next_schedule_at, self._failed = 0.0, False
         for draft in home.glob(".djsp-*.tmp"):
             draft.unlink()
@@ -98,7 +102,7 @@ class ProofFolder:
             return None
         solution = self._encoding.solution(schedule)
         self._search.offer(solution)
-        return solution.value
+        return int(solution.value)
 
     def _load_journal(self) -> None:
         file, search = self._home / JOURNAL, self._search
@@ -156,12 +160,19 @@ class ProofFolder:
             return None
 
 
-def _digest(encoding: Encoding) -> str:
+def _digest(encoding: AnyEncoding) -> str:
     """Of all that a refutation or a schedule depends on. The instance's name is not part of it."""
     instance, problem = encoding.instance, encoding.problem
     labels = [job.name for job in instance.jobs], instance.factories, instance.machines
     numbers = [np.asarray(getattr(problem, field.name)).tolist() for field in fields(problem)]
-    described = _MEANING, encoding.objective, encoding.scale, encoding.offset, labels, numbers
+    described = (
+        _MEANING,
+        encoding.objective,
+        encoding.scale,
+        getattr(encoding, "offset", 0),
+        labels,
+        numbers,
+    )
     return hashlib.sha256(json.dumps(described).encode()).hexdigest()
 
 

@@ -5,9 +5,12 @@ import time
 import warnings
 from collections.abc import Callable
 from contextlib import ExitStack
+from typing import Any, NamedTuple
 
 from ..bounds import problem_bound
+from ..bounds.plants import plant_bound
 from ..heuristics.dispatch import first_solution
+from ..heuristics.plants.dispatch import first_plan
 from ..model import (
     DjspWarning,
     InputError,
@@ -18,14 +21,32 @@ from ..model import (
     Result,
     Schedule,
     SolverError,
+    Time,
 )
 from ..model.encoding import Encoding
+from ..model.plant import INFEASIBLE, Plan
+from ..model.plant_encoding import AnyEncoding, PlantEncoding, encode
 from ..model.problem import Solution
-from ..model.search import Search
+from ..model.search import AnySearch, PlantSearch, Search
+from .methods import check_takes
 from .settings import Settings
 from .supervisor import supervise
 
 ProgressCallback = Callable[[Progress], object]
+
+
+class _View(NamedTuple):
+    """What differs between a plain shop and a real one, until the method takes over."""
+
+    search: Callable[..., Any]
+    bound: Callable[[Any], int]
+    dispatch: Callable[[Any], Any]
+
+
+_VIEWS = {
+    Encoding: _View(Search, problem_bound, first_solution),
+    PlantEncoding: _View(PlantSearch, plant_bound, first_plan),
+}
 
 
 def solve(
@@ -62,35 +83,40 @@ def solve(
     )
     if not isinstance(instance, Instance):
         raise InputError("solve needs an Instance. Make one with djsp.read.")
-    encoding = Encoding(instance, objective)
+    check_takes(method, instance, objective)
+    encoding = encode(instance, objective)
     start = None if start_from is None else encoding.solution(valid_start(instance, start_from))
     return solve_encoded(encoding, settings, start, progress, began)
 
 
 def solve_encoded(
-    encoding: Encoding,
+    encoding: AnyEncoding,
     settings: Settings,
-    start: Solution | None = None,
+    start: Solution | Plan | None = None,
     progress: ProgressCallback | None = None,
     began: float | None = None,
 ) -> Result:
-    search = Search(
+    """`start` is of the encoding's own kind."""
+    view = _VIEWS[type(encoding)]
+    search = view.search(
         encoding.problem,
         time_limit=settings.seconds,
         iterations=settings.iterations,
         seed=int(settings.seed),
         workers=settings.threads,
-        bound=problem_bound(encoding.problem),
+        bound=view.bound(encoding.problem),
         began=began,
     )
     try:
         if start is not None:
             search.offer(start)
         if encoding.problem.jobs and not (search.proven and settings.proof is None):
-            search.offer(first_solution(encoding.problem))  # No method may end up worse.
+            search.offer(view.dispatch(encoding.problem))  # No method may end up worse.
             _search(search, encoding, settings, progress)
         return _result(search, encoding, settings)
     except KeyboardInterrupt:
+        if search.best is not None and search.best.value == INFEASIBLE:
+            raise
         raise Interrupted(_result(search, encoding, settings)) from None
 
 
@@ -117,7 +143,7 @@ def check_places(settings: Settings) -> None:
 
 
 def _search(
-    search: Search, encoding: Encoding, settings: Settings, progress: ProgressCallback | None
+    search: AnySearch, encoding: AnyEncoding, settings: Settings, progress: ProgressCallback | None
 ) -> None:
     arguments = [] if settings.parameters is None else [settings.parameters]
     folder = None
@@ -142,21 +168,26 @@ def _search(
         supervise(search, settings.method, report, *arguments)
 
 
-def _report(search: Search, encoding: Encoding, progress: ProgressCallback) -> None:
-    best = None if search.best is None else encoding.value(search.best.value)
+def _report(search: AnySearch, encoding: AnyEncoding, progress: ProgressCallback) -> None:
+    best = _value(encoding, None if search.best is None else search.best.value)
     state = search.elapsed, best, encoding.value(search.bound)
     while search.messages:
         progress(Progress(*state, search.messages.popleft()))
     progress(Progress(*state, parts=search.parts))
 
 
-def _result(search: Search, encoding: Encoding, settings: Settings) -> Result:
+def _result(search: AnySearch, encoding: AnyEncoding, settings: Settings) -> Result:
     from ..validation import find_violations
 
     if search.best is None:
-        search.offer(first_solution(search.problem))
+        search.offer(_VIEWS[type(encoding)].dispatch(search.problem))
+    best: Any
     best, bound = search.outcome()
-    assert best is not None
+    if best.value == INFEASIBLE:
+        verdict = "no schedule fits" if bound >= INFEASIBLE else "no schedule was found that fits"
+        raise SolverError(
+            f"{verdict} into the machines' open time. Add shifts, or let long operations pause."
+        )
     schedule = encoding.schedule(best)
     if violations := find_violations(encoding.instance, schedule):
         raise SolverError(f"internal error: an invalid schedule was made: {violations[0].message}")
@@ -172,8 +203,12 @@ def _result(search: Search, encoding: Encoding, settings: Settings) -> Result:
         seed=search.seed,
         seconds=search.elapsed,
         history=tuple(
-            Progress(seconds, None if value is None else encoding.value(value), encoding.value(low))
+            Progress(seconds, _value(encoding, value), encoding.value(low))
             for seconds, value, low in list(search.history)
         ),
         details=dict(search.details),
     )
+
+
+def _value(encoding: AnyEncoding, ticks: int | None) -> Time | None:
+    return None if ticks is None or ticks == INFEASIBLE else encoding.value(ticks)

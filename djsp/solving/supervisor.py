@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Callable
 
-from ..model.search import Search
+from ..model.search import AnySearch, PlantSearch
 from .methods import find_method
 
 _REPORT_SECONDS = 0.1
@@ -11,14 +11,16 @@ _REPORT_SECONDS = 0.1
 _PATIENCE_SECONDS = 0.3
 
 
-def supervise(search: Search, method: str, report: Callable[[], None], *arguments: object) -> None:
+def supervise(
+    search: AnySearch, method: str, report: Callable[[], None], *arguments: object
+) -> None:
     failures: list[BaseException] = []
     finished = threading.Event()
 
     def work() -> None:
         try:
             with search.loading():
-                run = find_method(method).load()
+                run = find_method(method).load(real_shop=isinstance(search, PlantSearch))
             run(search, *arguments)
         except BaseException as failure:
             failures.append(failure)
