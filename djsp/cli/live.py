@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from ..model import Objective, Progress
+from ..model.objectives import OBJECTIVES
 from ..model.result import gap_percent
 from ..model.values import tidy
 from .terminal import note
@@ -50,12 +51,13 @@ def live_line(
 
 def progress_line(progress: Progress, objective: Objective, time_limit: float | None) -> str:
     best, bound = progress.best, progress.lower_bound
+    name = OBJECTIVES[objective].name if OBJECTIVES[objective].summed else "best"
     time = f"{progress.seconds:.1f}" + ("" if time_limit is None else f" of {time_limit:g}")
     if best is None:
-        return f"{time} s  best -  bound {bound}"
-    percent = gap_percent(best, bound) if objective == "makespan" else None
+        return f"{time} s  {name} -  bound {bound}"
+    percent = gap_percent(best, bound) if OBJECTIVES[objective].relative else None
     gap = tidy(best - bound) if percent is None else f"{percent:.2f}%"
-    line = f"{time} s  best {best}  bound {bound}  gap {gap}"
+    line = f"{time} s  {name} {best}  bound {bound}  gap {gap}"
     if progress.parts is None or progress.parts.total == 1:
         return line
     done, total, seconds = progress.parts

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from ..model import Clock, Instance, Result, Time
+from ..model import Clock, Instance, Result, ScheduledOperation, Time
+from ..model.objectives import OBJECTIVES
 from ..validation.wording import count, moment, number
 from .terminal import table
 
@@ -19,16 +20,17 @@ def size(instance: Instance) -> str:
 
 def summary(result: Result) -> list[str]:
     instance, clock = result.instance, result.instance.clock
-    percent = result.gap_percent
-    gap = length(result.gap, clock) if percent is None else f"{percent:.2f}%"
+    measure, percent = OBJECTIVES[result.objective], result.gap_percent
+    unit = clock if measure.in_time else None
+    gap = length(result.gap, unit) if percent is None else f"{percent:.2f}%"
     rows = [
         ("instance", ": ".join(filter(None, [instance.name, size(instance)]))),
         ("makespan", moment(result.makespan, clock)),
     ]
-    if result.objective == "lateness":
-        rows.append(("largest lateness", length(result.value, clock)))
+    if measure.dated:
+        rows.append((measure.name, length(result.value, unit)))
     rows += [
-        ("lower bound", length(result.lower_bound, clock)),
+        ("lower bound", length(result.lower_bound, unit)),
         ("status", "optimal" if result.status == "optimal" else f"feasible, gap at most {gap}"),
         ("method", f"{result.method}, seed {result.seed}, {result.seconds:.1f} s"),
     ]
@@ -42,11 +44,15 @@ def timetable(result: Result) -> list[str]:
         return []
     factories = {label: place for place, label in enumerate(instance.factories)}
     machines = {label: place for place, label in enumerate(instance.machines)}
+
+    def place_and_start(row: ScheduledOperation) -> tuple[object, ...]:
+        machine = instance.machine(row.machine)
+        copy = machine.copies_in(row.factory).index(row.machine)
+        return factories[row.factory], machines[machine.name], copy, row.start
+
     rows = [
         (factory, machine, job, place, moment(start, instance.clock), moment(end, instance.clock))
-        for job, place, factory, machine, start, end in sorted(
-            operations, key=lambda op: (factories[op.factory], machines[op.machine], op.start)
-        )
+        for job, place, factory, machine, start, end in sorted(operations, key=place_and_start)
     ]
     return section("Schedule", ("factory", "machine", "job", "operation", "start", "end"), rows)
 

@@ -9,6 +9,8 @@ Objective: TypeAlias = Literal["makespan", "lateness", "tardiness", "late-jobs"]
 
 
 class Measure(NamedTuple):
+    name: str
+    """What the value is called in a summary, a chart or a sheet."""
     summary: str
     cost: Callable[[Any, Any], Any]
     """Of a job, from its lateness and its weight, as numbers or as arrays."""
@@ -23,14 +25,18 @@ class Measure(NamedTuple):
 
 
 OBJECTIVES: dict[Objective, Measure] = {
-    "makespan": Measure("the last completion", lambda late, _: late, dated=False),
-    "lateness": Measure("the largest lateness", lambda late, _: late, relative=False),
+    "makespan": Measure("makespan", "the last completion", lambda late, _: late, dated=False),
+    "lateness": Measure(
+        "largest lateness", "the largest lateness", lambda late, _: late, relative=False
+    ),
     "tardiness": Measure(
+        "weighted tardiness",
         "the sum of weight × time late",
         lambda late, weight: weight * late * (late > 0),
         summed=True,
     ),
     "late-jobs": Measure(
+        "weighted late jobs",
         "the sum of the late jobs' weights",
         lambda late, weight: weight * (late > 0),
         summed=True,

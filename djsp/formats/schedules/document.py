@@ -52,9 +52,9 @@ def calendar_of(schedule: Schedule) -> Clock | None:
 
 
 def _solver_fields(result: Result) -> dict[str, Any]:
-    lateness = {"objective": result.objective, "value": result.value}
+    objective = {"objective": result.objective, "value": result.value}
     return {
-        **(lateness if result.objective != "makespan" else {}),
+        **(objective if result.objective != "makespan" else {}),
         "lower_bound": result.lower_bound,
         "status": result.status,
         "method": result.method,
