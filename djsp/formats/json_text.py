@@ -17,7 +17,7 @@ _compact = json.JSONEncoder(ensure_ascii=False, check_circular=False).encode
 
 def parse_json(text: str) -> Any:
     if text.count('"machine"') > MAX_OPERATIONS:
-        raise past_limit(MAX_OPERATIONS, "operations")
+        raise past_limit(MAX_OPERATIONS, "operations" + " and choices" * ('"choices"' in text))
     if text.count("{") + text.count("[") > _MAX_CONTAINERS or text.count(",") > _MAX_VALUES:
         raise past_limit(MAX_OPERATIONS, "operations")
     try:
@@ -49,20 +49,23 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return fields
 
 
-def check_header(document: Mapping[str, Any], expected: str) -> None:
-    """Both fields may be left out, but must not name another format or a later version."""
+def check_header(document: Mapping[str, Any], expected: str, latest: int = VERSION) -> int | None:
+    """The stated version. Both fields may be left out, but not be foreign or from the future."""
     stated = document.get("format", expected)
     if stated != expected:
         ours = stated in ("djsp-instance", "djsp-schedule")
         advice = "The instance comes first, then the schedule" if ours else "Correct that field"
         raise InputError(f'its format is {quoted(stated)}, not "{expected}". {advice}.')
-    version = document.get("version", VERSION)
-    if isinstance(version, (int, float)) and version > VERSION:
+    if "version" not in document:
+        return None
+    version = document["version"]
+    if isinstance(version, (int, float)) and version > latest:
         raise InputError(
-            f"it has format version {version}, and this djsp reads up to {VERSION}. Upgrade djsp."
+            f"it has format version {version}, and this djsp reads up to {latest}. Upgrade djsp."
         )
-    if version not in (VERSION, str(VERSION)):
-        raise InputError(f"its version is {quoted(version)}. Write {VERSION}.")
+    if not any(version in (known, str(known)) for known in range(1, latest + 1)):
+        raise InputError(f"its version is {quoted(version)}. Write {latest}.")
+    return int(version)
 
 
 def json_bytes(document: Mapping[str, Any]) -> bytes:

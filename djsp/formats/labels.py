@@ -25,13 +25,13 @@ def loosely(name: str) -> str:
     return "".join(unicodedata.normalize("NFKC", name).casefold().split()).removesuffix(".")
 
 
-def note_twins(source: Source, names: Iterable[str], role: str) -> None:
+def note_twins(source: Source, names: Iterable[str], role: str, plural: str = "") -> None:
     spellings: dict[str, str] = {}
     for name in names:
         if (first := spellings.setdefault(loosely(name), name)) != name:
             source.note(
                 f"{listed([first, name])} differ only in case, spaces, width or a final point, "
-                f"and count as two {role}s."
+                f"and count as two {plural or role + 's'}."
             )
             return
 

@@ -48,7 +48,7 @@ VALUES = [
 BEYOND_THE_SCHEMA = {
     "instance": r"have the same name|two jobs are named|is unknown\. The factories|no factory may"
     r"|not on the calendar|not a date|or a date\.|dates need a moment|taken to be minutes"
-    r"|before the origin",
+    r"|before the origin|unknown machine|which is unknown",
     "schedule": r"not on the calendar|not a date|Write a date as|dates need a moment"
     r"|Correct one of them|made for \d+ factories|not always end minus start|are read|is not used"
     r"|are not used|go by their times|another origin|could be the|has the unit",

@@ -1,0 +1,88 @@
+"""Put an instance together from the parts of its document."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from ...model import InputError, Instance, Job, Label, Machine
+from ..json_fields import stated_clock, unit_field
+from ..json_text import check_header
+from ..labels import implied_factories, note_twins
+from ..messages import Fault, listed
+from ..source import Source
+from .fields import FORMAT, LATEST_VERSION, Fields, whole
+from .jobs import JobReader
+from .shop import calendar_names, read_calendars, read_machines
+
+
+def read(source: Source) -> Instance:
+    document = source.document
+    if not isinstance(document, dict):
+        raise InputError('the JSON is not an instance. Give an object with a list of "jobs".')
+    version = check_header(document, FORMAT, LATEST_VERSION)
+    if not isinstance(document.get("jobs"), list):
+        hint = "It looks like a schedule" if "operations" in document else "Add one"
+        raise InputError(f'the JSON has no list of "jobs". {hint}.')
+    clock = source.clock(*stated_clock(source, document))
+    fields = Fields(source, clock, version_1=version == 1)
+    given = fields.given(document, "the instance")
+    fields.seen["the instance"].pop(unit_field(document), None)
+    fields.note_misfits(given, "the instance", but={"jobs"})
+    calendars = read_calendars(fields, given.get("calendars", {}))
+    calendar = calendar_names(given.get("calendar"), "calendar")
+    machines = read_machines(fields, given.get("machines"))
+    reader = JobReader(fields, _only_machines(machines, version))
+    jobs = [reader.job(number, job) for number, job in enumerate(given["jobs"])]
+    fields.note_unused()
+    factories = given.get("factories")
+    if factories is None:
+        named = _named_factories(jobs, machines, calendar)
+        factories = implied_factories(named, source.options.factories)
+    elif isinstance(factories, dict):
+        raise Fault("factories", "found an object. Give a count or a list of names.")
+    name = str(given["name"]) if isinstance(given.get("name"), (str, int)) else source.stem
+    instance = Instance(
+        jobs, whole(factories), name, machines, clock, calendars=calendars, calendar=calendar
+    )
+    if not given.get("machines"):  # A list of them vouches for each.
+        note_twins(source, map(str, instance.machines), "machine")
+    _note_stray_families(source, instance)
+    return instance
+
+
+def _only_machines(machines: Sequence[Label | Machine], version: int | None) -> dict[str, None]:
+    """Version 1 lets the list leave machines out. Later, a misspelt one would lose its details."""
+    if version != LATEST_VERSION and not any(isinstance(one, Machine) for one in machines):
+        return {}
+    return dict.fromkeys(str(one.name if isinstance(one, Machine) else one) for one in machines)
+
+
+def _named_factories(
+    jobs: Sequence[Job], machines: Sequence[Label | Machine], calendar: Any
+) -> Iterator[str]:
+    def by_factory() -> Iterator[Any]:
+        for job in jobs:
+            yield from (job.factories, job.delivery)
+            yield from (choice.duration for step in job.operations for choice in step.choices)
+        for machine in machines:
+            if isinstance(machine, Machine):
+                yield from (machine.count, machine.calendar)
+        yield calendar
+
+    for names in by_factory():
+        if isinstance(names, (list, dict)):
+            yield from (str(name) for name in names if isinstance(name, (str, int)))
+
+
+def _note_stray_families(source: Source, instance: Instance) -> None:
+    """A pair that is left out takes no time, so a misspelt family would pass unseen."""
+    pairs = (pair for machine in instance.machine_details for pair in machine.changeovers)
+    named = dict.fromkeys(str(family) for pair in pairs for family in pair if family is not None)
+    if not named:
+        return
+    used = dict.fromkeys(job.family_of(step) for job in instance.jobs for step in job.operations)
+    note_twins(source, used | named, "family", "families")
+    if used and not used.keys() & named:
+        source.note(
+            f"no changeover applies: they name {listed(named, 3)}, but the operations' families "
+            f'are {listed(used, 3)}. Give each job its "family".'
+        )

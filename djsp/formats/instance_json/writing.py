@@ -1,0 +1,113 @@
+"""Write an instance in the earliest version that can hold it."""
+
+from collections.abc import Mapping
+from datetime import time
+from typing import Any
+
+from ...model import Calendar, Instance, Job, Machine, Operation, Shift
+from ..json_fields import clock_fields
+from ..json_text import json_bytes
+from .fields import FORMAT, LATEST_VERSION
+
+
+def write(instance: Instance) -> bytes:
+    count = len(instance.factories)
+    numbered = instance.factories == tuple(range(count))
+    calendars = {name: _calendar(calendar) for name, calendar in instance.calendars.items()}
+    document = {
+        "format": FORMAT,
+        "version": LATEST_VERSION if instance.features else 1,
+        "name": instance.name,
+        "factories": count if numbered else list(instance.factories),
+        **_unless_none(machines=_machines(instance)),
+        **clock_fields(instance.clock),
+        **_unless_none(calendars=calendars or None, calendar=_by_factory(instance.calendar)),
+        "jobs": [_job(job) for job in instance.jobs],
+    }
+    return json_bytes(document)
+
+
+def needs_machine_list(instance: Instance) -> bool:
+    """Whether the routes alone would give other machines, or another order of them."""
+    steps = (step for job in instance.jobs for step in job.operations)
+    if instance.features:
+        steps = (choice for step in steps for choice in step.choices)
+    used = list(dict.fromkeys(machine for machine, _ in steps))
+    if all(isinstance(machine, int) for machine in used):
+        used.sort()
+    return tuple(used) != instance.machines
+
+
+def _machines(instance: Instance) -> list[Any] | None:
+    if instance.machine_details:
+        return [_machine(instance.machine(name)) for name in instance.machines]
+    return list(instance.machines) if needs_machine_list(instance) else None
+
+
+def _machine(machine: Machine) -> dict[str, Any]:
+    times = machine.changeovers.items()
+    return _unless_none(
+        name=machine.name,
+        count=None if machine.count == 1 else _by_factory(machine.count),
+        calendar=_by_factory(machine.calendar),
+        changeovers=[{"from": pair[0], "to": pair[1], "time": one} for pair, one in times] or None,
+    )
+
+
+def _calendar(calendar: Calendar) -> dict[str, Any]:
+    shifts = None if calendar.shifts is None else [_shift(shift) for shift in calendar.shifts]
+    return _unless_none(shifts=shifts, closed=calendar.closed or None)
+
+
+def _shift(shift: Shift) -> dict[str, Any]:
+    days = [str(day) for day in shift.days]
+    return {"days": days, "from": time_of_day(shift.start), "to": time_of_day(shift.end)}
+
+
+def time_of_day(moment: time) -> str:
+    return moment.isoformat("seconds" if moment.second else "minutes")
+
+
+def _job(job: Job) -> dict[str, Any]:
+    fields: dict[str, Any] = {"name": job.name}
+    if job.family is not None:
+        fields["family"] = job.family
+    if job.release:
+        fields["release"] = job.release
+    if job.due is not None:
+        fields["due"] = job.due
+    if job.weight != 1:
+        fields["weight"] = job.weight
+    if job.after:
+        fields["after"] = list(job.after)
+    if job.factories is not None:
+        fields["factories"] = list(job.factories)
+    if job.delivery != 0:
+        fields["delivery"] = _by_factory(job.delivery)
+    fields["operations"] = [_pair(one) if one.plain else _detailed(one) for one in job.operations]
+    return fields
+
+
+def _pair(choice: Operation) -> dict[str, Any]:
+    machine, duration = choice
+    return {"machine": machine, "duration": _by_factory(duration)}
+
+
+def _detailed(step: Operation) -> dict[str, Any]:
+    choices = [_pair(choice) for choice in step.choices]
+    return (choices[0] if len(choices) == 1 else {"choices": choices}) | _unless_none(
+        wait=step.wait or None,
+        release=step.release or None,
+        family=step.family,
+        pause=None if step.pause else False,
+    )
+
+
+def _by_factory(given: object) -> object:
+    if isinstance(given, (int, float)) or not isinstance(given, Mapping):
+        return given
+    return {str(factory): value for factory, value in given.items()}
+
+
+def _unless_none(**fields: Any) -> dict[str, Any]:
+    return {name: value for name, value in fields.items() if value is not None}
