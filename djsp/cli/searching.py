@@ -29,6 +29,9 @@ from .warning_log import WARNINGS
 
 _OBJECTIVES = "; ".join(f"{name}: {measure.summary}" for name, measure in OBJECTIVES.items())
 
+ObjectiveOption = Annotated[
+    Objective, typer.Option(metavar="NAME", help=f"What to minimise. {_OBJECTIVES}.")
+]
 StartOption = Annotated[
     Path | None,
     typer.Option(metavar="SCHEDULE", help="A valid schedule. The result is never worse."),
@@ -52,9 +55,7 @@ class Searching:
     method: Annotated[
         str, typer.Option("--method", "-m", metavar="NAME", help=f"{', '.join(METHODS)}.")
     ] = "auto"
-    objective: Annotated[
-        Objective, typer.Option(metavar="NAME", help=f"What to minimise. {_OBJECTIVES}.")
-    ] = "makespan"
+    objective: ObjectiveOption = "makespan"
     time_limit: TimeLimitOption = None
     iterations: IterationsOption = None
     seed: SeedOption = 0
