@@ -50,6 +50,8 @@ def best_known(instance: Instance) -> Record | None:
 
 def benchmark_name(instance: Instance) -> str | None:
     """Which of Taillard's instances has the same makespan problem, if any."""
+    if instance.features:
+        return None
     count = instance.operation_count
     first = bisect_left(TAILLARD_NAMES, count, key=_size)  # They are numbered by growing size.
     candidates = list(takewhile(lambda name: _size(name) == count, TAILLARD_NAMES[first:]))

@@ -103,7 +103,9 @@ class RecordBook:
         """Take each case's best schedule, and the highest bound that our own methods proved."""
         study, before = read_study(folder), self.table()
         if study.objective != "makespan":
-            raise InputError(f"the study in {folder} is on lateness, and records are makespans.")
+            raise InputError(
+                f"the study in {folder} is on {study.objective}, and records are makespans."
+            )
         solved: dict[tuple[str, int], list[Run]] = {}
         for run in study.runs:
             if run.schedule is not None and run.factories in RECORD_FACTORIES:
@@ -113,7 +115,9 @@ class RecordBook:
             if runs := solved.get((case.name, case.factories)):
                 matched += self._add_runs(study, read(folder / instance_file(number, case)), runs)
         if not matched:
-            raise InputError(f"{folder} has no schedule of ta01 to ta80 on 2 to 5 factories.")
+            raise InputError(
+                f"{folder} has no schedule of ta01 to ta80, as published, on 2 to 5 factories."
+            )
         after = sorted(self.table().items())
         return [Change(before.get(key), now) for key, now in after if now != before.get(key)]
 
@@ -206,6 +210,11 @@ def _raise_bounds(table: RecordTable, benchmark: Instance, proof: Proof | None) 
 
 def _case(instance: Instance) -> tuple[str, int]:
     name, factories = benchmark_name(instance), len(instance.factories)
+    if instance.features:
+        raise InputError(
+            "records are kept for ta01 to ta80 as published, and this instance has "
+            f"{', '.join(instance.features)}."
+        )
     if name is None:
         raise InputError("records are kept for ta01 to ta80, and this instance's data is none's.")
     if factories not in RECORD_FACTORIES:

@@ -3,6 +3,7 @@ from dataclasses import replace
 
 import pytest
 
+from djsp import Calendar, Machine, Operation
 from djsp.instances import TAILLARD_NAMES, Record, best_known, records, taillard
 from djsp.study.recording import RecordBook
 from support.data import DATA, ROOT, needs_data
@@ -66,6 +67,17 @@ def test_other_data_under_the_same_name_has_no_record(record):
         {"release": 1},
         {"delivery": {1: 1}},
         {"factories": [0]},
+        {"operations": [Operation(choices=[(one, long), (two, 1)]), (two, short), *rest]},
+        {"operations": [Operation(one, long, wait=1), (two, short), *rest]},
+        {"operations": [Operation(one, long, release=1), (two, short), *rest]},
+        {"after": [others[0].name]},
+        {"weight": 2},
     ]:
         assert best_known(replace(shop, jobs=[replace(job, **change), *others])) is None
+    for change in [
+        {"machine_details": [Machine(one, count=2)]},
+        {"machine_details": [Machine(one, changeovers={(0, 1): 5})]},
+        {"calendars": {"day": Calendar(closed=[(5, 9)])}, "calendar": "day"},
+    ]:
+        assert best_known(replace(shop, **change)) is None
     assert best_known(replace(shop, jobs=[replace(job, due=5), *others])) == record

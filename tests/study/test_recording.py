@@ -1,5 +1,6 @@
 import json
 import runpy
+from dataclasses import replace
 
 import pytest
 
@@ -31,6 +32,14 @@ def test_a_schedule_under_other_labels_is_kept_in_the_benchmarks_numbers(book):
     assert (before, record.name, record.makespan) == (None, "ta11", schedule.makespan)
     report = djsp.validate(taillard("ta11", 5), book.schedule(record))
     assert report.valid and report.makespan == schedule.makespan
+
+
+def test_a_benchmark_that_was_given_a_feature_is_not_recorded(book):
+    shop = taillard("ta11", 5)
+    doubled = replace(shop, machine_details=[djsp.Machine(0, count=2)])
+    with pytest.raises(djsp.InputError, match="as published, and this instance has machine counts"):
+        book.add(doubled, appended(shop), "mine")
+    assert book.table() == {}
 
 
 def test_idle_time_is_taken_out_and_only_a_better_schedule_replaces(book):
