@@ -11,8 +11,9 @@ from djsp.model.values import tidy
 
 from . import rules, wording
 from .graph import Graph, LongestPath, ShopGraph, rivals
-from .inspection import ABSENT, Inspection
+from .inspection import Inspection
 from .orders import OrderInspection
+from .placement import ABSENT
 from .report import Report
 from .tolerance import Tolerance
 from .violation import Violation
@@ -89,7 +90,7 @@ def _report(inspection: Inspection, path: LongestPath | None) -> Report:
     makespan, tolerance = rules.makespan(inspection), inspection.tolerance
     report = Report(
         instance=inspection.instance,
-        schedule=inspection.schedule,
+        schedule=inspection.dealt(),
         violations=tuple(inspection.violations),
         tolerance=tolerance.amount,
         makespan=makespan,
@@ -108,7 +109,10 @@ def _schedule_graph(inspection: Inspection) -> ShopGraph:
     operations, rows = inspection.operations, inspection.rows
     factories = [None if r == ABSENT else inspection.factory(operations[r].factory) for r in rows]
     node_of = {row: node for node, row in enumerate(rows)}
-    queues = ([node_of[row] for _, _, row in q] for q in inspection.queues.values())
+    queues = (
+        [node_of[row] for _, _, row in q]
+        for q in (station.queue for station in inspection.placement.busy)
+    )
     return ShopGraph(inspection.instance, factories, (e for q in queues for e in pairwise(q)))
 
 

@@ -1,23 +1,21 @@
 """A schedule's rows matched to the instance's operations, and what was found wrong so far."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from numbers import Integral, Real
-from typing import SupportsFloat, TypeAlias
+from typing import SupportsFloat
 
 from djsp.model import Instance, Job, Label, Schedule, ScheduledOperation, Time
 
 from . import wording
+from .placement import ABSENT, Placement
+from .stations import Station
 from .tolerance import Tolerance
 from .violation import Code, Violation
 
-ABSENT = -1
 _PLAIN_LIMIT = 10**18
-
-Interval: TypeAlias = tuple[Time, Time, int]
-"""Start, end and row."""
 
 
 class Inspection:
@@ -35,6 +33,9 @@ class Inspection:
         self._routes = {str(job.name): [ABSENT] * len(job.operations) for job in instance.jobs}
         self._names: dict[int, str] = {}
         self._match_rows()
+        self.placement = Placement(
+            instance, self.operations, self.routes(), self.untimed, tolerance
+        )
 
     def routes(self) -> Iterator[tuple[Job, list[int]]]:
         """Each job, with the row of each of its operations, or ABSENT."""
@@ -45,23 +46,28 @@ class Inspection:
         """The row of every operation of the instance, job by job, or ABSENT."""
         return [row for route in self._routes.values() for row in route]
 
-    @cached_property
-    def queues(self) -> dict[tuple[str, Label], list[Interval]]:
-        """What occupies each (factory, machine), by start. An operation of no length does not.
+    def timed_rows(self, job: Label) -> list[int]:
+        return [row for row in self._routes[str(job)] if row != ABSENT and row not in self.untimed]
 
-        The machine is the route's, so that a mistyped one neither hides an overlap nor makes one.
-        """
-        operations, untimed, shortest = self.operations, self.untimed, self.tolerance.amount
-        queues: defaultdict[tuple[str, Label], list[Interval]] = defaultdict(list)
-        for job, rows in self.routes():
-            for (machine, _), row in zip(job.operations, rows, strict=True):
-                if row != ABSENT and row not in untimed:
-                    _, _, factory, _, start, end = operations[row]
-                    if end - start > shortest:
-                        queues[str(factory), machine].append((start, end, row))
-        for queue in queues.values():
-            queue.sort()
-        return queues
+    def dealt(self) -> Schedule:
+        """The schedule, with each row that is on one of several like machines naming its copy."""
+        if all(machine.count == 1 for machine in self.instance.machine_details):
+            return self.schedule
+        rows = list(self.operations)
+        for row, station in enumerate(self.placement.station):
+            if station is not None and row not in self.placement.misplaced:
+                name = (station.copies[0] if station.copies else station).name
+                if name != rows[row].machine:
+                    job, place, factory, _, start, end = rows[row]
+                    rows[row] = ScheduledOperation(job, place, factory, name, start, end)
+        return self.schedule if rows == self.operations else replace(self.schedule, operations=rows)
+
+    def machine_at_fault(self, station: Station, rows: Sequence[int]) -> tuple[Label, str]:
+        """The machine as the rows name it, and what to add if its copy was not their choice."""
+        if not station.doubt:
+            return station.name, ""
+        named = all(str(self.operations[row].machine) == station.name for row in rows)
+        return station.name if named else station.machine, station.doubt
 
     def factory(self, stated: Label) -> Label | None:
         """The instance's spelling of a factory, or None if it has no such factory."""
@@ -98,17 +104,21 @@ class Inspection:
             )
         )
 
-    def blame_pair(
-        self, code: Code, message: str, rows: tuple[int, int], machine: Label, unlisted: int = 0
+    def blame_between(
+        self,
+        code: Code,
+        message: str,
+        rows: tuple[int, ...],
+        machine: Label,
+        times: tuple[Time, Time],
+        unlisted: int = 0,
     ) -> None:
-        """Record that the second row starts before the first has ended."""
-        first, second = self.operations[rows[0]], self.operations[rows[1]]
-        jobs = (first.job,) if str(first.job) == str(second.job) else (first.job, second.job)
-        end = min(first.end, second.end) if code == "overlap" else first.end
-        where = second.factory, machine, second.start, end, rows, self._lines(rows)
-        self.violations.append(
-            Violation(code, message, jobs, (first[:2], second[:2]), *where, unlisted)
-        )
+        """Record that the last row starts too soon behind the first, which may be another job's."""
+        first, last = self.operations[rows[0]], self.operations[rows[-1]]
+        jobs = (first.job,) if str(first.job) == str(last.job) else (first.job, last.job)
+        operations = (first[:2], last[:2])[: len(rows)]
+        where = last.factory, machine, *times, rows, self._lines(rows)
+        self.violations.append(Violation(code, message, jobs, operations, *where, unlisted))
 
     def _lines(self, rows: Sequence[int]) -> tuple[int, ...]:
         lines = self.schedule.lines

@@ -4,10 +4,9 @@ from bisect import bisect_left
 from heapq import heappop, heappush
 from itertools import pairwise
 
-from djsp.model import Label
-
 from . import wording
-from .inspection import Inspection, Interval
+from .inspection import Inspection
+from .stations import Interval, Station
 
 MAX_LISTED_PAIRS = 100_000
 
@@ -15,15 +14,15 @@ MAX_LISTED_PAIRS = 100_000
 def check_overlaps(inspection: Inspection) -> None:
     """List every pair, or past MAX_LISTED_PAIRS, one pair for each operation and a count."""
     crowded = [
-        (machine, queue)
-        for (_, machine), queue in inspection.queues.items()
-        if any(later[0] < earlier[1] for earlier, later in pairwise(queue))
+        station
+        for station in inspection.placement.busy
+        if any(later[0] < earlier[1] for earlier, later in pairwise(station.queue))
     ]
-    reaches = [_reaches(inspection, queue) for _, queue in crowded]
+    reaches = [_reaches(inspection, station.queue) for station in crowded]
     pairs = sum(stop - first - 1 for reach in reaches for first, stop in enumerate(reach))
     report = _list_pairs if pairs <= MAX_LISTED_PAIRS else _summarise_pairs
-    for (machine, queue), reach in zip(crowded, reaches, strict=True):
-        report(inspection, machine, queue, reach)
+    for station, reach in zip(crowded, reaches, strict=True):
+        report(inspection, station, reach)
 
 
 def _reaches(inspection: Inspection, queue: list[Interval]) -> list[int]:
@@ -36,34 +35,33 @@ def _reaches(inspection: Inspection, queue: list[Interval]) -> list[int]:
     ]
 
 
-def _list_pairs(
-    inspection: Inspection, machine: Label, queue: list[Interval], reach: list[int]
-) -> None:
+def _list_pairs(inspection: Inspection, station: Station, reach: list[int]) -> None:
+    queue = station.queue
     for position, stop in enumerate(reach):
         for later in queue[position + 1 : stop]:
-            _blame(inspection, machine, queue[position], later)
+            _blame(inspection, station, queue[position], later)
 
 
-def _summarise_pairs(
-    inspection: Inspection, machine: Label, queue: list[Interval], reach: list[int]
-) -> None:
+def _summarise_pairs(inspection: Inspection, station: Station, reach: list[int]) -> None:
     """Pair each interval with the running one that ends last, which names every one at fault."""
     running: list[int] = []
-    longest = 0
+    queue, longest = station.queue, 0
     for position, interval in enumerate(queue):
         while running and running[0] <= position:
             heappop(running)
         if running:
-            _blame(inspection, machine, queue[longest], interval, len(running) - 1)
+            _blame(inspection, station, queue[longest], interval, len(running) - 1)
         if reach[position] > reach[longest]:
             longest = position
         heappush(running, reach[position])
 
 
 def _blame(
-    inspection: Inspection, machine: Label, first: Interval, second: Interval, unlisted: int = 0
+    inspection: Inspection, station: Station, first: Interval, second: Interval, unlisted: int = 0
 ) -> None:
     start, end = second[0], min(first[1], second[1])
+    rows = first[2], second[2]
+    machine, doubt = inspection.machine_at_fault(station, rows)
     text = (
         f"factory {inspection.operations[first[2]].factory}, machine {machine}: "
         f"{inspection.name(first[2])} overlaps {inspection.name(second[2])} "
@@ -71,4 +69,4 @@ def _blame(
     )
     if unlisted:
         text += f" The latter also overlaps {wording.count(unlisted, 'unlisted operation')}."
-    inspection.blame_pair("overlap", text, (first[2], second[2]), machine, unlisted)
+    inspection.blame_between("overlap", text + doubt, rows, machine, (start, end), unlisted)

@@ -2,10 +2,13 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from datetime import datetime
 from functools import cached_property
+from itertools import chain
 from numbers import Real
 
-from djsp.model import InputError, Instance, Time
+from djsp.model import InputError, Instance, Operation, Time
+from djsp.model.features import Feature
 from djsp.model.values import tidy
 
 DEFAULT_TOLERANCE = 1e-5
@@ -33,6 +36,10 @@ class Tolerance:
         # The share is capped, so that a whole unit is an error at any size.
         return time - max(self.amount, min(0.5, _RELATIVE_NOISE * abs(time)))
 
+    def slack(self, time: Time) -> float:
+        """How far a length that was measured up to `time` may be off."""
+        return max(self.amount, min(0.5, _RELATIVE_NOISE * abs(time)))
+
     def exceeds(self, time: Time, limit: Time) -> bool:
         """Whether `time` is later than `limit` by more than noise."""
         return limit < time and limit < self.earliest(time)
@@ -49,7 +56,8 @@ class Tolerance:
 
     @cached_property
     def _shop_is_coarse(self) -> bool:
-        return all(round(time, _PLAIN_DECIMALS) == tidy(time) for time in _times(self._instance))
+        times = chain(_times(self._instance), _calendar_times(self._instance))
+        return all(round(time, _PLAIN_DECIMALS) == tidy(time) for time in times)
 
 
 def _automatic(instance: Instance, shortest: float) -> float:
@@ -72,12 +80,14 @@ def _checked(given: object, shortest: float) -> float:
 
 
 def _durations(instance: Instance) -> Iterator[Time]:
-    for job in instance.jobs:
-        for _, duration in job.operations:
-            if isinstance(duration, (int, float)):
-                yield duration
-            else:
-                yield from duration.values()
+    steps: Iterator[Operation] = chain.from_iterable(job.operations for job in instance.jobs)
+    if Feature.CHOICES in instance.features:
+        steps = chain.from_iterable(step.choices for step in steps)
+    for _, duration in steps:
+        if isinstance(duration, (int, float)):
+            yield duration
+        else:
+            yield from duration.values()
 
 
 def _times(instance: Instance) -> Iterator[Time]:
@@ -85,3 +95,16 @@ def _times(instance: Instance) -> Iterator[Time]:
     for job in instance.jobs:
         yield from (job.release, job.due or 0)
         yield from job.delivery.values() if isinstance(job.delivery, Mapping) else [job.delivery]
+        if instance.features:
+            yield from (time for step in job.operations for time in (step.wait, step.release))
+    for machine in instance.machine_details:
+        yield from machine.changeovers.values()
+
+
+def _calendar_times(instance: Instance) -> Iterator[Time]:
+    clock = instance.clock
+    for calendar in instance.calendars.values():
+        yield from chain.from_iterable(calendar.closed)
+        if calendar.shifts and clock and (origin := clock.origin):
+            for hour in {hour for shift in calendar.shifts for hour in (shift.start, shift.end)}:
+                yield clock.time(datetime.combine(origin, hour, origin.tzinfo))

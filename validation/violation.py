@@ -20,6 +20,9 @@ Code: TypeAlias = Literal[
     "wrong-makespan",
     "before-release",
     "barred-factory",
+    "short-changeover",
+    "interrupted",
+    "before-part",
 ]
 
 

@@ -16,8 +16,12 @@ def difference(later: Time, earlier: Time) -> str:
     """Without the noise that subtraction brings to light: 1000.3 − 1000.1 is 0.2."""
     if type(later) is int and type(earlier) is int:
         return str(later - earlier)
-    whole_digits = len(str(int(max(abs(later), abs(earlier)))))
-    return number(round(later - earlier, max(1, 15 - whole_digits)))
+    return length(later - earlier, max(abs(later), abs(earlier)), 15)
+
+
+def length(time: Time, near: Time, digits: int = 14) -> str:
+    """A length of time that was worked out from moments as large as `near`."""
+    return number(round(time, max(1, digits - len(str(int(abs(near)))))))
 
 
 def moment(time: Time, clock: Clock | None) -> str:
@@ -34,11 +38,11 @@ def span(start: Time, end: Time, clock: Clock | None) -> str:
     return f"{numbers}, {first} to {hour if first.startswith(day) else last}"
 
 
-def listing(labels: Sequence[object]) -> str:
+def listing(labels: Sequence[object], word: str = "and") -> str:
     names = [str(label) for label in labels[:_MOST_NAMES]]
     if len(labels) > _MOST_NAMES:
         names.append(f"{len(labels) - _MOST_NAMES:,} more")
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+    return f" {word} ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def count(amount: int, noun: str) -> str:
@@ -69,8 +73,22 @@ def unknown_factory(instance: Instance, subject: str, factory: Label) -> str:
 
 
 def barred_factory(instance: Instance, job: Job, factory: Label) -> str:
-    allowed = [label for label in instance.factories if job.may_use(label)]
-    return f"job {job.name} may not run in factory {factory}, only in {listing(allowed)}."
+    allowed = [label for label in instance.factories if instance.allows(job, label)]
+    text = f"job {job.name} may not run in factory {factory}, only in {listing(allowed)}."
+    if not job.may_use(factory):
+        return text
+    step = next(step for step in job.operations if not instance.choices_in(step, factory))
+    lacking = [choice.machine for choice in step.choices if choice.runs_in(factory)]
+    return f"{text} Factory {factory} has no machine {listing(lacking, 'or')}."
+
+
+def undealt(machine: Label, copies: int, gave_up: bool) -> str:
+    if gave_up:
+        return (
+            f" The search for a way to deal the operations out to the {copies:,} like machines "
+            f"gave up, so there may be one. Name each row's copy, such as {machine}#1."
+        )
+    return f" The operations cannot be dealt out to the {copies:,} like machines without a fault."
 
 
 def split_job(job: Job, factories: Sequence[Label]) -> str:

@@ -1,0 +1,190 @@
+"""Deal out to a factory's like machines the rows that do not say which of them they are on.
+
+Whatever is dealt is then checked like any other schedule, so no fault here can pass a bad one.
+"""
+
+from bisect import bisect_left, insort
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple, TypeAlias
+
+from djsp.model import Time
+
+_STEPS, _STEPS_PER_ROW = 3_000_000, 200
+UNUSED = -1
+"""The last row of a copy that has had none."""
+
+
+class Rows(NamedTuple):
+    """The rows of one pool, by start. Each goes by its place in these lists."""
+
+    ends: Sequence[Time]
+    named: Sequence[int | None]
+    """The copy that each names, if it does."""
+    follows: Callable[[int, int], bool]
+    """Whether the second can come right behind the first, which may be UNUSED."""
+    clear: Callable[[int, int], bool]
+    """Whether the first has ended when the second starts."""
+    forgotten: Callable[[int, int], bool]
+    """Whether the second starts so long after the first that any changeover would fit."""
+
+
+class Deal(NamedTuple):
+    copies: list[int]
+    """For each row. Where no deal is free of faults, this is one with few."""
+    gave_up: bool
+
+
+def deal(rows: Rows, count: int) -> Deal:
+    """Without names this is a matching. With some it is NP-hard, so the search has a budget."""
+    matching = _Matching(rows, count)
+    if all(copy is None for copy in rows.named):
+        return Deal(matching.copies(), matching.gave_up)
+    search = _Search(rows, count)
+    hopeless = matching.failed and not matching.gave_up
+    return Deal(search.copies(), search.gave_up and not hopeless)
+
+
+class _Matching:
+    """Give each row the one before it on its copy, by augmenting paths. Copy c begins as -1 - c.
+
+    A path ends at the first row that is older than the longest changeover, so it stays local.
+    """
+
+    def __init__(self, rows: Rows, count: int) -> None:
+        self.failed = self.gave_up = False
+        self._rows = rows
+        self._steps = _STEPS + _STEPS_PER_ROW * len(rows.ends)
+        self._before: list[int] = []
+        self._lasts = [-1 - copy for copy in range(count)]
+        """The rows with nothing behind them yet, by end."""
+        for row in range(len(rows.ends)):
+            self._before.append(self._predecessor(row))
+            insort(self._lasts, row, key=self._end)
+
+    def copies(self) -> list[int]:
+        copies: list[int] = []
+        for before in self._before:
+            copies.append(-1 - before if before < 0 else copies[before])
+        return copies
+
+    def _end(self, row: int) -> Time:
+        return -float("inf") if row < 0 else self._rows.ends[row]
+
+    def _predecessor(self, row: int) -> int:
+        for place, last in enumerate(self._lasts):
+            if self._rows.follows(last, row):
+                return self._lasts.pop(place)
+            if not self._rows.clear(last, row):
+                break
+        freed = self._free_one(row) if self._rows.clear(self._lasts[0], row) else None
+        if freed is not None:
+            return freed
+        self.gave_up |= self._steps < 0 and not self.failed
+        self.failed = True
+        return self._lasts.pop(0)
+
+    def _free_one(self, row: int) -> int | None:
+        """Move earlier rows behind others, until one that `row` can follow is the last."""
+        follows, before = self._rows.follows, self._before
+        freed_by: dict[int, tuple[int, int]] = {}
+        """For a row that would be last: its follower, and the row that this would move behind."""
+        queue = list(self._lasts)
+        for last in queue:
+            self._steps -= row - max(last, UNUSED)
+            if self._steps < 0:
+                break
+            for moved in range(max(last, UNUSED) + 1, row):
+                freed = before[moved]
+                if freed in freed_by or not follows(last, moved):
+                    continue
+                freed_by[freed] = moved, last
+                if follows(freed, row):
+                    link = freed
+                    while link in freed_by:
+                        moved, link = freed_by[link]
+                        before[moved] = link
+                    self._lasts.remove(link)
+                    return freed
+                queue.append(freed)
+        return None
+
+
+_Lasts: TypeAlias = tuple[int, ...]
+_Choices: TypeAlias = "tuple[int, _Choices] | None"
+"""The copies chosen so far, the last first."""
+
+
+class _Search:
+    """Depth first over the rows. Copies that nothing to come can tell apart are tried once."""
+
+    def __init__(self, rows: Rows, count: int) -> None:
+        self.gave_up = False
+        self._rows, self._size = rows, len(rows.ends)
+        self._steps = _STEPS + (_STEPS_PER_ROW + 2 * count) * self._size
+        self._booked: list[list[int]] = [[] for _ in range(count)]
+        for row, copy in enumerate(rows.named):
+            if copy is not None:
+                self._booked[copy].append(row)
+
+    def copies(self) -> list[int]:
+        row, lasts, chosen = self._furthest(0, (UNUSED,) * len(self._booked), None)
+        self.gave_up = row < self._size and self._steps < 0
+        while row < self._size:
+            copy = self._least_bad(row, lasts)
+            row, lasts, chosen = self._furthest(row + 1, _with(lasts, copy, row), (copy, chosen))
+        copies = []
+        while chosen is not None:
+            copy, chosen = chosen
+            copies.append(copy)
+        return copies[::-1]
+
+    def _furthest(self, row: int, lasts: _Lasts, chosen: _Choices) -> tuple[int, _Lasts, _Choices]:
+        """The longest deal without a fault from here. With no steps left, it does not turn back."""
+        best = row, lasts, chosen
+        stack, seen = [best], set()
+        while stack and best[0] < self._size:
+            row, lasts, chosen = stack.pop()
+            self._steps -= 4 * len(lasts)
+            if self._steps < 0 and row < best[0]:
+                break
+            looks = list(self._looks(row, lasts))
+            if (state := (row, *sorted(looks))) in seen:
+                continue
+            seen.add(state)
+            for copy in self._options(row, lasts, looks):
+                stack.append((row + 1, _with(lasts, copy, row), (copy, chosen)))
+                if row + 1 >= best[0]:
+                    best = stack[-1]
+        return best
+
+    def _looks(self, row: int, lasts: _Lasts) -> Iterator[tuple[int, int]]:
+        """All that matters of each copy: the next row that names it, and its last if recent."""
+        for booked, last in zip(self._booked, lasts, strict=True):
+            place = bisect_left(booked, row)
+            coming = booked[place] if place < len(booked) else self._size
+            yield coming, UNUSED - 1 if self._rows.forgotten(last, row) else last
+
+    def _options(self, row: int, lasts: _Lasts, looks: list[tuple[int, int]]) -> list[int]:
+        """The most promising last: the copy that is needed soonest, which keeps the others free."""
+        rows, named = self._rows, self._rows.named[row]
+        if named is not None:
+            return [named] if rows.follows(lasts[named], row) else []
+        unlike = {look: copy for copy, look in reversed(list(enumerate(looks)))}
+        return [
+            copy
+            for (coming, _), copy in sorted(unlike.items(), reverse=True)
+            if rows.follows(lasts[copy], row) and (coming == self._size or rows.clear(row, coming))
+        ]
+
+    def _least_bad(self, row: int, lasts: _Lasts) -> int:
+        rows, named = self._rows, self._rows.named[row]
+        if named is not None:
+            return named
+        return max(
+            range(len(lasts)),
+            key=lambda copy: (rows.follows(lasts[copy], row), rows.clear(lasts[copy], row)),
+        )
+
+
+def _with(lasts: _Lasts, copy: int, row: int) -> _Lasts:
+    return (*lasts[:copy], row, *lasts[copy + 1 :])

@@ -1,0 +1,248 @@
+"""The validator's own arithmetic of open time, which shares nothing with the solvers'.
+
+Sums are made in exact integer ticks, so that many pauses add up no noise. Only the weeks that are
+asked about are laid out, so that neither the unit nor a distant time costs anything.
+"""
+
+import math
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable, Iterator
+from datetime import date, time
+from itertools import accumulate, pairwise
+from typing import NamedTuple, TypeAlias
+
+from djsp.model import Calendar, Clock, Shift, Time
+from djsp.model.calendars import WEEKDAYS
+from djsp.model.clock import UNIT_SECONDS
+from djsp.model.limits import MAX_TOTAL_TIME
+
+NEVER = math.inf
+_SECOND = 2**60
+_DAY = 86400 * _SECOND
+_WEEK = 7 * _DAY
+_FOREVER = 2**300
+
+_Span: TypeAlias = tuple[int, int]
+
+
+class _Page(NamedTuple):
+    """The open periods of one week, or of all time where nothing repeats, and a last empty one."""
+
+    opens: list[Time]
+    closes: list[Time]
+    worked: list[Time]
+    """The open time from 0 to each period's start."""
+    idle: list[Time]
+    """The closed time from 0 to each period's start."""
+
+
+class OpenHours:
+    """A calendar as a weekly pattern, overruled by dated shifts and closed periods."""
+
+    def __init__(self, calendar: Calendar, clock: Clock | None) -> None:
+        self._unit_seconds = UNIT_SECONDS[clock.unit] if clock else 1
+        weekly, dated = _shift_spans(calendar.shifts, clock)
+        self._pattern = [edge for span in weekly for edge in span]
+        self._pattern_sums = list(accumulate((end - start for start, end in weekly), initial=0))
+        self._dated = [edge for span in dated for edge in span]
+        closed = _merged((self._ticks(start), self._ticks(end)) for start, end in calendar.closed)
+        self._closed = [edge for span in closed for edge in span]
+        self._breaks = sorted({-_FOREVER, 0, *self._dated, *self._closed})
+        sums = list(accumulate((self._open(*span) for span in pairwise(self._breaks)), initial=0))
+        at_zero = sums[self._breaks.index(0)]
+        self._sums = [total - at_zero for total in sums]
+        self._repeats = 0 < self._pattern_sums[-1] < _WEEK
+        self._page_length = self._time(_WEEK) if self._repeats else math.inf
+        self._pages: dict[Time, _Page] = {}
+        two_weeks = _merged([*weekly, *((start + _WEEK, end + _WEEK) for start, end in weekly)])
+        self._longest_shift = self._time(max((end - start for start, end in two_weeks), default=0))
+
+    def worked(self, moment: Time) -> Time:
+        """The open time from 0 to a moment."""
+        number = moment // self._page_length
+        opens, closes, worked, idle = self._pages.get(number) or self._page(number)
+        period = bisect_right(closes, moment)
+        return moment - idle[period] if moment > opens[period] else worked[period]
+
+    def run(
+        self, ready: Time, duration: Time, slack: float, pause: bool = True
+    ) -> tuple[Time, Time]:
+        """The earliest start and end of work that is ready then, or NEVER for both.
+
+        Work that would outlast a period by no more than `slack` is not paused for that.
+        """
+        while ready < MAX_TOTAL_TIME:
+            work = self.worked(ready)
+            start = max(ready, self._reach(work, slack, ready))
+            if start >= MAX_TOTAL_TIME:
+                break
+            end = max(start, self._reach(work + duration, -slack, start))
+            if end > 2 * MAX_TOTAL_TIME:
+                break
+            if pause or (reopens := self._last_opening(end - slack, start)) <= start:
+                return start, end
+            ready = self._next_chance(reopens, duration - slack)
+        return NEVER, NEVER
+
+    def after(self, moment: Time, length: Time, slack: float) -> Time:
+        """When so much open time has passed since a moment."""
+        return max(moment, self._reach(self.worked(moment) + length, -slack, moment))
+
+    def first_pause(self, start: Time, end: Time, slack: float) -> tuple[Time, Time] | None:
+        """The first closed time between two moments that has open time on both sides."""
+        begins = self._reach(self.worked(start), slack, start)
+        if begins >= end:
+            return None
+        closes = self._next_closing(max(start, begins))
+        if closes >= end or self.worked(end) - self.worked(closes) <= slack:
+            return None
+        return closes, self._reach(self.worked(closes), slack, closes)
+
+    def _reach(self, work: Time, margin: float, since: Time) -> Time:
+        """When the open time since 0 is `work`, in the period where it passes `work + margin`."""
+        number, mark = since // self._page_length, work + margin
+        page = self._pages.get(number) or self._page(number)
+        if not self._passes(page, mark, margin):
+            if not self._repeats:
+                return NEVER
+            low, step = int(number), 1
+            while not self._passes(self._page(low + step), mark, margin):
+                low, step = low + step, 2 * step
+            while step > 1:
+                step //= 2
+                low += 0 if self._passes(self._page(low + step), mark, margin) else step
+            page = self._page(low + 1)
+        period = (bisect_left if margin < 0 else bisect_right)(page.worked, mark, 1) - 1
+        return max(page.opens[period], work + page.idle[period])
+
+    @staticmethod
+    def _passes(page: _Page, mark: Time, margin: float) -> bool:
+        return bool(page.closes) and (
+            page.worked[-1] >= mark if margin < 0 else page.worked[-1] > mark
+        )
+
+    def _next_closing(self, moment: Time) -> Time:
+        """Of the period that holds a moment, which may run on into later weeks."""
+        number = moment // self._page_length
+        page = self._page(number)
+        closes = page.closes[min(bisect_right(page.closes, moment), len(page.closes) - 1)]
+        while self._repeats and (page := self._page(number := number + 1)).opens[0] == closes:
+            closes = page.closes[0]
+        return closes
+
+    def _last_opening(self, moment: Time, since: Time) -> Time:
+        """Of the last period that opens before a moment, but no earlier than `since`."""
+        number, opens = moment // self._page_length, NEVER
+        while opens > since:
+            page = self._page(number)
+            period = bisect_left(page.opens, moment) - 1
+            if opens < NEVER and (period < 0 or page.closes[period] < opens):
+                break
+            if period >= 0:
+                opens = page.opens[period]
+            if not self._repeats or (period < 0 and number * self._page_length <= since):
+                break
+            number -= 1
+        return since if opens == NEVER else opens
+
+    def _next_chance(self, moment: Time, length: Time) -> Time:
+        """A period longer than any weekly one needs a dated shift in it."""
+        if not self._repeats or length <= self._longest_shift:
+            return moment
+        edge = bisect_right(self._dated, self._ticks(moment))
+        if edge == len(self._dated):
+            return NEVER
+        return max(moment, self._time(self._dated[edge - edge % 2]) - self._longest_shift)
+
+    def _page(self, number: Time) -> _Page:
+        page = self._pages.get(number)
+        if page is None:
+            first = int(number) * _WEEK if self._repeats else -_FOREVER
+            page = self._pages[number] = self._laid_out(first)
+        return page
+
+    def _laid_out(self, first: int) -> _Page:
+        last = first + _WEEK if self._repeats else _FOREVER
+        breaks = self._breaks[bisect_right(self._breaks, first) : bisect_left(self._breaks, last)]
+        weekly = [first + edge for edge in self._pattern if self._repeats]
+        edges = sorted({first, last, *breaks, *weekly})
+        periods = _merged(span for span in pairwise(edges) if self._open(*span))
+        known = max(0, bisect_right(self._breaks, first) - 1)
+        before = self._sums[known] + self._open(self._breaks[known], first)
+        sums = list(accumulate((end - start for start, end in periods), initial=before))
+        return _Page(
+            [*(self._time(start) for start, _ in periods), NEVER],
+            [self._time(end) for _, end in periods],
+            list(map(self._time, sums)),
+            [self._time(start - total) for (start, _), total in zip(periods, sums, strict=False)],
+        )
+
+    def _open(self, start: int, end: int) -> int:
+        """The open ticks in a span that has no break inside it."""
+        if bisect_right(self._closed, start) % 2:
+            return 0
+        if bisect_right(self._dated, start) % 2:
+            return end - start
+        return self._in_pattern(end) - self._in_pattern(start)
+
+    def _in_pattern(self, ticks: int) -> int:
+        weeks, rest = divmod(ticks, _WEEK)
+        edge = bisect_right(self._pattern, rest)
+        begun = rest - self._pattern[edge - 1] if edge % 2 else 0
+        return weeks * self._pattern_sums[-1] + self._pattern_sums[edge // 2] + begun
+
+    def _ticks(self, moment: Time) -> int:
+        """6.166666666667 hours is 06:10 exactly, or it would leave a sliver beside a shift."""
+        ticks = int(moment * _SECOND) * self._unit_seconds
+        whole = (ticks + _SECOND // 2) // _SECOND * _SECOND
+        noise = 1e-12 * self._unit_seconds * _SECOND + 1e-14 * abs(ticks)
+        return whole if self._unit_seconds > 1 and abs(ticks - whole) <= noise else ticks
+
+    def _time(self, ticks: int) -> Time:
+        unit = self._unit_seconds * _SECOND
+        return ticks / unit if ticks % unit else ticks // unit
+
+
+def _shift_spans(
+    shifts: Iterable[Shift] | None, clock: Clock | None
+) -> tuple[list[_Span], list[_Span]]:
+    """The weekly shifts within the week that starts at time 0, and the dated ones."""
+    if shifts is None:
+        return [(0, _WEEK)], []
+    weekly: list[_Span] = []
+    dated: list[_Span] = []
+    for shift in shifts:
+        assert clock is not None and clock.origin is not None
+        origin = clock.origin
+        opens = _since_midnight(shift.start)
+        length = (_since_midnight(shift.end) - opens) % _DAY or _DAY
+        opens -= _since_midnight(origin.time())
+        for day in shift.days:
+            if isinstance(day, date):
+                start = (day - origin.date()).days * _DAY + opens
+                dated.append((start, start + length))
+            else:
+                start = ((WEEKDAYS.index(day) - origin.weekday()) * _DAY + opens) % _WEEK
+                weekly += _wrapped(start, start + length)
+    return _merged(weekly), _merged(dated)
+
+
+def _since_midnight(moment: time) -> int:
+    return (moment.hour * 3600 + moment.minute * 60 + moment.second) * _SECOND
+
+
+def _wrapped(start: int, end: int) -> Iterator[_Span]:
+    yield start, min(end, _WEEK)
+    if end > _WEEK:
+        yield 0, end - _WEEK
+
+
+def _merged(spans: Iterable[_Span]) -> list[_Span]:
+    """In order, with those that touch made one."""
+    merged: list[_Span] = []
+    for start, end in sorted(spans):
+        if merged and start <= merged[-1][1]:
+            merged[-1] = merged[-1][0], max(end, merged[-1][1])
+        elif start < end:
+            merged.append((start, end))
+    return merged
