@@ -14,7 +14,9 @@ from .terminal import Status, error, note, say
 
 InstanceOutputs = Annotated[
     list[Path],
-    typer.Option("--output", "-o", metavar="FILE", help=".json, .txt, .csv or .xlsx. Repeatable."),
+    typer.Option(
+        "--output", "-o", metavar="FILE", help=".json, .txt, .fjs, .csv or .xlsx. Repeatable."
+    ),
 ]
 
 

@@ -14,8 +14,8 @@ from ..report import PICTURES
 def write(value: Instance | Schedule | Result, path: PathLike) -> None:
     """Write the whole file or nothing.
 
-    An instance goes to .json, .txt, .csv, .tsv or .xlsx. A schedule or a result goes to .json,
-    .csv, .tsv or .xlsx, or is drawn as .html, .png, .svg or .pdf.
+    An instance goes to .json, .txt, .fjs, .csv, .tsv or .xlsx. A schedule or a result goes to
+    .json, .csv, .tsv or .xlsx, or is drawn as .html, .png, .svg or .pdf.
     """
     if not isinstance(value, (Instance, Schedule, Result)):
         raise InputError("write takes an Instance, a Schedule or a Result, and then the path.")

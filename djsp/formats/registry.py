@@ -50,6 +50,7 @@ INSTANCE_FORMATS: Mapping[str, Format[InstanceReader]] = {
     "standard": Format(lazy("text.shapes.read", shape="standard")),
     "matrices": Format(lazy("text.shapes.read", shape="matrices")),
     "fjs": Format(lazy("text.shapes.read", shape="fjs")),
+    "dhfjsp": Format(lazy("text.shapes.read", shape="dhfjsp")),
     "flowshop": Format(lazy("text.shapes.read", shape="flowshop")),
 }
 
@@ -70,6 +71,7 @@ ALIASES = {
 INSTANCE_WRITERS: Mapping[str, Callable[[Instance], bytes]] = {
     ".json": lazy("instance_json.write"),
     ".txt": lazy("text.standard.write"),
+    ".fjs": lazy("text.flexible.write"),
     ".csv": lazy("tables.instance_rows.write_text", delimiter=","),
     ".tsv": lazy("tables.instance_rows.write_text", delimiter="\t"),
     ".xlsx": lazy("tables.instance_rows.write_workbook"),

@@ -87,8 +87,6 @@ def test_a_distributed_flow_shop():
     [
         ("orlib_jobshop1.txt", ["82 instances", "abz5", "yn4"]),
         ("l2d_tai15x15.npy#0", ["10 instances", "#1"]),
-        ("fjs_Mk01.fjs", ["line 2", "choice of machines"]),
-        ("distributed_dhfjsp_10J2F.txt", ["choice of machines"]),
         ("zh_routes_gbk.csv", ["GBK", "line 3", '"time"', "480-660min"]),
         ("long_job_task_mapping.csv", ["--column machine=", "task_name"]),
     ],

@@ -1,66 +1,139 @@
-"""The flexible job shop's formats, which fit where no operation really has a choice."""
+"""Flexible job-shop text (.fjs): a count of operations, each a count and that many pairs."""
+
+from collections.abc import Sequence
 
 from ...model import Instance, Time
-from ..messages import Fault, machine_choice
+from ...model.features import Feature
+from ..messages import Fault
 from ..source import Source
+from .numbered import machine_numbers, text_bytes
 from .routes import Route, build, within
 from .rows import Block, Row
 from .standard import check_row_count
 
+# So many counts do not add up by chance.
+_OPERATIONS_BEYOND_CHANCE = 10
+
 
 def fits(block: Block) -> bool:
-    """One damaged or missing row at the end does not make it another format."""
-    if _is_distributed(block):
-        return True
-    whole = block.rows[:-1] if len(block.header) == 3 and len(block.rows) > 1 else block.rows
-    return bool(whole) and all(
-        (steps := _operations(row)) is not None
-        and all(within(choices[::2], block.machines) for choices in steps)
-        for row in whole
-    )
+    routes = _routes(block)
+    return bool(routes) and len(routes) == block.jobs and all(_sound(r, block) for r in routes)
+
+
+def is_evident(source: Source, block: Block) -> bool:
+    """Whether it is this format even if a row is damaged, or the rows are pairs as well."""
+    routes = _routes(block)
+    sound = [route for route in routes if route and _sound(route, block)]
+    if source.suffix == ".fjs" or has_mean(block):
+        return bool(sound)
+    distinct = {(*route.machines, *route.durations): route for route in sound}
+    operations = sum(len(route.choice_counts) for route in distinct.values())
+    return 2 * len(sound) > len(routes) and operations >= _OPERATIONS_BEYOND_CHANCE
+
+
+def resembles(block: Block) -> bool:
+    """For a file that fits no format: it has this one's header, and starts as it would."""
+    starts_well = bool(block.rows) and _sound(_whole_row(block.rows[0]), block)
+    return has_mean(block) or (len(block.header) == 3 and starts_well)
+
+
+def has_mean(block: Block) -> bool:
+    """A decimal third number in the header can only be the machines to an operation."""
+    return len(block.header) == 3 and isinstance(block.header[2], float)
 
 
 def read(source: Source, block: Block) -> Instance:
-    if _is_distributed(block):
-        row = next((row for row in block.rows if len(row.numbers) > 4), None)
-        if row is not None:
-            raise machine_choice(row.place, "the operation")
+    found = _routes(block)
+    routes = [route for route in found if route]
+    if len(routes) < len(found):
         raise Fault(
-            f"line {block.header_line}",
-            "this is the distributed flexible format, which djsp does not read. Give a table "
-            "with a factory column.",
+            block.rows[found.index(None)].place,
+            "the counts of operations and machines do not match the line. Give a job's number of "
+            "operations, and for each its number of machines and a machine and duration for each.",
         )
-    routes = [_route(number, row) for number, row in enumerate(block.rows)]
     check_row_count(block, len(routes), block.jobs)
+    _note_header(source, block, routes)
     return build(source, block, routes, block.stated.get("factories", 1), usual_first=1)
 
 
-def _route(job: int, row: Row) -> Route:
-    steps = _operations(row)
-    if steps is None:
-        raise Fault(row.place, "the counts of operations and machines do not match the line.")
-    for place, choices in enumerate(steps):
-        if len(choices) > 2:
-            raise machine_choice(row.place, f"job {job} operation {place}")
-    return Route([step[0] for step in steps], [step[1] for step in steps], row.line, row.line)
+def _sound(route: Route | None, block: Block) -> bool:
+    return route is not None and within(route.machines, block.machines)
 
 
-def _operations(row: Row) -> list[list[Time]] | None:
-    """Each operation's machine and duration pairs, or None where the counts do not add up."""
-    numbers, at = row.numbers, 1
-    steps = []
-    while at < len(numbers):
-        count = numbers[at]
-        if not isinstance(count, int) or count < 1:
-            return None
-        steps.append(numbers[at + 1 : at + 1 + 2 * count])
-        at += 1 + 2 * count
-    return steps if at == len(numbers) and len(steps) == numbers[0] else None
+def _routes(block: Block) -> list[Route | None]:
+    """None for a row whose counts do not add up."""
+    if len(block.rows) != block.jobs and (routes := _rewrapped(block)):
+        return [*routes]
+    return [_whole_row(row) for row in block.rows]
 
 
-def _is_distributed(block: Block) -> bool:
-    """After "jobs factories machines": a line "1 1 operations", then one for each operation."""
-    if len(block.header) != 3 or len(block.rows) <= max(block.jobs, 1):
-        return False
-    job, step = block.rows[0].numbers, block.rows[1].numbers
-    return len(job) == 3 and job[:2] == [1, 1] and step[1:2] == [len(step) / 2 - 1]
+def _whole_row(row: Row) -> Route | None:
+    route, end = _route_at(row.numbers, 0, row.line)
+    return route if end == len(row.numbers) else None
+
+
+def _rewrapped(block: Block) -> list[Route] | None:
+    """Jobs that are wrapped over lines, or share one, where the counts use up every number."""
+    numbers = [number for row in block.rows for number in row.numbers]
+    lines = [row.line for row in block.rows for _ in row.numbers]
+    # Behind the counts on their own line, the first number may be the header's third.
+    for at in (0, 1) if lines and lines[0] == block.header_line else (0,):
+        routes = []
+        while at < len(numbers):
+            route, at = _route_at(numbers, at, lines[at])
+            if route is None:
+                break
+            routes.append(route)
+        else:
+            if len(routes) == block.jobs:
+                return routes
+    return None
+
+
+def _route_at(numbers: Sequence[Time], at: int, line: int) -> tuple[Route | None, int]:
+    """The job that starts there, and where the next one does."""
+    operations, at = numbers[at], at + 1
+    if not isinstance(operations, int) or operations < 0:
+        return None, at
+    pairs: list[Time] = []
+    counts = []
+    for _ in range(operations):
+        count = numbers[at] if at < len(numbers) else 0
+        if not isinstance(count, int) or not 0 < 2 * count < len(numbers) - at:
+            return None, at
+        counts.append(count)
+        pairs += numbers[at + 1 : (at := at + 1 + 2 * count)]
+    return Route(pairs[::2], pairs[1::2], line, line, counts), at
+
+
+def _note_header(source: Source, block: Block, routes: Sequence[Route]) -> None:
+    """The third number is the mean count of choices, though the benchmarks round it freely."""
+    if block.factory_line:
+        source.note(f"the lone {block.stated['factories']} is read as the number of factories.")
+    counts = [count for route in routes for count in route.choice_counts]
+    if len(block.header) > 3:
+        source.note("the header's numbers after the third are not used.")
+    elif len(block.header) == 3 and counts and not has_mean(block):
+        third = block.header[2]
+        if third not in (1, source.options.factories) and abs(third - _mean(counts)) >= 1:
+            source.note(
+                f"the header's third number, {third}, is not the mean count of choices, and is "
+                "not used. If it is the number of factories, give it with -f."
+            )
+
+
+def _mean(counts: Sequence[int]) -> float:
+    return sum(counts) / len(counts) if counts else 1
+
+
+def write(instance: Instance) -> bytes:
+    number = machine_numbers(instance, "flexible text", holds={Feature.CHOICES})
+    rows = []
+    for job in instance.jobs:
+        words = [str(len(job.operations))]
+        for step in job.operations:
+            words.append(str(len(step.choices)))
+            words += (f"{number[machine] + 1} {duration}" for machine, duration in step.choices)
+        rows.append(" ".join(words))
+    mean = _mean([len(step.choices) for job in instance.jobs for step in job.operations])
+    return text_bytes(instance, f"{len(instance.jobs)} {len(number)} {round(mean, 2):g}", rows)

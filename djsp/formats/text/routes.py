@@ -1,9 +1,10 @@
 """Turn the routes of a numbered format into an instance."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
 from typing import NamedTuple
 
-from ...model import Instance, Job, Operation, Time
+from ...model import Instance, Job, Label, Operation, Time
 from ...model.limits import MAX_OPERATIONS
 from ..dates import CLOCK_UNITS
 from ..messages import Fault, past_limit
@@ -16,6 +17,8 @@ class Route(NamedTuple):
     durations: Sequence[Time]
     machines_line: int
     durations_line: int
+    choice_counts: Sequence[int] = ()
+    """How many of the pairs belong to each operation, where that may be more than one."""
 
 
 def within(machines: Sequence[Time], count: int) -> bool:
@@ -31,22 +34,47 @@ def build(
     source: Source, block: Block, routes: Sequence[Route], factories: int, usual_first: int
 ) -> Instance:
     """Machines end up numbered from 0. `usual_first` is where the format's own numbers start."""
-    count = block.machines
-    if sum(len(route.machines) for route in routes) > MAX_OPERATIONS:
+    first = first_machine(source, routes, block.machines, usual_first)
+    jobs = (Job(number, _operations(source, route, first)) for number, route in enumerate(routes))
+    return instance_of(source, block, jobs, factories)
+
+
+def instance_of(source: Source, block: Block, jobs: Iterable[Job], factories: int) -> Instance:
+    clock = source.clock(CLOCK_UNITS.get(block.unit or ""))
+    return Instance(jobs, factories, source.stem, range(block.machines), clock)
+
+
+def first_machine(source: Source, routes: Sequence[Route], count: int, usual_first: int) -> int:
+    """Checks the routes, and finds whether their machines count from 0 or from 1."""
+    if sum(len(route.choice_counts or route.machines) for route in routes) > MAX_OPERATIONS:
         raise past_limit(MAX_OPERATIONS, "operations")
     for route in routes:
         _check(route, count)
-    first = _first_machine(routes, count, usual_first)
+    first = _evident_first(routes, count, usual_first)
     if first:
         source.facts["machine numbers"] = "from 1 in the file, from 0 here"
         if not usual_first:
             source.note("its machines count from 1. Schedules will number them from 0.")
-    jobs = (
-        Job(number, [Operation(int(m) - first, d) for m, d in zip(*route[:2], strict=True)])
-        for number, route in enumerate(routes)
-    )
-    clock = source.clock(CLOCK_UNITS.get(block.unit or ""))
-    return Instance(jobs, factories, source.stem, range(count), clock)
+    return first
+
+
+def choices_of(source: Source, route: Route, first: int) -> Iterator[dict[Label, Time]]:
+    """For each operation, the duration on each of its machines."""
+    pairs = zip(route.machines, route.durations, strict=True)
+    for count in route.choice_counts:
+        choices: dict[Label, Time] = {}
+        for machine, duration in islice(pairs, count):
+            number = int(machine) - first
+            if number in choices:
+                source.note("an operation lists one machine twice. The shorter duration counts.")
+            choices[number] = min(duration, choices.get(number, duration))
+        yield choices
+
+
+def _operations(source: Source, route: Route, first: int) -> list[Operation]:
+    if route.choice_counts:
+        return [Operation(choices=choices) for choices in choices_of(source, route, first)]
+    return [Operation(int(m) - first, d) for m, d in zip(*route[:2], strict=True)]
 
 
 def _check(route: Route, count: int) -> None:
@@ -63,7 +91,7 @@ def _check(route: Route, count: int) -> None:
         )
 
 
-def _first_machine(routes: Sequence[Route], count: int, usual_first: int) -> int:
+def _evident_first(routes: Sequence[Route], count: int, usual_first: int) -> int:
     zero = next((route for route in routes if 0 in route.machines), None)
     last = next((route for route in routes if count in route.machines), None)
     if zero and last:

@@ -2,7 +2,7 @@
 
 from ...model import Instance
 from ..source import Source
-from . import flexible, matrices, standard
+from . import distributed, flexible, matrices, standard
 from .rows import Block, Row, parse_block, take_header
 
 _SHAPES = {
@@ -10,6 +10,7 @@ _SHAPES = {
     "matrices": (matrices.fits_two, matrices.read_two),
     "fjs": (flexible.fits, flexible.read),
     "flowshop": (matrices.fits_flow_shop, matrices.read_flow_shop),
+    "dhfjsp": (distributed.fits, distributed.read),
 }
 
 
@@ -25,9 +26,13 @@ def read(source: Source, shape: str | None = None) -> Instance:
 
 
 def _likeliest(source: Source, block: Block) -> str:
+    if distributed.fits(block):
+        return "dhfjsp"
     fitting = [name for name, (fits, _) in _SHAPES.items() if fits(block)]
-    if "fjs" in fitting and (source.suffix == ".fjs" or len(block.header) == 3):
+    if "fjs" in fitting and (source.suffix == ".fjs" or flexible.has_mean(block)):
         return "fjs"
+    if _is_flexible(source, block, fitting):
+        fitting = ["fjs", *(name for name in fitting if name != "fjs")]
     if len(fitting) > 1:
         source.note(
             f"it is read as {fitting[0]} text, but fits {fitting[1]} too. For that, give "
@@ -36,10 +41,19 @@ def _likeliest(source: Source, block: Block) -> str:
     return fitting[0] if fitting else _nearest(source, block)
 
 
+def _is_flexible(source: Source, block: Block, fitting: list[str]) -> bool:
+    """Short durations on many machines pass for pairs, even where a row is damaged."""
+    if "fjs" in fitting and len(block.header) == 3:
+        return True
+    if "matrices" in fitting or "flowshop" in fitting or standard.is_classic(block):
+        return False
+    return flexible.is_evident(source, block)
+
+
 def _nearest(source: Source, block: Block) -> str:
     """The format whose reader will best explain what is wrong."""
-    if source.suffix == ".fjs":
+    wrapped = standard.rewrapped(block) is not None
+    if not wrapped and (source.suffix == ".fjs" or flexible.resembles(block)):
         return "fjs"
     narrow = all(len(row.numbers) == block.machines for row in block.rows[:-1])
-    wrapped = standard.rewrapped(block) is not None
     return "matrices" if narrow and len(block.rows) > block.jobs and not wrapped else "standard"

@@ -1,10 +1,9 @@
 """Standard job-shop text: the counts, then a line of machine and duration pairs for each job."""
 
-import warnings
-
-from ...model import DjspWarning, InputError, Instance, Time
+from ...model import Instance, Time
 from ..messages import Fault
 from ..source import Source
+from .numbered import machine_numbers, text_bytes
 from .routes import Route, build, visits_each_once, within
 from .rows import Block, Row
 
@@ -16,6 +15,15 @@ def fits(block: Block) -> bool:
     return len(block.rows) == block.jobs and all(
         len(pairs) % 2 == 0 and within(pairs[::2], block.machines)
         for pairs in map(_pairs, block.rows)
+    )
+
+
+def is_classic(block: Block) -> bool:
+    """Whether every job visits every machine once, which no other format's rows do by chance."""
+    rows = rewrapped(block) or block.rows
+    return len(rows) == block.jobs and all(
+        len(pairs) % 2 == 0 and visits_each_once(pairs[::2], block.machines)
+        for pairs in map(_pairs, rows)
     )
 
 
@@ -93,47 +101,7 @@ def _check_last_route(source: Source, routes: list[Route], machines: int) -> Non
 
 
 def write(instance: Instance) -> bytes:
-    """Refuses to write another problem than the one given, and says which names are lost."""
-    if lost := _features(instance):
-        raise InputError(
-            f"standard text cannot hold {' or '.join(lost)}. Write .json, .csv or .xlsx instead."
-        )
-    if lost := _names(instance):
-        warnings.warn(
-            f"standard text cannot hold {' or '.join(lost)}: everything is numbered from 0. "
-            "Write .json, .csv or .xlsx to keep them.",
-            DjspWarning,
-            stacklevel=2,
-        )
-    machines = sorted(instance.machines) if _numbered(instance) else instance.machines
-    number = {machine: index for index, machine in enumerate(machines)}
-    lines = [f"# factories: {len(instance.factories)}"] if len(instance.factories) > 1 else []
-    lines.append(f"{len(instance.jobs)} {len(machines)}")
-    for job in instance.jobs:
-        lines.append(" ".join(f"{number[m]} {d}" for m, d in job.operations) or "-1 -1")
-    return "\n".join([*lines, ""]).encode()
-
-
-def _numbered(instance: Instance) -> bool:
-    return set(instance.machines) == set(range(len(instance.machines)))
-
-
-def _features(instance: Instance) -> list[str]:
-    jobs = instance.jobs
-    present = {
-        "release times": any(job.release for job in jobs),
-        "due dates": any(job.due is not None for job in jobs),
-        "delivery times": any(job.delivery for job in jobs),
-        "factories that differ": any(job.names_factories for job in jobs),
-    }
-    return [feature for feature, found in present.items() if found]
-
-
-def _names(instance: Instance) -> list[str]:
-    present = {
-        "job names": any(job.name != number for number, job in enumerate(instance.jobs)),
-        "machine names": not _numbered(instance),
-        "factory names": instance.factories != tuple(range(len(instance.factories))),
-        "the origin and time unit": instance.clock is not None,
-    }
-    return [name for name, found in present.items() if found]
+    number = machine_numbers(instance, "standard text")
+    rows = (" ".join(f"{number[m]} {d}" for m, d in job.operations) for job in instance.jobs)
+    header = f"{len(instance.jobs)} {len(number)}"
+    return text_bytes(instance, header, (row or "-1 -1" for row in rows))
