@@ -1,7 +1,8 @@
 """The one module that imports OR-Tools: CP-SAT's model, and a safe way to solve it."""
 
+import math
 import threading
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 from djsp.model import SolverError
@@ -18,6 +19,8 @@ except ImportError as failure:
 
 Variable: TypeAlias = cp_model.IntVar
 Expression: TypeAlias = cp_model.LinearExpr | int
+Condition: TypeAlias = cp_model.LiteralT
+Interval: TypeAlias = cp_model.IntervalVar
 Parameters: TypeAlias = Mapping[str, bool | int | float | str]
 
 SECONDS_PER_EFFORT = 10.0
@@ -55,6 +58,12 @@ class Model(cp_model.CpModel):
 
     def integer(self, low: int, high: int) -> Variable:
         return self.new_int_var(low, high, "")
+
+    def one_of(self, values: Iterable[int]) -> Variable:
+        return self.new_int_var_from_domain(cp_model.Domain.from_values(list(values)), "")
+
+    def add_within(self, term: Expression, ranges: list[list[int]]) -> cp_model.Constraint:
+        return self.add_linear_expression_in_domain(term, cp_model.Domain.from_intervals(ranges))
 
     def boolean(self) -> Variable:
         return self.new_bool_var("")
@@ -116,7 +125,7 @@ def solve(
     if on_solution is not None:
         listener = _Listener(lambda values: guarded(lambda: on_solution(values)))
     if on_bound is not None:
-        solver.best_bound_callback = lambda bound: guarded(lambda: on_bound(round(bound)))
+        solver.best_bound_callback = lambda bound: guarded(lambda: on_bound(_whole(bound)))
     # Not a daemon: the interpreter must not shut down under a running solver.
     threading.Thread(target=work, name="djsp-cp-sat", daemon=False).start()
     try:
@@ -167,6 +176,11 @@ class _Listener(cp_model.CpSolverSolutionCallback):
 
     def on_solution_callback(self) -> None:
         self._on_solution(Values(self.response_proto))
+
+
+def _whole(bound: float) -> int:
+    """Past 2**53 the float may have been rounded up."""
+    return round(bound if abs(bound) < 2**53 else math.nextafter(bound, -math.inf))
 
 
 def _solver(parameters: Parameters) -> cp_model.CpSolver:

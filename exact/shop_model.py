@@ -10,9 +10,7 @@ from djsp.bounds.windows import Windows, tightest_first
 from djsp.model.problem import Problem, Solution
 
 from .cpsat import Model, Values, Variable
-
-# The clause of each further job is longer, and rules out less.
-_JOBS_THAT_BREAK_SYMMETRY = 50
+from .factories import Factories
 
 
 class Task(NamedTuple):
@@ -44,13 +42,9 @@ class ShopModel:
         self.jobs: list[int] = tightest_first(problem).tolist()
         self._windows = Windows.of(problem)
         self._kind: list[int] = problem.kind.tolist()
-        self._alike: dict[int, list[int]] = defaultdict(list)
-        for factory, kind in enumerate(self._kind):
-            self._alike[kind].append(factory)
-
-        self.placed: dict[int, dict[int, Variable]] = {job: {} for job in self.jobs}
-        """By job, then by each factory that it can use."""
-        self._place_jobs()
+        fits = self._windows.alone <= high
+        self._factories = Factories(self.model, problem.kind, self.jobs, fits)
+        self.placed = self._factories.placed
         self.makespan = self.model.integer(low, high)
         self.tasks: dict[int, Task] = {}
         self.on_machine: dict[int, list[Task]] = defaultdict(list)
@@ -58,44 +52,18 @@ class ShopModel:
             self._add_route(job)
 
     def solution(self, values: Values) -> Solution:
-        factory = np.zeros(self.problem.jobs, dtype=np.int64)
-        for job, options in self.placed.items():
-            factory[job] = next(f for f, literal in options.items() if values[literal])
+        factory = self._factories.chosen(values)
         start = [values[self.tasks[op].start] for op in range(self.problem.operations)]
         return self.problem.left_shifted(factory, np.argsort(start, kind="stable"))
 
     def values(self, solution: Solution) -> dict[Variable, int]:
         """A solution as a value for each variable made here, its factories relabelled to fit."""
-        values = {self.makespan: solution.value}
-        unused = {kind: iter(factories) for kind, factories in self._alike.items()}
-        label: dict[int, int] = {}
-        for job in self.jobs:
-            old = int(solution.factory[job])
-            if old not in label:
-                label[old] = next(unused[self._kind[old]])
-            values |= {literal: f == label[old] for f, literal in self.placed[job].items()}
+        values = {self.makespan: solution.value, **self._factories.values(solution.factory)}
         ends = solution.start + self.problem.durations_under(solution.factory)
         for op, task in self.tasks.items():
             values[task.start] = solution.start[op]
             values[task.end] = ends[op] - task.offset
         return values
-
-    def _place_jobs(self) -> None:
-        """Among factories of one kind, a job may open one only after the one before is open."""
-        for kind, factories in self._alike.items():
-            earlier: list[dict[int, Variable]] = []
-            for job in self.jobs:
-                if self._windows.alone[kind, job] > self.high:
-                    continue
-                options = self.placed[job]
-                for rank, factory in enumerate(factories[: len(earlier) + 1]):
-                    options[factory] = self.model.boolean()
-                    if rank and len(earlier) < _JOBS_THAT_BREAK_SYMMETRY:
-                        openers = (other[factories[rank - 1]] for other in earlier[rank - 1 :])
-                        self.model.add_bool_or(~options[factory], *openers)
-                earlier.append(options)
-        for options in self.placed.values():
-            self.model.add_exactly_one(options.values())
 
     def _add_route(self, job: int) -> None:
         route, kinds = self.problem.route(job), [self._kind[f] for f in self.placed[job]]

@@ -12,7 +12,7 @@ MAX_INTERVALS = 50_000
 MAX_QUESTION_PAIRS = 30_000
 _MAX_PROVER_OPERATIONS = 5_000
 _MAX_PROVER_FACTORIES = 20
-_INSTEAD = "Use --method auto or hybrid."
+INSTEAD = "Use --method auto or hybrid."
 
 
 def machine_pairs(problem: Problem) -> int:
@@ -26,7 +26,7 @@ def check_milp_size(problem: Problem) -> None:
     if rows > MAX_MILP_ROWS:
         raise SolverError(
             f"this shop is too large for milp: about {rows:,} constraints, where the limit is "
-            f"{MAX_MILP_ROWS:,}. {_INSTEAD}"
+            f"{MAX_MILP_ROWS:,}. {INSTEAD}"
         )
 
 
@@ -35,7 +35,7 @@ def check_size(problem: Problem) -> None:
     if intervals > MAX_INTERVALS:
         raise SolverError(
             f"this shop is too large for exact: {intervals:,} operations × factories, where the "
-            f"limit is {MAX_INTERVALS:,}. {_INSTEAD}"
+            f"limit is {MAX_INTERVALS:,}. {INSTEAD}"
         )
 
 
