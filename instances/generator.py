@@ -1,18 +1,31 @@
 """Random shops in the manner of Taillard's, with other shapes of route and unequal factories."""
 
 from collections.abc import Sequence
-from random import Random
+from math import isqrt
+from numbers import Real
 from typing import Literal, TypeAlias, get_args
 
 from djsp.model import InputError, Instance, Job, Label, Operation, Time
 from djsp.model.collecting import collector_paused
-from djsp.model.limits import MAX_DURATION_CELLS, MAX_FACTORIES, MAX_MACHINES, MAX_OPERATIONS
+from djsp.model.limits import (
+    MAX_DURATION_CELLS,
+    MAX_FACTORIES,
+    MAX_FAMILIES,
+    MAX_MACHINES,
+    MAX_OPERATIONS,
+)
 from djsp.model.values import check_whole
+
+from .draws import Draws
+from .plant_jobs import as_plant
+from .plant_machines import Wanted
 
 Routes: TypeAlias = Literal["random", "two-stage", "ragged", "bottleneck"]
 
 _LONGEST = 99
 _MEAN = 50
+_USUAL_TIGHTNESS = 0.5
+_MOST_CHANGEOVERS = 2_000_000
 
 
 @collector_paused()
@@ -28,6 +41,19 @@ def generate(
     release: bool = False,
     delivery: bool = False,
     due: bool = False,
+    tightness: float | None = None,
+    plant: bool = False,
+    choices: bool = False,
+    counts: bool = False,
+    changeovers: bool = False,
+    families: int | None = None,
+    shifts: bool = False,
+    closed: bool = False,
+    no_pause: bool = False,
+    waits: bool = False,
+    step_release: bool = False,
+    assemblies: bool = False,
+    weights: bool = False,
 ) -> Instance:
     """A random shop with durations from 1 to 99. The same arguments give the same shop.
 
@@ -38,20 +64,41 @@ def generate(
     `unequal` gives each factory's machines their own speeds, `barred` keeps some jobs out of
     some factories, and `release`, `delivery` and `due` add those times. Turning one of these on
     leaves the routes and the other times as they were.
+
+    `choices` to `weights` each add that feature of a real shop, and `plant` adds them all, with
+    due dates. Durations then grow with a machine's count and its hours. `families` sets how many
+    the changeovers have. `tightness` gives due dates that follow the load and the calendars: at 1
+    a job is due as soon as an empty plant could complete it, at 0.5 the dates spread over the time
+    that the busiest machines need, and at 0 over twice that.
     """
     _check_size(jobs, machines, factories, by_factory=unequal or barred or delivery)
     check_whole("the seed", seed, 0, 2**63 - 1)
     if routes not in get_args(Routes):
         raise InputError(f"routes {routes!r} is unknown. Use one of {', '.join(get_args(Routes))}.")
+    if tightness is not None and not (isinstance(tightness, Real) and 0 <= tightness <= 1):
+        raise InputError(f"the tightness is {tightness!r}. Give a number from 0 (loose) to 1.")
+    wanted = Wanted(
+        choices=plant or choices,
+        counts=plant or counts,
+        changeovers=plant or changeovers or families is not None,
+        shifts=plant or shifts,
+        closed=plant or closed,
+        no_pause=plant or no_pause,
+        waits=plant or waits,
+        step_release=plant or step_release,
+        assemblies=plant or assemblies,
+        weights=plant or weights,
+    )
+    kinds = _family_count(families, jobs, machines) if wanted.changeovers else 0
 
-    draws = _Draws(seed, "routes")
+    draws = Draws(seed, "routes")
     shop = [_route(draws, int(machines), routes) for _ in range(jobs)]
     works = [sum(duration for _, duration in route) for route in shop]
     load = sum(works) // int(machines * factories)
-    releases = _Draws(seed, "release").several(jobs, 0, load // 2 if release else 0)
-    slacks = _Draws(seed, "due").several(jobs, 0, load)
-    speeds = _Speeds(_Draws(seed, "speeds"), factories, machines) if unequal else None
-    bars, trips = _Draws(seed, "barred"), _Draws(seed, "delivery")
+    releases = Draws(seed, "release").several(jobs, 0, load // 2 if release else 0)
+    slacks = Draws(seed, "due").several(jobs, 0, load)
+    speeds = _Speeds(Draws(seed, "speeds"), factories, machines) if unequal else None
+    bars, trips = Draws(seed, "barred"), Draws(seed, "delivery")
 
     def job(number: int) -> Job:
         step = speeds.operation if speeds else Operation
@@ -65,29 +112,25 @@ def generate(
         )
 
     name = f"{routes}-{jobs}x{machines}-seed{seed}"
-    return Instance(map(job, range(jobs)), factories, name)
-
-
-class _Draws:
-    """Built on `random()` alone: Python keeps only that the same from version to version."""
-
-    def __init__(self, seed: int, purpose: str) -> None:
-        self.share = Random(f"{purpose} {seed}").random
-
-    def whole(self, low: int, high: int) -> int:
-        return low + int(self.share() * (high - low + 1))
-
-    def several(self, count: int, low: int, high: int) -> list[int]:
-        return [self.whole(low, high) for _ in range(count)]
-
-    def shuffled(self, numbers: range) -> list[int]:
-        return sorted(numbers, key=lambda _: self.share())
+    if tightness is None and not any(vars(wanted).values()):
+        return Instance(map(job, range(jobs)), factories, name)
+    return as_plant(
+        [job(number) for number in range(jobs)],
+        wanted,
+        seed,
+        machines=int(machines),
+        factories=int(factories),
+        families=kinds,
+        unequal=unequal,
+        tightness=_USUAL_TIGHTNESS if tightness is None and (due or plant) else tightness,
+        name=name,
+    )
 
 
 class _Speeds:
     """Each machine of each factory takes 70% to 130% of the time, and each operation ±10% more."""
 
-    def __init__(self, draws: _Draws, factories: int, machines: int) -> None:
+    def __init__(self, draws: Draws, factories: int, machines: int) -> None:
         self.draws = draws
         self.percents = [draws.several(factories, 70, 130) for _ in range(machines)]
 
@@ -99,7 +142,7 @@ class _Speeds:
         return Operation(machine, durations)
 
 
-def _route(draws: _Draws, machines: int, shape: Routes) -> list[tuple[int, int]]:
+def _route(draws: Draws, machines: int, shape: Routes) -> list[tuple[int, int]]:
     if shape == "ragged":
         visits = draws.several(draws.whole(1, machines), 0, machines - 1)
     elif shape == "two-stage":
@@ -111,11 +154,22 @@ def _route(draws: _Draws, machines: int, shape: Routes) -> list[tuple[int, int]]
     return [(machine, draws.whole(1, _LONGEST) * (1 + (machine < slow))) for machine in visits]
 
 
-def _allowed(draws: _Draws, factories: int) -> Sequence[int] | None:
+def _allowed(draws: Draws, factories: int) -> Sequence[int] | None:
     """One job in three may use only some of the factories."""
     if factories == 1 or draws.whole(1, 3) > 1:
         return None
     return draws.shuffled(range(factories))[: draws.whole(1, factories - 1)]
+
+
+def _family_count(families: int | None, jobs: int, machines: int) -> int:
+    count = min(max(2, isqrt(jobs)), 12) if families is None else families
+    check_whole("the number of families", count, 1, MAX_FAMILIES)
+    if int(machines) * int(count) ** 2 > _MOST_CHANGEOVERS:
+        raise InputError(
+            f"{count:,} families on {machines:,} machines is past the limit of "
+            f"{_MOST_CHANGEOVERS:,} changeovers. Ask for fewer."
+        )
+    return int(count)
 
 
 def _check_size(jobs: int, machines: int, factories: int, *, by_factory: bool) -> None:

@@ -9,8 +9,8 @@ from .options import SeedOption
 from .outputs import InstanceOutputs, check_outputs, save_instance
 
 
-def _feature(name: str, text: str) -> Any:
-    return typer.Option(name, help=text, rich_help_panel="Real plants")
+def _feature(name: str, text: str, metavar: str | None = None) -> Any:
+    return typer.Option(name, help=text, metavar=metavar, rich_help_panel="Real plants")
 
 
 def generate(
@@ -28,8 +28,34 @@ def generate(
     release: Annotated[bool, _feature("--release", "Add release times.")] = False,
     delivery: Annotated[bool, _feature("--delivery", "Add delivery times by factory.")] = False,
     due: Annotated[bool, _feature("--due", "Add due dates.")] = False,
+    tightness: Annotated[
+        float | None,
+        _feature(
+            "--tightness", "Add due dates that follow the load: 0 is loose, 1 has no slack.", "T"
+        ),
+    ] = None,
+    plant: Annotated[bool, _feature("--plant", "Add due dates and all of the below.")] = False,
+    choices: Annotated[
+        bool, _feature("--choices", "Other machines can do some operations.")
+    ] = False,
+    counts: Annotated[bool, _feature("--counts", "Up to three like machines.")] = False,
+    changeovers: Annotated[
+        bool, _feature("--changeovers", "Add families, and changeovers between them.")
+    ] = False,
+    families: Annotated[
+        int | None, _feature("--families", "Changeovers between so many families.", "N")
+    ] = None,
+    shifts: Annotated[bool, _feature("--shifts", "One to three shifts, Monday to Friday.")] = False,
+    closed: Annotated[bool, _feature("--closed", "Close some machines for service.")] = False,
+    no_pause: Annotated[bool, _feature("--no-pause", "Some operations may not pause.")] = False,
+    waits: Annotated[bool, _feature("--waits", "Add waits after some operations.")] = False,
+    step_release: Annotated[
+        bool, _feature("--step-release", "Add release times to some operations.")
+    ] = False,
+    assemblies: Annotated[bool, _feature("--assemblies", "Some jobs come after others.")] = False,
+    weights: Annotated[bool, _feature("--weights", "Weigh the jobs 1, 2 or 4.")] = False,
 ) -> None:
-    """Make a random instance in the manner of Taillard's."""
+    """Make a random instance in the manner of Taillard's, or a random plant."""
     check_outputs(outputs, "instance")
     instance = generator.generate(
         jobs,
@@ -42,5 +68,18 @@ def generate(
         release=release,
         delivery=delivery,
         due=due,
+        tightness=tightness,
+        plant=plant,
+        choices=choices,
+        counts=counts,
+        changeovers=changeovers,
+        families=families,
+        shifts=shifts,
+        closed=closed,
+        no_pause=no_pause,
+        waits=waits,
+        step_release=step_release,
+        assemblies=assemblies,
+        weights=weights,
     )
     save_instance(instance, outputs)

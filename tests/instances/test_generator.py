@@ -2,8 +2,12 @@ from dataclasses import replace
 
 import pytest
 
-from djsp import InputError
+from djsp import InputError, validate
+from djsp.heuristics.plants.dispatch import first_plan
 from djsp.instances import generate
+from djsp.model.completion import late_jobs
+from djsp.model.features import Feature
+from djsp.model.plant_encoding import PlantEncoding
 
 
 def machines_of(instance):
@@ -76,8 +80,71 @@ def test_unequal_factories_keep_the_routes():
         ((50_000, 20, 1000), {"unequal": True}),
         ((5, 5), {"routes": "spiral"}),
         ((5, 5), {"seed": -1}),
+        ((5, 5), {"tightness": 1.5}),
+        ((5, 5), {"tightness": float("nan")}),
+        ((5, 5), {"families": 0}),
+        ((5, 5), {"families": 5000}),
     ],
 )
 def test_bad_sizes_are_refused(arguments, options):
     with pytest.raises(InputError):
         generate(*arguments, **options)
+
+
+@pytest.mark.parametrize(
+    ("option", "features"),
+    [
+        ("choices", {Feature.CHOICES}),
+        ("counts", {Feature.COUNTS}),
+        ("changeovers", {Feature.CHANGEOVERS, Feature.FAMILIES}),
+        ("shifts", {Feature.CLOSED_TIME}),
+        ("closed", {Feature.CLOSED_TIME}),
+        ("no_pause", {Feature.NO_PAUSE}),
+        ("waits", {Feature.WAITS}),
+        ("step_release", {Feature.STEP_RELEASES}),
+        ("assemblies", {Feature.ASSEMBLIES}),
+        ("weights", {Feature.WEIGHTS}),
+        ("plant", set(Feature) - {Feature.SPARE_CALENDARS}),
+    ],
+)
+def test_even_the_smallest_shop_has_the_feature_that_was_asked_for(option, features):
+    for seed in range(10):
+        instance = generate(2, 2, 2, seed, **{option: True})
+        assert set(instance.features) == features
+        assert machines_of(instance) == machines_of(generate(2, 2, 2, seed))
+
+
+@pytest.mark.parametrize("routes", ["random", "ragged", "bottleneck"])
+def test_a_plant_goes_with_every_other_option(routes):
+    others = dict.fromkeys(["unequal", "barred", "release", "delivery"], True)
+    for jobs, machines, factories in [(1, 1, 1), (3, 2, 2), (12, 7, 3)]:
+        sizes = {"jobs": jobs, "machines": machines, "factories": factories}
+        instance = generate(**sizes, routes=routes, plant=True, **others)
+        assert instance == generate(**sizes, routes=routes, plant=True, **others)
+        assert validate(instance, dispatched(instance)).valid
+
+
+def test_the_number_of_families_can_be_set():
+    instance = generate(20, 3, families=7)
+    assert len({job.family for job in instance.jobs}) == 7
+    assert {len(machine.changeovers) for machine in instance.machine_details} == {7 * 7}
+
+
+def test_tighter_due_dates_make_more_jobs_late():
+    shops = [generate(60, 6, 2, routes="ragged", plant=True, tightness=t) for t in (0, 0.5, 1)]
+    loose, usual, tight = (len(late_jobs(shop, dispatched(shop))) for shop in shops)
+    dated = sum(job.due is not None for job in shops[0].jobs)
+    assert loose < usual < tight
+    assert loose < 0.25 * dated < 0.75 * dated < tight
+
+
+def test_a_job_without_slack_is_due_when_an_empty_plant_completes_it():
+    for seed in range(10):
+        shop = generate(1, 30, seed=seed, shifts=True, closed=True, waits=True, tightness=1)
+        assert dispatched(shop).makespan == shop.jobs[0].due > 1440
+
+
+def dispatched(instance):
+    dated = any(job.due is not None for job in instance.jobs)
+    encoding = PlantEncoding(instance, "tardiness" if dated else "makespan")
+    return encoding.schedule(first_plan(encoding.problem))

@@ -1,0 +1,128 @@
+"""The machines and calendars of a random plant."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from statistics import fmean
+
+from djsp.model import Calendar, Clock, Label, Machine, Shift, Time
+from djsp.model.calendars import WEEKDAYS
+from djsp.model.open_time import OpenTime
+
+from .draws import Draws
+
+SHORTEST_SHIFT = 480
+CLOCK = Clock("minutes", datetime(2027, 1, 4, 6))  # A Monday, as the first shift starts.
+
+_EARLY, _LATE, _NIGHT = (
+    Shift(WEEKDAYS[:5], *times)
+    for times in [("06:00", "14:00"), ("14:00", "22:00"), ("22:00", "06:00")]
+)
+_USUAL = "two shifts"
+_SHIFTS = {
+    "one shift": [_EARLY],
+    _USUAL: [_EARLY, _LATE],
+    "three shifts": [_EARLY, _LATE, _NIGHT],
+}
+_SERVICE_EVERY = 2400
+_MOST_SERVICES = 1000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Wanted:
+    """The options of `generate` that make a plant."""
+
+    choices: bool
+    counts: bool
+    changeovers: bool
+    shifts: bool
+    closed: bool
+    no_pause: bool
+    waits: bool
+    step_release: bool
+    assemblies: bool
+    weights: bool
+
+
+class Floor:
+    """Spans of time are counted in the usual machine's open minutes, which `usual` maps back."""
+
+    def __init__(
+        self, wanted: Wanted, seed: int, *, machines: int, factories: int, families: Sequence[str]
+    ) -> None:
+        self._seed = seed
+        self._factories = factories
+        self.clock = CLOCK if wanted.shifts else None
+        self.calendars = {n: Calendar(one) for n, one in _SHIFTS.items()} if wanted.shifts else {}
+        self.usual = OpenTime.of(self.calendars.get(_USUAL, Calendar()), self.clock, 1)
+        counts = Draws(seed, "counts").dealt(machines, [2, 1, 3, 1, 2] if wanted.counts else [1])
+        weeks = [_USUAL, "three shifts", _USUAL, "one shift"] if wanted.shifts else [None]
+        calendars = Draws(seed, "shifts").dealt(machines, weeks)
+        draws = Draws(seed, "changeovers")
+        changing = draws.dealt(machines, [True, False, True] if wanted.changeovers else [False])
+        self.machines = [
+            Machine(number, count, calendar, _changeovers(draws, families) if changes else {})
+            for number, (count, calendar, changes) in enumerate(
+                zip(counts, calendars, changing, strict=True)
+            )
+        ]
+        self.capacities = [
+            count * len(_SHIFTS[calendar or _USUAL]) / len(_SHIFTS[_USUAL])
+            for count, calendar in zip(counts, calendars, strict=True)
+        ]
+        """How many usual machines each is worth."""
+
+    def vary_counts(self) -> None:
+        """Some factories get one more of a machine and as many one fewer, so its capacity stays."""
+        draws = Draws(self._seed, "counts by factory")
+        pairs = self._factories // 2
+        for number, machine in enumerate(self.machines):
+            if (count := machine.count_in(0)) > 1 and pairs:
+                changes = draws.dealt(self._factories, [1, -1] * pairs + [0])
+                counts: dict[Label, int] = {f: count + more for f, more in enumerate(changes)}
+                self.machines[number] = replace(machine, count=counts)
+
+    def close_for_service(self, span: int) -> None:
+        """One machine in three stops for one to four hours in every forty, or at least once."""
+        draws = Draws(self._seed, "closed")
+        stops = min(1 + span // _SERVICE_EVERY, _MOST_SERVICES)
+        serviced = draws.dealt(len(self.machines), [True, False, False])
+        for number, machine in enumerate(self.machines):
+            if not serviced[number]:
+                continue
+            usual = machine.calendar if isinstance(machine.calendar, str) else None
+            name = f"{usual} with service" if usual else "service"
+            if name not in self.calendars:
+                starts = (int((n + draws.share()) * span / stops) for n in range(stops))
+                closed = [
+                    (start, start + 60 * draws.whole(1, 4))
+                    for start in map(self.usual.start_at, starts)
+                ]
+                self.calendars[name] = Calendar(_SHIFTS[usual] if usual else None, closed)
+            self.machines[number] = replace(machine, calendar=name)
+
+    def used_calendars(self) -> dict[str, Calendar]:
+        used = {machine.calendar for machine in self.machines}
+        return {name: calendar for name, calendar in self.calendars.items() if name in used}
+
+    def open_times(self) -> list[OpenTime]:
+        """Of each machine."""
+        named = {name: OpenTime.of(one, self.clock, 1) for name, one in self.calendars.items()}
+        always = OpenTime()
+        return [named.get(str(machine.calendar), always) for machine in self.machines]
+
+    def mean_changeovers(self) -> list[float]:
+        """Of each machine, taking every second operation to need one."""
+        return [fmean(machine.changeovers.values() or [0]) / 2 for machine in self.machines]
+
+
+def _changeovers(
+    draws: Draws, families: Sequence[str]
+) -> Mapping[tuple[Label | None, Label], Time]:
+    firsts: list[Label | None] = [None, *families]
+    return {
+        (first, second): draws.whole(5, 30) if first is None else draws.whole(10, 60)
+        for first in firsts
+        for second in families
+        if first != second
+    }
