@@ -1,6 +1,9 @@
 """Lower bounds that need no search."""
 
-from ..model import Instance, Objective, Time
+import warnings
+
+from ..model import DjspWarning, Instance, Objective, Time
+from ..model.plant import INFEASIBLE
 from ..model.plant_encoding import encode
 from ..model.problem import Problem
 from .loads import load_bound
@@ -10,12 +13,18 @@ from .windows import Windows
 
 __all__ = ["lower_bound"]
 
+_NO_SCHEDULE = "no schedule fits into the machines' open time. Add shifts."
+
 
 def lower_bound(instance: Instance, objective: Objective = "makespan") -> Time:
     """No schedule of the instance has a smaller value."""
     encoding = encode(instance, objective)
     view = encoding.problem
-    return encoding.value(problem_bound(view) if isinstance(view, Problem) else plant_bound(view))
+    bound = problem_bound(view) if isinstance(view, Problem) else plant_bound(view)
+    if bound == INFEASIBLE:
+        warnings.warn(_NO_SCHEDULE, DjspWarning, stacklevel=2)
+        return encoding.value(view.floor)
+    return encoding.value(bound)
 
 
 def problem_bound(problem: Problem) -> int:

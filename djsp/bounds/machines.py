@@ -10,6 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from ..model.plant import Plant
 from ..model.problem import Ints, Problem
 from .windows import Windows
 
@@ -24,14 +25,14 @@ def machine_bound(problem: Problem, windows: Windows, known: int) -> int:
     least = np.stack(
         [table.min(axis=0) for table in (windows.head, windows.duration, windows.tail)]
     )
-    for jobs, factories in _confined_jobs(problem):
+    for jobs, factories in confined_jobs(problem):
         ops = np.flatnonzero(jobs[problem.job] & (least[1] > 0))
         if len(ops):
             known = _best_machine(problem.machine[ops], least[:, ops], factories, known)
     return known
 
 
-def _confined_jobs(problem: Problem) -> Iterator[tuple[NDArray[np.bool_], int]]:
+def confined_jobs(problem: Problem | Plant) -> Iterator[tuple[NDArray[np.bool_], int]]:
     """Sets of jobs, each with the number of factories that they can use between them."""
     yield np.ones(problem.jobs, dtype=np.bool_), problem.factories
     restricted = problem.allowed[:, ~problem.allowed.all(axis=0)]
@@ -58,16 +59,16 @@ def _best_machine(machine: Ints, times: Ints, factories: int, known: int) -> int
         if at_most[index] > known and count[index] > factories:
             ops = slice(first[index], first[index] + count[index])
             for one, other in (head[ops], tail[ops]), (tail[ops], head[ops]):
-                known = max(known, _best_set(one, duration[ops], other, factories, thresholds))
+                known = max(known, best_set(one, duration[ops], other, factories, thresholds))
     return known
 
 
-def _best_set(head: Ints, duration: Ints, tail: Ints, factories: int, thresholds: int) -> int:
+def best_set(head: Ints, duration: Ints, tail: Ints, factories: int, thresholds: int) -> int:
     """Try every threshold on the heads, with at most `thresholds` on the tails."""
     order = np.argsort(-head)
     head, duration, tail = head[order], duration[order], tail[order]
     tails = np.sort(tail)
-    ranks = np.searchsorted(tails, tails[_spread(len(tails) - factories + 1, thresholds)])
+    ranks = np.searchsorted(tails, tails[spread(len(tails) - factories + 1, thresholds)])
     least_tails = _window_sums(tails, factories)[ranks, None]
 
     # A row to each tail threshold: the operations that clear it come first, by falling head.
@@ -78,7 +79,7 @@ def _best_set(head: Ints, duration: Ints, tail: Ints, factories: int, thresholds
     return -(-int(total[clears].max()) // factories)
 
 
-def _spread(count: int, most: int) -> Ints:
+def spread(count: int, most: int) -> Ints:
     """Up to `most` of the numbers below `count`, closer together near 0."""
     if count <= most:
         return np.arange(count)
