@@ -1,18 +1,17 @@
 """The cases of a study: each instance with each number of factories, under a name of its own."""
 
 import glob
-import hashlib
-import json
 import os
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from numbers import Integral
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
 from ..instances import TAILLARD_NAMES
 from ..model import InputError, Instance
+from .digest import digest
 
 Source: TypeAlias = Instance | str | os.PathLike[str]
 Reader: TypeAlias = Callable[[str], Instance]
@@ -40,7 +39,7 @@ def gather_cases(
     given = [sources] if isinstance(sources, (Instance, str, os.PathLike)) else list(sources)
     found: dict[tuple[str, str], _Found] = {}
     for one in (one for source in given for one in _read(source, read)):
-        found.setdefault((one.name, _digest(one.instance)), one)
+        found.setdefault((one.name, digest(one.instance)), one)
     if not found:
         raise InputError("a study needs an instance. Give files or names, such as ta01-ta10.")
     counts = _counts(factories)
@@ -49,7 +48,7 @@ def gather_cases(
         for count in counts or [len(one.instance.factories)]:
             shop = _with_factories(one.instance, count, name)
             sizes = len(shop.factories), len(shop.jobs), len(shop.machines)
-            cases[Case(name, *sizes, _digest(shop))] = shop
+            cases[Case(name, *sizes, digest(shop))] = shop
     return cases
 
 
@@ -112,15 +111,3 @@ def _with_factories(instance: Instance, count: int, name: str) -> Instance:
         return instance.with_factories(count)
     except InputError as failure:
         raise InputError(f"{name}: {failure}") from None
-
-
-def _digest(instance: Instance) -> str:
-    def by_factory(times: Mapping[object, object]) -> object:
-        return sorted((str(factory), time) for factory, time in times.items())
-
-    jobs = [
-        (job.name, job.operations, job.release, job.due, job.factories, job.delivery)
-        for job in instance.jobs
-    ]
-    text = json.dumps([instance.factories, jobs], default=by_factory)
-    return hashlib.sha256(text.encode()).hexdigest()[:16]

@@ -1,0 +1,52 @@
+"""A short text that stands for an instance's data, so that no study goes on with other data.
+
+Folders keep it: whatever is added here must leave the digest of an instance without it as it is.
+"""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import astuple
+from datetime import date, time
+from typing import Any
+
+from ..model import Instance, Job
+
+
+def digest(instance: Instance) -> str:
+    jobs = [
+        (job.name, job.operations, job.release, job.due, job.factories, job.delivery)
+        for job in instance.jobs
+    ]
+    data: list[object] = [instance.factories, jobs]
+    if instance.features:
+        data += [[_job_features(job) for job in instance.jobs], _shop_features(instance)]
+    return hashlib.sha256(json.dumps(data, default=_as_json).encode()).hexdigest()[:16]
+
+
+def _job_features(job: Job) -> object:
+    """JSON holds an operation as the pair of its first choice, so the rest of it is here."""
+    steps = [
+        (step.choices[1:], step.wait, step.release, step.pause, job.family_of(step))
+        for step in job.operations
+    ]
+    return steps, job.weight, sorted(map(str, job.after))
+
+
+def _shop_features(instance: Instance) -> object:
+    machines = {
+        machine.name: (machine.count, machine.calendar, machine.changeovers)
+        for machine in instance.machine_details
+    }
+    calendars = {
+        name: (None if one.shifts is None else list(map(astuple, one.shifts)), one.closed)
+        for name, one in instance.calendars.items()
+    }
+    clock = instance.clock and (instance.clock.unit, instance.clock.origin)
+    return _as_json(machines), _as_json(calendars), instance.calendar, clock
+
+
+def _as_json(value: Mapping[Any, object] | date | time) -> object:
+    if isinstance(value, Mapping):
+        return sorted(((str(key), one) for key, one in value.items()), key=lambda pair: pair[0])
+    return value.isoformat()
