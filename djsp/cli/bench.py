@@ -4,11 +4,11 @@ import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, cast
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..model import InputError, Objective, SolverError
+from ..model import InputError, SolverError
 from ..solving.methods import find_method
 from .bench_progress import study_progress
 from .options import (
@@ -22,6 +22,7 @@ from .options import (
     pairs,
 )
 from .parameters import method_parameters
+from .searching import ObjectiveOption
 from .terminal import note, say, say_json, table
 
 if TYPE_CHECKING:
@@ -52,9 +53,7 @@ def bench(
     seed: Annotated[int, typer.Option(metavar="N", help="The first seed.")] = 0,
     time_limit: TimeLimitOption = None,
     iterations: IterationsOption = None,
-    objective: Annotated[
-        str, typer.Option(metavar="NAME", help="makespan or lateness.")
-    ] = "makespan",
+    objective: ObjectiveOption = "makespan",
     param: Annotated[
         list[str] | None,
         typer.Option(
@@ -91,7 +90,7 @@ def bench(
                 time_limit=time_limit,
                 iterations=iterations,
                 workers=workers,
-                objective=cast(Objective, objective),
+                objective=objective,
                 parameters=_parameters(methods, param),
                 processes=processes,
                 scheduler=scheduler,
@@ -153,7 +152,7 @@ def _print(study: "Study", report: bool, as_json: bool) -> None:
     if as_json:
         rpd = {name: list(map(asdict, summarise(study, name).values())) for name in REFERENCES}
         counts = {"runs": len(study.runs), "failed": len(study.failed)}
-        say_json({"folder": str(study.folder), **counts, "rpd": rpd})
+        say_json({"folder": str(study.folder), **counts, "objective": study.objective, "rpd": rpd})
         return
     overview = overview_table(study)
     files = ["results.csv", "report.html"] if report else ["results.csv"]

@@ -1,4 +1,4 @@
-"""Relative percentage deviations (RPD) of a study's runs from each reference."""
+"""Relative percentage deviations (RPD) of a study's runs from each reference, or differences."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -6,6 +6,7 @@ from statistics import fmean
 from typing import Literal, NamedTuple, TypeAlias
 
 from ..model import Time
+from ..model.objectives import OBJECTIVES
 from ..model.result import gap_percent
 from .cases import Case
 from .results import Run, Study
@@ -60,20 +61,34 @@ def _references(runs: list[Run]) -> dict[Reference, Time]:
 class Deviations:
     """Against one reference: for each case that has it, each method's deviation by seed.
 
-    For lateness, whose reference may be zero or less, a deviation is in time units.
+    They are percentages if those have a meaning in every case, and else all are differences, so
+    that no case is left out and no mean mixes the two.
     """
 
     def __init__(self, study: Study, scores: Iterable[Scores], reference: Reference) -> None:
+        scored = [one for one in scores if reference in one.references]
         self.methods = list(study.methods)
-        self.references: dict[Case, Time] = {}
-        self.by_case: dict[Case, dict[str, dict[int, float]]] = {}
-        relative = study.objective == "makespan"
-        for case, references, runs in scores:
-            if reference in references:
-                base = self.references[case] = references[reference]
-                self.by_case[case] = {
-                    label: _by_seed(runs[label], base, relative) for label in self.methods
-                }
+        self.references = {one.case: one.references[reference] for one in scored}
+        measure = OBJECTIVES[study.objective]
+        # A makespan of 0 is that of a shop without work, which is no reason to give up RPD.
+        self.relative = measure.relative and not (measure.dated and 0 in self.references.values())
+        self.unit = "percent" if self.relative else study.unit
+        self.by_case = {
+            case: {
+                label: _by_seed(runs[label], self.references[case], self.relative)
+                for label in self.methods
+            }
+            for case, _, runs in scored
+        }
+
+    @property
+    def name(self) -> str:
+        return "RPD" if self.relative else "Excess"
+
+    @property
+    def in_unit(self) -> str:
+        """What a heading adds to `name`."""
+        return "" if self.relative else f", in {self.unit}"
 
     def means(self, method: str) -> dict[Case, float]:
         """By case, over the seeds."""

@@ -4,13 +4,16 @@ import glob
 import os
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from numbers import Integral
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
 from ..instances import TAILLARD_NAMES
-from ..model import InputError, Instance
+from ..model import InputError, Instance, Objective
+from ..model.encoding import check_due_dates
+from ..model.objectives import find_objective
+from ..solving.methods import check_takes
 from .digest import digest
 
 Source: TypeAlias = Instance | str | os.PathLike[str]
@@ -50,6 +53,20 @@ def gather_cases(
             sizes = len(shop.factories), len(shop.jobs), len(shop.machines)
             cases[Case(name, *sizes, digest(shop))] = shop
     return cases
+
+
+def check_cases(
+    cases: Iterable[tuple[str, Instance]], methods: Collection[str], objective: Objective
+) -> None:
+    """Refuse now, by its name, a case that has no value or that a method would refuse later."""
+    find_objective(objective)
+    for name, instance in cases:
+        try:
+            check_due_dates([job for job in instance.jobs if job.operations], objective, None)
+            for method in methods:
+                check_takes(method, instance, objective)
+        except InputError as failure:
+            raise InputError(f"{name}: {failure}") from None
 
 
 def expand(source: str) -> list[str]:

@@ -8,7 +8,8 @@ from ..model import InputError, Instance, Objective
 from ..model.values import check_whole
 from ..solving.methods import find_method
 from ..solving.settings import Settings
-from .cases import Case
+from ..validation.units import value_unit
+from .cases import Case, check_cases
 from .functions import PackedFunction, SolverFunction, function_name, pack
 
 Solver: TypeAlias = str | SolverFunction
@@ -58,11 +59,9 @@ class Design:
         check_whole("the last seed", self.seeds[-1], 0, 2**63 - 1)
         if self.size > MAX_RUNS:
             raise InputError(f"the study has {self.size:,} runs. Split it: at most {MAX_RUNS:,}.")
-        if self.objective not in ("makespan", "lateness"):
-            raise InputError(f"objective {self.objective!r} is unknown. Use makespan or lateness.")
-        for case, instance in self.cases.items() if self.objective == "lateness" else ():
-            if all(job.due is None for job in instance.jobs):
-                raise InputError(f"{case.name}: no job has a due date. Use --objective makespan.")
+        ours = {entrant.settings.method for entrant in self.entrants if entrant.function is None}
+        named = ((case.name, instance) for case, instance in self.cases.items())
+        check_cases(named, sorted(ours), self.objective)
 
     @property
     def seeds(self) -> range:
@@ -84,6 +83,7 @@ class Design:
         iterations, seconds = self.settings.iterations, self.settings.seconds
         return {
             "objective": self.objective,
+            "unit": value_unit(self.cases.values(), self.objective),
             "time_limit": None if seconds is None else float(seconds),
             "iterations": None if iterations is None else int(iterations),
             "workers": self.settings.threads,

@@ -10,10 +10,12 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from importlib import import_module
+from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..audit.scoring import stated_value
 from ..bounds import lower_bound
 from ..files.read import read_schedule
 from ..formats.registry import SCHEDULE_WRITERS
@@ -25,16 +27,17 @@ from ..model import (
     Schedule,
     ScheduledOperation,
     SolverError,
-    Time,
 )
 from ..model.completion import completions
+from ..model.encoding import is_plain
 from ..model.values import tidy
 from ..solving.methods import find_method
 from ..solving.run import solve
-from ..validation import find_violations
+from ..validation.rules import dealt, find_violations
 from .design import Entrant, Task, offered_keywords
 from .environment import describe_environment
 from .functions import PackedFunction
+from .practice import Practice
 from .results import Run
 
 _WARM_UP_SECONDS = 0.1
@@ -53,22 +56,22 @@ class Outcome(NamedTuple):
     environment: Mapping[str, Any] | None = None
 
 
-def load_methods(entrants: Sequence[Entrant]) -> None:
-    for entrant in entrants:
+def load_methods(entrants: Sequence[Entrant], practice: Sequence[Practice]) -> None:
+    for entrant, case in product(entrants, practice):
         if entrant.function is None:
             with suppress(Exception):  # Each of its runs will say what is wrong.
-                find_method(entrant.settings.method).load()
+                find_method(entrant.settings.method).load(real_shop=not is_plain(*case))
                 if entrant.settings.method in _LATE_USERS_OF_CP_SAT:
                     import_module("djsp.exact.cpsat")
 
 
-def warm_up(entrants: Sequence[Entrant], instance: Instance) -> None:
+def warm_up(entrants: Sequence[Entrant], practice: Sequence[Practice]) -> None:
     """Compile or load all that our methods use, so that no timed run pays for it."""
-    for entrant in entrants:
+    for entrant, (instance, objective) in product(entrants, practice):
         if entrant.function is None:
             brief = replace(entrant.settings, time_limit=_WARM_UP_SECONDS, iterations=None)
             with suppress(Exception), warnings.catch_warnings(action="ignore"):
-                _solve_until_warm(instance, replace(entrant, settings=brief, objective="makespan"))
+                _solve_until_warm(instance, replace(entrant, settings=brief, objective=objective))
 
 
 def _solve_until_warm(instance: Instance, entrant: Entrant) -> None:
@@ -128,7 +131,7 @@ def _call(task: Task, packed: PackedFunction) -> Result:
     answer = function(instance, **packed.arguments(offered))
     seconds = time.monotonic() - began
     schedule = _valid_schedule(instance, answer)
-    value = schedule.makespan if entrant.objective == "makespan" else _lateness(instance, schedule)
+    value = stated_value(instance, schedule, entrant.objective)
     return Result(
         instance=instance,
         schedule=schedule,
@@ -150,7 +153,7 @@ def _valid_schedule(instance: Instance, answer: Any) -> Schedule:
     if violations := find_violations(instance, schedule):
         more = f" (and {len(violations) - 1:,} more)" if len(violations) > 1 else ""
         raise SolverError(f"invalid schedule: {violations[0].message}{more}")
-    operations = _in_own_terms(instance, schedule)
+    operations = _in_own_terms(instance, dealt(instance, schedule))
     makespan = max(completions(instance, Schedule(operations)).values(), default=0)
     return Schedule(operations, makespan, instance)
 
@@ -159,21 +162,16 @@ def _in_own_terms(instance: Instance, schedule: Schedule) -> list[ScheduledOpera
     """With the instance's labels and Python's numbers: JSON cannot hold numpy's."""
     jobs = {str(job.name): job for job in instance.jobs}
     factories = {str(label): label for label in instance.factories}
+    machines = {str(label): label for label in instance.machines}
     operations = []
-    for name, place, factory, _, *times in schedule.operations:
+    for name, place, factory, given, *times in schedule.operations:
         job = jobs[str(name)]
-        machine = job.operations[int(place)].machine
+        machine = machines.get(str(given), str(given))  # Else it is a copy, such as mill#2.
         start, end = (tidy(float(time)) for time in times)
         operations.append(
             ScheduledOperation(job.name, int(place), factories[str(factory)], machine, start, end)
         )
     return operations
-
-
-def _lateness(instance: Instance, schedule: Schedule) -> Time:
-    complete = completions(instance, schedule)
-    jobs = [job for job in instance.jobs if job.name in complete]
-    return max(tidy(complete[job.name] - job.due) for job in jobs if job.due is not None)
 
 
 def _finished(task: Task, result: Result) -> Run:

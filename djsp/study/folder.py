@@ -16,6 +16,7 @@ from ..files.write import write
 from ..formats.files import write_atomically
 from ..instances import best_known
 from ..model import InputError
+from ..validation.units import ANY_TIME_UNIT
 from .cases import Case
 from .design import Design
 from .execution import Outcome
@@ -179,6 +180,7 @@ def _study(path: Path, manifest: Manifest, runs: list[Run]) -> Study:
     return Study(
         folder=path,
         objective=manifest["objective"],
+        unit=manifest.get("unit", ANY_TIME_UNIT),
         time_limit=manifest["time_limit"],
         iterations=manifest["iterations"],
         workers=manifest["workers"],

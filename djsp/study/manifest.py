@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 
 from ..formats.files import write_atomically
 from ..model import InputError
+from ..model.objectives import OBJECTIVES
 
 Manifest: TypeAlias = dict[str, Any]
 
@@ -32,7 +33,8 @@ def read_manifest(folder: Path) -> Manifest:
         known = manifest["format"] == _FORMAT
         if known and manifest["version"] > _VERSION:
             raise InputError(f"{path} is from a later release of djsp. Upgrade to read it.")
-        if known and {*_SETTINGS, "methods", "cases", "environments"} <= manifest.keys():
+        whole = {*_SETTINGS, "methods", "cases", "environments"} <= manifest.keys()
+        if known and whole and manifest["objective"] in OBJECTIVES:
             return manifest
     except InputError:
         raise

@@ -7,11 +7,10 @@ from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from dataclasses import dataclass, replace
 from itertools import islice
 
-from ..instances import taillard
-from ..model import Instance, SolverError
-from ..solving.methods.together import SMALL_OPERATIONS
+from ..model import SolverError
 from .design import Design, Entrant, Task
 from .execution import Outcome, execute, failed, load_methods, warm_up
+from .practice import Practice, practice_for
 from .worker import Worker, WorkerDied
 
 
@@ -20,16 +19,12 @@ class Setup:
     """What a new worker must know."""
 
     entrants: tuple[Entrant, ...]
-    practice: Instance
+    practice: tuple[Practice, ...]
     timeout: float | None
 
     @classmethod
     def of(cls, design: Design, timeout: float | None) -> "Setup":
-        largest = max(design.cases.values(), key=lambda instance: instance.operation_count)
-        if largest.operation_count <= SMALL_OPERATIONS:  # The kernels may need no compiling.
-            return cls(design.entrants, largest, timeout)
-        # No quick bound closes ta11 on two factories, so every method has to search it.
-        return cls(design.entrants, taillard("ta11", 2), timeout)
+        return cls(design.entrants, practice_for(design.cases.values(), design.objective), timeout)
 
 
 class Pool:
@@ -89,7 +84,7 @@ class Pool:
             worker = Worker(self._setup.entrants[0].settings.threads)
             self._workers.add(worker)
         entrants, practice = self._setup.entrants, self._setup.practice
-        worker.call(load_methods, entrants)
+        worker.call(load_methods, entrants, practice)
         with self._compiling:  # The first worker compiles, and the others find its cache.
             if not self._compiled:
                 worker.call(warm_up, entrants, practice)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from itertools import cycle
 from typing import Any, NamedTuple
 
+from ..model.objectives import OBJECTIVES
 from ..report import markup
 from ..report.colours import LINES
 from . import tables
@@ -71,26 +72,30 @@ def _parts(study: Study) -> list[_Part]:
 
 
 def _reference_part(study: Study, scores: Sequence[Scores], reference: Reference) -> _Part:
-    deviations, measure = Deviations(study, scores, reference), tables.measure_name(study)
+    deviations = Deviations(study, scores, reference)
     against = f"against {REFERENCES[reference]}"
     if not deviations.by_case:
         return _Part(against.capitalize(), "No case of this study has one.", [])
     factors: tuple[Factor, ...] = ("jobs", "factories")
     blocks = [
-        _Block(tables.method_table(deviations, measure)),
-        _Block(tables.tests_table(deviations, measure)),
-        *(
-            _Block(tables.factor_table(deviations, measure, by), _chart(deviations, measure, by))
-            for by in factors
-        ),
-        _Block(tables.case_table(deviations, measure)),
+        _Block(tables.method_table(deviations)),
+        _Block(tables.tests_table(deviations)),
+        *(_Block(tables.factor_table(deviations, by), _chart(deviations, by)) for by in factors),
+        _Block(tables.case_table(deviations)),
     ]
     text = f"{_MEANINGS[reference]} Cases: {len(deviations.by_case):,} of {len(study.cases):,}."
+    if OBJECTIVES[study.objective].relative and not deviations.relative:
+        positive = [one for one in scores if one.references.get(reference)]
+        zeros = len(deviations.by_case) - len(positive)
+        text += f" The reference is 0 in {zeros:,} of them, so the figures are differences."
+        if positive:
+            table = tables.method_table(Deviations(study, positive, reference))
+            blocks.insert(1, _Block(table._replace(title="RPD where the reference is above 0")))
     shown = [block for block in blocks if block.table.rows]
     return _Part(against.capitalize(), text, shown, f", {against}")
 
 
-def _chart(deviations: Deviations, measure: str, factor: Factor) -> str:
+def _chart(deviations: Deviations, factor: Factor) -> str:
     levels = sorted({getattr(case, factor) for case in deviations.by_case})
     traces: list[dict[str, Any]] = []
     styles = zip(deviations.methods, cycle(LINES), cycle(_SYMBOLS), strict=False)
@@ -115,15 +120,22 @@ def _chart(deviations: Deviations, measure: str, factor: Factor) -> str:
         "ticktext": list(map(str, levels)),
         "range": [-0.4, len(levels) - 0.6],
     }
-    y_axis = {"title": {"text": f"Mean {measure}, with 95% interval"}, "rangemode": "tozero"}
+    measure = markup.plotly_text(f"Mean {deviations.name}{deviations.in_unit},")
+    y_title = f"{measure}{' ' if deviations.relative else '<br>'}with 95% interval"
+    y_axis = {"title": {"text": y_title}, "rangemode": "tozero"}
     return markup.plot(traces, {"xaxis": x_axis, "yaxis": y_axis, "showlegend": True})
 
 
+def _definition(study: Study) -> str:
+    measure = OBJECTIVES[study.objective]
+    if not measure.dated:
+        return "RPD is 100 × (makespan − reference) / reference."
+    rpd = " RPD is 100 × (value − reference) / reference." if measure.relative else ""
+    return f"The value is {measure.summary}.{rpd} Excess is value − reference, in {study.unit}."
+
+
 def _page(study: Study, parts: Sequence[_Part]) -> str:
-    definition = {
-        "makespan": "RPD is 100 × (makespan − reference) / reference.",
-        "lateness": "Excess is the largest lateness − reference, in time units.",
-    }[study.objective]
+    definition = _definition(study)
     sizes = f"{len(study.cases):,} × {len(study.methods)} × {len(study.seeds):,}"
     top = [markup.paragraph(f"Cases × methods × seeds: {sizes}. {definition} Lower is better.")]
     if study.missing:

@@ -9,12 +9,13 @@ from typing import Any, Literal
 
 from ..formats.tables.cells import escaped
 from ..model import Objective, Time
+from ..validation.units import ANY_TIME_UNIT
 from .cases import Case
 
 
 @dataclass(frozen=True, kw_only=True)
 class Run:
-    """One row of results.csv. `lower_bound` bounds `value`: the makespan or largest lateness."""
+    """One row of results.csv. `lower_bound` bounds `value`, which is that of the objective."""
 
     instance: str
     factories: int
@@ -63,6 +64,8 @@ class Study:
     runs: tuple[Run, ...] = field(repr=False)
     environments: tuple[Mapping[str, Any], ...] = field(repr=False)
     """The hardware and versions of each kind of worker."""
+    unit: str = ANY_TIME_UNIT
+    """What the objective's values are counted in, such as "minutes" or "late jobs"."""
 
     @property
     def failed(self) -> tuple[Run, ...]:

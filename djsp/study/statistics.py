@@ -16,7 +16,7 @@ CONFIDENCE = 0.95
 
 @dataclass(frozen=True, kw_only=True)
 class Summary:
-    """One method's RPD over the cases where it has a run and the reference exists."""
+    """One method's deviation over the cases where it has a run and the reference exists."""
 
     method: str
     cases: int
@@ -24,10 +24,12 @@ class Summary:
     margin: float | None
     """Half the width of the mean's 95% confidence interval."""
     mean_of_best: float | None
-    """The mean over cases of the best run's RPD."""
+    """The mean over cases of the best run's deviation."""
     worst: float | None
     at_zero: int
     """The cases in which its best run reaches the reference, or passes it."""
+    unit: str = "percent"
+    """The figures are RPD, or if this is another unit, differences in it."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,7 +48,7 @@ class PairedTest:
 
 
 def summarise(study: Study, reference: Reference = "best_compared") -> dict[str, Summary]:
-    """Each method's RPD against best_compared, best_known, lower_bound or optimum."""
+    """Each method's deviation from best_compared, best_known, lower_bound or optimum."""
     if reference not in REFERENCES:
         raise InputError(f"reference {reference!r} is unknown. Use {', '.join(REFERENCES)}.")
     return summaries(Deviations(study, score(study), reference))
@@ -66,6 +68,7 @@ def _summary(deviations: Deviations, method: str) -> Summary:
         mean_of_best=mean(bests),
         worst=max(means, default=None),
         at_zero=sum(best <= 0 for best in bests),
+        unit=deviations.unit,
     )
 
 

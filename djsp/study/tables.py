@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import Literal, NamedTuple, TypeAlias
 
+from ..model.objectives import OBJECTIVES
 from .analysis import REFERENCES, Deviations, Scores, score
 from .results import Study
 from .statistics import margin, mean, paired_tests, summaries
@@ -21,22 +22,26 @@ class Table(NamedTuple):
     rows: Sequence[Sequence[str]]
 
 
-def measure_name(study: Study) -> str:
-    return "RPD" if study.objective == "makespan" else "Excess"
-
-
 def overview_table(study: Study) -> Table:
     scores = score(study)
     columns = {
         name.replace("_", " ").capitalize(): Deviations(study, scores, name) for name in REFERENCES
     }
     shown = {title: deviations for title, deviations in columns.items() if deviations.by_case}
-    header = [f"{title} ({len(deviations.by_case):,})" for title, deviations in shown.items()]
+    measures = {f"{one.name}{one.in_unit}": one for one in (shown or columns).values()}
+    # A bound may be 0 where the best value is not, and then each column says what it holds.
+    header = [
+        f"{title} ({len(one.by_case):,})"
+        + (f": {one.name}{one.in_unit}" if len(measures) > 1 else "")
+        for title, one in shown.items()
+    ]
     rows = [
         [method, *(_fixed(mean(one.means(method).values())) for one in shown.values())]
         for method in study.methods
     ]
-    title = f"Mean {measure_name(study)} against each reference (number of cases)"
+    first, *others = measures.values()
+    name, in_unit = ("deviation", "") if others else (first.name, first.in_unit)
+    title = f"Mean {name} against each reference{in_unit} (number of cases)"
     return Table(title, "", ["Method", *header], rows)
 
 
@@ -101,10 +106,13 @@ def values_table(study: Study, scores: Sequence[Scores]) -> Table:
         cells = [NOTHING if value is None else str(value) for value in (*known, *bests)]
         rows.append([case.name, str(case.factories), *cells, ", ".join(remarks)])
     header = ["Instance", "f", "Lower bound", "Best known", *study.methods, "Remark"]
-    return Table(f"Best {study.objective} by case", "Each method's best run.", header, rows)
+    if not OBJECTIVES[study.objective].dated:
+        return Table(f"Best {study.objective} by case", "Each method's best run.", header, rows)
+    note = f"Each method's best run. The value is {OBJECTIVES[study.objective].summary}."
+    return Table(f"Best value by case, in {study.unit}", note, header, rows)
 
 
-def method_table(deviations: Deviations, measure: str) -> Table:
+def method_table(deviations: Deviations) -> Table:
     rows = [
         [
             one.method,
@@ -123,11 +131,11 @@ def method_table(deviations: Deviations, measure: str) -> Table:
     )
     if len({frozenset(deviations.means(method)) for method in deviations.methods}) > 1:
         note += " The methods solved different cases, so compare them by the paired tests."
-    header = ["Method", "Cases", f"Mean {measure}", "Mean of best runs", "Worst case", "Cases at 0"]
-    return Table(f"{measure} by method (the paper's Table 4)", note, header, rows)
+    figures = [f"Mean {deviations.name}", "Mean of best runs", "Worst case", "Cases at 0"]
+    return Table(_title(deviations, "method", "Table 4"), note, ["Method", "Cases", *figures], rows)
 
 
-def case_table(deviations: Deviations, measure: str) -> Table:
+def case_table(deviations: Deviations) -> Table:
     means = [deviations.means(method) for method in deviations.methods]
     rows = [
         [
@@ -142,7 +150,7 @@ def case_table(deviations: Deviations, measure: str) -> Table:
     rows.append(["Mean", "", "", "", *(_fixed(mean(by_case.values())) for by_case in means)])
     header = ["Instance", "Jobs × machines", "f", "Reference", *deviations.methods]
     note = f"Means over the seeds. Cases: {len(deviations.references):,}."
-    return Table(f"{measure} by case (the paper's Table 3)", note, header, rows)
+    return Table(_title(deviations, "case", "Table 3"), note, header, rows)
 
 
 def by_factor(deviations: Deviations, method: str, factor: Factor) -> dict[int, list[float]]:
@@ -153,17 +161,17 @@ def by_factor(deviations: Deviations, method: str, factor: Factor) -> dict[int, 
     return dict(sorted(groups.items()))
 
 
-def factor_table(deviations: Deviations, measure: str, factor: Factor) -> Table:
+def factor_table(deviations: Deviations, factor: Factor) -> Table:
     groups = [by_factor(deviations, method, factor) for method in deviations.methods]
     rows = []
     for level, count in sorted(Counter(getattr(c, factor) for c in deviations.by_case).items()):
         samples = (group.get(level, []) for group in groups)
         rows.append([str(level), f"{count:,}", *(_interval(mean(s), margin(s)) for s in samples)])
-    title = f"{measure} by number of {factor} (the paper's Fig. {9 if factor == 'jobs' else 10})"
+    title = _title(deviations, f"number of {factor}", "Fig. 9" if factor == "jobs" else "Fig. 10")
     return Table(title, "", [factor.capitalize(), "Cases", *deviations.methods], rows)
 
 
-def tests_table(deviations: Deviations, measure: str) -> Table:
+def tests_table(deviations: Deviations) -> Table:
     rows = [
         [
             test.first,
@@ -180,8 +188,12 @@ def tests_table(deviations: Deviations, measure: str) -> Table:
         f"Wilcoxon's two-sided signed-rank test on the {unit} that both methods solved. A "
         "negative difference favours the first. Holm's p allows for the number of tests."
     )
-    header = ["First", "Second", "Wins / ties / losses", f"Difference in {measure}", "p"]
-    return Table("Paired tests", note, [*header, "Holm's p"], rows)
+    header = ["First", "Second", "Wins / ties / losses", f"Difference in {deviations.name}", "p"]
+    return Table(f"Paired tests{deviations.in_unit}", note, [*header, "Holm's p"], rows)
+
+
+def _title(deviations: Deviations, by: str, in_paper: str) -> str:
+    return f"{deviations.name} by {by}{deviations.in_unit} (the paper's {in_paper})"
 
 
 def _fixed(value: float | None, digits: int = 2) -> str:

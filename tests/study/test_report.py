@@ -7,7 +7,7 @@ from djsp.study import Run, Study, summarise, write_report
 from djsp.study.analysis import Deviations, score
 from djsp.study.cases import Case
 from djsp.study.statistics import holm, paired_tests
-from djsp.study.tables import factor_table, values_table
+from djsp.study.tables import factor_table, overview_table, values_table
 
 
 def study_of(makespans, bounds=(), records=(), folder=Path()):
@@ -75,11 +75,11 @@ def test_each_reference_on_a_worked_example():
 
 def test_tables_group_the_cases_and_mark_what_is_new():
     deviations = Deviations(WORKED, score(WORKED), "best_compared")
-    assert factor_table(deviations, "RPD", "jobs").rows == [
+    assert factor_table(deviations, "jobs").rows == [
         ["10", "2", "2.50 ± 31.77", "15.00 ± 63.53"],
         ["20", "1", "7.50", "0.00"],
     ]
-    assert factor_table(deviations, "RPD", "factories").rows[1] == ["3", "1", "0.00", "10.00"]
+    assert factor_table(deviations, "factories").rows[1] == ["3", "1", "0.00", "10.00"]
     remarks = [row[-1] for row in values_table(WORKED, score(WORKED)).rows]
     assert remarks == ["optimum proven", "new record", ""]
 
@@ -129,6 +129,34 @@ def test_the_report_has_the_papers_tables_for_each_reference(tmp_path):
         text = (tmp_path / name).read_text("utf-8")
         for title in ("Table 3)", "Table 4)", "Fig. 9)", "Fig. 10)", "Paired tests"):
             assert text.count(title) == 4
+
+
+def late_study(folder):
+    """The best value is 0 in the first case, and the bound in both."""
+    study = study_of({"a": [[0], [10]], "b": [[3], [15]]}, bounds={0: 0, 1: 0}, folder=folder)
+    return replace(study, objective="late-jobs", unit="late jobs")
+
+
+def test_one_reference_of_zero_makes_all_figures_differences(tmp_path):
+    study = late_study(tmp_path)
+    b = summarise(study)["b"]
+    assert (b.cases, b.mean, b.unit) == (2, (3 + 5) / 2, "late jobs")
+    write_report(study)
+    tables = (tmp_path / "tables.md").read_text("utf-8")
+    assert "Excess by case, in late jobs" in tables and "time" not in tables.split("## Settings")[0]
+    assert "| b | 1 | 50.00 |" in tables.split("RPD where the reference is above 0")[1]
+
+
+def test_each_reference_has_percentages_where_it_can(tmp_path):
+    study = late_study(tmp_path)
+    study = replace(study, cases=study.cases[1:], runs=study.runs[2:])
+    overview = overview_table(study)
+    assert overview.header[1:] == [
+        "Best compared (1): RPD",
+        "Lower bound (1): Excess, in late jobs",
+    ]
+    assert overview.rows[1] == ["b", "50.00", "15.00"]
+    assert summarise(replace(study, objective="lateness"))["b"].mean == 5
 
 
 def test_labels_stay_text(tmp_path):

@@ -1,0 +1,32 @@
+"""The cases on which a worker tries the methods before any run is timed."""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+from ..instances import generate, taillard
+from ..model import Instance, Objective
+from ..model.encoding import is_plain
+from ..solving.methods.together import SMALL_OPERATIONS
+
+
+class Practice(NamedTuple):
+    instance: Instance
+    objective: Objective
+
+
+def practice_for(cases: Collection[Instance], objective: Objective) -> tuple[Practice, ...]:
+    """Plain and real shops have a search each, and only one that a case needs is compiled."""
+    plain = [case for case in cases if is_plain(case, objective)]
+    found = [Practice(_plain_shop(plain), "makespan")] if plain else []
+    if len(plain) < len(cases):
+        # It has every feature, and is too large for CP-SAT alone, so every method searches it.
+        found.append(Practice(generate(20, 5, 2, plant=True), objective))
+    return tuple(found)
+
+
+def _plain_shop(cases: list[Instance]) -> Instance:
+    largest = max(cases, key=lambda instance: instance.operation_count)
+    if largest.operation_count <= SMALL_OPERATIONS:  # The kernels may need no compiling.
+        return largest
+    # No quick bound closes ta11 on two factories, so every method has to search it.
+    return taillard("ta11", 2)
