@@ -1,7 +1,7 @@
 """A schedule as stated, by a solver or by a file. Only the validator knows whether it holds."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -30,9 +30,12 @@ class Schedule:
     """The shop that it was made or read for, where that is known."""
     lines: Sequence[int] | None = None
     """For each operation, the line or row of the file that it came from, from 1."""
+    pinned: Collection[tuple[Label, int]] = frozenset()
+    """The (job, operation) of the rows that replanning must leave where they are."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "operations", tuple(self.operations))
+        object.__setattr__(self, "pinned", frozenset(self.pinned))
         if self.lines is not None:
             object.__setattr__(self, "lines", tuple(self.lines))
 

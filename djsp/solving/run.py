@@ -23,10 +23,9 @@ from ..model import (
     SolverError,
     Time,
 )
-from ..model.encoding import Encoding
-from ..model.plant import INFEASIBLE, Plan
-from ..model.plant_encoding import AnyEncoding, PlantEncoding, encode
-from ..model.problem import Solution
+from ..model.plant import INFEASIBLE, Plan, Plant
+from ..model.plant_encoding import AnyEncoding, encode
+from ..model.problem import Problem, Solution
 from ..model.search import AnySearch, PlantSearch, Search
 from .methods import check_takes
 from .settings import Settings
@@ -44,8 +43,8 @@ class _View(NamedTuple):
 
 
 _VIEWS = {
-    Encoding: _View(Search, problem_bound, first_solution),
-    PlantEncoding: _View(PlantSearch, plant_bound, first_plan),
+    Problem: _View(Search, problem_bound, first_solution),
+    Plant: _View(PlantSearch, plant_bound, first_plan),
 }
 
 
@@ -97,7 +96,7 @@ def solve_encoded(
     began: float | None = None,
 ) -> Result:
     """`start` is of the encoding's own kind."""
-    view = _VIEWS[type(encoding)]
+    view = _VIEWS[type(encoding.problem)]
     search = view.search(
         encoding.problem,
         time_limit=settings.seconds,
@@ -180,7 +179,7 @@ def _result(search: AnySearch, encoding: AnyEncoding, settings: Settings) -> Res
     from ..validation import find_violations
 
     if search.best is None:
-        search.offer(_VIEWS[type(encoding)].dispatch(search.problem))
+        search.offer(_VIEWS[type(encoding.problem)].dispatch(search.problem))
     best: Any
     best, bound = search.outcome()
     if best.value == INFEASIBLE:
