@@ -8,7 +8,7 @@ from typing import Any
 
 from ..model import InputError, Instance, Job, Operation
 from ..model.limits import MAX_OPERATIONS
-from .messages import Fault, machine_choice, past_limit
+from .messages import Fault, past_limit
 from .source import Source
 
 Matrix = list[list[Any]]
@@ -39,6 +39,8 @@ def _as_list(value: Any) -> list[Any] | None:
 
 def _plain(cell: Any) -> Any:
     cell = cell.tolist() if hasattr(cell, "tolist") else cell
+    if isinstance(cell, (list, tuple)):
+        return [one if isinstance(one, (list, tuple)) else _plain(one) for one in cell]
     return int(cell) if type(cell) is float and cell.is_integer() else cell
 
 
@@ -53,11 +55,19 @@ def read_pair(source: Source, pair: Sequence[Any]) -> Instance:
     if _likeness(durations) > _likeness(machines):
         durations, machines = machines, durations
         source.note("the first matrix holds the machines, and the second the durations.")
-    used = {cell for row in machines for cell in row if type(cell) is int}
-    if min(used, default=0) == 1 and all(type(cell) is int for row in machines for cell in row):
+    named = [one for row in machines for cell in row for one in _listed(cell)]
+    if all(type(one) is int for one in named) and min(named, default=0) == 1:
         source.facts["machine numbers"] = "from 1 in the arrays, from 0 here"
-        machines = [[cell - 1 for cell in row] for row in machines]
-    return from_matrices(source, durations, machines)
+        machines = [[_from_zero(cell) for cell in row] for row in machines]
+    return Instance(matrix_jobs(durations, machines), 1, source.stem, clock=source.clock())
+
+
+def _listed(cell: Any) -> list[Any]:
+    return cell if isinstance(cell, list) else [cell]
+
+
+def _from_zero(cell: Any) -> Any:
+    return [one - 1 for one in cell] if isinstance(cell, list) else cell - 1
 
 
 def _holds_routes(pair: Sequence[Any]) -> bool:
@@ -72,9 +82,9 @@ def _holds_routes(pair: Sequence[Any]) -> bool:
 
 
 def _likeness(matrix: Matrix) -> int:
-    """How much a matrix looks like machines: 2 for names, 1 for permutations, -1 not at all."""
+    """How much a matrix looks like machines: 2 for names or choices, 1 for permutations."""
     cells = [cell for row in matrix for cell in row]
-    if any(isinstance(cell, str) for cell in cells):
+    if any(isinstance(cell, (str, list)) for cell in cells):
         return 2
     if not all(type(cell) is int for cell in cells):
         return -1
@@ -83,7 +93,8 @@ def _likeness(matrix: Matrix) -> int:
     return int(dense and all(len(set(row)) == len(row) == len(used) for row in matrix))
 
 
-def from_matrices(source: Source, durations: Matrix, machines: Matrix) -> Instance:
+def matrix_jobs(durations: Matrix, machines: Matrix) -> list[Job]:
+    """A list of machines is a choice. It has one duration, or a list with one for each."""
     if len(durations) != len(machines):
         raise InputError(
             f"there are {len(durations)} rows of durations and {len(machines)} of machines. "
@@ -93,15 +104,25 @@ def from_matrices(source: Source, durations: Matrix, machines: Matrix) -> Instan
     for number, (times, route) in enumerate(zip(durations, machines, strict=True)):
         if len(times) != len(route):
             raise Fault(f"job {number}", f"{len(times)} durations for {len(route)} machines.")
-        steps = [Operation(_only(m, number), time) for m, time in zip(route, times, strict=True)]
+        steps = [
+            _choice(machine, time, number)
+            if isinstance(machine, list)
+            else Operation(machine, time)
+            for machine, time in zip(route, times, strict=True)
+        ]
         jobs.append(Job(number, steps))
-    return Instance(jobs, 1, source.stem, clock=source.clock())
+    return jobs
 
 
-def _only(machine: Any, job: int) -> Any:
-    if isinstance(machine, list) and len(machine) > 1:
-        raise machine_choice(f"job {job}", "an operation")
-    return machine[0] if isinstance(machine, list) and machine else machine
+def _choice(machines: list[Any], duration: Any, job: int) -> Operation:
+    durations = duration if isinstance(duration, list) else [duration] * len(machines)
+    if not machines:
+        raise Fault(f"job {job}", "an operation's list of machines is empty. Give one or more.")
+    if len(durations) != len(machines):
+        raise Fault(
+            f"job {job}", f"{len(durations)} durations for a choice of {len(machines)} machines."
+        )
+    return Operation(choices=zip(machines, durations, strict=True))
 
 
 def read_npy(source: Source) -> Instance:

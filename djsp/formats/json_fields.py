@@ -1,12 +1,13 @@
-"""Fields that instances and schedules in JSON have in common."""
+"""Fields and values that the formats in JSON have in common."""
 
 import re
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
-from ..model import Clock
+from ..model import Clock, Label
+from ..model.values import as_label
 from .dates import unit_named, unit_of
-from .messages import quoted
+from .messages import Fault, faults_at, quoted
 from .options import as_origin
 from .schema import fits
 from .source import Source
@@ -63,3 +64,23 @@ def clock_fields(clock: Clock | None) -> dict[str, str]:
         return {}
     origin = {} if clock.origin is None else {"origin": clock.origin.isoformat()}
     return {**origin, "time_unit": clock.unit}
+
+
+def whole(value: Any) -> Any:
+    """JSON does not tell 2.0 from 2."""
+    if isinstance(value, list):
+        return [item if isinstance(item, list) else whole(item) for item in value]
+    return int(value) if type(value) is float and value.is_integer() else value
+
+
+def label(value: Any, place: str, what: str) -> Label:
+    if type(value) is int or (type(value) is str and value):
+        return value
+    with faults_at(place):
+        return as_label(whole(value), what)
+
+
+def items(value: Any, place: str, what: str) -> list[Any]:
+    if not isinstance(value, (list, tuple)):
+        raise Fault(place, f"found {quoted(value)}. Give a list of {what}.")
+    return list(value)

@@ -15,11 +15,15 @@ _MAX_VALUES = 10 * MAX_OPERATIONS
 _compact = json.JSONEncoder(ensure_ascii=False, check_circular=False).encode
 
 
-def parse_json(text: str) -> Any:
+def check_size(text: str) -> None:
     if text.count('"machine"') > MAX_OPERATIONS:
         raise past_limit(MAX_OPERATIONS, "operations" + " and choices" * ('"choices"' in text))
     if text.count("{") + text.count("[") > _MAX_CONTAINERS or text.count(",") > _MAX_VALUES:
         raise past_limit(MAX_OPERATIONS, "operations")
+
+
+def parse_json(text: str) -> Any:
+    check_size(text)
     try:
         return json.loads(text, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:

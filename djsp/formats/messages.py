@@ -1,6 +1,7 @@
 """The parts that the readers' errors and notes are made of."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 from ..model import InputError
 
@@ -10,6 +11,14 @@ class Fault(InputError):
 
     def __init__(self, place: str, problem: str) -> None:
         super().__init__(f"{place}: {problem}")
+
+
+@contextmanager
+def faults_at(place: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise Fault(place, str(error)) from None
 
 
 def quoted(value: object) -> str:
@@ -29,11 +38,3 @@ def listed(values: Iterable[object], most: int = 12) -> str:
 
 def past_limit(limit: int, what: str) -> InputError:
     return InputError(f"it is past the limit of {limit:,} {what}.")
-
-
-def machine_choice(place: str, operation: str) -> Fault:
-    return Fault(
-        place,
-        f"{operation} has a choice of machines, which makes this a flexible job shop. "
-        "djsp needs one machine for each operation.",
-    )

@@ -33,12 +33,8 @@ def lazy(name: str, **keywords: object) -> Callable[..., Any]:
 INSTANCE_FORMATS: Mapping[str, Format[InstanceReader]] = {
     "workbook": Format(lazy("tables.instances.read"), lambda source: source.is_workbook),
     "npy": Format(lazy("arrays.read_npy"), lambda source: source.data.startswith(b"\x93NUMPY")),
-    "job_shop_lib": Format(
-        lazy("foreign_json.read_job_shop_lib"), lazy("foreign_json.is_job_shop_lib")
-    ),
-    "scheduleopt": Format(
-        lazy("foreign_json.read_scheduleopt"), lazy("foreign_json.is_scheduleopt")
-    ),
+    "job_shop_lib": Format(lazy("job_shop_lib.read"), lazy("job_shop_lib.recognises")),
+    "scheduleopt": Format(lazy("scheduleopt.read"), lazy("scheduleopt.recognises")),
     "json": Format(lazy("instance_json.read"), lambda source: source.is_json),
     "taillard": Format(
         lazy("text.collections.read_taillard"), lazy("text.collections.is_taillard")
@@ -51,6 +47,7 @@ INSTANCE_FORMATS: Mapping[str, Format[InstanceReader]] = {
     "matrices": Format(lazy("text.shapes.read", shape="matrices")),
     "fjs": Format(lazy("text.shapes.read", shape="fjs")),
     "dhfjsp": Format(lazy("text.shapes.read", shape="dhfjsp")),
+    "fajsp": Format(lazy("text.shapes.read", shape="fajsp")),
     "flowshop": Format(lazy("text.shapes.read", shape="flowshop")),
 }
 

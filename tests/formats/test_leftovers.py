@@ -67,11 +67,3 @@ def test_the_release_of_a_later_step(noted):
     header = "job,op,machine,duration,release\n"
     assert "holds up the whole job" in noted(header + "A,2,mill,3,20\nA,1,saw,5,\n")[1]
     assert noted(header + "A,2,mill,3,\nA,1,saw,5,20\nB,1,saw,1,4\nB,2,mill,1,4\n")[1] == ""
-
-
-def test_the_dates_of_job_shop_lib(noted):
-    shop = {"duration_matrix": [[5]], "machines_matrix": [[0]], "deadlines_matrix": [[None]]}
-    dates = {"release_dates_matrix": [[20]], "due_dates_matrix": [[22]]}
-    early, late = noted(json.dumps(shop | dates))[1].splitlines()
-    assert early.endswith("start work too early.")
-    assert late.endswith("miss due dates without saying so.")

@@ -99,7 +99,6 @@ def test_the_format_option_settles_what_fits_two(noted, read):
         ("1 1\n0 1,250\n", "--decimal"),
         ("2 2\n13 12\n14 11\n1 2\n", "need 4 rows"),
         ("2 2\n13 12\n14 11\n", "no machine 13"),
-        ('{"duration_matrix": [[1]], "machines_matrix": [[[0, 1]]]}', "choice of machines"),
         (npy(np.array([None]), allow_pickle=True), "pickles are never loaded"),
         (npy(np.ones((2, 3, 3)))[:-8], "cut short"),
         (npy(np.ones((3, 3))), "shape is (3, 3)"),

@@ -1,15 +1,13 @@
 """The fields that each object of an instance may have, and the values that several share."""
 
-from collections.abc import Collection, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Collection, Mapping
 from datetime import datetime
 from typing import Any
 
-from ...model import Clock, InputError, Label
-from ...model.values import as_label
+from ...model import Clock, InputError
 from ..dates import parse_date
 from ..json_fields import note_misfits, note_unknown_fields
-from ..messages import Fault, quoted
+from ..messages import faults_at, quoted
 from ..schema import field_rules
 from ..source import Source
 from ..unread import risk, unused
@@ -85,31 +83,3 @@ class Fields:
 
     def _later(self, owner: str) -> Collection[str]:
         return _SINCE_VERSION_2.get(owner, ()) if self.version_1 else ()
-
-
-@contextmanager
-def faults_at(place: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise Fault(place, str(error)) from None
-
-
-def whole(value: Any) -> Any:
-    """JSON does not tell 2.0 from 2."""
-    if isinstance(value, list):
-        return [item if isinstance(item, list) else whole(item) for item in value]
-    return int(value) if type(value) is float and value.is_integer() else value
-
-
-def label(value: Any, place: str, what: str) -> Label:
-    if type(value) is int or (type(value) is str and value):
-        return value
-    with faults_at(place):
-        return as_label(whole(value), what)
-
-
-def items(value: Any, place: str, what: str) -> list[Any]:
-    if not isinstance(value, (list, tuple)):
-        raise Fault(place, f"found {quoted(value)}. Give a list of {what}.")
-    return list(value)

@@ -4,8 +4,9 @@ from collections.abc import Collection
 from typing import Any
 
 from ...model import Job, Label, Operation
+from ..json_fields import items, label, whole
 from ..messages import Fault, listed, quoted
-from .fields import RAISE_VERSION, Fields, items, label, whole
+from .fields import RAISE_VERSION, Fields
 
 _PAIR = 'an object with a "machine" and a "duration"'
 _CHOICES = '"choices": [{"machine": "saw", "duration": 30}, {"machine": "laser", "duration": 12}]'
@@ -48,8 +49,7 @@ class JobReader:
         if not isinstance(stated, dict):
             raise Fault(place, f"an operation must be {_PAIR}.")
         given = self._fields.given(stated, "an operation")
-        if isinstance(given.get("release"), str):
-            self._fields.note_misfits({"release": given["release"]}, "an operation", but=())
+        self._fields.note_misfits(given, "an operation", but=("choices", "machine", "duration"))
         if "choices" in given:
             choices = self._choices(stated, place)
         elif "choices" in stated and "machine" not in stated and self._fields.version_1:

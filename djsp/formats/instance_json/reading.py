@@ -4,12 +4,13 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ...model import InputError, Instance, Job, Label, Machine
-from ..json_fields import stated_clock, unit_field
+from ..json_fields import stated_clock, unit_field, whole
 from ..json_text import check_header
 from ..labels import implied_factories, note_twins
-from ..messages import Fault, listed
+from ..loose_ends import note_loose_ends
+from ..messages import Fault
 from ..source import Source
-from .fields import FORMAT, LATEST_VERSION, Fields, whole
+from .fields import FORMAT, LATEST_VERSION, Fields
 from .jobs import JobReader
 from .shop import calendar_names, read_calendars, read_machines
 
@@ -45,7 +46,7 @@ def read(source: Source) -> Instance:
     )
     if not given.get("machines"):  # A list of them vouches for each.
         note_twins(source, map(str, instance.machines), "machine")
-    _note_stray_families(source, instance)
+    note_loose_ends(source, instance)
     return instance
 
 
@@ -71,18 +72,3 @@ def _named_factories(
     for names in by_factory():
         if isinstance(names, (list, dict)):
             yield from (str(name) for name in names if isinstance(name, (str, int)))
-
-
-def _note_stray_families(source: Source, instance: Instance) -> None:
-    """A pair that is left out takes no time, so a misspelt family would pass unseen."""
-    pairs = (pair for machine in instance.machine_details for pair in machine.changeovers)
-    named = dict.fromkeys(str(family) for pair in pairs for family in pair if family is not None)
-    if not named:
-        return
-    used = dict.fromkeys(job.family_of(step) for job in instance.jobs for step in job.operations)
-    note_twins(source, used | named, "family", "families")
-    if used and not used.keys() & named:
-        source.note(
-            f"no changeover applies: they name {listed(named, 3)}, but the operations' families "
-            f'are {listed(used, 3)}. Give each job its "family".'
-        )

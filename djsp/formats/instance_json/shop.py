@@ -5,8 +5,9 @@ from typing import Any
 from ...model import Calendar, Label, Machine, Shift, Time
 from ...model.calendars import WEEKDAYS
 from ...model.values import as_time
-from ..messages import Fault, quoted
-from .fields import RAISE_VERSION, Fields, faults_at, items, label, whole
+from ..json_fields import items, label, whole
+from ..messages import Fault, faults_at, quoted
+from .fields import RAISE_VERSION, Fields
 
 _CHANGEOVER = {"from", "to", "time"}
 

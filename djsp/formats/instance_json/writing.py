@@ -5,8 +5,10 @@ from datetime import time
 from typing import Any
 
 from ...model import Calendar, Instance, Job, Machine, Operation, Shift
+from ...model.limits import MAX_FILE_BYTES
 from ..json_fields import clock_fields
-from ..json_text import json_bytes
+from ..json_text import check_size, json_bytes
+from ..messages import past_limit
 from .fields import FORMAT, LATEST_VERSION
 
 
@@ -24,7 +26,12 @@ def write(instance: Instance) -> bytes:
         **_unless_none(calendars=calendars or None, calendar=_by_factory(instance.calendar)),
         "jobs": [_job(job) for job in instance.jobs],
     }
-    return json_bytes(document)
+    data = json_bytes(document)
+    if instance.features:  # Choices and changeovers can make a file that could not be read again.
+        if len(data) > MAX_FILE_BYTES:
+            raise past_limit(MAX_FILE_BYTES // 2**20, "MB")
+        check_size(data.decode())
+    return data
 
 
 def needs_machine_list(instance: Instance) -> bool:
@@ -55,16 +62,16 @@ def _machine(machine: Machine) -> dict[str, Any]:
 
 
 def _calendar(calendar: Calendar) -> dict[str, Any]:
-    shifts = None if calendar.shifts is None else [_shift(shift) for shift in calendar.shifts]
+    shifts = None if calendar.shifts is None else [shift_fields(shift) for shift in calendar.shifts]
     return _unless_none(shifts=shifts, closed=calendar.closed or None)
 
 
-def _shift(shift: Shift) -> dict[str, Any]:
+def shift_fields(shift: Shift) -> dict[str, Any]:
     days = [str(day) for day in shift.days]
-    return {"days": days, "from": time_of_day(shift.start), "to": time_of_day(shift.end)}
+    return {"days": days, "from": _time_of_day(shift.start), "to": _time_of_day(shift.end)}
 
 
-def time_of_day(moment: time) -> str:
+def _time_of_day(moment: time) -> str:
     return moment.isoformat("seconds" if moment.second else "minutes")
 
 

@@ -43,7 +43,7 @@ def _features(instance: Instance, held: Collection[Feature]) -> list[str]:
         "due dates": any(job.due is not None for job in jobs),
         "delivery times": any(job.delivery for job in jobs),
         "factories that differ": instance.names_factories,
-        **{feature: feature not in held for feature in instance.features},
+        **{str(feature): feature not in held for feature in instance.features},
     }
     return [feature for feature, found in present.items() if found]
 

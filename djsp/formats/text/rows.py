@@ -96,8 +96,8 @@ def take_header(block: Block) -> None:
     del block.rows[:taken]
     rest = len(block.rows) - 1
     if len(block.header) == 2 and rest > 0 and rest in (block.jobs, 2 * block.jobs):
-        lone = block.rows[0].numbers
-        if len(lone) == 1 and type(lone[0]) is int and len(block.rows[1].numbers) > 1:
+        lone, *others = (row.numbers for row in block.rows)
+        if len(lone) == 1 and type(lone[0]) is int and min(map(len, others)) > 1:
             block.stated["factories"], block.factory_line = lone[0], True
             del block.rows[0]
 

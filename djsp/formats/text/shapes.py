@@ -2,7 +2,7 @@
 
 from ...model import Instance
 from ..source import Source
-from . import distributed, flexible, matrices, standard
+from . import distributed, flexible, graph, matrices, standard
 from .rows import Block, Row, parse_block, take_header
 
 _SHAPES = {
@@ -11,6 +11,7 @@ _SHAPES = {
     "fjs": (flexible.fits, flexible.read),
     "flowshop": (matrices.fits_flow_shop, matrices.read_flow_shop),
     "dhfjsp": (distributed.fits, distributed.read),
+    "fajsp": (graph.fits, graph.read),
 }
 
 
@@ -29,6 +30,8 @@ def _likeliest(source: Source, block: Block) -> str:
     if distributed.fits(block):
         return "dhfjsp"
     fitting = [name for name, (fits, _) in _SHAPES.items() if fits(block)]
+    if fitting == ["fajsp"]:
+        return "fajsp"
     if "fjs" in fitting and (source.suffix == ".fjs" or flexible.has_mean(block)):
         return "fjs"
     if _is_flexible(source, block, fitting):
