@@ -4,13 +4,15 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
-from ..model import Instance, Job, Operation
+from ..model import Instance, Job
+from ..model.objectives import OBJECTIVES
 from ..validation.wording import listing, moment, number
 from .options import FactoriesOption, InstanceArgument, JsonOption, Reading
+from .plant_facts import plant_facts
+from .plant_text import calendar_lines, feature_rows, machine_lines
+from .route_sample import route_lines
 from .terminal import say, say_json, table
 
-_SAMPLE_JOBS = 3
-_SAMPLE_STEPS = 5
 _FEATURES = {
     "durations_by_factory": "durations by factory",
     "barred": "barred from a factory",
@@ -41,7 +43,10 @@ def info(
             (role.replace(":", " in "), f'"{text}"') for role, text in understood.columns.items()
         ]
         how = table([*understood.facts.items(), *columns], indent=2)
-        say(*table(_rows(instance, facts)), "", "Read as:", *how, *_sample(instance))
+        say(*table(_rows(instance, facts)))
+        if instance.features:
+            say(*machine_lines(facts), *calendar_lines(facts, instance.clock))
+        say("", "Read as:", *how, *route_lines(instance))
 
 
 def _facts(instance: Instance) -> dict[str, Any]:
@@ -50,7 +55,13 @@ def _facts(instance: Instance) -> dict[str, Any]:
 
     jobs, clock, record = instance.jobs, instance.clock, best_known(instance)
     particular = [job for job in jobs if job.names_factories]
+    limited = jobs if any(m.names_factories for m in instance.machine_details) else particular
     dated = any(job.due is not None and job.operations for job in jobs)
+    objectives = [
+        name
+        for name, measure in OBJECTIVES.items()
+        if measure.dated and (instance.features or not measure.summed)
+    ]
     return {
         "instance": instance.name,
         "jobs": len(jobs),
@@ -61,7 +72,9 @@ def _facts(instance: Instance) -> dict[str, Any]:
         "machine_names": instance.machines,
         "jobs_with": {
             "durations_by_factory": sum(map(_has_durations_by_factory, particular)),
-            "barred": sum(not all(map(job.may_use, instance.factories)) for job in particular),
+            "barred": sum(
+                not all(instance.allows(job, f) for f in instance.factories) for job in limited
+            ),
             "release": sum(job.release > 0 for job in jobs),
             "delivery": sum(bool(job.delivery) for job in jobs),
             "due": sum(job.due is not None for job in jobs),
@@ -69,13 +82,19 @@ def _facts(instance: Instance) -> dict[str, Any]:
         "time_unit": clock and clock.unit,
         "origin": clock.origin.isoformat() if clock and clock.origin else None,
         "lower_bound": lower_bound(instance),
-        "lateness_lower_bound": lower_bound(instance, "lateness") if dated else None,
+        **{_bound_key(name): lower_bound(instance, name) if dated else None for name in objectives},
         "best_known": record and asdict(record),
+        **(plant_facts(instance) if instance.features else {}),
     }
 
 
+def _bound_key(objective: str) -> str:
+    return f"{objective.replace('-', '_')}_lower_bound"
+
+
 def _has_durations_by_factory(job: Job) -> bool:
-    return not all(isinstance(step.duration, (int, float)) for step in job.operations)
+    choices = (choice for step in job.operations for choice in step.choices)
+    return not all(isinstance(choice.duration, (int, float)) for choice in choices)
 
 
 def _rows(instance: Instance, facts: dict[str, Any]) -> list[tuple[str, str]]:
@@ -91,10 +110,12 @@ def _rows(instance: Instance, facts: dict[str, Any]) -> list[tuple[str, str]]:
         for feature, jobs in facts["jobs_with"].items()
         if jobs
     ]
+    rows += feature_rows(facts) if instance.features else ()
     rows += [("time unit", facts["time_unit"]), ("origin", facts["origin"])]
     rows.append(("lower bound", moment(facts["lower_bound"], instance.clock)))
-    if facts["lateness_lower_bound"] is not None:
-        rows.append(("bound on lateness", number(facts["lateness_lower_bound"])))
+    for objective in OBJECTIVES:
+        if (bound := facts.get(_bound_key(objective))) is not None:
+            rows.append((f"bound on {objective}", number(bound)))
     if record := facts["best_known"]:
         makespan, bound = record["makespan"], record["lower_bound"]
         proof = "proven optimal" if makespan == bound else f"best proven bound {bound}"
@@ -107,23 +128,3 @@ def _counted(labels: Sequence[object]) -> str:
     if list(labels) == list(range(len(labels))):
         return f"{len(labels):,}"
     return f"{len(labels):,} ({listing(labels)})"
-
-
-def _sample(instance: Instance) -> list[str]:
-    """The first routes as they were understood, to hold against the file."""
-    rows = [(f"job {job.name}", _route(job)) for job in instance.jobs[:_SAMPLE_JOBS]]
-    return ["", "The first routes, as machine (duration):", *table(rows, indent=2)] if rows else []
-
-
-def _route(job: Job) -> str:
-    steps = [_step(step) for step in job.operations[:_SAMPLE_STEPS]]
-    if len(job.operations) > _SAMPLE_STEPS:
-        steps.append(f"{len(job.operations) - _SAMPLE_STEPS:,} more")
-    return " → ".join(steps) or "no operations"
-
-
-def _step(step: Operation) -> str:
-    if isinstance(step.duration, (int, float)):
-        return f"{step.machine} ({number(step.duration)})"
-    times = [f"{number(time)} in {factory}" for factory, time in step.duration.items()]
-    return f"{step.machine} ({listing(times)})"
