@@ -11,8 +11,9 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import djsp
-from djsp import Clock, Instance, Job, Schedule, ScheduledOperation
+from djsp import Clock, Instance, Job, Operation, Schedule, ScheduledOperation
 from djsp.model.clock import UNIT_SECONDS
+from support.data import ROOT
 from support.files import saved, workbook
 
 pytestmark = pytest.mark.filterwarnings("ignore::djsp.DjspWarning")
@@ -41,6 +42,9 @@ SAMPLES = [
     b"Nb of jobs\n2 2 7\nTimes\n3 2\n4 1\nMachines\n1 2\n2 1\n",
     b"instance a\n1 1\n0 3\n",
     b"1 2 1\n2 1 1 3 1 2 2\n",
+    b"2 2 1.5\n2 2 1 3 2 4\n1 2 2\n1 1 1 5\n",
+    b"1 2 2\n1 1 1\n1 2 1 3 2 4\n\n2 1 1\n1 1 2 5\n",
+    b"3 2 2\n0 2 0\n1 2 0\n2 0 3 1 4\n1 1 5\n1 0 2\n",
     b"#Num of jobs: 1\n#Num of machines: 1\njob id machine dur\n0 0 3\n",
     b"job,op,factory,machine,duration,due,delivery\nA,1,N,saw,3,2027-01-05,1\nA,1,S,saw,1.5,,2\n",
     b"job;machine;duration N;duration S;release;factories\nA;saw;1:30;2h;13/01/2027;N\n",
@@ -59,17 +63,25 @@ PIECES = [
 FIELDS = """
     jobs operations machine machines duration name release due factories delivery origin time_unit
     version format job operation factory start end makespan data duration_matrix machines_matrix
-    job_sequences starts assignment metadata
+    job_sequences starts assignment metadata choices wait pause family weight after calendars
+    calendar count changeovers from to time shifts days closed before precedences
 """.split()  # noqa: SIM905
 DOCUMENTS = [
     json.loads(SAMPLES[-3]),
     {"operations": [{"job": 0, "operation": 0, "machine": 0, "start": 0, "end": 3}]},
     {"duration_matrix": [[1]], "machines_matrix": [[0]]},
+    {"duration_matrix": [[1, 2]], "machines_matrix": [[[0, 1], [1]]]}
+    | {f"{name}_matrix": [[1, 2]] for name in ("release_dates", "due_dates", "deadlines")},
+    {
+        "operations": [{"operation": n, "machine": 0, "duration": 1} for n in range(2)],
+        "precedences": [{"before": 0, "after": 1}],
+    },
     {"data": [{"job": 0, "machine": 0, "duration": 1}]},
     {"job_sequences": [[0, 1], [1, 0]]},
     {"starts": [[0, 4], [0, 4]], "assignment": [0, 0]},
     [[0, 4], [0, 4]],
 ]
+PLANT = json.loads((ROOT / "tests/released/v2/instance.json").read_text())
 ODD_VALUES = [None, True, -1, 0, 2.5, 10**400, float("nan"), "", "x", "2027-01-04", [], [[]], {}]
 
 
@@ -115,6 +127,15 @@ def test_damaged_files(tmp_path, sample, random):
 @given(st.sampled_from(DOCUMENTS), st.randoms(use_true_random=True))
 def test_json_with_odd_values(tmp_path, document, random):
     read_both_ways(saved(tmp_path, json.dumps(altered(document, random))))
+
+
+@seeded(200)
+@given(st.randoms(use_true_random=True))
+def test_real_shops_with_odd_values(tmp_path, random):
+    with suppress(djsp.DjspError):
+        instance = djsp.read(saved(tmp_path, json.dumps(altered(PLANT, random))))
+        djsp.write(instance, tmp_path / "again.json")
+        assert djsp.read(tmp_path / "again.json") == instance
 
 
 @seeded(6)
@@ -202,3 +223,15 @@ def test_standard_text_reads_back_equal(tmp_path, routes, factories):
     instance = Instance(Instance.from_routes(routes).jobs, factories, machines=range(4))
     djsp.write(instance, tmp_path / "shop.txt")
     assert djsp.read(tmp_path / "shop.txt") == instance
+
+
+choices = st.dictionaries(st.integers(0, 3), st.integers(0, 3) | times, min_size=1)
+
+
+@seeded(60)
+@given(st.lists(st.lists(choices, max_size=4), max_size=4), st.integers(1, 3))
+def test_flexible_text_reads_back_equal(tmp_path, routes, factories):
+    jobs = [Job(n, [Operation(choices=one) for one in route]) for n, route in enumerate(routes)]
+    instance = Instance(jobs, factories, machines=range(4))
+    djsp.write(instance, tmp_path / "shop.fjs")
+    assert djsp.read(tmp_path / "shop.fjs") == instance

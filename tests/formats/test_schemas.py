@@ -14,6 +14,7 @@ from jsonschema import Draft202012Validator
 
 import djsp
 from djsp.formats import json_schema
+from support.data import ROOT
 from support.files import with_notes
 
 CLOCK = {"origin": "2027-01-04T06:00", "time_unit": "hours"}
@@ -31,6 +32,7 @@ INSTANCE |= {
     "machines": ["saw"],
     "jobs": [JOB | {"operations": STEPS}, {"operations": []}],
 }
+PLANT = json.loads((ROOT / "tests/released/v2/instance.json").read_text())
 ROWS = [
     {"job": "A", "operation": 0, "factory": 0, "machine": "saw", "start": 0, "end": 3},
     {"job": "A", "operation": 1, "factory": 0, "machine": 7, "start": 3, "end": 7.5},
@@ -48,7 +50,10 @@ VALUES = [
 BEYOND_THE_SCHEMA = {
     "instance": r"have the same name|two jobs are named|is unknown\. The factories|no factory may"
     r"|not on the calendar|not a date|or a date\.|dates need a moment|taken to be minutes"
-    r"|before the origin|unknown machine|which is unknown",
+    r"|before the origin|unknown machine|which is unknown|in a cycle|never opens|closes nothing"
+    r"|ends before it starts|no factory has a machine|may not pause|count is 0 in every|twice"
+    r"|an earlier entry|no changeover applies|shifts need a moment|has no operations"
+    r"|up to its last date|a shift's day is .\d|no machine uses",
     "schedule": r"not on the calendar|not a date|Write a date as|dates need a moment"
     r"|Correct one of them|made for \d+ factories|not always end minus start|are read|is not used"
     r"|are not used|go by their times|another origin|could be the|has the unit",
@@ -70,7 +75,7 @@ def changed(value, names, dice):
             changed(item, names, random.Random(seed)) if each < 0.3 or place == at else item
             for place, item in enumerate(value)
         ]
-    inner = [name for name in ("jobs", "operations") if name in value]
+    inner = [name for name in ("jobs", "operations", "calendars", "machines") if name in value]
     name = dice.choice(dice.choice([inner or list(value), list(value), names]))
     if dice.random() < 0.15:
         return {key: item for key, item in value.items() if key != name}
@@ -78,17 +83,18 @@ def changed(value, names, dice):
 
 
 @pytest.mark.parametrize(
-    ("kind", "document", "read"),
+    ("kind", "document", "tries", "read"),
     [
-        ("instance", INSTANCE, djsp.read),
-        ("schedule", SCHEDULE, lambda path: djsp.read_schedule(path, SHOP)),
+        ("instance", INSTANCE, 1500, djsp.read),
+        ("instance", PLANT, 700, djsp.read),
+        ("schedule", SCHEDULE, 1500, lambda path: djsp.read_schedule(path, SHOP)),
     ],
 )
-def test_the_schema_and_the_reader_agree(tmp_path, kind, document, read):
+def test_the_schema_and_the_reader_agree(tmp_path, kind, document, tries, read):
     schema, dice, path = json_schema(kind), random.Random(1), tmp_path / "file.json"
     Draft202012Validator.check_schema(schema)
     validator, outcomes, disagreements = Draft202012Validator(schema), Counter(), []
-    for _ in range(1500):
+    for _ in range(tries):
         variant = changed(document, field_names(schema), dice)
         if not isinstance(variant, dict):
             continue
@@ -103,4 +109,4 @@ def test_the_schema_and_the_reader_agree(tmp_path, kind, document, read):
         if unexplained if valid else not said:
             disagreements.append((unexplained, variant))
     assert disagreements == []
-    assert min(outcomes[True, False], outcomes[False, True]) > 100
+    assert min(outcomes[True, False], outcomes[False, True]) > tries / 15

@@ -31,6 +31,8 @@ def instance_rows(instance: Instance) -> Rows:
     """A job's terms stand on its first row. A job without operations has that row alone."""
     if not instance.jobs:
         raise InputError("a table cannot hold an instance without jobs. Write .json instead.")
+    if instance.features:
+        raise InputError(f"a table cannot hold {' or '.join(instance.features)}. Write .json.")
     jobs = instance.jobs
     steps = [step for job in jobs for step in job.operations or _NO_STEP]
     firsts = [job if place == 0 else None for job in jobs for place in _places(job)]
