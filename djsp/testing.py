@@ -4,7 +4,7 @@ import os
 from typing import Any
 
 from .audit.schedule import validate
-from .model import Instance, MachineOrders, Result, Schedule
+from .model import Instance, MachineOrders, Objective, Result, Schedule
 from .validation import Report
 from .validation.limits import Limits
 
@@ -20,16 +20,21 @@ def assert_valid(
     factories: int | None = None,
     max_makespan: float | None = None,
     max_gap: float | None = None,
+    max_value: float | None = None,
+    objective: Objective = "makespan",
     tolerance: float | None = None,
     **options: Any,
 ) -> Report:
     """Raise AssertionError, with the violations, unless the schedule is valid and within limits.
 
-    `max_gap` is in percent above the report's lower bound. The rest is as for `djsp.validate`.
+    `max_value` limits the objective's value, and `max_gap` the percent by which that lies above the
+    report's lower bound. The rest is as for `djsp.validate`.
     """
     __tracebackhide__ = True  # So does pytest.
-    limits = Limits(max_makespan, max_gap)
-    report = validate(instance, schedule, factories=factories, tolerance=tolerance, **options)
+    limits = Limits(max_makespan, max_gap, max_value, objective)
+    report = validate(
+        instance, schedule, factories=factories, tolerance=tolerance, objective=objective, **options
+    )
     subject = os.fspath(schedule) if isinstance(schedule, (str, os.PathLike)) else "the schedule"
     if not report.valid:
         raise AssertionError(f"{subject} is {report}")

@@ -1,52 +1,62 @@
 """The full check: the rules, then the disjunctive graph."""
 
+import warnings
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
 
-from djsp.model import InputError, Instance, MachineOrders, Schedule, ScheduledOperation
+from djsp.model import (
+    DjspWarning,
+    InputError,
+    Instance,
+    MachineOrders,
+    Objective,
+    Schedule,
+    ScheduledOperation,
+)
 from djsp.model.collecting import collector_paused
-from djsp.model.completion import LateJob
 from djsp.model.values import tidy
 
 from . import rules, wording
-from .graph import Graph, LongestPath, ShopGraph, rivals
+from .due_dates import check_objective, judged
+from .graph import Graph, ShopGraph, rivals
 from .inspection import Inspection
+from .open_hours import NEVER
 from .orders import OrderInspection
 from .placement import ABSENT
 from .report import Report
+from .timing import LongestPath, labelled, longest_path, shared_out
 from .tolerance import Tolerance
-from .violation import Violation
+from .violation import Code, Violation
 
 _SHOWN_STEPS = 12
+_GAVE_UP = (
+    " The orders name only jobs, and the search for a reading of them without a cycle gave up, so "
+    "there may be one. Give a table with operations and times."
+)
+_GOING_BACK = ("precedence", "wrong-duration", "before-part")
 
 
 @collector_paused()
 def check(
-    instance: Instance, schedule: Schedule | MachineOrders, *, tolerance: float | None = None
+    instance: Instance,
+    schedule: Schedule | MachineOrders,
+    *,
+    tolerance: float | None = None,
+    objective: Objective = "makespan",
 ) -> Report:
     """Check a schedule. Orders without times are first given the earliest times possible."""
     allowance = Tolerance(instance, tolerance)
+    check_objective(instance, objective)
     if isinstance(schedule, MachineOrders):
-        return _check_orders(instance, schedule, allowance)
-    inspection = rules.inspect(instance, schedule, allowance)
-    # Machine edges follow the starts, so a cycle needs a job that goes back in time.
-    goes_back = any(v.code in ("precedence", "wrong-duration") for v in inspection.violations)
-    if inspection.violations and not goes_back:
-        return _report(inspection, None)
-    graph, rows, lines = _schedule_graph(inspection), inspection.rows, schedule.lines or ()
-    for cycle in graph.cycles():
-        at_fault = [rows[node] for node in cycle if rows[node] != ABSENT]
-        on_lines = [lines[row] for row in at_fault if row < len(lines)]
-        inspection.violations.append(_cycle_violation(graph, cycle, at_fault, on_lines))
-    return _report(inspection, None if inspection.violations else graph.longest_path())
+        return replace(_check_orders(instance, schedule, allowance), objective=objective)
+    return replace(_check_rows(instance, schedule, allowance), objective=objective)
 
 
 def timed(instance: Instance, orders: MachineOrders) -> Schedule:
     """Start every operation as early as the orders allow, or raise InputError with the reason."""
-    matched, graph = _match_orders(instance, orders)
-    path = graph.longest_path()
-    if path is None or matched.violations:
+    matched, graph, path = _time_orders(instance, orders, Tolerance(instance))
+    if path is None:
         found = matched.violations
         more = f" (1 of {len(found):,} violations)" if len(found) > 1 else ""
         raise InputError(f"the orders cannot be given times{more}: {found[0]}")
@@ -57,9 +67,11 @@ def compacted(report: Report, tolerance: float | None) -> Schedule:
     """A valid schedule's factories and orders, without its idle time and its noise."""
     instance = report.instance
     assert report.valid and report.schedule is not None
-    graph = _schedule_graph(Inspection(instance, report.schedule, Tolerance(instance, tolerance)))
-    path = graph.longest_path()
-    assert path is not None
+    allowance = Tolerance(instance, tolerance)
+    graph = _schedule_graph(Inspection(instance, report.schedule, allowance))
+    path = longest_path(graph)
+    if instance.calendars and allowance.exceeds(path.length, report.makespan or 0):
+        return report.schedule  # Without its noise, some work would miss the end of a shift.
     return Schedule(_earliest_operations(graph, path), path.length, instance)
 
 
@@ -69,57 +81,80 @@ def disjunctive_graph(
     """A networkx DiGraph on the nodes (job, operation), "source" and "sink".
 
     Operations have `machine`, `factory` and `duration`, and `start` and `end` where the schedule
-    gives them. Edges have `kind`, "job" or "machine", and `weight`, the least time from one start
-    to the next. Without a schedule, rivals for a machine are joined in both directions.
+    gives them. Edges have `kind`, "job", "machine" or "part", and `weight`, the least time from
+    one start to the next. Without a schedule, rivals for a machine are joined in both directions.
     """
     if schedule is None:
-        return ShopGraph(instance, [None] * instance.operation_count, rivals(instance)).labelled()
+        unknown = [None] * instance.operation_count
+        return labelled(ShopGraph(instance, unknown, unknown, rivals(instance)), timed=False)
     if isinstance(schedule, MachineOrders):
-        return _match_orders(instance, schedule)[1].labelled()
+        return labelled(_time_orders(instance, schedule, Tolerance(instance))[1], timed=True)
     inspection = Inspection(instance, schedule, Tolerance(instance))
     graph = _schedule_graph(inspection)
-    labelled = graph.labelled()
+    named = labelled(graph, timed=True)
     for name, row in zip(graph.names, inspection.rows, strict=True):
         if row != ABSENT and row not in inspection.untimed:
             stated = inspection.operations[row]
-            labelled.nodes[name].update(start=stated.start, end=stated.end)
-    return labelled
+            named.nodes[name].update(start=stated.start, end=stated.end)
+    return named
 
 
 def _report(inspection: Inspection, path: LongestPath | None) -> Report:
     makespan, tolerance = rules.makespan(inspection), inspection.tolerance
+    schedule = inspection.dealt()
     report = Report(
         instance=inspection.instance,
-        schedule=inspection.dealt(),
+        schedule=schedule,
         violations=tuple(inspection.violations),
         tolerance=tolerance.amount,
         makespan=makespan,
     )
     if path is None or not report.valid:
         return report
+    operations = inspection.operations if schedule is inspection.schedule else schedule.operations
+    late_jobs, objectives = judged(inspection)
     return replace(
         report,
         compact_makespan=path.length if tolerance.exceeds(makespan, path.length) else makespan,
-        critical_path=tuple(inspection.operations[inspection.rows[node]] for node in path.nodes),
-        late_jobs=_late_jobs(inspection),
+        critical_path=tuple(operations[inspection.rows[node]] for node in path.nodes),
+        critical_links=tuple(path.links),
+        late_jobs=late_jobs,
+        objectives=objectives,
     )
 
 
 def _schedule_graph(inspection: Inspection) -> ShopGraph:
-    operations, rows = inspection.operations, inspection.rows
-    factories = [None if r == ABSENT else inspection.factory(operations[r].factory) for r in rows]
+    operations, rows, placement = inspection.operations, inspection.rows, inspection.placement
+    stations = [None if row == ABSENT else placement.station[row] for row in rows]
+    known = set(inspection.instance.factories)
+    factories = [
+        station.factory
+        if station is not None and station.factory in known
+        else (None if row == ABSENT else inspection.factory(operations[row].factory))
+        for row, station in zip(rows, stations, strict=True)
+    ]
     node_of = {row: node for node, row in enumerate(rows)}
-    queues = (
-        [node_of[row] for _, _, row in q]
-        for q in (station.queue for station in inspection.placement.busy)
-    )
-    return ShopGraph(inspection.instance, factories, (e for q in queues for e in pairwise(q)))
+    queues = ([node_of[row] for _, _, row in station.queue] for station in placement.busy)
+    return ShopGraph(inspection.instance, factories, stations, queues)
+
+
+def _check_rows(instance: Instance, schedule: Schedule, tolerance: Tolerance) -> Report:
+    inspection = rules.inspect(instance, schedule, tolerance)
+    # Machine edges follow the starts, so a cycle needs a job that goes back in time.
+    goes_back = any(v.code in _GOING_BACK for v in inspection.violations)
+    if inspection.violations and not goes_back:
+        return _report(inspection, None)
+    graph, rows, lines = _schedule_graph(inspection), inspection.rows, schedule.lines or ()
+    for cycle in graph.cycles():
+        at_fault = [rows[node] for node in cycle if rows[node] != ABSENT]
+        on_lines = [lines[row] for row in at_fault if row < len(lines)]
+        inspection.violations.append(_cycle_violation(graph, cycle, at_fault, on_lines))
+    return _report(inspection, None if inspection.violations else longest_path(graph))
 
 
 def _check_orders(instance: Instance, orders: MachineOrders, tolerance: Tolerance) -> Report:
-    matched, graph = _match_orders(instance, orders)
-    path = graph.longest_path()
-    if path is not None and not matched.violations:
+    matched, graph, path = _time_orders(instance, orders, tolerance)
+    if path is not None:
         schedule = _timed_orders(orders, matched, graph, path)
         return _report(rules.inspect(instance, schedule, tolerance), path)
     return Report(
@@ -131,14 +166,57 @@ def _check_orders(instance: Instance, orders: MachineOrders, tolerance: Toleranc
     )
 
 
-def _match_orders(instance: Instance, orders: MachineOrders) -> tuple[OrderInspection, ShopGraph]:
-    matched = OrderInspection(instance, orders)
-    edges = (edge for queue in matched.queues for edge in pairwise(queue))
-    graph = ShopGraph(instance, matched.factories, edges)
+def _time_orders(
+    instance: Instance, orders: MachineOrders, tolerance: Tolerance
+) -> tuple[OrderInspection, ShopGraph, LongestPath | None]:
+    """There is a path only where there is no violation."""
+    matched = OrderInspection(instance, orders, tolerance)
+    graph = ShopGraph(instance, matched.factories, matched.stations, matched.queues)
+    doubt = matched.reading.doubt
     for cycle in graph.cycles():
         lines = [line for node in cycle if (line := matched.lines[node]) is not None]
-        matched.violations.append(_cycle_violation(graph, cycle, (), lines))
-    return matched, graph
+        violation = _cycle_violation(graph, cycle, (), lines)
+        if matched.reading.gave_up:
+            violation = replace(violation, message=violation.message + _GAVE_UP)
+        matched.violations.append(violation)
+    if matched.violations:
+        return matched, graph, None
+    if doubt:
+        warnings.warn(
+            f"the orders name only jobs, and do not say which machine does {doubt}. One reading "
+            "that works is used. To be exact, give a table with operations and times.",
+            DjspWarning,
+            stacklevel=2,
+        )
+    if matched.pools:
+        graph = _with_copies(matched, graph)
+    path = longest_path(graph)
+    if path.length == NEVER:
+        matched.violations.append(_out_of_time(matched, graph, path))
+    return matched, graph, None if matched.violations else path
+
+
+def _with_copies(matched: OrderInspection, graph: ShopGraph) -> ShopGraph:
+    chosen = shared_out(graph, matched.pools)
+    queues = defaultdict(list)
+    for node, station in chosen.items():
+        queues[station].append(node)
+    stations = [chosen.get(node, station) for node, station in enumerate(matched.stations)]
+    return ShopGraph(matched.instance, matched.factories, stations, queues.values())
+
+
+def _out_of_time(matched: OrderInspection, graph: ShopGraph, path: LongestPath) -> Violation:
+    node = next(node for node in graph.order if path.ends[node] == NEVER)
+    (job, place), line, pause = graph.names[node], matched.lines[node], graph.steps[node].pause
+    factory, machine = graph.factories[node], graph.machine(node)
+    left = "too little open time" if pause else "no open period that is long enough"
+    text = (
+        f"factory {factory}, machine {machine}: when it is the turn of job {job} operation "
+        f"{place}, {left} is left for it."
+    )
+    code: Code = "wrong-duration" if pause else "interrupted"
+    lines = () if line is None else (line,)
+    return Violation(code, text, (job,), ((job, place),), factory, machine, lines=lines)
 
 
 def _timed_orders(
@@ -150,10 +228,14 @@ def _timed_orders(
 
 
 def _earliest_operations(graph: ShopGraph, path: LongestPath) -> list[ScheduledOperation]:
-    data = graph.names, graph.factories, graph.machines, path.starts, graph.durations
+    machines = (
+        graph.machine(node) if station is None else station.any_copy
+        for node, station in enumerate(graph.stations)
+    )
+    data = graph.names, graph.factories, machines, path.starts, path.ends
     return [
-        ScheduledOperation(job, place, factory, machine, start, tidy(start + duration))
-        for (job, place), factory, machine, start, duration in zip(*data, strict=True)
+        ScheduledOperation(job, place, factory, machine, tidy(start), end)
+        for (job, place), factory, machine, start, end in zip(*data, strict=True)
         if factory is not None
     ]
 
@@ -163,7 +245,7 @@ def _cycle_violation(
 ) -> Violation:
     names = [graph.names[node] for node in cycle]
     steps = [
-        f"job {job} operation {place} (machine {graph.machines[node]})"
+        f"job {job} operation {place} (machine {graph.machine(node)})"
         for node, (job, place) in zip(cycle[:_SHOWN_STEPS], names, strict=False)
     ]
     if len(cycle) > _SHOWN_STEPS:
@@ -184,14 +266,3 @@ def _cycle_violation(
         rows=tuple(rows),
         lines=tuple(dict.fromkeys(lines)),
     )
-
-
-def _late_jobs(inspection: Inspection) -> tuple[LateJob, ...]:
-    tolerance, late = inspection.tolerance, []
-    for job, rows in inspection.routes():
-        if job.due is not None and rows:
-            complete = rules.completion(inspection, job, rows)
-            if tolerance.exceeds(complete, job.due):
-                complete = tolerance.without_noise(complete)
-                late.append(LateJob(job.name, job.due, complete, tidy(complete - job.due)))
-    return tuple(sorted(late, key=lambda job: -job.lateness))

@@ -1,17 +1,17 @@
-"""The disjunctive graph, in networkx: building it, its cycles and its longest path."""
+"""The disjunctive graph, in networkx: its nodes, its edges and its cycles."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
-from itertools import permutations
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from itertools import pairwise, permutations
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import networkx as nx
 
 from djsp.model import InputError, Instance, Job, Label, Operation, Time
-from djsp.model.values import tidy
 
-SOURCE, SINK = "source", "sink"
+from .stations import Station
+
 MAX_DISJUNCTIVE_EDGES = 2_000_000
 
 # networkx's classes take a type argument only in its stubs.
@@ -19,13 +19,6 @@ if TYPE_CHECKING:
     Graph: TypeAlias = nx.DiGraph[Any]
 else:
     Graph = nx.DiGraph
-
-
-class LongestPath(NamedTuple):
-    length: Time
-    nodes: list[int]
-    starts: list[Time]
-    """The earliest start of every operation."""
 
 
 class ShopGraph:
@@ -38,83 +31,87 @@ class ShopGraph:
         self,
         instance: Instance,
         factories: Sequence[Label | None],
-        machine_edges: Iterable[tuple[int, int]],
+        stations: Sequence[Station | None],
+        queues: Iterable[Sequence[int]],
     ) -> None:
-        steps = [step for job in instance.jobs for step in job.operations]
+        """A factory or station is None where it is open. `queues` are the machines' orders."""
+        self.steps = [step for job in instance.jobs for step in job.operations]
+        self.jobs = [job for job in instance.jobs for _ in job.operations]
         self.names = [(j.name, place) for j in instance.jobs for place in range(len(j.operations))]
-        self.machines = [step.machine for step in steps]
-        self.factories = factories
-        self.durations = list(map(duration_in, steps, factories))
+        self.factories, self.stations = factories, stations
+        self.durations = list(map(duration_in, self.steps, factories, stations))
         self.releases: dict[int, Time] = {}
         """For the first operation of each job."""
         self.deliveries: dict[int, Time] = {}
         """For the last operation of each job."""
-        first = 0
-        for job in instance.jobs:
-            if job.operations:
-                last = first + len(job.operations) - 1
-                self.releases[first] = job.release
-                self.deliveries[last] = _delivery(instance, job, factories[last])
-                first = last + 1
-        nodes = range(len(steps))
+        self.assemblies: dict[int, list[int]] = {}
+        """For the last operation of a part, the first of each job that comes after it."""
+        self.changeovers: dict[int, tuple[int | None, Time]] = {}
+        """For an operation that needs one, the one before it on its machine and the time."""
+        self._read_jobs(instance)
+        nodes = range(len(self.steps))
         self.digraph = Graph()
         self.digraph.add_nodes_from(nodes)
         self.digraph.add_edges_from((n, n + 1) for n in nodes if n not in self.deliveries)
-        self.digraph.add_edges_from(machine_edges)
+        self.digraph.add_edges_from((n, m) for n, after in self.assemblies.items() for m in after)
+        for queue in queues:
+            self.digraph.add_edges_from(pairwise(queue))
+            self._read_changeovers(queue)
 
-    def labelled(self) -> Graph:
-        names, durations, graph = self.names, self.durations, Graph()
-        graph.add_nodes_from([SOURCE, SINK], duration=0)
-        for node, name in enumerate(names):
-            machine, factory = self.machines[node], self.factories[node]
-            graph.add_node(name, machine=machine, factory=factory, duration=durations[node])
-        for node, release in self.releases.items():
-            graph.add_edge(SOURCE, names[node], kind="job", weight=release)
-        for node, successor in self.digraph.edges:
-            in_route = successor == node + 1 and node not in self.deliveries
-            kind = "job" if in_route else "machine"
-            graph.add_edge(names[node], names[successor], kind=kind, weight=durations[node])
-        for node, delivery in self.deliveries.items():
-            graph.add_edge(names[node], SINK, kind="job", weight=tidy(durations[node] + delivery))
-        return graph
+    def machine(self, node: int) -> Label:
+        """As a schedule names it."""
+        station = self.stations[node]
+        return self.steps[node].machine if station is None else station.name
 
-    def longest_path(self) -> LongestPath | None:
-        """From the releases to the deliveries, or None if the graph has a cycle."""
-        if len(self._order) < len(self.names):
-            return None
-        successors = [neighbours for _, neighbours in self.digraph.adjacency()]
-        starts = [self.releases.get(node, 0) for node in range(len(self.names))]
-        waits_for: list[int | None] = [None] * len(starts)
-        for node in self._order:
-            end = tidy(starts[node] + self.durations[node])
-            for successor in successors[node]:
-                unexplained = waits_for[successor] is None and successor not in self.releases
-                if end > starts[successor] or unexplained:
-                    starts[successor], waits_for[successor] = end, node
-        completions = {
-            node: tidy(starts[node] + self.durations[node] + delivery)
-            for node, delivery in self.deliveries.items()
-        }
-        path, last = [], max(completions, key=completions.__getitem__, default=None)
-        while last is not None:
-            path.append(last)
-            last = waits_for[last]
-        return LongestPath(max(completions.values(), default=0), path[::-1], starts)
+    def family(self, node: int) -> str:
+        return self.jobs[node].family_of(self.steps[node])
 
-    def cycles(self) -> Iterator[list[int]]:
-        """One short cycle from each group of operations that all wait for each other."""
-        if len(self._order) < len(self.names):
-            groups = nx.strongly_connected_components(self.digraph)
-            yield from map(self._cycle, sorted((g for g in groups if len(g) > 1), key=min))
+    def kind(self, node: int, successor: int) -> str:
+        """An edge that is a machine's as well is called by its other kind."""
+        if node not in self.deliveries:
+            return "job" if successor == node + 1 else "machine"
+        is_part = successor in self.releases and self.names[node][0] in self.jobs[successor].after
+        return "part" if is_part else "machine"
+
+    @property
+    def acyclic(self) -> bool:
+        return len(self.order) == len(self.names)
 
     @cached_property
-    def _order(self) -> list[int]:
+    def order(self) -> list[int]:
         """Topological. It lacks the operations that lie on a cycle or behind one."""
         order: list[int] = []
         with suppress(nx.NetworkXUnfeasible):
             for generation in nx.topological_generations(self.digraph):
                 order += generation
         return order
+
+    def cycles(self) -> Iterator[list[int]]:
+        """One short cycle from each group of operations that all wait for each other."""
+        if not self.acyclic:
+            groups = nx.strongly_connected_components(self.digraph)
+            yield from map(self._cycle, sorted((g for g in groups if len(g) > 1), key=min))
+
+    def _read_jobs(self, instance: Instance) -> None:
+        first, lasts = 0, {}
+        for job in instance.jobs:
+            if job.operations:
+                last = lasts[job.name] = first + len(job.operations) - 1
+                self.releases[first] = job.release
+                self.deliveries[last] = _delivery(instance, job, self.factories[last])
+                first = last + 1
+        for first in self.releases:
+            for part in self.jobs[first].after:
+                self.assemblies.setdefault(lasts[part], []).append(first)
+
+    def _read_changeovers(self, queue: Sequence[int]) -> None:
+        station = self.stations[queue[0]] if queue else None
+        if station is not None and (needs := station.changeovers):
+            before = family = None
+            for node, following in zip(queue, map(self.family, queue), strict=True):
+                if time := needs.get((family, following)):
+                    self.changeovers[node] = before, time
+                before, family = node, following
 
     def _cycle(self, group: set[int]) -> list[int]:
         """Breadth first and inside the group, so that all cycles together take linear time."""
@@ -134,12 +131,13 @@ class ShopGraph:
 
 
 def rivals(instance: Instance) -> Iterator[tuple[int, int]]:
-    """Both directions between any two jobs' operations that occupy the same machine."""
+    """Both directions between any two jobs' operations that may occupy the same machine."""
     visits: dict[Label, list[tuple[int, Label]]] = {machine: [] for machine in instance.machines}
     steps = ((job.name, step) for job in instance.jobs for step in job.operations)
-    for node, (job, (machine, duration)) in enumerate(steps):
-        if duration if isinstance(duration, (int, float)) else any(duration.values()):
-            visits[machine].append((node, job))
+    for node, (job, step) in enumerate(steps):
+        for machine, duration in step.choices:
+            if duration if isinstance(duration, (int, float)) else any(duration.values()):
+                visits[machine].append((node, job))
     edges = sum(len(queue) * (len(queue) - 1) for queue in visits.values())
     if edges > MAX_DISJUNCTIVE_EDGES:
         raise InputError(
@@ -154,14 +152,22 @@ def rivals(instance: Instance) -> Iterator[tuple[int, int]]:
     )
 
 
-def duration_in(step: Operation, factory: Label | None) -> Time:
-    """The duration in a factory, or the shortest where the factory is open or has none."""
-    duration = step.duration
-    if isinstance(duration, (int, float)):
+def duration_in(step: Operation, factory: Label | None, station: Station | None = None) -> Time:
+    """The duration in a factory and on a machine, or the shortest of what that leaves open."""
+    if type(step) is Operation and isinstance(duration := step.duration, (int, float)):
         return duration
-    if factory is not None and factory in duration:
-        return duration[factory]
-    return min(duration.values())
+    choices = step.choices
+    for choice in choices:
+        if station is not None and choice.machine == station.machine:
+            if isinstance(choice.duration, (int, float)):
+                return choice.duration
+            choices = (choice,)
+    there = [c.duration_in(factory) for c in choices if factory is not None and c.runs_in(factory)]
+    given = (choice.duration for choice in choices)
+    return min(
+        there or [t for d in given for t in ([d] if isinstance(d, (int, float)) else d.values())],
+        default=0,
+    )
 
 
 def _delivery(instance: Instance, job: Job, factory: Label | None) -> Time:
@@ -169,4 +175,4 @@ def _delivery(instance: Instance, job: Job, factory: Label | None) -> Time:
         return job.delivery
     if factory is not None:
         return job.delivery_from(factory)
-    return min(map(job.delivery_from, filter(job.may_use, instance.factories)))
+    return min(job.delivery_from(f) for f in instance.factories if instance.allows(job, f))

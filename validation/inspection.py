@@ -56,7 +56,7 @@ class Inspection:
         rows = list(self.operations)
         for row, station in enumerate(self.placement.station):
             if station is not None and row not in self.placement.misplaced:
-                name = (station.copies[0] if station.copies else station).name
+                name = station.any_copy
                 if name != rows[row].machine:
                     job, place, factory, _, start, end = rows[row]
                     rows[row] = ScheduledOperation(job, place, factory, name, start, end)

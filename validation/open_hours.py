@@ -6,10 +6,10 @@ asked about are laid out, so that neither the unit nor a distant time costs anyt
 
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import date, time
 from itertools import accumulate, pairwise
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, cast
 
 from djsp.model import Calendar, Clock, Shift, Time
 from djsp.model.calendars import WEEKDAYS
@@ -39,13 +39,18 @@ class _Page(NamedTuple):
 class OpenHours:
     """A calendar as a weekly pattern, overruled by dated shifts and closed periods."""
 
-    def __init__(self, calendar: Calendar, clock: Clock | None) -> None:
+    def __init__(
+        self, calendar: Calendar, clock: Clock | None, slack: Callable[[Time], float]
+    ) -> None:
+        """`slack` gives the noise near a time, by which work may outlast a period unpaused."""
+        self._slack = slack
         self._unit_seconds = UNIT_SECONDS[clock.unit] if clock else 1
         weekly, dated = _shift_spans(calendar.shifts, clock)
         self._pattern = [edge for span in weekly for edge in span]
         self._pattern_sums = list(accumulate((end - start for start, end in weekly), initial=0))
         self._dated = [edge for span in dated for edge in span]
-        closed = _merged((self._ticks(start), self._ticks(end)) for start, end in calendar.closed)
+        periods = cast("Iterable[tuple[Time, Time]]", calendar.closed)  # As an Instance keeps them.
+        closed = _merged((self._ticks(start), self._ticks(end)) for start, end in periods)
         self._closed = [edge for span in closed for edge in span]
         self._breaks = sorted({-_FOREVER, 0, *self._dated, *self._closed})
         sums = list(accumulate((self._open(*span) for span in pairwise(self._breaks)), initial=0))
@@ -64,32 +69,34 @@ class OpenHours:
         period = bisect_right(closes, moment)
         return moment - idle[period] if moment > opens[period] else worked[period]
 
-    def run(
-        self, ready: Time, duration: Time, slack: float, pause: bool = True
-    ) -> tuple[Time, Time]:
-        """The earliest start and end of work that is ready then, or NEVER for both.
-
-        Work that would outlast a period by no more than `slack` is not paused for that.
-        """
+    def run(self, ready: Time, duration: Time, pause: bool = True) -> tuple[Time, Time]:
+        """The earliest start and end of work that is ready then, or NEVER for both."""
+        if self._stays_open(ready, ready + duration):
+            return ready, ready + duration
         while ready < MAX_TOTAL_TIME:
-            work = self.worked(ready)
-            start = max(ready, self._reach(work, slack, ready))
-            if start >= MAX_TOTAL_TIME:
+            start = max(ready, self._reach(self.worked(ready), self._slack(ready), ready))
+            if (end := self.after(start, duration)) == NEVER:
                 break
-            end = max(start, self._reach(work + duration, -slack, start))
-            if end > 2 * MAX_TOTAL_TIME:
-                break
+            slack = self._slack(end)
             if pause or (reopens := self._last_opening(end - slack, start)) <= start:
                 return start, end
             ready = self._next_chance(reopens, duration - slack)
         return NEVER, NEVER
 
-    def after(self, moment: Time, length: Time, slack: float) -> Time:
-        """When so much open time has passed since a moment."""
-        return max(moment, self._reach(self.worked(moment) + length, -slack, moment))
+    def after(self, moment: Time, length: Time) -> Time:
+        """When so much open time has passed since a moment, or NEVER."""
+        if self._stays_open(moment, moment + length):
+            return moment + length
+        if moment >= MAX_TOTAL_TIME:
+            return NEVER
+        if length <= (slack := self._slack(moment + length)):
+            return moment + length
+        end = self._reach(self.worked(moment) + length, -slack, moment)
+        return max(moment, end) if end <= MAX_TOTAL_TIME else NEVER
 
-    def first_pause(self, start: Time, end: Time, slack: float) -> tuple[Time, Time] | None:
+    def first_pause(self, start: Time, end: Time) -> tuple[Time, Time] | None:
         """The first closed time between two moments that has open time on both sides."""
+        slack = self._slack(end)
         begins = self._reach(self.worked(start), slack, start)
         if begins >= end:
             return None
@@ -97,6 +104,14 @@ class OpenHours:
         if closes >= end or self.worked(end) - self.worked(closes) <= slack:
             return None
         return closes, self._reach(self.worked(closes), slack, closes)
+
+    def _stays_open(self, start: Time, end: Time) -> bool:
+        """The usual case, answered at once. False is no proof of the opposite."""
+        page = self._pages.get(start // self._page_length)
+        if page is None:
+            return False
+        period = bisect_right(page.closes, start)
+        return page.opens[period] <= start and end <= page.closes[period]
 
     def _reach(self, work: Time, margin: float, since: Time) -> Time:
         """When the open time since 0 is `work`, in the period where it passes `work + margin`."""
@@ -117,9 +132,7 @@ class OpenHours:
 
     @staticmethod
     def _passes(page: _Page, mark: Time, margin: float) -> bool:
-        return bool(page.closes) and (
-            page.worked[-1] >= mark if margin < 0 else page.worked[-1] > mark
-        )
+        return page.worked[-1] >= mark if margin < 0 else page.worked[-1] > mark
 
     def _next_closing(self, moment: Time) -> Time:
         """Of the period that holds a moment, which may run on into later weeks."""

@@ -26,7 +26,7 @@ class Placement:
         tolerance: Tolerance,
     ) -> None:
         self._instance, self._operations, self._tolerance = instance, operations, tolerance
-        self.stations = Stations(instance)
+        self.stations = Stations(instance, tolerance)
         self.station: list[Station | None] = [None] * len(operations)
         self.duration: list[Time | None] = [None] * len(operations)
         """None where the row's factory or machine leaves it open."""
@@ -78,13 +78,15 @@ class Placement:
                 stations[row] = station
                 if row in untimed:
                     continue
-                if end - start > shortest:
-                    station.queue.append((start, end, row))
                 if station.hours:
                     worked = station.hours.worked
                     worked_from[row], worked_to[row] = worked(start), worked(end)
-                elif station.changeovers or station.name is not station.machine or station.copies:
+                    if durations[row] == 0 and worked_to[row] - worked_from[row] <= shortest:
+                        continue
+                else:
                     worked_from[row], worked_to[row] = start, end
+                if end - start > shortest:
+                    station.queue.append((start, end, row))
                 if station.changeovers:
                     self.family[row] = job.family_of(step)
 

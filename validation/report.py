@@ -1,11 +1,13 @@
 """The verdict on one schedule."""
 
-from dataclasses import dataclass, fields
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any
 
-from djsp.model import InputError, Instance, Schedule, ScheduledOperation, Time
+from djsp.model import InputError, Instance, Objective, Schedule, ScheduledOperation, Time
 from djsp.model.completion import LateJob
+from djsp.model.objectives import OBJECTIVES
 from djsp.model.result import gap_percent
 
 from . import wording
@@ -20,7 +22,7 @@ class Report:
 
     instance: Instance
     schedule: Schedule | None
-    """The schedule with its times. None for orders that cannot be given any."""
+    """With its times, and its like machines named. None for orders that cannot be timed."""
     violations: tuple[Violation, ...]
     tolerance: float
     makespan: Time | None
@@ -29,7 +31,13 @@ class Report:
     """What the same factories and orders give when nothing waits longer than it must."""
     critical_path: tuple[ScheduledOperation, ...] = ()
     """The chain of operations that decides `compact_makespan`, with the schedule's times."""
+    critical_links: tuple[str, ...] = ()
+    """For each of those, what holds it up besides the one before, such as "changeover 20"."""
     late_jobs: tuple[LateJob, ...] = ()
+    objectives: Mapping[Objective, Time] = field(default_factory=dict, hash=False)
+    """The values of the objectives that go by due dates. Empty where no job has one."""
+    objective: Objective = "makespan"
+    """What `value`, `lower_bound` and `gap_percent` speak of."""
 
     @property
     def valid(self) -> bool:
@@ -44,32 +52,39 @@ class Report:
         """The violations that are listed, and the overlapping pairs that were too many to list."""
         return sum(1 + violation.unlisted for violation in self.violations)
 
+    @property
+    def value(self) -> Time | None:
+        """None for an invalid schedule."""
+        return self.objectives.get(self.objective, self.makespan) if self.valid else None
+
     @cached_property
     def lower_bound(self) -> Time:
-        """No schedule of the instance has a smaller makespan. Found without search."""
+        """No schedule of the instance has a smaller value. Found without search."""
         from djsp.bounds import lower_bound
 
         try:
-            bound = lower_bound(self.instance)
-        except InputError:
-            return 0  # The times do not fit the solvers' integers, but can still be checked.
-        # Where times were rounded for it, the bound may be a hair above a valid makespan.
-        makespan = self.makespan if self.valid else None
-        noise = self.tolerance * self.instance.operation_count
-        return makespan if makespan is not None and 0 < bound - makespan <= noise else bound
+            bound = lower_bound(self.instance, self.objective)
+        except InputError:  # The times do not fit the solvers' integers, but can still be checked.
+            dues = (job.due for job in self.instance.jobs if job.due is not None and job.operations)
+            return -min(dues) if self.objective == "lateness" else 0
+        # Where times were rounded for it, the bound may be a hair above a valid value.
+        value, noise = self.value, self.tolerance * self.instance.operation_count
+        return value if value is not None and 0 < bound - value <= noise else bound
 
     @property
     def gap_percent(self) -> float | None:
-        """How far a valid makespan lies above `lower_bound`: the most that it can be off."""
-        if not self.valid or self.makespan is None:
+        """How far a valid value lies above `lower_bound`, where a percentage has a meaning."""
+        if self.value is None or not OBJECTIVES[self.objective].relative:
             return None
-        return gap_percent(self.makespan, self.lower_bound)
+        return gap_percent(self.value, self.lower_bound)
 
     def to_dict(self) -> dict[str, Any]:
         """What `djsp validate --json` prints."""
         return {
             "valid": self.valid,
             "makespan": self.makespan,
+            "objective": self.objective,
+            "value": self.value,
             "lower_bound": self.lower_bound,
             "gap_percent": self.gap_percent,
             "compact_makespan": self.compact_makespan,
@@ -77,7 +92,9 @@ class Report:
             "violation_count": self.violation_count,
             "violations": [_violation_dict(violation) for violation in self.violations],
             "critical_path": [_plain(operation._asdict()) for operation in self.critical_path],
+            "critical_links": list(self.critical_links),
             "late_jobs": [job._asdict() for job in self.late_jobs],
+            "objectives": dict(self.objectives),
         }
 
     def __str__(self) -> str:

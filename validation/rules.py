@@ -105,10 +105,10 @@ def _check_route(inspection: Inspection, job: Job, rows: list[int]) -> None:
             inspection.blame("wrong-duration", text, [row])
             continue
         station, duration = stations[row], durations[row]
-        if station is not None and station.hours and duration:
+        if station is not None and station.hours and duration is not None and end > start:
             if placement.worked_to[row] - placement.worked_from[row] != duration:
                 _check_open_time(inspection, step, row, duration)
-            if not step.pause and end - start != duration:
+            if not step.pause and duration and end - start != duration:
                 _check_pauses(inspection, station, row)
         elif end - start != duration and duration is not None:
             _check_duration(inspection, step, row, duration)
@@ -182,7 +182,7 @@ def _blame_duration(
 def _check_pauses(inspection: Inspection, station: Station, row: int) -> None:
     _, _, _, machine, start, end = inspection.operations[row]
     assert station.hours is not None
-    if pause := station.hours.first_pause(start, end, inspection.tolerance.slack(end)):
+    if pause := station.hours.first_pause(start, end):
         closes, opens = (wording.moment(time, inspection.instance.clock) for time in pause)
         text = (
             f"{inspection.name(row)} may not pause, but machine {machine} is closed from {closes} "

@@ -7,6 +7,7 @@ from typing import TypeAlias
 from djsp.model import Instance, Label, Machine, Operation, Time
 
 from .open_hours import OpenHours
+from .tolerance import Tolerance
 
 Interval: TypeAlias = tuple[Time, Time, int]
 """Start, end and row."""
@@ -29,13 +30,18 @@ class Station:
     doubt: str = ""
     """What to add to a fault here, where the validator chose the copy and not the schedule."""
 
+    @property
+    def any_copy(self) -> Label:
+        """The name for an operation of no length, to which all copies are the same."""
+        return self.copies[0].name if self.copies else self.name
+
 
 class Stations:
     """Each is made when it is first asked for."""
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, tolerance: Tolerance) -> None:
         self.made: list[Station] = []
-        self._instance = instance
+        self._instance, self._slack = instance, tolerance.slack
         self._factories = {str(label): label for label in instance.factories}
         self._floors: dict[str, Floor] = {}
         self._hours: dict[str, OpenHours] = {}
@@ -61,7 +67,9 @@ class Stations:
         instance = self._instance
         calendar = instance.calendar_of(machine.name, factory)
         if calendar is not None and calendar not in self._hours:
-            self._hours[calendar] = OpenHours(instance.calendars[calendar], instance.clock)
+            self._hours[calendar] = OpenHours(
+                instance.calendars[calendar], instance.clock, self._slack
+            )
         if machine.name not in self._changeovers:
             self._changeovers[machine.name] = dict(machine.changeovers)
         terms = None if calendar is None else self._hours[calendar], self._changeovers[machine.name]

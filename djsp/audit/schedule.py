@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..model import Instance, MachineOrders, Result, Schedule
+from ..model import Instance, MachineOrders, Objective, Result, Schedule
 from ..validation import Report, check
 
 
@@ -12,13 +12,14 @@ def validate(
     *,
     factories: int | None = None,
     tolerance: float | None = None,
+    objective: Objective = "makespan",
     **options: Any,
 ) -> Report:
     """Report every violation, and for a valid schedule its makespan and critical path.
 
     `instance` may be whatever `read` takes, and `schedule` whatever `read_schedule` takes. Their
     `options` serve both, but `format` and `sheet` are the schedule's. An invalid schedule raises
-    nothing; one that cannot be read raises InputError.
+    nothing; one that cannot be read raises InputError. The lower bound is the `objective`'s.
     """
     shared = {name: value for name, value in options.items() if name not in ("format", "sheet")}
     shop = as_instance(instance, factories, **shared)
@@ -28,7 +29,7 @@ def validate(
         from ..formats import load_schedule
 
         schedule = load_schedule(schedule, shop, **options)
-    return check(shop, schedule, tolerance=tolerance)
+    return check(shop, schedule, tolerance=tolerance, objective=objective)
 
 
 def as_instance(source: Instance | Any, factories: int | None, **options: Any) -> Instance:

@@ -8,12 +8,14 @@ from typing import Annotated, Any, NamedTuple
 
 import typer
 
-from ..model import InputError, Instance
+from ..model import InputError, Instance, Objective, Time
 from ..model.collecting import collector_paused
+from ..model.objectives import OBJECTIVES
 from ..validation import Report
+from ..validation.due_dates import check_objective
 from ..validation.limits import Limits
 from ..validation.tolerance import Tolerance
-from ..validation.wording import count, moment, number, percent
+from ..validation.wording import count, difference, moment, number, percent
 from .ci import Finding, Reporting, Verdict, exit_status, findings_of
 from .options import FactoriesOption, InstanceArgument, JsonOption, Reading
 from .summary import length, section
@@ -45,9 +47,16 @@ def validate(
     max_makespan: Annotated[
         float | None, typer.Option(metavar="T", help="Fail if the makespan is above T.")
     ] = None,
+    objective: Annotated[
+        Objective,
+        typer.Option(metavar="NAME", help=f"The value to bound: {', '.join(OBJECTIVES)}."),
+    ] = "makespan",
+    max_value: Annotated[
+        float | None, typer.Option(metavar="V", help="Fail if the objective's value is above V.")
+    ] = None,
     max_gap: Annotated[
         float | None,
-        typer.Option(metavar="PERCENT", help="Fail if it is further above the lower bound."),
+        typer.Option(metavar="PERCENT", help="Fail if that value is further above its bound."),
     ] = None,
     tolerance: ToleranceOption = None,
     show_all: Annotated[
@@ -60,9 +69,10 @@ def validate(
     """Check schedules against an instance. Exit with 1 if one is invalid or past a limit."""
     reporting.begin()
     try:
-        limits = Limits(max_makespan, max_gap)
+        limits = Limits(max_makespan, max_gap, max_value, objective)
         instance = reading.instance(source, factories)
         Tolerance(instance, tolerance)
+        check_objective(instance, objective)
         paths = _paths(schedules, source)
     except InputError as failure:
         # Or the report of an earlier run would stand.
@@ -126,7 +136,13 @@ def _check(
 
     began, mark = time.monotonic(), WARNINGS.mark()
     try:
-        report = validate_schedule(instance, path, tolerance=tolerance, **reading.schedule_keywords)
+        report = validate_schedule(
+            instance,
+            path,
+            tolerance=tolerance,
+            objective=limits.objective,
+            **reading.schedule_keywords,
+        )
         WARNINGS.enforce(since=mark)
     except InputError as failure:
         unread = {"schedule": path, "valid": False, "passed": False, "error": str(failure)}
@@ -157,24 +173,41 @@ def _warned(mark: int) -> dict[str, Any]:
 
 
 def _headline(report: Report) -> str:
-    if report.valid and report.makespan is not None:
-        return f"valid, makespan {moment(report.makespan, report.instance.clock)}"
-    return f"invalid, {count(report.violation_count, 'violation')}"
+    if report.value is None or report.makespan is None:
+        return f"invalid, {count(report.violation_count, 'violation')}"
+    headline = f"valid, makespan {moment(report.makespan, report.instance.clock)}"
+    if report.objective == "makespan":
+        return headline
+    return f"{headline}, {' '.join(_value(report, report.objective, report.value))}"
+
+
+def _value(report: Report, objective: Objective, value: Time) -> tuple[str, str]:
+    measure = OBJECTIVES[objective]
+    return measure.name, length(value, report.instance.clock if measure.in_time else None)
+
+
+def _bound(report: Report) -> str:
+    bound, value = report.lower_bound, report.value or 0
+    whose = "" if report.objective == "makespan" else f" on the {OBJECTIVES[report.objective].name}"
+    gap = difference(value, bound) if report.gap_percent is None else percent(report.gap_percent)
+    return f"{number(bound)}{whose}, {'optimal' if value == bound else f'gap at most {gap}'}"
 
 
 def _figures(report: Report) -> list[str]:
     clock, compact = report.instance.clock, report.compact_makespan or 0
-    optimal = report.makespan == report.lower_bound
-    gap = "optimal" if optimal else f"gap at most {percent(report.gap_percent)}"
     rows = [
-        ("lower bound", f"{number(report.lower_bound)}, {gap}"),
+        ("lower bound", _bound(report)),
         ("without idle time", f"{moment(compact, clock)}, with the same orders"),
+        *(_value(report, *entry) for entry in report.objectives.items()),
     ]
-    path = [
+    path: list[tuple[object, ...]] = [
         (factory, machine, job, place, moment(start, clock), moment(end, clock))
         for job, place, factory, machine, start, end in report.critical_path
     ]
-    header = "factory", "machine", "job", "operation", "start", "end"
+    header = ["factory", "machine", "job", "operation", "start", "end"]
+    if any(links := report.critical_links):
+        header.append("held up by")
+        path = [(*row, link) for row, link in zip(path, links, strict=True)]
     critical = section("Critical path", header, path) if path else []
     return table(rows, indent=2) + critical + _late_jobs(report)
 

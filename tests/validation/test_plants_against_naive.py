@@ -1,0 +1,178 @@
+"""The validator on real shops, against a checker that goes tick by tick and tries every deal."""
+
+import random
+import warnings
+from collections import Counter, defaultdict
+
+import networkx as nx
+import pytest
+
+from djsp import DjspWarning, Instance, Job, Machine, Operation, Schedule
+from djsp.model import MachineOrders
+from djsp.model.completion import objective_value
+from djsp.validation import check, disjunctive_graph, find_violations, timed
+from djsp.validation.full_check import compacted
+from djsp.validation.rules import dealt
+from support.by_the_tick import TickShop, unnamed
+from support.plants import FEATURES, plant_case, random_plant
+
+TICKS = (1, 1, 0.1, 1 / 6)
+MISPLACED = {"wrong-machine", "barred-factory", "split-job"}
+
+
+def cases(seeds, idle=0, **sizes):
+    """Shops of every mix of features, each with a valid schedule in ticks."""
+    for seed in seeds:
+        tick = TICKS[seed % len(TICKS)]
+        shop = TickShop(plant_case(seed, unit=tick, **sizes)[0], tick)
+        if rows := shop.random_rows(seed, idle):
+            yield seed, shop, rows
+
+
+def damaged(shop, rows, draw):
+    rows, instance = list(rows), shop.instance
+    place = draw.randrange(len(rows))
+    row, by = rows[place], draw.choice([-9, -3, -1, -1, 1, 2, 7])
+    by = max(by, -row.start)
+    copies = [c for m in instance.machines for c in instance.machine(m).copies_in(row.factory)]
+    pause = next((t for t in range(row.end, row.end + 24) if not shop.is_open(row, t + 1)), row.end)
+    changes = [
+        {"start": row.start + by, "end": row.end + by},
+        {"start": row.start + by, "end": row.end + by},
+        {"start": min(row.start + by, row.end)},
+        {"end": max(row.end + by, row.start)},
+        {"start": pause, "end": shop.pausing_end(row, pause)},
+        {"machine": draw.choice(copies or [row.machine])},
+    ]
+    if draw.random() < 0.1:
+        factory = draw.choice(instance.factories)
+        return [unnamed(r)._replace(factory=factory) if r.job == row.job else r for r in rows]
+    rows[place] = row._replace(**draw.choice(changes))
+    return rows
+
+
+def later(shop, rows, weeks):
+    by = shop.ticks(weeks * 168)
+    return [row._replace(start=row.start + by, end=row.end + by) for row in rows]
+
+
+def first_copy(shop, row):
+    machine = shop.instance.machine(row.machine)
+    copies = machine.copies_in(row.factory)
+    return row._replace(machine=copies[0]) if copies and row.machine == machine.name else row
+
+
+def test_damaged_schedules_get_the_codes_that_are_due():
+    seen = Counter()
+    for seed, shop, valid in cases(range(300), idle=1, jobs=4, route=3):
+        draw = random.Random(seed)
+        assert not find_violations(shop.instance, Schedule(shop.times(valid))), seed
+        for trial in range(8):
+            rows = [first_copy(shop, row) for row in damaged(shop, valid, draw)]
+            rows = later(shop, rows, 10**9) if trial == 0 else rows
+            due = shop.faults(rows)
+            found = {v.code for v in find_violations(shop.instance, Schedule(shop.times(rows)))}
+            seen.update(due or ["valid"])
+            if due & MISPLACED:
+                assert due & MISPLACED <= found, (seed, trial)
+            else:
+                assert found == due, (seed, trial)
+    assert len(seen) == 10 and min(seen.values()) >= 10, seen
+
+
+@pytest.mark.parametrize("share_named", [0, 0.4])
+def test_rows_without_a_copy_are_valid_if_any_deal_is(share_named):
+    verdicts = Counter()
+    for seed in range(250):
+        draw = random.Random(seed)
+        pairs = [(first, second) for first in [None, *"abc"] for second in "abc"]
+        changeovers = {pair: draw.choice([0, 0, 1, 2, 9]) for pair in pairs if seed % 5}
+        mill = Machine("mill", draw.choice([2, 2, 3]), changeovers=changeovers)
+        jobs = [
+            Job(name, [Operation("mill", draw.randint(1, 4))], family=draw.choice("abc"))
+            for name in range(9 - mill.count * 2 + 2)
+        ]
+        shop = TickShop(Instance(jobs, machines=[mill]))
+        rows = shop.random_rows(seed)
+        rows = damaged(shop, rows, draw) if seed % 3 else rows
+        rows = [row if draw.random() < share_named else unnamed(row) for row in rows]
+        schedule = Schedule(shop.times(rows))
+        valid = not find_violations(shop.instance, schedule)
+        assert valid == shop.can_be_dealt(rows), seed
+        assert valid == (not shop.faults(dealt(shop.instance, schedule).operations)), seed
+        verdicts[valid] += 1
+    assert min(verdicts.values()) > 50
+
+
+def test_a_valid_schedule_stays_valid_without_its_copies():
+    for seed in range(60):
+        shop = TickShop(random_plant(seed, FEATURES, jobs=14, factories=1, route=3))
+        rows, draw = shop.random_rows(seed) or [], random.Random(seed)
+        stated = [row if draw.random() < seed % 3 / 4 else unnamed(row) for row in rows]
+        named = dealt(shop.instance, Schedule(stated)).operations
+        assert not shop.faults(named), seed
+        assert all(a == b for a, b in zip(stated, named, strict=True) if "#" in a.machine)
+
+
+def test_the_longest_path_gives_the_earliest_times_of_the_same_orders():
+    for seed, shop, rows in cases(range(200), idle=4, jobs=5, route=3):
+        instance, schedule = shop.instance, Schedule(shop.times(rows))
+        report, earliest = check(instance, schedule), shop.earliest(rows)
+        finish = max(shop.completion(earliest, job) for job in shop.jobs)
+        assert shop.ticks(report.compact_makespan) == finish, seed
+        tight = compacted(report, None)
+        assert in_ticks(shop, tight) == sorted(earliest), seed
+        graph = disjunctive_graph(instance, schedule)
+        nodes = ["source", *(row[:2] for row in report.critical_path), "sink"]
+        assert nx.path_weight(graph, nodes, "weight") == pytest.approx(report.compact_makespan)
+        assert nx.dag_longest_path_length(graph) == pytest.approx(report.compact_makespan)
+        for name, value in report.objectives.items():
+            assert value == pytest.approx(objective_value(instance, schedule, name), abs=1e-6) or (
+                name == "late-jobs" and shop.tick.denominator == 6  # Due dates are rounded there.
+            )
+
+
+def in_ticks(shop, schedule):
+    rows = schedule.operations
+    return sorted(r._replace(start=shop.ticks(r.start), end=shop.ticks(r.end)) for r in rows)
+
+
+def orders_of(rows):
+    orders = defaultdict(list)
+    for row in sorted(rows, key=lambda row: row.start):
+        if row.end > row.start:
+            orders[row.factory, row.machine].append(row.job)
+    return MachineOrders(orders)
+
+
+def timed_and_sure(instance, orders):
+    with warnings.catch_warnings(record=True, action="always", category=DjspWarning) as doubts:
+        return timed(instance, orders), not doubts
+
+
+def test_orders_get_the_earliest_times_or_say_that_they_are_unclear():
+    outcomes = Counter()
+    features = [name for name in FEATURES if name not in ("zeros", "no-pause")]
+    for seed in range(200):
+        shop = TickShop(random_plant(seed, features, jobs=5, machines=3, route=3))
+        rows = shop.random_rows(seed)
+        schedule, sure = timed_and_sure(shop.instance, orders_of(rows))
+        assert not shop.faults(schedule.operations), seed
+        assert orders_of(schedule.operations) == orders_of(rows), seed
+        assert not sure or sorted(schedule.operations) == sorted(rows), seed
+        outcomes[sure] += 1
+    assert min(outcomes.values()) > 30
+
+
+def test_orders_may_leave_out_empty_operations_and_give_like_machines_one_line():
+    for seed, shop, rows in cases(range(200), jobs=5, route=3):
+        if not all(shop.step(row).pause for row in rows):
+            continue
+        stated = list(map(unnamed, rows)) if seed % 2 else rows
+        schedule, _ = timed_and_sure(shop.instance, orders_of(stated))
+        assert not shop.faults(in_ticks(shop, schedule)), seed
+        for (factory, machine), names in orders_of(schedule.operations).orders.items():
+            line = orders_of(stated).orders[
+                factory, machine.partition("#")[0] if seed % 2 else machine
+            ]
+            assert not Counter(names) - Counter(line), seed

@@ -1,0 +1,51 @@
+"""Which jobs of a valid schedule are late, and the objectives that follow from that."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from djsp.model import InputError, Instance, Job, Objective, Time
+from djsp.model.completion import LateJob
+from djsp.model.objectives import OBJECTIVES, find_objective
+from djsp.model.values import tidy
+
+from .inspection import Inspection
+from .rules import completion
+
+
+class _Dated(NamedTuple):
+    job: Job
+    due: Time
+    completion: Time
+    lateness: Time
+
+
+def check_objective(instance: Instance, objective: Objective) -> None:
+    dated = (job.due is not None and job.operations for job in instance.jobs)
+    if find_objective(objective).dated and not any(dated):
+        raise InputError(f"the objective {objective} needs due dates, and no job has one.")
+
+
+def judged(inspection: Inspection) -> tuple[tuple[LateJob, ...], dict[Objective, Time]]:
+    """The late jobs, the latest first, and the value of each objective that goes by due dates."""
+    dated = list(_dated(inspection))
+    late = [
+        LateJob(job.name, due, end, lateness) for job, due, end, lateness in dated if lateness > 0
+    ]
+    values = {}
+    for name, measure in OBJECTIVES.items():
+        if measure.dated and dated:
+            costs = [measure.cost(one.lateness, one.job.weight) for one in dated]
+            values[name] = tidy(sum(costs) if measure.summed else max(costs))
+    return tuple(sorted(late, key=lambda job: -job.lateness)), values
+
+
+def _dated(inspection: Inspection) -> Iterator[_Dated]:
+    """A job that is late by no more than noise is on time."""
+    tolerance = inspection.tolerance
+    for job, rows in inspection.routes():
+        if job.due is not None and rows:
+            stated = completion(inspection, job, rows)
+            complete = tolerance.without_noise(stated)
+            lateness = tidy(complete - job.due)
+            late = tolerance.exceeds(stated, job.due)
+            yield _Dated(job, job.due, complete, lateness if late else min(0, lateness))
