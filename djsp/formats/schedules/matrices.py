@@ -2,12 +2,13 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import islice, pairwise, repeat
 from typing import Any
 
 from ...model import InputError, Instance, Label, Schedule, ScheduledOperation
+from ...model.features import Feature
 from ...model.orders import MachineOrders
 from ...model.values import as_time, tidy
 from ..arrays import Matrix
@@ -16,8 +17,9 @@ from ..source import Source
 from ..tables.cells import cell_text
 from ..tables.sheet import as_cell
 from ..text.rows import check_size, numbered_lines, parse_block
+from .copies import matched_machines
+from .filling import Filler
 from .numbering import matched
-from .tabular import from_routes
 from .timing import schedule_clock, unit_scale
 
 _WORD = re.compile(r"[^\s,;\[\]]+")
@@ -87,13 +89,7 @@ def read_orders(
 ) -> MachineOrders:
     if instance is None:
         raise InputError("it has orders without times, which need the instance. Pass that too.")
-    if heads:
-        machines = matched(source, instance, "machine", heads)
-        if len(set(machines)) < len(machines):
-            raise InputError("a machine has two lines. For several factories leave out the names.")
-        places = [(instance.factories[0], machine) for machine in machines]
-    else:
-        places = _places(instance, len(rows))
+    places = _headed_places(source, instance, heads) if heads else _places(instance, len(rows))
     names = [cell_text(as_cell(cell)) for row in rows for cell in row]
     if not all(names):
         raise InputError("a machine's order has an empty entry. Give only jobs.")
@@ -102,15 +98,62 @@ def read_orders(
     return MachineOrders(orders, lines=(lines and dict(zip(places, lines, strict=True))) or None)
 
 
-def _places(instance: Instance, count: int) -> list[tuple[Label, Label]]:
-    """Each row's factory and machine: the machines in their order, factory after factory."""
-    used = {machine for job in instance.jobs for machine, _ in job.operations}
-    for machines in (instance.machines, [m for m in instance.machines if m in used]):
+def _headed_places(
+    source: Source, instance: Instance, heads: Sequence[str]
+) -> list[tuple[Label, Label]]:
+    """A head is a machine, or a factory and a machine: North/mill#2."""
+    factories = {str(factory): factory for factory in instance.factories}
+    known = set(map(str, instance.machines))
+    parts = [head.partition("/") for head in heads]
+    named = [
+        (factories[first], rest)
+        if rest and first in factories and head not in known
+        else (None, head)
+        for head, (first, _, rest) in zip(heads, parts, strict=True)
+    ]
+    machines = matched_machines(source, instance, [machine for _, machine in named])
+    places = [
+        (_first_factory_with(instance, machine) if factory is None else factory, machine)
+        for (factory, _), machine in zip(named, machines, strict=True)
+    ]
+    if len(set(places)) < len(places):
+        raise InputError(
+            "a machine has two lines. For several factories leave out the names, or write "
+            "FACTORY/MACHINE."
+        )
+    return places
+
+
+def _first_factory_with(instance: Instance, name: Label) -> Label:
+    for machine in instance.machine_details:
+        for factory in instance.factories:
+            if name in (copies := machine.copies_in(factory)) or (copies and name == machine.name):
+                return factory
+    return instance.factories[0]
+
+
+def _layouts(instance: Instance) -> Iterator[list[tuple[Label, Label]]]:
+    """What the rows may stand for: the machines in their order, factory after factory.
+
+    Like machines have a row each, or one between them.
+    """
+    used = {c.machine for job in instance.jobs for step in job.operations for c in step.choices}
+    every = list(map(instance.machine, instance.machines))
+    for machines in (every, [machine for machine in every if machine.name in used]):
         for factories in (instance.factories, instance.factories[:1]):
-            if count in (0, len(factories) * len(machines)):
-                return [(f, machine) for f in factories for machine in machines][:count]
+            yield [(f, copy) for f in factories for m in machines for copy in m.copies_in(f)]
+            yield [(f, m.name) for f in factories for m in machines if m.count_in(f)]
+            yield [(f, m.name) for f in factories for m in machines]
+
+
+def _places(instance: Instance, count: int) -> list[tuple[Label, Label]]:
+    for layout in _layouts(instance):
+        if count in (0, len(layout)):
+            return layout[:count]
     machine_count, factory_count = len(instance.machines), len(instance.factories)
     each = f" in each of {factory_count} factories" if factory_count > 1 else ""
+    if Feature.COUNTS in instance.features:
+        machine_count, each = len(next(_layouts(instance))), ", counting each like machine"
     raise InputError(
         f"it has {count} rows of jobs for {machine_count} machines{each}. Give a row to each, "
         "with - for an idle one."
@@ -140,7 +183,10 @@ def read_starts(
     factories = [sites[number] for number, _ in spots]
     starts = [as_time(rows[n][p], f"the start [{n}][{p}]", signed=True) for n, p in spots]
     starts = starts if scale == 1 else [tidy(start * scale) for start in starts]
-    machines, ends = from_routes(instance, jobs, places, factories, starts)
+    filler = Filler(instance)
+    machines = list(map(filler.machine, jobs, places, factories, starts, repeat(None)))
+    durations = map(filler.duration, jobs, places, factories, machines)
+    ends = map(filler.end, factories, machines, starts, durations)
     operations = map(ScheduledOperation, jobs, places, factories, machines, starts, ends)
     return Schedule(tuple(operations), None, instance)
 
@@ -148,6 +194,13 @@ def read_starts(
 def _assigned(source: Source, instance: Instance, assignment: Any, count: int) -> list[Label]:
     if assignment is None and (len(instance.factories) == 1 or not count):
         return [instance.factories[0]] * count
+    names = [job.name for job in instance.jobs]
+    if (
+        assignment is None
+        and len(names) == count
+        and (only := Filler(instance).factories(names, None))
+    ):
+        return only
     assignment = assignment.tolist() if hasattr(assignment, "tolist") else assignment
     if not isinstance(assignment, (list, tuple)) or len(assignment) != count:
         raise InputError(
@@ -174,7 +227,7 @@ def read_matrix(
         return read_orders(source, rows, instance)
     count = len(instance.jobs)
     like_jobs = all(type(cell) is int and 0 <= cell <= count for row in rows for cell in row)
-    by_machine = len(rows) == len(instance.machines) * len(instance.factories)
+    by_machine = any(len(rows) == len(layout) for layout in islice(_layouts(instance), 3))
     if not numeric or (like_jobs and by_machine and not timed):
         source.note('it is read as each machine\'s jobs. For starts, give format="starts".')
         return read_orders(source, rows, instance)
@@ -195,8 +248,11 @@ def _keeps_routes(rows: Matrix, instance: Instance) -> bool:
     if [len(row) for row in rows] != [len(job.operations) for job in instance.jobs]:
         return False
     for row, job in zip(rows, instance.jobs, strict=True):
-        for (start, following), (_, duration) in zip(pairwise(row), job.operations, strict=False):
-            least = duration if isinstance(duration, (int, float)) else min(duration.values())
+        for (start, following), step in zip(pairwise(row), job.operations, strict=False):
+            given = (choice.duration for choice in step.choices)
+            least = min(
+                d if isinstance(d, (int, float)) else min(d.values(), default=0) for d in given
+            )
             if start is None or following is None or following < start + least:
                 return False
     return True

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from itertools import repeat
 from math import inf
@@ -99,7 +99,7 @@ def _numbered_factories(
         not 1 < len(spelling) <= count
         or any(text.lstrip("-").isdecimal() for text in spelling.values())
         or instance.factories != tuple(range(count))
-        or any(job.names_factories for job in instance.jobs)
+        or instance.names_factories
     ):
         return spelling
     names = sorted(spelling, key=natural_key)
@@ -182,20 +182,28 @@ def places_from_machines(
     visits: dict[tuple[Label, Label], list[int]] = {}
     for job in instance.jobs:
         for place in reversed(range(len(job.operations))):
-            visits.setdefault((job.name, job.operations[place].machine), []).append(place)
-    strays, latest = [], {}
+            for machine, _ in job.operations[place].choices:
+                visits.setdefault((job.name, machine), []).append(place)
+    of_copy = {copy: m.name for m in instance.machine_details for copy in m.numbered_copies}
+    machines = [of_copy.get(str(name), name) for name in machines] if of_copy else machines
+    strays, latest, claimed = [], {}, defaultdict[Label, set[int]](set)
     for row in in_time:
-        if waiting := visits.get(key := (jobs[row], machines[row])):
+        waiting, taken = visits.get(key := (jobs[row], machines[row])), claimed[jobs[row]]
+        while waiting and waiting[-1] in taken:  # On another of its choices.
+            waiting.pop()
+        if waiting:
             places[row] = latest[key] = waiting.pop()
+            taken.add(places[row])
         else:
             strays.append(row)
     # A row left over is an operation on the wrong machine, a repeat, or one too many.
-    unclaimed: dict[Label, list[int]] = {}
-    for (name, _), waiting in visits.items() if strays else ():
-        unclaimed.setdefault(name, []).extend(waiting)
-    for waiting in unclaimed.values():
-        waiting.sort(reverse=True)
     lengths = {job.name: len(job.operations) for job in instance.jobs}
+    unclaimed = {
+        name: [
+            place for place in reversed(range(lengths.get(name, 0))) if place not in claimed[name]
+        ]
+        for name in {jobs[row] for row in strays}
+    }
     for row in strays:
         free, repeat = unclaimed.get(jobs[row]), latest.get((jobs[row], machines[row]))
         beyond = lengths.get(jobs[row], 0) if repeat is None else repeat

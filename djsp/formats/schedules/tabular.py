@@ -1,6 +1,6 @@
 """A schedule with a row to each operation, on one sheet or on a sheet to each factory."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from ...model import Clock, Instance, Label, Schedule, ScheduledOperation, Time
@@ -16,7 +16,9 @@ from ..tables.sheet import Columns, Sheet
 from ..tables.steps import step_numbers
 from ..tables.table import Table
 from ..tables.vocabulary import SCHEDULE
+from .copies import matched_machines
 from .document import SUMMARY_SHEETS
+from .filling import Filler
 from .numbering import (
     known_labels,
     matched,
@@ -25,9 +27,10 @@ from .numbering import (
     places_from_times,
     rows_in_time,
 )
-from .timing import note_mistaken_unit, schedule_clock, starts_and_ends
+from .timing import Timing, note_mistaken_unit, read_timing, schedule_clock
 
 _LABELS = {"job", "machine", "factory"}
+_NOISE = 1e-5
 
 
 def read(source: Source, instance: Instance | None) -> Schedule:
@@ -54,16 +57,19 @@ def read_sheets(
         if columns.keys() != parts[0].keys() and table.rows:
             first = quoted(tables[0].sheet.name)
             raise Fault(table.place, f"the columns differ from those of sheet {first}.")
-    timings = [
-        starts_and_ends(source, columns, clock, unit, instance is not None) for columns in parts
-    ]
-    starts = [start for part, _ in timings for start in part]
+    timings = [read_timing(source, columns, clock, unit, instance is not None) for columns in parts]
+    timing = Timing(
+        *([time for part in role for time in part] for role in zip(*timings, strict=True))
+    )
+    starts, ends = timing.starts, _stated_ends(timing)
     jobs = matched(source, instance, "job", _names(parts, "job"))
-    factories = _factories(source, tables, parts, instance)
+    factories = _stated_factories(source, tables, parts, instance)
     machines = None
     if instance is None or _has_machines(parts):
-        machines = matched(source, instance, "machine", _names(parts, "machine"))
-    ends = [end for _, part in timings for end in part or ()]
+        machines = matched_machines(source, instance, _names(parts, "machine"))
+    filler = None if instance is None else Filler(instance)
+    if factories is None:
+        factories = _only_factories(source, tables[0], instance, jobs, machines)
     if "operation" in parts[0]:
         places = places_from_numbers(source, instance, jobs, _numbers(parts))
     elif instance is not None and machines is not None:
@@ -72,37 +78,61 @@ def read_sheets(
         if machines is None and jobs:
             source.note("it names no operations or machines. Each job's rows go by their times.")
         places = places_from_times(jobs, rows_in_time(starts, ends))
-    if machines is None or len(ends) < len(starts):
-        assert instance is not None
-        own_machines, own_ends = from_routes(instance, jobs, places, factories, starts)
-        machines, ends = machines or own_machines, ends if len(ends) == len(starts) else own_ends
-    elif instance and clock and (own := parts[0]["start"].unit or unit) not in (None, clock.unit):
-        proper = from_routes(instance, jobs, places, factories, starts)[1]
-        note_mistaken_unit(source, own, clock, zip(starts, ends, proper, strict=True))
+    if machines is None:
+        assert filler is not None
+        machines = list(map(filler.machine, jobs, places, factories, starts, ends or timing.ends))
+    elif (
+        filler
+        and clock
+        and ends
+        and (own := parts[0]["start"].unit or unit) not in (None, clock.unit)
+    ):
+        durations = map(filler.duration, jobs, places, factories, machines)
+        note_mistaken_unit(source, own, clock, zip(starts, ends, durations, strict=True))
+    if filler and not ends:
+        durations = map(filler.duration, jobs, places, factories, machines)
+        ends = list(map(filler.end, factories, machines, starts, durations))
+    elif "duration" in parts[0]:
+        rows = list(map(ScheduledOperation, jobs, places, factories, machines, starts, ends))
+        ends = list(_ends_by_durations(source, parts[0]["duration"].header, filler, rows, timing))
     operations = map(ScheduledOperation, jobs, places, factories, machines, starts, ends)
     lines = [table.sheet.line(row) for table in tables for row in table.rows]
     in_a_file = tables[0].sheet.kind in ("text", "workbook")
     return Schedule(tuple(operations), None, instance, lines if in_a_file else None)
 
 
-def from_routes(
-    instance: Instance,
-    jobs: Sequence[Label],
-    places: Sequence[int],
-    factories: Sequence[Label],
-    starts: Sequence[Time],
-) -> tuple[list[Label], list[Time]]:
-    """The machines and ends that the instance gives, for a schedule that leaves them out."""
-    routes = {job.name: job.operations for job in instance.jobs}
-    machines: list[Label] = []
-    ends = []
-    for job, place, factory, start in zip(jobs, places, factories, starts, strict=True):
-        route = routes.get(job, ())
-        machine, duration = route[place] if 0 <= place < len(route) else ("?", 0)
-        machines.append(machine)
-        length = duration if isinstance(duration, (int, float)) else duration.get(factory, 0)
-        ends.append(tidy(start + length))
-    return machines, ends
+def _stated_ends(timing: Timing) -> list[Time]:
+    """Nothing where the table has neither ends nor durations."""
+    return [
+        tidy(start + (length or 0)) if end is None else end
+        for start, end, length in zip(*timing, strict=True)
+        if end is not None or length is not None
+    ]
+
+
+def _ends_by_durations(
+    source: Source,
+    header: str,
+    filler: Filler | None,
+    rows: Sequence[ScheduledOperation],
+    timing: Timing,
+) -> Iterator[Time]:
+    """A duration counts open time if it is the operation's own, and otherwise the clock's."""
+    for row, stated, length in zip(rows, timing.ends, timing.lengths, strict=True):
+        job, place, factory, machine, start, end = row
+        if stated is None and filler and length:
+            own = filler.duration(job, place, factory, machine)
+            if abs(own - length) <= _NOISE:
+                end = filler.end(factory, machine, start, length)
+            if abs(end - row.end) > _NOISE:
+                source.note(f"{quoted(header)} is read as open time: work pauses in closed time.")
+        elif (
+            length is not None
+            and abs(start + length - end) > _NOISE
+            and not (filler and filler.lasts(factory, machine, start, end, length))
+        ):
+            source.note(f"{quoted(header)} is not always end minus start. The ends are used.")
+        yield end
 
 
 def _summary_unit(sheets: Sequence[Sheet]) -> str | None:
@@ -169,9 +199,9 @@ def _numbers(parts: list[Columns]) -> list[int]:
     return numbers
 
 
-def _factories(
+def _stated_factories(
     source: Source, tables: list[Table], parts: list[Columns], instance: Instance | None
-) -> list[Label]:
+) -> list[Label] | None:
     """From their column, else from the sheets' names, else the only factory that there is."""
     count = sum(len(table.rows) for table in tables)
     known = instance.factories if instance else (0,)
@@ -182,13 +212,25 @@ def _factories(
     if len(tables) > 1 and (len(known) > 1 or instance is None):
         titles = [table.sheet.name.strip() for table in tables for _ in table.rows]
         return matched(source, instance, "factory", titles)
-    if len(known) > 1 and count:
+    return None if len(known) > 1 and count else [known[0]] * count
+
+
+def _only_factories(
+    source: Source,
+    table: Table,
+    instance: Instance | None,
+    jobs: list[Label],
+    machines: list[Label] | None,
+) -> list[Label]:
+    assert instance is not None
+    if (factories := Filler(instance).factories(jobs, machines)) is None:
         raise Fault(
-            tables[0].place,
-            f"the instance has {len(known)} factories, but no column says which is used. Name it "
-            "with --column factory=HEADER.",
+            table.place,
+            f"the instance has {len(instance.factories)} factories, but no column says which is "
+            "used. Name it with --column factory=HEADER.",
         )
-    return [known[0]] * count
+    source.note("it names no factories. Each job is taken to be in the only one that it can be in.")
+    return factories
 
 
 def _may_be_a_slip(parts: list[Columns], factories: list[str], known: Sequence[Label]) -> bool:

@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 from math import isclose
+from typing import NamedTuple
 
 from ...model import Clock, Instance, Time
 from ...model.clock import UNIT_SECONDS
-from ...model.values import tidy
 from ..dates import SECONDS
 from ..messages import Fault, quoted
 from ..source import Source
@@ -19,10 +19,17 @@ _CLOCK_TOLERANCE_SECONDS = 60
 _NOISE = 1e-5
 
 
-def starts_and_ends(
+class Timing(NamedTuple):
+    """By row. Each has an end or a length, unless the table has neither column."""
+
+    starts: list[Time]
+    ends: list[Time | None]
+    lengths: list[Time | None]
+
+
+def read_timing(
     source: Source, columns: Columns, clock: Clock | None, stated: str | None, has_instance: bool
-) -> tuple[list[Time], list[Time] | None]:
-    """The ends are None where the table has neither ends nor durations."""
+) -> Timing:
     dated = clock is not None and clock.origin is not None
     roles = {columns[r]: r for r in _ROLES if r in columns and (dated or "_" not in r)}
     times = Times(source, roles, _plain_unit(source, columns, clock, stated))
@@ -37,17 +44,11 @@ def starts_and_ends(
         if clock and {role, shown} <= values.keys() and times.has_only_dates(columns[shown]):
             values[role] = _agreed(source, columns, role, values[role], values[shown], clock)
     starts = _filled(columns, "start", values["start"])
-    if "duration" not in values:
-        return starts, _filled(columns, "end", values["end"]) if "end" in values else None
-    ends: list[Time | None] = values.get("end") or [None] * len(starts)
-    for row, (start, length) in enumerate(zip(starts, values["duration"], strict=True)):
-        end = ends[row]
-        if end is None and length is not None:
-            ends[row] = tidy(start + length)
-        elif end is not None and length is not None and abs(start + length - end) > _NOISE:
-            header = quoted(columns["duration"].header)
-            source.note(f"{header} is not always end minus start. The ends are used.")
-    return starts, _filled(columns, "end" if "end" in columns else "duration", ends)
+    ends, lengths = (values.get(role) or [None] * len(starts) for role in ("end", "duration"))
+    if values.keys() & {"end", "duration"}:
+        either = [length if end is None else end for end, length in zip(ends, lengths, strict=True)]
+        _filled(columns, "end" if "end" in columns else "duration", either)
+    return Timing(starts, ends, lengths)
 
 
 def _plain_unit(
@@ -111,11 +112,9 @@ def _agreed(
 def note_mistaken_unit(
     source: Source, unit: str | None, clock: Clock, rows: Iterable[tuple[Time, Time, Time]]
 ) -> None:
-    """Explain a plan whose every length is off by its unit. A row is start, end and proper end."""
+    """Explain a plan whose every length is off by its unit. A row is start, end and duration."""
     scale = unit_scale(unit, clock)
-    fits = [
-        isclose(end - start, (proper - start) * scale) for start, end, proper in rows if end > start
-    ]
+    fits = [isclose(end - start, duration * scale) for start, end, duration in rows if end > start]
     if scale != 1 and fits and all(fits):
         source.note(
             f"the plan is in {unit}, but its numbers would fit the instance's {clock.unit}."
