@@ -1,24 +1,29 @@
 """Time the validator: in this process on large schedules, and as a whole process on a small one.
 
-python benchmarks/validator.py [--operations 100000] [--repeats 5]
+python benchmarks/validator.py [--operations 100000] [--against OTHER/.venv/bin/python]
 """
 
 import argparse
+import json
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
+import timeit
 from collections import defaultdict
 from collections.abc import Callable
+from datetime import datetime
+from functools import partial
 from pathlib import Path
 
 import djsp
 from djsp.instances import generate
 from djsp.model import MachineOrders
-from djsp.validation import find_violations
+from djsp.validation import Report, find_violations
 
-MACHINES = 20
+MACHINES, FACTORIES = 20, 10
+SHIFTS = ("06:00", "13:00"), ("14:00", "21:00")
 
 
 def round_robin(instance: djsp.Instance) -> djsp.Schedule:
@@ -38,33 +43,89 @@ def round_robin(instance: djsp.Instance) -> djsp.Schedule:
 
 def orders_of(schedule: djsp.Schedule) -> MachineOrders:
     orders = defaultdict(list)
-    for row in schedule.operations:
+    for row in sorted(schedule.operations, key=lambda row: row.start):
         orders[row.factory, row.machine].append(row.job)
     return MachineOrders(orders)
 
 
-def show(name: str, task: Callable[[], object]) -> None:
-    wall, cpu = time.perf_counter(), time.process_time()
-    outcome = task()
-    wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
-    print(f"{name:<44}{wall:6.2f} s ({cpu:.2f} s of CPU)  {outcome}")
-
-
-def large(operations: int) -> None:
-    instance = generate(operations // MACHINES, MACHINES, factories=10)
-    schedule = round_robin(instance)
+def tasks(instance: djsp.Instance, schedule: djsp.Schedule) -> dict[str, Callable[[], object]]:
     orders = orders_of(schedule)
     at_zero = [row._replace(start=0, end=row.end - row.start) for row in schedule.operations]
 
-    def report(given: object) -> str:
+    def report(given: object) -> Report:
         found = djsp.validate(instance, given)
-        return f"{found!r}, lower bound {found.lower_bound}"
+        assert found.valid == (given is schedule or given is orders), found
+        return found
 
-    print(f"{instance.operation_count:,} operations")
-    show("  quick check", lambda: f"{len(find_violations(instance, schedule))} violations")
-    show("  full report, with graph and bound", lambda: report(schedule))
-    show("  every operation starts at 0", lambda: report(djsp.Schedule(at_zero)))
-    show("  orders without times", lambda: report(orders))
+    return {
+        "quick check": lambda: find_violations(instance, schedule),
+        "report, with graph": lambda: report(schedule),
+        "report, with graph and bound": lambda: report(schedule).lower_bound,
+        "every operation starts at 0": lambda: report(djsp.Schedule(at_zero)),
+        "orders without times": lambda: report(orders),
+    }
+
+
+def seconds(task: Callable[[], object], rounds: int) -> float:
+    return min(timeit.repeat(task, "gc.enable()", time.process_time, rounds, number=1))
+
+
+def timings(instance: djsp.Instance, schedule: djsp.Schedule, rounds: int) -> dict[str, float]:
+    return {name: seconds(task, rounds) for name, task in tasks(instance, schedule).items()}
+
+
+def plain(operations: int, rounds: int) -> dict[str, float]:
+    instance = generate(operations // MACHINES, MACHINES, FACTORIES)
+    return timings(instance, round_robin(instance), rounds)
+
+
+def dispatched(instance: djsp.Instance) -> djsp.Schedule:
+    from djsp.heuristics.plants.dispatch import first_plan
+    from djsp.model.plant_encoding import PlantEncoding
+
+    encoding = PlantEncoding(instance)
+    return encoding.schedule(first_plan(encoding.problem))
+
+
+def large(operations: int, rounds: int, other: str | None) -> None:
+    columns = {"plain": plain(operations, rounds)}
+    if other:
+        command = [other, __file__, "--plain", f"--operations={operations}", f"--rounds={rounds}"]
+        columns = {"other, plain": json.loads(subprocess.check_output(command)), **columns}
+    size = operations // MACHINES, MACHINES, FACTORIES
+    instance = generate(*size, shifts=True, changeovers=True)
+    columns["shifts, changeovers"] = timings(instance, dispatched(instance), rounds)
+    print(f"{instance.operation_count:,} operations, seconds of CPU and ratio to the first column")
+    print(" " * 32 + "".join(f"{name:>22}" for name in columns))
+    for name, first in next(iter(columns.values())).items():
+        cells = (f"{one[name]:.2f} ({one[name] / first:.2f})" for one in columns.values())
+        print(f"  {name:<30}" + "".join(f"{cell:>22}" for cell in cells))
+    instance = generate(*size, plant=True)
+    named = dispatched(instance).operations
+    bare = [row._replace(machine=instance.machine(row.machine).name) for row in named]
+    for name, rows in ("every feature", named), ("the same, no copy named", bare):
+        schedule = djsp.Schedule(rows)
+        assert not find_violations(instance, schedule)
+        report = partial(djsp.validate, instance, schedule)
+        print(f"  {name + ', report with graph':<46}{seconds(report, rounds):6.2f}")
+
+
+def year_of_shifts(rounds: int) -> None:
+    print("a year of two shifts a day, report with graph")
+    shifts = [djsp.Shift(["mon", "tue", "wed", "thu", "fri"], *hours) for hours in SHIFTS]
+    for unit, hour in ("hours", 1), ("seconds", 3600):
+        instance = djsp.Instance(
+            [
+                djsp.Job(job, [djsp.Operation(m, hour * (1 + (job + m) % 7)) for m in range(10)])
+                for job in range(900)
+            ],
+            clock=djsp.Clock(unit, datetime(2027, 1, 4)),
+            calendars={"week": djsp.Calendar(shifts)},
+            calendar="week",
+        )
+        schedule = dispatched(instance)
+        taken = seconds(partial(djsp.validate, instance, schedule), 3 * rounds)
+        print(f"  {schedule.makespan / hour / 24:.0f} days in {unit:<34}{taken:6.3f}")
 
 
 def whole_process(repeats: int) -> None:
@@ -75,19 +136,26 @@ def whole_process(repeats: int) -> None:
             path = Path(folder, name)
             djsp.write(round_robin(instance), path)
             command = [sys.executable, "-m", "djsp", "validate", "ta11", str(path), "-f", "2"]
-            seconds = []
+            taken = []
             for _ in range(repeats):
                 began = time.perf_counter()
                 subprocess.run(command, check=True, capture_output=True)
-                seconds.append(time.perf_counter() - began)
-            print(f"  {name:<42}{statistics.median(seconds):6.2f} s")
+                taken.append(time.perf_counter() - began)
+            print(f"  {name:<46}{statistics.median(taken):6.2f} s")
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--operations", type=int, default=100_000)
     parser.add_argument("--repeats", type=int, default=5, help="0 skips the whole-process runs")
+    parser.add_argument("--rounds", type=int, default=3, help="the quickest of so many counts")
+    parser.add_argument("--against", metavar="PYTHON", help="an interpreter with another djsp")
+    parser.add_argument("--plain", action="store_true", help="only the plain shop, as JSON")
     options = parser.parse_args()
-    large(options.operations)
-    if options.repeats:
-        whole_process(options.repeats)
+    if options.plain:
+        print(json.dumps(plain(options.operations, options.rounds)))
+    else:
+        large(options.operations, options.rounds, options.against)
+        year_of_shifts(options.rounds)
+        if options.repeats:
+            whole_process(options.repeats)
