@@ -65,6 +65,10 @@ def _solver_fields(result: Result) -> dict[str, Any]:
 
 def _operations(schedule: Schedule) -> list[dict[str, Any]]:
     records = [operation._asdict() for operation in schedule.operations]
+    pins = {(str(job), place) for job, place in schedule.pinned}
+    for record in records if pins else ():
+        if (str(record["job"]), record["operation"]) in pins:
+            record["pinned"] = True
     if clock := calendar_of(schedule):
         for record in records:
             record["start_time"] = clock.moment(record["start"]).isoformat()

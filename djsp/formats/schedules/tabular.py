@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import chain, compress
 
 from ...model import Clock, Instance, Label, Schedule, ScheduledOperation, Time
 from ...model.values import tidy
@@ -27,6 +28,7 @@ from .numbering import (
     places_from_times,
     rows_in_time,
 )
+from .pins import pin_marks
 from .timing import Timing, note_mistaken_unit, read_timing, schedule_clock
 
 _LABELS = {"job", "machine", "factory"}
@@ -54,7 +56,7 @@ def read_sheets(
     clock = clock or schedule_clock(source, instance, unit)
     parts = [_columns(table, instance) for table in tables]
     for table, columns in zip(tables, parts, strict=True):
-        if columns.keys() != parts[0].keys() and table.rows:
+        if (columns.keys() ^ parts[0].keys()) - {"pinned"} and table.rows:
             first = quoted(tables[0].sheet.name)
             raise Fault(table.place, f"the columns differ from those of sheet {first}.")
     timings = [read_timing(source, columns, clock, unit, instance is not None) for columns in parts]
@@ -98,7 +100,8 @@ def read_sheets(
     operations = map(ScheduledOperation, jobs, places, factories, machines, starts, ends)
     lines = [table.sheet.line(row) for table in tables for row in table.rows]
     in_a_file = tables[0].sheet.kind in ("text", "workbook")
-    return Schedule(tuple(operations), None, instance, lines if in_a_file else None)
+    pinned = compress(zip(jobs, places, strict=True), chain.from_iterable(map(pin_marks, parts)))
+    return Schedule(tuple(operations), None, instance, lines if in_a_file else None, set(pinned))
 
 
 def _stated_ends(timing: Timing) -> list[Time]:
@@ -164,7 +167,8 @@ def _columns(table: Table, instance: Instance | None) -> Columns:
     labels = [roles["job"], roles.get("machine", roles["start"])]
     labels += [roles["operation"]] if "operation" in roles else []
     known = {str(label) for role in _LABELS for label in known_labels(instance, role)}
-    table.keep_data_rows(labels, known=known, last=max(roles.values()))
+    last = max(index for role, index in roles.items() if role != "pinned")
+    table.keep_data_rows(labels, known=known, last=last)
     columns = table.columns(roles)
     for role in columns.keys() & _LABELS if instance and not table.sheet.literal else ():
         for cell in columns[role].distinct():

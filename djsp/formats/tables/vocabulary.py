@@ -127,6 +127,7 @@ SCHEDULE: Vocabulary = {
     "duration": {name: rank for name, rank in _DURATION.items() if rank[0] < 2},
     "start_time": _plain(_START_TIMES),
     "end_time": _plain(_END_TIMES),
+    "pinned": _plain("pinned ispinned fixiert 固定 已固定"),
 }
 
 BY_FACTORY_WORDS = {
