@@ -13,6 +13,7 @@ def validate(
     factories: int | None = None,
     tolerance: float | None = None,
     objective: Objective = "makespan",
+    actual: Any = None,
     **options: Any,
 ) -> Report:
     """Report every violation, and for a valid schedule its makespan and critical path.
@@ -20,6 +21,7 @@ def validate(
     `instance` may be whatever `read` takes, and `schedule` whatever `read_schedule` takes. Their
     `options` serve both, but `format` and `sheet` are the schedule's. An invalid schedule raises
     nothing; one that cannot be read raises InputError. The lower bound is the `objective`'s.
+    `actual` is as for `replan`: it wins over the schedule, and over the instance's durations.
     """
     shared = {name: value for name, value in options.items() if name not in ("format", "sheet")}
     shop = as_instance(instance, factories, **shared)
@@ -29,6 +31,10 @@ def validate(
         from ..formats import load_schedule
 
         schedule = load_schedule(schedule, shop, **options)
+    if actual is not None:
+        from .actual import with_actuals
+
+        shop, schedule = with_actuals(shop, schedule, actual, **options)
     return check(shop, schedule, tolerance=tolerance, objective=objective)
 
 

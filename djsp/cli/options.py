@@ -25,6 +25,12 @@ InstanceArgument = Annotated[
     typer.Argument(metavar="INSTANCE", help="A file, FILE#NAME, or a benchmark: ta01 to ta80."),
 ]
 ScheduleArgument = Annotated[Path, typer.Argument(metavar="SCHEDULE", help="A schedule's file.")]
+ActualOption = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="FILE", help="What has really begun: job, operation, start, and end or remaining."
+    ),
+]
 FactoriesOption = Annotated[
     int | None,
     typer.Option(

@@ -4,6 +4,7 @@ import glob
 import os
 import time
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 
 import typer
@@ -17,7 +18,7 @@ from ..validation.limits import Limits
 from ..validation.tolerance import Tolerance
 from ..validation.wording import count, difference, moment, number, percent
 from .ci import Finding, Reporting, Verdict, exit_status, findings_of
-from .options import FactoriesOption, InstanceArgument, JsonOption, Reading
+from .options import ActualOption, FactoriesOption, InstanceArgument, JsonOption, Reading
 from .summary import length, section
 from .terminal import error, note, say_json, table
 from .warning_log import WARNINGS
@@ -58,6 +59,7 @@ def validate(
         float | None,
         typer.Option(metavar="PERCENT", help="Fail if that value is further above its bound."),
     ] = None,
+    actual: ActualOption = None,
     tolerance: ToleranceOption = None,
     show_all: Annotated[
         bool, typer.Option("--all", help=f"Print more than {_SHOWN_FINDINGS} violations a file.")
@@ -82,7 +84,7 @@ def validate(
     view = _View(as_json, detailed=not several, most=None if show_all else _SHOWN_FINDINGS)
     checked = []
     for path in paths:
-        checked.append(one := _check(instance, path, reading, limits, tolerance, view))
+        checked.append(one := _check(instance, path, actual, reading, limits, tolerance, view))
         if one.verdict.unread:
             error(one.verdict.findings[0].message)
         reporting.say(*one.lines)
@@ -127,6 +129,7 @@ class _View(NamedTuple):
 def _check(
     instance: Instance,
     path: str,
+    actual: Path | None,
     reading: Reading,
     limits: Limits,
     tolerance: float | None,
@@ -139,6 +142,7 @@ def _check(
         report = validate_schedule(
             instance,
             path,
+            actual=actual,
             tolerance=tolerance,
             objective=limits.objective,
             **reading.schedule_keywords,

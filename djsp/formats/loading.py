@@ -46,7 +46,7 @@ class Understood:
 def load_instance(
     given: Any, factories: int | None = None, **keywords: Unpack[Keywords]
 ) -> Understood:
-    source = _open(given, read_options(factories, keywords))
+    source = open_source(given, read_options(factories, keywords))
     with source.reading():
         instance = _instance(source, given)
         if source.member is not None and source.member.casefold() != instance.name.casefold():
@@ -64,12 +64,12 @@ def load_schedule(
         raise InputError("a schedule is read for an Instance. Make one with djsp.read.")
     if isinstance(given, (Schedule, MachineOrders)):
         return given
-    source = _open(given, read_options(None, keywords))
+    source = open_source(given, read_options(None, keywords))
     # One --encoding serves both files of a command, and the schedules that djsp writes are UTF-8.
     if source.options.encoding and is_utf8(source.data):
         source.options = replace(source.options, encoding=None)
     with source.reading():
-        if _is_frame(given):
+        if is_frame(given):
             return SCHEDULE_FORMATS["csv"].read(source, instance)
         read = _reader(source, SCHEDULE_FORMATS)
         if source.facts["format"] in ("orders", "starts") and source.is_json:
@@ -83,7 +83,7 @@ def read_options(factories: int | None, keywords: Keywords) -> ReadOptions:
     return ReadOptions(factories=factories, **fields)
 
 
-def _open(given: Any, options: ReadOptions) -> Source:
+def open_source(given: Any, options: ReadOptions) -> Source:
     if not isinstance(given, (str, os.PathLike)):
         source = Source(f"the {type(given).__name__}", options)
         source.document = given
@@ -100,7 +100,7 @@ def _open(given: Any, options: ReadOptions) -> Source:
 def _instance(source: Source, given: Any) -> Instance:
     if source.data or isinstance(given, dict):
         return _reader(source, INSTANCE_FORMATS)(source)
-    if _is_frame(given):
+    if is_frame(given):
         return INSTANCE_FORMATS["csv"].read(source)
     if hasattr(given, "ndim"):
         return _read_array(source, given)
@@ -109,7 +109,7 @@ def _instance(source: Source, given: Any) -> Instance:
     raise InputError("give a benchmark's name, a path, a DataFrame or a pair of arrays.")
 
 
-def _is_frame(value: object) -> bool:
+def is_frame(value: object) -> bool:
     return hasattr(value, "itertuples") and hasattr(value, "columns")
 
 

@@ -11,6 +11,7 @@ from .steps import step_number, without_jobs
 from .table import Table
 from .vocabulary import BY_FACTORY_WORDS, INSTANCE, PLANNED, SCHEDULE, Vocabulary
 
+ACTUAL_PREFIX = "actual."
 _NO_COLUMN = "-"
 _SCHEDULE_PREFIX = "schedule."
 
@@ -20,6 +21,8 @@ def named_columns(source: Source, vocabulary: Vocabulary) -> dict[str, str]:
     named: dict[str, str] = {}
     given = {str(role).strip(): str(text) for role, text in (source.options.columns or {}).items()}
     for entry in sorted(given, key=lambda entry: entry.lower().startswith(_SCHEDULE_PREFIX)):
+        if entry.lower().startswith(ACTUAL_PREFIX):
+            continue
         word, colon, factory = entry.partition(":")
         role = word.lower().removeprefix(_SCHEDULE_PREFIX).replace("-", "_")
         if role not in (BY_FACTORY_WORDS if colon else {**INSTANCE, **SCHEDULE}):

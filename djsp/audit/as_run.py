@@ -1,0 +1,174 @@
+"""The instance as it was really run, so that the past is valid by the ordinary rules."""
+
+import warnings
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from datetime import timedelta
+
+from ..model import (
+    Calendar,
+    Clock,
+    DjspWarning,
+    InputError,
+    Instance,
+    Job,
+    Label,
+    Machine,
+    Operation,
+    Schedule,
+    ScheduledOperation,
+    Shift,
+    Time,
+)
+from ..model.values import tidy
+from ..validation import Violation, find_violations
+from .floor import Floor, named
+
+Routes = Mapping[Label, Sequence[ScheduledOperation]]
+"""Some rows of each job, in order, with the instance's own labels."""
+
+_WORTH_A_WARNING = ("interrupted", "before-release", "barred-factory")
+
+
+def as_run(instance: Instance, past: Routes) -> Instance:
+    """Each operation that has begun takes as long as it did, on the machine that did it.
+
+    A rule that it broke, such as a wait or a changeover, is lifted for it alone, with a warning.
+    What cannot have happened, such as an overlap, stays a violation.
+    """
+    broken: list[str] = []
+    instance = _with_overtime(instance, past, broken)
+    instance = _with_real_work(instance, past, broken)
+    instance = _with_real_changeovers(instance, past, broken)
+    if broken:
+        more = f" There are {len(broken) - 1:,} more such cases." if broken[1:] else ""
+        text = f"work that has begun is taken as it ran, against the instance: {broken[0]}{more}"
+        warnings.warn(text, DjspWarning, stacklevel=5)
+    return instance
+
+
+def faults_in(instance: Instance, routes: Routes) -> list[Violation]:
+    """Of part of a schedule."""
+    rows = [row for route in routes.values() for row in route]
+    found = find_violations(instance, Schedule(rows)) if rows else ()
+    return [fault for fault in found if fault.code != "missing-operation"]
+
+
+def _with_overtime(instance: Instance, past: Routes, broken: list[str]) -> Instance:
+    """Work that lies wholly in closed time opens its machine."""
+    if not instance.calendars:
+        return instance
+    floor = Floor(instance)
+    overtime: defaultdict[Label, dict[Label, list[ScheduledOperation]]] = defaultdict(dict)
+    for row in (row for route in past.values() for row in route):
+        if floor.exceeds(row.end, row.start) and not floor.exceeds(floor.length(row), 0):
+            overtime[instance.machine(row.machine).name].setdefault(row.factory, []).append(row)
+            broken.append(f"{named(row, instance)} ran while machine {row.machine} was closed.")
+    if not overtime:
+        return instance
+    calendars = dict(instance.calendars)
+    changed: dict[Label, Machine] = {}
+    for label, by_factory in overtime.items():
+        names = {f: name for f in instance.factories if (name := instance.calendar_of(label, f))}
+        for factory, rows in by_factory.items():
+            name = f"{names[factory]} with overtime on {factory}/{label}"
+            calendars[name] = _opened(calendars[names[factory]], rows, instance.clock)
+            names[factory] = name
+        changed[label] = replace(instance.machine(label), calendar=names)
+    return replace(instance, calendars=calendars, machine_details=_details(instance, changed))
+
+
+def _opened(calendar: Calendar, rows: list[ScheduledOperation], clock: Clock | None) -> Calendar:
+    closed: list[tuple[Time, Time]] = list(calendar.closed)  # type: ignore[arg-type]
+    for row in rows:
+        parts = ((start, min(end, row.start), max(start, row.end), end) for start, end in closed)
+        closed = [span for a, b, c, d in parts for span in ((a, b), (c, d)) if span[0] < span[1]]
+    if calendar.shifts is None or clock is None:
+        return Calendar(None, closed)
+    return Calendar([*calendar.shifts, *(s for row in rows for s in _shifts(row, clock))], closed)
+
+
+def _shifts(row: ScheduledOperation, clock: Clock) -> Iterator[Shift]:
+    """They cover the row, in whole seconds and a day at a time."""
+    start, end = clock.moment(row.start).replace(microsecond=0), clock.moment(row.end)
+    end += timedelta(microseconds=-end.microsecond % 10**6)
+    while start < end:
+        until = min(end, start + timedelta(days=1))
+        yield Shift([start.date()], start.time(), until.time())
+        start = until
+
+
+def _with_real_work(instance: Instance, past: Routes, broken: list[str]) -> Instance:
+    floor, faults = Floor(instance), faults_in(instance, past)
+    broken += [fault.message for fault in faults if fault.code in _WORTH_A_WARNING]
+    at_fault = {operation for fault in faults for operation in fault.operations}
+    jobs = {job.name: job for job in instance.jobs}
+    for job in instance.jobs:
+        if not (rows := past.get(job.name)):
+            continue
+        late = [part for part in job.after if not _is_complete(jobs[part], past, rows[0], floor)]
+        broken += [f"job {job.name} began before job {part} was complete." for part in late]
+        if not late and at_fault.isdisjoint(row[:2] for row in rows):
+            continue
+        steps = list(job.operations)
+        for row, following in zip(rows, [*rows[1:], None], strict=True):
+            if row[:2] in at_fault:
+                step, machine = steps[row.operation], instance.machine(row.machine).name
+                gap = step.wait if following is None else max(0, tidy(following.start - row.end))
+                if floor.exceeds(step.wait, gap):
+                    broken.append(f"the wait after {named(row, instance)} was cut short.")
+                length, wait = max(0, floor.length(row)), min(step.wait, gap)
+                steps[row.operation] = Operation(machine, length, wait=wait, family=step.family)
+        factory = rows[0].factory
+        if not all(instance.choices_in(step, factory) for step in steps):
+            raise InputError(
+                f"job {job.name} has begun in factory {factory}, which has no machine for the rest "
+                "of its route. Correct the factory, or the route."
+            )
+        jobs[job.name] = replace(
+            job,
+            operations=steps,
+            release=max(0, min(job.release, rows[0].start)),
+            factories=job.factories if instance.allows(job, factory) else [factory],
+            after=[part for part in job.after if part not in late],
+        )
+    unchanged = all(jobs[job.name] is job for job in instance.jobs)
+    return instance if unchanged else replace(instance, jobs=tuple(jobs.values()))
+
+
+def _is_complete(part: Job, past: Routes, by: ScheduledOperation, floor: Floor) -> bool:
+    rows = past.get(part.name, ())
+    return len(rows) == len(part.operations) and not floor.exceeds(
+        rows[-1].end + part.time_after(rows[-1].factory), by.start
+    )
+
+
+def _with_real_changeovers(instance: Instance, past: Routes, broken: list[str]) -> Instance:
+    """Work that came too soon gets a family of its own: like the old one, but none leads to it."""
+    if not any(machine.changeovers for machine in instance.machine_details):
+        return instance
+    short = [fault for fault in faults_in(instance, past) if fault.code == "short-changeover"]
+    jobs = {job.name: job for job in instance.jobs}
+    changed: dict[Label, Machine] = {}
+    for fault in short:
+        broken.append(fault.message)
+        name, place = fault.operations[-1]
+        steps = list(jobs[name].operations)
+        family = jobs[name].family_of(steps[place])
+        twin = f"{family} (as run)"
+        steps[place] = steps[place]._replace(family=twin)
+        jobs[name] = replace(jobs[name], operations=steps)
+        machine = instance.machine(past[name][place].machine)
+        machine = changed.get(machine.name, machine)
+        table = dict(machine.changeovers)
+        table.update(((twin, to), t) for (of, to), t in machine.changeovers.items() if of == family)
+        changed[machine.name] = replace(machine, changeovers=table)
+    if not short:
+        return instance
+    return replace(instance, jobs=tuple(jobs.values()), machine_details=_details(instance, changed))
+
+
+def _details(instance: Instance, changed: Mapping[Label, Machine]) -> tuple[Machine, ...]:
+    kept = (machine for machine in instance.machine_details if machine.name not in changed)
+    return (*kept, *changed.values())

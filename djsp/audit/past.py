@@ -1,0 +1,165 @@
+"""The rows that have begun, from a file of what really happened and the plan for its gaps."""
+
+import math
+import warnings
+from collections.abc import Mapping, Sequence
+
+from ..formats.actuals import Actual
+from ..model import DjspWarning, Instance, Job, Label, ScheduledOperation, Time
+from ..model.values import tidy
+from ..validation.wording import count, listing, moment
+from .floor import Floor
+
+
+class Past:
+    """`routes` has, by job, every operation up to the last one that `actuals` names.
+
+    Work in progress goes on from `now`, or once its machine is no longer `down`. Without `now` it
+    ends as the plan says, if that leaves it the time that it still needs.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        plan: Sequence[ScheduledOperation],
+        actuals: Sequence[Actual],
+        now: Time | None = None,
+        down: Mapping[tuple[Label, Label], Time] | None = None,
+    ) -> None:
+        self._instance, self._floor, self._down = instance, Floor(instance), down or {}
+        self._jobs = {str(job.name): job for job in instance.jobs}
+        self._plan = {(str(row.job), row.operation): row for row in plan}
+        self._homes = {str(row.job): row.factory for row in reversed(plan)}
+        self._trusts_the_plan = now is None
+        self.now = max((one.start for one in actuals), default=0) if now is None else now
+        by_job: dict[Label, list[Actual]] = {}
+        for actual in actuals:
+            self._check(actual)
+            by_job.setdefault(actual.job, []).append(actual)
+        homes = {job: self._factory(its) for job, its in by_job.items()}
+        options = {actual: self._machines(actual, homes[actual.job]) for actual in actuals}
+        # Rows that leave a choice among like machines take what the others leave free.
+        in_turn = sorted(actuals, key=lambda one: (len(options[one]) > 1, one.start))
+        rows = {one: self._booked(one, homes[one.job], options[one]) for one in in_turn}
+        self._guessed: list[ScheduledOperation] = []
+        self.routes = {job: self._route([rows[one] for one in its]) for job, its in by_job.items()}
+        if self._guessed:
+            job, place, *_ = self._guessed[0]
+            warnings.warn(
+                f"{count(len(self._guessed), 'operation')} without real times, such as job {job} "
+                f"operation {place}, cannot have run as planned, and got the times that were left.",
+                DjspWarning,
+                stacklevel=5,
+            )
+
+    def _check(self, actual: Actual) -> None:
+        job, clock = self._jobs.get(str(actual.job)), self._instance.clock
+        if self._floor.exceeds(actual.start, self.now):
+            raise actual.fault(
+                f"starts at {moment(actual.start, clock)}, which is after now, "
+                f"{moment(self.now, clock)}. Correct its start or --now, or delete the row."
+            )
+        if job is None and (str(actual.job), actual.operation) not in self._plan:
+            raise actual.fault(
+                "is neither in the instance nor in the plan. Correct it, or delete the row."
+            )
+        if job is not None and not 0 <= actual.operation < len(job.operations):
+            steps = count(len(job.operations), "operation")
+            raise actual.fault(f"is unknown: the job has {steps}, numbered from 0.")
+
+    def _factory(self, actuals: list[Actual]) -> Label:
+        """The one that is stated, else the plan's, else the only one with the machines stated."""
+        known, first = self._instance.factories, actuals[0]
+        stated = {one.factory: one for one in actuals if one.factory is not None}
+        for factory, actual in stated.items():
+            if factory not in known:
+                raise actual.fault(f"is in factory {factory}, but there is only {listing(known)}.")
+        if len(stated) > 1:
+            raise list(stated.values())[1].fault(
+                f"puts its job in factories {listing(list(stated))}. A job runs whole in one."
+            )
+        job, machines = self._jobs.get(str(first.job)), {one.machine for one in actuals} - {None}
+        able = [f for f in known if all(self._floor.copies(f, str(m)) for m in machines)] or known
+        allowed = [f for f in able if job is None or self._instance.allows(job, f)] or able
+        planned = [f for f in able if str(f) == str(self._homes.get(str(first.job)))]
+        if len(possible := list(stated) or planned or allowed) > 1:
+            raise first.fault(f"may have run in {listing(possible, 'or')}. Give its factory.")
+        return possible[0]
+
+    def _machines(self, actual: Actual, factory: Label) -> list[Label]:
+        """The copies that it may have run on, the planned one first."""
+        instance, job = self._instance, self._jobs.get(str(actual.job))
+        planned = self._planned_machine(actual.job, actual.operation, factory)
+        if actual.machine is not None:
+            machines = [actual.machine]
+        elif planned is not None:
+            machines = [instance.machine(planned).name]
+        else:
+            machines = (
+                [*instance.choices_in(job.operations[actual.operation], factory)] if job else []
+            )
+        copies = self._floor.copies(factory, machines[0]) if len(machines) == 1 else []
+        if job is None and not copies:  # The book has lost the machine with its last job.
+            return [self._plan[str(actual.job), actual.operation].machine]
+        if not copies and actual.machine is not None:
+            there = [m for m in instance.machines if self._floor.copies(factory, m)]
+            raise actual.fault(
+                f"is on machine {actual.machine}, but factory {factory} has only {listing(there)}."
+            )
+        if not copies:
+            raise actual.fault("ran on a machine that the plan does not tell. Give its machine.")
+        return sorted(copies, key=lambda copy: copy != planned)
+
+    def _planned_machine(self, job: Label, place: int, factory: Label) -> Label | None:
+        row = self._plan.get((str(job), place))
+        if row is None or str(row.factory) != str(factory):
+            return None
+        return next(iter(self._floor.copies(factory, row.machine)), None)
+
+    def _booked(self, actual: Actual, factory: Label, machines: list[Label]) -> ScheduledOperation:
+        blank = ScheduledOperation(actual.job, actual.operation, factory, "", actual.start, 0)
+        rows = [self._ended(blank._replace(machine=machine), actual) for machine in machines]
+        row = next((row for row in rows if not self._floor.clash(row)), rows[0])
+        self._floor.book(row)
+        return row
+
+    def _ended(self, row: ScheduledOperation, actual: Actual) -> ScheduledOperation:
+        if actual.end is not None:
+            return row._replace(end=actual.end)
+        resumes = max(self.now, self._down.get(row[2:4], 0) if actual.remaining else 0)
+        end = self._floor.after(row, resumes, actual.remaining)
+        if not math.isfinite(end):
+            raise actual.fault("needs more time than its machine will still be open. Add shifts.")
+        planned = self._plan.get((str(row.job), row.operation))
+        if self._trusts_the_plan and planned and not self._floor.differ(row.start, planned.start):
+            end = max(end, planned.end)
+        return row._replace(end=tidy(end))
+
+    def _route(self, known: list[ScheduledOperation]) -> list[ScheduledOperation]:
+        job = self._jobs.get(str(known[0].job))
+        route: list[ScheduledOperation] = []
+        for row in sorted(known, key=lambda row: row.operation):
+            while job is not None and len(route) < row.operation:
+                route.append(self._implied(job, len(route), route[-1].end if route else 0, row))
+            route.append(row)
+        return route
+
+    def _implied(
+        self, job: Job, place: int, since: Time, later: ScheduledOperation
+    ) -> ScheduledOperation:
+        """As much of its planned time as lies between its neighbours, and is free."""
+        factory, planned = later.factory, self._plan.get((str(job.name), place))
+        machine = self._planned_machine(job.name, place, factory)
+        if machine is None:
+            choices = self._instance.choices_in(job.operations[place], factory)
+            machine = self._floor.copies(factory, next(iter(choices), later.machine))[0]
+        times = (later.start, later.start) if planned is None else planned[4:]
+        start, end = (min(max(time, since), later.start) for time in times)
+        row = ScheduledOperation(job.name, place, factory, machine, start, end)
+        while taken := self._floor.clash(row):
+            ahead = self._floor.exceeds(taken[0], row.start)
+            row = row._replace(end=taken[0]) if ahead else row._replace(start=min(taken[1], end))
+        self._floor.book(row)
+        if planned is None or row[4:] != planned[4:]:
+            self._guessed.append(row)
+        return row
