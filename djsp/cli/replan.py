@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..model import Clock, InputError, Instance, Label, Objective, ScheduledOperation
-from ..validation.wording import count, listing, moment
-from .options import FactoriesOption, InstanceArgument, Reading, ScheduleArgument
+from ..validation.wording import count, listing, moment, span
+from .options import ActualOption, FactoriesOption, InstanceArgument, Reading, ScheduleArgument
 from .searching import Searching, StartOption
 from .summary import section, summary, timetable
 from .terminal import table
@@ -33,17 +33,20 @@ def replan(
     accept_edits: Annotated[
         bool,
         typer.Option(
-            "--accept-edits", help="Follow the instance where it changed work that has not begun."
+            "--accept-edits",
+            help="Believe the plan for work that has begun, and the instance for the rest.",
         ),
     ] = False,
+    actual: ActualOption = None,
     factories: FactoriesOption = None,
     searching: Searching,
     start_from: StartOption = None,
     reading: Reading,
 ) -> None:
-    """Update a plan that is under way, for new orders, cancelled ones and breakdowns."""
+    """Update a plan that is under way, for new orders, cancelled ones, breakdowns and delays."""
     from .. import replanning
-    from ..replanning.moments import shop_time
+    from ..formats.actuals import read_actuals
+    from ..replanning.moments import machine_holds, shop_time
     from ..replanning.old_plan import OldPlan, read_plan
     from ..replanning.remainder import Remainder
 
@@ -54,14 +57,18 @@ def replan(
     instance = reading.instance(source, factories)
     old = read_plan(plan, instance, **reading.schedule_keywords)
     time = shop_time(now, instance, "--now", reading.date_order)
-    holds = _holds(down or (), instance, reading.date_order)
+    holds = machine_holds(_holds(down or (), instance, reading.date_order), instance)
+    real = (
+        None if actual is None else read_actuals(actual, instance, old, **reading.schedule_keywords)
+    )
     start = None if start_from is None else reading.schedule(start_from, instance)
 
     def prepare(objective: Objective) -> Remainder:
-        return Remainder(OldPlan(instance, old, time, accept_edits=accept_edits), holds, objective)
+        known = OldPlan(instance, old, time, holds, actuals=real, accept_edits=accept_edits)
+        return Remainder(known, objective)
 
     options: dict[str, Any] = {"down": holds, "accept_edits": accept_edits, "start_from": start}
-    search = partial(replanning.replan, instance, old, time, **options)
+    search = partial(replanning.replan, instance, old, time, actual=real, **options)
     searching.run(search, describe, _document, prepare)
 
 
@@ -85,6 +92,7 @@ def _holds(
 def _place(name: str, instance: Instance) -> tuple[str, str]:
     """Labels may hold slashes themselves, so try each slash against the labels that exist."""
     factories, machines = set(map(str, instance.factories)), set(map(str, instance.machines))
+    machines.update(copy for one in instance.machine_details for copy in one.numbered_copies)
     splits = [(name[:at], name[at + 1 :]) for at, sign in enumerate(name) if sign == "/"]
     alone = [(str(instance.factories[0]), name)] if len(factories) == 1 else []
     for guesses in (splits, alone, [(f.strip(), m.strip()) for f, m in splits + alone]):
@@ -113,6 +121,10 @@ def _changes(result: "Replan") -> list[str]:
         for job, _, factory, machine, _, end in result.still_running
     ]
     lines = ["", *table(row for row in rows if row[1])]
+    if result.deviations:
+        title = f"{count(len(result.deviations), 'operation')} ran otherwise than planned"
+        real = [_move(move, clock, whole=True) for move in result.deviations]
+        lines += section(title, ("job", "operation", "planned", "actual"), real)
     if not result.moved:
         return [*lines, "", "Nothing moved."]
     moves = [_move(move, clock) for move in result.moved]
@@ -120,13 +132,13 @@ def _changes(result: "Replan") -> list[str]:
     return lines + section(title, ("job", "operation", "from", "to"), moves)
 
 
-def _move(move: "Move", clock: Clock | None) -> tuple[object, ...]:
+def _move(move: "Move", clock: Clock | None, *, whole: bool = False) -> tuple[object, ...]:
     def where(row: ScheduledOperation | None, other: ScheduledOperation | None) -> str:
         if row is None:
             return "not in the route"
-        text = f"{row.factory}/{row.machine} at {moment(row.start, clock)}"
-        only_longer_or_shorter = other is not None and other[:5] == row[:5]
-        return f"{text} until {moment(row.end, clock)}" if only_longer_or_shorter else text
+        if whole or (other is not None and other[:5] == row[:5]):
+            return f"{row.factory}/{row.machine} at {span(row.start, row.end, clock)}"
+        return f"{row.factory}/{row.machine} at {moment(row.start, clock)}"
 
     return move.job, move.operation, where(move.before, move.after), where(move.after, move.before)
 
@@ -137,15 +149,19 @@ def _document(result: "Replan") -> dict[str, Any]:
     def place(row: ScheduledOperation | None) -> dict[str, Any] | None:
         return row and {key: getattr(row, key) for key in ("factory", "machine", "start", "end")}
 
+    def moves(some: Sequence["Move"]) -> list[dict[str, Any]]:
+        return [
+            {"job": job, "operation": operation, "before": place(before), "after": place(after)}
+            for job, operation, before, after in some
+        ]
+
     changes = {
         "now": result.now,
         "frozen": result.frozen,
         "added": result.added,
         "cancelled": result.cancelled,
         "still_running": [row._asdict() for row in result.still_running],
-        "moved": [
-            {"job": job, "operation": operation, "before": place(before), "after": place(after)}
-            for job, operation, before, after in result.moved
-        ],
+        "moved": moves(result.moved),
+        **({"deviations": moves(result.deviations)} if result.deviations else {}),
     }
     return {**result_document(result), "replan": changes}

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from datetime import date
 from typing import TypeAlias
 
+from ..audit.floor import Floor
 from ..formats.dates import parse_date
 from ..model import Clock, InputError, Instance, Label, Time
 from ..model.values import as_time
@@ -27,17 +28,21 @@ def shop_time(moment: Moment, instance: Instance, what: str, date_order: str | N
 def machine_holds(
     down: Mapping[tuple[Label, Label], Moment], instance: Instance
 ) -> dict[tuple[Label, Label], Time]:
-    """`down` in the instance's own labels and unit."""
+    """`down` in the instance's own labels and unit. A bare `mill` stands for all like machines."""
     if not isinstance(down, Mapping) or not all(type(k) is tuple and len(k) == 2 for k in down):
         raise InputError("give down as a mapping from (factory, machine) to a time.")
     holds: dict[tuple[Label, Label], Time] = {}
+    floor = Floor(instance)
     for (factory, machine), until in down.items():
-        place = (
-            _known("factory", factory, instance.factories),
-            _known("machine", machine, instance.machines),
-        )
+        label = _known_factory(factory, instance)
+        if not (copies := floor.copies(label, machine)):
+            there = [copy for one in instance.machines for copy in floor.copies(label, one)]
+            raise InputError(
+                f"machine {machine} is down, but factory {factory} has only {listing(there)}."
+            )
         time = shop_time(until, instance, f"the end of {factory}/{machine}'s breakdown")
-        holds[place] = max(time, holds.get(place, 0))
+        for copy in copies:
+            holds[label, copy] = max(time, holds.get((label, copy), 0))
     return holds
 
 
@@ -56,8 +61,9 @@ def _time_of_date(text: str, clock: Clock, what: str, date_order: str | None) ->
     return time
 
 
-def _known(what: str, label: Label, labels: tuple[Label, ...]) -> Label:
-    for known in labels:
+def _known_factory(label: Label, instance: Instance) -> Label:
+    for known in instance.factories:
         if str(known) == str(label):
             return known
-    raise InputError(f"{what} {label} is down, but the instance has only {listing(labels)}.")
+    factories = listing(instance.factories)
+    raise InputError(f"factory {label} is down, but the instance has only {factories}.")

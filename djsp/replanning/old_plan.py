@@ -1,29 +1,39 @@
-"""Yesterday's plan, held against today's order book."""
+"""Yesterday's plan, held against today's order book and what has really happened."""
 
 import math
 import os
 import warnings
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Unpack
 
+from ..audit.as_run import as_run, faults_in
+from ..audit.floor import Floor, named
+from ..audit.past import Past
 from ..files.read import read_schedule
+from ..formats.actuals import Actual
 from ..formats.loading import Keywords
-from ..model import DjspWarning, InputError, Instance, Job, Schedule, ScheduledOperation, Time
-from ..model.completion import completions
-from ..model.encoding import Encoding
-from ..validation import Violation, find_violations
+from ..model import (
+    DjspWarning,
+    InputError,
+    Instance,
+    Job,
+    Label,
+    Schedule,
+    ScheduledOperation,
+    Time,
+)
+from ..model.job_checks import assembly_order
+from ..model.plant_encoding import encode
+from ..model.values import tidy
+from ..validation import Violation
+from ..validation.rules import dealt
 from ..validation.tolerance import Tolerance
-from ..validation.wording import moment
+from ..validation.wording import count
+from .contradictions import Contradictions
 
-# Where the work has not begun, these may mean that the order book was edited since.
-_EDITS = {
-    "wrong-machine",
-    "wrong-duration",
-    "unknown-operation",
-    "before-release",
-    "barred-factory",
-}
+_SIGNS_OF_AN_EDIT = ("wrong-duration", "wrong-machine")
 
 
 def read_plan(
@@ -42,65 +52,83 @@ def read_plan(
 
 
 class OldPlan:
-    """A plan whose begun part agrees with the instance. Jobs are matched by name."""
+    """What has begun, what is pinned, and where the rest was to go. Jobs are matched by name.
+
+    `instance` is the order book as it was run: the rows that have begun are valid for it.
+    """
 
     def __init__(
-        self, instance: Instance, schedule: Schedule, now: Time, *, accept_edits: bool = False
+        self,
+        book: Instance,
+        schedule: Schedule,
+        now: Time,
+        down: Mapping[tuple[Label, Label], Time],
+        *,
+        actuals: Sequence[Actual] | None = None,
+        accept_edits: bool = False,
     ) -> None:
-        self.instance, self.now = instance, now
-        self.tolerance = Tolerance(instance)
-        self._schedule = Schedule(schedule.operations, lines=schedule.lines)
-        self._jobs = {str(job.name): job for job in instance.jobs}
-        self._factories = {str(label): label for label in instance.factories}
-        self._machines = {str(label): label for label in instance.machines}
-        self._routes: dict[str, list[ScheduledOperation]] = {}
-        _check_clock(instance, schedule)
-        for row in schedule.operations:
-            _check_times(row)
-            self._routes.setdefault(str(row.job), []).append(self._respelled(row))
-        for route in self._routes.values():
-            route.sort(key=lambda row: row.operation)
-        self._check(accept_edits)
+        self.instance, self.now, self.down = book, now, down
+        self.tolerance = Tolerance(book)
+        self._jobs = {job.name: job for job in book.jobs}
+        self.floor = Floor(book, self.tolerance)
+        _check_clock(book, schedule)
+        rows = respelled(book, dealt(book, Schedule(schedule.operations)).operations)
+        self._routes: dict[Label, list[ScheduledOperation]] = {}
+        for row in sorted(rows, key=lambda row: row.operation):
+            self._routes.setdefault(row.job, []).append(row)
+        if self._jobs and self._routes.keys().isdisjoint(self._jobs):
+            _warn("the old plan and the instance have no job in common, so all jobs count as new.")
+
+        plan = Schedule(rows, lines=schedule.lines, pinned=_pinned(schedule, rows))
+        self._actuals = {(one.job, one.operation): one for one in actuals or ()}
+        if actuals is None:
+            self._past = {job: self._begun_as_planned(route) for job, route in self._routes.items()}
+        else:
+            self._past = Past(book, rows, actuals, now, down).routes
+        begun = {row[:2] for route in self._past.values() for row in route}
+        edits = Contradictions(book, plan, begun).accepted(
+            now, accept_edits=accept_edits, has_actuals=actuals is not None
+        )
+        if edits:
+            self._past = self._without_stale_rows(edits)
+        if actuals or edits or book.features:
+            self._restate()
+        self._lines = dict(zip((row[:2] for row in rows), plan.lines or (), strict=False))
+        self.pins = {row[:2]: row for row in self._pins(plan)}
+        """The pinned rows that have not begun."""
+        self.pinned = {key for key in plan.pinned if key in self.pins or self._has_begun(*key)}
 
     def route(self, job: Job) -> list[ScheduledOperation]:
         """The job's operations as they were planned, in order. A new job has none."""
-        return self._routes.get(str(job.name), [])
+        return self._routes.get(job.name, [])
 
     def begun(self, job: Job) -> list[ScheduledOperation]:
-        route = self.route(job)
-        return route[: max((row.operation + 1 for row in route if self.began(row)), default=0)]
-
-    def began(self, row: ScheduledOperation) -> bool:
-        return self.tolerance.exceeds(self.now, row.start)
+        return self._past.get(job.name, [])
 
     @cached_property
     def frozen(self) -> list[ScheduledOperation]:
         return [row for job in self.instance.jobs for row in self.begun(job)]
 
     @cached_property
-    def cancelled(self) -> list[list[ScheduledOperation]]:
-        return [route for name, route in self._routes.items() if name not in self._jobs]
+    def cancelled(self) -> list[Label]:
+        return [name for name in self._routes if name not in self._jobs]
 
     @cached_property
-    def running(self) -> list[ScheduledOperation]:
-        """The operations that are on a machine now, those of cancelled jobs too."""
-        rows = (row for route in self._routes.values() for row in route)
-        return [
-            row for row in rows if self.began(row) and self.tolerance.exceeds(row.end, self.now)
-        ]
+    def cancelled_work(self) -> list[ScheduledOperation]:
+        """What those jobs had begun."""
+        return [row for name in self.cancelled for row in self._past.get(name, ())]
 
-    def is_cancelled(self, row: ScheduledOperation) -> bool:
-        return str(row.job) not in self._jobs
+    def is_running(self, row: ScheduledOperation) -> bool:
+        """Of a row that has begun. It may be pausing."""
+        return self.tolerance.exceeds(row.end, self.now)
 
-    def value(self, rows: list[ScheduledOperation], objective: str) -> Time | None:
-        """The objective over these jobs' operations, or None if none of them counts for it."""
-        complete = completions(self.instance, Schedule(rows))
-        if objective == "makespan":
-            times = list(complete.values())
-        else:
-            dues = ((time, self._jobs[str(name)].due) for name, time in complete.items())
-            times = [time - due for time, due in dues if due is not None]
-        return self.clean(max(times)) if times else None
+    def resumes(self, row: ScheduledOperation) -> bool:
+        """Whether its end was worked out from what remains of it."""
+        return row[:2] in self._actuals and self._actuals[row[:2]].end is None
+
+    def pin_name(self, key: tuple[Label, int]) -> str:
+        line = f" in line {self._lines[key]}" if key in self._lines else ""
+        return f"{named(self.pins[key], self.instance)}{line}"
 
     def clean(self, time: Time) -> Time:
         """A time without another solver's noise, which would force a needlessly fine scale."""
@@ -111,63 +139,122 @@ class OldPlan:
 
     @cached_property
     def _grid(self) -> int:
-        return math.lcm(1000, Encoding(self.instance).scale)
+        with warnings.catch_warnings(action="ignore", category=DjspWarning):
+            return math.lcm(1000, encode(self.instance).scale)
 
-    def _respelled(self, row: ScheduledOperation) -> ScheduledOperation:
-        job = self._jobs.get(str(row.job))
-        return row._replace(
-            job=row.job if job is None else job.name,
-            factory=self._factories.get(str(row.factory), row.factory),
-            machine=self._machines.get(str(row.machine), row.machine),
-        )
+    def _has_begun(self, job: Label, place: int) -> bool:
+        return job in self._jobs and place < len(self._past.get(job, ()))
 
-    def _check(self, accept_edits: bool) -> None:
-        edits = []
-        for violation in find_violations(self.instance, self._schedule):
-            job = str(violation.jobs[0])
-            if job not in self._jobs or job not in self._routes:
-                continue
-            if not self._is_edit(violation):
-                raise InputError(self._refusal(violation))
-            edits.append(violation)
-        if edits and not accept_edits:
-            raise InputError(self._refusal(edits[0]))
-        if edits:
-            more = f" There are {len(edits) - 1:,} more differences." if edits[1:] else ""
-            _warn(f"work that has not begun now follows the instance: {edits[0].message}{more}")
-        if self._jobs and self._routes.keys().isdisjoint(self._jobs):
-            _warn("the old plan and the instance have no job in common, so all jobs count as new.")
+    def _begun_as_planned(self, route: list[ScheduledOperation]) -> list[ScheduledOperation]:
+        began = (row for row in route if self.tolerance.exceeds(self.now, row.start))
+        return route[: max((row.operation + 1 for row in began), default=0)]
 
-    def _is_edit(self, violation: Violation) -> bool:
-        if violation.code == "missing-operation":
-            job, place = violation.operations[0]
-            return place > self._routes[str(job)][-1].operation
-        if violation.code == "unknown-operation":
-            route = self._routes[str(violation.jobs[0])]
-            if [row.operation for row in route] != list(range(len(route))):
+    def _without_stale_rows(self, edits: list[Violation]) -> dict[Label, list[ScheduledOperation]]:
+        """A row that was left as planned cannot have begun while the work before it ran late."""
+        exceeds, floor = self.tolerance.exceeds, self.floor
+        edited = {one.operations[0] for one in edits if one.code in _SIGNS_OF_AN_EDIT}
+        past, doubtful = {}, []
+        for job, rows in self._past.items():
+            sure = max((row.operation + 1 for row in rows if row[:2] in edited), default=0)
+            past[job] = rows[:sure]
+            doubtful += rows[sure:]
+            for row in past[job]:
+                floor.book(row)
+
+        def is_free(row: ScheduledOperation) -> bool:
+            job, own = self._jobs.get(row.job), past[row.job]
+            parts = [part for part in job.after if part in past] if job and not own else []
+            if len(own) != row.operation or not exceeds(self.now, row.start) or floor.clash(row):
                 return False
-        return violation.code in _EDITS and not self._touches_the_past(violation)
+            if any(len(past[part]) < len(self._routes[part]) for part in parts):
+                return False
+            before = [*own[-1:], *(past[part][-1] for part in parts)]
+            same_place = not own or own[-1].factory == row.factory
+            return same_place and not any(exceeds(other.end, row.start) for other in before)
 
-    def _touches_the_past(self, violation: Violation) -> bool:
-        return any(self.began(self._schedule.operations[row]) for row in violation.rows)
+        jobs = self.instance.jobs
+        turn = {jobs[index].name: place for place, index in enumerate(assembly_order(jobs))}
+        stale = []
+        for row in sorted(
+            doubtful, key=lambda row: (row.start, row.end, turn.get(row.job, 0), row.operation)
+        ):
+            if is_free(row):
+                past[row.job].append(row)
+                floor.book(row)
+            elif exceeds(self.now, row.start):
+                stale.append(row)
+        if stale:
+            _warn(
+                f"{count(len(stale), 'operation')}, such as {named(stale[0], self.instance)}, "
+                "cannot have begun as the plan says, and will be planned again."
+            )
+        return past
 
-    def _refusal(self, violation: Violation) -> str:
-        line = f" in line {violation.lines[0]}" if violation.lines else ""
-        advice = "Correct the plan or the instance."
-        if self._is_edit(violation):
-            advice = "If the instance is right, give --accept-edits to plan that work again."
-        elif violation.code in _EDITS and self._touches_the_past(violation):
-            now = moment(self.now, self.instance.clock)
-            advice = f"That work began before {now}, so it cannot change. {advice}"
-        return f"the old plan contradicts the instance{line}: {violation} {advice}"
+    def _restate(self) -> None:
+        past = {job: rows for job, rows in self._past.items() if job in self._jobs}
+        for row in (row for rows in past.values() for row in rows):
+            if not self.floor.copies(row.factory, row.machine):
+                raise InputError(
+                    f"in the old plan, {named(row, self.instance)} is on machine {row.machine}, "
+                    f"which factory {row.factory} does not have. Correct the machine."
+                )
+        self.instance = as_run(self.instance, past)
+        for fault in faults_in(self.instance, past):
+            stated = [self._actuals[key] for key in fault.operations if key in self._actuals]
+            where = stated[-1].place if stated else "the old plan"
+            raise InputError(f"{where}: this cannot have happened: {fault} Correct the times.")
+
+    def _pins(self, plan: Schedule) -> Iterator[ScheduledOperation]:
+        """Each ends when its duration in today's book says."""
+        for row in plan.operations if plan.pinned else ():
+            job = self._jobs.get(row.job)
+            if row[:2] not in plan.pinned or job is None or self._has_begun(*row[:2]):
+                continue
+            if row.operation >= len(job.operations):
+                _warn(f"{named(row, self.instance)} is pinned, but no longer in the job's route.")
+            elif self.tolerance.exceeds(self.now, row.start):
+                _warn(
+                    f"{named(row, self.instance)} is pinned, but has not begun in time. It moves."
+                )
+            else:
+                choices = self.instance.choices_in(job.operations[row.operation], row.factory)
+                its = (m for m in choices if row.machine in self.floor.copies(row.factory, m))
+                length = choices.get(next(its, ""), self.floor.length(row))
+                yield row._replace(end=tidy(self.floor.after(row, row.start, length)))
 
 
-def _check_times(row: ScheduledOperation) -> None:
-    if not (math.isfinite(row.start + row.end) and round(row.end - row.start, 3) >= 0):
-        raise InputError(
-            f"in the old plan, job {row.job} operation {row.operation} runs from {row.start} to "
-            f"{row.end}. Correct its times."
+def respelled(book: Instance, rows: Sequence[ScheduledOperation]) -> list[ScheduledOperation]:
+    """With the instance's own labels."""
+    jobs = {str(job.name): job.name for job in book.jobs}
+    factories = {str(label): label for label in book.factories}
+    machines = {str(label): label for label in book.machines}
+    for job, place, _, _, start, end in rows:
+        if not (math.isfinite(start + end) and round(end - start, 3) >= 0):
+            raise InputError(
+                f"in the old plan, job {job} operation {place} runs from {start} to {end}. "
+                "Correct its times."
+            )
+    return [
+        ScheduledOperation(
+            jobs.setdefault(str(job), job),
+            place,
+            factories.get(str(factory), factory),
+            machines.get(str(machine), machine),
+            start,
+            end,
         )
+        for job, place, factory, machine, start, end in rows
+    ]
+
+
+def _pinned(schedule: Schedule, rows: list[ScheduledOperation]) -> set[tuple[Label, int]]:
+    keys = {(str(row.job), row.operation): row[:2] for row in rows} if schedule.pinned else {}
+    for job, place in schedule.pinned:
+        if (str(job), place) not in keys:
+            raise InputError(
+                f"job {job} operation {place} is pinned, but the plan has no such row."
+            )
+    return {keys[str(job), place] for job, place in schedule.pinned}
 
 
 def _check_clock(instance: Instance, schedule: Schedule) -> None:

@@ -17,14 +17,19 @@ class Move(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Replan(Result):
-    """A result whose bound and status count only the plans that keep what has begun."""
+    """A result whose bound and status count only the plans that keep what has begun and the pins.
+
+    Its `instance` is the order book as it was run, with the real durations of what has begun.
+    """
 
     now: Time
     frozen: int
     """How many of the schedule's operations began before `now`."""
     moved: tuple[Move, ...] = field(repr=False)
-    """The changes to jobs that are in both plans."""
+    """The changes to jobs that are in both plans, where the work has not begun."""
     added: tuple[Label, ...] = field(repr=False)
     cancelled: tuple[Label, ...] = field(repr=False)
     still_running: tuple[ScheduledOperation, ...] = field(repr=False)
     """Operations of cancelled jobs that hold a machine past `now`. The schedule omits them."""
+    deviations: tuple[Move, ...] = field(default=(), repr=False)
+    """The operations that began otherwise than planned, by what really happened."""

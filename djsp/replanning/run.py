@@ -4,7 +4,9 @@ import os
 import time
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from typing import Any
 
+from ..formats.actuals import read_actuals
 from ..model import (
     InputError,
     Instance,
@@ -16,25 +18,27 @@ from ..model import (
     ScheduledOperation,
     SolverError,
 )
-from ..model.problem import Solution
+from ..model.completion import objective_value
+from ..solving.methods import check_takes, find_method
 from ..solving.run import ProgressCallback, solve_encoded, valid_start
 from ..solving.settings import Settings
 from ..validation import find_violations
+from ..validation.wording import moment
 from .moments import Moment, machine_holds, shop_time
-from .old_plan import OldPlan, read_plan
+from .nudging import Effort
+from .old_plan import OldPlan, read_plan, respelled
+from .pins import broken
 from .remainder import Remainder
 from .repair import repaired, rushed
 from .result import Move, Replan
 from .steady import steadied
 from .timetable import Timetable
+from .views import Views
 
-# Rounds of steadying × operations. It follows the search, so it must be brief, most of all after
-# Ctrl-C.
-_STEADYING = 6_000
-_STEADYING_IN_HASTE = 2_000
-_MOST_ROUNDS = 8
-# A plan of up to so many operations gets one round in any case, unless in haste.
-_MOST_STEADIED = 30_000
+# Steadying gets the end of the time limit. It must be brief after Ctrl-C.
+_STEADYING_SHARE, _MOST_STEADYING_SECONDS = 0.15, 10.0
+_STEPS_A_SECOND, _STEPS_IN_HASTE = 2_000_000, 30_000
+_STEPS_WITHOUT_A_CLOCK = 400_000
 
 
 def replan(
@@ -47,6 +51,7 @@ def replan(
     *,
     down: Mapping[tuple[Label, Label], Moment] | None = None,
     accept_edits: bool = False,
+    actual: Any = None,
     iterations: int | None = None,
     workers: int | None = None,
     objective: Objective = "makespan",
@@ -58,8 +63,10 @@ def replan(
 
     `down` gives, by (factory, machine), the moment until which nothing new starts there. The old
     plan is left alone, but for the delays that it cannot avoid, unless a better one is found.
-    A plan that contradicts the instance is refused, but with `accept_edits` the instance wins
-    for work that has not begun. The other arguments, and Ctrl-C, are as in `solve`.
+    `actual` is a file, a DataFrame or a list of dictionaries that says what has really begun. A
+    plan that contradicts the instance is refused, but with `accept_edits` the plan wins for work
+    that has begun and the instance for the rest. The other arguments, and Ctrl-C, are as in
+    `solve`.
     """
     began = time.monotonic()
     settings = Settings(
@@ -72,72 +79,103 @@ def replan(
     )
     if not isinstance(instance, Instance):
         raise InputError("replan needs an Instance. Make one with djsp.read.")
+    check_takes(method, instance, objective)
     now, holds = shop_time(now, instance, "now"), machine_holds(down or {}, instance)
-    old = OldPlan(instance, read_plan(schedule, instance), now, accept_edits=accept_edits)
-    rest = Remainder(old, holds, objective)
-    wishes = rest.wishes(old)
-    kept = repaired(rest.encoding.problem, wishes)
-    starts = [kept.left_shifted(), rushed(kept, wishes).left_shifted()]
+    plan = read_plan(schedule, instance)
+    actuals = None if actual is None else read_actuals(actual, instance, plan)
+    old = OldPlan(instance, plan, now, holds, actuals=actuals, accept_edits=accept_edits)
+    if old.pins and not find_method(method).for_plants:
+        raise InputError(f"method {method} does not take pinned rows. Use --method auto.")
+    rest = Remainder(old, objective)
+    views = Views(rest)
+    wishes = views.wishes()
+    kept = repaired(views.shop, wishes)
+    starts = [kept, rushed(kept, wishes)]
     if start_from is not None:
-        starts.append(_proposal(rest, valid_start(instance, start_from)))
-    start = min(starts, key=lambda solution: solution.value)
+        starts.append(_proposal(rest, views, valid_start(old.instance, start_from)))
+    answers = (views.answer(one) for one in starts if one.sound)
+    start = min(answers, key=lambda answer: answer.rank, default=None)
 
-    def finished(found: Result, effort: int) -> Replan:
-        better = rest.encoding.solution(found.schedule)
-        if better.value >= kept.value:
-            return _result(rest, kept, found)
-        rounds = min(effort // len(kept.start), _MOST_ROUNDS)
-        return _result(rest, steadied(better, kept, wishes, rounds), found)
+    def finished(found: Result, effort: Effort) -> Replan:
+        rivals = [kept, views.timetable(found.schedule.operations), *starts[1:]]
+        best = min((one for one in rivals if one.sound), key=lambda one: one.merit, default=None)
+        if best is None:
+            raise _broken_pin(old, views, kept)
+        return _result(old, views.rows(steadied(best, kept, wishes, effort)), found)
 
+    reserve = min(_STEADYING_SHARE * (settings.seconds or 0), _MOST_STEADYING_SECONDS)
+    if settings.seconds:
+        settings = replace(settings, time_limit=settings.seconds - reserve)
     found = None
     try:
-        found = solve_encoded(rest.encoding, settings, start, progress, began)
-        return finished(found, max(_STEADYING, min(len(kept.start), _MOST_STEADIED)))
+        found = solve_encoded(views.encoding, settings, start, progress, began)
+        ended = time.monotonic()
+        if settings.seconds:
+            effort = Effort(_STEPS_IN_HASTE + int(reserve * _STEPS_A_SECOND), ended + reserve)
+        else:
+            effort = Effort(_STEPS_WITHOUT_A_CLOCK if settings.seconds is None else _STEPS_IN_HASTE)
+        return replace(finished(found, effort), seconds=found.seconds + time.monotonic() - ended)
+    except SolverError:
+        if found is None and start is None and kept.broken_pins():
+            raise _broken_pin(old, views, kept) from None
+        raise
     except KeyboardInterrupt as stop:
         found = stop.result if isinstance(stop, Interrupted) else found
         if found is None:
             raise
-        raise Interrupted(finished(found, _STEADYING_IN_HASTE)) from None
+        raise Interrupted(finished(found, Effort(_STEPS_IN_HASTE))) from None
 
 
-def _proposal(rest: Remainder, schedule: Schedule) -> Solution:
-    """A schedule to start from must keep the past and the holds, as the result will."""
+def _broken_pin(old: OldPlan, views: Views, kept: Timetable) -> InputError:
+    """Name the first pin that the repaired plan misses, and the one that holds it up, if any."""
+    pin = min(kept.broken_pins(), key=kept.start.__getitem__)
+    steps = [views.steps[op] for op in (kept.pin_behind(pin), pin) if op is not None]
+    earliest = moment(views.time(kept.could_start(pin)), old.instance.clock)
+    job, place = steps[-1]
+    reason = f"no plan was found that has job {job.name} operation {place} ready before {earliest}."
+    return broken(old, [(job.name, place) for job, place in steps], reason)
+
+
+def _proposal(rest: Remainder, views: Views, schedule: Schedule) -> Timetable:
+    """A schedule to start from must keep the past, the holds and the pins, as the result will."""
     old = rest.old
-    plan = OldPlan(old.instance, schedule, old.now)
-    for job in old.instance.jobs:
-        begun = old.begun(job)
-        for row in plan.route(job):
-            if row.operation < len(begun):
-                fits = not _differ(old, row, begun[row.operation])
-            else:
-                hold = rest.holds.get((row.factory, row.machine), 0) if row.end > row.start else 0
-                fits = not old.tolerance.exceeds(max(old.now, hold), row.start)
-            if not fits:
-                raise InputError(
-                    f"the schedule to start from has job {job.name} operation {row.operation} at "
-                    f"{row.start}, against what has begun or a machine that is down. Leave it out."
-                )
-    return repaired(rest.encoding.problem, rest.wishes(plan)).left_shifted()
+    fixed = {row[:2]: row for row in old.frozen} | old.pins
+    rows = {row[:2]: row for row in respelled(old.instance, schedule.operations)}
+    for key, row in rows.items():
+        if key in fixed:
+            fits = not _differ(old, row, fixed[key])
+        else:
+            hold = rest.holds.get(row[2:4], 0) if row.end > row.start else 0
+            fits = not old.tolerance.exceeds(max(old.now, hold), row.start)
+        if not fits:
+            raise InputError(
+                f"the schedule to start from has job {row.job} operation {row.operation} at "
+                f"{row.start}, against what has begun, a pin or a breakdown. Leave it out."
+            )
+    return views.timetable([rows[job.name, place] for job, place in views.steps])
 
 
-def _result(rest: Remainder, plan: Timetable, found: Result) -> Replan:
-    old, instance = rest.old, rest.old.instance
-    rows = rest.merged(plan)
-    value = old.value(rows, found.objective) or 0
+def _result(old: OldPlan, rows: list[ScheduledOperation], found: Result) -> Replan:
+    instance, whole = old.instance, Schedule(rows)
+    value = old.clean(objective_value(instance, whole, found.objective) or 0)
     if not old.tolerance.differ(value, found.value):
         value = found.value
-    makespan = value if found.objective == "makespan" else old.value(rows, "makespan")
-    schedule = Schedule(rows, makespan, instance)
+    makespan = value
+    if found.objective != "makespan":
+        makespan = old.clean(objective_value(instance, whole, "makespan") or 0)
+    schedule = Schedule(rows, makespan, instance, pinned=old.pinned)
     if violations := find_violations(instance, schedule):
         raise SolverError(f"internal error: an invalid schedule was made: {violations[0].message}")
+    moves, begun = list(_moves(old, schedule)), set(old.frozen)
     return Replan(
         **vars(replace(found, instance=instance, schedule=schedule, value=value)),
         now=old.now,
         frozen=len(old.frozen),
-        moved=tuple(_moves(old, schedule)),
+        moved=tuple(move for move in moves if move.after not in begun),
         added=tuple(job.name for job in instance.jobs if job.operations and not old.route(job)),
-        cancelled=tuple(route[0].job for route in old.cancelled),
-        still_running=tuple(filter(old.is_cancelled, old.running)),
+        cancelled=tuple(old.cancelled),
+        still_running=tuple(filter(old.is_running, old.cancelled_work)),
+        deviations=tuple(move for move in moves if move.after in begun),
     )
 
 

@@ -1,125 +1,230 @@
-"""Bring a better plan back toward the old one, as far as its value allows.
+"""Bring a plan back toward the old one, with no higher value and no more late jobs.
 
-A search moves many operations that it has no need to. This undoes such moves greedily: it does
-not prove that the ones which remain are the fewest.
+A search moves many operations that it has no need to. This undoes such moves: it does not prove
+that the ones which remain are the fewest.
 """
 
 from collections import Counter
+from collections.abc import Hashable, Sequence
 
-from ..model.problem import Solution
-from .timetable import Ticks, Timetable, Wishes
+from ..model.objectives import OBJECTIVES
+from .hours import NEVER
+from .nudging import Effort, nudged
+from .repair import insert
+from .shop import Wishes
+from .timetable import Timetable
 
-
-def steadied(better: Solution, kept: Timetable, wishes: Wishes, rounds: int) -> Timetable:
-    """A plan at least as good as `better`. `kept` is the old plan, repaired."""
-    limit = better.value
-    plan = _with_old_factories(_relabelled(better, kept), better.start.tolist(), kept, limit)
-    best = _movement(plan, wishes), list(plan.factory), list(plan.start)
-    for number in range(rounds):
-        _pull_home(plan, wishes, limit, backward=number % 2 == 1)
-        best = min(best, (_movement(plan, wishes), list(plan.factory), list(plan.start)))
-    return Timetable.of(plan.problem, *best[1:])
+# What one sweep costs for each operation, in the steps of `Effort`.
+_SWEEP_STEPS = 12
+_MOST_SWEEPS = 4
 
 
-def _relabelled(better: Solution, kept: Timetable) -> list[int]:
-    """Factories that are alike may swap all their work: let most jobs stay where they were."""
-    kind, found = kept.problem.kind.tolist(), better.factory.tolist()
-    shared = Counter(zip(found, kept.factory, strict=True))
+def steadied(better: Timetable, kept: Timetable, wishes: Wishes, effort: Effort) -> Timetable:
+    """`kept` is the old plan, repaired. It may be `better` itself."""
+    latest = _latest_ends(better, kept)
+    best = (
+        better if better is kept else _with_old_factories(_relabelled(better, kept), kept, latest)
+    )
+    least = _movement(best, wishes)
+    if least == (0, 0, 0) and better is kept:
+        return kept
+    plan, cost = best.copy(), _SWEEP_STEPS * len(best.start)
+    for number in range(min(_MOST_SWEEPS, effort.steps // cost if cost else 0)):
+        if number and not effort.affords(3 * cost):
+            break
+        effort.spend(cost)
+        _sweep(plan, wishes, latest, backward=number % 2 == 1)
+        if (movement := _movement(plan, wishes)) < least:
+            best, least = plan.copy(), movement
+    if not effort.affords(cost):
+        return best
+    plan = nudged(best.copy(), wishes, _by_operation(best, latest), effort)
+    _return_strays(plan, wishes, latest)
+    _tidy(plan, wishes, latest, backward=False)
+    return plan if _movement(plan, wishes) < least else best
+
+
+def _latest_ends(better: Timetable, kept: Timetable) -> list[int]:
+    """By job: its latest completion. Even one that costs nothing is not put off for ever."""
+    shop, value = better.shop, better.merit.value
+    measure, jobs = OBJECTIVES[shop.plant.objective], range(len(shop.routes))
+    finish = max(map(better.completion, jobs), default=0)
+    deadlines = []
+    for job, due, weight in zip(jobs, shop.due, shop.plant.weight.tolist(), strict=True):
+        done, old = better.completion(job), kept.completion(job)
+        limits = [max(finish, old if old < NEVER else 0), due if done <= due else NEVER]
+        if not measure.summed:
+            limits.append(value + due * measure.dated)
+        elif measure.cost(done + 1 - due, weight) > measure.cost(done - due, weight):
+            limits.append(done)
+        deadlines.append(min(limits))
+    return deadlines
+
+
+def _latest_end(plan: Timetable, op: int, latest: Sequence[int]) -> int:
+    """What its job's deadline and a pin allow."""
+    shop = plan.shop
+    if op in shop.pins:
+        return plan.end[op]
+    job = shop.job[op]
+    return latest[job] - plan.lag[shop.routes[job][-1]]
+
+
+def _by_operation(plan: Timetable, latest: Sequence[int]) -> list[int]:
+    return [_latest_end(plan, op, latest) for op in range(len(plan.start))]
+
+
+def _relabelled(better: Timetable, kept: Timetable) -> Timetable:
+    """Factories that are alike may swap all their work, and so may like machines."""
+    shop, plant = better.shop, better.shop.plant
+    factory = _matched(better.factory, kept.factory, plant.kind.tolist())
+    first = plant.first_unit[:, 0].tolist()
+    shift = [first[factory.get(one, one)] - first[one] for one in range(plant.factories)]
+    units = [unit + shift[shop.unit_factory[unit]] for unit in better.unit]
+    states: list[Hashable] = [
+        *zip(shop.unit_factory, shop.unit_machine, shop.ready, shop.last_family, strict=True)
+    ]
+    for unit in shop.pins.values():
+        states[unit] = unit
+    copy = _matched(units, kept.unit, states)
+    units = [copy[unit] for unit in units]
+    return better if units == better.unit else Timetable.of(shop, units, better.start)
+
+
+def _matched(found: list[int], old: list[int], kind: Sequence[Hashable]) -> dict[int, int]:
+    """A label of the same kind for each of those found, so that most keep their old one."""
     label: dict[int, int] = {}
-    free = set(range(len(kind)))
-    for (new, old), _ in shared.most_common():
-        if kind[new] == kind[old] and new not in label and old in free:
-            label[new] = old
-            free.remove(old)
+    free: dict[Hashable, set[int]] = {}
+    for one, its_kind in enumerate(kind):
+        free.setdefault(its_kind, set()).add(one)
+    for (new, before), _ in Counter(zip(found, old, strict=True)).most_common():
+        if new not in label and before in free[kind[new]]:
+            label[new] = before
+            free[kind[new]].remove(before)
     for new in sorted(set(found) - label.keys()):
-        label[new] = min(old for old in free if kind[old] == kind[new])
-        free.remove(label[new])
-    return [label[new] for new in found]
+        label[new] = min(free[kind[new]])
+        free[kind[new]].remove(label[new])
+    return label
 
 
-def _with_old_factories(
-    factory: list[int], start: list[Ticks], kept: Timetable, limit: int
-) -> Timetable:
+def _with_old_factories(better: Timetable, kept: Timetable, latest: Sequence[int]) -> Timetable:
     """A factory keeps its old plan, unless that is too slow or it trades with one that is."""
-    trades = set(map(frozenset, zip(factory, kept.factory, strict=True)))
-    changed = {old for job, old in enumerate(kept.factory) if kept.completion(job) > limit}
+    if not kept.sound:
+        return better
+    shop, home = kept.shop, kept.factory
+    trades = set(map(frozenset, zip(better.factory, home, strict=True)))
+    for job, parts in enumerate(shop.plant.parts):
+        trades.update(frozenset((home[job], home[part])) for part in parts)
+    changed = {old for job, old in enumerate(home) if kept.completion(job) > latest[job]}
     while partners := {one for trade in trades if trade & changed for one in trade} - changed:
         changed |= partners
-    for job, old in enumerate(kept.factory):
-        if old not in changed:
-            factory[job] = old
-            for op in kept.routes[job]:
-                start[op] = kept.start[op]
-    return Timetable.of(kept.problem, factory, start)
+    if changed >= set(home):
+        return better
+    plans = [better if home[job] in changed else kept for job in shop.job]
+    units = [plan.unit[op] for op, plan in enumerate(plans)]
+    return Timetable.of(shop, units, [plan.start[op] for op, plan in enumerate(plans)])
 
 
-def _pull_home(plan: Timetable, wishes: Wishes, limit: int, *, backward: bool) -> None:
+def _sweep(plan: Timetable, wishes: Wishes, latest: Sequence[int], *, backward: bool) -> None:
     """Clear the way by pushing all work to one end, then pull it back in the old order."""
-    for op in plan.by_start()[:: 1 if backward else -1]:
-        _move_toward(plan, op, 0 if backward else limit, limit)
-    _settle(plan, wishes, limit, backward)
-    _return_strays(plan, wishes, limit)
-    _settle(plan, wishes, limit, not backward)
-    for op in plan.by_start():
+    for op in plan.in_order()[:: 1 if backward else -1]:
+        _move_toward(plan, op, 0 if backward else NEVER, latest)
+    _settle(plan, wishes, latest, backward)
+    _return_strays(plan, wishes, latest)
+    _tidy(plan, wishes, latest, backward=backward)
+
+
+def _tidy(plan: Timetable, wishes: Wishes, latest: Sequence[int], *, backward: bool) -> None:
+    """Old work goes as near to its old time as it can, and other work as early."""
+    _settle(plan, wishes, latest, not backward)
+    for op in plan.in_order():
         if _target(plan, wishes, op) is None:
-            _move_toward(plan, op, 0, limit)
-    _settle(plan, wishes, limit, backward)
+            _move_toward(plan, op, 0, latest)
+    _settle(plan, wishes, latest, backward)
 
 
-def _settle(plan: Timetable, wishes: Wishes, limit: int, backward: bool) -> None:
+def _settle(plan: Timetable, wishes: Wishes, latest: Sequence[int], backward: bool) -> None:
     targets = ((_target(plan, wishes, op), op) for op in range(len(plan.start)))
     old_order = sorted((target, op) for target, op in targets if target is not None)
     for target, op in old_order[:: -1 if backward else 1]:
-        _move_toward(plan, op, target, limit)
+        unit = wishes.unit[op]
+        if unit is None or unit == plan.unit[op]:
+            if target != plan.start[op]:
+                _move_toward(plan, op, target, latest)
+        elif not _move_toward(plan, op, target, latest, unit):
+            _move_toward(plan, op, target, latest)
 
 
-def _target(plan: Timetable, wishes: Wishes, op: int) -> Ticks | None:
+def _target(plan: Timetable, wishes: Wishes, op: int) -> int | None:
     """The old start, for an operation that is still in its old factory."""
-    job = plan.job[op]
+    job = plan.shop.job[op]
     return wishes.start[op] if plan.factory[job] == wishes.factory[job] else None
 
 
-def _move_toward(plan: Timetable, op: int, target: Ticks, limit: int) -> None:
-    first, last = plan.earliest(op), plan.latest(op, limit)
-    target = min(max(target, first), last)
-    if target == plan.start[op]:
-        return
+def _move_toward(
+    plan: Timetable, op: int, target: int, latest: Sequence[int], unit: int | None = None
+) -> bool:
+    """Into the gap nearest to `target`, on its own unit or another, if nothing else need move."""
+    own, start = plan.unit[op], plan.start[op]
+    first, by = plan.arrival(op), plan.needed(op, _latest_end(plan, op, latest))
+    if unit is None and (target <= start == first or (target >= start and plan.end[op] == by)):
+        return False
     plan.lift(op)
-    # The searches for a gap may give up on a crowded machine, but sliding always works.
-    starts = (plan.slid(op, target), plan.gap_until(op, target), plan.gap_from(op, target))
-    plan.put(op, min((t for t in starts if first <= t <= last), key=lambda t: _distance(t, target)))
+    starts = [] if unit is not None else [start, plan.slid(op, max(target, first), by)]
+    if plan.holds_at(own, start):
+        if unit is not None:
+            plan.choose(op, unit)
+        last = plan.last_start(op, by)
+        aim = min(max(target, first), last)
+        if first <= last and aim not in starts:
+            end = min(by, plan.shop.hours[plan.unit[op]].after(aim, plan.duration[op]))
+            gaps = plan.gap_from(op, aim), plan.gap_until(op, end)
+            starts += [time for time in gaps if first <= time <= last]
+    if not starts and unit is not None:
+        plan.choose(op, own)
+    plan.put(op, min(starts, key=lambda time: abs(time - target), default=start))
+    return bool(starts)
 
 
-def _return_strays(plan: Timetable, wishes: Wishes, limit: int) -> None:
+def _return_strays(plan: Timetable, wishes: Wishes, latest: Sequence[int]) -> None:
     """A job that changed factory goes back if it fits into the gaps there."""
     for job, home in enumerate(wishes.factory):
-        away = plan.factory[job]
+        away, route = plan.factory[job], plan.shop.routes[job]
         if home is None or home == away:
             continue
-        before = [(op, plan.start[op]) for op in plan.routes[job]]
-        for starts in (wishes.start, None):
-            plan.lift_job(job)
-            plan.insert(job, home, starts)
-            if plan.completion(job) <= limit:
-                break
-        else:
-            plan.lift_job(job)
+        before = [(op, plan.unit[op], plan.start[op]) for op in route]
+        for op in route:
+            plan.lift(op)
+        leaves_no_hole = all(plan.holds_at(unit, start) for _, unit, start in before)
+        if not (leaves_no_hole and _fitted(plan, job, home, wishes, latest)):
             plan.assign(job, away)
-            for op, start in before:
+            for op, unit, start in before:
+                plan.choose(op, unit)
                 plan.put(op, start)
 
 
-def _movement(plan: Timetable, wishes: Wishes) -> tuple[int, int, Ticks]:
-    """Jobs in another factory, then operations at another time, then the time that they shift."""
+def _fitted(plan: Timetable, job: int, factory: int, wishes: Wishes, latest: Sequence[int]) -> bool:
+    """Put a lifted job in as it was planned, or else as early as can be, or leave it lifted."""
+    route = plan.shop.routes[job]
+    plan.assign(job, factory)
+    for as_planned in True, False:
+        for op in route:
+            insert(plan, op, factory, wishes.unit[op], wishes.start[op] if as_planned else None)
+        if plan.end[route[-1]] <= plan.needed(route[-1], latest[job] - plan.lag[route[-1]]):
+            return True
+        for op in route:
+            plan.lift(op)
+    return False
+
+
+def _movement(plan: Timetable, wishes: Wishes) -> tuple[int, int, int]:
+    """Jobs in another factory, then operations that moved, then the time that they shift."""
     pairs = zip(wishes.factory, plan.factory, strict=True)
     strays = sum(home is not None and home != factory for home, factory in pairs)
+    places = zip(plan.unit, plan.start, wishes.unit, wishes.start, strict=True)
     shifts = [
-        _distance(start, target)
-        for op, start in enumerate(plan.start)
-        if (target := _target(plan, wishes, op)) is not None and start != target
+        abs(start - target)
+        for unit, start, home, target in places
+        if target is not None and (start != target or unit != home)
     ]
     return strays, len(shifts), sum(shifts)
-
-
-def _distance(first: Ticks, second: Ticks) -> Ticks:
-    return max(first - second, second - first)

@@ -145,6 +145,23 @@ def test_work_that_has_not_begun_follows_the_order_book_only_on_request(edited, 
     assert "B" in {move.job for move in result.moved}
 
 
+@pytest.mark.parametrize(
+    ("edited", "reason"),
+    [
+        (Job("A", [("saw", 5), ("mill", 4)]), "wrong-duration"),
+        (Job("A", [("drill", 4), ("mill", 4)]), "wrong-machine"),
+        (replace(A, release=1), "before-release"),
+        (replace(A, factories=[1]), "barred-factory"),
+    ],
+)
+def test_work_that_has_begun_follows_the_plan_only_on_request(edited, reason):
+    with pytest.raises(InputError, match=f"{reason}.*began before 2.*--accept-edits"):
+        replan([edited, B], factories=2)
+    with pytest.warns(DjspWarning, match="taken as"):
+        result = replan([edited, B], factories=2, accept_edits=True)
+    assert result.schedule.operations[:2] == tuple(ROWS[:2])
+
+
 def test_a_job_that_is_now_barred_leaves_its_factory():
     with pytest.warns(DjspWarning, match="may not run"):
         result = replan([A, replace(B, factories=[1])], factories=2, accept_edits=True)
@@ -154,10 +171,6 @@ def test_a_job_that_is_now_barred_leaves_its_factory():
 @pytest.mark.parametrize(
     ("jobs", "rows", "reason"),
     [
-        ([Job("A", [("saw", 5), ("mill", 4)]), B], ROWS, "wrong-duration.*began before 2"),
-        ([Job("A", [("drill", 4), ("mill", 4)]), B], ROWS, "wrong-machine"),
-        ([replace(A, release=1), B], ROWS, "before-release"),
-        ([replace(A, factories=[1]), B], ROWS, "barred-factory"),
         ([Job("A", []), B], ROWS, "unknown-operation"),
         ([A, B], ROWS[1:], "missing-operation"),
         ([A, B], [*ROWS, ROWS[3]], "duplicate-operation"),

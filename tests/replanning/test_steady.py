@@ -1,62 +1,76 @@
-import numpy as np
 import pytest
 
+import djsp
 from djsp import Instance, Job
-from djsp.heuristics.dispatch import first_solution
 from djsp.instances import generate
-from djsp.model.encoding import Encoding
+from djsp.model.plant_encoding import PlantEncoding
+from djsp.replanning.nudging import Effort
 from djsp.replanning.repair import repaired
+from djsp.replanning.shop import Shop, Wishes
 from djsp.replanning.steady import steadied
-from djsp.replanning.timetable import Wishes
+from djsp.replanning.timetable import Timetable
 from djsp.validation import find_violations
 
 
-def steady(routes, factories, old, found):
+def steady(instance, old, found, objective="makespan"):
     """`old` and `found` are (each job's factory, each operation's start)."""
-    problem = Encoding(Instance.from_routes(routes, factories)).problem
-    wishes = Wishes(*old)
-    plan = steadied(problem.solution(*found), repaired(problem, wishes), wishes, rounds=2)
+    shop = Shop(PlantEncoding(instance, objective).problem)
+
+    def units(factories):
+        homes = enumerate(factories[job] for job in shop.job)
+        return [None if home is None else next(shop.units(op, home)) for op, home in homes]
+
+    wishes = Wishes(old[0], units(old[0]), old[1])
+    better = Timetable.of(shop, units(found[0]), found[1])
+    plan = steadied(better, repaired(shop, wishes), wishes, Effort(20_000))
     return plan.factory, plan.start
 
 
 def test_a_needless_swap_is_undone():
-    routes = [[(0, 1)], [(0, 2)], [(1, 9)]]
-    assert steady(routes, 1, ([0] * 3, [1, 3, 5]), ([0] * 3, [2, 0, 0])) == ([0] * 3, [1, 3, 0])
+    shop = Instance.from_routes([[(0, 1)], [(0, 2)], [(1, 9)]])
+    assert steady(shop, ([0] * 3, [1, 3, 5]), ([0] * 3, [2, 0, 0])) == ([0] * 3, [1, 3, 0])
 
 
 def test_factories_that_only_traded_names_trade_back():
-    routes = [[(0, 5)], [(0, 5)]]
-    assert steady(routes, 2, ([0, 1], [3, 0]), ([1, 0], [0, 0])) == ([0, 1], [0, 0])
+    shop = Instance.from_routes([[(0, 5)], [(0, 5)]], 2)
+    assert steady(shop, ([0, 1], [3, 0]), ([1, 0], [0, 0])) == ([0, 1], [0, 0])
 
 
 def test_a_job_that_left_for_nothing_returns():
-    routes = [[(0, 9)], [(1, 2)], [(0, 2)]]
+    shop = Instance.from_routes([[(0, 9)], [(1, 2)], [(0, 2)]], 2)
     old, found = ([0, 0, 1], [4, 1, 0]), ([0, 1, 1], [0, 0, 0])
-    assert steady(routes, 2, old, found) == ([0, 0, 1], [0, 1, 0])
+    assert steady(shop, old, found) == ([0, 0, 1], [0, 1, 0])
+
+
+def test_one_operation_steps_aside_rather_than_a_whole_queue_slipping():
+    """The saw is down for the first of six cuts, and the mill sets the makespan."""
+    jobs = [Job("slow", [("mill", 50)]), *(Job(number, [("saw", 2)]) for number in range(6))]
+    rows = [("slow", 0, 0, "mill", 0, 50), *((n, 0, 0, "saw", 2 * n, 2 * n + 2) for n in range(6))]
+    plan = djsp.Schedule([djsp.ScheduledOperation(*row) for row in rows])
+    result = djsp.replan(Instance(jobs), plan, 0, down={(0, "saw"): 2}, iterations=1)
+    assert [(move.job, move.after.start) for move in result.moved] == [(0, 12)]
 
 
 def test_crowded_machines_stay_valid_and_no_worse():
     """With more work on a machine than the search for a gap looks at."""
-    encoding = Encoding(generate(160, 3, 2, unequal=True, release=True, delivery=True))
-    problem = encoding.problem
-    old = problem.left_shifted(np.arange(160) % 2, np.arange(problem.operations))
-    wishes = Wishes([*old.factory.tolist()[:-20], *[None] * 20], old.start.tolist())
-    kept, better = repaired(problem, wishes), first_solution(problem)
-    plan = steadied(better, kept, wishes, rounds=2)
-    assert plan.value <= better.value < kept.value
-    for one in (kept, plan):
-        schedule = encoding.schedule(problem.solution(one.factory, one.start))
-        assert not find_violations(encoding.instance, schedule)
+    instance = generate(160, 3, 2, unequal=True, release=True, delivery=True)
+    rows, now = [], max(job.release for job in instance.jobs)
+    for job in instance.jobs[:-20]:
+        factory = next(one for one in instance.factories if job.may_use(one))
+        for place, step in enumerate(job.operations):
+            start, now = now, now + step.duration_in(factory)
+            rows.append(djsp.ScheduledOperation(job.name, place, factory, step.machine, start, now))
+    result = djsp.replan(instance, djsp.Schedule(rows), 0, "milp", time_limit=0)
+    assert not find_violations(instance, result.schedule)
+    assert result.value <= djsp.solve(instance, "milp", time_limit=0).value
 
 
-@pytest.mark.parametrize("objective", ["makespan", "lateness"])
+@pytest.mark.parametrize("objective", ["makespan", "lateness", "tardiness"])
 @pytest.mark.parametrize("swapped", [0, 98])
 def test_a_long_queue_is_put_back_and_new_work_follows_at_once(objective, swapped):
     """Steadying first pushes all work as late as it may be, and must bring all of it back."""
     queue = [Job(number, [("saw", 1)]) for number in range(102)]
-    problem = Encoding(Instance([Job("slow", [("mill", 500)], due=0), *queue]), objective).problem
-    wishes = Wishes([0] * 101 + [None] * 2, [7, *range(100), None, None])
+    shop = Instance([Job("slow", [("mill", 500)], due=0), *queue])
+    old = [0] * 101 + [None] * 2, [7, *range(100), None, None]
     found = [0, *range(swapped), swapped + 1, swapped, *range(swapped + 2, 102)]
-    better = problem.solution([0] * 103, found)
-    plan = steadied(better, repaired(problem, wishes), wishes, rounds=1)
-    assert plan.start == [0, *range(102)]
+    assert steady(shop, old, ([0] * 103, found), objective)[1] == [0, *range(102)]
