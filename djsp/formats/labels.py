@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from ..model import Label
 from .messages import listed
@@ -25,13 +25,21 @@ def loosely(name: str) -> str:
     return "".join(unicodedata.normalize("NFKC", name).casefold().split()).removesuffix(".")
 
 
-def note_twins(source: Source, names: Iterable[str], role: str, plural: str = "") -> None:
+def note_twins(
+    source: Source,
+    names: Iterable[str],
+    role: str,
+    plural: str = "",
+    key: Callable[[str], str] = loosely,
+    place: Callable[[str], str] | None = None,
+) -> None:
     spellings: dict[str, str] = {}
     for name in names:
-        if (first := spellings.setdefault(loosely(name), name)) != name:
+        if (first := spellings.setdefault(key(name), name)) != name:
             source.note(
-                f"{listed([first, name])} differ only in case, spaces, width or a final point, "
+                f"{listed([first, name])} differ only in case, spaces, width or punctuation, "
                 f"and count as two {plural or role + 's'}."
+                + (f" See {place(first)} and {place(name)}." if place else "")
             )
             return
 

@@ -1,9 +1,10 @@
-"""What djsp does not plan for, by the words that name it, and what a plan then gets wrong.
+"""What a plan gets wrong without a column, sheet or field that is not read, by its name's words.
 
-A feature that djsp learns to read leaves this table for the vocabulary.
+A name that djsp learns to read goes into the tables' vocabulary, and then no longer gets here.
 """
 
 import re
+from collections.abc import Collection
 
 WRONG_UNIT = "count its times in the wrong unit"
 
@@ -44,6 +45,17 @@ _RISKS = {
     "hold work that is already done": r"remaining|progress|\bdone\b|^(completed|finished)$"
     r"|restzeit|erledigt|剩余|已完成",
 }
+# By a word of the harm: the role that could take such a column, and on what condition.
+_REMEDIES = {
+    "setups": ("setup_time", "it is the operation's setup time"),
+    "several$": ("machine_count", "it counts like machines"),
+    "one piece": ("quantity", "it is the order's quantity"),
+    "depends on": ("after", "it names jobs that must be complete first"),
+    "too early": ("release", "it is the earliest start"),
+    "due dates": ("due", "it is the due date"),
+    "waiting or": ("wait", "it is time after the operation"),
+    "important": ("weight", "a larger number is more important"),
+}
 _GAPS = re.compile(r"[\W_]+|(?<=[a-z])(?=[A-Z])")
 
 
@@ -56,6 +68,22 @@ def risk(*names: str) -> str | None:
     """What a plan may do if it ignores a column, sheet or field with the first such name."""
     texts = map(words, names)
     return next((harm for t in texts for harm, sign in _RISKS.items() if re.search(sign, t)), None)
+
+
+def remedy(harm: str, header: str, roles: Collection[str]) -> str:
+    """A sentence that says how to have a column read, if one of `roles` could take it."""
+    for sign, (role, condition) in _REMEDIES.items():
+        if header and role in roles and re.search(sign, harm):
+            return f" If {condition}, give {column_option(role, header)}."
+    return ""
+
+
+def column_option(role: str, header: str) -> str:
+    """As a shell takes it."""
+    if re.fullmatch(r"\w{1,40}", header):
+        return f"--column {role}={header}"
+    is_safe = header.isprintable() and re.fullmatch(r'[^"$`\\!]{1,60}', header)
+    return f'--column "{role}={header}"' if is_safe else f"--column {role}=HEADER"
 
 
 def unused(subject: str, harm: str | None) -> str:

@@ -94,24 +94,12 @@ def test_a_total_in_a_schedule(read, tmp_path):
 @pytest.mark.parametrize(
     ("row", "words"),
     [
-        *((f"C,{name},1", "names no machine") for name in ["none", "(None)", "keine", "无", "-"]),
+        *((f"C,{name},1", "names no machine") for name in ["any", "(TBD)", "待定", "??"]),
+        *((f"C,{name},1", "has only waits") for name in ["none", "---", "No machine needed"]),
         *((f"C,{name},1", "spreadsheet's error") for name in ["#NV", "#ÜBERLAUF!", "Err:502"]),
-        *(
-            (f'C,"{name}",1', "choice of machines")
-            for name in ["M1 or M2", "M1 oder M2", "车床或铣床", "saw, mill", "Saw/Mill", "[1, 2]"]
-        ),
-        *(
-            (f"C,{name},1", "choice of machines")
-            for name in ["M1/M2", "M1 o M2", "Lathe A/Lathe B", "saw (or laser)", "saw ou laser"]
-        ),
-        *((f"C,{name},1", "names no machine") for name in ["aucune", "---", "not required"]),
         *((f"C,{name},1", "spreadsheet's error") for name in ["#N/D", "#¡VALOR!"]),
+        ("C,saw + mill,1", "needs several at once"),
         (",,\njob,release,due\nA,5,50", "second table"),
-        ("C,M1,1\nD,M1 M2,1", "choice of machines"),
-        ('C,"lathe 1, lathe 2",1', "choice of machines"),
-        ("C,Lathe 1,1\nD,Lathe 1/2,1", "choice of machines"),
-        ('C,"saw,mill,laser",1', "choice of machines"),
-        ("C,No machine needed,1", "names no machine"),
         (",Total needed,36", "may be a total"),
         ("#REF!,saw,1", "spreadsheet's error"),
         ("同上,saw,1", "Write the name out"),

@@ -9,12 +9,12 @@ from support.files import workbook
 ROWS = [["job", "machine", "duration"], ["A", "saw", 1]]
 HARMS = {
     "double-book an operator": ["Operator", "Assigned to", "worker_id", "Mitarbeiter", "操作员"],
-    "no time for setups": ["Setup time (min)", "Rüstzeit", "准备时间", "Duration (prep)"],
+    "no time for setups": ["Teardown (min)", "Reinigung", "调机", "Duration (prep)"],
     "for one piece": ["Qty", "lotSize", "Menge", "数量"],
-    "where there are several": ["machine count", "Anzahl Maschinen", "设备数量"],
-    "before what it depends on": ["Predecessor", "after", "Vorgänger", "紧前工序"],
+    "where there are several": ["Capacity", "Kapazität", "产能"],
+    "before what it depends on": ["Successor", "Parent", "Nachfolger", "紧前工序"],
     "a machine is closed": ["Shifts", "Schichtplan", "班次"],
-    "no time for changeovers": ["Changeover", "Product family", "换型时间"],
+    "no time for changeovers": ["Changeover", "换型时间"],
     "start work too early": ["Start date", "Starttermin"],
     "overlook machines": ["Backup machine"],
     "in the wrong unit": ["Unit", "Einheit"],

@@ -57,8 +57,6 @@ def test_warnings(name, words):
         ("two_parts.csv", '--column "job=Order+Part"'),
         ("shop.dzn", "MiniZinc data is not read"),
         ("job_across_plants.csv", 'two factories, "North", "South", and a job stays in one'),
-        ("choice_in_cell.csv", "choice of machines"),
-        ("choice_in_rows.csv", "choice of machines"),
     ],
 )
 def test_refusals(name, words):

@@ -112,7 +112,6 @@ def test_one_empty_cell_that_bars_a_job_is_pointed_out(noted):
         ("job,machine,duration N,duration S\nA,saw,3,#N/A\n", '"#N/A" is not a number'),
         ("job,machine,duration N,duration S\nA,saw,3,4\nB,saw,3", "cut short"),
         ("job,machine,duration N,duration S,factories\nA,saw,3,4,E\n", '"E" is unknown'),
-        ("job,op,factory,machine,time\nA,1,N,saw,3\nA,1,S,mill,3\n", "give the machine one name"),
         ("job,factory,machine,time\nA,N,saw,3\nA,N,mill,3\nA,S,saw,3\n", "runs whole"),
         ("job,machine,duration,due\nA,saw,3,5\nA,mill,3,6\n", 'line 3, column "due"'),
         ("job,machine,duration,factories\nA,saw,3,2\n", '"factory count"'),

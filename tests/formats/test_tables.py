@@ -106,8 +106,8 @@ def test_labels_stay_as_typed(read):
 @pytest.mark.parametrize(
     ("content", "words"),
     [
-        ("job,machine,duration,Setup time\nA,saw,1,5\n", '"Setup time" is not used'),
-        ("job,machine,duration,setup duration,move duration\nA,saw,1,5,6\n", '"move duration"'),
+        ("job,machine,duration,Teardown\nA,saw,1,5\n", '"Teardown" is not used'),
+        ("job,machine,duration,queue duration,move duration\nA,saw,1,5,6\n", '"move duration"'),
         ("job,machine,duration,\nA,saw,1,5\n", "column D is not used"),
         ("job,operation,machine,duration\nA,Cutting,saw,1\n", '"operation" is not used'),
         ("job,machine,duration\nA,saw,1\nTotal,,1\n", 'line 3 ("Total") is not used'),
@@ -195,9 +195,8 @@ def test_durations(read, content, options, expected):
         (CLEAN.replace("1.5", "1,5"), "line 2: found 5 cells under 4 headers"),
         (CLEAN[:-3], "line 4: found 3 cells"),
         (CLEAN.replace("saw", '"saw'), "line 2: a quote is not closed"),
-        (CLEAN.replace("saw", ""), "the machine is missing"),
+        (CLEAN.replace("saw,1.5", ","), "the machine is missing"),
         (CLEAN.replace("A,1", ",1"), "the job is missing"),
-        (CLEAN.replace("A,2", "A,1"), "choice of machines"),
         (CLEAN.replace("A,2", "A,"), "operation number is missing"),
         (CLEAN.replace("A,2", "A,two"), '"two" is not a number'),
         ("job,machine,duration\n", "no jobs"),
@@ -205,7 +204,7 @@ def test_durations(read, content, options, expected):
         ("job,machine,duration,duration\nA,saw,1,2\n", "Rename one"),
         ("job,machine,cutting time,cooling time\nA,saw,1,2\n", "--column duration:FACTORY="),
         ("part,order,machine,duration\nA,1,saw,1\nA,2,mill,1\n", "--column job="),
-        ('工件,可选机器,工时\n1,"1,2",3\n', "choice of machines"),
+        ('工件,可选机器,工时\n1,"1,2","3,4"\n', "a time for each machine"),
         ("工件,工序数,机器,工时\n1,2,1,3\n", "said to have 2 operations"),
     ],
 )

@@ -46,6 +46,8 @@ def add_factory_columns(table: Table, roles: dict[str, int], role: str) -> None:
             raise Fault(table.place, f"two columns give the {role} in {quoted(found[index].word)}.")
     if role != "duration" or any(name.startswith("duration:") for name in roles):
         return
+    if "piece_time" in roles and role not in roles:
+        return
     rivals = [i for i, h in unknown.items() if h.is_usual] if role in roles else list(found)
     if role in roles and _is_like(table.headers[roles[role]], [unknown[i] for i in rivals]):
         rivals.insert(0, roles[role])

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ..dates import UNITS
 from ..unread import risk, words
 from .cells import Cell, cell_text, unescaped
-from .vocabulary import BY_FACTORY_WORDS, INSTANCE, OTHER_TIMES, SCHEDULE
+from .vocabulary import BY_FACTORY_WORDS, INSTANCE, OTHER_TIMES, PIECES, SCHEDULE
 
 _LONGEST_HEADER = 120
 _CLOCK_FORMATS = r"(?:\[?hh?\]?|std):m(?:m|in)(?::ss)?|m(?:m|in)?:s(?:s|e[ck])"
@@ -37,9 +37,14 @@ _QUALIFIED = [
 ]
 _VAGUE_WORDS = ("time", "zeit", "时间")
 _REMARK = re.compile(
-    r"[(\[] ?(?:optional|required|(?:[dmyjt]{1,4}[-/.]){2}[dmyjt]{1,4}(?: h+:mm(?::ss)?)?) ?[)\]]",
+    r"[(\[] ?(?:optional|required|(?:[dmyjt]{1,4}[-/.]){2}[dmyjt]{1,4}(?: h+:mm(?::ss)?)?) ?[)\]]"
+    rf"|(?:(?<=ty)|(?<=menge)|(?<=量)) ?[(\[](?:{PIECES}|gmein|meinh)\.?[)\]]"
+    # ERPNext and Odoo name the list that a column belongs to.
+    r"|\((?:operations|working hours|holidays)\)|^(?:operations|working time)/",
     re.IGNORECASE,
 )
+_PER_PIECE = re.compile(rf"(?: ?/ ?|[ _](?:per|pro|je)[ _])(?:{PIECES})(?![a-z])\.?", re.IGNORECASE)
+_ROLE_SPELLINGS = {"setup": "setup_time", "time_per_piece": "piece_time", "count": "machine_count"}
 ROLE_OF = {
     name: role
     for vocabulary in (SCHEDULE, INSTANCE)
@@ -71,6 +76,10 @@ def parse_header(cell: Cell) -> Header:
     text = cell_text(cell)
     name = " ".join(unicodedata.normalize("NFKC", text[:_LONGEST_HEADER]).split())
     name = _REMARK.sub("", name).strip()
+    if (per := _PER_PIECE.search(name)) and per.start():
+        rest = parse_header(name.replace(per[0], ""))
+        if rest.key in UNITS or ROLE_OF.get(rest.key) in ("duration", "piece_time"):
+            return Header(text, name, "timeperpiece", rest.unit or UNITS.get(rest.key))
     unit = UNITS.get(name.lower()) if len(name) > 1 else None
     if (match := _UNIT.search(name)) and match.start():
         word = next(filter(None, match.groups())).lower()
@@ -90,6 +99,12 @@ def _in_one_language(key: str) -> str:
 
 def header_key(text: str) -> str:
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold())
+
+
+def role_named(word: str) -> str:
+    """A role as --column may spell it."""
+    role = re.sub("[- ]", "_", word.strip().lower().removeprefix("schedule."))
+    return _ROLE_SPELLINGS.get(role, role)
 
 
 def qualified(header: Header) -> Qualified | None:
@@ -126,9 +141,9 @@ def known_roles(row: Iterable[Cell], named: Mapping[str, str] | None) -> set[str
         if not header.key:
             continue
         if role := chosen.get(header_key(header.text)) or chosen.get(header.key):
-            roles.add(role.lower().removeprefix("schedule.").partition(":")[0])
+            roles.add(role_named(role.partition(":")[0]))
         elif role := ROLE_OF.get(header.key):
-            roles.add(role.removesuffix("_time"))
+            roles.add(role.removesuffix("_time") if role in SCHEDULE else role)
         elif found := numbered_role(header):
             roles.add(found[0])
         elif (other := qualified(header)) and not is_other_time(other.word):

@@ -37,7 +37,7 @@ def read_sheets(source: Source, sheets: Sequence[Sheet]) -> Instance:
 
 
 def _routes_table(tables: list[Table]) -> Table | None:
-    found = [table for table in tables if table.roles >= {"job", "machine", "duration"}]
+    found = [table for table in tables if _lists_operations(table)]
     found = [table for table in found if not table.sheet.hidden] or found
     found = [table for table in found if "start" not in table.roles] or found
     found = [table for table in found if not risk(table.sheet.name)] or found
@@ -49,6 +49,10 @@ def _routes_table(tables: list[Table]) -> Table | None:
         names = listed(table.sheet.name for table in found)
         raise InputError(f"the sheets {names} each hold routes. Choose one with --sheet NAME.")
     return found[0] if found else None
+
+
+def _lists_operations(table: Table) -> bool:
+    return table.roles >= {"job", "machine"} and bool(table.roles & {"duration", "piece_time"})
 
 
 def _nearest(tables: list[Table]) -> Table:
@@ -65,5 +69,5 @@ def _nearest(tables: list[Table]) -> Table:
 
 def _describes_jobs(table: Table) -> bool:
     is_plan = not table.roles.isdisjoint({"start", "machine"})
-    has_terms = not table.roles.isdisjoint(layouts.JOB_ROLES)
+    has_terms = not table.roles.isdisjoint({"release", "due", "delivery", "factories", "factory"})
     return "job" in table.roles and has_terms and not is_plan and not table.sheet.hidden

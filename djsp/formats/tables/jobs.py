@@ -5,11 +5,34 @@ from collections.abc import Mapping
 from itertools import groupby
 
 from ..messages import Fault, listed, quoted
+from .sheet import Column
 from .table import Table
-from .vocabulary import PARTS, STEP_NAMES, WORK_ORDERS
+from .units import has_numbers
+from .vocabulary import DESCRIPTIONS, NOTHING, PARTS, STEP_NAMES, WORK_ORDERS
 
 _CUSTOMER = re.compile("(?:customer|client|kunden?|客户)(?:name|名称)?$")
 _MATERIAL = re.compile("material|物料")
+
+
+def step_names(table: Table, roles: Mapping[str, int]) -> Column | None:
+    """The spare column that says in words what each row's operation is."""
+    for words in (STEP_NAMES, DESCRIPTIONS):
+        for index, header in enumerate(table.headers):
+            is_named = header.key in words and index not in roles.values()
+            if is_named and not has_numbers(column := table.column(index)):
+                return column
+    return None
+
+
+def restates_routes(table: Table, roles: Mapping[str, int]) -> bool:
+    """Whether the column of predecessors only names the step above, and so no other job."""
+    jobs, before = table.column(roles["job"]).continued(), table.column(roles["after"]).texts()
+    rows = [row for row, text in enumerate(before) if text.lower() not in NOTHING]
+    rows = [row for row in rows if before[row] != "0" or (row and jobs[row] == jobs[row - 1])]
+    if not rows or any(row == 0 or jobs[row] != jobs[row - 1] for row in rows):
+        return False
+    others = (table.column(index).texts() for index in table.span if index != roles["after"])
+    return any(all(before[row] == texts[row - 1] for row in rows) for texts in others)
 
 
 def check_routes(table: Table, roles: Mapping[str, int], settled: Mapping[str, str]) -> None:
@@ -24,7 +47,7 @@ def check_routes(table: Table, roles: Mapping[str, int], settled: Mapping[str, s
             raise Fault(table.place, f"{quoted(jobs.header)} {problem}")
     for index in spare:
         key = table.headers[index].key
-        if key in STEP_NAMES and "operation" not in {*roles, *settled}:
+        if key in STEP_NAMES and {"operation", "alternative"}.isdisjoint({*roles, *settled}):
             _check_steps(table, roles, index)
         elif "job" in settled or not key:
             continue
@@ -89,8 +112,8 @@ def _check_steps(table: Table, roles: Mapping[str, int], index: int) -> None:
             if above[route] == step.casefold():
                 raise Fault(
                     steps.place(row),
-                    f"{found}. If that is a choice of machines, which djsp cannot plan, keep one "
-                    "row. If one follows the other, give --column operation=-.",
+                    f"{found}. If that is a choice of machines, mark the later row in a column "
+                    '"alternative". If one follows the other, give --column operation=-.',
                 )
             table.source.note(f"{found}. Both are planned, though they may be a choice.")
         above[route] = step.casefold()

@@ -1,20 +1,21 @@
 """Tables with a header, as columns by role: a row to an operation, or a row to a job."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from ..messages import Fault
 from .by_factory import add_factory_columns, listed_factory_columns
 from .cells import cell_text
 from .headers import numbered_role
 from .instance_rows import is_own_table
-from .jobs import check_routes
+from .jobs import check_routes, restates_routes, step_names
 from .names import is_unused_step
 from .roles import assign_roles, missing_column, named_columns
 from .sheet import Column, Columns, gathered
 from .table import Table
-from .vocabulary import INSTANCE
+from .vocabulary import INSTANCE, WORK
 
-JOB_ROLES = {"release", "due", "delivery", "factories", "factory"}
+_STEP_ROLES = {"operation", "machine", *WORK, "base_quantity", "wait", "machine_count"}
+_STEP_ROLES |= {"step_release", "alternative", "pause"}
 
 
 def operation_columns(table: Table) -> Columns:
@@ -22,15 +23,20 @@ def operation_columns(table: Table) -> Columns:
         return _wide(table, pairs)
     table.sheet.literal |= is_own_table(table.sheet)
     roles = _roles(table, "duration", "delivery")
-    durations = [index for role, index in roles.items() if role.startswith("duration")]
+    times = {index: role.partition(":")[0] for role, index in roles.items()}
+    durations = [index for index, role in times.items() if role in ("duration", "piece_time")]
     if "machine" not in roles:
         raise missing_column(table, "machine")
     if not durations:
         raise missing_column(table, "duration")
     labels = [roles[role] for role in ("job", "machine", "operation") if role in roles]
     table.keep_data_rows(labels, min(durations))
-    check_routes(table, roles, named_columns(table.source, INSTANCE))
-    return _columns(table, roles)
+    named = named_columns(table.source, INSTANCE)
+    check_routes(table, roles, named)
+    if "after" in roles and "after" not in named and restates_routes(table, roles):
+        del roles["after"]
+    columns = _columns(table, roles, INSTANCE)
+    return columns | ({"step_name": names} if (names := step_names(table, roles)) else {})
 
 
 def job_columns(table: Table, jobs: set[str]) -> Columns:
@@ -38,16 +44,16 @@ def job_columns(table: Table, jobs: set[str]) -> Columns:
     roles = _roles(table, "delivery")
     if "factory" in roles and "factories" not in roles:
         roles["factories"] = roles["factory"]
-    unfit = ("operation", "machine", "duration", "factory")
+    unfit = {*_STEP_ROLES, "factory"}
     roles = {role: index for role, index in roles.items() if role.partition(":")[0] not in unfit}
     table.keep_data_rows([roles["job"]], known=jobs)
-    return _columns(table, roles)
+    return _columns(table, roles, INSTANCE.keys() - unfit)
 
 
-def _columns(table: Table, roles: dict[str, int]) -> Columns:
+def _columns(table: Table, roles: dict[str, int], offered: Collection[str] = ()) -> Columns:
     for role, index in sorted(roles.items(), key=lambda entry: entry[1]):
         table.source.columns.setdefault(role, table.headers[index].text)
-    return table.columns(roles)
+    return table.columns(roles, offered)
 
 
 def _roles(table: Table, *by_factory: str, fixed: dict[str, int] | None = None) -> dict[str, int]:
@@ -79,13 +85,15 @@ def _wide(table: Table, pairs: Sequence[tuple[int, int]]) -> Columns:
     steps = {f"machine {n}": m for n, (m, _) in enumerate(pairs, 1)}
     steps |= {f"duration {n}": d for n, (_, d) in enumerate(pairs, 1)}
     roles = _roles(table, "delivery", fixed=steps)
-    roles = {r: i for r, i in roles.items() if r not in ("operation", "machine", "duration")}
+    roles = {role: index for role, index in roles.items() if role not in _STEP_ROLES}
     table.keep_data_rows([roles["job"], pairs[0][0]], pairs[0][1])
     columns = _columns(table, roles)
     table.source.facts["layout"] = "a row to a job"
     shared = {role: [column] * len(pairs) for role, column in columns.items() if role not in steps}
     for role in ("machine", "duration"):
         shared[role] = [columns[f"{role} {n}"] for n in range(1, len(pairs) + 1)]
+    if "piece_time" in named_columns(table.source, INSTANCE):
+        raise Fault(table.place, "a time per piece needs a row to each operation. Give each one.")
     return unfolded(shared)
 
 

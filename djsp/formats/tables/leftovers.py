@@ -1,20 +1,23 @@
 """Notes on what a table's reader left out, and on what it read that its user cannot see."""
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 
 from ..dates import unit_of
 from ..messages import quoted
 from ..source import Source
-from ..unread import WRONG_UNIT, risk, unused
+from ..unread import WRONG_UNIT, remedy, risk, unused
 from .headers import is_other_time, parse_header, qualified
 from .sheet import Column, Sheet, column_name, letters
 from .units import has_numbers
-from .vocabulary import INSTANCE
+from .vocabulary import INSTANCE, PIECES
 
 _MOST_COLUMNS_NAMED = 100
 
 
-def note_columns(source: Source, spare: Mapping[int, Column], is_plan: bool) -> None:
+def note_columns(
+    source: Source, spare: Mapping[int, Column], is_plan: bool, free_roles: Collection[str]
+) -> None:
     """A column that would change the plan gets a note of its own. The others share one."""
     harmless = []
     for index, column in spare.items():
@@ -24,7 +27,8 @@ def note_columns(source: Source, spare: Mapping[int, Column], is_plan: bool) -> 
         filled = any(value != "" for value in column.distinct().values())
         harm = _harm(column) if filled else None
         if harm and (not is_plan or harm == WRONG_UNIT):
-            source.note(unused(f"the {kind} {name}{where}", harm))
+            advice = remedy(harm, column.header, free_roles)
+            source.note(unused(f"the {kind} {name}{where}", harm) + advice)
         elif filled or column.header:
             harmless.append(name)
     if len(harmless) > 1:
@@ -41,7 +45,8 @@ def _harm(column: Column) -> str | None:
     header = parse_header(name)
     other = qualified(header)
     if harm := risk("machine count" if header.key in ("machines", "maschinen") else name):
-        return harm
+        counts_pieces = all(re.fullmatch(PIECES, text, re.IGNORECASE) for text in texts)
+        return None if harm == WRONG_UNIT and counts_pieces else harm
     if all(map(unit_of, texts)) and "hours" in map(unit_of, texts):
         return WRONG_UNIT
     if other and is_other_time(other.word):

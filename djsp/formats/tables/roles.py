@@ -1,19 +1,23 @@
 """Give a table's columns their roles: as the user names them, else by their headers."""
 
+import re
 from collections.abc import Collection, Mapping
 
 from ...model import InputError
 from ..messages import Fault, listed, quoted
 from ..source import Source
 from .cells import failure
-from .headers import header_key
+from .headers import header_key, role_named
 from .steps import step_number, without_jobs
 from .table import Table
-from .vocabulary import BY_FACTORY_WORDS, INSTANCE, PLANNED, SCHEDULE, Vocabulary
+from .vocabulary import BY_FACTORY_WORDS, INSTANCE, NO, NOTHING, PLANNED, SCHEDULE, YES, Vocabulary
 
 ACTUAL_PREFIX = "actual."
 _NO_COLUMN = "-"
 _SCHEDULE_PREFIX = "schedule."
+_ROLES = {**INSTANCE, **SCHEDULE}
+_AMOUNTS = ("setup_time", "piece_time", "wait", "weight", "machine_count")
+_MASS = re.compile(r"[\d.,]+ ?(?:k?g|t|lbs?)")
 
 
 def named_columns(source: Source, vocabulary: Vocabulary) -> dict[str, str]:
@@ -24,12 +28,11 @@ def named_columns(source: Source, vocabulary: Vocabulary) -> dict[str, str]:
         if entry.lower().startswith(ACTUAL_PREFIX):
             continue
         word, colon, factory = entry.partition(":")
-        role = word.lower().removeprefix(_SCHEDULE_PREFIX).replace("-", "_")
-        if role not in (BY_FACTORY_WORDS if colon else {**INSTANCE, **SCHEDULE}):
+        role = role_named(word)
+        if role not in (BY_FACTORY_WORDS if colon else _ROLES):
             raise InputError(
-                f"--column has no role {quoted(entry)}. Use job, operation, machine, duration, "
-                "duration:FACTORY, factory, factories, release, due, delivery, "
-                "delivery:FACTORY, start or end."
+                f"--column has no role {quoted(entry)}. Use duration:FACTORY, delivery:FACTORY "
+                f"or one of {', '.join(_ROLES)}."
             )
         for_schedule = word.lower().startswith(_SCHEDULE_PREFIX)
         if role in vocabulary and not (colon if vocabulary is SCHEDULE else for_schedule):
@@ -77,6 +80,8 @@ def assign_roles(
         )
         if role == "operation":
             candidates = [c for c in candidates if _numbers_steps(table, c[1], roles.get("job"))]
+        elif role == "pause" or role in _AMOUNTS:
+            candidates = [c for c in candidates if _suits(table, c[1], role, c[0] == (0, 0))]
         if len(candidates) > 1 and candidates[0][0] == candidates[1][0]:
             raise _ambiguous(table, role, candidates[0][1], candidates[1][1])
         planned = [index for _, index in candidates[1:] if table.headers[index].key in PLANNED]
@@ -134,6 +139,18 @@ def _numbers_steps(table: Table, index: int, job: int | None) -> bool:
     rows = zip(table.column(job).cells, column.cells, strict=True)
     pairs = {pair for pair in rows if pair[1] != ""}
     return len(pairs) > len({name for name, _ in pairs})
+
+
+def _suits(table: Table, index: int, role: str, is_own_name: bool) -> bool:
+    """ "Setup" may hold a code, "Weight" a mass, and "Pause" the length of a break."""
+    texts = {text.lower() for text in set(table.column(index).texts())} - NOTHING
+    if role == "pause":
+        fitting = texts & (YES | NO)
+    elif role == "weight" and any(map(_MASS.fullmatch, texts)):
+        return False
+    else:
+        fitting = {text for text in texts if is_own_name or re.match(r"[-.,]?\d|#", text)}
+    return 2 * len(fitting) > len(texts) or not texts
 
 
 def _check_order_column(table: Table, roles: Mapping[str, int], vocabulary: Vocabulary) -> None:

@@ -1,25 +1,24 @@
-"""Gather a table's rows into the routes of its jobs."""
+"""Gather a table's rows into the steps of its jobs."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
-from itertools import groupby, pairwise
-from typing import NamedTuple, TypeAlias
+from collections.abc import Iterable, Sequence
+from itertools import groupby
+from operator import itemgetter
+from typing import TypeAlias
 
-from ...model import Label, Operation, Time
-from ..labels import natural_key, typed
+from ...model import Label
+from ..labels import natural_key
 from ..messages import Fault, listed, quoted
-from ..source import Source
-from .factories import Factories
-from .names import filled_down, names
+from .cell_reader import CellReader
+from .machine_cells import MachineCells
+from .names import filled_down, job_names
 from .sheet import Columns
 from .steps import step_numbers
+from .vocabulary import NO, NOTHING
+from .work import Work
 
-Duration: TypeAlias = Time | Mapping[Label, Time]
-
-
-class Route(NamedTuple):
-    operations: list[Operation]
-    tied_to: tuple[Label, ...] | None
+Step: TypeAlias = list[tuple[int, Label | None]]
+"""The rows of one operation, each with its factory. None stands for every factory."""
 
 
 def split_job(factories: Iterable[Label]) -> str:
@@ -32,59 +31,100 @@ def split_job(factories: Iterable[Label]) -> str:
 
 
 class RouteRows:
-    """`durations` has each row's value, with None where it has none."""
-
     def __init__(
-        self,
-        source: Source,
-        columns: Columns,
-        durations: list[Duration | None],
-        factories: Factories,
-        listed_machines: set[str],
+        self, cells: CellReader, columns: Columns, machines: MachineCells, work: Work
     ) -> None:
-        self.source = source
-        self.columns = columns
-        self.durations = durations
-        self.machines = names(source, columns["machine"], "machine", listed_machines)
-        self.is_step = [
-            m != "" or d is not None for m, d in zip(self.machines, durations, strict=True)
-        ]
+        self.source, self.columns = cells.source, columns
+        self.machines = list(map(machines.names.__getitem__, machines.texts))
+        """Each row's. A wait has none."""
+        self.waits = cells.times(columns, "wait")
+        timed = work.stated()
+        rows = zip(self.machines, timed, self.waits, strict=True)
+        self.is_step = [bool(names or has_time or wait) for names, has_time, wait in rows]
         job = columns["job"]
-        self.jobs = filled_down(job, names(source, job, "job"), "job", self.is_step)
-        self.numbers = step_numbers(columns["operation"]) if "operation" in columns else None
-        self.sites = factories.in_cells(columns["factory"]) if "factory" in columns else None
-        self.labels = typed(filter(None, dict.fromkeys(self.machines)))
-        self._check_cells()
+        self.jobs = filled_down(job, job_names(self.source, job), "job", self.is_step)
+        self.is_alternative = self._marks()
+        self.numbers = self._numbers()
+        self.sites = cells.sites(columns) if "factory" in columns else None
+        self._check_cells(timed, work)
 
-    def routes(self) -> dict[str, Route]:
+    def by_job(self, keep_order: bool) -> dict[str, list[int]]:
         """Jobs keep the table's order, unless its rows are jumbled: then they go by name."""
         rows: dict[str, list[int]] = {job: [] for job in self.jobs if job}
         for row, job in enumerate(self.jobs):
             if self.is_step[row]:
                 rows[job].append(row)
-        order = sorted(rows, key=natural_key) if self._is_jumbled(rows) else rows
         if self.numbers is None and self._is_scattered(rows) and self.sites is None:
             self.source.note(
                 "a job's rows are not together, and no column numbers its operations: the order "
                 "of the rows is taken as the route. Name one with --column operation=HEADER."
             )
-        return {job: self._route(job, rows[job]) for job in order}
+        if keep_order or not self._is_jumbled(rows):
+            return rows
+        return {job: rows[job] for job in sorted(rows, key=natural_key)}
 
-    def _check_cells(self) -> None:
-        duration = next(c for role, c in self.columns.items() if role.startswith("duration"))
+    def in_order(self, rows: list[int]) -> list[int]:
         numbers = self.numbers
-        for row, machine in enumerate(self.machines):
-            if self.is_step[row] or (numbers is not None and numbers[row] is not None):
-                if not machine:
-                    raise self._fault("machine", row, "the machine is missing. Fill it in.")
-                if self.durations[row] is None:
-                    raise Fault(
-                        duration.place(row),
-                        f"job {self.jobs[row]} has no duration on {quoted(machine)}. Give one "
-                        "value, such as 5.",
-                    )
-                if numbers is not None and numbers[row] is None:
-                    raise self._fault("operation", row, "the operation number is missing.")
+        return rows if numbers is None else sorted(rows, key=lambda row: numbers[row] or 0)
+
+    def has_a_row_to_each_step(self, rows: list[int]) -> bool:
+        numbers = self.numbers
+        return self.sites is None and (
+            numbers is None or len({numbers[row] for row in rows}) == len(rows)
+        )
+
+    def steps(self, job: str, rows: list[int]) -> tuple[list[Step], tuple[Label, ...] | None]:
+        """In the route's order, and the factories that the rows tie the job to."""
+        sites, numbers = self.sites, self.numbers
+        named = set() if sites is None else {sites[row] for row in rows} - {None}
+        if len(named) > 1 or (named and self._names_only_choices(rows)):
+            return self._steps_by_factory(job, rows), None
+        groups = groupby(self.in_order(rows), key=None if numbers is None else numbers.__getitem__)
+        return [[(row, None) for row in own] for _, own in groups], next(iter(named), None)
+
+    def fault(self, role: str, row: int, problem: str) -> Fault:
+        return Fault(self.columns[role].place(row), problem)
+
+    def _marks(self) -> list[bool]:
+        if "alternative" not in self.columns:
+            return [False] * len(self.jobs)
+        unmarked = (NOTHING | NO) - {"x", "×"}
+        return [text.lower() not in unmarked for text in self.columns["alternative"].texts()]
+
+    def _numbers(self) -> Sequence[int | float | None] | None:
+        """Without numbers, an alternative belongs to the row above that names the same step."""
+        if "operation" in self.columns:
+            return step_numbers(self.columns["operation"])
+        if not any(self.is_alternative):
+            return None
+        if "step_name" not in self.columns:
+            raise self.fault(
+                "alternative",
+                self.is_alternative.index(True),
+                'nothing shows what this row is an alternative to. Add a column "operation", and '
+                "give such rows one number.",
+            )
+        names = list(zip(self.jobs, self.columns["step_name"].continued(), strict=True))
+        numbers: list[int | None] = []
+        for row, name in enumerate(names):
+            joins = row and self.is_alternative[row] and name == names[row - 1]
+            numbers.append(numbers[-1] if joins else row if self.is_step[row] else None)
+        return numbers
+
+    def _check_cells(self, timed: list[bool], work: Work) -> None:
+        numbers = self.numbers
+        for row, machines in enumerate(self.machines):
+            if machines and not timed[row]:
+                raise Fault(
+                    work.column.place(row),
+                    f"job {self.jobs[row]} has no duration on {quoted(machines[0])}. Give one "
+                    "value, such as 5.",
+                )
+            if numbers is None or self.is_step[row] == (numbers[row] is not None):
+                continue
+            if self.is_step[row]:
+                raise self.fault("operation", row, "the operation number is missing.")
+            raise self.fault("machine", row, "the machine is missing. Fill it in.")
 
     def _is_scattered(self, rows: dict[str, list[int]]) -> bool:
         return sum(1 for _ in groupby(filter(None, self.jobs))) > len(rows)
@@ -97,77 +137,47 @@ class RouteRows:
         is_unsorted = self.sites is None and any(own != sorted(own) for own in steps)
         return is_unsorted or self._is_scattered(rows)
 
-    def _route(self, job: str, rows: list[int]) -> Route:
-        sites = self.sites
-        named = set() if sites is None else {sites[row] for row in rows} - {None}
-        if len(named) > 1:
-            steps = self._steps_by_factory(job, rows)
-            return Route([self._merged(job, step) for step in steps], None)
-        if (numbers := self.numbers) is not None:
-            rows = sorted(rows, key=lambda row: numbers[row] or 0)
-            for first, second in pairwise(rows):
-                if numbers[first] == numbers[second]:
-                    raise self._repeated(job, first, second)
-        route = [Operation(self.labels[self.machines[r]], self.durations[r] or 0) for r in rows]
-        return Route(route, named.pop() if named else None)
+    def _names_only_choices(self, rows: list[int]) -> bool:
+        """A factory beside a further machine says where that one stands, not where the job runs."""
+        sites, numbers = self.sites, self.numbers
+        if sites is None or numbers is None or sites[rows[0]]:
+            return False
+        everywhere = {numbers[row] for row in rows if not sites[row]}
+        return all(numbers[row] in everywhere for row in rows)
 
-    def _steps_by_factory(self, job: str, rows: list[int]) -> list[list[tuple[int, Label | None]]]:
-        """For each operation, its rows and their factories. None stands for every factory."""
+    def _listed_once(self, rows: list[int]) -> set[int | float | None]:
+        """The operations whose rows stand together, each with machines of its own.
+
+        An empty factory means all there. Elsewhere the route is listed for each factory, and an
+        empty cell continues the one above.
+        """
+        if (numbers := self.numbers) is None:
+            return set()
+        runs = Counter(number for number, _ in groupby(numbers[row] for row in rows))
+        uses = Counter((numbers[row], self.machines[row]) for row in rows)
+        repeated = {number for (number, _), count in uses.items() if count > 1}
+        return {number for number, count in runs.items() if count == 1} - repeated
+
+    def _steps_by_factory(self, job: str, rows: list[int]) -> list[Step]:
         assert self.sites is not None
-        numbers = self.numbers
-        count = Counter(numbers[row] for row in rows) if numbers else Counter()
-        steps: dict[float, list[tuple[int, Label | None]]] = {}
-        seen: Counter[Label | None] = Counter()
+        numbers, once = self.numbers, self._listed_once(rows)
+        steps: dict[float, Step] = {}
+        visits: dict[Label | None, list[tuple[str, ...]]] = {}
         above = None
         for row in rows:
-            alone = numbers is not None and count[numbers[row]] == 1
             above = self.sites[row] or above
-            for factory in (self.sites[row] if alone else above) or [None]:
-                seen[factory] += 1
-                number = seen[factory] if numbers is None else numbers[row] or 0
+            is_own = numbers is not None and numbers[row] in once
+            for factory in (self.sites[row] if is_own else above) or [None]:
+                visits.setdefault(factory, []).append(self.machines[row])
+                number = len(visits[factory]) if numbers is None else numbers[row] or 0
                 steps.setdefault(number, []).append((row, factory))
-        if numbers is None:
-            visits = {
-                f: [self.machines[r] for s in steps.values() for r, g in s if g == f] for f in seen
-            }
-            first, *others = visits.values()
-            if None in seen or any(route != first for route in others):
-                raise self._fault(
-                    "factory",
-                    rows[0],
-                    f"job {job} has other rows for one factory than for another, but runs whole "
-                    f"in one. {split_job(f for f in seen if f is not None)} To give it a choice of "
-                    "factories, list the same machines for each.",
-                )
-        return [steps[number] for number in sorted(steps)]
-
-    def _merged(self, job: str, step: list[tuple[int, Label | None]]) -> Operation:
-        first = step[0][0]
-        durations: dict[Label, Time] = {}
-        for row, factory in step:
-            duration = self.durations[row] or 0
-            if factory is None and len(step) == 1:
-                return Operation(self.labels[self.machines[row]], duration)
-            if factory is None or factory in durations or isinstance(duration, Mapping):
-                raise self._repeated(job, first, row)
-            if self.machines[row] != self.machines[first]:
-                raise self._fault(
-                    "machine",
-                    row,
-                    f"job {job} has {quoted(self.machines[first])} for this operation in another "
-                    "factory. A route is the same in every factory: give the machine one name.",
-                )
-            durations[factory] = duration
-        return Operation(self.labels[self.machines[first]], durations)
-
-    def _repeated(self, job: str, first: int, second: int) -> Fault:
-        column = self.columns.get("operation", self.columns["machine"])
-        choice = self.machines[first] != self.machines[second]
-        return Fault(
-            column.place(second),
-            f"job {job} has this operation twice (also at {column.place(first)}). Give each its "
-            "own number" + ("; an operation cannot have a choice of machines." if choice else "."),
-        )
-
-    def _fault(self, role: str, row: int, problem: str) -> Fault:
-        return Fault(self.columns[role].place(row), problem)
+        first, *others = visits.values()
+        if numbers is None and (None in visits or any(route != first for route in others)):
+            raise self.fault(
+                "factory",
+                rows[0],
+                f"job {job} has other rows for one factory than for another, but runs whole in "
+                f"one. {split_job(f for f in visits if f is not None)} To give it a choice of "
+                "factories, list the same machines for each.",
+            )
+        return [step for _, step in sorted(steps.items(), key=itemgetter(0))]

@@ -130,6 +130,10 @@ class Column:
             raise Fault(self.place(texts.index(values[1])), problem)
         return values[0] if values else None
 
+    def place_of(self, text: str) -> str:
+        """That of the first cell with this text."""
+        return self.place(self.texts().index(text))
+
     def fault(self, cell: Cell, problem: str) -> Fault:
         return Fault(self.place(self.cells.index(cell)), problem)
 

@@ -25,6 +25,12 @@ def step_number(cell: Cell) -> int | float | None:
     return int(number) if number.is_integer() else number
 
 
+def step_words(text: str) -> str:
+    """The name in "20 Milling"."""
+    match = _STEP.fullmatch(text)
+    return text[match.end(1) :].lstrip(".): -") if match and " " in text[match.end(1) :] else ""
+
+
 def step_numbers(column: Column) -> list[int | float | None]:
     """None for an empty cell."""
     numbers = {cell: step_number(cell) for cell in set(column.cells)}

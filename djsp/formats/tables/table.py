@@ -17,10 +17,11 @@ from .sheet import MAX_CELLS, Column, Columns, Sheet
 from .steps import without_jobs
 from .totals import total_rows
 from .units import apply_unit_columns, has_numbers
+from .vocabulary import LENGTHS, MOMENTS
 
 _RULE = re.compile(r"(?:[-=_:+ ]{3,})?")  # Empty, or a line drawn under a header.
-_TIMES = {"duration", "start", "end", "release", "due", "delivery"}
-_MAIN_TIMES = {"duration", "start", "end"}
+_MAIN_TIMES = {*LENGTHS, "start", "end"}
+_TIMES = {*_MAIN_TIMES, *MOMENTS, "delivery"}
 
 
 @dataclass(eq=False)
@@ -59,8 +60,11 @@ class Table:
         self.headers.append(parse_header(text))
         return len(self.headers) - 1
 
-    def columns(self, roles: Mapping[str, int]) -> Columns:
-        """Each role's column, with its units. The other columns are named in a note."""
+    def columns(self, roles: Mapping[str, int], offered: Collection[str] = ()) -> Columns:
+        """Each role's column, with its units.
+
+        The other columns are named in a note, which may suggest one of the roles `offered`.
+        """
         kinds = {index: role.partition(":")[0].split()[0] for role, index in roles.items()}
         self._unmerge(kinds)
         columns = {role: self.column(index) for role, index in roles.items()}
@@ -84,7 +88,7 @@ class Table:
         if "operation" in columns:
             columns["operation"] = without_jobs(columns["operation"], columns["job"])
         note_hidden(self.source, self.sheet, self.rows, used)
-        note_columns(self.source, spare, is_plan="start" in roles)
+        note_columns(self.source, spare, "start" in roles, {*offered} - roles.keys())
         return columns
 
     def _unmerge(self, kinds: Mapping[int, str]) -> None:
@@ -101,7 +105,8 @@ class Table:
             across = kind in _TIMES and any(
                 kinds.get(index, kind) != kind for index in kinds if index in span
             )
-            if across or (below and kind == "duration" and [*kinds.values()].count(kind) > 1):
+            lengths = sum(other in LENGTHS for other in kinds.values())
+            if across or (below and kind in LENGTHS and lengths > 1):
                 problem = "a time is merged over several rows or columns. Give one in each."
                 raise Fault(self.sheet.place(top, left), problem)
             alike = [left, *(index for index in kinds if index in span and kinds[index] == kind)]

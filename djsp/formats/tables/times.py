@@ -1,5 +1,6 @@
 """Columns of times, brought to one unit."""
 
+import re
 from collections.abc import Iterable, Mapping
 from datetime import datetime, time
 from itertools import repeat
@@ -15,15 +16,24 @@ from .cells import Cell, cell_text, trimmed
 from .headers import parse_header
 from .quantities import Length, Quantity, QuantityParser
 from .sheet import Column
-from .vocabulary import NOTHING
+from .vocabulary import LENGTHS, MOMENTS, NOTHING, PIECES
 from .yearless import add_years
 
 _Entry: TypeAlias = tuple[Cell, str | None]
 """A cell and its own unit."""
 
-_MOMENTS = {"release", "due", "start", "end", "start_time", "end_time"}
+_MOMENTS = {*MOMENTS, "start", "end", "start_time", "end_time"}
+_PIECES = re.compile(rf"(?<=\d) ?(?:{PIECES})\.?$", re.IGNORECASE)
 _SPREADSHEET_DAY_ZERO = datetime(1899, 12, 30).toordinal()
 _DAYS_AROUND = 1000
+_SPOKEN = {
+    "release": "release time",
+    "due": "due date",
+    "delivery": "delivery time",
+    "piece_time": "time per piece",
+    "closed_from": "closed period's start",
+    "closed_to": "closed period's end",
+}
 _CLOCK_NOTES = {
     "h:mm": 'hours and minutes. For minutes and seconds, end the header with "(mm:ss)".',
     "m:ss": 'minutes and seconds. For hours and minutes, end the header with "(h:mm)".',
@@ -34,12 +44,19 @@ class Times:
     """Parses every column first, since any of them may hold the clue to the unit.
 
     `columns` gives each column's role. `unit` is the one that plain numbers are known to have.
+    `counts` are columns of other numbers, which share the decimal mark.
     """
 
-    def __init__(self, source: Source, columns: Mapping[Column, str], unit: str | None) -> None:
+    def __init__(
+        self,
+        source: Source,
+        columns: Mapping[Column, str],
+        unit: str | None,
+        counts: Iterable[Column] = (),
+    ) -> None:
         self.source = source
         self.roles = columns
-        parser = QuantityParser(source.options, list(columns))
+        parser = self.parser = QuantityParser(source.options, [*columns, *counts])
         self.whole = {column: cells for column in columns if (cells := _whole_numbers(column))}
         self.quantities = {column: self._parse(parser, column) for column in columns}
         for spelling, text in parser.assumed.items():
@@ -64,6 +81,24 @@ class Times:
                 raise _fault(column, entry, str(error)) from None
         return list(map(times.get, _entries(column)))
 
+    def numbers(self, column: Column, role: str) -> list[Time | None]:
+        """A column of `counts`."""
+        numbers: dict[Cell, Time] = {}
+        for cell, value in column.distinct().items():
+            if cell_text(value).lower() in NOTHING:
+                continue
+            try:
+                bare = _PIECES.sub("", value) if isinstance(value, str) else value
+                number = self.parser.parse(bare, column, None)
+            except InputError as error:
+                raise column.fault(cell, f"the {_spoken(role)} {error}") from None
+            try:
+                shown = number if isinstance(number, (int, float)) else cell_text(cell)
+                numbers[cell] = as_time(shown, f"the {_spoken(role)}")
+            except InputError as error:
+                raise column.fault(cell, str(error)) from None
+        return list(map(numbers.get, column.cells))
+
     def has_only_dates(self, column: Column) -> bool:
         return all(isinstance(value, datetime) for value in self.quantities[column].values())
 
@@ -82,7 +117,7 @@ class Times:
         if whole := self.whole.get(column):  # The extremes tell all that is asked of such a column.
             return {(number, None): number for number in (min(whole), max(whole))}
         role, quantities = self.roles[column], {}
-        if role in ("release", "due") and not (column.unit or column.units or column.sheet.literal):
+        if role in MOMENTS and not (column.unit or column.units or column.sheet.literal):
             add_years(self.source, column, {*parser.marks, self.source.options.decimal})
         for entry in dict.fromkeys(_entries(column)):
             if isinstance(value := trimmed(entry[0]), str) and value.lower() in NOTHING:
@@ -97,7 +132,7 @@ class Times:
 
     def _evident_unit(self) -> str | None:
         """The unit of the durations' header, else of another, else of the cells themselves."""
-        ranked = sorted(self.roles, key=lambda column: self.roles[column] != "duration")
+        ranked = sorted(self.roles, key=lambda column: _rank(self.roles[column]))
         headed = [column.unit for column in ranked if column.unit in SECONDS]
         lengths = {
             quantity.unit: (column, entry)
@@ -113,7 +148,7 @@ class Times:
                     f"{quoted(bare[0].header)} may count in a unit that djsp does not know, and "
                     f"other columns are in {headed[0]}. Give its unit with --time-unit.",
                 )
-            if bare and self.roles[bare[0]] == "duration":
+            if bare and self.roles[bare[0]] in LENGTHS:
                 self.source.note(
                     f"the column {quoted(bare[0].header)} is taken to be in {headed[0]}, like the "
                     "one that states a unit. If it is not, give --time-unit."
@@ -163,10 +198,14 @@ class Times:
                 f"a {_spoken(role)} is read as one in {moment.year}, years from the origin. Check "
                 "--origin, and give years four digits."
             )
-        if role == "release" and value < 0:
+        if role in ("release", "step_release") and value < 0:
             self.source.note("a release date before the origin counts as time 0.")
             return 0
         return value
+
+
+def _rank(role: str) -> int:
+    return LENGTHS.index(role) if role in LENGTHS else len(LENGTHS)
 
 
 def _entries(column: Column) -> Iterable[_Entry]:
@@ -190,5 +229,4 @@ def _whole_numbers(column: Column) -> list[int]:
 
 
 def _spoken(role: str) -> str:
-    names = {"release": "release time", "due": "due date", "delivery": "delivery time"}
-    return names.get(role, role.replace("_", " "))
+    return _SPOKEN.get(role, role.replace("_", " "))

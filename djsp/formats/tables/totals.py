@@ -37,7 +37,7 @@ def total_rows(
     jobs, machines = labels[0], labels[1] if len(labels) > 1 else [""] * len(rows)
     worded = {text for text in {*chain(*labels)} - known if MENTIONS_TOTAL.search(text)}
     uses, unnamed = Counter(machines), jobs.count("")
-    if not worded and _NO_ONE.isdisjoint(map(str.lower, set(jobs))):
+    if not worded and _NO_ONE.isdisjoint(map(str.lower, set(jobs))) and not (times and uses[""]):
         return
     plain = set(filter(TOTAL.fullmatch, worded))
     spacing = min((b - a for a, b in pairwise(rows)), default=1)
@@ -53,7 +53,7 @@ def total_rows(
         apart = at > 0 and rows[at] - rows[at - 1] > spacing
         is_stray = bool(times and at and machine and uses[machine] == 1)
         below_total, is_total, doubt = is_total, False, False
-        if machine and len(cells) > 2 and step_number(cells[2]) is not None:
+        if (machine or not says) and len(cells) > 2 and step_number(cells[2]) is not None:
             pass  # A total has no operation number.
         elif not plain.isdisjoint(says):
             is_total, doubt = adds_up or lacks, machine in plain
@@ -65,16 +65,19 @@ def total_rows(
         elif is_stray and not job:  # Below a total, such a row is an average or the like.
             is_total = below_total or (apart and adds_several)
             doubt = apart or (adds_several and unnamed == 1)
+        elif times and not machine:  # Else it is a wait.
+            doubt = adds_several or (amount > 0 and not job and (apart or unnamed == 1))
         else:
             is_total = is_stray and adds_several and lacks
         if is_total:
             has_totals = True
             yield rows[at]
         elif doubt and times:
+            row = f"the row of {quoted(machine)}" if machine else "this row without a machine"
             raise Fault(
                 times.place(at),
-                f"the row of {quoted(machine)} may be a total or an operation. Delete it, or name "
-                "its job and number the operations.",
+                f"{row} may be a total or {'an operation' if machine else 'a wait'}. Delete it, "
+                "or name its job and number the operations.",
             )
         else:
             sums.add(amount, job, machine)

@@ -51,7 +51,7 @@ def apply_unit_columns(
         elif len(found) > 1 or (index - 1 in times and all(times[i].unit for i in main)):
             served = [index - 1]
         else:
-            served = list(main)
+            served = [i for i in main if not times[i].unit] or list(main)
         is_given_once = owner == "time" and not any(words[1:])
         for column in (times[i] for i in served if i in times):
             column.state_units(words[:1] * len(words) if is_given_once else words)
