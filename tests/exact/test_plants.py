@@ -1,0 +1,152 @@
+"""The model of a real shop: known optima, its size, and its manners beside other threads."""
+
+import threading
+from collections import Counter
+from dataclasses import replace
+from datetime import datetime
+
+import pytest
+
+import djsp
+from djsp import Calendar, Clock, Instance, Job, Machine, Shift
+from djsp.exact import cpsat
+from djsp.exact.plants import solving
+from djsp.exact.plants.model import PlantModel
+from djsp.exact.plants.question import Answer
+from djsp.exact.plants.windows import Windows
+from djsp.heuristics.plants.dispatch import first_plan
+from djsp.instances import generate
+from djsp.model.plan_builder import left_shifted
+from djsp.model.plant_encoding import PlantEncoding
+from djsp.model.search import PlantSearch
+from djsp.validation import find_violations
+from support.brute_force_plants import plant_optimum
+from support.data import DATA, needs_data
+from support.shops import feature_mix, random_shop
+from support.studies import wait_until
+
+TINY = {0: (43, 91, 5), 1: (38, 114, 6), 2: (40, 44, 2), 3: (31, 170, 13)}
+KNOWN = [
+    *(
+        (f"plants/tiny{number}.json", objective, best)
+        for number, optima in TINY.items()
+        for objective, best in zip(("makespan", "tardiness", "late-jobs"), optima, strict=True)
+    ),
+    # benchmarks/real_optima.py proves the three between these too, which take seconds.
+    ("plants/t2-ps01.json", "makespan", 798),
+    ("plants/t2-ps05.json", "makespan", 691),
+    ("flexible/mk01.fjs", "makespan", 40),
+]
+HARD = generate(16, 6, 2, choices=True, changeovers=True, tightness=0.9)
+
+
+def model_of(shop, objective="makespan"):
+    plant = PlantEncoding(shop, objective).problem
+    return PlantModel(plant, Windows.of(plant, first_plan(plant).value)).model.proto
+
+
+def size(shop, objective="makespan"):
+    model = model_of(shop, objective)
+    return len(model.variables), len(model.constraints)
+
+
+@needs_data
+@pytest.mark.parametrize(("file", "objective", "best"), KNOWN)
+def test_known_optima_are_proven(file, objective, best):
+    result = djsp.solve(djsp.read(DATA / file), "exact", 120, workers=1, objective=objective)
+    assert result.value == result.lower_bound == best
+
+
+@pytest.mark.parametrize("objective", ["tardiness", "late-jobs"])
+def test_a_plain_shop_has_its_optimum_under_a_sum(objective):
+    for seed in range(0, 32, 3):
+        shop = random_shop(seed, route=2, features=(*feature_mix(seed), "due"))
+        shop = replace(shop, jobs=[job for job in shop.jobs if job.operations])
+        result = djsp.solve(shop, "exact", 60, workers=1, objective=objective)
+        assert result.value == result.lower_bound == plant_optimum(shop, objective), seed
+
+
+def test_a_shop_without_features_gets_only_the_job_shop_s_own_model():
+    model, operations = model_of(generate(5, 4)), 20
+    kinds = Counter(str(one).split()[0] for one in model.constraints if not one.enforcement_literal)
+    assert len(model.variables) == operations + 5  # The starts, and each job's one factory.
+    assert kinds == {"exactly_one": 5, "linear": operations, "no_overlap": 4}
+    assert len(model.constraints) == kinds.total() + operations  # The intervals.
+
+
+def test_a_feature_that_does_not_act_adds_nothing():
+    shop = generate(5, 4, 2)
+    unused = Machine(0, changeovers={("steel", "alu"): 9})
+    jobs = [
+        replace(job, weight=2, operations=[step._replace(pause=False) for step in job.operations])
+        for job in shop.jobs
+    ]
+    assert size(replace(shop, jobs=jobs, machines=[unused, 1, 2, 3])) == size(shop)
+
+
+def test_a_year_of_shifts_costs_no_more_in_seconds_than_in_hours():
+    def year(unit, hour):
+        holidays = [(24 * day * hour, 24 * (day + 1) * hour) for day in range(3, 365, 30)]
+        shifts = [Shift(["mon", "tue", "wed", "thu", "fri"], "22:00", "06:00")]
+        routes = [[("saw", 700), ("mill", 310)], [("mill", 820), ("saw", 450)], [("saw", 890)]]
+        jobs = [Job(n, [(m, hours * hour) for m, hours in r]) for n, r in enumerate(routes)]
+        clock, calendars = Clock(unit, datetime(2027, 1, 4)), {"night": Calendar(shifts, holidays)}
+        return Instance(jobs, clock=clock, calendars=calendars, calendar="night")
+
+    hours, seconds = year("hours", 1), year("seconds", 3600)
+    assert size(seconds) == size(hours)
+    coarse, fine = (djsp.solve(shop, "exact", 60, workers=1) for shop in (hours, seconds))
+    assert fine.value == fine.lower_bound == 3600 * coarse.value > 365 * 86400
+
+
+def test_a_shop_too_large_for_the_model_is_refused_with_the_way_out():
+    shop = generate(800, 1, changeovers=True)
+    with pytest.raises(djsp.SolverError, match=r"too large for exact.*Use --method auto"):
+        djsp.solve(shop, "exact")
+
+
+def test_counted_seconds_make_a_run_repeatable():
+    plant, runs = PlantEncoding(generate(7, 4, 2, choices=True, changeovers=True)).problem, []
+    for _ in range(2):
+        search = PlantSearch(plant)
+        search.offer(first_plan(plant))
+        solving.minimise(search, 0.2, counted=True)
+        runs.append([step[1:] for step in search.history])
+    assert runs[0] == runs[1] and len(runs[0]) > 1
+
+
+@pytest.mark.parametrize("end", ["stop", "proof"])
+def test_minimising_takes_up_another_thread_s_plan_and_ends_with_the_search(monkeypatch, end):
+    plant, asked = PlantEncoding(HARD, "tardiness").problem, []
+    search, better = PlantSearch(plant), first_plan(plant)
+    search.offer(left_shifted(plant, *better[:3], range(plant.operations)))
+
+    def never_answer(question, pointless, *_):
+        asked.append((question.limits["value"], question.hint.value))
+        wait_until(pointless, 60)
+        return Answer()
+
+    monkeypatch.setattr(solving, "ask", never_answer)
+    monkeypatch.setattr(solving, "_FIRST_TRY_SECONDS", 600)
+    thread = threading.Thread(target=solving.minimise, args=[search], daemon=True)
+    thread.start()
+    wait_until(lambda: asked, 60)
+    assert search.offer(better)
+    wait_until(lambda: asked[-1] == (better.value - 1, better.value), 60)
+    search.stop() if end == "stop" else search.raise_bound(better.value)
+    thread.join(60)
+    assert not thread.is_alive()
+
+
+def test_ctrl_c_stops_the_solver_and_keeps_the_best_plan(monkeypatch):
+    solving_now, solve = threading.Event(), cpsat.solve
+    monkeypatch.setattr(cpsat, "solve", lambda *given: solving_now.set() or solve(*given))
+
+    def press(_):
+        if solving_now.is_set():
+            raise KeyboardInterrupt
+
+    with pytest.raises(djsp.Interrupted) as stop:
+        djsp.solve(HARD, "exact", 600, workers=2, objective="tardiness", progress=press)
+    assert not find_violations(HARD, stop.value.result.schedule)
+    wait_until(lambda: not any(one.name.startswith("djsp-") for one in threading.enumerate()), 60)

@@ -1,0 +1,106 @@
+"""Tiny real shops with their best plans by brute force, for the exact model and the bounds."""
+
+import random
+from dataclasses import replace
+from datetime import timedelta
+from functools import cache
+from typing import NamedTuple
+
+from djsp import Calendar, Clock, InputError, Instance, Shift
+from djsp.bounds.plants import plant_bound
+from djsp.exact.plants.question import Question, ask
+from djsp.heuristics.plants.dispatch import first_plan
+from djsp.model.objectives import OBJECTIVES
+from djsp.model.plant import INFEASIBLE
+from djsp.model.plant_encoding import PlantEncoding
+from djsp.validation import find_violations
+
+from .brute_force_plants import best_rank
+from .plants import FEATURES, ORIGIN, random_plant
+
+# Whole hours, decimals, millions of ticks to the hour, work that takes weeks, and times past 2**32.
+UNITS = (1, 1, 0.25, 1, 1.000001, 23, 999_999_937)
+SIZES = ({"jobs": 4}, {"jobs": 3, "route": 3, "machines": 3}, {"jobs": 5, "route": 1})
+
+
+class Case(NamedTuple):
+    shop: Instance
+    objective: str
+    state: dict
+    """What replanning would add: when machines are free, their last families, and a floor."""
+    best: tuple | None
+    """Value, late jobs, tardiness and finish, or None if no plan fits."""
+
+    def encoding(self):
+        return PlantEncoding(self.shop, self.objective, **self.state)
+
+
+@cache
+def tiny_plant(seed, *, under_way=False):
+    """About half of the features. In one shop of eleven, the last shift is within a few days."""
+    draw, unit = random.Random(f"tiny {seed}"), UNITS[seed % len(UNITS)]
+    features = [name for name in FEATURES if draw.random() < 0.55]
+    if unit > 1000 and "shifts" in features:  # Brute force walks through the days.
+        features.remove("shifts")
+    shop = random_plant(seed, features, unit=unit, **SIZES[seed % len(SIZES)])
+    if seed % 11 == 0 and unit < 2:
+        shop = _closing(shop, draw)
+    objective = list(OBJECTIVES)[seed % len(OBJECTIVES)]
+    state = _state(shop, unit, draw) if under_way else {}
+    return Case(shop, objective, state, best_rank(shop, objective, **state))
+
+
+def model_fault(case, workers=1):
+    """How the model or the bound differs from brute force, if at all.
+
+    Dispatching alone solves most tiny shops, so the model is asked directly: for any plan, for one
+    as good as the optimum, and for a better one.
+    """
+    encoding = case.encoding()
+    plant = encoding.problem
+    plans, bound = _answer(plant, INFEASIBLE - 1, workers)
+    if case.best is None:
+        return None if (plans, bound) == ([], INFEASIBLE) else "it has a plan where none fits"
+    if not plans or encoding.value(bound) != case.best[0] or plans[-1].value != bound:
+        return f"its bound is {encoding.value(bound)}, where the optimum is {case.best[0]}"
+    if plant_bound(plant) > bound:
+        return "the bound from formulas is above the optimum"
+    if not case.state and any(find_violations(case.shop, encoding.schedule(p)) for p in plans):
+        return "a plan is invalid"
+    if not _answer(plant, bound, workers)[0]:
+        return "narrow windows lose the optimum"
+    if _answer(plant, bound - 1, workers) != ([], bound):
+        return "a value below the optimum is not refuted"
+    return None
+
+
+def _answer(plant, high, workers):
+    plans, bounds = [], []
+    question = Question(plant, {"value": high}, plant.floor, first_plan(plant), workers=workers)
+    ask(question, lambda: False, plans.append, bounds.append)
+    return plans, max(bounds)
+
+
+def _closing(shop, draw):
+    days = [ORIGIN.date() + timedelta(day) for day in range(draw.randint(1, 3))]
+    calendars = {**shop.calendars, "last": Calendar([Shift(days, "08:00", "17:00")])}
+    try:
+        return replace(shop, clock=Clock("hours", ORIGIN), calendars=calendars, calendar="last")
+    except InputError:  # Some operation fits into no shift.
+        return shop
+
+
+def _state(shop, unit, draw):
+    copies = [
+        (factory, copy)
+        for factory in shop.factories
+        for machine in shop.machines
+        for copy in shop.machine(machine).copies_in(factory)
+    ]
+    return {
+        "machine_ready": {
+            copy: round(draw.randint(1, 12) * unit, 9) for copy in copies if draw.random() < 0.5
+        },
+        "last_family": {copy: draw.choice("abcd") for copy in copies if draw.random() < 0.5},
+        "floor": draw.choice([None, 3]),
+    }
