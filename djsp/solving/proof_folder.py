@@ -17,19 +17,24 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..files.read import read_schedule
 from ..files.write import write
 from ..formats.files import PathLike, write_atomically
 from ..model import DjspWarning, InputError
+from ..model.encoding import Encoding
+from ..model.open_time import OpenTime
+from ..model.plant import INFEASIBLE, Plant
 from ..model.plant_encoding import AnyEncoding
+from ..model.problem import Problem
 from ..model.proof import Choice, Refutation
-from ..model.search import AnySearch
-from ..validation import find_violations
+from ..model.search import AnySearch, BaseSearch
+from ..validation.rules import dealt, find_violations
 
 JOURNAL, BEST = "refuted.jsonl", "best.json"
 _MEANING = "djsp-proof 1"
-"""Must change with the meaning of a `Problem`'s numbers, or of a `Choice`."""
+"""Must change with the meaning of a `Problem`'s or a `Plant`'s numbers, or of a `Choice`."""
 _SAVING_SHARE = 0.05
 
 
@@ -66,15 +71,15 @@ def kept_in(path: PathLike, encoding: AnyEncoding, search: AnySearch) -> Iterato
 
 
 class ProofFolder:
-    def __init__(self, home: Path, digest: str, encoding: AnyEncoding, search: AnySearch) -> None:
-        self._home, self._digest = home, digest
-        # The two are of one kind, plain or real, which their types cannot say.
-        self._encoding: Any = encoding
-        self._search: Any = search
+    def __init__(
+        self, home: Path, digest: str, encoding: AnyEncoding, search: BaseSearch[Any, Any]
+    ) -> None:
+        """The search is of the encoding's own problem, plain or real."""
+        self._home, self._digest, self._encoding, self._search = home, digest, encoding, search
         self._next_schedule_at, self._failed = 0.0, False
         for draft in home.glob(".djsp-*.tmp"):
             draft.unlink()
-        self._saved_value = self._load_schedule()
+        self._saved_rank = self._load_schedule()
         self._load_journal()
         self._saved_count, self._saved_bound = len(search.refutations), search.bound
 
@@ -88,7 +93,7 @@ class ProofFolder:
                 self._search.warnings.append(f"{self._home} is not up to date: {failure}")
             self._failed = True
 
-    def _load_schedule(self) -> int | None:
+    def _load_schedule(self) -> tuple[int, ...] | None:
         file, instance = self._home / BEST, self._encoding.instance
         if not file.exists():
             return None
@@ -100,9 +105,9 @@ class ProofFolder:
             aside = file.replace(file.with_suffix(".damaged.json"))
             _warn(f"{file} is damaged, and was set aside as {aside.name}: {failure}")
             return None
-        solution = self._encoding.solution(schedule)
+        solution = self._encoding.solution(dealt(instance, schedule))
         self._search.offer(solution)
-        return int(solution.value)
+        return solution.rank
 
     def _load_journal(self) -> None:
         file, search = self._home / JOURNAL, self._search
@@ -123,9 +128,11 @@ class ProofFolder:
 
     def _save_schedule(self, last: bool) -> None:
         best, began = self._search.best, time.monotonic()
-        if best and best.value != self._saved_value and (last or began >= self._next_schedule_at):
+        if best is None or best.value == INFEASIBLE or best.rank == self._saved_rank:
+            return
+        if last or began >= self._next_schedule_at:
             write(self._encoding.schedule(best), self._home / BEST)
-            self._saved_value = best.value
+            self._saved_rank = best.rank
             self._next_schedule_at = began + (time.monotonic() - began) / _SAVING_SHARE
 
     def _save_refutations(self) -> None:
@@ -162,18 +169,17 @@ class ProofFolder:
 
 def _digest(encoding: AnyEncoding) -> str:
     """Of all that a refutation or a schedule depends on. The instance's name is not part of it."""
-    instance, problem = encoding.instance, encoding.problem
+    instance, offset = encoding.instance, encoding.offset if isinstance(encoding, Encoding) else 0
     labels = [job.name for job in instance.jobs], instance.factories, instance.machines
-    numbers = [np.asarray(getattr(problem, field.name)).tolist() for field in fields(problem)]
-    described = (
-        _MEANING,
-        encoding.objective,
-        encoding.scale,
-        getattr(encoding, "offset", 0),
-        labels,
-        numbers,
-    )
-    return hashlib.sha256(json.dumps(described).encode()).hexdigest()
+    described = _MEANING, encoding.objective, encoding.scale, offset, labels, encoding.problem
+    return hashlib.sha256(json.dumps(described, default=_as_list).encode()).hexdigest()
+
+
+def _as_list(part: Problem | Plant | OpenTime | NDArray[Any] | np.generic) -> object:
+    """Every field counts, so that none that is added later can be forgotten."""
+    if isinstance(part, np.ndarray | np.generic):
+        return part.tolist()
+    return [getattr(part, field.name) for field in fields(part)]
 
 
 def _warn(text: str) -> None:
