@@ -36,7 +36,7 @@ class Windows(NamedTuple):
                 return None
             start = max(windows._fit(plant, earliest, job, kind) for kind in kinds)
             for part in plant.parts[job]:
-                windows.deadline[part] = min(windows.deadline[part], start)
+                windows.deadline[part] = min(int(windows.deadline[part]), start)
         return windows
 
     def _fit(self, plant: Plant, earliest: Earliest, job: int, kind: int) -> int:

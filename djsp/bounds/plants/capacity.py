@@ -64,7 +64,7 @@ class Capacity:
     def end_of(self, start: int, work: float) -> int:
         """When so much work could be done, or else the horizon."""
         ends = range(start, self._horizon)
-        return start + bisect_left(ends, True, key=lambda end: self.between(start, end) >= work)
+        return start + bisect_left(ends, work, key=lambda end: float(self.between(start, end)))
 
 
 class Units:

@@ -93,8 +93,8 @@ def _openings(plant: Plant) -> Ints:
     for machine, choices in changing_machines(plant).items():
         table, family = plant.changeovers[machine], plant.family[choices]
         present, durations = np.unique(family), plant.duration[:, choices]
-        units = [unit for factory in sample for unit in plant.units(factory, machine)]
-        direct = table[np.unique(plant.last_family[units])].min(axis=0)
+        copies = [unit for factory in sample for unit in plant.units(factory, machine)]
+        direct = table[np.unique(plant.last_family[copies])].min(axis=0)
         # It may be quicker to run something else first.
         detour = direct[present].min() + durations[durations > 0].min() + table[present].min(axis=0)
         opening[:, choices] += np.minimum(direct, detour)[family]

@@ -43,7 +43,7 @@ def find_pools(plant: Plant, earliest: Earliest) -> Iterator[Pool]:
     work, units = _Work(plant, earliest), Units(plant)
     most = int(np.clip(_CELLS // len(plant.machine), _FEWEST_SETS, _MOST_SETS))
     for jobs, factories in confined_jobs(plant):
-        kinds = plant.allowed[:, jobs].any(axis=1)
+        kinds = np.asarray(plant.allowed[:, jobs].any(axis=1))
         ops = jobs[plant.job] & (work.duration > 0)
         if ops.any():
             sets = most if factories == plant.factories else _FEWEST_SETS
@@ -75,7 +75,7 @@ class _Work:
 
     def pool(self, ops: Mask, cells: Mask, units: Units) -> Iterator[Pool]:
         """`cells` are by kind and machine."""
-        plant, machines = self._plant, cells.any(axis=0)
+        plant, machines = self._plant, np.asarray(cells.any(axis=0))
         chosen = np.flatnonzero(ops & self._confined(machines))
         if not len(chosen):
             return

@@ -54,7 +54,7 @@ def _queues(pool: Pool, due: Ints, weight: Ints) -> list[_Queue]:
     order = order[due[jobs[order]] != NO_DUE]
     heads, arrays = np.unique(head[order]), (work, weight[jobs], due[jobs] - tail)
     return [
-        _Queue(pool.capacity, start, *(one[order[head[order] >= start]] for one in arrays))  # type: ignore[arg-type]
+        _Queue(pool.capacity, start, *(one[order[head[order] >= start]] for one in arrays))
         for start in heads[spread(len(heads), _HEADS)].tolist()
     ]
 
@@ -84,4 +84,4 @@ def _weight_left(queue: _Queue, due_by: Ints, moment: Ints) -> Ints:
     room = queue.capacity.between(queue.start, moment)[:, None]
     undone = np.clip((np.cumsum(queue.work * due, axis=1) - room) / queue.work, 0, 1) * due
     left = (undone * queue.weight).sum(axis=1) - _SAFETY * queue.weight.sum()
-    return np.maximum(np.ceil(left), 0).astype(np.int64)
+    return np.asarray(np.maximum(np.ceil(left), 0), dtype=np.int64)

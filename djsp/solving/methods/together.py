@@ -12,7 +12,7 @@ from ...exact.prover import Effort, Prover
 from ...exact.size import can_ask
 from ...model import DjspError
 from ...model.problem import Problem
-from ...model.search import Search
+from ...model.search import AnySearch, Search
 from .on_cluster import prove_on_cluster
 
 if TYPE_CHECKING:
@@ -74,7 +74,7 @@ def search_and_prove(
 
 
 @contextmanager
-def despite_failure(search: Search) -> Iterator[None]:
+def despite_failure(search: AnySearch) -> Iterator[None]:
     """A schedule is worth having whatever goes wrong in the prover or in OR-Tools."""
     try:
         yield
