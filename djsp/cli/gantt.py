@@ -1,7 +1,6 @@
 """`djsp gantt`."""
 
 import warnings
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -31,7 +30,7 @@ def gantt(
 ) -> None:
     """Draw a schedule, from any program. An invalid one is drawn with its violations marked."""
     from ..formats import load_schedule
-    from ..report.claims import file_claims
+    from ..report.claims import with_claims
     from ..report.review import review
     from ..report.saving import check_picture_path, write_picture
     from ..report.summary import caption
@@ -41,8 +40,7 @@ def gantt(
         refuse_overwriting(path, source, schedule)
     instance = reading.instance(source, factories)
     stated = load_schedule(schedule, instance, **reading.schedule_keywords)
-    reviewed = review(stated, instance, tolerance)
-    reviewed = replace(reviewed, notes=(*reviewed.notes, *file_claims(schedule)))
+    reviewed = with_claims(review(stated, instance, tolerance), schedule)
     if reviewed.violations:
         text = f"the schedule is not valid. The first violation: {reviewed.violations[0]}"
         warnings.warn(text, DjspWarning, stacklevel=1)

@@ -1,20 +1,25 @@
 """A Gantt chart as rows of bars, before it is drawn on a page or on paper."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from math import inf
 from typing import NamedTuple
 
 from ..model import Time
 from ..model.values import tidy
 from .colours import FILLS
+from .floor import Changeover, Floor
+from .hours import Hours, Span
 from .review import Review
 from .wording import count, moment, shorten
 
 # Past this many rows, machines that do nothing in a factory get none.
 _MOST_ROWS_WITH_IDLE = 400
 _MOST_LANES = 3
+# How much longer the time axis may become, in order to show due dates after the last work.
+_ROOM_FOR_DUE_DATES = 0.25
 
 
 class Bar(NamedTuple):
@@ -27,27 +32,49 @@ class Bar(NamedTuple):
     backwards: bool
     critical: bool
     faults: tuple[int, ...]
+    row: int
+    """Its index in the schedule."""
+    paused: Time
+    """How much of it is closed time."""
+    changeover: Changeover | None
     lane: int = 0
     lanes: int = 1
     """Bars that overlap share their row's height, so that none hides another."""
+
+    @property
+    def begins(self) -> Time:
+        """With its changeover."""
+        return self.changeover.start if self.changeover else self.left
 
 
 class Row(NamedTuple):
     machine: str
     known: bool
     bars: list[Bar]
+    hours: Hours
+    kind: str
+    """The machine's name without the number of its copy."""
 
     @property
     def label(self) -> str:
         return shorten(self.machine, 28) + ("" if self.known else " (unknown)")
 
-    def busy_spans(self) -> Iterator[tuple[Time, Time]]:
+    def busy_spans(self) -> Iterator[Span]:
         """The times at which the machine works, none of them counted twice."""
         reached: Time = -inf
         for bar in self.bars:
             if bar.right > max(bar.left, reached):
                 yield max(bar.left, reached), bar.right
                 reached = bar.right
+
+    def changeover_spans(self) -> Iterator[Span]:
+        return (bar.changeover[:2] for bar in self.bars if bar.changeover)
+
+
+class Due(NamedTuple):
+    time: Time
+    job: int
+    late: bool
 
 
 class Group(NamedTuple):
@@ -57,6 +84,8 @@ class Group(NamedTuple):
     title: str
     remark: str
     rows: list[Row]
+    dues: list[Due]
+    """Of the jobs that end there."""
 
     @property
     def heading(self) -> str:
@@ -72,49 +101,94 @@ class Chart:
     colours: list[int]
     makespan: Time
     span: tuple[Time, Time]
+    links: list[tuple[int, int]]
+    """Where the critical path waits: the schedule's rows before and after each gap."""
 
     @property
     def rows(self) -> list[Row]:
         return [row for group in self.groups for row in group.rows]
 
     def utilisation(self, row: Row) -> float:
-        """The share of the time from 0 to the makespan in which the machine works."""
-        busy = sum(
-            max(0, min(right, self.makespan) - max(left, 0)) for left, right in row.busy_spans()
+        """The share of the machine's open time, from 0 to the makespan, in which it works."""
+        return self._share(row, row.busy_spans())
+
+    def changeover_share(self, row: Row) -> float:
+        return self._share(row, row.changeover_spans())
+
+    def _share(self, row: Row, spans: Iterable[Span]) -> float:
+        available = row.hours.open_time(0, self.makespan)
+        return (
+            row.hours.open_times(spans, (0, self.makespan))[0] / available if available > 0 else 0.0
         )
-        return busy / self.makespan if self.makespan > 0 else 0.0
 
 
 def lay_out(review: Review) -> Chart:
-    jobs = {str(job.name): index for index, job in enumerate(review.instance.jobs)}
+    floor = review.floor
+    jobs = {name: index for index, name in enumerate(floor.jobs)}
     placed = _bars_by_place(review, jobs)
-    machines = {str(label): index for index, label in enumerate(review.instance.machines)}
-    show_idle = sum(map(bool, placed.values())) * len(machines) <= _MOST_ROWS_WITH_IDLE
-    factories = set(map(str, review.instance.factories))
+    used = [factory for factory, bars in placed.items() if bars]
+    machines = {
+        factory: floor.machines_in(factory) for factory in used if factory in floor.factories
+    }
+    show_idle = sum(map(len, machines.values())) <= _MOST_ROWS_WITH_IDLE
+    order = {str(label): index for index, label in enumerate(review.instance.machines)}
+    dues = _dues(review, jobs)
     groups = []
     for factory, bars in placed.items():
-        known = factory in factories or review.report is None
-        shown = [*machines, *bars] if bars and show_idle and known else bars
+        known = factory in floor.factories or review.report is None
+        own = set(machines.get(factory, order))
+        shown = own | bars.keys() if show_idle and factory in machines else bars
         rows = [
-            Row(name, name in machines or review.report is None, _in_lanes(bars.get(name, [])))
-            for name in sorted(set(shown), key=lambda m: (machines.get(m, inf), len(m), m))
+            Row(
+                name,
+                name in own or review.report is None,
+                _in_lanes(bars.get(name, [])),
+                floor.hours(factory, name),
+                _kind(floor, name),
+            )
+            for name in shown
         ]
+        rows.sort(key=lambda row: (order.get(row.kind, inf), len(row.machine), row.machine))
         title = f"Factory {factory}" if factory.isdigit() else shorten(factory, 60)
         title += "" if known else " (unknown)"
-        groups.append(Group(factory, title, _remark(review, rows), rows))
-    span = _span(review, groups)
-    return Chart(groups, list(jobs), _colours(groups, len(jobs)), review.makespan, span)
+        groups.append(Group(factory, title, _remark(review, rows), rows, dues.get(factory, [])))
+    colours = _colours(groups, len(jobs))
+    return Chart(
+        groups, list(jobs), colours, review.makespan, _span(review, groups), _links(review)
+    )
+
+
+def _kind(floor: Floor, name: str) -> str:
+    machine = floor.machine(name)
+    return name if machine is None else str(machine.name)
+
+
+def _dues(review: Review, jobs: dict[str, int]) -> dict[str, list[Due]]:
+    """By factory, and in order."""
+    dues: dict[str, list[Due]] = defaultdict(list)
+    floor, late = review.floor, {str(job.job) for job in review.late_jobs}
+    for name in floor.routes if review.has_due_dates else ():
+        if name in floor.jobs and (due := floor.jobs[name].due) is not None:
+            dues[str(floor.factory_of(name))].append(Due(due, jobs[name], name in late))
+    return {factory: sorted(listed) for factory, listed in dues.items()}
+
+
+def _links(review: Review) -> list[tuple[int, int]]:
+    rows, path = review.timed, () if review.is_plain else review.critical_path
+    return [(first, then) for first, then in pairwise(path) if rows[first].end < rows[then].start]
 
 
 def _span(review: Review, groups: list[Group]) -> tuple[Time, Time]:
     """From time 0, unless the wait for the first work would take up most of the chart."""
     bars = [bar for group in groups for row in group.rows for bar in row.bars]
     last = max([review.makespan, *(bar.right for bar in bars)])
-    first = min((bar.left for bar in bars), default=0)
+    first = min((bar.begins for bar in bars), default=0)
     if review.now is not None:
         first = min(first, review.now)
     if first <= last / 2:
         first = min(first, 0)
+    furthest = last + (last - first) * _ROOM_FOR_DUE_DATES
+    last = max([last, *(due.time for g in groups for due in g.dues if due.time <= furthest)])
     return first, last if last > first else first + 1
 
 
@@ -124,18 +198,23 @@ def _bars_by_place(review: Review, jobs: dict[str, int]) -> dict[str, dict[str, 
     for number, violation in enumerate(review.violations):
         for index in violation.rows:
             faults[index].append(number)
-    critical = review.critical_operations
+    critical, floor = set(review.critical_path), review.floor
+    closes = bool(review.instance.calendars)
     factories = () if review.report is None else review.instance.factories
     placed: dict[str, dict[str, list[Bar]]] = {str(label): {} for label in factories}
     for index, (job, place, factory, machine, start, end) in review.timed.items():
+        left, right = min(start, end), max(start, end)
         bar = Bar(
-            min(start, end),
-            max(start, end),
+            left,
+            right,
             jobs.setdefault(str(job), len(jobs)),
             place,
             end < start,
-            (str(job), place) in critical,
+            index in critical,
             tuple(faults.get(index, ())),
+            index,
+            floor.hours(factory, machine).closed_time(left, right) if closes else 0,
+            floor.changeovers.get(index),
         )
         placed.setdefault(str(factory), {}).setdefault(str(machine), []).append(bar)
     return placed

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from ..model import Result, Time
+from ..model.objectives import OBJECTIVES
 
 
 class Curve(NamedTuple):
@@ -14,17 +15,15 @@ class Curve(NamedTuple):
 
 def search_curves(result: Result) -> tuple[Curve, Curve, str]:
     """The best value and the bound, each up to the end of the run, and what they measure."""
-    quantity = "makespan" if result.objective == "makespan" else "largest lateness"
-    history, clock = result.history, result.instance.clock
+    history, measure = result.history, OBJECTIVES[result.objective]
+    clock = result.instance.clock if measure.in_time else None
     end = max([result.seconds, *(step.seconds for step in history)])
     best = ((step.seconds, step.best) for step in history)
     bound = ((step.seconds, step.lower_bound) for step in history)
     return (
-        _curve(
-            "Best makespan" if quantity == "makespan" else "Best schedule", best, end, result.value
-        ),
+        _curve(f"Best {'schedule' if measure.dated else measure.name}", best, end, result.value),
         _curve("Lower bound", bound, end, result.lower_bound),
-        quantity.capitalize() + ("" if clock is None else f" ({clock.unit})"),
+        measure.name.capitalize() + ("" if clock is None else f" ({clock.unit})"),
     )
 
 

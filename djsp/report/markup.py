@@ -6,9 +6,8 @@ Arguments are plain text, and are escaped here, unless they are called `body`.
 import html
 import json
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from importlib.resources import files
-from typing import Any
 
 # The browser itself then refuses every request, whatever a script may try.
 _POLICY = (
@@ -27,20 +26,9 @@ def escape(value: object) -> str:
     return html.escape(printable(value))
 
 
-def plotly_text(value: object) -> str:
-    """Text for a plotly label, which would otherwise read tags, %{templates} and $math$."""
-    return re.sub(r"[&<>%$]", lambda found: f"&#{ord(found[0])};", printable(value))
-
-
 def data_block(name: str, data: object) -> str:
     """JSON that a script finds under the id `name`. No string in it can end the element."""
-    return f'<script type="application/json" id="{escape(name)}">{_json(data)}</script>'
-
-
-def plot(data: Sequence[Mapping[str, Any]], layout: Mapping[str, Any]) -> str:
-    """A plotly figure in the page's style. Pass the labels in it through `plotly_text`."""
-    figure = _json({"data": data, "layout": layout})
-    return f'<div class="plot"><script type="application/json">{figure}</script></div>'
+    return f'<script type="application/json" id="{escape(name)}">{json_text(data)}</script>'
 
 
 def paragraph(text: str, kind: str = "note") -> str:
@@ -63,11 +51,10 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 
 def document(title: str, body: str, assets: Sequence[str] = ()) -> str:
-    """A whole page with plotly in it. `assets` names further .css and .js files of assets/."""
-    names = ["page.css", "page.js", *assets]
+    """A whole page. `assets` names further .css and .js files of assets/."""
+    names = ["page.css", "svg.js", "plot.js", *assets]
     styles = "".join(asset(name) for name in names if name.endswith(".css"))
-    plotly = files("plotly").joinpath("package_data/plotly.min.js").read_text("utf-8")
-    scripts = [plotly, *(asset(name) for name in names if name.endswith(".js"))]
+    scripts = [asset(name) for name in names if name.endswith(".js")]
     return "\n".join(
         [
             '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
@@ -77,7 +64,7 @@ def document(title: str, body: str, assets: Sequence[str] = ()) -> str:
             f"<title>{escape(title)}</title>\n<style>\n{styles}</style>\n</head>\n<body>",
             f"<main>\n<h1>{escape(title)}</h1>",
             '<noscript><p class="warning">The charts need JavaScript.</p></noscript>',
-            f"{body}\n</main>",
+            f'{body}\n</main>\n<div id="details" role="tooltip" hidden></div>',
             *(f"<script>\n{script}\n</script>" for script in scripts),
             "</body>\n</html>\n",
         ]
@@ -88,5 +75,5 @@ def asset(name: str) -> str:
     return files("djsp.report").joinpath("assets", name).read_text("utf-8")
 
 
-def _json(data: object) -> str:
+def json_text(data: object) -> str:
     return json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")

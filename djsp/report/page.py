@@ -1,14 +1,14 @@
 """A schedule's page: one file that works offline."""
 
 from itertools import islice
-from typing import Any
 
 from ..model import Result
 from . import colours
 from .chart import Chart, Group, lay_out
 from .history import search_curves
-from .markup import asset, data_block, document, escape, paragraph, plot, section, table
-from .page_data import LISTED_VIOLATIONS, chart_data
+from .markup import asset, data_block, document, escape, paragraph, section, table
+from .page_data import LISTED_LATE_JOBS, LISTED_VIOLATIONS, chart_data
+from .plots import Axis, Series, plot
 from .review import Review
 from .summary import facts, subtitle
 from .wording import length, moment
@@ -16,7 +16,10 @@ from .wording import length, moment
 _ASSETS = (
     "schedule.css",
     "times.js",
+    "hours.js",
     "bars.js",
+    "marks.js",
+    "frame.js",
     "gantt.js",
     "details.js",
     "explore.js",
@@ -68,12 +71,17 @@ def _violations(review: Review) -> str:
 def _utilisation(chart: Chart) -> str:
     if not chart.rows:
         return ""
+    changes = any(bar.changeover for row in chart.rows for bar in row.bars)
     blocks, room = [], _LISTED_ROWS
     for group in chart.groups:
         if room > 0:
-            blocks.append(_meters(chart, group, room))
+            blocks.append(_meters(chart, group, room, changes))
             room -= len(group.rows)
     note = "The share of the makespan in which each machine works."
+    if any(row.hours.closes for row in chart.rows):
+        note = "The share of its open time, up to the makespan, in which each machine works."
+    if changes:
+        note += " Changeovers come on top, in grey."
     if len(chart.rows) > _LISTED_ROWS:
         note += f" These are the first {_LISTED_ROWS:,}: for another, point at its row above."
     layout = "alone" if len(chart.groups) == 1 else "several"
@@ -81,15 +89,18 @@ def _utilisation(chart: Chart) -> str:
     return section("Utilisation", paragraph(note), meters)
 
 
-def _meters(chart: Chart, group: Group, most: int) -> str:
+def _meters(chart: Chart, group: Group, most: int, changes: bool) -> str:
     shares = [chart.utilisation(row) for row in group.rows]
     overall = f"mean {sum(shares) / len(shares):.0%}" if shares else "idle"
-    items = "".join(
-        f'<li><span title="{escape(row.machine)}">{escape(row.label)}</span>'
-        f'<i style="--share:{share:.1%}"></i><b>{share:.0%}</b></li>'
-        for row, share in islice(zip(group.rows, shares, strict=True), most)
-    )
-    return f"<div><h3>{escape(group.title)} · {overall}</h3><ul>{items}</ul></div>\n"
+    items = []
+    for row, share in islice(zip(group.rows, shares, strict=True), most):
+        change = chart.changeover_share(row)
+        items.append(
+            f'<li><span title="{escape(row.machine)}">{escape(row.label)}</span>'
+            f'<i style="--share:{share:.1%};--used:{share + change:.1%}"></i><b>{share:.0%}</b>'
+            + (f'<b class="note">+{change:.0%}</b></li>' if changes else "</li>")
+        )
+    return f"<div><h3>{escape(group.title)} · {overall}</h3><ul>{''.join(items)}</ul></div>\n"
 
 
 def _late_jobs(review: Review) -> str:
@@ -98,19 +109,22 @@ def _late_jobs(review: Review) -> str:
     late, clock = review.late_jobs, review.instance.clock
     if not late:
         return section("Late jobs", paragraph("No scheduled job is late."))
+    header = ["Job", "Due", "Complete", "Late by"]
+    header += ["Mostly waited for"] if review.delays else []
     rows = (
         (
             job.job,
             moment(job.due, clock),
             moment(job.completion, clock),
             length(job.lateness, clock),
+            *([review.delays[str(job.job)].main] if review.delays else []),
         )
-        for job in late[:_LISTED_ROWS]
+        for job in late[:LISTED_LATE_JOBS]
     )
-    more = len(late) - _LISTED_ROWS
+    more = len(late) - LISTED_LATE_JOBS
     return section(
         "Late jobs",
-        f'<div id="late">{table(("Job", "Due", "Complete", "Late by"), rows)}</div>',
+        f'<div id="late">{table(header, rows)}</div>',
         paragraph(f"And {more:,} more that are less late.") if more > 0 else "",
     )
 
@@ -119,22 +133,11 @@ def _search(result: Result | None) -> str:
     if result is None:
         return ""
     best, bound, quantity = search_curves(result)
-    styles = [(best, colours.LINES[0], "solid"), (bound, colours.LINES[1], "dash")]
-    traces: list[dict[str, Any]] = [
-        {
-            "name": curve.name,
-            "x": [round(seconds, 4) for seconds in curve.seconds],
-            "y": curve.values,
-            "mode": "lines+markers",
-            "marker": {"size": [0] * (len(curve.values) - 1) + [7], "opacity": 1},
-            "line": {"shape": "hv", "color": colour, "dash": dash},
-            "hovertemplate": "%{y:,} after %{x:.2f} s",
-        }
-        for curve, colour, dash in styles
+    series = [
+        Series(name, [round(s, 4) for s in seconds], values, colour, steps=True, dashed=dashed)
+        for (name, seconds, values), colour, dashed in zip(
+            (best, bound), colours.LINES, (False, True), strict=False
+        )
     ]
-    layout = {
-        "xaxis": {"title": {"text": "Seconds of search"}, "rangemode": "tozero"},
-        "yaxis": {"title": {"text": quantity}, "tickformat": ",~f"},
-        "legend": {"orientation": "h", "y": 1.12},
-    }
-    return section("The search", plot(traces, layout))
+    seconds = Axis("Seconds of search", from_zero=True)
+    return section("The search", plot(series, seconds, Axis(quantity)))

@@ -4,16 +4,24 @@ from typing import Any
 
 from . import colours
 from .chart import Chart
+from .hours import CalendarHours, Hours
 from .markup import printable
 from .review import Review
+from .summary import path_name
 from .time_axis import CLOCK_STEPS, axis_title, clock_axis
 
 LISTED_VIOLATIONS = 1000
+LISTED_LATE_JOBS = 2000
+_COLOURS = ("INK", "MUTED", "GRID", "BAND", "FAULT", "NOW", "BUSY", "CLOSED", "CHANGEOVER")
 
 
 def chart_data(review: Review, chart: Chart) -> dict[str, Any]:
     clock = review.instance.clock
     axis = clock_axis(clock, chart.span)
+    hours = dict.fromkeys(row.hours for row in chart.rows)
+    calendars = [one for one in hours if isinstance(one, CalendarHours)]
+    numbers: dict[Hours, int] = {one: number for number, one in enumerate(calendars)}
+    first, last = chart.span
     return {
         "makespan": chart.makespan if review.has_makespan else None,
         "now": review.now,
@@ -23,13 +31,15 @@ def chart_data(review: Review, chart: Chart) -> dict[str, Any]:
         "axisTitle": axis_title(clock, chart.span),
         "colours": {
             "fills": colours.FILLS,
-            **{
-                name.lower(): getattr(colours, name)
-                for name in ("INK", "MUTED", "GRID", "BAND", "FAULT", "NOW", "BUSY")
-            },
+            **{name.lower(): getattr(colours, name) for name in _COLOURS},
         },
         "factories": [
-            {"name": printable(group.factory), "title": group.title, "heading": group.heading}
+            {
+                "name": printable(group.factory),
+                "title": group.title,
+                "heading": group.heading,
+                "dues": [due.job for due in group.dues],
+            }
             for group in chart.groups
         ],
         "rows": [
@@ -37,14 +47,20 @@ def chart_data(review: Review, chart: Chart) -> dict[str, Any]:
                 "factory": factory,
                 "machine": printable(row.machine),
                 "label": row.label,
+                "kind": printable(row.kind),
+                "calendar": numbers.get(row.hours),
                 "bars": len(row.bars),
+                "changeovers": round(chart.changeover_share(row), 4),
                 "utilisation": round(chart.utilisation(row), 4),
             }
             for factory, group in enumerate(chart.groups)
             for row in group.rows
         ],
+        # The axis has a margin beyond its span.
+        "calendars": [one.pattern(last + (last - first) / 50) for one in calendars],
+        "pathName": path_name(review).removeprefix("critical"),
         "jobs": _jobs(review, chart),
-        "bars": _bars(chart),
+        "bars": _bars(review, chart),
         "violations": _violations(review, chart),
     }
 
@@ -55,22 +71,47 @@ def _jobs(review: Review, chart: Chart) -> dict[str, Any]:
     return {
         "name": [printable(name) for name in chart.jobs],
         "colour": chart.colours,
-        "complete": [review.completions.get(name) for name in chart.jobs],
+        "complete": [review.floor.completions.get(name) for name in chart.jobs],
         "release": {index: job.release for index, job in enumerate(known) if job.release},
         "due": {index: job.due for index, job in enumerate(known) if job.due is not None},
         "lateness": {index: late[name] for index, name in enumerate(chart.jobs) if name in late},
+        "weight": {index: job.weight for index, job in enumerate(known) if job.weight != 1},
+        "after": {
+            index: [printable(part) for part in job.after]
+            for index, job in enumerate(known)
+            if job.after
+        },
+        "delays": {
+            index: [(printable(spent.words(cause)), spent.total(cause)) for cause in spent.causes]
+            for index, name in enumerate(chart.jobs)
+            if (spent := review.delays.get(name))
+        },
     }
 
 
-def _bars(chart: Chart) -> dict[str, Any]:
+def _bars(review: Review, chart: Chart) -> dict[str, Any]:
     """Row after row, and from left to right in each."""
     bars = [bar for row in chart.rows for bar in row.bars]
+    place = {bar.row: index for index, bar in enumerate(bars) if bar.critical}
+    steps = (review.floor.step(review.timed[bar.row]) for bar in bars if review.instance.features)
     return {
         "left": [bar.left for bar in bars],
         "right": [bar.right for bar in bars],
         "job": [bar.job for bar in bars],
         "operation": [bar.operation for bar in bars],
         "critical": [index for index, bar in enumerate(bars) if bar.critical],
+        "links": [(place[first], place[then]) for first, then in chart.links],
+        "paused": {index: bar.paused for index, bar in enumerate(bars) if bar.paused},
+        "wait": {index: step.wait for index, step in enumerate(steps) if step and step.wait},
+        "changeover": {
+            index: (
+                *change[:3],
+                change.before and printable(change.before),
+                printable(change.after),
+            )
+            for index, bar in enumerate(bars)
+            if (change := bar.changeover)
+        },
         "backwards": [index for index, bar in enumerate(bars) if bar.backwards],
         "lane": {index: (bar.lane, bar.lanes) for index, bar in enumerate(bars) if bar.lanes > 1},
         "faults": {

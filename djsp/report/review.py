@@ -1,26 +1,29 @@
 """What is known of a schedule once it has been checked."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ..model import (
     InputError,
     Instance,
-    Label,
+    Job,
     MachineOrders,
+    Objective,
     Result,
     Schedule,
     ScheduledOperation,
     Time,
 )
-from ..model.completion import LateJob, completions, late_jobs
-from ..validation import Report, Violation, check, disjunctive_graph
+from ..model.completion import LateJob, late_jobs
+from ..model.encoding import is_plain
+from ..model.objectives import OBJECTIVES
+from ..model.values import tidy
+from ..validation import Report, Violation, check
 from ..validation.inspection import finite
+from .delays import Delays, chain_to, delays
+from .floor import Floor
 from .sketch import sketch
 from .wording import length
-
-Node = tuple[Label, int]
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,15 @@ class Review:
     result: Result | None = None
     notes: tuple[str, ...] = ()
     """What a reader must be told in order not to be misled."""
+    objective: Objective = "makespan"
+
+    def under(self, objective: Objective) -> "Review":
+        """Under due dates, what a schedule's makespan could have been is beside the point."""
+        dropped = (
+            _needless_waits(self.report) if self.report and OBJECTIVES[objective].dated else ()
+        )
+        notes = tuple(note for note in self.notes if note not in dropped)
+        return replace(self, objective=objective, notes=notes)
 
     @property
     def violations(self) -> tuple[Violation, ...]:
@@ -54,9 +66,8 @@ class Review:
         return timed
 
     @cached_property
-    def completions(self) -> dict[str, Time]:
-        complete = completions(self.instance, Schedule(list(self.timed.values())))
-        return {str(job): time for job, time in complete.items()}
+    def floor(self) -> Floor:
+        return Floor(self.instance, self.timed)
 
     @cached_property
     def makespan(self) -> Time:
@@ -71,25 +82,43 @@ class Review:
             return self.report.late_jobs
         return late_jobs(self.instance, Schedule(list(self.timed.values())))
 
-    @property
-    def critical_operations(self) -> set[tuple[str, int]]:
-        """The chain that decides the objective: the makespan, unless lateness was minimised."""
+    @cached_property
+    def critical_path(self) -> list[int]:
+        """The rows that decide the makespan, or else the completion of the `costliest_job`."""
         if self.report is None or self.violations:
-            return set()
-        path = [(step.job, step.operation) for step in self.report.critical_path]
+            return []
         # The validator's path knows nothing of due dates, nor of the waits that a replan imposes.
-        by_lateness = self.result is not None and self.result.objective == "lateness"
-        if (by_lateness or self.now is not None) and (last := self._deciding_end(by_lateness)):
-            path = list(_chain_to(last, self.instance, self.schedule))
-        return {(str(job), place) for job, place in path}
+        job = self.costliest_job or (None if self.now is None else self._costliest("makespan"))
+        if job is not None:
+            return chain_to(self.floor, job)
+        path = {(str(row.job), row.operation): None for row in self.report.critical_path}
+        rows = {name: i for i, row in self.timed.items() if (name := (str(row[0]), row[1])) in path}
+        return [rows[name] for name in path]
 
-    def _deciding_end(self, by_lateness: bool) -> Node | None:
-        values = {
-            (job.name, len(job.operations) - 1): self.completions[str(job.name)] - due
-            for job in self.instance.jobs
-            if job.operations and (due := job.due if by_lateness else 0) is not None
-        }
-        return max(values, key=values.__getitem__, default=None)
+    @cached_property
+    def costliest_job(self) -> Job | None:
+        """Under an objective of due dates, the job that counts most in the value, if any does."""
+        return self._costliest(self.objective) if OBJECTIVES[self.objective].dated else None
+
+    def _costliest(self, objective: Objective) -> Job | None:
+        measure, complete = OBJECTIVES[objective], self.floor.completions
+        costs = {}
+        for name, job in self.floor.jobs.items():
+            if name in complete and (due := job.due if measure.dated else 0) is not None:
+                lateness = tidy(complete[name] - due)
+                if (cost := measure.cost(lateness, job.weight)) or not measure.summed:
+                    costs[name] = cost, lateness
+        return self.floor.jobs[max(costs, key=costs.__getitem__)] if costs else None
+
+    @cached_property
+    def delays(self) -> dict[str, Delays]:
+        """Where the time of each late job went. Only a valid schedule can say."""
+        late = self.late_jobs if self.report is not None and self.report.valid else ()
+        return {str(one.job): delays(self.floor, one.job) for one in late}
+
+    @property
+    def is_plain(self) -> bool:
+        return is_plain(self.instance, self.objective)
 
     @property
     def now(self) -> Time | None:
@@ -132,18 +161,9 @@ def review(
         return Review(Instance([]), schedule, None)
     result = value if isinstance(value, Result) and shop == value.instance else None
     report = check(shop, schedule, tolerance=tolerance)
-    return Review(shop, schedule, report, result, _needless_waits(report) if not result else ())
-
-
-def _chain_to(last: Node, instance: Instance, schedule: Schedule) -> Iterator[Node]:
-    """Back from an operation, for as long as each starts the moment that another ends."""
-    graph = disjunctive_graph(instance, schedule)
-    node: Node | None = last
-    while node is not None:
-        yield node
-        start = graph.nodes[node]["start"]
-        before = graph.predecessors(node)
-        node = next((other for other in before if graph.nodes[other].get("end") == start), None)
+    if result is None:
+        return Review(shop, schedule, report, notes=_needless_waits(report))
+    return Review(shop, schedule, report, result, objective=result.objective)
 
 
 def _needless_waits(report: Report) -> tuple[str, ...]:

@@ -3,8 +3,11 @@
 from typing import NamedTuple
 
 from ..model import Time
+from ..model.completion import objective_value
+from ..model.objectives import OBJECTIVES
 from ..model.result import gap_percent
 from ..model.values import tidy
+from ..validation import Report
 from .review import Review
 from .wording import calendar_moment, count, length, moment, shorten
 
@@ -31,7 +34,7 @@ def subtitle(review: Review) -> str:
 
 
 def facts(review: Review) -> list[Fact]:
-    report, result, clock = review.report, review.result, review.instance.clock
+    report, clock = review.report, review.instance.clock
     ends = calendar_moment(review.makespan, clock) and f"ends {moment(review.makespan, clock)}"
     makespan = Fact("Makespan", length(review.makespan, clock), ends or "")
     if report is None:
@@ -42,13 +45,13 @@ def facts(review: Review) -> list[Fact]:
             Fact("Lower bound", length(report.lower_bound, clock), "for valid schedules"),
             Fact("Status", "Invalid", count(report.violation_count, "violation"), "bad"),
         ]
-    if result is None:
-        return [makespan, *_quality(review, review.makespan, report.lower_bound), *_late(review)]
-    quality = _quality(review, result.value, result.lower_bound)
-    if result.objective == "makespan":
+    measure = OBJECTIVES[review.objective]
+    value, bound = _value_and_bound(review, report)
+    quality = _quality(review, value, bound)
+    if not measure.dated:
         return [makespan, *quality, *_late(review)]
-    lateness = Fact("Largest lateness", length(result.value, clock), "the objective")
-    return [lateness, *quality, makespan, *_late(review)]
+    objective = Fact(measure.name.capitalize(), _amount(review, value), "the objective")
+    return [objective, *quality, makespan, *_late(review)]
 
 
 def caption(review: Review) -> list[str]:
@@ -63,15 +66,36 @@ def caption(review: Review) -> list[str]:
     return [f"{shorten(review.title, 40)}:", *(f"{text}," for text in phrases), last]
 
 
+def path_name(review: Review) -> str:
+    """A sum has no one critical path, so the key says whose it shows."""
+    job = review.costliest_job if OBJECTIVES[review.objective].summed else None
+    return "critical path" + ("" if job is None else f" of job {shorten(job.name, 24)}")
+
+
+def _value_and_bound(review: Review, report: Report) -> tuple[Time, Time]:
+    if review.result is not None:
+        return review.result.value, review.result.lower_bound
+    if not OBJECTIVES[review.objective].dated:
+        return review.makespan, report.lower_bound
+    from ..bounds import lower_bound
+
+    value = objective_value(review.instance, review.schedule, review.objective)
+    return value or 0, lower_bound(review.instance, review.objective)
+
+
+def _amount(review: Review, value: Time) -> str:
+    """Of the objective, which may be a count."""
+    return length(value, review.instance.clock if OBJECTIVES[review.objective].in_time else None)
+
+
 def _quality(review: Review, value: Time, bound: Time) -> list[Fact]:
-    clock, result = review.instance.clock, review.result
-    objective = "makespan" if result is None else result.objective
-    source = "found without search" if result is None else f"on the {objective}"
+    measure = OBJECTIVES[review.objective]
+    source = "found without search" if review.result is None else f"on the {measure.name}"
     if review.now is not None:
         source += ", given what has begun"
-    lower_bound = Fact("Lower bound", length(bound, clock), source)
-    gap = length(tidy(max(0, value - bound)), clock)
-    percent = gap_percent(value, bound) if objective == "makespan" else None
+    lower_bound = Fact("Lower bound", _amount(review, bound), source)
+    gap = _amount(review, tidy(max(0, value - bound)))
+    percent = gap_percent(value, bound) if measure.relative else None
     if value <= bound:
         status = "Proven optimal" if review.now is None else "Proven optimal from now on"
         proven = Fact("Status", status, "meets the lower bound", "good")
@@ -79,7 +103,7 @@ def _quality(review: Review, value: Time, bound: Time) -> list[Fact]:
     unproven = Fact("Status", "Not proven optimal", "the schedule is valid")
     if percent is None:
         return [lower_bound, Fact("Gap", gap, "above the bound"), unproven]
-    share = "<0.01%" if percent < 0.01 else f"{percent:.2f}%"
+    share = "<0.01%" if percent < 0.01 else f"{percent:,.2f}%"
     return [lower_bound, Fact("Gap", share, f"{gap} above the bound"), unproven]
 
 

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from itertools import cycle
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..model.objectives import OBJECTIVES
 from ..report import markup
 from ..report.colours import LINES
+from ..report.plots import SYMBOLS, Axis, Series, plot
 from . import tables
 from .analysis import REFERENCES, Deviations, Reference, Scores, score
 from .outputs import write_output
@@ -15,7 +16,6 @@ from .statistics import margin, mean
 from .tables import Factor, Table
 from .typesetting import LATEX_PREAMBLE, latex, markdown, text_columns
 
-_SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "triangle-down", "star", "cross")
 _MEANINGS: dict[Reference, str] = {
     "best_compared": "The reference is the best value that any run of this study found.",
     "best_known": (
@@ -97,33 +97,18 @@ def _reference_part(study: Study, scores: Sequence[Scores], reference: Reference
 
 def _chart(deviations: Deviations, factor: Factor) -> str:
     levels = sorted({getattr(case, factor) for case in deviations.by_case})
-    traces: list[dict[str, Any]] = []
-    styles = zip(deviations.methods, cycle(LINES), cycle(_SYMBOLS), strict=False)
+    series = []
+    styles = zip(deviations.methods, cycle(LINES), cycle(SYMBOLS), strict=False)
     for place, (method, colour, symbol) in enumerate(styles):
         groups = tables.by_factor(deviations, method, factor)
         aside = 0.25 * ((place + 0.5) / len(deviations.methods) - 0.5)  # Keeps intervals apart.
-        traces.append(
-            {
-                "name": markup.plotly_text(method),
-                "x": [levels.index(level) + aside for level in groups],
-                "y": [mean(values) for values in groups.values()],
-                "error_y": {"array": [margin(v) or 0 for v in groups.values()], "thickness": 1},
-                "mode": "lines+markers",
-                "line": {"color": colour},
-                "marker": {"symbol": symbol, "size": 8},
-                "hovertemplate": "%{y:.2f}",
-            }
-        )
-    x_axis = {
-        "title": {"text": f"Number of {factor}"},
-        "tickvals": list(range(len(levels))),
-        "ticktext": list(map(str, levels)),
-        "range": [-0.4, len(levels) - 0.6],
-    }
-    measure = markup.plotly_text(f"Mean {deviations.name}{deviations.in_unit},")
-    y_title = f"{measure}{' ' if deviations.relative else '<br>'}with 95% interval"
-    y_axis = {"title": {"text": y_title}, "rangemode": "tozero"}
-    return markup.plot(traces, {"xaxis": x_axis, "yaxis": y_axis, "showlegend": True})
+        x = [levels.index(level) + aside for level in groups]
+        y = [mean(values) or 0 for values in groups.values()]
+        margins = [margin(values) or 0 for values in groups.values()]
+        series.append(Series(method, x, y, colour, symbol, margins))
+    x_axis = Axis(f"Number of {factor}", categories=list(map(str, levels)))
+    y_title = f"Mean {deviations.name}{deviations.in_unit}, with 95% interval"
+    return plot(series, x_axis, Axis(y_title, from_zero=True))
 
 
 def _definition(study: Study) -> str:

@@ -106,6 +106,6 @@ def test_an_ascii_terminal_gets_escapes(tmp_path):
 
 
 def test_help_loads_nothing_heavy():
-    heavy = "{'numba', 'ortools', 'networkx', 'matplotlib', 'plotly', 'scipy', 'openpyxl'}"
+    heavy = "{'numba', 'ortools', 'networkx', 'matplotlib', 'scipy', 'openpyxl'}"
     code = f"import sys, djsp.cli; djsp.cli.main([]); sys.exit(str({heavy} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True).stderr == b"set()\n"

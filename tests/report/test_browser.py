@@ -1,4 +1,4 @@
-"""The page in headless Chromium. Loading plotly is slow, so the tests share a few pages."""
+"""The page in headless Chromium. The tests share a few pages."""
 
 from dataclasses import replace
 
@@ -15,6 +15,7 @@ from support.pictures import (
     dispatched,
     flow_line,
     named_shop,
+    workshop,
 )
 
 
@@ -55,6 +56,11 @@ def plant():
 
 
 @page_fixture
+def real():
+    return workshop()
+
+
+@page_fixture
 def awkward():
     result = dispatched(named_shop(AWKWARD))
     return replace(result, method=MARKUP)
@@ -81,9 +87,9 @@ def middle(locator):
 
 
 def label(page, text, nth=0):
-    """Where plotly drew a bar's label, counted row by row."""
+    """Where a bar's label is, counted row by row."""
     page.locator("#gantt").scroll_into_view_if_needed()
-    return middle(page.locator("#gantt .textpoint text", has_text=text).nth(nth))
+    return middle(page.locator("#gantt .labels text", has_text=text).nth(nth))
 
 
 def details_at(page, x, y):
@@ -98,19 +104,19 @@ def texts(page, selector):
 
 
 def time_range(page):
-    return page.evaluate("document.getElementById('gantt').layout.xaxis.range")
+    return page.evaluate("view.range")
 
 
 def test_rows_are_grouped_by_factory_on_a_clock_axis(plant):
-    assert texts(plant, "#gantt .ytick") == ["saw", "mill", "paint"]
-    assert texts(plant, "#gantt .annotation") == [
+    assert texts(plant, "#gantt .machines text") == ["saw", "mill", "paint", "due dates"]
+    assert texts(plant, "#gantt .headings text") == [
         "North · 2 jobs · work ends at 2027-01-05 05:00",
         "South · idle",
     ]
-    ticks = texts(plant, "#gantt .xtick")
+    ticks = texts(plant, "#gantt .tick")
     assert ticks[:2] == ["20:00Mon 4 Jan 2027", "21:00"]
     assert "00:00Tue 5 Jan 2027" in ticks
-    assert texts(plant, "#ruler .xtick text") == ticks
+    assert texts(plant, "#ruler .tick") == ticks
 
 
 def test_hover_gives_the_details_of_the_bar_under_the_pointer(plant):
@@ -133,8 +139,8 @@ def test_find_follows_a_route(plant):
         "0: machine saw",
         "1: machine mill",
     ]
-    assert "due" in texts(plant, "#gantt .annotation")
-    assert plant.locator("#gantt .js-line").count() == 1
+    assert "due" in texts(plant, "#gantt .milestones text")
+    assert plant.locator("#gantt .route").count() == 1
 
 
 def test_find_says_when_none_or_several_match(plant):
@@ -159,27 +165,27 @@ def test_dragging_zooms_and_hover_still_finds_the_bar(plant):
     plant.mouse.down()
     plant.mouse.move(right, y, steps=3)
     plant.mouse.up()
-    plant.wait_for_selector("#ruler .xtick:has-text('22:30')")
+    plant.wait_for_selector("#ruler .tick:has-text('22:30')")
     assert time_range(plant) == pytest.approx([1.5, 4], abs=0.05)
     assert details_at(plant, *label(plant, "B-2"))[0] == "Job B-2, operation 0"
     plant.mouse.dblclick(*label(plant, "B-2"))
-    plant.wait_for_selector("#ruler .xtick:has-text('04:00')")
+    plant.wait_for_selector("#ruler .tick:has-text('04:00')")
     assert plant.inner_text("#found") == ""
 
 
 def test_the_critical_path_can_be_shown_alone(plant):
     plant.check("#critical")
-    faint = plant.locator("#gantt .textpoint text[style*='rgb(139, 146, 155)']")
+    faint = plant.locator("#gantt .labels[fill='#8b929b'] text")
     assert faint.all_text_contents() == ["B-2"]
 
 
 def test_names_are_text_wherever_they_appear(awkward):
     shown = [*AWKWARD[:3], "_a\ufffd \ufffdb"]
     assert awkward.title() == awkward.inner_text("h1") == MARKUP
-    assert sorted(texts(awkward, "#gantt .textpoint")) == sorted(shown)
+    assert sorted(texts(awkward, "#gantt .labels text")) == sorted(shown)
     assert sorted(texts(awkward, "#late button")) == sorted(shown)
-    assert texts(awkward, "#gantt .ytick")[1:4] == shown[1:]
-    assert [text.split(" · ")[0] for text in texts(awkward, "#gantt .annotation")] == shown
+    assert texts(awkward, "#gantt .machines text")[1:4] == shown[1:]
+    assert [text.split(" · ")[0] for text in texts(awkward, "#gantt .headings text")] == shown
     assert details_at(awkward, *label(awkward, "onerror"))[0] == f"Job {MARKUP}, operation 0"
     awkward.fill("#find", MARKUP)
     assert awkward.inner_text("#found").startswith(f"Job {MARKUP} ·")
@@ -187,15 +193,66 @@ def test_names_are_text_wherever_they_appear(awkward):
 
 
 def test_the_search_is_drawn(awkward):
-    assert texts(awkward, ".plot .legendtext") == ["Best makespan", "Lower bound"]
-    assert awkward.locator(".plot .js-line").count() >= 2
+    assert texts(awkward, ".plot .key") == ["Best makespan", "Lower bound"]
+    assert awkward.locator(".plot .curve").count() == 2
+
+
+def test_a_plot_zooms_hides_a_curve_and_is_saved(awkward):
+    awkward.locator(".plot").scroll_into_view_if_needed()
+    whole, (x, y) = texts(awkward, ".plot text"), middle(awkward.locator(".plot svg").first)
+    assert details_at(awkward, *middle(awkward.locator(".curve path").last))[1] == "Makespan: 10"
+    awkward.mouse.move(x, y)
+    awkward.mouse.down()
+    awkward.mouse.move(x + 100, y, steps=2)
+    awkward.mouse.up()
+    assert texts(awkward, ".plot text") != whole
+    awkward.click(".plot button:has-text('Show all')")
+    assert texts(awkward, ".plot text") == whole
+    for click, shown in [("click", ["0.35", "1"]), ("dblclick", ["1", "0.35"])]:
+        getattr(awkward.locator(".plot .key").first, click)()
+        assert [key.get_attribute("opacity") for key in awkward.locator(".key").all()] == shown
+    awkward.locator(".plot .key").last.click()
+    with awkward.expect_download() as download:
+        awkward.click(".plot button:has-text('Save as PNG')")
+    assert download.value.path().read_bytes().startswith(b"\x89PNG")
+
+
+def on_row(page, machine, time):
+    page.locator("#gantt").scroll_into_view_if_needed()
+    x = page.evaluate("time => gantt.getBoundingClientRect().left + view.frame.x(time)", time)
+    return x, middle(page.locator("#gantt .machines text", has_text=machine))[1]
+
+
+def test_a_real_shop_explains_its_changeovers_pauses_closed_time_and_due_dates(real):
+    assert details_at(real, *on_row(real, "mill#1", 15))[2:4] == [
+        "Mon 4 Jan 13:00 to Tue 5 Jan 08:00, takes 3 hours and pauses for 16 hours",
+        "Changeover from steel to alu: 1 hour",
+    ]
+    assert details_at(real, *on_row(real, "mill#1", 130))[1:] == [
+        "Closed Fri 8 Jan 14:00 to Mon 11 Jan 06:00",
+        "Busy for 21% of its open time, and changing over for 2%",
+    ]
+    assert details_at(real, *on_row(real, "due dates", 180)) == [
+        "Job C",
+        "Due Mon 11 Jan 2027 18:00",
+    ]
+    for drawn in (".like", ".closed use", ".bars .changeovers", ".dues"):
+        assert real.locator(f"#gantt {drawn}").count() == 1
+
+
+def test_a_late_job_says_where_its_time_went(real):
+    assert texts(real, "#late td:last-child") == ["queue at mill", "part B"]
+    real.click("#late button")
+    assert "queue at mill: 22 hours · its own length: 3 hours" in real.inner_text("#delays")
+    real.keyboard.press("Escape")
+    assert real.inner_text("#delays") == real.input_value("#find") == ""
 
 
 def test_violations_are_listed_and_lead_to_their_bars(invalid):
     assert MARKUP in invalid.inner_text("#violations")
     invalid.locator("#violations li", has_text="overlap").locator("button").click()
     assert "overlaps" in invalid.inner_text("#found")
-    assert invalid.locator("#gantt path[style*='stroke: rgb(176, 0, 42)']").count() == 1
+    assert invalid.locator("#gantt .faults").count() == 1
     # The two share the row's height, so that each can be pointed at where they overlap.
     (_, upper), (x, lower) = label(invalid, "A-17", -1), label(invalid, "B-2")
     x -= 10
@@ -207,13 +264,13 @@ def test_violations_are_listed_and_lead_to_their_bars(invalid):
 
 def test_a_large_schedule_is_shaded_until_one_zooms_in(large):
     assert large.is_visible("#shaded")
-    assert large.locator("#gantt .hm image").count() == 1
+    assert large.locator("#gantt .shades image").count() == 1
     large.click("#zoom-in")
     assert not large.is_visible("#shaded")
-    assert large.locator("#gantt .hm image").count() == 0
+    assert large.locator("#gantt .shades image").count() == 0
 
 
 def test_find_turns_to_the_rows_that_have_the_job(large):
     large.fill("#find", "95")
     assert large.input_value("#part") == "1"
-    assert texts(large, "#gantt .annotation")[0].startswith("Factory 1 · 10 jobs")
+    assert texts(large, "#gantt .headings text")[0].startswith("Factory 1 · 10 jobs")

@@ -10,13 +10,23 @@ import numpy as np
 import pytest
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 import djsp
 from djsp import DjspWarning, InputError, Instance, Schedule, report
 from djsp.report import colours
 from djsp.report.printing import bars, lettering
 from djsp.report.printing.bar_labels import BarLabels
-from support.pictures import AWKWARD, MARKUP, changed, dated_plant, dispatched, named_shop, plant
+from support.pictures import (
+    AWKWARD,
+    MARKUP,
+    changed,
+    dated_plant,
+    dispatched,
+    named_shop,
+    plant,
+    workshop,
+)
 
 pytestmark = pytest.mark.filterwarnings("error:Glyph", "error:constrained_layout")
 
@@ -33,7 +43,7 @@ def spans(ax, name):
 
 
 def bar_labels(ax):
-    (labels,) = ax.findobj(BarLabels)
+    labels = ax.findobj(BarLabels)[0]
     return [text for _, _, text in labels.fitting()]
 
 
@@ -56,11 +66,30 @@ def test_gantt_draws_each_operation_on_its_row(ax):
         (1, "saw"),
         (2, "mill"),
         (3, "paint"),
+        (4, "due dates"),
     ]
     assert spans(ax, "operations") == [(1, 0, 3), (1, 3, 5), (2, 3, 7), (2, 7, 9)]
     assert spans(ax, "critical path") == [(1, 0, 3), (2, 3, 7), (2, 7, 9)]
-    assert legend(ax) == ["A-17", "B-2", "critical path", "late job ends", "makespan"]
+    assert legend(ax) == [
+        "A-17",
+        "B-2",
+        "critical path",
+        "due, missed",
+        "late job ends",
+        "makespan",
+    ]
     assert "South · idle" in [text.get_text() for text in ax.texts]
+
+
+def test_gantt_shows_what_a_real_shop_adds(ax):
+    report.plot_gantt(workshop(), ax=ax)
+    assert spans(ax, "changeovers") == [(1, 6, 7)]
+    assert spans(ax, "pauses") == [(1, 7, 26), (2, 96, 170)]
+    assert [span[1:] for span in spans(ax, "closed")][3:5] == [(80, 96), (104, 168)]
+    dues = {c.get_gid(): c.get_offsets()[:, 0].tolist() for c in ax.collections}
+    assert (dues["due"], dues["due, missed"]) == ([6, 180], [8, 14])
+    (bracket,) = [line for line in ax.findobj(Line2D) if line.get_gid() == "like"]
+    assert bracket.get_ydata() == pytest.approx([0.7, 2.3])
 
 
 def test_labels_appear_when_their_bars_have_room(ax):
@@ -88,7 +117,7 @@ def test_too_many_bars_become_each_machines_load(ax, monkeypatch):
     monkeypatch.setattr(bars, "MOST_BARS", 3)
     report.plot_gantt(plant(), ax=ax)
     load = np.asarray(ax.images[0].get_array())
-    assert load.mean(axis=1) == pytest.approx([0, 5 / 9, 6 / 9, 0, 0])
+    assert load.mean(axis=1) == pytest.approx([0, 5 / 9, 6 / 9, 0, 0, 0])
     assert load[2, [0, 150, -1]] == pytest.approx([0, 1, 1])
 
 

@@ -27,7 +27,7 @@ def chromium():
 def open_page(browser, path, **options):
     """The page, and a list that gathers its requests, console errors, exceptions and dialogs."""
     page = browser.new_page(viewport={"width": 1200, "height": 1000}, **options)
-    page.set_default_timeout(180_000)  # Starting plotly is slow on a crowded machine.
+    page.set_default_timeout(60_000)
     address, trouble = path.as_uri(), []
 
     def requested(request):

@@ -2,10 +2,24 @@
 
 from datetime import datetime
 
-from djsp import Clock, Instance, Job, Operation, Progress, Result, Schedule, ScheduledOperation
+from djsp import (
+    Calendar,
+    Clock,
+    Instance,
+    Job,
+    Machine,
+    Operation,
+    Progress,
+    Result,
+    Schedule,
+    ScheduledOperation,
+    Shift,
+)
 from djsp.bounds import lower_bound
 from djsp.heuristics.dispatch import first_solution
+from djsp.heuristics.plants.dispatch import first_plan
 from djsp.model.encoding import Encoding
+from djsp.model.plant_encoding import encode
 
 MARKUP = "</script><img src=x onerror=alert(1)>"
 AWKWARD = [MARKUP, r"$\frac$", "%{x} <b>&amp;</b>", "_a\x1b\n\ud800b"]
@@ -13,8 +27,8 @@ AWKWARD = [MARKUP, r"$\frac$", "%{x} <b>&amp;</b>", "_a\x1b\n\ud800b"]
 
 def dispatched(instance, objective="makespan", **fields):
     """A result from the dispatching rule, with a made-up history."""
-    encoding = Encoding(instance, objective)
-    solution = first_solution(encoding.problem)
+    encoding = encode(instance, objective)
+    solution = (first_solution if isinstance(encoding, Encoding) else first_plan)(encoding.problem)
     value, bound = encoding.value(solution.value), lower_bound(instance, objective)
     history = (
         Progress(0.0, None, bound - 1),
@@ -75,3 +89,29 @@ def flow_line(jobs, machines):
         for machine in range(machines)
     ]
     return Schedule(operations, instance=instance)
+
+
+def workshop():
+    """In hours from Monday 06:00, open on weekdays until 14:00. B is late by 18, and D by 15.
+
+    On mill#1, A runs from 0 to 6. B needs a changeover of 1, and then pauses overnight.
+    On mill#2, C runs on Friday and the Monday after. D is assembled from A and B on the bench.
+    """
+    day = Calendar([Shift(["mon", "tue", "wed", "thu", "fri"], "06:00", "14:00")])
+    jobs = [
+        Job("A", [Operation("mill", 6)], due=6, family="steel"),
+        Job("B", [Operation("mill", 3)], due=8, family="alu"),
+        Job("C", [Operation("mill", 10)], release=96, due=180, family="alu"),
+        Job("D", [Operation("bench", 2), Operation("bench", 1)], due=14, after=["A", "B"]),
+    ]
+    machines = [Machine("mill", 2, "day", {("steel", "alu"): 1}), "bench"]
+    clock = Clock("hours", datetime(2027, 1, 4, 6))
+    instance = Instance(jobs, ["North"], "workshop", machines, clock, calendars={"day": day})
+    rows = [
+        ("A", 0, "North", "mill#1", 0, 6),
+        ("B", 0, "North", "mill#1", 7, 26),
+        ("C", 0, "North", "mill#2", 96, 170),
+        ("D", 0, "North", "bench", 26, 28),
+        ("D", 1, "North", "bench", 28, 29),
+    ]
+    return Schedule([ScheduledOperation(*row) for row in rows], instance=instance)

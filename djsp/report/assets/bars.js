@@ -1,8 +1,9 @@
-// Bars as plotly shapes and traces. All the bars of one style are a single path, because a
-// browser draws that many times faster than an element for each.
+// The bars of the Gantt chart, with their changeovers, pauses and names.
 "use strict";
 
 const BAR_HEIGHT = 0.8;
+const CHANGEOVER_HEIGHT = 0.44;
+const PAUSE_HEIGHT = 0.14;
 const LABEL_SIZE = 11;
 const MOST_LABELS = 4000;
 
@@ -25,20 +26,6 @@ bars.job.forEach((job, bar) => {
   }
 });
 
-// Plotly would read tags, %{templates} and $math$ in a label.
-const literal = (text) => text.replace(/[&<>%$]/g, (sign) => `&#${sign.charCodeAt(0)};`);
-
-const measurer = document.createElement("canvas").getContext("2d");
-const widths = new Map();
-
-function textWidth(text, size) {
-  if (!widths.has(text)) {
-    measurer.font = `100px ${FONT.family}`;
-    widths.set(text, measurer.measureText(text).width / 100);
-  }
-  return widths.get(text) * size;
-}
-
 // The name, or its two ends, or nothing where too little of it would fit to be of use.
 function fitted(name, room) {
   if (room < 5) return "";
@@ -53,95 +40,106 @@ function fitted(name, room) {
   return "";
 }
 
-// Where the chart shows a bar: its row's `y` is the middle of the row.
-function vertical(bar) {
+// In pixels, for a bar that takes up `share` of its row's height.
+function vertical(bar, frame, share = BAR_HEIGHT) {
   const [lane, lanes] = bars.lane[bar] ?? [0, 1];
-  const height = BAR_HEIGHT / lanes;
-  const top = rows[rowOf[bar]].y - BAR_HEIGHT / 2 + lane * height;
-  return { top, middle: top + height / 2, bottom: top + height, height };
+  const centre = 0.5 + BAR_HEIGHT * ((lane + 0.5) / lanes - 0.5);
+  const [middle, height] = [(rows[rowOf[bar]].y + centre) * frame.row, (share / lanes) * frame.row];
+  return { top: middle - height / 2, middle, bottom: middle + height / 2, height };
 }
 
-// `frame` has the times in view, `from` and `to`, and the pixels to a time `unit` and to a `row`.
+const ownTimes = (bar) => [bars.left[bar], bars.right[bar]];
+const changeoverTimes = (bar) => bars.changeover[bar];
+
 // With `joined`, bars that touch are one box.
-function barShape(chosen, frame, style, joined = false) {
-  const margin = frame.to - frame.from;
-  const x = (time) => Math.min(Math.max(time, frame.from - margin), frame.to + margin);
+function barBoxes(chosen, frame, { share, times = ownTimes, joined = false } = {}) {
   const boxes = [];
   for (const bar of chosen) {
-    const box = { ...vertical(bar), left: x(bars.left[bar]), right: x(bars.right[bar]) };
-    const last = boxes.at(-1);
-    if (joined && last?.top === box.top && last.right >= box.left) last.right = box.right;
-    else boxes.push(box);
+    const [{ top, bottom }, [start, end]] = [vertical(bar, frame, share), times(bar)];
+    const [left, right, last] = [frame.x(start), frame.x(end), boxes.at(-1)];
+    if (joined && last?.top === top && last.right >= left) last.right = right;
+    else boxes.push({ left, top, right, bottom });
   }
-  const outlines = boxes.map(({ left, right, top, bottom }) => {
-    return `M${left},${top}H${Math.max(right, left + 1 / frame.unit)}V${bottom}H${left}Z`;
-  });
-  return { type: "path", layer: "between", fillrule: "nonzero", path: outlines.join(""), ...style };
+  return boxes.map(({ left, top, right, bottom }) => box(left, top, Math.max(right, left + 1), bottom));
 }
 
-function colouredShapes(chosen, frame, opacity) {
-  const byColour = colours.fills.map(() => []);
-  for (const bar of chosen) byColour[jobs.colour[bars.job[bar]]].push(bar);
+function byColour(chosen, jobOf = (bar) => bars.job[bar]) {
+  const groups = colours.fills.map((fill) => [fill, []]);
+  for (const one of chosen) groups[jobs.colour[jobOf(one)]][1].push(one);
+  return groups;
+}
+
+function changeoverPath(chosen, frame, share) {
+  const changing = chosen.filter((bar) => bars.changeover[bar]?.[0] < bars.changeover[bar]?.[1]);
+  const boxes = barBoxes(changing, frame, { share, times: changeoverTimes });
+  return path(boxes, { class: "changeovers", fill: colours.changeover });
+}
+
+function barLayer(chosen, frame, opacity) {
   // An edge parts neighbours of one colour, but would swallow a thin bar.
   const isWide = (bar) => (bars.right[bar] - bars.left[bar]) * frame.unit >= 3;
-  return colours.fills.flatMap((fillcolor, colour) =>
+  const paths = byColour(chosen).flatMap(([fill, alike]) =>
     [true, false].map((wide) => {
-      const alike = byColour[colour].filter((bar) => isWide(bar) === wide);
-      const line = { color: "white", width: wide ? 0.8 : 0 };
-      return barShape(alike, frame, { fillcolor, opacity, line });
+      const boxes = barBoxes(alike.filter((bar) => isWide(bar) === wide), frame);
+      return path(boxes, { ...stroke("white", wide ? 0.8 : 0), fill });
     }),
   );
+  const changeovers = changeoverPath(chosen, frame, CHANGEOVER_HEIGHT);
+  return svg("g", { class: "bars", opacity }, [changeovers, ...paths]);
 }
 
-function labelTrace(chosen, frame, color) {
-  const [x, y, text] = [[], [], []];
-  for (const bar of chosen) {
-    const left = Math.max(bars.left[bar], frame.from);
-    const right = Math.min(bars.right[bar], frame.to);
-    const { middle, height } = vertical(bar);
-    const label = fitted(jobs.name[bars.job[bar]], (right - left) * frame.unit * 0.96 - 3);
-    if (!label || height * frame.row < LABEL_SIZE - 1) continue;
-    x.push((left + right) / 2);
-    y.push(middle);
-    text.push(literal(label));
-  }
-  const visible = text.length <= MOST_LABELS;
-  return { x, y, text, visible, mode: "text", textfont: { size: LABEL_SIZE, color } };
-}
-
-function markerTrace(chosen, marker, level) {
-  const x = chosen.map((bar) => bars.right[bar]);
-  return { x, y: chosen.map((bar) => vertical(bar)[level]), mode: "markers", marker };
-}
-
-// A line from the end of each operation to the start of the next.
-function routeTrace(route) {
-  const [x, y] = [[], []];
-  route.slice(1).forEach((next, place) => {
-    const pair = [route[place], next];
-    if (pair.some((bar) => rows[rowOf[bar]].y === undefined)) return;
-    x.push(bars.right[pair[0]], bars.left[next], null);
-    y.push(...pair.map((bar) => vertical(bar).middle), null);
+// A thin line in a bar's own colour shows only where closed time covers the bar.
+function pauseLayer(chosen, frame, opacity) {
+  if (!frame.closed.length) return undefined;
+  const paused = chosen.filter((bar) => bar in bars.paused);
+  const paths = byColour(paused).map(([fill, alike]) => {
+    return path(barBoxes(alike, frame, { share: PAUSE_HEIGHT }), { fill });
   });
-  return { x, y, mode: "lines", line: { color: colours.ink, width: 1.2 } };
+  const changeovers = changeoverPath(chosen, frame, PAUSE_HEIGHT);
+  return svg("g", { class: "pauses", opacity }, [changeovers, ...paths]);
+}
+
+function labelLayer(chosen, frame, fill) {
+  const labels = [];
+  for (const bar of chosen) {
+    const { middle, height } = vertical(bar, frame);
+    if (height < LABEL_SIZE - 1) continue;
+    const seen = [Math.max(bars.left[bar], frame.from), Math.min(bars.right[bar], frame.to)];
+    const isBroken = bar in bars.paused && !(bar in bars.faults);
+    const closed = isBroken ? frame.closed[rows[rowOf[bar]].calendar].stretches : [];
+    for (const [left, right] of openParts(closed, ...seen)) {
+      const label = fitted(jobs.name[bars.job[bar]], (right - left) * frame.unit * 0.96 - 3);
+      if (label) labels.push([label, frame.x((left + right) / 2), middle]);
+    }
+  }
+  const style = { class: "labels", fill, "font-size": LABEL_SIZE, "text-anchor": "middle" };
+  return labels.length <= MOST_LABELS && svg("g", style, labels.map((label) => text(...label)));
 }
 
 // How busy each machine is in each slice of the time in view, for more bars than can be told apart.
-function shadeTrace(lines, frame) {
-  const slices = Math.ceil(((frame.to - frame.from) * frame.unit) / 5);
-  const dx = (frame.to - frame.from) / slices;
-  const z = lines.map(({ row }) => {
+function shadeLayer(lines, frame, opacity) {
+  const slices = Math.ceil(frame.width / 5);
+  const slice = (frame.to - frame.from) / slices;
+  const canvas = Object.assign(element("canvas", ""), { width: slices, height: lines.length });
+  const shades = new ImageData(slices, lines.length);
+  const colour = [1, 3, 5].map((at) => parseInt(colours.busy.slice(at, at + 2), 16));
+  lines.forEach(({ row }, y) => {
     const busy = new Array(slices).fill(0);
     for (let bar = row?.first; bar < row?.end; bar++) {
-      const left = Math.max((bars.left[bar] - frame.from) / dx, 0);
-      const right = Math.min((bars.right[bar] - frame.from) / dx, slices);
-      for (let slice = Math.floor(left); slice < right; slice++) {
-        busy[slice] += Math.min(right, slice + 1) - Math.max(left, slice);
+      const left = Math.max((bars.left[bar] - frame.from) / slice, 0);
+      const right = Math.min((bars.right[bar] - frame.from) / slice, slices);
+      for (let x = Math.floor(left); x < right; x++) {
+        busy[x] += Math.min(right, x + 1) - Math.max(left, x);
       }
     }
-    return busy;
+    busy.forEach((share, x) => shades.data.set([...colour, 255 * share], 4 * (y * slices + x)));
   });
-  const colorscale = [[0, "white"], [1, colours.busy]];
-  const place = { x0: frame.from + dx / 2, dx, y0: 0, dy: 1 };
-  return { type: "heatmap", z, ...place, zmin: 0, zmax: 1, colorscale, showscale: false, ygap: 2 };
+  canvas.getContext("2d").putImageData(shades, 0, 0);
+  const { left, width, height } = frame;
+  const stretched = { preserveAspectRatio: "none", style: "image-rendering: pixelated" };
+  const gaps = lines.map((_, y) => segment(left, y * frame.row, left + width, y * frame.row));
+  return svg("g", { class: "shades", opacity }, [
+    svg("image", { href: canvas.toDataURL(), x: left, width, height, ...stretched }),
+    path(gaps, stroke("white", 2)),
+  ]);
 }

@@ -34,7 +34,7 @@ function offerParts() {
     const [first, last] = [lines[0], lines.at(-1)];
     const text =
       first?.factory === last?.factory
-        ? `${first?.factory.title}, from machine ${lines[1]?.row.label}`
+        ? `${first?.factory.title}, from machine ${lines[1]?.row?.label}`
         : `${first.factory.title} to ${last.factory.title}`;
     select.add(new Option(text, part));
   });
@@ -45,31 +45,26 @@ function offerParts() {
   });
 }
 
-// Plotly covers the chart during a press, so a click is a press that has not moved.
 function listenToPointer() {
-  let pressed;
-  gantt.addEventListener("pointermove", showDetails);
-  gantt.addEventListener("pointerleave", () => (byId("details").hidden = true));
-  gantt.addEventListener("pointerdown", (event) => (pressed = event.button ? undefined : event));
-  addEventListener("pointerup", (event) => {
-    const moved = Math.hypot(event.clientX - pressed?.clientX, event.clientY - pressed?.clientY);
-    pressed = undefined;
-    if (moved < 4) clickOn(pointedAt(event).bar);
-  });
-  gantt.addEventListener("mousedown", ({ detail: clicks }) => {
-    if (clicks !== 2) return;
-    pressed = undefined;
-    keepingPlace(showAll);
-  });
-  gantt.on("plotly_relayout", (change) => {
-    if ("xaxis.range[0]" in change || "xaxis.range[1]" in change) {
-      zoomTo(...gantt.layout.xaxis.range);
-    }
+  const timeAt = (x) => view.frame.from + (x - view.frame.left) / view.frame.unit;
+  const selection = (from, to) => {
+    const { left, width, height } = view.frame;
+    const sides = [from.x, to.x].map((x) => clamp(x, left, left + width));
+    return { left: Math.min(...sides), right: Math.max(...sides), top: 0, bottom: height };
+  };
+  offerDetails(gantt, describe);
+  listenToDrags(gantt, {
+    selection,
+    zoom: ({ left, right }) => right - left >= 4 && zoomTo(timeAt(left), timeAt(right)),
+    pan: (across) => zoomBy(1, -across / view.frame.width),
+    click: (event) => clickOn(pointedAt(event)),
+    reset: () => keepingPlace(showAll),
   });
 }
 
-function clickOn(bar) {
-  if (bar !== undefined) keepingPlace(() => followByName(bars.job[bar], { move: false }));
+function clickOn({ bar, changeover, due }) {
+  const job = due ?? bars.job[bar ?? changeover];
+  if (job !== undefined) keepingPlace(() => followByName(job, { move: false }));
   else if (view.chosen.length) keepingPlace(clearAndLetGo);
 }
 
@@ -96,22 +91,34 @@ function listenToTools() {
   byId("find").addEventListener("input", () => find(false));
   byId("find").addEventListener("keydown", (event) => event.key === "Enter" && find(true));
   addEventListener("keydown", (event) => event.key === "Escape" && clearAndLetGo());
-  addEventListener("scroll", () => (byId("details").hidden = true));
-  new ResizeObserver(() => gantt.clientWidth !== gantt.layout.width && draw()).observe(gantt);
 }
 
-byId("key-critical").hidden = !critical.size;
-byId("key-fault").hidden = !schedule.violations.length;
-byId("key-now").hidden = schedule.now === null;
-byId("key-makespan").hidden = schedule.makespan === null;
-byId("key-late").hidden = !lateEnds.size;
-byId("key-instant").hidden = !bars.left.some((_, bar) => isInstant(bar));
+function showKey() {
+  const any = (byBar) => Object.keys(byBar).length;
+  const needed = {
+    critical: critical.size,
+    link: bars.links.length,
+    fault: schedule.violations.length,
+    now: schedule.now !== null,
+    makespan: schedule.makespan !== null,
+    late: lateEnds.size,
+    instant: bars.left.some((_, bar) => isInstant(bar)),
+    closed: schedule.calendars.length,
+    pause: any(bars.paused),
+    changeover: any(bars.changeover),
+    due: factories.some((factory) => factory.dues.length),
+  };
+  for (const [name, shown] of Object.entries(needed)) byId(`key-${name}`).hidden = !shown;
+  byId("path-name").textContent = `Critical${schedule.pathName}`;
+}
+
+showKey();
 byId("utilisation")?.style.setProperty("--label", `${Math.min(labelWidth * 1.1 + 2, 220)}px`);
 offerParts();
 linkViolations();
 linkLateJobs();
-draw().then(() => {
-  listenToPointer();
-  listenToTools();
-  document.body.dataset.ready = "true";
-});
+draw();
+keepFitted(gantt, draw);
+listenToPointer();
+listenToTools();
+document.body.dataset.ready = "true";

@@ -4,56 +4,89 @@
 const startAndEnd = (bar) =>
   backwards.has(bar) ? [bars.right[bar], bars.left[bar]] : [bars.left[bar], bars.right[bar]];
 
-function pointedAt({ clientX, clientY }) {
+// The line under the pointer, and on it a bar, the changeover before one, or a job's due date.
+function pointedAt(event) {
   const { frame } = view;
-  const box = gantt.getBoundingClientRect();
-  const y = (clientY - box.top) / frame.row - 0.5;
-  const time = frame.from + (clientX - box.left - frame.left) / frame.unit;
-  const row = parts[view.part][Math.round(y)]?.row;
-  if (!row || time < frame.from || time > frame.to) return { row };
-  let [bar, nearest] = [undefined, 3];
+  const { x, y } = pointIn(gantt, event);
+  const time = frame.from + (x - frame.left) / frame.unit;
+  const { row, dues } = parts[view.part][Math.floor(y / frame.row)] ?? {};
+  if (time < frame.from || time > frame.to) return { row };
+  if (!row) return { due: dues && nearestDue(dues, time, 7 / frame.unit) };
+  let [bar, changeover, nearest] = [undefined, undefined, 3];
   for (let other = row.first; other < row.end; other++) {
+    const [start, end] = bars.changeover[other] ?? [];
+    if (start <= time && time < end) changeover = other;
     const across = Math.max(bars.left[other] - time, time - bars.right[other], 0) * frame.unit;
     if (across > 3) continue;
-    const { top, bottom } = vertical(other);
-    const away = isInstant(other) ? -1 : across + Math.max(top - y, y - bottom, 0) * frame.row;
+    const { top, bottom } = vertical(other, frame);
+    const away = isInstant(other) ? -1 : across + Math.max(top - y, y - bottom, 0);
     if (away < nearest) [bar, nearest] = [other, away];
   }
-  return { row, bar };
+  return changeover !== undefined && nearest > 0 ? { row, time, changeover } : { row, time, bar };
+}
+
+function nearestDue(dues, time, reach) {
+  const away = (job) => Math.abs(jobs.due[job] - time);
+  const near = dues.filter((job) => away(job) <= reach && (view.job ?? job) === job);
+  return near.sort((a, b) => away(a) - away(b))[0];
 }
 
 const placeText = (row) => `Factory ${factories[row.factory].name}, machine ${row.machine}`;
 
+const percentText = (share) => `${Math.round(100 * share)}%`;
+
 function dueText(job) {
   if (!(job in jobs.due)) return "";
   const late = job in jobs.lateness ? `, late by ${lengthText(jobs.lateness[job])}` : "";
-  return `Due ${momentText(jobs.due[job])}${late}`;
+  const weight = job in jobs.weight ? `, weight ${numberText(jobs.weight[job])}` : "";
+  return `Due ${momentText(jobs.due[job])}${late}${weight}`;
+}
+
+function partsText(job) {
+  const needed = jobs.after[job] ?? [];
+  const more = needed.length > 6 ? ` and ${numberText(needed.length - 6)} more` : "";
+  return needed.length ? `Comes after ${needed.slice(0, 6).join(", ")}${more}` : "";
+}
+
+function changeoverText(bar) {
+  const [, , duration, before, after] = bars.changeover[bar];
+  return `Changeover ${before === null ? "" : `from ${before} `}to ${after}: ${lengthText(duration)}`;
 }
 
 function barDetails(bar) {
-  const [start, end] = startAndEnd(bar);
+  const [[start, end], job, paused] = [startAndEnd(bar), bars.job[bar], bars.paused[bar] ?? 0];
   const faults = bars.faults[bar]?.slice(0, 4).map((fault) => schedule.violations[fault].message);
+  const pauses = paused ? ` and pauses for ${lengthText(paused)}` : "";
   return [
-    `Job ${jobs.name[bars.job[bar]]}, operation ${bars.operation[bar]}`,
+    `Job ${jobs.name[job]}, operation ${bars.operation[bar]}`,
     placeText(rows[rowOf[bar]]),
-    `${spanText(start, end)}, takes ${lengthText(difference(end, start))}`,
-    dueText(bars.job[bar]),
-    critical.has(bar) && "On the critical path",
+    `${spanText(start, end)}, takes ${lengthText(difference(end, start + paused))}${pauses}`,
+    bar in bars.changeover && changeoverText(bar),
+    bar in bars.wait && `Then the job waits ${lengthText(bars.wait[bar])}`,
+    bars.operation[bar] === 0 && partsText(job),
+    dueText(job),
+    critical.has(bar) && `On the critical${schedule.pathName}`,
     ...(faults?.length === 0 ? ["Has a violation that is not listed"] : (faults ?? [])),
   ];
 }
 
-function showDetails(event) {
-  const details = byId("details");
-  const { row, bar } = pointedAt(event);
-  details.hidden = !row || event.buttons !== 0;
-  if (details.hidden) return;
-  const busy = `Busy for ${Math.round(100 * row.utilisation)}% of the makespan`;
-  const text = bar === undefined ? [placeText(row), busy] : barDetails(bar);
-  details.textContent = text.filter(Boolean).join("\n");
-  Object.assign(details.style, { left: 0, top: 0 });
-  const beside = (at, size, room) => Math.max(0, at + 14 + size > room ? at - 14 - size : at + 14);
-  const left = beside(event.clientX, details.offsetWidth, innerWidth - 16);
-  const top = beside(event.clientY, details.offsetHeight, innerHeight);
-  Object.assign(details.style, { left: `${left}px`, top: `${top}px` });
+function rowDetails(row, time) {
+  const calendar = schedule.calendars[row.calendar];
+  const [closes, opens] = calendar && time >= 0 ? closedFrom(calendar, time) : [];
+  const lasts = opens > whole[1] ? `from ${momentText(closes)} on` : closes <= time && spanText(closes, opens);
+  const busy = `Busy for ${percentText(row.utilisation)} of ${calendar ? "its open time" : "the makespan"}`;
+  return [
+    placeText(row),
+    closes <= time && `Closed ${lasts}`,
+    busy + (row.changeovers ? `, and changing over for ${percentText(row.changeovers)}` : ""),
+  ];
+}
+
+function describe(event) {
+  const { row, time, bar, changeover, due } = pointedAt(event);
+  if (due !== undefined) return [`Job ${jobs.name[due]}`, dueText(due)];
+  if (bar !== undefined) return barDetails(bar);
+  if (changeover === undefined) return row && rowDetails(row, time);
+  const prepared = `job ${jobs.name[bars.job[changeover]]}, operation ${bars.operation[changeover]}`;
+  return [changeoverText(changeover), placeText(row), `Before ${prepared}`];
 }

@@ -4,13 +4,6 @@
 const MOST_MATCHES = 50;
 const MOST_STEPS = 500;
 
-function element(tag, text, onClick) {
-  const made = document.createElement(tag);
-  made.textContent = text;
-  if (onClick) made.addEventListener("click", onClick);
-  return made;
-}
-
 // Zoom
 
 function zoomTo(from, to) {
@@ -18,7 +11,7 @@ function zoomTo(from, to) {
   const width = Math.min(Math.max(to - from, most * 1e-9, 1e-4), most);
   const left = Math.min(Math.max((from + to - width) / 2, whole[0]), whole[1] - width);
   view.range = [left, left + width];
-  return draw();
+  draw();
 }
 
 function zoomBy(factor, shift) {
@@ -28,14 +21,14 @@ function zoomBy(factor, shift) {
 }
 
 // Bring bars into view, with `context` times their length on either side.
-async function reveal(chosen, context) {
+function reveal(chosen, context) {
   const row = rows[rowOf[chosen[0]]];
   view.part = parts.findIndex((lines) => lines.some((line) => line.row === row));
   byId("part").value = view.part;
   const from = chosen.reduce((least, bar) => Math.min(least, bars.left[bar]), Infinity);
   const to = chosen.reduce((most, bar) => Math.max(most, bars.right[bar]), -Infinity);
   const margin = (to - from || (whole[1] - whole[0]) / 100) * context;
-  await zoomTo(from - margin, to + margin);
+  zoomTo(from - margin, to + margin);
   const top = chosen.reduce((least, bar) => Math.min(least, rows[rowOf[bar]].y ?? least), row.y);
   const end = chosen.reduce((most, bar) => Math.max(most, rows[rowOf[bar]].y ?? most), row.y);
   const onScreen = (y) => gantt.getBoundingClientRect().top + y * view.frame.row;
@@ -63,20 +56,27 @@ function jobSummary(job, route) {
     job in jobs.release && `Released ${momentText(jobs.release[job])}`,
     jobs.complete[job] !== null && `Complete at ${momentText(jobs.complete[job])}`,
     dueText(job),
+    partsText(job),
   ];
   return sentences.filter(Boolean).join(" · ");
 }
 
+function delaysText(job) {
+  const spent = jobs.delays[job]?.map(([cause, time]) => `${cause}: ${lengthText(time)}`);
+  return spent ? `From release to completion: ${spent.join(" · ")}` : "";
+}
+
 function routeStep(bar) {
-  const text = `${bars.operation[bar]}: machine ${rows[rowOf[bar]].label}`;
+  const place = `${bars.operation[bar]}: machine ${rows[rowOf[bar]].label}`;
   const step = document.createElement("li");
-  step.append(element("button", `${text}\n${spanText(...startAndEnd(bar))}`, () => reveal([bar], 3)));
+  step.append(element("button", `${place}\n${spanText(...startAndEnd(bar))}`, () => reveal([bar], 3)));
   return step;
 }
 
 function choose(job, chosen, message) {
   Object.assign(view, { job, chosen });
   byId("found").textContent = message;
+  byId("delays").textContent = delaysText(job);
   const route = job === undefined ? [] : chosen.slice(0, MOST_STEPS);
   byId("route").replaceChildren(...route.map(routeStep));
 }

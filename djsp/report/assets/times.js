@@ -1,14 +1,11 @@
 // The schedule's data, and its times as text: numbers, or clock times where there is an origin.
 "use strict";
 
-const schedule = JSON.parse(document.getElementById("schedule").textContent);
+const schedule = JSON.parse(byId("schedule").textContent);
 const { bars, jobs, rows, factories, clock, colours } = schedule;
 
 const DAY = 86400;
 const A_MONDAY = Date.UTC(2001, 0, 1);
-const NUMBER = new Intl.NumberFormat("en", { maximumSignificantDigits: 15 });
-
-const numberText = (value) => NUMBER.format(value);
 
 function lengthText(value) {
   if (!schedule.unit) return numberText(value);
@@ -41,20 +38,20 @@ function spanText(start, end) {
   return `${from.day} ${from.hour} to ${sameDay ? "" : `${to.day} `}${to.hour}`;
 }
 
-// Plotly's settings for the ticks of a time axis that is `pixels` wide.
+// The ticks of a time axis that is `pixels` wide.
 function timeTicks([from, to], pixels) {
-  if (!clock) return { tickformat: ",~f", nticks: Math.max(3, Math.round(pixels / 90)) };
+  const widest = Math.max(90, textWidth(numberText(Math.round(to)), 12) + 30);
+  if (!clock) return numberTicks(from, to, Math.max(3, Math.round(pixels / widest)));
   const least = ((to - from) * clock.unit * 100) / pixels;
   const step = clock.steps.find((seconds) => seconds >= least) ?? least;
-  const [tickvals, ticktext] = [[], []];
+  const ticks = [];
   let previous;
   for (let tick = Math.ceil((clock.origin + from * clock.unit) / step); ; tick++) {
-    const time = (tick * step - clock.origin) / clock.unit;
-    if (time > to) return { tickvals, ticktext };
-    const { day, year, hour } = calendar(time);
+    const at = (tick * step - clock.origin) / clock.unit;
+    if (at > to) return ticks;
+    const { day, year, hour } = calendar(at);
     const [fine, coarse] = step < DAY ? [hour, `${day} ${year}`] : [day, year];
-    tickvals.push(time);
-    ticktext.push(`${fine}<br>${coarse === previous ? " " : coarse}`);
+    ticks.push({ at, lines: coarse === previous ? [fine] : [fine, coarse] });
     previous = coarse;
   }
 }

@@ -32,9 +32,11 @@ class BarLabels(Artist):
 
     zorder = 4
 
-    def __init__(self, ax: Axes, boxes: Sequence[Box], lettering: Lettering) -> None:
+    def __init__(
+        self, ax: Axes, boxes: Sequence[Box], lettering: Lettering, centred: bool = True
+    ) -> None:
         super().__init__()
-        self._ax, self._boxes = ax, boxes
+        self._ax, self._boxes, self._centred = ax, boxes, centred
         self._font = FontProperties(family=lettering.style["family"])
         self._widths: dict[str, float] = {}
         self.set_in_layout(False)
@@ -69,7 +71,8 @@ class BarLabels(Artist):
             if room < 0.4 or box.height * per_row < size * 0.95 or not top < box.middle < bottom:
                 continue
             if text := self._fitted(box.name, room):
-                labels.append(((left + right) / 2, box.middle, text))
+                half = (right - left if self._centred else self._width(text) * size / per_time) / 2
+                labels.append((left + half, box.middle, text))
         self._font.set_size(size)
         return labels
 

@@ -1,6 +1,7 @@
 """The bars of a Gantt chart, and the marks on them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from matplotlib.patches import Patch
 
 from ..chart import Bar, Chart, Row
 from ..colours import BUSY, FAULT, FILLS, INK
+from ..hours import Span
 from .bar_labels import BarLabels, Box
 from .lettering import Lettering
 from .paper import size_in_points
@@ -24,12 +26,16 @@ Placed = Sequence[tuple[int, Bar]]
 """Bars, each with the y of its row."""
 
 
-def draw_jobs(ax: Axes, chart: Chart, bars: Placed, lettering: Lettering) -> None:
-    thin = _thin(ax, chart)
+def placed(rows: Mapping[int, Row]) -> Placed:
+    return [(y, bar) for y, row in rows.items() for bar in row.bars]
+
+
+def draw_jobs(ax: Axes, chart: Chart, rows: Mapping[int, Row], lettering: Lettering) -> None:
+    bars, thin = placed(rows), thin_time(ax, chart)
     fills = [FILLS[chart.colours[bar.job]] for _, bar in bars]
     ax.add_collection(
         PolyCollection(
-            [_corners(_box(y, bar)) for y, bar in bars],
+            [corners(box_of(y, bar)) for y, bar in bars],
             facecolors=fills,
             # A white edge parts neighbours of one colour. A thin bar needs its edge to be seen.
             edgecolors=[
@@ -42,8 +48,19 @@ def draw_jobs(ax: Axes, chart: Chart, bars: Placed, lettering: Lettering) -> Non
         ),
         autolim=False,
     )
-    boxes = [_box(y, bar, lettering(chart.jobs[bar.job])) for y, bar in bars]
+    boxes = [
+        box_of(y, bar, lettering(chart.jobs[bar.job]))._replace(left=left, right=right)
+        for y, bar in bars
+        for left, right in _unbroken(bar, rows[y], thin)
+    ]
     ax.add_artist(BarLabels(ax, boxes, lettering))
+
+
+def _unbroken(bar: Bar, row: Row, thin: float) -> Iterator[Span]:
+    """The parts of a bar between those of its pauses that would run through a name."""
+    pauses = row.hours.closed_parts(bar.left, bar.right, thin) if bar.paused else ()
+    edges = [bar.left, *chain.from_iterable(pauses), bar.right]
+    return zip(edges[::2], edges[1::2], strict=True)
 
 
 def shade_rows(ax: Axes, chart: Chart, rows: Mapping[int, Row], lines: int) -> Artist:
@@ -69,12 +86,12 @@ def shade_rows(ax: Axes, chart: Chart, rows: Mapping[int, Row], lines: int) -> A
     return Patch(color=BUSY, label="darker is busier")
 
 
-def outline_critical(ax: Axes, bars: Placed) -> list[Artist]:
+def outline_critical(ax: Axes, bars: Placed, label: str) -> list[Artist]:
     path = [(y, bar) for y, bar in bars if bar.critical]
     # Outlines would run together into a black band where the bars are thin.
     crowded = len(path) > size_in_points(ax)[0] / 8
-    style = {"facecolor": "none", "edgecolor": INK, "linewidth": 1.3}
-    return _overlay(ax, _joined(path) if crowded else path, "critical path", style)
+    style = {"facecolor": "none", "edgecolor": INK, "linewidth": 1.3, "zorder": 3}
+    return _overlay(ax, _joined(path) if crowded else path, label, style)
 
 
 def _joined(bars: Placed) -> Placed:
@@ -90,12 +107,12 @@ def _joined(bars: Placed) -> Placed:
 
 def outline_faults(ax: Axes, bars: Placed) -> list[Artist]:
     faults = [(y, bar) for y, bar in bars if bar.faults][:MOST_BARS]
-    style = {"facecolor": "#FFE1E6B0", "edgecolor": FAULT, "linewidth": 1.8}
+    style = {"facecolor": "#FFE1E6B0", "edgecolor": FAULT, "linewidth": 1.8, "zorder": 3.4}
     return _overlay(ax, faults, "violation", style)
 
 
 def mark_instants(ax: Axes, bars: Placed) -> list[Artist]:
-    points = [(bar.left, _box(y, bar).middle) for y, bar in bars if bar.left == bar.right]
+    points = [(bar.left, box_of(y, bar).middle) for y, bar in bars if bar.left == bar.right]
     return _markers(ax, points, "takes no time", "D", 3.5, INK)
 
 
@@ -112,8 +129,8 @@ def _overlay(ax: Axes, bars: Placed, label: str, style: Mapping[str, Any]) -> li
     """Returns the legend's entry, where there is something to explain."""
     if not bars:
         return []
-    corners = [_corners(_box(y, bar)) for y, bar in bars]
-    ax.add_collection(PolyCollection(corners, zorder=3, gid=label, **style), autolim=False)
+    outlines = [corners(box_of(y, bar)) for y, bar in bars]
+    ax.add_collection(PolyCollection(outlines, gid=label, **style), autolim=False)
     return [Patch(label=label, **style)]
 
 
@@ -127,17 +144,17 @@ def _markers(
     return [*ax.plot(x, y, shape, label=label, gid=label, zorder=5, **style)]
 
 
-def _thin(ax: Axes, chart: Chart) -> float:
+def thin_time(ax: Axes, chart: Chart) -> float:
     """The time that two points of the axis stand for."""
     return 2 * (chart.span[1] - chart.span[0]) / size_in_points(ax)[0]
 
 
-def _box(y: int, bar: Bar, name: str = "") -> Box:
+def box_of(y: int, bar: Bar, name: str = "") -> Box:
     height = _BAR_HEIGHT / bar.lanes
     return Box(bar.left, bar.right, y - _BAR_HEIGHT / 2 + (bar.lane + 0.5) * height, height, name)
 
 
-def _corners(box: Box) -> list[tuple[float, float]]:
+def corners(box: Box) -> list[tuple[float, float]]:
     left, right = box.left, box.right
     top, bottom = box.middle - box.height / 2, box.middle + box.height / 2
     return [(left, top), (right, top), (right, bottom), (left, bottom)]

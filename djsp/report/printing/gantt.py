@@ -1,6 +1,6 @@
 """The Gantt chart for print."""
 
-from collections.abc import Mapping
+from dataclasses import dataclass
 from math import ceil
 
 from matplotlib.artist import Artist
@@ -10,17 +10,29 @@ from matplotlib.ticker import FuncFormatter
 
 from ...model import Instance, Result, Schedule
 from ...model.values import tidy
-from ..chart import Chart, Group, Row, lay_out
+from ..chart import Chart, Due, Group, Row, lay_out
 from ..colours import BAND, FILLS, INK, MUTED, NOW
 from ..review import Review, review
-from ..summary import caption
+from ..summary import caption, path_name
 from ..time_axis import axis_title, clock_axis
 from ..wording import number, shorten, width
-from . import bars
+from . import bars, shop_marks
 from .captions import footnotes, write_footnotes, write_title_and_key
 from .clock_ticks import show_clock
 from .lettering import Lettering, quiet_font_search
 from .paper import file_content, new_axes, offscreen_axes, quiet_frame, size_in_points
+
+
+@dataclass(frozen=True)
+class _Lines:
+    """What each line of the chart holds, by its y."""
+
+    headings: dict[int, Group]
+    rows: dict[int, Row]
+    dues: dict[int, list[Due]]
+
+    def __len__(self) -> int:
+        return len(self.headings) + len(self.rows) + len(self.dues)
 
 
 @quiet_font_search()
@@ -51,7 +63,7 @@ def gantt_file(reviewed: Review, kind: str, dpi: int = 150) -> bytes:
 
 
 def _figure_size(reviewed: Review, chart: Chart) -> tuple[float, float]:
-    lines = len(chart.rows) + len(chart.groups)
+    lines = len(chart.rows) + sum(1 + bool(group.dues) for group in chart.groups)
     per_line = max(0.15, min(0.36, 6 / max(lines, 1)))
     listed = len(footnotes(reviewed))
     fullest = max((len(row.bars) for row in chart.rows), default=0)
@@ -60,56 +72,65 @@ def _figure_size(reviewed: Review, chart: Chart) -> tuple[float, float]:
 
 
 def _draw(ax: Axes, reviewed: Review, chart: Chart, critical_path: bool) -> None:
-    headings, rows = _lines(chart)
-    lines = max(len(headings) + len(rows), 1)
-    placed = [(y, bar) for y, row in rows.items() for bar in row.bars]
+    lines = _lines(chart)
+    rows, placed = lines.rows, bars.placed(lines.rows)
     shaded = len(placed) > bars.MOST_BARS
     notes = footnotes(reviewed)
-    names = [*(group.heading for group in headings.values()), *(row.label for row in chart.rows)]
-    lettering = Lettering([*caption(reviewed), *notes, *names, *(() if shaded else chart.jobs)])
+    names = [*(group.heading for group in lines.headings.values()), *(r.label for r in chart.rows)]
+    names += [*caption(reviewed), path_name(reviewed), *notes, *(() if shaded else chart.jobs)]
+    lettering = Lettering(names)
+    _time_axis(ax, reviewed, chart)
 
     key: list[Artist] = []
     if shaded:
-        key.append(bars.shade_rows(ax, chart, rows, lines))
+        key.append(bars.shade_rows(ax, chart, rows, len(lines)))
     else:
-        bars.draw_jobs(ax, chart, placed, lettering)
+        bars.draw_jobs(ax, chart, rows, lettering)
         key += _job_key(chart, placed, lettering)
         key += bars.mark_instants(ax, placed)
-    key += bars.outline_critical(ax, placed) if critical_path else []
+        key += shop_marks.draw_changeovers(ax, placed)
+        key += shop_marks.draw_pauses(ax, chart, placed)
+    key += shop_marks.shade_closed(ax, chart, rows)
+    if critical_path:
+        key += bars.outline_critical(ax, placed, lettering(path_name(reviewed)))
+        key += shop_marks.link_critical(ax, chart, placed)
     key += bars.outline_faults(ax, placed)
+    key += shop_marks.mark_dues(ax, chart, lines.dues, None if shaded else lettering)
     late = {str(job.job) for job in reviewed.late_jobs}
     key += bars.mark_late(ax, placed, {job for job, name in enumerate(chart.jobs) if name in late})
     if reviewed.now is not None:
         key.append(ax.axvline(reviewed.now, color=NOW, linewidth=1.4, label="now", zorder=3.5))
     if reviewed.has_makespan:
-        key.append(_makespan_line(ax, chart, placed))
+        key.append(_makespan_line(ax, reviewed, placed))
     if not placed:
         ax.set_xticks([])
         ax.text(0.5, 0.5, "No operations", ha="center", color=MUTED, transform=ax.transAxes)
 
-    _time_axis(ax, reviewed, chart)
-    _machine_axis(ax, headings, rows, lines, lettering)
+    _machine_axis(ax, lines, lettering)
     # Texts are wrapped before the layout, which will take the machines' names off the width.
     room = size_in_points(ax)[0] - 4 * max((width(row.label) for row in chart.rows), default=0)
     write_title_and_key(ax, reviewed, key, lettering, room)
     write_footnotes(ax, notes, lettering, room)
 
 
-def _lines(chart: Chart) -> tuple[dict[int, Group], dict[int, Row]]:
-    """The headings and the rows, by their y. A lone factory without a name needs no heading."""
-    headings: dict[int, Group] = {}
-    rows: dict[int, Row] = {}
+def _lines(chart: Chart) -> _Lines:
+    """A lone factory without a name needs no heading."""
+    lines = _Lines({}, {}, {})
     for group in chart.groups:
         if len(chart.groups) > 1 or group.factory != "0":
-            headings[len(headings) + len(rows)] = group
-        rows.update(enumerate(group.rows, len(headings) + len(rows)))
-    return headings, rows
+            lines.headings[len(lines)] = group
+        lines.rows.update(enumerate(group.rows, len(lines)))
+        if group.dues:
+            lines.dues[len(lines)] = group.dues
+    return lines
 
 
-def _makespan_line(ax: Axes, chart: Chart, placed: bars.Placed) -> Artist:
-    delivered = chart.makespan > max(bar.right for _, bar in placed)
-    label = "makespan, with delivery" if delivered else "makespan"
-    return ax.axvline(chart.makespan, color=MUTED, linestyle="--", linewidth=1, label=label)
+def _makespan_line(ax: Axes, reviewed: Review, placed: bars.Placed) -> Artist:
+    label = "makespan"
+    if reviewed.makespan > max(bar.right for _, bar in placed):
+        delivered = any(job.delivery for job in reviewed.instance.jobs)
+        label += ", with delivery" if delivered else ", with a last wait"
+    return ax.axvline(reviewed.makespan, color=MUTED, ls="--", linewidth=1, label=label, zorder=3.5)
 
 
 def _job_key(chart: Chart, placed: bars.Placed, lettering: Lettering) -> list[Artist]:
@@ -135,24 +156,22 @@ def _time_axis(ax: Axes, reviewed: Review, chart: Chart) -> None:
         ax.xaxis.set_major_formatter(FuncFormatter(lambda time, _: number(tidy(float(time)))))
 
 
-def _machine_axis(
-    ax: Axes,
-    headings: Mapping[int, Group],
-    rows: Mapping[int, Row],
-    lines: int,
-    lettering: Lettering,
-) -> None:
-    per_line = size_in_points(ax)[1] / lines
+def _machine_axis(ax: Axes, lines: _Lines, lettering: Lettering) -> None:
+    height = max(len(lines), 1)
+    per_line = size_in_points(ax)[1] / height
     size = min(9, max(5.5, per_line * 0.8))
-    named = list(rows)[:: ceil(size / per_line)]
-    labels = [lettering(rows[y].label) for y in named]
-    ax.set_yticks(named, labels, fontsize=size, **lettering.style)
-    ax.set_ylim(lines - 0.5, -0.5)
+    labels = {y: row.label for y, row in lines.rows.items()} | dict.fromkeys(
+        lines.dues, "due dates"
+    )
+    named = sorted(labels)[:: ceil(size / per_line)]
+    ax.set_yticks(named, [lettering(labels[y]) for y in named], fontsize=size, **lettering.style)
+    ax.set_ylim(height - 0.5, -0.5)
+    shop_marks.bracket_like_machines(ax, lines.rows)
     ax.set_ylabel("Machine", fontsize=9)
-    ax.tick_params(axis="y", length=0)
+    ax.tick_params(axis="y", length=0, pad=6)
     ax.grid(False, axis="y")
     free_from = 0.0
-    for y, group in headings.items():
+    for y, group in lines.headings.items():
         if y < free_from:
             continue
         free_from = y + size / per_line

@@ -1,0 +1,34 @@
+"""Line charts on a page, which assets/plot.js draws."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from .markup import json_text, printable
+
+SYMBOLS = ("circle", "square", "diamond", "up", "x", "down", "star", "cross")
+
+
+class Series(NamedTuple):
+    name: str
+    x: Sequence[float]
+    y: Sequence[float]
+    colour: str
+    symbol: str = SYMBOLS[0]
+    margins: Sequence[float] = ()
+    """Half the height of each point's error bar."""
+    steps: bool = False
+    """Whether each value holds until the next. Only the last point then has a symbol."""
+    dashed: bool = False
+
+
+class Axis(NamedTuple):
+    title: str
+    from_zero: bool = False
+    categories: Sequence[str] = ()
+    """Names that stand at 0, 1, 2 and so on, in place of numbers."""
+
+
+def plot(series: Sequence[Series], x: Axis, y: Axis) -> str:
+    lines = [one._replace(name=printable(one.name))._asdict() for one in series]
+    figure = json_text({"series": lines, "x": x._asdict(), "y": y._asdict()})
+    return f'<div class="plot"><script type="application/json">{figure}</script></div>'
