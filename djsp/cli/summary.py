@@ -1,13 +1,18 @@
 """A result in words."""
 
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
-from ..model import Clock, Instance, Result, ScheduledOperation, Time
+from ..model import Clock, Instance, Result, Time
 from ..model.objectives import OBJECTIVES
 from ..validation.wording import count, moment, number
 from .terminal import table
 
+if TYPE_CHECKING:
+    from ..report.floor import Floor
+
 _MOST_ROWS = 40
+_MOST_DRAWN = 20_000
 
 
 def size(instance: Instance) -> str:
@@ -22,7 +27,9 @@ def summary(result: Result) -> list[str]:
     instance, clock = result.instance, result.instance.clock
     measure, percent = OBJECTIVES[result.objective], result.gap_percent
     unit = clock if measure.in_time else None
-    gap = length(result.gap, unit) if percent is None else f"{percent:.2f}%"
+    gap = length(result.gap, unit)
+    if percent is not None:
+        gap = f"{gap} ({percent:.2f}%)" if measure.summed else f"{percent:.2f}%"
     rows = [
         ("instance", ": ".join(filter(None, [instance.name, size(instance)]))),
         ("makespan", moment(result.makespan, clock)),
@@ -38,23 +45,8 @@ def summary(result: Result) -> list[str]:
 
 
 def timetable(result: Result) -> list[str]:
-    """The operations machine by machine, where they fit on a screen."""
-    operations, instance = result.schedule.operations, result.instance
-    if not 0 < len(operations) <= _MOST_ROWS:
-        return []
-    factories = {label: place for place, label in enumerate(instance.factories)}
-    machines = {label: place for place, label in enumerate(instance.machines)}
-
-    def place_and_start(row: ScheduledOperation) -> tuple[object, ...]:
-        machine = instance.machine(row.machine)
-        copy = machine.copies_in(row.factory).index(row.machine)
-        return factories[row.factory], machines[machine.name], copy, row.start
-
-    rows = [
-        (factory, machine, job, place, moment(start, instance.clock), moment(end, instance.clock))
-        for job, place, factory, machine, start, end in sorted(operations, key=place_and_start)
-    ]
-    return section("Schedule", ("factory", "machine", "job", "operation", "start", "end"), rows)
+    """A real shop's chart, and the operations machine by machine, where they fit on a screen."""
+    return _chart(result) + _operations(result)
 
 
 def section(title: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -> list[str]:
@@ -70,14 +62,71 @@ def length(time: Time, clock: Clock | None) -> str:
     return f"{number(time)} {clock.unit.removesuffix('s') if abs(time) == 1 else clock.unit}"
 
 
+def _chart(result: Result) -> list[str]:
+    shop = result.instance
+    if not _is_real(shop) or not 0 < shop.operation_count <= _MOST_DRAWN:
+        return []
+    if sum(shop.machine(m).count_in(f) for m in shop.machines for f in shop.factories) > _MOST_ROWS:
+        return []
+    from ..report.chart import lay_out
+    from ..report.review import review
+    from ..report.text_chart import KEY, text_chart
+
+    chart = lay_out(review(result))
+    first, last = (moment(time, shop.clock) for time in chart.span)
+    title = f"From {first} to {last}, with the share of its open time that each machine works:"
+    return ["", title, *table(text_chart(chart), indent=2), f"  {KEY}"]
+
+
+def _operations(result: Result) -> list[str]:
+    instance, clock = result.instance, result.instance.clock
+    if not 0 < len(result.schedule.operations) <= _MOST_ROWS:
+        return []
+    floor = _floor(result)
+    places = [(name, machine) for name in floor.factories for machine in floor.machines_in(name)]
+    order = [index for place in places for index in floor.queues.get(place, ())]
+    header = ["factory", "machine", "job", "operation", "start", "end"]
+    header += ["changeover first"] if floor.changeovers else []
+    header += ["paused"] if instance.calendars else []
+    rows = []
+    for index in order:
+        job, place, factory, machine, start, end = floor.rows[index]
+        row = [factory, machine, job, place, moment(start, clock), moment(end, clock)]
+        if floor.changeovers:
+            changeover = floor.changeovers.get(index)
+            row.append(length(changeover.duration, clock) if changeover else "")
+        if instance.calendars:
+            paused = floor.hours(factory, machine).closed_time(start, end)
+            row.append(length(paused, clock) if paused else "")
+        rows.append(row)
+    return section("Schedule", header, rows)
+
+
 def _late_jobs(result: Result) -> list[str]:
     if all(job.due is None for job in result.instance.jobs):
         return []
-    clock = result.instance.clock
-    rows = [
-        (job, moment(due, clock), moment(completion, clock), length(lateness, clock))
-        for job, due, completion, lateness in result.late_jobs
-    ]
-    if not rows:
+    if not (late := result.late_jobs):
         return ["", "No job is late."]
-    return section(count(len(rows), "late job"), ("job", "due", "complete", "late by"), rows)
+    clock, header = result.instance.clock, ["job", "due", "complete", "late by"]
+    rows = [
+        [job, moment(due, clock), moment(completion, clock), length(lateness, clock)]
+        for job, due, completion, lateness in late
+    ]
+    if _is_real(result.instance) or OBJECTIVES[result.objective].summed:
+        from ..report.delays import delays
+
+        floor = _floor(result)
+        header.append("mostly waited for")
+        for row in rows[:_MOST_ROWS]:
+            row.append(delays(floor, row[0]).main)
+    return section(count(len(rows), "late job"), header, rows)
+
+
+def _is_real(shop: Instance) -> bool:
+    return any(feature.binds for feature in shop.features)
+
+
+def _floor(result: Result) -> "Floor":
+    from ..report.floor import Floor
+
+    return Floor(result.instance, dict(enumerate(result.schedule.operations)))

@@ -1,0 +1,53 @@
+"""The Gantt chart in plain letters, for a terminal."""
+
+from itertools import pairwise
+
+from ..model import Time
+from .chart import Chart, Due, Row
+from .hours import ALWAYS, Span
+
+KEY = "# work, ~ changeover, - paused, . closed, ^ due, ! missed"
+_COLUMNS = 60
+
+
+def text_chart(chart: Chart) -> list[tuple[str, str, str, str]]:
+    """Each line's factory, machine, strip of time and utilisation."""
+    first, last = chart.span
+    edges = [first + (last - first) * column / _COLUMNS for column in range(_COLUMNS + 1)]
+    lines = []
+    for group in chart.groups:
+        for row in group.rows:
+            strip = _strip(row, edges)
+            lines.append((group.title, row.label, f"|{strip}|", f"{chart.utilisation(row):4.0%}"))
+        if group.dues:
+            lines.append((group.title, "due dates", f"|{_due_strip(group.dues, chart.span)}|", ""))
+    return lines
+
+
+def _strip(row: Row, edges: list[Time]) -> str:
+    """Each letter stands for what takes up most of its time."""
+    work, changes = list(row.busy_spans()), list(row.changeover_spans())
+    times = zip(
+        row.hours.open_times(work, edges),
+        row.hours.open_times(changes, edges),
+        ALWAYS.open_times(work + changes, edges),
+        pairwise(edges),
+        strict=True,
+    )
+    letters = []
+    for working, changing, occupied, period in times:
+        paused = occupied - working - changing
+        closed = row.hours.closed_time(*period) - paused
+        idle = period[1] - period[0] - occupied - closed
+        shares = {"#": working, "~": changing, "-": paused, ".": closed, " ": idle}
+        letters.append(max(shares, key=shares.__getitem__))
+    return "".join(letters)
+
+
+def _due_strip(dues: list[Due], span: Span) -> str:
+    (first, last), signs = span, [" "] * _COLUMNS
+    for due in sorted(dues, key=lambda due: due.late):
+        if first <= due.time <= last:
+            column = int((due.time - first) / (last - first) * _COLUMNS)
+            signs[min(column, _COLUMNS - 1)] = "!" if due.late else "^"
+    return "".join(signs)
