@@ -10,6 +10,8 @@ from ..formats.registry import INSTANCE_WRITERS, SCHEDULE_WRITERS
 from ..model import InputError, Instance, Result, Schedule
 from ..report import PICTURES
 
+_WORKBOOK = ".xlsx"
+
 
 def write(value: Instance | Schedule | Result, path: PathLike) -> None:
     """Write the whole file or nothing.
@@ -29,6 +31,10 @@ def write(value: Instance | Schedule | Result, path: PathLike) -> None:
     try:
         if isinstance(value, Instance):
             data = INSTANCE_WRITERS[suffix](value)
+        elif suffix == _WORKBOOK:
+            from ..report.workbook import plan_workbook
+
+            data = plan_workbook(value)
         else:
             data = SCHEDULE_WRITERS[suffix](value)
     except InputError as error:
@@ -42,7 +48,7 @@ def check_output(path: PathLike, kind: Literal["instance", "schedule"]) -> None:
         raise InputError("the place to write to must be a path.")
     known: Collection[str] = INSTANCE_WRITERS
     if kind == "schedule":
-        known = [*SCHEDULE_WRITERS, *PICTURES]
+        known = [*SCHEDULE_WRITERS, _WORKBOOK, *PICTURES]
     check_writable(path)
     if _suffix(path) not in known:
         raise InputError(

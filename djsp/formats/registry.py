@@ -78,5 +78,4 @@ SCHEDULE_WRITERS: Mapping[str, Callable[[Result | Schedule], bytes]] = {
     ".json": lazy("schedules.document.write"),
     ".csv": lazy("schedules.rows.write_text", delimiter=","),
     ".tsv": lazy("schedules.rows.write_text", delimiter="\t"),
-    ".xlsx": lazy("schedules.rows.write_workbook"),
 }

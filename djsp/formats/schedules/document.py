@@ -9,8 +9,6 @@ from ..json_fields import clock_fields
 from ..json_text import VERSION, json_bytes
 
 FORMAT = "djsp-schedule"
-SUMMARY_SHEETS = ("Summary", "Late jobs")
-"""Where a workbook has the fields other than the operations."""
 
 
 def result_document(value: Result | Schedule) -> dict[str, Any]:

@@ -18,7 +18,6 @@ from ..tables.steps import step_numbers
 from ..tables.table import Table
 from ..tables.vocabulary import SCHEDULE
 from .copies import matched_machines
-from .document import SUMMARY_SHEETS
 from .filling import Filler
 from .numbering import (
     known_labels,
@@ -29,6 +28,7 @@ from .numbering import (
     rows_in_time,
 )
 from .pins import pin_marks
+from .sheets import SUMMARY, is_report
 from .timing import Timing, note_mistaken_unit, read_timing, schedule_clock
 
 _LABELS = {"job", "machine", "factory"}
@@ -139,18 +139,18 @@ def _ends_by_durations(
 
 
 def _summary_unit(sheets: Sequence[Sheet]) -> str | None:
-    rows = (row for sheet in sheets if sheet.name == SUMMARY_SHEETS[0] for row in sheet.rows)
+    rows = (row for sheet in sheets if sheet.name == SUMMARY.title for row in sheet.rows)
     return next((unit_of(row[-1]) for row in rows if row[0] == "time unit"), None)
 
 
 def _schedule_tables(source: Source, sheets: Sequence[Sheet]) -> list[Table]:
     tables = find_tables(source, sheets)
+    tables = [table for table in tables if not is_report(table)] or tables
     found = [table for table in tables if table.roles >= {"job", "start"}]
     found = [table for table in found if not table.sheet.hidden] or found
     found = found or [max(tables, key=lambda table: len(table.roles))]
     check_named(source, SCHEDULE, found)
-    others = [table for table in tables if table.sheet.name not in SUMMARY_SHEETS]
-    note_tables(source, others, found, is_plan=True)
+    note_tables(source, tables, found, is_plan=True)
     return sorted(found, key=lambda table: not table.rows)
 
 

@@ -2,9 +2,9 @@
 
 import csv
 import io
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
-from itertools import islice
+from itertools import chain, islice
 from typing import Any, TypeAlias
 
 from ...model import InputError
@@ -14,6 +14,8 @@ from .sheet import letters
 Value: TypeAlias = str | int | float | datetime | None
 Rows: TypeAlias = Sequence[Sequence[Value]]
 """The header, then the data."""
+Dress: TypeAlias = Callable[[Any, Iterator[list[Any]]], Iterator[list[Any]]]
+"""Given openpyxl's sheet and the rows of cells for it, yields them as they are to look."""
 
 _SHEET_ROWS = 2**20
 _CELL_CHARACTERS = 32767
@@ -37,7 +39,7 @@ def csv_bytes(rows: Rows, delimiter: str = ",") -> bytes:
     return text.encode("utf-8" if text.isascii() else "utf-8-sig")
 
 
-def workbook_bytes(sheets: Mapping[str, Rows]) -> bytes:
+def workbook_bytes(sheets: Mapping[str, Rows], dress: Mapping[str, Dress] | None = None) -> bytes:
     from openpyxl import Workbook
     from openpyxl.styles import Font
 
@@ -53,9 +55,10 @@ def workbook_bytes(sheets: Mapping[str, Rows]) -> bytes:
         header = [_text_cell(sheet, str(name)) for name in rows[0]]
         for cell in header:
             cell.font = Font(bold=True)
-        sheet.append(header)
-        for row in islice(rows, 1, None):
-            sheet.append([_workbook_cell(sheet, value) for value in row])
+        body = ([_workbook_cell(sheet, value) for value in row] for row in islice(rows, 1, None))
+        lines = chain([header], body)
+        for line in dress[title](sheet, lines) if dress else lines:
+            sheet.append(line)
     output = io.BytesIO()
     workbook.save(output)
     return output.getvalue()
