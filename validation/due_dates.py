@@ -10,6 +10,7 @@ from djsp.model.values import tidy
 
 from .inspection import Inspection
 from .rules import completion
+from .tolerance import subtracted
 
 
 class _Dated(NamedTuple):
@@ -46,6 +47,6 @@ def _dated(inspection: Inspection) -> Iterator[_Dated]:
         if job.due is not None and rows:
             stated = completion(inspection, job, rows)
             complete = tolerance.without_noise(stated)
-            lateness = tidy(complete - job.due)
+            lateness = subtracted(complete, job.due)
             late = tolerance.exceeds(stated, job.due)
             yield _Dated(job, job.due, complete, lateness if late else min(0, lateness))

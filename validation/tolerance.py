@@ -11,6 +11,8 @@ from djsp.model import InputError, Instance, Operation, Time
 from djsp.model.features import Feature
 from djsp.model.values import tidy
 
+from . import wording
+
 DEFAULT_TOLERANCE = 1e-5
 _SHARE_OF_SHORTEST = 1e-3
 # Floats and spreadsheets keep about 15 digits, and a few sums lose the last of them.
@@ -58,6 +60,12 @@ class Tolerance:
     def _shop_is_coarse(self) -> bool:
         times = chain(_times(self._instance), _calendar_times(self._instance))
         return all(round(time, _PLAIN_DECIMALS) == tidy(time) for time in times)
+
+
+def subtracted(later: Time, earlier: Time) -> Time:
+    """100000.1 − 100000 as 0.1, with no more decimals than such times can hold."""
+    exact = later - earlier
+    return exact if isinstance(exact, int) else tidy(float(wording.difference(later, earlier)))
 
 
 def _automatic(instance: Instance, shortest: float) -> float:

@@ -209,6 +209,12 @@ def test_delivery_counts_for_the_makespan_and_for_lateness():
     assert check(PLANTS, in_plant("N", 4, 9.0000001)).late_jobs == ()
 
 
+def test_lateness_has_no_noise_from_subtraction():
+    shop = Instance([Job("A", [Operation(0, 100_000.1)], due=100_000, weight=3)])
+    report = check(shop, Schedule([ScheduledOperation("A", 0, 0, 0, 0, 100_000.1)]))
+    assert (report.late_jobs[0].lateness, report.objectives["tardiness"]) == (0.1, 0.3)
+
+
 def test_messages_give_clock_times_where_there_is_an_origin():
     clock = Clock("hours", datetime(2027, 1, 4, 20))
     dated = Instance(PLANTS.jobs, PLANTS.factories, clock=clock)
