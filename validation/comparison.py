@@ -1,20 +1,26 @@
-"""A heuristic's makespans beside the optimum, or beside what is known of it."""
+"""A heuristic's values beside the optimum, or beside what is known of it."""
 
 from dataclasses import dataclass, field
 from typing import Any
 
-from djsp.model import Instance, Schedule, Time
+from djsp.model import InputError, Instance, Objective, Schedule, Time
+from djsp.model.objectives import OBJECTIVES, find_objective
 from djsp.model.result import gap_percent
+from djsp.model.values import tidy
 
 from . import wording
 from .limits import check_limit, within
+from .tolerance import subtracted
+from .units import amount, value_unit
+
+_NOISE, _RELATIVE_NOISE = 1e-9, 1e-13
 
 
 @dataclass(frozen=True, kw_only=True)
 class Comparison:
-    """The optimum lies from `lower_bound` to `best_makespan`, both from this comparison's runs.
+    """The optimum lies from `lower_bound` to `best_value`, both from this comparison's runs.
 
-    The recorded values come from the table of best known values, and prove nothing here.
+    The recorded values come from the table of best known makespans, and prove nothing here.
     """
 
     instance: Instance
@@ -25,52 +31,88 @@ class Comparison:
     best_makespan: Time
     """The least that was found, by the runs or by the search for the optimum."""
     best_schedule: Schedule = field(repr=False)
+    """One that has `best_value`."""
     recorded_makespan: Time | None = None
     recorded_lower_bound: Time | None = None
     interrupted: bool = False
+    objective: Objective = "makespan"
+    values: tuple[Time, ...] = ()
+    """Of the objective, as `makespans`. Under makespan they are those, and need not be given."""
+    best_value: Time = 0
+    """Of the objective, as `best_makespan`."""
+
+    def __post_init__(self) -> None:
+        if self.objective == "makespan":
+            vars(self).update(values=self.makespans, best_value=self.best_makespan)
 
     @property
     def optimum(self) -> Time | None:
         """None unless it was proven."""
-        return self.best_makespan if self.best_makespan == self.lower_bound else None
-
-    @property
-    def gap_percent(self) -> float | None:
-        """The best run's gap to the optimum. If that is unproven, the most that it can be."""
-        return _gap(min(self.makespans), self.lower_bound)
-
-    @property
-    def mean_gap_percent(self) -> float | None:
-        gaps = [gap for run in self.makespans if (gap := _gap(run, self.lower_bound)) is not None]
-        return sum(gaps) / len(gaps) if len(gaps) == len(self.makespans) else None
+        return self.best_value if self.best_value == self.lower_bound else None
 
     @property
     def best_known(self) -> Time:
-        """The least makespan that was found here or is recorded."""
+        """The least value that was found here or is recorded."""
         recorded = self.recorded_makespan
         if recorded is None or recorded < self.lower_bound:
-            return self.best_makespan
-        return min(self.best_makespan, recorded)
+            return self.best_value
+        return min(self.best_value, recorded)
+
+    @property
+    def gap(self) -> Time:
+        """The best run's distance from the optimum. If that is unproven, the most it can be."""
+        return _excess(min(self.values), self.lower_bound)
+
+    @property
+    def least_gap(self) -> Time:
+        """The least that the best run's gap can be: its distance from `best_known`."""
+        return _excess(min(self.values), self.best_known)
+
+    @property
+    def mean_gap(self) -> Time:
+        return tidy(sum(_excess(run, self.lower_bound) for run in self.values) / len(self.values))
+
+    @property
+    def gap_percent(self) -> float | None:
+        """`gap` as a share of the bound. None for lateness, and above a bound of 0."""
+        return self._percent(min(self.values), self.lower_bound)
 
     @property
     def least_gap_percent(self) -> float | None:
-        """The least that the best run's gap can be: its gap to `best_known`."""
-        return _gap(min(self.makespans), self.best_known)
+        return self._percent(min(self.values), self.best_known)
 
-    def shortfall(self, max_gap: float) -> str | None:
-        """Why the gap is not shown to be within `max_gap` percent, or None if it is."""
-        check_limit("the largest gap", max_gap)
-        if within(self.gap_percent, max_gap):
+    @property
+    def mean_gap_percent(self) -> float | None:
+        shares = (self._percent(run, self.lower_bound) for run in self.values)
+        gaps = [gap for gap in shares if gap is not None]
+        return sum(gaps) / len(gaps) if len(gaps) == len(self.values) else None
+
+    def shortfall(self, max_gap: float, *, absolute: bool = False) -> str | None:
+        """Why the gap is not shown to be within `max_gap`, or None if it is.
+
+        The limit is in percent, or if `absolute` a difference. No gap above 0 is within any
+        percentage of 0.
+        """
+        if absolute:
+            check_limit("the largest difference", max_gap)
+        else:
+            check_max_gap(max_gap, self.objective)
+        if within(self.gap if absolute else self.gap_percent, max_gap) or self.gap == 0:
             return None
-        most = wording.percent(self.gap_percent, max_gap)
-        least = wording.percent(self.least_gap_percent, max_gap)
-        if self.optimum is not None:
-            return f"the gap to the optimum is {most}, above the limit of {max_gap:g}%."
-        if not within(self.least_gap_percent, max_gap):
-            return f"the gap is at least {least}, above the limit of {max_gap:g}%."
+        if not absolute and self.gap_percent is not None:
+            shares = self.least_gap_percent, self.gap_percent
+            least, most = (wording.percent(share, max_gap) for share in shares)
+            return self._too_far(least, most, f"{max_gap:g}%", within(shares[0], max_gap))
+        unit = value_unit([self.instance], self.objective)
+        times = self.least_gap, self.gap, float(max_gap)
+        least, most, limit = (amount(wording.number(time), unit) for time in times)
+        if absolute or max_gap == 0:
+            return self._too_far(least, most, limit, within(self.least_gap, max_gap))
+        reference = "lower bound" if self.optimum is None else "optimum"
         return (
-            f"the gap is between {least} and {most}, so it is not shown to be within "
-            f"{max_gap:g}%. A longer --exact-time-limit may prove the optimum."
+            f"the best run is {most} above the {reference} of {wording.number(self.lower_bound)}, "
+            f"which is no percentage, so it is not shown to be within {max_gap:g}%. "
+            "--max-difference sets a limit that applies here."
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -89,9 +131,42 @@ class Comparison:
             "recorded_makespan": self.recorded_makespan,
             "recorded_lower_bound": self.recorded_lower_bound,
             "interrupted": self.interrupted,
+            "objective": self.objective,
+            "values": list(self.values),
+            "best_value": self.best_value,
+            "gap": self.gap,
+            "least_gap": self.least_gap,
+            "mean_gap": self.mean_gap,
         }
 
+    def _percent(self, value: Time, reference: Time) -> float | None:
+        relative = OBJECTIVES[self.objective].relative
+        above = value if _excess(value, reference) else reference
+        return gap_percent(above, reference) if relative else None
 
-def _gap(makespan: Time, reference: Time) -> float | None:
-    # Noise that the validator forgives can put a makespan a hair below the bound.
-    return gap_percent(max(makespan, reference), reference)
+    def _too_far(self, least: str, most: str, limit: str, undecided: bool) -> str:
+        if self.optimum is not None:
+            return f"the gap to the optimum is {most}, above the limit of {limit}."
+        if not undecided:
+            return f"the gap is at least {least}, above the limit of {limit}."
+        return (
+            f"the gap is between {least} and {most}, so it is not shown to be within "
+            f"{limit}. A longer --exact-time-limit may prove the optimum."
+        )
+
+
+def check_max_gap(max_gap: float | None, objective: Objective) -> None:
+    """A limit of 0 asks for the optimum itself, which has a meaning under every objective."""
+    check_limit("the largest gap", max_gap)
+    if max_gap and not find_objective(objective).relative:
+        raise InputError(
+            f"--max-gap is a percentage, which has no meaning under {objective}. "
+            "Give --max-difference, in the instance's time unit."
+        )
+
+
+def _excess(value: Time, reference: Time) -> Time:
+    """Noise, as from thirds of an hour, can put a value a hair to either side of the bound."""
+    excess = subtracted(value, reference)
+    noise = 0 if isinstance(excess, int) else max(_NOISE, _RELATIVE_NOISE * abs(value))
+    return excess if excess > noise else 0

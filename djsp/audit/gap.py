@@ -1,15 +1,15 @@
 """Run a heuristic, search for the optimum, and compare the two."""
 
-import inspect
 import math
 import os
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from numbers import Integral, Real
-from typing import Any, NamedTuple
+from typing import Any
 
 from ..bounds import lower_bound
+from ..exact.plants import size as plant_size
 from ..exact.size import can_prove, worth_trying
 from ..instances import best_known
 from ..model import (
@@ -18,25 +18,26 @@ from ..model import (
     Instance,
     Interrupted,
     MachineOrders,
+    Objective,
     Result,
     Schedule,
     Time,
 )
-from ..model.encoding import Encoding
-from ..model.search import BEATEN_BOUND
+from ..model.encoding import Encoding, is_plain
+from ..model.objectives import OBJECTIVES
+from ..model.plant_encoding import encode
+from ..model.search import BEATEN_BOUND, PlantSearch
+from ..solving.methods import check_takes
 from ..solving.run import ProgressCallback, check_places, solve
 from ..solving.settings import Settings
-from ..validation import Comparison, InvalidScheduleError
-from ..validation.full_check import compacted
-from .schedule import as_instance, validate
+from ..validation import Comparison
+from .runs import Heuristic, Run, function_name, function_run, given_run, solver_run
+from .schedule import as_instance
 
-DEFAULT_METHOD = "mbga"
 DEFAULT_EXACT_TIME_LIMIT = 60.0
 MAX_RUNS = 100_000
-# Solvers may round each time to six decimals, and their bounds are for the rounded times.
+# Solvers may round each time and weight to six decimals, and their bounds are for those.
 _ROUNDING = 1e-6
-
-Heuristic = Callable[..., Any]
 
 
 class GapInterrupted(KeyboardInterrupt):
@@ -47,19 +48,13 @@ class GapInterrupted(KeyboardInterrupt):
         self.comparison = comparison
 
 
-class _Run(NamedTuple):
-    schedule: Schedule
-    makespan: Time
-    """As stated, which is more than the schedule's own where idle time was taken out."""
-    lower_bound: Time = 0
-
-
 def gap(
     instance: Instance | Any,
     method: str | Heuristic | None = None,
     *,
     schedule: Schedule | Result | MachineOrders | Any = None,
     factories: int | None = None,
+    objective: Objective = "makespan",
     runs: int = 1,
     time_limit: float | None = None,
     iterations: int | None = None,
@@ -72,15 +67,18 @@ def gap(
     proof: str | os.PathLike[str] | None = None,
     scheduler: str | None = None,
 ) -> Comparison:
-    """Compare `runs` runs of `method` (default mbga), or one `schedule`, with the optimum.
+    """Compare `runs` runs of `method`, or one `schedule`, with the optimum of `objective`.
 
+    The default method is mbga, or hybrid for a shop or an objective that mbga does not take.
     `method` may be your own function. It gets the instance, and by name any of `seed`,
     `time_limit`, `iterations`, `workers` and `objective` that it takes, and returns whatever
     `validate` takes. An invalid schedule raises `InvalidScheduleError`. Ctrl-C raises
     `GapInterrupted`, once there is a run to report. `proof` and `scheduler` are as in `solve`.
     """
+    shop = as_instance(instance, factories)
+    default = default_method([shop], objective, parameters is not None)
     settings = Settings(
-        method=method if isinstance(method, str) else DEFAULT_METHOD,
+        method=method if isinstance(method, str) else default,
         time_limit=time_limit,
         iterations=iterations,
         seed=seed,
@@ -88,33 +86,32 @@ def gap(
         parameters=parameters,
     )
     check_options(settings, method, schedule is not None, runs, exact_time_limit)
-    shop = as_instance(instance, factories)
-    # Where no proof can be had, the time is better spent on a schedule to compare with.
-    with warnings.catch_warnings(action="ignore"):  # Each solve gives its own.
-        problem = Encoding(shop).problem
-    provable = can_prove(problem) and worth_trying(problem)
+    if schedule is None and not callable(method):
+        check_takes(settings.method, shop, objective)
     exact = Settings(
-        method="exact" if provable else "auto",
-        time_limit=exact_time_limit,
-        seed=seed,
-        workers=workers,
-        proof=proof,
-        scheduler=scheduler,
+        time_limit=exact_time_limit, seed=seed, workers=workers, proof=proof, scheduler=scheduler
     )
     check_places(exact)
+    each_seed = (replace(settings, seed=settings.seed + run) for run in range(runs))
     if schedule is not None:
         if time_limit is not None or iterations is not None:
             text = "a given schedule needs no run, so only the exact time limit applies."
             warnings.warn(text, DjspWarning, stacklevel=2)
         subject = schedule if isinstance(schedule, (str, os.PathLike)) else "the schedule"
-        given = _believed(str(subject), shop, schedule, tolerance)
+        given = given_run(str(subject), shop, schedule, objective, tolerance)
         name, heuristic = "schedule", iter([given])
     elif callable(method):
-        name = _function_name(method)
-        heuristic = _function_runs(shop, method, _each_seed(settings, runs), tolerance)
+        name = function_name(method)
+        heuristic = (function_run(shop, method, one, objective, tolerance) for one in each_seed)
     else:
-        name, heuristic = settings.method, _method_runs(shop, _each_seed(settings, runs), progress)
-    return _compare(_Tally(shop, name), heuristic, exact, progress)
+        name = settings.method
+        heuristic = (_solved(shop, objective, one, progress) for one in each_seed)
+    return _compare(_Tally(shop, objective, name), heuristic, exact, progress)
+
+
+def default_method(cases: Iterable[Instance], objective: Objective, has_parameters: bool) -> str:
+    """The paper's, unless it would refuse a case. Parameters can be meant for no other."""
+    return "mbga" if has_parameters or all(is_plain(one, objective) for one in cases) else "hybrid"
 
 
 def check_options(
@@ -136,39 +133,69 @@ def check_options(
     replace(settings, seed=settings.seed + runs - 1)  # The last run's seed must be in range too.
 
 
+def _prover(instance: Instance, objective: Objective, best: Schedule) -> str:
+    """Where no proof can be had, the time is better spent on a schedule to compare with."""
+    with warnings.catch_warnings(action="ignore"):  # Each solve gives its own.
+        encoding = encode(instance, objective)
+    if isinstance(encoding, Encoding):
+        provable = can_prove(encoding.problem) and worth_trying(encoding.problem)
+    else:
+        search = PlantSearch(encoding.problem)
+        search.offer(encoding.solution(best))  # It decides how many shifts the model must hold.
+        provable = plant_size.worth_trying(search)
+    return "exact" if provable else "auto"
+
+
 class _Tally:
     """What is known so far. Only the best schedule is kept, however many runs there are."""
 
-    def __init__(self, instance: Instance, method: str) -> None:
-        self.instance, self.method = instance, method
+    def __init__(self, instance: Instance, objective: Objective, method: str) -> None:
+        self.instance, self.objective, self.method = instance, objective, method
         self.makespans: list[Time] = []
-        self.best: Schedule | None = None
-        self.bound = self.formula_bound = lower_bound(instance)
+        self.values: list[Time] = []
+        self.best: Run | None = None
+        self.least_makespan: Time = math.inf
+        self.bound = self.formula_bound = lower_bound(instance, objective)
         self.doubts_solvers = False
-        self.record = best_known(instance)
+        self.record = best_known(instance) if objective == "makespan" else None
 
-    def add(self, run: _Run, *, counts: bool) -> None:
-        if self.best is None or run.schedule.makespan < self.best.makespan:
-            self.best = run.schedule
-        if not self.doubts_solvers:
+    def add(self, run: Run, *, counts: bool) -> None:
+        if self.best is None or run.schedule_value < self.best.schedule_value:
+            self.best = run
+        self.least_makespan = min(self.least_makespan, run.schedule.makespan)
+        if run.lower_bound is not None and not self.doubts_solvers:
             self.bound = max(self.bound, run.lower_bound)
-        rounding = _ROUNDING * self.instance.operation_count
-        if self.bound > max(self.formula_bound, self.best.makespan + rounding):
+        best = self.best.schedule_value
+        if self.bound > max(self.formula_bound, best + self._rounding(best)):
             self.bound, self.doubts_solvers = self.formula_bound, True
             warnings.warn(BEATEN_BOUND, DjspWarning, stacklevel=2)
         if counts:
             self.makespans.append(run.makespan)
+            self.values.append(run.value)
+
+    def _rounding(self, value: Time) -> Time:
+        """How far a true bound for rounded numbers can lie above a schedule's value."""
+        if isinstance(value, int) and isinstance(self.bound, int):
+            return 0
+        of_a_job = _ROUNDING * self.instance.operation_count
+        if not OBJECTIVES[self.objective].summed:
+            return of_a_job
+        weights = [job.weight for job in self.instance.jobs if job.weight]
+        return of_a_job * sum(weights) + _ROUNDING * value / min(weights, default=1)
 
     def comparison(self, *, interrupted: bool = False) -> Comparison:
         assert self.best is not None
         return Comparison(
             instance=self.instance,
             method=self.method,
+            objective=self.objective,
             makespans=tuple(self.makespans),
-            # Noise that the validator forgives can put a makespan a hair below the bound.
-            lower_bound=min(self.bound, self.best.makespan),
-            best_makespan=self.best.makespan,
-            best_schedule=self.best,
+            values=tuple(self.values),
+            # Noise that the validator forgives can put a value a hair below the bound.
+            lower_bound=min(self.bound, self.best.schedule_value),
+            best_makespan=self.least_makespan,
+            best_value=self.best.schedule_value,
+            best_schedule=self.best.schedule,
             recorded_makespan=None if self.record is None else self.record.makespan,
             recorded_lower_bound=None if self.record is None else self.record.lower_bound,
             interrupted=interrupted,
@@ -176,7 +203,7 @@ class _Tally:
 
 
 def _compare(
-    tally: _Tally, runs: Iterator[_Run], exact: Settings, progress: ProgressCallback | None
+    tally: _Tally, runs: Iterator[Run], exact: Settings, progress: ProgressCallback | None
 ) -> Comparison:
     proving = False
     try:
@@ -184,32 +211,25 @@ def _compare(
             tally.add(run, counts=True)
         proving, so_far = True, tally.comparison()
         if so_far.optimum is None:
-            tally.add(_solved(tally.instance, exact, progress, so_far.best_schedule), counts=False)
+            shop, objective, best = tally.instance, tally.objective, so_far.best_schedule
+            exact = replace(exact, method=_prover(shop, objective, best))
+            tally.add(_solved(shop, objective, exact, progress, best), counts=False)
         return tally.comparison()
     except KeyboardInterrupt as interruption:
         if isinstance(interruption, Interrupted) and interruption.result.instance is tally.instance:
-            tally.add(_run_of(interruption.result), counts=not proving)
+            tally.add(solver_run(interruption.result, tally.objective), counts=not proving)
         if not tally.makespans:
             raise
         raise GapInterrupted(tally.comparison(interrupted=True)) from None
 
 
-def _each_seed(settings: Settings, runs: int) -> Iterator[Settings]:
-    return (replace(settings, seed=settings.seed + run) for run in range(runs))
-
-
-def _method_runs(
-    instance: Instance, each: Iterator[Settings], progress: ProgressCallback | None
-) -> Iterator[_Run]:
-    return (_solved(instance, settings, progress) for settings in each)
-
-
 def _solved(
     instance: Instance,
+    objective: Objective,
     settings: Settings,
     progress: ProgressCallback | None,
     start_from: Schedule | None = None,
-) -> _Run:
+) -> Run:
     result = solve(
         instance,
         settings.method,
@@ -217,66 +237,11 @@ def _solved(
         settings.seed,
         iterations=settings.iterations,
         workers=settings.workers,
+        objective=objective,
         start_from=start_from,
         parameters=settings.parameters,
         progress=progress,
         proof=settings.proof,
         scheduler=settings.scheduler,
     )
-    return _run_of(result)
-
-
-def _run_of(result: Result) -> _Run:
-    bound = result.lower_bound if result.objective == "makespan" else 0
-    return _Run(result.schedule, result.makespan, bound)
-
-
-def _function_runs(
-    instance: Instance, function: Heuristic, each: Iterator[Settings], tolerance: float | None
-) -> Iterator[_Run]:
-    for settings in each:
-        answer = function(instance, **_keywords(function, settings))
-        subject = f"what {_function_name(function)} returned for seed {settings.seed}"
-        if answer is None:
-            raise InputError(f"{subject} is None. Return a Schedule or a Result.")
-        yield _believed(subject, instance, answer, tolerance)
-
-
-def _keywords(function: Heuristic, settings: Settings) -> dict[str, object]:
-    offered = {
-        "seed": settings.seed,
-        "time_limit": settings.seconds,
-        "iterations": settings.iterations,
-        "workers": settings.threads,
-        "objective": "makespan",
-    }
-    signature = inspect.signature(function)
-    taken = signature.parameters
-    takes_all = any(parameter.kind is parameter.VAR_KEYWORD for parameter in taken.values())
-    bound_already = getattr(function, "keywords", {})
-    keywords: dict[str, object] = {
-        name: value
-        for name, value in offered.items()
-        if value is not None and (takes_all or name in taken) and name not in bound_already
-    }
-    try:
-        signature.bind(None, **keywords)
-    except TypeError as failure:
-        raise InputError(
-            f"{_function_name(function)} cannot be called: {failure}. It is given the instance, "
-            f"and by name any of {', '.join(n for n, v in offered.items() if v is not None)}."
-        ) from None
-    return keywords
-
-
-def _function_name(function: Heuristic) -> str:
-    inner = getattr(function, "func", function)
-    return str(getattr(inner, "__name__", type(inner).__name__)).strip("<>")
-
-
-def _believed(subject: str, instance: Instance, answer: Any, tolerance: float | None) -> _Run:
-    """Of another program's answer only the orders and the makespan count, once validated."""
-    report = validate(instance, answer, tolerance=tolerance)
-    if not report.valid or report.makespan is None:
-        raise InvalidScheduleError(subject, report)
-    return _Run(compacted(report, tolerance), report.makespan)
+    return solver_run(result, objective)

@@ -3,17 +3,18 @@
 import signal
 import sys
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Annotated, Any
 
 import typer
 
-from ..model import InputError, Instance
+from ..model import InputError, Instance, Objective
 from ..solving.methods import METHODS
 from ..solving.settings import Settings
 from ..validation import Comparison, InvalidScheduleError
+from ..validation.comparison import check_max_gap
 from ..validation.limits import check_limit
 from ..validation.tolerance import Tolerance
 from ..validation.wording import count
@@ -33,6 +34,7 @@ from .options import (
     factory_counts,
 )
 from .parameters import method_parameters
+from .searching import ObjectiveOption
 from .terminal import note, say_json, table
 from .validate import ToleranceOption
 from .warning_log import WARNINGS
@@ -51,9 +53,13 @@ def gap(
     method: Annotated[
         str | None,
         typer.Option(
-            "--method", "-m", metavar="NAME", help=f"{', '.join(METHODS)}. Default: mbga."
+            "--method",
+            "-m",
+            metavar="NAME",
+            help=f"{', '.join(METHODS)}. Default: mbga, or hybrid where mbga would refuse.",
         ),
     ] = None,
+    objective: ObjectiveOption = "makespan",
     runs: Annotated[int, typer.Option(metavar="N", help="Runs, on successive seeds.")] = 1,
     time_limit: Annotated[
         float | None,
@@ -69,6 +75,10 @@ def gap(
         float | None,
         typer.Option(metavar="PERCENT", help="Fail unless the gap is shown to be within this."),
     ] = None,
+    max_difference: Annotated[
+        float | None,
+        typer.Option(metavar="AMOUNT", help="As --max-gap, in the objective's own unit."),
+    ] = None,
     iterations: IterationsOption = None,
     seed: SeedOption = 0,
     workers: WorkersOption = None,
@@ -81,10 +91,14 @@ def gap(
 ) -> None:
     """Measure how far a heuristic, or a schedule, lies above the optimum."""
     from ..audit import gap as audit
+    from ..study.cases import check_cases
 
     reporting.begin()
     try:
-        name = method or audit.DEFAULT_METHOD
+        check_max_gap(max_gap, objective)
+        check_limit("the largest difference", max_difference)
+        cases = _cases(sources, factories, reading)
+        name = method or audit.default_method(cases, objective, bool(parameters))
         options: dict[str, Any] = {
             "time_limit": time_limit,
             "iterations": iterations,
@@ -94,8 +108,7 @@ def gap(
         }
         settings = Settings(method=name, **options)
         audit.check_options(settings, method, schedule is not None, runs, exact_time_limit)
-        check_limit("the largest gap", max_gap)
-        cases = _cases(sources, factories, reading)
+        check_cases([(shop.name, shop) for shop in cases], [] if schedule else [name], objective)
         for shop in cases:
             Tolerance(shop, tolerance)
         given = None if schedule is None else _load(schedule, cases, reading)
@@ -104,11 +117,13 @@ def gap(
         reporting.publish(_SUITE, [Verdict.of_error(" ".join(sources), failure)], as_json=True)
         raise
     options |= {"runs": runs, "exact_time_limit": exact_time_limit, "tolerance": tolerance}
-    compare = partial(audit.gap, method=method, schedule=given, **options, **vars(proving))
+    options |= {"method": name} if schedule is None else {"schedule": given}
+    compare = partial(audit.gap, objective=objective, **options, **vars(proving))
+    limits = {"max-gap": max_gap, "max-difference": max_difference}
     if sys.stderr is not None and sys.stderr.isatty():
         first = "" if schedule else f"{count(runs, 'run')} of {name}, then "
         note(f"For each case: {first}up to {exact_time_limit:g} s to prove the optimum.")
-    _Session(compare, schedule, max_gap, reporting, as_json, proving.is_long).run(cases)
+    _Session(compare, objective, schedule, limits, reporting, as_json, proving.is_long).run(cases)
 
 
 def _cases(sources: Sequence[str], factories: list[str] | None, reading: Reading) -> list[Instance]:
@@ -138,13 +153,15 @@ class _Session:
     def __init__(
         self,
         compare: Callable[..., Comparison],
+        objective: Objective,
         schedule: str | None,
-        max_gap: float | None,
+        limits: Mapping[str, float | None],
         reporting: Reporting,
         as_json: bool,
         logged: bool,
     ) -> None:
-        self.compare, self.schedule, self.max_gap = compare, schedule, max_gap
+        self.compare, self.objective, self.schedule = compare, objective, schedule
+        self.limits = {name: limit for name, limit in limits.items() if limit is not None}
         self.reporting, self.as_json, self.logged = reporting, as_json, logged
         self.verdicts: list[Verdict] = []
         self.documents: list[dict[str, Any]] = []
@@ -172,7 +189,7 @@ class _Session:
 
         began, mark = time.monotonic(), WARNINGS.mark()
         try:
-            with live_line("makespan", None, self.logged) as progress:
+            with live_line(self.objective, None, self.logged) as progress:
                 comparison = self.compare(instance, progress=progress)
         except InvalidScheduleError as invalid:
             self._add_invalid(instance, invalid)
@@ -183,8 +200,11 @@ class _Session:
             self._add(comparison, time.monotonic() - began, WARNINGS.objection(mark))
 
     def _add(self, comparison: Comparison, seconds: float, objection: str | None) -> None:
-        shortfall = None if self.max_gap is None else comparison.shortfall(self.max_gap)
-        findings = [] if shortfall is None else [Finding("max-gap", shortfall)]
+        findings = [
+            Finding(name, shortfall)
+            for name, limit in self.limits.items()
+            if (shortfall := comparison.shortfall(limit, absolute=name == "max-difference"))
+        ]
         if objection is not None:
             findings.append(Finding("bad-input", objection))
         name, outcome = title(comparison.instance), f"gap {gap_text(comparison)}"
@@ -192,7 +212,7 @@ class _Session:
         self.comparisons.append(comparison)
         lines = table(rows(comparison, self.schedule), indent=2)
         passed = not findings and not comparison.interrupted
-        judged = {"passed": passed, "failure": shortfall or objection}
+        judged = {"passed": passed, "failure": findings[0].message if findings else None}
         self._record(verdict, comparison.to_dict() | judged, lines)
 
     def _add_invalid(self, instance: Instance, invalid: InvalidScheduleError) -> None:
@@ -208,6 +228,9 @@ class _Session:
             "optimum": None,
             "lower_bound": report.lower_bound,
             "gap_percent": None,
+            "objective": self.objective,
+            "values": [],
+            "gap": None,
             "passed": False,
             "failure": failure,
             "violations": report.to_dict()["violations"],
@@ -230,5 +253,7 @@ class _Session:
         if self.as_json:
             say_json({"cases": self.documents, "passed": not any(v.findings for v in verdicts)})
         elif len(self.comparisons) > 1:
-            self.reporting.say("", summary(self.comparisons, self.max_gap))
+            codes = [finding.code for verdict in self.verdicts for finding in verdict.findings]
+            failures = {name: codes.count(name) for name in self.limits}
+            self.reporting.say("", summary(self.comparisons, failures))
         self.reporting.publish(_SUITE, verdicts, as_json=self.as_json)

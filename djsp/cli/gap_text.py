@@ -1,9 +1,12 @@
 """Comparisons with the optimum, in words."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from statistics import fmean
 
-from ..model import Instance
+from ..model import Instance, Time
+from ..model.objectives import OBJECTIVES
 from ..validation import Comparison
+from ..validation.units import amount, value_unit
 from ..validation.wording import count, number, percent
 
 _SHOWN_RUNS = 20
@@ -15,18 +18,22 @@ def title(instance: Instance) -> str:
 
 
 def rows(case: Comparison, schedule: str | None) -> list[tuple[str, str]]:
-    runs = ", ".join(map(number, case.makespans[:_SHOWN_RUNS]))
-    if len(case.makespans) > _SHOWN_RUNS:
-        runs += f", and {len(case.makespans) - _SHOWN_RUNS:,} more"
-    if len(case.makespans) > 1:
-        runs += f" (best {number(min(case.makespans))})"
-    optimum = f"{number(case.best_makespan)}, proven"
+    runs = ", ".join(map(number, case.values[:_SHOWN_RUNS]))
+    if len(case.values) > _SHOWN_RUNS:
+        runs += f", and {len(case.values) - _SHOWN_RUNS:,} more"
+    if len(case.values) > 1:
+        runs += f" (best {number(min(case.values))})"
+    optimum = f"{number(case.best_value)}, proven"
     if case.optimum is None:
-        optimum = f"not proven: from {number(case.lower_bound)} to {number(case.best_makespan)}"
+        optimum = f"not proven: from {number(case.lower_bound)} to {number(case.best_value)}"
     found = [(schedule or case.method, runs), ("optimum", optimum), ("gap", gap_text(case))]
-    if len(case.makespans) > 1:
+    if OBJECTIVES[case.objective].dated:
+        unit = value_unit([case.instance], case.objective)
+        found.insert(0, ("objective", f"{case.objective}, in {unit}"))
+    if len(case.values) > 1:
         most = "at most " if case.optimum is None else ""
-        found.append(("mean gap", f"{most}{percent(case.mean_gap_percent)}"))
+        mean = _distance([case], case.mean_gap_percent, round(case.mean_gap, 6))
+        found.append(("mean gap", f"{most}{mean}"))
     if case.recorded_makespan is not None:
         values = f"makespan {case.recorded_makespan}, lower bound {case.recorded_lower_bound}"
         found.append(("recorded", f"{values} (best known, not from this run)"))
@@ -34,23 +41,34 @@ def rows(case: Comparison, schedule: str | None) -> list[tuple[str, str]]:
 
 
 def gap_text(case: Comparison) -> str:
+    most = _distance([case], case.gap_percent, case.gap)
     if case.optimum is not None:
-        return percent(case.gap_percent)
-    against = "recorded" if case.best_known < case.best_makespan else "best"
+        return most
+    least = _distance([case], case.least_gap_percent, case.least_gap)
+    against = "recorded" if case.best_known < case.best_value else "best"
+    noun = "value" if OBJECTIVES[case.objective].dated else "makespan"
     return (
-        f"at most {percent(case.gap_percent)} (to the bound), at least "
-        f"{percent(case.least_gap_percent)} (to the {against} makespan {number(case.best_known)})"
+        f"at most {most} (to the bound), "
+        f"at least {least} (to the {against} {noun} {number(case.best_known)})"
     )
 
 
-def summary(cases: Sequence[Comparison], max_gap: float | None) -> str:
+def summary(cases: Sequence[Comparison], failures: Mapping[str, int]) -> str:
+    """`failures` counts the cases past each limit that was set, by the limit's name."""
     proven = sum(case.optimum is not None for case in cases)
-    gaps = [case.gap_percent for case in cases if case.gap_percent is not None]
-    mean = sum(gaps) / len(gaps) if len(gaps) == len(cases) else None
-    text = (
+    shares = [case.gap_percent for case in cases if case.gap_percent is not None]
+    share = fmean(shares) if len(shares) == len(cases) else None
+    mean = _distance(cases, share, round(fmean(case.gap for case in cases), 6))
+    return (
         f"{count(len(cases), 'case')}, {proven:,} with a proven optimum. "
-        f"Mean gap {'' if proven == len(cases) else 'at most '}{percent(mean)}."
-    )
-    if max_gap is None:
-        return text
-    return f"{text} {sum(bool(case.shortfall(max_gap)) for case in cases):,} failed --max-gap."
+        f"Mean gap {'' if proven == len(cases) else 'at most '}{mean}."
+    ) + "".join(f" {failed:,} failed --{name}." for name, failed in failures.items())
+
+
+def _distance(cases: Sequence[Comparison], share: float | None, difference: Time) -> str:
+    """A percentage, or the difference if a bound is such that it has no meaning."""
+    objective = cases[0].objective
+    meant = not OBJECTIVES[objective].dated or all(case.lower_bound > 0 for case in cases)
+    if share is not None and meant:
+        return percent(share)
+    return amount(number(difference), value_unit([case.instance for case in cases], objective))

@@ -3,6 +3,7 @@
 import glob
 import os
 import re
+import warnings
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator
 from numbers import Integral
@@ -10,7 +11,7 @@ from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
 from ..instances import TAILLARD_NAMES
-from ..model import InputError, Instance, Objective
+from ..model import DjspWarning, InputError, Instance, Objective
 from ..model.encoding import check_due_dates
 from ..model.objectives import find_objective
 from ..solving.methods import check_takes
@@ -56,10 +57,10 @@ def gather_cases(
 
 
 def check_cases(
-    cases: Iterable[tuple[str, Instance]], methods: Collection[str], objective: Objective
+    cases: Collection[tuple[str, Instance]], methods: Collection[str], objective: Objective
 ) -> None:
     """Refuse now, by its name, a case that has no value or that a method would refuse later."""
-    find_objective(objective)
+    measure = find_objective(objective)
     for name, instance in cases:
         try:
             check_due_dates([job for job in instance.jobs if job.operations], objective, None)
@@ -67,6 +68,14 @@ def check_cases(
                 check_takes(method, instance, objective)
         except InputError as failure:
             raise InputError(f"{name}: {failure}") from None
+    units = sorted({instance.clock.unit for _, instance in cases if instance.clock})
+    if len(units) > 1 and measure.dated and measure.in_time:
+        warnings.warn(
+            f"the cases count time in {' and '.join(units)}, so a mean of differences mixes "
+            "units. Give them all in one unit.",
+            DjspWarning,
+            stacklevel=2,
+        )
 
 
 def expand(source: str) -> list[str]:

@@ -60,7 +60,7 @@ class Design:
         if self.size > MAX_RUNS:
             raise InputError(f"the study has {self.size:,} runs. Split it: at most {MAX_RUNS:,}.")
         ours = {entrant.settings.method for entrant in self.entrants if entrant.function is None}
-        named = ((case.name, instance) for case, instance in self.cases.items())
+        named = [(case.name, instance) for case, instance in self.cases.items()]
         check_cases(named, sorted(ours), self.objective)
 
     @property

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..audit.scoring import stated_value
+from ..audit.runs import stated_value
 from ..bounds import lower_bound
 from ..files.read import read_schedule
 from ..formats.registry import SCHEDULE_WRITERS

@@ -13,7 +13,6 @@ from pathlib import Path
 
 from ..files.read import read
 from ..model import DjspWarning, InputError, Objective
-from ..model.objectives import OBJECTIVES
 from ..model.values import check_whole
 from ..solving.cluster import connect
 from ..solving.settings import Settings, usable_cpus
@@ -71,7 +70,6 @@ def bench(
     entrants = gather_entrants(methods, parameters or {}, settings, objective)
     _check_resources(processes, scheduler, timeout)
     design = Design(gather_cases(instances, factories, reader), entrants, settings, objective, runs)
-    _warn_of_mixed_units(design)
     with ExitStack() as stack:
         if scheduler is None:
             run_all = partial(run_locally, processes=_processes(processes, settings))
@@ -95,18 +93,6 @@ def _check_resources(processes: int | None, scheduler: str | None, timeout: floa
             raise InputError("a cluster runs as many at once as it has threads. Drop --processes.")
     if timeout is not None and not (isinstance(timeout, Real) and 0 < timeout < 10**9):
         raise InputError(f"the timeout is {timeout!r}. Give a number of seconds above 0.")
-
-
-def _warn_of_mixed_units(design: Design) -> None:
-    units = sorted({shop.clock.unit for shop in design.cases.values() if shop.clock})
-    measure = OBJECTIVES[design.objective]
-    if len(units) > 1 and measure.dated and measure.in_time:
-        warnings.warn(
-            f"the cases count time in {' and '.join(units)}, so a mean of differences mixes "
-            "units. Give them all in one unit.",
-            DjspWarning,
-            stacklevel=3,
-        )
 
 
 def _processes(wanted: int | None, settings: Settings) -> int:

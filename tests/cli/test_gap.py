@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import pytest
@@ -6,6 +7,7 @@ import pytest
 import djsp
 from djsp.audit import gap as gap_module
 from support.schedules import SHOP, changed, random_schedule
+from support.studies import ORDERS, in_a_row
 
 
 @pytest.fixture(autouse=True)
@@ -14,6 +16,7 @@ def files(cli, monkeypatch):
     djsp.write(SHOP, "shop.json")
     djsp.write(djsp.Instance.from_routes([[(0, 3), (1, 2)], [(1, 4), (0, 1)]]), "two.json")
     djsp.write(changed(4, start=4, end=9), "slow.json")
+    djsp.write(ORDERS, "orders.json")
 
 
 def test_each_instance_and_number_of_factories_is_a_case(cli):
@@ -48,6 +51,41 @@ def test_an_unproven_optimum_is_given_as_a_range(cli):
     assert json.loads(cli(*arguments, "--json").out)["cases"][0]["optimum"] is None
 
 
+@pytest.mark.parametrize(
+    ("objective", "limit", "status", "gap"),
+    [
+        ("tardiness", "--max-gap=800", 0, "800.00%"),
+        ("tardiness", "--max-difference=15", 1, "16 weighted time units, above the limit of 15"),
+        ("late-jobs", "--max-difference=2", 0, "200.00%"),
+        ("lateness", "--max-difference=4", 0, "4 time units"),
+        ("lateness", "--max-gap=0", 1, "4 time units"),
+    ],
+)
+def test_a_limit_applies_to_the_objective(cli, objective, limit, status, gap):
+    djsp.write(in_a_row(ORDERS, "ABC"), "plan.csv")
+    outcome = cli("gap", "orders.json", "--schedule", "plan.csv", "--objective", objective, limit)
+    assert outcome.status == status and gap in outcome.out
+
+
+def test_one_optimum_of_zero_makes_the_mean_a_difference(cli):
+    arguments = "-f", "1,3", "--objective", "late-jobs", "--iterations", 5, "--workers", 1
+    out = cli("gap", "orders.json", *arguments, "--max-difference", 0).out
+    assert out.endswith("Mean gap 0 weighted late jobs. 0 failed --max-difference.\n")
+
+
+@pytest.mark.parametrize(
+    ("options", "text"),
+    [
+        (["-m", "mbga"], "saws: method mbga keeps to the paper's problem"),
+        (["--objective", "lateness", "--max-gap", 5], "Give --max-difference"),
+    ],
+)
+def test_a_later_case_is_refused_before_the_first_runs(cli, options, text):
+    djsp.write(replace(ORDERS, name="saws", machines=[djsp.Machine("saw", 2)]), "saws.json")
+    status, out, err = cli("gap", "orders.json", "saws.json", *options)
+    assert (status, out) == (2, "") and text in err
+
+
 def test_an_invalid_schedule_is_a_failed_check(cli):
     djsp.write(changed(1, start=3, end=5), "bad.json")
     status, out, _ = cli("gap", "shop.json", "--schedule", "bad.json", "--json")
@@ -77,6 +115,9 @@ def test_ctrl_c_prints_what_is_known_and_passes_nothing(cli, monkeypatch):
         ["-f", "3-2"],
         ["--runs", 0],
         ["--max-gap", "nan"],
+        ["--max-difference", "-1"],
+        ["--objective", "cost"],
+        ["--objective", "tardiness"],
         ["--tolerance", "-1"],
         ["--method", "best"],
         ["-m", "mbga", "--schedule", "slow.json"],
