@@ -13,13 +13,13 @@ from typing import Any
 from ..model import Instance, Job
 
 
-def digest(instance: Instance) -> str:
+def digest(instance: Instance, *, features: bool = True) -> str:
     jobs = [
         (job.name, job.operations, job.release, job.due, job.factories, job.delivery)
         for job in instance.jobs
     ]
     data: list[object] = [instance.factories, jobs]
-    if instance.features:
+    if features and instance.features:
         data += [[_job_features(job) for job in instance.jobs], _shop_features(instance)]
     return hashlib.sha256(json.dumps(data, default=_as_json).encode()).hexdigest()[:16]
 

@@ -40,7 +40,6 @@ from .functions import PackedFunction
 from .practice import Practice
 from .results import Run
 
-_WARM_UP_SECONDS = 0.1
 _MOST_WARM_UPS = 5
 _LONGEST_ERROR = 1000
 # A run as short as the warm-up may end before these turn to CP-SAT.
@@ -57,19 +56,20 @@ class Outcome(NamedTuple):
 
 
 def load_methods(entrants: Sequence[Entrant], practice: Sequence[Practice]) -> None:
-    for entrant, case in product(entrants, practice):
+    for entrant, (instance, objective, *_) in product(entrants, practice):
         if entrant.function is None:
             with suppress(Exception):  # Each of its runs will say what is wrong.
-                find_method(entrant.settings.method).load(real_shop=not is_plain(*case))
+                real_shop = not is_plain(instance, objective)
+                find_method(entrant.settings.method).load(real_shop=real_shop)
                 if entrant.settings.method in _LATE_USERS_OF_CP_SAT:
                     import_module("djsp.exact.cpsat")
 
 
 def warm_up(entrants: Sequence[Entrant], practice: Sequence[Practice]) -> None:
     """Compile or load all that our methods use, so that no timed run pays for it."""
-    for entrant, (instance, objective) in product(entrants, practice):
+    for entrant, (instance, objective, seconds, iterations) in product(entrants, practice):
         if entrant.function is None:
-            brief = replace(entrant.settings, time_limit=_WARM_UP_SECONDS, iterations=None)
+            brief = replace(entrant.settings, time_limit=seconds, iterations=iterations)
             with suppress(Exception), warnings.catch_warnings(action="ignore"):
                 _solve_until_warm(instance, replace(entrant, settings=brief, objective=objective))
 

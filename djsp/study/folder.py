@@ -16,9 +16,11 @@ from ..files.write import write
 from ..formats.files import write_atomically
 from ..instances import best_known
 from ..model import InputError
+from ..model.encoding import is_plain
 from ..validation.units import ANY_TIME_UNIT
 from .cases import Case
 from .design import Design
+from .digest import digest
 from .execution import Outcome
 from .manifest import MANIFEST, Manifest, damaged, differences, read_manifest, write_manifest
 from .outputs import spare, write_output
@@ -72,7 +74,7 @@ class Folder:
     def __init__(self, path: Path, design: Design) -> None:
         self.path = path
         self._manifest: Manifest = {**design.describe(), "environments": []}
-        earlier = self._earlier_runs()
+        earlier = self._earlier_runs(design)
         self._records = {
             (case.name, case.factories): best_known(instance)
             for case, instance in design.cases.items()
@@ -143,7 +145,7 @@ class Folder:
             return run
         return replace(run, best_known=record.makespan, best_known_bound=record.lower_bound)
 
-    def _earlier_runs(self) -> tuple[Run, ...]:
+    def _earlier_runs(self, design: Design) -> tuple[Run, ...]:
         if not (self.path / MANIFEST).exists():
             files = [self.path / name for name in _OUTPUTS]
             if taken := [file.name for file in (*files, *map(spare, files)) if file.exists()]:
@@ -152,6 +154,8 @@ class Folder:
                 )
             return ()
         old, runs = read_manifest(self.path), read_study(self.path).runs
+        if "unit" not in old:
+            _renew_digests(old, design)
         with_results = {run.method for run in runs if run.status != "failed"}
         if difference := next(differences(old, self._manifest, with_results), None):
             raise InputError(
@@ -169,6 +173,14 @@ class Folder:
             known.append(environment)
             write_manifest(self.path, self._manifest)
         return known.index(environment)
+
+
+def _renew_digests(old: Manifest, design: Design) -> None:
+    """Releases that wrote no unit left weights and families unread, which changed no run."""
+    for before, (case, instance) in zip(old["cases"], design.cases.items(), strict=False):
+        same = before["digest"] == digest(instance, features=False)
+        if same and is_plain(instance, design.objective):
+            before["digest"] = case.digest
 
 
 def _study(path: Path, manifest: Manifest, runs: list[Run]) -> Study:

@@ -8,19 +8,24 @@ from ..model import Instance, Objective
 from ..model.encoding import is_plain
 from ..solving.methods.together import SMALL_OPERATIONS
 
+_SECONDS = 0.1
+
 
 class Practice(NamedTuple):
     instance: Instance
     objective: Objective
+    time_limit: float | None = None
+    iterations: int | None = None
 
 
 def practice_for(cases: Collection[Instance], objective: Objective) -> tuple[Practice, ...]:
     """Plain and real shops have a search each, and only one that a case needs is compiled."""
     plain = [case for case in cases if is_plain(case, objective)]
-    found = [Practice(_plain_shop(plain), "makespan")] if plain else []
+    found = [Practice(_plain_shop(plain), "makespan", _SECONDS)] if plain else []
     if len(plain) < len(cases):
         # It has every feature, and is too large for CP-SAT alone, so every method searches it.
-        found.append(Practice(generate(20, 5, 2, plant=True), objective))
+        # The first plan could use up a short time limit, but not an iteration.
+        found.append(Practice(generate(20, 5, 2, plant=True), objective, iterations=1))
     return tuple(found)
 
 

@@ -1,4 +1,5 @@
 import json
+import math
 import shutil
 from dataclasses import replace
 from functools import partial
@@ -12,8 +13,6 @@ from djsp.instances import taillard
 from djsp.model.completion import objective_value
 from djsp.model.features import Feature
 from djsp.model.objectives import OBJECTIVES
-from djsp.model.plant_encoding import PlantEncoding
-from djsp.model.search import PlantSearch
 from djsp.solving.methods import Method
 from djsp.solving.settings import Settings
 from djsp.study import execution, read_study
@@ -74,11 +73,20 @@ def test_a_study_keeps_every_feature_and_goes_on_only_with_the_same(tmp_path):
         run_study(shops)
 
 
-def test_a_released_study_goes_on(tmp_path):
+@pytest.mark.parametrize("unread_then", [{}, {"weight": 2, "family": "steel"}])
+def test_a_released_study_goes_on(tmp_path, unread_then):
     shutil.copytree(ROOT / "tests/released/v1/study", tmp_path, dirs_exist_ok=True)
     before = read_study(tmp_path).runs
     (file,) = tmp_path.glob("instances/*")
-    assert bench(file, tmp_path, methods="milp", runs=2, iterations=50).runs == before
+    shop = djsp.read(file)
+
+    def resume(**changes):
+        changed = replace(shop, jobs=[replace(job, **changes) for job in shop.jobs])
+        return bench(changed, tmp_path, methods="milp", runs=2, iterations=50).runs
+
+    assert resume(**unread_then) == before
+    with pytest.raises(djsp.InputError, match="had other data"):
+        resume(weight=3)
 
 
 @pytest.mark.parametrize(
@@ -142,9 +150,18 @@ def test_a_worker_loads_only_the_searches_that_its_cases_need(monkeypatch, cases
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
-def test_the_practice_shop_has_every_feature_and_needs_a_search(objective):
-    ((shop, used),) = practice_for([LATHES], objective)
-    assert used == objective and set(Feature) - set(shop.features) == {Feature.SPARE_CALENDARS}
-    assert not is_small(PlantSearch(PlantEncoding(shop, objective).problem))
-    first = dispatched(shop, objective)
-    assert objective_value(shop, first, objective) > djsp.bounds.lower_bound(shop, objective)
+def test_the_warm_up_for_real_shops_reaches_the_search_on_any_machine(monkeypatch, objective):
+    searches = []
+
+    def method(search):
+        searches.append((search.problem.objective, search.over, search.remaining, is_small(search)))
+
+    monkeypatch.setattr(Method, "load", lambda _, real_shop: method)
+    entrants = gather_entrants("auto", {}, Settings(time_limit=0), objective)
+    execution.warm_up(entrants, practice_for([LATHES], objective))
+    assert set(searches) == {(objective, False, math.inf, False)}
+
+
+def test_the_practice_shop_has_every_feature():
+    (practice,) = practice_for([LATHES], "makespan")
+    assert set(Feature) - set(practice.instance.features) == {Feature.SPARE_CALENDARS}
