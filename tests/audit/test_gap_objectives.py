@@ -1,4 +1,5 @@
 from dataclasses import replace
+from functools import partial
 from itertools import permutations
 
 import pytest
@@ -112,3 +113,11 @@ def test_a_real_shop_too_large_for_exact_gets_a_range():
     shop = generate(720, 1, families=5, due=True)
     found = djsp.gap(shop, dispatched, objective="tardiness", exact_time_limit=0, workers=1)
     assert found.optimum is None and found.lower_bound < found.best_value <= found.values[0]
+
+
+def test_a_proof_is_kept_for_its_objective(tmp_path):
+    gap = partial(djsp.gap, two_machines(1, 1), dispatched, workers=1, proof=tmp_path)
+    assert gap(objective="tardiness", exact_time_limit=0).optimum is None
+    assert gap(objective="tardiness").optimum == 23112
+    assert gap(objective="tardiness", exact_time_limit=0).optimum == 23112
+    assert gap(objective="late-jobs", exact_time_limit=0).lower_bound <= 4
