@@ -161,6 +161,8 @@ def review(
         return Review(Instance([]), schedule, None)
     result = value if isinstance(value, Result) and shop == value.instance else None
     report = check(shop, schedule, tolerance=tolerance)
+    # The report's rows say which of several like machines each one ran on.
+    schedule = report.schedule or schedule
     if result is None:
         return Review(shop, schedule, report, notes=_needless_waits(report))
     return Review(shop, schedule, report, result, objective=result.objective)

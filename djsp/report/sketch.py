@@ -4,8 +4,8 @@ from collections import deque
 from typing import Any
 
 from ..model import Instance, MachineOrders, Schedule, ScheduledOperation, Time
-from ..model.values import tidy
 from ..validation import disjunctive_graph
+from .floor import Floor
 
 
 def sketch(instance: Instance, orders: MachineOrders) -> Schedule:
@@ -18,7 +18,7 @@ def sketch(instance: Instance, orders: MachineOrders) -> Schedule:
     remaining = iter(graph)
     job_free: dict[Any, Time] = {job.name: job.release for job in instance.jobs}
     machine_free: dict[Any, Time] = {}
-    operations = []
+    floor, operations = Floor(instance, {}), []
     while waits_for:
         node = ready.popleft() if ready else next(n for n in remaining if n in waits_for)
         del waits_for[node]
@@ -31,6 +31,7 @@ def sketch(instance: Instance, orders: MachineOrders) -> Schedule:
         if data["factory"] is not None:
             place = data["factory"], data["machine"]
             start = max(job_free[job], machine_free.get(place, 0))
-            end = job_free[job] = machine_free[place] = tidy(start + data["duration"])
+            end = floor.hours(*place).end_of(data["duration"], start)
+            job_free[job] = machine_free[place] = end
             operations.append(ScheduledOperation(job, step, *place, start, end))
     return Schedule(operations, instance=instance)

@@ -22,6 +22,14 @@ def test_like_machines_stand_together_and_in_the_order_of_their_numbers():
     assert [row.label for row in rows] == [*(f"mill#{n}" for n in range(1, 12)), "saw"]
 
 
+def test_rows_that_name_no_copy_are_dealt_out_to_the_like_machines():
+    plan = workshop()
+    bare = [row._replace(machine=row.machine.partition("#")[0]) for row in plan.operations]
+    rows = lay_out(review(Schedule(bare), plan.instance)).rows
+    assert [row.label for row in rows] == ["mill#1", "mill#2", "bench"]
+    assert sum(len(row.bars) for row in rows) == 5
+
+
 def test_utilisation_counts_open_time():
     chart = lay_out(review(workshop()))
     assert [chart.utilisation(row) for row in chart.rows] == [9 / 42, 10 / 42, 3 / 170]

@@ -136,7 +136,8 @@ def test_the_schedule_offers_pins_and_keeps_those_that_are_set(written, path):
     plan = replace(workshop(), pinned={("B", 0)})
     assert [row[-1] for row in rows(written(plan)["North"])][:4] == ["pinned", None, "yes", None]
     djsp.write(plan, path.with_suffix(".csv"))
-    assert path.with_suffix(".csv").read_text().splitlines()[2].endswith(",yes")
+    for file in path, path.with_suffix(".csv"):
+        assert djsp.read_schedule(file, plan.instance).pinned == plan.pinned
 
 
 @pytest.mark.parametrize("title", ["Orders", "Load"])

@@ -25,6 +25,7 @@ SOURCE, SINK = "source", "sink"
 
 _EDGES: dict[str, dict[str, Any]] = {
     "route": {"color": MUTED, "linewidth": 0.9},
+    "part": {"color": LINES[2], "linewidth": 1.2, "linestyle": "-."},
     "machine order": {"color": LINES[0], "linewidth": 0.9, "linestyle": "--"},
     "same machine": {"color": LINES[0], "linewidth": 0.6, "linestyle": "--", "alpha": 0.6},
     "critical path": {"color": INK, "linewidth": 2.4},
@@ -116,11 +117,12 @@ def _draw_edges(
     used = set()
     for tail, head, edge in graph.edges(data=True):
         kind = edge["kind"]
-        plain = "route" if kind == "job" else "machine order" if oriented else "same machine"
+        on_machine = "machine order" if oriented else "same machine"
+        plain = {"job": "route", "part": "part", "machine": on_machine}[kind]
         role = marked.get((tail, head), plain)
         if role == "same machine" and places[tail] > places[head]:
             continue  # One line stands for both directions.
-        bow = _bow(places[tail], places[head]) if kind == "machine" else 0
+        bow = _bow(places[tail], places[head]) if kind != "job" else 0
         arrow = FancyArrowPatch(
             places[tail],
             places[head],
@@ -161,11 +163,14 @@ def _draw_nodes(
         short = {machine: f"M{index}" for index, machine in enumerate(instance.machines)}
     fills = {machine: FILLS[index % len(FILLS)] for index, machine in enumerate(instance.machines)}
     for node, data in graph.nodes(data=True):
-        machine: Any = data.get("machine")
+        machine: Any = instance.machine(data["machine"]).name if "machine" in data else None
         ax.scatter(
             *places[node], s=diameter**2, c=fills.get(machine, BAND), edgecolors=MUTED, zorder=3
         )
-        text = node if machine is None else f"{short[machine]}\n{number(data['duration'])}"
+        text = node
+        if machine is not None:
+            copy = str(data["machine"]).removeprefix(str(machine))
+            text = f"{short[machine]}{copy}\n{number(data['duration'])}"
         size = diameter / 4
         ax.text(*places[node], text, ha="center", va="center", size=size, **lettering.style)
     return [
