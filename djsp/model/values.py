@@ -54,7 +54,9 @@ def as_label(value: object, what: str) -> Label:
 
 def as_time(value: object, what: str, *, signed: bool = False) -> Time:
     """Check a time, and return it as an int where it is whole."""
-    if isinstance(value, bool) or not isinstance(value, SupportsFloat):
+    if type(value) is int and 0 <= value <= MAX_TOTAL_TIME:
+        return value
+    if type(value) is not float and (type(value) is bool or not isinstance(value, SupportsFloat)):
         raise InputError(f"{what} is {_brief(value)}, not a number. Give one value, such as 5.")
     try:
         number = float(value)
