@@ -13,6 +13,8 @@ from .plant_text import calendar_lines, feature_rows, machine_lines
 from .route_sample import route_lines
 from .terminal import say, say_json, table
 
+_MOST_FOR_SUMS = 20_000
+"""Operations. Beyond, each further bound would take seconds."""
 _FEATURES = {
     "durations_by_factory": "durations by factory",
     "barred": "barred from a factory",
@@ -57,11 +59,8 @@ def _facts(instance: Instance) -> dict[str, Any]:
     particular = [job for job in jobs if job.names_factories]
     limited = jobs if any(m.names_factories for m in instance.machine_details) else particular
     dated = any(job.due is not None and job.operations for job in jobs)
-    objectives = [
-        name
-        for name, measure in OBJECTIVES.items()
-        if measure.dated and (instance.features or not measure.summed)
-    ]
+    with_sums = bool(instance.features) and instance.operation_count <= _MOST_FOR_SUMS
+    objectives = [n for n, one in OBJECTIVES.items() if one.dated and (with_sums or not one.summed)]
     return {
         "instance": instance.name,
         "jobs": len(jobs),

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 from typing import Any
 
+from ..formats.labels import natural_key
 from ..model import Clock, InputError, Time
 from ..model.calendars import WEEKDAYS
 from ..validation.wording import count, listing, moment, number
@@ -28,7 +29,7 @@ def feature_rows(facts: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
         yield "may not pause", f"{facts['no_pause']:,} of the operations"
     if facts["weights"]:
         yield "weights", _range(facts["weights"])
-    if families := sorted(facts["families"]):
+    if families := sorted(facts["families"], key=natural_key):
         yield "families", f"{len(families):,} ({listing(families)})"
 
 
@@ -109,7 +110,14 @@ def _range(spread: Mapping[str, Time]) -> str:
 def _by_factory(value: object) -> str:
     if not isinstance(value, dict):
         return "always open" if value is None else str(value)
-    return listing([f"{_by_factory(one)} in {factory}" for factory, one in value.items()])
+    return in_factories({factory: _by_factory(one) for factory, one in value.items()})
+
+
+def in_factories(texts: Mapping[Any, str]) -> str:
+    """ "3 in factory 0 and 1 in 1", where the factories are only numbers."""
+    word = "factory " if all(str(factory).isdigit() for factory in texts) else ""
+    pairs = enumerate(texts.items())
+    return listing([f"{text} in {'' if n else word}{factory}" for n, (factory, text) in pairs])
 
 
 def _changeovers(spread: Mapping[str, int] | None) -> str:

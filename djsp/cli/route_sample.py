@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 from ..model import Clock, Instance, Job, Operation
 from ..validation.wording import listing, moment, number
+from .plant_text import in_factories
 from .terminal import table
 
 _MOST_JOBS = 3
@@ -59,8 +60,8 @@ def _step(step: Operation, clock: Clock | None) -> Iterator[str]:
 def _choice(choice: Operation) -> str:
     if isinstance(choice.duration, (int, float)):
         return f"{choice.machine} ({number(choice.duration)})"
-    times = [f"{number(time)} in {factory}" for factory, time in choice.duration.items()]
-    return f"{choice.machine} ({listing(times)})"
+    times = {factory: number(time) for factory, time in choice.duration.items()}
+    return f"{choice.machine} ({in_factories(times)})"
 
 
 def _first(steps: Sequence[Operation], most: int, text: Callable[[Operation], str]) -> list[str]:
