@@ -1,6 +1,6 @@
 """The parts that the readers' errors and notes are made of."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 from ..model import InputError
@@ -34,6 +34,10 @@ def listed(values: Iterable[object], most: int = 12) -> str:
     items = list(values)
     text = ", ".join(map(quoted, items[:most]))
     return text if len(items) <= most else f"{text} and {len(items) - most:,} more"
+
+
+def either(phrases: Sequence[str]) -> str:
+    return " or ".join(filter(None, [", ".join(phrases[:-1]), *phrases[-1:]]))
 
 
 def past_limit(limit: int, what: str) -> InputError:

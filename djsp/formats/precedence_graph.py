@@ -4,27 +4,27 @@ from collections.abc import Iterable, Mapping
 from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
-from ..model import InputError, Job, Label, Operation
+from ..model import InputError, Job, Operation
 from .messages import Fault, listed
 from .source import Source
 
 
 class Precedence(NamedTuple):
-    before: Label
-    after: Label
+    before: int
+    after: int
     place: str
 
 
 def jobs_of(
-    source: Source, operations: Mapping[Label, Operation], precedences: Iterable[Precedence]
+    source: Source, operations: Mapping[int, Operation], precedences: Iterable[Precedence]
 ) -> list[Job]:
     """A job for each chain. Where the graph branches, the chains come after each other."""
-    earlier: dict[Label, dict[Label, None]] = {name: {} for name in operations}
-    later: dict[Label, dict[Label, None]] = {name: {} for name in operations}
+    earlier: dict[int, dict[int, None]] = {number: {} for number in operations}
+    later: dict[int, dict[int, None]] = {number: {} for number in operations}
     for before, after, place in precedences:
-        for name in (before, after):
-            if name not in operations:
-                raise Fault(place, f"there is no operation {name}. Add it, or remove this entry.")
+        for number in (before, after):
+            if number not in operations:
+                raise Fault(place, f"there is no operation {number}. Add it, or remove this entry.")
         earlier[after][before] = later[before][after] = None
     _check_acyclic(earlier)
     following = {
@@ -34,8 +34,8 @@ def jobs_of(
         if len(afters) == len(earlier[after]) == 1
     }
     inner = set(following.values())
-    chains = [_chain(name, following) for name in operations if name not in inner]
-    job_of = {chain[-1]: number for number, chain in enumerate(chains)}
+    chains = [_chain(number, following) for number in operations if number not in inner]
+    job_of = {chain[-1]: job for job, chain in enumerate(chains)}
     if any(earlier[chain[0]] for chain in chains):
         source.note(
             f"its routes branch, so they are read as {len(chains):,} jobs that come after each "
@@ -43,22 +43,22 @@ def jobs_of(
         )
     return [
         Job(
-            number,
-            [operations[name] for name in chain],
-            after=[job_of[name] for name in earlier[chain[0]]],
+            job,
+            [operations[number] for number in chain],
+            after=[job_of[number] for number in earlier[chain[0]]],
         )
-        for number, chain in enumerate(chains)
+        for job, chain in enumerate(chains)
     ]
 
 
-def _chain(first: Label, following: Mapping[Label, Label]) -> list[Label]:
+def _chain(first: int, following: Mapping[int, int]) -> list[int]:
     chain = [first]
     while chain[-1] in following:
         chain.append(following[chain[-1]])
     return chain
 
 
-def _check_acyclic(earlier: Mapping[Label, Iterable[Label]]) -> None:
+def _check_acyclic(earlier: Mapping[int, Iterable[int]]) -> None:
     try:
         TopologicalSorter(earlier).prepare()
     except CycleError as failure:

@@ -6,7 +6,7 @@ from typing import Any
 
 from ..model import InputError, Instance, Label, Operation, Time
 from ..model.values import as_time
-from .json_fields import items, label, note_unknown_fields
+from .json_fields import items, label, note_unknown_fields, whole
 from .messages import Fault, faults_at, quoted
 from .source import Source
 
@@ -55,20 +55,17 @@ def _read_graph(source: Source, document: Mapping[str, Any], name: str) -> Insta
     known = {*_ABOUT, "operations", "precedences"} - {"machines", "jobs"}
     counts = {field for field in ("machines", "jobs") if type(document.get(field)) is int}
     note_unknown_fields(source, document, known | counts, "the instance")
-    choices: dict[Label, list[tuple[Label, Time]]] = {}
+    choices: dict[int, list[tuple[Label, Time]]] = {}
     needed = ("operation", "machine", "duration")
     for place, one in _records(source, document, "operations", needed, spare={"option", "job"}):
         pair = label(one["machine"], place, "the machine"), _duration(one["duration"], place)
-        choices.setdefault(label(one["operation"], place, "the operation"), []).append(pair)
+        choices.setdefault(_number(one, "operation", place), []).append(pair)
+    links = _records(source, document, "precedences", ("before", "after"), spare={"job"})
     precedences = [
-        Precedence(
-            label(one["before"], place, '"before"'), label(one["after"], place, '"after"'), place
-        )
-        for place, one in _records(
-            source, document, "precedences", ("before", "after"), spare={"job"}
-        )
+        Precedence(_number(one, "before", place), _number(one, "after", place), place)
+        for place, one in links
     ]
-    operations = {number: Operation(choices=pairs) for number, pairs in choices.items()}
+    operations = {number: Operation(choices=choices[number]) for number in sorted(choices)}
     return Instance(jobs_of(source, operations, precedences), 1, name, clock=source.clock())
 
 
@@ -88,6 +85,12 @@ def _records(
         seen |= record
         yield place, record
     note_unknown_fields(source, seen, {*needed, *spare}, f'the "{field}"')
+
+
+def _number(record: Mapping[str, Any], field: str, place: str) -> int:
+    if type(number := whole(record[field])) is not int:
+        raise Fault(place, f'"{field}" is {quoted(number)}. Give an operation\'s number, unquoted.')
+    return number
 
 
 def _duration(value: Any, place: str) -> Time:

@@ -55,6 +55,7 @@ def matrices(**dates):
         FAJSP,
         FAJSP.replace("0 1 0\n", "0 1\n"),
         graph(OPTIONS, [(0, 1)]),
+        graph(OPTIONS[3:] + OPTIONS[:3], [(0, 1)]),
         json.dumps(
             {"duration_matrix": [[[13, 15], 12], [[14, 11]]]}
             | {"machines_matrix": [[[0, 2], [1]], [[1, 0]]]}
@@ -85,6 +86,10 @@ def test_short_durations_on_many_machines_are_not_taken_for_pairs(read, refused)
     assert "line 5: the counts" in refused(text.removesuffix("20 4 \n") + "\n", "shop.txt")
 
 
+def test_damaged_flexible_text_that_passes_for_pairs_names_the_way_out(refused):
+    assert "--format standard" in refused("2 2\n1 1 2 5\n1 7\n", "shop.fjs")
+
+
 def test_standard_text_stays_standard_whatever_its_suffix_and_third_number(noted, tmp_path):
     shop = generate(6, 4)
     djsp.write(shop, tmp_path / "plain.txt")
@@ -97,6 +102,11 @@ def test_standard_text_stays_standard_whatever_its_suffix_and_third_number(noted
 def test_what_fits_two_formats_says_so(noted):
     assert "as fjs text, but fits standard too" in noted("1 2 1\n1 1 2 5\n", "shop.txt")[1]
     assert noted("1 2 1\n1 1 2 5\n", "shop.fjs")[1] == ""
+
+
+def test_two_matrices_whose_numbers_run_on_as_flexible_text_stay_matrices(noted):
+    instance, notes = noted("1 4 1\n1 3 2 4\n4 3 2 1\n", "shop.txt")
+    assert (instance.operation_count, "fits fjs too" in notes) == (4, True)
 
 
 def test_a_third_number_that_is_no_mean_may_be_the_factories(noted):
@@ -169,6 +179,7 @@ def test_dates_that_cannot_be_held_are_named(noted):
         (FAJSP.replace("0 1 0", "0 3 0"), "line 2: there is no operation 3"),
         (graph(OPTIONS, [(0, 1), (1, 0)]), "form a cycle"),
         (graph(OPTIONS, [(0, 7)]), "precedences[0]: there is no operation 7"),
+        (graph([*OPTIONS, ("n/a", 1, 5)], []), 'operations[5]: "operation" is "n/a"'),
         (graph([(0, 0, -1)], []), "operations[0]: the duration is -1"),
         (matrices(due_dates=[1]), "due_dates_matrix: its shape"),
         (matrices(release_dates=[0, -1]), "release_dates_matrix[0][1] is -1"),

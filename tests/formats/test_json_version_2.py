@@ -87,6 +87,13 @@ def test_like_factories_can_be_given_another_number(read, refused, tmp_path):
     assert "2 factories one by one" in refused(json.dumps(PLANT), factories=3)
 
 
+@pytest.mark.parametrize("day", ["09.01.2027", "2027/01/09", "9 Jan 2027"])
+def test_an_extra_shift_s_date_is_spelt_as_any_other(noted, day):
+    text = changed("calendars.day.shifts.1.days.0", day)
+    assert noted(text) == noted(json.dumps(PLANT))
+    SCHEMA.validate(json.loads(text))
+
+
 def test_a_shift_without_days_is_daily(read):
     shop = read(changed("calendars.night.shifts.0", {"from": "22:00", "to": "24:00"}))
     assert len(shop.calendars["night"].shifts[0].days) == 7
@@ -201,7 +208,9 @@ def test_every_writer_keeps_a_feature_or_refuses_it_by_name(tmp_path, suffix):
         try:
             djsp.write(shop, path)
         except djsp.InputError as error:
-            assert (feature in str(error), path.exists(), suffix == ".json") == (True, False, False)
+            assert f"cannot hold {feature.removesuffix(' that no machine uses')}" in str(error)
+            assert suffix != ".json"
+            assert not path.exists()
         else:
             assert with_notes(djsp.read, path)[0] == shop
 

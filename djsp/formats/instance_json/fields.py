@@ -61,11 +61,13 @@ class Fields:
                 left_out = unused(f"the field {quoted(name)} of {owner}", risk(name))
                 self.source.note(f"{left_out} {RAISE_VERSION} to have it read.")
 
+    def parsed_date(self, text: str) -> datetime | None:
+        return parse_date(text.strip(), lambda: self.source.options.date_order)
+
     def date(self, text: str, place: str) -> datetime:
         """One that the clock can turn into a time."""
         with faults_at(place):
-            moment = parse_date(text.strip(), lambda: self.source.options.date_order)
-            if moment is None:
+            if (moment := self.parsed_date(text)) is None:
                 raise InputError(f"{quoted(text)} is text. Give a number, unquoted, or a date.")
             self._clock.time(moment)
         return moment

@@ -1,5 +1,6 @@
 """Read the machines and the calendars."""
 
+from datetime import time
 from typing import Any
 
 from ...model import Calendar, Label, Machine, Shift, Time
@@ -49,8 +50,8 @@ def _changeovers(fields: Fields, stated: Any, owner: str) -> dict[tuple[Label | 
         first = None if one["from"] is None else label(one["from"], place, '"from"')
         pair = first, label(one["to"], place, '"to"')
         with faults_at(place):
-            time = as_time(one["time"], "the time")
-        if times.setdefault(pair, time) != time:
+            length = as_time(one["time"], "the time")
+        if times.setdefault(pair, length) != length:
             raise Fault(place, f"an earlier entry gives this changeover {times[pair]}. Keep one.")
     return times
 
@@ -92,7 +93,13 @@ def _shift(fields: Fields, stated: Any, place: str) -> Shift:
     if not days:
         raise Fault(f"{place}.days", "the list is empty. For every day, leave it out.")
     with faults_at(place):
-        return Shift(days, stated["from"], stated["to"])
+        return Shift([_day(fields, day) for day in days], stated["from"], stated["to"])
+
+
+def _day(fields: Fields, stated: Any) -> Any:
+    """A date in any spelling. The rest is the model's to check."""
+    moment = fields.parsed_date(stated) if isinstance(stated, str) else None
+    return moment.date() if moment and moment.time() == time() else stated
 
 
 def _period(fields: Fields, stated: Any, place: str) -> tuple[Any, Any]:

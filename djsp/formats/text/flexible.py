@@ -6,10 +6,10 @@ from ...model import Instance, Time
 from ...model.features import Feature
 from ..messages import Fault
 from ..source import Source
+from . import standard
 from .numbered import machine_numbers, text_bytes
 from .routes import Route, build, within
 from .rows import Block, Row
-from .standard import check_row_count
 
 # So many counts do not add up by chance.
 _OPERATIONS_BEYOND_CHANCE = 10
@@ -46,12 +46,14 @@ def read(source: Source, block: Block) -> Instance:
     found = _routes(block)
     routes = [route for route in found if route]
     if len(routes) < len(found):
+        other = " For standard text, give --format standard." if standard.fits(block) else ""
         raise Fault(
             block.rows[found.index(None)].place,
             "the counts of operations and machines do not match the line. Give a job's number of "
-            "operations, and for each its number of machines and a machine and duration for each.",
+            "operations, and for each its number of machines and a machine and duration for each."
+            + other,
         )
-    check_row_count(block, len(routes), block.jobs)
+    standard.check_row_count(block, len(routes), block.jobs)
     _note_header(source, block, routes)
     return build(source, block, routes, block.stated.get("factories", 1), usual_first=1)
 

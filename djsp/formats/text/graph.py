@@ -4,7 +4,7 @@ After "operations precedences machines" come a line "before after job" for each 
 line "choices machine duration ..." for each operation. All count from 0.
 """
 
-from ...model import Instance, Label, Operation
+from ...model import Instance, Operation
 from ..messages import Fault
 from ..precedence_graph import Precedence, jobs_of
 from ..source import Source
@@ -40,7 +40,7 @@ def read(source: Source, block: Block) -> Instance:
     precedences = [_precedence(row) for row in block.rows[:count]]
     lines = [_operation(row) for row in block.rows[count:]]
     first = first_machine(source, lines, block.machines, usual_first=0)
-    operations: dict[Label, Operation] = {
+    operations = {
         number: Operation(choices=next(choices_of(source, line, first)))
         for number, line in enumerate(lines)
     }

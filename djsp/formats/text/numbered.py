@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable
 
 from ...model import DjspWarning, InputError, Instance, Label
 from ...model.features import Feature
+from ..messages import either
 
 
 def machine_numbers(
@@ -15,10 +16,10 @@ def machine_numbers(
         others = ".json, .csv or .xlsx"
         if instance.features:
             others = ".fjs or .json" if lost == [Feature.CHOICES] else ".json"
-        raise InputError(f"{form} cannot hold {' or '.join(lost)}. Write {others} instead.")
+        raise InputError(f"{form} cannot hold {either(lost)}. Write {others} instead.")
     if lost := _names(instance):
         warnings.warn(
-            f"{form} cannot hold {' or '.join(lost)}: everything is numbered from 0. "
+            f"{form} cannot hold {either(lost)}: everything is numbered from 0. "
             "Write .json, .csv or .xlsx to keep them.",
             DjspWarning,
             stacklevel=3,

@@ -33,7 +33,7 @@ def _likeliest(source: Source, block: Block) -> str:
     if fitting == ["fajsp"]:
         return "fajsp"
     if "fjs" in fitting and (source.suffix == ".fjs" or flexible.has_mean(block)):
-        return "fjs"
+        fitting = [name for name in fitting if name in ("matrices", "fjs")]
     if _is_flexible(source, block, fitting):
         fitting = ["fjs", *(name for name in fitting if name != "fjs")]
     if len(fitting) > 1:
@@ -46,9 +46,11 @@ def _likeliest(source: Source, block: Block) -> str:
 
 def _is_flexible(source: Source, block: Block, fitting: list[str]) -> bool:
     """Short durations on many machines pass for pairs, even where a row is damaged."""
+    if "matrices" in fitting:  # As flexible text, its lines would have to break by chance.
+        return False
     if "fjs" in fitting and len(block.header) == 3:
         return True
-    if "matrices" in fitting or "flowshop" in fitting or standard.is_classic(block):
+    if "flowshop" in fitting or standard.is_classic(block):
         return False
     return flexible.is_evident(source, block)
 
