@@ -19,7 +19,7 @@ def solve(
 ) -> None:
     """Find a schedule, and a bound on how much better one could be."""
     from ..formats import result_document
-    from ..model.encoding import Encoding
+    from ..model.plant_encoding import encode
     from ..solving import run
 
     def describe(result: Result) -> list[str]:
@@ -30,5 +30,5 @@ def solve(
     start = None if start_from is None else reading.schedule(start_from, instance)
     search = partial(run.solve, instance, start_from=start, **vars(proving))
     searching.run(
-        search, describe, result_document, partial(Encoding, instance), logged=proving.is_long
+        search, describe, result_document, partial(encode, instance), logged=proving.is_long
     )

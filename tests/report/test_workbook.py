@@ -150,3 +150,11 @@ def test_another_program_s_sheet_is_read_under_any_title(path, title):
 
 def test_an_empty_schedule_has_its_factory_and_the_summary(written):
     assert written(Schedule([])).sheetnames == ["Factory 0", "Summary"]
+
+
+def test_a_real_shop_s_workbook_is_a_start_for_solve_without_a_warning(cli):
+    djsp.write(workshop().instance, "shop.json")
+    djsp.write(workshop(), "plan.xlsx")
+    options = "--start-from", "plan.xlsx", "--strict", "--method", "exact"
+    outcome = cli("solve", "shop.json", *options)
+    assert (outcome.status, outcome.err) == (0, "")
