@@ -12,19 +12,51 @@ from .terminal import say
 
 def example(
     output: Annotated[
-        Path, typer.Option("--output", "-o", metavar="FILE", help="A new .xlsx or .csv file.")
-    ] = Path("orders.xlsx"),
+        Path | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="A new .xlsx or .csv file, or for --plant a new .xlsx file or folder. "
+            "Default: orders.xlsx, or plant.xlsx.",
+        ),
+    ] = None,
+    plant: Annotated[
+        bool,
+        typer.Option("--plant", help="A week in two plants: orders, routings, machines, shifts."),
+    ] = False,
 ) -> None:
-    """Write a small order book to fill in."""
+    """Write a small order book, or a planner's workbook, to fill in."""
+    output = output or Path("plant.xlsx" if plant else "orders.xlsx")
+    if output.suffix.lower() not in (".xlsx", "" if plant else ".csv"):
+        other = ", or have no suffix for a folder of CSV files" if plant else " or .csv"
+        raise InputError(f"cannot write {output}: the name must end in .xlsx{other}.")
+    if os.path.lexists(output):
+        raise InputError(f"{output} exists, and may hold your orders. Give another name with -o.")
+    (_write_week if plant else _write_orders)(output)
+    objective = "tardiness" if plant else "lateness"
+    say(f"Saved {output}. Try: djsp solve {output} --objective {objective}")
+
+
+def _write_orders(output: Path) -> None:
     from importlib.resources import files
 
     from ..formats.files import write_atomically
 
-    suffix = output.suffix.lower()
-    if suffix not in (".xlsx", ".csv"):
-        raise InputError(f"cannot write {output}: the name must end in .xlsx or .csv.")
-    if os.path.lexists(output):
-        raise InputError(f"{output} exists, and may hold your orders. Give another name with -o.")
-    book = files("djsp.instances") / "examples" / f"orders{suffix}"
+    book = files("djsp.instances") / "examples" / f"orders{output.suffix.lower()}"
     write_atomically(output, book.read_bytes())
-    say(f"Saved {output}. Try: djsp solve {output} --objective lateness")
+
+
+def _write_week(output: Path) -> None:
+    from ..formats.files import check_writable, write_atomically
+    from ..formats.tables.book.template import template_bytes
+    from ..formats.tables.output import csv_bytes
+    from ..instances.example_week import NOTES, SHEETS
+
+    if output.suffix:
+        write_atomically(output, template_bytes(SHEETS, NOTES))
+        return
+    check_writable(output)
+    output.mkdir()
+    for name, rows in SHEETS.items():
+        write_atomically(output / f"{name}.csv", csv_bytes(rows))

@@ -35,13 +35,21 @@ def check_outputs(
 def refuse_overwriting(output: Path, *inputs: str | Path) -> None:
     for given in inputs:
         try:
-            same = os.path.samefile(output, given)
+            same = any(os.path.samefile(output, path) for path in _files_of(given))
         except (OSError, ValueError):
             continue
         if same:
             raise InputError(
                 f"{output} is also an input, and would be lost. Write to another file."
             )
+
+
+def _files_of(given: str | Path) -> Sequence[str | Path]:
+    if not os.path.isdir(given):
+        return [given]
+    from ..formats.tables.folder import named_files
+
+    return named_files(Path(given))
 
 
 def save_instance(instance: Instance, paths: Sequence[Path]) -> None:

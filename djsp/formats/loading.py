@@ -16,6 +16,7 @@ from .registry import ALIASES, INSTANCE_FORMATS, SCHEDULE_FORMATS, Format, Reade
 from .source import Source
 
 _read_array: Callable[[Source, Any], Instance] = lazy("arrays.read_array")
+_read_folder: Callable[[Source], Instance] = lazy("tables.folder.read")
 _read_pair: Callable[[Source, Any], Instance] = lazy("arrays.read_pair")
 
 
@@ -46,9 +47,11 @@ class Understood:
 def load_instance(
     given: Any, factories: int | None = None, **keywords: Unpack[Keywords]
 ) -> Understood:
-    source = open_source(given, read_options(factories, keywords))
+    options = read_options(factories, keywords)
+    is_folder = isinstance(given, (str, os.PathLike)) and os.path.isdir(given)
+    source = Source(os.fspath(given), options) if is_folder else open_source(given, options)
     with source.reading():
-        instance = _instance(source, given)
+        instance = _read_folder(source) if is_folder else _instance(source, given)
         if source.member is not None and source.member.casefold() != instance.name.casefold():
             source.choose([instance.name])
         if factories is not None:

@@ -71,7 +71,7 @@ INSTANCE_WRITERS: Mapping[str, Callable[[Instance], bytes]] = {
     ".fjs": lazy("text.flexible.write"),
     ".csv": lazy("tables.instance_rows.write_text", delimiter=","),
     ".tsv": lazy("tables.instance_rows.write_text", delimiter="\t"),
-    ".xlsx": lazy("tables.instance_rows.write_workbook"),
+    ".xlsx": lazy("tables.book.writing.write_workbook"),
 }
 
 SCHEDULE_WRITERS: Mapping[str, Callable[[Result | Schedule], bytes]] = {

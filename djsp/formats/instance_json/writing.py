@@ -68,10 +68,10 @@ def _calendar(calendar: Calendar) -> dict[str, Any]:
 
 def shift_fields(shift: Shift) -> dict[str, Any]:
     days = [str(day) for day in shift.days]
-    return {"days": days, "from": _time_of_day(shift.start), "to": _time_of_day(shift.end)}
+    return {"days": days, "from": time_of_day(shift.start), "to": time_of_day(shift.end)}
 
 
-def _time_of_day(moment: time) -> str:
+def time_of_day(moment: time) -> str:
     return moment.isoformat("seconds" if moment.second else "minutes")
 
 

@@ -13,13 +13,12 @@ from .vocabulary import ACTIVITIES, BY_FACTORY_WORDS, INSTANCE, PLACES
 
 
 def listed_factory_columns(table: Table) -> dict[str, int]:
-    """Where the table lists its factories, their columns go by exact name, however odd."""
+    """Where the factories are listed, their columns go by exact name, however odd."""
     position = {header.text: index for index, header in enumerate(table.headers)}
-    if "all factories" not in position:
-        return {}
+    own = table.column(position["all factories"]).texts() if "all factories" in position else []
     found = {
         f"{role}:{name}": position[f"{role} {escaped(name)}"]
-        for name in dict.fromkeys(table.column(position["all factories"]).texts())
+        for name in dict.fromkeys([*own, *table.factories])
         for role in BY_FACTORY_WORDS
         if name and f"{role} {escaped(name)}" in position
     }
@@ -99,7 +98,7 @@ def _places(table: Table, unknown: Mapping[int, Qualified], known: list[Qualifie
 
 def _mentioned_factories(table: Table, roles: dict[str, int]) -> set[str]:
     """Those in its cells, in --column, or in a header of both durations and deliveries."""
-    names = {role.partition(":")[2] for role in roles}
+    names = {*table.factories, *(role.partition(":")[2] for role in roles)}
     headed = [h for h in map(qualified, table.headers) if h and not is_other_time(h.word)]
     names |= set.intersection(*({h.word for h in headed if h.role == r} for r in BY_FACTORY_WORDS))
     for role in {"factory", "factories", "all_factories"} & roles.keys():

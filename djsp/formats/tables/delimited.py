@@ -32,7 +32,8 @@ def read_sheet(source: Source) -> Sheet:
     if text.count(delimiter) > MAX_CELLS:
         raise past_limit(MAX_CELLS, "cells")
     if delimiter in _SPACES:
-        return Sheet("text", [_split(line, delimiter) for line in _lines(text)], delimiter=" ")
+        rows = [_split(line, delimiter) for line in _lines(text)]
+        return Sheet("text", rows, delimiter=" ", ends_in_mid_line=not text.endswith("\n"))
     try:
         return _parse(text, delimiter, strict=True)
     except Fault as fault:
@@ -74,7 +75,9 @@ def _parse(text: str, delimiter: str, strict: bool) -> Sheet:
         raise Fault(
             f"line {lines[-1]}", f"a quote is not closed, or a cell is too long ({error})."
         ) from None
-    return Sheet("text", rows, lines=lines, delimiter=delimiter)
+    return Sheet(
+        "text", rows, lines=lines, delimiter=delimiter, ends_in_mid_line=not text.endswith("\n")
+    )
 
 
 def _split(line: str, delimiter: str) -> list[str]:

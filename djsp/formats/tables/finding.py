@@ -1,7 +1,7 @@
 """Find the tables on a file's sheets, and name those that are not used."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import islice, pairwise
 
@@ -12,7 +12,7 @@ from ..messages import listed, past_limit, quoted
 from ..source import Source
 from ..unread import risk, unused
 from . import delimited
-from .cells import cell_text, trimmed
+from .cells import Cell, cell_text, trimmed
 from .headers import known_roles, parse_header
 from .sheet import Sheet, frame_sheet
 from .table import Table
@@ -24,18 +24,19 @@ _MAX_COLUMNS = 16384
 _NO_HEADER = re.compile(r"|Unnamed: \d+")
 
 
-def sheets_of(source: Source) -> list[Sheet]:
+def sheets_of(source: Source, beside: Callable[[str], bool] = lambda name: False) -> list[Sheet]:
+    """Where one sheet is asked for, it comes first, and `beside` tells which others to keep."""
     if source.facts.get("format") == "workbook":
         from .workbook import read_sheets
 
-        return read_sheets(source)
+        return read_sheets(source, beside)
     return [
         delimited.read_sheet(source) if "format" in source.facts else frame_sheet(source.document)
     ]
 
 
 def find_tables(source: Source, sheets: Sequence[Sheet]) -> list[Table]:
-    tables = [table for sheet in sheets if (table := _find_table(source, sheet)) is not None]
+    tables = [table for sheet in sheets if (table := find_table(source, sheet)) is not None]
     if not tables:
         raise InputError("it has no cells.")
     return [part for table in tables for part in _side_by_side(table)]
@@ -45,7 +46,9 @@ def filled_rows(sheet: Sheet) -> Iterator[int]:
     return (row for row, cells in enumerate(sheet.rows) if any(trimmed(c) != "" for c in cells))
 
 
-def _find_table(source: Source, sheet: Sheet) -> Table | None:
+def find_table(
+    source: Source, sheet: Sheet, roles_in: Callable[[Sequence[Cell]], set[str]] | None = None
+) -> Table | None:
     """The header is the first of the rows that name the most roles, else the first wide row."""
     searched = _ROWS_SEARCHED if sheet.kind in ("text", "workbook") else 1
     candidates = list(islice(filled_rows(sheet), searched))
@@ -55,8 +58,9 @@ def _find_table(source: Source, sheet: Sheet) -> Table | None:
         raise past_limit(_MAX_COLUMNS, "columns")
 
     def likeness(row: int) -> tuple[int, int]:
-        count = len(known_roles(sheet.rows[row], source.options.columns))
-        return (count, 0) if count > 1 else (0, min(3, sum(c != "" for c in sheet.rows[row])))
+        cells = sheet.rows[row]
+        count = len(roles_in(cells) if roles_in else known_roles(cells, source.options.columns))
+        return (count, 0) if count > 1 else (0, min(3, sum(c != "" for c in cells)))
 
     best = max(candidates, key=likeness)
     headers = [parse_header(cell) for cell in sheet.rows[best]]
@@ -111,11 +115,14 @@ def _is_own_key(table: Table, index: int, role: str | None, key: int, gap: int) 
 def note_tables(
     source: Source, tables: Sequence[Table], used: Sequence[Table], is_plan: bool = False
 ) -> None:
-    if used[0].sheet.kind == "workbook":
+    if used[0].sheet.title:
         source.facts["sheet"] = ", ".join(dict.fromkeys(table.sheet.name for table in used))
     for table in (table for table in tables if table not in used):
         headers = [header.text for header in table.headers if header.text]
-        name, signs = f"the sheet {quoted(table.sheet.name)}", [table.sheet.name, *headers]
+        name, signs = (
+            table.sheet.file or f"the sheet {quoted(table.sheet.name)}",
+            [table.sheet.name, *headers],
+        )
         if any(table.sheet is other.sheet for other in used):
             name, signs = f"the second table, headed {listed(headers)},", headers
         of_machines = table.roles & {"job", "machine"} == {"machine"}

@@ -6,17 +6,19 @@ from itertools import islice, zip_longest
 from typing import TypeAlias
 
 from ...model import InputError, Instance, Job, Label, Operation, Time
+from ...model.features import Feature
 from ..instance_json import needs_machine_list
 from .cells import cell_text, escaped
 from .factories import joined_names
 from .machine_cells import may_name_several
-from .output import Rows, Value, csv_bytes, workbook_bytes
+from .output import Rows, Value, csv_bytes
 from .sheet import Sheet
 
 Cells: TypeAlias = dict[str, Sequence[Value]]
 """Columns by their headers."""
 
 _ALWAYS = ("job", "operation", "machine")
+_NEED_SHEETS = (Feature.CHANGEOVERS, Feature.CLOSED_TIME, Feature.SPARE_CALENDARS)
 _OTHER_HEADER = re.compile(
     r"(?:duration|delivery)(?: .+)?|release|due|(?:allowed|all) factories|all machines"
     r"|time (?:unit|origin)|alternative|wait|step release|pause|family|machine count|weight|after"
@@ -25,10 +27,6 @@ _OTHER_HEADER = re.compile(
 
 def write_text(instance: Instance, delimiter: str) -> bytes:
     return csv_bytes(instance_rows(instance), delimiter)
-
-
-def write_workbook(instance: Instance) -> bytes:
-    return workbook_bytes({"Routes": instance_rows(instance)})
 
 
 def instance_rows(instance: Instance) -> Rows:
@@ -151,13 +149,12 @@ def is_own_table(sheet: Sheet) -> bool:
 def _refuse_what_needs_sheets(instance: Instance, steps: StepRows) -> None:
     machines = instance.machine_details
     used = {choice.machine for choice in steps.choices if choice} if machines else set()
-    found = {
-        "calendars": bool(instance.calendars),
-        "changeovers": any(machine.changeovers for machine in machines),
-        "machine counts by factory": any(not isinstance(m.count, int) for m in machines),
-        "the count of an idle machine": any(m.count != 1 and m.name not in used for m in machines),
-    }
-    if lacking := [name for name, is_stated in found.items() if is_stated]:
+    lacking: list[str] = [feature for feature in instance.features if feature in _NEED_SHEETS]
+    if any(not isinstance(machine.count, int) for machine in machines):
+        lacking.append("machine counts by factory")
+    elif any(machine.count != 1 and machine.name not in used for machine in machines):
+        lacking.append("machine counts of those without work")
+    if lacking:
         raise InputError(
             f"one table cannot hold {' or '.join(lacking)}. Write .xlsx or .json instead."
         )

@@ -7,33 +7,96 @@ from ..messages import Fault, listed
 from ..source import Source
 from ..unread import risk
 from . import layouts, two_sheets
+from .book.orders import Join, find_join
+from .book.sheets import KINDS, Book
+from .book.words import BOOK_ROLES, sheet_kind
 from .finding import find_tables, note_tables, sheets_of
+from .machine_cells import possible_names
 from .roles import check_named
-from .sheet import Sheet
+from .sheet import Columns, Sheet
 from .shop import build_instance
 from .table import Table
 from .vocabulary import INSTANCE
 
+_TERMS = {
+    "release",
+    "due",
+    "delivery",
+    "factories",
+    "factory",
+    "quantity",
+    "weight",
+    "after",
+    "family",
+}
+
 
 def read(source: Source) -> Instance:
-    return read_sheets(source, sheets_of(source))
+    is_chosen = (source.member or source.options.sheet) is not None
+    sheets = sheets_of(source, beside=lambda name: sheet_kind(name) in (*KINDS, "orders"))
+    return read_sheets(source, sheets, sheets[0] if is_chosen and sheets else None)
 
 
-def read_sheets(source: Source, sheets: Sequence[Sheet]) -> Instance:
+def read_sheets(source: Source, sheets: Sequence[Sheet], chosen: Sheet | None = None) -> Instance:
+    """`chosen` is the sheet that the user named as that of the routes."""
     tables = find_tables(source, sheets)
-    routes = _routes_table(tables)
-    pair = None if routes else two_sheets.find_pair(source, tables)
-    used = list(pair or [routes or _nearest(tables)])
-    job_tables = [table for table in tables if table not in used and _describes_jobs(table)]
-    if pair:
-        check_named(source, INSTANCE, job_tables or tables, ("machine", "duration"))
-        operations = two_sheets.operation_columns(source, *pair)
+    join = find_join([t for t in tables if t.sheet is chosen or not _is_beside(t.sheet)])
+    if chosen and not join:
+        tables = [t for t in tables if t.sheet is chosen or _is_beside(t.sheet)]
+    used, job_tables = _used(source, tables, join, chosen)
+    main = [*used, *job_tables]
+    beside = [sheet for sheet in sheets if all(table.sheet is not sheet for table in main)]
+    book = Book(source)
+    book.read_shop(beside, main)
+    is_pair = len(used) > 1 and not join
+    check_named(source, INSTANCE, [*main, *book.tables], ("machine", "duration") * is_pair)
+    operations, orders, routings = _columns(used, job_tables, join, beside)
+    cells = [(routings or operations)["machine"], *(table["machine"] for table in book.machines)]
+    if any(sheet_kind(sheet.name) == "changeovers" for sheet in beside):
+        texts = {text for column in cells for text in column.texts() if text}
+        book.read_changeovers(beside, {name for text in texts for name in possible_names(text)})
+    check_named(source, BOOK_ROLES, [*main, *book.tables])
+    read = [table for table in tables if any(table.sheet is sheet for sheet in book.sheets)]
+    note_tables(source, tables, [*main, *read])
+    return build_instance(book, operations, orders, routings)
+
+
+def _used(
+    source: Source, tables: list[Table], join: Join | None, chosen: Sheet | None
+) -> tuple[list[Table], list[Table]]:
+    """The tables of routes, and the further ones that speak of jobs."""
+    if join:
+        return [join.orders, join.routings], []
+    offered = [table for table in tables if table.sheet is chosen] or tables
+    routes = _routes_table(offered)
+    pair = None if routes else two_sheets.find_pair(source, offered)
+    used = list(
+        pair or [routes or _nearest([t for t in offered if not _is_beside(t.sheet)] or offered)]
+    )
+    others = [t for t in offered if t not in used and not _is_beside(t.sheet)]
+    return used, list(filter(_describes_jobs, others))
+
+
+def _columns(
+    used: list[Table], job_tables: list[Table], join: Join | None, beside: Sequence[Sheet]
+) -> tuple[Columns, list[Columns], Columns | None]:
+    """The operations, the tables of jobs, and the routings of all products."""
+    if join:
+        operations, orders, routings = join.columns()
+        return operations, [orders], routings
+    # A product matters only as the family that changeovers go by.
+    has_changeovers = any(sheet_kind(sheet.name) == "changeovers" for sheet in beside)
+    vocabulary = {**INSTANCE, "product": BOOK_ROLES["product"]} if has_changeovers else INSTANCE
+    if len(used) > 1:
+        operations = two_sheets.operation_columns(used[0].source, *used)
     else:
-        check_named(source, INSTANCE, [*used, *job_tables])
-        operations = layouts.operation_columns(used[0])
-    note_tables(source, tables, used + job_tables)
+        operations = layouts.operation_columns(used[0], vocabulary)
     jobs = set(operations["job"].texts()) if job_tables else set()
-    return build_instance(source, operations, [layouts.job_columns(t, jobs) for t in job_tables])
+    return operations, [layouts.job_columns(t, jobs, vocabulary) for t in job_tables], None
+
+
+def _is_beside(sheet: Sheet) -> bool:
+    return sheet_kind(sheet.name) in KINDS
 
 
 def _routes_table(tables: list[Table]) -> Table | None:
@@ -69,5 +132,5 @@ def _nearest(tables: list[Table]) -> Table:
 
 def _describes_jobs(table: Table) -> bool:
     is_plan = not table.roles.isdisjoint({"start", "machine"})
-    has_terms = not table.roles.isdisjoint({"release", "due", "delivery", "factories", "factory"})
+    has_terms = not table.roles.isdisjoint(_TERMS)
     return "job" in table.roles and has_terms and not is_plan and not table.sheet.hidden

@@ -1,7 +1,7 @@
 """Which rows make one job, and which its steps, where other columns cast doubt on that."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from itertools import groupby
 
 from ..messages import Fault, listed, quoted
@@ -35,8 +35,8 @@ def restates_routes(table: Table, roles: Mapping[str, int]) -> bool:
     return any(all(before[row] == texts[row - 1] for row in rows) for texts in others)
 
 
-def check_routes(table: Table, roles: Mapping[str, int], settled: Mapping[str, str]) -> None:
-    """A job's rows must be one route. `settled` is what --column says."""
+def check_routes(table: Table, roles: Mapping[str, int], settled: Collection[str]) -> None:
+    """A job's rows must be one route. `settled` are the roles that are beyond doubt."""
     spare = [index for index in range(len(table.headers)) if index not in roles.values()]
     if table.headers[roles["job"]].key in WORK_ORDERS and "job" not in settled:
         jobs = table.column(roles["job"])

@@ -12,17 +12,21 @@ from .names import is_unused_step
 from .roles import assign_roles, missing_column, named_columns
 from .sheet import Column, Columns, gathered
 from .table import Table
-from .vocabulary import INSTANCE, WORK
+from .vocabulary import INSTANCE, WORK, Vocabulary
 
 _STEP_ROLES = {"operation", "machine", *WORK, "base_quantity", "wait", "machine_count"}
 _STEP_ROLES |= {"step_release", "alternative", "pause"}
 
 
-def operation_columns(table: Table) -> Columns:
+def operation_columns(
+    table: Table, vocabulary: Vocabulary = INSTANCE, key: int | None = None
+) -> Columns:
+    """`key` is the column that tells the routes apart, where they are those of products."""
+    fixed = {} if key is None else {"job": key}
     if pairs := _machine_duration_pairs(table):
-        return _wide(table, pairs)
+        return _wide(table, pairs, fixed)
     table.sheet.literal |= is_own_table(table.sheet)
-    roles = _roles(table, "duration", "delivery")
+    roles = _roles(table, "duration", "delivery", vocabulary=vocabulary, fixed=fixed)
     times = {index: role.partition(":")[0] for role, index in roles.items()}
     durations = [index for index, role in times.items() if role in ("duration", "piece_time")]
     if "machine" not in roles:
@@ -32,16 +36,18 @@ def operation_columns(table: Table) -> Columns:
     labels = [roles[role] for role in ("job", "machine", "operation") if role in roles]
     table.keep_data_rows(labels, min(durations))
     named = named_columns(table.source, INSTANCE)
-    check_routes(table, roles, named)
+    check_routes(table, roles, {*named, *fixed})
     if "after" in roles and "after" not in named and restates_routes(table, roles):
         del roles["after"]
-    columns = _columns(table, roles, INSTANCE)
+    columns = _columns(table, roles, vocabulary)
     return columns | ({"step_name": names} if (names := step_names(table, roles)) else {})
 
 
-def job_columns(table: Table, jobs: set[str]) -> Columns:
+def job_columns(
+    table: Table, jobs: set[str], vocabulary: Vocabulary, fixed: dict[str, int] | None = None
+) -> Columns:
     """A sheet of orders beside the routes. A factory there is one that the job may use."""
-    roles = _roles(table, "delivery")
+    roles = _roles(table, "delivery", vocabulary=vocabulary, fixed=fixed)
     if "factory" in roles and "factories" not in roles:
         roles["factories"] = roles["factory"]
     unfit = {*_STEP_ROLES, "factory"}
@@ -56,8 +62,13 @@ def _columns(table: Table, roles: dict[str, int], offered: Collection[str] = ())
     return table.columns(roles, offered)
 
 
-def _roles(table: Table, *by_factory: str, fixed: dict[str, int] | None = None) -> dict[str, int]:
-    roles = assign_roles(table, INSTANCE, {**listed_factory_columns(table), **(fixed or {})})
+def _roles(
+    table: Table,
+    *by_factory: str,
+    vocabulary: Vocabulary = INSTANCE,
+    fixed: dict[str, int] | None = None,
+) -> dict[str, int]:
+    roles = assign_roles(table, vocabulary, {**listed_factory_columns(table), **(fixed or {})})
     for role in by_factory:
         add_factory_columns(table, roles, role)
     if "job" not in roles:
@@ -81,10 +92,10 @@ def _machine_duration_pairs(table: Table) -> list[tuple[int, int]]:
     return [(machine[1], time[1]) for machine, time in zip(machines, durations, strict=True)]
 
 
-def _wide(table: Table, pairs: Sequence[tuple[int, int]]) -> Columns:
+def _wide(table: Table, pairs: Sequence[tuple[int, int]], fixed: dict[str, int]) -> Columns:
     steps = {f"machine {n}": m for n, (m, _) in enumerate(pairs, 1)}
     steps |= {f"duration {n}": d for n, (_, d) in enumerate(pairs, 1)}
-    roles = _roles(table, "delivery", fixed=steps)
+    roles = _roles(table, "delivery", fixed=steps | fixed)
     roles = {role: index for role, index in roles.items() if role not in _STEP_ROLES}
     table.keep_data_rows([roles["job"], pairs[0][0]], pairs[0][1])
     columns = _columns(table, roles)

@@ -23,7 +23,7 @@ def note_columns(
     for index, column in spare.items():
         sheet, name = column.sheet, column_name(index, column.header)
         kind = "field" if sheet.kind == "records" else "column"
-        where = f" of sheet {quoted(sheet.name)}" if sheet.kind == "workbook" else ""
+        where = f" of {sheet.title}" if sheet.title else ""
         filled = any(value != "" for value in column.distinct().values())
         harm = _harm(column) if filled else None
         if harm and (not is_plan or harm == WRONG_UNIT):

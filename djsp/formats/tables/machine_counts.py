@@ -46,7 +46,3 @@ class MachineCounts:
             problem = f"no factory has the machine {quoted(machine)}. Give a count of 1 or more."
             raise Fault(self._zeros[machine], problem)
         return counts if own.keys() - {None} else usual
-
-    @property
-    def machines(self) -> Iterable[str]:
-        return self._counts

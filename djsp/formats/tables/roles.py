@@ -6,6 +6,7 @@ from collections.abc import Collection, Mapping
 from ...model import InputError
 from ..messages import Fault, listed, quoted
 from ..source import Source
+from .book.words import BOOK_ROLES
 from .cells import failure
 from .headers import header_key, role_named
 from .steps import step_number, without_jobs
@@ -15,7 +16,7 @@ from .vocabulary import BY_FACTORY_WORDS, INSTANCE, NO, NOTHING, PLANNED, SCHEDU
 ACTUAL_PREFIX = "actual."
 _NO_COLUMN = "-"
 _SCHEDULE_PREFIX = "schedule."
-_ROLES = {**INSTANCE, **SCHEDULE}
+_ROLES = {**INSTANCE, **SCHEDULE, **BOOK_ROLES}
 _AMOUNTS = ("setup_time", "piece_time", "wait", "weight", "machine_count")
 _MASS = re.compile(r"[\d.,]+ ?(?:k?g|t|lbs?)")
 

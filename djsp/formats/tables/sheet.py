@@ -46,6 +46,15 @@ class Sheet:
     markup: Markup = field(default_factory=Markup)
     literal: bool = False
     """Whether a program wrote every label, so that "Total" or "none" is a name like any other."""
+    file: str = ""
+    """Its own, where it is one of a folder's."""
+    ends_in_mid_line: bool = False
+
+    @property
+    def title(self) -> str:
+        """Empty where a file has only one table."""
+        sheet = f"sheet {quoted(self.name)}" if self.kind == "workbook" else ""
+        return ", ".join(filter(None, [self.file, sheet]))
 
     def line(self, row: int) -> int:
         return row + 1 if self.lines is None else self.lines[row]
@@ -53,10 +62,11 @@ class Sheet:
     def place(self, row: int, column: int | None = None, header: str = "") -> str:
         if self.kind == "workbook":
             spot = f"row {row + 1}" if column is None else f"cell {letters(column)}{row + 1}"
-            return f"sheet {quoted(self.name)}, {spot}"
+            return f"{self.title}, {spot}"
         if self.kind == "records":
             return f"{self.name}[{max(row - 1, 0)}]" + (f", {quoted(header)}" if header else "")
         start = f"line {self.line(row)}" if self.kind == "text" else f"row {max(row - 1, 0)}"
+        start = f"{self.file}, {start}" if self.file else start
         return start if column is None else f"{start}, column {column_name(column, header)}"
 
     def put(self, spot: tuple[int, int], cell: Cell, unit: str | None = None) -> None:

@@ -4,28 +4,54 @@ from collections.abc import Sequence
 
 from ...model import Instance, Machine
 from ..labels import typed
-from ..source import Source
+from .book.calendars import Calendars
+from .book.changeovers import Changeovers
+from .book.machines import Machines
+from .book.sheets import Book
 from .cell_reader import CellReader
 from .job_list import read_jobs
-from .machine_cells import MachineCells
-from .machine_counts import MachineCounts
 from .routes import RouteRows
 from .sheet import Columns
 from .work import Work
 
 
-def build_instance(source: Source, operations: Columns, job_tables: Sequence[Columns]) -> Instance:
-    tables = [operations, *job_tables]
-    cells = CellReader(source, tables)
-    listed = [name for t in tables if "all_machines" in t for name in t["all_machines"].texts()]
-    listed = list(filter(None, listed))
-    machines = MachineCells(source, operations["machine"], listed, ())
+def build_instance(
+    book: Book, operations: Columns, job_tables: Sequence[Columns], routings: Columns | None = None
+) -> Instance:
+    """`routings` are all the products', where `operations` has those of the orders."""
+    source, tables = book.source, [operations, *job_tables, *book.settings, *book.machines]
+    cells = CellReader(source, tables, [*book.shifts, *book.closed, *book.changeovers])
+    vouched = _texts(tables, "all_machines")
+    spare = [routings] if routings else []
+    column = operations["machine"]
+    machines = Machines(cells, book.machines, vouched, column, _texts(spare, "machine"))
     work = Work(cells, operations)
-    rows = RouteRows(cells, operations, machines, work)
-    jobs = read_jobs(cells, rows, work, job_tables, keep_order=False)
-    counts = MachineCounts(cells)
+    rows = RouteRows(cells, operations, machines.used, work)
+    jobs = read_jobs(cells, rows, work, job_tables, keep_order=routings is not None)
     if "machine_count" in operations:
-        counts.gather(operations, rows.machines, is_list=False)
-        listed += machines.first_cells
-    shop = [Machine(label, counts.of(name)) for name, label in typed(listed).items()]
-    return Instance(jobs, cells.factories.labels, source.stem, shop, cells.clock)
+        machines.counts.gather(operations, rows.machines, is_list=False)
+    elif not book.tables and not book.changeovers and not book.settings:
+        return Instance(
+            jobs, cells.factories.labels, source.stem, typed(vouched).values(), cells.clock
+        )
+    calendars = Calendars(cells, machines, book)
+    products = [*_texts(spare, "job"), *_texts(spare, "family")]
+    changeovers = Changeovers(cells, machines, jobs, book.changeovers, products)
+    shop = [
+        Machine(label, machines.counts.of(name), calendars.own[name], changeovers.of(name))
+        for name, label in typed(machines.names).items()
+    ]
+    return Instance(
+        jobs,
+        cells.factories.labels,
+        source.stem,
+        shop,
+        cells.clock,
+        calendars=calendars.by_name,
+        calendar=calendars.usual,
+    )
+
+
+def _texts(tables: Sequence[Columns], role: str) -> list[str]:
+    texts = (text for table in tables if role in table for text in table[role].texts())
+    return list(dict.fromkeys(filter(None, texts)))

@@ -35,6 +35,8 @@ class Table:
     """Its columns. Those of a table beside it have empty headers here."""
     unit: str | None = None
     """The one that its title states."""
+    factories: Sequence[str] = ()
+    """Those that other sheets name."""
     joined: dict[int, Sequence[int]] = field(default_factory=dict)
 
     @cached_property
@@ -189,7 +191,7 @@ class Table:
         """Some programs leave out a row's empty cells at the end, but not in the last row only."""
         grid, width = self.sheet.rows, len(self.sheet.rows[self.header_row])
         odd = [row for row in self.rows if len(grid[row]) != width]
-        if odd == self.rows[-1:] != self.rows and not self.source.text.endswith("\n"):
+        if odd == self.rows[-1:] != self.rows and self.sheet.ends_in_mid_line:
             least = width
         for row in odd:
             if len(grid[row]) < least:

@@ -61,6 +61,8 @@ def apply_unit_columns(
 
 def _owner(header: str) -> str | None:
     """What a header says that it is the unit of: perhaps nothing. None for any other header."""
+    if re.fullmatch(r"VGE0\d", header, re.IGNORECASE):  # SAP's, for its standard values.
+        return f"vgw{header[3:]}"
     match = _HEADER.fullmatch(header_key(header).rstrip("0123456789"))
     return match and re.sub("^(?:of|for)|duration", "", match[1] or match[2] or "")
 

@@ -5,6 +5,7 @@ import pickle
 import re
 import struct
 import sys
+from collections.abc import Callable
 from pathlib import Path
 
 from ...model import InputError
@@ -24,8 +25,8 @@ _DAMAGED = (
 )
 
 
-def read_sheets(source: Source) -> list[Sheet]:
-    """The sheets that have cells, or the one that was asked for."""
+def read_sheets(source: Source, beside: Callable[[str], bool]) -> list[Sheet]:
+    """The sheets that have cells, or the one that was asked for and those that go `beside` it."""
     parts = _unpacked(source.data) if source.data.startswith(ZIP_MARK) else {}
     kind = source.facts["format"] = "ods" if "content.xml" in parts else "xlsx" if parts else "xls"
     size = sum(map(len, parts.values())) or len(source.data)
@@ -48,7 +49,7 @@ def read_sheets(source: Source) -> list[Sheet]:
     if not chosen:
         names = listed(sheet.name for sheet in sheets)
         raise InputError(f"it has no sheet {quoted(wanted)}. Its sheets are {names}.")
-    return chosen[:1]
+    return [chosen[0], *(s for s in sheets if s is not chosen[0] and s.rows and beside(s.name))]
 
 
 def _mark(sheet: Sheet, found: Markup) -> None:

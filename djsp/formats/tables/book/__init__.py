@@ -1,0 +1,1 @@
+"""A planner's workbook: orders, routings, machines, shifts, closed time and changeovers."""

@@ -1,0 +1,214 @@
+"""Each machine's calendar in each factory, from the sheets Machines, Shifts and Closed."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import time, timedelta
+from itertools import count, product
+from typing import NamedTuple, TypeAlias
+
+from ....model import Calendar, Label, Shift, Time
+from ....model.values import tidy
+from ...messages import Fault, quoted
+from ...text.rows import NUMBER
+from ..cell_reader import CellReader
+from ..names import optional_names, suggestion
+from ..sheet import Columns
+from .machines import Machines, continued_owners
+from .sheets import Book
+from .shifts import ALWAYS, Opening, openings
+from .words import EVERY
+
+Names: TypeAlias = str | Mapping[Label, str] | None
+"""A calendar's name, or one for each factory."""
+
+_TIME_ALONE = re.compile(r"\d\d?:\d\d(?::\d\d)?")
+
+
+class _Scope(NamedTuple):
+    """Where a row holds: wherever all that it names is true."""
+
+    calendar: str | None = None
+    machine: str | None = None
+    factory: Label | None = None
+
+
+class Calendars:
+    def __init__(self, cells: CellReader, machines: Machines, book: Book) -> None:
+        self.cells, self.machines = cells, machines
+        self._assigned: dict[str | None, dict[Label | None, str]] = {}
+        """By machine and factory. None stands for the others."""
+        self._asked: dict[str, str] = {}
+        """The first cell that assigns each calendar."""
+        self._shifts: dict[_Scope, list[Opening]] = {}
+        self._closed: dict[_Scope, list[tuple[Time, Time]]] = {}
+        self._places: dict[_Scope, str] = {}
+        for table in book.settings:
+            self._assign(table, [None])
+        for table, names in machines.rows:
+            self._assign(table, names)
+        for table in book.shifts:
+            self._gather_shifts(continued_owners(table, _Scope._fields, cells))
+        for table in book.closed:
+            self._gather_closed(table)
+        self._check_names(any("calendar" in table for table in book.machines))
+        named = [scope for scope in self._places if scope.calendar and scope[1:] == (None, None)]
+        self.by_name = {str(scope.calendar): self._calendar([[scope]]) for scope in named}
+        self.usual = self._stated(None)
+        self.own = {name: self._stated(name) for name in machines.names}
+        if len(named) < len(self._places):
+            self._combine()
+
+    def _assign(self, columns: Columns, machines: Sequence[str | None]) -> None:
+        if "calendar" not in columns:
+            return
+        column, sites = columns["calendar"], self.cells.sites(columns)
+        for row, name in enumerate(optional_names(column, "calendar")):
+            for site in () if name is None else sites[row] or [None]:
+                self._asked.setdefault(str(name), column.place(row))
+                if self._assigned.setdefault(machines[row], {}).setdefault(site, str(name)) != name:
+                    raise Fault(
+                        column.place(row), "an earlier row names another calendar. Keep one."
+                    )
+
+    def _scopes(self, columns: Columns, role: str) -> Iterator[list[_Scope]]:
+        machines, sites = self.machines.in_rows(columns), self.cells.sites(columns)
+        names: Sequence[str | None] = [None] * len(sites)
+        if "calendar" in columns:
+            names = optional_names(columns["calendar"], "calendar")
+        for row, name in enumerate(names):
+            is_local = machines[row] is not None or sites[row] is not None
+            means_all = str(name).lower() in EVERY and not columns[role].sheet.literal
+            if name not in self._asked and (is_local or means_all):
+                name = None  # Beside a machine it only says what the shift is called.
+            owners = [None] if machines[row] is None else machines[row] or ()
+            scopes = [_Scope(name, *place) for place in product(owners, sites[row] or [None])]
+            for scope in scopes:
+                self._places.setdefault(scope, columns.get("calendar", columns[role]).place(row))
+            yield scopes
+
+    def _gather_shifts(self, columns: Columns) -> None:
+        rows = openings(self.cells.source, columns)
+        for scopes, opening in zip(self._scopes(columns, "shift_from"), rows, strict=True):
+            for scope in scopes:
+                self._shifts.setdefault(scope, []).extend([] if opening is None else [opening])
+
+    def _gather_closed(self, columns: Columns) -> None:
+        column, texts = columns["closed_from"], columns["closed_from"].texts()
+        for row in (row for row, text in enumerate(texts) if _TIME_ALONE.fullmatch(text)):
+            raise Fault(
+                column.place(row), "give a date too. A daily break is a gap between shifts."
+            )
+        starts, ends = (self.cells.times(columns, role) for role in ("closed_from", "closed_to"))
+        for row, scopes in enumerate(self._scopes(columns, "closed_from")):
+            start, end, last = starts[row], ends[row], columns.get("closed_to", column)
+            if start is None:
+                raise Fault(column.place(row), "the closed period has no start. Give one.")
+            if end in (None, start) and not NUMBER.fullmatch(texts[row]):
+                end = self._end_of_day(start) or end
+            if end is None or end < start:
+                problem = "has no end" if end is None else "ends before it starts"
+                raise Fault(last.place(row), f"the closed period {problem}. Give its end.")
+            for scope in scopes:
+                self._closed.setdefault(scope, []).append((start, end))
+
+    def _end_of_day(self, start: Time) -> Time | None:
+        """A date alone closes its whole day."""
+        clock = self.cells.clock
+        if clock is None or clock.origin is None:
+            return None
+        moment = clock.moment(start) + timedelta(milliseconds=1)
+        is_midnight = moment.time() < time(0, 0, 1)
+        return tidy(start + clock.span(timedelta(days=1))) if is_midnight else None
+
+    def _check_names(self, can_be_assigned: bool) -> None:
+        defined = {str(s.calendar): s for s in reversed(self._places) if s.calendar is not None}
+        for name, place in self._asked.items():
+            if name not in defined:
+                advice = suggestion(name, defined) or " Give it shifts, or empty the cell."
+                raise Fault(place, f"the calendar {quoted(name)} is unknown.{advice}")
+        if len(defined) == 1 and not self._asked and not can_be_assigned:
+            (name,) = defined
+            self._assigned[None] = {None: name}
+            self.cells.source.note(
+                f"the only calendar, {quoted(name)}, is taken for every machine."
+            )
+            return
+        for name, scope in defined.items():
+            if name in self._asked:
+                continue
+            problem = f"no machine has the calendar {quoted(name)}.{suggestion(name, self._asked)}"
+            advice = 'Name it in a column "calendar" of the sheet Machines.'
+            if not (can_be_assigned or self._asked):
+                raise Fault(self._places[scope], f"{problem} {advice}")
+            self.cells.source.note(f"{self._places[scope]}: {problem} {advice}")
+
+    def _stated(self, machine: str | None) -> Names:
+        own = self._assigned.get(machine, {})
+        if not own.keys() - {None}:
+            return own.get(None)
+        names = {f: own.get(f, own.get(None)) for f in self.cells.factories.labels}
+        return {factory: name for factory, name in names.items() if name is not None}
+
+    def _combine(self) -> None:
+        """Rows for a machine, a factory or everywhere need a calendar for each mix of them."""
+        self.by_name = {name: c for name, c in self.by_name.items() if name not in self._asked}
+        mixes: dict[tuple[tuple[_Scope, ...], ...], str] = {}
+        own: dict[str, dict[Label, str | None]] = {}
+        for machine, factory in product(self.machines.names, self.cells.factories.labels):
+            counts = self.machines.counts.of(machine)
+            if isinstance(counts, int) or counts[factory]:
+                levels = self._levels(machine, factory)
+                if any(levels) and levels not in mixes:
+                    mixes[levels] = self._add(levels)
+                own.setdefault(machine, {})[factory] = mixes.get(levels)
+        used = {scope for levels in mixes for level in levels for scope in level}
+        for scope in self._places.keys() - used:
+            if scope[1:] != (None, None):
+                self.cells.source.note(
+                    f"{self._places[scope]}: no machine is all that the row names."
+                )
+        everywhere = {name for names in own.values() for name in names.values()}
+        self.usual = everywhere.pop() if len(everywhere) == 1 else None
+        self.own = {m: None if self.usual else _simplest(names) for m, names in own.items()}
+
+    def _levels(self, machine: str, factory: Label) -> tuple[tuple[_Scope, ...], ...]:
+        """The rows that hold there: the machine's own, its factory's, and everyone's."""
+        stated = [self._assigned.get(owner, {}) for owner in (machine, None)]
+        own, usual = (names.get(factory, names.get(None)) for names in stated)
+        name = own or usual
+        levels: list[list[_Scope]] = [[], [], []]
+        for fields in product(dict.fromkeys([name, None]), [None, machine], [None, factory]):
+            if (scope := _Scope(*fields)) in self._places:
+                is_own = scope.machine is not None or bool(scope.calendar and own)
+                levels[0 if is_own else 2 if scope == _Scope() else 1].append(scope)
+        return tuple(map(tuple, levels))
+
+    def _add(self, levels: Sequence[Sequence[_Scope]]) -> str:
+        parts = (part for level in levels for scope in level for part in scope if part is not None)
+        stem = " + ".join(map(str, dict.fromkeys(parts))) or "everywhere"
+        names = (f"{stem} ({number})" if number > 1 else stem for number in count(1))
+        name = next(name for name in names if name not in self.by_name)
+        self.by_name[name] = self._calendar(levels)
+        return name
+
+    def _calendar(self, levels: Sequence[Sequence[_Scope]]) -> Calendar:
+        """The first level with a weekly pattern gives it. Dates and closed periods all count."""
+        shifts: list[Opening] = []
+        for level in levels:
+            has_week = not all(map(_is_dated, shifts))
+            rows = (row for scope in level for row in self._shifts.get(scope, ()))
+            shifts += [row for row in rows if not has_week or _is_dated(row)]
+        scopes = [scope for level in levels for scope in level]
+        closed = [period for scope in scopes for period in self._closed.get(scope, ())]
+        is_open = ALWAYS in shifts or self._shifts.keys().isdisjoint(scopes)
+        return Calendar(None if is_open else [s for s in shifts if isinstance(s, Shift)], closed)
+
+
+def _is_dated(opening: Opening) -> bool:
+    return isinstance(opening, Shift) and not any(isinstance(day, str) for day in opening.days)
+
+
+def _simplest(names: Mapping[Label, str | None]) -> Names:
+    if len(distinct := set(names.values())) == 1:
+        return distinct.pop()
+    return {factory: name for factory, name in names.items() if name is not None}
