@@ -8,6 +8,8 @@ from .hours import ALWAYS, Span
 
 KEY = "# work, ~ changeover, - paused, . closed, ^ due, ! missed"
 _COLUMNS = 60
+# Of a letter's time. Less than one shift on weekdays, or a long plan would seem all closed.
+_LEAST_OPEN = 0.2
 
 
 def text_chart(chart: Chart) -> list[tuple[str, str, str, str]]:
@@ -25,7 +27,7 @@ def text_chart(chart: Chart) -> list[tuple[str, str, str, str]]:
 
 
 def _strip(row: Row, edges: list[Time]) -> str:
-    """Each letter stands for what takes up most of its time."""
+    """Each letter stands for what takes up most of its open time, if it has enough of that."""
     work, changes = list(row.busy_spans()), list(row.changeover_spans())
     times = zip(
         row.hours.open_times(work, edges),
@@ -36,10 +38,10 @@ def _strip(row: Row, edges: list[Time]) -> str:
     )
     letters = []
     for working, changing, occupied, period in times:
-        paused = occupied - working - changing
-        closed = row.hours.closed_time(*period) - paused
-        idle = period[1] - period[0] - occupied - closed
-        shares = {"#": working, "~": changing, "-": paused, ".": closed, " ": idle}
+        available, paused = row.hours.open_time(*period), occupied - working - changing
+        shares = {"#": working, "~": changing, " ": available - working - changing}
+        if available < _LEAST_OPEN * (period[1] - period[0]):
+            shares = {"-": paused, ".": row.hours.closed_time(*period) - paused}
         letters.append(max(shares, key=shares.__getitem__))
     return "".join(letters)
 

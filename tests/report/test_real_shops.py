@@ -115,6 +115,12 @@ def test_the_terminal_has_a_strip_of_time_for_each_machine():
     ]
 
 
+def test_a_year_of_single_shifts_is_not_all_pauses():
+    shop = replace(workshop().instance, jobs=[Job("A", [("mill", 2400)])])
+    busy, idle = (line[2] for line in text_chart(lay_out(review(dispatched(shop))))[:2])
+    assert (busy, idle) == (f"|{'#' * 60}|", f"|{' ' * 60}|")
+
+
 def test_the_printed_summary_of_a_real_shop():
     plan = workshop()
     result = dispatched(plan.instance, "tardiness", value=33, lower_bound=30)
