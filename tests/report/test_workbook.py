@@ -92,6 +92,11 @@ def test_without_a_unit_the_sheets_say_what_to_give(written):
     assert "--time-unit" in rows(book["Load"])[-1][0]
 
 
+def test_a_due_date_off_the_calendar_stays_a_number(written):
+    shop = Instance([Job("A", [("saw", 1)], due=10**9)], clock=Clock("days", january(4)))
+    assert rows(written(dispatched(shop))["Orders"])[1][:4] == ("A", january(5), 10**9, 0)
+
+
 def test_an_invalid_schedule_promises_nothing_without_saying_so(written):
     assert "not valid" in rows(written(changed(workshop(), 1, start=5))["Orders"])[-1][0]
 
@@ -114,6 +119,7 @@ def test_labels_stay_text_in_every_sheet(written, path):
     result = dispatched(Instance(jobs, names[:2], names[0], machines, Clock()))
     book = written(result)
     assert {cell.data_type for sheet in book for row in sheet for cell in row} == {"s", "n"}
+    assert book["Orders"].row_dimensions[2].height == 60  # The long name is wrapped.
     assert {*names[:5]} <= {row[0] for row in rows(book["Orders"])}
     assert with_notes(djsp.read_schedule, path, result.instance) == (result.schedule, "")
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from math import ceil
+from operator import call
 from textwrap import wrap
 from typing import Any, NamedTuple
 
@@ -11,6 +12,7 @@ from openpyxl.cell import Cell, WriteOnlyCell
 from openpyxl.formatting.rule import DataBar, FormatObject, Rule
 from openpyxl.styles import DEFAULT_FONT, Alignment, Border, Font, PatternFill, Side
 from openpyxl.styles.differential import DifferentialStyle
+from openpyxl.styles.numbers import is_date_format
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
 from openpyxl.worksheet.page import PageMargins
@@ -27,7 +29,6 @@ _MOST_BREAKS = 1023  # Excel takes no more on a sheet.
 _WIDEST, _PADDING = 32, 2  # In digits.
 _LINE, _HIGHEST = 15, 409  # In points.
 _TO_THE_SECOND = "yyyy-mm-dd hh:mm:ss"
-_LEFT, _RIGHT = Alignment("left"), Alignment("right", indent=1)
 
 
 @dataclass(frozen=True)
@@ -76,9 +77,11 @@ class Sheet(NamedTuple):
         )
         sheet.row_dimensions[1].height = _LINE * max(depths, default=1)
         yield list(map(_header, next(lines), columns))
+        wraps = _WIDEST in widths
+        formatters = [_Formatter(sheet, number_format) for number_format in formats]
         for number, (row, line) in enumerate(zip(self.rows[1:], lines, strict=True), 2):
-            cells = [_formatted(sheet, *pair) for pair in zip(line, formats, strict=True)]
-            if (depth := max(map(_depth, row))) > 1:
+            cells = list(map(call, formatters, line))
+            if wraps and (depth := max(map(_depth, row))) > 1:
                 sheet.row_dimensions[number].height = min(_LINE * depth, _HIGHEST)
                 cells = [_wrapped(sheet, cell) for cell in cells]
             yield cells
@@ -159,14 +162,31 @@ def _depth(value: Value) -> int:
     return ceil(width(str(value)) / _WIDEST) if is_long else 1
 
 
-def _formatted(sheet: Any, value: Any, number_format: str | None) -> Any:
-    is_date = isinstance(value, datetime)
-    if not (is_date or (number_format and isinstance(value, int | float))):
-        return value
-    cell = WriteOnlyCell(sheet, value)
-    cell.number_format = number_format or _TO_THE_SECOND
-    cell.alignment = _LEFT if is_date else _RIGHT
-    return cell
+class _Formatter:
+    """Of a column. Styling a cell is slow, and a row is written at once, so one cell serves all."""
+
+    def __init__(self, sheet: Any, number_format: str | None) -> None:
+        self._date = WriteOnlyCell(sheet)
+        self._date.number_format = number_format or _TO_THE_SECOND
+        self._date.alignment = Alignment("left")
+        self._number = None
+        if number_format:
+            self._number = WriteOnlyCell(sheet)
+            # A time that is off the calendar stays a number among the dates.
+            self._number.number_format = (
+                "General" if is_date_format(number_format) else number_format
+            )
+            self._number.alignment = Alignment("right", indent=1)
+
+    def __call__(self, value: Any) -> Any:
+        if isinstance(value, datetime):
+            cell = self._date
+        elif self._number is not None and isinstance(value, int | float):
+            cell = self._number
+        else:
+            return value
+        cell.value = value
+        return cell
 
 
 def _wrapped(sheet: Any, value: Any) -> Any:
