@@ -6,37 +6,8 @@ from typing import Literal, NamedTuple, TypeAlias
 from djsp.bounds.windows import Windows
 from djsp.model.problem import Problem, Solution
 
-_PARAMETERS: dict[str, bool | int | float | str] = {
-    "num_workers": 1,
-    "linearization_level": 0,
-    "restart_algorithms": "LUBY_RESTART",
-    "restart_period": 500,
-    # The model is already reduced by its time windows, and these only delay the search.
-    "cp_model_probing_level": 0,
-    "symmetry_level": 0,
-    "use_sat_inprocessing": False,
-    "max_size_to_create_precedence_literals_in_disjunctive": 0,
-    "auto_detect_greater_than_at_least_one_of": False,
-    "transitive_precedences_work_limit": 0,
-    "new_linear_propagation": False,
-}
-# Two searches that rank variables differently, and trade what they learn. Either may be several
-# times quicker than the other, and nothing in a shop tells which.
-_IN_A_PAIR: dict[str, bool | int | float | str] = {
-    "num_workers": 2,
-    "num_full_subsolvers": 2,
-    "subsolvers": '["erwa", "vsids"]',
-    "subsolver_params": (
-        '[{name: "erwa" use_erwa_heuristic: true}, {name: "vsids" use_erwa_heuristic: false}]'
-    ),
-    "share_glue_clauses": True,
-    "share_glue_clauses_dtime": 0.1,
-    "minimize_shared_clauses": False,
-    "use_lns": False,
-    "use_rins_lns": False,
-    "use_feasibility_jump": False,
-    "use_feasibility_pump": False,
-}
+from .tuning import tuned
+
 # Building and loading, which CP-SAT's deterministic time leaves out.
 _SECONDS_PER_VARIABLE = 4e-5
 
@@ -80,11 +51,8 @@ def ask(
     problem, low, target = question[:3]
     if Windows.of(problem).alone.min(axis=0).max() > target:
         return Answer(target + 1)
-    parameters = {**_PARAMETERS, "random_seed": question.seed % 2**31}
-    # This way of ranking variables is quicker where factories are chosen, and slower where not.
-    parameters["use_erwa_heuristic"] = problem.factories > 1
-    if question.threads == 2:
-        parameters |= _IN_A_PAIR
+    # ERWA is quicker where factories are chosen, and slower where not.
+    parameters = tuned(question.threads, question.seed, erwa=problem.factories > 1)
     if question.search_seconds is not None:
         parameters["max_deterministic_time"] = question.search_seconds / cpsat.SECONDS_PER_EFFORT
     try:

@@ -1,6 +1,5 @@
 """The plans of a real shop up to some value, as one CP-SAT model."""
 
-from collections import defaultdict
 from collections.abc import Callable
 from itertools import pairwise
 
@@ -14,7 +13,7 @@ from ..cpsat import Expression, Model, Values
 from ..factories import Factories
 from .calendars import Task, add_calendars
 from .criteria import Criteria
-from .machines import Machines
+from .machines import add_machines
 from .tasks import Option, add_choices
 from .windows import Windows, calendar_of
 
@@ -37,8 +36,7 @@ class PlantModel:
         completions = [self._completion(job) for job in range(plant.jobs)]
         self._add_routes()
         self._add_parts(completions)
-        self._machines = Machines(self.model, plant)
-        self._add_machines()
+        self._copies = add_machines(self.model, plant, self.options)
         self.criteria = Criteria(self.model, plant, windows, completions)
 
     def plan(self, values: Values) -> Plan:
@@ -55,7 +53,7 @@ class PlantModel:
         hours = [plant.calendars[calendar] for calendar in plant.unit_calendar.tolist()]
         free = [one.worked(time) for one, time in zip(hours, plant.ready.tolist(), strict=True)]
         for option in chosen:
-            if copies := self._machines.copies.get((option.factory, option.choice)):
+            if copies := self._copies.get((option.factory, option.choice)):
                 copy = next(copy for copy, literal in copies.items() if values[literal])
             else:
                 units = plant.units(option.factory, plant.machine[option.choice])
@@ -115,11 +113,3 @@ class PlantModel:
         for job, parts in enumerate(self.plant.parts):
             for part in parts:
                 self.model.add(completions[part] <= self.tasks[self.plant.first_op[job]].start)
-
-    def _add_machines(self) -> None:
-        queues = defaultdict(list)
-        for option in self.options:
-            if option.duration:
-                queues[option.factory, int(self.plant.machine[option.choice])].append(option)
-        for (factory, machine), options in queues.items():
-            self._machines.add(factory, machine, options)

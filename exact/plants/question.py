@@ -5,24 +5,12 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from djsp.model.plant import Plan, Plant
 
+from ..tuning import tuned
 from .windows import Windows
 
 Criterion: TypeAlias = Literal["value", "late_jobs", "tardiness", "finish"]
 """A field of `Rank`."""
 
-_PARAMETERS: dict[str, bool | int | float | str] = {
-    "linearization_level": 0,
-    "cp_model_probing_level": 0,
-    "symmetry_level": 0,
-    "use_sat_inprocessing": False,
-    # These workers presolve, which goes wrong with large coefficients.
-    "use_lns": False,
-    "use_rins_lns": False,
-    "use_feasibility_jump": False,
-    "use_feasibility_pump": False,
-}
-_SEARCHES = ("use_erwa_heuristic: true", "use_erwa_heuristic: false")
-_MOST_WORKERS = 8
 # Building and loading, which CP-SAT's deterministic time leaves out.
 _SECONDS_PER_CONSTRAINT = 4e-5
 
@@ -68,7 +56,7 @@ def ask(
         shop.hint(question.hint)
     except cpsat.Abandoned:
         return Answer()
-    parameters = {**_PARAMETERS, **_team(question.workers), "random_seed": question.seed % 2**31}
+    parameters = tuned(question.workers, question.seed, erwa=True)
     if question.counted_seconds is not None:
         parameters["max_deterministic_time"] = question.counted_seconds / cpsat.SECONDS_PER_EFFORT
     outcome = cpsat.solve(
@@ -86,20 +74,3 @@ def ask(
     building = len(shop.model.proto.constraints) * _SECONDS_PER_CONSTRAINT
     settled = outcome.status in ("optimal", "infeasible")
     return Answer(settled, building + outcome.effort * cpsat.SECONDS_PER_EFFORT)
-
-
-def _team(workers: int) -> dict[str, bool | int | float | str]:
-    """Full searches that differ, and trade what they learn."""
-    if workers == 1:
-        return {"num_workers": 1, "use_erwa_heuristic": True}
-    names = [f'"search{n}"' for n in range(min(workers, _MOST_WORKERS))]
-    searches = (f"{{name: {name} {_SEARCHES[n % len(_SEARCHES)]}}}" for n, name in enumerate(names))
-    return {
-        "num_workers": len(names),
-        "num_full_subsolvers": len(names),
-        "subsolvers": f"[{', '.join(names)}]",
-        "subsolver_params": f"[{', '.join(searches)}]",
-        "share_glue_clauses": True,
-        "share_glue_clauses_dtime": 0.1,
-        "minimize_shared_clauses": False,
-    }

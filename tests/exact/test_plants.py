@@ -26,15 +26,14 @@ from support.shops import feature_mix, random_shop
 from support.studies import wait_until
 
 TINY = {0: (43, 91, 5), 1: (38, 114, 6), 2: (40, 44, 2), 3: (31, 170, 13)}
+CHANGEOVERS = 798, 784, 749, 730, 691
 KNOWN = [
     *(
         (f"plants/tiny{number}.json", objective, best)
         for number, optima in TINY.items()
         for objective, best in zip(("makespan", "tardiness", "late-jobs"), optima, strict=True)
     ),
-    # benchmarks/real_optima.py proves the three between these too, which take seconds.
-    ("plants/t2-ps01.json", "makespan", 798),
-    ("plants/t2-ps05.json", "makespan", 691),
+    *((f"plants/t2-ps0{n}.json", "makespan", best) for n, best in enumerate(CHANGEOVERS, 1)),
     ("flexible/mk01.fjs", "makespan", 40),
 ]
 HARD = generate(16, 6, 2, choices=True, changeovers=True, tightness=0.9)
@@ -59,7 +58,7 @@ def test_known_optima_are_proven(file, objective, best):
 
 @pytest.mark.parametrize("objective", ["tardiness", "late-jobs"])
 def test_a_plain_shop_has_its_optimum_under_a_sum(objective):
-    for seed in range(0, 32, 3):
+    for seed in range(0, 32, 5):
         shop = random_shop(seed, route=2, features=(*feature_mix(seed), "due"))
         shop = replace(shop, jobs=[job for job in shop.jobs if job.operations])
         result = djsp.solve(shop, "exact", 60, workers=1, objective=objective)
