@@ -23,11 +23,13 @@ from ..model import (
     SolverError,
     Time,
 )
+from ..model.encoding import Encoding
 from ..model.plant import INFEASIBLE, Plan, Plant
 from ..model.plant_encoding import AnyEncoding, encode
 from ..model.problem import Problem, Solution
 from ..model.search import AnySearch, PlantSearch, Search
-from .methods import check_takes
+from .methods import check_takes, find_method
+from .preference import Preference
 from .settings import Settings
 from .supervisor import supervise
 
@@ -85,7 +87,7 @@ def solve(
     check_takes(method, instance, objective)
     encoding = encode(instance, objective)
     start = None if start_from is None else encoding.solution(valid_start(instance, start_from))
-    return solve_encoded(encoding, settings, start, progress, began)
+    return solve_encoded(encoding, settings, start, progress, began, prefer=method == "auto")
 
 
 def solve_encoded(
@@ -94,8 +96,10 @@ def solve_encoded(
     start: Solution | Plan | None = None,
     progress: ProgressCallback | None = None,
     began: float | None = None,
+    *,
+    prefer: bool = False,
 ) -> Result:
-    """`start` is of the encoding's own kind."""
+    """`start` is of the encoding's own kind. `prefer` adds a `Preference` to a plain shop's run."""
     view = _VIEWS[type(encoding.problem)]
     search = view.search(
         encoding.problem,
@@ -106,12 +110,22 @@ def solve_encoded(
         bound=view.bound(encoding.problem),
         began=began,
     )
+    preference = Preference(encoding, search) if prefer and isinstance(encoding, Encoding) else None
+
+    def report() -> None:
+        if preference is not None:
+            preference.reserve()
+        if progress is not None:
+            _report(search, encoding, progress)
+
     try:
         if start is not None:
             search.offer(start)
         if encoding.problem.jobs and not (search.proven and settings.proof is None):
             search.offer(view.dispatch(encoding.problem))  # No method may end up worse.
-            _search(search, encoding, settings, progress)
+            _search(search, encoding, settings, report)
+        if preference is not None:
+            preference.pursue(report)
         return _result(search, encoding, settings)
     except KeyboardInterrupt:
         if search.best is not None and search.best.value == INFEASIBLE:
@@ -142,16 +156,20 @@ def check_places(settings: Settings) -> None:
 
 
 def _search(
-    search: AnySearch, encoding: AnyEncoding, settings: Settings, progress: ProgressCallback | None
+    search: AnySearch, encoding: AnyEncoding, settings: Settings, report: Callable[[], None]
 ) -> None:
     arguments = [] if settings.parameters is None else [settings.parameters]
     folder = None
 
-    def report() -> None:
+    def work() -> None:
+        with search.loading():
+            run = find_method(settings.method).load(real_shop=isinstance(search, PlantSearch))
+        run(search, *arguments)
+
+    def save_and_report() -> None:
         if folder is not None:
             folder.save()
-        if progress is not None:
-            _report(search, encoding, progress)
+        report()
 
     with ExitStack() as stack:
         if settings.scheduler is not None:
@@ -164,7 +182,7 @@ def _search(
 
             folder = stack.enter_context(kept_in(settings.proof, encoding, search))
             search.keeps_proof = True
-        supervise(search, settings.method, report, *arguments)
+        supervise(search, work, save_and_report)
 
 
 def _report(search: AnySearch, encoding: AnyEncoding, progress: ProgressCallback) -> None:

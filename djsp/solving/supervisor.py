@@ -3,25 +3,20 @@
 import threading
 from collections.abc import Callable
 
-from ..model.search import AnySearch, PlantSearch
-from .methods import find_method
+from ..model.search import AnySearch
 
 _REPORT_SECONDS = 0.1
 # A method that is compiling cannot stop at once, and Ctrl-C must not wait for it.
 _PATIENCE_SECONDS = 0.3
 
 
-def supervise(
-    search: AnySearch, method: str, report: Callable[[], None], *arguments: object
-) -> None:
+def supervise(search: AnySearch, task: Callable[[], None], report: Callable[[], None]) -> None:
     failures: list[BaseException] = []
     finished = threading.Event()
 
     def work() -> None:
         try:
-            with search.loading():
-                run = find_method(method).load(real_shop=isinstance(search, PlantSearch))
-            run(search, *arguments)
+            task()
         except BaseException as failure:
             failures.append(failure)
         finally:
