@@ -23,16 +23,19 @@ _LEEWAY = 2
 
 
 class Effort:
-    """A budget in steps, each about one operation's move, which may also end at a set time."""
+    """A budget in steps, each about one operation's move. All but the first few end at `until`."""
 
-    def __init__(self, steps: int, until: float = math.inf) -> None:
-        self.steps, self._until = steps, until
+    FEW = 30_000
+
+    def __init__(self, steps: int = FEW, until: float = math.inf) -> None:
+        self.steps, self._until, self._spent = steps, until, 0
 
     def affords(self, steps: int) -> bool:
-        return steps <= self.steps and time.monotonic() < self._until
+        return steps <= self.steps and (self._spent < self.FEW or time.monotonic() < self._until)
 
     def spend(self, steps: int) -> None:
         self.steps -= steps
+        self._spent += steps
 
 
 def nudged(plan: Timetable, wishes: Wishes, latest: Sequence[int], effort: Effort) -> Timetable:
@@ -42,6 +45,7 @@ def nudged(plan: Timetable, wishes: Wishes, latest: Sequence[int], effort: Effor
     steps = min(effort.steps, _STEPS_A_STRAY * len(strays))
     best, least = plan.copy(), nudger.cost
     while strays and nudger.steps < steps and effort.affords(0):
+        before = nudger.steps
         heat = _HOTTEST * max(0, 1 - 1.1 * nudger.steps / steps)
         for op in sorted(strays, key=lambda _: draw()):
             if nudger.is_stray(op) and nudger.steps < steps:
@@ -53,7 +57,7 @@ def nudged(plan: Timetable, wishes: Wishes, latest: Sequence[int], effort: Effor
         if nudger.cost < least - 0.5:
             best, least = plan.copy(), nudger.cost
         strays = nudger.strays()
-    effort.spend(nudger.steps)
+        effort.spend(nudger.steps - before)
     return plan if nudger.cost <= least else best
 
 

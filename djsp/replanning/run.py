@@ -1,5 +1,6 @@
 """One replanning, from the order book and the old plan to a validated new plan."""
 
+import math
 import os
 import time
 from collections.abc import Iterator, Mapping
@@ -35,10 +36,9 @@ from .steady import steadied
 from .timetable import Timetable
 from .views import Views
 
-# Steadying gets the end of the time limit. It must be brief after Ctrl-C.
+# Steadying gets the end of the time limit, and a fixed number of steps in any case.
 _STEADYING_SHARE, _MOST_STEADYING_SECONDS = 0.15, 10.0
-_STEPS_A_SECOND, _STEPS_IN_HASTE = 2_000_000, 30_000
-_STEPS_WITHOUT_A_CLOCK = 400_000
+_LEAST_STEPS, _STEPS_A_SECOND = 400_000, 500_000
 
 
 def replan(
@@ -110,10 +110,8 @@ def replan(
     try:
         found = solve_encoded(views.encoding, settings, start, progress, began)
         ended = time.monotonic()
-        if settings.seconds:
-            effort = Effort(_STEPS_IN_HASTE + int(reserve * _STEPS_A_SECOND), ended + reserve)
-        else:
-            effort = Effort(_STEPS_WITHOUT_A_CLOCK if settings.seconds is None else _STEPS_IN_HASTE)
+        until = math.inf if settings.seconds is None else ended + reserve
+        effort = Effort(_LEAST_STEPS + int(reserve * _STEPS_A_SECOND), until)
         return replace(finished(found, effort), seconds=found.seconds + time.monotonic() - ended)
     except SolverError:
         if found is None and start is None and kept.broken_pins():
@@ -123,7 +121,7 @@ def replan(
         found = stop.result if isinstance(stop, Interrupted) else found
         if found is None:
             raise
-        raise Interrupted(finished(found, Effort(_STEPS_IN_HASTE))) from None
+        raise Interrupted(finished(found, Effort())) from None
 
 
 def _broken_pin(old: OldPlan, views: Views, kept: Timetable) -> InputError:

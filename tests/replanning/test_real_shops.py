@@ -151,7 +151,7 @@ def test_pins_that_contradict_each_other_through_other_work_are_named():
         replan(Instance([job]), [*ROWS[:2], ("A", 2, "drill", 6, 7)], 0, [("A", 0), ("A", 2)])
 
 
-@pytest.mark.parametrize("suffix", ["json"])
+@pytest.mark.parametrize("suffix", ["json", "csv", "xlsx"])
 def test_pins_are_kept_in_files(suffix, tmp_path):
     result = replan(Instance([A, B]), ROWS, 2, [("B", 1)])
     djsp.write(result, path := tmp_path / f"plan.{suffix}")
