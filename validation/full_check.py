@@ -4,6 +4,7 @@ import warnings
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from operator import itemgetter
 
 from djsp.model import (
     DjspWarning,
@@ -15,7 +16,6 @@ from djsp.model import (
     ScheduledOperation,
 )
 from djsp.model.collecting import collector_paused
-from djsp.model.values import tidy
 
 from . import rules, wording
 from .due_dates import check_objective, judged
@@ -228,16 +228,11 @@ def _timed_orders(
 
 
 def _earliest_operations(graph: ShopGraph, path: LongestPath) -> list[ScheduledOperation]:
-    machines = (
-        graph.machine(node) if station is None else station.any_copy
-        for node, station in enumerate(graph.stations)
-    )
-    data = graph.names, graph.factories, machines, path.starts, path.ends
-    return [
-        ScheduledOperation(job, place, factory, machine, tidy(start), end)
-        for (job, place), factory, machine, start, end in zip(*data, strict=True)
-        if factory is not None
-    ]
+    names = {station: station.any_copy for station in set(graph.stations) if station}
+    machines = (names[s] if s else graph.machine(node) for node, s in enumerate(graph.stations))
+    jobs, places = (map(itemgetter(part), graph.names) for part in (0, 1))
+    rows = zip(jobs, places, graph.factories, machines, path.starts, path.ends, strict=True)
+    return list(map(ScheduledOperation._make, rows))
 
 
 def _cycle_violation(

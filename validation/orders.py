@@ -108,6 +108,8 @@ class OrderInspection:
         self, visits: Sequence[int], factory: Label | None, station: Station | None, named: int
     ) -> list[int]:
         """The operations that so many mentions of a job stand for, the last first."""
+        if len(visits) == 1:
+            return [] if self._matched[visits[0]] else [visits[0]]
         free = [node for node in reversed(visits) if not self._matched[node]]
         if len(free) <= named:
             return free

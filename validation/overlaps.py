@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from heapq import heappop, heappush
-from itertools import pairwise
+from operator import itemgetter, lt
 
 from . import wording
 from .inspection import Inspection
@@ -13,10 +13,11 @@ MAX_LISTED_PAIRS = 100_000
 
 def check_overlaps(inspection: Inspection) -> None:
     """List every pair, or past MAX_LISTED_PAIRS, one pair for each operation and a count."""
+    start, end = itemgetter(0), itemgetter(1)
     crowded = [
         station
         for station in inspection.placement.busy
-        if any(later[0] < earlier[1] for earlier, later in pairwise(station.queue))
+        if any(map(lt, map(start, station.queue[1:]), map(end, station.queue)))
     ]
     reaches = [_reaches(inspection, station.queue) for station in crowded]
     pairs = sum(stop - first - 1 for reach in reaches for first, stop in enumerate(reach))

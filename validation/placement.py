@@ -36,7 +36,8 @@ class Placement:
         """Only on machines that have changeovers."""
         self.worked_from: list[Time] = [0] * len(operations)
         self.worked_to: list[Time] = [0] * len(operations)
-        """The machine's open time from 0 to the row's start and end."""
+        """The machine's open time from 0 to the row's start and end, on machines that close or have
+        changeovers."""
         self._place(routes, untimed)
         for station in self.stations.made:
             if station.copies and station.queue:
@@ -69,7 +70,7 @@ class Placement:
                 _, _, factory, stated, start, end = operations[row]
                 if factory is not there:
                     there, floor = factory, self.stations.floor(factory)
-                station = floor[str(stated)]
+                station = floor[f"{stated}"]
                 machine, duration = step
                 if station and station.machine == machine and type(duration) is int and floor.known:
                     durations[row] = duration
@@ -83,7 +84,7 @@ class Placement:
                     worked_from[row], worked_to[row] = worked(start), worked(end)
                     if durations[row] == 0 and worked_to[row] - worked_from[row] <= shortest:
                         continue
-                else:
+                elif station.changeovers:
                     worked_from[row], worked_to[row] = start, end
                 if end - start > shortest:
                     station.queue.append((start, end, row))

@@ -68,9 +68,12 @@ def completion(inspection: Inspection, job: Job, rows: list[int]) -> Time:
 def _check_factories(inspection: Inspection, job: Job, rows: list[int]) -> None:
     instance, operations = inspection.instance, inspection.operations
     by_factory: defaultdict[str, list[int]] = defaultdict(list)
+    last: object = by_factory
     for row in rows:
         if row != ABSENT:
-            by_factory[str(operations[row].factory)].append(row)
+            if (stated := operations[row].factory) is not last:
+                last, there = stated, by_factory[str(stated)]
+            there.append(row)
     for name, there in by_factory.items():
         factory = inspection.factory(name)
         if factory is None:

@@ -33,7 +33,8 @@ def longest_path(graph: ShopGraph) -> LongestPath:
     for node in graph.order:
         step, station, duration = steps[node], stations[node], durations[node]
         if station is not None and station.hours and duration:
-            starts[node], end = station.hours.run(starts[node], duration, step.pause)
+            start, end = station.hours.run(starts[node], duration, step.pause)
+            starts[node] = tidy(start)
         else:
             end = starts[node] + duration
         ends[node] = end = end if type(end) is int else tidy(end)

@@ -28,7 +28,8 @@ class Tolerance:
 
     def __init__(self, instance: Instance, given: float | None = None) -> None:
         self._instance = instance
-        shortest = min((t for t in _durations(instance) if t > _ABSOLUTE_NOISE), default=math.inf)
+        distinct = set(_durations(instance))
+        shortest = min((t for t in distinct if t > _ABSOLUTE_NOISE), default=math.inf)
         self.amount = _automatic(instance, shortest) if given is None else _checked(given, shortest)
 
     def earliest(self, time: Time) -> Time:
@@ -92,7 +93,7 @@ def _durations(instance: Instance) -> Iterator[Time]:
     if Feature.CHOICES in instance.features:
         steps = chain.from_iterable(step.choices for step in steps)
     for _, duration in steps:
-        if isinstance(duration, (int, float)):
+        if type(duration) is int or isinstance(duration, (int, float)):
             yield duration
         else:
             yield from duration.values()
