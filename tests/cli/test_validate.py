@@ -11,6 +11,7 @@ import pytest
 import djsp
 from support.data import DATA, ROOT, needs_data
 from support.schedules import PLAN, SHOP, changed
+from support.workshop import WORKSHOP, csv_text
 
 OVERLAPPING = changed(1, start=3, end=5)
 OVERLAP = (
@@ -249,3 +250,20 @@ def test_other_programs_schedules_have_the_makespans_in_their_names(cli):
     for path, name, factories, makespan in cases:
         status, out, _ = cli("validate", name, path, "-f", factories[1:], "--json")
         assert (status, json.loads(out)["makespan"]) == (0, int(makespan)), path
+
+
+def test_a_real_shop_under_an_objective(cli):
+    djsp.write(WORKSHOP, "works.json")
+    Path("works.csv").write_text(csv_text().replace("#1", "").replace("#2", ""), "utf-8")
+    command = "validate", "works.json", "works.csv", "--objective", "tardiness"
+    status, out, err = cli(*command, "--max-value", "8")
+    lines = [" ".join(line.split()) for line in out.splitlines()]
+    assert (status, err) == (0, "")
+    assert lines[0].endswith("(2027-01-05 10:00), weighted tardiness 8 hours")
+    assert "weighted late jobs 3" in lines and "part A, wait 2" in out
+    status, out, _ = cli(*command, "--max-value", "7.5", "--json")
+    document = json.loads(out)
+    assert (status, document["valid"], document["value"]) == (1, True, 8)
+    assert document["objectives"] == {"lateness": 4, "tardiness": 8, "late-jobs": 3}
+    assert [limit["code"] for limit in document["broken_limits"]] == ["max-value"]
+    assert cli(*command, "--max-value", "nan")[0] == 2

@@ -38,7 +38,8 @@ class Filler:
         if len(fitting) > 1 and any(possible[machine] for machine in fitting):
             raise InputError(
                 f"job {job} operation {place} may be on machine {listing(fitting, 'or')}, and the "
-                "schedule does not say which. Give a table with a column for the machine."
+                "schedule does not say which. Add a column for the machine, or to a matrix of "
+                '"starts" one of "machines".'
             )
         return next(iter(fitting or possible), step.machine)
 

@@ -40,9 +40,10 @@ def read(source: Source, instance: Instance | None) -> Schedule | MachineOrders:
         document = {"operations" if is_records else "matrix": rows}
     check_header(document, FORMAT)
     field = _content_field(document)
-    note_unknown_fields(
-        source, document, {*_FIELDS, *_OTHERS, field, unit_field(document)}, "the schedule"
-    )
+    known = {*_FIELDS, *_OTHERS, field, unit_field(document)}
+    if "start" in field.lower() and _is_matrix(document.get("machines")):
+        known.add("machines")
+    note_unknown_fields(source, document, known, "the schedule")
     outline = ((name, value) for name, value in document.items() if name != "operations")
     note_misfits(source, outline, _FIELDS, "the schedule")
     _note_factories(source, document.get("factories"), instance)
@@ -90,7 +91,9 @@ def _matrix(
     asked = source.facts.get("format")
     kind = asked if asked in ("orders", "starts") else field.lower()
     if "start" in kind and not heads:
-        return read_starts(source, rows, instance, document.get("assignment"), scale)
+        named = document.get("machines")
+        machines = as_matrix(named, '"machines"') if _is_matrix(named) else None
+        return read_starts(source, rows, instance, document.get("assignment"), scale, machines)
     if re.search("order|seq|perm", kind):
         return read_orders(source, rows, instance, heads=heads)
     if heads:

@@ -166,8 +166,12 @@ def read_starts(
     instance: Instance | None,
     assignment: Any = None,
     scale: float = 1,
+    named: Matrix | None = None,
 ) -> Schedule:
-    """A row to a job and a start to an operation. NaN or None pads a short route."""
+    """A row to a job and a start to an operation. NaN or None pads a short route.
+
+    `named` has the operations' machines, laid out in the same way.
+    """
     if instance is None:
         raise InputError("a matrix of starts needs the instance. Pass that too.")
     sites = _assigned(source, instance, assignment, len(rows))
@@ -184,11 +188,23 @@ def read_starts(
     starts = [as_time(rows[n][p], f"the start [{n}][{p}]", signed=True) for n, p in spots]
     starts = starts if scale == 1 else [tidy(start * scale) for start in starts]
     filler = Filler(instance)
-    machines = list(map(filler.machine, jobs, places, factories, starts, repeat(None)))
+    if named is None:
+        machines = list(map(filler.machine, jobs, places, factories, starts, repeat(None)))
+    else:
+        machines = matched_machines(source, instance, [_named_machine(named, *at) for at in spots])
     durations = map(filler.duration, jobs, places, factories, machines)
     ends = map(filler.end, factories, machines, starts, durations)
     operations = map(ScheduledOperation, jobs, places, factories, machines, starts, ends)
     return Schedule(tuple(operations), None, instance)
+
+
+def _named_machine(named: Matrix, number: int, place: int) -> str:
+    row = named[number] if number < len(named) else ()
+    if place >= len(row) or not (name := cell_text(as_cell(row[place]))):
+        raise Fault(
+            f"machines[{number}][{place}]", "the machine is missing. Give one to each start."
+        )
+    return name
 
 
 def _assigned(source: Source, instance: Instance, assignment: Any, count: int) -> list[Label]:

@@ -81,9 +81,9 @@ def _plain_number(name: str) -> str:
 def _loosely_respelt(
     source: Source, role: str, spelling: dict[str, str], known: dict[str, Label]
 ) -> dict[str, str]:
-    """SAW stands for saw, where the schedule has no saw and nothing else could be meant."""
-    ours, theirs = Counter(map(loosely, known)), Counter(map(loosely, spelling.values()))
-    meant = {key: name for name in known if ours[key := loosely(name)] == theirs[key] == 1}
+    """SAW stands for saw, where no other name of the instance could be meant."""
+    ours = Counter(map(loosely, known))
+    meant = {key: name for name in known if ours[key := loosely(name)] == 1}
     respelt = {name: meant.get(loosely(text), text) for name, text in spelling.items()}
     if name := next((name for name in spelling if respelt[name] != spelling[name]), None):
         source.note(f"its {role} {quoted(name)} is read as the instance's {quoted(respelt[name])}.")

@@ -108,6 +108,9 @@ def _score(source: Source, lines: list[str], mark: str) -> tuple[int, int]:
         heads_rows = all(len(below) > 1 for below in rows[index + 1 : index + 2])
         if len(row) < 2 or (line.startswith("#") and (mark in _SPACES or not heads_rows)):
             continue
+        phrases = [cell for cell in line.split("\t") if " " in cell.strip()]
+        if mark == " " and "\t" in line and known_roles(phrases, source.options.columns):
+            continue  # "Start Time" between tabs is one header.
         roles = len(known_roles(row, source.options.columns))
         # Prose splits at spaces too, and so does a header that has a better delimiter.
         if mark not in _SPACES or (2 * roles > len(row) and not re.search("[,;|]", line)):
