@@ -36,12 +36,44 @@ class Deal(NamedTuple):
 
 def deal(rows: Rows, count: int) -> Deal:
     """Without names this is a matching. With some it is NP-hard, so the search has a budget."""
-    matching = _Matching(rows, count)
     if all(copy is None for copy in rows.named):
+        matching = _Matching(rows, count)
         return Deal(matching.copies(), matching.gave_up)
+    matching = _Matching(_minding_names(rows), count)
+    if not matching.failed and (copies := _renamed(matching.copies(), rows.named, count)):
+        return Deal(copies, False)
     search = _Search(rows, count)
     hopeless = matching.failed and not matching.gave_up
     return Deal(search.copies(), search.gave_up and not hopeless)
+
+
+def _minding_names(rows: Rows) -> Rows:
+    """Forbid the pairs of neighbours that would pass over a row which names their copy."""
+    named, latest = rows.named, dict[int, int]()
+    previous, following = dict[int, int](), dict[int, int]()
+    for row, copy in enumerate(named):
+        if copy is not None:
+            if copy in latest:
+                previous[row], following[latest[copy]] = latest[copy], row
+            latest[copy] = row
+
+    def follows(first: int, second: int) -> bool:
+        copies = {None if first < 0 else named[first], named[second]} - {None}
+        passes_over = first < previous.get(second, first) or following.get(first, second) < second
+        return len(copies) < 2 and not passes_over and rows.follows(first, second)
+
+    return rows._replace(follows=follows)
+
+
+def _renamed(copies: list[int], named: Sequence[int | None], count: int) -> list[int] | None:
+    """The same deal with the copies numbered as the rows name them, if that can be done."""
+    pairs = {(copy, name) for copy, name in zip(copies, named, strict=True) if name is not None}
+    names = dict(pairs)
+    if not len(pairs) == len(names) == len(taken := set(names.values())):
+        return None
+    spare = (name for name in range(count) if name not in taken)
+    renamed = [names[copy] if copy in names else next(spare) for copy in range(count)]
+    return [renamed[copy] for copy in copies]
 
 
 class _Matching:

@@ -81,16 +81,18 @@ def test_a_deal_that_runs_out_of_steps_says_so(monkeypatch):
     assert "gave up, so there may be one. Name each row's copy" in found
 
 
-def test_many_like_machines_with_changeovers_are_dealt_out():
+@pytest.mark.parametrize("named_until", [0, 400])
+def test_many_like_machines_with_changeovers_are_dealt_out(named_until):
     draw, rows, jobs = random.Random(0), [], []
     changeovers = {(a, b): draw.choice([0, 3, 40]) for a in "abcdef" for b in "abcdef"}
-    for _ in range(30):
+    for copy in range(1, 31):
         end, last = 0, None
         for _ in range(60):
             family, duration = draw.choice("abcdef"), draw.randint(1, 20)
             start = end + changeovers.get((last, family), 0)
             end, last = start + duration, family
-            rows.append(Row(len(jobs), 0, 0, "mill", start, end))
+            machine = f"mill#{copy}" if start < named_until else "mill"
+            rows.append(Row(len(jobs), 0, 0, machine, start, end))
             jobs.append(Job(len(jobs), [Operation("mill", duration)], family=family))
     shop = Instance(jobs, machines=[Machine("mill", 30, changeovers=changeovers)])
     assert not find_violations(shop, Schedule(rows))
