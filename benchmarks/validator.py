@@ -117,7 +117,7 @@ def year_of_shifts(rounds: int) -> None:
         instance = djsp.Instance(
             [
                 djsp.Job(job, [djsp.Operation(m, hour * (1 + (job + m) % 7)) for m in range(10)])
-                for job in range(900)
+                for job in range(620)
             ],
             clock=djsp.Clock(unit, datetime(2027, 1, 4)),
             calendars={"week": djsp.Calendar(shifts)},

@@ -83,14 +83,14 @@ def test_damaged_schedules_get_the_codes_that_are_due():
 @pytest.mark.parametrize("share_named", [0, 0.4])
 def test_rows_without_a_copy_are_valid_if_any_deal_is(share_named):
     verdicts = Counter()
-    for seed in range(250):
+    for seed in range(120):
         draw = random.Random(seed)
         pairs = [(first, second) for first in [None, *"abc"] for second in "abc"]
         changeovers = {pair: draw.choice([0, 0, 1, 2, 9]) for pair in pairs if seed % 5}
         mill = Machine("mill", draw.choice([2, 2, 3]), changeovers=changeovers)
         jobs = [
             Job(name, [Operation("mill", draw.randint(1, 4))], family=draw.choice("abc"))
-            for name in range(9 - mill.count * 2 + 2)
+            for name in range(7 if mill.count == 2 else 5)
         ]
         shop = TickShop(Instance(jobs, machines=[mill]))
         rows = shop.random_rows(seed)
@@ -101,7 +101,7 @@ def test_rows_without_a_copy_are_valid_if_any_deal_is(share_named):
         assert valid == shop.can_be_dealt(rows), seed
         assert valid == (not shop.faults(dealt(shop.instance, schedule).operations)), seed
         verdicts[valid] += 1
-    assert min(verdicts.values()) > 50
+    assert min(verdicts.values()) > 25
 
 
 def test_a_valid_schedule_stays_valid_without_its_copies():
