@@ -12,22 +12,20 @@ from .terminal import say
 
 def example(
     output: Annotated[
-        Path | None,
+        Path,
         typer.Option(
             "--output",
             "-o",
             metavar="FILE",
-            help="A new .xlsx or .csv file, or for --plant a new .xlsx file or folder. "
-            "Default: orders.xlsx, or plant.xlsx.",
+            help="A new .xlsx or .csv file, or for --plant a new .xlsx file or folder.",
         ),
-    ] = None,
+    ] = Path("orders.xlsx"),
     plant: Annotated[
         bool,
         typer.Option("--plant", help="A week in two plants: orders, routings, machines, shifts."),
     ] = False,
 ) -> None:
     """Write a small order book, or a planner's workbook, to fill in."""
-    output = output or Path("plant.xlsx" if plant else "orders.xlsx")
     if output.suffix.lower() not in (".xlsx", "" if plant else ".csv"):
         other = ", or have no suffix for a folder of CSV files" if plant else " or .csv"
         raise InputError(f"cannot write {output}: the name must end in .xlsx{other}.")

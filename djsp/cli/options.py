@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 InstanceArgument = Annotated[
     str,
-    typer.Argument(metavar="INSTANCE", help="A file, FILE#NAME, or a benchmark: ta01 to ta80."),
+    typer.Argument(metavar="INSTANCE", help="A file, FILE#NAME, a folder, or ta01 to ta80."),
 ]
 ScheduleArgument = Annotated[Path, typer.Argument(metavar="SCHEDULE", help="A schedule's file.")]
 ActualOption = Annotated[

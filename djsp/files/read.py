@@ -12,7 +12,7 @@ from ..model import InputError, Instance, Schedule
 
 
 def read(source: Any, factories: int | None = None, **options: Unpack[Keywords]) -> Instance:
-    """An instance from a path, `path#name`, ta01 to ta80, a DataFrame or a pair of arrays.
+    """An instance from a file or folder, `path#name`, ta01 to ta80, a DataFrame or two arrays.
 
     An existing file wins over a benchmark's name. `factories` defaults to what the file states,
     else 1. The options are the command line's, and are needed only where a file leaves doubt:

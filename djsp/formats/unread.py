@@ -66,7 +66,7 @@ def words(name: str) -> str:
 
 def risk(*names: str) -> str | None:
     """What a plan may do if it ignores a column, sheet or field with the first such name."""
-    texts = map(words, names)
+    texts = map(words, filter(None, names))
     return next((harm for t in texts for harm, sign in _RISKS.items() if re.search(sign, t)), None)
 
 

@@ -88,13 +88,13 @@ def test_rare_calendars_read_back_equal(tmp_path, zone):
 
 def test_the_example_is_a_week_with_a_note_on_each_column(cli, tmp_path):
     assert cli("example", "--plant").status == cli("example", "--plant", "-o", "week").status == 0
-    shop, notes = with_notes(djsp.read, "plant.xlsx")
+    shop, notes = with_notes(djsp.read, "orders.xlsx")
     assert (with_notes(djsp.read, "week"), notes) == ((shop, ""), "")
     assert (shop.factories, shop.clock) == (
         ("North", "South"),
         Clock("minutes", datetime(2027, 1, 4, 6)),
     )
-    assert all(cell.comment.text for s in openpyxl.load_workbook("plant.xlsx") for cell in s[1])
+    assert all(cell.comment.text for s in openpyxl.load_workbook("orders.xlsx") for cell in s[1])
     assert read_back(shop, tmp_path) == (replace(shop, name="book"), "")
 
 

@@ -48,8 +48,6 @@ def _tables(folder: Path) -> list[Path]:
 
 def _sheets(source: Source, path: Path) -> list[Sheet]:
     part = Source(path.name, source.options, read_bytes(path))
-    if not part.data.strip(b"\xef\xbb\xbf \r\n"):
-        return []
     part.facts["format"] = "workbook" if part.is_workbook else "csv"
     with part.reading():
         sheets = sheets_of(part)

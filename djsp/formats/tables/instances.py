@@ -18,17 +18,8 @@ from .shop import build_instance
 from .table import Table
 from .vocabulary import INSTANCE
 
-_TERMS = {
-    "release",
-    "due",
-    "delivery",
-    "factories",
-    "factory",
-    "quantity",
-    "weight",
-    "after",
-    "family",
-}
+_DATES_AND_PLACES = {"release", "due", "delivery", "factories", "factory"}
+_OTHER_TERMS = {"quantity", "weight", "after", "family"}
 
 
 def read(source: Source) -> Instance:
@@ -40,7 +31,7 @@ def read(source: Source) -> Instance:
 def read_sheets(source: Source, sheets: Sequence[Sheet], chosen: Sheet | None = None) -> Instance:
     """`chosen` is the sheet that the user named as that of the routes."""
     tables = find_tables(source, sheets)
-    join = find_join([t for t in tables if t.sheet is chosen or not _is_beside(t.sheet)])
+    join = find_join([t for t in tables if _lists_operations(t) or not _is_beside(t.sheet)])
     if chosen and not join:
         tables = [t for t in tables if t.sheet is chosen or _is_beside(t.sheet)]
     used, job_tables = _used(source, tables, join, chosen)
@@ -74,7 +65,7 @@ def _used(
         pair or [routes or _nearest([t for t in offered if not _is_beside(t.sheet)] or offered)]
     )
     others = [t for t in offered if t not in used and not _is_beside(t.sheet)]
-    return used, list(filter(_describes_jobs, others))
+    return used, [table for table in others if _describes_jobs(table, used[0])]
 
 
 def _columns(
@@ -130,7 +121,16 @@ def _nearest(tables: list[Table]) -> Table:
     return table
 
 
-def _describes_jobs(table: Table) -> bool:
+def _describes_jobs(table: Table, routes: Table) -> bool:
     is_plan = not table.roles.isdisjoint({"start", "machine"})
-    has_terms = not table.roles.isdisjoint(_TERMS)
-    return "job" in table.roles and has_terms and not is_plan and not table.sheet.hidden
+    if "job" not in table.roles or is_plan or table.sheet.hidden:
+        return False
+    if table.roles & _DATES_AND_PLACES:
+        return True
+    # A list of materials has items and quantities too.
+    return bool(table.roles & _OTHER_TERMS and _job_names(table) & _job_names(routes))
+
+
+def _job_names(table: Table) -> set[str]:
+    columns = (table.column(i) for i, h in enumerate(table.headers) if h.key in INSTANCE["job"])
+    return {name for column in columns for name in column.texts()} - {""}

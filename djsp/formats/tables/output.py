@@ -54,7 +54,7 @@ def workbook_bytes(sheets: Mapping[str, Rows], dress: Mapping[str, Dress] | None
             sheet.column_dimensions[letters(column)].width = width
         header = [_text_cell(sheet, str(name)) for name in rows[0]]
         for cell in header:
-            cell.font = Font(bold=True)
+            cell.font = Font(name="Calibri", size=11, bold=True)
         body = ([_workbook_cell(sheet, value) for value in row] for row in islice(rows, 1, None))
         lines = chain([header], body)
         for line in dress[title](sheet, lines) if dress else lines:

@@ -9,6 +9,7 @@ from ..unread import risk
 from .cells import Cell, cell_text, failure
 from .headers import header_key
 from .sheet import Column
+from .vocabulary import PIECES
 
 _HEADER = re.compile(
     r"(?:units?of(?:measure(?:ment)?)?|uom)(.*)|(.*?)"
@@ -22,10 +23,12 @@ def row_of_units(row: Sequence[Cell]) -> dict[int, str] | None:
     words = {index: cell_text(cell).strip("()[]-–") for index, cell in enumerate(row)}
     if words and _owner(words[0]) in ("", "time"):
         words[0] = ""  # The row's own caption.
+    words = {i: "" if re.fullmatch(PIECES, w, re.IGNORECASE) and i else w for i, w in words.items()}
     units = {index: unit for index, word in words.items() if (unit := unit_of(word))}
     if 0 in units or len(units) < sum(map(bool, words.values())):
         return None
-    return units if units or sum(cell_text(cell) in ("-", "–") for cell in row) > 1 else None
+    dashes = any(cell_text(cell) in ("-", "–") for cell in row[1:])
+    return units if units or dashes else None
 
 
 def apply_unit_columns(

@@ -154,19 +154,18 @@ class Calendars:
         self.by_name = {name: c for name, c in self.by_name.items() if name not in self._asked}
         mixes: dict[tuple[tuple[_Scope, ...], ...], str] = {}
         own: dict[str, dict[Label, str | None]] = {}
-        for machine, factory in product(self.machines.names, self.cells.factories.labels):
+        for machine in self.machines.names:
             counts = self.machines.counts.of(machine)
-            if isinstance(counts, int) or counts[factory]:
-                levels = self._levels(machine, factory)
-                if any(levels) and levels not in mixes:
-                    mixes[levels] = self._add(levels)
-                own.setdefault(machine, {})[factory] = mixes.get(levels)
+            for factory in self.cells.factories.labels:
+                if isinstance(counts, int) or counts[factory]:
+                    levels = self._levels(machine, factory)
+                    if any(levels) and levels not in mixes:
+                        mixes[levels] = self._add(levels)
+                    own.setdefault(machine, {})[factory] = mixes.get(levels)
         used = {scope for levels in mixes for level in levels for scope in level}
-        for scope in self._places.keys() - used:
-            if scope[1:] != (None, None):
-                self.cells.source.note(
-                    f"{self._places[scope]}: no machine is all that the row names."
-                )
+        for scope, place in self._places.items():
+            if scope not in used and scope[1:] != (None, None):
+                self.cells.source.note(f"{place}: no machine fits all that the row names.")
         everywhere = {name for names in own.values() for name in names.values()}
         self.usual = everywhere.pop() if len(everywhere) == 1 else None
         self.own = {m: None if self.usual else _simplest(names) for m, names in own.items()}

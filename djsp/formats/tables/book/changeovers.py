@@ -6,6 +6,7 @@ from typing import TypeAlias
 
 from ....model import Job, Label, Time
 from ....model.limits import MAX_FAMILIES
+from ...labels import note_twins
 from ...messages import Fault, listed, quoted
 from ..cell_reader import CellReader
 from ..headers import parse_header
@@ -41,7 +42,9 @@ class Changeovers:
             for step in job.operations:
                 for machine, _ in step.choices:
                     self._families.setdefault(str(machine), {})[job.family_of(step)] = None
-        self._known = {*products, *(name for own in self._families.values() for name in own)}
+        in_use = {name: None for own in self._families.values() for name in own}
+        self._known = {*products, *in_use}
+        note_twins(cells.source, in_use, "family", "families")
         self._rules: dict[str | None, _Rules] = {}
         for table in tables:
             self._gather(table)

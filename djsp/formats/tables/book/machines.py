@@ -32,6 +32,7 @@ class Machines:
         self._places: dict[str, tuple[Column, int]] = {}
         for table, names in self.rows:
             self.counts.gather(table, [[name] for name in names], is_list=True)
+            self._note_headings(table)
             for row, name in enumerate(names):
                 self._places.setdefault(name, (table["machine"], row))
         self.listed = [*dict.fromkeys([*vouched, *self._places])]
@@ -61,6 +62,18 @@ class Machines:
             problem = failure(text) or f"{quoted(unknown[0])} is unknown.{hint}"
             raise Fault(column.place_of(text), f"the machine {problem}")
         return tuple(name for name in names if name in self.names)
+
+    def _note_headings(self, columns: Columns) -> None:
+        """Each factory named once, with empty cells below it, looks like a list under headings."""
+        if (column := columns.get("factory")) is None or column.sheet.literal:
+            return
+        texts = column.texts()
+        named = [text for text in texts if text]
+        if named and texts[0] and len(set(named)) == len(named) <= len(texts) - len(named):
+            self.cells.source.note(
+                f"{column.place_of('')} is empty, so that machine stands in every factory. To "
+                'confirm it, write "all". Else name its factory.'
+            )
 
     def _check_spellings(self) -> None:
         spelt: dict[str, str] = {}

@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import product
+from itertools import pairwise, product
 
 from ....model import InputError
 from ....model.limits import MAX_OPERATIONS
+from ...labels import loosely
 from ...messages import Fault, listed, past_limit, quoted
+from ...source import Source
 from .. import layouts
 from ..names import filled_down, suggestion
 from ..roles import find_named, named_columns
@@ -31,7 +33,7 @@ class Join:
         """The orders' operations, the orders, and the routings as they stand."""
         source = self.orders.source
         orders, keys = self._orders()
-        # A routing's own quantity is the size of a batch, and its predecessors are steps.
+        # A routing's own quantity is the size of a batch, and its weight a mass.
         unfit = {"due", "weight"} | ({"quantity"} & orders.keys())
         vocabulary = {role: names for role, names in INSTANCE.items() if role not in unfit}
         routings = layouts.operation_columns(self.routings, vocabulary, self.routing_key)
@@ -40,6 +42,7 @@ class Join:
         wanted = _wanted(orders["job"], keys, routes)
         if sum(len(routes[key]) for key in wanted.values()) > MAX_OPERATIONS:
             raise past_limit(MAX_OPERATIONS, "operations")
+        _check_strays(source, routings, routes, set(wanted.values()))
         if spare := len(routes.keys() - wanted.values()):
             source.facts["routings without orders"] = f"{spare:,}"
         steps = [(row, 0) for key in wanted.values() for row in routes[key]]
@@ -73,7 +76,7 @@ class Join:
         for index in set(_columns_of(self.routings, _ROUTING_OR_ID)) - {self.routing_key}:
             column = self.routings.column(index)
             names = column.texts()
-            if len(set(names)) == len(names):
+            if self.routings.headers[index].key == "id" and len(set(names)) == len(names):
                 continue  # It numbers the rows.
             first: dict[str, str] = {}
             for row, (key, name) in enumerate(zip(keys, names, strict=True)):
@@ -138,6 +141,36 @@ def _wanted(jobs: Column, keys: Column, routes: Mapping[str, list[int]]) -> dict
     if not wanted:
         raise InputError(f"{jobs.sheet.title} has a header, but no orders below it.")
     return wanted
+
+
+def _check_strays(
+    source: Source, routings: Columns, routes: Mapping[str, list[int]], wanted: set[str]
+) -> None:
+    """A step whose product is mistyped would pass for a routing that no order needs."""
+    column, spelt = routings["job"], {loosely(key): key for key in wanted}
+    for key in () if column.sheet.literal else routes:
+        if key not in wanted and (twin := spelt.get(loosely(key))):
+            raise Fault(
+                column.place(routes[key][0]),
+                f"the product {quoted(key)} is spelt {quoted(twin)} at "
+                f"{column.place(routes[twin][0])}. Spell it one way.",
+            )
+    numbers = routings["operation"].texts() if "operation" in routings else None
+    for pair in pairwise(routes):
+        stray, key = sorted(pair, key=wanted.__contains__)
+        if stray in wanted or key not in wanted or len(routes[stray]) > 1:
+            continue
+        row, rows = routes[stray][0], routes[key]
+        fits = (
+            numbers[row] not in map(numbers.__getitem__, rows)
+            if numbers
+            else rows[0] < row < rows[-1]
+        )
+        if fits and suggestion(stray, [key]):
+            source.note(
+                f"{column.place(row)}: no order needs {quoted(stray)}. "
+                f"Is it a step of {quoted(key)}?"
+            )
 
 
 def _the_one(kind: str, found: list[Table], tables: Sequence[Table]) -> Table | None:

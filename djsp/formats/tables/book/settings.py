@@ -46,6 +46,8 @@ def _entries(sheet: Sheet) -> Iterator[tuple[str, _Spots]]:
     names = ([spot for spot in line if parse_header(text(spot)).key in _ROLE_OF] for line in lines)
     first = next(filter(None, names), [])
     if len(first) < 2 and any(len(line) > 1 for line in lines):
+        if any(line[1:] == first for line in lines if first):
+            lines = [line[::-1] for line in lines]  # The names stand on the right.
         yield from ((text(line[0]), line[1:]) for line in lines)
         return
     for row, index in next((line for line in lines if first and first[0] in line), []):

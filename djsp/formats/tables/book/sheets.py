@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
-from ...messages import listed
+from ...messages import Fault, listed
 from ...source import Source
 from ..cells import Cell
 from ..finding import find_table
@@ -14,7 +14,7 @@ from ..roles import assign_roles
 from ..sheet import Columns, Sheet, gathered
 from ..table import Table
 from ..totals import TOTAL
-from ..vocabulary import INSTANCE, Vocabulary
+from ..vocabulary import INSTANCE, NOTHING, Vocabulary
 from . import words
 from .matrix import matrix_columns
 from .settings import read_settings
@@ -87,15 +87,21 @@ class Book:
             if not (sign := words.CHANGEOVER_WORDS.search(sheet.name)) or not sign["vague"]:
                 self.source.note(f"to be read as {kind}, {sheet.title} lacks the headers {wanted}.")
             return
-        key = roles[needed[0]]
-        names = {text for text in table.column(key).texts() if not TOTAL.fullmatch(text)}
-        table.keep_data_rows([key], known=names)
+        labels = [*dict.fromkeys([min(roles.values()), roles[needed[0]]])]
+        texts = {text for index in labels for text in table.column(index).texts()}
+        table.keep_data_rows(labels, known={text for text in texts if not TOTAL.fullmatch(text)})
         columns = table.columns(roles, vocabulary)
         columns.pop("remark", None)
         for role, column in columns.items():
             self.source.columns.setdefault(f"{kind} {_ROLE_ENDS.sub('', role)}", column.header)
         rows = zip(*(column.texts() for column in columns.values()), strict=True)
-        filled = [(row, 0) for row, texts in enumerate(rows) if any(texts)]
+        filled = [(row, 0) for row, cells in enumerate(rows) if any(cells)]
+        times = columns["changeover"].texts() if kind == "changeovers" else []
+        for row, _ in filled if times else ():
+            if times[row].lower() in NOTHING - {"-", "–"}:
+                raise Fault(
+                    columns["changeover"].place(row), "the time is missing. Give 0 for none."
+                )
         into.append({role: gathered([column], filled) for role, column in columns.items()})
         self.tables.append(table)
         self.sheets.append(sheet)

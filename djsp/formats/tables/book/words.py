@@ -33,6 +33,8 @@ CHANGEOVER_WORDS = re.compile(
 
 def sheet_kind(name: str) -> str | None:
     """What a sheet or a file holds, by its name."""
+    if not name:
+        return None
     text = " ".join(re.split(r"[\s._-]+", _DECORATION.sub("", name.replace("_", " ")))).strip()
     if CHANGEOVER_WORDS.search(text):
         return "changeovers"
