@@ -110,9 +110,11 @@ def _place(name: str, instance: Instance) -> tuple[str, str]:
 
 def _changes(result: "Replan") -> list[str]:
     clock = result.instance.clock
+    overdue = sum(move.before.start < result.now for move in result.moved if move.before)
     rows = [
         ("now", moment(result.now, clock)),
         ("already begun", count(result.frozen, "operation")),
+        ("overdue to begin", count(overdue, "operation") if overdue else ""),
         ("new jobs", listing(result.added)),
         ("cancelled jobs", listing(result.cancelled)),
     ]

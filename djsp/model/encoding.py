@@ -44,7 +44,7 @@ class Encoding:
     ) -> None:
         assert is_plain(instance, objective), "a real shop needs a PlantEncoding"
         self.instance = instance
-        self.objective = objective
+        self.objective, self.machine_ready, self.floor = objective, machine_ready, floor
         self.jobs = [job for job in instance.jobs if job.operations]
         dues = [job.due for job in self.jobs if job.due is not None]
         check_due_dates(self.jobs, objective, floor)

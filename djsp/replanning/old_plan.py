@@ -24,16 +24,12 @@ from ..model import (
     ScheduledOperation,
     Time,
 )
-from ..model.job_checks import assembly_order
 from ..model.plant_encoding import encode
 from ..model.values import tidy
-from ..validation import Violation
 from ..validation.rules import dealt
 from ..validation.tolerance import Tolerance
-from ..validation.wording import count
 from .contradictions import Contradictions
-
-_SIGNS_OF_AN_EDIT = ("wrong-duration", "wrong-machine")
+from .stale import without_stale_rows
 
 
 def read_plan(
@@ -90,7 +86,7 @@ class OldPlan:
             now, accept_edits=accept_edits, has_actuals=actuals is not None
         )
         if edits:
-            self._past = self._without_stale_rows(edits)
+            self._past = without_stale_rows(book, self._routes, self._past, now, edits)
         if actuals or edits or book.features:
             self._restate()
         self._lines = dict(zip((row[:2] for row in rows), plan.lines or (), strict=False))
@@ -148,47 +144,6 @@ class OldPlan:
     def _begun_as_planned(self, route: list[ScheduledOperation]) -> list[ScheduledOperation]:
         began = (row for row in route if self.tolerance.exceeds(self.now, row.start))
         return route[: max((row.operation + 1 for row in began), default=0)]
-
-    def _without_stale_rows(self, edits: list[Violation]) -> dict[Label, list[ScheduledOperation]]:
-        """A row that was left as planned cannot have begun while the work before it ran late."""
-        exceeds, floor = self.tolerance.exceeds, self.floor
-        edited = {one.operations[0] for one in edits if one.code in _SIGNS_OF_AN_EDIT}
-        past, doubtful = {}, []
-        for job, rows in self._past.items():
-            sure = max((row.operation + 1 for row in rows if row[:2] in edited), default=0)
-            past[job] = rows[:sure]
-            doubtful += rows[sure:]
-            for row in past[job]:
-                floor.book(row)
-
-        def is_free(row: ScheduledOperation) -> bool:
-            job, own = self._jobs.get(row.job), past[row.job]
-            parts = [part for part in job.after if part in past] if job and not own else []
-            if len(own) != row.operation or not exceeds(self.now, row.start) or floor.clash(row):
-                return False
-            if any(len(past[part]) < len(self._routes[part]) for part in parts):
-                return False
-            before = [*own[-1:], *(past[part][-1] for part in parts)]
-            same_place = not own or own[-1].factory == row.factory
-            return same_place and not any(exceeds(other.end, row.start) for other in before)
-
-        jobs = self.instance.jobs
-        turn = {jobs[index].name: place for place, index in enumerate(assembly_order(jobs))}
-        stale = []
-        for row in sorted(
-            doubtful, key=lambda row: (row.start, row.end, turn.get(row.job, 0), row.operation)
-        ):
-            if is_free(row):
-                past[row.job].append(row)
-                floor.book(row)
-            elif exceeds(self.now, row.start):
-                stale.append(row)
-        if stale:
-            _warn(
-                f"{count(len(stale), 'operation')}, such as {named(stale[0], self.instance)}, "
-                "cannot have begun as the plan says, and will be planned again."
-            )
-        return past
 
     def _restate(self) -> None:
         past = {job: rows for job, rows in self._past.items() if job in self._jobs}

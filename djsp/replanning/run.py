@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
+from ..bounds.plants import plant_bound
 from ..formats.actuals import read_actuals
 from ..model import (
     InputError,
@@ -36,7 +37,7 @@ from .steady import steadied
 from .timetable import Timetable
 from .views import Views
 
-# Steadying gets the end of the time limit, and a fixed number of steps in any case.
+# Steadying gets the end of the time limit, or else a fixed number of steps.
 _STEADYING_SHARE, _MOST_STEADYING_SECONDS = 0.15, 10.0
 _LEAST_STEPS, _STEPS_A_SECOND = 400_000, 500_000
 
@@ -100,15 +101,19 @@ def replan(
         rivals = [kept, views.timetable(found.schedule.operations), *starts[1:]]
         best = min((one for one in rivals if one.sound), key=lambda one: one.merit, default=None)
         if best is None:
-            raise _broken_pin(old, views, kept)
+            raise _broken_pin(old, views, rivals[1])
         return _result(old, views.rows(steadied(best, kept, wishes, effort)), found)
 
     reserve = min(_STEADYING_SHARE * (settings.seconds or 0), _MOST_STEADYING_SECONDS)
     if settings.seconds:
         settings = replace(settings, time_limit=settings.seconds - reserve)
+    # With pins as machines the formulas are slow, and worth it only where no plan may exist.
+    bound = plant_bound(views.shop.plant) if old.pins and start is not None else None
     found = None
     try:
-        found = solve_encoded(views.encoding, settings, start, progress, began)
+        found = solve_encoded(
+            views.encoding, settings, start, progress, began, prefer=method == "auto", bound=bound
+        )
         ended = time.monotonic()
         until = math.inf if settings.seconds is None else ended + reserve
         effort = Effort(_LEAST_STEPS + int(reserve * _STEPS_A_SECOND), until)
@@ -124,11 +129,11 @@ def replan(
         raise Interrupted(finished(found, Effort())) from None
 
 
-def _broken_pin(old: OldPlan, views: Views, kept: Timetable) -> InputError:
-    """Name the first pin that the repaired plan misses, and the one that holds it up, if any."""
-    pin = min(kept.broken_pins(), key=kept.start.__getitem__)
-    steps = [views.steps[op] for op in (kept.pin_behind(pin), pin) if op is not None]
-    earliest = moment(views.time(kept.could_start(pin)), old.instance.clock)
+def _broken_pin(old: OldPlan, views: Views, plan: Timetable) -> InputError:
+    """Name the first pin that the plan misses, and the one that holds it up, if any."""
+    pin = min(plan.broken_pins(), key=plan.start.__getitem__)
+    steps = [views.steps[op] for op in (plan.pin_behind(pin), pin) if op is not None]
+    earliest = moment(views.time(plan.could_start(pin)), old.instance.clock)
     job, place = steps[-1]
     reason = f"no plan was found that has job {job.name} operation {place} ready before {earliest}."
     return broken(old, [(job.name, place) for job, place in steps], reason)

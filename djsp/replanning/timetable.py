@@ -152,13 +152,13 @@ class Timetable:
         if not duration:
             return end
         lane, stop = self.lanes[unit], self.place(unit, end)
-        following = lane[stop] if stop < len(lane) else NONE
+        following, starts, ends = lane[stop] if stop < len(lane) else NONE, self.start, self.end
         for index in range(stop - 1, max(stop - _MOST_GAPS, -1) - 1, -1):
             previous = lane[index] if index >= 0 else NONE
-            by = end if following == NONE else min(end, self.free_until(op, following))
-            has_room = previous == NONE or self.end[previous] + duration <= by
-            if has_room and (start := self.last_start(op, by)) >= self.free_for(previous, op):
-                return start
+            if NONE in (previous, following) or ends[previous] + duration <= starts[following]:
+                by = end if following == NONE else min(end, self.free_until(op, following))
+                if (start := self.last_start(op, by)) >= self.free_for(previous, op):
+                    return start
             following = previous
         return -NEVER
 

@@ -24,8 +24,6 @@ _MOST_PLACES = 1_000
 
 
 class Preference:
-    """For an encoding without ready times or a floor."""
-
     def __init__(self, encoding: Encoding, search: Search) -> None:
         self._encoding, self._search, self._limit = encoding, search, search.time_limit
         self._seconds = min(_SHARE * (self._limit or 0), _MOST_SECONDS)
@@ -45,7 +43,9 @@ class Preference:
             return
         try:
             with warnings.catch_warnings(action="ignore"):  # Its times are not the result's.
-                real = PlantEncoding(plain.instance, plain.objective)
+                real = PlantEncoding(
+                    plain.instance, plain.objective, plain.machine_ready, plain.floor
+                )
         except InputError:  # The due dates are past the limits, which a makespan can ignore.
             return
         second = PlantSearch(

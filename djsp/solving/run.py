@@ -98,8 +98,12 @@ def solve_encoded(
     began: float | None = None,
     *,
     prefer: bool = False,
+    bound: int | None = None,
 ) -> Result:
-    """`start` is of the encoding's own kind. `prefer` adds a `Preference` to a plain shop's run."""
+    """`start` is of the encoding's own kind. `prefer` adds a `Preference` to a plain shop's run.
+
+    A `bound` stands in for that of the formulas.
+    """
     view = _VIEWS[type(encoding.problem)]
     search = view.search(
         encoding.problem,
@@ -107,7 +111,7 @@ def solve_encoded(
         iterations=settings.iterations,
         seed=int(settings.seed),
         workers=settings.threads,
-        bound=view.bound(encoding.problem),
+        bound=view.bound(encoding.problem) if bound is None else bound,
         began=began,
     )
     preference = Preference(encoding, search) if prefer and isinstance(encoding, Encoding) else None

@@ -199,6 +199,11 @@ def test_the_commands_take_the_file(cli):
     )
     assert (status, err) == (0, "")
     assert "A 0 0/saw at 0–30 0/saw at 0–37" in " ".join(out.split())
+    assert "overdue" not in out
+    assert (
+        "overdue to begin  2 operations"
+        in cli("replan", "shop.json", "plan.csv", "--now", 35, *real, "-t", 0).out
+    )
     assert cli("validate", "shop.json", "new.xlsx").status == 1
     assert cli("validate", "shop.json", "new.xlsx", *real, "--strict").status == 0
 

@@ -1,12 +1,14 @@
 """Replanning with each feature of a real shop, and with pins."""
 
 from dataclasses import replace
+from datetime import date, datetime
 
 import pytest
 
 import djsp
 from djsp import (
     Calendar,
+    Clock,
     DjspWarning,
     InputError,
     Instance,
@@ -15,6 +17,7 @@ from djsp import (
     Operation,
     Schedule,
     ScheduledOperation,
+    Shift,
 )
 
 A, B = Job("A", [("saw", 4), ("mill", 4)]), Job("B", [("saw", 2), ("mill", 1)])
@@ -80,6 +83,17 @@ def test_a_wait_and_a_part_outlast_now():
 def test_a_breakdown_stops_one_like_machine_or_all(machine, place):
     shop = Instance([Job("A", [("mill", 3)])], machines=[Machine("mill", 2)])
     assert places(replan(shop, [("A", 0, "mill", 0, 3)], 0, down={(0, machine): 9}))["A0"] == place
+
+
+def test_work_leaves_a_machine_that_closes_for_good():
+    shift = Calendar([Shift([date(2027, 1, 4)], "00:00", "08:00")])
+    shop = Instance(
+        [Job("A", [Operation(choices={"saw": 4, "laser": 9})])],
+        machines=[Machine("saw", calendar="once")],
+        clock=Clock("hours", datetime(2027, 1, 4)),
+        calendars={"once": shift},
+    )
+    assert places(replan(shop, ROWS[:1], 0, down={(0, "saw"): 6}))["A0"] == ("laser", 0, 9)
 
 
 def test_finished_jobs_count_in_a_sum_to_the_last_decimal():

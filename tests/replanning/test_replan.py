@@ -256,3 +256,22 @@ def test_a_rush_order_goes_first_without_any_search():
     jobs = [replace(A, due=50), replace(B, due=50), Job("R", [("saw", 2)], due=6)]
     result = replan(jobs, objective="lateness", time_limit=0)
     assert (result.value, starts(result)) == (0, {"A0": 0, "A1": 4, "B0": 6, "B1": 8, "R0": 4})
+
+
+def test_of_equal_plans_the_one_with_fewer_late_jobs_is_taken():
+    """A, which is running, fixes the largest lateness. The mill is down until 3."""
+    jobs = [
+        Job("A", [("saw", 50)], due=0),
+        *(Job(n, [("mill", n)], due=d) for n, d in [(6, 9), (2, 9), (3, 9)]),
+    ]
+    rows = [
+        ("A", 0, 0, "saw", 0, 50),
+        (6, 0, 0, "mill", 1, 7),
+        (2, 0, 0, "mill", 7, 9),
+        (3, 0, 0, "mill", 9, 12),
+    ]
+    result = djsp.replan(
+        Instance(jobs), plan(rows), 1, down={(0, "mill"): 3}, objective="lateness", iterations=1
+    )
+    assert (result.value, [late.job for late in result.late_jobs]) == (50, ["A", 6])
+    assert min(starts(result)[name] for name in ("20", "30")) >= 3

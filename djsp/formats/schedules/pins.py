@@ -4,10 +4,7 @@ from collections.abc import Iterator
 
 from ..messages import Fault, quoted
 from ..tables.sheet import Columns
-from ..tables.vocabulary import NOTHING
-
-_YES = {"yes", "y", "true", "1", "x", "✓", "ja", "j", "wahr", "是"}
-_NO = {"no", "n", "false", "0", "nein", "falsch", "否"}
+from ..tables.vocabulary import NO, NOTHING, YES
 
 
 def pin_marks(columns: Columns) -> Iterator[bool]:
@@ -17,8 +14,8 @@ def pin_marks(columns: Columns) -> Iterator[bool]:
         return
     for row, text in enumerate(column.texts()):
         word = text.lower().removesuffix(".0")
-        is_set = word in _YES or word in ("pin", "pinned", "×", "✔")
-        if not (is_set or word in _NO or word in NOTHING):
+        is_set = word in YES or word in ("pin", "pinned", "×", "✔")
+        if not (is_set or word in NO or word in NOTHING):
             raise Fault(
                 column.place(row), f"pinned is {quoted(text)}. Give yes, or leave it empty."
             )

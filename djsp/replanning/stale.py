@@ -1,0 +1,59 @@
+"""A plan that was edited to the real times may still hold rows that the edits have overtaken."""
+
+import warnings
+from collections.abc import Collection
+
+from ..audit.as_run import Routes
+from ..audit.floor import Floor, named
+from ..model import DjspWarning, Instance, Label, ScheduledOperation, Time
+from ..model.job_checks import assembly_order
+from ..validation import Violation
+from ..validation.wording import count
+
+_SIGNS_OF_AN_EDIT = ("wrong-duration", "wrong-machine")
+
+
+def without_stale_rows(
+    book: Instance, plan: Routes, begun: Routes, now: Time, edits: Collection[Violation]
+) -> dict[Label, list[ScheduledOperation]]:
+    """Edited rows stand. No other can have begun while its machine or its job was busy."""
+    floor, parts_of = Floor(book), {job.name: job.after for job in book.jobs}
+    edited = {edit.operations[0] for edit in edits if edit.code in _SIGNS_OF_AN_EDIT}
+    past: dict[Label, list[ScheduledOperation]] = {}
+    doubtful: list[ScheduledOperation] = []
+    for job, rows in begun.items():
+        sure = max((row.operation + 1 for row in rows if row[:2] in edited), default=0)
+        past[job] = list(rows[:sure])
+        doubtful += (row for row in rows[sure:] if floor.exceeds(now, row.start))
+        for row in past[job]:
+            floor.book(row)
+
+    def could_begin(row: ScheduledOperation) -> bool:
+        own = past[row.job]
+        parts = [] if own else [part for part in parts_of.get(row.job, ()) if part in plan]
+        before = own[-1:] + [other for part in parts for other in past[part][-1:]]
+        return (
+            len(own) == row.operation
+            and all(other.factory == row.factory for other in own[-1:])
+            and all(len(past[part]) == len(plan[part]) for part in parts)
+            and not any(floor.exceeds(other.end, row.start) for other in before)
+            and not floor.clash(row)
+        )
+
+    turn = {book.jobs[index].name: place for place, index in enumerate(assembly_order(book.jobs))}
+    doubtful.sort(key=lambda row: (row.start, row.end, turn.get(row.job, 0), row.operation))
+    stale = []
+    for row in doubtful:
+        if could_begin(row):
+            past[row.job].append(row)
+            floor.book(row)
+        else:
+            stale.append(row)
+    if stale:
+        warnings.warn(
+            f"{count(len(stale), 'operation')}, such as {named(stale[0], book)}, cannot have begun "
+            "as the plan says, and will be planned again.",
+            DjspWarning,
+            stacklevel=5,
+        )
+    return past
