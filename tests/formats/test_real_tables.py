@@ -84,8 +84,8 @@ def test_a_cell_names_a_choice_or_one_machine(read, cell, machines):
 
 
 def test_a_table_of_the_first_release_keeps_its_names(noted):
-    shop, notes = noted(f"{STEPS}\nA,0,cut or drill,1\nA,1,saw + mill,2\nB,0,saw,1\nB,1,mill,1\n")
-    assert shop.machines == ("cut or drill", "saw + mill", "saw", "mill")
+    shop, notes = noted(f"{STEPS}\nA,0,cut or drill,1\nA,1,saw/mill,2\nB,0,saw,1\nB,1,mill,1\n")
+    assert shop.machines == ("cut or drill", "saw/mill", "saw", "mill")
     assert '"cut or drill" is read as one machine' in notes
     shop, notes = noted(f"{STEPS}\nA,0,saw,1\nA,1,mill,1\nB,0,saw or mill,2\n")
     assert (choices(shop), notes) == ([[("saw", 2), ("mill", 2)]], "")

@@ -13,6 +13,7 @@ from .factories import joined_names
 from .machine_cells import may_name_several
 from .output import Rows, Value, csv_bytes
 from .sheet import Sheet
+from .vocabulary import LATER_HEADERS
 
 Cells: TypeAlias = dict[str, Sequence[Value]]
 """Columns by their headers."""
@@ -21,7 +22,7 @@ _ALWAYS = ("job", "operation", "machine")
 _NEED_SHEETS = (Feature.CHANGEOVERS, Feature.CLOSED_TIME, Feature.SPARE_CALENDARS)
 _OTHER_HEADER = re.compile(
     r"(?:duration|delivery)(?: .+)?|release|due|(?:allowed|all) factories|all machines"
-    r"|time (?:unit|origin)|alternative|wait|step release|pause|family|machine count|weight|after"
+    rf"|time (?:unit|origin)|{'|'.join(LATER_HEADERS)}"
 )
 
 

@@ -13,7 +13,7 @@ from .cells import failure
 from .headers import parse_header
 from .names import check_name, spelling
 from .sheet import Column
-from .vocabulary import CHOICE_HEADERS, NO_MACHINE, UNDECIDED
+from .vocabulary import CHOICE_HEADERS, LATER_HEADERS, NO_MACHINE, UNDECIDED
 
 _OR = re.compile(
     r"(?<=\S),? [(/]?(?:(?:and/|und/)?(?:or|oder)|ou|или|o\.|bzw\.?|alt[.:]+) (?=\S)"
@@ -50,6 +50,9 @@ class MachineCells:
         self._alone = {*listed, *distinct}
         self._has_lists = any(text[0] in "[{" and "," in text for text in distinct)
         self._offers_choices = parse_header(column.header).key in CHOICE_HEADERS
+        sheet = column.sheet
+        is_ours = sheet.literal and sheet.kind != "records" and sheet.rows[0][0] == "job"
+        self._may_be_released = is_ours and all(h not in LATER_HEADERS for h in sheet.rows[0])
         self.names = {text: self._names(text) for text in distinct} | {"": ()}
         """For each text, its machines."""
         self.first_cells: dict[str, str] = {}
@@ -78,9 +81,8 @@ class MachineCells:
 
     def _choice(self, text: str) -> list[str]:
         """A comma or a slash makes a choice only where the parts are machines. "or" always does."""
-        sheet = self.column.sheet
-        if sheet.literal and sheet.kind != "records":
-            return self._choice_in_our_table(text)
+        if self._may_be_released:
+            return self._choice_in_released_table(text)
         if _OR.search(text):
             return self._after_or(text)
         parts, is_list = _parts(text), text[0] + text[-1] in ("[]", "{}")
@@ -102,13 +104,13 @@ class MachineCells:
             self._note_choice(text, names)
         return names
 
-    def _choice_in_our_table(self, text: str) -> list[str]:
-        """An earlier release wrote names like "cut or drill" without listing them."""
+    def _choice_in_released_table(self, text: str) -> list[str]:
+        """The first release wrote names like "cut or drill" and "saw/mill" without listing them."""
         has_or = bool(_OR.search(text))
-        names = self._after_or(text) if has_or else [] if _AND.search(text) else _parts(text)
+        names = self._after_or(text) if has_or else _parts(text)
         known = [name in self._alone for name in names]
-        if len(set(names)) > 1 and (any(known) if has_or else all(known)):
-            if not (has_or and all(known)):
+        if has_or and any(known):
+            if not all(known):
                 self._note_choice(text, names)
             return names
         if len(names) > 1 and (has_or or any(known) or _ALIKE.fullmatch(text)):

@@ -75,6 +75,17 @@ _END_TIMES = (
 )
 
 CHOICE_HEADERS = named("eligiblemachines candidatemachines 可选机器 可选机器集 可选设备")
+LATER_HEADERS = (
+    "alternative",
+    "wait",
+    "step release",
+    "pause",
+    "family",
+    "machine count",
+    "weight",
+    "after",
+)
+"""Those that djsp writes, and its first release did not."""
 PLANNED = plain(_PLANNED)
 ORDER_NAMES = named(*_JOBS[:-1], "salesorder customerorder kundenauftrag 销售订单")
 """Those of a job's names that no product has."""
