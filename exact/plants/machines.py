@@ -33,7 +33,7 @@ def add_machines(model: Model, plant: Plant, options: list[Option]) -> Copies:
         if option.duration:
             queues[option.factory, int(plant.machine[option.choice])].append(option)
     pairs = sum(math.comb(len(queue), 2) for queue in queues.values())
-    machines = _Machines(model, plant, in_pairs=plant.factories > 1 and pairs <= _MOST_PAIRS)
+    machines = _Machines(model, plant, in_pairs=pairs <= _MOST_PAIRS)
     for (factory, machine), queue in queues.items():
         machines.add(factory, machine, queue)
     return machines.copies
@@ -41,7 +41,7 @@ def add_machines(model: Model, plant: Plant, options: list[Option]) -> Copies:
 
 class _Machines:
     def __init__(self, model: Model, plant: Plant, *, in_pairs: bool) -> None:
-        """Where factories are chosen, a literal for each order refutes faster than intervals."""
+        """Without a literal for each order CP-SAT branches on times, which may go tick by tick."""
         self._model, self._plant, self._in_pairs = model, plant, in_pairs
         self._family: list[int] = plant.family.tolist()
         self._job: list[int] = plant.job.tolist()
@@ -61,17 +61,12 @@ class _Machines:
         changing = table[np.ix_(before, families)].any()
         ready = [unit.ready for unit in units.values()]
         self._limit_load(options, ready)
-        if changing:
+        paired = self._in_pairs and len(units) == 1
+        # Where factories are chosen, intervals beside the pairs only slow a refutation down.
+        if changing or not paired or plant.factories == 1:
             self._limit_to_copies(options, ready)
-            self._add_changeovers(table, before, options, units)
-        elif self._in_pairs and len(units) == 1:
-            self._pairs(table, next(iter(units.values())), options)
-        else:
-            self._limit_to_copies(options, ready)
-
-    def _add_changeovers(
-        self, table: Ints, before: list[int], options: list[Option], units: dict[int, _Unit]
-    ) -> None:
+        if not (changing or paired):
+            return
         direct = self._detours_are_no_quicker(table, before, options)
         for unit, queue in self._choose_copies(options, units).items():
             if len(units) > 1:

@@ -1,5 +1,7 @@
 """The model of a real shop: known optima, its size, and its manners beside other threads."""
 
+import math
+import re
 import threading
 from collections import Counter
 from dataclasses import replace
@@ -8,7 +10,7 @@ from datetime import datetime
 import pytest
 
 import djsp
-from djsp import Calendar, Clock, Instance, Job, Machine, Shift
+from djsp import Calendar, Clock, Instance, Job, Machine, Operation, Shift
 from djsp.exact import cpsat
 from djsp.exact.plants import solving
 from djsp.exact.plants.model import PlantModel
@@ -67,10 +69,11 @@ def test_a_plain_shop_has_its_optimum_under_a_sum(objective):
 
 def test_a_shop_without_features_gets_only_the_job_shop_s_own_model():
     model, operations = model_of(generate(5, 4)), 20
-    kinds = Counter(str(one).split()[0] for one in model.constraints if not one.enforcement_literal)
-    assert len(model.variables) == operations + 5  # The starts, and each job's one factory.
-    assert kinds == {"exactly_one": 5, "linear": operations, "no_overlap": 4}
-    assert len(model.constraints) == kinds.total() + operations  # The intervals.
+    kinds = Counter(re.search(r"^(\w+) \{", str(one), re.MULTILINE)[1] for one in model.constraints)
+    assert kinds.keys() <= {"exactly_one", "bool_or", "linear", "interval", "no_overlap"}
+    assert (kinds["exactly_one"], kinds["interval"], kinds["no_overlap"]) == (5, operations, 4)
+    # A start for each operation, each job's one factory, and two orders for two on a machine.
+    assert len(model.variables) <= operations + 5 + 2 * 4 * math.comb(5, 2)
 
 
 def test_a_feature_that_does_not_act_adds_nothing():
@@ -96,6 +99,25 @@ def test_a_year_of_shifts_costs_no_more_in_seconds_than_in_hours():
     assert size(seconds) == size(hours)
     coarse, fine = (djsp.solve(shop, "exact", 60, workers=1) for shop in (hours, seconds))
     assert fine.value == fine.lower_bound == 3600 * coarse.value > 365 * 86400
+
+
+def test_large_times_and_weights_do_not_stall_a_proof():
+    def tardiness(time, weight):
+        shop = generate(5, 3, seed=1, choices=True, tightness=1)
+        jobs = [
+            Job(
+                job.name,
+                [Operation(choices=[(m, time * t) for m, t in o.choices]) for o in job.operations],
+                due=time * job.due,
+                weight=weight * (1 + number % 3),
+            )
+            for number, job in enumerate(shop.jobs)
+        ]
+        result = djsp.solve(Instance(jobs), "exact", 120, workers=1, objective="tardiness")
+        assert result.status == "optimal"
+        return result.value
+
+    assert tardiness(10**4, 333_333_333) == 10**4 * 333_333_333 * tardiness(1, 1) > 0
 
 
 def test_a_shop_too_large_for_the_model_is_refused_with_the_way_out():

@@ -36,8 +36,8 @@ def test_an_overdue_order_makes_no_other_late(cli):
 
 @pytest.mark.parametrize("objective", ["makespan", "lateness"])
 def test_the_preferences_agree_with_brute_force(objective):
-    for seed in range(0, 32, 3):
-        shop = random_shop(seed, jobs=5, route=2, features=(*feature_mix(seed), "due"))
+    for seed in range(0, 32, 2):
+        shop = random_shop(seed, jobs=4, route=2, features=(*feature_mix(seed), "due"))
         first, *rest = (job for job in shop.jobs if job.operations)
         shop = replace(shop, jobs=[replace(first, due=-20.5), *rest])
         result = djsp.solve(shop, iterations=10**5, workers=1, objective=objective)
