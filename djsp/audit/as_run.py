@@ -42,7 +42,7 @@ def as_run(instance: Instance, past: Routes) -> Instance:
     instance = _with_real_work(instance, past, broken)
     instance = _with_real_changeovers(instance, past, broken)
     if broken:
-        more = f" There are {len(broken) - 1:,} more such cases." if broken[1:] else ""
+        more = f" It is one of {len(broken):,} such cases." if broken[1:] else ""
         text = f"work that has begun is taken as it ran, against the instance: {broken[0]}{more}"
         warnings.warn(text, DjspWarning, stacklevel=5)
     return instance

@@ -46,7 +46,7 @@ class Contradictions:
             raise self._refusal(edits[0], advice)
         if edits:
             lead = "the plan's times are taken as the real ones, and " * bool(in_the_past)
-            more = f" There are {len(edits) - 1:,} more differences." if edits[1:] else ""
+            more = f" It is one of {len(edits):,} differences." if edits[1:] else ""
             text = f"{lead}work that has not begun now follows the instance: {edits[0].message}"
             warnings.warn(text + more, DjspWarning, stacklevel=5)
         return in_the_past

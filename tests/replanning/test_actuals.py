@@ -101,7 +101,7 @@ def test_rows_are_dealt_out_to_like_machines():
 def test_broken_rules_are_pointed_out_but_stand():
     jobs = [Job("A", [Operation("saw", 30, wait=5), ("mill", 20)]), SHOP.jobs[1]]
     shop = Instance(jobs, machines=[Machine("saw", changeovers={("A", "B"): 9})])
-    with pytest.warns(DjspWarning, match="wait after job A operation 0.* cut short.* 1 more"):
+    with pytest.warns(DjspWarning, match="wait after job A operation 0.* cut short.* one of 2"):
         assert replan("A,0,0,30,, | A,1,31,51,, | B,0,32,42,,", 45, shop).makespan == 55
 
 
