@@ -9,10 +9,6 @@ NEVER = FOREVER // 2
 class Hours:
     """Those of a machine that never closes."""
 
-    def between(self, start: int, end: int) -> int:
-        """The open ticks from one moment to another, or 0 if that one is earlier."""
-        return max(0, end - start)
-
     def after(self, time: int, length: int) -> int:
         """When so many open ticks have passed."""
         return time + length
@@ -32,9 +28,6 @@ class _Shifts(Hours):
     def __init__(self, open_time: OpenTime) -> None:
         self._open = open_time
         self._total = open_time.before[-1] if open_time.closes else FOREVER
-
-    def between(self, start: int, end: int) -> int:
-        return max(0, self._open.worked(end) - self._open.worked(start))
 
     def after(self, time: int, length: int) -> int:
         if not length:

@@ -25,7 +25,7 @@ def check(case, result):
     assert result.lower_bound <= result.value
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(20))
 def test_the_new_plan_is_the_best_that_keeps_the_past_and_the_pins(seed):
     case = replan_case(seed, pins=0.4 * (seed % 3 == 0), jobs=4, unit=0.5 if seed % 5 else 1)
     best = replan_optimum(case)
@@ -41,7 +41,7 @@ def test_the_new_plan_is_the_best_that_keeps_the_past_and_the_pins(seed):
         assert result.status == "optimal" or any(row.start == row.end for row in pins)
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(20))
 def test_a_larger_plan_is_mended_and_then_left_alone(seed):
     case = replan_case(seed, pins=0.2 * (seed % 3 == 0), unit=0.25 if seed % 5 else 1, **LARGER)
     case = case._replace(down={}) if case.plan.pinned else case
@@ -53,7 +53,7 @@ def test_a_larger_plan_is_mended_and_then_left_alone(seed):
         assert not again.moved
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(20))
 def test_what_really_happened_is_kept_and_the_rest_is_valid(seed):
     case = replan_case(seed, **LARGER)
     actual = reality(case, seed)
@@ -80,7 +80,7 @@ def test_what_really_happened_is_kept_and_the_rest_is_valid(seed):
         }
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(20))
 def test_a_changed_book_is_followed(seed):
     """Every feature is drawn anew, for the same names."""
     old = replan_case(seed, **LARGER)

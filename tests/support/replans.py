@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 import djsp
 from djsp import Instance, Schedule
+from djsp.heuristics.plants.dispatch import first_plan
+from djsp.model.plant_encoding import PlantEncoding
 
 from .brute_force_plants import _exact, _run, _Search
 from .plants import plant_case
@@ -33,7 +35,8 @@ def replan_case(seed, *, pins=0.0, **sizes):
     parts = {part for job in book.jobs for part in job.after}
     new = draw.choice([None, *(job for job in book.jobs[1:] if job.name not in parts)])
     yesterday = replace(book, jobs=[job for job in book.jobs if job is not new])
-    plan = djsp.solve(yesterday, "hybrid", time_limit=0, workers=1).schedule
+    encoding = PlantEncoding(yesterday)
+    plan = encoding.schedule(first_plan(encoding.problem))
     rows = plan.operations
     early = draw.choice(sorted(rows, key=lambda row: row.start)[: len(rows) // 2 + 1])
     now = draw.choice([early.start, early.end, round((early.start + early.end) / 2, 9)])
