@@ -10,8 +10,7 @@ from ...validation.open_hours import NEVER, OpenHours
 from ...validation.stations import Stations
 from ...validation.tolerance import Tolerance
 from ...validation.wording import listing
-
-_NOISE = 1e-5
+from .timing import NOISE
 
 
 class Filler:
@@ -63,7 +62,7 @@ class Filler:
         """Whether there is so much open time between two moments."""
         if hours := self._hours(factory, machine):
             start, end = hours.worked(start), hours.worked(end)
-        return isclose(start + length, end, rel_tol=1e-13, abs_tol=_NOISE)
+        return isclose(start + length, end, rel_tol=1e-13, abs_tol=NOISE)
 
     def factories(
         self, jobs: Sequence[Label], machines: Sequence[Label] | None

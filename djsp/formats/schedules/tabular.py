@@ -29,10 +29,9 @@ from .numbering import (
 )
 from .pins import pin_marks
 from .sheets import SUMMARY, is_report
-from .timing import Timing, note_mistaken_unit, read_timing, schedule_clock
+from .timing import NOISE, Timing, note_mistaken_unit, read_timing, schedule_clock
 
 _LABELS = {"job", "machine", "factory"}
-_NOISE = 1e-5
 
 
 def read(source: Source, instance: Instance | None) -> Schedule:
@@ -125,13 +124,13 @@ def _ends_by_durations(
         job, place, factory, machine, start, end = row
         if stated is None and filler and length:
             own = filler.duration(job, place, factory, machine)
-            if abs(own - length) <= _NOISE:
+            if abs(own - length) <= NOISE:
                 end = filler.end(factory, machine, start, length)
-            if abs(end - row.end) > _NOISE:
+            if abs(end - row.end) > NOISE:
                 source.note(f"{quoted(header)} is read as open time: work pauses in closed time.")
         elif (
             length is not None
-            and abs(start + length - end) > _NOISE
+            and abs(start + length - end) > NOISE
             and not (filler and filler.lasts(factory, machine, start, end, length))
         ):
             source.note(f"{quoted(header)} is not always end minus start. The ends are used.")

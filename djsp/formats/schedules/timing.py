@@ -16,7 +16,7 @@ from ..tables.times import Times
 _ROLES = ("start", "end", "duration", "start_time", "end_time")
 # Spreadsheets drop the seconds when they save clock times as text.
 _CLOCK_TOLERANCE_SECONDS = 60
-_NOISE = 1e-5
+NOISE = 1e-5
 
 
 class Timing(NamedTuple):
@@ -72,7 +72,7 @@ def _plain_unit(
             f'such as "({unit})".',
         )
     rows = zip(*(times.values(column, clock, signed=True) for column in roles), strict=True)
-    adds_up = all(abs((a or 0) + (c or 0) - (b or 0)) < _NOISE for a, b, c in rows)
+    adds_up = all(abs((a or 0) + (c or 0) - (b or 0)) < NOISE for a, b, c in rows)
     return length.unit if adds_up else unit
 
 
