@@ -4,7 +4,6 @@ python benchmarks/validator.py [--operations 100000] [--against OTHER/.venv/bin/
 """
 
 import argparse
-import json
 import statistics
 import subprocess
 import sys
@@ -70,13 +69,27 @@ def seconds(task: Callable[[], object], rounds: int) -> float:
     return min(timeit.repeat(task, "gc.enable()", time.process_time, rounds, number=1))
 
 
-def timings(instance: djsp.Instance, schedule: djsp.Schedule, rounds: int) -> dict[str, float]:
-    return {name: seconds(task, rounds) for name, task in tasks(instance, schedule).items()}
-
-
-def plain(operations: int, rounds: int) -> dict[str, float]:
+def plain(operations: int) -> dict[str, Callable[[], object]]:
     instance = generate(operations // MACHINES, MACHINES, FACTORIES)
-    return timings(instance, round_robin(instance), rounds)
+    return tasks(instance, round_robin(instance))
+
+
+def serve(operations: int) -> None:
+    """Time each task that standard input names, so that two checkouts can take turns."""
+    known = plain(operations)
+    for line in sys.stdin:
+        print(seconds(known[line.strip()], 1), flush=True)
+
+
+def served(python: str, operations: int) -> Callable[[str], float]:
+    command = [python, __file__, "--serve", f"--operations={operations}"]
+    other = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
+
+    def timed(name: str) -> float:
+        print(name, file=other.stdin, flush=True)
+        return float(other.stdout.readline())
+
+    return timed
 
 
 def dispatched(instance: djsp.Instance) -> djsp.Schedule:
@@ -88,18 +101,19 @@ def dispatched(instance: djsp.Instance) -> djsp.Schedule:
 
 
 def large(operations: int, rounds: int, other: str | None) -> None:
-    columns = {"plain": plain(operations, rounds)}
-    if other:
-        command = [other, __file__, "--plain", f"--operations={operations}", f"--rounds={rounds}"]
-        columns = {"other, plain": json.loads(subprocess.check_output(command)), **columns}
     size = operations // MACHINES, MACHINES, FACTORIES
     instance = generate(*size, shifts=True, changeovers=True)
-    columns["shifts, changeovers"] = timings(instance, dispatched(instance), rounds)
+    real = tasks(instance, dispatched(instance))
+    columns = {"other, plain": served(other, operations)} if other else {}
+    columns["plain"] = served(sys.executable, operations)
+    columns["shifts, changeovers"] = lambda name: seconds(real[name], 1)
     print(f"{instance.operation_count:,} operations, seconds of CPU and ratio to the first column")
     print(" " * 32 + "".join(f"{name:>22}" for name in columns))
-    for name, first in next(iter(columns.values())).items():
-        cells = (f"{one[name]:.2f} ({one[name] / first:.2f})" for one in columns.values())
-        print(f"  {name:<30}" + "".join(f"{cell:>22}" for cell in cells))
+    for name in real:
+        turns = [[timed(name) for timed in columns.values()] for _ in range(rounds)]
+        least = list(map(min, zip(*turns, strict=True)))
+        cells = (f"{taken:.2f} ({taken / least[0]:.2f})" for taken in least)
+        print(f"  {name:<30}" + "".join(f"{cell:>22}" for cell in cells), flush=True)
     instance = generate(*size, plant=True)
     named = dispatched(instance).operations
     bare = [row._replace(machine=instance.machine(row.machine).name) for row in named]
@@ -150,10 +164,10 @@ if __name__ == "__main__":
     parser.add_argument("--repeats", type=int, default=5, help="0 skips the whole-process runs")
     parser.add_argument("--rounds", type=int, default=3, help="the quickest of so many counts")
     parser.add_argument("--against", metavar="PYTHON", help="an interpreter with another djsp")
-    parser.add_argument("--plain", action="store_true", help="only the plain shop, as JSON")
+    parser.add_argument("--serve", action="store_true", help=argparse.SUPPRESS)
     options = parser.parse_args()
-    if options.plain:
-        print(json.dumps(plain(options.operations, options.rounds)))
+    if options.serve:
+        serve(options.operations)
     else:
         large(options.operations, options.rounds, options.against)
         year_of_shifts(options.rounds)
