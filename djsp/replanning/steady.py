@@ -178,7 +178,9 @@ def _move_toward(
         aim = min(max(target, first), last)
         if first <= last and aim not in starts:
             end = min(by, plan.shop.hours[plan.unit[op]].after(aim, plan.duration[op]))
-            gaps = plan.gap_from(op, aim), plan.gap_until(op, end)
+            gaps = [plan.gap_from(op, aim)]
+            if first < aim and gaps[0] != aim:
+                gaps.append(plan.gap_until(op, end))
             starts += [time for time in gaps if first <= time <= last]
     if not starts and unit is not None:
         plan.choose(op, own)

@@ -153,13 +153,14 @@ class Timetable:
             return end
         lane, stop = self.lanes[unit], self.place(unit, end)
         following, starts, ends = lane[stop] if stop < len(lane) else NONE, self.start, self.end
-        for index in range(stop - 1, max(stop - _MOST_GAPS, -1) - 1, -1):
-            previous = lane[index] if index >= 0 else NONE
-            if NONE in (previous, following) or ends[previous] + duration <= starts[following]:
+        until = end if following == NONE else min(end, starts[following])
+        earlier = lane[max(0, stop - _MOST_GAPS) : stop][::-1]
+        for previous in earlier if stop > _MOST_GAPS else [*earlier, NONE]:
+            if previous == NONE or ends[previous] + duration <= until:
                 by = end if following == NONE else min(end, self.free_until(op, following))
                 if (start := self.last_start(op, by)) >= self.free_for(previous, op):
                     return start
-            following = previous
+            following, until = previous, starts[previous]
         return -NEVER
 
     def slid(self, op: int, target: int, end: int) -> int:
