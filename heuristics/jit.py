@@ -16,7 +16,7 @@ import numba
 from llvmlite import binding  # type: ignore[import-untyped]
 from numba.core import event
 
-from djsp.model.search import Search
+from djsp.model.search import AnySearch
 
 try:
     from . import numba_shortcuts as shortcuts
@@ -29,9 +29,14 @@ _numba: Any = numba
 _OPTIONS = {"nogil": True, "error_model": "numpy"}
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Function, **options: bool) -> Function:
     compiler = _numba.njit if shortcuts is None else shortcuts.callee
-    return cast(Function, compiler(function, **_OPTIONS))
+    return cast(Function, compiler(function, **_OPTIONS, **options))
+
+
+def inlined(function: Function) -> Function:
+    """A kernel of an inner loop, where passing its arrays would cost more than its work."""
+    return kernel(function, forceinline=True)
 
 
 def entry(function: Function) -> Function:
@@ -44,7 +49,7 @@ def entry(function: Function) -> Function:
 
 
 @contextmanager
-def compiling(search: Search) -> Iterator[None]:
+def compiling(search: AnySearch) -> Iterator[None]:
     """For the first call of each entry. If any has to be compiled, the user is told."""
     listen = cast(Any, event).install_listener
     with search.loading(), listen("numba:compile", _Notice(search)):
@@ -52,7 +57,7 @@ def compiling(search: Search) -> Iterator[None]:
 
 
 class _Notice(event.Listener):
-    def __init__(self, search: Search) -> None:
+    def __init__(self, search: AnySearch) -> None:
         self.search = search
         self.thread: int | None = get_ident()
 

@@ -7,12 +7,12 @@ share on, by a margin that it adjusts as it goes, and the last stage is the anne
 import math
 
 from ..jit import entry, kernel
+from ..records import Ops
 from .exchange import choose_factories, choose_jobs, is_hopeless, remember, weight
 from .forecast import replace_job, weigh_all
 from .graph import load
 from .insertion import MISFIT, fit
 from .plan import Plan, store_row
-from .records import Ops
 from .shop import Shop
 from .state import State
 from .tabu import MOVE_OVERHEAD, Tabu, improve

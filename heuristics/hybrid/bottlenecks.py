@@ -11,7 +11,7 @@ from djsp.bounds.windows import Windows
 from djsp.model.problem import Problem
 
 from ..jit import kernel
-from .clashes import Floats
+from ..records import Floats
 
 # The times are these quantiles of the operations' heads, and then of their tails.
 _QUANTILES = (0, 0.08, 0.18, 0.35)

@@ -10,15 +10,15 @@ import numpy as np
 from djsp.model.problem import Ints, Solution
 from djsp.model.search import Search
 
+from ..legs import SLICE_WORK, Budget, Leg
+from ..records import Floats
 from .annealing import MOST_STAGE_WORK
-from .clashes import Floats
 from .partition import promising_split
 from .plan import spans
 from .shop import Shop
-from .strategy import Budget, Leg
 from .tabu import MOVE_OVERHEAD
 from .tuning import Tuning, between
-from .worker import SLICE_WORK, Worker
+from .worker import Worker
 
 _LEG_PASSES = 300
 _FEWEST_LEGS = 30
@@ -54,10 +54,10 @@ class Chains:
         self.crowding = min(self.jobs / _LIGHT_JOBS, self.size / _LIGHT_SIZE)
         self.chains: dict[int, Chain] = {}
         self.founded = self.splits = 0
-        self.newcomer: Leg | None = None
+        self.newcomer: Leg[Solution] | None = None
         self._found(start)
 
-    def take(self, spent: float) -> Leg:
+    def take(self, spent: float) -> Leg[Solution]:
         if newcomer := self.newcomer:
             self.newcomer = None
             return newcomer
@@ -72,7 +72,7 @@ class Chains:
         one_race = 2 * self._race_moves(spent) * (self.size + MOVE_OVERHEAD)
         return Leg((chain.current,), spent, max(self.work, int(one_race)), lineage)
 
-    def run(self, leg: Leg, worker: Worker) -> tuple[Solution, Solution]:
+    def run(self, leg: Leg[Solution], worker: Worker) -> tuple[Solution, Solution]:
         if not leg.parents:
             fresh = self.scheduled(self.new_split(worker), worker)
             return fresh, fresh
@@ -83,7 +83,7 @@ class Chains:
         temperature = between(self.tuning.temperature, leg.spent) * self.unit / max(self.jobs, 8)
         return worker.anneal(polished, temperature, self._race_moves(leg.spent), leg.work - polish)
 
-    def give(self, leg: Leg, reached: Solution) -> Solution:
+    def give(self, leg: Leg[Solution], reached: Solution) -> Solution:
         if not leg.parents:
             self._found(reached)
         elif chain := self.chains.get(leg.lineage):

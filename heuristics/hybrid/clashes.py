@@ -6,16 +6,12 @@ at one time. A factory's *strain*, the sum over its pairs of jobs, predicts its 
 better than the machines' loads do, and a swap changes it by a few table entries.
 """
 
-from typing import TypeAlias
-
 import numpy as np
-from numpy.typing import NDArray
 
 from djsp.model.problem import Problem
 
 from ..jit import kernel
-
-Floats: TypeAlias = NDArray[np.float64]
+from ..records import Floats
 
 _SPREAD = 0.8
 

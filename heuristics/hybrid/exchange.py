@@ -9,9 +9,9 @@ from djsp.model.problem import Ints
 
 from ..jit import kernel
 from ..random import Random, below, uniform
+from ..records import NO_JOB, Records
 from .forecast import total_weight
 from .plan import Plan
-from .records import NO_JOB, Records
 from .shop import Shop
 
 _SECOND_CHANCE = 1 / 16

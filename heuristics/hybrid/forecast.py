@@ -13,9 +13,9 @@ import numpy as np
 from djsp.model.problem import Ints, Problem, Solution
 
 from ..jit import kernel
+from ..records import NO_JOB, Floats, Records
 from .bottlenecks import TERMS, bound_terms, bound_weight
-from .clashes import Floats, clash_table, strain_change
-from .records import NO_JOB, Records
+from .clashes import clash_table, strain_change
 
 ELASTICITY = 0.35
 """The makespan grows about as this power of the strain for each unit of work."""

@@ -11,7 +11,7 @@ import numpy as np
 from djsp.model.problem import Problem
 
 from ..jit import kernel
-from .records import Ops, Records
+from ..records import Ops, Records
 
 NODE = np.dtype(
     [

@@ -12,7 +12,7 @@ import numpy as np
 from djsp.model.problem import Ints, Problem
 
 from ..jit import kernel
-from .records import NO_JOB, Ops, Records
+from ..records import NO_JOB, Ops, Records
 
 SLOT = np.dtype(
     [("rest", "i8"), ("duration", "i8"), ("op", "u4"), ("job", "u4"), ("machine", "u4")],

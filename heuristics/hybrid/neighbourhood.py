@@ -10,14 +10,14 @@ import numpy as np
 
 from djsp.model.problem import Ints
 
+from ..arcs import arc_slot
 from ..jit import kernel
 from ..random import Random, below
-from .records import NEVER, Records
+from ..records import NEVER, Records
 
 Run: TypeAlias = tuple[int, int, int, int]
 """Longest paths: machine to machine, job in to machine out, machine in to job out, job to job."""
 
-TABU_SLOTS = 2**13
 # Checking a move for tabu arcs takes as long as the move is, and blocks can be huge.
 _MOST_REACH = 128
 CHOICE = np.dtype(
@@ -34,12 +34,6 @@ CHOICE = np.dtype(
     ],
     align=True,
 )
-
-
-@kernel
-def arc_slot(before: int, after: int) -> int:
-    """Arcs are hashed, so that the tabu table is small for any shop. Few are live at a time."""
-    return (before * 2654435761 + after * 40503) >> 3 & TABU_SLOTS - 1
 
 
 @kernel

@@ -9,6 +9,7 @@ from djsp.model.problem import Ints, Problem, Solution
 
 from ..jit import entry
 from ..random import Random, below, uniform
+from ..records import NO_JOB
 from .forecast import (
     ELASTICITY,
     Forecast,
@@ -19,7 +20,6 @@ from .forecast import (
     replace_job,
     weigh_all,
 )
-from .records import NO_JOB
 
 _STEPS_A_JOB = 600
 _MOST_STEPS = 100_000

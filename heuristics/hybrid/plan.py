@@ -7,8 +7,8 @@ import numpy as np
 from djsp.model.problem import Ints, Problem, Solution
 
 from ..jit import kernel
+from ..records import Ops, Records
 from .forecast import Outlook, new_outlook
-from .records import Ops, Records
 from .shop import Shop
 
 

@@ -1,8 +1,7 @@
 """The strategy where no job can change factory: a population, with path relinking.
 
 A child starts on the path between two parents: its operations are ordered by a blend of their
-start times, which keeps every order that the parents share. Members are kept apart by a distance
-that shrinks to nothing as the budget is spent.
+start times, which keeps every order that the parents share.
 """
 
 import numpy as np
@@ -10,8 +9,9 @@ import numpy as np
 from djsp.model.problem import Ints, Solution
 from djsp.model.search import Search
 
-from .clashes import Floats
-from .strategy import Budget, Leg
+from ..legs import Budget, Leg
+from ..population import Population, distance
+from ..records import Floats
 from .tabu import MOVE_OVERHEAD
 from .tuning import Tuning
 from .worker import Worker
@@ -28,27 +28,24 @@ class Relinking:
         size = self.problem.operations + MOVE_OVERHEAD
         wanted = tuning.child_moves * size**2
         self.work = int(min(wanted, _MOST_LEG_WORK, budget.each))
-        self.capacity = int(np.clip(budget.total / wanted / tuning.generations, 1, _MOST_MEMBERS))
-        self.members: list[Solution] = []
-        self.founders = 0
-        self.radius: float | None = None
-        self.generator = np.random.default_rng([search.seed, 0, 2])
+        capacity = int(np.clip(budget.total / wanted / tuning.generations, 1, _MOST_MEMBERS))
+        self.population: Population[Solution] = Population(capacity, tuning.spacing, search.seed)
 
-    def take(self, spent: float) -> Leg:
-        if self.capacity == 1:
-            return Leg((self.members[0] if self.members else self.start,), spent, self.work)
-        if self.founders < self.capacity or len(self.members) < 2:
-            self.founders += 1
-            return Leg((self.start,) if self.founders == 1 else (), spent, self.work)
-        one, other = self.generator.choice(len(self.members), 2, replace=False)
-        return Leg((self.members[one], self.members[other]), spent, self.work)
+    def take(self, spent: float) -> Leg[Solution]:
+        population = self.population
+        if population.capacity == 1:
+            return Leg(
+                (population.members[0] if population.members else self.start,), spent, self.work
+            )
+        parents = population.parents()
+        return Leg((self.start,) if population.founders == 1 else parents, spent, self.work)
 
-    def run(self, leg: Leg, worker: Worker) -> tuple[Solution, Solution]:
+    def run(self, leg: Leg[Solution], worker: Worker) -> tuple[Solution, Solution]:
         problem, factory = self.problem, self.start.factory
         priority: Ints | Floats
         if len(leg.parents) == 1:
             priority = leg.parents[0].start
-        elif leg.parents and self._distance(*leg.parents) > 0:
+        elif leg.parents and distance(*leg.parents) > 0:
             share = worker.generator.uniform(0.3, 0.7)
             priority = share * leg.parents[0].start + (1 - share) * leg.parents[1].start
         else:
@@ -62,23 +59,9 @@ class Relinking:
         child = problem.solution(factory, start)
         return child, child
 
-    def give(self, leg: Leg, reached: Solution) -> Solution:
-        pool = sorted([reached, *self.members], key=lambda member: member.value)
-        while len(pool) > self.capacity:
-            nearest = [
-                min(self._distance(member, better) for better in pool[:rank])
-                for rank, member in enumerate(pool[1:], start=1)
-            ]
-            if self.radius is None:
-                self.radius = self.tuning.spacing * float(np.mean(nearest))
-            crowded = min(nearest) <= self.radius * (1 - leg.spent)
-            del pool[1 + int(np.argmin(nearest)) if crowded else -1]
-        self.members = pool
+    def give(self, leg: Leg[Solution], reached: Solution) -> Solution:
+        self.population.admit(reached, leg.spent)
         return reached
 
     def adopt(self, solution: Solution) -> None:
-        self.members.insert(0, solution)
-
-    @staticmethod
-    def _distance(one: Solution, other: Solution) -> float:
-        return float(np.abs(one.start - other.start).mean())
+        self.population.members.insert(0, solution)

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from djsp.model.problem import Problem
 
+from ..records import NEVER, NO_JOB, Records
 from .forecast import Forecast
-from .records import NEVER, NO_JOB, Records
 
 STEP = np.dtype([("duration", "i8"), ("job", "u4"), ("machine", "u4")], align=True)
 RESOURCE = np.dtype(

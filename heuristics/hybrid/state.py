@@ -6,8 +6,8 @@ import numpy as np
 
 from djsp.model.problem import Ints, Problem
 
+from ..records import Ops, Records
 from .insertion import Scratch, new_scratch
-from .records import Ops, Records
 from .tuning import Tuning
 
 SIDE = np.dtype(

@@ -6,11 +6,12 @@ import numpy as np
 
 from djsp.model.problem import Ints, Problem
 
+from ..arcs import TABU_SLOTS, arc_slot
 from ..jit import entry, kernel
 from ..random import Random, below
+from ..records import NEVER, Ops, Records
 from .graph import Graph, load, move, new_graph
-from .neighbourhood import CHOICE, TABU_SLOTS, arc_slot, choose_move
-from .records import NEVER, Ops, Records
+from .neighbourhood import CHOICE, choose_move
 
 MOVE_OVERHEAD = 40
 """A move costs a visit to each operation of the factory, and about so many more."""

@@ -5,17 +5,15 @@ import numpy as np
 from djsp.model.problem import Ints, Solution
 from djsp.model.search import Search
 
+from ..legs import SLICE_WORK
 from ..random import new_random
+from ..records import Floats
 from .annealing import anneal
-from .clashes import Floats
 from .plan import new_plan
 from .shop import Shop
 from .state import new_state
 from .tabu import MOVE_OVERHEAD, improve, new_tabu
 from .tuning import Tuning
-
-SLICE_WORK = 3_000_000
-"""Visits to an operation between returns to Python: some tens of milliseconds."""
 
 
 class Worker:

@@ -9,12 +9,12 @@ from djsp.heuristics.dispatch import first_solution
 from djsp.heuristics.hybrid.annealing import anneal
 from djsp.heuristics.hybrid.forecast import new_forecast, no_forecast
 from djsp.heuristics.hybrid.plan import new_plan
-from djsp.heuristics.hybrid.records import NEVER
 from djsp.heuristics.hybrid.shop import new_shop
 from djsp.heuristics.hybrid.state import new_state
 from djsp.heuristics.hybrid.tabu import improve, new_tabu
 from djsp.heuristics.hybrid.tuning import Tuning
 from djsp.heuristics.random import new_random
+from djsp.heuristics.records import NEVER
 from djsp.model.encoding import Encoding
 from support.shops import feature_mix, random_shop
 

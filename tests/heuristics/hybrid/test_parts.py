@@ -7,11 +7,11 @@ from djsp.heuristics.hybrid.chains import Chains
 from djsp.heuristics.hybrid.clashes import clash_table
 from djsp.heuristics.hybrid.forecast import new_forecast, new_outlook, no_forecast
 from djsp.heuristics.hybrid.partition import promising_split
-from djsp.heuristics.hybrid.records import NO_JOB
 from djsp.heuristics.hybrid.shop import new_shop
-from djsp.heuristics.hybrid.strategy import Budget
 from djsp.heuristics.hybrid.tuning import Tuning
+from djsp.heuristics.legs import Budget
 from djsp.heuristics.random import new_random
+from djsp.heuristics.records import NO_JOB
 from djsp.model.encoding import Encoding
 from djsp.model.search import Search
 

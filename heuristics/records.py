@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Records: TypeAlias = NDArray[Any]
+Floats: TypeAlias = NDArray[np.float64]
 Ops: TypeAlias = NDArray[np.uint32]
 
 NEVER = 2**60

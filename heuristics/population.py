@@ -1,0 +1,45 @@
+"""Good solutions, kept apart by a distance that shrinks to nothing as the budget is spent."""
+
+from typing import Generic
+
+import numpy as np
+
+from djsp.model.search import Answer
+
+
+class Population(Generic[Answer]):
+    def __init__(self, capacity: int, spacing: float, seed: int) -> None:
+        """The first distance is `spacing` times that between the first members' neighbours."""
+        self.capacity = capacity
+        self.members: list[Answer] = []
+        """The best first."""
+        self.founders = 0
+        self._spacing, self._radius = spacing, -1.0
+        self._generator = np.random.default_rng([seed, 0, 2])
+
+    def parents(self) -> tuple[Answer, ...]:
+        """Two members, or none while founders are needed."""
+        if self.founders < self.capacity or len(self.members) < 2:
+            self.founders += 1
+            return ()
+        one, other = self._generator.choice(len(self.members), 2, replace=False)
+        return self.members[one], self.members[other]
+
+    def admit(self, newcomer: Answer, spent: float) -> None:
+        pool = self.members.copy()
+        pool.insert(0, newcomer)
+        pool.sort(key=lambda member: member.value)
+        while len(pool) > self.capacity:
+            nearest = [
+                min(distance(member, better) for better in pool[:rank])
+                for rank, member in enumerate(pool[1:], start=1)
+            ]
+            if self._radius < 0:
+                self._radius = self._spacing * float(np.mean(nearest))
+            crowded = min(nearest) <= self._radius * (1 - spent)
+            del pool[1 + int(np.argmin(nearest)) if crowded else -1]
+        self.members = pool
+
+
+def distance(one: Answer, other: Answer) -> float:
+    return float(np.abs(one.start - other.start).mean())
