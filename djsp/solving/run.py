@@ -125,7 +125,9 @@ def solve_encoded(
     try:
         if start is not None:
             search.offer(start)
-        if encoding.problem.jobs and not (search.proven and settings.proof is None):
+        # A real shop's method also looks for what is preferred at a proven value.
+        settled = search.proven and settings.proof is None and isinstance(search, Search)
+        if encoding.problem.jobs and not settled:
             search.offer(view.dispatch(encoding.problem))  # No method may end up worse.
             _search(search, encoding, settings, report)
         if preference is not None:

@@ -75,7 +75,9 @@ def _shared_work(plant: Plant) -> NDArray[np.float64]:
     duration = plant.duration.astype(float)
     appeal = np.where(plant.duration == ABSENT, 0, np.maximum(duration, 1e-3) ** -2)
     total = np.add.reduceat(appeal, plant.first_choice[:-1], axis=1)[:, plant.operation]
-    return np.divide(duration * appeal, total, out=np.zeros(duration.shape), where=total > 0)
+    work = np.zeros(duration.shape)
+    np.divide(duration * appeal, total, out=work, where=total > 0)
+    return work
 
 
 def _capacity(plant: Plant, work: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -10,6 +10,7 @@ from djsp.instances import generate
 from djsp.model.encoding import Encoding
 from djsp.model.search import Search
 from djsp.solving import preference
+from djsp.solving.methods import preferring
 from support.brute_force_plants import best_rank
 from support.data import DATA, needs_data
 from support.shops import feature_mix, random_shop
@@ -55,7 +56,7 @@ def test_a_start_of_optimal_value_is_improved_too():
 
 
 @pytest.mark.parametrize("objective", ["makespan", "lateness"])
-@pytest.mark.parametrize(("due", "limit"), [(None, 10), (5, 10), (4.9, 9)])
+@pytest.mark.parametrize(("due", "limit"), [(None, 10), (5, 10), (4.9, 9.5)])
 def test_only_a_late_job_takes_time_from_the_first_search(objective, due, limit):
     shop = Instance([Job("A", [("saw", 5)], due=due), Job("B", [("mill", 9)], due=20)])
     encoding = Encoding(shop, objective)
@@ -77,13 +78,13 @@ def test_due_dates_past_the_limits_do_not_hinder_a_makespan():
 
 
 def test_ctrl_c_keeps_what_the_second_search_has_found(monkeypatch):
-    prefer = preference._prefer
+    prefer = preferring.prefer_by_size
 
-    def interrupted(search):
-        prefer(search)
+    def interrupted(*arguments):
+        prefer(*arguments)
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(preference, "_prefer", interrupted)
+    monkeypatch.setattr(preferring, "prefer_by_size", interrupted)
     with pytest.raises(djsp.Interrupted) as stop:
         djsp.solve(OVERDUE, iterations=10, objective="lateness")
     assert (late(stop.value.result), stop.value.result.status) == (["old"], "optimal")

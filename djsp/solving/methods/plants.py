@@ -1,41 +1,115 @@
 """`auto`, `hybrid` and `exact` on a real shop."""
 
+from functools import partial
+from typing import TYPE_CHECKING
+
 from ...exact.plants.size import check_size, is_small, worth_trying
-from ...exact.plants.solving import minimise, prefer
+from ...exact.plants.solving import minimise
 from ...model.search import PlantSearch
-from .together import despite_failure
+from .preferring import kept_share, prefer_by_model, prefer_by_search, prefer_by_size
+from .together import despite_failure, small_shop_seconds
+
+if TYPE_CHECKING:
+    from ...heuristics.plants.driver import PlantHybrid
 
 NO_CLUSTER = "proofs for a real shop are not split into parts, so the cluster was not used."
-_PREFERENCE_SHARE, _MOST_PREFERENCE_SECONDS = 0.1, 2.0
 _AUTO_SECONDS_AN_ITERATION, _EXACT_SECONDS_AN_ITERATION = 0.0005, 0.01
+_EXACT_HEAD_START, _MOST_HEAD_START_SECONDS = 0.15, 3.0
+# Shares of the time limit: when one of auto's workers first tries the model, and for how long.
+_TRIAL_AT, _TRIAL_SHARE, _LEAST_TRIAL_SECONDS = 0.1, 0.1, 0.3
+_HOPEFUL_GAP = 0.25
+_OPERATIONS_IN_A_SECOND = 25
+"""The search can spare a worker once it has (operations / this)² seconds."""
 
 
 def hybrid(search: PlantSearch) -> None:
-    """The dispatched plan stands."""
+    if not search.over:
+        _load(search).for_value(1 - kept_share(search)).run()
+    prefer_by_search(search, kept_share(search))
 
 
 def auto(search: PlantSearch, cluster: object = None) -> None:
     search.warnings += [NO_CLUSTER] if cluster else []
-    if worth_trying(search):
-        _use_model(search, _AUTO_SECONDS_AN_ITERATION)
+    _prove_if_small(search)
+    if not search.over and worth_trying(search) and search.iterations is None:
+        _search_beside_model(search)
+    elif not search.over:
+        _load(search).for_value(1 - kept_share(search)).run()
+        if search.iterations is not None and worth_trying(search):
+            _use_model(search, _AUTO_SECONDS_AN_ITERATION * search.iterations)
+    prefer_by_size(search, kept_share(search))
 
 
 def exact(search: PlantSearch, cluster: object = None) -> None:
-    check_size(search)
+    if not search.proven:
+        check_size(search)
     search.warnings += [NO_CLUSTER] if cluster else []
-    _use_model(search, _EXACT_SECONDS_AN_ITERATION)
+    _prove_if_small(search)
+    if not search.over:
+        share = min(_EXACT_HEAD_START, _MOST_HEAD_START_SECONDS / (search.time_limit or 1))
+        _load(search).for_value(share).run()
+    if search.iterations is None:
+        _use_model(search, _seconds_for_value(search))
+    else:
+        _use_model(search, _EXACT_SECONDS_AN_ITERATION * search.iterations)
+    if is_small(search):
+        prefer_by_model(search, kept_share(search))
 
 
-def _use_model(search: PlantSearch, seconds_an_iteration: float) -> None:
+def _load(search: PlantSearch) -> "PlantHybrid":
+    with search.loading():
+        from ...heuristics.plants.driver import PlantHybrid
+
+    return PlantHybrid(search)
+
+
+def _prove_if_small(search: PlantSearch) -> None:
+    """Where that succeeds, nothing has to be compiled."""
+    if is_small(search):
+        _use_model(search, small_shop_seconds(search))
+
+
+def _use_model(search: PlantSearch, seconds: float) -> None:
+    if search.over:
+        return
     with despite_failure(search):
-        if not search.over:
-            with search.loading():
-                from ...exact.plants import model  # noqa: F401
+        with search.loading():
+            from ...exact.plants import model  # noqa: F401
 
-        counted, seconds = search.iterations is not None, search.remaining
-        if search.iterations is not None:
-            seconds = seconds_an_iteration * search.iterations
-        short = min(_PREFERENCE_SHARE * seconds, _MOST_PREFERENCE_SECONDS) * is_small(search)
-        minimise(search, seconds - short, workers=search.workers, counted=counted)
-        if short:
-            prefer(search, short, workers=search.workers, counted=counted)
+        minimise(search, seconds, workers=search.workers, counted=search.iterations is not None)
+
+
+def _seconds_for_value(search: PlantSearch) -> float:
+    return search.remaining - kept_share(search) * (search.time_limit or 0)
+
+
+def _search_beside_model(search: PlantSearch) -> None:
+    """One worker tries the model, and goes on with it if the gap is narrow."""
+    hybrid = _load(search)
+    seconds = _seconds_for_value(search)
+    relay = hybrid.for_value(seconds / (search.time_limit or 1))
+    first, *others = relay.workers
+    needed = (search.problem.operations / _OPERATIONS_IN_A_SECOND) ** 2
+    spare = min(seconds * len(relay.workers) / needed, 1.0 if others else 0.5)
+
+    def try_model_at(spent: float, share: float) -> None:
+        while not relay.over and relay.spent < spent:
+            relay.leg(first)
+        if not relay.over and share * seconds >= _LEAST_TRIAL_SECONDS:
+            with despite_failure(search):
+                minimise(search, min(share * seconds, _seconds_for_value(search)))
+
+    def prove_and_search() -> None:
+        try_model_at(_TRIAL_AT, min(_TRIAL_SHARE, spare))
+        if _gap(search) <= _HOPEFUL_GAP:
+            try_model_at(1 - spare + _TRIAL_SHARE, spare - _TRIAL_SHARE)
+        relay.work(first)
+
+    search.in_parallel(prove_and_search, *(partial(relay.work, worker) for worker in others))
+
+
+def _gap(search: PlantSearch) -> float:
+    """As a share of a sum, or else of the plan's length."""
+    best, bound = search.outcome()
+    assert best is not None
+    return (best.value - bound) / max(1, best.value if search.problem.summed else best.rank.finish)

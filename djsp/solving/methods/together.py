@@ -40,11 +40,15 @@ def is_small(problem: Problem) -> bool:
     return few and can_ask(problem)
 
 
+def small_shop_seconds(search: AnySearch) -> float:
+    least, most = _SMALL_SECONDS
+    return min(max(search.remaining / 2, least), most)
+
+
 def prove_if_small(search: Search) -> None:
     if search.over or not is_small(search.problem):
         return
-    least, most = _SMALL_SECONDS
-    seconds = min(max(search.remaining / 2, least), most)
+    seconds = small_shop_seconds(search)
     with despite_failure(search):
         with search.loading():
             from ...exact import cpsat  # noqa: F401

@@ -1,0 +1,59 @@
+"""The `hybrid` method on a real shop."""
+
+from djsp.model.plant import Plan
+from djsp.model.search import PlantSearch
+
+from ..jit import compiling
+from ..legs import Budget, Relay, Strategy, worker_count
+from .shop import new_shop
+from .strategies import Breeding, Descent, Preference
+from .tuning import Tuning, tuning_for
+from .worker import Worker
+
+_FEWEST_MEMBERS, _MOST_MEMBERS = 3, 30
+_PACE = 0.5
+_OVERHEAD = 40
+"""A small shop's moves cost as if it had so many more operations."""
+
+
+class PlantHybrid:
+    """The workers of a search that has a plan."""
+
+    def __init__(self, search: PlantSearch, tuning: Tuning | None = None) -> None:
+        plant = search.problem
+        self.search, self.tuning = search, tuning or tuning_for(plant)
+        shop = new_shop(plant, min(self._best.rank.finish, plant.horizon) + 1)
+        self.workers = [
+            Worker(search, shop, self.tuning, index) for index in range(worker_count(search))
+        ]
+        with compiling(search):
+            self.workers[0].compile(self._best)
+
+    def for_value(self, share: float = 1.0) -> Relay[Plan, Worker]:
+        """Planned for a `share` of the search's budget."""
+        search, tuning, start = self.search, self.tuning, self._best
+        budget = Budget.of(search, share, len(self.workers), _PACE)
+        wanted = tuning.child_work * (search.problem.operations + _OVERHEAD) ** 2
+        capacity = int(min(budget.total / wanted / tuning.generations, _MOST_MEMBERS))
+        strategy: Strategy[Plan, Worker] = (
+            Breeding(tuning, start, capacity, int(wanted), search.seed)
+            if capacity >= _FEWEST_MEMBERS
+            else Descent(tuning, start, budget)
+        )
+        return Relay(search, strategy, self.workers, start, share)
+
+    def for_preference(self, share: float) -> Relay[Plan, Worker]:
+        budget = Budget.of(self.search, share, len(self.workers), _PACE)
+        strategy = Preference(self.tuning, self._best, budget)
+        return _BeyondProof(self.search, strategy, self.workers, self._best, share)
+
+    @property
+    def _best(self) -> Plan:
+        assert self.search.best is not None
+        return self.search.best
+
+
+class _BeyondProof(Relay[Plan, Worker]):
+    @property
+    def over(self) -> bool:
+        return self.search.stopped or not self.search.remaining or self.spent == 1

@@ -1,0 +1,102 @@
+"""How legs follow one another: one long descent, or a population where the budget allows."""
+
+from collections import deque
+
+import numpy as np
+
+from djsp.model.plant import Plan
+
+from ..legs import Budget, Leg
+from ..population import Population
+from .tuning import Tuning
+from .worker import Worker
+
+_LEGS, _PREFERENCE_LEGS, _MOST_LEG_WORK = 50, 6, 100_000_000
+_FIRMNESS_SPREAD = 4
+
+
+class Descent:
+    """The temperature falls over the whole budget. A leg goes on from the best of the last few."""
+
+    def __init__(self, tuning: Tuning, start: Plan, budget: Budget) -> None:
+        self.tuning, self.best = tuning, start
+        self.work = int(min(budget.each / _LEGS, _MOST_LEG_WORK))
+        self.recent = deque([start], maxlen=budget.workers)
+
+    def take(self, spent: float) -> Leg[Plan]:
+        return Leg((min(self.recent, key=lambda plan: plan.rank),), spent, self.work)
+
+    def run(self, leg: Leg[Plan], worker: Worker) -> tuple[Plan, Plan]:
+        tuning, (start,) = self.tuning, leg.parents
+        temperature = tuning.hot * (tuning.cold / tuning.hot) ** leg.spent
+        worker.load(start.choice, start.unit, start.start)
+        worker.improve(leg.work, temperature, temperature, self.best.value)
+        return worker.current(), worker.best()
+
+    def give(self, leg: Leg[Plan], reached: Plan) -> Plan:
+        self.recent.append(reached)
+        self.best = min(self.best, reached, key=lambda plan: plan.rank)
+        return reached
+
+    def adopt(self, solution: Plan) -> None:
+        self.recent.append(solution)
+
+
+class Breeding:
+    """A child starts on the path between two parents, and is improved."""
+
+    def __init__(self, tuning: Tuning, start: Plan, capacity: int, work: int, seed: int) -> None:
+        self.tuning, self.start, self.work = tuning, start, work
+        self.population: Population[Plan] = Population(capacity, tuning.spacing, seed)
+
+    def take(self, spent: float) -> Leg[Plan]:
+        return Leg(self.population.parents(), spent, self.work)
+
+    def run(self, leg: Leg[Plan], worker: Worker) -> tuple[Plan, Plan]:
+        tuning, generator, plant = self.tuning, worker.generator, worker.plant
+        one, other = leg.parents or (self.start, self.start)
+        share = generator.uniform(0.3, 0.7)
+        alike = (one.factory == other.factory)[plant.job]
+        taken = alike & (generator.random(plant.operations) > share)
+        worker.load(
+            np.where(taken, other.choice, one.choice),
+            np.where(taken, other.unit, one.unit),
+            share * one.start + (1 - share) * other.start,
+        )
+        hot = tuning.warm if leg.parents else tuning.hot
+        worker.improve(leg.work, hot, tuning.cold, min(one.value, other.value))
+        child = worker.best()
+        return child, child
+
+    def give(self, leg: Leg[Plan], reached: Plan) -> Plan:
+        self.population.admit(reached, leg.spent)
+        return reached
+
+    def adopt(self, solution: Plan) -> None:
+        self.population.members.insert(0, solution)
+
+
+class Preference:
+    """Every leg starts from the best plan, and holds to its value more or less firmly."""
+
+    def __init__(self, tuning: Tuning, start: Plan, budget: Budget) -> None:
+        self.tuning, self.best = tuning, start
+        self.work = int(min(budget.each / _PREFERENCE_LEGS, _MOST_LEG_WORK))
+
+    def take(self, spent: float) -> Leg[Plan]:
+        return Leg((self.best,), spent, self.work)
+
+    def run(self, leg: Leg[Plan], worker: Worker) -> tuple[Plan, Plan]:
+        tuning, (start,) = self.tuning, leg.parents
+        firmness = tuning.firmness * _FIRMNESS_SPREAD ** worker.generator.uniform(-1, 1)
+        worker.load(start.choice, start.unit, start.start)
+        worker.prefer(leg.work, tuning.preference_hot, tuning.preference_hot / 10, firmness)
+        best = worker.best()
+        return best, best
+
+    def give(self, leg: Leg[Plan], reached: Plan) -> Plan:
+        self.adopt(reached)
+        return reached
+
+    def adopt(self, solution: Plan) -> None:
+        self.best = min(solution, self.best, key=lambda plan: plan.rank)

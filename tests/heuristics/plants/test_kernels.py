@@ -1,0 +1,159 @@
+"""Every incremental update and estimate, held against a recomputation, on seeded real shops."""
+
+import math
+from bisect import bisect
+from collections import Counter
+
+from djsp.heuristics.plants.annealing import anneal
+from djsp.heuristics.plants.dispatch import first_plan
+from djsp.heuristics.plants.driver import PlantHybrid
+from djsp.heuristics.plants.tabu import search_tabu
+from djsp.model.plan_builder import left_shifted
+from djsp.model.plant import INFEASIBLE
+from djsp.model.plant_encoding import PlantEncoding
+from djsp.model.search import PlantSearch
+from djsp.validation import find_violations
+from support.plants import FEATURES, plant_case, random_plant
+
+SIZES = {"jobs": 8, "machines": 4, "factories": 3, "route": 4}
+
+
+def loaded_worker(instance, objective, seed):
+    encoding = PlantEncoding(instance, objective)
+    search = PlantSearch(encoding.problem, iterations=1, seed=seed, bound=encoding.problem.floor)
+    search.offer(first_plan(encoding.problem))
+    (worker,) = PlantHybrid(search).workers
+    worker.improve(0, 1, 1, search.best.value)
+    worker.dials["goal"] = -INFEASIBLE
+    return encoding, worker
+
+
+def assert_as_if_rebuilt(worker):
+    plan, graph, plant = worker.current(), worker.graph, worker.plant
+    order = graph.order[1:].tolist()
+    assert sorted(order) == list(range(plant.operations))
+    assert graph.position[order].tolist() == list(range(1, plant.operations + 1))
+    rebuilt = left_shifted(plant, plan.factory, plan.choice, plan.unit, order)
+    assert (plan.start.tolist(), plan.end.tolist()) == (
+        rebuilt.start.tolist(),
+        rebuilt.end.tolist(),
+    )
+    assert graph.order.tolist() == graph.kept_order.tolist()
+    assert not graph.stale[1:].any()
+    return plan
+
+
+def test_annealing_keeps_the_graph_exact_and_the_best_plan_valid():
+    changed = 0
+    for seed in range(60):
+        encoding, worker = loaded_worker(*plant_case(seed, **SIZES), seed)
+        before = worker.current()
+        for _ in range(15):
+            anneal(worker.shop, worker.graph, worker.state, 1500, 30.0, 3.0)
+            plan = assert_as_if_rebuilt(worker)
+            changed += plan.start.tolist() != before.start.tolist()
+            before = plan
+        best = worker.best()
+        assert best.value == worker.state.best_rank[0]
+        if best.value != INFEASIBLE:
+            assert best.rank == tuple(worker.state.best_rank)
+            assert not find_violations(encoding.instance, encoding.schedule(best))
+    assert changed > 450
+
+
+def latest_starts(worker, deadline):
+    """On open time, by bisection from the last operation back. None where it would be below 0."""
+    plant, nodes, latest = worker.plant, worker.graph.nodes, {}
+    for op in reversed(worker.graph.order[1:].tolist()):
+        node, job = nodes[op], plant.job[op]
+        hours, after, duration = (
+            plant.calendars[node["calendar"]],
+            node["unit_after"],
+            node["duration"],
+        )
+        needing = [plant.first_op[other] for other, parts in enumerate(plant.parts) if job in parts]
+        following = needing if node["ends_job"] else [op + 1]
+        latest[op] = None
+        if any(latest.get(one, 0) is None for one in (*following, after)):
+            continue
+        starts = [
+            plant.calendars[nodes[one]["calendar"]].start_at(latest[one]) for one in following
+        ]
+        leave = min(starts + [deadline] * int(node["ends_job"])) - node["after"]
+        room = latest[after] - nodes[after]["changeover"] if after in latest else math.inf
+
+        def too_late(start, hours=hours, duration=int(duration), leave=leave, room=room):
+            end = hours.end_at(start + duration) if duration else start
+            return end > leave or start + duration > room
+
+        if count := bisect(range(deadline + 2), False, key=too_late):
+            latest[op] = count - 1
+    return {op: start for op, start in latest.items() if start is not None}
+
+
+def test_tabu_moves_leave_times_and_limits_as_if_rebuilt():
+    compared = 0
+    for seed in range(40):
+        instance, _ = plant_case(seed, **SIZES)
+        _, worker = loaded_worker(instance, "makespan", seed)
+        for _ in range(8):
+            search_tabu(worker.shop, worker.graph, worker.state, 2000)
+            assert_as_if_rebuilt(worker)
+            if (best := int(worker.state.best_rank[0])) != INFEASIBLE:
+                expected = latest_starts(worker, best - 1)
+                assert worker.state.limits["latest"][list(expected)].tolist() == [
+                    *expected.values()
+                ]
+                compared += len(expected)
+    assert compared > 1500
+
+
+def estimate(worker, before, limits, op):
+    """The long way: time the unit's reordered operations between the old times and limits."""
+    nodes, plant = worker.graph.nodes, worker.plant
+
+    def queue(nodes):
+        ring, found = plant.operations + worker.graph.nodes[op]["unit"], []
+        while (at := nodes[found[-1] if found else ring]["unit_after"]) != ring:
+            found.append(at)
+        return found
+
+    new, old = queue(nodes), queue(before)
+    moved = [one for one, was in zip(new, old) if one != was] if op in old else [op]  # noqa: B905
+    moved = new[new.index(moved[0]) : new.index(moved[-1]) + 1]
+    hours, free, worst = (
+        plant.calendars[nodes[op]["calendar"]],
+        before[nodes[moved[0]]["unit_before"]]["free"],
+        -math.inf,
+    )
+    for one in moved:
+        parts = plant.parts[plant.job[one]] if nodes[one]["has_parts"] else ()
+        earlier = [nodes[one]["job_before"], *(plant.first_op[part + 1] - 1 for part in parts)]
+        ready = hours.worked(int(max(plant.release[one], *before["done"][earlier])))
+        free = max(ready, free + nodes[one]["changeover"]) + nodes[one]["duration"]
+        leave = int(limits[one]["leave"])
+        worst = max(worst, free - (hours.worked(leave) if leave > 0 else leave))
+    after = nodes[moved[-1]]["unit_after"]
+    return max(worst, free + nodes[after]["changeover"] - limits[after]["latest"])
+
+
+def test_the_estimate_of_each_tabu_move_is_the_long_one():
+    kinds = Counter()
+    features = [name for name in FEATURES if name != "zeros"]
+    for seed in range(40):
+        _, worker = loaded_worker(
+            random_plant(seed, features[seed % 6 :], **SIZES), "makespan", seed
+        )
+        shop, graph, state = worker.shop, worker.graph, worker.state
+        worker.dials["tabu_load"] = 0
+        for _ in range(25):
+            search_tabu(shop, graph, state, 0)
+            before, limits = graph.nodes.copy(), state.limits.copy()
+            search_tabu(shop, graph, state, 1)
+            op, score = state.move[0]["op"], worker.dials["score"]
+            place = ["unit", "unit_before"]
+            if score < 2**60 and graph.nodes[op][place] != before[op][place]:
+                excess = before[op]["free"] - before[op]["duration"] - limits[op]["latest"]
+                assert score == estimate(worker, before, limits, op) - excess
+                kinds[graph.nodes[op]["unit"] == before[op]["unit"]] += 1
+    assert min(kinds[True], kinds[False]) > 60
