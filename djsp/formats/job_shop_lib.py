@@ -11,11 +11,8 @@ from .json_fields import note_unknown_fields
 from .messages import Fault
 from .source import Source
 
-_RELEASES, _DUE_DATES, _DEADLINES = _DATES = (
-    "release_dates_matrix",
-    "due_dates_matrix",
-    "deadlines_matrix",
-)
+_RELEASES = "release_dates_matrix"
+_DATES = (_RELEASES, "due_dates_matrix", "deadlines_matrix")
 _FIELDS = {"name", "duration_matrix", "machines_matrix", "metadata", *_DATES}
 
 
