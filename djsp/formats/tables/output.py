@@ -2,20 +2,23 @@
 
 import csv
 import io
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import datetime
-from itertools import chain, islice
-from typing import Any, TypeAlias
+from itertools import islice
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ...model import InputError
 from .cells import escaped
 from .sheet import letters
 
+if TYPE_CHECKING:
+    from .xlsx_rows import Body
+
 Value: TypeAlias = str | int | float | datetime | None
 Rows: TypeAlias = Sequence[Sequence[Value]]
 """The header, then the data."""
-Dress: TypeAlias = Callable[[Any, Iterator[list[Any]]], Iterator[list[Any]]]
-"""Given openpyxl's sheet and the rows of cells for it, yields them as they are to look."""
+Dress: TypeAlias = Callable[[Any, list[Any]], "Body"]
+"""Styles openpyxl's sheet and its header's cells, and says how the rows below are to look."""
 
 _SHEET_ROWS = 2**20
 _CELL_CHARACTERS = 32767
@@ -43,25 +46,27 @@ def workbook_bytes(sheets: Mapping[str, Rows], dress: Mapping[str, Dress] | None
     from openpyxl import Workbook
     from openpyxl.styles import Font
 
+    from .xlsx_rows import Body, rows_xml, styled_cell, with_rows
+
     for rows in sheets.values():
         _check_fit(rows)
     workbook = Workbook(write_only=True)
     workbook.properties.creator = "djsp"
+    bodies = []
     for title, rows in sheets.items():
         sheet = workbook.create_sheet(title)
         sheet.freeze_panes = "A2"
         for column, width in enumerate(_widths(rows)):
             sheet.column_dimensions[letters(column)].width = width
-        header = [_text_cell(sheet, str(name)) for name in rows[0]]
+        header = [styled_cell(sheet, str(name)) for name in rows[0]]
         for cell in header:
             cell.font = Font(name="Calibri", size=11, bold=True)
-        body = ([_workbook_cell(sheet, value) for value in row] for row in islice(rows, 1, None))
-        lines = chain([header], body)
-        for line in dress[title](sheet, lines) if dress else lines:
-            sheet.append(line)
+        body = dress[title](sheet, header) if dress else Body()
+        sheet.append(header)
+        bodies.append((sheet, rows_xml(sheet, rows, body)))
     output = io.BytesIO()
     workbook.save(output)
-    return output.getvalue()
+    return with_rows(output.getvalue(), {sheet.path: xml for sheet, xml in bodies})
 
 
 def _check_fit(rows: Rows) -> None:
@@ -76,27 +81,6 @@ def _text(label: str, formulas: bool) -> str:
     if len(text) > _CELL_CHARACTERS:
         raise InputError(f"a cell cannot hold {len(text):,} characters. Write .json instead.")
     return text
-
-
-def _workbook_cell(sheet: Any, value: Value) -> Any:
-    """Text stands in for what a cell cannot hold exactly: many digits, or a time zone."""
-    if isinstance(value, str):
-        text = _text(value, formulas=False)
-        return text if text[:1].isalnum() else _text_cell(sheet, text)
-    if isinstance(value, datetime):
-        return value.isoformat(" ") if value.tzinfo or value.year <= 1900 else value
-    if isinstance(value, float):
-        return value if float(f"{value:.16g}") == value else _text_cell(sheet, repr(value))
-    return value if value is None or abs(value) < 10**15 else _text_cell(sheet, str(value))
-
-
-def _text_cell(sheet: Any, text: str) -> Any:
-    from openpyxl.cell import WriteOnlyCell
-
-    cell: Any = WriteOnlyCell(sheet, text)
-    cell.data_type = "s"
-    cell.quotePrefix = not text[:1].isalnum()  # So that editing the cell leaves it text.
-    return cell
 
 
 def _widths(rows: Rows) -> Iterable[int]:

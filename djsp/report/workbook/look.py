@@ -1,14 +1,13 @@
 """How a sheet looks on the screen and on A4 paper."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from math import ceil
-from operator import call
 from textwrap import wrap
 from typing import Any, NamedTuple
 
-from openpyxl.cell import Cell, WriteOnlyCell
+from openpyxl.cell import WriteOnlyCell
 from openpyxl.formatting.rule import DataBar, FormatObject, Rule
 from openpyxl.styles import DEFAULT_FONT, Alignment, Border, Font, PatternFill, Side
 from openpyxl.styles.differential import DifferentialStyle
@@ -21,6 +20,7 @@ from openpyxl.worksheet.properties import PageSetupProperties
 from openpyxl.worksheet.worksheet import Worksheet
 
 from ...formats.tables.output import Rows, Value
+from ...formats.tables.xlsx_rows import Body
 from ...model import Label
 from ..colours import BAND, BUSY, FAULT, MUTED
 from ..wording import width
@@ -63,7 +63,7 @@ class Sheet(NamedTuple):
         }
         return cls([tuple(shown), *zip(*shown.values(), strict=True)], look)
 
-    def dress(self, sheet: Any, lines: Iterator[list[Any]]) -> Iterator[list[Any]]:
+    def dress(self, sheet: Any, header: list[Any]) -> Body:
         formats = [self.look.formats.get(str(name)) for name in self.rows[0]]
         columns = list(zip(*self.rows, strict=True))
         widths = list(map(_width, columns, formats))
@@ -76,19 +76,21 @@ class Sheet(NamedTuple):
             len(wrap(str(name), room)) for name, room in zip(self.rows[0], widths, strict=True)
         )
         sheet.row_dimensions[1].height = _LINE * max(depths, default=1)
-        yield list(map(_header, next(lines), columns))
-        wraps = _WIDEST in widths
-        formatters = [_Formatter(sheet, number_format) for number_format in formats]
-        for number, (row, line) in enumerate(zip(self.rows[1:], lines, strict=True), 2):
-            cells = list(map(call, formatters, line))
-            if wraps and (depth := max(map(_depth, row))) > 1:
-                sheet.row_dimensions[number].height = min(_LINE * depth, _HIGHEST)
-                cells = [_wrapped(sheet, cell) for cell in cells]
-            yield cells
-        if self.look.note:
-            note = WriteOnlyCell(sheet, self.look.note)
-            note.font = _font(italic=True, color=_rgb(MUTED))
-            yield from ([], [note])
+        for cell, column in zip(header, columns, strict=True):
+            _style_header(cell, column)
+        wrapped = [column for column, room in zip(columns, widths, strict=True) if room == _WIDEST]
+        heights = {
+            row: min(_LINE * depth, _HIGHEST)
+            for row, texts in enumerate(zip(*wrapped, strict=True))
+            if (depth := max(map(_depth, texts))) > 1
+        }
+        note = WriteOnlyCell(sheet, self.look.note)
+        note.font = _font(italic=True, color=_rgb(MUTED))
+        return Body(
+            lambda cell, place: _style(cell, formats[place], wraps=widths[place] == _WIDEST),
+            heights,
+            note if self.look.note else None,
+        )
 
     def _set_up_printing(self, sheet: Any) -> None:
         across = sum(column.width for column in sheet.column_dimensions.values())
@@ -146,14 +148,13 @@ def _width(column: Sequence[Value], number_format: str | None) -> int:
     return min(max(needed), _WIDEST)
 
 
-def _header(cell: Any, column: Sequence[Value]) -> Any:
+def _style_header(cell: Any, column: Sequence[Value]) -> None:
     """It stands on the same side as what is below it."""
     side = "right" if any(isinstance(value, int | float) for value in column) else "left"
     cell.alignment = Alignment(side, "top", wrap_text=True, indent=int(side == "right"))
     cell.font = _font(bold=True)
     cell.fill = PatternFill("solid", fgColor=_rgb(BAND))
     cell.border = Border(bottom=Side("thin"))
-    return cell
 
 
 def _depth(value: Value) -> int:
@@ -162,38 +163,16 @@ def _depth(value: Value) -> int:
     return ceil(width(str(value)) / _WIDEST) if is_long else 1
 
 
-class _Formatter:
-    """Of a column. Styling a cell is slow, and a row is written at once, so one cell serves all."""
-
-    def __init__(self, sheet: Any, number_format: str | None) -> None:
-        self._date = WriteOnlyCell(sheet)
-        self._date.number_format = number_format or _TO_THE_SECOND
-        self._date.alignment = Alignment("left")
-        self._number = None
-        if number_format:
-            self._number = WriteOnlyCell(sheet)
-            # A time that is off the calendar stays a number among the dates.
-            self._number.number_format = (
-                "General" if is_date_format(number_format) else number_format
-            )
-            self._number.alignment = Alignment("right", indent=1)
-
-    def __call__(self, value: Any) -> Any:
-        if isinstance(value, datetime):
-            cell = self._date
-        elif self._number is not None and isinstance(value, int | float):
-            cell = self._number
-        else:
-            return value
-        cell.value = value
-        return cell
-
-
-def _wrapped(sheet: Any, value: Any) -> Any:
-    cell = WriteOnlyCell(sheet, value) if isinstance(value, str) else value
-    if isinstance(cell, Cell) and cell.data_type == "s":
-        cell.alignment = Alignment(wrap_text=True)
-    return cell
+def _style(cell: Any, number_format: str | None, *, wraps: bool) -> None:
+    if isinstance(cell.value, datetime):
+        cell.number_format = number_format or _TO_THE_SECOND
+        cell.alignment = Alignment("left")
+    elif isinstance(cell.value, str):
+        cell.alignment = Alignment(wrap_text=wraps or None)
+    elif number_format:
+        # A time that is off the calendar stays a number among the dates.
+        cell.number_format = "General" if is_date_format(number_format) else number_format
+        cell.alignment = Alignment("right", indent=1)
 
 
 def _font(**style: Any) -> Font:
