@@ -26,12 +26,14 @@ class Effort:
     """A budget in steps, each about one operation's move. All but the first few end at `until`."""
 
     FEW = 30_000
+    STEPS_A_SECOND = 500_000
 
     def __init__(self, steps: int = FEW, until: float = math.inf) -> None:
         self.steps, self._until, self._spent = steps, until, 0
 
     def affords(self, steps: int) -> bool:
-        return steps <= self.steps and (self._spent < self.FEW or time.monotonic() < self._until)
+        done = time.monotonic() + steps / self.STEPS_A_SECOND
+        return steps <= self.steps and (self._spent + steps < self.FEW or done < self._until)
 
     def spend(self, steps: int) -> None:
         self.steps -= steps

@@ -20,6 +20,7 @@ from ..model import (
     ScheduledOperation,
     SolverError,
 )
+from ..model.collecting import collector_paused
 from ..model.completion import objective_value
 from ..solving.methods import check_takes, find_method
 from ..solving.run import ProgressCallback, solve_encoded, valid_start
@@ -33,13 +34,13 @@ from .pins import broken
 from .remainder import Remainder
 from .repair import repaired, rushed
 from .result import Move, Replan
-from .steady import steadied
+from .steady import least_seconds, steadied
 from .timetable import Timetable
 from .views import Views
 
 # Steadying gets the end of the time limit, or else a fixed number of steps.
-_STEADYING_SHARE, _MOST_STEADYING_SECONDS = 0.15, 10.0
-_LEAST_STEPS, _STEPS_A_SECOND = 400_000, 500_000
+_STEADYING_SHARE, _LARGEST_SHARE, _MOST_STEADYING_SECONDS = 0.15, 0.6, 10.0
+_LEAST_STEPS = 400_000
 
 
 def replan(
@@ -82,21 +83,23 @@ def replan(
         raise InputError("replan needs an Instance. Make one with djsp.read.")
     check_takes(method, instance, objective)
     now, holds = shop_time(now, instance, "now"), machine_holds(down or {}, instance)
-    plan = read_plan(schedule, instance)
-    actuals = None if actual is None else read_actuals(actual, instance, plan)
-    old = OldPlan(instance, plan, now, holds, actuals=actuals, accept_edits=accept_edits)
-    if old.pins and not find_method(method).for_plants:
-        raise InputError(f"method {method} does not take pinned rows. Use --method auto.")
-    rest = Remainder(old, objective)
-    views = Views(rest)
-    wishes = views.wishes()
-    kept = repaired(views.shop, wishes)
-    starts = [kept, rushed(kept, wishes)]
-    if start_from is not None:
-        starts.append(_proposal(rest, views, valid_start(old.instance, start_from)))
-    answers = (views.answer(one) for one in starts if one.sound)
-    start = min(answers, key=lambda answer: answer.rank, default=None)
+    with collector_paused():
+        plan = read_plan(schedule, instance)
+        actuals = None if actual is None else read_actuals(actual, instance, plan)
+        old = OldPlan(instance, plan, now, holds, actuals=actuals, accept_edits=accept_edits)
+        if old.pins and not find_method(method).for_plants:
+            raise InputError(f"method {method} does not take pinned rows. Use --method auto.")
+        rest = Remainder(old, objective)
+        views = Views(rest)
+        wishes = views.wishes()
+        kept = repaired(views.shop, wishes)
+        starts = [kept, rushed(kept, wishes)]
+        if start_from is not None:
+            starts.append(_proposal(rest, views, valid_start(old.instance, start_from)))
+        answers = (views.answer(one) for one in starts if one.sound)
+        start = min(answers, key=lambda answer: answer.rank, default=None)
 
+    @collector_paused()
     def finished(found: Result, effort: Effort) -> Replan:
         rivals = [kept, views.timetable(found.schedule.operations), *starts[1:]]
         best = min((one for one in rivals if one.sound), key=lambda one: one.merit, default=None)
@@ -104,7 +107,9 @@ def replan(
             raise _broken_pin(old, views, rivals[1])
         return _result(old, views.rows(steadied(best, kept, wishes, effort)), found)
 
-    reserve = min(_STEADYING_SHARE * (settings.seconds or 0), _MOST_STEADYING_SECONDS)
+    limit = settings.seconds or 0
+    reserve = max(_STEADYING_SHARE * limit, min(least_seconds(kept), _LARGEST_SHARE * limit))
+    reserve = min(reserve, _MOST_STEADYING_SECONDS)
     if settings.seconds:
         settings = replace(settings, time_limit=settings.seconds - reserve)
     # With pins as machines the formulas are slow, and worth it only where no plan may exist.
@@ -116,7 +121,7 @@ def replan(
         )
         ended = time.monotonic()
         until = math.inf if settings.seconds is None else ended + reserve
-        effort = Effort(_LEAST_STEPS + int(reserve * _STEPS_A_SECOND), until)
+        effort = Effort(_LEAST_STEPS + int(reserve * Effort.STEPS_A_SECOND), until)
         return replace(finished(found, effort), seconds=found.seconds + time.monotonic() - ended)
     except SolverError:
         if found is None and start is None and kept.broken_pins():

@@ -17,6 +17,13 @@ from .timetable import Timetable
 # What one sweep costs for each operation, in the steps of `Effort`.
 _SWEEP_STEPS = 12
 _MOST_SWEEPS = 4
+# A sweep's steps are slower than the others, the more so on a long plan.
+_SWEEP_MARGIN = 3
+
+
+def least_seconds(plan: Timetable) -> float:
+    """About what the first sweep takes, which is not cut short."""
+    return _SWEEP_MARGIN * _SWEEP_STEPS * len(plan.start) / Effort.STEPS_A_SECOND
 
 
 def steadied(better: Timetable, kept: Timetable, wishes: Wishes, effort: Effort) -> Timetable:
@@ -30,7 +37,9 @@ def steadied(better: Timetable, kept: Timetable, wishes: Wishes, effort: Effort)
         return kept
     plan, cost = best.copy(), _SWEEP_STEPS * len(best.start)
     for number in range(min(_MOST_SWEEPS, effort.steps // cost if cost else 0)):
-        if number and not effort.affords(3 * cost):
+        # A searched plan needs one sweep at any price. The repaired one has few needless moves.
+        is_optional = number > 0 or (better is kept and cost > effort.FEW)
+        if is_optional and not effort.affords(_SWEEP_MARGIN * cost):
             break
         effort.spend(cost)
         _sweep(plan, wishes, latest, backward=number % 2 == 1)

@@ -1,3 +1,5 @@
+import time
+
 import pytest
 
 import djsp
@@ -74,3 +76,10 @@ def test_a_long_queue_is_put_back_and_new_work_follows_at_once(objective, swappe
     old = [0] * 101 + [None] * 2, [7, *range(100), None, None]
     found = [0, *range(swapped), swapped + 1, swapped, *range(swapped + 2, 102)]
     assert steady(shop, old, ([0] * 103, found), objective)[1] == [0, *range(102)]
+
+
+def test_work_that_would_end_past_the_limit_is_not_begun():
+    effort = Effort(10**9, until=time.monotonic() + 60)
+    assert effort.affords(Effort.STEPS_A_SECOND)
+    assert not effort.affords(120 * Effort.STEPS_A_SECOND)
+    assert Effort(until=0).affords(100)
