@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from ..model import DjspWarning
-from .options import FactoriesOption, InstanceArgument, Reading, ScheduleArgument
+from .options import ActualOption, FactoriesOption, InstanceArgument, Reading, ScheduleArgument
 from .outputs import refuse_overwriting
 from .terminal import say
 from .warning_log import WARNINGS
@@ -24,11 +24,13 @@ def gantt(
     outputs: PicturesOption,
     reading: Reading,
     factories: FactoriesOption = None,
+    actual: ActualOption = None,
     tolerance: Annotated[
         float | None, typer.Option(metavar="T", help="Times this close count as equal.")
     ] = None,
 ) -> None:
     """Draw a schedule, from any program. An invalid one is drawn with its violations marked."""
+    from ..audit.actual import with_actuals
     from ..formats import load_schedule
     from ..report.claims import with_claims
     from ..report.review import review
@@ -40,6 +42,8 @@ def gantt(
         refuse_overwriting(path, source, schedule)
     instance = reading.instance(source, factories)
     stated = load_schedule(schedule, instance, **reading.schedule_keywords)
+    if actual is not None:
+        instance, stated = with_actuals(instance, stated, actual, **reading.schedule_keywords)
     reviewed = with_claims(review(stated, instance, tolerance), schedule)
     if reviewed.violations:
         text = f"the schedule is not valid. The first violation: {reviewed.violations[0]}"

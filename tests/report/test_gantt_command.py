@@ -83,3 +83,12 @@ def test_other_programs_schedules_are_drawn(cli, arguments, makespan):
     name, file, *options = arguments
     assert cli("gantt", name, DATA / "schedules" / file, *options, "-o", "plan.html").status == 0
     assert f"Makespan {makespan}" in words() and "Invalid" not in words()
+
+
+def test_a_plan_is_drawn_with_what_really_happened(cli):
+    djsp.write(djsp.Instance([djsp.Job("A", [("saw", 4), ("mill", 2)])]), "shop.json")
+    Path("plan.csv").write_text("job,operation,machine,start,end\nA,0,saw,0,4\nA,1,mill,4,6\n")
+    Path("real.csv").write_text("job,operation,start,end\nA,0,0,4\nA,1,4,9\n")
+    outcome = cli("gantt", "shop.json", "plan.csv", "--actual", "real.csv", "-o", "plan.html")
+    assert outcome.status == 0 and "makespan 9," in outcome.out
+    assert "not valid" not in outcome.err and "Invalid" not in words()

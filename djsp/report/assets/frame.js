@@ -25,7 +25,9 @@ function frameFor(lines, [from, to], whole) {
 
 function tickLabels(frame, top) {
   const labels = frame.ticks.map(({ at, lines }) => {
-    const texts = lines.map((line, place) => text(line, frame.x(at), top + place * TICK_LINE));
+    // A date at the right edge moves in, so that it is not cut off.
+    const x = (line) => Math.min(frame.x(at), frame.left + frame.width + 18 - textWidth(line, 12) / 2);
+    const texts = lines.map((line, place) => text(line, x(line), top + place * TICK_LINE));
     return svg("g", { class: "tick" }, texts);
   });
   return svg("g", { "text-anchor": "middle" }, labels);
