@@ -51,7 +51,8 @@ def replan(
     from ..replanning.remainder import Remainder
 
     def describe(result: "Replan") -> list[str]:
-        return summary(result) + _changes(result) + ([] if searching.outputs else timetable(result))
+        lines = summary(result) + _changes(result) + _objective_hint(result)
+        return lines + ([] if searching.outputs else timetable(result))
 
     searching.check(source)
     instance = reading.instance(source, factories)
@@ -132,6 +133,13 @@ def _changes(result: "Replan") -> list[str]:
     moves = [_move(move, clock) for move in result.moved]
     title = f"{count(len(moves), 'operation')} moved"
     return lines + section(title, ("job", "operation", "from", "to"), moves)
+
+
+def _objective_hint(result: "Replan") -> list[str]:
+    """The old plan's objective does not carry over, which is easily missed."""
+    if result.objective != "makespan" or not result.late_jobs:
+        return []
+    return ["", "The objective was the makespan. To plan by due dates, give --objective tardiness."]
 
 
 def _move(move: "Move", clock: Clock | None, *, whole: bool = False) -> tuple[object, ...]:

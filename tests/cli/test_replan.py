@@ -88,3 +88,9 @@ def test_a_breakdown_that_could_mean_two_machines_is_refused(cli):
     djsp.write(Instance([*JOBS, Job("B", [("W/saw", 1)])], ["N/W", "S", "N"]), "shop.json")
     status, _, err = cli(*REPLAN, "--now", 2, "--down", "N/W/saw=9")
     assert status == 2 and "could be" in err
+
+
+def test_late_jobs_under_the_makespan_point_to_the_objective(cli):
+    assert "--objective" not in cli(*REPLAN, "--now", 2).out
+    djsp.write(Instance([Job("A", JOBS[0].operations, due=5)], ["N/W", "S"]), "shop.json")
+    assert "give --objective tardiness" in cli(*REPLAN, "--now", 2).out
