@@ -11,6 +11,7 @@ from .loading import Keywords, is_frame, open_source, read_options
 from .messages import Fault
 from .schedules.copies import matched_machines
 from .schedules.numbering import matched, places_from_machines, rows_in_time
+from .schedules.sheets import is_report
 from .schedules.timing import read_timing, schedule_clock
 from .source import Source
 from .tables.finding import filled_rows, find_tables, note_tables, sheets_of
@@ -41,8 +42,7 @@ _VOCABULARY: Vocabulary = {
     **{role: SCHEDULE[role] for role in ("job", "operation", "machine", "factory")},
     "start": _real("start", "started startedat"),
     "end": _real("end", "ended finished finishedat completed completedat"),
-    "start_time": SCHEDULE["start_time"],
-    "end_time": SCHEDULE["end_time"],
+    **{role: SCHEDULE[role] for role in ("start_time", "end_time", "written_start", "written_end")},
     # It stands in for the end, as a schedule's duration does.
     "duration": dict.fromkeys(_REMAINING.split(), (0, 0)),
 }
@@ -107,6 +107,7 @@ def _sheets(source: Source) -> tuple[list[Sheet], str | None]:
 def _tables(source: Source, sheets: Sequence[Sheet]) -> list[Table]:
     """The first that has starts, and those that are headed like it."""
     tables = find_tables(source, sheets)
+    tables = [table for table in tables if not is_report(table)] or tables
     starts = (t for t in tables if any(h.key in _VOCABULARY["start"] for h in t.headers))
     first = next((table for table in starts if "job" in table.roles), tables[0])
     found = [table for table in tables if table.headers == first.headers]

@@ -74,6 +74,14 @@ class Source:
     def note(self, text: str) -> None:
         self._notes[text] = None
 
+    @contextmanager
+    def noting(self) -> Iterator[None]:
+        """Make notes of the model's warnings, so that they get the source's name."""
+        with warnings.catch_warnings(record=True, action="always", category=DjspWarning) as caught:
+            yield
+        for warning in caught:
+            self.note(str(warning.message))
+
     def choose(self, names: Sequence[str]) -> int:
         """The index of the instance that `file#name` or `file#3` asks for."""
         member, self.member = self.member, None

@@ -24,6 +24,8 @@ _RISKS = {
     "overlook machines that could do the work": r"alternat|\balt\b|ausweich|替代|备[选用]"
     r"|(backup|second|other|fallback|spare) machine|^(machine|maschine) ?[2-9]$|ersatzmasch",
     "double-book a second resource": r"^resource ?[2-9]$|(second|additional)\w* resource",
+    "hold pieces that are already made": r"(qty|quantity) (produced|completed|finished|done|made)"
+    r"|(produced|completed|finished|confirmed|remaining|open) (qty|quantity)|gutmenge|完工数量",
     "be far too short, if the times are for one piece": r"qty|quantit|cantidad|\bpiece|\bpcs?\b"
     r"|per unit|(lot|batch) ?size|^amount$|menge"
     r"|\bst(ü|ue)ck|\bstk|losgr|anzahl|数量|件数|批量|单件",

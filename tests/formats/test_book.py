@@ -410,3 +410,25 @@ def test_the_shared_faults():
     shop, notes = with_notes(djsp.read, DATA / "faults" / "shifts.xlsx", origin="2027-01-04T08:00")
     end = shop.clock.moment(djsp.solve(shop, method="exact", workers=1).makespan)
     assert (end, notes) == (datetime(2027, 1, 5, 13), "")
+
+
+def test_a_holiday_that_lost_its_format_closes_its_day(book):
+    shop, notes = book(Closed="from,to\n46392,\n")
+    assert hours(shop, "saw").closed == ((24, 48),)
+    assert "46392 as 2027-01-05" in notes
+
+
+def test_a_period_that_closes_nothing_is_named_with_its_file(book, tmp_path):
+    shop, notes = book(Closed="from,to\n5,5\n30,40\n")
+    assert "closes nothing" in notes and all("book" in line for line in notes.splitlines())
+    djsp.write(shop, tmp_path / "shop.json")
+    assert "shop.json: calendar" in with_notes(djsp.read, tmp_path / "shop.json")[1]
+
+
+def test_orders_alone_ask_for_their_routings(book):
+    assert "add a sheet or a file Routings" in refusal(book, Routings=None)
+
+
+def test_pieces_already_made_are_not_taken_for_a_missing_quantity(book):
+    _, notes = book(Orders="order,product,quantity,Qty produced\nA,shaft,10,4\n")
+    assert "may hold pieces that are already made" in notes

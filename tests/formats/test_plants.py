@@ -162,9 +162,27 @@ def test_day_or_month_first(read, refused):
     assert "time of day" in refused(due_dates("14:30"), **CLOCK)
 
 
-@pytest.mark.parametrize("cell", [46401.5, 20270114])
-def test_dates_that_lost_their_format_are_pointed_out(noted, cell):
-    assert "may be dates" in noted(due_dates(cell), **CLOCK)[1]
+@pytest.mark.parametrize(("cell", "due"), [(46401.5, 246), ("46401,5", 246), (20270114, 234)])
+def test_dates_that_lost_their_format_are_restored(noted, cell, due):
+    instance, notes = noted(due_dates(cell, "2027-01-05"), **CLOCK)
+    assert [job.due for job in instance.jobs] == [due, 18]
+    assert "as dates without their format" in notes and "2027-01-14" in notes
+
+
+def test_numbers_that_only_look_like_dates_stay_numbers(noted):
+    def first_due(content, **options):
+        instance, notes = noted(content, **options)
+        return instance.jobs[0].due, notes
+
+    assert first_due(due_dates(46401, 300), **CLOCK) == (46401, "")
+    assert first_due(due_dates(46401).replace("due", "due (hours)"), **CLOCK) == (46401, "")
+    assert first_due(due_dates(46401)) == (46401, "")
+    due, notes = first_due(due_dates(46401).replace("due", "due date"))
+    assert due == 46401 and "give --origin" in notes
+
+
+def test_the_suggested_origin_is_among_the_file_s_own_dates(refused):
+    assert "--origin 2031-05-09T06:00" in refused(due_dates("2031-05-09"), time_unit="hours")
 
 
 def test_a_release_before_the_origin_is_time_zero(noted):

@@ -140,7 +140,7 @@ def test_the_plan_of_a_random_shop_reads_back_and_its_load_is_its_work(written, 
 
 def test_the_schedule_offers_pins_and_keeps_those_that_are_set(written, path):
     plan = replace(workshop(), pinned={("B", 0)})
-    assert [row[-1] for row in rows(written(plan)["North"])][:4] == ["pinned", None, "yes", None]
+    assert [row[8] for row in rows(written(plan)["North"])][:4] == ["pinned", None, "yes", None]
     djsp.write(plan, path.with_suffix(".csv"))
     for file in path, path.with_suffix(".csv"):
         assert djsp.read_schedule(file, plan.instance).pinned == plan.pinned
@@ -164,3 +164,36 @@ def test_a_real_shop_s_workbook_is_a_start_for_solve_without_a_warning(cli):
     options = "--start-from", "plan.xlsx", "--strict", "--method", "exact"
     outcome = cli("solve", "shop.json", *options)
     assert (outcome.status, outcome.err) == (0, "")
+
+
+@pytest.fixture
+def edited(written, path):
+    """The row of job A, from 0 to 6, and the warnings, once its cells have these values."""
+
+    def edit(**cells):
+        book = written(workshop())
+        headers = [cell.value for cell in book["North"][1]]
+        for header, value in cells.items():
+            book["North"].cell(2, headers.index(header) + 1).value = value
+        book.save(path)
+        schedule, notes = with_notes(djsp.read_schedule, path, workshop().instance)
+        assert set(schedule.operations[1:]) == set(workshop().operations[1:])
+        return schedule.operations[0][4:], notes
+
+    return edit
+
+
+def test_a_time_may_be_edited_as_a_number_or_as_a_date(edited):
+    assert edited() == ((0, 6), "")
+    assert edited(end_time=january(4, 13)) == edited(end=7) == ((0, 7), "")
+    assert edited(start_time=january(4, 7), end=7) == ((1, 7), "")
+    assert edited(start_time=january(4, 7)) == edited(start=None, start_time=january(4, 7))
+    with pytest.raises(djsp.InputError, match="Correct one of them"):
+        edited(end_time=january(4, 13), end=8)
+
+
+def test_a_row_that_is_moved_by_its_start_takes_its_end_along(edited):
+    times, notes = edited(start_time=january(4, 10), pinned="yes")
+    assert times == (4, 26) and "its end follows" in notes
+    assert edited(start_time=january(6, 6))[0] == (48, 54)
+    assert edited(start_time=january(4, 7))[0] == (1, 6)

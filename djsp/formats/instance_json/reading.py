@@ -41,9 +41,10 @@ def read(source: Source) -> Instance:
     elif isinstance(factories, dict):
         raise Fault("factories", "found an object. Give a count or a list of names.")
     name = str(given["name"]) if isinstance(given.get("name"), (str, int)) else source.stem
-    instance = Instance(
-        jobs, whole(factories), name, machines, clock, calendars=calendars, calendar=calendar
-    )
+    with source.noting():
+        instance = Instance(
+            jobs, whole(factories), name, machines, clock, calendars=calendars, calendar=calendar
+        )
     if not given.get("machines"):  # A list of them vouches for each.
         note_twins(source, map(str, instance.machines), "machine")
     note_loose_ends(source, instance)

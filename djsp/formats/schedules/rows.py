@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from ...model import Label, Result, Schedule, ScheduledOperation
 from ..tables.output import Rows, Value, csv_bytes
 from .document import calendar_of, result_document, schedule_of
+from .edits import AS_WRITTEN
 from .sheets import REPORTS
 
 _TITLE_CHARACTERS = 31
@@ -27,11 +28,18 @@ def factory_sheets(value: Result | Schedule) -> dict[str, Rows]:
     sheets: dict[str, Rows] = {}
     taken = {"history", *(report.title.lower() for report in REPORTS)}  # Excel reserves History.
     for factory, operations in (work or {"0": []}).items():
-        sheets[_title(factory, taken)] = _rows(schedule, operations, with_pins=True)
+        sheets[_title(factory, taken)] = _rows(
+            schedule, operations, with_pins=True, with_copies=True
+        )
     return sheets
 
 
-def _rows(schedule: Schedule, operations: Sequence[ScheduledOperation], with_pins: bool) -> Rows:
+def _rows(
+    schedule: Schedule,
+    operations: Sequence[ScheduledOperation],
+    with_pins: bool,
+    with_copies: bool = False,
+) -> Rows:
     added: dict[str, list[Value]] = {}
     if clock := calendar_of(schedule):
         added["start_time"] = [clock.moment(row.start) for row in operations]
@@ -39,6 +47,9 @@ def _rows(schedule: Schedule, operations: Sequence[ScheduledOperation], with_pin
     if with_pins:
         pins = {(str(job), place) for job, place in schedule.pinned}
         added["pinned"] = ["yes" if (str(row[0]), row[1]) in pins else None for row in operations]
+    if clock and with_copies:
+        for role, header in AS_WRITTEN.items():
+            added[header] = [getattr(row, role) for row in operations]
     if not added:
         return [ScheduledOperation._fields, *operations]
     rows = zip(operations, *added.values(), strict=True)

@@ -18,6 +18,7 @@ from ..tables.steps import step_numbers
 from ..tables.table import Table
 from ..tables.vocabulary import SCHEDULE
 from .copies import matched_machines
+from .edits import stale_ends
 from .filling import Filler
 from .numbering import (
     known_labels,
@@ -32,6 +33,7 @@ from .sheets import SUMMARY, is_report
 from .timing import NOISE, Timing, note_mistaken_unit, read_timing, schedule_clock
 
 _LABELS = {"job", "machine", "factory"}
+_OPTIONAL = {"pinned", "written_start", "written_end"}
 
 
 def read(source: Source, instance: Instance | None) -> Schedule:
@@ -55,7 +57,7 @@ def read_sheets(
     clock = clock or schedule_clock(source, instance, unit)
     parts = [_columns(table, instance) for table in tables]
     for table, columns in zip(tables, parts, strict=True):
-        if (columns.keys() ^ parts[0].keys()) - {"pinned"} and table.rows:
+        if (columns.keys() ^ parts[0].keys()) - _OPTIONAL and table.rows:
             first = quoted(tables[0].sheet.name)
             raise Fault(table.place, f"the columns differ from those of sheet {first}.")
     timings = [read_timing(source, columns, clock, unit, instance is not None) for columns in parts]
@@ -96,6 +98,13 @@ def read_sheets(
     elif "duration" in parts[0]:
         rows = list(map(ScheduledOperation, jobs, places, factories, machines, starts, ends))
         ends = list(_ends_by_durations(source, parts[0]["duration"].header, filler, rows, timing))
+    elif filler and "end" in parts[0] and "written_end" in parts[0]:
+        for row in stale_ends(parts, starts, ends, NOISE):
+            source.note("where only a row's start was moved, its end follows from its duration.")
+            where = factories[row], machines[row]
+            ends[row] = filler.end(
+                *where, starts[row], filler.duration(jobs[row], places[row], *where)
+            )
     operations = map(ScheduledOperation, jobs, places, factories, machines, starts, ends)
     lines = [table.sheet.line(row) for table in tables for row in table.rows]
     in_a_file = tables[0].sheet.kind in ("text", "workbook")
@@ -166,7 +175,7 @@ def _columns(table: Table, instance: Instance | None) -> Columns:
     labels = [roles["job"], roles.get("machine", roles["start"])]
     labels += [roles["operation"]] if "operation" in roles else []
     known = {str(label) for role in _LABELS for label in known_labels(instance, role)}
-    last = max(index for role, index in roles.items() if role != "pinned")
+    last = max(index for role, index in roles.items() if role not in _OPTIONAL)
     table.keep_data_rows(labels, known=known, last=last)
     columns = table.columns(roles)
     for role in columns.keys() & _LABELS if instance and not table.sheet.literal else ():

@@ -12,6 +12,7 @@ from ..messages import Fault, quoted
 from ..source import Source
 from ..tables.sheet import Columns
 from ..tables.times import Times
+from .edits import as_written, is_near
 
 _ROLES = ("start", "end", "duration", "start_time", "end_time")
 # Spreadsheets drop the seconds when they save clock times as text.
@@ -32,7 +33,8 @@ def read_timing(
 ) -> Timing:
     dated = clock is not None and clock.origin is not None
     roles = {columns[r]: r for r in _ROLES if r in columns and (dated or "_" not in r)}
-    times = Times(source, roles, _plain_unit(source, columns, clock, stated))
+    unit = _plain_unit(source, columns, clock, stated)
+    times = Times(source, roles, unit, origin=clock.origin if clock else None)
     if clock is None and has_instance and times.unit not in (None, "minutes"):
         source.note(
             f"its times are in {times.unit}. The instance states no unit, and is taken to be in "
@@ -91,16 +93,24 @@ def _agreed(
     shown: list[Time | None],
     clock: Clock,
 ) -> list[Time | None]:
-    """A time that is given both ways must be the same, so that an edit to either is not lost."""
+    """Of a time that is given both ways, the one that was edited. Else they must be the same."""
     tolerance = _CLOCK_TOLERANCE_SECONDS / UNIT_SECONDS[clock.unit]
-    pairs = list(zip(numbers, shown, strict=True))
+    written = as_written(columns, role)
+    pairs = [
+        (number, None if is_near(time, old, tolerance) and number is not None else time)
+        for number, time, old in zip(numbers, shown, written, strict=True)
+    ]
     gaps = [0 if a is None or b is None else b - a for a, b in pairs]
-    if all(abs(gap) < tolerance for gap in gaps):
-        return [b if a is None else a for a, b in pairs]
-    if len(gaps) > 1 and max(gaps) - min(gaps) < tolerance:
+    differing = [row for row, gap in enumerate(gaps) if abs(gap) >= tolerance]
+    if differing and len(gaps) > 1 and max(gaps) - min(gaps) < tolerance:
         source.note("its numbers count from another origin. Its clock times are used.")
         return shown
-    row = next(row for row, gap in enumerate(gaps) if abs(gap) >= tolerance)
+    doubts = (row for row in differing if not is_near(numbers[row], written[row], NOISE))
+    if (row := next(doubts, None)) is None:
+        return [
+            b if a is None or abs(gap) >= tolerance else a
+            for (a, b), gap in zip(pairs, gaps, strict=True)
+        ]
     number, moment = columns[role], columns[f"{role}_time"]
     raise Fault(
         moment.place(row),

@@ -37,6 +37,7 @@ class CellReader:
             {column: role for column, role in roles.items() if role in _TIME_ROLES},
             source.options.time_unit or unit,
             [column for column, role in roles.items() if role in _NUMBER_ROLES],
+            source.options.origin or origin,
         )
         # No clock counts weeks or milliseconds. They stay as they are unless dates need one.
         units = CLOCK_UNITS | (_NEAREST_UNITS if origin or source.options.origin else {})

@@ -117,6 +117,8 @@ def check_named(
 def missing_column(table: Table, role: str) -> Fault:
     each = ", or each factory's with --column duration:FACTORY=HEADER" * (role == "duration")
     advice = f"Name it with --column {role}=HEADER{each}"
+    if role == "machine" and any(header.key in INSTANCE["quantity"] for header in table.headers):
+        advice += ". If these are orders, add a sheet or a file Routings with each product's steps"
     return Fault(table.place, f"found no {role} column among {headers(table)}. {advice}.")
 
 

@@ -41,15 +41,16 @@ def build_instance(
         Machine(label, machines.counts.of(name), calendars.own[name], changeovers.of(name))
         for name, label in typed(machines.names).items()
     ]
-    return Instance(
-        jobs,
-        cells.factories.labels,
-        source.stem,
-        shop,
-        cells.clock,
-        calendars=calendars.by_name,
-        calendar=calendars.usual,
-    )
+    with source.noting():
+        return Instance(
+            jobs,
+            cells.factories.labels,
+            source.stem,
+            shop,
+            cells.clock,
+            calendars=calendars.by_name,
+            calendar=calendars.usual,
+        )
 
 
 def _texts(tables: Sequence[Columns], role: str) -> list[str]:

@@ -89,7 +89,8 @@ class Table:
             column.unit = column.unit or (None if column.units else self.unit)
         if "operation" in columns:
             columns["operation"] = without_jobs(columns["operation"], columns["job"])
-        note_hidden(self.source, self.sheet, self.rows, used)
+        copies = {index for role, index in roles.items() if role.startswith("written_")}
+        note_hidden(self.source, self.sheet, self.rows, used.keys() - copies)
         note_columns(self.source, spare, "start" in roles, {*offered} - roles.keys())
         return columns
 

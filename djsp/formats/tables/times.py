@@ -15,6 +15,7 @@ from ..source import Source
 from .cells import Cell, cell_text, trimmed
 from .headers import parse_header
 from .quantities import Length, Quantity, QuantityParser
+from .serial_dates import DAYS_AROUND, restore_dates
 from .sheet import Column
 from .vocabulary import LENGTHS, MOMENTS, NOTHING, PIECES
 from .yearless import add_years
@@ -24,8 +25,6 @@ _Entry: TypeAlias = tuple[Cell, str | None]
 
 _MOMENTS = {*MOMENTS, "start", "end", "start_time", "end_time"}
 _PIECES = re.compile(rf"(?<=\d) ?(?:{PIECES})\.?$", re.IGNORECASE)
-_SPREADSHEET_DAY_ZERO = datetime(1899, 12, 30).toordinal()
-_DAYS_AROUND = 1000
 _SPOKEN = {
     "release": "release time",
     "due": "due date",
@@ -53,7 +52,11 @@ class Times:
         columns: Mapping[Column, str],
         unit: str | None,
         counts: Iterable[Column] = (),
+        origin: datetime | None = None,
     ) -> None:
+        for column, role in columns.items():
+            if role in _MOMENTS and not (column.unit or column.units):
+                restore_dates(source, column, origin)
         self.source = source
         self.roles = columns
         parser = self.parser = QuantityParser(source.options, [*columns, *counts])
@@ -66,8 +69,6 @@ class Times:
     def values(self, column: Column, clock: Clock | None, signed: bool) -> list[Time | None]:
         """In the shop's unit, with None for an empty cell."""
         role = self.roles[column]
-        if clock and clock.origin and role in _MOMENTS:
-            self._note_dates_as_numbers(column, clock.origin)
         if column in self.whole:
             if clock is None or self.unit in (None, clock.unit):
                 return list(self.whole[column])
@@ -101,17 +102,6 @@ class Times:
 
     def has_only_dates(self, column: Column) -> bool:
         return all(isinstance(value, datetime) for value in self.quantities[column].values())
-
-    def _note_dates_as_numbers(self, column: Column, origin: datetime) -> None:
-        """A date that has lost its format is 20270104, or a spreadsheet's count of days."""
-        today = origin.toordinal() - _SPREADSHEET_DAY_ZERO
-        values = self.quantities[column].values()
-        numbers = [n for n in values if isinstance(n, (int, float)) and abs(n) < MAX_TOTAL_TIME]
-        if numbers and all(abs(n - today) < _DAYS_AROUND or n // 10**6 == 20 for n in numbers):
-            self.source.note(
-                f"{quoted(column.header)} has numbers that may be dates without their format. "
-                "They are read as numbers. Write a date as 2027-01-04."
-            )
 
     def _parse(self, parser: QuantityParser, column: Column) -> dict[_Entry, Quantity]:
         if whole := self.whole.get(column):  # The extremes tell all that is asked of such a column.
@@ -192,8 +182,13 @@ class Times:
         if role not in _MOMENTS:
             hint = " If these are due dates, give --column due=HEADER." * (role == "delivery")
             raise InputError(f"the {_spoken(role)} is a date. Give a length of time.{hint}")
+        if clock.origin is None:
+            raise InputError(
+                "dates need a moment for time 0. Give --origin with the plan's start, such as "
+                f"--origin {moment.date()}T06:00."
+            )
         value = clock.time(moment)
-        if abs(value) * SECONDS[clock.unit] > _DAYS_AROUND * SECONDS["days"]:
+        if abs(value) * SECONDS[clock.unit] > DAYS_AROUND * SECONDS["days"]:
             self.source.note(
                 f"a {_spoken(role)} is read as one in {moment.year}, years from the origin. Check "
                 "--origin, and give years four digits."

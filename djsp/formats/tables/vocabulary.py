@@ -200,6 +200,8 @@ SCHEDULE: Vocabulary = {
     "start_time": plain(_START_TIMES),
     "end_time": plain(_END_TIMES),
     "pinned": plain("pinned ispinned fixiert 固定 已固定"),
+    "written_start": plain("startaswritten"),
+    "written_end": plain("endaswritten"),
 }
 
 WORK = ("duration", "setup_time", "piece_time")

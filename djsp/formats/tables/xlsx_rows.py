@@ -111,4 +111,6 @@ def _content(value: Any) -> str:
         return f' t="inlineStr"><is><t>{escape(value, quote=False)}</t></is>'
     if isinstance(value, bool):
         return f' t="b"><v>{value:d}</v>'
-    return f' t="n"><v>{to_excel(value) if isinstance(value, datetime) else value:.16g}</v>'
+    if isinstance(value, datetime):
+        value = to_excel(value)  # type: ignore[no-untyped-call]
+    return f' t="n"><v>{value:.16g}</v>'

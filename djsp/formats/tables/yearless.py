@@ -10,12 +10,12 @@ from .sheet import Column
 
 _POINTED = re.compile(r"(\d\d?)\.(\d\d?)\.?")
 _NUMBER = re.compile(r"(?!0$)-?[\d,]++(?:\.\d+)?")
-_SAYS_DATE = re.compile(r"date|datum|termin|期", re.IGNORECASE)
+SAYS_DATE = re.compile(r"date|datum|termin|期", re.IGNORECASE)
 
 
 def add_years(source: Source, column: Column, decimal_marks: Collection[str | None]) -> None:
     """They are dates where no number is written so. Each gets the year nearest to the origin."""
-    options, says_date = source.options, _SAYS_DATE.search(column.header)
+    options, says_date = source.options, SAYS_DATE.search(column.header)
     texts = {cell: cell_text(cell) for cell in dict.fromkeys(column.cells)}
     pairs = {cell: pair for cell in texts if (pair := _pair(cell))}
     # Where points are decimal marks, 14.1 alone is no reason to doubt.

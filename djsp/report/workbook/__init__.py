@@ -1,9 +1,11 @@
 """A plan's workbook: the orders, the schedule itself, work lists and the load."""
 
+from ...formats.schedules.edits import AS_WRITTEN
 from ...formats.schedules.rows import factory_sheets, summary_rows
 from ...formats.schedules.sheets import LATE_JOBS, LOAD, ORDERS, SUMMARY, WORK_LISTS
 from ...formats.tables.output import workbook_bytes
 from ...model import Result, Schedule
+from ...model.collecting import collector_paused
 from ..chart import lay_out
 from ..review import review
 from .load import load
@@ -11,16 +13,20 @@ from .look import Look, Sheet
 from .orders import late_jobs, orders
 from .work_lists import work_lists
 
-_PIN_HINT = {"pinned": "Type yes, and djsp replan leaves this operation where it is."}
+_EDITABLE = Look(
+    hints={"pinned": "Type yes, and djsp replan leaves this operation where it is."},
+    hidden=tuple(AS_WRITTEN.values()),
+)
 
 
+@collector_paused()
 def plan_workbook(value: Result | Schedule) -> bytes:
     reviewed = review(value)
     chart = lay_out(reviewed)
     schedule = factory_sheets(value)
     sheets = {
         ORDERS.title: orders(reviewed),
-        **{title: Sheet(rows, Look(hints=_PIN_HINT)) for title, rows in schedule.items()},
+        **{title: Sheet(rows, _EDITABLE) for title, rows in schedule.items()},
         WORK_LISTS.title: work_lists(reviewed, chart),
         LOAD.title: load(reviewed, chart),
         LATE_JOBS.title: late_jobs(reviewed),

@@ -44,6 +44,7 @@ class Look:
     """A column of shares, which are drawn as bars."""
     pages: Sequence[int] = ()
     """The rows that begin a printed page, where the header is row 0."""
+    hidden: Sequence[str] = ()
     filters: bool = True
     note: str = ""
     """Stands below the table."""
@@ -67,13 +68,16 @@ class Sheet(NamedTuple):
         formats = [self.look.formats.get(str(name)) for name in self.rows[0]]
         columns = list(zip(*self.rows, strict=True))
         widths = list(map(_width, columns, formats))
-        for place, room in enumerate(widths, 1):
-            sheet.column_dimensions[get_column_letter(place)].width = room + _PADDING
+        for place, (name, room) in enumerate(zip(self.rows[0], widths, strict=True), 1):
+            dimension = sheet.column_dimensions[get_column_letter(place)]
+            dimension.width, dimension.hidden = room + _PADDING, name in self.look.hidden
         self._set_up_printing(sheet)
         self._mark_columns(sheet)
         # Not every program makes a row as high as its text needs.
         depths = (
-            len(wrap(str(name), room)) for name, room in zip(self.rows[0], widths, strict=True)
+            len(wrap(str(name), room))
+            for name, room in zip(self.rows[0], widths, strict=True)
+            if name not in self.look.hidden
         )
         sheet.row_dimensions[1].height = _LINE * max(depths, default=1)
         for cell, column in zip(header, columns, strict=True):
@@ -93,7 +97,7 @@ class Sheet(NamedTuple):
         )
 
     def _set_up_printing(self, sheet: Any) -> None:
-        across = sum(column.width for column in sheet.column_dimensions.values())
+        across = sum(one.width for one in sheet.column_dimensions.values() if not one.hidden)
         sheet.page_setup.paperSize = Worksheet.PAPERSIZE_A4
         sheet.page_setup.orientation = "landscape" if across > 95 else "portrait"
         sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
