@@ -18,7 +18,7 @@ from djsp.model import (
 from djsp.model.collecting import collector_paused
 
 from . import rules, wording
-from .due_dates import check_objective, judged
+from .due_dates import check_objective
 from .graph import Graph, ShopGraph, rivals
 from .inspection import Inspection
 from .open_hours import NEVER
@@ -27,6 +27,7 @@ from .placement import ABSENT
 from .report import Report
 from .timing import LongestPath, labelled, longest_path, shared_out
 from .tolerance import Tolerance
+from .verdict import verdict
 from .violation import Code, Violation
 
 _SHOWN_STEPS = 12
@@ -100,26 +101,17 @@ def disjunctive_graph(
 
 
 def _report(inspection: Inspection, path: LongestPath | None) -> Report:
-    makespan, tolerance = rules.makespan(inspection), inspection.tolerance
-    schedule = inspection.dealt()
-    report = Report(
-        instance=inspection.instance,
-        schedule=schedule,
-        violations=tuple(inspection.violations),
-        tolerance=tolerance.amount,
-        makespan=makespan,
-    )
+    report, tolerance = verdict(inspection), inspection.tolerance
+    schedule, makespan = report.schedule, report.makespan
     if path is None or not report.valid:
         return report
+    assert schedule is not None and makespan is not None
     operations = inspection.operations if schedule is inspection.schedule else schedule.operations
-    late_jobs, objectives = judged(inspection)
     return replace(
         report,
         compact_makespan=path.length if tolerance.exceeds(makespan, path.length) else makespan,
         critical_path=tuple(operations[inspection.rows[node]] for node in path.nodes),
         critical_links=tuple(path.links),
-        late_jobs=late_jobs,
-        objectives=objectives,
     )
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from .. import validation
 from ..model import (
     InputError,
     Instance,
@@ -18,11 +19,11 @@ from ..model.completion import LateJob, late_jobs
 from ..model.encoding import is_plain
 from ..model.objectives import OBJECTIVES
 from ..model.values import tidy
-from ..validation import Report, Violation, check
+from ..validation import Report, Violation
 from ..validation.inspection import finite
+from ..validation.verdict import check_rules
 from .delays import Delays, chain_to, delays
 from .floor import Floor
-from .sketch import sketch
 from .wording import length
 
 
@@ -144,8 +145,13 @@ def review(
     value: Result | Schedule | MachineOrders,
     instance: Instance | None = None,
     tolerance: float | None = None,
+    *,
+    traced: bool = True,
 ) -> Review:
-    """Check a schedule. A result's bound counts only for the instance that it was proven for."""
+    """Check a schedule. A result's bound counts only for the instance that it was proven for.
+
+    Unless `traced`, a valid one is spared the graph, and has no critical path from the validator.
+    """
     if not isinstance(instance, Instance | None):
         raise InputError("the instance must be an Instance. Make one with djsp.read.")
     if isinstance(value, MachineOrders) and instance is not None:
@@ -160,7 +166,9 @@ def review(
     if shop is None:
         return Review(Instance([]), schedule, None)
     result = value if isinstance(value, Result) and shop == value.instance else None
-    report = check(shop, schedule, tolerance=tolerance)
+    report = None if traced else check_rules(shop, schedule)
+    if report is None or not report.valid:
+        report = validation.check(shop, schedule, tolerance=tolerance)
     # The report's rows say which of several like machines each one ran on.
     schedule = report.schedule or schedule
     if result is None:
@@ -179,7 +187,9 @@ def _needless_waits(report: Report) -> tuple[str, ...]:
 
 
 def _review_orders(instance: Instance, orders: MachineOrders) -> Review:
-    report = check(instance, orders)
+    from .sketch import sketch
+
+    report = validation.check(instance, orders)
     if report.schedule is not None:
         return Review(instance, report.schedule, report)
     schedule = sketch(instance, orders)

@@ -1,5 +1,7 @@
 """A plan's workbook."""
 
+import subprocess
+import sys
 from dataclasses import replace
 from datetime import datetime
 from importlib import import_module
@@ -197,3 +199,14 @@ def test_a_row_that_is_moved_by_its_start_takes_its_end_along(edited):
     assert times == (4, 26) and "its end follows" in notes
     assert edited(start_time=january(6, 6))[0] == (48, 54)
     assert edited(start_time=january(4, 7))[0] == (1, 6)
+
+
+def test_a_valid_plan_s_workbook_does_not_wait_for_networkx(path):
+    djsp.write(workshop().instance, shop := path.with_name("shop.json"))
+    djsp.write(workshop(), plan := path.with_name("plan.json"))
+    script = (
+        "import sys, djsp; shop, plan, path = sys.argv[1:]; "
+        "djsp.write(djsp.read_schedule(plan, djsp.read(shop)), path); "
+        "sys.exit('networkx' in sys.modules)"
+    )
+    subprocess.run([sys.executable, "-c", script, shop, plan, path], check=True)

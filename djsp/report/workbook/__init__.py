@@ -21,7 +21,7 @@ _EDITABLE = Look(
 
 @collector_paused()
 def plan_workbook(value: Result | Schedule) -> bytes:
-    reviewed = review(value)
+    reviewed = review(value, traced=False)
     chart = lay_out(reviewed)
     schedule = factory_sheets(value)
     sheets = {
