@@ -1,4 +1,4 @@
-"""Move whole jobs, in priority and between factories: take them out, and fit them in again."""
+"""Move jobs, in priority and between factories: take them out, and fit them in again."""
 
 import math
 
@@ -16,7 +16,9 @@ from .timing import arrival, settle
 
 _PRICE_LIFE = 15
 """Prices are set anew after so many visits to each operation."""
-_PARTNER_DRAWS, _LEAST_URGENCY = 3, 1e-3
+_PARTNER_DRAWS, _LEAST_URGENCY = 4, 1e-3
+_PART_URGENCY = 2.5
+"""Part of a route is more urgent than all of it, since the rest stays where it is."""
 
 
 @kernel
@@ -28,22 +30,23 @@ def move_jobs(shop: Shop, graph: Graph, state: State) -> float:
     costly = uniform(random) < dials.costly_share
     job = costly_job(shop, graph, state) if costly else below(random, jobs)
     home = factory = _factory(shop, graph, job)
-    if uniform(random) < dials.away_share:
-        factory = below(random, len(shop.kind))
-        if shop.delivery[shop.kind[factory], job] < 0:
-            factory = home
-    partner = -1
-    if uniform(random) < dials.pair_share:
-        partner = _partner(shop, graph, state, job, factory, home)
-    _lift_job(shop, graph, job)
+    first, last, partner = shop.routes[job].first_op, shop.routes[job].last_op, -1
+    if uniform(random) < dials.part_share:
+        pivot = first + below(random, last - first + 1)
+        first, last = (pivot, last) if below(random, 2) else (first, pivot)
+    else:
+        other = below(random, len(shop.kind))
+        if uniform(random) < dials.away_share and shop.delivery[shop.kind[other], job] >= 0:
+            factory = other
+        if uniform(random) < dials.pair_share:
+            partner = _partner(shop, graph, state, job, factory, home)
+    _lift(shop, graph, first, last)
     if partner >= 0:
-        _lift_job(shop, graph, partner)
-    rise = settle(shop, graph, state.costs)
-    for _ in range(2 if partner >= 0 else 1):
-        if not _fit_in(shop, graph, state, job, factory):
-            return math.inf
-        rise += settle(shop, graph, state.costs)
-        job, factory = partner, home
+        _lift(shop, graph, shop.routes[partner].first_op, shop.routes[partner].last_op)
+    rise = settle(shop, graph, state.costs) + _fit_in(shop, graph, state, first, last, factory)
+    if partner >= 0 and rise < math.inf:
+        route = shop.routes[partner]
+        rise += _fit_in(shop, graph, state, route.first_op, route.last_op, home)
     return rise
 
 
@@ -66,22 +69,27 @@ def _partner(shop: Shop, graph: Graph, state: State, job: int, factory: int, hom
 
 
 @kernel
-def _lift_job(shop: Shop, graph: Graph, job: int) -> None:
-    for op in range(shop.routes[job].first_op, shop.routes[job].last_op + 1):
+def _lift(shop: Shop, graph: Graph, first: int, last: int) -> None:
+    for op in range(first, last + 1):
         lift(shop, graph, op)
 
 
 @kernel
-def _fit_in(shop: Shop, graph: Graph, state: State, job: int, factory: int) -> bool:
-    """One operation after another. False if that closes a cycle."""
-    route, place, urgency = shop.routes[job], state.move[0], _urgency(shop, graph, state, job)
-    ready = arrival(shop, graph.nodes, graph.nodes[route.first_op])
-    for op in range(route.first_op, route.last_op + 1):
+def _fit_in(shop: Shop, graph: Graph, state: State, first: int, last: int, factory: int) -> float:
+    """These operations of one job, one after another. Returns the rise, as `move_jobs` does."""
+    place, job = state.move[0], np.int64(graph.nodes[first].job)
+    urgency, ready = (
+        _urgency(shop, graph, state, job),
+        arrival(shop, graph.nodes, graph.nodes[first]),
+    )
+    if last - first < shop.routes[job].last_op - shop.routes[job].first_op:
+        urgency *= _PART_URGENCY
+    for op in range(first, last + 1):
         ready = max(ready, graph.nodes[op].release)
         ready = best_place(shop, graph, state, op, factory, ready, urgency) + shop.steps[op].wait
         if not put(shop, graph, op, place.choice, place.unit, place.before):
-            return False
-    return True
+            return math.inf
+    return settle(shop, graph, state.costs)
 
 
 @kernel

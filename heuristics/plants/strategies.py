@@ -43,7 +43,7 @@ class Descent:
 
 
 class Breeding:
-    """A child starts on the path between two parents, and is improved."""
+    """A child takes its order and machines from two parents, and its factories from the first."""
 
     def __init__(self, tuning: Tuning, start: Plan, capacity: int, work: int, seed: int) -> None:
         self.tuning, self.start, self.work = tuning, start, work
@@ -53,16 +53,19 @@ class Breeding:
         return Leg(self.population.parents(), spent, self.work)
 
     def run(self, leg: Leg[Plan], worker: Worker) -> tuple[Plan, Plan]:
-        tuning, generator, plant = self.tuning, worker.generator, worker.plant
+        tuning, generator = self.tuning, worker.generator
         one, other = leg.parents or (self.start, self.start)
-        share = generator.uniform(0.3, 0.7)
-        alike = (one.factory == other.factory)[plant.job]
-        taken = alike & (generator.random(plant.operations) > share)
-        worker.load(
-            np.where(taken, other.choice, one.choice),
-            np.where(taken, other.unit, one.unit),
-            share * one.start + (1 - share) * other.start,
-        )
+        if generator.random() < tuning.cut_share:
+            moment = generator.choice(one.start)
+            taken = one.start >= moment
+            priority = np.where(taken, moment + other.start, one.start)
+        else:
+            share = generator.uniform(0.3, 0.7)
+            taken = generator.random(len(one.start)) > share
+            priority = share * one.start + (1 - share) * other.start
+        taken &= (one.factory == other.factory)[worker.plant.job]
+        choice, unit = np.where(taken, [other.choice, other.unit], [one.choice, one.unit])
+        worker.load(choice, unit, priority)
         hot = tuning.warm if leg.parents else tuning.hot
         worker.improve(leg.work, hot, tuning.cold, min(one.value, other.value))
         child = worker.best()

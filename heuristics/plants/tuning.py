@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from djsp.model.objectives import OBJECTIVES
 from djsp.model.plant import Plant
 
 
@@ -11,23 +12,25 @@ class Tuning(NamedTuple):
     # The legs.
     hot: float = 2.0
     """The temperature that a dispatched plan is annealed from,"""
-    warm: float = 1.0
+    warm: float = 0.8
     """and a child."""
-    cold: float = 0.3
+    cold: float = 0.25
     tabu_share: float = 0.0
     """Of a leg's work. The rest is annealing."""
-    child_work: float = 100
+    child_work: float = 300
     """Times the square of the operations."""
     generations: float = 15
-    spacing: float = 0.5
+    spacing: float = 0.3
+    cut_share: float = 0.75
+    """Of the children: they follow one parent up to a moment. The others blend both."""
 
     # The costs. A tick of an average job's lateness costs 1.
-    load: float = 0.03
+    load: float = 0.06
     """Of a tick of work or changeover."""
-    haste: float = 0.01
+    haste: float = 0.012
     """Of a tick of any job's completion: jobs that are in time then leave room for others."""
-    margin: float = 0.3
-    """Deadlines lie this far below the best largest cost."""
+    widest_margin: float = 40.0
+    """Deadlines lie up to this far below the best largest cost, as each leg draws."""
     fee: float = 20.0
     """Of a late job."""
     entry: float = 0.1
@@ -46,15 +49,17 @@ class Tuning(NamedTuple):
     """The chance that any other goes one place further."""
 
     # Its moves of jobs.
-    job_share: float = 0.3
+    job_share: float = 0.45
     """Of its work."""
     costly_share: float = 0.65
+    part_share: float = 0.55
+    """Of them: only the route's head or its tail moves."""
     away_share: float = 0.7
-    """Of them: the job's factory is drawn anew."""
-    pair_share: float = 0.3
+    """Of the others: the job's factory is drawn anew."""
+    pair_share: float = 0.15
     blur: float = 2.0
     """A delay is priced over this long."""
-    urgency: float = 0.35
+    urgency: float = 0.15
     """A moved job's own time weighs this share of its price,"""
     urgency_spread: float = 1.7
     """times e to a random power up to this."""
@@ -70,20 +75,35 @@ class Tuning(NamedTuple):
     """and a unit that was left."""
 
     # The preference among plans of equal value.
-    preference_hot: float = 1.0
-    firmness: float = 30.0
+    preference_hot: float = 0.6
+    firmness: float = 60.0
     """How much more the value weighs, within a factor of 4."""
     late_slope: float = 0.1
     """Of a tick of tardiness, and of a later finish."""
 
 
+_FOR_LATE_JOBS = Tuning(hot=1.2, cold=0.15, load=0.2, haste=0.003, urgency=0.5, urgency_spread=3)
+_FOR_LARGEST = Tuning(
+    hot=0.25,
+    warm=0.2,
+    cold=0.06,
+    tabu_share=0.9,
+    child_work=150,
+    load=1,
+    haste=0.03,
+    job_share=0.15,
+    part_share=0.2,
+    pair_share=0.4,
+    urgency=0.2,
+)
+_FEW_OPERATIONS = 700
+
+
 def tuning_for(plant: Plant) -> Tuning:
-    if plant.objective == "late-jobs":
-        return Tuning(hot=1.2, cold=0.15, load=0.2, haste=0.003, urgency=0.6, urgency_spread=3)
     if plant.summed:
-        return Tuning()
-    # Only the annealing moves jobs between factories.
-    tabu_share = 0.9 if plant.factories == 1 else 0.7
-    return Tuning(
-        hot=0.3, warm=0.2, cold=0.07, load=1, haste=0, tabu_share=tabu_share, child_work=50
-    )
+        return Tuning() if OBJECTIVES[plant.objective].in_time else _FOR_LATE_JOBS
+    if plant.factories == 1:
+        return _FOR_LARGEST
+    # Only the annealing moves jobs between factories, which decides much where they are few.
+    job_share = 0.6 if plant.operations <= _FEW_OPERATIONS else _FOR_LARGEST.job_share
+    return _FOR_LARGEST._replace(tabu_share=0.65, job_share=job_share)

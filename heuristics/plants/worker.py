@@ -52,14 +52,15 @@ class Worker:
     def improve(self, work: int, hot: float, cold: float, known: int) -> None:
         """Anneal, and then search with tabu. `known` is the best value found elsewhere."""
         shop, graph, state, search = self.shop, self.graph, self.state, self.search
+        margin = self.aims.grain * self.tuning.widest_margin ** self.generator.uniform(-0.3, 1)
         tabu_work = int(self.tuning.tabu_share * work)
         for piece, first, last in self._slices(work - tabu_work, hot, cold):
             if not search.over:
-                self._aim_below(known)
+                self._aim_below(known, margin)
                 anneal(shop, graph, state, piece, first, last)
         for done in range(0, tabu_work, SLICE_WORK):
             if not search.over:
-                self._aim_below(known)
+                self._aim_below(known, margin)
                 search_tabu(shop, graph, state, min(SLICE_WORK, tabu_work - done))
 
     def prefer(self, work: int, hot: float, cold: float, firmness: float) -> None:
@@ -85,9 +86,9 @@ class Worker:
         """Of this leg."""
         return self._plan(self.state.best)
 
-    def _aim_below(self, known: int) -> None:
+    def _aim_below(self, known: int, margin: float) -> None:
         best = min(known, int(self.state.best_rank[0]))
-        target = best - 1 - int(self.tuning.margin * self.aims.grain)
+        target = best - 1 - int(margin)
         self.dials["target"] = target = self.plant.horizon if best == INFEASIBLE else target
         self.dials["goal"], self.dials["load_cost"] = self.search.bound, self.tuning.load
         self.state.costs[:] = self.aims.value(target)

@@ -17,9 +17,9 @@ _AUTO_SECONDS_AN_ITERATION, _EXACT_SECONDS_AN_ITERATION = 0.0005, 0.01
 _EXACT_HEAD_START, _MOST_HEAD_START_SECONDS = 0.15, 3.0
 # Shares of the time limit: when one of auto's workers first tries the model, and for how long.
 _TRIAL_AT, _TRIAL_SHARE, _LEAST_TRIAL_SECONDS = 0.1, 0.1, 0.3
-_HOPEFUL_GAP = 0.25
+_HOPEFUL_GAP, _AMPLE = 0.1, 3
 _OPERATIONS_IN_A_SECOND = 25
-"""The search can spare a worker once it has (operations / this)² seconds."""
+"""The search needs (operations / this)² seconds of one worker."""
 
 
 def hybrid(search: PlantSearch) -> None:
@@ -84,13 +84,14 @@ def _seconds_for_value(search: PlantSearch) -> float:
 
 
 def _search_beside_model(search: PlantSearch) -> None:
-    """One worker tries the model, and goes on with it if the gap is narrow."""
+    """One worker tries the model, and goes on with it if the gap is narrow or time ample."""
     hybrid = _load(search)
     seconds = _seconds_for_value(search)
     relay = hybrid.for_value(seconds / (search.time_limit or 1))
     first, *others = relay.workers
     needed = (search.problem.operations / _OPERATIONS_IN_A_SECOND) ** 2
-    spare = min(seconds * len(relay.workers) / needed, 1.0 if others else 0.5)
+    plenty = seconds * len(relay.workers) / needed
+    spare = min(plenty, 1.0 if others else 0.5)
 
     def try_model_at(spent: float, share: float) -> None:
         while not relay.over and relay.spent < spent:
@@ -101,7 +102,7 @@ def _search_beside_model(search: PlantSearch) -> None:
 
     def prove_and_search() -> None:
         try_model_at(_TRIAL_AT, min(_TRIAL_SHARE, spare))
-        if _gap(search) <= _HOPEFUL_GAP:
+        if _gap(search) <= _HOPEFUL_GAP or plenty >= _AMPLE:
             try_model_at(1 - spare + _TRIAL_SHARE, spare - _TRIAL_SHARE)
         relay.work(first)
 
