@@ -1,6 +1,6 @@
 """Time whole `djsp solve` processes: start-up, compiling, odd shapes and very large shops.
 
-python benchmarks/whole_commands.py [start-up] [shapes] [large] [--data FOLDER]
+python benchmarks/whole_commands.py [start-up] [shapes] [large] [plants] [--data FOLDER]
 
 start-up and shapes need ft06, bel00 and bel01: FOLDER is jobshop/instances/text in a clone of
 github.com/ScheduleOpt/benchmarks.
@@ -31,13 +31,13 @@ def solve(label: str, source: object, *options: object, cache: Path | None = Non
         seconds = time.perf_counter() - began
         output.seek(0)
         result = json.load(output)
-    makespan, bound = result["makespan"], result["lower_bound"]
+    value, bound = result["value"], result["lower_bound"]
     print(
-        f"{label}: makespan {makespan}, bound {bound}, gap {100 * (makespan / bound - 1):.2f}%, "
-        f"{seconds:.1f} s in all, {usage.ru_maxrss / 1024:.0f} MB",
+        f"{label}: value {value}, bound {bound}, {seconds:.1f} s in all, "
+        f"{usage.ru_maxrss / 1024:.0f} MB",
         flush=True,
     )
-    return makespan
+    return value
 
 
 def saved(instance: djsp.Instance, folder: Path) -> Path:
@@ -68,8 +68,18 @@ def large(folder: Path, data: Path | None) -> None:
         solve(f"{jobs} × 20, f=10, {limit} s", shop, "-f", 10, "--time-limit", limit)
 
 
+def plants(folder: Path, data: Path | None) -> None:
+    cache, shop, tardiness = folder / "cache", folder / "shop.json", ("--objective", "tardiness")
+    djsp.write(generate(500, 10, 2, seed=100, plant=True), shop)
+    for state in ("cold", "warm"):
+        solve(f"5,000 operations, 2 s, {state}", shop, *tardiness, "-t", 2, cache=cache)
+    djsp.write(generate(10_000, 10, 4, seed=100, plant=True), shop)
+    for limit in (0, 10, 40):
+        solve(f"100,000 operations, {limit} s", shop, *tardiness, "-t", limit, cache=cache)
+
+
 def main() -> None:
-    parts = {"start-up": start_up, "shapes": shapes, "large": large}
+    parts = {"start-up": start_up, "shapes": shapes, "large": large, "plants": plants}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(parts))
     parser.add_argument("--data", type=Path, help=SOURCE)
