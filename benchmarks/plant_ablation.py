@@ -27,7 +27,8 @@ SUMS = {
 LARGEST = {
     "without tabu search": {"tabu_share": 0},
     "without annealing": {"tabu_share": 1},
-    "without a price on load": {"load": 0, "tabu_load": 0},
+    "without a price on load": {"load": 0, "tabu_loads": (0,)},
+    "with one price on load": {"tabu_loads": (0.7,)},
     "without a population": {"child_work": 1e12},
 }
 

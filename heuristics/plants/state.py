@@ -16,9 +16,10 @@ from .tuning import Tuning
 
 DIALS = np.dtype(
     [
-        *((name, "f8") for name in Tuning._fields),
+        *((name, "f8") for name, kind in Tuning.__annotations__.items() if kind is float),
         ("grain", "f8"),  # A typical duration.
-        ("load_cost", "f8"),  # Of a tick of work or changeover.
+        ("load_cost", "f8"),  # Of a tick of work or changeover, to the annealing
+        ("tabu_load", "f8"),  # and to the tabu search.
         ("target", "i8"),  # The value that the deadlines stand for.
         ("clock", "i8"),  # The tabu moves made so far: tabu arcs expire by it.
         ("score", "f8"),  # Of the best tabu move so far,
@@ -73,8 +74,8 @@ class State(NamedTuple):
 
 def new_state(plant: Plant, tuning: Tuning, random: Random) -> State:
     dials = np.zeros(1, DIALS)
-    for name, value in tuning._asdict().items():
-        dials[name] = value
+    for name in {*tuning._fields} & {*(DIALS.names or ())}:
+        dials[name] = getattr(tuning, name)
     return State(
         dials,
         np.zeros(plant.jobs, COST),

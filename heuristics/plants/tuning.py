@@ -67,11 +67,11 @@ class Tuning(NamedTuple):
     """Of anyone else's delay, as a share of that."""
 
     # The tabu search.
-    tabu_load: float = 1.0
-    """What a tick of work or changeover adds to a move's estimate."""
+    tabu_loads: tuple[float, ...] = (0.25, 0.7, 2.2)
+    """The prices that `Thrift` tries."""
     tenure: float = 5
     """A reversed arc stays tabu for one to two times this many moves,"""
-    unit_tenure: float = 10
+    unit_tenure: float = 6
     """and a unit that was left."""
 
     # The preference among plans of equal value.
@@ -88,7 +88,9 @@ _FOR_LARGEST = Tuning(
     warm=0.2,
     cold=0.06,
     tabu_share=0.9,
-    child_work=150,
+    child_work=100,
+    spacing=0.5,
+    cut_share=0.5,
     load=1,
     haste=0.03,
     job_share=0.15,

@@ -19,6 +19,7 @@ from .keeping import export, load
 from .shop import Shop
 from .state import Arrays, new_state
 from .tabu import search_tabu
+from .thrift import Thrift
 from .tuning import Tuning
 
 _FEWEST_SLICES = 6
@@ -39,6 +40,7 @@ class Worker:
         )
         for name in ("dated", "summed", "in_time"):
             dials[name] = getattr(measure, name)
+        self._thrift = Thrift(tuning.tabu_loads, self.generator)
         self._rows = np.zeros_like(self.state.best)
         self._parts_first = np.argsort(plant.assembly_order)[plant.job]
 
@@ -58,10 +60,12 @@ class Worker:
             if not search.over:
                 self._aim_below(known, margin)
                 anneal(shop, graph, state, piece, first, last)
+        self.dials["tabu_load"] = self._thrift.draw()
         for done in range(0, tabu_work, SLICE_WORK):
             if not search.over:
                 self._aim_below(known, margin)
                 search_tabu(shop, graph, state, min(SLICE_WORK, tabu_work - done))
+        self._thrift.learn(int(state.best_rank[0]))
 
     def prefer(self, work: int, hot: float, cold: float, firmness: float) -> None:
         """Anneal toward what is preferred among plans of the loaded one's value."""

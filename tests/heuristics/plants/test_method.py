@@ -1,9 +1,11 @@
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import djsp
 from djsp.heuristics.plants.dispatch import first_plan
+from djsp.heuristics.plants.thrift import Thrift
 from djsp.instances import generate
 from djsp.model.plant import INFEASIBLE
 from djsp.model.plant_encoding import PlantEncoding
@@ -69,3 +71,12 @@ def test_one_overdue_order_makes_no_others_late(objective):
     result = djsp.solve(instance, "hybrid", iterations=200, workers=1, objective=objective)
     assert result.value == 5000
     assert djsp.validate(instance, result.schedule, objective="late-jobs").value == 1
+
+
+@pytest.mark.parametrize("best", [0.25, 2.0])
+def test_a_worker_mostly_takes_the_price_of_load_that_does_best(best):
+    thrift, drawn = Thrift((0.25, 0.7, 2.0), np.random.default_rng(0)), []
+    for _ in range(200):
+        drawn.append(thrift.draw())
+        thrift.learn(100 + 5 * (drawn[-1] != best))
+    assert 130 < drawn.count(best) < 180

@@ -1,0 +1,30 @@
+"""What a tick of work or changeover adds to the estimate of a tabu move.
+
+Where whole machines are critical, only less load helps, and elsewhere it misleads. So each worker
+tries a few prices, and mostly takes the one whose legs have ended best.
+"""
+
+import numpy as np
+
+_TRIAL_SHARE, _LEARNING_RATE = 0.35, 0.2
+
+
+class Thrift:
+    def __init__(self, prices: tuple[float, ...], generator: np.random.Generator) -> None:
+        self._prices, self._generator = prices, generator
+        self._regret = [0.0] * len(prices)
+        self._chosen = 0
+        self._usual: float | None = None
+
+    def draw(self) -> float:
+        order = self._generator.permutation(len(self._prices)).tolist()
+        trial = self._generator.random() < _TRIAL_SHARE
+        self._chosen = order[0] if trial else min(order, key=self._regret.__getitem__)
+        return self._prices[self._chosen]
+
+    def learn(self, value: int) -> None:
+        """From the best value of the leg that had the last price."""
+        usual = value if self._usual is None else self._usual
+        worse = (value > usual) - (value < usual)
+        self._regret[self._chosen] += _LEARNING_RATE * (worse - self._regret[self._chosen])
+        self._usual = usual + 2 * _LEARNING_RATE * (value - usual)
