@@ -17,6 +17,9 @@ from ..model.plant_encoding import PlantEncoding
 from ..model.search import PlantSearch, Search
 from .supervisor import supervise
 
+_MOST_OPERATIONS = 20_000
+"""Beyond that, encoding the shop again would take longer than the second search may."""
+
 
 class Preference:
     def __init__(self, encoding: Encoding, search: Search) -> None:
@@ -71,7 +74,7 @@ class Preference:
 
     def _wanted(self) -> bool:
         best, encoding = self._search.best, self._encoding
-        if best is None:
+        if best is None or encoding.problem.operations > _MOST_OPERATIONS:
             return False
         if encoding.objective == "lateness":
             return encoding.value(best.value) > 0
