@@ -31,7 +31,7 @@ def solve(label: str, source: object, *options: object, cache: Path | None = Non
         seconds = time.perf_counter() - began
         output.seek(0)
         result = json.load(output)
-    value, bound = result["value"], result["lower_bound"]
+    value, bound = result.get("value", result["makespan"]), result["lower_bound"]
     print(
         f"{label}: value {value}, bound {bound}, {seconds:.1f} s in all, "
         f"{usage.ru_maxrss / 1024:.0f} MB",
