@@ -1,6 +1,7 @@
 """Move jobs, in priority and between factories: take them out, and fit them in again."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -77,7 +78,7 @@ def _lift(shop: Shop, graph: Graph, first: int, last: int) -> None:
 @kernel
 def _fit_in(shop: Shop, graph: Graph, state: State, first: int, last: int, factory: int) -> float:
     """These operations of one job, one after another. Returns the rise, as `move_jobs` does."""
-    place, job = state.move[0], np.int64(graph.nodes[first].job)
+    place, job = state.move[0], graph.nodes[first].job
     urgency, ready = (
         _urgency(shop, graph, state, job),
         arrival(shop, graph.nodes, graph.nodes[first]),
@@ -93,7 +94,7 @@ def _fit_in(shop: Shop, graph: Graph, state: State, first: int, last: int, facto
 
 
 @kernel
-def _urgency(shop: Shop, graph: Graph, state: State, job: int) -> float:
+def _urgency(shop: Shop, graph: Graph, state: State, job: Any) -> float:
     """About what a tick costs the job once it is late, or costs the jobs that need it."""
     route, dials, cost = shop.routes[job], state.dials[0], state.costs[job]
     late = max(min(cost.due, cost.deadline), graph.kept_nodes[route.last_op].done)

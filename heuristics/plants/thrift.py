@@ -17,7 +17,7 @@ class Thrift:
         self._usual: float | None = None
 
     def draw(self) -> float:
-        order = self._generator.permutation(len(self._prices)).tolist()
+        order: list[int] = self._generator.permutation(len(self._prices)).tolist()
         trial = self._generator.random() < _TRIAL_SHARE
         self._chosen = order[0] if trial else min(order, key=self._regret.__getitem__)
         return self._prices[self._chosen]
