@@ -1,16 +1,13 @@
 """`auto`, `hybrid` and `exact` on a real shop."""
 
 from functools import partial
-from typing import TYPE_CHECKING
 
 from ...exact.plants.size import check_size, is_small, worth_trying
 from ...exact.plants.solving import minimise
 from ...model.search import PlantSearch
+from .plant_solvers import load_hybrid, load_model
 from .preferring import kept_share, prefer_by_model, prefer_by_search, prefer_by_size
 from .together import despite_failure, small_shop_seconds
-
-if TYPE_CHECKING:
-    from ...heuristics.plants.driver import PlantHybrid
 
 NO_CLUSTER = "proofs for a real shop are not split into parts, so the cluster was not used."
 _AUTO_SECONDS_AN_ITERATION, _EXACT_SECONDS_AN_ITERATION = 0.0005, 0.01
@@ -24,7 +21,7 @@ _OPERATIONS_IN_A_SECOND = 25
 
 def hybrid(search: PlantSearch) -> None:
     if not search.over:
-        _load(search).for_value(1 - kept_share(search)).run()
+        load_hybrid(search).for_value(1 - kept_share(search)).run()
     prefer_by_search(search, kept_share(search))
 
 
@@ -34,7 +31,7 @@ def auto(search: PlantSearch, cluster: object = None) -> None:
     if not search.over and worth_trying(search) and search.iterations is None:
         _search_beside_model(search)
     elif not search.over:
-        _load(search).for_value(1 - kept_share(search)).run()
+        load_hybrid(search).for_value(1 - kept_share(search)).run()
         if search.iterations is not None and worth_trying(search):
             _use_model(search, _AUTO_SECONDS_AN_ITERATION * search.iterations)
     prefer_by_size(search, kept_share(search))
@@ -47,20 +44,13 @@ def exact(search: PlantSearch, cluster: object = None) -> None:
     _prove_if_small(search)
     if not search.over:
         share = min(_EXACT_HEAD_START, _MOST_HEAD_START_SECONDS / (search.time_limit or 1))
-        _load(search).for_value(share).run()
+        load_hybrid(search).for_value(share).run()
     if search.iterations is None:
         _use_model(search, _seconds_for_value(search))
     else:
         _use_model(search, _EXACT_SECONDS_AN_ITERATION * search.iterations)
     if is_small(search):
         prefer_by_model(search, kept_share(search))
-
-
-def _load(search: PlantSearch) -> "PlantHybrid":
-    with search.loading():
-        from ...heuristics.plants.driver import PlantHybrid
-
-    return PlantHybrid(search)
 
 
 def _prove_if_small(search: PlantSearch) -> None:
@@ -73,9 +63,7 @@ def _use_model(search: PlantSearch, seconds: float) -> None:
     if search.over:
         return
     with despite_failure(search):
-        with search.loading():
-            from ...exact.plants import model  # noqa: F401
-
+        load_model(search)
         minimise(search, seconds, workers=search.workers, counted=search.iterations is not None)
 
 
@@ -85,7 +73,7 @@ def _seconds_for_value(search: PlantSearch) -> float:
 
 def _search_beside_model(search: PlantSearch) -> None:
     """One worker tries the model, and goes on with it if the gap is narrow or time ample."""
-    hybrid = _load(search)
+    hybrid = load_hybrid(search)
     seconds = _seconds_for_value(search)
     relay = hybrid.for_value(seconds / (search.time_limit or 1))
     first, *others = relay.workers

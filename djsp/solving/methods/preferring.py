@@ -5,6 +5,7 @@ from ...exact.plants.solving import prefer
 from ...model.objectives import OBJECTIVES
 from ...model.plant import INFEASIBLE, NO_DUE
 from ...model.search import PlantSearch
+from .plant_solvers import load_hybrid, load_model
 from .together import despite_failure
 
 _SHARE, _MOST_SECONDS = 0.05, 1.0
@@ -34,19 +35,13 @@ def prefer_by_model(search: PlantSearch, share: float) -> None:
         least, most = _COUNTED_SECONDS
         seconds = min(max(share * _SECONDS_AN_ITERATION * search.iterations, least), most)
     with despite_failure(search):
-        with search.loading():
-            from ...exact.plants import model  # noqa: F401
-
+        load_model(search)
         prefer(search, seconds, workers=search.workers, counted=search.iterations is not None)
 
 
 def prefer_by_search(search: PlantSearch, share: float) -> None:
-    if not _can_gain(search):
-        return
-    with search.loading():
-        from ...heuristics.plants.driver import PlantHybrid
-
-    PlantHybrid(search).for_preference(share).run()
+    if _can_gain(search):
+        load_hybrid(search).for_preference(share).run()
 
 
 def _can_gain(search: PlantSearch) -> bool:
