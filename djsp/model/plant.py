@@ -150,6 +150,12 @@ class Plant:
         return np.cumsum(counts, dtype=np.int64).reshape(counts.shape) - counts
 
     @cached_property
+    def unit_place(self) -> tuple[Ints, Ints]:
+        """The units' factories, and their machines."""
+        groups = np.repeat(np.arange(self.first_unit.size), self.count[self.kind].ravel())
+        return np.divmod(groups, max(self.machines, 1))
+
+    @cached_property
     def unit_calendar(self) -> Ints:
         return np.repeat(self.calendar[self.kind].ravel(), self.count[self.kind].ravel())
 

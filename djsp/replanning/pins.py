@@ -62,8 +62,7 @@ class PinnedPlant:
     def __init__(self, plant: Plant, pins: Mapping[int, int]) -> None:
         """`pins` has each pinned operation's unit."""
         self._old = plant
-        groups = np.repeat(np.arange(plant.first_unit.size), plant.count[plant.kind].ravel())
-        self._factory, self._machine = np.divmod(groups, max(plant.machines, 1))
+        self._factory, self._machine = plant.unit_place
         self._hours = [as_stated(hours, plant.horizon) for hours in plant.calendars]
         queues = defaultdict(list)
         for op in sorted(pins, key=plant.release.item):
@@ -72,7 +71,7 @@ class PinnedPlant:
         self._stretches = [one for unit, ops in queues.items() for one in self._split(unit, ops)]
         cut = np.array([stretch.unit for stretch in self._stretches], dtype=np.int64)
         # The units that stay whole, then the stretches, both sorted into their factories.
-        units = np.concatenate([np.setdiff1d(np.arange(len(groups)), cut), cut])
+        units = np.concatenate([np.setdiff1d(np.arange(len(self._factory)), cut), cut])
         self._order = np.argsort(self._factory[units], kind="stable")
         self.unit: Ints = units[self._order]
         """For each unit of `plant`, the one of the given plant that it is or is part of."""

@@ -4,8 +4,6 @@ from collections.abc import Iterator, Mapping
 from itertools import pairwise
 from typing import NamedTuple
 
-import numpy as np
-
 from ..model.plant import ABSENT, NO_DUE, Plant
 from ..model.problem import Ints
 from .hours import NEVER, Hours, as_stated, hours_of
@@ -42,8 +40,7 @@ class Shop:
         for route, firsts in zip(self.routes, users, strict=True):
             self.after[route[-1]] = tuple(firsts)
 
-        groups = np.repeat(np.arange(plant.first_unit.size), plant.count[plant.kind].ravel())
-        factory, machine = np.divmod(groups, max(plant.machines, 1))
+        factory, machine = plant.unit_place
         calendars = [hours_of(as_stated(one, plant.horizon), finer) for one in plant.calendars]
         tables = [table if table.any() else None for table in plant.changeovers]
         self.unit_factory: list[int] = factory.tolist()

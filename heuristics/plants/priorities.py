@@ -19,8 +19,7 @@ def balanced_factories(plant: Plant) -> Ints:
     kind, work = plant.kind, _shared_work(plant)
     capacity = _capacity(plant, work)[kind]
     load = np.zeros(capacity.shape)
-    groups = np.repeat(np.arange(load.size), plant.count[kind].ravel())
-    np.add.at(load.reshape(-1), groups, plant.ready)
+    np.add.at(load, plant.unit_place, plant.ready)
     load *= capacity / np.maximum(plant.count[kind], 1)
     first = plant.first_choice[plant.first_op]
     size = np.add.reduceat(work, first[:-1], axis=1).max(axis=0)

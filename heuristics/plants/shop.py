@@ -86,8 +86,7 @@ def new_shop(plant: Plant, length: int) -> Shop:
 
 
 def _units(plant: Plant, length: int) -> Records:
-    counts = plant.count[plant.kind].ravel()
-    factory, machine = np.divmod(np.repeat(np.arange(len(counts)), counts), plant.machines)
+    factory, machine = plant.unit_place
     widths = np.array([len(table) for table in plant.changeovers])
     beyond = np.array([hours.worked(plant.horizon) for hours in plant.calendars])
     stretch = np.array([length / max(hours.worked(length), 1) for hours in plant.calendars])
