@@ -1,11 +1,14 @@
 """Choices, counts, waits, quantities and assemblies in one table."""
 
+import io
 from dataclasses import replace
 
+import openpyxl
 import pytest
 
 import djsp
 from djsp import Instance, Job, Machine, Operation
+from djsp.formats.tables.output import csv_bytes, workbook_bytes
 from support.files import refusal, routes, saved, with_notes
 from support.plants import FEATURES, random_plant
 
@@ -87,8 +90,35 @@ def test_a_table_of_the_first_release_keeps_its_names(noted):
     shop, notes = noted(f"{STEPS}\nA,0,cut or drill,1\nA,1,saw/mill,2\nB,0,saw,1\nB,1,mill,1\n")
     assert shop.machines == ("cut or drill", "saw/mill", "saw", "mill")
     assert '"cut or drill" is read as one machine' in notes
-    shop, notes = noted(f"{STEPS}\nA,0,saw,1\nA,1,mill,1\nB,0,saw or mill,2\n")
-    assert (choices(shop), notes) == ([[("saw", 2), ("mill", 2)]], "")
+
+
+SAW_OR_MILL = [
+    STEPS.split(","),
+    ["A", 0, "saw", 1],
+    ["A", 1, "mill", 1],
+    ["B", 0, "saw or mill", 2],
+]
+
+
+@pytest.mark.parametrize(
+    ("content", "name"),
+    [(csv_bytes(SAW_OR_MILL), "shop.csv"), (workbook_bytes({"Routes": SAW_OR_MILL}), "shop.xlsx")],
+    ids=["csv", "xlsx"],
+)
+def test_it_keeps_a_name_that_offers_two_of_its_other_machines(noted, content, name):
+    shop, notes = noted(content, name)
+    assert shop.machines == ("saw", "mill", "saw or mill")
+    assert '"saw or mill" is read as one machine' in notes
+
+
+def test_once_another_program_has_saved_it_that_is_a_choice(noted):
+    book = openpyxl.load_workbook(io.BytesIO(workbook_bytes({"Routes": SAW_OR_MILL})))
+    book.properties.lastModifiedBy = "planning"
+    book.save(saved := io.BytesIO())
+    from_excel = csv_bytes(SAW_OR_MILL).replace(b"\n", b"\r\n")
+    for shop, notes in noted(from_excel), noted(saved.getvalue(), "shop.xlsx"):
+        assert choices(shop) == [[("saw", 2), ("mill", 2)]]
+        assert '"saw or mill" is read as a choice' in notes
 
 
 def test_marked_rows_are_a_choice_without_doubt(noted):

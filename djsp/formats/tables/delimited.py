@@ -35,11 +35,13 @@ def read_sheet(source: Source) -> Sheet:
         rows = [_split(line, delimiter) for line in _lines(text)]
         return Sheet("text", rows, delimiter=" ", ends_in_mid_line=not text.endswith("\n"))
     try:
-        return _parse(text, delimiter, strict=True)
+        sheet = _parse(text, delimiter, strict=True)
     except Fault as fault:
         if "expected after" not in str(fault):  # A space after a closing quote does no harm.
             raise
         return _parse(text, delimiter, strict=False)
+    sheet.is_resaved = sheet.ends_in_mid_line or source.data.endswith(b"\r\n")
+    return sheet
 
 
 def looks_like_table(source: Source) -> bool:

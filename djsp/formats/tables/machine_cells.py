@@ -109,9 +109,8 @@ class MachineCells:
         has_or = bool(_OR.search(text))
         names = self._after_or(text) if has_or else _parts(text)
         known = [name in self._alone for name in names]
-        if has_or and any(known):
-            if not all(known):
-                self._note_choice(text, names)
+        if has_or and any(known) and self.column.sheet.is_resaved:
+            self._note_choice(text, names)
             return names
         if len(names) > 1 and (has_or or any(known) or _ALIKE.fullmatch(text)):
             self._note_name(text)

@@ -46,6 +46,8 @@ class Sheet:
     markup: Markup = field(default_factory=Markup)
     literal: bool = False
     """Whether a program wrote every label, so that "Total" or "none" is a name like any other."""
+    is_resaved: bool = True
+    """Whether the file shows that djsp was not the last to write it."""
     file: str = ""
     """Its own, where it is one of a folder's."""
     ends_in_mid_line: bool = False

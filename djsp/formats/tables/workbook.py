@@ -40,7 +40,9 @@ def read_sheets(source: Source, beside: Callable[[str], bool]) -> list[Sheet]:
     except (LookupError, ValueError, SyntaxError, struct.error):
         markups = {}
         source.note("its cell formats, hidden rows and formulas could not be checked.")
+    properties = parts.get("docProps/core.xml", b"")
     for sheet in sheets:
+        sheet.is_resaved = b">djsp<" not in properties or b"lastModifiedBy" in properties
         _mark(sheet, markups.get(sheet.name, Markup()))
     wanted, source.member = source.member or source.options.sheet, None
     if wanted is None:
