@@ -5,6 +5,7 @@ from djsp.model.search import PlantSearch
 
 from ..jit import compiling
 from ..legs import Budget, Relay, Strategy, worker_count
+from .foresight import least_work
 from .shop import new_shop
 from .strategies import Breeding, Descent, Preference
 from .tuning import Tuning, tuning_for
@@ -38,7 +39,7 @@ class PlantHybrid:
         strategy: Strategy[Plan, Worker] = (
             Breeding(tuning, start, capacity, int(wanted), search.seed)
             if capacity >= _FEWEST_MEMBERS
-            else Descent(tuning, start, budget)
+            else Descent(tuning, start, budget, least_work(search.problem, tuning))
         )
         return Relay(search, strategy, self.workers, start, share)
 

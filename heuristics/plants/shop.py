@@ -10,7 +10,9 @@ from djsp.model.problem import Ints
 from ..records import Ops, Records
 from .hours import Hours, new_hours
 
-STEP = np.dtype([("first_choice", "i8"), ("choices", "i8"), ("wait", "i8")], align=True)
+STEP = np.dtype(
+    [("first_choice", "i8"), ("choices", "i8"), ("wait", "i8"), ("job", "i8")], align=True
+)
 CHOICE = np.dtype([("duration", "i8"), ("machine", "u4"), ("family", "u4")], align=True)
 GROUP = np.dtype([("first_unit", "i8"), ("count", "i8")], align=True)
 UNIT = np.dtype(
@@ -64,7 +66,7 @@ def new_shop(plant: Plant, length: int) -> Shop:
     """`length` is about that of a plan."""
     steps = np.zeros(plant.operations, STEP)
     steps["first_choice"], steps["choices"] = plant.first_choice[:-1], np.diff(plant.first_choice)
-    steps["wait"] = plant.wait
+    steps["wait"], steps["job"] = plant.wait, plant.job
     choices = np.zeros(plant.duration.shape, CHOICE)
     choices["duration"], choices["machine"] = plant.duration, plant.machine
     choices["family"] = plant.family

@@ -1,6 +1,7 @@
 """How legs follow one another: one long descent, or a population where the budget allows."""
 
 from collections import deque
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -15,18 +16,42 @@ _LEGS, _PREFERENCE_LEGS, _MOST_LEG_WORK = 50, 6, 100_000_000
 _FIRMNESS_SPREAD = 4
 
 
-class Descent:
-    """The temperature falls over the whole budget. A leg goes on from the best of the last few."""
+@dataclass
+class Rebuilding(Leg[Plan]):
+    """A leg that builds a new plan in place of its parent."""
 
-    def __init__(self, tuning: Tuning, start: Plan, budget: Budget) -> None:
-        self.tuning, self.best = tuning, start
+    kept: float = 0
+    """The share of the parent's operations, the earliest, that stay."""
+
+    def run(self, worker: Worker) -> tuple[Plan, Plan]:
+        (like,) = self.parents
+        worker.rebuild(like, int(np.quantile(like.start, self.kept)), self.work)
+        best = worker.best()
+        return best, best
+
+
+class Descent:
+    """The temperature falls over the whole budget. A leg goes on from the best of the last few.
+
+    It opens with ever wider beams. Each learns from the best plan so far what changeovers take.
+    """
+
+    def __init__(self, tuning: Tuning, start: Plan, budget: Budget, least_work: float) -> None:
+        self.tuning, self.best, self.budget, self.least_work = tuning, start, budget, least_work
         self.work = int(min(budget.each / _LEGS, _MOST_LEG_WORK))
         self.recent = deque([start], maxlen=budget.workers)
+        self.opening = tuning.opening if least_work < budget.each / 2 else 0
 
     def take(self, spent: float) -> Leg[Plan]:
-        return Leg((min(self.recent, key=lambda plan: plan.rank),), spent, self.work)
+        if spent < self.opening:
+            work = self.budget.each * max(min(spent, self.opening - spent), self.opening / 16)
+            return Rebuilding((self.best,), spent, int(max(work, 2 * self.least_work)))
+        start = min(self.recent, key=lambda plan: plan.rank)
+        return Leg((start,), (spent - self.opening) / (1 - self.opening), self.work)
 
     def run(self, leg: Leg[Plan], worker: Worker) -> tuple[Plan, Plan]:
+        if isinstance(leg, Rebuilding):
+            return leg.run(worker)
         tuning, (start,) = self.tuning, leg.parents
         temperature = tuning.hot * (tuning.cold / tuning.hot) ** leg.spent
         worker.load(start.choice, start.unit, start.start)
@@ -34,8 +59,8 @@ class Descent:
         return worker.current(), worker.best()
 
     def give(self, leg: Leg[Plan], reached: Plan) -> Plan:
-        self.recent.append(reached)
         self.best = min(self.best, reached, key=lambda plan: plan.rank)
+        self.recent.append(self.best if isinstance(leg, Rebuilding) else reached)
         return reached
 
     def adopt(self, solution: Plan) -> None:
@@ -48,11 +73,20 @@ class Breeding:
     def __init__(self, tuning: Tuning, start: Plan, capacity: int, work: int, seed: int) -> None:
         self.tuning, self.start, self.work = tuning, start, work
         self.population: Population[Plan] = Population(capacity, tuning.spacing, seed)
+        self._generator = np.random.default_rng([seed, 0, 3])
 
     def take(self, spent: float) -> Leg[Plan]:
-        return Leg(self.population.parents(), spent, self.work)
+        tuning, parents = self.tuning, self.population.parents()
+        share = tuning.rebuilt_children if parents else tuning.rebuilt_founders
+        if self._generator.random() >= share:
+            return Leg(parents, spent, self.work)
+        like, *_ = *parents, *self.population.members, self.start
+        kept = self._generator.uniform(0, tuning.most_kept) if parents else 0
+        return Rebuilding((like,), spent, int(tuning.rebuild_work * self.work), kept=kept)
 
     def run(self, leg: Leg[Plan], worker: Worker) -> tuple[Plan, Plan]:
+        if isinstance(leg, Rebuilding):
+            return leg.run(worker)
         tuning, generator = self.tuning, worker.generator
         one, other = leg.parents or (self.start, self.start)
         if generator.random() < tuning.cut_share:

@@ -24,6 +24,36 @@ class Tuning(NamedTuple):
     cut_share: float = 0.75
     """Of the children: they follow one parent up to a moment. The others blend both."""
 
+    # Rebuilding a plan with a beam.
+    opening: float = 0.2
+    """The share of a descent that rebuilds."""
+    rebuilt_founders: float = 0.7
+    rebuilt_children: float = 0.1
+    rebuild_work: float = 4
+    """Times a child's."""
+    polish_share: float = 0.2
+    """Of such a leg's work: it anneals the new plan,"""
+    mild: float = 0.5
+    """from this temperature."""
+    most_kept: float = 0.6
+    market_share: float = 0.4
+    """Of the rest, at most: it finds the rents."""
+    rounds: float = 30
+    """Of haggling, on each grid."""
+    first_step: float = 0.4
+    """The change in a price for an excess of all copies, where a cell is a typical duration."""
+    last_step: float = 0.012
+    cells: float = 200
+    finest_cell: float = 0.2
+    overhang: float = 1.1
+    """The grid's length, as a share of the old plan's."""
+    queueing: float = 0.25
+    """A job is taken to wait up to so long for each machine, as each leg draws,"""
+    overbooking: float = 1.12
+    """and machines to offer up to so many times their time."""
+    widest_haste: float = 0.7
+    """A job competes for a unit only if it is ready up to so long before another could end."""
+
     # The costs. A tick of an average job's lateness costs 1.
     load: float = 0.06
     """Of a tick of work or changeover."""
@@ -84,6 +114,10 @@ class Tuning(NamedTuple):
 
 _FOR_LATE_JOBS = Tuning(hot=1.2, cold=0.15, load=0.2, haste=0.003, urgency=0.5, urgency_spread=3)
 _FOR_LARGEST = Tuning(
+    opening=0,
+    rebuilt_founders=0,
+    rebuilt_children=0,
+    mild=0.15,
     hot=0.25,
     warm=0.2,
     cold=0.06,

@@ -14,6 +14,7 @@ from ..random import new_random
 from ..records import NEVER, Floats
 from .aims import Aims
 from .annealing import anneal
+from .foresight import Foresight
 from .graph import new_graph
 from .keeping import export, load
 from .shop import Shop
@@ -41,6 +42,7 @@ class Worker:
         for name in ("dated", "summed", "in_time"):
             dials[name] = getattr(measure, name)
         self._thrift = Thrift(tuning.tabu_loads, self.generator)
+        self._foresight = Foresight(search, shop, tuning, self.aims.grain, self.generator)
         self._rows = np.zeros_like(self.state.best)
         self._parts_first = np.argsort(plant.assembly_order)[plant.job]
 
@@ -50,6 +52,15 @@ class Worker:
         rows.choice[:], rows.unit[:] = choice, unit
         rows.order[:] = np.lexsort((self._parts_first, priority))
         load(self.shop, self.graph, self.state, self._rows)
+
+    def rebuild(self, like: Plan, moment: int, work: int) -> None:
+        """Begin a leg with a plan that is new from `moment` on, and anneal it mildly."""
+        tuning, polish = self.tuning, int(self.tuning.polish_share * work)
+        self.load(like.choice, like.unit, like.start)
+        self._aim_below(like.value, 2 * self.aims.grain)
+        nodes, costs = self.graph.nodes, self.state.costs
+        self.load(*self._foresight.rebuild(like, nodes, moment, costs, work - polish))
+        self.improve(polish, tuning.mild, tuning.cold, like.value)
 
     def improve(self, work: int, hot: float, cold: float, known: int) -> None:
         """Anneal, and then search with tabu. `known` is the best value found elsewhere."""
@@ -80,6 +91,7 @@ class Worker:
         self.load(plan.choice, plan.unit, plan.start)
         anneal(self.shop, self.graph, self.state, 0, 0.0, 0.0)
         search_tabu(self.shop, self.graph, self.state, 0)
+        self._foresight.rebuild(plan, self.graph.nodes, int(plan.start.max()), self.state.costs, 0)
         self.current()
 
     def current(self) -> Plan:

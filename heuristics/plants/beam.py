@@ -1,0 +1,152 @@
+"""Beam search: many partial plans grow by one operation at a time, and the cheapest survive.
+
+A front branches as in Giffler and Thompson's rule: on the jobs that compete for the unit where an
+operation can end first.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from djsp.model.problem import Ints
+
+from ..jit import entry, inlined
+from ..records import Ops, Records
+from .brood import CHILD, Brood, admit, new_brood, reindex, thin
+from .fronts import NO_END, Fronts, copy_front
+from .offers import advance, offer, supply
+from .rents import Rents
+from .shop import Shop
+
+LINK = np.dtype([("parent", "u4"), ("choice", "u4"), ("unit", "u4")])
+PROGRESS = np.dtype(
+    [
+        ("step", "i8"),
+        ("alive", "i8"),
+        ("grown", "i8"),  # Fronts, over all steps,
+        ("offers", "i8"),  # and the offers that were worked out for them.
+        ("margin", "i8"),  # A rival must be ready so long before the soonest operation ends.
+    ],
+    align=True,
+)
+
+
+class Beam(NamedTuple):
+    progress: Records
+    fronts: Fronts
+    """Twice the greatest width: steps take turns at the two halves."""
+    living: Records
+    """By front of this step: the child that it was."""
+    brood: Brood
+    keys: Ints
+    """By job. Their sum over a front's steps tells how far each job has come."""
+    rivals: Ops
+    trail: Records
+    """By step and front."""
+
+
+def new_beam(root: Fronts, steps: int, width: int, keys: Ints, margin: int) -> Beam:
+    fronts = Fronts(*(np.zeros((2 * width, rows.shape[1]), rows.dtype) for rows in root))
+    fronts.jobs[:1], fronts.units[:1] = root
+    return Beam(
+        np.array([(0, 1, 0, 0, margin)], PROGRESS),
+        fronts,
+        np.zeros(width, CHILD),
+        new_brood(2 * width),
+        keys,
+        np.zeros(len(keys) + 1, np.uint32),
+        np.zeros((steps, width), LINK),
+    )
+
+
+@entry
+def grow(shop: Shop, rents: Rents, costs: Records, beam: Beam, width: int, stop: int) -> None:
+    """Keep `width` fronts at each step before `stop`."""
+    progress, fronts, half = beam.progress[0], beam.fronts, len(beam.living)
+    for job in range(0 if progress.step else len(shop.routes)):
+        if fronts.jobs[0, job].op <= shop.routes[job].last_op:
+            supply(shop, rents, fronts, np.uint64(0), job, 0, 0, True)
+    for step in range(progress.step, stop):
+        old, new = step % 2 * half, (step + 1) % 2 * half
+        progress.alive = _breed(shop, rents, costs, beam, old, width)
+        progress.step, progress.grown = step + 1, progress.grown + progress.alive
+        for index in range(progress.alive):
+            beam.living[index] = child = beam.brood.children[index]
+            front, link = np.uint64(new + index), beam.trail[step, index]
+            copy_front(fronts, np.uint64(old + child.parent), front)
+            mover = fronts.jobs[front, child.job]
+            link.parent, link.choice, link.unit = child.parent, mover.choice, mover.unit
+            rivals = _find_rivals(beam, front, mover.unit)
+            _move(shop, rents, costs, beam, front, child.job, rivals, math.inf, True)
+
+
+@inlined
+def _breed(shop: Shop, rents: Rents, costs: Records, beam: Beam, first: int, width: int) -> int:
+    """Leave the best children of the living fronts in the brood. Returns their number."""
+    progress, fronts, brood, count, cutoff = beam.progress[0], beam.fronts, beam.brood, 0, math.inf
+    reindex(brood, 0)
+    for index in range(progress.alive):
+        front, parent = np.uint64(first + index), beam.living[index]
+        soonest = _soonest(fronts, front)
+        rivals, unit = _find_rivals(beam, front, soonest.unit), fronts.units[front, soonest.unit]
+        before = unit.free, unit.family, unit.paid
+        for at in range(rivals):
+            job, limit = beam.rivals[at], cutoff - parent.value
+            rival = fronts.jobs[front, job]
+            if rival.ready + progress.margin >= soonest.end and rival.end > soonest.end:
+                continue
+            rise = _move(shop, rents, costs, beam, front, job, rivals, limit, False)
+            unit.free, unit.family, unit.paid = before
+            if rise < limit:
+                key = parent.key + beam.keys[job]
+                count = admit(brood, count, parent.value + rise, key, index, job)
+                if count == 2 * width:
+                    count, cutoff = width, thin(brood, count, width)
+                    reindex(brood, count)
+    if count > width:
+        thin(brood, count, width)
+    return min(count, width)
+
+
+@inlined
+def _move(
+    shop: Shop,
+    rents: Rents,
+    costs: Records,
+    beam: Beam,
+    front: Any,
+    job: Any,
+    rivals: int,
+    limit: float,
+    keep: bool,
+) -> float:
+    """`advance`, and new offers to the rivals. It stops short once the rise reaches `limit`."""
+    rise, at = advance(shop, rents, costs, beam.fronts, front, job, keep), 0
+    while at < rivals and rise < limit:
+        if beam.rivals[at] != job:
+            rival = beam.fronts.jobs[front, beam.rivals[at]]
+            rise += offer(shop, rents, beam.fronts, front, rival, rival.op, rival.ready, keep)
+        at += 1
+    beam.progress[0].offers += at + 1
+    return rise
+
+
+@inlined
+def _soonest(fronts: Fronts, front: Any) -> Any:
+    """The job whose next operation can end first."""
+    least, chosen = NO_END, 0
+    for job in range(fronts.jobs.shape[1]):
+        end = fronts.jobs[front, job].end
+        least, chosen = min(least, end), job if end < least else chosen
+    return fronts.jobs[front, chosen]
+
+
+@inlined
+def _find_rivals(beam: Beam, front: Any, unit: Any) -> int:
+    """List the jobs that are offered the unit. Returns their number."""
+    count = 0
+    for job in range(beam.fronts.jobs.shape[1]):
+        beam.rivals[np.uint64(count)] = job
+        count += beam.fronts.jobs[front, job].unit == unit
+    return count

@@ -1,0 +1,113 @@
+"""Build a plan anew from some moment on: find the machines' rents, and let them guide a beam."""
+
+import math
+
+import numpy as np
+
+from djsp.model.plant import Plan, Plant
+from djsp.model.problem import Ints
+from djsp.model.search import PlantSearch
+
+from ..legs import SLICE_WORK
+from ..records import Records
+from .beam import LINK, Beam, grow, new_beam
+from .fronts import JOB, UNIT, Fronts, front_behind
+from .market import Market
+from .options import new_options
+from .rents import Rents
+from .shop import Shop
+from .tuning import Tuning
+
+# Work, in visits to an operation.
+_MARK_WORK, _FRONT_WORK, _JOB_WORK, _OFFER_WORK = 1.2, 20, 1.0, 1.5
+_FEWEST_CELLS, _MOST_TABLE_CELLS, _MOST_BEAM_BYTES = 24, 8_000_000, 64_000_000
+_FEWEST_SLICES = 10
+
+
+def least_work(plant: Plant, tuning: Tuning) -> float:
+    """For the coarsest rents and a beam of one."""
+    return _FEWEST_CELLS * _cell_work(plant, tuning) + plant.operations * _front_work(plant)
+
+
+class Foresight:
+    def __init__(
+        self,
+        search: PlantSearch,
+        shop: Shop,
+        tuning: Tuning,
+        grain: float,
+        generator: np.random.Generator,
+    ) -> None:
+        self._search, self._plant, self._shop = search, search.problem, shop
+        self._tuning, self._grain, self._generator = tuning, grain, generator
+        plant = self._plant
+        units = plant.count.max(axis=0)[plant.machine] * (1 + 2 * (len(plant.calendars) > 1))
+        self._offer_work = _OFFER_WORK * float(units.sum()) / plant.operations
+
+    def rebuild(
+        self, like: Plan, nodes: Records, moment: int, costs: Records, work: float
+    ) -> tuple[Ints, Ints, Ints]:
+        """The choices, units and priorities. `like`, whose graph has `nodes`, gives the factories
+        and all that starts before `moment`. It is returned as it is if the search ends meanwhile.
+        """
+        plant, tuning, kept = self._plant, self._tuning, like.start < moment
+        choice, unit, priority = like.choice.copy(), like.unit.copy(), like.start.copy()
+        root, steps = front_behind(plant, nodes, kept), int((~kept).sum())
+        options, groups = new_options(plant, like, nodes["changeover"][: plant.operations])
+        market = Market(plant, self._shop, options, groups, root)
+        cell_work = _cell_work(plant, tuning) * steps / plant.operations
+        period = self._period(moment, like.rank.finish, tuning.market_share * work / cell_work)
+        for _ in market.settle(
+            costs,
+            period,
+            self._grain * self._generator.uniform(0, tuning.queueing),
+            np.geomspace(tuning.first_step, tuning.last_step, int(tuning.rounds)) / self._grain,
+            self._generator.uniform(1, tuning.overbooking),
+        ):
+            if self._search.over:
+                return choice, unit, priority
+        beam = self._search_beam(market.rents, costs, root, steps, work - len(period) * cell_work)
+        front = 0
+        for step in reversed(range(steps if beam.progress[0]["step"] == steps else 0)):
+            front, chosen, place = beam.trail[step, front].item()
+            op = plant.operation[chosen]
+            choice[op], unit[op], priority[op] = chosen, place, moment + step
+        return choice, unit, priority
+
+    def _period(self, start: int, finish: int, affordable_cells: float) -> range:
+        tuning, length = self._tuning, int((finish - start) * self._tuning.overhang) + 1
+        most = min(affordable_cells, tuning.cells, _MOST_TABLE_CELLS / len(self._plant.machine))
+        cell = max(self._grain * tuning.finest_cell, length / max(most, _FEWEST_CELLS))
+        return range(start, start + length, math.ceil(cell * self._generator.uniform(1, 1.25)))
+
+    def _search_beam(
+        self, rents: Rents, costs: Records, root: Fronts, steps: int, work: float
+    ) -> Beam:
+        """After each slice the width is set to what the work that is left affords."""
+        plant, generator = self._plant, self._generator
+        each = front_work = _front_work(plant)
+        size = steps * LINK.itemsize + 2 * (
+            plant.jobs * JOB.itemsize + root.units.size * UNIT.itemsize
+        )
+        widest = max(1, int(min(work / steps / each, _MOST_BEAM_BYTES / size)))
+        keys = generator.integers(2**62 // steps, size=plant.jobs)
+        margin = int(self._grain * self._tuning.widest_haste * generator.random() ** 2)
+        beam = new_beam(root, steps, widest, keys, margin)
+        progress = beam.progress[0]
+        while (left := steps - progress["step"]) and not self._search.over:
+            width = int(np.clip(work / left / each, 1, widest))
+            stride = 1 + int(min(steps / _FEWEST_SLICES, SLICE_WORK / each / width))
+            progress["grown"] = progress["offers"] = 0
+            grow(self._shop, rents, costs, beam, width, steps - max(0, left - stride))
+            spent = front_work * progress["grown"] + self._offer_work * progress["offers"]
+            work, each = work - spent, spent / progress["grown"]
+        return beam
+
+
+def _cell_work(plant: Plant, tuning: Tuning) -> float:
+    """For each cell of the finest grid, with its share of the coarser ones."""
+    return _MARK_WORK * tuning.rounds * len(plant.machine)
+
+
+def _front_work(plant: Plant) -> float:
+    return _FRONT_WORK + _JOB_WORK * (plant.jobs + len(plant.ready) / 4)

@@ -1,0 +1,92 @@
+"""Find the rents on ever finer grids. Coarse ones are cheap, and settle the level of the prices."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from djsp.model.plant import Plant
+from djsp.model.problem import Ints
+
+from ..legs import SLICE_WORK
+from ..records import Floats, Records
+from .fronts import Fronts
+from .rents import GRID, Rents, Trade, haggle
+from .shop import Shop
+
+_FEWEST_CELLS, _FAR = 6, 1e6
+
+
+class Market:
+    """For the work that is left behind the one front of `root`."""
+
+    rents: Rents
+
+    def __init__(
+        self, plant: Plant, shop: Shop, options: Records, groups: Records, root: Fronts
+    ) -> None:
+        self._plant, self._shop, self._options, self._groups = plant, shop, options, groups
+        self._root, order, copies = root, plant.assembly_order, groups["copies"]
+        self._jobs = order[root.jobs["op"][0, order] < plant.first_op[order + 1]]
+        self._first = np.cumsum(copies) - copies
+        self._group = np.repeat(np.arange(len(groups)), copies)
+        self._units = (groups["first_unit"] - self._first)[self._group] + np.arange(copies.sum())
+        releases = zip(options["calendar"].tolist(), options["release"].tolist(), strict=True)
+        self._released = np.array([plant.calendars[hours].worked(at) for hours, at in releases])
+
+    def settle(
+        self, costs: Records, period: range, queueing: float, steps: Floats, capacity: float
+    ) -> Iterator[None]:
+        """On the marks of `period`, with `steps` for each tick of a cell. Yields between slices."""
+        price, middles = np.zeros((len(self._groups), 1)), np.zeros(1)
+        for level in reversed(range(max(1, (len(period) // _FEWEST_CELLS).bit_length()))):
+            cell = period.step << level
+            marks = np.arange(period.start, period.stop + 2 * cell, cell)
+            self.rents = rents = self._new_rents(marks, queueing)
+            calendar, units = self._groups["calendar"][self._group], self._root.units[0]
+            free = _places(rents.worked, calendar, units["free"][self._units])
+            supply = np.add.reduceat(
+                np.clip(np.arange(len(marks)) + 1 - free[:, None], 0, 1), self._first
+            )
+            supply *= capacity * self._groups["yielding"][:, None]
+            price = np.array([np.interp(marks + cell / 2, middles, row) for row in price])
+            middles = marks + cell / 2
+            trade = Trade(
+                self._jobs, np.zeros(self._plant.jobs), supply, np.zeros_like(price), price
+            )
+            # No demand is known before the first round.
+            rounds = np.concatenate([[0], cell * steps])
+            for piece in np.array_split(rounds, 1 + rents.ends.size * len(rounds) // SLICE_WORK):
+                haggle(self._shop, rents, costs, self._root.jobs[0], trade, piece)
+                yield
+        for unit, group, place in zip(self._units, self._group, free, strict=True):
+            units["paid"][unit] = np.interp(place, range(len(marks)), rents.paid[group])
+
+    def _new_rents(self, marks: Ints, queueing: float) -> Rents:
+        plant, options, cell = self._plant, self._options, marks[1] - marks[0]
+        worked = np.array(
+            [[*map(hours.worked, marks.tolist())] for hours in plant.calendars], float
+        )
+        starts = np.maximum(worked[options["calendar"]], self._released[:, None])
+        ends = _places(worked, options["calendar"], starts + options["duration"][:, None])
+        return Rents(
+            np.array([(marks[0], cell, 1 / cell, queueing / cell)], GRID),
+            options,
+            self._groups,
+            worked,
+            ends,
+            np.full(ends.shape, np.inf),
+            np.zeros((plant.jobs, len(marks))),
+            np.zeros((len(self._groups), len(marks))),
+        )
+
+
+def _places(worked: Floats, calendar: Ints, ticks: Floats) -> Floats:
+    """Where so many open ticks are done, with a calendar for each row of `ticks`."""
+    places, marks = np.zeros(ticks.shape), np.arange(worked.shape[1])
+    for index in np.unique(calendar).tolist():
+        row, rows = worked[index], calendar == index
+        beyond = row[-1] + _FAR * (1 + (row[-1] - row[0]) / marks[-1])
+        # Work that ends as its machine closes has not ended when that opens again.
+        done = ticks[rows] - 1e-3 * (index > 0)
+        places[rows] = np.interp(done, [*row, beyond], [*marks, marks[-1] + _FAR])
+    return places

@@ -1,0 +1,166 @@
+"""What machine time is worth at each moment, and what the rest of a job costs at those rents.
+
+This is the Lagrangian relaxation of the machines' capacities: each job plans alone, and pays for
+the time that it takes. Tables have a column for each *mark* of an even grid over time, and a
+*place* is a position on that grid, in cells.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from djsp.model.problem import Ints
+
+from ..jit import entry, inlined
+from ..records import Floats, Records
+from .costs import cost_at
+from .shop import Shop
+
+GRID = np.dtype(
+    [
+        ("origin", "i8"),
+        ("cell", "i8"),
+        ("scale", "f8"),  # Cells to a tick.
+        ("queueing", "f8"),  # Cells that a job is taken to lose between two operations.
+    ],
+    align=True,
+)
+
+
+class Rents(NamedTuple):
+    grid: Records
+    options: Records
+    groups: Records
+    worked: Floats
+    """By calendar: the open ticks before the mark."""
+    ends: Floats
+    """By choice: the place where it ends, if it may start at the mark."""
+    to_go: Floats
+    """By choice: the least that its job still costs, if it may start at the mark."""
+    whole: Floats
+    """By job: the same, for the best choice of its next operation."""
+    paid: Floats
+    """By group: the rent of one copy up to the mark."""
+
+
+class Trade(NamedTuple):
+    jobs: Ints
+    """Those with work left, each behind its parts."""
+    arrivals: Floats
+    """By job: the place where it is ready."""
+    supply: Floats
+    """By group: the copies that work in the cell."""
+    demand: Floats
+    """By group: how many more copies are wanted in the cell than in the one before."""
+    price: Floats
+    """By group: of an open tick in the cell."""
+
+
+@inlined
+def on_grid(rents: Rents, moment: Any) -> float:
+    grid = rents.grid[0]
+    return max(0, moment - grid.origin) * grid.scale  # type: ignore[no-any-return]
+
+
+@inlined
+def read(table: Floats, row: Any, place: Any) -> float:
+    """Between two marks, or beyond the last."""
+    mark = np.uint64(min(np.int64(place), table.shape[1] - 2))
+    before, after = table[np.uint64(row), mark], table[np.uint64(row), mark + np.uint64(1)]
+    return before + (after - before) * (place - np.int64(mark))  # type: ignore[no-any-return]
+
+
+@inlined
+def part_share(shop: Shop, job: Any) -> float:
+    """Of a job's cost, that each of its parts answers for."""
+    return 1 / (shop.routes[job].followers - shop.routes[job].links)  # type: ignore[no-any-return]
+
+
+@entry
+def haggle(
+    shop: Shop, rents: Rents, costs: Records, root: Records, trade: Trade, steps: Floats
+) -> None:
+    """In each round prices follow the excess demand by a step, and the jobs plan anew."""
+    for step in steps:
+        for group in range(len(rents.groups)):
+            _set_rent(rents, trade, group, step)
+        for index in range(len(trade.jobs) - 1, -1, -1):
+            job = trade.jobs[index]
+            _price_route(shop, rents, costs[job], job, root[job].op)
+            trade.arrivals[job] = on_grid(rents, root[job].ready)
+        for job in trade.jobs:
+            _book_route(shop, rents, trade, job, root[job].op)
+
+
+@inlined
+def _set_rent(rents: Rents, trade: Trade, group: int, step: float) -> None:
+    """The last cell is free, and so is all time beyond it."""
+    about, paid, wanted = rents.groups[group], rents.paid, 0.0
+    for cell in range(paid.shape[1] - 2):
+        wanted += trade.demand[group, cell]
+        excess = (wanted - trade.supply[group, cell]) / about.copies
+        trade.price[group, cell] = price = max(0.0, trade.price[group, cell] + step * excess)
+        ticks = rents.worked[about.calendar, cell + 1] - rents.worked[about.calendar, cell]
+        paid[group, cell + 1] = paid[group, cell + 2] = paid[group, cell] + price * ticks
+        trade.demand[group, cell] = 0
+
+
+@inlined
+def _price_route(shop: Shop, rents: Rents, cost: Any, job: int, first: Any) -> None:
+    """From the completion backwards. The job's row of `whole` holds what is left at each step."""
+    grid, route, whole, to_go = rents.grid[0], shop.routes[job], rents.whole, rents.to_go
+    marks = whole.shape[1]
+    for mark in range(marks):
+        whole[job, mark] = cost_at(cost, grid.origin + mark * grid.cell)
+    for index in range(route.followers, route.stop):
+        follower = shop.steps[shop.links[index]].job
+        for mark in range(marks):
+            whole[job, mark] += part_share(shop, follower) * whole[follower, mark]
+    for op in range(route.last_op, np.int64(first) - 1, -1):
+        step = shop.steps[op]
+        for choice in range(step.first_choice, step.first_choice + step.choices):
+            option, least = rents.options[choice], math.inf
+            after = option.after * grid.scale + grid.queueing * (op < route.last_op)
+            for back in range(marks if option.copies else 0):
+                column = np.uint64(marks - 1 - back)
+                end = rents.ends[choice, column]
+                rent = read(rents.paid, option.group, end) - rents.paid[option.group, column]
+                to_go[choice, column] = least = min(least, rent + read(whole, job, end + after))
+        for choice in range(step.first_choice, step.first_choice + step.choices):
+            for mark in range(marks):
+                other = math.inf if choice == step.first_choice else whole[job, mark]
+                whole[job, mark] = min(other, to_go[choice, mark])
+
+
+@inlined
+def _book_route(shop: Shop, rents: Rents, trade: Trade, job: int, first: Any) -> None:
+    """Add the job's cheapest plan to the demand."""
+    grid, route, to_go = rents.grid[0], shop.routes[job], rents.to_go
+    place = trade.arrivals[job]
+    for op in range(np.int64(first), route.last_op + 1):
+        step, least, chosen = shop.steps[op], math.inf, 0
+        for choice in range(step.first_choice, step.first_choice + step.choices):
+            cost = read(to_go, choice, place)
+            if rents.options[choice].copies and cost < least:
+                least, chosen = cost, choice
+        mark = np.int64(place)
+        while mark < to_go.shape[1] - 1 and to_go[chosen, mark + 1] <= to_go[chosen, mark]:
+            mark += 1
+        place = max(place, mark)
+        option, end = rents.options[chosen], read(rents.ends, chosen, place)
+        _book(trade.demand, option.group, place, 1.0)
+        _book(trade.demand, option.group, end, -1.0)
+        place = end + option.after * grid.scale + grid.queueing * (op < route.last_op)
+    for index in range(route.followers, route.stop):
+        follower = shop.steps[shop.links[index]].job
+        trade.arrivals[follower] = max(trade.arrivals[follower], place)
+
+
+@inlined
+def _book(demand: Floats, group: Any, place: float, copies: float) -> None:
+    """From this place on."""
+    cell = np.int64(place)
+    if cell < demand.shape[1] - 1:
+        demand[group, cell] += copies * (cell + 1 - place)
+        demand[group, cell + 1] += copies * (place - cell)
