@@ -62,7 +62,7 @@ class Foresight:
             period,
             self._grain * self._generator.uniform(0, tuning.queueing),
             np.geomspace(tuning.first_step, tuning.last_step, int(tuning.rounds)) / self._grain,
-            self._generator.uniform(1, tuning.overbooking),
+            self._generator.uniform(tuning.capacity, 1),
         ):
             if self._search.over:
                 return choice, unit, priority

@@ -37,7 +37,8 @@ class Market:
         self, costs: Records, period: range, queueing: float, steps: Floats, capacity: float
     ) -> Iterator[None]:
         """On the marks of `period`, with `steps` for each tick of a cell. Yields between slices."""
-        price, middles = np.zeros((len(self._groups), 1)), np.zeros(1)
+        price = np.zeros((len(self._groups), 1))
+        middles: Floats = np.zeros(1)
         for level in reversed(range(max(1, (len(period) // _FEWEST_CELLS).bit_length()))):
             cell = period.step << level
             marks = np.arange(period.start, period.stop + 2 * cell, cell)
@@ -49,7 +50,7 @@ class Market:
             )
             supply *= capacity * self._groups["yielding"][:, None]
             price = np.array([np.interp(marks + cell / 2, middles, row) for row in price])
-            middles = marks + cell / 2
+            middles = marks + np.float64(cell / 2)
             trade = Trade(
                 self._jobs, np.zeros(self._plant.jobs), supply, np.zeros_like(price), price
             )

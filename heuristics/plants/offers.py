@@ -43,7 +43,7 @@ def advance(
     for index in range(route.followers, route.stop):
         follower = shop.steps[shop.links[index]].job
         rise += supply(shop, rents, fronts, front, follower, 1, done, keep)
-    return rise
+    return rise  # type: ignore[no-any-return]
 
 
 @kernel
@@ -118,4 +118,4 @@ def _place(rents: Rents, option: Any, moment: Any, worked: Any) -> float:
         return on_grid(rents, worked)
     mark = min(np.int64(on_grid(rents, moment)), rents.worked.shape[1] - 2)
     before, after = rents.worked[option.calendar, mark], rents.worked[option.calendar, mark + 1]
-    return max(0.0, mark + (worked - before) / max(1.0, after - before))  # type: ignore[no-any-return]
+    return max(0.0, mark + (worked - before) / max(1.0, after - before))

@@ -147,7 +147,7 @@ def _book_route(shop: Shop, rents: Rents, trade: Trade, job: int, first: Any) ->
         mark = np.int64(place)
         while mark < to_go.shape[1] - 1 and to_go[chosen, mark + 1] <= to_go[chosen, mark]:
             mark += 1
-        place = max(place, mark)
+        place = max(place, float(mark))
         option, end = rents.options[chosen], read(rents.ends, chosen, place)
         _book(trade.demand, option.group, place, 1.0)
         _book(trade.demand, option.group, end, -1.0)

@@ -31,29 +31,32 @@ class Rebuilding(Leg[Plan]):
 
 
 class Descent:
-    """The temperature falls over the whole budget. A leg goes on from the best of the last few.
+    """The temperature falls over the budget. A leg goes on from the best of the last few.
 
-    It opens with ever wider beams. Each learns from the best plan so far what changeovers take.
+    Where the budget allows, it opens by rebuilding the best plan, of which it keeps ever more.
     """
 
     def __init__(self, tuning: Tuning, start: Plan, budget: Budget, least_work: float) -> None:
-        self.tuning, self.best, self.budget, self.least_work = tuning, start, budget, least_work
+        self.tuning, self.best = tuning, start
         self.work = int(min(budget.each / _LEGS, _MOST_LEG_WORK))
         self.recent = deque([start], maxlen=budget.workers)
-        self.opening = tuning.opening if least_work < budget.each / 2 else 0
+        self.opening = tuning.opening if 2 * least_work < budget.each else 0
+        self.rebuild_work = int(max(budget.each * self.opening / tuning.builds, 2 * least_work))
 
     def take(self, spent: float) -> Leg[Plan]:
-        if spent < self.opening:
-            work = self.budget.each * max(min(spent, self.opening - spent), self.opening / 16)
-            return Rebuilding((self.best,), spent, int(max(work, 2 * self.least_work)))
+        tuning, opening = self.tuning, self.opening
+        if spent < opening:
+            kept = np.interp(spent / opening, [tuning.whole_builds, 1], [0, tuning.most_kept])
+            return Rebuilding((self.best,), spent, self.rebuild_work, kept=float(kept))
         start = min(self.recent, key=lambda plan: plan.rank)
-        return Leg((start,), (spent - self.opening) / (1 - self.opening), self.work)
+        return Leg((start,), (spent - opening) / (1 - opening), self.work)
 
     def run(self, leg: Leg[Plan], worker: Worker) -> tuple[Plan, Plan]:
         if isinstance(leg, Rebuilding):
             return leg.run(worker)
         tuning, (start,) = self.tuning, leg.parents
-        temperature = tuning.hot * (tuning.cold / tuning.hot) ** leg.spent
+        hot = tuning.reheat if self.opening else tuning.hot
+        temperature = hot * (tuning.cold / hot) ** leg.spent
         worker.load(start.choice, start.unit, start.start)
         worker.improve(leg.work, temperature, temperature, self.best.value)
         return worker.current(), worker.best()
@@ -64,6 +67,7 @@ class Descent:
         return reached
 
     def adopt(self, solution: Plan) -> None:
+        self.best = solution
         self.recent.append(solution)
 
 
@@ -77,12 +81,10 @@ class Breeding:
 
     def take(self, spent: float) -> Leg[Plan]:
         tuning, parents = self.tuning, self.population.parents()
-        share = tuning.rebuilt_children if parents else tuning.rebuilt_founders
-        if self._generator.random() >= share:
+        if parents or self._generator.random() >= tuning.rebuilt_founders:
             return Leg(parents, spent, self.work)
-        like, *_ = *parents, *self.population.members, self.start
-        kept = self._generator.uniform(0, tuning.most_kept) if parents else 0
-        return Rebuilding((like,), spent, int(tuning.rebuild_work * self.work), kept=kept)
+        like, *_ = *self.population.members, self.start
+        return Rebuilding((like,), spent, int(tuning.founder_work * self.work))
 
     def run(self, leg: Leg[Plan], worker: Worker) -> tuple[Plan, Plan]:
         if isinstance(leg, Rebuilding):

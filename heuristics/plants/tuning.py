@@ -25,17 +25,24 @@ class Tuning(NamedTuple):
     """Of the children: they follow one parent up to a moment. The others blend both."""
 
     # Rebuilding a plan with a beam.
-    opening: float = 0.2
-    """The share of a descent that rebuilds."""
+    opening: float = 0.7
+    """The share of a descent that rebuilds,"""
+    builds: float = 20
+    """in so many legs of each worker."""
+    whole_builds: float = 0.3
+    """Of them: they keep nothing. The others keep ever more of the earliest operations,"""
+    most_kept: float = 0.8
+    """up to this share."""
+    reheat: float = 1
+    """The temperature that the rest of the descent starts from."""
     rebuilt_founders: float = 0.7
-    rebuilt_children: float = 0.1
-    rebuild_work: float = 4
-    """Times a child's."""
-    polish_share: float = 0.2
+    """Of a population's first members."""
+    founder_work: float = 4
+    """For one of these, times a child's."""
+    polish_share: float = 0.3
     """Of such a leg's work: it anneals the new plan,"""
     mild: float = 0.5
     """from this temperature."""
-    most_kept: float = 0.6
     market_share: float = 0.4
     """Of the rest, at most: it finds the rents."""
     rounds: float = 30
@@ -47,11 +54,10 @@ class Tuning(NamedTuple):
     finest_cell: float = 0.2
     overhang: float = 1.1
     """The grid's length, as a share of the old plan's."""
-    queueing: float = 0.25
-    """A job is taken to wait up to so long for each machine, as each leg draws,"""
-    overbooking: float = 1.12
-    """and machines to offer up to so many times their time."""
-    widest_haste: float = 0.7
+    queueing: float = 0.5
+    """A job is taken to wait up to so long for each machine, as each leg draws."""
+    capacity: float = 1
+    widest_haste: float = 0.5
     """A job competes for a unit only if it is ready up to so long before another could end."""
 
     # The costs. A tick of an average job's lateness costs 1.
@@ -116,8 +122,6 @@ _FOR_LATE_JOBS = Tuning(hot=1.2, cold=0.15, load=0.2, haste=0.003, urgency=0.5, 
 _FOR_LARGEST = Tuning(
     opening=0,
     rebuilt_founders=0,
-    rebuilt_children=0,
-    mild=0.15,
     hot=0.25,
     warm=0.2,
     cold=0.06,
