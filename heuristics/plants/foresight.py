@@ -53,8 +53,8 @@ class Foresight:
         plant, tuning, kept = self._plant, self._tuning, like.start < moment
         choice, unit, priority = like.choice.copy(), like.unit.copy(), like.start.copy()
         root, steps = front_behind(plant, nodes, kept), int((~kept).sum())
-        options, groups = new_options(plant, like, nodes["changeover"][: plant.operations])
-        market = Market(plant, self._shop, options, groups, root)
+        options, pools = new_options(plant, like, nodes["changeover"][: plant.operations])
+        market = Market(plant, self._shop, options, pools, root)
         cell_work = _cell_work(plant, tuning) * steps / plant.operations
         period = self._period(moment, like.rank.finish, tuning.market_share * work / cell_work)
         for _ in market.settle(
@@ -62,7 +62,6 @@ class Foresight:
             period,
             self._grain * self._generator.uniform(0, tuning.queueing),
             np.geomspace(tuning.first_step, tuning.last_step, int(tuning.rounds)) / self._grain,
-            self._generator.uniform(tuning.capacity, 1),
         ):
             if self._search.over:
                 return choice, unit, priority

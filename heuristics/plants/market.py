@@ -22,33 +22,33 @@ class Market:
     rents: Rents
 
     def __init__(
-        self, plant: Plant, shop: Shop, options: Records, groups: Records, root: Fronts
+        self, plant: Plant, shop: Shop, options: Records, pools: Records, root: Fronts
     ) -> None:
-        self._plant, self._shop, self._options, self._groups = plant, shop, options, groups
-        self._root, order, copies = root, plant.assembly_order, groups["copies"]
+        self._plant, self._shop, self._options, self._pools = plant, shop, options, pools
+        self._root, order, copies = root, plant.assembly_order, pools["copies"]
         self._jobs = order[root.jobs["op"][0, order] < plant.first_op[order + 1]]
         self._first = np.cumsum(copies) - copies
-        self._group = np.repeat(np.arange(len(groups)), copies)
-        self._units = (groups["first_unit"] - self._first)[self._group] + np.arange(copies.sum())
+        self._pool = np.repeat(np.arange(len(pools)), copies)
+        self._units = (pools["first_unit"] - self._first)[self._pool] + np.arange(copies.sum())
         releases = zip(options["calendar"].tolist(), options["release"].tolist(), strict=True)
         self._released = np.array([plant.calendars[hours].worked(at) for hours, at in releases])
 
     def settle(
-        self, costs: Records, period: range, queueing: float, steps: Floats, capacity: float
+        self, costs: Records, period: range, queueing: float, steps: Floats
     ) -> Iterator[None]:
         """On the marks of `period`, with `steps` for each tick of a cell. Yields between slices."""
-        price = np.zeros((len(self._groups), 1))
+        price = np.zeros((len(self._pools), 1))
         middles: Floats = np.zeros(1)
         for level in reversed(range(max(1, (len(period) // _FEWEST_CELLS).bit_length()))):
             cell = period.step << level
             marks = np.arange(period.start, period.stop + 2 * cell, cell)
             self.rents = rents = self._new_rents(marks, queueing)
-            calendar, units = self._groups["calendar"][self._group], self._root.units[0]
+            calendar, units = self._pools["calendar"][self._pool], self._root.units[0]
             free = _places(rents.worked, calendar, units["free"][self._units])
             supply = np.add.reduceat(
                 np.clip(np.arange(len(marks)) + 1 - free[:, None], 0, 1), self._first
             )
-            supply *= capacity * self._groups["yielding"][:, None]
+            supply *= self._pools["yielding"][:, None]
             price = np.array([np.interp(marks + cell / 2, middles, row) for row in price])
             middles = marks + np.float64(cell / 2)
             trade = Trade(
@@ -59,25 +59,27 @@ class Market:
             for piece in np.array_split(rounds, 1 + rents.ends.size * len(rounds) // SLICE_WORK):
                 haggle(self._shop, rents, costs, self._root.jobs[0], trade, piece)
                 yield
-        for unit, group, place in zip(self._units, self._group, free, strict=True):
-            units["paid"][unit] = np.interp(place, range(len(marks)), rents.paid[group])
+        for unit, pool, place in zip(self._units, self._pool, free, strict=True):
+            units["paid"][unit] = np.interp(place, range(len(marks)), rents.paid[pool])
 
     def _new_rents(self, marks: Ints, queueing: float) -> Rents:
         plant, options, cell = self._plant, self._options, marks[1] - marks[0]
         worked = np.array(
             [[*map(hours.worked, marks.tolist())] for hours in plant.calendars], float
         )
+        # Tables are read beyond their last cell, so that cell is open as much as the average one.
+        worked[:, -1] = worked[:, -2] + np.maximum(1, np.diff(worked).mean(axis=1))
         starts = np.maximum(worked[options["calendar"]], self._released[:, None])
         ends = _places(worked, options["calendar"], starts + options["duration"][:, None])
         return Rents(
             np.array([(marks[0], cell, 1 / cell, queueing / cell)], GRID),
             options,
-            self._groups,
+            self._pools,
             worked,
             ends,
             np.full(ends.shape, np.inf),
             np.zeros((plant.jobs, len(marks))),
-            np.zeros((len(self._groups), len(marks))),
+            np.zeros((len(self._pools), len(marks))),
         )
 
 
@@ -86,7 +88,7 @@ def _places(worked: Floats, calendar: Ints, ticks: Floats) -> Floats:
     places, marks = np.zeros(ticks.shape), np.arange(worked.shape[1])
     for index in np.unique(calendar).tolist():
         row, rows = worked[index], calendar == index
-        beyond = row[-1] + _FAR * (1 + (row[-1] - row[0]) / marks[-1])
+        beyond = row[-1] + _FAR * (row[-1] - row[-2])
         # Work that ends as its machine closes has not ended when that opens again.
         done = ticks[rows] - 1e-3 * (index > 0)
         places[rows] = np.interp(done, [*row, beyond], [*marks, marks[-1] + _FAR])

@@ -31,8 +31,8 @@ def advance(
     option, unit = rents.options[mover.choice], fronts.units[front, mover.unit]
     done, rise = mover.end + option.after, 0.0
     if option.duration:
-        paid = read(rents.paid, option.group, _place(rents, option, mover.end - 1, mover.free))
-        rise = (paid - unit.paid) * rents.groups[option.group].yielding
+        paid = read(rents.paid, option.pool, _place(rents, option, mover.end - 1, mover.free))
+        rise = (paid - unit.paid) * rents.pools[option.pool].yielding
         unit.free, unit.family, unit.paid = mover.free, option.family, paid
     if mover.op < route.last_op:
         return rise + offer(shop, rents, fronts, front, mover, mover.op + 1, done, keep)
@@ -116,6 +116,6 @@ def _place(rents: Rents, option: Any, moment: Any, worked: Any) -> float:
     """Within the cell of `moment`, only open time counts."""
     if not option.calendar:
         return on_grid(rents, worked)
-    mark = min(np.int64(on_grid(rents, moment)), rents.worked.shape[1] - 2)
+    mark = np.int64(min(on_grid(rents, moment), rents.worked.shape[1] - 2))
     before, after = rents.worked[option.calendar, mark], rents.worked[option.calendar, mark + 1]
     return max(0.0, mark + (worked - before) / max(1.0, after - before))

@@ -1,4 +1,4 @@
-"""The choices as they stand once each job has its factory. A *group* is a machine in a factory."""
+"""The choices as they stand once each job has its factory. A *pool* is a machine in a factory."""
 
 import numpy as np
 
@@ -15,13 +15,13 @@ OPTION = np.dtype(
         ("first_unit", "u4"),
         ("copies", "u4"),  # 0 if it cannot be used.
         ("family", "u4"),
-        ("group", "u4"),
+        ("pool", "u4"),
         ("calendar", "u4"),
         ("pause", "?"),
     ],
     align=True,
 )
-GROUP = np.dtype(
+POOL = np.dtype(
     [
         ("first_unit", "i8"),
         ("copies", "i8"),
@@ -33,7 +33,7 @@ GROUP = np.dtype(
 
 
 def new_options(plant: Plant, like: Plan, changeover: Ints) -> tuple[Records, Records]:
-    """By choice and by group, for the factories of a plan and the changeovers that it has."""
+    """By choice and by pool, for the factories of a plan and the changeovers that it has."""
     op, machine = plant.operation, plant.machine
     job = plant.job[op]
     factory = like.factory[job]
@@ -48,15 +48,15 @@ def new_options(plant: Plant, like: Plan, changeover: Ints) -> tuple[Records, Re
     options["copies"] = (duration != ABSENT) * plant.count[kind, machine]
     options["calendar"] = (duration > 0) * plant.calendar[kind, machine]
     usable = options["copies"] > 0
-    first_units, one_choice, options["group"][usable] = np.unique(
+    first_units, one_choice, options["pool"][usable] = np.unique(
         options["first_unit"][usable], return_index=True, return_inverse=True
     )
-    groups = np.zeros(len(first_units), GROUP)
-    groups["first_unit"], groups["calendar"] = first_units, plant.unit_calendar[first_units]
-    groups["copies"] = options["copies"][usable][one_choice]
+    pools = np.zeros(len(first_units), POOL)
+    pools["first_unit"], pools["calendar"] = first_units, plant.unit_calendar[first_units]
+    pools["copies"] = options["copies"][usable][one_choice]
     working, changing = (
-        np.bincount(options["group"][like.choice], times, len(groups))
+        np.bincount(options["pool"][like.choice], times, len(pools))
         for times in (duration[like.choice], changeover)
     )
-    groups["yielding"] = (working + 1) / (working + changing + 1)
-    return options, groups
+    pools["yielding"] = (working + 1) / (working + changing + 1)
+    return options, pools

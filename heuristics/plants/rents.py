@@ -31,7 +31,7 @@ GRID = np.dtype(
 class Rents(NamedTuple):
     grid: Records
     options: Records
-    groups: Records
+    pools: Records
     worked: Floats
     """By calendar: the open ticks before the mark."""
     ends: Floats
@@ -41,7 +41,7 @@ class Rents(NamedTuple):
     whole: Floats
     """By job: the same, for the best choice of its next operation."""
     paid: Floats
-    """By group: the rent of one copy up to the mark."""
+    """By pool: the rent of one copy up to the mark."""
 
 
 class Trade(NamedTuple):
@@ -50,11 +50,11 @@ class Trade(NamedTuple):
     arrivals: Floats
     """By job: the place where it is ready."""
     supply: Floats
-    """By group: the copies that work in the cell."""
+    """By pool: the copies that work in the cell."""
     demand: Floats
-    """By group: how many more copies are wanted in the cell than in the one before."""
+    """By pool: how many more copies are wanted in the cell than in the one before."""
     price: Floats
-    """By group: of an open tick in the cell."""
+    """By pool: of an open tick in the cell."""
 
 
 @inlined
@@ -66,7 +66,7 @@ def on_grid(rents: Rents, moment: Any) -> float:
 @inlined
 def read(table: Floats, row: Any, place: Any) -> float:
     """Between two marks, or beyond the last."""
-    mark = np.uint64(min(np.int64(place), table.shape[1] - 2))
+    mark = np.uint64(np.int64(min(place, table.shape[1] - 2)))
     before, after = table[np.uint64(row), mark], table[np.uint64(row), mark + np.uint64(1)]
     return before + (after - before) * (place - np.int64(mark))  # type: ignore[no-any-return]
 
@@ -83,8 +83,8 @@ def haggle(
 ) -> None:
     """In each round prices follow the excess demand by a step, and the jobs plan anew."""
     for step in steps:
-        for group in range(len(rents.groups)):
-            _set_rent(rents, trade, group, step)
+        for pool in range(len(rents.pools)):
+            _set_rent(rents, trade, pool, step)
         for index in range(len(trade.jobs) - 1, -1, -1):
             job = trade.jobs[index]
             _price_route(shop, rents, costs[job], job, root[job].op)
@@ -94,16 +94,16 @@ def haggle(
 
 
 @inlined
-def _set_rent(rents: Rents, trade: Trade, group: int, step: float) -> None:
+def _set_rent(rents: Rents, trade: Trade, pool: int, step: float) -> None:
     """The last cell is free, and so is all time beyond it."""
-    about, paid, wanted = rents.groups[group], rents.paid, 0.0
+    about, paid, wanted = rents.pools[pool], rents.paid, 0.0
     for cell in range(paid.shape[1] - 2):
-        wanted += trade.demand[group, cell]
-        excess = (wanted - trade.supply[group, cell]) / about.copies
-        trade.price[group, cell] = price = max(0.0, trade.price[group, cell] + step * excess)
+        wanted += trade.demand[pool, cell]
+        excess = (wanted - trade.supply[pool, cell]) / about.copies
+        trade.price[pool, cell] = price = max(0.0, trade.price[pool, cell] + step * excess)
         ticks = rents.worked[about.calendar, cell + 1] - rents.worked[about.calendar, cell]
-        paid[group, cell + 1] = paid[group, cell + 2] = paid[group, cell] + price * ticks
-        trade.demand[group, cell] = 0
+        paid[pool, cell + 1] = paid[pool, cell + 2] = paid[pool, cell] + price * ticks
+        trade.demand[pool, cell] = 0
 
 
 @inlined
@@ -125,7 +125,7 @@ def _price_route(shop: Shop, rents: Rents, cost: Any, job: int, first: Any) -> N
             for back in range(marks if option.copies else 0):
                 column = np.uint64(marks - 1 - back)
                 end = rents.ends[choice, column]
-                rent = read(rents.paid, option.group, end) - rents.paid[option.group, column]
+                rent = read(rents.paid, option.pool, end) - rents.paid[option.pool, column]
                 to_go[choice, column] = least = min(least, rent + read(whole, job, end + after))
         for choice in range(step.first_choice, step.first_choice + step.choices):
             for mark in range(marks):
@@ -144,13 +144,13 @@ def _book_route(shop: Shop, rents: Rents, trade: Trade, job: int, first: Any) ->
             cost = read(to_go, choice, place)
             if rents.options[choice].copies and cost < least:
                 least, chosen = cost, choice
-        mark = np.int64(place)
+        mark = np.int64(min(place, to_go.shape[1]))
         while mark < to_go.shape[1] - 1 and to_go[chosen, mark + 1] <= to_go[chosen, mark]:
             mark += 1
         place = max(place, float(mark))
         option, end = rents.options[chosen], read(rents.ends, chosen, place)
-        _book(trade.demand, option.group, place, 1.0)
-        _book(trade.demand, option.group, end, -1.0)
+        _book(trade.demand, option.pool, place, 1.0)
+        _book(trade.demand, option.pool, end, -1.0)
         place = end + option.after * grid.scale + grid.queueing * (op < route.last_op)
     for index in range(route.followers, route.stop):
         follower = shop.steps[shop.links[index]].job
@@ -158,9 +158,9 @@ def _book_route(shop: Shop, rents: Rents, trade: Trade, job: int, first: Any) ->
 
 
 @inlined
-def _book(demand: Floats, group: Any, place: float, copies: float) -> None:
+def _book(demand: Floats, pool: Any, place: float, copies: float) -> None:
     """From this place on."""
-    cell = np.int64(place)
-    if cell < demand.shape[1] - 1:
-        demand[group, cell] += copies * (cell + 1 - place)
-        demand[group, cell + 1] += copies * (place - cell)
+    if place < demand.shape[1] - 1:
+        cell = np.int64(place)
+        demand[pool, cell] += copies * (cell + 1 - place)
+        demand[pool, cell + 1] += copies * (place - cell)

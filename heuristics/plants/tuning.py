@@ -56,7 +56,6 @@ class Tuning(NamedTuple):
     """The grid's length, as a share of the old plan's."""
     queueing: float = 0.5
     """A job is taken to wait up to so long for each machine, as each leg draws."""
-    capacity: float = 1
     widest_haste: float = 0.5
     """A job competes for a unit only if it is ready up to so long before another could end."""
 

@@ -5,27 +5,12 @@ from bisect import bisect
 from collections import Counter
 
 from djsp.heuristics.plants.annealing import anneal
-from djsp.heuristics.plants.dispatch import first_plan
-from djsp.heuristics.plants.driver import PlantHybrid
 from djsp.heuristics.plants.tabu import search_tabu
 from djsp.model.plan_builder import left_shifted
 from djsp.model.plant import INFEASIBLE
-from djsp.model.plant_encoding import PlantEncoding
-from djsp.model.search import PlantSearch
 from djsp.validation import find_violations
+from support.plant_workers import SIZES, loaded_worker
 from support.plants import FEATURES, plant_case, random_plant
-
-SIZES = {"jobs": 8, "machines": 4, "factories": 3, "route": 4}
-
-
-def loaded_worker(instance, objective, seed):
-    encoding = PlantEncoding(instance, objective)
-    search = PlantSearch(encoding.problem, iterations=1, seed=seed, bound=encoding.problem.floor)
-    search.offer(first_plan(encoding.problem))
-    (worker,) = PlantHybrid(search).workers
-    worker.improve(0, 1, 1, search.best.value)
-    worker.dials["goal"] = -INFEASIBLE
-    return encoding, worker
 
 
 def assert_as_if_rebuilt(worker):

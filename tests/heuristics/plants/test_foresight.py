@@ -1,0 +1,145 @@
+"""The rents and the beam, held against recomputations on seeded real shops."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from djsp import Instance, Job, Operation
+from djsp.heuristics.plants.beam import grow, new_beam
+from djsp.heuristics.plants.costs import cost_at
+from djsp.heuristics.plants.fronts import front_behind
+from djsp.heuristics.plants.market import Market
+from djsp.heuristics.plants.options import new_options
+from djsp.instances import generate
+from djsp.model.plan_builder import left_shifted
+from djsp.model.plant import INFEASIBLE
+from djsp.validation import find_violations
+from support.plant_workers import SIZES, loaded_worker
+from support.plants import plant_case
+
+STEPS = np.geomspace(0.1, 0.002, 60)
+
+
+def settled(worker, moment=0, cell=1, stretch=1):
+    """The rents for all that starts from `moment` on, and the front behind the rest."""
+    plant, plan, nodes = worker.plant, worker.current(), worker.graph.nodes
+    root = front_behind(plant, nodes, plan.start < moment)
+    options, pools = new_options(plant, plan, nodes["changeover"][: plant.operations])
+    market = Market(plant, worker.shop, options, pools, root)
+    period = range(moment, stretch * plan.rank.finish + 1, cell)
+    list(market.settle(worker.state.costs, period, 0, STEPS))
+    return market.rents, root
+
+
+def cost(worker, job, completion):
+    return cost_at.py_func(worker.state.costs.view(np.recarray)[job], completion)
+
+
+def plan_of_front(worker, beam, front, moment):
+    plant, like, placed = worker.plant, worker.current(), []
+    choice, unit = like.choice.copy(), like.unit.copy()
+    for links in beam.trail[::-1]:
+        front, chosen, place = links[front].item()
+        placed.insert(0, op := plant.operation[chosen])
+        choice[op], unit[op] = chosen, place
+    kept = [op for op in worker.graph.order[1:].tolist() if like.start[op] < moment]
+    assert sorted(kept + placed) == list(range(plant.operations))
+    return left_shifted(plant, like.factory, choice, unit, kept + placed)
+
+
+def test_each_front_has_the_times_and_the_value_of_its_plan():
+    compared = 0
+    for seed in range(80):
+        _, worker = loaded_worker(*plant_case(seed, **SIZES), seed)
+        plant, like, costs = worker.plant, worker.current(), worker.state.costs
+        if like.value == INFEASIBLE:
+            continue
+        moment = int(np.quantile(like.start, seed % 3 / 4))
+        rents, root = settled(worker, moment, cell=1 + seed % 5)
+        steps, width = int((like.start >= moment).sum()), 1 + seed % 7
+        beam = new_beam(root, steps, width, worker.generator.integers(2**50, size=plant.jobs), 0)
+        yielding = np.zeros(len(plant.ready))
+        for pool in rents.pools:
+            yielding[pool["first_unit"] :][: pool["copies"]] = pool["yielding"]
+        unexplained = []
+        for step in range(1, steps + 1):
+            grow(worker.shop, rents, costs, beam, width, step)
+            for index in range(beam.progress[0]["alive"]):
+                jobs, units = (rows[step % 2 * width + index] for rows in beam.fronts)
+                whole = jobs["cost"].sum() + units["paid"] @ yielding
+                unexplained.append(whole - beam.living[index]["value"])
+        assert unexplained == pytest.approx([unexplained[0]] * len(unexplained))
+        plan = plan_of_front(worker, beam, index, moment)
+        if plan.value != INFEASIBLE:
+            last = plant.first_op[1:] - 1
+            completion = plan.end[last] + rents.options["after"][plan.choice[last]]
+            for job in np.flatnonzero(like.start[last] >= moment):
+                assert jobs["cost"][job] == pytest.approx(cost(worker, job, completion[job]))
+                compared += 1
+    assert compared > 300
+
+
+def test_what_a_job_still_costs_is_the_least_over_all_its_plans():
+    shop = generate(6, 3, 1, seed=1, choices=True, weights=True, tightness=0.9)
+    _, worker = loaded_worker(shop, "tardiness", 0)
+    plant, (rents, _) = worker.plant, settled(worker, stretch=2)
+    assert rents.paid[:, -1].min() > 0
+    length = rents.paid.shape[1] - 1
+    for job in range(plant.jobs):
+        rest = np.array([cost(worker, job, end) for end in range(2 * length)])
+        for op in reversed(range(*plant.first_op[job : job + 2])):
+            by_start = np.full(len(rest), np.inf)
+            for option in rents.options[slice(*plant.first_choice[op : op + 2])]:
+                paid = np.interp(range(len(rest)), range(length + 1), rents.paid[option["pool"]])
+                for start in range(len(rest) - option["duration"]):
+                    end = start + option["duration"]
+                    by_start[start] = min(by_start[start], paid[end] - paid[start] + rest[end])
+            rest = np.minimum.accumulate(by_start[::-1])[::-1]
+        assert rents.whole[job, : length // 2] == pytest.approx(rest[: length // 2])
+
+
+def test_only_a_machine_that_jobs_compete_for_has_a_rent():
+    routes = [[Operation("lathe", 10), Operation(f"bench {n}", 10)] for n in range(6)]
+    shop = Instance([Job(f"J{n}", route, due=20) for n, route in enumerate(routes)], 1)
+    _, worker = loaded_worker(shop, "tardiness", 0)
+    rents, _ = settled(worker)
+    lathe, *benches = rents.paid[:, -1]
+    assert lathe > 100
+    assert max(benches) < lathe / 100
+
+
+def test_a_rebuilt_plan_is_valid_and_keeps_what_starts_before_the_moment():
+    changed = 0
+    for seed in range(120):
+        instance, objective = plant_case(seed, **SIZES, unit=(1, 0.001, 1, 100)[seed % 5 % 4])
+        encoding, worker = loaded_worker(instance, objective, seed)
+        like = worker.current()
+        moment = int(np.quantile(like.start, seed % 3 / 4))
+        worker.tuning = worker.tuning._replace(polish_share=0)
+        worker.rebuild(like, moment, 200_000)
+        plan, kept = worker.current(), like.start < moment
+        for column in ("choice", "unit", "start"):
+            assert getattr(plan, column)[kept].tolist() == getattr(like, column)[kept].tolist()
+        if plan.value != INFEASIBLE:
+            assert not find_violations(encoding.instance, encoding.schedule(plan))
+        changed += plan.start.tolist() != like.start.tolist()
+    assert changed > 40
+
+
+def test_long_routes_that_overrun_the_grid_keep_finite_costs():
+    shop = generate(4, 10, 1, seed=2, plant=True)
+    shop = replace(shop, jobs=[replace(job, operations=job.operations * 60) for job in shop.jobs])
+    _, worker = loaded_worker(shop, "tardiness", 0)
+    for cell in (500, 700, 1100):
+        rents, _ = settled(worker, cell=cell)
+        assert 0 < rents.whole.max() < 100 * worker.current().rank.finish
+
+
+def test_a_beam_alone_is_far_better_than_dispatching_on_a_loaded_plant():
+    shop = generate(80, 8, 1, seed=1, routes="ragged", plant=True, tightness=0.7)
+    _, worker = loaded_worker(shop, "tardiness", 0)
+    like = worker.current()
+    worker.tuning = worker.tuning._replace(polish_share=0)
+    worker.rebuild(like, 0, 10_000_000)
+    assert worker.current().value < 0.7 * like.value
