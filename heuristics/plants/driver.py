@@ -11,7 +11,7 @@ from .strategies import Breeding, Descent, Preference
 from .tuning import Tuning, tuning_for
 from .worker import Worker
 
-_FEWEST_MEMBERS, _MOST_MEMBERS = 3, 30
+_FEWEST_MEMBERS, _MOST_MEMBERS = 4, 30
 _PACE = 0.5
 _OVERHEAD = 40
 """A small shop's moves cost as if it had so many more operations."""
@@ -35,10 +35,11 @@ class PlantHybrid:
         search, tuning, start = self.search, self.tuning, self._best
         budget = Budget.of(search, share, len(self.workers), _PACE)
         wanted = tuning.child_work * (search.problem.operations + _OVERHEAD) ** 2
-        capacity = int(min(budget.total / wanted / tuning.generations, _MOST_MEMBERS))
+        children = budget.total / wanted
+        capacity = int(min(max(children / tuning.generations, _FEWEST_MEMBERS), _MOST_MEMBERS))
         strategy: Strategy[Plan, Worker] = (
             Breeding(tuning, start, capacity, int(wanted), search.seed)
-            if capacity >= _FEWEST_MEMBERS
+            if children >= tuning.fewest_children
             else Descent(tuning, start, budget, least_work(search.problem, tuning))
         )
         return Relay(search, strategy, self.workers, start, share)

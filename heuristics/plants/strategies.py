@@ -81,7 +81,7 @@ class Breeding:
 
     def take(self, spent: float) -> Leg[Plan]:
         tuning, parents = self.tuning, self.population.parents()
-        if parents or self._generator.random() >= tuning.rebuilt_founders:
+        if self._generator.random() >= (tuning.immigrants if parents else tuning.rebuilt_founders):
             return Leg(parents, spent, self.work)
         like, *_ = *self.population.members, self.start
         return Rebuilding((like,), spent, int(tuning.founder_work * self.work))

@@ -12,7 +12,7 @@ class Tuning(NamedTuple):
     # The legs.
     hot: float = 2.0
     """The temperature that a dispatched plan is annealed from,"""
-    warm: float = 0.8
+    warm: float = 0.5
     """and a child."""
     cold: float = 0.25
     tabu_share: float = 0.0
@@ -20,6 +20,8 @@ class Tuning(NamedTuple):
     child_work: float = 300
     """Times the square of the operations."""
     generations: float = 15
+    fewest_children: float = 45
+    """A budget for fewer goes to one descent."""
     spacing: float = 0.3
     cut_share: float = 0.75
     """Of the children: they follow one parent up to a moment. The others blend both."""
@@ -35,9 +37,9 @@ class Tuning(NamedTuple):
     """up to this share."""
     reheat: float = 1
     """The temperature that the rest of the descent starts from."""
-    rebuilt_founders: float = 0.7
+    rebuilt_founders: float = 1
     """Of a population's first members."""
-    founder_work: float = 4
+    founder_work: float = 1
     """For one of these, times a child's."""
     polish_share: float = 0.3
     """Of such a leg's work: it anneals the new plan,"""
@@ -54,8 +56,10 @@ class Tuning(NamedTuple):
     finest_cell: float = 0.2
     overhang: float = 1.1
     """The grid's length, as a share of the old plan's."""
-    queueing: float = 0.5
+    queueing: float = 0.7
     """A job is taken to wait up to so long for each machine, as each leg draws."""
+    immigrants: float = 0.3
+    below: float = 2
     widest_haste: float = 0.5
     """A job competes for a unit only if it is ready up to so long before another could end."""
 
@@ -121,6 +125,9 @@ _FOR_LATE_JOBS = Tuning(hot=1.2, cold=0.15, load=0.2, haste=0.003, urgency=0.5, 
 _FOR_LARGEST = Tuning(
     opening=0,
     rebuilt_founders=0,
+    immigrants=0,
+    mild=0.15,
+    reheat=0.25,
     hot=0.25,
     warm=0.2,
     cold=0.06,
@@ -136,11 +143,17 @@ _FOR_LARGEST = Tuning(
     urgency=0.2,
 )
 _FEW_OPERATIONS = 700
+_CROWDED = 2.5
+"""Jobs for each unit."""
 
 
 def tuning_for(plant: Plant) -> Tuning:
     if plant.summed:
-        return Tuning() if OBJECTIVES[plant.objective].in_time else _FOR_LATE_JOBS
+        tuning = Tuning() if OBJECTIVES[plant.objective].in_time else _FOR_LATE_JOBS
+        if plant.jobs >= _CROWDED * len(plant.ready):
+            return tuning
+        # Rents say less where few jobs share a unit, and plans that follow them are too alike.
+        return tuning._replace(rebuilt_founders=0.5, immigrants=0.1, warm=0.8, fewest_children=10)
     if plant.factories == 1:
         return _FOR_LARGEST
     # Only the annealing moves jobs between factories, which decides much where they are few.
