@@ -6,7 +6,7 @@ Costs are in ticks of lateness of a job of average weight.
 import numpy as np
 
 from djsp.model.objectives import OBJECTIVES
-from djsp.model.plant import Plant, Rank
+from djsp.model.plant import INFEASIBLE, Plant, Rank
 
 from ..records import Floats, Records
 from .costs import COST
@@ -34,6 +34,16 @@ class Aims:
             costs["slope"] = self._weight
         else:
             self._charge(costs, self._weight)
+        return costs
+
+    def smooth(self, value: int, bound: int) -> Records:
+        """For the rents, which a sharp deadline unsettles. In place of the largest cost stand the
+        cubes of all that exceed `bound`. `value` is that of a known plan.
+        """
+        if self._measure.summed or value == INFEASIBLE:
+            return self.value(self._plant.horizon)
+        costs = self.value(bound)
+        costs["steepness"], costs["curve"] = 0, (value - bound + 1.0) ** -2
         return costs
 
     def preference(self, best: Rank, firmness: float) -> Records:

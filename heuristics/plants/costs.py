@@ -15,7 +15,8 @@ COST = np.dtype(
         ("entry", "f8"),
         ("softness", "f8"),  # half of it after so many ticks.
         ("deadline", "i8"),
-        ("steepness", "f8"),  # For each tick after the deadline.
+        ("steepness", "f8"),  # For each tick after the deadline,
+        ("curve", "f8"),  # and for the cube of their number.
     ],
     align=True,
 )
@@ -23,11 +24,11 @@ COST = np.dtype(
 
 @inlined
 def cost_at(cost: Any, completion: Any) -> float:
-    late = max(0, completion - cost.due)
+    late, over = max(0, completion - cost.due), max(0, completion - cost.deadline)
     total = (
         cost.haste * completion
         + cost.slope * late
-        + cost.steepness * max(0, completion - cost.deadline)
+        + (cost.steepness + cost.curve * over * over) * over
     )
     if cost.fee and late:
         total += cost.entry + (cost.fee - cost.entry) * late / (late + cost.softness)

@@ -51,9 +51,8 @@ class Market:
             supply *= self._pools["yielding"][:, None]
             price = np.array([np.interp(marks + cell / 2, middles, row) for row in price])
             middles = marks + np.float64(cell / 2)
-            trade = Trade(
-                self._jobs, np.zeros(self._plant.jobs), supply, np.zeros_like(price), price
-            )
+            arrivals, meetings = np.zeros((2, self._plant.jobs))
+            trade = Trade(self._jobs, arrivals, meetings, supply, np.zeros_like(price), price)
             # No demand is known before the first round.
             rounds = np.concatenate([[0], cell * steps])
             for piece in np.array_split(rounds, 1 + rents.ends.size * len(rounds) // SLICE_WORK):

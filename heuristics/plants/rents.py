@@ -26,6 +26,8 @@ GRID = np.dtype(
     ],
     align=True,
 )
+_BLAME = 0.7
+"""A part that comes after the others holds up their assembly, and pays so much of their shares."""
 
 
 class Rents(NamedTuple):
@@ -49,6 +51,8 @@ class Trade(NamedTuple):
     """Those with work left, each behind its parts."""
     arrivals: Floats
     """By job: the place where it is ready."""
+    meetings: Floats
+    """By job: the mean place where its parts are complete."""
     supply: Floats
     """By pool: the copies that work in the cell."""
     demand: Floats
@@ -87,10 +91,12 @@ def haggle(
             _set_rent(rents, trade, pool, step)
         for index in range(len(trade.jobs) - 1, -1, -1):
             job = trade.jobs[index]
-            _price_route(shop, rents, costs[job], job, root[job].op)
-            trade.arrivals[job] = on_grid(rents, root[job].ready)
+            _price_route(shop, rents, trade, costs[job], job, root[job].op)
         for job in trade.jobs:
-            _book_route(shop, rents, trade, job, root[job].op)
+            trade.arrivals[job] = on_grid(rents, root[job].ready)
+            trade.meetings[job] = 0
+        for job in trade.jobs:
+            _book_route(shop, rents, trade, job, root)
 
 
 @inlined
@@ -107,7 +113,7 @@ def _set_rent(rents: Rents, trade: Trade, pool: int, step: float) -> None:
 
 
 @inlined
-def _price_route(shop: Shop, rents: Rents, cost: Any, job: int, first: Any) -> None:
+def _price_route(shop: Shop, rents: Rents, trade: Trade, cost: Any, job: int, first: Any) -> None:
     """From the completion backwards. The job's row of `whole` holds what is left at each step."""
     grid, route, whole, to_go = rents.grid[0], shop.routes[job], rents.whole, rents.to_go
     marks = whole.shape[1]
@@ -115,8 +121,10 @@ def _price_route(shop: Shop, rents: Rents, cost: Any, job: int, first: Any) -> N
         whole[job, mark] = cost_at(cost, grid.origin + mark * grid.cell)
     for index in range(route.followers, route.stop):
         follower = shop.steps[shop.links[index]].job
+        share, in_time = part_share(shop, follower), read(whole, follower, trade.meetings[follower])
         for mark in range(marks):
-            whole[job, mark] += part_share(shop, follower) * whole[follower, mark]
+            holdup = max(0.0, whole[follower, mark] - in_time)
+            whole[job, mark] += share * whole[follower, mark] + _BLAME * (1 - share) * holdup
     for op in range(route.last_op, np.int64(first) - 1, -1):
         step = shop.steps[op]
         for choice in range(step.first_choice, step.first_choice + step.choices):
@@ -134,11 +142,11 @@ def _price_route(shop: Shop, rents: Rents, cost: Any, job: int, first: Any) -> N
 
 
 @inlined
-def _book_route(shop: Shop, rents: Rents, trade: Trade, job: int, first: Any) -> None:
+def _book_route(shop: Shop, rents: Rents, trade: Trade, job: int, root: Records) -> None:
     """Add the job's cheapest plan to the demand."""
     grid, route, to_go = rents.grid[0], shop.routes[job], rents.to_go
     place = trade.arrivals[job]
-    for op in range(np.int64(first), route.last_op + 1):
+    for op in range(np.int64(root[job].op), route.last_op + 1):
         step, least, chosen = shop.steps[op], math.inf, 0
         for choice in range(step.first_choice, step.first_choice + step.choices):
             cost = read(to_go, choice, place)
@@ -155,6 +163,7 @@ def _book_route(shop: Shop, rents: Rents, trade: Trade, job: int, first: Any) ->
     for index in range(route.followers, route.stop):
         follower = shop.steps[shop.links[index]].job
         trade.arrivals[follower] = max(trade.arrivals[follower], place)
+        trade.meetings[follower] += place / root[follower].missing
 
 
 @inlined

@@ -72,7 +72,10 @@ class Descent:
 
 
 class Breeding:
-    """A child takes its order and machines from two parents, and its factories from the first."""
+    """A child takes its order and machines from two parents, and its factories from the first.
+
+    Rebuilt plans found the population, and some join it later.
+    """
 
     def __init__(self, tuning: Tuning, start: Plan, capacity: int, work: int, seed: int) -> None:
         self.tuning, self.start, self.work = tuning, start, work
@@ -84,7 +87,7 @@ class Breeding:
         if self._generator.random() >= (tuning.immigrants if parents else tuning.rebuilt_founders):
             return Leg(parents, spent, self.work)
         like, *_ = *self.population.members, self.start
-        return Rebuilding((like,), spent, int(tuning.founder_work * self.work))
+        return Rebuilding((like,), spent, self.work)
 
     def run(self, leg: Leg[Plan], worker: Worker) -> tuple[Plan, Plan]:
         if isinstance(leg, Rebuilding):

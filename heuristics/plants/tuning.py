@@ -39,8 +39,8 @@ class Tuning(NamedTuple):
     """The temperature that the rest of the descent starts from."""
     rebuilt_founders: float = 1
     """Of a population's first members."""
-    founder_work: float = 1
-    """For one of these, times a child's."""
+    immigrants: float = 0.3
+    """Of its later legs: they rebuild its best member's plan, in place of breeding."""
     polish_share: float = 0.3
     """Of such a leg's work: it anneals the new plan,"""
     mild: float = 0.5
@@ -53,13 +53,12 @@ class Tuning(NamedTuple):
     """The change in a price for an excess of all copies, where a cell is a typical duration."""
     last_step: float = 0.012
     cells: float = 200
+    """Of the finest grid, at most."""
     finest_cell: float = 0.2
     overhang: float = 1.1
     """The grid's length, as a share of the old plan's."""
     queueing: float = 0.7
     """A job is taken to wait up to so long for each machine, as each leg draws."""
-    immigrants: float = 0.3
-    below: float = 2
     widest_haste: float = 0.5
     """A job competes for a unit only if it is ready up to so long before another could end."""
 

@@ -57,8 +57,7 @@ class Worker:
         """Begin a leg with a plan that is new from `moment` on, and anneal it mildly."""
         tuning, polish = self.tuning, int(self.tuning.polish_share * work)
         self.load(like.choice, like.unit, like.start)
-        self._aim_below(like.value, tuning.below * self.aims.grain)
-        nodes, costs = self.graph.nodes, self.state.costs
+        nodes, costs = self.graph.nodes, self.aims.smooth(like.value, self.search.bound)
         self.load(*self._foresight.rebuild(like, nodes, moment, costs, work - polish))
         self.improve(polish, tuning.mild, tuning.cold, like.value)
 

@@ -109,6 +109,21 @@ def test_only_a_machine_that_jobs_compete_for_has_a_rent():
     assert max(benches) < lathe / 100
 
 
+def test_a_part_pays_more_than_its_share_once_the_others_would_wait_for_it():
+    jobs = [
+        Job("short", [Operation("saw", 10)]),
+        Job("long", [Operation("lathe", 50)]),
+        Job("whole", [Operation("bench", 10)], due=0, after=["short", "long"]),
+    ]
+    _, worker = loaded_worker(Instance(jobs, 1), "tardiness", 0)
+    worker.state.costs["haste"] = 0
+    rents, _ = settled(worker, stretch=3)
+    by_delay = np.diff(rents.whole[0]) / worker.state.costs["slope"][2]
+    # The parts' mean completion is 30, which the short one reaches with a start at 20.
+    assert by_delay[:20] == pytest.approx(0.5)
+    assert by_delay[20:50] == pytest.approx(0.85)
+
+
 def test_a_rebuilt_plan_is_valid_and_keeps_what_starts_before_the_moment():
     changed = 0
     for seed in range(120):
