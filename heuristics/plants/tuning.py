@@ -121,12 +121,10 @@ class Tuning(NamedTuple):
 
 
 _FOR_LATE_JOBS = Tuning(hot=1.2, cold=0.15, load=0.2, haste=0.003, urgency=0.5, urgency_spread=3)
-_FOR_LARGEST = Tuning(
+_FOR_MAKESPAN = Tuning(
     opening=0,
     rebuilt_founders=0,
     immigrants=0,
-    mild=0.15,
-    reheat=0.25,
     hot=0.25,
     warm=0.2,
     cold=0.06,
@@ -141,6 +139,9 @@ _FOR_LARGEST = Tuning(
     pair_share=0.4,
     urgency=0.2,
 )
+_FOR_LATENESS = _FOR_MAKESPAN._replace(
+    opening=0.5, mild=0.3, reheat=0.4, tabu_share=0.65, job_share=0.3
+)
 _FEW_OPERATIONS = 700
 _CROWDED = 2.5
 """Jobs for each unit."""
@@ -153,8 +154,9 @@ def tuning_for(plant: Plant) -> Tuning:
             return tuning
         # Rents say less where few jobs share a unit, and plans that follow them are too alike.
         return tuning._replace(rebuilt_founders=0.5, immigrants=0.1, warm=0.8, fewest_children=10)
+    tuning = _FOR_LATENESS if OBJECTIVES[plant.objective].dated else _FOR_MAKESPAN
     if plant.factories == 1:
-        return _FOR_LARGEST
+        return tuning
     # Only the annealing moves jobs between factories, which decides much where they are few.
-    job_share = 0.6 if plant.operations <= _FEW_OPERATIONS else _FOR_LARGEST.job_share
-    return _FOR_LARGEST._replace(tabu_share=0.65, job_share=job_share)
+    job_share = 0.6 if plant.operations <= _FEW_OPERATIONS else tuning.job_share
+    return tuning._replace(tabu_share=0.65, job_share=job_share)
