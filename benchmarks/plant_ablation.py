@@ -18,7 +18,10 @@ from djsp.instances import generate
 from djsp.model.plant_encoding import PlantEncoding
 from djsp.model.search import PlantSearch
 
+NO_BEAM = {"opening": 0, "rebuilt_founders": 0, "immigrants": 0}
 SUMS = {
+    "without the beam": NO_BEAM,
+    "with a beam, but no rents": {"first_step": 1e-9, "last_step": 1e-9},
     "without moves of whole jobs": {"job_share": 0},
     "without aiming at late jobs' paths": {"critical_share": 0, "costly_share": 0},
     "without a price on load or haste": {"load": 0, "haste": 0},
@@ -31,6 +34,7 @@ LARGEST = {
     "with one price on load": {"tabu_loads": (0.7,)},
     "without a population": {"child_work": 1e12},
 }
+VARIANTS = {"tardiness": SUMS, "makespan": LARGEST, "lateness": {"without the beam": NO_BEAM}}
 
 
 def dated_job_shop(jobs, machines, seed):
@@ -42,6 +46,10 @@ def dated_job_shop(jobs, machines, seed):
 
 
 def shops(objective, seed):
+    if objective == "lateness":
+        yield generate(60, 8, 1, seed, choices=True, tightness=0.6)
+        yield generate(120, 10, 1, seed, routes="ragged", plant=True, tightness=0.5)
+        return
     if objective == "tardiness":
         yield from (dated_job_shop(*size, seed) for size in [(10, 10), (15, 5), (30, 10)])
     else:
@@ -63,7 +71,7 @@ def main():
     parser.add_argument("--seconds", type=float, default=0.5)
     parser.add_argument("--seeds", type=int, default=3)
     arguments = parser.parse_args()
-    for objective, variants in [("tardiness", SUMS), ("makespan", LARGEST)]:
+    for objective, variants in VARIANTS.items():
         found = []
         for seed in range(arguments.seeds):
             for shop in shops(objective, 300 + seed):
