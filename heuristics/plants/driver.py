@@ -27,12 +27,13 @@ class PlantHybrid:
         self.workers = [
             Worker(search, shop, self.tuning, index) for index in range(worker_count(search))
         ]
-        with compiling(search):
-            self.workers[0].compile(self._best)
 
-    def for_value(self, share: float = 1.0) -> Relay[Plan, Worker]:
-        """Planned for a `share` of the search's budget."""
+    def for_value(self, share: float = 1.0, *, kept: float = 0.0) -> Relay[Plan, Worker]:
+        """Planned for a `share` of the search's budget, and to leave the share `kept` of it."""
         search, tuning, start = self.search, self.tuning, self._best
+        self._compile(tabu=tuning.tabu_share > 0, beam=tuning.opening > 0)
+        gone = search.spent(0) if search.iterations is None else 0
+        share = max(0, min(share, 1 - kept - gone))
         budget = Budget.of(search, share, len(self.workers), _PACE)
         wanted = tuning.child_work * (search.problem.operations + _OVERHEAD) ** 2
         children = budget.total / wanted
@@ -45,9 +46,14 @@ class PlantHybrid:
         return Relay(search, strategy, self.workers, start, share)
 
     def for_preference(self, share: float) -> Relay[Plan, Worker]:
+        self._compile(tabu=False, beam=False)
         budget = Budget.of(self.search, share, len(self.workers), _PACE)
         strategy = Preference(self.tuning, self._best, budget)
         return _BeyondProof(self.search, strategy, self.workers, self._best, share)
+
+    def _compile(self, *, tabu: bool, beam: bool) -> None:
+        with compiling(self.search):
+            self.workers[0].compile(self._best, tabu, beam)
 
     @property
     def _best(self) -> Plan:

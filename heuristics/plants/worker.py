@@ -85,13 +85,16 @@ class Worker:
                 self.state.costs[:] = self.aims.preference(Rank(*self.state.best_rank), firmness)
                 anneal(self.shop, self.graph, self.state, piece, first, last)
 
-    def compile(self, plan: Plan) -> None:
-        """Call each kernel with nothing to do."""
+    def compile(self, plan: Plan, tabu: bool, beam: bool) -> None:
+        """Call each kernel that is needed, with nothing to do."""
         self.load(plan.choice, plan.unit, plan.start)
         anneal(self.shop, self.graph, self.state, 0, 0.0, 0.0)
-        search_tabu(self.shop, self.graph, self.state, 0)
-        self._foresight.rebuild(plan, self.graph.nodes, int(plan.start.max()), self.state.costs, 0)
         self.current()
+        if tabu:
+            search_tabu(self.shop, self.graph, self.state, 0)
+        if beam:
+            last = int(plan.start.max())
+            self._foresight.rebuild(plan, self.graph.nodes, last, self.state.costs, 0)
 
     def current(self) -> Plan:
         export(self.shop, self.graph, self._rows)

@@ -14,5 +14,6 @@ def loaded_worker(instance, objective, seed):
     search = PlantSearch(encoding.problem, iterations=1, seed=seed, bound=-INFEASIBLE)
     search.offer(first_plan(encoding.problem))
     (worker,) = PlantHybrid(search).workers
+    worker.load(search.best.choice, search.best.unit, search.best.start)
     worker.improve(0, 1, 1, search.best.value)
     return encoding, worker

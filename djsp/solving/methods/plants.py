@@ -21,7 +21,7 @@ _OPERATIONS_IN_A_SECOND = 25
 
 def hybrid(search: PlantSearch) -> None:
     if not search.over:
-        load_hybrid(search).for_value(1 - kept_share(search)).run()
+        load_hybrid(search).for_value(kept=kept_share(search)).run()
     prefer_by_search(search, kept_share(search))
 
 
@@ -31,7 +31,7 @@ def auto(search: PlantSearch, cluster: object = None) -> None:
     if not search.over and worth_trying(search) and search.iterations is None:
         _search_beside_model(search)
     elif not search.over:
-        load_hybrid(search).for_value(1 - kept_share(search)).run()
+        load_hybrid(search).for_value(kept=kept_share(search)).run()
         if search.iterations is not None and worth_trying(search):
             _use_model(search, _AUTO_SECONDS_AN_ITERATION * search.iterations)
     prefer_by_size(search, kept_share(search))
@@ -73,9 +73,8 @@ def _seconds_for_value(search: PlantSearch) -> float:
 
 def _search_beside_model(search: PlantSearch) -> None:
     """One worker tries the model, and goes on with it if the gap is narrow or time ample."""
-    hybrid = load_hybrid(search)
+    relay = load_hybrid(search).for_value(kept=kept_share(search))
     seconds = _seconds_for_value(search)
-    relay = hybrid.for_value(seconds / (search.time_limit or 1))
     first, *others = relay.workers
     needed = (search.problem.operations / _OPERATIONS_IN_A_SECOND) ** 2
     plenty = seconds * len(relay.workers) / needed
