@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from djsp.model.plant import Plant
 from djsp.model.problem import Ints
 
 from ..jit import entry, inlined
@@ -20,10 +21,12 @@ from .rents import Rents
 from .shop import Shop
 
 LINK = np.dtype([("parent", "u4"), ("choice", "u4"), ("unit", "u4")])
+ENTRANT = np.dtype([("job", "i8"), ("step", "i8")])
 PROGRESS = np.dtype(
     [
         ("step", "i8"),
         ("alive", "i8"),
+        ("entered", "i8"),
         ("grown", "i8"),  # Fronts, over all steps,
         ("offers", "i8"),  # and the offers that were worked out for them.
         ("margin", "i8"),  # A rival must be ready so long before the soonest operation ends.
@@ -39,6 +42,8 @@ class Beam(NamedTuple):
     living: Records
     """By front of this step: the child that it was."""
     brood: Brood
+    entrants: Records
+    """The jobs with work left, and the step from which each takes part."""
     keys: Ints
     """By job. Their sum over a front's steps tells how far each job has come."""
     rivals: Ops
@@ -46,14 +51,29 @@ class Beam(NamedTuple):
     """By step and front."""
 
 
-def new_beam(root: Fronts, steps: int, width: int, keys: Ints, margin: int) -> Beam:
+def new_entrants(plant: Plant, root: Fronts, queue: Ints, window: float) -> Records:
+    """Jobs take part in the order of `queue`, so that about `window` operations are at hand.
+
+    An assembly needs no place in the window: it competes only when its parts are complete.
+    """
+    jobs, entrants = root.jobs[0, queue], np.zeros(len(queue), ENTRANT)
+    left = plant.first_op[queue + 1] - jobs["op"]
+    entrants["job"] = queue
+    entrants["step"] = np.where(jobs["missing"], 0, np.cumsum(left) - left - window)
+    return np.sort(entrants, order="step")
+
+
+def new_beam(
+    root: Fronts, entrants: Records, steps: int, width: int, keys: Ints, margin: int
+) -> Beam:
     fronts = Fronts(*(np.zeros((2 * width, rows.shape[1]), rows.dtype) for rows in root))
     fronts.jobs[:1], fronts.units[:1] = root
     return Beam(
-        np.array([(0, 1, 0, 0, margin)], PROGRESS),
+        np.array([(0, 1, 0, 0, 0, margin)], PROGRESS),
         fronts,
         np.zeros(width, CHILD),
         new_brood(2 * width),
+        entrants,
         keys,
         np.zeros(len(keys) + 1, np.uint32),
         np.zeros((steps, width), LINK),
@@ -64,11 +84,9 @@ def new_beam(root: Fronts, steps: int, width: int, keys: Ints, margin: int) -> B
 def grow(shop: Shop, rents: Rents, costs: Records, beam: Beam, width: int, stop: int) -> None:
     """Keep `width` fronts at each step before `stop`."""
     progress, fronts, half = beam.progress[0], beam.fronts, len(beam.living)
-    for job in range(0 if progress.step else len(shop.routes)):
-        if fronts.jobs[0, job].op <= shop.routes[job].last_op:
-            supply(shop, rents, fronts, np.uint64(0), job, 0, 0, True)
     for step in range(progress.step, stop):
         old, new = step % 2 * half, (step + 1) % 2 * half
+        _let_in(shop, rents, beam, old)
         progress.alive = _breed(shop, rents, costs, beam, old, width)
         progress.step, progress.grown = step + 1, progress.grown + progress.alive
         for index in range(progress.alive):
@@ -79,6 +97,18 @@ def grow(shop: Shop, rents: Rents, costs: Records, beam: Beam, width: int, stop:
             link.parent, link.choice, link.unit = child.parent, mover.choice, mover.unit
             rivals = _find_rivals(beam, front, mover.unit)
             _move(shop, rents, costs, beam, front, child.job, rivals, math.inf, True)
+
+
+@inlined
+def _let_in(shop: Shop, rents: Rents, beam: Beam, first: int) -> None:
+    """Make offers to the jobs whose step has come."""
+    progress, entrants = beam.progress[0], beam.entrants
+    while progress.entered < len(entrants) and entrants[progress.entered].step <= progress.step:
+        job = entrants[progress.entered].job
+        progress.entered += 1
+        for index in range(progress.alive):
+            front = np.uint64(first + index)
+            beam.living[index].value += supply(shop, rents, beam.fronts, front, job, 0, 0, True)
 
 
 @inlined

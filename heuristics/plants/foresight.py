@@ -10,11 +10,10 @@ from djsp.model.search import PlantSearch
 
 from ..legs import SLICE_WORK
 from ..records import Records
-from .beam import LINK, Beam, grow, new_beam
+from .beam import LINK, Beam, grow, new_beam, new_entrants
 from .fronts import JOB, UNIT, Fronts, front_behind
 from .market import Market
 from .options import new_options
-from .rents import Rents
 from .shop import Shop
 from .tuning import Tuning
 
@@ -22,11 +21,13 @@ from .tuning import Tuning
 _MARK_WORK, _FRONT_WORK, _JOB_WORK, _OFFER_WORK = 1.2, 20, 1.0, 1.5
 _FEWEST_CELLS, _MOST_TABLE_CELLS, _MOST_BEAM_BYTES = 24, 8_000_000, 64_000_000
 _FEWEST_SLICES = 10
+_LEAST_CROWD, _RIVALRY = 2, 5
+"""Jobs at hand for each unit, and the offers that a front needs for the square of that."""
 
 
 def least_work(plant: Plant, tuning: Tuning) -> float:
-    """For the coarsest rents and a beam of one."""
-    return _FEWEST_CELLS * _cell_work(plant, tuning) + plant.operations * _front_work(plant)
+    """For the coarsest rents and the narrowest beam."""
+    return _FEWEST_CELLS * _cell_work(plant, tuning) + plant.operations * _step_work(plant)
 
 
 class Foresight:
@@ -40,9 +41,6 @@ class Foresight:
     ) -> None:
         self._search, self._plant, self._shop = search, search.problem, shop
         self._tuning, self._grain, self._generator = tuning, grain, generator
-        plant = self._plant
-        units = plant.count.max(axis=0)[plant.machine] * (1 + 2 * (len(plant.calendars) > 1))
-        self._offer_work = _OFFER_WORK * float(units.sum()) / plant.operations
 
     def rebuild(
         self, like: Plan, nodes: Records, moment: int, costs: Records, work: float
@@ -56,7 +54,8 @@ class Foresight:
         options, pools = new_options(plant, like, nodes["changeover"][: plant.operations])
         market = Market(plant, self._shop, options, pools, root)
         cell_work = _cell_work(plant, tuning) * steps / plant.operations
-        period = self._period(moment, like.rank.finish, tuning.market_share * work / cell_work)
+        market_work = min(tuning.market_share * work, work - steps * _step_work(plant))
+        period = self._period(moment, like.rank.finish, market_work / cell_work)
         for _ in market.settle(
             costs,
             period,
@@ -65,7 +64,7 @@ class Foresight:
         ):
             if self._search.over:
                 return choice, unit, priority
-        beam = self._search_beam(market.rents, costs, root, steps, work - len(period) * cell_work)
+        beam = self._search_beam(market, costs, root, steps, work - len(period) * cell_work)
         front = 0
         for step in reversed(range(steps if beam.progress[0]["step"] == steps else 0)):
             front, chosen, place = beam.trail[step, front].item()
@@ -80,25 +79,27 @@ class Foresight:
         return range(start, start + length, math.ceil(cell * self._generator.uniform(1, 1.25)))
 
     def _search_beam(
-        self, rents: Rents, costs: Records, root: Fronts, steps: int, work: float
+        self, market: Market, costs: Records, root: Fronts, steps: int, work: float
     ) -> Beam:
         """After each slice the width is set to what the work that is left affords."""
         plant, generator = self._plant, self._generator
-        each = front_work = _front_work(plant)
+        front_work, offer_work = _front_work(plant), _offer_work(plant)
+        each = front_work
         size = steps * LINK.itemsize + 2 * (
             plant.jobs * JOB.itemsize + root.units.size * UNIT.itemsize
         )
         widest = max(1, int(min(work / steps / each, _MOST_BEAM_BYTES / size)))
         keys = generator.integers(2**62 // steps, size=plant.jobs)
         margin = int(self._grain * self._tuning.widest_haste * generator.random() ** 2)
-        beam = new_beam(root, steps, widest, keys, margin)
+        entrants = new_entrants(plant, root, market.queue, _window(plant, work / steps))
+        beam = new_beam(root, entrants, steps, widest, keys, margin)
         progress = beam.progress[0]
         while (left := steps - progress["step"]) and not self._search.over:
             width = int(np.clip(work / left / each, 1, widest))
             stride = 1 + int(min(steps / _FEWEST_SLICES, SLICE_WORK / each / width))
             progress["grown"] = progress["offers"] = 0
-            grow(self._shop, rents, costs, beam, width, steps - max(0, left - stride))
-            spent = front_work * progress["grown"] + self._offer_work * progress["offers"]
+            grow(self._shop, market.rents, costs, beam, width, steps - max(0, left - stride))
+            spent = front_work * progress["grown"] + offer_work * progress["offers"]
             work, each = work - spent, spent / progress["grown"]
         return beam
 
@@ -106,6 +107,23 @@ class Foresight:
 def _cell_work(plant: Plant, tuning: Tuning) -> float:
     """For each cell of the finest grid, with its share of the coarser ones."""
     return _MARK_WORK * tuning.rounds * len(plant.machine)
+
+
+def _window(plant: Plant, step_work: float) -> float:
+    """The most operations that one front can have at hand, with so much work for each step."""
+    offers = (step_work - _front_work(plant)) / _offer_work(plant)
+    crowd = math.sqrt(max(offers / _RIVALRY, _LEAST_CROWD**2))
+    return crowd * len(plant.ready) * plant.operations / plant.jobs
+
+
+def _step_work(plant: Plant) -> float:
+    """Of the narrowest beam."""
+    return _front_work(plant) + _RIVALRY * _LEAST_CROWD**2 * _offer_work(plant)
+
+
+def _offer_work(plant: Plant) -> float:
+    units = plant.count.max(axis=0)[plant.machine] * (1 + 2 * (len(plant.calendars) > 1))
+    return _OFFER_WORK * float(units.sum()) / plant.operations
 
 
 def _front_work(plant: Plant) -> float:

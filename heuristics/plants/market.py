@@ -20,6 +20,8 @@ class Market:
     """For the work that is left behind the one front of `root`."""
 
     rents: Rents
+    queue: Ints
+    """The jobs with work left, as they would go on at these rents. Each is behind its parts."""
 
     def __init__(
         self, plant: Plant, shop: Shop, options: Records, pools: Records, root: Fronts
@@ -51,13 +53,15 @@ class Market:
             supply *= self._pools["yielding"][:, None]
             price = np.array([np.interp(marks + cell / 2, middles, row) for row in price])
             middles = marks + np.float64(cell / 2)
-            arrivals, meetings = np.zeros((2, self._plant.jobs))
-            trade = Trade(self._jobs, arrivals, meetings, supply, np.zeros_like(price), price)
+            arrivals, meetings, starts = np.zeros((3, self._plant.jobs))
+            demand = np.zeros_like(price)
+            trade = Trade(self._jobs, arrivals, meetings, starts, supply, demand, price)
             # No demand is known before the first round.
             rounds = np.concatenate([[0], cell * steps])
             for piece in np.array_split(rounds, 1 + rents.ends.size * len(rounds) // SLICE_WORK):
                 haggle(self._shop, rents, costs, self._root.jobs[0], trade, piece)
                 yield
+        self.queue = self._jobs[np.argsort(starts[self._jobs], kind="stable")]
         for unit, pool, place in zip(self._units, self._pool, free, strict=True):
             units["paid"][unit] = np.interp(place, range(len(marks)), rents.paid[pool])
 

@@ -95,7 +95,8 @@ def offer(
                     job.choice, job.unit = choice, unit
                     job.end, job.free = end, begin + option.duration
     if keep:
-        job.op, job.ready, job.cost = op, ready, least_cost
+        job.op, job.cost = op, least_cost
+        job.ready = max(ready, rents.options[job.choice].release)
     return least_cost - before  # type: ignore[no-any-return]
 
 

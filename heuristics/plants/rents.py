@@ -26,6 +26,8 @@ GRID = np.dtype(
     ],
     align=True,
 )
+_MEMORY = 0.8
+"""The weight of a round, against the next."""
 _BLAME = 0.7
 """A part that comes after the others holds up their assembly, and pays so much of their shares."""
 
@@ -53,6 +55,8 @@ class Trade(NamedTuple):
     """By job: the place where it is ready."""
     meetings: Floats
     """By job: the mean place where its parts are complete."""
+    starts: Floats
+    """By job: the place where it chose to go on, summed over the rounds with fading weights."""
     supply: Floats
     """By pool: the copies that work in the cell."""
     demand: Floats
@@ -156,7 +160,9 @@ def _book_route(shop: Shop, rents: Rents, trade: Trade, job: int, root: Records)
         while mark < to_go.shape[1] - 1 and to_go[chosen, mark + 1] <= to_go[chosen, mark]:
             mark += 1
         place = max(place, float(mark))
-        option, end = rents.options[chosen], read(rents.ends, chosen, place)
+        if op == root[job].op:
+            trade.starts[job] = _MEMORY * trade.starts[job] + place
+        option, end = rents.options[chosen], max(place, read(rents.ends, chosen, place))
         _book(trade.demand, option.pool, place, 1.0)
         _book(trade.demand, option.pool, end, -1.0)
         place = end + option.after * grid.scale + grid.queueing * (op < route.last_op)

@@ -41,7 +41,7 @@ class Descent:
         self.work = int(min(budget.each / _LEGS, _MOST_LEG_WORK))
         self.recent = deque([start], maxlen=budget.workers)
         self.opening = tuning.opening if 2 * least_work < budget.each else 0
-        self.rebuild_work = int(max(budget.each * self.opening / tuning.builds, 2 * least_work))
+        self.rebuild_work = int(max(budget.each * self.opening / tuning.builds, 1.5 * least_work))
 
     def take(self, spent: float) -> Leg[Plan]:
         tuning, opening = self.tuning, self.opening

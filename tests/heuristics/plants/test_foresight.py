@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from djsp import Instance, Job, Operation
-from djsp.heuristics.plants.beam import grow, new_beam
+from djsp.heuristics.plants.beam import grow, new_beam, new_entrants
 from djsp.heuristics.plants.costs import cost_at
 from djsp.heuristics.plants.fronts import front_behind
 from djsp.heuristics.plants.market import Market
@@ -29,7 +29,7 @@ def settled(worker, moment=0, cell=1, stretch=1):
     market = Market(plant, worker.shop, options, pools, root)
     period = range(moment, stretch * plan.rank.finish + 1, cell)
     list(market.settle(worker.state.costs, period, 0, STEPS))
-    return market.rents, root
+    return market, root
 
 
 def cost(worker, job, completion):
@@ -56,9 +56,11 @@ def test_each_front_has_the_times_and_the_value_of_its_plan():
         if like.value == INFEASIBLE:
             continue
         moment = int(np.quantile(like.start, seed % 3 / 4))
-        rents, root = settled(worker, moment, cell=1 + seed % 5)
+        market, root = settled(worker, moment, cell=1 + seed % 5)
+        rents, entrants = market.rents, new_entrants(plant, root, market.queue, seed % 4 * 5)
         steps, width = int((like.start >= moment).sum()), 1 + seed % 7
-        beam = new_beam(root, steps, width, worker.generator.integers(2**50, size=plant.jobs), 0)
+        keys = worker.generator.integers(2**50, size=plant.jobs)
+        beam = new_beam(root, entrants, steps, width, keys, 0)
         yielding = np.zeros(len(plant.ready))
         for pool in rents.pools:
             yielding[pool["first_unit"] :][: pool["copies"]] = pool["yielding"]
@@ -83,7 +85,7 @@ def test_each_front_has_the_times_and_the_value_of_its_plan():
 def test_what_a_job_still_costs_is_the_least_over_all_its_plans():
     shop = generate(6, 3, 1, seed=1, choices=True, weights=True, tightness=0.9)
     _, worker = loaded_worker(shop, "tardiness", 0)
-    plant, (rents, _) = worker.plant, settled(worker, stretch=2)
+    plant, rents = worker.plant, settled(worker, stretch=2)[0].rents
     assert rents.paid[:, -1].min() > 0
     length = rents.paid.shape[1] - 1
     for job in range(plant.jobs):
@@ -103,7 +105,7 @@ def test_only_a_machine_that_jobs_compete_for_has_a_rent():
     routes = [[Operation("lathe", 10), Operation(f"bench {n}", 10)] for n in range(6)]
     shop = Instance([Job(f"J{n}", route, due=20) for n, route in enumerate(routes)], 1)
     _, worker = loaded_worker(shop, "tardiness", 0)
-    rents, _ = settled(worker)
+    rents = settled(worker)[0].rents
     lathe, *benches = rents.paid[:, -1]
     assert lathe > 100
     assert max(benches) < lathe / 100
@@ -117,11 +119,19 @@ def test_a_part_pays_more_than_its_share_once_the_others_would_wait_for_it():
     ]
     _, worker = loaded_worker(Instance(jobs, 1), "tardiness", 0)
     worker.state.costs["haste"] = 0
-    rents, _ = settled(worker, stretch=3)
+    rents = settled(worker, stretch=3)[0].rents
     by_delay = np.diff(rents.whole[0]) / worker.state.costs["slope"][2]
     # The parts' mean completion is 30, which the short one reaches with a start at 20.
     assert by_delay[:20] == pytest.approx(0.5)
     assert by_delay[20:50] == pytest.approx(0.85)
+
+
+def test_weighty_jobs_enter_first_and_the_others_as_the_window_moves_on():
+    jobs = [Job(n, [Operation("lathe", 10)] * 2, due=0, weight=4**n) for n in range(4)]
+    _, worker = loaded_worker(Instance(jobs, 1), "tardiness", 0)
+    market, root = settled(worker, stretch=2)
+    entrants = new_entrants(worker.plant, root, market.queue, 2)
+    assert entrants.tolist() == [(3, -2), (2, 0), (1, 2), (0, 4)]
 
 
 def test_a_rebuilt_plan_is_valid_and_keeps_what_starts_before_the_moment():
@@ -147,7 +157,7 @@ def test_long_routes_that_overrun_the_grid_keep_finite_costs():
     shop = replace(shop, jobs=[replace(job, operations=job.operations * 60) for job in shop.jobs])
     _, worker = loaded_worker(shop, "tardiness", 0)
     for cell in (500, 700, 1100):
-        rents, _ = settled(worker, cell=cell)
+        rents = settled(worker, cell=cell)[0].rents
         assert 0 < rents.whole.max() < 100 * worker.current().rank.finish
 
 
