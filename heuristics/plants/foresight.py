@@ -56,12 +56,9 @@ class Foresight:
         cell_work = _cell_work(plant, tuning) * steps / plant.operations
         market_work = min(tuning.market_share * work, work - steps * _step_work(plant))
         period = self._period(moment, like.rank.finish, market_work / cell_work)
-        for _ in market.settle(
-            costs,
-            period,
-            self._grain * self._generator.uniform(0, tuning.queueing),
-            np.geomspace(tuning.first_step, tuning.last_step, int(tuning.rounds)) / self._grain,
-        ):
+        queueing = self._grain * self._generator.uniform(0, tuning.queueing)
+        price_steps = np.geomspace(tuning.first_step, tuning.last_step, tuning.rounds)
+        for _ in market.settle(costs, period, queueing, price_steps / math.sqrt(self._grain)):
             if self._search.over:
                 return choice, unit, priority
         beam = self._search_beam(market, costs, root, steps, work - len(period) * cell_work)

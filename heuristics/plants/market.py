@@ -38,7 +38,11 @@ class Market:
     def settle(
         self, costs: Records, period: range, queueing: float, steps: Floats
     ) -> Iterator[None]:
-        """On the marks of `period`, with `steps` for each tick of a cell. Yields between slices."""
+        """On the marks of `period`. Yields between slices.
+
+        `steps` hold for cells of one tick. They grow with the root of a cell's length: in
+        proportion to it, a large shop's prices would overshoot.
+        """
         price = np.zeros((len(self._pools), 1))
         middles: Floats = np.zeros(1)
         for level in reversed(range(max(1, (len(period) // _FEWEST_CELLS).bit_length()))):
@@ -57,7 +61,7 @@ class Market:
             demand = np.zeros_like(price)
             trade = Trade(self._jobs, arrivals, meetings, starts, supply, demand, price)
             # No demand is known before the first round.
-            rounds = np.concatenate([[0], cell * steps])
+            rounds = np.concatenate([[0], np.sqrt(cell) * steps])
             for piece in np.array_split(rounds, 1 + rents.ends.size * len(rounds) // SLICE_WORK):
                 haggle(self._shop, rents, costs, self._root.jobs[0], trade, piece)
                 yield

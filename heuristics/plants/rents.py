@@ -26,6 +26,8 @@ GRID = np.dtype(
     ],
     align=True,
 )
+_MOST_EXCESS = 3.0
+"""A price that overshoots falls only slowly, since demand cannot go below 0."""
 _MEMORY = 0.8
 """The weight of a round, against the next."""
 _BLAME = 0.7
@@ -109,7 +111,7 @@ def _set_rent(rents: Rents, trade: Trade, pool: int, step: float) -> None:
     about, paid, wanted = rents.pools[pool], rents.paid, 0.0
     for cell in range(paid.shape[1] - 2):
         wanted += trade.demand[pool, cell]
-        excess = (wanted - trade.supply[pool, cell]) / about.copies
+        excess = min((wanted - trade.supply[pool, cell]) / about.copies, _MOST_EXCESS)
         trade.price[pool, cell] = price = max(0.0, trade.price[pool, cell] + step * excess)
         ticks = rents.worked[about.calendar, cell + 1] - rents.worked[about.calendar, cell]
         paid[pool, cell + 1] = paid[pool, cell + 2] = paid[pool, cell] + price * ticks

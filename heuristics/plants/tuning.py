@@ -47,7 +47,7 @@ class Tuning(NamedTuple):
     """from this temperature."""
     market_share: float = 0.4
     """Of the rest, at most: it finds the rents."""
-    rounds: float = 30
+    rounds: int = 30
     """Of haggling, on each grid."""
     first_step: float = 0.4
     """The change in a price for an excess of all copies, where a cell is a typical duration."""
