@@ -15,14 +15,13 @@ Hand = TypeVar("Hand", contravariant=True)
 _ITERATION_WORK = 150_000
 _WORK_A_SECOND = 300_000_000
 _LEAST_LEG_WORK = 30_000
-# Each worker has its own graph of the whole shop.
-_MOST_WORKER_OPERATIONS = 8_000_000
 SLICE_WORK = 3_000_000
 """Between a kernel's returns to Python: some tens of milliseconds."""
 
 
-def worker_count(search: BaseSearch[Any, Any]) -> int:
-    return int(min(search.workers, max(2, _MOST_WORKER_OPERATIONS // search.problem.operations)))
+def worker_count(search: BaseSearch[Any, Any], most_operations: int = 8_000_000) -> int:
+    """Each has its own graph of the whole shop, and memory holds only so many operations."""
+    return int(min(search.workers, max(2, most_operations // search.problem.operations)))
 
 
 class Budget(NamedTuple):

@@ -13,6 +13,7 @@ from .worker import Worker
 
 _FEWEST_MEMBERS, _MOST_MEMBERS = 4, 30
 _PACE = 0.5
+_MOST_WORKER_OPERATIONS = 500_000
 _OVERHEAD = 40
 """A small shop's moves cost as if it had so many more operations."""
 
@@ -24,9 +25,8 @@ class PlantHybrid:
         plant = search.problem
         self.search, self.tuning = search, tuning or tuning_for(plant)
         shop = new_shop(plant, min(self._best.rank.finish, plant.horizon) + 1)
-        self.workers = [
-            Worker(search, shop, self.tuning, index) for index in range(worker_count(search))
-        ]
+        count = worker_count(search, _MOST_WORKER_OPERATIONS)
+        self.workers = [Worker(search, shop, self.tuning, index) for index in range(count)]
 
     def for_value(self, share: float = 1.0, *, kept: float = 0.0) -> Relay[Plan, Worker]:
         """Planned for a `share` of the search's budget, and to leave the share `kept` of it."""

@@ -19,8 +19,9 @@ from .tuning import Tuning
 
 # Work, in visits to an operation.
 _MARK_WORK, _FRONT_WORK, _JOB_WORK, _OFFER_WORK = 1.2, 20, 1.0, 1.5
-_FEWEST_CELLS, _MOST_TABLE_CELLS, _MOST_BEAM_BYTES = 24, 8_000_000, 64_000_000
-_FEWEST_SLICES = 10
+_FEWEST_CELLS, _FEWEST_SLICES = 24, 10
+_MOST_TABLE_CELLS, _MOST_BEAM_BYTES = 16_000_000, 256_000_000
+"""Of all workers together."""
 _LEAST_CROWD, _RIVALRY = 2, 5
 """Jobs at hand for each unit, and the offers that a front needs for the square of that."""
 
@@ -71,7 +72,8 @@ class Foresight:
 
     def _period(self, start: int, finish: int, affordable_cells: float) -> range:
         tuning, length = self._tuning, int((finish - start) * self._tuning.overhang) + 1
-        most = min(affordable_cells, tuning.cells, _MOST_TABLE_CELLS / len(self._plant.machine))
+        room = _MOST_TABLE_CELLS / self._search.workers / len(self._plant.machine)
+        most = min(affordable_cells, tuning.cells, room)
         cell = max(self._grain * tuning.finest_cell, length / max(most, _FEWEST_CELLS))
         return range(start, start + length, math.ceil(cell * self._generator.uniform(1, 1.25)))
 
@@ -85,7 +87,8 @@ class Foresight:
         size = steps * LINK.itemsize + 2 * (
             plant.jobs * JOB.itemsize + root.units.size * UNIT.itemsize
         )
-        widest = max(1, int(min(work / steps / each, _MOST_BEAM_BYTES / size)))
+        room = _MOST_BEAM_BYTES / self._search.workers / size
+        widest = max(1, int(min(work / steps / each, room)))
         keys = generator.integers(2**62 // steps, size=plant.jobs)
         margin = int(self._grain * self._tuning.widest_haste * generator.random() ** 2)
         entrants = new_entrants(plant, root, market.queue, _window(plant, work / steps))

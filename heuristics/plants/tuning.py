@@ -28,7 +28,7 @@ class Tuning(NamedTuple):
 
     # Rebuilding a plan with a beam.
     opening: float = 0.7
-    """The share of a descent that rebuilds,"""
+    """The share of a descent that rebuilds, and 0 if nothing ever does,"""
     builds: float = 20
     """in so many legs of each worker."""
     whole_builds: float = 0.3
