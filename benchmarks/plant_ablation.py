@@ -1,6 +1,6 @@
 """What each part of the search for real shops is worth, on generated shops.
 
-    python benchmarks/plant_ablation.py [--seconds 0.5] [--seeds 3]
+    python benchmarks/plant_ablation.py [--seconds 0.5] [--seeds 3] [--only WORD]
 
 A change is in the mean of the values' logarithms, and positive is worse.
 """
@@ -70,8 +70,12 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=0.5)
     parser.add_argument("--seeds", type=int, default=3)
+    parser.add_argument("--only", default="", help="the variants with this in their name")
     arguments = parser.parse_args()
-    for objective, variants in VARIANTS.items():
+    for objective, every in VARIANTS.items():
+        variants = {name: changes for name, changes in every.items() if arguments.only in name}
+        if not variants:
+            continue
         found = []
         for seed in range(arguments.seeds):
             for shop in shops(objective, 300 + seed):
