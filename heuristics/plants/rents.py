@@ -27,7 +27,10 @@ GRID = np.dtype(
     align=True,
 )
 _MOST_EXCESS = 3.0
-"""A price that overshoots falls only slowly, since demand cannot go below 0."""
+"""A price that overshoots falls only slowly, since demand cannot go below 0.
+
+The limit makes rents too low where many identical jobs choose the same moment.
+"""
 _MEMORY = 0.8
 """The weight of a round, against the next."""
 _BLAME = 0.7

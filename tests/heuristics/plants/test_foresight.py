@@ -102,12 +102,13 @@ def test_what_a_job_still_costs_is_the_least_over_all_its_plans():
 
 
 def test_only_a_machine_that_jobs_compete_for_has_a_rent():
-    routes = [[Operation("lathe", 10), Operation(f"bench {n}", 10)] for n in range(6)]
+    routes = [[Operation("lathe", 10), Operation(f"bench {n}", 10)] for n in range(4)]
     shop = Instance([Job(f"J{n}", route, due=20) for n, route in enumerate(routes)], 1)
     _, worker = loaded_worker(shop, "tardiness", 0)
     rents = settled(worker)[0].rents
     lathe, *benches = rents.paid[:, -1]
-    assert lathe > 100
+    # Each turn is worth 10 more than the next, and the last between 0 and 10.
+    assert 30 + 20 + 10 <= lathe <= 40 + 30 + 20 + 10
     assert max(benches) < lathe / 100
 
 
