@@ -24,6 +24,11 @@ def worker_count(search: BaseSearch[Any, Any], most_operations: int = 8_000_000)
     return int(min(search.workers, max(2, most_operations // search.problem.operations)))
 
 
+def share_gone(search: BaseSearch[Any, Any]) -> float:
+    """Of the budget, before a relay begins. Where iterations are counted, time does not count."""
+    return search.spent(0) if search.iterations is None else 0.0
+
+
 class Budget(NamedTuple):
     """In visits to an operation."""
 
@@ -86,7 +91,7 @@ class Relay(Generic[Answer, Hand]):
         self.strategy: Strategy[Answer, Hand] = strategy
         self.workers = workers
         # Loading may have taken much of a short limit, and the first phases must not lose by it.
-        self._spent_before = search.spent(0) if search.iterations is None else 0.0
+        self._spent_before = share_gone(search)
         self._span = min(share, 1 - self._spent_before)
         self._own_best = start.value
         self._work = 0

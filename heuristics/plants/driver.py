@@ -4,7 +4,7 @@ from djsp.model.plant import Plan
 from djsp.model.search import PlantSearch
 
 from ..jit import compiling
-from ..legs import Budget, Relay, Strategy, worker_count
+from ..legs import Budget, Relay, Strategy, share_gone, worker_count
 from .foresight import least_work
 from .shop import new_shop
 from .strategies import Breeding, Descent, Preference
@@ -32,8 +32,7 @@ class PlantHybrid:
         """Planned for a `share` of the search's budget, and to leave the share `kept` of it."""
         search, tuning, start = self.search, self.tuning, self._best
         self._compile(tabu=tuning.tabu_share > 0, beam=tuning.opening > 0)
-        gone = search.spent(0) if search.iterations is None else 0
-        share = max(0, min(share, 1 - kept - gone))
+        share = max(0, min(share, 1 - kept - share_gone(search)))
         budget = Budget.of(search, share, len(self.workers), _PACE)
         wanted = tuning.child_work * (search.problem.operations + _OVERHEAD) ** 2
         children = budget.total / wanted
