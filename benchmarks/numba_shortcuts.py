@@ -1,6 +1,8 @@
 """What each use of numba's private parts gains: CPU seconds to compile, load and run `hybrid`.
 
 python benchmarks/numba_shortcuts.py
+
+The last column is for compiling a real shop's search under lateness, which uses all its kernels.
 """
 
 import os
@@ -10,10 +12,14 @@ import tempfile
 
 IMPORT = "import djsp.heuristics.numba_shortcuts as s; from numba.core.caching import FunctionCache"
 PLAIN_LOAD = f"{IMPORT}; s.QuickCache.load_overload = FunctionCache.load_overload"
+REFERENCES = "import djsp.heuristics.references as r"
+PLAIN_CALLEES = "del s._Library._optimize_functions"
 VARIANTS = {
     "all shortcuts": "",
     "callees built twice": f"{IMPORT}; s.build_only_once = id",
-    "constants specialised": f"{IMPORT}; s.ignore_constants = id",
+    "optimised three times": f"{IMPORT}; s.optimise_only_once = id; {PLAIN_CALLEES}",
+    "signatures not shared": f"{IMPORT}; s.share_signatures = id",
+    "arrays passed one by one": f"{REFERENCES}; r.by_reference = lambda kind: kind",
     "numba's own loading": PLAIN_LOAD,
     "that, and references counted": f"{PLAIN_LOAD}; s.NO_COUNTING.clear()",
     "plain njit": "import sys; sys.modules['djsp.heuristics.numba_shortcuts'] = None",
@@ -21,11 +27,11 @@ VARIANTS = {
 TIMING = """
 import time, djsp, numba
 from djsp.instances import generate
-def seconds(iterations):
-    began = time.process_time()
-    djsp.solve(generate(30, 15, 2, seed=1), "hybrid", iterations=iterations, workers=1)
+def seconds(iterations, objective="makespan", **features):
+    shop, began = generate(30, 15, 2, seed=1, **features), time.process_time()
+    djsp.solve(shop, "hybrid", iterations=iterations, workers=1, objective=objective)
     return time.process_time() - began
-print(seconds(1), min(seconds(500) for _ in range(3)))
+print(seconds(1), min(seconds(500) for _ in range(3)), seconds(1, "lateness", plant=True))
 """
 
 
@@ -36,11 +42,11 @@ def timed(setup: str, cache: str) -> list[float]:
 
 
 def main() -> None:
-    print(f"{'':30}{'compile':>8}{'load':>8}{'run':>8}")
+    print(f"{'':30}{'compile':>8}{'load':>8}{'run':>8}{'real':>8}")
     for name, setup in VARIANTS.items():
         with tempfile.TemporaryDirectory() as cache:
-            (compiling, run), (loading, again) = timed(setup, cache), timed(setup, cache)
-        print(f"{name:30}{compiling:8.1f}{loading:8.2f}{min(run, again):8.3f}", flush=True)
+            (cold, run, real), (warm, again, _) = timed(setup, cache), timed(setup, cache)
+        print(f"{name:30}{cold:8.1f}{warm:8.2f}{min(run, again):8.3f}{real:8.1f}", flush=True)
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ from operator import attrgetter
 from typing import Any, cast
 
 import numba
+from llvmlite import binding  # type: ignore[import-untyped]
 from numba.core import caching, codegen, compiler, types
 
 _numba: Any = numba
@@ -19,39 +20,78 @@ NO_COUNTING = {"_nrt": False}
 
 
 def callee(function: Callable[..., Any], **options: object) -> Any:
-    dispatcher = _numba.njit(function, no_cpython_wrapper=True, **NO_COUNTING, **options)
+    dispatcher = _dispatcher(function, no_cpython_wrapper=True, **options)
     build_only_once(dispatcher)
-    ignore_constants(dispatcher)
     return dispatcher
 
 
 def caller(function: Callable[..., Any], *, cache: bool, **options: object) -> Any:
-    dispatcher = _numba.njit(function, **NO_COUNTING, **options)
+    dispatcher = _dispatcher(function, **options)
     if cache:
         dispatcher._cache = cast(Any, QuickCache)(function)
-    ignore_constants(dispatcher)
     return dispatcher
 
 
-def ignore_constants(dispatcher: Any) -> None:
-    """numba would compile a callee again for every constant that it is passed."""
-    resolve, plain = dispatcher.get_call_template, cast(Any, types).unliteral
-    dispatcher.get_call_template = lambda args, kws: resolve(tuple(map(plain, args)), kws)
+def _dispatcher(function: Callable[..., Any], **options: object) -> Any:
+    # Kernels have no array expressions to rewrite, and C never calls them.
+    dispatcher = _numba.njit(
+        function, no_rewrites=True, no_cfunc_wrapper=True, **NO_COUNTING, **options
+    )
+    share_signatures(dispatcher)
+    optimise_only_once(dispatcher)
+    return dispatcher
+
+
+def share_signatures(dispatcher: Any) -> None:
+    """numba would compile a callee again for every constant, and for both widths of an index."""
+    resolve = dispatcher.get_call_template
+
+    def widened(kind: Any) -> Any:
+        return types.int64 if kind == types.uint32 else cast(Any, types).unliteral(kind)
+
+    dispatcher.get_call_template = lambda args, kws: resolve(tuple(map(widened, args)), kws)
+
+
+def optimise_only_once(dispatcher: Any) -> None:
+    """numba would optimise each function in full, and then twice more with its callees."""
+    _build_in(_Library, dispatcher)
 
 
 def build_only_once(dispatcher: Any) -> None:
     """numba would optimise and build a callee on its own, and again inside each caller."""
-    dispatcher._compiler.pipeline_class = _CalleeCompiler
-    dispatcher.targetoptions["no_cfunc_wrapper"] = True
+    _build_in(_CalleeLibrary, dispatcher)
 
 
-class _CalleeCompiler(compiler.Compiler):
-    def __init__(self, *arguments: object) -> None:
-        cast(Any, super()).__init__(*arguments)
-        self.state.library = cast(Any, _CalleeLibrary)(self.state.targetctx.codegen(), "callee")
+def _build_in(library: Any, dispatcher: Any) -> None:
+    class Compiler(compiler.Compiler):
+        def __init__(self, *arguments: object) -> None:
+            cast(Any, super()).__init__(*arguments)
+            self.state.library = library(self.state.targetctx.codegen(), "kernel")
+            self.state.library.enable_object_caching()
+
+    dispatcher._compiler.pipeline_class = Compiler
 
 
-class _CalleeLibrary(codegen.JITCodeLibrary):
+class _Library(codegen.JITCodeLibrary):
+    _codegen: Any
+
+    def _optimize_functions(self, module: Any) -> None:
+        """Just enough to make it small, since it is copied into each caller."""
+        module.data_layout = self._codegen._data_layout
+        passes = binding.create_new_module_pass_manager()
+        passes.add_sroa_pass()
+        passes.add_simplify_cfg_pass()
+        passes.run(module, self._codegen._pass_builder())
+
+    def _optimize_final_module(self) -> None:
+        for function in cast(Any, self).get_defined_functions():
+            if function.linkage == binding.Linkage.linkonce_odr:
+                function.linkage = "internal"  # A callee that was inlined can then be dropped.
+        passes, builder = self._codegen._module_pass_manager()
+        passes.run(self._final_module, builder)
+
+
+class _CalleeLibrary(_Library):
     def _optimize_final_module(self) -> None:
         pass
 
@@ -89,9 +129,12 @@ def _require(owner: object, names: str) -> None:
 
 
 _idle = _numba.njit(lambda: None)
-_require(_idle, "_cache _compiler.pipeline_class get_call_template targetoptions")
-_require(_idle.targetdescr.options, "_nrt no_cpython_wrapper no_cfunc_wrapper")
+_require(_idle, "_cache _compiler.pipeline_class get_call_template")
+_require(_idle.targetctx.codegen(), "_data_layout _pass_builder _module_pass_manager")
+_require(_idle.targetdescr.options, "_nrt no_cpython_wrapper no_cfunc_wrapper no_rewrites")
 _require(types, "unliteral")
-_require(codegen.JITCodeLibrary, "_optimize_final_module _finalize_specific get_defined_functions")
+_require(codegen.JITCodeLibrary, "_optimize_functions _optimize_final_module _finalize_specific")
+_require(codegen.JITCodeLibrary, "get_defined_functions enable_object_caching")
+_require(binding, "create_new_module_pass_manager ModulePassManager.add_sroa_pass")
 _require(caching.FunctionCache, "_load_overload flush")
 _require(cast(Any, caching).IndexDataCacheFile("", "", None), "_data_name_pattern")

@@ -14,6 +14,7 @@ from djsp.model.problem import Ints
 
 from ..jit import entry, inlined
 from ..records import Ops, Records
+from ..references import by_reference
 from .brood import CHILD, Brood, admit, new_brood, reindex, thin
 from .fronts import NO_END, Fronts, copy_front
 from .offers import advance, offer, supply
@@ -35,6 +36,7 @@ PROGRESS = np.dtype(
 )
 
 
+@by_reference
 class Beam(NamedTuple):
     progress: Records
     fronts: Fronts

@@ -7,11 +7,13 @@ import numpy as np
 
 from ..jit import inlined, kernel
 from ..records import Ops, Records
+from ..references import by_reference
 
 CHILD = np.dtype([("value", "f8"), ("key", "i8"), ("parent", "u4"), ("job", "u4")], align=True)
 _HALVINGS = 12
 
 
+@by_reference
 class Brood(NamedTuple):
     children: Records
     slots: Ops

@@ -9,6 +9,7 @@ from djsp.model.plant import Plant
 
 from ..jit import inlined
 from ..records import Records
+from ..references import by_reference
 
 NO_UNIT, NO_END = 2**32 - 1, 2**63 - 1
 JOB = np.dtype(
@@ -34,6 +35,7 @@ UNIT = np.dtype(
 )
 
 
+@by_reference
 class Fronts(NamedTuple):
     jobs: Records
     """By front and job."""

@@ -13,6 +13,7 @@ from djsp.model.plant import Plant
 
 from ..jit import inlined
 from ..records import Ops, Records
+from ..references import by_reference
 from .shop import Shop
 
 NODE = np.dtype(
@@ -57,6 +58,7 @@ TALLY = np.dtype(
 _MOST_NOTES = 9
 
 
+@by_reference
 class Graph(NamedTuple):
     nodes: Records
     """The operations, then a terminal for each unit, then a null."""

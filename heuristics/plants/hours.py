@@ -9,6 +9,7 @@ from djsp.model.open_time import OpenTime
 
 from ..jit import inlined, kernel
 from ..records import Records
+from ..references import by_reference
 
 ENDLESS = 2**62
 CALENDAR = np.dtype(
@@ -26,6 +27,7 @@ CALENDAR = np.dtype(
 _OPENS, _BEFORE = 0, 1
 
 
+@by_reference
 class Hours(NamedTuple):
     calendars: Records
     periods: Records

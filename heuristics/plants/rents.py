@@ -14,6 +14,7 @@ from djsp.model.problem import Ints
 
 from ..jit import entry, inlined
 from ..records import Floats, Records
+from ..references import by_reference
 from .costs import cost_at
 from .shop import Shop
 
@@ -37,6 +38,7 @@ _BLAME = 0.7
 """A part that comes after the others holds up their assembly, and pays so much of their shares."""
 
 
+@by_reference
 class Rents(NamedTuple):
     grid: Records
     options: Records
@@ -53,6 +55,7 @@ class Rents(NamedTuple):
     """By pool: the rent of one copy up to the mark."""
 
 
+@by_reference
 class Trade(NamedTuple):
     jobs: Ints
     """Those with work left, each behind its parts."""

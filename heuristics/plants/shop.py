@@ -8,6 +8,7 @@ from djsp.model.plant import Plant
 from djsp.model.problem import Ints
 
 from ..records import Ops, Records
+from ..references import by_reference
 from .hours import Hours, new_hours
 
 STEP = np.dtype(
@@ -43,6 +44,7 @@ ROUTE = np.dtype(
 )
 
 
+@by_reference
 class Shop(NamedTuple):
     routes: Records
     """By job."""

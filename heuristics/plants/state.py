@@ -10,6 +10,7 @@ from djsp.model.problem import Ints
 from ..arcs import TABU_SLOTS
 from ..random import Random
 from ..records import Floats, Ops, Records
+from ..references import by_reference
 from .costs import COST
 from .limits import new_limits
 from .tuning import Tuning
@@ -51,6 +52,7 @@ class Arrays(NamedTuple):
     order: Ints
 
 
+@by_reference
 class State(NamedTuple):
     dials: Records
     costs: Records

@@ -21,13 +21,40 @@ search = Search(Encoding(Instance([])).problem)
 with compiling(search):
     print(ask(), len(search.messages))
 """
+BUNDLE_CALLER = """
+import sys
+from typing import NamedTuple
+import numpy as np
+from .jit import entry, kernel
+from .references import by_reference
+@by_reference
+class Inner(NamedTuple):
+    counts: np.ndarray
+@by_reference
+class Outer(NamedTuple):
+    steps: np.ndarray
+    inner: Inner
+@kernel
+def count(inner, step):
+    inner.counts[0] += step
+@entry
+def count_all(outer):
+    for step in outer.steps:
+        count(outer.inner, step)
+outer = Outer(np.arange(5), Inner(np.zeros(1, int)))
+count_all(outer)
+held = sys.getrefcount(outer.inner.counts)
+for _ in range(9):
+    count_all(outer)
+print(outer.inner.counts[0], sys.getrefcount(outer.inner.counts) - held)
+"""
 
 
 @pytest.fixture
 def kernels(tmp_path):
     folder = tmp_path / "kernels"
     folder.mkdir()
-    for name in "jit.py", "numba_shortcuts.py":
+    for name in "jit.py", "numba_shortcuts.py", "references.py":
         shutil.copy(Path(djsp.heuristics.__file__).with_name(name), folder)
     (folder / "caller.py").write_text(CALLER)
     (folder / "callee.py").write_text(CALLEE.format(1))
@@ -89,3 +116,13 @@ def test_two_kinds_of_cpu_share_no_cache_file(kernels):
     call(kernels, "import os; os.environ['NUMBA_CPU_NAME'] = 'generic'")
     assert len(list(kernels.glob("__pycache__/*.nb?"))) == 2 * len(own) == 4
     assert own == {path: path.read_bytes() for path in own}
+
+
+@pytest.mark.parametrize(
+    "before",
+    ["", "import sys; sys.modules['kernels.numba_shortcuts'] = None"],
+    ids=["shortcuts", "plain"],
+)
+def test_kernels_write_through_a_reference_and_let_go_of_its_arrays(kernels, before):
+    (kernels / "caller.py").write_text(BUNDLE_CALLER)
+    assert call(kernels, before) == ["100", "0"]
