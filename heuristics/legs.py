@@ -13,7 +13,7 @@ Hand = TypeVar("Hand", contravariant=True)
 
 # Work is counted in visits to an operation. One iteration is about a millisecond's on each worker.
 _ITERATION_WORK = 150_000
-_WORK_A_SECOND = 300_000_000
+WORK_A_SECOND = 300_000_000
 _LEAST_LEG_WORK = 30_000
 SLICE_WORK = 3_000_000
 """Between a kernel's returns to Python: some tens of milliseconds."""
@@ -42,7 +42,7 @@ class Budget(NamedTuple):
         """`pace` is the kernels' speed, where a plain shop's is 1."""
         by_count = _ITERATION_WORK * (search.iterations or math.inf)
         seconds = min(share * (search.time_limit or math.inf), search.remaining)
-        return cls(min(share * by_count, pace * _WORK_A_SECOND * seconds), workers)
+        return cls(min(share * by_count, pace * WORK_A_SECOND * seconds), workers)
 
     @property
     def total(self) -> float:

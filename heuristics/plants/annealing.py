@@ -18,8 +18,11 @@ _PATH_WEAR = 2
 
 
 @entry
-def anneal(shop: Shop, graph: Graph, state: State, work: int, hot: float, cold: float) -> None:
-    """Cool from `hot` to `cold` over so much work, or until the best value meets the goal."""
+def anneal(shop: Shop, graph: Graph, state: State, work: int, hot: float, cold: float) -> int:
+    """Cool from `hot` to `cold` over so much work, or until the best value meets the goal.
+
+    Returns the work done.
+    """
     dials, tally = state.dials[0], graph.tally[0]
     began, job_work = tally.work, 0
     while tally.work - began < work and state.best_rank[0] > dials.goal:
@@ -44,3 +47,4 @@ def anneal(shop: Shop, graph: Graph, state: State, work: int, hot: float, cold: 
         else:
             roll_back(graph)
     keep_if_best(shop, graph, state, False)
+    return tally.work - began  # type: ignore[no-any-return]

@@ -16,7 +16,7 @@ from ..jit import entry, inlined
 from ..records import Ops, Records
 from ..references import by_reference
 from .brood import CHILD, Brood, admit, new_brood, reindex, thin
-from .fronts import NO_END, Fronts, copy_front
+from .fronts import NO_END, Fronts
 from .offers import advance, offer, supply
 from .rents import Rents
 from .shop import Shop
@@ -28,12 +28,14 @@ PROGRESS = np.dtype(
         ("step", "i8"),
         ("alive", "i8"),
         ("entered", "i8"),
+        ("at_hand", "i8"),
         ("grown", "i8"),  # Fronts, over all steps,
         ("offers", "i8"),  # and the offers that were worked out for them.
         ("margin", "i8"),  # A rival must be ready so long before the soonest operation ends.
     ],
     align=True,
 )
+_STEPS_TO_A_SWEEP = 8
 
 
 @by_reference
@@ -41,6 +43,10 @@ class Beam(NamedTuple):
     progress: Records
     fronts: Fronts
     """Twice the greatest width: steps take turns at the two halves."""
+    root: Records
+    """By job: where it stands when it enters."""
+    at_hand: Ops
+    """The jobs that have entered, until they are complete in all fronts. A front has no others."""
     living: Records
     """By front of this step: the child that it was."""
     brood: Brood
@@ -56,12 +62,14 @@ class Beam(NamedTuple):
 def new_entrants(plant: Plant, root: Fronts, queue: Ints, window: float) -> Records:
     """Jobs take part in the order of `queue`, so that about `window` operations are at hand.
 
-    An assembly needs no place in the window: it competes only when its parts are complete.
+    An assembly enters with the first of its parts, and competes when they are complete.
     """
     jobs, entrants = root.jobs[0, queue], np.zeros(len(queue), ENTRANT)
-    left = plant.first_op[queue + 1] - jobs["op"]
-    entrants["job"] = queue
-    entrants["step"] = np.where(jobs["missing"], 0, np.cumsum(left) - left - window)
+    left, step = plant.first_op[queue + 1] - jobs["op"], np.full(plant.jobs, NO_END)
+    step[queue] = np.cumsum(left) - left - window
+    for job in queue[jobs["missing"] > 0].tolist():
+        step[job] = min(step[part] for part in plant.parts[job])
+    entrants["job"], entrants["step"] = queue, step[queue]
     return np.sort(entrants, order="step")
 
 
@@ -69,10 +77,12 @@ def new_beam(
     root: Fronts, entrants: Records, steps: int, width: int, keys: Ints, margin: int
 ) -> Beam:
     fronts = Fronts(*(np.zeros((2 * width, rows.shape[1]), rows.dtype) for rows in root))
-    fronts.jobs[:1], fronts.units[:1] = root
+    fronts.units[:1] = root.units
     return Beam(
-        np.array([(0, 1, 0, 0, 0, margin)], PROGRESS),
+        np.array([(0, 1, 0, 0, 0, 0, margin)], PROGRESS),
         fronts,
+        root.jobs[0],
+        np.zeros(len(keys), np.uint32),
         np.zeros(width, CHILD),
         new_brood(2 * width),
         entrants,
@@ -88,13 +98,15 @@ def grow(shop: Shop, rents: Rents, costs: Records, beam: Beam, width: int, stop:
     progress, fronts, half = beam.progress[0], beam.fronts, len(beam.living)
     for step in range(progress.step, stop):
         old, new = step % 2 * half, (step + 1) % 2 * half
+        if not step % _STEPS_TO_A_SWEEP:
+            _let_go(beam, old)
         _let_in(shop, rents, beam, old)
         progress.alive = _breed(shop, rents, costs, beam, old, width)
         progress.step, progress.grown = step + 1, progress.grown + progress.alive
         for index in range(progress.alive):
             beam.living[index] = child = beam.brood.children[index]
             front, link = np.uint64(new + index), beam.trail[step, index]
-            copy_front(fronts, np.uint64(old + child.parent), front)
+            _copy_front(beam, np.uint64(old + child.parent), front)
             mover = fronts.jobs[front, child.job]
             link.parent, link.choice, link.unit = child.parent, mover.choice, mover.unit
             rivals = _find_rivals(beam, front, mover.unit)
@@ -106,11 +118,24 @@ def _let_in(shop: Shop, rents: Rents, beam: Beam, first: int) -> None:
     """Make offers to the jobs whose step has come."""
     progress, entrants = beam.progress[0], beam.entrants
     while progress.entered < len(entrants) and entrants[progress.entered].step <= progress.step:
-        job = entrants[progress.entered].job
-        progress.entered += 1
+        beam.at_hand[progress.at_hand] = job = entrants[progress.entered].job
+        progress.entered, progress.at_hand = progress.entered + 1, progress.at_hand + 1
         for index in range(progress.alive):
             front = np.uint64(first + index)
+            beam.fronts.jobs[front, job] = beam.root[job]
             beam.living[index].value += supply(shop, rents, beam.fronts, front, job, 0, 0, True)
+
+
+@inlined
+def _let_go(beam: Beam, first: int) -> None:
+    progress, count = beam.progress[0], 0
+    for at in range(progress.at_hand):
+        beam.at_hand[count] = job = beam.at_hand[at]
+        for front in range(first, first + progress.alive):
+            if beam.fronts.jobs[front, job].end != NO_END or beam.fronts.jobs[front, job].missing:
+                count += 1
+                break
+    progress.at_hand = count
 
 
 @inlined
@@ -120,7 +145,7 @@ def _breed(shop: Shop, rents: Rents, costs: Records, beam: Beam, first: int, wid
     reindex(brood, 0)
     for index in range(progress.alive):
         front, parent = np.uint64(first + index), beam.living[index]
-        soonest = _soonest(fronts, front)
+        soonest = _soonest(beam, front)
         rivals, unit = _find_rivals(beam, front, soonest.unit), fronts.units[front, soonest.unit]
         before = unit.free, unit.family, unit.paid
         for at in range(rivals):
@@ -165,20 +190,30 @@ def _move(
 
 
 @inlined
-def _soonest(fronts: Fronts, front: Any) -> Any:
+def _soonest(beam: Beam, front: Any) -> Any:
     """The job whose next operation can end first."""
-    least, chosen = NO_END, 0
-    for job in range(fronts.jobs.shape[1]):
-        end = fronts.jobs[front, job].end
+    least, chosen = NO_END, beam.at_hand[0]
+    for at in range(beam.progress[0].at_hand):
+        job = beam.at_hand[at]
+        end = beam.fronts.jobs[front, job].end
         least, chosen = min(least, end), job if end < least else chosen
-    return fronts.jobs[front, chosen]
+    return beam.fronts.jobs[front, chosen]
 
 
 @inlined
 def _find_rivals(beam: Beam, front: Any, unit: Any) -> int:
     """List the jobs that are offered the unit. Returns their number."""
     count = 0
-    for job in range(beam.fronts.jobs.shape[1]):
-        beam.rivals[np.uint64(count)] = job
+    for at in range(beam.progress[0].at_hand):
+        beam.rivals[np.uint64(count)] = job = beam.at_hand[at]
         count += beam.fronts.jobs[front, job].unit == unit
     return count
+
+
+@inlined
+def _copy_front(beam: Beam, source: Any, target: Any) -> None:
+    jobs, units = beam.fronts.jobs, beam.fronts.units
+    for at in range(beam.progress[0].at_hand):
+        jobs[target, beam.at_hand[at]] = jobs[source, beam.at_hand[at]]
+    for unit in range(units.shape[1]):
+        units[target, unit] = units[source, unit]

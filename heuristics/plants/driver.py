@@ -6,13 +6,13 @@ from djsp.model.search import PlantSearch
 from ..jit import compiling
 from ..legs import Budget, Relay, Strategy, share_gone, worker_count
 from .foresight import least_work
+from .pace import USUAL_PACE
 from .shop import new_shop
 from .strategies import Breeding, Descent, Preference
 from .tuning import Tuning, tuning_for
 from .worker import Worker
 
 _FEWEST_MEMBERS, _MOST_MEMBERS = 4, 30
-_PACE = 0.5
 _MOST_WORKER_OPERATIONS = 500_000
 _OVERHEAD = 40
 """A small shop's moves cost as if it had so many more operations."""
@@ -33,7 +33,7 @@ class PlantHybrid:
         search, tuning, start = self.search, self.tuning, self._best
         self._compile(tabu=tuning.tabu_share > 0, beam=tuning.opening > 0)
         share = max(0, min(share, 1 - kept - share_gone(search)))
-        budget = Budget.of(search, share, len(self.workers), _PACE)
+        budget = Budget.of(search, share, len(self.workers), USUAL_PACE)
         wanted = tuning.child_work * (search.problem.operations + _OVERHEAD) ** 2
         children = budget.total / wanted
         capacity = int(min(max(children / tuning.generations, _FEWEST_MEMBERS), _MOST_MEMBERS))
@@ -46,7 +46,7 @@ class PlantHybrid:
 
     def for_preference(self, share: float) -> Relay[Plan, Worker]:
         self._compile(tabu=False, beam=False)
-        budget = Budget.of(self.search, share, len(self.workers), _PACE)
+        budget = Budget.of(self.search, share, len(self.workers), USUAL_PACE)
         strategy = Preference(self.tuning, self._best, budget)
         return _BeyondProof(self.search, strategy, self.workers, self._best, share)
 

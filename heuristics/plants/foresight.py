@@ -1,6 +1,7 @@
 """Build a plan anew from some moment on: find the machines' rents, and let them guide a beam."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from .beam import LINK, Beam, grow, new_beam, new_entrants
 from .fronts import JOB, UNIT, Fronts, front_behind
 from .market import Market
 from .options import new_options
+from .pace import Pace
 from .shop import Shop
 from .tuning import Tuning
 
@@ -42,12 +44,13 @@ class Foresight:
     ) -> None:
         self._search, self._plant, self._shop = search, search.problem, shop
         self._tuning, self._grain, self._generator = tuning, grain, generator
+        self._pace = Pace(search)
 
     def rebuild(
         self, like: Plan, nodes: Records, moment: int, costs: Records, work: float
     ) -> tuple[Ints, Ints, Ints]:
         """The choices, units and priorities. `like`, whose graph has `nodes`, gives the factories
-        and all that starts before `moment`. It is returned as it is if the search ends meanwhile.
+        and all that starts before `moment`. If the search ends meanwhile, it gives the rest too.
         """
         plant, tuning, kept = self._plant, self._tuning, like.start < moment
         choice, unit, priority = like.choice.copy(), like.unit.copy(), like.start.copy()
@@ -63,8 +66,10 @@ class Foresight:
             if self._search.over:
                 return choice, unit, priority
         beam = self._search_beam(market, costs, root, steps, work - len(period) * cell_work)
-        front = 0
-        for step in reversed(range(steps if beam.progress[0]["step"] == steps else 0)):
+        progress = beam.progress[0]
+        front = beam.living["value"][: progress["alive"]].argmin()
+        priority[~kept] += steps
+        for step in reversed(range(progress["step"])):
             front, chosen, place = beam.trail[step, front].item()
             op = plant.operation[chosen]
             choice[op], unit[op], priority[op] = chosen, place, moment + step
@@ -82,8 +87,9 @@ class Foresight:
     ) -> Beam:
         """After each slice the width is set to what the work that is left affords."""
         plant, generator = self._plant, self._generator
-        front_work, offer_work = _front_work(plant), _offer_work(plant)
-        each = front_work
+        crowd = _affordable_crowd(plant, self._pace.share * work / steps)
+        each = front_work = _front_work(plant, crowd)
+        offer_work = _offer_work(plant)
         size = steps * LINK.itemsize + 2 * (
             plant.jobs * JOB.itemsize + root.units.size * UNIT.itemsize
         )
@@ -91,15 +97,20 @@ class Foresight:
         widest = max(1, int(min(work / steps / each, room)))
         keys = generator.integers(2**62 // steps, size=plant.jobs)
         margin = int(self._grain * self._tuning.widest_haste * generator.random() ** 2)
-        entrants = new_entrants(plant, root, market.queue, _window(plant, work / steps))
+        window = crowd * len(plant.ready) * plant.operations / plant.jobs
+        entrants = new_entrants(plant, root, market.queue, window)
         beam = new_beam(root, entrants, steps, widest, keys, margin)
         progress = beam.progress[0]
+
+        def grow_slice(width: int, stop: int) -> float:
+            progress["grown"] = progress["offers"] = 0
+            grow(self._shop, market.rents, costs, beam, width, stop)
+            return float(front_work * progress["grown"] + offer_work * progress["offers"])
+
         while (left := steps - progress["step"]) and not self._search.over:
             width = int(np.clip(work / left / each, 1, widest))
             stride = 1 + int(min(steps / _FEWEST_SLICES, SLICE_WORK / each / width))
-            progress["grown"] = progress["offers"] = 0
-            grow(self._shop, market.rents, costs, beam, width, steps - max(0, left - stride))
-            spent = front_work * progress["grown"] + offer_work * progress["offers"]
+            spent = self._pace.run(grow_slice, width, steps - max(0, left - stride))
             work, each = work - spent, spent / progress["grown"]
         return beam
 
@@ -109,16 +120,15 @@ def _cell_work(plant: Plant, tuning: Tuning) -> float:
     return _MARK_WORK * tuning.rounds * len(plant.machine)
 
 
-def _window(plant: Plant, step_work: float) -> float:
-    """The most operations that one front can have at hand, with so much work for each step."""
-    offers = (step_work - _front_work(plant)) / _offer_work(plant)
-    crowd = math.sqrt(max(offers / _RIVALRY, _LEAST_CROWD**2))
-    return crowd * len(plant.ready) * plant.operations / plant.jobs
+def _affordable_crowd(plant: Plant, step_work: float) -> float:
+    """The most jobs for each unit that one front can have at hand."""
+    crowds = np.geomspace(_LEAST_CROWD, _LEAST_CROWD + plant.jobs)
+    return float(np.interp(step_work, _step_work(plant, crowds), crowds))
 
 
-def _step_work(plant: Plant) -> float:
-    """Of the narrowest beam."""
-    return _front_work(plant) + _RIVALRY * _LEAST_CROWD**2 * _offer_work(plant)
+def _step_work(plant: Plant, crowd: Any = _LEAST_CROWD) -> Any:
+    """Of one front."""
+    return _front_work(plant, crowd) + _RIVALRY * crowd**2 * _offer_work(plant)
 
 
 def _offer_work(plant: Plant) -> float:
@@ -126,5 +136,6 @@ def _offer_work(plant: Plant) -> float:
     return _OFFER_WORK * float(units.sum()) / plant.operations
 
 
-def _front_work(plant: Plant) -> float:
-    return _FRONT_WORK + _JOB_WORK * (plant.jobs + len(plant.ready) / 4)
+def _front_work(plant: Plant, crowd: Any) -> Any:
+    units = len(plant.ready)
+    return _FRONT_WORK + _JOB_WORK * (np.minimum(plant.jobs, crowd * units) + units / 4)

@@ -1,13 +1,12 @@
 """The front of a partial plan: where each job and each unit stands."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from djsp.model.plant import Plant
 
-from ..jit import inlined
 from ..records import Records
 from ..references import by_reference
 
@@ -60,11 +59,3 @@ def front_behind(plant: Plant, nodes: Records, kept: NDArray[np.bool_]) -> Front
     latest[done["unit"]] = done
     units["free"], units["family"] = latest["free"], latest["family"]
     return Fronts(jobs[None], units[None])
-
-
-@inlined
-def copy_front(fronts: Fronts, source: Any, target: Any) -> None:
-    for job in range(fronts.jobs.shape[1]):
-        fronts.jobs[target, job] = fronts.jobs[source, job]
-    for unit in range(fronts.units.shape[1]):
-        fronts.units[target, unit] = fronts.units[source, unit]

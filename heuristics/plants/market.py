@@ -32,8 +32,6 @@ class Market:
         self._first = np.cumsum(copies) - copies
         self._pool = np.repeat(np.arange(len(pools)), copies)
         self._units = (pools["first_unit"] - self._first)[self._pool] + np.arange(copies.sum())
-        releases = zip(options["calendar"].tolist(), options["release"].tolist(), strict=True)
-        self._released = np.array([plant.calendars[hours].worked(at) for hours, at in releases])
 
     def settle(
         self, costs: Records, period: range, queueing: float, steps: Floats
@@ -76,8 +74,12 @@ class Market:
         )
         # Tables are read beyond their last cell, so that cell is open as much as the average one.
         worked[:, -1] = worked[:, -2] + np.maximum(1, np.diff(worked).mean(axis=1))
-        starts = np.maximum(worked[options["calendar"]], self._released[:, None])
-        ends = _places(worked, options["calendar"], starts + options["duration"][:, None])
+        ticks = worked[options["calendar"]]
+        for index, row in enumerate(worked):
+            held = (options["calendar"] == index) & (options["release"] > marks[0])
+            released = np.interp(options["release"][held], marks, row)
+            ticks[held] = np.maximum(ticks[held], released[:, None])
+        ends = _places(worked, options["calendar"], ticks + options["duration"][:, None])
         return Rents(
             np.array([(marks[0], cell, 1 / cell, queueing / cell)], GRID),
             options,

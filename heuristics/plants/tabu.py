@@ -20,10 +20,10 @@ from .state import State
 
 
 @entry
-def search_tabu(shop: Shop, graph: Graph, state: State, work: int) -> None:
-    """For so much work, or until the best value meets the goal."""
+def search_tabu(shop: Shop, graph: Graph, state: State, work: int) -> int:
+    """For so much work, or until the best value meets the goal. Returns the work done."""
     dials, tally, step = state.dials[0], graph.tally[0], state.move[0]
-    until, top, least = tally.work + work, 0, NEVER
+    began, top, least = tally.work, 0, NEVER
     while True:
         job, late = _latest_job(shop, graph, state)
         if late + dials.target < state.best_rank[0]:
@@ -31,7 +31,7 @@ def search_tabu(shop: Shop, graph: Graph, state: State, work: int) -> None:
         if min(late, state.best_rank[0] - dials.target) < least:
             least, top = min(late, state.best_rank[0] - dials.target), len(graph.spare)
         set_limits(shop, graph, state.limits, state.costs, least - 1, top)
-        if tally.work >= until or state.best_rank[0] <= dials.goal:
+        if tally.work - began >= work or state.best_rank[0] <= dials.goal:
             break
         trace_path(shop, graph, state, job)
         if not choose_move(shop, graph, state):
@@ -46,6 +46,7 @@ def search_tabu(shop: Shop, graph: Graph, state: State, work: int) -> None:
             commit(graph)
         tally.work += top + len(shop.routes)
     keep_if_best(shop, graph, state, False)
+    return tally.work - began  # type: ignore[no-any-return]
 
 
 @inlined

@@ -17,6 +17,7 @@ from .annealing import anneal
 from .foresight import Foresight
 from .graph import new_graph
 from .keeping import export, load
+from .pace import Pace
 from .shop import Shop
 from .state import Arrays, new_state
 from .tabu import search_tabu
@@ -43,6 +44,7 @@ class Worker:
             dials[name] = getattr(measure, name)
         self._thrift = Thrift(tuning.tabu_loads, self.generator)
         self._foresight = Foresight(search, shop, tuning, self.aims.grain, self.generator)
+        self._annealing, self._tabu = Pace(search), Pace(search)
         self._rows = np.zeros_like(self.state.best)
         self._parts_first = np.argsort(plant.assembly_order)[plant.job]
 
@@ -69,12 +71,13 @@ class Worker:
         for piece, first, last in self._slices(work - tabu_work, hot, cold):
             if not search.over:
                 self._aim_below(known, margin)
-                anneal(shop, graph, state, piece, first, last)
+                self._anneal(piece, first, last)
         self.dials["tabu_load"] = self._thrift.draw()
         for done in range(0, tabu_work, SLICE_WORK):
             if not search.over:
                 self._aim_below(known, margin)
-                search_tabu(shop, graph, state, min(SLICE_WORK, tabu_work - done))
+                piece = int(self._tabu.share * min(SLICE_WORK, tabu_work - done))
+                self._tabu.run(search_tabu, shop, graph, state, piece)
         self._thrift.learn(int(state.best_rank[0]))
 
     def prefer(self, work: int, hot: float, cold: float, firmness: float) -> None:
@@ -83,7 +86,7 @@ class Worker:
         for piece, first, last in self._slices(work, hot, cold):
             if self.search.remaining and not self.search.stopped:
                 self.state.costs[:] = self.aims.preference(Rank(*self.state.best_rank), firmness)
-                anneal(self.shop, self.graph, self.state, piece, first, last)
+                self._anneal(piece, first, last)
 
     def compile(self, plan: Plan, tabu: bool, beam: bool) -> None:
         """Call each kernel that is needed, with nothing to do."""
@@ -103,6 +106,10 @@ class Worker:
     def best(self) -> Plan:
         """Of this leg."""
         return self._plan(self.state.best)
+
+    def _anneal(self, work: int, hot: float, cold: float) -> None:
+        work = int(self._annealing.share * work)
+        self._annealing.run(anneal, self.shop, self.graph, self.state, work, hot, cold)
 
     def _aim_below(self, known: int, margin: float) -> None:
         best = min(known, int(self.state.best_rank[0]))

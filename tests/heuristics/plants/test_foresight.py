@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from djsp import Instance, Job, Operation
+from djsp.heuristics.plants import foresight
 from djsp.heuristics.plants.beam import grow, new_beam, new_entrants
 from djsp.heuristics.plants.costs import cost_at
 from djsp.heuristics.plants.fronts import front_behind
@@ -49,7 +50,7 @@ def plan_of_front(worker, beam, front, moment):
 
 
 def test_each_front_has_the_times_and_the_value_of_its_plan():
-    compared = 0
+    compared = let_go = 0
     for seed in range(80):
         _, worker = loaded_worker(*plant_case(seed, **SIZES), seed)
         plant, like, costs = worker.plant, worker.current(), worker.state.costs
@@ -64,22 +65,24 @@ def test_each_front_has_the_times_and_the_value_of_its_plan():
         yielding = np.zeros(len(plant.ready))
         for pool in rents.pools:
             yielding[pool["first_unit"] :][: pool["copies"]] = pool["yielding"]
-        unexplained = []
+        progress, by_job, unexplained = beam.progress[0], np.zeros((1, plant.jobs)), []
         for step in range(1, steps + 1):
             grow(worker.shop, rents, costs, beam, width, step)
-            for index in range(beam.progress[0]["alive"]):
-                jobs, units = (rows[step % 2 * width + index] for rows in beam.fronts)
-                whole = jobs["cost"].sum() + units["paid"] @ yielding
-                unexplained.append(whole - beam.living[index]["value"])
+            living, at_hand = beam.living[: progress["alive"]], beam.at_hand[: progress["at_hand"]]
+            jobs, units = (rows[step % 2 * width :][: len(living)] for rows in beam.fronts)
+            by_job = by_job[living["parent"]]
+            by_job[:, at_hand] = jobs["cost"][:, at_hand]
+            unexplained += list(by_job.sum(axis=1) + units["paid"] @ yielding - living["value"])
+        let_go += len(entrants) - len(at_hand)
         assert unexplained == pytest.approx([unexplained[0]] * len(unexplained))
-        plan = plan_of_front(worker, beam, index, moment)
+        plan = plan_of_front(worker, beam, 0, moment)
         if plan.value != INFEASIBLE:
             last = plant.first_op[1:] - 1
             completion = plan.end[last] + rents.options["after"][plan.choice[last]]
             for job in np.flatnonzero(like.start[last] >= moment):
-                assert jobs["cost"][job] == pytest.approx(cost(worker, job, completion[job]))
+                assert by_job[0, job] == pytest.approx(cost(worker, job, completion[job]))
                 compared += 1
-    assert compared > 300
+    assert compared > 300 and let_go > 100
 
 
 def test_what_a_job_still_costs_is_the_least_over_all_its_plans():
@@ -151,6 +154,23 @@ def test_a_rebuilt_plan_is_valid_and_keeps_what_starts_before_the_moment():
             assert not find_violations(encoding.instance, encoding.schedule(plan))
         changed += plan.start.tolist() != like.start.tolist()
     assert changed > 40
+
+
+def test_a_beam_that_is_cut_off_keeps_what_it_has_built(monkeypatch):
+    shop = generate(80, 8, 1, seed=1, routes="ragged", plant=True, tightness=0.7)
+    encoding, worker = loaded_worker(shop, "tardiness", 0)
+    like = worker.current()
+
+    def grow_nearly_all(*arguments):
+        grow(*arguments)
+        if arguments[-1] > 0.8 * worker.plant.operations:
+            worker.search.stop()
+
+    monkeypatch.setattr(foresight, "grow", grow_nearly_all)
+    worker.rebuild(like, 0, 10_000_000)
+    assert worker.search.stopped
+    assert worker.current().value < like.value
+    assert not find_violations(encoding.instance, encoding.schedule(worker.current()))
 
 
 def test_long_routes_that_overrun_the_grid_keep_finite_costs():

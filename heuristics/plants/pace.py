@@ -1,0 +1,37 @@
+"""How fast a kernel is on this shop and this machine, as a share of what budgets assume.
+
+Work that does not fit the caches takes up to ten times as long as it is counted for.
+"""
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+from djsp.model.search import PlantSearch
+
+from ..legs import WORK_A_SECOND
+
+USUAL_PACE = 0.5
+"""Of a real shop's kernels, where a plain shop's is 1."""
+_FIRST_GUESS_WORK = 1_000_000
+
+
+class Pace:
+    """It stays 1 where iterations are counted, so that runs repeat."""
+
+    def __init__(self, search: PlantSearch) -> None:
+        self._timed = search.iterations is None
+        self._done = self._due = float(_FIRST_GUESS_WORK)
+
+    @property
+    def share(self) -> float:
+        return min(1.0, self._done / self._due)
+
+    def run(self, kernel: Callable[..., float], *arguments: Any) -> float:
+        """The kernel returns its work. Returns how much of a budget that took."""
+        began = time.thread_time()
+        work = kernel(*arguments)
+        if self._timed:
+            self._done += work
+            self._due += (time.thread_time() - began) * USUAL_PACE * WORK_A_SECOND
+        return work / self.share
