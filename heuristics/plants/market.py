@@ -14,6 +14,8 @@ from .rents import GRID, Rents, Trade, haggle
 from .shop import Shop
 
 _FEWEST_CELLS, _FAR = 6, 1e6
+_MOST_RISE = 3
+"""Times the first step. A price that overshoots falls only slowly, as demand cannot go below 0."""
 
 
 class Market:
@@ -46,7 +48,8 @@ class Market:
         for level in reversed(range(max(1, (len(period) // _FEWEST_CELLS).bit_length()))):
             cell = period.step << level
             marks = np.arange(period.start, period.stop + 2 * cell, cell)
-            self.rents = rents = self._new_rents(marks, queueing)
+            rounds = np.sqrt(cell) * np.append(0, steps)  # No demand is known before the first.
+            self.rents = rents = self._new_rents(marks, queueing, _MOST_RISE * rounds.max())
             calendar, units = self._pools["calendar"][self._pool], self._root.units[0]
             free = _places(rents.worked, calendar, units["free"][self._units])
             supply = np.add.reduceat(
@@ -58,8 +61,6 @@ class Market:
             arrivals, meetings, starts = np.zeros((3, self._plant.jobs))
             demand = np.zeros_like(price)
             trade = Trade(self._jobs, arrivals, meetings, starts, supply, demand, price)
-            # No demand is known before the first round.
-            rounds = np.concatenate([[0], np.sqrt(cell) * steps])
             for piece in np.array_split(rounds, 1 + rents.ends.size * len(rounds) // SLICE_WORK):
                 haggle(self._shop, rents, costs, self._root.jobs[0], trade, piece)
                 yield
@@ -67,7 +68,7 @@ class Market:
         for unit, pool, place in zip(self._units, self._pool, free, strict=True):
             units["paid"][unit] = np.interp(place, range(len(marks)), rents.paid[pool])
 
-    def _new_rents(self, marks: Ints, queueing: float) -> Rents:
+    def _new_rents(self, marks: Ints, queueing: float, most_rise: float) -> Rents:
         plant, options, cell = self._plant, self._options, marks[1] - marks[0]
         worked = np.array(
             [[*map(hours.worked, marks.tolist())] for hours in plant.calendars], float
@@ -81,7 +82,7 @@ class Market:
             ticks[held] = np.maximum(ticks[held], released[:, None])
         ends = _places(worked, options["calendar"], ticks + options["duration"][:, None])
         return Rents(
-            np.array([(marks[0], cell, 1 / cell, queueing / cell)], GRID),
+            np.array([(marks[0], cell, 1 / cell, queueing / cell, most_rise)], GRID),
             options,
             self._pools,
             worked,

@@ -24,14 +24,10 @@ GRID = np.dtype(
         ("cell", "i8"),
         ("scale", "f8"),  # Cells to a tick.
         ("queueing", "f8"),  # Cells that a job is taken to lose between two operations.
+        ("most_rise", "f8"),  # Of a price in one round.
     ],
     align=True,
 )
-_MOST_EXCESS = 3.0
-"""A price that overshoots falls only slowly, since demand cannot go below 0.
-
-The limit makes rents too low where many identical jobs choose the same moment.
-"""
 _MEMORY = 0.8
 """The weight of a round, against the next."""
 _BLAME = 0.7
@@ -117,8 +113,9 @@ def _set_rent(rents: Rents, trade: Trade, pool: int, step: float) -> None:
     about, paid, wanted = rents.pools[pool], rents.paid, 0.0
     for cell in range(paid.shape[1] - 2):
         wanted += trade.demand[pool, cell]
-        excess = min((wanted - trade.supply[pool, cell]) / about.copies, _MOST_EXCESS)
-        trade.price[pool, cell] = price = max(0.0, trade.price[pool, cell] + step * excess)
+        excess = (wanted - trade.supply[pool, cell]) / about.copies
+        rise = min(step * excess, rents.grid[0].most_rise)
+        trade.price[pool, cell] = price = max(0.0, trade.price[pool, cell] + rise)
         ticks = rents.worked[about.calendar, cell + 1] - rents.worked[about.calendar, cell]
         paid[pool, cell + 1] = paid[pool, cell + 2] = paid[pool, cell] + price * ticks
         trade.demand[pool, cell] = 0

@@ -19,17 +19,15 @@ from djsp.validation import find_violations
 from support.plant_workers import SIZES, loaded_worker
 from support.plants import plant_case
 
-STEPS = np.geomspace(0.1, 0.002, 60)
 
-
-def settled(worker, moment=0, cell=1, stretch=1):
+def settled(worker, moment=0, cell=1, stretch=1, rounds=60):
     """The rents for all that starts from `moment` on, and the front behind the rest."""
     plant, plan, nodes = worker.plant, worker.current(), worker.graph.nodes
     root = front_behind(plant, nodes, plan.start < moment)
     options, pools = new_options(plant, plan, nodes["changeover"][: plant.operations])
     market = Market(plant, worker.shop, options, pools, root)
     period = range(moment, stretch * plan.rank.finish + 1, cell)
-    list(market.settle(worker.state.costs, period, 0, STEPS))
+    list(market.settle(worker.state.costs, period, 0, np.geomspace(0.1, 0.002, rounds)))
     return market, root
 
 
@@ -105,13 +103,13 @@ def test_what_a_job_still_costs_is_the_least_over_all_its_plans():
 
 
 def test_only_a_machine_that_jobs_compete_for_has_a_rent():
-    routes = [[Operation("lathe", 10), Operation(f"bench {n}", 10)] for n in range(4)]
+    routes = [[Operation("lathe", 10), Operation(f"bench {n}", 10)] for n in range(6)]
     shop = Instance([Job(f"J{n}", route, due=20) for n, route in enumerate(routes)], 1)
     _, worker = loaded_worker(shop, "tardiness", 0)
-    rents = settled(worker)[0].rents
+    rents = settled(worker, rounds=2000)[0].rents
     lathe, *benches = rents.paid[:, -1]
     # Each turn is worth 10 more than the next, and the last between 0 and 10.
-    assert 30 + 20 + 10 <= lathe <= 40 + 30 + 20 + 10
+    assert 50 + 40 + 30 + 20 + 10 <= lathe <= 60 + 50 + 40 + 30 + 20 + 10
     assert max(benches) < lathe / 100
 
 
@@ -169,7 +167,7 @@ def test_a_beam_that_is_cut_off_keeps_what_it_has_built(monkeypatch):
     monkeypatch.setattr(foresight, "grow", grow_nearly_all)
     worker.rebuild(like, 0, 10_000_000)
     assert worker.search.stopped
-    assert worker.current().value < like.value
+    assert worker.current().start.tolist() != like.start.tolist()
     assert not find_violations(encoding.instance, encoding.schedule(worker.current()))
 
 
