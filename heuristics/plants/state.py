@@ -66,6 +66,8 @@ class State(NamedTuple):
     """By node."""
     cursors: Ops
     """By unit: where the tabu search last looked for a place."""
+    dearness: Floats
+    """By unit: how much more a changeover in its queue costs the tabu search than other load."""
     expiry: Ints
     """By hashed arc: when it ceases to be tabu."""
     best: Ints
@@ -86,6 +88,7 @@ def new_state(plant: Plant, tuning: Tuning, random: Random) -> State:
         np.zeros(plant.operations + len(plant.ready) + 1),
         new_limits(plant.operations + len(plant.ready) + 1),
         np.zeros(len(plant.ready), np.uint32),
+        np.ones(len(plant.ready)),
         np.zeros(TABU_SLOTS, np.int64),
         np.zeros((len(Arrays._fields), plant.operations), np.int64),
         np.zeros(len(Rank._fields), np.int64),

@@ -6,7 +6,19 @@ tries a few prices, and mostly takes the one whose legs have ended best.
 
 import numpy as np
 
+from ..records import Records
+
 _TRIAL_SHARE, _LEARNING_RATE = 0.35, 0.2
+_BLUR = 0.03
+
+
+def bottleneck(operations: Records, units: Records, generator: np.random.Generator) -> int:
+    """One of the busiest units. Its orders with few changeovers lie far apart, and only at a high
+    price on changeovers does the search stay with one until the other units have fitted in.
+    """
+    busy = operations["duration"] + operations["changeover"]
+    load = np.bincount(operations["unit"], busy, len(units)) * units["stretch"]
+    return int(np.argmax(load * generator.normal(1, _BLUR, len(units))))
 
 
 class Thrift:

@@ -107,6 +107,10 @@ class Tuning(NamedTuple):
     # The tabu search.
     tabu_loads: tuple[float, ...] = (0.25, 0.7, 2.2)
     """The prices that `Thrift` tries."""
+    dear_share: float = 0.7
+    """Of the legs: the changeovers of one of the busiest units cost more,"""
+    dearest: float = 30
+    """up to so many times."""
     tenure: float = 5
     """A reversed arc stays tabu for one to two times this many moves,"""
     unit_tenure: float = 6

@@ -21,7 +21,7 @@ from .pace import Pace
 from .shop import Shop
 from .state import Arrays, new_state
 from .tabu import search_tabu
-from .thrift import Thrift
+from .thrift import Thrift, bottleneck
 from .tuning import Tuning
 
 _FEWEST_SLICES = 6
@@ -72,7 +72,10 @@ class Worker:
             if not search.over:
                 self._aim_below(known, margin)
                 self._anneal(piece, first, last)
-        self.dials["tabu_load"] = self._thrift.draw()
+        self.dials["tabu_load"], state.dearness[:] = self._thrift.draw(), 1
+        if tabu_work and self.generator.random() < self.tuning.dear_share:
+            unit = bottleneck(graph.nodes[: self.plant.operations], shop.units, self.generator)
+            state.dearness[unit] = self.tuning.dearest ** self.generator.uniform(0.3, 1)
         for done in range(0, tabu_work, SLICE_WORK):
             if not search.over:
                 self._aim_below(known, margin)
