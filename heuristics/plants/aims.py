@@ -13,6 +13,10 @@ from .costs import COST
 from .tuning import Tuning
 
 
+_HASTE_IN_RENTS = 0.1
+"""A beam does not need the guidance, and would trade some of the value for it."""
+
+
 class Aims:
     def __init__(self, plant: Plant, tuning: Tuning) -> None:
         self._plant, self._tuning, self._measure = plant, tuning, OBJECTIVES[plant.objective]
@@ -41,7 +45,9 @@ class Aims:
         cubes of all that exceed `bound`. `value` is that of a known plan.
         """
         if self._measure.summed or value == INFEASIBLE:
-            return self.value(self._plant.horizon)
+            costs = self.value(self._plant.horizon)
+            costs["haste"] *= _HASTE_IN_RENTS
+            return costs
         costs = self.value(bound)
         costs["steepness"], costs["curve"] = 0, (value - bound + 1.0) ** -2
         return costs

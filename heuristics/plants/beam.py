@@ -32,6 +32,7 @@ PROGRESS = np.dtype(
         ("grown", "i8"),  # Fronts, over all steps,
         ("offers", "i8"),  # and the offers that were worked out for them.
         ("margin", "i8"),  # A rival must be ready so long before the soonest operation ends.
+        ("band", "i8"),  # Fronts that have taken so much more time are told apart.
     ],
     align=True,
 )
@@ -53,7 +54,7 @@ class Beam(NamedTuple):
     entrants: Records
     """The jobs with work left, and the step from which each takes part."""
     keys: Ints
-    """By job. Their sum over a front's steps tells how far each job has come."""
+    """By job, and one for a band of time. A front's sum of them tells how far each has come."""
     rivals: Ops
     trail: Records
     """By step and front."""
@@ -74,12 +75,12 @@ def new_entrants(plant: Plant, root: Fronts, queue: Ints, window: float) -> Reco
 
 
 def new_beam(
-    root: Fronts, entrants: Records, steps: int, width: int, keys: Ints, margin: int
+    root: Fronts, entrants: Records, steps: int, width: int, keys: Ints, margin: int, band: int
 ) -> Beam:
     fronts = Fronts(*(np.zeros((2 * width, rows.shape[1]), rows.dtype) for rows in root))
     fronts.units[:1] = root.units
     return Beam(
-        np.array([(0, 1, 0, 0, 0, 0, margin)], PROGRESS),
+        np.array([(0, 1, 0, 0, 0, 0, margin, band)], PROGRESS),
         fronts,
         root.jobs[0],
         np.zeros(len(keys), np.uint32),
@@ -87,7 +88,7 @@ def new_beam(
         new_brood(2 * width),
         entrants,
         keys,
-        np.zeros(len(keys) + 1, np.uint32),
+        np.zeros(len(keys), np.uint32),
         np.zeros((steps, width), LINK),
     )
 
@@ -154,10 +155,12 @@ def _breed(shop: Shop, rents: Rents, costs: Records, beam: Beam, first: int, wid
             if rival.ready + progress.margin >= soonest.end and rival.end > soonest.end:
                 continue
             rise = _move(shop, rents, costs, beam, front, job, rivals, limit, False)
+            taken = parent.taken + unit.free - before[0]
             unit.free, unit.family, unit.paid = before
             if rise < limit:
-                key = parent.key + beam.keys[job]
-                count = admit(brood, count, parent.value + rise, key, index, job)
+                bands = taken // progress.band - parent.taken // progress.band
+                key = parent.key + beam.keys[job] + bands * beam.keys[-1]
+                count = admit(brood, count, parent.value + rise, key, taken, index, job)
                 if count == 2 * width:
                     count, cutoff = width, thin(brood, count, width)
                     reindex(brood, count)

@@ -9,7 +9,16 @@ from ..jit import inlined, kernel
 from ..records import Ops, Records
 from ..references import by_reference
 
-CHILD = np.dtype([("value", "f8"), ("key", "i8"), ("parent", "u4"), ("job", "u4")], align=True)
+CHILD = np.dtype(
+    [
+        ("value", "f8"),
+        ("key", "i8"),
+        ("taken", "i8"),  # The time of all units that it has used up.
+        ("parent", "u4"),
+        ("job", "u4"),
+    ],
+    align=True,
+)
 _HALVINGS = 12
 
 
@@ -25,7 +34,9 @@ def new_brood(size: int) -> Brood:
 
 
 @inlined
-def admit(brood: Brood, count: int, value: float, key: int, parent: int, job: Any) -> int:
+def admit(
+    brood: Brood, count: int, value: float, key: int, taken: int, parent: int, job: Any
+) -> int:
     """Returns the new count of children."""
     slot = _slot(brood, key)
     fresh = not brood.slots[slot]
@@ -33,7 +44,8 @@ def admit(brood: Brood, count: int, value: float, key: int, parent: int, job: An
         brood.slots[slot] = count + 1
     child = brood.children[np.uint64(brood.slots[slot] - 1)]
     if fresh or value < child.value:
-        child.value, child.key, child.parent, child.job = value, key, parent, job
+        child.value, child.key, child.taken = value, key, taken
+        child.parent, child.job = parent, job
     return count + fresh
 
 

@@ -12,7 +12,6 @@ from .strategies import Breeding, Descent, Preference
 from .tuning import Tuning, tuning_for
 from .worker import Worker
 
-_FEWEST_MEMBERS, _MOST_MEMBERS = 4, 30
 _MOST_WORKER_OPERATIONS = 500_000
 _OVERHEAD = 40
 """A small shop's moves cost as if it had so many more operations."""
@@ -35,11 +34,9 @@ class PlantHybrid:
         share = max(0, min(share, 1 - kept - share_gone(search)))
         budget = Budget.of(search, share, len(self.workers), USUAL_PACE)
         wanted = tuning.child_work * (search.problem.operations + _OVERHEAD) ** 2
-        children = budget.total / wanted
-        capacity = int(min(max(children / tuning.generations, _FEWEST_MEMBERS), _MOST_MEMBERS))
         strategy: Strategy[Plan, Worker] = (
-            Breeding(tuning, start, capacity, int(wanted), search.seed)
-            if children >= tuning.fewest_children
+            Breeding(tuning, start, budget, int(wanted), search.seed)
+            if budget.total / wanted >= tuning.fewest_children
             else Descent(tuning, start, budget, least_work(search.problem, tuning))
         )
         return Relay(search, strategy, self.workers, start, share)

@@ -95,11 +95,12 @@ class Foresight:
         )
         room = _MOST_BEAM_BYTES / self._search.workers / size
         widest = max(1, int(min(work / steps / each, room)))
-        keys = generator.integers(2**62 // steps, size=plant.jobs)
+        keys = generator.integers(2**62 // steps, size=plant.jobs + 1)
+        band = self._grain * self._tuning.band * 3 ** generator.uniform(-1, 1) / math.sqrt(widest)
         margin = int(self._grain * self._tuning.widest_haste * generator.random() ** 2)
         window = crowd * len(plant.ready) * plant.operations / plant.jobs
         entrants = new_entrants(plant, root, market.queue, window)
-        beam = new_beam(root, entrants, steps, widest, keys, margin)
+        beam = new_beam(root, entrants, steps, widest, keys, margin, 1 + int(band))
         progress = beam.progress[0]
 
         def grow_slice(width: int, stop: int) -> float:

@@ -13,6 +13,7 @@ from .tuning import Tuning
 from .worker import Worker
 
 _LEGS, _PREFERENCE_LEGS, _MOST_LEG_WORK = 50, 6, 100_000_000
+_FEWEST_MEMBERS, _MOST_MEMBERS, _MOST_WIDENING = 4, 30, 1_000_000_000
 _FIRMNESS_SPREAD = 4
 
 
@@ -74,11 +75,14 @@ class Descent:
 class Breeding:
     """A child takes its order and machines from two parents, and its factories from the first.
 
-    Rebuilt plans found the population, and some join it later.
+    Rebuilt plans found the population, and some join it later, from ever wider beams.
     """
 
-    def __init__(self, tuning: Tuning, start: Plan, capacity: int, work: int, seed: int) -> None:
+    def __init__(self, tuning: Tuning, start: Plan, budget: Budget, work: int, seed: int) -> None:
         self.tuning, self.start, self.work = tuning, start, work
+        self._widening = min(tuning.last_build * budget.each, _MOST_WIDENING)
+        members = budget.total / work / tuning.generations
+        capacity = int(np.clip(members, _FEWEST_MEMBERS, _MOST_MEMBERS))
         self.population: Population[Plan] = Population(capacity, tuning.spacing, seed)
         self._generator = np.random.default_rng([seed, 0, 3])
 
@@ -87,7 +91,7 @@ class Breeding:
         if self._generator.random() >= (tuning.immigrants if parents else tuning.rebuilt_founders):
             return Leg(parents, spent, self.work)
         like, *_ = *self.population.members, self.start
-        return Rebuilding((like,), spent, self.work)
+        return Rebuilding((like,), spent, self.work + int(spent * self._widening))
 
     def run(self, leg: Leg[Plan], worker: Worker) -> tuple[Plan, Plan]:
         if isinstance(leg, Rebuilding):

@@ -39,9 +39,11 @@ class Tuning(NamedTuple):
     """The temperature that the rest of the descent starts from."""
     rebuilt_founders: float = 1
     """Of a population's first members."""
-    immigrants: float = 0.3
+    immigrants: float = 0.5
     """Of its later legs: they rebuild its best member's plan, in place of breeding."""
-    polish_share: float = 0.3
+    last_build: float = 0.06
+    """Such legs grow, until they take this share of a worker's budget more than a child."""
+    polish_share: float = 0.2
     """Of such a leg's work: it anneals the new plan,"""
     mild: float = 0.5
     """from this temperature."""
@@ -57,10 +59,12 @@ class Tuning(NamedTuple):
     finest_cell: float = 0.2
     overhang: float = 1.1
     """The grid's length, as a share of the old plan's."""
-    queueing: float = 0.7
+    queueing: float = 0.45
     """A job is taken to wait up to so long for each machine, as each leg draws."""
-    widest_haste: float = 0.5
+    widest_haste: float = 0.3
     """A job competes for a unit only if it is ready up to so long before another could end."""
+    band: float = 20
+    """A beam tells fronts apart that differ so much in machine time, over the root of its width."""
 
     # The costs. A tick of an average job's lateness costs 1.
     load: float = 0.06
@@ -144,7 +148,13 @@ _FOR_MAKESPAN = Tuning(
     urgency=0.2,
 )
 _FOR_LATENESS = _FOR_MAKESPAN._replace(
-    opening=0.5, mild=0.3, reheat=0.4, tabu_share=0.65, job_share=0.3
+    opening=0.5,
+    mild=0.3,
+    reheat=0.4,
+    queueing=0.7,
+    widest_haste=0.5,
+    tabu_share=0.65,
+    job_share=0.3,
 )
 _FEW_OPERATIONS = 700
 _CROWDED = 2.5

@@ -58,8 +58,8 @@ def test_each_front_has_the_times_and_the_value_of_its_plan():
         market, root = settled(worker, moment, cell=1 + seed % 5)
         rents, entrants = market.rents, new_entrants(plant, root, market.queue, seed % 4 * 5)
         steps, width = int((like.start >= moment).sum()), 1 + seed % 7
-        keys = worker.generator.integers(2**50, size=plant.jobs)
-        beam = new_beam(root, entrants, steps, width, keys, 0)
+        keys = worker.generator.integers(2**50, size=plant.jobs + 1)
+        beam = new_beam(root, entrants, steps, width, keys, 0, 1 + seed % 4 * 20)
         yielding = np.zeros(len(plant.ready))
         for pool in rents.pools:
             yielding[pool["first_unit"] :][: pool["copies"]] = pool["yielding"]
@@ -71,6 +71,8 @@ def test_each_front_has_the_times_and_the_value_of_its_plan():
             by_job = by_job[living["parent"]]
             by_job[:, at_hand] = jobs["cost"][:, at_hand]
             unexplained += list(by_job.sum(axis=1) + units["paid"] @ yielding - living["value"])
+            taken = (units["free"] - root.units["free"]).sum(axis=1)
+            assert living["taken"].tolist() == taken.tolist()
         let_go += len(entrants) - len(at_hand)
         assert unexplained == pytest.approx([unexplained[0]] * len(unexplained))
         plan = plan_of_front(worker, beam, 0, moment)
