@@ -12,7 +12,6 @@ from ..records import Floats, Records
 from .costs import COST
 from .tuning import Tuning
 
-
 _HASTE_IN_RENTS = 0.1
 """A beam does not need the guidance, and would trade some of the value for it."""
 

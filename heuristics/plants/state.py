@@ -19,8 +19,7 @@ DIALS = np.dtype(
     [
         *((name, "f8") for name, kind in Tuning.__annotations__.items() if kind is float),
         ("grain", "f8"),  # A typical duration.
-        ("load_cost", "f8"),  # Of a tick of work or changeover, to the annealing
-        ("tabu_load", "f8"),  # and to the tabu search.
+        ("load_cost", "f8"),  # Of a tick of work or changeover, to the annealing.
         ("target", "i8"),  # The value that the deadlines stand for.
         ("clock", "i8"),  # The tabu moves made so far: tabu arcs expire by it.
         ("score", "f8"),  # Of the best tabu move so far,

@@ -109,8 +109,8 @@ class Tuning(NamedTuple):
     """Of anyone else's delay, as a share of that."""
 
     # The tabu search.
-    tabu_loads: tuple[float, ...] = (0.25, 0.7, 2.2)
-    """The prices that `Thrift` tries."""
+    tabu_load: float = 0.7
+    """What a tick of work or changeover adds to the estimate of a move."""
     dear_share: float = 0.7
     """Of the legs: the changeovers of one of the busiest units cost more,"""
     dearest: float = 30
@@ -162,15 +162,20 @@ _CROWDED = 2.5
 
 
 def tuning_for(plant: Plant) -> Tuning:
-    if plant.summed:
-        tuning = Tuning() if OBJECTIVES[plant.objective].in_time else _FOR_LATE_JOBS
-        if plant.jobs >= _CROWDED * len(plant.ready):
-            return tuning
-        # Rents say less where few jobs share a unit, and plans that follow them are too alike.
-        return tuning._replace(rebuilt_founders=0.5, immigrants=0.1, warm=0.8, fewest_children=10)
-    tuning = _FOR_LATENESS if OBJECTIVES[plant.objective].dated else _FOR_MAKESPAN
+    measure = OBJECTIVES[plant.objective]
+    if not measure.summed:
+        tuning = _FOR_LATENESS if measure.dated else _FOR_MAKESPAN
+    else:
+        tuning = Tuning() if measure.in_time else _FOR_LATE_JOBS
+        if plant.jobs < _CROWDED * len(plant.ready):
+            # Rents say less where few jobs share a unit, and plans that follow them are too alike.
+            tuning = tuning._replace(
+                rebuilt_founders=0.5, immigrants=0.1, warm=0.8, fewest_children=10
+            )
     if plant.factories == 1:
         return tuning
     # Only the annealing moves jobs between factories, which decides much where they are few.
-    job_share = 0.6 if plant.operations <= _FEW_OPERATIONS else tuning.job_share
-    return tuning._replace(tabu_share=0.65, job_share=job_share)
+    few = plant.operations <= _FEW_OPERATIONS
+    if measure.summed:
+        return tuning._replace(rebuilt_founders=0, opening=0.3 if few else tuning.opening)
+    return tuning._replace(tabu_share=0.65, job_share=0.6 if few else tuning.job_share)

@@ -14,6 +14,7 @@ from ..random import new_random
 from ..records import NEVER, Floats
 from .aims import Aims
 from .annealing import anneal
+from .bottleneck import draw_bottleneck
 from .foresight import Foresight
 from .graph import new_graph
 from .keeping import export, load
@@ -21,7 +22,6 @@ from .pace import Pace
 from .shop import Shop
 from .state import Arrays, new_state
 from .tabu import search_tabu
-from .thrift import Thrift, bottleneck
 from .tuning import Tuning
 
 _FEWEST_SLICES = 6
@@ -42,7 +42,6 @@ class Worker:
         )
         for name in ("dated", "summed", "in_time"):
             dials[name] = getattr(measure, name)
-        self._thrift = Thrift(tuning.tabu_loads, self.generator)
         self._foresight = Foresight(search, shop, tuning, self.aims.grain, self.generator)
         self._annealing, self._tabu = Pace(search), Pace(search)
         self._rows = np.zeros_like(self.state.best)
@@ -72,16 +71,13 @@ class Worker:
             if not search.over:
                 self._aim_below(known, margin)
                 self._anneal(piece, first, last)
-        self.dials["tabu_load"], state.dearness[:] = self._thrift.draw(), 1
-        if tabu_work and self.generator.random() < self.tuning.dear_share:
-            unit = bottleneck(graph.nodes[: self.plant.operations], shop.units, self.generator)
-            state.dearness[unit] = self.tuning.dearest ** self.generator.uniform(0.3, 1)
+        if tabu_work:
+            self._draw_dearness()
         for done in range(0, tabu_work, SLICE_WORK):
             if not search.over:
                 self._aim_below(known, margin)
                 piece = int(self._tabu.share * min(SLICE_WORK, tabu_work - done))
                 self._tabu.run(search_tabu, shop, graph, state, piece)
-        self._thrift.learn(int(state.best_rank[0]))
 
     def prefer(self, work: int, hot: float, cold: float, firmness: float) -> None:
         """Anneal toward what is preferred among plans of the loaded one's value."""
@@ -109,6 +105,14 @@ class Worker:
     def best(self) -> Plan:
         """Of this leg."""
         return self._plan(self.state.best)
+
+    def _draw_dearness(self) -> None:
+        dearness, generator = self.state.dearness, self.generator
+        dearness[:] = 1
+        if generator.random() < self.tuning.dear_share:
+            operations = self.graph.nodes[: self.plant.operations]
+            unit = draw_bottleneck(operations, self.shop.units, generator)
+            dearness[unit] = self.tuning.dearest ** generator.uniform(0.3, 1)
 
     def _anneal(self, work: int, hot: float, cold: float) -> None:
         work = int(self._annealing.share * work)

@@ -1,16 +1,16 @@
 from dataclasses import replace
 
-import numpy as np
 import pytest
 
 import djsp
+from djsp.heuristics.plants.bottleneck import draw_bottleneck
 from djsp.heuristics.plants.dispatch import first_plan
-from djsp.heuristics.plants.thrift import Thrift
 from djsp.instances import generate
 from djsp.model.plant import INFEASIBLE
 from djsp.model.plant_encoding import PlantEncoding
 from djsp.validation import find_violations
 from support.brute_force_plants import plant_optimum
+from support.plant_workers import loaded_worker
 from support.plants import plant_case
 
 OBJECTIVES = ["makespan", "lateness", "tardiness", "late-jobs"]
@@ -73,10 +73,12 @@ def test_one_overdue_order_makes_no_others_late(objective):
     assert djsp.validate(instance, result.schedule, objective="late-jobs").value == 1
 
 
-@pytest.mark.parametrize("best", [0.25, 2.0])
-def test_a_worker_mostly_takes_the_price_of_load_that_does_best(best):
-    thrift, drawn = Thrift((0.25, 0.7, 2.0), np.random.default_rng(0)), []
-    for _ in range(200):
-        drawn.append(thrift.draw())
-        thrift.learn(100 + 5 * (drawn[-1] != best))
-    assert 130 < drawn.count(best) < 180
+def test_the_bottleneck_is_drawn_from_the_busiest_units_with_their_changeovers():
+    changeovers = {("red", "blue"): 50, ("blue", "red"): 50}
+    route = [("lathe", 50), ("paint", 25), ("saw", 30)]
+    jobs = [djsp.Job(colour, route, family=colour) for colour in ("red", "blue")]
+    shop = djsp.Instance(jobs, 1, machines=[djsp.Machine("paint", changeovers=changeovers)])
+    _, worker = loaded_worker(shop, "makespan", 0)
+    operations = worker.graph.nodes[:6]
+    drawn = {draw_bottleneck(operations, worker.shop.units, worker.generator) for _ in range(30)}
+    assert drawn == set(operations["unit"][:2].tolist())
