@@ -1,15 +1,21 @@
-"""What each part of the search for real shops is worth, on generated shops.
+"""What each part of the search for real shops is worth, on generated shops that could use it.
 
-    python benchmarks/plant_ablation.py [--seconds 0.5] [--seeds 3] [--only WORD]
+    python benchmarks/plant_ablation.py [--seeds 6] [--only WORD]
 
 A change is in the mean of the values' logarithms, and positive is worse.
 """
 
 import argparse
+from collections.abc import Callable
 from dataclasses import replace
+from fractions import Fraction
+from itertools import permutations
+from typing import NamedTuple
 
 import numpy as np
+from real_shops import with_due_dates
 
+from djsp import Machine
 from djsp.bounds.plants import plant_bound
 from djsp.heuristics.plants.dispatch import first_plan
 from djsp.heuristics.plants.driver import PlantHybrid
@@ -18,74 +24,122 @@ from djsp.instances import generate
 from djsp.model.plant_encoding import PlantEncoding
 from djsp.model.search import PlantSearch
 
-NO_BEAM = {"opening": 0, "rebuilt_founders": 0, "immigrants": 0}
-SUMS = {
-    "without the beam": NO_BEAM,
-    "with a beam, but no rents": {"first_step": 1e-9, "last_step": 1e-9},
-    "without moves of whole jobs": {"job_share": 0},
-    "without aiming at late jobs' paths": {"critical_share": 0, "costly_share": 0},
-    "without a price on load or haste": {"load": 0, "haste": 0},
-    "without a population": {"child_work": 1e12},
+VARIANTS = {
+    "the beam": {"opening": 0, "rebuilt_founders": 0, "immigrants": 0},
+    "rents": {"first_step": 1e-9, "last_step": 1e-9},
+    "bands of time": {"band": 1e9},
+    "widening beams": {"last_build": 0},
+    "moves of whole jobs": {"job_share": 0},
+    "aiming at late jobs' paths": {"critical_share": 0, "costly_share": 0},
+    "prices on load and completions": {"load": 0, "tabu_load": 0, "haste": 0},
+    "a population": {"child_work": 1e12},
+    "tabu search": {"tabu_share": 0},
+    "annealing": {"tabu_share": 1},
+    "a dearer bottleneck": {"dear_share": 0},
 }
-LARGEST = {
-    "without tabu search": {"tabu_share": 0},
-    "without annealing": {"tabu_share": 1},
-    "without a price on load": {"load": 0, "tabu_loads": (0,)},
-    "with one price on load": {"tabu_loads": (0.7,)},
-    "without a population": {"child_work": 1e12},
-}
-VARIANTS = {"tardiness": SUMS, "makespan": LARGEST, "lateness": {"without the beam": NO_BEAM}}
+BEAM, RENTS, BANDS, WIDENING, JOBS, AIMING, PRICES, POPULATION, TABU, ANNEALING, DEARER = VARIANTS
 
 
-def dated_job_shop(jobs, machines, seed):
-    shop = generate(jobs, machines, 1, seed, weights=True)
-    due = [int(1.3 * sum(step.duration for step in job.operations)) for job in shop.jobs]
+def dated(jobs, machines, seed):
+    return with_due_dates(generate(jobs, machines, 1, seed), Fraction("1.3"))
+
+
+def plant(jobs, seed, tightness=0.8):
+    return generate(jobs, 10, 2, seed, routes="ragged", plant=True, tightness=tightness)
+
+
+def in_a_ring(jobs, families, seed):
+    """A changeover takes the longer, the further on the next family lies."""
+    shop = generate(jobs, 5, 1, seed)
+    times = {(a, b): (b - a) % families * 10 for a, b in permutations(range(families), 2)}
     return replace(
-        shop, jobs=[replace(job, due=at) for job, at in zip(shop.jobs, due, strict=True)]
+        shop,
+        jobs=[replace(job, family=number % families) for number, job in enumerate(shop.jobs)],
+        machines=[Machine(step.machine, changeovers=times) for step in shop.jobs[0].operations],
     )
 
 
-def shops(objective, seed):
-    if objective == "lateness":
-        yield generate(60, 8, 1, seed, choices=True, tightness=0.6)
-        yield generate(120, 10, 1, seed, routes="ragged", plant=True, tightness=0.5)
-        return
-    if objective == "tardiness":
-        yield from (dated_job_shop(*size, seed) for size in [(10, 10), (15, 5), (30, 10)])
-    else:
-        yield generate(15, 5, 1, seed, changeovers=True)
-        yield generate(20, 10, 1, seed, choices=True)
-        yield generate(20, 8, 3, seed, choices=True, counts=True, unequal=True)
-    yield generate(150, 10, 2, seed, routes="ragged", plant=True, tightness=0.8)
+def mixed_with_dates(seed):
+    return [dated(10, 10, seed), dated(15, 5, seed), dated(30, 10, seed), plant(150, seed)]
 
 
-def value(plant, start, bound, seconds, seed, changes):
-    search = PlantSearch(plant, time_limit=seconds, seed=seed, workers=2, bound=bound)
+def crowded(seed):
+    return [dated(20, 5, seed), dated(20, 5, seed + 100)]
+
+
+def distributed(seed):
+    return [generate(jobs, 6, 3, seed, weights=True, tightness=0.8) for jobs in (30, 60)]
+
+
+def loaded(seed):
+    return [generate(60, 8, 1, seed, choices=True, tightness=0.7), plant(200, seed, 0.7)]
+
+
+def mixed(seed):
+    return [
+        generate(15, 5, 1, seed, changeovers=True),
+        generate(20, 10, 1, seed, choices=True),
+        generate(20, 8, 3, seed, choices=True, counts=True, unequal=True),
+        plant(150, seed),
+    ]
+
+
+def flexible(seed):
+    return [generate(20, 10, factories, seed, choices=True) for factories in (1, 2)]
+
+
+def changing(seed):
+    return [in_a_ring(jobs, families, seed) for jobs in (15, 20) for families in (5, 10)]
+
+
+class Trial(NamedTuple):
+    objective: str
+    shops: Callable
+    seconds: float
+    left_out: list[str]
+
+
+TRIALS = [
+    Trial("tardiness", mixed_with_dates, 1, [BEAM, RENTS, BANDS, AIMING, PRICES]),
+    Trial("tardiness", crowded, 4, [BANDS, WIDENING, POPULATION]),
+    Trial("tardiness", distributed, 1, [JOBS]),
+    Trial("late-jobs", loaded, 1, [BEAM, PRICES]),
+    Trial("lateness", loaded, 1, [BEAM]),
+    Trial("makespan", mixed, 1, [TABU, ANNEALING, PRICES]),
+    Trial("makespan", flexible, 4, [POPULATION]),
+    Trial("makespan", changing, 1, [DEARER]),
+]
+
+
+def value(problem, start, bound, seconds, seed, changes):
+    search = PlantSearch(problem, time_limit=seconds, seed=seed, workers=2, bound=bound)
     search.offer(start)
-    PlantHybrid(search, tuning_for(plant)._replace(**changes)).for_value().run()
+    PlantHybrid(search, tuning_for(problem)._replace(**changes)).for_value().run()
     return max(search.best.value, 1)
+
+
+def run(trial, parts, seeds):
+    found = []
+    for seed in range(seeds):
+        for shop in trial.shops(300 + seed):
+            problem = PlantEncoding(shop, trial.objective).problem
+            case = problem, first_plan(problem), plant_bound(problem), trial.seconds, seed
+            found.append([value(*case, changes) for changes in [{}, *map(VARIANTS.get, parts)]])
+    print(f"{trial.objective}, {len(found)} shops, {trial.shops.__name__}, {trial.seconds} s")
+    usual, *others = np.log(found).T
+    for part, change in zip(parts, 100 * (others - usual), strict=True):
+        error = change.std(ddof=1) / np.sqrt(len(change))
+        print(f"  without {part}: {change.mean():+.2f}% ± {error:.2f} (standard error)", flush=True)
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seconds", type=float, default=0.5)
-    parser.add_argument("--seeds", type=int, default=3)
-    parser.add_argument("--only", default="", help="the variants with this in their name")
+    parser.add_argument("--seeds", type=int, default=6)
+    parser.add_argument("--only", default="", help="the parts with this in their name")
     arguments = parser.parse_args()
-    for objective, every in VARIANTS.items():
-        variants = {name: changes for name, changes in every.items() if arguments.only in name}
-        if not variants:
-            continue
-        found = []
-        for seed in range(arguments.seeds):
-            for shop in shops(objective, 300 + seed):
-                plant = PlantEncoding(shop, objective).problem
-                case = plant, first_plan(plant), plant_bound(plant), arguments.seconds, seed
-                found.append([value(*case, changes) for changes in [{}, *variants.values()]])
-        usual, *others = np.log(found).T
-        for name, change in zip(variants, 100 * (others - usual), strict=True):
-            error = change.std(ddof=1) / np.sqrt(len(change))
-            print(f"{objective}, {name}: {change.mean():+.2f}% ± {error:.2f} (standard error)")
+    for trial in TRIALS:
+        if parts := [part for part in trial.left_out if arguments.only in part]:
+            run(trial, parts, arguments.seeds)
 
 
 if __name__ == "__main__":

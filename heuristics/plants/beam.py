@@ -129,6 +129,7 @@ def _let_in(shop: Shop, rents: Rents, beam: Beam, first: int) -> None:
 
 @inlined
 def _let_go(beam: Beam, first: int) -> None:
+    """Of the jobs that are complete in every living front."""
     progress, count = beam.progress[0], 0
     for at in range(progress.at_hand):
         beam.at_hand[count] = job = beam.at_hand[at]

@@ -1,7 +1,7 @@
 """Single out a unit whose changeovers the tabu search is to pay more for.
 
 A bottleneck's orders with few changeovers lie far apart. At the usual price the search leaves one
-before the other units have fitted in, and always ends at the order that is easiest to fit.
+before the other units have fitted in, and tends to end at the order that is easiest to fit.
 """
 
 import numpy as np

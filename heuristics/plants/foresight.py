@@ -30,7 +30,7 @@ _LEAST_CROWD, _RIVALRY = 2, 5
 
 def least_work(plant: Plant, tuning: Tuning) -> float:
     """For the coarsest rents and the narrowest beam."""
-    return _FEWEST_CELLS * _cell_work(plant, tuning) + plant.operations * _step_work(plant)
+    return float(_FEWEST_CELLS * _cell_work(plant, tuning) + plant.operations * _step_work(plant))
 
 
 class Foresight:

@@ -13,7 +13,8 @@ from ..legs import WORK_A_SECOND
 
 USUAL_PACE = 0.5
 """Of a real shop's kernels, where a plain shop's is 1."""
-_FIRST_GUESS_WORK = 1_000_000
+_LEAST_TIMED_WORK = 1_000_000
+"""The time of a shorter call says little about the kernel, and much about calling it."""
 
 
 class Pace:
@@ -21,7 +22,7 @@ class Pace:
 
     def __init__(self, search: PlantSearch) -> None:
         self._timed = search.iterations is None
-        self._done = self._due = float(_FIRST_GUESS_WORK)
+        self._done = self._due = float(_LEAST_TIMED_WORK)
 
     @property
     def share(self) -> float:
@@ -31,7 +32,7 @@ class Pace:
         """The kernel returns its work. Returns how much of a budget that took."""
         began = time.thread_time()
         work = kernel(*arguments)
-        if self._timed:
+        if self._timed and work >= self.share * _LEAST_TIMED_WORK:
             self._done += work
             self._due += (time.thread_time() - began) * USUAL_PACE * WORK_A_SECOND
         return work / self.share

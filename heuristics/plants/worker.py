@@ -42,7 +42,7 @@ class Worker:
         )
         for name in ("dated", "summed", "in_time"):
             dials[name] = getattr(measure, name)
-        self._foresight = Foresight(search, shop, tuning, self.aims.grain, self.generator)
+        self._foresight = self._new_foresight()
         self._annealing, self._tabu = Pace(search), Pace(search)
         self._rows = np.zeros_like(self.state.best)
         self._parts_first = np.argsort(plant.assembly_order)[plant.job]
@@ -95,8 +95,9 @@ class Worker:
         if tabu:
             search_tabu(self.shop, self.graph, self.state, 0)
         if beam:
-            last = int(plan.start.max())
-            self._foresight.rebuild(plan, self.graph.nodes, last, self.state.costs, 0)
+            # Another one, or the wait would count toward the beam's pace.
+            foresight, last = self._new_foresight(), int(plan.start.max())
+            foresight.rebuild(plan, self.graph.nodes, last, self.state.costs, 0)
 
     def current(self) -> Plan:
         export(self.shop, self.graph, self._rows)
@@ -105,6 +106,9 @@ class Worker:
     def best(self) -> Plan:
         """Of this leg."""
         return self._plan(self.state.best)
+
+    def _new_foresight(self) -> Foresight:
+        return Foresight(self.search, self.shop, self.tuning, self.aims.grain, self.generator)
 
     def _draw_dearness(self) -> None:
         dearness, generator = self.state.dearness, self.generator
