@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from real_shops import with_due_dates
 
-from djsp import Machine
+from djsp import Instance, Job, Machine, Operation
 from djsp.bounds.plants import plant_bound
 from djsp.heuristics.plants.dispatch import first_plan
 from djsp.heuristics.plants.driver import PlantHybrid
@@ -24,20 +24,20 @@ from djsp.instances import generate
 from djsp.model.plant_encoding import PlantEncoding
 from djsp.model.search import PlantSearch
 
-VARIANTS = {
-    "the beam": {"opening": 0, "rebuilt_founders": 0, "immigrants": 0},
+WITHOUT = {
+    "beam": {"opening": 0, "rebuilt_founders": 0, "immigrants": 0},
     "rents": {"first_step": 1e-9, "last_step": 1e-9},
-    "bands of time": {"band": 1e9},
-    "widening beams": {"last_build": 0},
-    "moves of whole jobs": {"job_share": 0},
-    "aiming at late jobs' paths": {"critical_share": 0, "costly_share": 0},
-    "prices on load and completions": {"load": 0, "tabu_load": 0, "haste": 0},
-    "a population": {"child_work": 1e12},
-    "tabu search": {"tabu_share": 0},
+    "bands": {"band": 1e9},
+    "widening": {"last_build": 0},
+    "jobs": {"job_share": 0},
+    "aiming": {"critical_share": 0, "costly_share": 0},
+    "prices": {"load": 0, "tabu_load": 0, "haste": 0},
+    "population": {"child_work": 1e12},
+    "tabu": {"tabu_share": 0},
     "annealing": {"tabu_share": 1},
-    "a dearer bottleneck": {"dear_share": 0},
+    "spread": {"load_spread": 1},
+    "bottleneck": {"dear_share": 0},
 }
-BEAM, RENTS, BANDS, WIDENING, JOBS, AIMING, PRICES, POPULATION, TABU, ANNEALING, DEARER = VARIANTS
 
 
 def dated(jobs, machines, seed):
@@ -57,6 +57,17 @@ def in_a_ring(jobs, families, seed):
         jobs=[replace(job, family=number % families) for number, job in enumerate(shop.jobs)],
         machines=[Machine(step.machine, changeovers=times) for step in shop.jobs[0].operations],
     )
+
+
+def uneven(jobs, machines, length, seed):
+    """An operation's durations on its machines have nothing to do with each other."""
+    draw = np.random.default_rng(seed)
+
+    def operation():
+        chosen = draw.choice(machines, draw.integers(1, 6), replace=False).tolist()
+        return Operation(choices={machine: int(draw.integers(5, 21)) for machine in chosen})
+
+    return Instance([Job(job, [operation() for _ in range(length)]) for job in range(jobs)], 1)
 
 
 def mixed_with_dates(seed):
@@ -85,7 +96,11 @@ def mixed(seed):
 
 
 def flexible(seed):
-    return [generate(20, 10, factories, seed, choices=True) for factories in (1, 2)]
+    return [
+        generate(20, 10, 2, seed, choices=True),
+        uneven(10, 10, 15, seed),
+        uneven(20, 11, 12, seed),
+    ]
 
 
 def changing(seed):
@@ -96,18 +111,19 @@ class Trial(NamedTuple):
     objective: str
     shops: Callable
     seconds: float
-    left_out: list[str]
+    parts: str
+    """That are left out in turn."""
 
 
 TRIALS = [
-    Trial("tardiness", mixed_with_dates, 1, [BEAM, RENTS, BANDS, AIMING, PRICES]),
-    Trial("tardiness", crowded, 4, [BANDS, WIDENING, POPULATION]),
-    Trial("tardiness", distributed, 1, [JOBS]),
-    Trial("late-jobs", loaded, 1, [BEAM, PRICES]),
-    Trial("lateness", loaded, 1, [BEAM]),
-    Trial("makespan", mixed, 1, [TABU, ANNEALING, PRICES]),
-    Trial("makespan", flexible, 4, [POPULATION]),
-    Trial("makespan", changing, 1, [DEARER]),
+    Trial("tardiness", mixed_with_dates, 1, "beam rents bands aiming prices"),
+    Trial("tardiness", crowded, 4, "bands widening population"),
+    Trial("tardiness", distributed, 1, "jobs"),
+    Trial("late-jobs", loaded, 1, "beam prices"),
+    Trial("lateness", loaded, 1, "beam"),
+    Trial("makespan", mixed, 1, "tabu annealing prices"),
+    Trial("makespan", flexible, 3, "population spread"),
+    Trial("makespan", changing, 1, "bottleneck"),
 ]
 
 
@@ -124,7 +140,7 @@ def run(trial, parts, seeds):
         for shop in trial.shops(300 + seed):
             problem = PlantEncoding(shop, trial.objective).problem
             case = problem, first_plan(problem), plant_bound(problem), trial.seconds, seed
-            found.append([value(*case, changes) for changes in [{}, *map(VARIANTS.get, parts)]])
+            found.append([value(*case, changes) for changes in [{}, *map(WITHOUT.get, parts)]])
     print(f"{trial.objective}, {len(found)} shops, {trial.shops.__name__}, {trial.seconds} s")
     usual, *others = np.log(found).T
     for part, change in zip(parts, 100 * (others - usual), strict=True):
@@ -138,7 +154,7 @@ def main():
     parser.add_argument("--only", default="", help="the parts with this in their name")
     arguments = parser.parse_args()
     for trial in TRIALS:
-        if parts := [part for part in trial.left_out if arguments.only in part]:
+        if parts := [part for part in trial.parts.split() if arguments.only in part]:
             run(trial, parts, arguments.seeds)
 
 

@@ -110,7 +110,9 @@ class Tuning(NamedTuple):
 
     # The tabu search.
     tabu_load: float = 0.7
-    """What a tick of work or changeover adds to the estimate of a move."""
+    """What a tick of work or changeover adds to the estimate of a move,"""
+    load_spread: float = 3
+    """within this factor. Where whole machines are critical it helps, and elsewhere it misleads."""
     dear_share: float = 0.7
     """Of the legs: the changeovers of one of the busiest units cost more,"""
     dearest: float = 30

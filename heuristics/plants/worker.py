@@ -72,7 +72,7 @@ class Worker:
                 self._aim_below(known, margin)
                 self._anneal(piece, first, last)
         if tabu_work:
-            self._draw_dearness()
+            self._draw_tabu_prices()
         for done in range(0, tabu_work, SLICE_WORK):
             if not search.over:
                 self._aim_below(known, margin)
@@ -110,13 +110,14 @@ class Worker:
     def _new_foresight(self) -> Foresight:
         return Foresight(self.search, self.shop, self.tuning, self.aims.grain, self.generator)
 
-    def _draw_dearness(self) -> None:
-        dearness, generator = self.state.dearness, self.generator
+    def _draw_tabu_prices(self) -> None:
+        tuning, dearness, generator = self.tuning, self.state.dearness, self.generator
+        self.dials["tabu_load"] = tuning.tabu_load * tuning.load_spread ** generator.uniform(-1, 1)
         dearness[:] = 1
-        if generator.random() < self.tuning.dear_share:
+        if generator.random() < tuning.dear_share:
             operations = self.graph.nodes[: self.plant.operations]
             unit = draw_bottleneck(operations, self.shop.units, generator)
-            dearness[unit] = self.tuning.dearest ** generator.uniform(0.3, 1)
+            dearness[unit] = tuning.dearest ** generator.uniform(0.3, 1)
 
     def _anneal(self, work: int, hot: float, cold: float) -> None:
         work = int(self._annealing.share * work)
