@@ -40,8 +40,8 @@ WITHOUT = {
 }
 
 
-def dated(jobs, machines, seed):
-    return with_due_dates(generate(jobs, machines, 1, seed), Fraction("1.3"))
+def dated(jobs, machines, seed, factor="1.3"):
+    return with_due_dates(generate(jobs, machines, 1, seed), Fraction(factor))
 
 
 def plant(jobs, seed, tightness=0.8):
@@ -75,7 +75,11 @@ def mixed_with_dates(seed):
 
 
 def crowded(seed):
-    return [dated(20, 5, seed), dated(20, 5, seed + 100)]
+    return [dated(20, 5, seed + 100 * n, factor) for n, factor in enumerate(["1.3", "1.5", "1.6"])]
+
+
+def plants(seed):
+    return [plant(jobs, seed) for jobs in (100, 150, 200, 300)]
 
 
 def distributed(seed):
@@ -117,7 +121,8 @@ class Trial(NamedTuple):
 
 TRIALS = [
     Trial("tardiness", mixed_with_dates, 1, "beam rents bands aiming prices"),
-    Trial("tardiness", crowded, 4, "bands widening population"),
+    Trial("tardiness", crowded, 6, "bands widening population"),
+    Trial("tardiness", plants, 1, "bands"),
     Trial("tardiness", distributed, 1, "jobs"),
     Trial("late-jobs", loaded, 1, "beam prices"),
     Trial("lateness", loaded, 1, "beam"),
@@ -151,10 +156,11 @@ def run(trial, parts, seeds):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=6)
-    parser.add_argument("--only", default="", help="the parts with this in their name")
+    parser.add_argument("--only", default="", help="a part, or a kind of shops")
     arguments = parser.parse_args()
     for trial in TRIALS:
-        if parts := [part for part in trial.parts.split() if arguments.only in part]:
+        kind = trial.shops.__name__
+        if parts := [part for part in trial.parts.split() if arguments.only in ("", part, kind)]:
             run(trial, parts, arguments.seeds)
 
 
