@@ -13,11 +13,9 @@ import tempfile
 IMPORT = "import djsp.heuristics.numba_shortcuts as s; from numba.core.caching import FunctionCache"
 PLAIN_LOAD = f"{IMPORT}; s.QuickCache.load_overload = FunctionCache.load_overload"
 REFERENCES = "import djsp.heuristics.references as r"
-PLAIN_CALLEES = "del s._Library._optimize_functions"
 VARIANTS = {
     "all shortcuts": "",
     "callees built twice": f"{IMPORT}; s.build_only_once = id",
-    "optimised three times": f"{IMPORT}; s.optimise_only_once = id; {PLAIN_CALLEES}",
     "signatures not shared": f"{IMPORT}; s.share_signatures = id",
     "arrays passed one by one": f"{REFERENCES}; r.by_reference = lambda kind: kind",
     "numba's own loading": PLAIN_LOAD,

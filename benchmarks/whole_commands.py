@@ -74,7 +74,7 @@ def plants(folder: Path, data: Path | None) -> None:
     for state in ("cold", "warm"):
         solve(f"5,000 operations, 2 s, {state}", shop, *tardiness, "-t", 2, cache=cache)
     djsp.write(generate(10_000, 10, 4, seed=100, plant=True), shop)
-    for limit in (0, 10, 40):
+    for limit in (0, 10, 15, 40):
         solve(f"100,000 operations, {limit} s", shop, *tardiness, "-t", limit, cache=cache)
 
 

@@ -10,7 +10,6 @@ from operator import attrgetter
 from typing import Any, cast
 
 import numba
-from llvmlite import binding  # type: ignore[import-untyped]
 from numba.core import caching, codegen, compiler, types
 
 _numba: Any = numba
@@ -38,7 +37,6 @@ def _dispatcher(function: Callable[..., Any], **options: object) -> Any:
         function, no_rewrites=True, no_cfunc_wrapper=True, **NO_COUNTING, **options
     )
     share_signatures(dispatcher)
-    optimise_only_once(dispatcher)
     return dispatcher
 
 
@@ -52,46 +50,18 @@ def share_signatures(dispatcher: Any) -> None:
     dispatcher.get_call_template = lambda args, kws: resolve(tuple(map(widened, args)), kws)
 
 
-def optimise_only_once(dispatcher: Any) -> None:
-    """numba would optimise each function in full, and then twice more with its callees."""
-    _build_in(_Library, dispatcher)
-
-
 def build_only_once(dispatcher: Any) -> None:
     """numba would optimise and build a callee on its own, and again inside each caller."""
-    _build_in(_CalleeLibrary, dispatcher)
+    dispatcher._compiler.pipeline_class = _CalleeCompiler
 
 
-def _build_in(library: Any, dispatcher: Any) -> None:
-    class Compiler(compiler.Compiler):
-        def __init__(self, *arguments: object) -> None:
-            cast(Any, super()).__init__(*arguments)
-            self.state.library = library(self.state.targetctx.codegen(), "kernel")
-            self.state.library.enable_object_caching()
-
-    dispatcher._compiler.pipeline_class = Compiler
+class _CalleeCompiler(compiler.Compiler):
+    def __init__(self, *arguments: object) -> None:
+        cast(Any, super()).__init__(*arguments)
+        self.state.library = cast(Any, _CalleeLibrary)(self.state.targetctx.codegen(), "callee")
 
 
-class _Library(codegen.JITCodeLibrary):
-    _codegen: Any
-
-    def _optimize_functions(self, module: Any) -> None:
-        """Just enough to make it small, since it is copied into each caller."""
-        module.data_layout = self._codegen._data_layout
-        passes = binding.create_new_module_pass_manager()
-        passes.add_sroa_pass()
-        passes.add_simplify_cfg_pass()
-        passes.run(module, self._codegen._pass_builder())
-
-    def _optimize_final_module(self) -> None:
-        for function in cast(Any, self).get_defined_functions():
-            if function.linkage == binding.Linkage.linkonce_odr:
-                function.linkage = "internal"  # A callee that was inlined can then be dropped.
-        passes, builder = self._codegen._module_pass_manager()
-        passes.run(self._final_module, builder)
-
-
-class _CalleeLibrary(_Library):
+class _CalleeLibrary(codegen.JITCodeLibrary):
     def _optimize_final_module(self) -> None:
         pass
 
@@ -130,11 +100,8 @@ def _require(owner: object, names: str) -> None:
 
 _idle = _numba.njit(lambda: None)
 _require(_idle, "_cache _compiler.pipeline_class get_call_template")
-_require(_idle.targetctx.codegen(), "_data_layout _pass_builder _module_pass_manager")
 _require(_idle.targetdescr.options, "_nrt no_cpython_wrapper no_cfunc_wrapper no_rewrites")
 _require(types, "unliteral")
-_require(codegen.JITCodeLibrary, "_optimize_functions _optimize_final_module _finalize_specific")
-_require(codegen.JITCodeLibrary, "get_defined_functions enable_object_caching")
-_require(binding, "create_new_module_pass_manager ModulePassManager.add_sroa_pass")
+_require(codegen.JITCodeLibrary, "_optimize_final_module _finalize_specific get_defined_functions")
 _require(caching.FunctionCache, "_load_overload flush")
 _require(cast(Any, caching).IndexDataCacheFile("", "", None), "_data_name_pattern")
