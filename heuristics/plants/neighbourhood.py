@@ -95,17 +95,8 @@ def _defer(
         added = into + out - nodes[after].changeover - saved
         if op == first or passed == last or added < 0:
             missed = max(worst, finish - min(limits[op].due, limits[after].latest - out))
-            _consider(
-                state,
-                missed,
-                excess,
-                added * state.dearness[unit],
-                tabu,
-                op,
-                node.choice,
-                unit,
-                passed,
-            )
+            priced = added * state.dearness[unit]
+            _consider(state, missed, excess, priced, tabu, op, node.choice, unit, passed)
 
 
 @inlined
@@ -136,17 +127,8 @@ def _advance(
         added = into + out - other.changeover - saved
         if passed != node.unit_before and (op == last or passed == first or added < 0):
             missed = max(worst, max(ready, nodes[before].free + into) - start)
-            _consider(
-                state,
-                missed,
-                excess,
-                added * state.dearness[unit],
-                tabu,
-                op,
-                node.choice,
-                unit,
-                before,
-            )
+            priced = added * state.dearness[unit]
+            _consider(state, missed, excess, priced, tabu, op, node.choice, unit, before)
 
 
 @inlined
