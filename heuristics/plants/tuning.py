@@ -109,10 +109,10 @@ class Tuning(NamedTuple):
     """Of anyone else's delay, as a share of that."""
 
     # The tabu search.
-    tabu_load: float = 0.7
+    tabu_load: float = 3
     """What a tick of work or changeover adds to the estimate of a move,"""
-    load_spread: float = 3
-    """within this factor. Where whole machines are critical it helps, and elsewhere it misleads."""
+    fullest: float = 12
+    """where the busiest unit does so many jobs' work. Where it does less, in proportion."""
     dear_share: float = 0.7
     """Of the legs: the changeovers of one of the busiest units cost more,"""
     dearest: float = 30

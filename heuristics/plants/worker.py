@@ -14,7 +14,7 @@ from ..random import new_random
 from ..records import NEVER, Floats
 from .aims import Aims
 from .annealing import anneal
-from .bottleneck import draw_bottleneck
+from .bottleneck import crowding, draw_bottleneck
 from .foresight import Foresight
 from .graph import new_graph
 from .keeping import export, load
@@ -72,7 +72,7 @@ class Worker:
                 self._aim_below(known, margin)
                 self._anneal(piece, first, last)
         if tabu_work:
-            self._draw_tabu_prices()
+            self._set_tabu_prices()
         for done in range(0, tabu_work, SLICE_WORK):
             if not search.over:
                 self._aim_below(known, margin)
@@ -110,12 +110,14 @@ class Worker:
     def _new_foresight(self) -> Foresight:
         return Foresight(self.search, self.shop, self.tuning, self.aims.grain, self.generator)
 
-    def _draw_tabu_prices(self) -> None:
+    def _set_tabu_prices(self) -> None:
         tuning, dearness, generator = self.tuning, self.state.dearness, self.generator
-        self.dials["tabu_load"] = tuning.tabu_load * tuning.load_spread ** generator.uniform(-1, 1)
+        operations = self.graph.nodes[: self.plant.operations]
+        # A price on load helps where whole machines are critical, and misleads where routes are.
+        fullness = min(1, crowding(operations, self.plant.jobs) / tuning.fullest)
+        self.dials["tabu_load"] = tuning.tabu_load * fullness
         dearness[:] = 1
         if generator.random() < tuning.dear_share:
-            operations = self.graph.nodes[: self.plant.operations]
             unit = draw_bottleneck(operations, self.shop.units, generator)
             dearness[unit] = tuning.dearest ** generator.uniform(0.3, 1)
 

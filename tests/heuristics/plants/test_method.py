@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 import djsp
-from djsp.heuristics.plants.bottleneck import draw_bottleneck
+from djsp.heuristics.plants.bottleneck import crowding, draw_bottleneck
 from djsp.heuristics.plants.dispatch import first_plan
 from djsp.instances import generate
 from djsp.model.plant import INFEASIBLE
@@ -82,3 +82,10 @@ def test_the_bottleneck_is_drawn_from_the_busiest_units_with_their_changeovers()
     operations = worker.graph.nodes[:6]
     drawn = {draw_bottleneck(operations, worker.shop.units, worker.generator) for _ in range(30)}
     assert drawn == set(operations["unit"][:2].tolist())
+
+
+@pytest.mark.parametrize(("lathe", "bench", "expected"), [(30, 10, 3), (1, 9, 0.9), (0, 0, 0)])
+def test_crowding_is_the_busiest_unit_s_work_in_average_jobs(lathe, bench, expected):
+    jobs = [djsp.Job(n, [("lathe", lathe), (f"bench {n}", bench)]) for n in range(4)]
+    _, worker = loaded_worker(djsp.Instance(jobs, 1), "makespan", 0)
+    assert crowding(worker.graph.nodes[:8], 4) == pytest.approx(expected)
