@@ -1,6 +1,6 @@
 """What each part of the search for real shops is worth, on generated shops that could use it.
 
-    python benchmarks/plant_ablation.py [--seeds 6] [--only WORD]
+    python benchmarks/plant_ablation.py [--only WORD]
 
 A change is in the mean of the values' logarithms, and positive is worse.
 """
@@ -31,11 +31,14 @@ WITHOUT = {
     "widening": {"last_build": 0},
     "jobs": {"job_share": 0},
     "aiming": {"critical_share": 0, "costly_share": 0},
-    "prices": {"load": 0, "tabu_load": 0, "haste": 0},
+    "load": {"load": 0},
+    "completions": {"haste": 0},
+    "prices": {"load": 0, "haste": 0},
     "population": {"child_work": 1e12},
     "tabu": {"tabu_share": 0},
     "annealing": {"tabu_share": 1},
-    "spread": {"load_spread": 1},
+    "estimates": {"tabu_load": 0},
+    "crowding": {"tabu_load": 0.7, "fullest": 1e-9},
     "bottleneck": {"dear_share": 0},
 }
 
@@ -75,7 +78,7 @@ def mixed_with_dates(seed):
 
 
 def crowded(seed):
-    return [dated(20, 5, seed + 100 * n, factor) for n, factor in enumerate(["1.3", "1.5", "1.6"])]
+    return [dated(20, 5, seed), dated(20, 5, seed + 100, "1.6"), dated(30, 5, seed, "1.5")]
 
 
 def plants(seed):
@@ -107,6 +110,17 @@ def flexible(seed):
     ]
 
 
+def empty_to_full(seed):
+    return [
+        *(uneven(*size, seed) for size in [(10, 10, 15), (15, 10, 10), (50, 20, 5)]),
+        *(generate(jobs, 8, 1, seed, choices=True) for jobs in (30, 60)),
+    ]
+
+
+def two_factories(seed):
+    return [generate(20, 10, 2, seed, choices=True)]
+
+
 def changing(seed):
     return [in_a_ring(jobs, families, seed) for jobs in (15, 20) for families in (5, 10)]
 
@@ -114,21 +128,25 @@ def changing(seed):
 class Trial(NamedTuple):
     objective: str
     shops: Callable
+    seeds: int
+    """The smaller a part's effect, the more it takes to see it."""
     seconds: float
     parts: str
     """That are left out in turn."""
 
 
 TRIALS = [
-    Trial("tardiness", mixed_with_dates, 1, "beam rents bands aiming prices"),
-    Trial("tardiness", crowded, 6, "bands widening population"),
-    Trial("tardiness", plants, 1, "bands"),
-    Trial("tardiness", distributed, 1, "jobs"),
-    Trial("late-jobs", loaded, 1, "beam prices"),
-    Trial("lateness", loaded, 1, "beam"),
-    Trial("makespan", mixed, 1, "tabu annealing prices"),
-    Trial("makespan", flexible, 3, "population spread"),
-    Trial("makespan", changing, 1, "bottleneck"),
+    Trial("tardiness", mixed_with_dates, 6, 1, "beam rents"),
+    Trial("tardiness", crowded, 18, 4, "bands widening population"),
+    Trial("tardiness", plants, 12, 1, "aiming prices"),
+    Trial("tardiness", distributed, 6, 1, "jobs"),
+    Trial("late-jobs", loaded, 12, 1, "beam aiming"),
+    Trial("lateness", loaded, 6, 1, "beam"),
+    Trial("makespan", mixed, 6, 1, "tabu annealing"),
+    Trial("makespan", flexible, 8, 3, "population"),
+    Trial("makespan", empty_to_full, 12, 0.5, "estimates crowding"),
+    Trial("makespan", two_factories, 100, 0.3, "load completions"),
+    Trial("makespan", changing, 50, 0.7, "bottleneck"),
 ]
 
 
@@ -139,9 +157,9 @@ def value(problem, start, bound, seconds, seed, changes):
     return max(search.best.value, 1)
 
 
-def run(trial, parts, seeds):
+def run(trial, parts):
     found = []
-    for seed in range(seeds):
+    for seed in range(trial.seeds):
         for shop in trial.shops(300 + seed):
             problem = PlantEncoding(shop, trial.objective).problem
             case = problem, first_plan(problem), plant_bound(problem), trial.seconds, seed
@@ -155,13 +173,12 @@ def run(trial, parts, seeds):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=6)
     parser.add_argument("--only", default="", help="a part, or a kind of shops")
     arguments = parser.parse_args()
     for trial in TRIALS:
         kind = trial.shops.__name__
         if parts := [part for part in trial.parts.split() if arguments.only in ("", part, kind)]:
-            run(trial, parts, arguments.seeds)
+            run(trial, parts)
 
 
 if __name__ == "__main__":
