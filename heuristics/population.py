@@ -30,10 +30,7 @@ class Population(Generic[Answer]):
         pool.insert(0, newcomer)
         pool.sort(key=lambda member: member.value)
         while len(pool) > self.capacity:
-            nearest = [
-                min(distance(member, better) for better in pool[:rank])
-                for rank, member in enumerate(pool[1:], start=1)
-            ]
+            nearest = _distances_to_better(pool)
             if self._radius < 0:
                 self._radius = self._spacing * float(np.mean(nearest))
             crowded = min(nearest) <= self._radius * (1 - spent)
@@ -43,3 +40,16 @@ class Population(Generic[Answer]):
 
 def distance(one: Answer, other: Answer) -> float:
     return float(np.abs(one.start - other.start).mean())
+
+
+def _distances_to_better(pool: list[Answer]) -> list[float]:
+    """From each member but the first to the nearest before it.
+
+    Other workers wait meanwhile, and on a small shop a call for each pair outlasts a whole leg.
+    """
+    starts = np.stack([member.start for member in pool])
+    sums = (
+        np.abs(starts[:rank] - starts[rank]).sum(axis=1, dtype=float)
+        for rank in range(1, len(pool))
+    )
+    return [float(row.min()) / starts.shape[1] for row in sums]
