@@ -40,6 +40,8 @@ class Budget(NamedTuple):
         cls, search: BaseSearch[Any, Any], share: float, workers: int, pace: float = 1
     ) -> "Budget":
         """`pace` is the kernels' speed, where a plain shop's is 1."""
+        if not share:  # Zero times an endless limit is NaN.
+            return cls(0, workers)
         by_count = _ITERATION_WORK * (search.iterations or math.inf)
         seconds = min(share * (search.time_limit or math.inf), search.remaining)
         return cls(min(share * by_count, pace * WORK_A_SECOND * seconds), workers)

@@ -5,9 +5,11 @@ import pytest
 import djsp
 from djsp.heuristics.plants.bottleneck import crowding, draw_bottleneck
 from djsp.heuristics.plants.dispatch import first_plan
+from djsp.heuristics.plants.driver import PlantHybrid
 from djsp.instances import generate
 from djsp.model.plant import INFEASIBLE
 from djsp.model.plant_encoding import PlantEncoding
+from djsp.model.search import PlantSearch
 from djsp.validation import find_violations
 from support.brute_force_plants import plant_optimum
 from support.plant_workers import loaded_worker
@@ -47,6 +49,14 @@ def test_a_plant_is_improved_and_the_run_repeats_under_iterations(objective):
     )
     assert first.schedule == second.schedule
     assert first.value < next(point.best for point in first.history if point.best)
+
+
+def test_a_limit_that_ends_while_the_kernels_load_leaves_the_first_plan():
+    plant = PlantEncoding(generate(8, 4, choices=True)).problem
+    search, first = PlantSearch(plant, time_limit=1e-9), first_plan(plant)
+    search.offer(first)
+    PlantHybrid(search).for_value().run()
+    assert search.best is first
 
 
 def test_a_plan_to_start_from_is_never_lost():
