@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from ...bounds.plants.earliest import changing_machines
 from ...exact.plants.size import check_size, is_small, worth_trying
 from ...exact.plants.solving import minimise
 from ...model.search import PlantSearch
@@ -72,7 +73,7 @@ def _seconds_for_value(search: PlantSearch) -> float:
 
 
 def _search_beside_model(search: PlantSearch) -> None:
-    """One worker tries the model, and goes on with it if the gap is narrow or time ample."""
+    """One worker tries the model, and goes on with it if a proof seems near or time ample."""
     relay = load_hybrid(search).for_value(kept=kept_share(search))
     seconds = _seconds_for_value(search)
     first, *others = relay.workers
@@ -89,15 +90,16 @@ def _search_beside_model(search: PlantSearch) -> None:
 
     def prove_and_search() -> None:
         try_model_at(_TRIAL_AT, min(_TRIAL_SHARE, spare))
-        if _gap(search) <= _HOPEFUL_GAP or plenty >= _AMPLE:
+        if _proof_seems_near(search) or plenty >= _AMPLE:
             try_model_at(1 - spare + _TRIAL_SHARE, spare - _TRIAL_SHARE)
         relay.work(first)
 
     search.in_parallel(prove_and_search, *(partial(relay.work, worker) for worker in others))
 
 
-def _gap(search: PlantSearch) -> float:
-    """As a share of a sum, or else of the plan's length."""
+def _proof_seems_near(search: PlantSearch) -> bool:
+    """Not with changeovers: the model learns their sum order by order, however narrow the gap."""
     best, bound = search.outcome()
     assert best is not None
-    return (best.value - bound) / max(1, best.value if search.problem.summed else best.rank.finish)
+    scale = max(1, best.value if search.problem.summed else best.rank.finish)
+    return best.value - bound <= _HOPEFUL_GAP * scale and not changing_machines(search.problem)
