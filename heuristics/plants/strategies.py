@@ -15,6 +15,8 @@ from .worker import Worker
 _LEGS, _PREFERENCE_LEGS, _MOST_LEG_WORK = 50, 6, 100_000_000
 _FEWEST_MEMBERS, _MOST_MEMBERS, _MOST_WIDENING = 4, 30, 1_000_000_000
 _FIRMNESS_SPREAD = 4
+_LONGEST_CHILD = 4
+"""Times the usual work. A run with a huge limit must still have plans to show at Ctrl-C."""
 
 
 @dataclass
@@ -79,10 +81,12 @@ class Breeding:
     """
 
     def __init__(self, tuning: Tuning, start: Plan, budget: Budget, work: int, seed: int) -> None:
-        self.tuning, self.start, self.work = tuning, start, work
+        self.tuning, self.start = tuning, start
         self._widening = min(tuning.last_build * budget.each, _MOST_WIDENING)
         members = budget.total / work / tuning.generations
         capacity = int(np.clip(members, _FEWEST_MEMBERS, _MOST_MEMBERS))
+        # What a full population leaves over goes in equal parts to longer and to more children.
+        self.work = int(work * np.clip(np.sqrt(members / _MOST_MEMBERS), 1, _LONGEST_CHILD))
         self.population: Population[Plan] = Population(capacity, tuning.spacing, seed)
         self._generator = np.random.default_rng([seed, 0, 3])
 
