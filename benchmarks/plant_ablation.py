@@ -25,16 +25,15 @@ from djsp.model.plant_encoding import PlantEncoding
 from djsp.model.search import PlantSearch
 
 WITHOUT = {
-    "beam": {"opening": 0, "rebuilt_founders": 0, "immigrants": 0},
+    "beam": {"opening": 0},
     "rents": {"first_step": 1e-9, "last_step": 1e-9},
     "bands": {"band": 1e9},
-    "widening": {"last_build": 0},
     "jobs": {"job_share": 0},
     "aiming": {"critical_share": 0, "costly_share": 0},
     "load": {"load": 0},
     "completions": {"haste": 0},
     "prices": {"load": 0, "haste": 0},
-    "population": {"child_work": 1e12},
+    "population": {"fewest_children": np.inf},
     "tabu": {"tabu_share": 0},
     "annealing": {"tabu_share": 1},
     "estimates": {"tabu_load": 0},
@@ -102,14 +101,6 @@ def mixed(seed):
     ]
 
 
-def flexible(seed):
-    return [
-        generate(20, 10, 2, seed, choices=True),
-        uneven(10, 10, 15, seed),
-        uneven(20, 11, 12, seed),
-    ]
-
-
 def empty_to_full(seed):
     return [
         *(uneven(*size, seed) for size in [(10, 10, 15), (15, 10, 10), (50, 20, 5)]),
@@ -137,13 +128,13 @@ class Trial(NamedTuple):
 
 TRIALS = [
     Trial("tardiness", mixed_with_dates, 6, 1, "beam rents"),
-    Trial("tardiness", crowded, 18, 4, "bands widening population"),
+    Trial("tardiness", crowded, 18, 4, "bands"),
     Trial("tardiness", plants, 12, 1, "aiming prices"),
     Trial("tardiness", distributed, 6, 1, "jobs"),
     Trial("late-jobs", loaded, 12, 1, "beam aiming"),
     Trial("lateness", loaded, 6, 1, "beam"),
     Trial("makespan", mixed, 6, 1, "tabu annealing"),
-    Trial("makespan", flexible, 8, 3, "population"),
+    Trial("makespan", two_factories, 24, 10, "population"),
     Trial("makespan", empty_to_full, 12, 0.5, "estimates crowding"),
     Trial("makespan", two_factories, 100, 0.3, "load completions"),
     Trial("makespan", changing, 50, 0.7, "bottleneck"),

@@ -13,10 +13,10 @@ from .tuning import Tuning
 from .worker import Worker
 
 _LEGS, _PREFERENCE_LEGS, _MOST_LEG_WORK = 50, 6, 100_000_000
-_FEWEST_MEMBERS, _MOST_MEMBERS, _MOST_WIDENING = 4, 30, 1_000_000_000
+_FEWEST_MEMBERS, _MOST_MEMBERS = 4, 30
 _FIRMNESS_SPREAD = 4
-_LONGEST_CHILD = 4
-"""Times the usual work. A run with a huge limit must still have plans to show at Ctrl-C."""
+# A plan is shown when its leg ends, which must be soon even under a huge limit.
+_MOST_REBUILD_WORK, _MOST_CHILD_GROWTH = 3_000_000_000, 4
 
 
 @dataclass
@@ -25,12 +25,6 @@ class Rebuilding(Leg[Plan]):
 
     kept: float = 0
     """The share of the parent's operations, the earliest, that stay."""
-
-    def run(self, worker: Worker) -> tuple[Plan, Plan]:
-        (like,) = self.parents
-        worker.rebuild(like, int(np.quantile(like.start, self.kept)), self.work)
-        best = worker.best()
-        return best, best
 
 
 class Descent:
@@ -44,7 +38,8 @@ class Descent:
         self.work = int(min(budget.each / _LEGS, _MOST_LEG_WORK))
         self.recent = deque([start], maxlen=budget.workers)
         self.opening = tuning.opening if 2 * least_work < budget.each else 0
-        self.rebuild_work = int(max(budget.each * self.opening / tuning.builds, 1.5 * least_work))
+        affordable = min(budget.each * self.opening / tuning.builds, _MOST_REBUILD_WORK)
+        self.rebuild_work = int(max(affordable, 1.5 * least_work))
 
     def take(self, spent: float) -> Leg[Plan]:
         tuning, opening = self.tuning, self.opening
@@ -55,9 +50,11 @@ class Descent:
         return Leg((start,), (spent - opening) / (1 - opening), self.work)
 
     def run(self, leg: Leg[Plan], worker: Worker) -> tuple[Plan, Plan]:
-        if isinstance(leg, Rebuilding):
-            return leg.run(worker)
         tuning, (start,) = self.tuning, leg.parents
+        if isinstance(leg, Rebuilding):
+            worker.rebuild(start, int(np.quantile(start.start, leg.kept)), leg.work)
+            best = worker.best()
+            return best, best
         hot = tuning.reheat if self.opening else tuning.hot
         temperature = hot * (tuning.cold / hot) ** leg.spent
         worker.load(start.choice, start.unit, start.start)
@@ -75,31 +72,20 @@ class Descent:
 
 
 class Breeding:
-    """A child takes its order and machines from two parents, and its factories from the first.
-
-    Rebuilt plans found the population, and some join it later, from ever wider beams.
-    """
+    """A child takes its order and machines from two parents, and its factories from the first."""
 
     def __init__(self, tuning: Tuning, start: Plan, budget: Budget, work: int, seed: int) -> None:
         self.tuning, self.start = tuning, start
-        self._widening = min(tuning.last_build * budget.each, _MOST_WIDENING)
         members = budget.total / work / tuning.generations
         capacity = int(np.clip(members, _FEWEST_MEMBERS, _MOST_MEMBERS))
         # What a full population leaves over goes in equal parts to longer and to more children.
-        self.work = int(work * np.clip(np.sqrt(members / _MOST_MEMBERS), 1, _LONGEST_CHILD))
+        self.work = int(work * np.clip(np.sqrt(members / _MOST_MEMBERS), 1, _MOST_CHILD_GROWTH))
         self.population: Population[Plan] = Population(capacity, tuning.spacing, seed)
-        self._generator = np.random.default_rng([seed, 0, 3])
 
     def take(self, spent: float) -> Leg[Plan]:
-        tuning, parents = self.tuning, self.population.parents()
-        if self._generator.random() >= (tuning.immigrants if parents else tuning.rebuilt_founders):
-            return Leg(parents, spent, self.work)
-        like, *_ = *self.population.members, self.start
-        return Rebuilding((like,), spent, self.work + int(spent * self._widening))
+        return Leg(self.population.parents(), spent, self.work)
 
     def run(self, leg: Leg[Plan], worker: Worker) -> tuple[Plan, Plan]:
-        if isinstance(leg, Rebuilding):
-            return leg.run(worker)
         tuning, generator = self.tuning, worker.generator
         one, other = leg.parents or (self.start, self.start)
         if generator.random() < tuning.cut_share:

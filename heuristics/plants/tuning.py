@@ -1,5 +1,6 @@
 """Settings, chosen on generated shops. Times and temperatures are in typical durations."""
 
+import math
 from typing import NamedTuple
 
 from djsp.model.objectives import OBJECTIVES
@@ -11,19 +12,21 @@ class Tuning(NamedTuple):
 
     # The legs.
     hot: float = 2.0
-    """The temperature that a dispatched plan is annealed from,"""
-    warm: float = 0.5
-    """and a child."""
+    """The temperature that a dispatched plan is annealed from."""
     cold: float = 0.25
     tabu_share: float = 0.0
     """Of a leg's work. The rest is annealing."""
-    child_work: float = 300
+
+    # The population.
+    fewest_children: float = math.inf
+    """A budget for fewer goes to one descent. For a sum, a population does no better."""
+    child_work: float = 100
     """Times the square of the operations."""
+    warm: float = 0.2
+    """The temperature that a child is annealed from."""
     generations: float = 15
-    fewest_children: float = 45
-    """A budget for fewer goes to one descent."""
-    spacing: float = 0.3
-    cut_share: float = 0.75
+    spacing: float = 0.5
+    cut_share: float = 0.5
     """Of the children: they follow one parent up to a moment. The others blend both."""
 
     # Rebuilding a plan with a beam.
@@ -37,14 +40,8 @@ class Tuning(NamedTuple):
     """up to this share."""
     reheat: float = 1
     """The temperature that the rest of the descent starts from."""
-    rebuilt_founders: float = 1
-    """Of a population's first members."""
-    immigrants: float = 0.5
-    """Of its later legs: they rebuild its best member's plan, in place of breeding."""
-    last_build: float = 0.06
-    """Such legs grow, until they take this share of a worker's budget more than a child."""
     polish_share: float = 0.2
-    """Of such a leg's work: it anneals the new plan,"""
+    """Of a rebuilding leg's work: it anneals the new plan,"""
     mild: float = 0.5
     """from this temperature."""
     market_share: float = 0.4
@@ -133,15 +130,10 @@ class Tuning(NamedTuple):
 _FOR_LATE_JOBS = Tuning(hot=1.2, cold=0.15, load=0.2, haste=0.003, urgency=0.5, urgency_spread=3)
 _FOR_MAKESPAN = Tuning(
     opening=0,
-    rebuilt_founders=0,
-    immigrants=0,
     hot=0.25,
-    warm=0.2,
     cold=0.06,
     tabu_share=0.9,
-    child_work=100,
-    spacing=0.5,
-    cut_share=0.5,
+    fewest_children=45,
     load=1,
     haste=0.03,
     job_share=0.15,
@@ -159,8 +151,6 @@ _FOR_LATENESS = _FOR_MAKESPAN._replace(
     job_share=0.3,
 )
 _FEW_OPERATIONS = 700
-_CROWDED = 2.5
-"""Jobs for each unit."""
 
 
 def tuning_for(plant: Plant) -> Tuning:
@@ -169,15 +159,10 @@ def tuning_for(plant: Plant) -> Tuning:
         tuning = _FOR_LATENESS if measure.dated else _FOR_MAKESPAN
     else:
         tuning = Tuning() if measure.in_time else _FOR_LATE_JOBS
-        if plant.jobs < _CROWDED * len(plant.ready):
-            # Rents say less where few jobs share a unit, and plans that follow them are too alike.
-            tuning = tuning._replace(
-                rebuilt_founders=0.5, immigrants=0.1, warm=0.8, fewest_children=10
-            )
     if plant.factories == 1:
         return tuning
     # Only the annealing moves jobs between factories, which decides much where they are few.
     few = plant.operations <= _FEW_OPERATIONS
     if measure.summed:
-        return tuning._replace(rebuilt_founders=0, opening=0.3 if few else tuning.opening)
+        return tuning._replace(opening=0.3 if few else tuning.opening)
     return tuning._replace(tabu_share=0.65, job_share=0.6 if few else tuning.job_share)
