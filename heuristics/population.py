@@ -38,10 +38,6 @@ class Population(Generic[Answer]):
         self.members = pool
 
 
-def distance(one: Answer, other: Answer) -> float:
-    return float(np.abs(one.start - other.start).mean())
-
-
 def _distances_to_better(pool: list[Answer]) -> list[float]:
     """From each member but the first to the nearest before it.
 

@@ -10,7 +10,7 @@ from djsp.model.problem import Ints, Solution
 from djsp.model.search import Search
 
 from ..legs import Budget, Leg
-from ..population import Population, distance
+from ..population import Population
 from ..records import Floats
 from .tabu import MOVE_OVERHEAD
 from .tuning import Tuning
@@ -45,7 +45,7 @@ class Relinking:
         priority: Ints | Floats
         if len(leg.parents) == 1:
             priority = leg.parents[0].start
-        elif leg.parents and distance(*leg.parents) > 0:
+        elif leg.parents and not np.array_equal(leg.parents[0].start, leg.parents[1].start):
             share = worker.generator.uniform(0.3, 0.7)
             priority = share * leg.parents[0].start + (1 - share) * leg.parents[1].start
         else:
