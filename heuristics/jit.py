@@ -16,7 +16,6 @@ import numba
 from llvmlite import binding  # type: ignore[import-untyped]
 from numba.core import event
 
-from djsp.model.collecting import collector_paused
 from djsp.model.search import AnySearch
 
 try:
@@ -53,7 +52,7 @@ def entry(function: Function) -> Function:
 def compiling(search: AnySearch) -> Iterator[None]:
     """For the first call of each entry. If any has to be compiled, the user is told."""
     listen = cast(Any, event).install_listener
-    with search.loading(), listen("numba:compile", _Notice(search)), collector_paused():
+    with search.loading(), listen("numba:compile", _Notice(search)):
         yield
 
 

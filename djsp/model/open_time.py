@@ -104,13 +104,14 @@ class OpenTime:
 
     def worked(self, moment: int) -> int:
         """The open ticks before a moment."""
-        weeks = max(0, (moment - self.starts[-self.repeated]) // self.week) if self.repeated else 0
-        moment -= weeks * self.week
-        index = bisect_right(self.starts, moment) - 1
+        earlier, starts = 0, self.starts
+        if self.repeated and (weeks := (moment - starts[-self.repeated]) // self.week) > 0:
+            earlier, moment = weeks * self.weekly, moment - weeks * self.week
+        index = bisect_right(starts, moment) - 1
         if index < 0:
             return 0
         start, end = self.periods[index]
-        return weeks * self.weekly + self.before[index] + min(moment, end) - start
+        return earlier + self.before[index] + (moment if moment < end else end) - start
 
     def start_at(self, worked: int) -> int:
         """The open moment that has so many open ticks before it."""
@@ -151,9 +152,10 @@ class OpenTime:
 
     def _period_at(self, worked: int) -> tuple[int, int]:
         """How many weeks later than which period an open tick lies."""
-        first = self.before[-1 - self.repeated]
-        weeks = max(0, (worked - first) // self.weekly) if self.repeated else 0
-        return weeks, bisect_right(self.before, worked - weeks * self.weekly) - 1
+        before, repeated = self.before, self.repeated
+        if repeated and (weeks := (worked - before[-1 - repeated]) // self.weekly) > 0:
+            return weeks, bisect_right(before, worked - weeks * self.weekly) - 1
+        return 0, bisect_right(before, worked) - 1
 
 
 def calendar_scale(calendar: Calendar, clock: Clock | None) -> int:

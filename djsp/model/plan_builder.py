@@ -58,20 +58,21 @@ class PlanBuilder:
         lasts = (self._first_op[part + 1] - 1 for part in self.plant.parts[job])
         return max([self._release[op], *(self.end[last] + self._after[last] for last in lasts)])
 
-    def opening(self, op: int, choice: int, unit: int, arrival: int) -> int:
-        """Where on the unit's open time the operation would start."""
-        hours = self.hours[unit]
+    def opening(self, op: int, choice: int, unit: int, arrived: int) -> int:
+        """Where on the unit's open time the operation would start, if it has `arrived` there."""
         changeover: int = self._tables[choice].item(self._last_family[unit], self._family[choice])
-        worked = max(hours.worked(arrival), self.worked[unit] + changeover)
+        worked = max(arrived, self.worked[unit] + changeover)
         if self._pause[op]:
             return worked
+        hours = self.hours[unit]
         fitted = hours.unbroken(worked, self.duration[choice])
         return max(worked, hours.worked(self.plant.horizon)) if fitted is None else fitted
 
     def append(self, op: int, choice: int, unit: int) -> None:
         start = end = self.arrival(op)
         if duration := self.duration[choice]:
-            worked, hours = self.opening(op, choice, unit, start), self.hours[unit]
+            hours = self.hours[unit]
+            worked = self.opening(op, choice, unit, hours.worked(start))
             start, end = hours.start_at(worked), hours.end_at(worked + duration)
             self.worked[unit], self._last_family[unit] = worked + duration, self._family[choice]
         self._choice[op], self._unit[op], self._start[op], self.end[op] = choice, unit, start, end

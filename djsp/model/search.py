@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, Generic, TypeAlias, TypeVar
 
+from .collecting import collector_paused
 from .plant import Plan, Plant
 from .problem import Problem, Solution
 from .proof import Parts, Refutation
@@ -128,7 +129,8 @@ class BaseSearch(Generic[View, Answer]):
         self._paused_at = time.monotonic()
         self._chargeable = max(0, (self.time_limit or 0) / 2 - self.elapsed)
         try:
-            yield
+            with collector_paused():
+                yield
         finally:
             self._began += max(0, time.monotonic() - self._paused_at - self._chargeable)
             self._paused_at = None

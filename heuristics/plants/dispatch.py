@@ -1,5 +1,6 @@
 """A first plan for a real shop at once, with no compiling: a free machine takes its next work."""
 
+import math
 from collections import defaultdict
 from heapq import heappop, heappush
 
@@ -100,12 +101,16 @@ class _Dispatcher:
 
     def _pick(self, group: int, now: int) -> None:
         builder, queue, idle = self._builder, self._queue[group], self._idle[group]
-        urgent = [heappop(queue) for _ in range(min(len(queue), _CANDIDATES))]
-        _, op, choice, unit = min(
-            (priority + _IDLE_COST * builder.opening(op, choice, unit, now), op, choice, unit)
-            for priority, op, choice in urgent
-            for unit in idle[:_COPIES]
-        )
+        worked, urgent, best = builder.hours[group].worked(now), [], (math.inf, 0, 0, 0)
+        for _ in range(_CANDIDATES):
+            if not queue or queue[0][0] + _IDLE_COST * worked > best[0]:
+                break
+            priority, op, choice = entry = heappop(queue)
+            urgent.append(entry)
+            for unit in idle[:_COPIES]:
+                cost = priority + _IDLE_COST * builder.opening(op, choice, unit, worked)
+                best = min(best, (cost, op, choice, unit))
+        _, op, choice, unit = best
         for entry in urgent:
             if entry[1] != op:
                 heappush(queue, entry)

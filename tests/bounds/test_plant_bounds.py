@@ -2,12 +2,14 @@
 
 from datetime import datetime
 
+import numpy as np
 import pytest
 
 import djsp
 from djsp import Calendar, Clock, DjspWarning, Instance, Job, Machine, Operation, Shift
 from djsp.bounds import lower_bound
 from djsp.bounds.plants import plant_bound
+from djsp.bounds.plants.capacity import Units
 from djsp.bounds.plants.earliest import Earliest
 from djsp.instances import generate
 from djsp.model.objectives import OBJECTIVES
@@ -88,3 +90,13 @@ def test_a_loaded_plant_is_bounded_well_above_its_jobs_on_their_own(objective):
     alone = encoding.value(plant.value(Earliest.of(plant).completion.min(axis=0)))
     planned = djsp.solve(shop, time_limit=0, objective=objective).value
     assert alone + 0.2 * (planned - alone) < lower_bound(shop, objective) <= planned
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_work_ends_at_the_first_moment_with_room_for_it_or_at_the_horizon(seed):
+    plant = PlantEncoding(generate(20, 4, 2, seed, plant=True)).problem
+    capacity = Units(plant).capacity(np.ones(plant.count.shape))
+    start = 777 * seed
+    room = capacity.between(start, np.arange(start, plant.horizon))
+    for work in (0, 0.5, *room[:: len(room) // 9], room[-1], room[-1] + 1e6):
+        assert capacity.end_of(start, work) == start + np.searchsorted(room, work)

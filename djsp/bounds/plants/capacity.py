@@ -1,6 +1,5 @@
 """How much work some machines can do between two moments, from their calendars."""
 
-from bisect import bisect_left
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +12,7 @@ from ..loads import Floats
 
 # Rounding in the sums of work and of open time is smaller than this share.
 _SAFETY = 1e-10
+_ENDS_AT_ONCE = 256
 
 
 class _Hours:
@@ -63,8 +63,13 @@ class Capacity:
 
     def end_of(self, start: int, work: float) -> int:
         """When so much work could be done, or else the horizon."""
-        ends = range(start, self._horizon)
-        return start + bisect_left(ends, work, key=lambda end: float(self.between(start, end)))
+        low, high = start, self._horizon
+        while low < high:
+            ends = np.arange(low, high, 1 + (high - low) // _ENDS_AT_ONCE)
+            too_soon = self.between(start, ends) < work
+            high = int(ends[~too_soon].min(initial=high))
+            low = int(ends[too_soon & (ends < high)].max(initial=low - 1)) + 1
+        return low
 
 
 class Units:
