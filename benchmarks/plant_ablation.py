@@ -27,7 +27,8 @@ from djsp.model.search import PlantSearch
 WITHOUT = {
     "beam": {"opening": 0},
     "rents": {"first_step": 1e-9, "last_step": 1e-9},
-    "bands": {"band": 1e9},
+    "softening": {"price_blur": 0, "sharing": 0},
+    "dominance": {"most_kin": 0},
     "jobs": {"job_share": 0},
     "aiming": {"critical_share": 0, "costly_share": 0},
     "load": {"load": 0},
@@ -128,7 +129,7 @@ class Trial(NamedTuple):
 
 TRIALS = [
     Trial("tardiness", mixed_with_dates, 6, 1, "beam rents"),
-    Trial("tardiness", crowded, 18, 4, "bands"),
+    Trial("tardiness", crowded, 18, 4, "dominance"),
     Trial("tardiness", plants, 12, 1, "aiming prices"),
     Trial("tardiness", distributed, 6, 1, "jobs"),
     Trial("late-jobs", loaded, 12, 1, "beam aiming"),

@@ -11,9 +11,10 @@ from djsp.model.search import PlantSearch
 
 from ..legs import SLICE_WORK
 from ..records import Records
-from .beam import LINK, Beam, grow, new_beam, new_entrants
+from .beam import LINK, Beam, new_beam, new_entrants
 from .fronts import JOB, UNIT, Fronts, front_behind
-from .market import Market
+from .growth import grow
+from .market import Doubts, Market
 from .options import new_options
 from .pace import Pace
 from .shop import Shop
@@ -24,6 +25,8 @@ _MARK_WORK, _FRONT_WORK, _JOB_WORK, _OFFER_WORK = 1.2, 20, 1.0, 1.5
 _FEWEST_CELLS, _FEWEST_SLICES = 24, 10
 _MOST_TABLE_CELLS, _MOST_BEAM_BYTES = 16_000_000, 256_000_000
 """Of all workers together."""
+_NARROW = 200
+"""A much wider beam can afford every rival, and would lose the best plans without them."""
 _LEAST_CROWD, _RIVALRY = 2, 5
 """Jobs at hand for each unit, and the offers that a front needs for the square of that."""
 
@@ -60,9 +63,10 @@ class Foresight:
         cell_work = _cell_work(plant, tuning) * steps / plant.operations
         market_work = min(tuning.market_share * work, work - steps * _step_work(plant))
         period = self._period(moment, like.rank.finish, market_work / cell_work)
-        queueing = self._grain * self._generator.uniform(0, tuning.queueing)
+        most = self._grain * tuning.queueing, self._grain * tuning.price_blur, tuning.sharing
+        doubts = Doubts(*self._generator.uniform(0, most))
         price_steps = np.geomspace(tuning.first_step, tuning.last_step, tuning.rounds)
-        for _ in market.settle(costs, period, queueing, price_steps / math.sqrt(self._grain)):
+        for _ in market.settle(costs, period, doubts, price_steps / math.sqrt(self._grain)):
             if self._search.over:
                 return choice, unit, priority
         beam = self._search_beam(market, costs, root, steps, work - len(period) * cell_work)
@@ -95,12 +99,12 @@ class Foresight:
         )
         room = _MOST_BEAM_BYTES / self._search.workers / size
         widest = max(1, int(min(work / steps / each, room)))
-        keys = generator.integers(2**62 // steps, size=plant.jobs + 1)
-        band = self._grain * self._tuning.band * 3 ** generator.uniform(-1, 1) / math.sqrt(widest)
-        margin = int(self._grain * self._tuning.widest_haste * generator.random() ** 2)
+        keys = generator.integers(2**62 // steps, size=plant.jobs)
+        haste = self._tuning.widest_haste * generator.random() ** 2 / (1 + widest / _NARROW)
+        margin = int(self._grain * haste)
         window = crowd * len(plant.ready) * plant.operations / plant.jobs
         entrants = new_entrants(plant, root, market.queue, window)
-        beam = new_beam(root, entrants, steps, widest, keys, margin, 1 + int(band))
+        beam = new_beam(root, entrants, steps, widest, keys, margin, self._tuning)
         progress = beam.progress[0]
 
         def grow_slice(width: int, stop: int) -> float:

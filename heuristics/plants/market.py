@@ -1,6 +1,8 @@
 """Find the rents on ever finer grids. Coarse ones are cheap, and settle the level of the prices."""
 
+import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,9 +15,20 @@ from .fronts import Fronts
 from .rents import GRID, Rents, Trade, haggle
 from .shop import Shop
 
-_FEWEST_CELLS, _FAR = 6, 1e6
+_FEWEST_CELLS, _FAR, _TINY = 6, 1e6, 1e-9
 _MOST_RISE = 3
 """Times the first step. A price that overshoots falls only slowly, as demand cannot go below 0."""
+
+
+class Doubts(NamedTuple):
+    """Rents are found as if jobs never got in each other's way. These allow for it."""
+
+    queueing: float
+    """The ticks that a job loses between two operations."""
+    blur: float
+    """The ticks over which a price is spread, as a standard deviation."""
+    sharing: float
+    """How far each machine's price moves toward the mean of all."""
 
 
 class Market:
@@ -36,7 +49,7 @@ class Market:
         self._units = (pools["first_unit"] - self._first)[self._pool] + np.arange(copies.sum())
 
     def settle(
-        self, costs: Records, period: range, queueing: float, steps: Floats
+        self, costs: Records, period: range, doubts: Doubts, steps: Floats
     ) -> Iterator[None]:
         """On the marks of `period`. Yields between slices.
 
@@ -49,7 +62,7 @@ class Market:
             cell = period.step << level
             marks = np.arange(period.start, period.stop + 2 * cell, cell)
             rounds = np.sqrt(cell) * np.append(0, steps)  # No demand is known before the first.
-            self.rents = rents = self._new_rents(marks, queueing, _MOST_RISE * rounds.max())
+            self.rents = rents = self._new_rents(marks, doubts.queueing, _MOST_RISE * rounds.max())
             calendar, units = self._pools["calendar"][self._pool], self._root.units[0]
             free = _places(rents.worked, calendar, units["free"][self._units])
             supply = np.add.reduceat(
@@ -64,6 +77,9 @@ class Market:
             for piece in np.array_split(rounds, 1 + rents.ends.size * len(rounds) // SLICE_WORK):
                 haggle(self._shop, rents, costs, self._root.jobs[0], trade, piece)
                 yield
+        ticks = np.diff(rents.worked)[self._pools["calendar"], :-1]
+        price[:, :-2] = softened(price[:, :-2], ticks, doubts.blur / cell, doubts.sharing)
+        haggle(self._shop, rents, costs, self._root.jobs[0], trade, np.zeros(1))
         self.queue = self._jobs[np.argsort(starts[self._jobs], kind="stable")]
         for unit, pool, place in zip(self._units, self._pool, free, strict=True):
             units["paid"][unit] = np.interp(place, range(len(marks)), rents.paid[pool])
@@ -91,6 +107,17 @@ class Market:
             np.zeros((plant.jobs, len(marks))),
             np.zeros((len(self._pools), len(marks))),
         )
+
+
+def softened(price: Floats, ticks: Floats, blur: float, sharing: float) -> Floats:
+    """By pool and cell, as are the open `ticks`. `blur` is in cells."""
+    reach, cells = math.ceil(3 * blur), price.shape[1]
+    bell = np.exp(-0.5 * np.linspace(-reach, reach, 2 * reach + 1) ** 2 / (blur**2 + _TINY))
+    rent, hours = (
+        np.array([np.convolve(row, bell)[reach : reach + cells] for row in table])
+        for table in (price * (ticks + _TINY), ticks + _TINY)
+    )
+    return np.asarray((1 - sharing) * rent / hours + sharing * rent.sum(0) / hours.sum(0))
 
 
 def _places(worked: Floats, calendar: Ints, ticks: Floats) -> Floats:

@@ -56,12 +56,16 @@ class Tuning(NamedTuple):
     finest_cell: float = 0.2
     overhang: float = 1.1
     """The grid's length, as a share of the old plan's."""
-    queueing: float = 0.45
-    """A job is taken to wait up to so long for each machine, as each leg draws."""
+    queueing: float = 0.5
+    """The most of each of the market's `Doubts`, which each leg draws anew."""
+    price_blur: float = 2.0
+    sharing: float = 0.4
     widest_haste: float = 0.3
     """A job competes for a unit only if it is ready up to so long before another could end."""
-    band: float = 20
-    """A beam tells fronts apart that differ so much in machine time, over the root of its width."""
+    most_kin: int = 32
+    """A front is held against so many others that have come as far."""
+    lead_worth: float = 1.5
+    """The most that it could save with a tick's lead on one unit or job."""
 
     # The costs. A tick of an average job's lateness costs 1.
     load: float = 0.06

@@ -5,12 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from djsp import Instance, Job, Operation
+from djsp import Instance, Job, Operation, solve
 from djsp.heuristics.plants import foresight
-from djsp.heuristics.plants.beam import grow, new_beam, new_entrants
+from djsp.heuristics.plants.beam import new_beam, new_entrants
 from djsp.heuristics.plants.costs import cost_at
 from djsp.heuristics.plants.fronts import front_behind
-from djsp.heuristics.plants.market import Market
+from djsp.heuristics.plants.growth import grow
+from djsp.heuristics.plants.market import Doubts, Market, softened
 from djsp.heuristics.plants.options import new_options
 from djsp.instances import generate
 from djsp.model.plan_builder import left_shifted
@@ -27,7 +28,9 @@ def settled(worker, moment=0, cell=1, stretch=1, rounds=60):
     options, pools = new_options(plant, plan, nodes["changeover"][: plant.operations])
     market = Market(plant, worker.shop, options, pools, root)
     period = range(moment, stretch * plan.rank.finish + 1, cell)
-    list(market.settle(worker.state.costs, period, 0, np.geomspace(0.1, 0.002, rounds)))
+    list(
+        market.settle(worker.state.costs, period, Doubts(0, 0, 0), np.geomspace(0.1, 0.002, rounds))
+    )
     return market, root
 
 
@@ -58,8 +61,8 @@ def test_each_front_has_the_times_and_the_value_of_its_plan():
         market, root = settled(worker, moment, cell=1 + seed % 5)
         rents, entrants = market.rents, new_entrants(plant, root, market.queue, seed % 4 * 5)
         steps, width = int((like.start >= moment).sum()), 1 + seed % 7
-        keys = worker.generator.integers(2**50, size=plant.jobs + 1)
-        beam = new_beam(root, entrants, steps, width, keys, 0, 1 + seed % 4 * 20)
+        keys = worker.generator.integers(2**50, size=plant.jobs)
+        beam = new_beam(root, entrants, steps, width, keys, 0, worker.tuning)
         yielding = np.zeros(len(plant.ready))
         for pool in rents.pools:
             yielding[pool["first_unit"] :][: pool["copies"]] = pool["yielding"]
@@ -70,12 +73,12 @@ def test_each_front_has_the_times_and_the_value_of_its_plan():
             jobs, units = (rows[step % 2 * width :][: len(living)] for rows in beam.fronts)
             by_job = by_job[living["parent"]]
             by_job[:, at_hand] = jobs["cost"][:, at_hand]
-            unexplained += list(by_job.sum(axis=1) + units["paid"] @ yielding - living["value"])
-            taken = (units["free"] - root.units["free"]).sum(axis=1)
-            assert living["taken"].tolist() == taken.tolist()
+            rest = by_job.sum(axis=1) + units["paid"] @ yielding - living["value"]
+            unexplained += list(rest[np.isfinite(living["value"])])
         let_go += len(entrants) - len(at_hand)
         assert unexplained == pytest.approx([unexplained[0]] * len(unexplained))
         plan = plan_of_front(worker, beam, 0, moment)
+        assert living["sunk"] == pytest.approx(by_job.sum(axis=1))
         if plan.value != INFEASIBLE:
             last = plant.first_op[1:] - 1
             completion = plan.end[last] + rents.options["after"][plan.choice[last]]
@@ -83,6 +86,37 @@ def test_each_front_has_the_times_and_the_value_of_its_plan():
                 assert by_job[0, job] == pytest.approx(cost(worker, job, completion[job]))
                 compared += 1
     assert compared > 300 and let_go > 100
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_wide_beam_ends_at_the_optimum_however_rough_the_rents(seed):
+    shop = generate(6, 4, 1, seed, weights=True, tightness=0.9)
+    _, worker = loaded_worker(shop, "tardiness", seed)
+    plant, costs = worker.plant, worker.state.costs
+    costs["haste"] = 0
+    market, root = settled(worker, cell=40, rounds=3)
+    entrants = new_entrants(plant, root, market.queue, plant.operations)
+    keys, grown = worker.generator.integers(2**50, size=plant.jobs), []
+    for most_kin in (0, 32):
+        tuning = worker.tuning._replace(most_kin=most_kin, lead_worth=1e9)
+        beam = new_beam(root, entrants, plant.operations, 5000, keys, 0, tuning)
+        grow(worker.shop, market.rents, costs, beam, 5000, plant.operations)
+        grown.append(beam.progress[0]["grown"])
+    assert grown[1] < 0.6 * grown[0]
+    front = beam.living["value"][: beam.progress[0]["alive"]].argmin()
+    exact = solve(shop, "exact", objective="tardiness", workers=1)
+    assert plan_of_front(worker, beam, front, 0).value == exact.value == exact.lower_bound
+
+
+def test_softened_prices_spread_over_open_time_and_toward_the_other_machines():
+    price, ticks = np.zeros((2, 21)), np.ones((2, 21))
+    price[0, 10], ticks[1] = 8, 3
+    blurred = softened(price, ticks, 1.5, 0)
+    assert blurred.sum(axis=1) == pytest.approx([8, 0])
+    assert np.cov(range(21), aweights=blurred[0], bias=True) == pytest.approx(1.5**2, rel=0.01)
+    assert softened(price, ticks, 0, 0.5)[:, 10] == pytest.approx([5, 1])
+    ticks[0, 10] = 0
+    assert softened(price, ticks, 1.5, 0.5) == pytest.approx(0 * price, abs=1e-6)
 
 
 def test_what_a_job_still_costs_is_the_least_over_all_its_plans():
