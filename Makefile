@@ -32,7 +32,7 @@ demo: $(VENV)/has-djsp
 	$(BIN)/djsp gap ta01 -f 2 --method mbga --iterations 300
 
 test: $(VENV)/has-test
-	$(BIN)/python -m pytest --quiet --numprocesses 2 $(ARGS)
+	$(BIN)/python -m pytest --quiet --numprocesses 2 --dist worksteal $(ARGS)
 
 lint: $(VENV)/has-lint links
 	$(BIN)/ruff check .

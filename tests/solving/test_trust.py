@@ -14,15 +14,17 @@ from support.brute_force import optimum
 from support.data import DATA, needs_data
 from support.shops import shop_of_any_size
 
-exact_methods = pytest.mark.parametrize("method", ["auto", "exact", "milp"])
+EXACT_METHODS = "auto", "exact", "milp"
+exact_methods = pytest.mark.parametrize("method", EXACT_METHODS)
 
 
-@exact_methods
-def test_times_of_every_size_give_the_optimum(method):
-    for seed in range(45):
-        shop, objective = shop_of_any_size(seed)
+@pytest.mark.parametrize("seed", range(45))
+def test_times_of_every_size_give_the_optimum(seed):
+    shop, objective = shop_of_any_size(seed)
+    best = optimum(shop, objective)
+    for method in EXACT_METHODS:
         result = djsp.solve(shop, method, 60, workers=(1, 2, 8)[seed % 3], objective=objective)
-        assert result.value == result.lower_bound == optimum(shop, objective), seed
+        assert result.value == result.lower_bound == best, method
 
 
 @needs_data
