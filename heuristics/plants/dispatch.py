@@ -103,6 +103,7 @@ class _Dispatcher:
         builder, queue, idle = self._builder, self._queue[group], self._idle[group]
         worked, urgent, best = builder.hours[group].worked(now), [], (math.inf, 0, 0, 0)
         for _ in range(_CANDIDATES):
+            # Nothing starts sooner than now, so the less urgent soon cannot win.
             if not queue or queue[0][0] + _IDLE_COST * worked > best[0]:
                 break
             priority, op, choice = entry = heappop(queue)

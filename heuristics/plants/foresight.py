@@ -26,7 +26,7 @@ _FEWEST_CELLS, _FEWEST_SLICES = 24, 10
 _MOST_TABLE_CELLS, _MOST_BEAM_BYTES = 16_000_000, 256_000_000
 """Of all workers together."""
 _NARROW = 200
-"""A much wider beam can afford every rival, and would lose the best plans without them."""
+"""A much wider beam needs no margin to thin out the rivals, and one would cost it good plans."""
 _LEAST_CROWD, _RIVALRY = 2, 5
 """Jobs at hand for each unit, and the offers that a front needs for the square of that."""
 

@@ -57,7 +57,7 @@ class Tuning(NamedTuple):
     overhang: float = 1.1
     """The grid's length, as a share of the old plan's."""
     queueing: float = 0.5
-    """The most of each of the market's `Doubts`, which each leg draws anew."""
+    """This and the next two are the most of the market's `Doubts`, which each leg draws."""
     price_blur: float = 2.0
     sharing: float = 0.4
     widest_haste: float = 0.3
