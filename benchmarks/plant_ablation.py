@@ -78,7 +78,7 @@ def mixed_with_dates(seed):
 
 
 def crowded(seed):
-    return [dated(20, 5, seed), dated(20, 5, seed + 100, "1.6"), dated(30, 5, seed, "1.5")]
+    return [dated(20, 5, seed), dated(20, 10, seed, "1.5"), dated(30, 10, seed)]
 
 
 def plants(seed):
@@ -129,7 +129,7 @@ class Trial(NamedTuple):
 
 TRIALS = [
     Trial("tardiness", mixed_with_dates, 6, 1, "beam rents"),
-    Trial("tardiness", crowded, 18, 4, "dominance"),
+    Trial("tardiness", crowded, 18, 1, "dominance softening"),
     Trial("tardiness", plants, 12, 1, "aiming prices"),
     Trial("tardiness", distributed, 6, 1, "jobs"),
     Trial("late-jobs", loaded, 12, 1, "beam aiming"),
