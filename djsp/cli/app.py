@@ -1,5 +1,6 @@
 """The table of commands, and the one place where an exception becomes an exit status."""
 
+import gc
 import os
 import sys
 import threading
@@ -41,6 +42,7 @@ def console() -> NoReturn:
     """Run the command as this process, and end it."""
     # Nothing here multiplies large matrices, and OpenBLAS's threads slow numpy's import.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(100_000)  # A large shop is millions of objects, and hardly any are garbage.
     status = main()
     flush()
     if _slow_to_exit():

@@ -13,7 +13,8 @@ from djsp.model.problem import Ints
 
 from .priorities import balanced_factories, priorities
 
-_MOST_OPERATIONS_IN_TRIALS = 10_000
+_MOST_OPERATIONS_IN_TRIALS = 4_000
+"""More would take the time of a short search, which gains far more."""
 # A free machine weighs so many of its most urgent operations, on so many of its idle copies.
 _CANDIDATES, _COPIES = 6, 4
 _IDLE_COST = 4.0

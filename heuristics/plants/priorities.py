@@ -52,9 +52,10 @@ def priorities(plant: Plant, factory: Ints) -> list[NDArray[np.float64]]:
         share = np.maximum(plant.weight, 1e-3) / max(plant.weight.mean(), 1e-3)
         burden = to_do[plant.first_op[:-1]] / share
         crowd = plant.operations / max(len(plant.ready), 1) * length.mean() / max(burden.mean(), 1)
-        rules = [
+        mild, strong = (
             _latest_starts(plant, due + crowd * pull * burden, to_do) for pull in (0.3, 1)
-        ] + rules
+        )
+        rules = [mild, *rules, strong]
     return rules
 
 
