@@ -7,7 +7,7 @@ import numpy as np
 
 from djsp.model.plant import Plan
 
-from ..legs import Budget, Leg
+from ..legs import WORK_A_SECOND, Budget, Leg
 from ..population import Population
 from .tuning import Tuning
 from .worker import Worker
@@ -17,6 +17,8 @@ _FEWEST_MEMBERS, _MOST_MEMBERS = 4, 30
 _FIRMNESS_SPREAD = 4
 # A plan is shown when its leg ends, which must be soon even under a huge limit.
 _MOST_REBUILD_WORK, _MOST_CHILD_GROWTH = 3_000_000_000, 4
+_FIRST_REBUILD_WORK = 0.2 * WORK_A_SECOND
+"""It doubles from leg to leg, so that a long run that is stopped early has a good plan."""
 
 
 @dataclass
@@ -40,12 +42,14 @@ class Descent:
         self.opening = tuning.opening if 2 * least_work < budget.each else 0
         affordable = min(budget.each * self.opening / tuning.builds, _MOST_REBUILD_WORK)
         self.rebuild_work = int(max(affordable, 1.5 * least_work))
+        self.next_work = int(max(min(affordable, _FIRST_REBUILD_WORK), 1.5 * least_work))
 
     def take(self, spent: float) -> Leg[Plan]:
         tuning, opening = self.tuning, self.opening
         if spent < opening:
             kept = np.interp(spent / opening, [tuning.whole_builds, 1], [0, tuning.most_kept])
-            return Rebuilding((self.best,), spent, self.rebuild_work, kept=float(kept))
+            work, self.next_work = self.next_work, min(2 * self.next_work, self.rebuild_work)
+            return Rebuilding((self.best,), spent, work, kept=float(kept))
         start = min(self.recent, key=lambda plan: plan.rank)
         return Leg((start,), (spent - opening) / (1 - opening), self.work)
 
