@@ -1,8 +1,9 @@
 """What `solve` and `replan` share: their options, and the way from a search to saved files."""
 
 import signal
+import time
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -61,6 +62,8 @@ class Searching:
     seed: SeedOption = 0
     workers: WorkersOption = None
     parameters: ParametersOption = None
+    _began: float = field(default_factory=time.thread_time, init=False)
+    """Before any file is read. In processor time, so that waiting for a pipe does not count."""
 
     def check(self, source: str) -> None:
         """Refuse bad options and outputs before any file is read."""
@@ -84,8 +87,11 @@ class Searching:
             prepare(self.objective)
             WARNINGS.enforce()
         paths, settings, stopped = set(self.outputs or ()), self._settings, False
+        if limit := Settings(**settings).seconds:
+            # Reading a large file counts against the limit, but must leave half of it.
+            settings["time_limit"] = max(limit - (time.thread_time() - self._began), limit / 2)
         with Interrupts() as interrupts:
-            with live_line(self.objective, Settings(**settings).seconds, logged) as progress:
+            with live_line(self.objective, limit, logged) as progress:
                 try:
                     result = search(**settings, objective=self.objective, progress=progress)
                 except Interrupted as interruption:

@@ -1,11 +1,15 @@
 import json
+import time
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 import djsp
 from djsp import Instance, Job
+from djsp.cli import searching
 from djsp.files import write as writing
+from djsp.solving import run
 
 SHOP = "3 2\n0 3 1 2\n1 4 0 1\n0 2 1 2\n"
 QUICK = ("-m", "milp", "--workers", 1)
@@ -102,6 +106,24 @@ def test_bad_input_gets_one_line_before_any_search(cli, monkeypatch, arguments, 
     status, out, err = cli("solve", *arguments.split())
     assert (status, out, err.count("\n")) == (2, "", 1)
     assert err.startswith("error: ") and hint in err
+
+
+@pytest.mark.parametrize(
+    ("options", "left"),
+    [(("-t", 1000), 700), (("-t", 400), 200), (("-t", 0), 0), (("--iterations", 1), None)],
+)
+def test_reading_counts_against_the_limit_but_leaves_half(cli, monkeypatch, options, left):
+    later = SimpleNamespace(thread_time=lambda: time.thread_time() + 300)
+    monkeypatch.setattr(searching, "time", later)
+    limits = []
+
+    def solve(instance, time_limit, solve=run.solve, **_):
+        limits.append(time_limit)
+        return solve(instance, time_limit=0)
+
+    monkeypatch.setattr(run, "solve", solve)
+    assert cli("solve", "shop.txt", *options).status == 0
+    assert limits == [pytest.approx(left, abs=20)]
 
 
 def test_a_model_that_is_too_large_exits_with_3(cli):
