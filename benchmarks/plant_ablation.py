@@ -33,7 +33,6 @@ WITHOUT = {
     "aiming": {"critical_share": 0, "costly_share": 0},
     "load": {"load": 0},
     "completions": {"haste": 0},
-    "prices": {"load": 0, "haste": 0},
     "population": {"fewest_children": np.inf},
     "tabu": {"tabu_share": 0},
     "annealing": {"tabu_share": 1},
@@ -130,7 +129,8 @@ class Trial(NamedTuple):
 TRIALS = [
     Trial("tardiness", mixed_with_dates, 6, 1, "beam rents"),
     Trial("tardiness", crowded, 18, 1, "dominance softening"),
-    Trial("tardiness", plants, 12, 1, "aiming prices"),
+    Trial("tardiness", plants, 12, 1, "aiming"),
+    Trial("tardiness", loaded, 30, 1, "load completions"),
     Trial("tardiness", distributed, 6, 1, "jobs"),
     Trial("late-jobs", loaded, 12, 1, "beam aiming"),
     Trial("lateness", loaded, 6, 1, "beam"),

@@ -3,7 +3,7 @@
 python benchmarks/whole_commands.py [start-up] [shapes] [large] [plants] [--data FOLDER]
 
 start-up and shapes need ft06, bel00 and bel01: FOLDER is jobshop/instances/text in a clone of
-github.com/ScheduleOpt/benchmarks.
+github.com/ScheduleOpt/benchmarks. plants also times a plant1000.json that it finds there.
 """
 
 import argparse
@@ -73,8 +73,11 @@ def plants(folder: Path, data: Path | None) -> None:
     djsp.write(generate(500, 10, 2, seed=100, plant=True), shop)
     for state in ("cold", "warm"):
         solve(f"5,000 operations, 2 s, {state}", shop, *tardiness, "-t", 2, cache=cache)
+    if data is not None and (plant := data / "plant1000.json").exists():
+        for limit in (0, 0.5, 1, 1.5, 2, 3, 5, 10):
+            solve(f"{plant.stem}, {limit} s", plant, *tardiness, "-t", limit, cache=cache)
     djsp.write(generate(10_000, 10, 4, seed=100, plant=True), shop)
-    for limit in (0, 10, 15, 40):
+    for limit in (0, 15, 20, 40):
         solve(f"100,000 operations, {limit} s", shop, *tardiness, "-t", limit, cache=cache)
 
 

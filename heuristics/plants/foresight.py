@@ -21,7 +21,7 @@ from .shop import Shop
 from .tuning import Tuning
 
 # Work, in visits to an operation.
-_MARK_WORK, _FRONT_WORK, _JOB_WORK, _OFFER_WORK = 1.2, 20, 1.0, 1.5
+_MARK_WORK, _FRONT_WORK, _JOB_WORK, _OFFER_WORK = 2.6, 20, 1.0, 1.5
 _FEWEST_CELLS, _FEWEST_SLICES = 24, 10
 _MOST_TABLE_CELLS, _MOST_BEAM_BYTES = 16_000_000, 256_000_000
 """Of all workers together."""

@@ -18,6 +18,8 @@ from .shop import Shop
 _FEWEST_CELLS, _FAR, _TINY = 6, 1e6, 1e-9
 _MOST_RISE = 3
 """Times the first step. A price that overshoots falls only slowly, as demand cannot go below 0."""
+_MOST_REPEATS = 4
+"""A grid with half the cells takes each step twice as often, up to so many times."""
 
 
 class Doubts(NamedTuple):
@@ -61,7 +63,8 @@ class Market:
         for level in reversed(range(max(1, (len(period) // _FEWEST_CELLS).bit_length()))):
             cell = period.step << level
             marks = np.arange(period.start, period.stop + 2 * cell, cell)
-            rounds = np.sqrt(cell) * np.append(0, steps)  # No demand is known before the first.
+            repeated = np.repeat(steps, min(2**level, _MOST_REPEATS))
+            rounds = np.sqrt(cell) * np.append(0, repeated)  # No demand is known before the first.
             self.rents = rents = self._new_rents(marks, doubts.queueing, _MOST_RISE * rounds.max())
             calendar, units = self._pools["calendar"][self._pool], self._root.units[0]
             free = _places(rents.worked, calendar, units["free"][self._units])

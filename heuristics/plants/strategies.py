@@ -19,6 +19,8 @@ _FIRMNESS_SPREAD = 4
 _MOST_REBUILD_WORK, _MOST_CHILD_GROWTH = 3_000_000_000, 4
 _FIRST_REBUILD_WORK = 0.2 * WORK_A_SECOND
 """It doubles from leg to leg, so that a long run that is stopped early has a good plan."""
+_LEAST_REBUILD = 1.5
+"""Times the least work of the rents and the beam, as the plan is polished too."""
 
 
 @dataclass
@@ -40,9 +42,11 @@ class Descent:
         self.work = int(min(budget.each / _LEGS, _MOST_LEG_WORK))
         self.recent = deque([start], maxlen=budget.workers)
         self.opening = tuning.opening if 2 * least_work < budget.each else 0
-        affordable = min(budget.each * self.opening / tuning.builds, _MOST_REBUILD_WORK)
-        self.rebuild_work = int(max(affordable, 1.5 * least_work))
-        self.next_work = int(max(min(affordable, _FIRST_REBUILD_WORK), 1.5 * least_work))
+        planned = budget.each * self.opening / tuning.builds
+        self.rebuild_work, self.next_work = (
+            int(max(min(planned, most), _LEAST_REBUILD * least_work))
+            for most in (_MOST_REBUILD_WORK, _FIRST_REBUILD_WORK)
+        )
 
     def take(self, spent: float) -> Leg[Plan]:
         tuning, opening = self.tuning, self.opening

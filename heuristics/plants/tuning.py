@@ -44,14 +44,14 @@ class Tuning(NamedTuple):
     """Of a rebuilding leg's work: it anneals the new plan,"""
     mild: float = 0.5
     """from this temperature."""
-    market_share: float = 0.4
+    market_share: float = 0.6
     """Of the rest, at most: it finds the rents."""
-    rounds: int = 30
-    """Of haggling, on each grid."""
+    rounds: int = 8
+    """Of haggling on the finest grid. The coarser ones have more."""
     first_step: float = 0.4
     """The change in a price for an excess of all copies, where a cell is a typical duration."""
     last_step: float = 0.012
-    cells: float = 200
+    cells: float = 400
     """Of the finest grid, at most."""
     finest_cell: float = 0.2
     overhang: float = 1.1
