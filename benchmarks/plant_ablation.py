@@ -2,7 +2,7 @@
 
     python benchmarks/plant_ablation.py [--only WORD]
 
-A change is in the mean of the values' logarithms, and positive is worse.
+A change is in the mean of the figures' logarithms, and positive is worse.
 """
 
 import argparse
@@ -23,6 +23,7 @@ from djsp.heuristics.plants.tuning import tuning_for
 from djsp.instances import generate
 from djsp.model.plant_encoding import PlantEncoding
 from djsp.model.search import PlantSearch
+from djsp.solving.methods.preferring import kept_share
 
 WITHOUT = {
     "beam": {"opening": 0},
@@ -92,6 +93,16 @@ def loaded(seed):
     return [generate(60, 8, 1, seed, choices=True, tightness=0.7), plant(200, seed, 0.7)]
 
 
+def large_and_loaded(seed):
+    return [plant(800, seed, 0.7)]
+
+
+def half_undated(seed):
+    shop = generate(100, 8, 1, seed, choices=True, tightness=0.7)
+    jobs = [replace(job, due=None) if number % 2 else job for number, job in enumerate(shop.jobs)]
+    return [replace(shop, jobs=jobs)]
+
+
 def mixed(seed):
     return [
         generate(15, 5, 1, seed, changeovers=True),
@@ -124,29 +135,36 @@ class Trial(NamedTuple):
     seconds: float
     parts: str
     """That are left out in turn."""
+    figure: str = "value"
+    """Of the plan's rank."""
 
 
 TRIALS = [
     Trial("tardiness", mixed_with_dates, 6, 1, "beam rents"),
     Trial("tardiness", crowded, 18, 1, "dominance softening"),
     Trial("tardiness", plants, 12, 1, "aiming"),
-    Trial("tardiness", loaded, 30, 1, "load completions"),
+    Trial("tardiness", half_undated, 30, 1, "completions", "finish"),
     Trial("tardiness", distributed, 6, 1, "jobs"),
     Trial("late-jobs", loaded, 12, 1, "beam aiming"),
     Trial("lateness", loaded, 6, 1, "beam"),
     Trial("makespan", mixed, 6, 1, "tabu annealing"),
     Trial("makespan", two_factories, 24, 10, "population"),
     Trial("makespan", empty_to_full, 12, 0.5, "estimates crowding"),
-    Trial("makespan", two_factories, 100, 0.3, "load completions"),
+    Trial("makespan", large_and_loaded, 50, 1, "load"),
     Trial("makespan", changing, 50, 0.7, "bottleneck"),
 ]
 
 
-def value(problem, start, bound, seconds, seed, changes):
-    search = PlantSearch(problem, time_limit=seconds, seed=seed, workers=2, bound=bound)
+def reached(trial, problem, start, bound, seed, changes):
+    search = PlantSearch(problem, time_limit=trial.seconds, seed=seed, workers=2, bound=bound)
     search.offer(start)
-    PlantHybrid(search, tuning_for(problem)._replace(**changes)).for_value().run()
-    return max(search.best.value, 1)
+    hybrid = PlantHybrid(search, tuning_for(problem)._replace(**changes))
+    if trial.figure == "value":
+        hybrid.for_value().run()
+    else:
+        hybrid.for_value(kept=kept_share(search)).run()
+        hybrid.for_preference(kept_share(search)).run()
+    return max(getattr(search.best.rank, trial.figure), 1)
 
 
 def run(trial, parts):
@@ -154,9 +172,10 @@ def run(trial, parts):
     for seed in range(trial.seeds):
         for shop in trial.shops(300 + seed):
             problem = PlantEncoding(shop, trial.objective).problem
-            case = problem, first_plan(problem), plant_bound(problem), trial.seconds, seed
-            found.append([value(*case, changes) for changes in [{}, *map(WITHOUT.get, parts)]])
-    print(f"{trial.objective}, {len(found)} shops, {trial.shops.__name__}, {trial.seconds} s")
+            case = trial, problem, first_plan(problem), plant_bound(problem), seed
+            found.append([reached(*case, changes) for changes in [{}, *map(WITHOUT.get, parts)]])
+    shops = f"{len(found)} shops, {trial.shops.__name__}"
+    print(f"{trial.objective}, {shops}, {trial.seconds} s: the {trial.figure}")
     usual, *others = np.log(found).T
     for part, change in zip(parts, 100 * (others - usual), strict=True):
         error = change.std(ddof=1) / np.sqrt(len(change))

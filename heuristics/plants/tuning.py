@@ -71,7 +71,7 @@ class Tuning(NamedTuple):
     load: float = 0.06
     """Of a tick of work or changeover."""
     haste: float = 0.012
-    """Of a tick of any job's completion: jobs that are in time then leave room for others."""
+    """Of a tick of any job's completion, so that jobs in time or without a date do not linger."""
     widest_margin: float = 40.0
     """Deadlines lie up to this far below the best largest cost, as each leg draws."""
     fee: float = 20.0
@@ -139,7 +139,7 @@ _FOR_MAKESPAN = Tuning(
     tabu_share=0.9,
     fewest_children=45,
     load=1,
-    haste=0.03,
+    haste=0,
     job_share=0.15,
     part_share=0.2,
     pair_share=0.4,
