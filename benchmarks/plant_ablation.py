@@ -141,12 +141,14 @@ class Trial(NamedTuple):
 
 TRIALS = [
     Trial("tardiness", mixed_with_dates, 6, 1, "beam rents"),
-    Trial("tardiness", crowded, 18, 1, "dominance softening"),
+    Trial("tardiness", crowded, 70, 1, "dominance softening"),
     Trial("tardiness", plants, 12, 1, "aiming"),
     Trial("tardiness", half_undated, 30, 1, "completions", "finish"),
+    Trial("tardiness", large_and_loaded, 40, 1, "load"),
     Trial("tardiness", distributed, 6, 1, "jobs"),
     Trial("late-jobs", loaded, 12, 1, "beam aiming"),
-    Trial("lateness", loaded, 6, 1, "beam"),
+    Trial("late-jobs", large_and_loaded, 30, 1, "load"),
+    Trial("lateness", loaded, 24, 1, "beam"),
     Trial("makespan", mixed, 6, 1, "tabu annealing"),
     Trial("makespan", two_factories, 24, 10, "population"),
     Trial("makespan", empty_to_full, 12, 0.5, "estimates crowding"),
