@@ -31,7 +31,7 @@ if TYPE_CHECKING:
     from .solving.run import solve
     from .study import bench
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # Loaded on first use, so that `import djsp` stays quick.
 _LAZY = {
