@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from datetime import datetime, timedelta
+from datetime import date, datetime, time, timedelta
 
 from ..model import InputError
 from ..model.clock import UNIT_SECONDS
@@ -74,18 +74,39 @@ def parse_date(text: str, order: Callable[[], str | None]) -> datetime | None:
     if text[4:5] == "-":
         with suppress(ValueError):
             return datetime.fromisoformat(text)
-    day, time = _split(text)
+    day, hour = _split(text)
     try:
         parts = _year_month_day(day, order)
         if parts is None:
             return None
-        if (clock := _time_of_day(time)) == (24, 0, 0, 0):
+        if (clock := _time_of_day(hour)) == (24, 0, 0, 0):
             return datetime(*parts) + timedelta(days=1)
         return datetime(*parts, *clock)
     except InputError:
         raise
     except (ValueError, OverflowError):
         raise InputError(f"{quoted(text)} is not on the calendar. Check the date.") from None
+
+
+def parse_day_or_moment(text: str, order: Callable[[], str | None]) -> date | None:
+    """As `parse_date`, but a date without a time of day stays a `date`, and is no `datetime`."""
+    moment = parse_date(text, order)
+    has_time = re.search(r"(?i)\d:\d|\d ?[ap]\.?m|\dT\d|^\d{4}-\d\d-\d\d \d", text)
+    return moment if moment is None or has_time else moment.date()
+
+
+def start_of(day: date, origin: datetime | None) -> datetime:
+    """The midnight at which a day begins, on the origin's clock. A moment stays as it is."""
+    if isinstance(day, datetime):
+        return day
+    return datetime.combine(day, time(), origin.tzinfo if origin else None)
+
+
+def end_of(day: date, origin: datetime | None) -> datetime:
+    """The midnight at which a day ends, on the origin's clock. A moment stays as it is."""
+    if isinstance(day, datetime):
+        return day
+    return start_of(min(day, date.max - timedelta(days=1)) + timedelta(days=1), origin)
 
 
 def evident_order(text: str) -> str | None:
