@@ -21,7 +21,7 @@ def assert_valid(
     max_makespan: float | None = None,
     max_gap: float | None = None,
     max_value: float | None = None,
-    objective: Objective = "makespan",
+    objective: Objective | None = None,
     tolerance: float | None = None,
     **options: Any,
 ) -> Report:
@@ -31,10 +31,10 @@ def assert_valid(
     report's lower bound. The rest is as for `djsp.validate`.
     """
     __tracebackhide__ = True  # So does pytest.
-    limits = Limits(max_makespan, max_gap, max_value, objective)
     report = validate(
         instance, schedule, factories=factories, tolerance=tolerance, objective=objective, **options
     )
+    limits = Limits(max_makespan, max_gap, max_value, report.objective)
     subject = os.fspath(schedule) if isinstance(schedule, (str, os.PathLike)) else "the schedule"
     if not report.valid:
         raise AssertionError(f"{subject} is {report}")

@@ -54,7 +54,7 @@ def gap(
     *,
     schedule: Schedule | Result | MachineOrders | Any = None,
     factories: int | None = None,
-    objective: Objective = "makespan",
+    objective: Objective | None = None,
     runs: int = 1,
     time_limit: float | None = None,
     iterations: int | None = None,
@@ -76,6 +76,7 @@ def gap(
     `GapInterrupted`, once there is a run to report. `proof` and `scheduler` are as in `solve`.
     """
     shop = as_instance(instance, factories)
+    objective = shop.choose_objective(objective)
     default = default_method([shop], objective, parameters is not None)
     settings = Settings(
         method=method if isinstance(method, str) else default,

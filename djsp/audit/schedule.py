@@ -12,7 +12,7 @@ def validate(
     *,
     factories: int | None = None,
     tolerance: float | None = None,
-    objective: Objective = "makespan",
+    objective: Objective | None = None,
     actual: Any = None,
     **options: Any,
 ) -> Report:
@@ -35,7 +35,7 @@ def validate(
         from .actual import with_actuals
 
         shop, schedule = with_actuals(shop, schedule, actual, **options)
-    return check(shop, schedule, tolerance=tolerance, objective=objective)
+    return check(shop, schedule, tolerance=tolerance, objective=shop.choose_objective(objective))
 
 
 def as_instance(source: Instance | Any, factories: int | None, **options: Any) -> Instance:

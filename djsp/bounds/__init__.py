@@ -16,9 +16,9 @@ __all__ = ["lower_bound"]
 _NO_SCHEDULE = "no schedule fits into the machines' open time. Add shifts."
 
 
-def lower_bound(instance: Instance, objective: Objective = "makespan") -> Time:
+def lower_bound(instance: Instance, objective: Objective | None = None) -> Time:
     """No schedule of the instance has a smaller value."""
-    encoding = encode(instance, objective)
+    encoding = encode(instance, instance.choose_objective(objective))
     view = encoding.problem
     bound = problem_bound(view) if isinstance(view, Problem) else plant_bound(view)
     if bound == INFEASIBLE:

@@ -53,7 +53,7 @@ def bench(
     seed: Annotated[int, typer.Option(metavar="N", help="The first seed.")] = 0,
     time_limit: TimeLimitOption = None,
     iterations: IterationsOption = None,
-    objective: ObjectiveOption = "makespan",
+    objective: ObjectiveOption = None,
     param: Annotated[
         list[str] | None,
         typer.Option(

@@ -11,6 +11,7 @@ from typing import Annotated, Any
 import typer
 
 from ..model import InputError, Instance, Objective
+from ..model.instance import common_objective
 from ..solving.methods import METHODS
 from ..solving.settings import Settings
 from ..validation import Comparison, InvalidScheduleError
@@ -59,7 +60,7 @@ def gap(
             help=f"{', '.join(METHODS)}. Default: mbga, or hybrid where mbga would refuse.",
         ),
     ] = None,
-    objective: ObjectiveOption = "makespan",
+    objective: ObjectiveOption = None,
     runs: Annotated[int, typer.Option(metavar="N", help="Runs, on successive seeds.")] = 1,
     time_limit: Annotated[
         float | None,
@@ -95,9 +96,10 @@ def gap(
 
     reporting.begin()
     try:
-        check_max_gap(max_gap, objective)
         check_limit("the largest difference", max_difference)
         cases = _cases(sources, factories, reading)
+        objective = common_objective(cases, objective)
+        check_max_gap(max_gap, objective)
         name = method or audit.default_method(cases, objective, bool(parameters))
         options: dict[str, Any] = {
             "time_limit": time_limit,

@@ -80,7 +80,9 @@ def _facts(instance: Instance) -> dict[str, Any]:
         },
         "time_unit": clock and clock.unit,
         "origin": clock.origin.isoformat() if clock and clock.origin else None,
-        "lower_bound": lower_bound(instance),
+        "time_zone": clock and clock.zone,
+        "objective": instance.choose_objective(),
+        "lower_bound": lower_bound(instance, "makespan"),
         **{_bound_key(name): lower_bound(instance, name) if dated else None for name in objectives},
         "best_known": record and asdict(record),
         **(plant_facts(instance) if instance.features else {}),
@@ -111,6 +113,7 @@ def _rows(instance: Instance, facts: dict[str, Any]) -> list[tuple[str, str]]:
     ]
     rows += feature_rows(facts) if instance.features else ()
     rows += [("time unit", facts["time_unit"]), ("origin", facts["origin"])]
+    rows += [("time zone", facts["time_zone"]), ("objective", instance.objective or "")]
     rows.append(("lower bound", moment(facts["lower_bound"], instance.clock)))
     for objective in OBJECTIVES:
         if (bound := facts.get(_bound_key(objective))) is not None:

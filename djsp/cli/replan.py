@@ -70,7 +70,8 @@ def replan(
 
     options: dict[str, Any] = {"down": holds, "accept_edits": accept_edits, "start_from": start}
     search = partial(replanning.replan, instance, old, time, actual=real, **options)
-    searching.run(search, describe, _document, prepare)
+    objective = instance.choose_objective(searching.objective, old.objective)
+    searching.run(search, describe, _document, prepare, objective)
 
 
 def _holds(
@@ -136,7 +137,7 @@ def _changes(result: "Replan") -> list[str]:
 
 
 def _objective_hint(result: "Replan") -> list[str]:
-    """The old plan's objective does not carry over, which is easily missed."""
+    """Say how to plan by due dates, where a plan for the makespan leaves jobs late."""
     if result.objective != "makespan" or not result.late_jobs:
         return []
     return ["", "The objective was the makespan. To plan by due dates, give --objective tardiness."]

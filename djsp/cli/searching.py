@@ -31,7 +31,11 @@ from .warning_log import WARNINGS
 _OBJECTIVES = "; ".join(f"{name}: {measure.summary}" for name, measure in OBJECTIVES.items())
 
 ObjectiveOption = Annotated[
-    Objective, typer.Option(metavar="NAME", help=f"What to minimise. {_OBJECTIVES}.")
+    Objective | None,
+    typer.Option(
+        metavar="NAME",
+        help=f"What to minimise. {_OBJECTIVES}. Default: what the files state, else makespan.",
+    ),
 ]
 StartOption = Annotated[
     Path | None,
@@ -56,7 +60,7 @@ class Searching:
     method: Annotated[
         str, typer.Option("--method", "-m", metavar="NAME", help=f"{', '.join(METHODS)}.")
     ] = "auto"
-    objective: ObjectiveOption = "makespan"
+    objective: ObjectiveOption = None
     time_limit: TimeLimitOption = None
     iterations: IterationsOption = None
     seed: SeedOption = 0
@@ -76,6 +80,7 @@ class Searching:
         describe: Callable[[Any], Sequence[str]],
         document: Callable[[Any], Mapping[str, object]],
         prepare: Callable[[Objective], object],
+        objective: Objective,
         *,
         logged: bool = False,
     ) -> None:
@@ -84,16 +89,16 @@ class Searching:
         `prepare` does what `search` does first, so that `--strict` hears its warnings in time.
         """
         if WARNINGS.strict:
-            prepare(self.objective)
+            prepare(objective)
             WARNINGS.enforce()
         paths, settings, stopped = set(self.outputs or ()), self._settings, False
         if limit := Settings(**settings).seconds:
             # Reading a large file counts against the limit, but must leave half of it.
             settings["time_limit"] = max(limit - (time.thread_time() - self._began), limit / 2)
         with Interrupts() as interrupts:
-            with live_line(self.objective, limit, logged) as progress:
+            with live_line(objective, limit, logged) as progress:
                 try:
-                    result = search(**settings, objective=self.objective, progress=progress)
+                    result = search(**settings, objective=objective, progress=progress)
                 except Interrupted as interruption:
                     result, stopped = interruption.result, True
                 interrupts.saving = True

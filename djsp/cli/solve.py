@@ -29,6 +29,6 @@ def solve(
     instance = reading.instance(source, factories)
     start = None if start_from is None else reading.schedule(start_from, instance)
     search = partial(run.solve, instance, start_from=start, **vars(proving))
-    searching.run(
-        search, describe, result_document, partial(encode, instance), logged=proving.is_long
-    )
+    objective = instance.choose_objective(searching.objective)
+    prepare = partial(encode, instance)
+    searching.run(search, describe, result_document, prepare, objective, logged=proving.is_long)

@@ -49,9 +49,9 @@ def validate(
         float | None, typer.Option(metavar="T", help="Fail if the makespan is above T.")
     ] = None,
     objective: Annotated[
-        Objective,
+        Objective | None,
         typer.Option(metavar="NAME", help=f"The value to bound: {', '.join(OBJECTIVES)}."),
-    ] = "makespan",
+    ] = None,
     max_value: Annotated[
         float | None, typer.Option(metavar="V", help="Fail if the objective's value is above V.")
     ] = None,
@@ -71,8 +71,9 @@ def validate(
     """Check schedules against an instance. Exit with 1 if one is invalid or past a limit."""
     reporting.begin()
     try:
-        limits = Limits(max_makespan, max_gap, max_value, objective)
         instance = reading.instance(source, factories)
+        objective = instance.choose_objective(objective)
+        limits = Limits(max_makespan, max_gap, max_value, objective)
         Tolerance(instance, tolerance)
         check_objective(instance, objective)
         paths = _paths(schedules, source)

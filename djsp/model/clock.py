@@ -2,11 +2,22 @@
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from zoneinfo import ZoneInfo
 
 from .errors import InputError
 from .values import Time, tidy
 
 UNIT_SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86400}
+
+
+def find_zone(name: str) -> ZoneInfo:
+    """Return the time zone that has this IANA name."""
+    try:
+        return ZoneInfo(name)
+    except (KeyError, ValueError, TypeError, OSError):
+        raise InputError(
+            f"time zone {name!r} is unknown. Give an IANA name, such as Europe/Berlin."
+        ) from None
 
 
 @dataclass(frozen=True, slots=True)
@@ -15,6 +26,8 @@ class Clock:
 
     unit: str = "minutes"
     origin: datetime | None = None
+    zone: str | None = None
+    """The IANA name of the shop's time zone, such as "Europe/Berlin"."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.unit, str) or self.unit not in UNIT_SECONDS:
@@ -23,6 +36,8 @@ class Clock:
             )
         if self.origin is not None and not isinstance(self.origin, datetime):
             raise InputError(f"the origin {self.origin!r} is not a datetime.")
+        if self.zone is not None:
+            find_zone(self.zone)
 
     def span(self, length: timedelta) -> Time:
         """A length of time, in this clock's unit."""

@@ -13,6 +13,7 @@ from .features import Feature, features_of
 from .job import Job
 from .job_checks import JobChecker, assembly_order, check_places
 from .machine import Machine
+from .objectives import Objective, find_objective
 from .operation import Operation
 from .shop_checks import ShopChecker, factory_labels
 from .values import Label, Time
@@ -32,6 +33,8 @@ class Instance:
     """Of the machines that name none."""
     machine_details: tuple[Machine, ...]
     """The machines that are more than a name."""
+    objective: Objective | None
+    """What a plan for this shop should minimise, or None where the instance does not say."""
 
     def __init__(
         self,
@@ -44,11 +47,14 @@ class Instance:
         calendars: Mapping[str, Calendar] | None = None,
         calendar: str | Mapping[Label, str] | None = None,
         machine_details: Iterable[Machine] = (),
+        objective: Objective | None = None,
     ) -> None:
         """`factories` is a count or names. `machines` may fix an order, or add idle ones.
 
         A `Machine` may stand in `machines`, in place of its name, or in `machine_details`.
         """
+        if objective is not None:
+            find_objective(objective)
         shop = ShopChecker(factory_labels(factories), calendars or {}, clock)
         details = shop.list_machines(machines, machine_details)
         checker = JobChecker(shop)
@@ -63,6 +69,7 @@ class Instance:
             calendars=shop.calendars,
             calendar=shop.calendar(calendar, "the instance"),
             machine_details=details,
+            objective=objective,
         )
         vars(self)["_features"] = features_of(self, checker.detailed)
         if self.features:
@@ -99,6 +106,19 @@ class Instance:
         changed = copy(self)  # The jobs need no second check.
         vars(changed)["factories"] = tuple(range(count))
         return changed
+
+    def choose_objective(
+        self, asked: Objective | None = None, planned: Objective | None = None
+    ) -> Objective:
+        """Return the objective that a run on this shop uses.
+
+        The one that the user `asked` for wins. Next comes the one for which an earlier plan was
+        `planned`, then the instance's own, and last the makespan.
+        """
+        stated = (one for one in (asked, planned, self.objective) if one is not None)
+        chosen: Objective = next(stated, "makespan")
+        find_objective(chosen)
+        return chosen
 
     @cached_property
     def operation_count(self) -> int:
@@ -178,13 +198,22 @@ class Instance:
             str(machine.name): (_text(machine.count), _text(machine.calendar), machine.changeovers)
             for machine in self.machine_details
         }
-        return machines, self.calendars, _text(self.calendar)
+        return machines, self.calendars, _text(self.calendar), self.objective
 
     def __repr__(self) -> str:
         return (
             f"Instance(name={self.name!r}, jobs={len(self.jobs)}, "
             f"machines={len(self.machines)}, factories={len(self.factories)})"
         )
+
+
+def common_objective(instances: Iterable[Instance], asked: Objective | None) -> Objective:
+    """Return the one objective under which several shops are compared."""
+    named = {shop.choose_objective(asked): shop.name or "one instance" for shop in instances}
+    if len(named) > 1:
+        which = ", ".join(f"{name} has {objective}" for objective, name in named.items())
+        raise InputError(f"the instances differ in their objective: {which}. Give --objective.")
+    return next(iter(named), asked or "makespan")
 
 
 def _job_text(job: Job) -> tuple[object, ...]:

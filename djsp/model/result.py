@@ -1,7 +1,7 @@
 """What a solver returns, and what it reports on the way."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, Literal
 
 from .completion import LateJob, late_jobs
@@ -50,6 +50,10 @@ class Result:
 
     notebook_view: ClassVar[Callable[["Result"], str] | None] = None
     """The package sets this on import, since the model knows nothing of charts."""
+
+    def __post_init__(self) -> None:
+        # The schedule is often passed on alone, to be replanned or drawn.
+        object.__setattr__(self, "schedule", replace(self.schedule, objective=self.objective))
 
     @property
     def makespan(self) -> Time:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from .instance import Instance
+from .objectives import Objective
 from .values import Label, Time
 
 
@@ -32,6 +33,8 @@ class Schedule:
     """For each operation, the line or row of the file that it came from, from 1."""
     pinned: Collection[tuple[Label, int]] = frozenset()
     """The (job, operation) of the rows that replanning must leave where they are."""
+    objective: Objective | None = None
+    """The objective that the plan was made for, where that is known."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "operations", tuple(self.operations))

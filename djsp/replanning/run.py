@@ -56,7 +56,7 @@ def replan(
     actual: Any = None,
     iterations: int | None = None,
     workers: int | None = None,
-    objective: Objective = "makespan",
+    objective: Objective | None = None,
     start_from: Schedule | str | os.PathLike[str] | None = None,
     parameters: object | None = None,
     progress: ProgressCallback | None = None,
@@ -81,10 +81,11 @@ def replan(
     )
     if not isinstance(instance, Instance):
         raise InputError("replan needs an Instance. Make one with djsp.read.")
-    check_takes(method, instance, objective)
     now, holds = shop_time(now, instance, "now"), machine_holds(down or {}, instance)
     with collector_paused():
         plan = read_plan(schedule, instance)
+        objective = instance.choose_objective(objective, plan.objective)
+        check_takes(method, instance, objective)
         actuals = None if actual is None else read_actuals(actual, instance, plan)
         old = OldPlan(instance, plan, now, holds, actuals=actuals, accept_edits=accept_edits)
         if old.pins and not find_method(method).for_plants:

@@ -58,7 +58,7 @@ def solve(
     *,
     iterations: int | None = None,
     workers: int | None = None,
-    objective: Objective = "makespan",
+    objective: Objective | None = None,
     start_from: Schedule | str | os.PathLike[str] | None = None,
     parameters: object | None = None,
     progress: ProgressCallback | None = None,
@@ -84,6 +84,7 @@ def solve(
     )
     if not isinstance(instance, Instance):
         raise InputError("solve needs an Instance. Make one with djsp.read.")
+    objective = instance.choose_objective(objective)
     check_takes(method, instance, objective)
     encoding = encode(instance, objective)
     start = None if start_from is None else encoding.solution(valid_start(instance, start_from))

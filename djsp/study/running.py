@@ -13,6 +13,7 @@ from pathlib import Path
 
 from ..files.read import read
 from ..model import DjspWarning, InputError, Objective
+from ..model.instance import common_objective
 from ..model.values import check_whole
 from ..solving.cluster import connect
 from ..solving.settings import Settings, usable_cpus
@@ -49,7 +50,7 @@ def bench(
     time_limit: float | None = None,
     iterations: int | None = None,
     workers: int = 1,
-    objective: Objective = "makespan",
+    objective: Objective | None = None,
     parameters: Mapping[str, object] | None = None,
     processes: int | None = None,
     scheduler: str | None = None,
@@ -67,9 +68,11 @@ def bench(
     """
     threads = 1 if workers is None else workers
     settings = Settings(time_limit=time_limit, iterations=iterations, seed=seed, workers=threads)
-    entrants = gather_entrants(methods, parameters or {}, settings, objective)
     _check_resources(processes, scheduler, timeout)
-    design = Design(gather_cases(instances, factories, reader), entrants, settings, objective, runs)
+    cases = gather_cases(instances, factories, reader)
+    objective = common_objective(cases.values(), objective)
+    entrants = gather_entrants(methods, parameters or {}, settings, objective)
+    design = Design(cases, entrants, settings, objective, runs)
     with ExitStack() as stack:
         if scheduler is None:
             run_all = partial(run_locally, processes=_processes(processes, settings))

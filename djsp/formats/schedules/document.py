@@ -24,6 +24,11 @@ def result_document(value: Result | Schedule) -> dict[str, Any]:
         document["makespan"] = schedule.claimed_makespan
     elif instance is not None:
         document["makespan"] = max(completions(instance, schedule).values(), default=0)
+    # Beside an instance that states an objective, even the makespan has to be named.
+    if schedule.objective not in (None, "makespan") or (
+        schedule.objective and instance and instance.objective
+    ):
+        document["objective"] = schedule.objective
     if isinstance(value, Result):
         document |= _solver_fields(value)
     if instance is not None:

@@ -8,6 +8,7 @@ from operator import methodcaller
 from typing import Any
 
 from ...model import Clock, InputError, Instance, Schedule, ScheduledOperation, Time
+from ...model.objectives import OBJECTIVES
 from ...model.orders import MachineOrders
 from ...model.values import as_time, tidy
 from ..arrays import as_matrix
@@ -64,6 +65,9 @@ def read(source: Source, instance: Instance | None) -> Schedule | MachineOrders:
     else:
         schedule = _matrix(source, document, field, instance, scale)
     schedule = replace(schedule, claimed_makespan=claimed and tidy(claimed * scale))
+    if isinstance(schedule, Schedule):
+        stated = (name for name in OBJECTIVES if name == document.get("objective"))
+        schedule = replace(schedule, objective=next(stated, None))
     if clock and origin and origin != clock.origin and isinstance(schedule, Schedule):
         source.note("its numbers count from another origin. Its clock times are used.")
         return _shifted(schedule, clock.time(origin))
