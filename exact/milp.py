@@ -1,4 +1,4 @@
-"""The paper's mixed-integer model, Eqs. 1–6 with their big M, solved by CP-SAT.
+"""The paper's mixed-integer model, Eqs. 1–6 with their big M, solved by CP-SAT on whole ticks.
 
 The equations are rebuilt from the prose of Pei and Sun (2021), section 1. They are indexed by
 operation instead of by machine, so that routes may skip and revisit machines. Release, delivery
@@ -7,10 +7,13 @@ and ready times, and durations by factory, are our additions: without them the e
 
 from collections import defaultdict
 from collections.abc import Callable
+from contextlib import suppress
 from itertools import combinations
+from typing import Protocol
 
 import numpy as np
 
+from djsp.model import SolverError
 from djsp.model.problem import Problem, Solution
 from djsp.model.search import Search
 
@@ -19,7 +22,14 @@ from .cpsat import Expression, Values, Variable
 from .size import check_milp_size
 
 # The linear relaxation of a big-M model says next to nothing, and solving it slows the search.
-_PARAMETERS: cpsat.Parameters = {"linearization_level": 0}
+_CP_SAT_SETTINGS: cpsat.Parameters = {"linearization_level": 0}
+
+
+class Parameters(Protocol):
+    """What a run reads of `MilpParameters`, which users find beside the other methods'."""
+
+    @property
+    def cold(self) -> bool: ...
 
 
 class Milp:
@@ -133,16 +143,44 @@ def build(problem: Problem, pointless: Callable[[], bool] = lambda: False) -> Mi
     return milp
 
 
-def run(search: Search) -> None:
+def run(search: Search, parameters: Parameters | None = None) -> None:
+    """Solve the model, and record its own value and bound apart from those of the search.
+
+    A warm run starts from the search's schedule, and ends once the search has a proof from any
+    source. A cold run gets no hint, and only its own proof or the budget ends it.
+    """
     check_milp_size(search.problem)
-    parameters = {**_PARAMETERS, **cpsat.budget(search)}
-    try:
-        milp = build(search.problem, lambda: search.over)
-        if search.best is not None:
+    cold = parameters is not None and parameters.cold
+    own = search.value_details
+    own.update(model_value=None, model_bound=None)
+
+    def pointless() -> bool:
+        return (search.stopped or search.remaining == 0) if cold else search.over
+
+    def found(values: Values) -> None:
+        own["model_value"] = values[milp.Cmax]
+        search.offer(milp.solution(values))
+
+    def proved(bound: int) -> None:
+        own["model_bound"] = bound
+        search.raise_bound(bound)
+
+    with suppress(cpsat.Abandoned):
+        milp = build(search.problem, pointless)
+        if search.best is not None and not cold:
             milp.model.hint(milp.values(search.best))
-        cpsat.minimise(search, milp.model, parameters, milp.solution, lambda: search.over)
-    except cpsat.Abandoned:
-        pass
+        settings = {**_CP_SAT_SETTINGS, **cpsat.budget(search)}
+        outcome = cpsat.solve(milp.model, settings, pointless, found, proved)
+        if outcome.values is not None:
+            found(outcome.values)
+            proved(outcome.bound)
+        elif outcome.status == "infeasible":  # It never is. The search warns of the false bound.
+            search.raise_bound(milp.M + 1)
+    if cold and search.best is None and not search.stopped:
+        raise SolverError(
+            "the model found no schedule from a cold start. Give it more time or iterations, "
+            "or leave out cold=true."
+        )
 
 
 def _horizon(problem: Problem) -> int:

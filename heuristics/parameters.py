@@ -1,4 +1,4 @@
-"""The settings of MBGA and its rivals. Importing them loads no solver."""
+"""The settings of the paper's methods. Importing them loads no solver."""
 
 from dataclasses import dataclass, field, fields
 from numbers import Integral, Real
@@ -6,7 +6,7 @@ from typing import Any, cast
 
 from djsp.model import InputError
 
-__all__ = ["GaParameters", "HsaParameters", "MbgaParameters", "SaParameters"]
+__all__ = ["GaParameters", "HsaParameters", "MbgaParameters", "MilpParameters", "SaParameters"]
 
 _MANY = 1_000_000
 
@@ -39,6 +39,13 @@ class _Parameters:
             raise InputError(
                 f"parameter {lower} is {low}, above {upper}, which is {high}. Change one of them."
             )
+
+
+@dataclass(frozen=True, kw_only=True)
+class MilpParameters(_Parameters):
+    """For `milp`. A cold run measures the paper's model alone, as a baseline."""
+
+    cold: bool = _setting(False, False, True, "whether it runs without our schedule and bound")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -41,6 +41,10 @@ def summary(result: Result) -> list[str]:
         ("status", "optimal" if result.status == "optimal" else f"feasible, gap at most {gap}"),
         ("method", f"{result.method}, seed {result.seed}, {result.seconds:.1f} s"),
     ]
+    if "model_value" in result.details:
+        own = (result.details[name] for name in ("model_value", "model_bound"))
+        value, bound = ("none" if one is None else length(one, unit) for one in own)
+        rows.append(("model's own", f"value {value}, bound {bound}"))
     return table(rows) + _late_jobs(result)
 
 

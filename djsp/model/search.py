@@ -58,6 +58,8 @@ class BaseSearch(Generic[View, Answer]):
         """Whether they outlast the run, so that short parts are worth their cost."""
         self.parts: Parts | None = None
         self.details: dict[str, Any] = {}
+        self.value_details: dict[str, int | None] = {}
+        """The details that are values of the objective. The result has them in the user's units."""
         self.messages: deque[str] = deque()
         """For the user's eyes while the search runs."""
         self.warnings: list[str] = []

@@ -106,6 +106,7 @@ def solve_encoded(
     A `bound` stands in for that of the formulas.
     """
     view = _VIEWS[type(encoding.problem)]
+    bound = 0 if settings.cold else bound
     search = view.search(
         encoding.problem,
         time_limit=settings.seconds,
@@ -129,7 +130,8 @@ def solve_encoded(
         # A real shop's method also looks for what is preferred at a proven value.
         settled = search.proven and settings.proof is None and isinstance(search, Search)
         if encoding.problem.jobs and not settled:
-            search.offer(view.dispatch(encoding.problem))  # No method may end up worse.
+            if not settings.cold:
+                search.offer(view.dispatch(encoding.problem))  # No method may end up worse.
             _search(search, encoding, settings, report)
         if preference is not None:
             preference.pursue(report)
@@ -230,7 +232,7 @@ def _result(search: AnySearch, encoding: AnyEncoding, settings: Settings) -> Res
             Progress(seconds, _value(encoding, value), encoding.value(low))
             for seconds, value, low in list(search.history)
         ),
-        details=dict(search.details),
+        details=search.details | {k: _value(encoding, v) for k, v in search.value_details.items()},
     )
 
 

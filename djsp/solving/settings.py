@@ -68,5 +68,10 @@ class Settings:
         return self.time_limit
 
     @property
+    def cold(self) -> bool:
+        """Whether the method is to run without our first schedule and our formulas' bound."""
+        return bool(getattr(self.parameters, "cold", False))
+
+    @property
     def threads(self) -> int:
         return int(self.workers or min(usable_cpus(), MAX_WORKERS))

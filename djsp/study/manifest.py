@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 from ..formats.files import write_atomically
 from ..model import InputError
 from ..model.objectives import OBJECTIVES
+from ..solving.methods import METHODS
 
 Manifest: TypeAlias = dict[str, Any]
 
@@ -35,7 +36,7 @@ def read_manifest(folder: Path) -> Manifest:
             raise InputError(f"{path} is from a later release of djsp. Upgrade to read it.")
         whole = {*_SETTINGS, "methods", "cases", "environments"} <= manifest.keys()
         if known and whole and manifest["objective"] in OBJECTIVES:
-            return manifest
+            return {**manifest, "methods": list(map(_with_defaults, manifest["methods"]))}
     except InputError:
         raise
     except (OSError, ValueError, LookupError, TypeError, RecursionError):
@@ -72,6 +73,14 @@ def differences(old: Manifest, new: Manifest, with_results: Collection[str]) -> 
     for before, now in zip(old["cases"], new["cases"], strict=False):
         if before != now:
             yield f"{_title(before)} had other data"
+
+
+def _with_defaults(method: dict[str, Any]) -> dict[str, Any]:
+    """A release that lacked a parameter ran the method as that parameter's default does."""
+    kind = METHODS[method["method"]].parameter_class() if method["method"] in METHODS else None
+    if kind is None:
+        return method
+    return {**method, "parameters": vars(kind()) | method.get("parameters", {})}
 
 
 def _list_differences(what: str, old: list[str], new: list[str]) -> Iterator[str]:

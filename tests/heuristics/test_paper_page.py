@@ -24,5 +24,9 @@ def test_its_tables_give_the_defaults(name):
     table = next(part for part in PAGE.split("\n\n") if re.match(rf"\|[^|]*`{name}`", part))
     rows = [[cell.strip(" `") for cell in line.split("|")] for line in table.splitlines()[2:]]
     column = 3 if name == "HsaParameters" else 2
-    listed = {row[1]: float(row[column].replace("true", "1")) for row in rows if row[column]}
+    listed = {
+        row[1]: float(row[column].replace("true", "1").replace("false", "0"))
+        for row in rows
+        if row[column]
+    }
     assert listed == asdict(getattr(parameters, name)())

@@ -56,6 +56,7 @@ def calendar_of(schedule: Schedule) -> Clock | None:
 
 def _solver_fields(result: Result) -> dict[str, Any]:
     objective = {"objective": result.objective, "value": result.value}
+    figures = {name: one for name, one in result.details.items() if not hasattr(one, "__len__")}
     return {
         **(objective if result.objective != "makespan" else {}),
         "lower_bound": result.lower_bound,
@@ -63,6 +64,7 @@ def _solver_fields(result: Result) -> dict[str, Any]:
         "method": result.method,
         "seed": result.seed,
         "seconds": round(result.seconds, 3),
+        **({"details": figures} if figures else {}),
     }
 
 

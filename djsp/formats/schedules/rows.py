@@ -57,8 +57,13 @@ def _rows(
 
 
 def summary_rows(value: Result | Schedule) -> Rows:
-    fields = result_document(value).items()
-    shown = [(name.replace("_", " "), cell) for name, cell in fields if not isinstance(cell, list)]
+    fields = result_document(value)
+    fields |= fields.pop("details", {})
+    shown = [
+        (name.replace("_", " "), cell)
+        for name, cell in fields.items()
+        if not isinstance(cell, list)
+    ]
     return [("about", "value"), *((name, cell) for name, cell in shown if cell != "")]
 
 

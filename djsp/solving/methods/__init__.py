@@ -46,7 +46,7 @@ METHODS = {
         proves_in_parts=True,
         for_plants="exact",
     ),
-    "milp": Method("djsp.exact.milp", "the paper's Eqs. 1–6 on CP-SAT"),
+    "milp": Method("djsp.exact.milp", "the paper's Eqs. 1–6 on CP-SAT", "MilpParameters"),
     "hybrid": Method(
         "djsp.heuristics.hybrid.driver",
         "tabu search and moves between factories",
