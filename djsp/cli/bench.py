@@ -159,5 +159,6 @@ def _print(study: "Study", report: bool, as_json: bool) -> None:
     say(
         overview.title,
         *table([overview.header, *overview.rows], indent=2),
+        *filter(None, [overview.note]),
         f"Saved {' and '.join(str(latest(study.folder / name)) for name in files)}.",
     )

@@ -1,7 +1,7 @@
 """Relative percentage deviations (RPD) of a study's runs from each reference, or differences."""
 
-from collections import defaultdict
-from collections.abc import Iterable
+from collections import Counter, defaultdict
+from collections.abc import Container, Iterable
 from statistics import fmean
 from typing import Literal, NamedTuple, TypeAlias
 
@@ -22,11 +22,23 @@ REFERENCES: dict[Reference, str] = {
 
 
 class Scores(NamedTuple):
-    """One case's value of each reference that it has."""
+    """These are one case's references, and the runs of each method that gave a schedule."""
 
     case: Case
     references: dict[Reference, Time]
     runs: dict[str, list[Run]]
+
+
+def common_runs(study: Study) -> list[Run]:
+    """Return the runs whose case and seed every method solved. Methods are compared on these.
+
+    A mean over each method's own runs would reward failing on the hard cases. A method that
+    solved nothing is left out, so that the others can still be compared.
+    """
+    solved = [run for run in study.runs if run.value is not None]
+    methods = len({run.method for run in solved})
+    solvers = Counter((run.instance, run.factories, run.seed) for run in solved)
+    return [run for run in solved if solvers[run.instance, run.factories, run.seed] == methods]
 
 
 def score(study: Study) -> list[Scores]:
@@ -59,7 +71,7 @@ def _references(runs: list[Run]) -> dict[Reference, Time]:
 
 
 class Deviations:
-    """Against one reference: for each case that has it, each method's deviation by seed.
+    """These are the deviations of a study's runs from one reference, by case, method and seed.
 
     They are percentages if those have a meaning in every case, and else all are differences, so
     that no case is left out and no mean mixes the two.
@@ -67,18 +79,27 @@ class Deviations:
 
     def __init__(self, study: Study, scores: Iterable[Scores], reference: Reference) -> None:
         scored = [one for one in scores if reference in one.references]
+        self.study = study
         self.methods = list(study.methods)
         self.references = {one.case: one.references[reference] for one in scored}
         measure = OBJECTIVES[study.objective]
         # A makespan of 0 is that of a shop without work, which is no reason to give up RPD.
         self.relative = measure.relative and not (measure.dated and 0 in self.references.values())
         self.unit = "percent" if self.relative else study.unit
-        self.by_case = {
+        self.of_all_runs = self._deviations(scored)
+        """These are for showing a case by itself. No mean over cases may use them."""
+        common = {run.key for run in common_runs(study)}
+        self.by_case = self._deviations(_restricted(one, common) for one in scored)
+        """These are of the common runs, and leave out the cases that have none."""
+
+    def _deviations(self, scores: Iterable[Scores]) -> dict[Case, dict[str, dict[int, float]]]:
+        return {
             case: {
                 label: _by_seed(runs[label], self.references[case], self.relative)
                 for label in self.methods
             }
-            for case, _, runs in scored
+            for case, _, runs in scores
+            if any(runs.values())
         }
 
     @property
@@ -95,8 +116,19 @@ class Deviations:
         found = ((case, methods[method]) for case, methods in self.by_case.items())
         return {case: fmean(seeds.values()) for case, seeds in found if seeds}
 
-    def bests(self, method: str) -> list[float]:
-        return [min(self.by_case[case][method].values()) for case in self.means(method)]
+    def bests(self, method: str) -> dict[Case, float]:
+        """Return the deviation of the method's best run in each case."""
+        return {case: min(self.by_case[case][method].values()) for case in self.means(method)}
+
+    def instances(self) -> dict[str, list[Case]]:
+        """Return each instance's cases, if all of them are compared against this reference.
+
+        An instance that lacks its hard cases would seem solved for the sake of its easy ones.
+        """
+        cases = defaultdict(list)
+        for case in self.study.cases:
+            cases[case.name].append(case)
+        return {name: own for name, own in cases.items() if all(c in self.by_case for c in own)}
 
     def sample(self, method: str) -> dict[object, float]:
         """What intervals and tests take as independent: the cases, or the seeds of a lone case."""
@@ -104,6 +136,11 @@ class Deviations:
             (methods,) = self.by_case.values()
             return {seed: value for seed, value in methods[method].items()}  # noqa: C416
         return {case: value for case, value in self.means(method).items()}  # noqa: C416
+
+
+def _restricted(scores: Scores, keys: Container[tuple[str, int, str, int]]) -> Scores:
+    runs = {label: [run for run in own if run.key in keys] for label, own in scores.runs.items()}
+    return scores._replace(runs=runs)
 
 
 def _by_seed(runs: list[Run], reference: Time, relative: bool) -> dict[int, float]:

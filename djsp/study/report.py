@@ -74,20 +74,21 @@ def _parts(study: Study) -> list[_Part]:
 def _reference_part(study: Study, scores: Sequence[Scores], reference: Reference) -> _Part:
     deviations = Deviations(study, scores, reference)
     against = f"against {REFERENCES[reference]}"
-    if not deviations.by_case:
+    if not deviations.references:
         return _Part(against.capitalize(), "No case of this study has one.", [])
     factors: tuple[Factor, ...] = ("jobs", "factories")
     blocks = [
         _Block(tables.method_table(deviations)),
         _Block(tables.tests_table(deviations)),
         *(_Block(tables.factor_table(deviations, by), _chart(deviations, by)) for by in factors),
+        _Block(tables.instance_table(deviations)),
         _Block(tables.case_table(deviations)),
     ]
     text = f"{_MEANINGS[reference]} Cases: {len(deviations.by_case):,} of {len(study.cases):,}."
     if OBJECTIVES[study.objective].relative and not deviations.relative:
         positive = [one for one in scores if one.references.get(reference)]
-        zeros = len(deviations.by_case) - len(positive)
-        text += f" The reference is 0 in {zeros:,} of them, so the figures are differences."
+        zeros = len(deviations.references) - len(positive)
+        text += f" The reference is 0 in {zeros:,} of the cases, so the figures are differences."
         if positive:
             table = tables.method_table(Deviations(study, positive, reference))
             blocks.insert(1, _Block(table._replace(title="RPD where the reference is above 0")))
@@ -126,8 +127,7 @@ def _page(study: Study, parts: Sequence[_Part]) -> str:
     if study.missing:
         top.append(markup.paragraph(f"Runs still to be made: {study.missing:,}.", "warning"))
     if study.failed:
-        text = f"Failed runs, which no figure below includes: {len(study.failed):,}."
-        top.append(markup.paragraph(text, "warning"))
+        top.append(markup.paragraph(tables.left_out(study), "warning"))
     links = "".join(
         f'<a href="#part-{number}">{markup.escape(part.heading)}</a>'
         for number, part in enumerate(parts)

@@ -16,7 +16,7 @@ CONFIDENCE = 0.95
 
 @dataclass(frozen=True, kw_only=True)
 class Summary:
-    """One method's deviation over the cases where it has a run and the reference exists."""
+    """This is one method's deviation, over the cases and seeds that every method solved."""
 
     method: str
     cases: int
@@ -30,6 +30,8 @@ class Summary:
     """The cases in which its best run reaches the reference, or passes it."""
     unit: str = "percent"
     """The figures are RPD, or if this is another unit, differences in it."""
+    failed: int = 0
+    """This many of the method's runs in the study failed."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,7 +61,7 @@ def summaries(deviations: Deviations) -> dict[str, Summary]:
 
 
 def _summary(deviations: Deviations, method: str) -> Summary:
-    means, bests = deviations.means(method).values(), deviations.bests(method)
+    means, bests = deviations.means(method).values(), deviations.bests(method).values()
     return Summary(
         method=method,
         cases=len(means),
@@ -69,6 +71,7 @@ def _summary(deviations: Deviations, method: str) -> Summary:
         worst=max(means, default=None),
         at_zero=sum(best <= 0 for best in bests),
         unit=deviations.unit,
+        failed=sum(run.method == method for run in deviations.study.failed),
     )
 
 
@@ -85,7 +88,7 @@ def margin(values: Collection[float]) -> float | None:
 
 
 def paired_tests(deviations: Deviations) -> list[PairedTest]:
-    """Wilcoxon's signed-rank test of every two methods, on the cases that both solved."""
+    """Make Wilcoxon's signed-rank test of every two methods, on the common runs."""
     tests = [_paired_test(deviations, *pair) for pair in combinations(deviations.methods, 2)]
     adjusted = iter(holm([test.p for test in tests if test.p is not None]))
     return [test if test.p is None else replace(test, adjusted_p=next(adjusted)) for test in tests]

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 
 from ..report.markup import printable
-from .tables import Table
+from .tables import FAILED, Table
 
 LATEX_PREAMBLE = "% These tables need \\usepackage{booktabs,longtable}.\n"
 
@@ -34,7 +34,7 @@ def markdown(table: Table, context: str = "") -> str:
 
     rule = "|" + "|".join(":--" if text else "--:" for text in text_columns(table)) + "|"
     lines = "\n".join([line(table.header), rule, *map(line, table.rows)])
-    parts = [f"## {_markdown_text(table.title + context)}", _markdown_text(table.note), lines]
+    parts = [f"## {_markdown_text(table.title + context)}", lines, _markdown_text(table.note)]
     return "\n\n".join(filter(None, parts)) + "\n"
 
 
@@ -64,7 +64,10 @@ def latex(table: Table, context: str = "") -> str:
 
 def text_columns(table: Table) -> list[bool]:
     """Which columns hold words. These are set flush left, and numbers flush right."""
-    return [any(re.search(r"[^\W\de]", cell) for cell in cells[1:]) for cells in _columns(table)]
+    return [
+        any(cell != FAILED and re.search(r"[^\W\de]", cell) for cell in cells[1:])
+        for cells in _columns(table)
+    ]
 
 
 def _columns(table: Table) -> list[Sequence[str]]:

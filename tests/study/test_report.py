@@ -7,7 +7,14 @@ from djsp.study import Run, Study, summarise, write_report
 from djsp.study.analysis import Deviations, score
 from djsp.study.cases import Case
 from djsp.study.statistics import holm, paired_tests
-from djsp.study.tables import factor_table, overview_table, values_table
+from djsp.study.tables import (
+    case_table,
+    factor_table,
+    instance_table,
+    overview_table,
+    runs_table,
+    values_table,
+)
 
 
 def study_of(makespans, bounds=(), records=(), folder=Path()):
@@ -55,7 +62,7 @@ def pairs_of(makespans):
 
 
 WORKED = study_of(
-    {"a": [[100, 110], [200, 200], [420, 440]], "b": [[120, 120], [210, 230], [400, None]]},
+    {"a": [[100, 110], [200, 200], [420, 440]], "b": [[120, 120], [210, 230], [400, 400]]},
     bounds={0: 100, 1: 100, 2: 200},
     records={1: (250, 160)},
 )
@@ -82,6 +89,61 @@ def test_tables_group_the_cases_and_mark_what_is_new():
     assert factor_table(deviations, "factories").rows[1] == ["3", "1", "0.00", "10.00"]
     remarks = [row[-1] for row in values_table(WORKED, score(WORKED)).rows]
     assert remarks == ["optimum proven", "new record", ""]
+
+
+def test_failing_on_the_hard_cases_gains_nothing_in_any_table(tmp_path):
+    study = study_of({"whole": [[300], [60]], "frail": [[None], [60]]}, folder=tmp_path)
+    study = replace(study, runs=tuple(replace(run, seconds=run.value) for run in study.runs))
+    whole, frail = summarise(study, "lower_bound").values()
+    assert (whole.cases, whole.mean, whole.worst, whole.failed) == (1, 20, 20, 0)
+    assert frail == replace(whole, method="frail", failed=1)
+    overview = overview_table(study)
+    assert overview.header == ["Method", "Best compared (1)", "Lower bound (1)", "Failed runs"]
+    assert overview.rows == [["whole", "0.00", "20.00", "0"], ["frail", "0.00", "20.00", "1"]]
+    assert [row[4] for row in runs_table(study).rows] == ["60.00", "60.00"]
+    deviations = Deviations(study, score(study), "lower_bound")
+    assert factor_table(deviations, "jobs").rows == [["10", "1", "20.00", "20.00"]]
+    by_case = [row[-2:] for row in case_table(deviations).rows]
+    assert by_case == [["500.00", "failed"], ["20.00", "20.00"], ["20.00", "20.00"]]
+    assert values_table(study, score(study)).rows[0][4:6] == ["300", "failed"]
+    write_report(study)
+    for name in ("report.html", "tables.md", "tables.tex"):
+        assert "on 1 of 2 runs each" in (tmp_path / name).read_text("utf-8")
+
+
+def test_failing_on_the_bad_seeds_gains_nothing():
+    study = study_of({"whole": [[60, 90], [70, 80]], "frail": [[60, None], [70, 80]]})
+    whole, frail = summarise(study, "lower_bound").values()
+    assert whole.mean == frail.mean == (20 + 50) / 2
+
+
+def test_a_method_that_solved_nothing_does_not_end_the_comparison():
+    study = study_of({"a": [[60], [70]], "b": [[66], [77]], "broken": [[None], [None]]})
+    a, b, broken = summarise(study).values()
+    assert (a.mean, b.mean, b.cases) == (0, 10, 2)
+    assert (broken.mean, broken.failed) == (None, 2)
+    assert "no schedule at all: broken." in overview_table(study).note
+
+
+def test_table_3_counts_instances_and_averages_their_best_runs_over_the_factories():
+    study = study_of({"a": [[55, 60], [50, 50], [50, 70], [50, 50]]})
+    names = {"c0": "hard", "c1": "hard", "c2": "easy", "c3": "easy"}
+    study = replace(
+        study,
+        cases=tuple(case._replace(name=names[case.name]) for case in study.cases),
+        runs=tuple(replace(run, instance=names[run.instance]) for run in study.runs),
+    )
+    assert summarise(study, "lower_bound")["a"].at_zero == 3
+    table = instance_table(Deviations(study, score(study), "lower_bound"))
+    assert [(row[0], row[-1]) for row in table.rows] == [
+        ("hard", "5.00"),
+        ("easy", "0.00"),
+        ("Mean", "2.50"),
+        ("Instances at 0", "1 (50%)"),
+    ]
+    # The optimum of "hard" is known only where it is easy, which must not put it at 0.
+    proven = instance_table(Deviations(study, score(study), "optimum"))
+    assert [row[0] for row in proven.rows] == ["easy", "Mean", "Instances at 0"]
 
 
 def test_six_wins_of_six_have_the_exact_probability():
