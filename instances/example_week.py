@@ -104,6 +104,12 @@ _CHANGEOVERS: list[_Row] = [
     ("paint booth", "black", "grey", 45),
     ("paint booth", "black", "blue", 35),
 ]
+_SETTINGS: list[_Row] = [
+    ("setting", "value"),
+    ("origin", _at(4, 6)),
+    ("time unit", "minutes"),
+    ("objective", "tardiness"),
+]
 
 SHEETS: Mapping[str, Sequence[_Row]] = {
     "Orders": _ORDERS,
@@ -112,7 +118,7 @@ SHEETS: Mapping[str, Sequence[_Row]] = {
     "Shifts": _SHIFTS,
     "Closed": _CLOSED,
     "Changeovers": _CHANGEOVERS,
-    "Settings": [("setting", "value"), ("origin", _at(4, 6)), ("time unit", "minutes")],
+    "Settings": _SETTINGS,
 }
 
 NOTES: Mapping[str, Mapping[str, str]] = {
@@ -121,7 +127,7 @@ NOTES: Mapping[str, Mapping[str, str]] = {
         "product": "As on the sheet Routings, which gives the order its steps.",
         "quantity": "The number of pieces. An order runs as one batch, in one factory.",
         "release": "The earliest start, such as when the material comes. Empty: at once.",
-        "due": "When it should be complete. A date without a time is the start of that day.",
+        "due": "When it should be complete. A date without a time is the end of that day.",
         "weight": "How much lateness counts: 2 is twice as bad as 1. Empty: 1.",
         "after": "Orders that must be complete before this one starts, with semicolons between.",
     },
@@ -150,7 +156,7 @@ NOTES: Mapping[str, Mapping[str, str]] = {
         "factory": "Empty: in every factory.",
         "machine": "Empty: every machine.",
         "from": "A date, with a time or without.",
-        "to": 'When it opens again. Empty: the one day under "from" is closed.',
+        "to": 'The last closed day, or the time when it opens. Empty: the day under "from".',
         "reason": "For you. It does not change the plan.",
     },
     "Changeovers": {
@@ -160,7 +166,9 @@ NOTES: Mapping[str, Mapping[str, str]] = {
         "time": "It comes on top of the setup time, and may be done before the order arrives.",
     },
     "Settings": {
-        "setting": "origin is the moment at which the plan starts. time unit is what times count.",
-        "value": "A date and time for origin. For time unit: seconds, minutes, hours or days.",
+        "setting": "origin is the moment at which the plan starts, time unit is what times count, "
+        "and objective is what the plan keeps low. A row time zone may name one: Europe/Berlin.",
+        "value": "A date and time for origin. For time unit: seconds, minutes, hours or days. "
+        "For objective: tardiness, late-jobs, lateness or makespan.",
     },
 }

@@ -63,11 +63,11 @@ def test_every_sheet(book):
         "A,gear,2,2027-01-05,2027-01-06 12:00,3,,\nB,gear,1,,,,A,steel\n",
         Machines="machine,factory,count,calendar\nmill,North,2,day\n,South,,\n",
         Shifts="calendar,days,from,to\nday,Mon-Fri,06:00,14:00\n",
-        Closed="calendar,from,to\nday,2027-01-06,2027-01-07\n",
+        Closed="calendar,from,to\nday,2027-01-06,2027-01-06\n",
         Changeovers="machine,from,to,time\nmill,gear,steel,2\nmill,,gear,1\npress,gear,spare,9\n",
     )
     changeovers = {("gear", "steel"): 2, (None, "gear"): 1}
-    assert notes == ""
+    assert 'no shift is given for "mill"' in notes
     assert shop == Instance(
         [
             Job("A", [("mill", 36)], 24, 60, family="gear", weight=3),
@@ -77,6 +77,7 @@ def test_every_sheet(book):
         machines=[Machine("mill", {"North": 2, "South": 1}, {"North": "day"}, changeovers)],
         clock=Clock("hours", datetime(2027, 1, 4)),
         calendars={"day": Calendar([DAY], [(48, 72)])},
+        objective="tardiness",
     )
 
 
@@ -86,7 +87,7 @@ def test_every_sheet(book):
         (
             {
                 "Production_Order_(mrp.production)": "Reference,Product,Quantity To Produce,"
-                "Unit of Measure,Deadline\nA,[S1] shaft,10.0,Units,2027-01-05 00:00:00\n",
+                "Unit of Measure,Deadline\nA,[S1] shaft,10.0,Units,2027-01-06 00:00:00\n",
                 "Bill_of_Material_(mrp.bom)": "Product,Quantity,Operations/Operation,"
                 "Operations/Work Center,Operations/Manual Duration\n"
                 "[S1] shaft,1.0,Cut,saw,1.5\n,,Face,mill,2.0\n",
@@ -140,7 +141,7 @@ def test_every_sheet(book):
 def test_the_headers_of_erps(book, tables, options):
     options = {"origin": "2027-01-04", "time_unit": "minutes", **options}
     shop = book(options, Orders=None, Routings=None, Settings=None, **tables)[0]
-    assert (routes(shop), shop.jobs[0].due) == ({"A": [("saw", 15), ("mill", 20)]}, 1440)
+    assert (routes(shop), shop.jobs[0].due) == ({"A": [("saw", 15), ("mill", 20)]}, 2880)
 
 
 @pytest.mark.parametrize(
@@ -194,7 +195,7 @@ def test_times_of_day(noted):
 def test_the_nearest_shifts_hold_and_closed_time_adds_up(book):
     shop, notes = book(
         Machines="machine,factory\nsaw,N\nmill,N\nsaw,S\nmill,S\n",
-        Shifts="factory,machine,days,from,to\n,,Mon-Fri,6,14\nS,,,8,16\nS,saw,Sun,0,24\n"
+        Shifts="factory,machine,days,from,to\n,,Mon-Fri,6,14\nS,,,8,16\nS,saw,Sun-Wed,0,24\n"
         ",mill,2027-01-09,6,12\n",
         Holidays="date\n2027-01-06\n",
         Maintenance="machine,factory,from,to\nmill,S,3,4.5\n",
@@ -203,7 +204,7 @@ def test_the_nearest_shifts_hold_and_closed_time_adds_up(book):
     assert notes == ""
     assert hours(shop, "saw", "N") == Calendar((DAY,), ((48, 72),))
     assert hours(shop, "mill", "N") == Calendar((extra, DAY), ((48, 72),))
-    assert hours(shop, "saw", "S").shifts == (Shift(["sun"], "00:00", "24:00"),)
+    assert hours(shop, "saw", "S").shifts == (Shift(["sun", *WEEKDAYS[:3]], "00:00", "24:00"),)
     south = Shift(WEEKDAYS, "08:00", "16:00")
     assert hours(shop, "mill", "S") == Calendar((extra, south), ((3, 4.5), (48, 72)))
 

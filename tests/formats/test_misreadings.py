@@ -32,7 +32,7 @@ def test_durations(name, durations, note):
 @pytest.mark.parametrize(
     ("name", "options", "due"),
     [
-        ("day_month_due.csv", {"origin": "2027-01-04"}, [10 * 24, 32 * 24]),
+        ("day_month_due.csv", {"origin": "2027-01-04"}, [11 * 24, 33 * 24]),
         ("table_beside.csv", {}, [50, 70, 100]),
     ],
 )

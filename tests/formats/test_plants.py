@@ -150,7 +150,7 @@ def test_a_date_years_from_the_origin_is_pointed_out(noted):
 def test_day_or_month_first(read, refused):
     def day(*cells, **options):
         instance = read(due_dates(*cells), **CLOCK, **options)
-        return instance.clock.moment(instance.jobs[0].due).strftime("%d %b")
+        return instance.clock.moment(instance.jobs[0].due - 1).strftime("%d %b")
 
     message = refused(due_dates("03/04/2027"), **CLOCK)
     assert all(word in message for word in ("line 2", "03/04/2027", "ambiguous", "--date-order"))
@@ -162,10 +162,10 @@ def test_day_or_month_first(read, refused):
     assert "time of day" in refused(due_dates("14:30"), **CLOCK)
 
 
-@pytest.mark.parametrize(("cell", "due"), [(46401.5, 246), ("46401,5", 246), (20270114, 234)])
+@pytest.mark.parametrize(("cell", "due"), [(46401.5, 246), ("46401,5", 246), (20270114, 258)])
 def test_dates_that_lost_their_format_are_restored(noted, cell, due):
     instance, notes = noted(due_dates(cell, "2027-01-05"), **CLOCK)
-    assert [job.due for job in instance.jobs] == [due, 18]
+    assert [job.due for job in instance.jobs] == [due, 42]
     assert "as dates without their format" in notes and "2027-01-14" in notes
 
 

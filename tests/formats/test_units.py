@@ -215,7 +215,7 @@ def test_a_plan_in_hours_for_a_shop_without_a_unit_is_pointed_out(read, tmp_path
 def due_dates(read, *cells, **options):
     lines = (f"{job};saw;1;{cell}" for job, cell in enumerate(cells))
     instance = read("\n".join(["job;machine;duration;due date", *lines]), **ORIGIN | options)
-    return [f"{instance.clock.moment(job.due):%d %b %Y}" for job in instance.jobs]
+    return [f"{instance.clock.moment(job.due - 1):%d %b %Y}" for job in instance.jobs]
 
 
 @pytest.mark.parametrize(
@@ -258,4 +258,4 @@ def test_a_day_and_month_without_an_origin_or_as_a_number_cell(refused, read):
     content = workbook(Routes=[["job", "machine", "duration", "due date"], ["A", "saw", 1, 14.01]])
     assert "--date-order dmy" in refused(content, **ORIGIN)
     instance = read(content, date_order="dmy", **ORIGIN)
-    assert instance.clock.moment(instance.jobs[0].due) == datetime(2027, 1, 14)
+    assert instance.clock.moment(instance.jobs[0].due) == datetime(2027, 1, 15)

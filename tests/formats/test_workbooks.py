@@ -57,7 +57,7 @@ def test_time_cells_date_cells_and_labels(read):
     ]
     instance = read(workbook(Routes=rows), origin="2027-01-04T06:00")
     assert routes(instance) == {"7": [(1, 90)], "007": [(1, 1560)]}
-    assert [job.due for job in instance.jobs] == [120, 1080]
+    assert [job.due for job in instance.jobs] == [120, 2520]
 
 
 @pytest.mark.parametrize(

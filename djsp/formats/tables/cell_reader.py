@@ -1,14 +1,18 @@
 """What the cells of all a shop's tables share: the clock, the decimal mark and the factories."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, TypeAlias, TypeVar
 
 from ...model import InputError, Label, Time
+from ...model.clock import find_zone
+from ...model.objectives import OBJECTIVES, Objective
 from ..dates import CLOCK_UNITS, unit_named
-from ..messages import Fault
+from ..messages import Fault, quoted
 from ..options import as_origin
 from ..source import Source
 from .factories import Factories
+from .headers import header_key
 from .sheet import Columns
 from .times import Times
 from .vocabulary import LENGTHS, MOMENTS
@@ -31,6 +35,7 @@ class CellReader:
         self.source = source
         unit = _setting(tables, "time_unit", unit_named)
         origin = _setting(tables, "origin", lambda text: as_origin(text, source.options.date_order))
+        zone = _setting(tables, "time_zone", lambda text: find_zone(text).key)
         roles = {c: r.partition(":")[0] for table in [*tables, *others] for r, c in table.items()}
         self._times = Times(
             source,
@@ -42,9 +47,17 @@ class CellReader:
         # No clock counts weeks or milliseconds. They stay as they are unless dates need one.
         units = CLOCK_UNITS | (_NEAREST_UNITS if origin or source.options.origin else {})
         self.clock = source.clock(unit, origin, units.get(self._times.unit or ""))
+        if zone and self.clock and not self.clock.zone:
+            self.clock = replace(self.clock, zone=zone)
         if self._times.unit:
             source.facts["times in"] = self.clock.unit if self.clock else self._times.unit
         self.factories = Factories(source, tables)
+        self.objective = _setting(tables, "objective", _objective)
+
+    def check_offsets(self) -> None:
+        """For a shop with shifts."""
+        if self.clock and self.clock.origin and not self.clock.zone:
+            self._times.check_offsets(self.clock.origin)
 
     def times(self, columns: Columns, role: str) -> list[Time | None]:
         """In the shop's unit, with None for an empty cell. Without the column, all are empty."""
@@ -69,6 +82,15 @@ class CellReader:
         if not given:
             return usual
         return given if usual is None else dict.fromkeys(self.factories.labels, usual) | given
+
+
+def _objective(text: str) -> Objective:
+    for name, measure in OBJECTIVES.items():
+        if header_key(text) in (header_key(name), header_key(measure.name)):
+            return name
+    raise InputError(
+        f"the objective {quoted(text)} is unknown. Use one of {', '.join(OBJECTIVES)}."
+    )
 
 
 def _empty(columns: Columns) -> list[Any]:

@@ -187,4 +187,6 @@ def _shop_columns(instance: Instance) -> Cells:
         "all machines": instance.machines if lists_machines else (),
         "time unit": [clock.unit if clock else None],
         "time origin": [clock.origin.isoformat() if clock and clock.origin else None],
+        "time zone": [clock.zone if clock else None],
+        "objective": [instance.objective],
     }

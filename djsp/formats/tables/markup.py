@@ -12,7 +12,8 @@ from .sheet import Markup
 
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[\$([^]-]*)[^]]*\]|[_*].|\[[^]]*\]|([^\x00-\x7f])')
 _HOURS_AND_MINUTES = re.compile(r"\[?h+\]?:mm(?:;@)?", re.IGNORECASE)
-_BUILT_IN_FORMATS = {20: "h:mm"}
+_BUILT_IN_FORMATS = {20: "h:mm", 22: "m/d/yy h:mm"}
+MOMENT = "a date and a time"
 _ATTRIBUTE = re.compile(rb"""(\w+)=["']([^"']*)""")
 _HIDDEN = re.compile(rb'<(?:\w+:)?(row|col)( [^<>]*\b(?:hidden="[1t]|(?:ht|width)="0")[^<>]*)')
 _CELL = re.compile(
@@ -30,6 +31,8 @@ def _shown_unit(code: str) -> str:
     if _HOURS_AND_MINUTES.fullmatch(code):
         return "h:mm"
     code = code.partition(";")[0]
+    if re.search("(?=.*[dy]).*h", _LITERAL.sub("", code), re.IGNORECASE):
+        return MOMENT
     if re.search("[dmyhs]", _LITERAL.sub("", code), re.IGNORECASE):
         return ""  # A date or a time, whose words are no units.
     text = "".join(map("".join, _LITERAL.findall(code)))
@@ -132,6 +135,8 @@ def _mark_ods_cell(
         markup.failures.update(dict.fromkeys(islice(spots, _MOST_REPEATS), UNCALCULATED))
     elif "time-value" in cell and text.count(":") == 1 and cell["time-value"].endswith("M00S"):
         markup.units.update(dict.fromkeys(spots, "h:mm"))
+    elif "date-value" in cell and ":" in text:
+        markup.units.update(dict.fromkeys(spots, MOMENT))
     elif "value" in cell and (unit := re.findall(r"[^\W\d]+", re.sub(r"[Ee][-+]\d+", "", text))):
         markup.units.update(dict.fromkeys(spots, " ".join(unit)))
 

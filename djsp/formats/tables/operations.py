@@ -66,7 +66,14 @@ class Operations:
                 pairs = [(self.labels[name], 0) for name in anywhere]
                 operations.append(Operation(choices=pairs, wait=wait, release=terms["release"]))
             elif operations:
-                operations[-1] = operations[-1]._replace(wait=tidy(operations[-1].wait + wait))
+                last = operations[-1]
+                operations[-1] = Operation(
+                    choices=[(one.machine, one.duration) for one in last.choices],
+                    wait=tidy(last.wait + wait),
+                    release=last.release,
+                    family=last.family,
+                    pause=last.pause,
+                )
             else:
                 delay = tidy(delay + wait)
         return Route(operations, tied_to, delay)

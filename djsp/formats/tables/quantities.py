@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 from ...model import InputError, Time
-from ..dates import SECONDS, UNITS, evident_order, parse_date
+from ..dates import SECONDS, UNITS, evident_order, parse_day_or_moment
 from ..messages import quoted
 from ..options import ReadOptions
 from ..text.rows import NUMBER
@@ -35,7 +35,7 @@ class Length(NamedTuple):
     unit: str | None = None
 
 
-Quantity: TypeAlias = Time | Length | datetime
+Quantity: TypeAlias = Time | Length | date
 
 
 class QuantityParser:
@@ -136,9 +136,9 @@ class QuantityParser:
             seconds += amount * SECONDS[unit]
         return Length(seconds, units[0] if len(units) == 1 else None)
 
-    def _date(self, text: str) -> datetime | None:
+    def _date(self, text: str) -> date | None:
         try:
-            return parse_date(text, lambda: self.options.date_order or self._date_order)
+            return parse_day_or_moment(text, lambda: self.options.date_order or self._date_order)
         except InputError as error:
             raise InputError(f"is unclear: {error}") from None
 
@@ -159,16 +159,14 @@ class QuantityParser:
                     yield value
 
 
-def _time_cell(
-    cell: date | time | timedelta, shown: str | None, unit: str | None
-) -> Length | datetime:
+def _time_cell(cell: date | time | timedelta, shown: str | None, unit: str | None) -> Length | date:
     if isinstance(cell, time):
         cell = datetime.combine(_EXCEL_DAY_ZERO, cell.replace(tzinfo=None))
     if isinstance(cell, date):
         moment = cell if isinstance(cell, datetime) else datetime.combine(cell, time())
         # A spreadsheet shows 26:00 under a format without days as a date in January 1900.
         if moment.tzinfo or not 0 <= (moment - _EXCEL_DAY_ZERO).days < 60:
-            return moment
+            return cell
         cell = moment - _EXCEL_DAY_ZERO
     # A spreadsheet takes a typed 120:00 for hours, whatever the header says.
     if unit in _BELOW_HOURS and cell >= timedelta(hours=1 if shown == "h:mm" else 24):

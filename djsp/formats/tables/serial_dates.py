@@ -2,7 +2,7 @@
 
 import re
 from contextlib import suppress
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 
 from ..messages import quoted
 from ..source import Source
@@ -24,13 +24,13 @@ def restore_dates(source: Source, column: Column, origin: datetime | None) -> No
     dates = {}
     for cell in dict.fromkeys(column.cells):
         if _NUMBER.fullmatch(cell_text(cell)):
-            if (date := _date(cell)) is None or not _is_near(date, origin):
+            if (day := _date(cell)) is None or not _is_near(day, origin):
                 return
-            dates[cell] = date
+            dates[cell] = day
     if not dates:
         return
-    cell, date = next(iter(dates.items()))
-    header, example = quoted(column.header), f"{cell_text(cell)} as {date:%Y-%m-%d %H:%M}"
+    cell, day = next(iter(dates.items()))
+    header, example = quoted(column.header), f"{cell_text(cell)} as {day}"
     if origin is None:
         if SAYS_DATE.search(column.header):
             source.note(f"{header} is read as numbers. To read {example}, give --origin.")
@@ -47,13 +47,15 @@ def restore_dates(source: Source, column: Column, origin: datetime | None) -> No
         column.cells = [dates.get(cell, cell) for cell in column.cells]
 
 
-def _date(cell: Cell) -> datetime | None:
+def _date(cell: Cell) -> date | None:
     if _SERIAL.fullmatch(text := cell_text(cell)):
-        return _DAY_ZERO + timedelta(seconds=round(float(text.replace(",", ".")) * 86400))
+        days = float(text.replace(",", "."))
+        moment = _DAY_ZERO + timedelta(seconds=round(days * 86400))
+        return moment.date() if days.is_integer() else moment
     with suppress(ValueError):
-        return datetime.strptime(text, "%Y%m%d") if _COMPACT.fullmatch(text) else None
+        return datetime.strptime(text, "%Y%m%d").date() if _COMPACT.fullmatch(text) else None
     return None
 
 
-def _is_near(date: datetime, origin: datetime | None) -> bool:
-    return origin is None or abs(date.toordinal() - origin.toordinal()) < DAYS_AROUND
+def _is_near(day: date, origin: datetime | None) -> bool:
+    return origin is None or abs(day.toordinal() - origin.toordinal()) < DAYS_AROUND

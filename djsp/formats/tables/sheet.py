@@ -208,6 +208,11 @@ def frame_sheet(frame: Any) -> Sheet:
     if narrow := [name for name, kind in frame.dtypes.items() if str(kind) in NARROW_FLOATS]:
         frame = frame.astype(dict.fromkeys(narrow, str)).astype(dict.fromkeys(narrow, float))
     plain = frame.astype(object).where(frame.notna(), "")
+    for index, kind in enumerate(frame.dtypes):
+        # pandas has no type for days, and shows a column of midnights without a time of day.
+        moments = frame.iloc[:, index].dropna() if kind.kind == "M" else None
+        if moments is not None and (moments == moments.dt.normalize()).all():
+            plain.isetitem(index, [cell and cell.date() for cell in plain.iloc[:, index]])
     rows = [tuple(map(as_cell, row)) for row in plain.itertuples(index=False, name=None)]
     return Sheet("frame", [tuple(map(str, frame.columns)), *rows])
 

@@ -28,11 +28,16 @@ def build_instance(
     work = Work(cells, operations)
     rows = RouteRows(cells, operations, machines.used, work)
     jobs = read_jobs(cells, rows, work, job_tables, keep_order=routings is not None)
+    objective = cells.objective
+    is_written_by_us = any("format" in table for table in book.settings)
+    if routings and not is_written_by_us and any(job.due is not None for job in jobs):
+        objective = objective or "tardiness"
     if "machine_count" in operations:
         machines.counts.gather(operations, rows.machines, is_list=False)
     elif not book.tables and not book.changeovers and not book.settings:
+        names = typed(vouched).values()
         return Instance(
-            jobs, cells.factories.labels, source.stem, typed(vouched).values(), cells.clock
+            jobs, cells.factories.labels, source.stem, names, cells.clock, objective=objective
         )
     calendars = Calendars(cells, machines, book)
     products = [*_texts(spare, "job"), *_texts(spare, "family")]
@@ -42,7 +47,7 @@ def build_instance(
         for name, label in typed(machines.names).items()
     ]
     with source.noting():
-        return Instance(
+        instance = Instance(
             jobs,
             cells.factories.labels,
             source.stem,
@@ -50,7 +55,13 @@ def build_instance(
             cells.clock,
             calendars=calendars.by_name,
             calendar=calendars.usual,
+            objective=objective,
         )
+    if any(calendar.shifts for calendar in instance.calendars.values()):
+        cells.check_offsets()
+        if not is_written_by_us:
+            calendars.note_always_open(instance)
+    return instance
 
 
 def _texts(tables: Sequence[Columns], role: str) -> list[str]:

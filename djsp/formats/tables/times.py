@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from datetime import datetime, time
+from datetime import date, datetime, time
 from itertools import repeat
 from typing import Any, TypeAlias
 
 from ...model import Clock, InputError, Time
 from ...model.limits import MAX_TOTAL_TIME
 from ...model.values import as_time, tidy
-from ..dates import SECONDS
+from ..dates import SECONDS, end_of, start_of
 from ..messages import Fault, quoted
 from ..source import Source
 from .cells import Cell, cell_text, trimmed
@@ -100,8 +100,22 @@ class Times:
                 raise column.fault(cell, str(error)) from None
         return list(map(numbers.get, column.cells))
 
+    def check_offsets(self, origin: datetime) -> None:
+        """Shifts follow the clock on the wall, which only a time zone can tell."""
+        for column, quantities in self.quantities.items():
+            for entry, moment in quantities.items():
+                if isinstance(moment, datetime) and moment.utcoffset() != origin.utcoffset():
+                    raise _fault(
+                        column,
+                        entry,
+                        f"{moment.isoformat()} has another offset than the origin, "
+                        f"{origin.isoformat()}, so the clock of the shifts is unknown. Name the "
+                        'shop\'s zone, such as --time-zone Europe/Berlin, or as "time zone" in '
+                        "Settings.",
+                    )
+
     def has_only_dates(self, column: Column) -> bool:
-        return all(isinstance(value, datetime) for value in self.quantities[column].values())
+        return all(isinstance(value, date) for value in self.quantities[column].values())
 
     def _parse(self, parser: QuantityParser, column: Column) -> dict[_Entry, Quantity]:
         if whole := self.whole.get(column):  # The extremes tell all that is asked of such a column.
@@ -162,7 +176,7 @@ class Times:
 
     def _convert(self, quantity: Quantity, column: Column, clock: Clock | None) -> Time:
         role = self.roles[column]
-        if isinstance(quantity, datetime):
+        if isinstance(quantity, date):
             return self._date(quantity, role, clock or Clock())
         origin = clock.origin if clock and role in _MOMENTS else None
         unit_seconds = SECONDS[clock.unit if clock else self.unit or "minutes"]
@@ -178,16 +192,17 @@ class Times:
             return tidy(number * seconds / unit_seconds)
         return quantity
 
-    def _date(self, moment: datetime, role: str, clock: Clock) -> Time:
+    def _date(self, moment: date, role: str, clock: Clock) -> Time:
         if role not in _MOMENTS:
             hint = " If these are due dates, give --column due=HEADER." * (role == "delivery")
             raise InputError(f"the {_spoken(role)} is a date. Give a length of time.{hint}")
         if clock.origin is None:
             raise InputError(
                 "dates need a moment for time 0. Give --origin with the plan's start, such as "
-                f"--origin {moment.date()}T06:00."
+                f"--origin {moment:%Y-%m-%d}T06:00."
             )
-        value = clock.time(moment)
+        edge = end_of if role in ("due", "closed_to") else start_of
+        value = clock.time(edge(moment, clock.origin))
         if abs(value) * SECONDS[clock.unit] > DAYS_AROUND * SECONDS["days"]:
             self.source.note(
                 f"a {_spoken(role)} is read as one in {moment.year}, years from the origin. Check "

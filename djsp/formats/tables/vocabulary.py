@@ -84,6 +84,8 @@ LATER_HEADERS = (
     "machine count",
     "weight",
     "after",
+    "time zone",
+    "objective",
 )
 """Those that djsp writes, and its first release did not."""
 PLANNED = plain(_PLANNED)
@@ -187,6 +189,8 @@ INSTANCE: Vocabulary = {
     "all_machines": plain("allmachines"),
     "time_unit": plain("timeunit 时间单位"),
     "origin": plain("timeorigin"),
+    "time_zone": plain("timezone zeitzone 时区"),
+    "objective": plain("objective"),
 }
 
 SCHEDULE: Vocabulary = {

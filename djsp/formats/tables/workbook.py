@@ -6,10 +6,12 @@ import re
 import struct
 import sys
 from collections.abc import Callable
+from datetime import date
 from pathlib import Path
 
 from ...model import InputError
 from ...model.limits import MAX_FILE_BYTES
+from ..dates import start_of
 from ..messages import listed, past_limit, quoted
 from ..source import ZIP_MARK, Source
 from . import markup
@@ -57,6 +59,11 @@ def read_sheets(source: Source, beside: Callable[[str], bool]) -> list[Sheet]:
 def _mark(sheet: Sheet, found: Markup) -> None:
     found.merged = sheet.markup.merged or found.merged
     sheet.markup = found
+    for row, column in [spot for spot, unit in found.units.items() if unit == markup.MOMENT]:
+        del found.units[row, column]
+        cells = sheet.rows[row] if row < len(sheet.rows) else ()
+        if column < len(cells) and isinstance(cell := cells[column], date):
+            sheet.put((row, column), start_of(cell, None))
     if not found.failures:
         return
     height = max(len(sheet.rows), *(row + 1 for row, _ in found.failures))

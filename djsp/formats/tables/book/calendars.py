@@ -1,21 +1,22 @@
 """Each machine's calendar in each factory, from the sheets Machines, Shifts and Closed."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import time, timedelta
 from itertools import count, product
 from typing import NamedTuple, TypeAlias
 
-from ....model import Calendar, Label, Shift, Time
-from ....model.values import tidy
-from ...messages import Fault, quoted
+from ....model import Calendar, Instance, Label, Shift, Time
+from ....model.calendars import WEEKDAYS
+from ...dates import end_of
+from ...messages import Fault, listed, quoted
 from ...text.rows import NUMBER
 from ..cell_reader import CellReader
 from ..names import optional_names, suggestion
 from ..sheet import Columns
 from .machines import Machines, continued_owners
 from .sheets import Book
-from .shifts import ALWAYS, Opening, openings
+from .shifts import ALWAYS, Opening, openings, written_days
 from .words import EVERY
 
 Names: TypeAlias = str | Mapping[Label, str] | None
@@ -103,8 +104,12 @@ class Calendars:
             start, end, last = starts[row], ends[row], columns.get("closed_to", column)
             if start is None:
                 raise Fault(column.place(row), "the closed period has no start. Give one.")
-            if end in (None, start) and not NUMBER.fullmatch(texts[row]):
+            if end is None and not NUMBER.fullmatch(texts[row]):
                 end = self._end_of_day(start) or end
+            # A last day just before the first one ends at the very moment that the period starts.
+            if end == start and not NUMBER.fullmatch(texts[row]):
+                is_same = last.texts()[row] == texts[row]
+                end = (self._end_of_day(start) or end) if is_same else start - 1
             if end is None or end < start:
                 problem = "has no end" if end is None else "ends before it starts"
                 raise Fault(last.place(row), f"the closed period {problem}. Give its end.")
@@ -118,7 +123,7 @@ class Calendars:
             return None
         moment = clock.moment(start) + timedelta(milliseconds=1)
         is_midnight = moment.time() < time(0, 0, 1)
-        return tidy(start + clock.span(timedelta(days=1))) if is_midnight else None
+        return clock.time(end_of(moment.date(), clock.origin)) if is_midnight else None
 
     def _check_names(self, can_be_assigned: bool) -> None:
         defined = {str(s.calendar): s for s in reversed(self._places) if s.calendar is not None}
@@ -191,16 +196,64 @@ class Calendars:
         return name
 
     def _calendar(self, levels: Sequence[Sequence[_Scope]]) -> Calendar:
-        """The first level with a weekly pattern gives it. Dates and closed periods all count."""
+        """A level's weekly shifts replace the wider ones, or add days. Dates all count."""
         shifts: list[Opening] = []
-        for level in levels:
-            has_week = not all(map(_is_dated, shifts))
-            rows = (row for scope in level for row in self._shifts.get(scope, ()))
-            shifts += [row for row in rows if not has_week or _is_dated(row)]
+        for level in reversed(levels):
+            rows = [row for scope in level for row in self._shifts.get(scope, ())]
+            if self._replaces(level, _weekdays(rows), _weekdays(shifts)):
+                shifts = list(filter(_is_dated, shifts))
+            shifts = rows + shifts
         scopes = [scope for level in levels for scope in level]
         closed = [period for scope in scopes for period in self._closed.get(scope, ())]
         is_open = ALWAYS in shifts or self._shifts.keys().isdisjoint(scopes)
         return Calendar(None if is_open else [s for s in shifts if isinstance(s, Shift)], closed)
+
+    def _replaces(self, level: Sequence[_Scope], own: set[str], wider: set[str]) -> bool:
+        """A row for one day must not take the rest of the week away."""
+        if not own or not wider:
+            return False
+        weekly = [scope for scope in level if _weekdays(self._shifts.get(scope, ()))]
+        if 2 * len(own & wider) > len(wider) or any(scope.calendar for scope in weekly):
+            return True
+        scope = weekly[0]
+        who = quoted(scope.factory if scope.machine is None else scope.machine)
+        ours, theirs = (written_days(tuple(d for d in WEEKDAYS if d in s)) for s in (own, wider))
+        alone = f"If it works on {ours} only, give it a calendar of its own."
+        if own & wider:
+            raise Fault(
+                self._places[scope],
+                f"{who} has shifts for {ours}, and the others for {theirs}. If it works on their "
+                f"days too, list its whole week. {alone}",
+            )
+        self.cells.source.note(f"{who} is taken to work on {ours} as well as {theirs}. {alone}")
+        return False
+
+    def note_always_open(self, instance: Instance) -> None:
+        """Beside machines that work shifts, one without any is more often a slip than meant."""
+        always = {
+            name
+            for scope, rows in self._shifts.items()
+            if ALWAYS in rows
+            for name in (scope.calendar, scope.machine)
+        }
+        found: dict[Label, None] = {}
+        for machine, factory in product(instance.machines, instance.factories):
+            name = instance.calendar_of(machine, factory)
+            if instance.machine(machine).count_in(factory) and str(machine) not in always:
+                if name is None or (
+                    instance.calendars[name].shifts is None and name.split(" + ")[0] not in always
+                ):
+                    found[machine] = None
+        if found:
+            self.cells.source.note(
+                f"no shift is given for {listed(found)}, so the plan works there round the clock. "
+                'Give each a calendar or shifts. If it is meant, write "always" as their days.'
+            )
+
+
+def _weekdays(rows: Iterable[Opening]) -> set[str]:
+    days = (day for row in rows for day in (WEEKDAYS if row == ALWAYS else row.days))
+    return {day for day in days if isinstance(day, str)}
 
 
 def _is_dated(opening: Opening) -> bool:

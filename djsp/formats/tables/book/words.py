@@ -140,10 +140,12 @@ SETTINGS: Vocabulary = {
     "factories": plain("factories plants factorycount numberoffactories werke 工厂"),
     "all_factories": plain("allfactories"),
     "calendar": plain("calendar defaultcalendar kalender 日历"),
+    "time_zone": plain("timezone zone zeitzone 时区"),
+    "objective": plain("objective goal ziel zielfunktion 目标"),
     "format": plain("format"),
 }
 OWN_FORMAT = "djsp-workbook 1"
-"""The setting by which a written workbook says that every label in it is a name."""
+"""The setting by which a written workbook says that it states everything, and to the letter."""
 
 BOOK_ROLES: Vocabulary = {
     role: names

@@ -92,6 +92,10 @@ def _settings(instance: Instance) -> Rows:
         rows.append(
             ["origin", clock.origin.isoformat() if clock.origin.microsecond else clock.origin]
         )
+    if clock and clock.zone:
+        rows.append(["time zone", clock.zone])
+    if instance.objective:
+        rows.append(["objective", instance.objective])
     if factories := listed_factories(instance):
         rows.append(["all factories", *factories])
     by_factory: Mapping[Label, str] = usual if isinstance(usual, Mapping) else {}
