@@ -239,11 +239,10 @@ class Calendars:
         found: dict[Label, None] = {}
         for machine, factory in product(instance.machines, instance.factories):
             name = instance.calendar_of(machine, factory)
-            if instance.machine(machine).count_in(factory) and str(machine) not in always:
-                if name is None or (
-                    instance.calendars[name].shifts is None and name.split(" + ")[0] not in always
-                ):
-                    found[machine] = None
+            is_open = name is None or instance.calendars[name].shifts is None
+            is_meant = not always.isdisjoint([str(machine), *(name or "").split(" + ")])
+            if is_open and not is_meant and instance.machine(machine).count_in(factory):
+                found[machine] = None
         if found:
             self.cells.source.note(
                 f"no shift is given for {listed(found)}, so the plan works there round the clock. "
