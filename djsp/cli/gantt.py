@@ -6,7 +6,8 @@ from typing import Annotated
 
 import typer
 
-from ..model import DjspWarning
+from ..model import DjspWarning, Objective
+from ..model.objectives import OBJECTIVES
 from .options import ActualOption, FactoriesOption, InstanceArgument, Reading, ScheduleArgument
 from .outputs import refuse_overwriting
 from .terminal import say
@@ -25,6 +26,14 @@ def gantt(
     reading: Reading,
     factories: FactoriesOption = None,
     actual: ActualOption = None,
+    objective: Annotated[
+        Objective | None,
+        typer.Option(
+            metavar="NAME",
+            help=f"What to measure it by: {', '.join(OBJECTIVES)}. Default: the plan's own, else "
+            "the instance's, else makespan.",
+        ),
+    ] = None,
     tolerance: Annotated[
         float | None, typer.Option(metavar="T", help="Times this close count as equal.")
     ] = None,
@@ -44,7 +53,7 @@ def gantt(
     stated = load_schedule(schedule, instance, **reading.schedule_keywords)
     if actual is not None:
         instance, stated = with_actuals(instance, stated, actual, **reading.schedule_keywords)
-    reviewed = with_claims(review(stated, instance, tolerance), schedule)
+    reviewed = with_claims(review(stated, instance, tolerance, objective=objective), schedule)
     if reviewed.violations:
         text = f"the schedule is not valid. The first violation: {reviewed.violations[0]}"
         warnings.warn(text, DjspWarning, stacklevel=1)

@@ -73,8 +73,8 @@ class Row(NamedTuple):
 
 class Due(NamedTuple):
     time: Time
-    job: int
     late: bool
+    job: int
 
 
 class Group(NamedTuple):
@@ -169,7 +169,7 @@ def _dues(review: Review, jobs: dict[str, int]) -> dict[str, list[Due]]:
     floor, late = review.floor, {str(job.job) for job in review.late_jobs}
     for name in floor.routes if review.has_due_dates else ():
         if name in floor.jobs and (due := floor.jobs[name].due) is not None:
-            dues[str(floor.factory_of(name))].append(Due(due, jobs[name], name in late))
+            dues[str(floor.factory_of(name))].append(Due(due, name in late, jobs[name]))
     return {factory: sorted(listed) for factory, listed in dues.items()}
 
 

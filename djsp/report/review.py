@@ -20,6 +20,7 @@ from ..model.encoding import is_plain
 from ..model.objectives import OBJECTIVES
 from ..model.values import tidy
 from ..validation import Report, Violation
+from ..validation.due_dates import check_objective
 from ..validation.inspection import finite
 from ..validation.verdict import check_rules
 from .delays import Delays, chain_to, delays
@@ -38,14 +39,6 @@ class Review:
     notes: tuple[str, ...] = ()
     """What a reader must be told in order not to be misled."""
     objective: Objective = "makespan"
-
-    def under(self, objective: Objective) -> "Review":
-        """Under due dates, what a schedule's makespan could have been is beside the point."""
-        dropped = (
-            _needless_waits(self.report) if self.report and OBJECTIVES[objective].dated else ()
-        )
-        notes = tuple(note for note in self.notes if note not in dropped)
-        return replace(self, objective=objective, notes=notes)
 
     @property
     def violations(self) -> tuple[Violation, ...]:
@@ -146,16 +139,18 @@ def review(
     instance: Instance | None = None,
     tolerance: float | None = None,
     *,
+    objective: Objective | None = None,
     traced: bool = True,
 ) -> Review:
-    """Check a schedule. A result's bound counts only for the instance that it was proven for.
+    """Check a schedule, and measure it by `objective`, else by its own or by the instance's.
 
-    Unless `traced`, a valid one is spared the graph, and has no critical path from the validator.
+    A result's bound counts only for the instance and the objective that it was proven for.
+    Unless `traced`, a valid schedule is spared the graph, and has no critical path.
     """
     if not isinstance(instance, Instance | None):
         raise InputError("the instance must be an Instance. Make one with djsp.read.")
     if isinstance(value, MachineOrders) and instance is not None:
-        return _review_orders(instance, value)
+        return _review_orders(instance, value, _objective(instance, objective, None))
     if not isinstance(value, Result | Schedule):
         raise InputError(
             f"a picture shows a Result or a Schedule, not {type(value).__name__}. "
@@ -165,15 +160,25 @@ def review(
     shop = instance or value.instance
     if shop is None:
         return Review(Instance([]), schedule, None)
-    result = value if isinstance(value, Result) and shop == value.instance else None
+    objective = _objective(shop, objective, value.objective)
     report = None if traced else check_rules(shop, schedule)
     if report is None or not report.valid:
         report = validation.check(shop, schedule, tolerance=tolerance)
     # The report's rows say which of several like machines each one ran on.
     schedule = report.schedule or schedule
-    if result is None:
-        return Review(shop, schedule, report, notes=_needless_waits(report))
-    return Review(shop, schedule, report, result, objective=result.objective)
+    if isinstance(value, Result) and (shop, objective) == (value.instance, value.objective):
+        return Review(shop, schedule, report, value, objective=objective)
+    # Under due dates, what the makespan could have been is beside the point.
+    notes = () if OBJECTIVES[objective].dated else _needless_waits(report)
+    return Review(shop, schedule, report, notes=notes, objective=objective)
+
+
+def _objective(shop: Instance, asked: Objective | None, planned: Objective | None) -> Objective:
+    """A plan is still drawn where its due dates are gone, but the user cannot ask for them."""
+    if asked is not None:
+        check_objective(shop, asked)
+    dated = any(job.due is not None and job.operations for job in shop.jobs)
+    return shop.choose_objective(asked, planned) if dated else "makespan"
 
 
 def _needless_waits(report: Report) -> tuple[str, ...]:
@@ -186,12 +191,12 @@ def _needless_waits(report: Report) -> tuple[str, ...]:
     )
 
 
-def _review_orders(instance: Instance, orders: MachineOrders) -> Review:
+def _review_orders(instance: Instance, orders: MachineOrders, objective: Objective) -> Review:
     from .sketch import sketch
 
     report = validation.check(instance, orders)
     if report.schedule is not None:
-        return Review(instance, report.schedule, report)
+        return Review(instance, report.schedule, report, objective=objective)
     schedule = sketch(instance, orders)
     rows = {(str(job), place): row for row, (job, place, *_) in enumerate(schedule.operations)}
 
@@ -201,4 +206,4 @@ def _review_orders(instance: Instance, orders: MachineOrders) -> Review:
 
     report = replace(report, violations=tuple(map(located, report.violations)))
     note = "These orders cannot be given times. The chart is a sketch that keeps them where it can."
-    return Review(instance, schedule, report, notes=(note,))
+    return Review(instance, schedule, report, notes=(note,), objective=objective)

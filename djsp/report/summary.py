@@ -97,7 +97,11 @@ def _quality(review: Review, value: Time, bound: Time) -> list[Fact]:
     gap = _amount(review, tidy(max(0, value - bound)))
     percent = gap_percent(value, bound) if measure.relative else None
     if value <= bound:
-        status = "Proven optimal" if review.now is None else "Proven optimal from now on"
+        status = "Proven optimal"
+        if review.late_jobs and not measure.dated:  # It must not seem that they have to be late.
+            status += f" for the {measure.name}"
+        if review.now is not None:
+            status += " from now on"
         proven = Fact("Status", status, "meets the lower bound", "good")
         return [lower_bound, Fact("Gap", gap if percent is None else "0%"), proven]
     unproven = Fact("Status", "Not proven optimal", "the schedule is valid")

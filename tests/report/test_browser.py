@@ -15,6 +15,7 @@ from support.pictures import (
     dispatched,
     flow_line,
     named_shop,
+    shared_due_date,
     workshop,
 )
 
@@ -274,3 +275,11 @@ def test_find_turns_to_the_rows_that_have_the_job(large):
     large.fill("#find", "95")
     assert large.input_value("#part") == "1"
     assert texts(large, "#gantt .headings text")[0].startswith("Factory 1 · 10 jobs")
+
+
+@pytest.mark.parametrize("apart", [0, 1, -1])
+def test_a_red_due_mark_names_the_job_that_is_late(show, apart):
+    page, trouble = show(f"due{apart}", lambda: shared_due_date(apart))
+    assert texts(page, "#gantt .dues text") == ["LATE"]
+    assert details_at(page, *on_row(page, "due dates", 480 + apart))[0] == "Job LATE"
+    assert trouble == []

@@ -39,7 +39,7 @@ def test_a_result_gives_its_bound_gap_and_status():
         "Status": "Not proven optimal",
         "Late jobs": "1",
     }
-    assert figures(replace(result, lower_bound=9))["Status"] == "Proven optimal"
+    assert figures(replace(result, lower_bound=9))["Status"] == "Proven optimal for the makespan"
 
 
 def test_a_proof_does_not_carry_over_to_another_instance():
@@ -106,7 +106,7 @@ def test_needless_waiting_is_pointed_out():
 def test_a_replan_says_that_its_proof_starts_from_now():
     old = plant()
     new = djsp.replan(old.instance, old, 8)
-    assert figures(new)["Status"] == "Proven optimal from now on"
+    assert figures(new)["Status"] == "Proven optimal for the makespan from now on"
     assert review(new).now == 8
 
 

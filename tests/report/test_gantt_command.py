@@ -2,13 +2,14 @@
 
 import json
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 import djsp
 from support.data import DATA, needs_data
-from support.pictures import changed, plant
+from support.pictures import changed, plant, shared_due_date
 
 
 @pytest.fixture
@@ -92,3 +93,46 @@ def test_a_plan_is_drawn_with_what_really_happened(cli):
     outcome = cli("gantt", "shop.json", "plan.csv", "--actual", "real.csv", "-o", "plan.html")
     assert outcome.status == 0 and "makespan 9," in outcome.out
     assert "not valid" not in outcome.err and "Invalid" not in words()
+
+
+def caption(cli, plan, *options):
+    return cli("gantt", "shop.json", plan, *options, "-o", "plan.html").out.splitlines()[0]
+
+
+@pytest.mark.parametrize("plan", ["plan.json", "plan.xlsx"])
+@pytest.mark.parametrize(
+    ("objective", "figure"),
+    [("tardiness", "weighted tardiness 1,200"), ("lateness", "largest lateness 240")],
+)
+def test_a_plan_is_measured_by_its_own_objective(cli, plan, objective, figure):
+    good = shared_due_date()
+    swapped = [row._replace(start=360 - row.start, end=1080 - row.end) for row in good.operations]
+    djsp.write(replace(good.instance, objective="late-jobs"), "shop.json")
+    djsp.write(replace(good, operations=swapped, objective=objective), plan)
+    assert f": {figure}, lower bound" in caption(cli, plan)
+    assert ("Proven optimal" in words()) == (objective == "lateness")
+    assert ": makespan 720" in caption(cli, plan, "--objective", "makespan")
+    assert "Status Proven optimal for the makespan" in words()
+    djsp.write(djsp.read_schedule(plan, good.instance), "plan.html")
+    assert figure.capitalize() in words()
+    replanned = cli("replan", "shop.json", plan, "--now", 0, "--iterations", 1, "--json").out
+    assert json.loads(replanned)["objective"] == objective
+
+
+def test_the_instances_objective_counts_where_the_plan_tells_none(cli):
+    plan = shared_due_date()
+    shop = replace(plan.instance, objective="tardiness")
+    djsp.write(plan, "plan.csv")
+    djsp.write(replace(plan, instance=shop, objective="makespan"), "plan.xlsx")
+    for file, figure in ("plan.csv", "Weighted tardiness 240"), ("plan.xlsx", "Makespan 720"):
+        djsp.write(djsp.read_schedule(file, shop), "plan.html")
+        assert f"operations {figure}" in words()
+
+
+def test_without_due_dates_a_plan_is_still_drawn_but_tardiness_cannot_be_asked_for(cli):
+    plan = shared_due_date()
+    djsp.write(djsp.Instance([replace(job, due=None) for job in plan.instance.jobs]), "shop.json")
+    djsp.write(replace(plan, objective="tardiness"), "plan.json")
+    assert ": makespan 720" in caption(cli, "plan.json")
+    refused = cli("gantt", "shop.json", "plan.json", "--objective", "tardiness", "-o", "plan.html")
+    assert refused.status == 2 and "needs due dates" in refused.err

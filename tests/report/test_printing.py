@@ -25,6 +25,7 @@ from support.pictures import (
     dispatched,
     named_shop,
     plant,
+    shared_due_date,
     workshop,
 )
 
@@ -244,7 +245,7 @@ def test_without_axes_pyplot_gets_a_new_figure():
 
 def test_a_notebook_gets_the_summary_and_the_chart():
     html = dispatched(named_shop([MARKUP]))._repr_html_()
-    assert "<td>Proven optimal</td>" in html
+    assert "<td>Proven optimal for the makespan</td>" in html
     assert 'src="data:image/png;base64,iVBOR' in html
     assert "&lt;/script&gt;&lt;img src=x" in html and html.count("<img") == 1
 
@@ -266,3 +267,11 @@ def test_labels_have_enough_contrast_on_every_fill():
         return linear @ [0.2126, 0.7152, 0.0722] + 0.05
 
     assert min(map(luminance, colours.FILLS)) / luminance(colours.INK) >= 4.5
+
+
+@pytest.mark.parametrize(
+    ("apart", "names"), [(0, ["LATE"]), (1, ["LATE"]), (-1, ["LATE"]), (100, ["LATE", "ONTIME"])]
+)
+def test_a_red_due_mark_names_the_job_that_is_late(apart, names):
+    ax = report.plot_gantt(shared_due_date(apart), ax=Figure(figsize=(10, 3)).subplots())
+    assert [text for _, _, text in ax.findobj(BarLabels)[-1].fitting()] == names

@@ -53,7 +53,7 @@ def test_too_short_a_changeover_is_drawn_in_the_room_that_there_is():
     [("tardiness", "Weighted tardiness", "33 hours"), ("late-jobs", "Weighted late jobs", "2")],
 )
 def test_a_sum_heads_the_figures_and_its_path_leads_to_the_costliest_job(objective, name, value):
-    reviewed = review(workshop()).under(objective)
+    reviewed = review(workshop(), objective=objective)
     assert facts(reviewed)[0][:2] == (name, value)
     assert (path_name(reviewed), reviewed.critical_path) == ("critical path of job B", [0, 1])
 

@@ -115,3 +115,13 @@ def workshop():
         ("D", 1, "North", "bench", 28, 29),
     ]
     return Schedule([ScheduledOperation(*row) for row in rows], instance=instance)
+
+
+def shared_due_date(apart=0):
+    """LATE misses a due date that ONTIME keeps. Theirs lie `apart`, and the makespan is optimal."""
+    jobs = [
+        Job("LATE", [("lathe", 360)], due=480),
+        Job("ONTIME", [("lathe", 360)], due=480 + apart, weight=5),
+    ]
+    rows = [("ONTIME", 0, 0, "lathe", 0, 360), ("LATE", 0, 0, "lathe", 360, 720)]
+    return Schedule([ScheduledOperation(*row) for row in rows], instance=Instance(jobs))

@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import chain, compress
 
 from ...model import Clock, Instance, Label, Schedule, ScheduledOperation, Time
+from ...model.objectives import OBJECTIVES
 from ...model.values import tidy
 from ..dates import unit_of
 from ..messages import Fault, quoted
@@ -53,7 +54,8 @@ def read_sheets(
 ) -> Schedule:
     """The times come back in `clock`, by default the instance's. `unit` is what the file states."""
     tables = _schedule_tables(source, sheets)
-    unit = unit or _summary_unit(sheets)
+    summary = _summary(sheets)
+    unit = unit or (unit_of(summary["time unit"]) if "time unit" in summary else None)
     clock = clock or schedule_clock(source, instance, unit)
     parts = [_columns(table, instance) for table in tables]
     for table, columns in zip(tables, parts, strict=True):
@@ -109,7 +111,10 @@ def read_sheets(
     lines = [table.sheet.line(row) for table in tables for row in table.rows]
     in_a_file = tables[0].sheet.kind in ("text", "workbook")
     pinned = compress(zip(jobs, places, strict=True), chain.from_iterable(map(pin_marks, parts)))
-    return Schedule(tuple(operations), None, instance, lines if in_a_file else None, set(pinned))
+    objective = next((name for name in OBJECTIVES if name == summary.get("objective")), None)
+    return Schedule(
+        tuple(operations), None, instance, lines if in_a_file else None, set(pinned), objective
+    )
 
 
 def _stated_ends(timing: Timing) -> list[Time]:
@@ -146,9 +151,10 @@ def _ends_by_durations(
         yield end
 
 
-def _summary_unit(sheets: Sequence[Sheet]) -> str | None:
+def _summary(sheets: Sequence[Sheet]) -> dict[str, str]:
+    """Return what a plan's workbook says of itself, by the names in its sheet Summary."""
     rows = (row for sheet in sheets if sheet.name == SUMMARY.title for row in sheet.rows)
-    return next((unit_of(row[-1]) for row in rows if row[0] == "time unit"), None)
+    return {str(row[0]): str(row[1]) for row in rows if len(row) > 1}
 
 
 def _schedule_tables(source: Source, sheets: Sequence[Sheet]) -> list[Table]:

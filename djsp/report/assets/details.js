@@ -27,7 +27,7 @@ function pointedAt(event) {
 
 function nearestDue(dues, time, reach) {
   const away = (job) => Math.abs(jobs.due[job] - time);
-  const near = dues.filter((job) => away(job) <= reach && (view.job ?? job) === job);
+  const near = seenDues(dues, view.frame, view.job).filter((job) => away(job) <= reach);
   return near.sort((a, b) => away(a) - away(b))[0];
 }
 

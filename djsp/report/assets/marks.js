@@ -2,6 +2,7 @@
 "use strict";
 
 const MOST_MARKS = 5000;
+const DUE_SIZE = 5;
 
 const isShown = (bar) => rows[rowOf[bar]].y !== undefined;
 const marked = (among, test) => among.filter(test).slice(0, MOST_MARKS);
@@ -41,20 +42,33 @@ function linkPath(pairs, frame, style) {
   return path(lines, style);
 }
 
+// The jobs whose due dates are seen, in order. Of marks that would cover each other only one is
+// drawn and named, and it is a missed one if there is any.
+function seenDues(dues, frame, followed) {
+  const inView = (job) => jobs.due[job] >= frame.from && jobs.due[job] <= frame.to;
+  const seen = [];
+  for (const job of dues.filter((job) => inView(job) && (followed ?? job) === job)) {
+    const last = seen.at(-1);
+    const covers = seen.length && (jobs.due[job] - jobs.due[last]) * frame.unit < DUE_SIZE;
+    if (!covers) seen.push(job);
+    else if (job in jobs.lateness && !(last in jobs.lateness)) seen[seen.length - 1] = job;
+  }
+  return seen;
+}
+
 // A triangle in its colour for each job, on its factory's line of due dates.
 function dueLayer(lines, frame, followed) {
   const drawn = lines.flatMap(({ dues }, line) => {
     const y = (line + 0.5) * frame.row;
     const x = (job) => frame.x(jobs.due[job]);
-    const inView = (job) => jobs.due[job] >= frame.from && jobs.due[job] <= frame.to;
-    const shown = marked(dues ?? [], (job) => inView(job) && (followed ?? job) === job);
-    const triangles = byColour(shown, (job) => job).flatMap(([fill, alike]) =>
-      [false, true].map((late) => {
-        const chosen = alike.filter((job) => job in jobs.lateness === late);
-        const edge = late ? stroke(colours.fault, 1.8) : stroke(colours.muted, 0.6);
-        return path(chosen.map((job) => symbol("up", x(job), y + 1, 5)), { ...edge, fill });
-      }),
-    );
+    const shown = seenDues(dues ?? [], frame, followed);
+    const triangles = [false, true].flatMap((late) => {
+      const edge = late ? stroke(colours.fault, 1.8) : stroke(colours.muted, 0.6);
+      const chosen = shown.filter((job) => job in jobs.lateness === late);
+      return byColour(chosen, (job) => job).map(([fill, alike]) =>
+        path(alike.map((job) => symbol("up", x(job), y + 1, DUE_SIZE)), { ...edge, fill }),
+      );
+    });
     const names = shown.map((job, place) => {
       const next = place + 1 < shown.length ? x(shown[place + 1]) - 7 : frame.left + frame.width;
       const name = fitted(jobs.name[job], next - x(job) - 9);

@@ -93,11 +93,20 @@ def mark_dues(
         clear = 2.5 * thin_time(ax, chart)
         ends = [due.time if y == own else last for (own, _), (y, due) in pairwise(shown)]
         boxes = [
-            Box(due.time + clear, end - clear, y, 1, lettering(chart.jobs[due.job]))
-            for (y, due), end in zip(shown, [*ends, last], strict=True)
+            Box(due.time + clear, end - clear, y, 1, lettering(chart.jobs[top.job]))
+            for (y, due), top, end in zip(shown, _on_top(shown, clear), [*ends, last], strict=True)
         ]
         ax.add_artist(BarLabels(ax, boxes, lettering, centred=False))
     return key
+
+
+def _on_top(marks: list[tuple[int, Due]], reach: float) -> Iterator[Due]:
+    """Yield the due date that is seen at each mark: a missed one covers those next to it."""
+    missed: dict[int, Due] = {}
+    for y, due in marks:
+        if due.late:
+            missed[y] = due
+        yield missed[y] if y in missed and due.time - missed[y].time <= reach else due
 
 
 def bracket_like_machines(ax: Axes, rows: Mapping[int, Row]) -> None:
