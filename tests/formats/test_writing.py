@@ -22,6 +22,10 @@ LABELS = [
     "a\r\nb",
     "_x0041_",
     "#N/A",
+    "{=A1}",
+    "<r><t>a</t></r>",
+    "https://example.org/a",
+    "1e3",
 ]
 
 

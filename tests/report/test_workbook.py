@@ -67,7 +67,7 @@ def test_each_machine_s_work_list_begins_a_page_of_a4(written):
     assert [row[0] for row in rows(sheet)[1:]] == ["mill#1", "mill#1", "mill#2", "bench", "bench"]
     assert [line.id for line in sheet.row_breaks.brk] == [3, 4]
     setup = sheet.page_setup
-    assert (setup.paperSize, setup.fitToWidth, setup.fitToHeight) == (9, 1, 0)
+    assert (setup.paperSize, setup.fitToWidth or 1, setup.fitToHeight) == (9, 1, 0)
     assert sheet.sheet_properties.pageSetUpPr.fitToPage and sheet.print_title_rows == "$1:$1"
 
 

@@ -15,6 +15,7 @@ from ..dates import start_of
 from ..messages import listed, past_limit, quoted
 from ..source import ZIP_MARK, Source
 from . import markup
+from .output import written_as
 from .sheet import MAX_CELLS, Markup, Sheet
 
 _BASE_MEMORY = 400 * 2**20
@@ -43,8 +44,9 @@ def read_sheets(source: Source, beside: Callable[[str], bool]) -> list[Sheet]:
         markups = {}
         source.note("its cell formats, hidden rows and formulas could not be checked.")
     properties = parts.get("docProps/core.xml", b"")
+    is_resaved = b">djsp<" not in properties or b"lastModifiedBy" in properties
     for sheet in sheets:
-        sheet.is_resaved = b">djsp<" not in properties or b"lastModifiedBy" in properties
+        sheet.is_resaved = is_resaved and not written_as(source.data)
         _mark(sheet, markups.get(sheet.name, Markup()))
     wanted, source.member = source.member or source.options.sheet, None
     if wanted is None:

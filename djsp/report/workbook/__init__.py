@@ -40,4 +40,5 @@ def plan_workbook(value: Result | Schedule) -> bytes:
     return workbook_bytes(
         {title: sheet.rows for title, sheet in shown.items()},
         {title: sheet.dress for title, sheet in shown.items()},
+        holds="schedule",
     )

@@ -1,26 +1,13 @@
 """How a sheet looks on the screen and on A4 paper."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import date
 from math import ceil
 from textwrap import wrap
 from typing import Any, NamedTuple
 
-from openpyxl.cell import WriteOnlyCell
-from openpyxl.formatting.rule import DataBar, FormatObject, Rule
-from openpyxl.styles import DEFAULT_FONT, Alignment, Border, Font, PatternFill, Side
-from openpyxl.styles.differential import DifferentialStyle
-from openpyxl.styles.numbers import is_date_format
-from openpyxl.utils import get_column_letter
-from openpyxl.worksheet.datavalidation import DataValidation
-from openpyxl.worksheet.page import PageMargins
-from openpyxl.worksheet.pagebreak import Break
-from openpyxl.worksheet.properties import PageSetupProperties
-from openpyxl.worksheet.worksheet import Worksheet
-
-from ...formats.tables.output import Rows, Value
-from ...formats.tables.xlsx_rows import Body
+from ...formats.tables.output import TO_THE_SECOND, Rows, Style, Value
 from ...model import Label
 from ..colours import BAND, BUSY, FAULT, MUTED
 from ..wording import width
@@ -28,7 +15,7 @@ from ..wording import width
 _MOST_BREAKS = 1023  # Excel takes no more on a sheet.
 _WIDEST, _PADDING = 32, 2  # In digits.
 _LINE, _HIGHEST = 15, 409  # In points.
-_TO_THE_SECOND = "yyyy-mm-dd hh:mm:ss"
+_A4 = 9  # Excel's number for that paper.
 
 
 @dataclass(frozen=True)
@@ -64,73 +51,62 @@ class Sheet(NamedTuple):
         }
         return cls([tuple(shown), *zip(*shown.values(), strict=True)], look)
 
-    def dress(self, sheet: Any, header: list[Any]) -> Body:
-        formats = [self.look.formats.get(str(name)) for name in self.rows[0]]
-        columns = list(zip(*self.rows, strict=True))
-        widths = list(map(_width, columns, formats))
-        for place, (name, room) in enumerate(zip(self.rows[0], widths, strict=True), 1):
-            dimension = sheet.column_dimensions[get_column_letter(place)]
-            dimension.width, dimension.hidden = room + _PADDING, name in self.look.hidden
-        self._set_up_printing(sheet)
-        self._mark_columns(sheet)
-        # Not every program makes a row as high as its text needs.
-        depths = (
-            len(wrap(str(name), room))
-            for name, room in zip(self.rows[0], widths, strict=True)
-            if name not in self.look.hidden
-        )
-        sheet.row_dimensions[1].height = _LINE * max(depths, default=1)
-        for cell, column in zip(header, columns, strict=True):
-            _style_header(cell, column)
-        wrapped = [column for column, room in zip(columns, widths, strict=True) if room == _WIDEST]
-        heights = {
-            row: min(_LINE * depth, _HIGHEST)
-            for row, texts in enumerate(zip(*wrapped, strict=True))
-            if (depth := max(map(_depth, texts))) > 1
-        }
-        note = WriteOnlyCell(sheet, self.look.note)
-        note.font = _font(italic=True, color=_rgb(MUTED))
-        return Body(
-            lambda cell, place: _style(cell, formats[place], wraps=widths[place] == _WIDEST),
-            heights,
-            note if self.look.note else None,
-        )
+    def dress(self, workbook: Any, sheet: Any) -> list[Style]:
+        """Set up XlsxWriter's worksheet, and return the style of each column."""
+        look, names = self.look, list(map(str, self.rows[0]))
+        formats = list(map(look.formats.get, names))
+        columns = [set(cells[1:]) - {None} for cells in zip(*self.rows, strict=True)]
+        widths = list(map(_width, names, columns, formats))
+        for place, (name, room) in enumerate(zip(names, widths, strict=True)):
+            sheet.set_column(place, place, room + _PADDING, None, {"hidden": name in look.hidden})
+        shown = {n: room for n, room in zip(names, widths, strict=True) if n not in look.hidden}
+        self._set_up_printing(sheet, across=sum(shown.values()) + _PADDING * len(shown))
+        self._set_heights(sheet, shown)
+        if len(self.rows) > 1:
+            self._mark_columns(workbook, sheet)
+        if look.note:
+            muted = workbook.add_format({"italic": True, "font_color": MUTED})
+            sheet.write_string(len(self.rows) + 1, 0, look.note, muted)
+        return list(map(_style, columns, formats, widths))
 
-    def _set_up_printing(self, sheet: Any) -> None:
-        across = sum(one.width for one in sheet.column_dimensions.values() if not one.hidden)
-        sheet.page_setup.paperSize = Worksheet.PAPERSIZE_A4
-        sheet.page_setup.orientation = "landscape" if across > 95 else "portrait"
-        sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
-        sheet.page_setup.fitToWidth, sheet.page_setup.fitToHeight = 1, 0
-        sheet.page_margins = PageMargins(0.5, 0.5, 0.6, 0.7, footer=0.35)
-        sheet.print_title_rows = "1:1"
-        sheet.print_options.gridLines = True
-        sheet.oddFooter.center.text = "&A, page &P of &N"
-        for row in self.look.pages[:_MOST_BREAKS]:
-            sheet.row_breaks.append(Break(id=row))
+    def _set_up_printing(self, sheet: Any, across: int) -> None:
+        sheet.set_paper(_A4)
+        (sheet.set_landscape if across > 95 else sheet.set_portrait)()
+        sheet.fit_to_pages(1, 0)
+        sheet.set_margins(0.5, 0.5, 0.6, 0.7)
+        sheet.repeat_rows(0)
+        sheet.hide_gridlines(0)  # They show on paper too.
+        sheet.set_footer("&C&A, page &P of &N", {"margin": 0.35})
+        sheet.set_h_pagebreaks(list(self.look.pages[:_MOST_BREAKS]))
 
-    def _mark_columns(self, sheet: Any) -> None:
-        look, last = self.look, len(self.rows)
-        letters = {name: get_column_letter(n) for n, name in enumerate(self.rows[0], 1)}
-        if last == 1:
-            return
-        corner = f"{get_column_letter(len(self.rows[0]))}{last}"
+    def _set_heights(self, sheet: Any, widths: Mapping[str, int]) -> None:
+        """Not every program makes a row as high as its text needs."""
+        depths = (len(wrap(name, room)) for name, room in widths.items())
+        sheet.set_row(0, _LINE * max(depths, default=1))
+        wrapped = [n for n, name in enumerate(self.rows[0]) if widths.get(str(name)) == _WIDEST]
+        for row, cells in enumerate(self.rows[1:] if wrapped else (), 1):
+            if (depth := max(_depth(cells[place]) for place in wrapped)) > 1:
+                sheet.set_row(row, min(_LINE * depth, _HIGHEST))
+
+    def _mark_columns(self, workbook: Any, sheet: Any) -> None:
+        from xlsxwriter.utility import xl_rowcol_to_cell  # type: ignore[import-untyped]
+
+        look, bottom, right = self.look, len(self.rows) - 1, len(self.rows[0]) - 1
         if look.filters:
-            sheet.auto_filter.ref = f"A1:{corner}"
-        if column := letters.get(look.alarm):
-            red = DifferentialStyle(font=Font(color=_rgb(FAULT)))
-            rule = Rule("expression", formula=[f"N(${column}2)>0"], dxf=red)
-            sheet.conditional_formatting.add(f"A2:{corner}", rule)
-        if column := letters.get(look.meter):
-            bar = DataBar(cfvo=[FormatObject("num", end) for end in (0, 1)], color=_rgb(BUSY))
-            sheet.conditional_formatting.add(
-                f"{column}2:{column}{last}", Rule("dataBar", dataBar=bar)
-            )
-        for name, hint in look.hints.items():
-            if column := letters.get(name):
-                cells = f"{column}2:{column}{last}"
-                shown = DataValidation(sqref=cells, prompt=hint, showInputMessage=True)
-                sheet.data_validations.append(shown)
+            sheet.autofilter(0, 0, bottom, right)
+        for place, name in enumerate(map(str, self.rows[0])):
+            if name == look.alarm:
+                above_zero = f"=N({xl_rowcol_to_cell(1, place, col_abs=True)})>0"
+                red = workbook.add_format({"font_color": FAULT})
+                rule = {"type": "formula", "criteria": above_zero, "format": red}
+                sheet.conditional_format(1, 0, bottom, right, rule)
+            if name == look.meter:
+                scale = {"min_type": "num", "min_value": 0, "max_type": "num", "max_value": 1}
+                bar = {"type": "data_bar", "bar_color": BUSY, **scale}
+                sheet.conditional_format(1, place, bottom, place, bar)
+            if name in look.hints:
+                hint = {"validate": "any", "input_message": look.hints[name]}
+                sheet.data_validation(1, place, bottom, place, hint)
 
 
 def label(name: Label | None) -> str | None:
@@ -138,27 +114,17 @@ def label(name: Label | None) -> str | None:
     return None if name is None else str(name)
 
 
-def _width(column: Sequence[Value], number_format: str | None) -> int:
+def _width(name: str, values: Collection[Value], number_format: str | None) -> int:
     """Room for every cell, and for each word of the header with its filter's button."""
-    name, *cells = column
-    needed = [len(word) + 2 for word in str(name).split()]
-    for value in set(cells) - {None}:
-        if isinstance(value, datetime):
-            needed.append(len(number_format or _TO_THE_SECOND) - 1)
+    needed = [len(word) + 2 for word in name.split()]
+    for value in values:
+        if isinstance(value, date):
+            needed.append(len(number_format or TO_THE_SECOND) - 1)
         elif isinstance(value, str) or not number_format:
             needed.append(width(str(value)))
         else:
             needed.append(len(f"{value:,.2f}" if "0.00" in number_format else str(value)) + 1)
     return min(max(needed), _WIDEST)
-
-
-def _style_header(cell: Any, column: Sequence[Value]) -> None:
-    """It stands on the same side as what is below it."""
-    side = "right" if any(isinstance(value, int | float) for value in column) else "left"
-    cell.alignment = Alignment(side, "top", wrap_text=True, indent=int(side == "right"))
-    cell.font = _font(bold=True)
-    cell.fill = PatternFill("solid", fgColor=_rgb(BAND))
-    cell.border = Border(bottom=Side("thin"))
 
 
 def _depth(value: Value) -> int:
@@ -167,21 +133,17 @@ def _depth(value: Value) -> int:
     return ceil(width(str(value)) / _WIDEST) if is_long else 1
 
 
-def _style(cell: Any, number_format: str | None, *, wraps: bool) -> None:
-    if isinstance(cell.value, datetime):
-        cell.number_format = number_format or _TO_THE_SECOND
-        cell.alignment = Alignment("left")
-    elif isinstance(cell.value, str):
-        cell.alignment = Alignment(wrap_text=wraps or None)
-    elif number_format:
-        # A time that is off the calendar stays a number among the dates.
-        cell.number_format = "General" if is_date_format(number_format) else number_format
-        cell.alignment = Alignment("right", indent=1)
-
-
-def _font(**style: Any) -> Font:
-    return Font(DEFAULT_FONT.name, DEFAULT_FONT.sz, **style)
-
-
-def _rgb(colour: str) -> str:
-    return f"FF{colour.removeprefix('#')}"
+def _style(values: Collection[Value], number_format: str | None, room: int) -> Style:
+    """The header stands on the same side as what is below it."""
+    left, right = {"align": "left"}, {"align": "right", "indent": 1}
+    side = right if any(isinstance(value, int | float) for value in values) else left
+    band = {"bold": True, "bg_color": BAND, "bottom": 1, "valign": "top", "text_wrap": True}
+    # A time that is off the calendar stays a number among the dates.
+    is_for_dates = "ddd" in (number_format or "")
+    number = {**right, "num_format": "General" if is_for_dates else number_format}
+    return Style(
+        header={**side, **band},
+        text={"text_wrap": room == _WIDEST},
+        number=number if number_format else {},
+        moment={**left, "num_format": number_format or TO_THE_SECOND},
+    )

@@ -4,25 +4,28 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
-from openpyxl.comments import Comment
-from openpyxl.styles import Alignment, PatternFill
+from ..output import Rows, Style, workbook_bytes
 
-from ..output import Rows, workbook_bytes
-from ..xlsx_rows import Body
+_LEFT = {"align": "left"}
+_STYLE = Style(
+    header={"bold": True, "bg_color": "#DDE6F0"},
+    text=_LEFT,
+    number=_LEFT,
+    moment={**_LEFT, "num_format": "yyyy-mm-dd hh:mm"},
+    day={**_LEFT, "num_format": "yyyy-mm-dd"},
+)
 
 
 def template_bytes(sheets: Mapping[str, Rows], notes: Mapping[str, Mapping[str, str]]) -> bytes:
-    return workbook_bytes(sheets, {name: partial(_dress, notes[name]) for name in sheets})
+    """`notes` has a text for each header of each sheet."""
+    dress = {
+        title: partial(_dress, [notes[title][str(header)] for header in rows[0]])
+        for title, rows in sheets.items()
+    }
+    return workbook_bytes(sheets, dress, holds="template")
 
 
-def _dress(notes: Mapping[str, str], _sheet: Any, header: list[Any]) -> Body:
-    for cell in header:
-        cell.comment = Comment(notes[cell.value], "djsp", height=100, width=260)
-        cell.fill = PatternFill("solid", fgColor="DDE6F0")
-    return Body(_style)
-
-
-def _style(cell: Any, _column: int) -> None:
-    cell.alignment = Alignment(horizontal="left")
-    if cell.is_date:
-        cell.number_format = "yyyy-mm-dd hh:mm"
+def _dress(notes: list[str], _workbook: Any, sheet: Any) -> list[Style]:
+    for place, note in enumerate(notes):
+        sheet.write_comment(0, place, note, {"author": "djsp", "width": 260, "height": 100})
+    return [_STYLE] * len(notes)

@@ -1,0 +1,55 @@
+"""XlsxWriter's worksheet, filled a column at a time. This is every use of its private parts.
+
+Its own methods take one cell at a time, which makes a large plan two to three times as slow to
+save. Escaping text, formats, dates and all the rest of the file are still XlsxWriter's work.
+"""
+
+from collections.abc import Callable, Sequence
+from datetime import date
+from functools import lru_cache
+from typing import Any
+
+from xlsxwriter.utility import xl_col_to_name  # type: ignore[import-untyped]
+from xlsxwriter.worksheet import Worksheet  # type: ignore[import-untyped]
+
+
+class ColumnSheet(Worksheet):  # type: ignore[misc]
+    """Columns of one length begin in the first row. The usual methods may write below them."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._columns: list[list[str]] = []
+
+    def append_column(self, values: Sequence[Any], store: Callable[[Any], tuple[Any, Any]]) -> None:
+        """Add a column. `store` turns a value into its cell's content and format."""
+
+        @lru_cache(maxsize=None, typed=True)
+        def markup(value: Any) -> str:
+            content, look = store(value)
+            kind = "s" if isinstance(content, str) else "b" if isinstance(content, bool) else "n"
+            if isinstance(content, str):
+                content = self.str_table._get_shared_string_index(content)
+            elif isinstance(content, date):
+                content = self._convert_date_time(content)
+            return f's="{look._get_xf_index()}" t="{kind}"><v>{content:.16g}</v></c>'
+
+        place = len(self._columns)
+        letter = xl_col_to_name(place)
+        self._columns.append(
+            [
+                "" if value is None else f'<c r="{letter}{number}" {markup(value)}'
+                for number, value in enumerate(values, 1)
+            ]
+        )
+        for row in (0, len(values) - 1):
+            self._check_dimensions(row, place)
+
+    def _write_rows(self) -> None:
+        for row, cells in enumerate(zip(*self._columns, strict=True)):
+            if row in self.row_info:  # It has a height of its own.
+                self._write_row(row, None, self.row_info[row])
+            else:
+                self.fh.write(f'<row r="{row + 1}">')
+            self.fh.write(f"{''.join(cells)}</row>")
+        self.dim_rowmin = len(self._columns[0])
+        super()._write_rows()
