@@ -33,6 +33,9 @@ class Inspection:
         self._routes = {str(job.name): [ABSENT] * len(job.operations) for job in instance.jobs}
         self._names: dict[int, str] = {}
         self._match_rows()
+        if instance.has_shifts:
+            ends = (row.end for at, row in enumerate(self.operations) if at not in self.untimed)
+            instance.check_reach(max(ends, default=0), "the plan")
         self.placement = Placement(
             instance, self.operations, self.routes(), self.untimed, tolerance
         )

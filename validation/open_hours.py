@@ -48,11 +48,22 @@ class OpenHours:
         weekly, dated = _shift_spans(calendar.shifts, clock)
         self._pattern = [edge for span in weekly for edge in span]
         self._pattern_sums = list(accumulate((end - start for start, end in weekly), initial=0))
-        self._dated = [edge for span in dated for edge in span]
+        changes = clock.changes if clock and calendar.shifts else ()
+        self._changes = [change.at * _SECOND for change in changes]
+        self._ahead = [changes[0].before * _SECOND if changes else 0]
+        self._ahead += [change.after * _SECOND for change in changes]
+        """How far the wall clock is ahead before the first change, and after each."""
         periods = cast("Iterable[tuple[Time, Time]]", calendar.closed)  # As an Instance keeps them.
-        closed = _merged((self._ticks(start), self._ticks(end)) for start, end in periods)
-        self._closed = [edge for span in closed for edge in span]
-        self._breaks = sorted({-_FOREVER, 0, *self._dated, *self._closed})
+        closed = [(self._ticks(start), self._ticks(end)) for start, end in periods]
+        once = [(self._elapsed(start), self._elapsed(end)) for start, end in dated]
+        for at, (before, after) in zip(self._changes, pairwise(self._ahead), strict=True):
+            # No shift begins or ends in an hour that is shown again: it is as the moment before.
+            was_open = self._in_pattern(at + before) > self._in_pattern(at + before - 1)
+            was_open = was_open or any(start < at <= end for start, end in once)
+            (once if was_open else closed).append((at, at + max(0, before - after)))
+        self._dated = [edge for span in _merged(once) for edge in span]
+        self._closed = [edge for span in _merged(closed) for edge in span]
+        self._breaks = sorted({-_FOREVER, 0, *self._dated, *self._closed, *self._changes})
         sums = list(accumulate((self._open(*span) for span in pairwise(self._breaks)), initial=0))
         at_zero = sums[self._breaks.index(0)]
         self._sums = [total - at_zero for total in sums]
@@ -159,13 +170,15 @@ class OpenHours:
         return since if opens == NEVER else opens
 
     def _next_chance(self, moment: Time, length: Time) -> Time:
-        """A period longer than any weekly one needs a dated shift in it."""
+        """A period longer than any weekly one needs a dated shift or a clock change in it."""
         if not self._repeats or length <= self._longest_shift:
             return moment
         edge = bisect_right(self._dated, self._ticks(moment))
-        if edge == len(self._dated):
+        change = bisect_left(self._changes, self._ticks(moment))
+        chances = self._dated[edge - edge % 2 : edge + 1] + self._changes[change : change + 1]
+        if not chances:
             return NEVER
-        return max(moment, self._time(self._dated[edge - edge % 2]) - self._longest_shift)
+        return max(moment, self._time(min(chances)) - self._longest_shift)
 
     def _page(self, number: Time) -> _Page:
         page = self._pages.get(number)
@@ -177,7 +190,8 @@ class OpenHours:
     def _laid_out(self, first: int) -> _Page:
         last = first + _WEEK if self._repeats else _FOREVER
         breaks = self._breaks[bisect_right(self._breaks, first) : bisect_left(self._breaks, last)]
-        weekly = [first + edge for edge in self._pattern if self._repeats]
+        aheads = {self._ahead_at(moment) for moment in (first, *breaks) if self._repeats}
+        weekly = [first + (edge - ahead) % _WEEK for edge in self._pattern for ahead in aheads]
         edges = sorted({first, last, *breaks, *weekly})
         periods = _merged(span for span in pairwise(edges) if self._open(*span))
         known = max(0, bisect_right(self._breaks, first) - 1)
@@ -196,7 +210,20 @@ class OpenHours:
             return 0
         if bisect_right(self._dated, start) % 2:
             return end - start
-        return self._in_pattern(end) - self._in_pattern(start)
+        ahead = self._ahead_at(start)
+        return self._in_pattern(end + ahead) - self._in_pattern(start + ahead)
+
+    def _ahead_at(self, ticks: int) -> int:
+        return self._ahead[bisect_right(self._changes, ticks)]
+
+    def _elapsed(self, shown: int) -> int:
+        """Return the first moment at which the wall clock shows this time or a later one."""
+        moment = shown - self._ahead[0]
+        for at, ahead in zip(self._changes, self._ahead[1:], strict=True):
+            if moment < at:
+                break
+            moment = max(at, shown - ahead)
+        return moment
 
     def _in_pattern(self, ticks: int) -> int:
         weeks, rest = divmod(ticks, _WEEK)

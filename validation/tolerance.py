@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import cached_property
 from itertools import chain
 from numbers import Real
@@ -116,4 +116,5 @@ def _calendar_times(instance: Instance) -> Iterator[Time]:
         yield from chain.from_iterable(calendar.closed)
         if calendar.shifts and clock and (origin := clock.origin):
             for hour in {hour for shift in calendar.shifts for hour in (shift.start, shift.end)}:
-                yield clock.time(datetime.combine(origin, hour, origin.tzinfo))
+                yield clock.span(datetime.combine(origin, hour) - origin.replace(tzinfo=None))
+            yield from (clock.span(timedelta(seconds=one.after)) for one in clock.changes)

@@ -26,13 +26,17 @@ def length(time: Time, near: Time, digits: int = 14) -> str:
 
 def moment(time: Time, clock: Clock | None) -> str:
     """A time, with its date where the shop has an origin."""
-    date = _date(time, clock)
+    date = date_text(time, clock)
     return f"{number(time)} ({date})" if date else number(time)
 
 
 def span(start: Time, end: Time, clock: Clock | None) -> str:
     numbers = f"{number(start)}{' to ' if start < 0 or end < 0 else '–'}{number(end)}"
-    if clock is None or not (first := _date(start, clock)) or not (last := _date(end, clock)):
+    if (
+        clock is None
+        or not (first := date_text(start, clock))
+        or not (last := date_text(end, clock))
+    ):
         return numbers
     day, _, hour = last.partition(" ")
     return f"{numbers}, {first} to {hour if first.startswith(day) else last}"
@@ -95,11 +99,12 @@ def split_job(job: Job, factories: Sequence[Label]) -> str:
     return f"job {job.name} is in factories {listing(factories)}. A job runs whole in one."
 
 
-def _date(time: Time, clock: Clock | None) -> str:
+def date_text(time: Time, clock: Clock | None) -> str:
+    """Return a time as the shop's wall clock shows it, or "" where it has no date."""
     if clock is None or clock.origin is None:
         return ""
     try:
-        date = clock.moment(time).replace(tzinfo=None)
+        date = clock.shown(time) if clock.zone else clock.moment(time).replace(tzinfo=None)
     except InputError:
         return ""
     return date.isoformat(" ", "seconds" if date.second else "minutes")

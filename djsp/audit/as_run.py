@@ -93,6 +93,8 @@ def _shifts(row: ScheduledOperation, clock: Clock) -> Iterator[Shift]:
     """They cover the row, in whole seconds and a day at a time."""
     start, end = clock.moment(row.start).replace(microsecond=0), clock.moment(row.end)
     end += timedelta(microseconds=-end.microsecond % 10**6)
+    if clock.moment(row.end).fold:  # A shift takes in an hour that is shown again only as a whole.
+        end += timedelta(hours=1)
     while start < end:
         until = min(end, start + timedelta(days=1))
         yield Shift([start.date()], start.time(), until.time())

@@ -106,6 +106,10 @@ class Reading:
     time_unit: Annotated[
         str | None, _reading_option("--time-unit", "UNIT", "seconds, minutes, hours or days.")
     ] = None
+    time_zone: Annotated[
+        str | None,
+        _reading_option("--time-zone", "NAME", "Of the shifts and dates, such as Europe/Berlin."),
+    ] = None
     date_order: Annotated[
         str | None, _reading_option("--date-order", "ORDER", "dmy or mdy, for 03/04/2027.")
     ] = None
@@ -155,6 +159,7 @@ class Reading:
             "columns": pairs("--column", self.columns, "duration=Hours") or None,
             "origin": self.origin,
             "time_unit": self.time_unit,
+            "time_zone": self.time_zone,
             "date_order": self.date_order,
             "sheet": self.sheet,
             "encoding": self.encoding,

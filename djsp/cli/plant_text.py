@@ -5,9 +5,9 @@ from itertools import groupby
 from typing import Any
 
 from ..formats.labels import natural_key
-from ..model import Clock, InputError, Time
+from ..model import Clock, Time
 from ..model.calendars import WEEKDAYS
-from ..validation.wording import count, listing, moment, number
+from ..validation.wording import count, date_text, listing, moment, number
 from .terminal import table
 
 _MOST_MACHINES = 20
@@ -97,10 +97,7 @@ def _days(days: Sequence[str]) -> str:
 
 
 def _when(time: Time, clock: Clock | None) -> str:
-    try:
-        return f"{(clock or Clock()).moment(time):%Y-%m-%d %H:%M:%S}".removesuffix(":00")
-    except InputError:
-        return number(time)
+    return date_text(time, clock) or number(time)
 
 
 def _range(spread: Mapping[str, Time]) -> str:

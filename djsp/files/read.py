@@ -17,7 +17,7 @@ def read(source: Any, factories: int | None = None, **options: Unpack[Keywords])
     An existing file wins over a benchmark's name. `factories` defaults to what the file states,
     else 1. The options are the command line's, and are needed only where a file leaves doubt:
     `format`, `columns` (such as {"duration": "Hours"}), `sheet`, `encoding`, `decimal`, `origin`,
-    `time_unit` and `date_order`.
+    `time_unit`, `time_zone` and `date_order`.
     """
     return understand(source, factories, **options).instance
 

@@ -63,7 +63,8 @@ def clock_fields(clock: Clock | None) -> dict[str, str]:
     if clock is None:
         return {}
     origin = {} if clock.origin is None else {"origin": clock.origin.isoformat()}
-    return {**origin, "time_unit": clock.unit}
+    zone = {} if clock.zone is None else {"time_zone": clock.zone}
+    return {**origin, "time_unit": clock.unit, **zone}
 
 
 def whole(value: Any) -> Any:

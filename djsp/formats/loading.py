@@ -27,6 +27,7 @@ class Keywords(TypedDict, total=False):
     columns: Mapping[str, str] | None
     origin: datetime | str | None
     time_unit: str | None
+    time_zone: str | None
     encoding: str | None
     decimal: str | None
     sheet: str | None

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 
 from ..model import InputError
+from ..model.clock import find_zone
 from .dates import CLOCK_UNITS, parse_date
 from .messages import quoted
 
@@ -21,6 +22,7 @@ class ReadOptions:
     columns: Mapping[str, str] | None = None
     origin: datetime | None = None
     time_unit: str | None = None
+    time_zone: str | None = None
     encoding: str | None = None
     decimal: str | None = None
     sheet: str | None = None
@@ -33,6 +35,8 @@ class ReadOptions:
             ("date_order", _DATE_ORDERS),
         ]:
             object.__setattr__(self, name, _choice(name, getattr(self, name), choices))
+        if self.time_zone is not None:
+            object.__setattr__(self, "time_zone", find_zone(self.time_zone).key)
         if self.columns is not None and not isinstance(self.columns, Mapping):
             raise InputError('give columns as a mapping, such as {"duration": "Hours"}.')
         if self.encoding is not None:

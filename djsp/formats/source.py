@@ -10,6 +10,7 @@ from pathlib import PurePath
 from typing import Any
 
 from ..model import Clock, DjspWarning, InputError
+from ..model.clock import find_zone
 from ..model.collecting import collector_paused
 from .decoding import decode
 from .json_text import parse_json
@@ -106,7 +107,11 @@ class Source:
         return index
 
     def clock(
-        self, unit: str | None = None, origin: datetime | None = None, default: str | None = None
+        self,
+        unit: str | None = None,
+        origin: datetime | None = None,
+        default: str | None = None,
+        zone: str | None = None,
     ) -> Clock | None:
         """The options' clock, completed by the one that the file states."""
         asked = self.options.time_unit
@@ -115,11 +120,14 @@ class Source:
         if origin and self.options.origin not in (None, origin):
             self.note(f"--origin replaces its origin of {origin.isoformat()}.")
         unit, origin = asked or unit, self.options.origin or origin
-        if unit is None and origin is None and default is None:
+        if zone and self.options.time_zone not in (None, find_zone(zone).key):
+            self.note(f"--time-zone replaces its time zone of {zone}.")
+        zone = self.options.time_zone or zone
+        if unit is None and origin is None and default is None and zone is None:
             return None
         if unit is None and default is None:
             self.note("times are taken to be minutes. Give --time-unit to say so, or otherwise.")
-        return Clock(unit or default or "minutes", origin)
+        return Clock(unit or default or "minutes", origin, zone)
 
     @contextmanager
     def reading(self) -> Iterator[None]:

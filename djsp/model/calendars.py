@@ -4,7 +4,7 @@ import re
 import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from datetime import date, datetime, time
+from datetime import date, time
 from typing import TypeAlias
 
 from .clock import Clock
@@ -24,6 +24,8 @@ class Shift:
     """Open from `start` on each of `days` until the clock next shows `end`.
 
     A day is "mon" to "sun" for every week, or a date for once. Times may be given as "06:00".
+    Where a time zone's clocks skip `start` or `end`, the moment of the change counts. Where they
+    show it twice, the first time counts.
     """
 
     days: tuple[str | date, ...]
@@ -92,10 +94,7 @@ def _closed(start: Moment, end: Moment, clock: Clock | None, where: str) -> tupl
 
 def _time(moment: Moment, clock: Clock | None, whose: str) -> Time:
     if isinstance(moment, date):
-        clock = clock or Clock()
-        if not isinstance(moment, datetime):
-            moment = datetime.combine(moment, time(), clock.origin.tzinfo if clock.origin else None)
-        moment = clock.time(moment)
+        moment = (clock or Clock()).time(moment)
     return as_time(moment, f"{whose} start or end", signed=True)
 
 

@@ -12,6 +12,7 @@ from .errors import InputError
 from .features import Feature, features_of
 from .job import Job
 from .job_checks import JobChecker, assembly_order, check_places
+from .limits import MAX_ZONE_YEARS
 from .machine import Machine
 from .objectives import Objective, find_objective
 from .operation import Operation
@@ -74,7 +75,10 @@ class Instance:
         vars(self)["_features"] = features_of(self, checker.detailed)
         if self.features:
             shop.check_copies(details)
-            check_places(self, shop.open_times)
+            steps = (step.release for step in checker.detailed)
+            latest = max((*steps, *(job.release for job in self.jobs)), default=0)
+            self.check_reach(latest, "a release time")
+            check_places(self)
             assembly_order(self.jobs)
 
     @classmethod
@@ -138,6 +142,21 @@ class Instance:
             or any(machine.names_factories for machine in self.machine_details)
             or any(job.names_factories for job in self.jobs)
         )
+
+    @property
+    def has_shifts(self) -> bool:
+        """Whether any calendar goes by the wall clock."""
+        return any(calendar.shifts for calendar in self.calendars.values())
+
+    def check_reach(self, time: Time, what: str) -> None:
+        """Refuse a time so late that the shifts no longer follow the zone's clock changes."""
+        last = self.clock.last_time if self.clock and self.has_shifts else None
+        if last is not None and time > last:
+            raise InputError(
+                f"{what} reaches time {time:.15g}, past the limit of {MAX_ZONE_YEARS} years after "
+                "the origin for shifts in a time zone. Check the origin and the time unit, or "
+                "leave out the zone."
+            )
 
     def machine(self, name: Label) -> Machine:
         """By its name, or by that of a copy such as mill#2. An unknown one is a KeyError."""

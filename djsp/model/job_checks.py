@@ -1,7 +1,8 @@
 """Check an instance's jobs: each by itself, against the machines, and against each other."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import cache
 from graphlib import CycleError, TopologicalSorter
 from typing import TYPE_CHECKING
 
@@ -13,7 +14,7 @@ from .limits import MAX_CHOICES, MAX_JOBS, MAX_OPERATIONS, MAX_TOTAL_TIME
 from .open_time import FINE_SCALE, OpenTime
 from .operation import Duration, Operation
 from .shop_checks import ShopChecker
-from .values import Label, as_label, as_time, as_weight
+from .values import Label, Time, as_label, as_time, as_weight
 
 if TYPE_CHECKING:
     from .instance import Instance
@@ -51,8 +52,8 @@ class JobChecker:
         checked = Job(
             name,
             self._route(job.operations, where),
-            as_time(job.release, f"{where}: the release time"),
-            None if job.due is None else as_time(job.due, f"{where}: the due date", signed=True),
+            self._shop.release(job.release, f"{where}: the release time"),
+            None if job.due is None else self._due(job.due, f"{where}: the due date"),
             None if job.factories is None else self._factories(job.factories, where),
             self._shop.by_factory(job.delivery, f"{where}: the delivery time", as_time),
             _family(job.family, where),
@@ -65,6 +66,9 @@ class JobChecker:
                 "its operations."
             )
         return checked
+
+    def _due(self, given: object, what: str) -> Time:
+        return as_time(self._shop.time(given, what, day_ends=True), what, signed=True)
 
     def _route(self, steps: Sequence[Operation], job: str) -> tuple[Operation, ...]:
         route: list[Operation] = []
@@ -113,7 +117,7 @@ class JobChecker:
         checked = Operation(
             choices=choices,
             wait=as_time(step.wait, f"{where}: the wait"),
-            release=as_time(step.release, f"{where}: the release time"),
+            release=self._shop.release(step.release, f"{where}: the release time"),
             family=_family(step.family, where),
             pause=bool(step.pause),
         )
@@ -156,8 +160,12 @@ def assembly_order(jobs: Sequence[Job]) -> list[int]:
         ) from None
 
 
-def check_places(instance: "Instance", open_times: Mapping[str, OpenTime]) -> None:
+def check_places(instance: "Instance") -> None:
     """Each job needs a factory with a machine for every operation, and open long enough."""
+
+    @cache
+    def open_time(name: str) -> OpenTime:
+        return OpenTime.of(instance.calendars[name], instance.clock, FINE_SCALE)
 
     def fits(job: Job, step: Operation, factory: Label) -> bool:
         release = round(max(job.release, step.release) * FINE_SCALE)
@@ -165,7 +173,7 @@ def check_places(instance: "Instance", open_times: Mapping[str, OpenTime]) -> No
             name = instance.calendar_of(machine, factory)
             if name is None or not duration:
                 return True
-            hours = open_times[name]
+            hours = open_time(name)
             if hours.unbroken(hours.worked(release), round(duration * FINE_SCALE)) is not None:
                 return True
         return False

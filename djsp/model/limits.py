@@ -10,6 +10,8 @@ MAX_FAMILIES = 5_000
 """In the changeovers of one machine."""
 MAX_PERIODS = 1_000_000
 """In one calendar: its closed periods, and its shifts up to the last date that it names."""
+MAX_ZONE_YEARS = 30
+"""Shifts follow a time zone's clock changes for so long after the origin."""
 MAX_WEIGHT = 10**9
 MAX_FILE_BYTES = 200 * 2**20
 # Scaled times stay exact as floats, and sums of them stay far inside 64 bits.

@@ -14,7 +14,7 @@ from itertools import accumulate, count
 from typing import TypeAlias
 
 from .calendars import WEEKDAYS, Calendar, Shift
-from .clock import UNIT_SECONDS, Clock
+from .clock import UNIT_SECONDS, Clock, ClockChange
 from .errors import InputError
 from .limits import MAX_PERIODS
 
@@ -36,8 +36,14 @@ class OpenTime:
     week: int = 0
 
     @classmethod
-    def of(cls, calendar: Calendar, clock: Clock | None, scale: int) -> "OpenTime":
-        """For a calendar of an instance. `scale` must be a multiple of `calendar_scale`."""
+    def of(
+        cls, calendar: Calendar, clock: Clock | None, scale: int, until: int = FOREVER
+    ) -> "OpenTime":
+        """Lay out a calendar of an instance. `scale` must be a multiple of `calendar_scale`.
+
+        In a time zone, the weeks are spelt out up to the last clock change, as they are up to the
+        last closed period. A caller that asks about no tick after `until` can save that work.
+        """
         closed = _merged(
             (round(start * scale), round(end * scale))  # type: ignore[operator]
             for start, end in calendar.closed
@@ -49,11 +55,19 @@ class OpenTime:
             [(start * scale // unit, end * scale // unit) for start, end in periods]
             for periods in _shift_seconds(calendar.shifts, clock)
         )
-        return cls._weekly(weekly, _WEEK * scale // unit, once, closed)
+        week = _WEEK * scale // unit
+        changes = (ClockChange(*(s * scale // unit for s in one)) for one in clock.changes)
+        wall = _WallClock([change for change in changes if change.at <= until + week])
+        return cls._weekly(weekly, week, wall.elapsed(once), closed, wall)
 
     @classmethod
     def _weekly(
-        cls, weekly: list[Period], week: int, once: list[Period], closed: list[Period]
+        cls,
+        weekly: list[Period],
+        week: int,
+        once: list[Period],
+        closed: list[Period],
+        wall: "_WallClock",
     ) -> "OpenTime":
         three_weeks = _merged((s + n * week, e + n * week) for s, e in weekly for n in (-1, 0, 1))
         pattern = [(start, end) for start, end in three_weeks if 0 <= start < week]
@@ -61,15 +75,18 @@ class OpenTime:
             return cls(_without([(0, FOREVER)] if weekly else _merged(once), closed))
         # From this week on, nothing but the pattern holds.
         regular = max([0, *(end for _, end in once + closed)]) // week + 1
+        if wall.changes:  # The wall clock's weeks may then begin earlier than those counted here.
+            regular = max(regular, wall.changes[-1].at // week + 1) + 1
         shifts = list(once)
         for start, end in _without([(0, (regular + 1) * week)], closed):
-            weeks = range(start // week - 1, min(end // week, regular) + 1)
-            if len(shifts) + (len(weeks) - 2) * len(pattern) > MAX_PERIODS:
+            weeks = range(start // week - 2, min(end // week + 1, regular) + 1)
+            if len(shifts) + (len(weeks) - 4) * len(pattern) > MAX_PERIODS:
                 raise InputError(
                     f"its shifts up to its last date are past the limit of {MAX_PERIODS:,} periods."
                 )
             until = FOREVER if end > regular * week else end
-            shifts += _clipped(pattern, week, weeks, start, until)
+            repeated = [(s + n * week, e + n * week) for n in weeks for s, e in pattern]
+            shifts += _clipped(wall.elapsed(repeated), start, until)
         return cls(_without(_merged(shifts), closed), len(pattern), week)
 
     def reopened(self, moment: int) -> "OpenTime":
@@ -158,6 +175,27 @@ class OpenTime:
         return 0, bisect_right(before, worked) - 1
 
 
+class _WallClock:
+    """Turns the ticks that a wall clock shows since the origin into the ticks that have elapsed."""
+
+    def __init__(self, changes: list[ClockChange]) -> None:
+        self.changes = changes
+        self._shown = [change.at + change.before for change in changes]
+
+    def elapsed(self, periods: list[Period]) -> list[Period]:
+        if not self.changes:
+            return periods
+        return [(self._reached(start), self._reached(end)) for start, end in periods]
+
+    def _reached(self, shown: int) -> int:
+        """Return the first moment at which the wall clock shows this time or a later one."""
+        index = bisect_right(self._shown, shown) - 1
+        if index < 0:
+            return shown - self.changes[0].before
+        at, _, ahead = self.changes[index]
+        return max(at, shown - ahead)
+
+
 def calendar_scale(calendar: Calendar, clock: Clock | None) -> int:
     """The fewest ticks to a unit that make the calendar's times of day whole."""
     if clock is None:
@@ -166,11 +204,13 @@ def calendar_scale(calendar: Calendar, clock: Clock | None) -> int:
     closed = [moment * unit for period in calendar.closed for moment in period]  # type: ignore[operator]
     seconds = [round(second) for second in closed if abs(second - round(second)) < 1e-6]
     weekly, once = _shift_seconds(calendar.shifts or (), clock)
+    if calendar.shifts:
+        seconds += [second for change in clock.changes for second in change]
     return unit // math.gcd(unit, *seconds, *(s for period in weekly + once for s in period))
 
 
 def _shift_seconds(shifts: Iterable[Shift], clock: Clock) -> tuple[list[Period], list[Period]]:
-    """From the origin: the weekly shifts that start in its first seven days, and the dated ones."""
+    """Return the weekly shifts of the first seven days, and the dated ones, by the wall clock."""
     weekly: list[Period] = []
     once: list[Period] = []
     for shift in shifts:
@@ -192,10 +232,9 @@ def _second(of_day: time) -> int:
     return of_day.hour * 3600 + of_day.minute * 60 + of_day.second
 
 
-def _clipped(pattern: list[Period], week: int, weeks: range, low: int, high: int) -> list[Period]:
-    shifted = ((start + n * week, end + n * week) for n in weeks for start, end in pattern)
+def _clipped(periods: list[Period], low: int, high: int) -> list[Period]:
     return [
-        (max(start, low), min(end, high)) for start, end in shifted if low < end and start < high
+        (max(start, low), min(end, high)) for start, end in periods if low < end and start < high
     ]
 
 

@@ -1,8 +1,9 @@
 """Check an instance's factories, calendars and machines, and give each label one spelling."""
 
 from collections.abc import Callable, Iterable, Mapping
+from datetime import date
 from numbers import Integral
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from .calendars import Calendar, checked_calendar
 from .clock import Clock
@@ -46,7 +47,29 @@ class ShopChecker:
             (str(as_label(name, "a calendar's name")), checked_calendar(name, calendar, clock))
             for name, calendar in calendars.items()
         )
-        self.open_times = {name: _open_time(name, c, clock) for name, c in self.calendars.items()}
+        self.clock = clock
+        self._has_shifts = any(calendar.shifts for calendar in self.calendars.values())
+        for name, calendar in calendars.items():
+            for moment in (moment for period in calendar.closed for moment in period):
+                self.time(moment, f"calendar {name}: a closed period")
+        for name, calendar in self.calendars.items():
+            _check_opens(name, calendar, clock)
+
+    def time(self, given: Any, what: str, *, day_ends: bool = False) -> Any:
+        """Turn a date into a time. A day alone is its start, or with `day_ends` its end."""
+        if not isinstance(given, date):
+            return given
+        clock = self.clock or Clock()
+        try:
+            if self._has_shifts:
+                clock.check_offset(given)
+            return clock.end_of(given) if day_ends else clock.time(given)
+        except InputError as failure:
+            raise InputError(f"{what}: {failure}") from None
+
+    def release(self, given: object, what: str) -> Time:
+        """Check a release time. What was released on a date before the origin is there at 0."""
+        return as_time(max(0, self.time(given, what)) if isinstance(given, date) else given, what)
 
     def list_machines(
         self, listed: Iterable[Label | Machine], details: Iterable[Machine]
@@ -150,16 +173,15 @@ class ShopChecker:
         return self._shared(counts)
 
 
-def _open_time(name: str, calendar: Calendar, clock: Clock | None) -> OpenTime:
+def _check_opens(name: str, calendar: Calendar, clock: Clock | None) -> None:
     try:
-        open_time = OpenTime.of(calendar, clock, FINE_SCALE)
+        open_time = OpenTime.of(calendar, clock, FINE_SCALE, until=0)
     except InputError as failure:
         raise InputError(f"calendar {name}: {failure}") from None
     if not open_time.periods or open_time.starts[0] >= MAX_TOTAL_TIME * FINE_SCALE:
         raise InputError(
             f"calendar {name} never opens. Give it a shift after time 0 that is not closed."
         )
-    return open_time
 
 
 def _count(value: object, what: str) -> int:

@@ -21,7 +21,7 @@ def shop_time(moment: Moment, instance: Instance, what: str, date_order: str | N
     try:
         number = float(text)
     except ValueError:
-        return _time_of_date(text, instance.clock or Clock(), what, date_order)
+        return _time_of_date(text, instance, what, date_order)
     return as_time(number, what)
 
 
@@ -46,9 +46,12 @@ def machine_holds(
     return holds
 
 
-def _time_of_date(text: str, clock: Clock, what: str, date_order: str | None) -> Time:
+def _time_of_date(text: str, instance: Instance, what: str, date_order: str | None) -> Time:
+    clock = instance.clock or Clock()
     try:
         found = parse_date(text, lambda: date_order and date_order.strip().lower())
+        if found and instance.has_shifts:
+            clock.check_offset(found)
         time = None if found is None else clock.time(found)
     except InputError as problem:
         raise InputError(f"{what}: {problem}") from None

@@ -27,7 +27,7 @@ def chart_data(review: Review, chart: Chart) -> dict[str, Any]:
         "now": review.now,
         "span": chart.span,
         "unit": clock and clock.unit,
-        "clock": axis and {"origin": axis.origin, "unit": axis.unit, "steps": CLOCK_STEPS},
+        "clock": axis and {**axis._asdict(), "steps": CLOCK_STEPS},
         "axisTitle": axis_title(clock, chart.span),
         "colours": {
             "fills": colours.FILLS,

@@ -24,9 +24,14 @@ def length(value: Time, clock: Clock | None) -> str:
 
 
 def calendar_moment(time: Time, clock: Clock | None) -> datetime | None:
-    """None where the shop has no origin, or the time is off the calendar."""
+    """Return the wall clock's time, which has an offset only in an hour that occurs twice.
+
+    It is None where the shop has no origin, or the time is off the calendar.
+    """
     try:
-        return None if clock is None else clock.moment(time)
+        if clock is None:
+            return None
+        return clock.shown(time) if clock.zone else clock.moment(time).replace(tzinfo=None)
     except InputError:
         return None
 
@@ -36,7 +41,7 @@ def moment(time: Time, clock: Clock | None) -> str:
     when = calendar_moment(time, clock)
     if when is None:
         return number(time)
-    return when.replace(tzinfo=None).isoformat(" ", "seconds" if when.second else "minutes")
+    return when.isoformat(" ", "seconds" if when.second else "minutes")
 
 
 def width(text: str) -> int:

@@ -42,7 +42,9 @@ def _shop_features(instance: Instance) -> object:
         name: (None if one.shifts is None else list(map(astuple, one.shifts)), one.closed)
         for name, one in instance.calendars.items()
     }
-    clock = instance.clock and (instance.clock.unit, instance.clock.origin)
+    clock: Any = instance.clock and (instance.clock.unit, instance.clock.origin)
+    if clock and instance.clock and instance.clock.zone:
+        clock = *clock, instance.clock.zone
     return _as_json(machines), _as_json(calendars), instance.calendar, clock
 
 

@@ -65,7 +65,7 @@ def test_dates_and_the_clock(read, refused):
     ("content", "words"),
     [
         (text()[:-20], "cut short"),
-        (text(version=3), "Upgrade djsp"),
+        (text(version=4), "Upgrade djsp"),
         (text(format="djsp-schedule"), "The instance comes first"),
         (text(factories=0), "number of factories is 0"),
         (text(jobs=[[1]]), "jobs[0]: a job must be an object"),
@@ -101,7 +101,7 @@ def test_what_we_write_meets_the_schemas(tmp_path):
 @pytest.mark.parametrize(
     ("kind", "document"),
     [
-        ("instance", DOCUMENT | {"version": 3}),
+        ("instance", DOCUMENT | {"version": 4}),
         ("instance", {"jobs": [{"operations": [{"machine": 0, "duration": -1}]}]}),
         ("instance", {"jobs": [{"operations": [], "relase": 1}]}),
         ("schedule", {"makespan": 3}),

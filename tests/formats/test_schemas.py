@@ -53,10 +53,10 @@ BEYOND_THE_SCHEMA = {
     r"|before the origin|unknown machine|which is unknown|in a cycle|never opens|closes nothing"
     r"|ends before it starts|no factory has a machine|may not pause|count is 0 in every|twice"
     r"|an earlier entry|no changeover applies|shifts need a moment|has no operations"
-    r"|up to its last date|a shift's day is .\d|no machine uses",
+    r"|up to its last date|a shift's day is .\d|no machine uses|Give an IANA name",
     "schedule": r"not on the calendar|not a date|Write a date as|dates need a moment"
     r"|Correct one of them|made for \d+ factories|not always end minus start|are read|is not used"
-    r"|are not used|go by their times|another origin|could be the|has the unit",
+    r"|are not used|go by their times|another origin|could be the|has the unit|Give an IANA name",
 }
 
 
@@ -87,6 +87,12 @@ def changed(value, names, dice):
     [
         ("instance", INSTANCE, 1500, djsp.read),
         ("instance", PLANT, 700, djsp.read),
+        (
+            "instance",
+            PLANT | {"version": 3, "objective": "lateness", "time_zone": "UTC"},
+            300,
+            djsp.read,
+        ),
         ("schedule", SCHEDULE, 1500, lambda path: djsp.read_schedule(path, SHOP)),
     ],
 )

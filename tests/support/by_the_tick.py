@@ -2,10 +2,11 @@
 
 import random
 from collections import defaultdict
-from datetime import date
+from datetime import UTC, date, timedelta
 from fractions import Fraction
 from functools import cache
 from itertools import count, islice, pairwise, product
+from zoneinfo import ZoneInfo
 
 from djsp import ScheduledOperation
 from djsp.model.calendars import WEEKDAYS
@@ -47,7 +48,8 @@ class TickShop:
             return False
         if calendar.shifts is None:
             return True
-        second = int(tick * self.tick * UNIT_SECONDS[clock.unit]) + seconds(clock.origin)
+        second = int(tick * self.tick * UNIT_SECONDS[clock.unit])
+        second = (latest_shown(clock, second) if clock.zone else second) + seconds(clock.origin)
         today, second = divmod(second, 86400)
         for shift in calendar.shifts:
             start, end = seconds(shift.start), seconds(shift.end)
@@ -195,6 +197,19 @@ class TickShop:
             except NoRoomError:
                 continue
         return None
+
+
+def latest_shown(clock, second):
+    """The latest time that the wall clock has shown by then, in seconds since the origin's."""
+    zone, origin = ZoneInfo(clock.zone), clock.origin.astimezone(UTC)
+
+    def shown(second):
+        moment = (origin + timedelta(seconds=second)).astimezone(zone).replace(tzinfo=None)
+        return int((moment - clock.origin.replace(tzinfo=None)).total_seconds())
+
+    if shown(second) - shown(second - 7200) >= 7200:
+        return shown(second)
+    return max(map(shown, range(second - 7200, second + 1)))
 
 
 def seconds(moment):

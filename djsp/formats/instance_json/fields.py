@@ -1,11 +1,11 @@
 """The fields that each object of an instance may have, and the values that several share."""
 
 from collections.abc import Collection, Mapping
-from datetime import datetime
+from datetime import date
 from typing import Any
 
 from ...model import Clock, InputError
-from ..dates import parse_date
+from ..dates import parse_day_or_moment
 from ..json_fields import note_misfits, note_unknown_fields
 from ..messages import faults_at, quoted
 from ..schema import field_rules
@@ -13,8 +13,7 @@ from ..source import Source
 from ..unread import risk, unused
 
 FORMAT = "djsp-instance"
-LATEST_VERSION = 2
-RAISE_VERSION = f'Write "version": {LATEST_VERSION}'
+LATEST_VERSION = 3
 
 _PARTS = {
     "the instance": None,
@@ -26,28 +25,39 @@ _PARTS = {
     "a calendar": "calendar",
     "a shift": "shift",
 }
-_SINCE_VERSION_2 = {
-    "the instance": {"calendars", "calendar"},
-    "a job": {"family", "weight", "after"},
-    "an operation": {"choices", "wait", "release", "family", "pause"},
+_FIRST_VERSION = {
+    "the instance": {"calendars": 2, "calendar": 2, "objective": 3, "time_zone": 3},
+    "a job": dict.fromkeys(["family", "weight", "after"], 2),
+    "an operation": dict.fromkeys(["choices", "wait", "release", "family", "pause"], 2),
 }
+"""The version that brought each field that version 1 lacks."""
 _RULES = {owner: field_rules("instance", part) for owner, part in _PARTS.items()}
 
 
 class Fields:
-    """A file that says version 1 means what it always did: later fields are named, and not used."""
+    """Reads the fields of one document as its version defines them.
 
-    def __init__(self, source: Source, clock: Clock | None, *, version_1: bool) -> None:
+    A file that states a version means what it always did: later fields are named in a warning,
+    and not used. A file that states none is read as the latest.
+    """
+
+    def __init__(self, source: Source, version: int | None) -> None:
         self.source = source
-        self.version_1 = version_1
+        self.version = version or LATEST_VERSION
         self.seen: dict[str, dict[str, Any]] = {owner: {} for owner in _PARTS}
         """For each kind of object, the fields that any of them has."""
-        self._clock = clock or Clock()
+        self._later = {
+            owner: {n: v for n, v in _FIRST_VERSION.get(owner, {}).items() if v > self.version}
+            for owner in _PARTS
+        }
+        self.clock = Clock()
+        self.has_shifts = False
+        """The reader sets the clock and this once it knows them."""
 
     def given(self, fields: Mapping[str, Any], owner: str) -> dict[str, Any]:
         """The fields that count. A null stands for the default."""
         self.seen[owner] |= fields
-        later = self._later(owner)
+        later = self._later[owner]
         return {n: value for n, value in fields.items() if value is not None and n not in later}
 
     def note_misfits(self, fields: Mapping[str, Any], owner: str, *, but: Collection[str]) -> None:
@@ -57,31 +67,34 @@ class Fields:
     def note_unused(self) -> None:
         for owner, names in self.seen.items():
             note_unknown_fields(self.source, names, _RULES[owner], owner)
-            for name in filter(self._later(owner).__contains__, names):
+            for name in filter(self._later[owner].__contains__, names):
                 left_out = unused(f"the field {quoted(name)} of {owner}", risk(name))
-                self.source.note(f"{left_out} {RAISE_VERSION} to have it read.")
+                version = self._later[owner][name]
+                self.source.note(f'{left_out} Write "version": {version} to have it read.')
 
-    def parsed_date(self, text: str) -> datetime | None:
-        return parse_date(text.strip(), lambda: self.source.options.date_order)
+    def parsed_date(self, text: str) -> date | None:
+        return parse_day_or_moment(text.strip(), lambda: self.source.options.date_order)
 
-    def date(self, text: str, place: str) -> datetime:
-        """One that the clock can turn into a time."""
+    def date(self, text: str, place: str) -> date:
+        """Read a date that the clock can turn into a time."""
         with faults_at(place):
             if (moment := self.parsed_date(text)) is None:
                 raise InputError(f"{quoted(text)} is text. Give a number, unquoted, or a date.")
-            self._clock.time(moment)
+            self.clock.time(moment)
+            if self.has_shifts:
+                self.clock.check_offset(moment)
         return moment
 
-    def time(self, value: Any, place: str) -> Any:
-        """A date as a number. Anything else is the model's to check."""
-        return self._clock.time(self.date(value, place)) if isinstance(value, str) else value
+    def due(self, value: Any, place: str) -> Any:
+        """A due date without a time of day is the day's end, but was its start up to version 2."""
+        if not isinstance(value, str):
+            return value
+        moment = self.date(value, place)
+        return self.clock.end_of(moment) if self.version >= 3 else self.clock.time(moment)
 
     def release(self, value: Any, place: str) -> Any:
-        time = self.time(value, place)
-        if isinstance(value, str) and time < 0:
+        if not isinstance(value, str):
+            return value
+        if (time := self.clock.time(self.date(value, place))) < 0:
             self.source.note("a release date before the origin counts as time 0.")
-            return 0
-        return time
-
-    def _later(self, owner: str) -> Collection[str]:
-        return _SINCE_VERSION_2.get(owner, ()) if self.version_1 else ()
+        return max(time, 0)

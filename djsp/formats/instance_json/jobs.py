@@ -6,7 +6,7 @@ from typing import Any
 from ...model import Job, Label, Operation
 from ..json_fields import items, label, whole
 from ..messages import Fault, listed, quoted
-from .fields import RAISE_VERSION, Fields
+from .fields import Fields
 
 _PAIR = 'an object with a "machine" and a "duration"'
 _CHOICES = '"choices": [{"machine": "saw", "duration": 30}, {"machine": "laser", "duration": 12}]'
@@ -31,7 +31,7 @@ class JobReader:
             label(given.get("name", number), place, "a job's name"),
             [self._operation(step, place, index) for index, step in steps],
             self._fields.release(given.get("release", 0), f"{place}.release"),
-            self._fields.time(given.get("due"), f"{place}.due"),
+            self._fields.due(given.get("due"), f"{place}.due"),
             whole(given.get("factories")),
             given.get("delivery", 0),
             whole(given.get("family")),
@@ -52,8 +52,8 @@ class JobReader:
         self._fields.note_misfits(given, "an operation", but=("choices", "machine", "duration"))
         if "choices" in given:
             choices = self._choices(stated, place)
-        elif "choices" in stated and "machine" not in stated and self._fields.version_1:
-            raise Fault(place, f'version 1 has no "choices". {RAISE_VERSION}.')
+        elif "choices" in stated and "machine" not in stated and self._fields.version == 1:
+            raise Fault(place, 'version 1 has no "choices". Write "version": 2.')
         else:
             choices = [self._pair(stated, place, "an operation")]
         return Operation(

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from ...model import InputError, Instance, Job, Label, Machine
+from ...model import Clock, InputError, Instance, Job, Label, Machine
 from ..json_fields import stated_clock, unit_field, whole
 from ..json_text import check_header
 from ..labels import implied_factories, note_twins
@@ -23,12 +23,14 @@ def read(source: Source) -> Instance:
     if not isinstance(document.get("jobs"), list):
         hint = "It looks like a schedule" if "operations" in document else "Add one"
         raise InputError(f'the JSON has no list of "jobs". {hint}.')
-    clock = source.clock(*stated_clock(source, document))
-    fields = Fields(source, clock, version_1=version == 1)
+    fields = Fields(source, version)
     given = fields.given(document, "the instance")
+    clock = source.clock(*stated_clock(source, document), zone=given.get("time_zone"))
+    fields.clock = clock or Clock()
     fields.seen["the instance"].pop(unit_field(document), None)
     fields.note_misfits(given, "the instance", but={"jobs"})
     calendars = read_calendars(fields, given.get("calendars", {}))
+    fields.has_shifts = any(one.shifts for one in calendars.values())
     calendar = calendar_names(given.get("calendar"), "calendar")
     machines = read_machines(fields, given.get("machines"))
     reader = JobReader(fields, _only_machines(machines, version))
@@ -43,7 +45,14 @@ def read(source: Source) -> Instance:
     name = str(given["name"]) if isinstance(given.get("name"), (str, int)) else source.stem
     with source.noting():
         instance = Instance(
-            jobs, whole(factories), name, machines, clock, calendars=calendars, calendar=calendar
+            jobs,
+            whole(factories),
+            name,
+            machines,
+            clock,
+            calendars=calendars,
+            calendar=calendar,
+            objective=given.get("objective"),
         )
     if not given.get("machines"):  # A list of them vouches for each.
         note_twins(source, map(str, instance.machines), "machine")
@@ -53,7 +62,7 @@ def read(source: Source) -> Instance:
 
 def _only_machines(machines: Sequence[Label | Machine], version: int | None) -> dict[str, None]:
     """Version 1 lets the list leave machines out. Later, a misspelt one would lose its details."""
-    if version != LATEST_VERSION and not any(isinstance(one, Machine) for one in machines):
+    if version in (None, 1) and not any(isinstance(one, Machine) for one in machines):
         return {}
     return dict.fromkeys(str(one.name if isinstance(one, Machine) else one) for one in machines)
 

@@ -1,6 +1,6 @@
 """Read the machines and the calendars."""
 
-from datetime import time
+from datetime import datetime, time
 from typing import Any
 
 from ...model import Calendar, Label, Machine, Shift, Time
@@ -8,7 +8,7 @@ from ...model.calendars import WEEKDAYS
 from ...model.values import as_time
 from ..json_fields import items, label, whole
 from ..messages import Fault, faults_at, quoted
-from .fields import RAISE_VERSION, Fields
+from .fields import Fields
 
 _CHANGEOVER = {"from", "to", "time"}
 
@@ -23,8 +23,8 @@ def read_machines(fields: Fields, stated: Any) -> list[Label | Machine]:
 def _machine(fields: Fields, stated: Any, place: str) -> Label | Machine:
     if not isinstance(stated, dict):
         return label(stated, place, "the machine")
-    if fields.version_1:
-        raise Fault(place, f"in version 1 a machine is only a name. {RAISE_VERSION}.")
+    if fields.version == 1:
+        raise Fault(place, 'in version 1 a machine is only a name. Write "version": 2.')
     given = fields.given(stated, "a machine")
     if "name" not in given:
         raise Fault(place, 'a machine must have a "name".')
@@ -99,7 +99,8 @@ def _shift(fields: Fields, stated: Any, place: str) -> Shift:
 def _day(fields: Fields, stated: Any) -> Any:
     """A date in any spelling. The rest is the model's to check."""
     moment = fields.parsed_date(stated) if isinstance(stated, str) else None
-    return moment.date() if moment and moment.time() == time() else stated
+    is_day = moment and (not isinstance(moment, datetime) or moment.time() == time())
+    return moment if is_day else stated
 
 
 def _period(fields: Fields, stated: Any, place: str) -> tuple[Any, Any]:

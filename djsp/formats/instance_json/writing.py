@@ -9,7 +9,7 @@ from ...model.limits import MAX_FILE_BYTES
 from ..json_fields import clock_fields
 from ..json_text import check_size, json_bytes
 from ..messages import past_limit
-from .fields import FORMAT, LATEST_VERSION
+from .fields import FORMAT
 
 
 def write(instance: Instance) -> bytes:
@@ -18,11 +18,12 @@ def write(instance: Instance) -> bytes:
     calendars = {name: _calendar(calendar) for name, calendar in instance.calendars.items()}
     document = {
         "format": FORMAT,
-        "version": LATEST_VERSION if instance.features else 1,
+        "version": _version(instance),
         "name": instance.name,
         "factories": count if numbered else list(instance.factories),
         **_unless_none(machines=_machines(instance)),
         **clock_fields(instance.clock),
+        **_unless_none(objective=instance.objective),
         **_unless_none(calendars=calendars or None, calendar=_by_factory(instance.calendar)),
         "jobs": [_job(job) for job in instance.jobs],
     }
@@ -32,6 +33,12 @@ def write(instance: Instance) -> bytes:
             raise past_limit(MAX_FILE_BYTES // 2**20, "MB")
         check_size(data.decode())
     return data
+
+
+def _version(instance: Instance) -> int:
+    if instance.objective or (instance.clock and instance.clock.zone):
+        return 3
+    return 2 if instance.features else 1
 
 
 def needs_machine_list(instance: Instance) -> bool:

@@ -54,7 +54,7 @@ def read(source: Source, instance: Instance | None) -> Schedule | MachineOrders:
     if unit is None and (nested := about.get(unit_field(about))) is not None:
         unit = unit_named(nested)
     unit = unit or source.options.time_unit
-    clock = schedule_clock(source, instance, unit, origin)
+    clock = schedule_clock(source, instance, unit, origin, document.get("time_zone"))
     own_clock = replace(clock, origin=origin) if clock and origin else clock
     scale = unit_scale(unit, clock)
     claimed = about.get("makespan") if document.get("makespan") is None else document["makespan"]
@@ -68,7 +68,7 @@ def read(source: Source, instance: Instance | None) -> Schedule | MachineOrders:
     if isinstance(schedule, Schedule):
         stated = (name for name in OBJECTIVES if name == document.get("objective"))
         schedule = replace(schedule, objective=next(stated, None))
-    if clock and origin and origin != clock.origin and isinstance(schedule, Schedule):
+    if clock and origin and own_clock != clock and isinstance(schedule, Schedule):
         source.note("its numbers count from another origin. Its clock times are used.")
         return _shifted(schedule, clock.time(origin))
     return schedule

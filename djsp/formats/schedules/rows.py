@@ -42,8 +42,8 @@ def _rows(
 ) -> Rows:
     added: dict[str, list[Value]] = {}
     if clock := calendar_of(schedule):
-        added["start_time"] = [clock.moment(row.start) for row in operations]
-        added["end_time"] = [clock.moment(row.end) for row in operations]
+        added["start_time"] = [clock.shown(row.start) for row in operations]
+        added["end_time"] = [clock.shown(row.end) for row in operations]
     if with_pins:
         pins = {(str(job), place) for job, place in schedule.pinned}
         added["pinned"] = ["yes" if (str(row[0]), row[1]) in pins else None for row in operations]

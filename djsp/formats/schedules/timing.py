@@ -140,9 +140,11 @@ def schedule_clock(
     instance: Instance | None,
     unit: str | None = None,
     origin: datetime | None = None,
+    zone: str | None = None,
 ) -> Clock | None:
     """The clock that the times are brought to: the instance's, else the options' or the file's."""
     shop = instance.clock if instance else None
     unit = shop.unit if shop else source.options.time_unit or unit
     origin = source.options.origin or (shop.origin if shop else None) or origin
-    return Clock(unit or "minutes", origin) if unit or origin else None
+    zone = (shop.zone if shop else None) or source.options.time_zone or zone
+    return Clock(unit or "minutes", origin, zone) if unit or origin else None

@@ -17,6 +17,8 @@ def machine_numbers(
         if instance.features:
             others = ".fjs or .json" if lost == [Feature.CHOICES] else ".json"
         raise InputError(f"{form} cannot hold {either(lost)}. Write {others} instead.")
+    if instance.objective is not None:
+        raise InputError(f"{form} cannot hold an objective. Write .json, .csv or .xlsx instead.")
     if lost := _names(instance):
         warnings.warn(
             f"{form} cannot hold {either(lost)}: everything is numbered from 0. "
@@ -55,5 +57,6 @@ def _names(instance: Instance) -> list[str]:
         "machine names": not _numbered(instance),
         "factory names": instance.factories != tuple(range(len(instance.factories))),
         "the origin and time unit": instance.clock is not None,
+        "the time zone": bool(instance.clock and instance.clock.zone),
     }
     return [name for name, found in present.items() if found]

@@ -4,6 +4,7 @@
 const schedule = JSON.parse(byId("schedule").textContent);
 const { bars, jobs, rows, factories, clock, colours } = schedule;
 
+const HOUR = 3600;
 const DAY = 86400;
 const A_MONDAY = Date.UTC(2001, 0, 1);
 
@@ -18,11 +19,26 @@ function difference(later, earlier) {
   return Number((later - earlier).toFixed(Math.max(0, 14 - digits)));
 }
 
+// What the shop's wall clock shows at a time, in seconds from A_MONDAY. Each clock change holds its
+// second since time 0, and how far the wall clock is ahead before and after it.
+function reading(time) {
+  const second = Math.round(time * clock.unit * 1000) / 1000;
+  const passed = clock.changes.findLast(([at]) => at <= second);
+  return clock.origin + second + (passed?.[2] ?? clock.changes[0]?.[1] ?? 0);
+}
+
+// Whether the clock has been put back, and shows this time for the second time.
+function isRepeated(time) {
+  const second = Math.round(time * clock.unit);
+  return clock.changes.some(([at, before, after]) => at <= second && second < at + before - after);
+}
+
 // UTC stands in for the shop's wall clock, so that the reader's time zone changes nothing.
 function calendar(time) {
-  const date = new Date(A_MONDAY + 1000 * Math.round(clock.origin + time * clock.unit));
+  const date = new Date(A_MONDAY + 1000 * Math.round(reading(time)));
   const [weekday, day, month, year, hour = ""] = date.toUTCString().replace(",", "").split(" ");
-  return { day: `${weekday} ${Number(day)} ${month}`, year, hour: hour.replace(/:00$/, "") };
+  const shown = hour.replace(/:00$/, "") + (isRepeated(time) ? " (2nd)" : "");
+  return { day: `${weekday} ${Number(day)} ${month}`, year, hour: shown };
 }
 
 function momentText(time) {
@@ -38,20 +54,33 @@ function spanText(start, end) {
   return `${from.day} ${from.hour} to ${sameDay ? "" : `${to.day} `}${to.hour}`;
 }
 
+// The times at which the wall clock's reading is a multiple of `step`.
+function roundTimes(from, to, step) {
+  const times = [];
+  for (const ahead of new Set([0, ...clock.changes.flatMap((change) => change.slice(1))])) {
+    const origin = clock.origin + ahead;
+    for (let tick = Math.ceil((origin + from * clock.unit) / step); ; tick++) {
+      const at = (tick * step - origin) / clock.unit;
+      if (at > to) break;
+      const crowds = step > HOUR && isRepeated(at);
+      if (Math.abs(reading(at) - tick * step) < 1 && !crowds) times.push(at);
+    }
+  }
+  return times.sort((a, b) => a - b);
+}
+
 // The ticks of a time axis that is `pixels` wide.
 function timeTicks([from, to], pixels) {
   const widest = Math.max(90, textWidth(numberText(Math.round(to)), 12) + 30);
   if (!clock) return numberTicks(from, to, Math.max(3, Math.round(pixels / widest)));
   const least = ((to - from) * clock.unit * 100) / pixels;
   const step = clock.steps.find((seconds) => seconds >= least) ?? least;
-  const ticks = [];
   let previous;
-  for (let tick = Math.ceil((clock.origin + from * clock.unit) / step); ; tick++) {
-    const at = (tick * step - clock.origin) / clock.unit;
-    if (at > to) return ticks;
+  return roundTimes(from, to, step).map((at) => {
     const { day, year, hour } = calendar(at);
     const [fine, coarse] = step < DAY ? [hour, `${day} ${year}`] : [day, year];
-    ticks.push({ at, lines: coarse === previous ? [fine] : [fine, coarse] });
+    const lines = coarse === previous ? [fine] : [fine, coarse];
     previous = coarse;
-  }
+    return { at, lines };
+  });
 }

@@ -1,7 +1,6 @@
 """Clock times on an axis whose numbers stay the shop's own, so that users can draw on it."""
 
 from collections.abc import Sequence
-from math import ceil, floor
 
 from matplotlib.axes import Axes
 from matplotlib.ticker import Formatter, Locator
@@ -22,12 +21,11 @@ class _RoundTimes(Locator):
         self._ax, self._clock = ax, clock
 
     def __call__(self) -> list[float]:
-        origin, unit = self._clock
-        first, last = (origin + time * unit for time in sorted(self._ax.get_xlim()))
-        least = (last - first) * min(0.5, _POINTS_APART / size_in_points(self._ax)[0])
+        first, last = sorted(self._ax.get_xlim())
+        seconds = (last - first) * self._clock.unit
+        least = seconds * min(0.5, _POINTS_APART / size_in_points(self._ax)[0])
         step = next((step for step in CLOCK_STEPS if step >= least), least)
-        ticks = range(ceil(first / step), floor(last / step) + 1)
-        return [(tick * step - origin) / unit for tick in ticks]
+        return self._clock.ticks(first, last, step)
 
 
 class _ClockText(Formatter):
@@ -39,7 +37,8 @@ class _ClockText(Formatter):
 
     def format_ticks(self, values: Sequence[float]) -> list[str]:
         """The day, or for whole days the year, is given only where it changes."""
-        daily = len(values) > 1 and round((values[1] - values[0]) * self._clock.unit) >= DAY
+        readings = [self._clock.reading(time) for time in values[:2]]
+        daily = len(values) > 1 and round(readings[1] - readings[0]) >= DAY
         labels, previous = [], ""
         for time in values:
             fine, coarse = self._parts(time, daily)
@@ -55,4 +54,5 @@ class _ClockText(Formatter):
         day = f"{when:%a} {when.day} {when:%b}"
         if daily:
             return day, str(when.year)
-        return f"{when:%H:%M:%S}".removesuffix(":00"), f"{day} {when.year}"
+        again = " (2nd)" if self._clock.is_repeated(time) else ""
+        return f"{when:%H:%M:%S}".removesuffix(":00") + again, f"{day} {when.year}"

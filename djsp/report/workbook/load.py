@@ -9,7 +9,7 @@ from ...model import Clock, Time
 from ...model.clock import UNIT_SECONDS
 from ..chart import Chart
 from ..review import Review
-from ..time_axis import DAY, clock_axis
+from ..time_axis import DAY, ClockAxis, clock_axis
 from .look import Look, Sheet
 from .times import DATE, PLAIN, Times
 
@@ -46,13 +46,13 @@ def _periods(chart: Chart, clock: Clock | None) -> tuple[list[Value], list[Time]
     whole: tuple[list[Value], list[Time]] = ["whole plan"], [0, max(0, chart.makespan)]
     if clock is None:
         return *whole, "For the load by week, give --time-unit."
-    unit, axis = UNIT_SECONDS[clock.unit], clock_axis(clock, (first, last))
+    dated = clock_axis(clock, (first, last))
     # Weeks begin on Mondays, or else at time 0.
-    origin = axis.origin if axis else 0
-    begin = floor((origin + first * unit) / _WEEK)
-    end = max(ceil((origin + last * unit) / _WEEK), begin + 1)
+    axis = dated or ClockAxis(0, UNIT_SECONDS[clock.unit])
+    begin = floor(axis.reading(first) / _WEEK)
+    end = max(ceil(axis.reading(last) / _WEEK), begin + 1)
     if (end - begin) * max(len(chart.rows), 1) > MOST_ROWS:
         return *whole, f"The load by week is left out past {MOST_ROWS:,} rows."
-    starts = [(week * _WEEK - origin) / unit for week in range(begin, end + 1)]
-    names = map(axis.moment, starts[:-1]) if axis else range(begin + 1, end + 1)
+    starts = [axis.time_at(week * _WEEK) for week in range(begin, end + 1)]
+    names = map(axis.moment, starts[:-1]) if dated else range(begin + 1, end + 1)
     return list(names), [max(0, start) for start in starts], ""

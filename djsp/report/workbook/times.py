@@ -23,7 +23,7 @@ class Times(NamedTuple):
         when = None if time is None else calendar_moment(time, self.clock)
         if when is None:
             return time
-        whole = when.replace(tzinfo=None, microsecond=0)
+        whole = when.replace(microsecond=0)
         return whole + timedelta(seconds=round(when.microsecond / 1e6))
 
     def length(self, time: Time, unit: str) -> Time:
