@@ -11,12 +11,11 @@ from dataclasses import replace
 import numpy as np
 
 from djsp.bounds import problem_bound
-from djsp.heuristics.hybrid.chains import Chains
-from djsp.heuristics.hybrid.driver import Hybrid
-from djsp.heuristics.hybrid.forecast import new_outlook
-from djsp.heuristics.hybrid.partition import promising_split
-from djsp.heuristics.hybrid.plan import spans
-from djsp.heuristics.hybrid.tuning import Tuning
+from djsp.heuristics.job_shop.annealing import factory_makespans
+from djsp.heuristics.job_shop.driver import JobShopHybrid
+from djsp.heuristics.job_shop.parameters import JobShopParameters
+from djsp.heuristics.job_shop.strategies import Chains
+from djsp.heuristics.job_shop.surrogate import new_totals, promising_assignment
 from djsp.instances import generate
 from djsp.model.encoding import Encoding
 from djsp.model.search import Search
@@ -27,24 +26,26 @@ ELITE_SHARE = 0.3
 
 class WithoutCombining(Chains):
     def combined(self, one, other):
-        return min(one, other, key=lambda solution: self.cost(spans(self.problem, solution)))
+        return min(
+            one, other, key=lambda solution: self.cost(factory_makespans(self.problem, solution))
+        )
 
 
 class WithoutMachineBounds(Chains):
-    """The forecast has congestion alone."""
+    """The surrogate has congestion alone."""
 
-    def take(self, spent):
-        self.shop.forecast.empty[:] = 0
-        return super().take(spent)
+    def next_task(self, spent):
+        self.shop.surrogate.empty[:] = 0
+        return super().next_task(spent)
 
 
 class Breeding(Chains):
-    """After the first few splits, new ones are bred from the elite."""
+    """After the first few assignments, new ones are bred from the elite."""
 
-    def new_split(self, worker):
+    def new_assignment(self, worker):
         chains = sorted(self.chains.values(), key=lambda chain: chain.cost)
         elite = [chain.current.factory for chain in chains[: int(ELITE_SHARE * len(chains))]]
-        return self.breed(elite, worker) if len(elite) >= 2 else super().new_split(worker)
+        return self.breed(elite, worker) if len(elite) >= 2 else super().new_assignment(worker)
 
 
 class WithBlocks(Breeding):
@@ -53,10 +54,10 @@ class WithBlocks(Breeding):
     def breed(self, elite, worker):
         together = np.mean([factory[:, None] == factory for factory in elite], axis=0)
         np.fill_diagonal(together, 0)
-        table = self.shop.forecast.clashes.copy()
+        table = self.shop.surrogate.conflicts.copy()
         table[:, :-1, :-1] *= np.where(together > 0.5, 0.9, 1)
-        forecast = self.shop.forecast._replace(clashes=table)
-        return promising_split(self.problem, forecast, self.start, 0.3, worker.random)
+        surrogate = self.shop.surrogate._replace(conflicts=table)
+        return promising_assignment(self.problem, surrogate, self.start, 0.3, worker.random)
 
 
 class WithRepairedCrossover(Breeding):
@@ -70,31 +71,34 @@ class WithRepairedCrossover(Breeding):
         pool = taken[one] != taken[other]
         for job in generator.permutation(np.flatnonzero(pool)):
             solution = self.start._replace(factory=child)
-            pressure, _, sums, _ = new_outlook(problem, self.shop.forecast, solution)
-            strain = sums["strain"]
-            strain[child[job]] -= 2 * pressure[child[job], job]
-            child[job] = (strain + 2 * pressure[:, job]).argmin()
+            job_conflict, _, sums, _ = new_totals(problem, self.shop.surrogate, solution)
+            conflict = sums["conflict"]
+            conflict[child[job]] -= 2 * job_conflict[child[job], job]
+            child[job] = (conflict + 2 * job_conflict[:, job]).argmin()
         return child
 
 
-USUAL = Tuning()
+USUAL = JobShopParameters()
 VARIANTS = {
     "hybrid": (USUAL, Chains),
     "without the machines' bounds": (USUAL, WithoutMachineBounds),
-    "without any forecast": (replace(USUAL, splits=0), Chains),
-    "without a population (one split)": (replace(USUAL, splits=1), Chains),
-    "without aiming at critical jobs": (replace(USUAL, critical_share=1e-9), Chains),
-    "without the race": (replace(USUAL, stages=1, first_moves=10**9, fit_share=1), Chains),
+    "without any surrogate": (replace(USUAL, assignments=0), Chains),
+    "without a population (one assignment)": (replace(USUAL, assignments=1), Chains),
+    "without favouring critical jobs": (replace(USUAL, critical_share=1e-9), Chains),
+    "without successive halving": (
+        replace(USUAL, stages=1, first_moves=10**9, fit_share=1),
+        Chains,
+    ),
     "without combining two results": (USUAL, WithoutCombining),
     "with blocks": (USUAL, WithBlocks),
     "with row crossover, repaired": (USUAL, WithRepairedCrossover),
 }
 
 
-def makespan(size, seed, seconds, tuning, strategy):
+def makespan(size, seed, seconds, parameters, strategy):
     problem = Encoding(generate(*size, seed=200 + seed)).problem
     search = Search(problem, time_limit=seconds, seed=seed, workers=2, bound=problem_bound(problem))
-    hybrid = Hybrid(search, tuning)
+    hybrid = JobShopHybrid(search, parameters)
     hybrid.strategy.__class__ = strategy
     hybrid.run()
     return search.best.value

@@ -11,18 +11,18 @@ import argparse
 import time
 from collections.abc import Callable
 
+from djsp.heuristics.chromosomes.batches import BatchRunner
+from djsp.heuristics.chromosomes.construction import complete_at_random
 from djsp.heuristics.mbga import driver
-from djsp.heuristics.rows.starts import complete_at_random
-from djsp.heuristics.rows.team import Team
 from djsp.instances import taillard
 from djsp.model.encoding import Encoding
 from djsp.model.search import Search
 
 
 def random_chromosomes(search: Search) -> None:
-    with Team(search) as team:
-        for _ in team.iterations():
-            complete_at_random(team, team.blank(1)[0], 500)
+    with BatchRunner(search) as runner:
+        for _ in runner.iterations():
+            complete_at_random(runner, runner.blank(1)[0], 500)
 
 
 def speed(method: Callable[[Search], None], search: Search) -> tuple[float, float]:

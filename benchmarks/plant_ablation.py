@@ -17,29 +17,29 @@ from real_shops import with_due_dates
 
 from djsp import Instance, Job, Machine, Operation
 from djsp.bounds.plants import plant_bound
-from djsp.heuristics.plants.dispatch import first_plan
-from djsp.heuristics.plants.driver import PlantHybrid
-from djsp.heuristics.plants.tuning import tuning_for
+from djsp.heuristics.general.dispatch import first_plan
+from djsp.heuristics.general.driver import GeneralHybrid
+from djsp.heuristics.general.parameters import parameters_for
 from djsp.instances import generate
 from djsp.model.plant_encoding import PlantEncoding
 from djsp.model.search import PlantSearch
 from djsp.solving.methods.preferring import kept_share
 
 WITHOUT = {
-    "beam": {"opening": 0},
-    "rents": {"first_step": 1e-9, "last_step": 1e-9},
-    "softening": {"price_blur": 0, "sharing": 0},
-    "dominance": {"most_kin": 0},
+    "beam": {"rebuild_share": 0},
+    "multipliers": {"first_step": 1e-9, "last_step": 1e-9},
+    "smoothing": {"multiplier_blur": 0, "sharing": 0},
+    "dominance": {"most_comparisons": 0},
     "jobs": {"job_share": 0},
-    "aiming": {"critical_share": 0, "costly_share": 0},
+    "critical": {"critical_share": 0, "costly_share": 0},
     "load": {"load": 0},
-    "completions": {"haste": 0},
+    "completions": {"completion_weight": 0},
     "population": {"fewest_children": np.inf},
     "tabu": {"tabu_share": 0},
     "annealing": {"tabu_share": 1},
     "estimates": {"tabu_load": 0},
-    "crowding": {"tabu_load": 0.7, "fullest": 1e-9},
-    "bottleneck": {"dear_share": 0},
+    "crowding": {"tabu_load": 0.7, "full_crowding": 1e-9},
+    "bottleneck": {"bottleneck_share": 0},
 }
 
 
@@ -140,13 +140,13 @@ class Trial(NamedTuple):
 
 
 TRIALS = [
-    Trial("tardiness", mixed_with_dates, 6, 1, "beam rents"),
-    Trial("tardiness", crowded, 70, 1, "dominance softening"),
-    Trial("tardiness", plants, 12, 1, "aiming"),
+    Trial("tardiness", mixed_with_dates, 6, 1, "beam multipliers"),
+    Trial("tardiness", crowded, 70, 1, "dominance smoothing"),
+    Trial("tardiness", plants, 12, 1, "critical"),
     Trial("tardiness", half_undated, 30, 1, "completions", "finish"),
     Trial("tardiness", large_and_loaded, 40, 1, "load"),
     Trial("tardiness", distributed, 6, 1, "jobs"),
-    Trial("late-jobs", loaded, 12, 1, "beam aiming"),
+    Trial("late-jobs", loaded, 12, 1, "beam critical"),
     Trial("late-jobs", large_and_loaded, 30, 1, "load"),
     Trial("lateness", loaded, 24, 1, "beam"),
     Trial("makespan", mixed, 6, 1, "tabu annealing"),
@@ -160,7 +160,7 @@ TRIALS = [
 def reached(trial, problem, start, bound, seed, changes):
     search = PlantSearch(problem, time_limit=trial.seconds, seed=seed, workers=2, bound=bound)
     search.offer(start)
-    hybrid = PlantHybrid(search, tuning_for(problem)._replace(**changes))
+    hybrid = GeneralHybrid(search, parameters_for(problem)._replace(**changes))
     if trial.figure == "value":
         hybrid.for_value().run()
     else:

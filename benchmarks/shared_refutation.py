@@ -8,7 +8,7 @@ import time
 from statistics import geometric_mean
 
 from djsp.exact.prover import Effort, Prover
-from djsp.heuristics.dispatch import first_solution
+from djsp.heuristics.job_shop.dispatch import first_solution
 from djsp.instances import taillard
 from djsp.model.encoding import Encoding
 from djsp.model.search import Search

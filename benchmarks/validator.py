@@ -93,7 +93,7 @@ def served(python: str, operations: int) -> Callable[[str], float]:
 
 
 def dispatched(instance: djsp.Instance) -> djsp.Schedule:
-    from djsp.heuristics.plants.dispatch import first_plan
+    from djsp.heuristics.general.dispatch import first_plan
     from djsp.model.plant_encoding import PlantEncoding
 
     encoding = PlantEncoding(instance)

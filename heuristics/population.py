@@ -1,4 +1,7 @@
-"""Good solutions, kept apart by a distance that shrinks to nothing as the budget is spent."""
+"""A population holds good solutions, and keeps them a distance apart.
+
+The distance shrinks to nothing as the budget is spent, so the search begins wide and ends narrow.
+"""
 
 from typing import Generic
 
@@ -9,23 +12,24 @@ from djsp.model.search import Answer
 
 class Population(Generic[Answer]):
     def __init__(self, capacity: int, spacing: float, seed: int) -> None:
-        """The first distance is `spacing` times that between the first members' neighbours."""
+        """The distance begins at `spacing` times the first members' mean distance to the next."""
         self.capacity = capacity
         self.members: list[Answer] = []
-        """The best first."""
-        self.founders = 0
+        """The members are sorted best first."""
+        self.initial_members = 0
         self._spacing, self._radius = spacing, -1.0
         self._generator = np.random.default_rng([seed, 0, 2])
 
     def parents(self) -> tuple[Answer, ...]:
-        """Two members, or none while founders are needed."""
-        if self.founders < self.capacity or len(self.members) < 2:
-            self.founders += 1
+        """Draw two members, or return none while the population still needs initial members."""
+        if self.initial_members < self.capacity or len(self.members) < 2:
+            self.initial_members += 1
             return ()
         one, other = self._generator.choice(len(self.members), 2, replace=False)
         return self.members[one], self.members[other]
 
     def admit(self, newcomer: Answer, spent: float) -> None:
+        """Add a solution. For room, drop one that is too near a better one, or else the worst."""
         pool = self.members.copy()
         pool.insert(0, newcomer)
         pool.sort(key=lambda member: member.value)
@@ -39,9 +43,9 @@ class Population(Generic[Answer]):
 
 
 def _distances_to_better(pool: list[Answer]) -> list[float]:
-    """From each member but the first to the nearest before it.
+    """Return the distance from each member but the first to the nearest better one.
 
-    Other workers wait meanwhile, and on a small shop a call for each pair outlasts a whole leg.
+    Other workers wait meanwhile, and on a small shop a call for each pair outlasts a whole task.
     """
     starts = np.stack([member.start for member in pool])
     sums = (

@@ -1,4 +1,4 @@
-"""Random numbers for kernels: SplitMix64 (Steele, Lea and Flood, 2014), one state to a thread."""
+"""Kernels draw random numbers by SplitMix64 (Steele, Lea and Flood, 2014), a state to a thread."""
 
 from typing import TypeAlias
 
@@ -21,7 +21,7 @@ def new_random(seed: int, stream: int = 0) -> Random:
 
 @kernel
 def _draw(random: Random) -> int:
-    """32 random bits."""
+    """Draw 32 random bits."""
     random[0] += np.uint64(0x9E3779B97F4A7C15)
     bits = random[0]
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
@@ -31,11 +31,11 @@ def _draw(random: Random) -> int:
 
 @kernel
 def below(random: Random, count: int) -> int:
-    """A whole number from 0 to count − 1."""
+    """Draw a whole number from 0 to count − 1."""
     return (_draw(random) * count) >> 32
 
 
 @kernel
 def uniform(random: Random) -> float:
-    """A number strictly between 0 and 1."""
+    """Draw a number strictly between 0 and 1."""
     return (_draw(random) + 0.5) / 2.0**32

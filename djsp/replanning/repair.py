@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..heuristics.plants.priorities import balanced_factories
+from ..heuristics.general.dispatch import balanced_factories
 from ..model.objectives import OBJECTIVES
 from .shop import Shop, Wishes
 from .timetable import Timetable

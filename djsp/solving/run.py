@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 
 from ..bounds import problem_bound
 from ..bounds.plants import plant_bound
-from ..heuristics.dispatch import first_solution
-from ..heuristics.plants.dispatch import first_plan
+from ..heuristics.general.dispatch import first_plan
+from ..heuristics.job_shop.dispatch import first_solution
 from ..model import (
     DjspWarning,
     InputError,

@@ -1,1 +1,1 @@
-"""The paper's three rivals to MBGA, on the same chromosome, decoder and threads."""
+"""These are the paper's three rivals to MBGA, on the same chromosome, decoder and threads."""

@@ -1,4 +1,4 @@
-"""Simulated annealing over rows: one independent chain to a worker, all cooled in step."""
+"""SA and HSA anneal chromosomes: each worker has an independent chain, and all cool in step."""
 
 import math
 from collections.abc import Iterator
@@ -6,10 +6,8 @@ from typing import NamedTuple
 
 from djsp.model.problem import Ints
 
-from ..jit import entry, kernel
-from ..parameters import HsaParameters, SaParameters
-from ..random import Random, uniform
-from ..rows.chromosome import (
+from ..chromosomes.batches import SLICE_EFFORT, BatchRunner, claim_item
+from ..chromosomes.chromosome import (
     Chromosome,
     Population,
     copy,
@@ -18,12 +16,12 @@ from ..rows.chromosome import (
     makespan_of,
     row_length,
 )
-from ..rows.decoder import evaluate
-from ..rows.moves import random_move, row_of_random_job
-from ..rows.ranks import mean_duration
-from ..rows.shop import Scratch, Shop
-from ..rows.team import Team
-from ..rows.tickets import SLICE, draw_ticket
+from ..chromosomes.decoder import evaluate
+from ..chromosomes.operators import random_move, row_of_random_job
+from ..chromosomes.shop import RowShop, Scratch, mean_duration
+from ..jit import entry, kernel
+from ..parameters import HsaParameters, SaParameters
+from ..random import Random, uniform
 
 MOVES_A_TEMPERATURE = 500
 # Only a move in the factory that finishes last can lower the makespan; the others make room.
@@ -37,36 +35,39 @@ class Chains(NamedTuple):
 
 
 def anneal(
-    team: Team, starts: Population, parameters: SaParameters | HsaParameters
+    runner: BatchRunner, starts: Population, parameters: SaParameters | HsaParameters
 ) -> Iterator[Chains]:
     """Cool geometrically over the budget, and yield the chains after each temperature."""
-    problem, chains = team.problem, Chains(starts, starts.copy(), starts.copy())
+    problem, chains = runner.problem, Chains(starts, starts.copy(), starts.copy())
     size = problem.operations + problem.machines + problem.factories
-    moves = max(1, min(MOVES_A_TEMPERATURE, SLICE // size))
+    moves = max(1, min(MOVES_A_TEMPERATURE, SLICE_EFFORT // size))
     hottest = parameters.first_temperature * mean_duration(problem)
     cooling = parameters.last_temperature / parameters.first_temperature
-    team.offer(chains.best)
-    for iteration in team.iterations():
-        temperature = hottest * cooling ** team.search.spent(iteration)
-        team.share(_walk, len(starts), chains, moves, temperature, parameters.swap_share)
+    runner.offer(chains.best)
+    for iteration in runner.iterations():
+        temperature = hottest * cooling ** runner.search.spent(iteration)
+        runner.run_batch(_walk, len(starts), chains, moves, temperature, parameters.swap_share)
         yield chains
-        team.offer(chains.best)
+        runner.offer(chains.best)
 
 
 @entry
 def _walk(
-    shop: Shop,
+    shop: RowShop,
     scratch: Scratch,
-    tickets: Ints,
+    batch: Ints,
     randoms: Random,
     chains: Chains,
     moves: int,
     temperature: float,
     swap_share: float,
 ) -> None:
-    """A move is judged by the later finish of the one or two factories that it changes."""
-    while draw_ticket(shop, tickets):
-        chain = shop.meter[0].ticket
+    """Make the moves of one temperature.
+
+    A move is judged by the later finish of the one or two factories that it changes.
+    """
+    while claim_item(shop, batch):
+        chain = shop.counts[0].item
         current, trial, random = chains.current[chain], chains.trial[chain], randoms[chain]
         for _ in range(moves):
             copy(current, trial)

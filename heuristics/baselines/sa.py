@@ -1,20 +1,20 @@
-"""Simulated annealing from a random start."""
+"""SA is simulated annealing from a random start."""
 
 from djsp.model.search import Search
 
+from ..chromosomes.batches import BatchRunner, warm_up
+from ..chromosomes.construction import complete_at_random
 from ..parameters import SaParameters
-from ..rows.starts import complete_at_random
-from ..rows.team import Team, warm_up
 from .annealing import anneal
 
 
 def run(search: Search, parameters: SaParameters | None = None) -> None:
-    with Team(search) as team:
+    with BatchRunner(search) as runner:
         warm_up(search, lambda toy: _cool(toy, SaParameters()))
-        _cool(team, parameters or SaParameters())
+        _cool(runner, parameters or SaParameters())
 
 
-def _cool(team: Team, parameters: SaParameters) -> None:
-    starts = complete_at_random(team, team.blank(1)[0], team.search.workers)
-    for _ in anneal(team, starts, parameters):
+def _cool(runner: BatchRunner, parameters: SaParameters) -> None:
+    starts = complete_at_random(runner, runner.blank(1)[0], runner.search.workers)
+    for _ in anneal(runner, starts, parameters):
         pass

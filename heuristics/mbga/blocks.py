@@ -1,7 +1,7 @@
-"""Step 4, section 2.3: mine the two libraries of blocks, and let overlapping blocks compete.
+"""Step 4 (section 2.3) mines the two libraries of blocks, and lets overlapping blocks compete.
 
-Both are mined alike. Jobs are lined up, each at a numbered slot, and a block grows over
-consecutive slots while the product of its jobs' probabilities clears the threshold.
+Both are mined alike. Jobs are lined up, each at a numbered slot, and a block grows over consecutive
+slots while the product of its jobs' probabilities clears the threshold.
 """
 
 from typing import NamedTuple
@@ -10,10 +10,10 @@ import numpy as np
 
 from djsp.model.problem import Ints
 
+from ..arrays import NO_JOB, Floats, Records
+from ..chromosomes.shop import ANYWHERE
 from ..jit import entry
 from ..parameters import MbgaParameters
-from ..rows.chromosome import NO_JOB
-from ..rows.shop import ANYWHERE, Floats, Records
 from .matrices import Matrices
 
 # By job: the first job of the block that holds it, and the job after it there.
@@ -21,14 +21,14 @@ _LINK = np.dtype([("head", np.int64), ("next", np.int64)])
 
 
 class Libraries(NamedTuple):
+    """An assignment block's jobs share a factory, and an order block's follow each other in one."""
+
     assignment: Records
-    """Blocks of jobs that share a factory."""
     order: Records
-    """Blocks of jobs at consecutive positions of one factory."""
 
 
 def threshold(parameters: MbgaParameters, progress: float) -> float:
-    """It rises evenly as `progress` goes from 0 to 1."""
+    """Return the threshold, which rises evenly as `progress` goes from 0 to 1."""
     first, last = parameters.first_threshold, parameters.last_threshold
     return first + (last - first) * progress
 
@@ -41,21 +41,23 @@ def mine(matrices: Matrices, home: Ints, parameters: MbgaParameters, progress: f
         # Slots of different factories are never consecutive.
         first_slot = matrices.by_factory.likeliest * (jobs + 1)
         certainty = matrices.certainty(matrices.by_factory)
-        _stock(libraries.assignment, *_by_certainty(first_slot, certainty, home), rule)
+        _fill_library(libraries.assignment, *_by_certainty(first_slot, certainty, home), rule)
         slot = first_slot + matrices.by_position.likeliest
-        _stock(libraries.order, *_by_position(slot, matrices.certainty(matrices.by_position)), rule)
+        _fill_library(
+            libraries.order, *_by_position(slot, matrices.certainty(matrices.by_position)), rule
+        )
     return libraries
 
 
 def _by_certainty(first_slot: Ints, certainty: Floats, home: Ints) -> tuple[Ints, Ints, Floats]:
-    """Each factory's jobs, surest first. Anchored jobs are certain without anything learnt."""
+    """Line up each factory's jobs, surest first. Anchored jobs are certain anyway, and stay out."""
     line = np.lexsort((-certainty, first_slot))
     line = line[home[line] == ANYWHERE]
     return line, first_slot[line] + np.arange(len(line)), certainty[line]
 
 
 def _by_position(slot: Ints, certainty: Floats) -> tuple[Ints, Ints, Floats]:
-    """Jobs at their likeliest places. Of several with the same, the surest gets it."""
+    """Line up the jobs at their likeliest places. Of several with the same, the surest gets it."""
     line = np.lexsort((-certainty, slot))
     surest = np.ones(len(line), dtype=np.bool_)
     surest[1:] = slot[line[1:]] != slot[line[:-1]]
@@ -63,7 +65,7 @@ def _by_position(slot: Ints, certainty: Floats) -> tuple[Ints, Ints, Floats]:
     return line, slot[line], certainty[line]
 
 
-def _stock(
+def _fill_library(
     library: Records, line: Ints, slot: Ints, certainty: Floats, rule: tuple[float, int, int]
 ) -> None:
     length, mean = np.zeros(len(line), dtype=np.int64), np.zeros(len(line))
@@ -81,7 +83,7 @@ def _grow(
     length: Ints,
     mean: Floats,
 ) -> None:
-    """The length and mean probability of the block that begins at each place in the line."""
+    """Find the length and mean probability of the block that begins at each place in the line."""
     for first in range(len(slot)):
         product, total = 1.0, 0.0
         for grown in range(min(longest, len(slot) - first)):

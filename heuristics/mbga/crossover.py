@@ -1,14 +1,13 @@
-"""Step 6, section 2.5: two parents exchange half of their rows.
+"""In step 6 (section 2.5), two parents exchange half of their rows.
 
-A job that lies in an exchanged row of one parent only would be twice in one child and missing
-from the other. Such jobs make the pool. They leave both children, and are inserted in each again.
+A job that lies in an exchanged row of one parent only would be twice in one child and missing from
+the other. Such jobs make the pool. They leave both children, and are inserted in each again.
 """
 
 from djsp.model.problem import Ints
 
-from ..jit import entry, kernel
-from ..random import Random, below
-from ..rows.chromosome import (
+from ..chromosomes.batches import GENES_PER_EFFORT, BatchRunner, claim_item
+from ..chromosomes.chromosome import (
     STALE,
     Chromosome,
     Population,
@@ -19,38 +18,39 @@ from ..rows.chromosome import (
     row_length,
     set_finish,
 )
-from ..rows.decoder import evaluate
-from ..rows.insertion import lightest_row, weigh_rows
-from ..rows.moves import cross_at_random_cuts, mutate, shuffle
-from ..rows.selection import viable
-from ..rows.shop import ANYWHERE, Scratch, Shop, load_of
-from ..rows.team import Team
-from ..rows.tickets import GENES_PER_EFFORT, draw_ticket
-from .mating import draw_parents
+from ..chromosomes.construction import lightest_row, weigh_rows
+from ..chromosomes.decoder import evaluate
+from ..chromosomes.operators import cross_at_random_cuts, mutate, shuffle
+from ..chromosomes.selection import viable
+from ..chromosomes.shop import ANYWHERE, RowShop, Scratch, load_of
+from ..jit import entry, kernel
+from ..random import Random, below
+
+_CANDIDATE_MATES = 4
 
 
 def recombine(
-    team: Team, parents: Population, pairs: int, mutation_rate: float, limit: int
+    runner: BatchRunner, parents: Population, pairs: int, mutation_rate: float, limit: int
 ) -> Population:
-    """Two children from each of so many pairs, less those that cannot finish before `limit`."""
-    children = team.blank(2 * pairs)
-    bred = team.share(_breed, pairs, parents, mutation_rate, limit, children)
+    """Breed two children from each pair, and drop those that cannot finish before `limit`."""
+    children = runner.blank(2 * pairs)
+    bred = runner.run_batch(_breed, pairs, parents, mutation_rate, limit, children)
     return viable(children[: 2 * bred])
 
 
 @entry
 def _breed(
-    shop: Shop,
+    shop: RowShop,
     scratch: Scratch,
-    tickets: Ints,
+    batch: Ints,
     randoms: Random,
     parents: Population,
     mutation_rate: float,
     limit: int,
     children: Population,
 ) -> None:
-    while draw_ticket(shop, tickets):
-        item = shop.meter[0].ticket
+    while claim_item(shop, batch):
+        item = shop.counts[0].item
         random = randoms[item]
         first, second = draw_parents(scratch, parents, random)
         one, other = parents[first], parents[second]
@@ -68,7 +68,7 @@ def _breed(
                 _insert_newcomers(scratch, pooled, child, random)
             mutate(shop, child, mutation_rate, random)
             evaluate(shop, child, limit)
-            shop.meter[0].effort += pooled * (len(child) + row_count(child)) // GENES_PER_EFFORT
+            shop.counts[0].effort += pooled * (len(child) + row_count(child)) // GENES_PER_EFFORT
             one, other = other, one
 
 
@@ -97,8 +97,10 @@ def _gather_pool(scratch: Scratch, one: Chromosome, other: Chromosome) -> int:
 
 @kernel
 def _take_rows(scratch: Scratch, one: Chromosome, other: Chromosome, child: Chromosome) -> None:
-    """The exchanged rows from `other` and the rest from `one`. A pooled job is left out, unless it
-    is bound for the very row that it was in: then it has its old place back.
+    """Give the child the exchanged rows of `other`, and the rest of `one`.
+
+    A pooled job is left out, unless it is bound for the very row that it was in: then it has its
+    old place back.
     """
     end = child[0]
     for row in range(row_count(child)):
@@ -114,8 +116,8 @@ def _take_rows(scratch: Scratch, one: Chromosome, other: Chromosome, child: Chro
 
 
 @kernel
-def _share_out_pool(shop: Shop, scratch: Scratch, pooled: int, child: Chromosome) -> None:
-    """Each job in turn is bound for the row with the least total time, in `scratch.factory`."""
+def _share_out_pool(shop: RowShop, scratch: Scratch, pooled: int, child: Chromosome) -> None:
+    """Send each pooled job to the row with the least total time, noted in `scratch.factory`."""
     weigh_rows(shop, child, scratch.load)
     for index in range(pooled):
         job = scratch.order[index]
@@ -125,9 +127,35 @@ def _share_out_pool(shop: Shop, scratch: Scratch, pooled: int, child: Chromosome
 
 @kernel
 def _insert_newcomers(scratch: Scratch, pooled: int, child: Chromosome, random: Random) -> None:
-    """The jobs that are still bound for a row are new to it, and get a random position."""
+    """Give a random position to each job that is still bound for a row, and so is new to it."""
     for index in range(pooled):
         job = scratch.order[index]
         row, scratch.factory[job] = scratch.factory[job], ANYWHERE
         if row != ANYWHERE:
             insert(child, row, below(random, row_length(child, row) + 1), job)
+
+
+@kernel
+def draw_parents(scratch: Scratch, parents: Population, random: Random) -> tuple[int, int]:
+    """Choose who mates with whom, which the paper leaves open.
+
+    The first parent is the better of two. Its mate is the one of a few others that is most like it
+    in its jobs' factories, but not the same. Parents that differ much have a large pool, and leave
+    their children little of their rows.
+    """
+    count, jobs = len(parents), len(scratch.factory)
+    first = min(below(random, count), below(random, count))
+    for row in range(row_count(parents[first])):
+        for position in range(row_length(parents[first], row)):
+            scratch.factory[job_at(parents[first], row, position)] = row
+    second, fewest = first, jobs + 2
+    for _ in range(_CANDIDATE_MATES):
+        index = (first + 1 + below(random, count - 1)) % count
+        candidate, elsewhere = parents[index], 0
+        for row in range(row_count(candidate)):
+            for position in range(row_length(candidate, row)):
+                elsewhere += scratch.factory[job_at(candidate, row, position)] != row
+        distance = elsewhere if elsewhere else jobs + 1
+        if distance < fewest:
+            second, fewest = index, distance
+    return first, second

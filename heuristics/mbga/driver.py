@@ -1,17 +1,16 @@
-"""MBGA's main loop: the seven steps of section 2, with the two counters of Fig. 1."""
+"""MBGA's main loop takes the seven steps of section 2, with the two counters of Fig. 1."""
 
 import numpy as np
 
 from djsp.model.search import Search
 
+from ..chromosomes.batches import BatchRunner, warm_up
+from ..chromosomes.selection import survival_limit
 from ..parameters import MbgaParameters
-from ..rows.selection import survival_limit
-from ..rows.team import Team, warm_up
 from .artificial import artificial_chromosomes
 from .blocks import mine
 from .crossover import recombine
-from .elite import elite
-from .matrices import Matrices, check_size
+from .matrices import Matrices, check_size, elite
 from .restarts import Convergence, with_restarts
 from .selection import select
 from .start import anchors, first_population
@@ -19,34 +18,34 @@ from .start import anchors, first_population
 
 def run(search: Search, parameters: MbgaParameters | None = None) -> None:
     check_size(search.problem)
-    with Team(search, anchors(search.problem)) as team:
+    with BatchRunner(search, anchors(search.problem)) as runner:
         warm_up(search, lambda toy: evolve(toy, MbgaParameters(), 4))
-        matrices = with_restarts(evolve, team, parameters or MbgaParameters())
+        matrices = with_restarts(evolve, runner, parameters or MbgaParameters())
     search.details["factory_probabilities"] = matrices.factory_probabilities()
     search.details["position_probabilities"] = matrices.position_probabilities()
 
 
-def evolve(team: Team, parameters: MbgaParameters, size: int) -> Matrices:
-    """One population, until it has converged or the search is over."""
-    population = first_population(team, size)  # 1
-    team.offer(population)
+def evolve(runner: BatchRunner, parameters: MbgaParameters, size: int) -> Matrices:
+    """Evolve one population, until it has converged or the search is over."""
+    population = first_population(runner, size)  # 1
+    runner.offer(population)
     size, floor = len(population), parameters.probability_floor
     injected = round(parameters.artificial_share * size)
-    matrices, convergence = Matrices(team.problem), Convergence()
+    matrices, convergence = Matrices(runner.problem), Convergence()
 
-    for age, generation in enumerate(team.iterations()):
-        parents, progress = population, team.search.spent(generation)
+    for age, generation in enumerate(runner.iterations()):
+        parents, progress = population, runner.search.spent(generation)
         if age % parameters.model_interval == 0:
             best = elite(population, parameters.elite_share)  # 2
             matrices.count(best)  # 3
         if injected and age % parameters.injection_interval == 0:
-            libraries = mine(matrices, team.home, parameters, progress)  # 4
-            artificial = artificial_chromosomes(team, matrices, libraries, floor, injected)  # 5
+            libraries = mine(matrices, runner.home, parameters, progress)  # 4
+            artificial = artificial_chromosomes(runner, matrices, libraries, floor, injected)  # 5
             parents = np.concatenate([population, artificial])
         limit = survival_limit(population)
-        children = recombine(team, parents, size // 2, parameters.mutation_rate, limit)  # 6
+        children = recombine(runner, parents, size // 2, parameters.mutation_rate, limit)  # 6
         population = select(size, children, parents)  # 7
-        team.offer(population)
+        runner.offer(population)
         if convergence.reached(population, age):
             break
 

@@ -1,4 +1,4 @@
-"""Step 3, section 2.2: how often the elite had each job in each factory and at each position."""
+"""Steps 2 and 3 (section 2.2) count how often the elite has a job in each factory and position."""
 
 from typing import NamedTuple
 
@@ -6,9 +6,16 @@ import numpy as np
 
 from djsp.model.problem import Ints, Problem
 
+from ..arrays import Floats
+from ..chromosomes.chromosome import Population, job_at, row_count, row_length
+from ..chromosomes.shop import too_large
 from ..jit import entry, kernel
-from ..rows.chromosome import Population, job_at, row_count, row_length
-from ..rows.shop import Floats, too_large
+
+
+def elite(population: Population, share: float) -> Population:
+    """Return the best share, and at least one, of a population that is sorted best first."""
+    return population[: max(1, round(share * len(population)))]
+
 
 # A row can be as long as there are jobs, so the position matrix is jobs × jobs.
 MAX_JOBS = 6_000
@@ -22,14 +29,16 @@ def check_size(problem: Problem) -> None:
 
 
 class Matrix(NamedTuple):
+    """A matrix counts how often each job had each *place*, which is a factory or a position."""
+
     counts: Ints
-    """By place (a factory, or a position) and job. Kernels read it a place at a time."""
+    """By place and job, since kernels read it a place at a time."""
     likeliest: Ints
     """By job: the place with its highest count."""
 
 
 class Matrices:
-    """Counts accumulated over the generations."""
+    """The two matrices accumulate their counts over the generations."""
 
     def __init__(self, problem: Problem) -> None:
         self.by_factory = _empty_matrix(problem.factories, problem.jobs)
@@ -43,15 +52,15 @@ class Matrices:
         self.chromosomes += len(elite)
 
     def certainty(self, matrix: Matrix) -> Floats:
-        """By job: the probability of its likeliest place."""
+        """Return the probability of each job's likeliest place."""
         return matrix.counts[matrix.likeliest, np.arange(len(matrix.likeliest))] / self.chromosomes
 
     def factory_probabilities(self) -> Floats:
-        """By job and factory."""
+        """Return the probabilities by job and factory."""
         return self.by_factory.counts.T / max(1, self.chromosomes)
 
     def position_probabilities(self) -> Floats:
-        """By job and position, up to the longest row that was counted."""
+        """Return the probabilities by job and position, up to the longest row that was counted."""
         return self.by_position.counts[: self._longest_row].T / max(1, self.chromosomes)
 
 

@@ -1,12 +1,12 @@
-"""Ours: once a population has converged, all seven steps begin again with a larger one."""
+"""Once a population has converged, all seven steps begin again with a larger one. This is ours."""
 
 import math
 from collections.abc import Callable
 
+from ..chromosomes.batches import BatchRunner
+from ..chromosomes.chromosome import Population, finish_times
+from ..chromosomes.shop import NEVER
 from ..parameters import MbgaParameters
-from ..rows.chromosome import Population, finish_times
-from ..rows.shop import NEVER
-from ..rows.team import Team
 from .matrices import Matrices
 
 _LEAST_PATIENCE = 50
@@ -14,7 +14,7 @@ _MOST_GROWTH = 8
 
 
 class Convergence:
-    """Reached when the best has stood for as many generations as it took to find."""
+    """A population has converged when its best has stood for as long as it took to find."""
 
     def __init__(self) -> None:
         self._best, self._found_at = NEVER, 0
@@ -27,16 +27,18 @@ class Convergence:
 
 
 def with_restarts(
-    evolve: Callable[[Team, MbgaParameters, int], Matrices], team: Team, parameters: MbgaParameters
+    evolve: Callable[[BatchRunner, MbgaParameters, int], Matrices],
+    runner: BatchRunner,
+    parameters: MbgaParameters,
 ) -> Matrices:
     """Return the matrices of the population that found the best schedule."""
     size = parameters.population
-    room = team.largest_population // max(1, math.ceil(parameters.artificial_share))
+    room = runner.largest_population // max(1, math.ceil(parameters.artificial_share))
     largest = max(size, min(_MOST_GROWTH * size, room))
-    matrices = evolve(team, parameters, size)
-    while not team.finished:
-        size, best = min(2 * size, largest), team.search.best
-        later = evolve(team, parameters, size)
-        if team.search.best is not best:
+    matrices = evolve(runner, parameters, size)
+    while not runner.finished:
+        size, best = min(2 * size, largest), runner.search.best
+        later = evolve(runner, parameters, size)
+        if runner.search.best is not best:
             matrices = later
     return matrices

@@ -1,4 +1,4 @@
-"""Step 7: parents and children are merged, and the best survive.
+"""In step 7, parents and children are merged, and the best survive.
 
 The crossover makes something new only from parents that differ in their jobs' factories. So of
 chromosomes that agree on those, all but the best count as duplicates.
@@ -8,13 +8,13 @@ import numpy as np
 
 from djsp.model.problem import Ints
 
+from ..chromosomes.chromosome import Population, job_at, row_count, row_length
+from ..chromosomes.selection import ranked
 from ..jit import entry
-from ..rows.chromosome import Population, job_at, row_count, row_length
-from ..rows.selection import ranked
 
 
 def select(size: int, *groups: Population) -> Population:
-    """Best first, but duplicates only fill up: those in another order, and last the exact ones."""
+    """Keep the best `size`. Duplicates only fill up: first those in another order, then copies."""
     merged, exact = ranked(*groups)
     digests = np.zeros(len(merged), dtype=np.int64)
     _digest_assignments(merged, digests)
@@ -25,7 +25,7 @@ def select(size: int, *groups: Population) -> Population:
 
 @entry
 def _digest_assignments(population: Population, digests: Ints) -> None:
-    """A sum of scrambled (job, factory) pairs, which the order within a row does not change."""
+    """Hash each chromosome's (job, factory) pairs by a sum, which ignores the order in a row."""
     for index in range(len(population)):
         chromosome = population[index]
         for row in range(row_count(chromosome)):

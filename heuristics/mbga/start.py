@@ -1,32 +1,30 @@
-"""Step 1, section 2.1: anchored jobs, and the first population."""
+"""Step 1 (section 2.1) anchors the longest jobs and builds the first population."""
 
 import numpy as np
 
 from djsp.model.problem import Ints, Problem
 
+from ..chromosomes.batches import GENES_PER_EFFORT, SLICE_EFFORT, BatchRunner, claim_item
+from ..chromosomes.chromosome import Population, insert, row_length
+from ..chromosomes.construction import insert_at_best, longest_first
+from ..chromosomes.decoder import evaluate
+from ..chromosomes.operators import random_row_for
+from ..chromosomes.shop import ANYWHERE, NEVER, RowShop, Scratch
 from ..jit import entry
 from ..random import Random, below
-from ..rows.chromosome import Population, insert, row_length
-from ..rows.decoder import evaluate
-from ..rows.insertion import insert_at_best
-from ..rows.moves import random_row_for
-from ..rows.shop import ANYWHERE, NEVER, Scratch, Shop
-from ..rows.starts import longest_first
-from ..rows.team import Team
-from ..rows.tickets import GENES_PER_EFFORT, SLICE, draw_ticket
 from .selection import select
 
 _NEH_EVALUATIONS = 50
-"""What NEH may spend on one chromosome. Past that, it tries only evenly spread positions."""
+"""NEH may spend so many on one chromosome. Past that, it tries only evenly spread positions."""
 _SHARE_OF_TIME = 0.15
-"""Of what is left of a time limit."""
+"""The first population may take this share of what is left of a time limit."""
 _BATCH = 50
 
 
 def anchors(problem: Problem) -> Ints:
-    """By job: the factory that it stays in for the whole run, or ANYWHERE.
+    """Return, for each job, the factory that it stays in for the whole run, or ANYWHERE.
 
-    The longest jobs go one to a factory, which gives alike factories an identity. Only a job
+    The longest jobs go one to a factory, which gives identical factories an identity. Only a job
     that can go to no other kind of factory is anchored, so that no real choice is taken away.
     """
     home = np.full(problem.jobs, ANYWHERE, dtype=np.int64)
@@ -42,41 +40,42 @@ def anchors(problem: Problem) -> Ints:
     return home
 
 
-def first_population(team: Team, size: int) -> Population:
-    """Best first. As in the paper's example, the shorter half is placed at random, and then the
-    longer half by NEH. The other way round, all chromosomes would share the longer half.
+def first_population(runner: BatchRunner, size: int) -> Population:
+    """Build the first population, sorted best first.
 
-    There are fewer than `size` if making them all would leave too little time to evolve them.
+    As in the paper's example, the shorter half of the jobs is placed at random, and then the longer
+    half by NEH. The other way round, all chromosomes would share the longer half. There are fewer
+    than `size` if making them all would leave too little time to evolve them.
     """
-    problem, order = team.problem, longest_first(team.problem)
+    problem, order = runner.problem, longest_first(runner.problem)
     first = min(problem.factories, problem.jobs)
     longer = order[: first + (problem.jobs - first) // 2]
-    by_neh = longer[team.home[longer] == ANYWHERE]
+    by_neh = longer[runner.home[longer] == ANYWHERE]
     at_random = order[~np.isin(order, by_neh)]
-    effort = min(SLICE, _NEH_EVALUATIONS * problem.operations) // max(1, len(by_neh))
-    made, count = team.blank(size), 0
-    enough = 1 - (1 - team.search.spent(0)) * (1 - _SHARE_OF_TIME)
+    effort = min(SLICE_EFFORT, _NEH_EVALUATIONS * problem.operations) // max(1, len(by_neh))
+    made, count = runner.blank(size), 0
+    enough = 1 - (1 - runner.search.spent(0)) * (1 - _SHARE_OF_TIME)
     for begin in range(0, size, _BATCH):
-        batch = made[begin : begin + _BATCH]
-        count += team.share(_build, len(batch), at_random, by_neh, effort, batch)
-        if team.search.over or team.search.spent(0) > enough:
+        part = made[begin : begin + _BATCH]
+        count += runner.run_batch(_build, len(part), at_random, by_neh, effort, part)
+        if runner.search.over or runner.search.spent(0) > enough:
             break
     return select(count, made[:count])
 
 
 @entry
 def _build(
-    shop: Shop,
+    shop: RowShop,
     scratch: Scratch,
-    tickets: Ints,
+    batch: Ints,
     randoms: Random,
     at_random: Ints,
     by_neh: Ints,
     effort: int,
     made: Population,
 ) -> None:
-    while draw_ticket(shop, tickets):
-        item = shop.meter[0].ticket
+    while claim_item(shop, batch):
+        item = shop.counts[0].item
         chromosome, random = made[item], randoms[item]
         for index in range(len(at_random)):
             row = random_row_for(shop, at_random[index], random)
@@ -85,4 +84,4 @@ def _build(
         for index in range(len(by_neh)):
             insert_at_best(shop, scratch.load, chromosome, by_neh[index], effort)
         evaluate(shop, chromosome, NEVER)
-        shop.meter[0].effort += len(scratch.order) ** 2 // GENES_PER_EFFORT
+        shop.counts[0].effort += len(scratch.order) ** 2 // GENES_PER_EFFORT

@@ -11,7 +11,7 @@ from djsp import SolverError
 from djsp.exact import cpsat, milp
 from djsp.exact.machine_rules import add_intervals
 from djsp.exact.shop_model import ShopModel
-from djsp.heuristics.dispatch import first_solution
+from djsp.heuristics.job_shop.dispatch import first_solution
 from djsp.instances import generate
 from djsp.model.encoding import Encoding
 from support.shops import FEATURES, random_shop

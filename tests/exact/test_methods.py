@@ -8,7 +8,7 @@ import pytest
 import djsp
 from djsp import Instance, SolverError
 from djsp.exact import interval, milp
-from djsp.heuristics.dispatch import first_solution
+from djsp.heuristics.job_shop.dispatch import first_solution
 from djsp.instances import generate
 from djsp.model.encoding import Encoding
 from djsp.model.search import Search

@@ -4,7 +4,7 @@ import pytest
 
 import djsp
 from djsp.exact.plants.solving import minimise, prefer
-from djsp.heuristics.plants.dispatch import first_plan
+from djsp.heuristics.general.dispatch import first_plan
 from djsp.model.search import PlantSearch
 from support.tiny_plants import model_fault, tiny_plant
 

@@ -16,7 +16,7 @@ from djsp.exact.plants import solving
 from djsp.exact.plants.model import PlantModel
 from djsp.exact.plants.question import Answer
 from djsp.exact.plants.windows import Windows
-from djsp.heuristics.plants.dispatch import first_plan
+from djsp.heuristics.general.dispatch import first_plan
 from djsp.instances import generate
 from djsp.model.plan_builder import left_shifted
 from djsp.model.plant_encoding import PlantEncoding

@@ -14,7 +14,7 @@ PAGE = (ROOT / "docs" / "paper.md").read_text(encoding="utf-8")
 def test_it_names_every_equation_and_only_files_that_exist():
     source = (ROOT / "exact" / "milp.py").read_text(encoding="utf-8")
     assert re.findall(r"`(eq\d\w+)`", PAGE) == re.findall(r"def (eq\d\w+)", source)
-    paths = re.findall(r"`((?:rows|mbga)/\w+\.py)`", PAGE)
+    paths = re.findall(r"`((?:chromosomes|mbga)/\w+\.py)`", PAGE)
     assert len(paths) > 10
     assert [path for path in paths if not (ROOT / "heuristics" / path).exists()] == []
 

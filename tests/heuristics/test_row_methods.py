@@ -6,7 +6,7 @@ import pytest
 
 import djsp
 from djsp import Instance, Job, Operation
-from djsp.heuristics.rows import team
+from djsp.heuristics.chromosomes import batches
 from djsp.instances import generate
 from djsp.model.encoding import Encoding
 from djsp.model.search import Search
@@ -104,12 +104,12 @@ def test_a_large_shop_looks_at_the_clock_after_each_slice_of_work(method, looks)
     encoding = Encoding(generate(1500, 4, 3))
     search = Brief(encoding.problem)
     find_method(method).load()(search)
-    # A slice ends with the item in hand, and an item is at most two children of a slice each.
+    # A slice ends with the item in thread, and an item is at most two children of a slice each.
     assert search.details["evaluations"] * encoding.problem.operations <= looks * 4 * 500_000
     assert not search.best or not find_violations(encoding.instance, encoding.schedule(search.best))
 
 
 def test_a_population_that_would_not_fit_is_refused(method, monkeypatch):
-    monkeypatch.setattr(team, "MAX_GENES", 20)
+    monkeypatch.setattr(batches, "MAX_GENES", 20)
     with pytest.raises(djsp.SolverError, match="--method hybrid"):
         djsp.solve(SHOP, method, iterations=1)

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from djsp import InputError, validate
-from djsp.heuristics.plants.dispatch import first_plan
+from djsp.heuristics.general.dispatch import first_plan
 from djsp.instances import generate
 from djsp.model.completion import late_jobs
 from djsp.model.features import Feature

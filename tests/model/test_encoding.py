@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from djsp import DjspWarning, InputError, Instance, Job
-from djsp.heuristics.dispatch import first_solution
+from djsp.heuristics.job_shop.dispatch import first_solution
 from djsp.model.encoding import Encoding
 from support.shops import feature_mix, random_shop
 

@@ -2,7 +2,7 @@ import pytest
 
 import djsp
 from djsp import Instance, Job, SolverError
-from djsp.heuristics.plants.dispatch import first_plan
+from djsp.heuristics.general.dispatch import first_plan
 from djsp.instances import generate
 from djsp.model.plant_encoding import PlantEncoding
 from djsp.model.search import PlantSearch

@@ -6,7 +6,7 @@ import pytest
 
 import djsp
 from djsp.bounds import lower_bound
-from djsp.heuristics.dispatch import first_solution
+from djsp.heuristics.job_shop.dispatch import first_solution
 from djsp.instances import Record, taillard
 from djsp.model.encoding import Encoding
 from djsp.solving.methods import Method

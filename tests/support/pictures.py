@@ -16,8 +16,8 @@ from djsp import (
     Shift,
 )
 from djsp.bounds import lower_bound
-from djsp.heuristics.dispatch import first_solution
-from djsp.heuristics.plants.dispatch import first_plan
+from djsp.heuristics.general.dispatch import first_plan
+from djsp.heuristics.job_shop.dispatch import first_solution
 from djsp.model.encoding import Encoding
 from djsp.model.plant_encoding import encode
 

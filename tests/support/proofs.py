@@ -1,7 +1,7 @@
 """Searches for the prover to work on."""
 
 from djsp.exact.prover import Effort, Prover
-from djsp.heuristics.dispatch import first_solution
+from djsp.heuristics.job_shop.dispatch import first_solution
 from djsp.model.search import Search
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import djsp
 from djsp import Instance, Schedule
-from djsp.heuristics.plants.dispatch import first_plan
+from djsp.heuristics.general.dispatch import first_plan
 from djsp.model.plant_encoding import PlantEncoding
 
 from .brute_force_plants import _exact, _run, _Search

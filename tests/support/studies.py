@@ -5,7 +5,7 @@ import random
 import time
 
 from djsp import Instance, Job, Schedule, ScheduledOperation
-from djsp.heuristics.plants.dispatch import first_plan
+from djsp.heuristics.general.dispatch import first_plan
 from djsp.model.plant_encoding import PlantEncoding
 
 SHOP = Instance.from_routes(

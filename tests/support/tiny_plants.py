@@ -9,7 +9,7 @@ from typing import NamedTuple
 from djsp import Calendar, Clock, InputError, Instance, Shift
 from djsp.bounds.plants import plant_bound
 from djsp.exact.plants.question import Question, ask
-from djsp.heuristics.plants.dispatch import first_plan
+from djsp.heuristics.general.dispatch import first_plan
 from djsp.model.objectives import OBJECTIVES
 from djsp.model.plant import INFEASIBLE
 from djsp.model.plant_encoding import PlantEncoding

@@ -48,7 +48,7 @@ METHODS = {
     ),
     "milp": Method("djsp.exact.milp", "the paper's Eqs. 1–6 on CP-SAT", "MilpParameters"),
     "hybrid": Method(
-        "djsp.heuristics.hybrid.driver",
+        "djsp.heuristics.job_shop.driver",
         "tabu search and moves between factories",
         for_plants="hybrid",
     ),

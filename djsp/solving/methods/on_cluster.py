@@ -10,14 +10,14 @@ from ...exact.prover import Effort, Prover
 from ...model.search import Search
 
 if TYPE_CHECKING:
-    from ...heuristics.hybrid.driver import Hybrid
+    from ...heuristics.job_shop.driver import JobShopHybrid
     from ..cluster import Cluster
 
 _CLUSTER_SECONDS, _IDLE_SECONDS = 0.2, 0.005
 NO_WORKER = "the cluster had no worker for some or all of the time."
 
 
-def prove_on_cluster(search: Search, hybrid: "Hybrid", cluster: "Cluster") -> None:
+def prove_on_cluster(search: Search, hybrid: "JobShopHybrid", cluster: "Cluster") -> None:
     """Each question waits for the cluster on a thread of its own."""
     prover, failures = Prover(search, Effort(0), cluster.ask), list[Exception]()
     askers: list[threading.Thread] = []
@@ -48,5 +48,5 @@ def prove_on_cluster(search: Search, hybrid: "Hybrid", cluster: "Cluster") -> No
         while not search.over:
             leg()
 
-    legs = (partial(hybrid.leg, worker) for worker in hybrid.workers)
+    legs = (partial(hybrid.run_task, worker) for worker in hybrid.workers)
     search.in_parallel(follow_the_cluster, *(partial(work, leg) for leg in legs))

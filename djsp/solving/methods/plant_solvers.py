@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING
 from ...model.search import PlantSearch
 
 if TYPE_CHECKING:
-    from ...heuristics.plants.driver import PlantHybrid
+    from ...heuristics.general.driver import GeneralHybrid
 
 
-def load_hybrid(search: PlantSearch) -> "PlantHybrid":
+def load_hybrid(search: PlantSearch) -> "GeneralHybrid":
     with search.loading():
-        from ...heuristics.plants.driver import PlantHybrid
+        from ...heuristics.general.driver import GeneralHybrid
 
-    return PlantHybrid(search)
+    return GeneralHybrid(search)
 
 
 def load_model(search: PlantSearch) -> None:

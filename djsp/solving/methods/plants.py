@@ -83,7 +83,7 @@ def _search_beside_model(search: PlantSearch) -> None:
 
     def try_model_at(spent: float, share: float) -> None:
         while not relay.over and relay.spent < spent:
-            relay.leg(first)
+            relay.run_task(first)
         if not relay.over and share * seconds >= _LEAST_TRIAL_SECONDS:
             with despite_failure(search):
                 minimise(search, min(share * seconds, _seconds_for_value(search)))

@@ -16,7 +16,7 @@ from ...model.search import AnySearch, Search
 from .on_cluster import prove_on_cluster
 
 if TYPE_CHECKING:
-    from ...heuristics.hybrid.driver import Hybrid
+    from ...heuristics.job_shop.driver import JobShopHybrid
     from ..cluster import Cluster
 
 SMALL_OPERATIONS = 64
@@ -27,11 +27,11 @@ _EARLY_SEARCH_SHARE, _EARLY_SEARCH_SECONDS, _LATE_SEARCH_SHARE = 0.15, 3.0, 0.03
 NOT_SENT = "this shop is too large for a proof in parts, so the cluster was not used."
 
 
-def new_hybrid(search: Search, share: float = 1.0) -> "Hybrid":
+def new_hybrid(search: Search, share: float = 1.0) -> "JobShopHybrid":
     with search.loading():
-        from ...heuristics.hybrid.driver import Hybrid
+        from ...heuristics.job_shop.driver import JobShopHybrid
 
-    return Hybrid(search, share=share)
+    return JobShopHybrid(search, share=share)
 
 
 def is_small(problem: Problem) -> bool:
@@ -88,17 +88,17 @@ def despite_failure(search: AnySearch) -> Iterator[None]:
             search.warnings.append(warning)
 
 
-def _share_workers(search: Search, hybrid: "Hybrid", prover: Prover) -> None:
+def _share_workers(search: Search, hybrid: "JobShopHybrid", prover: Prover) -> None:
     def work(leg: Callable[[], None]) -> None:
         searched, began = 0.0, search.elapsed
         while not search.over:
             starved = searched < _least_search(search.elapsed - began)
-            if starved or hybrid.has_news or not prover.step():
+            if starved or hybrid.has_new_solution or not prover.step():
                 before = search.elapsed
                 leg()
                 searched += search.elapsed - before
 
-    legs = (partial(hybrid.leg, worker) for worker in hybrid.workers)
+    legs = (partial(hybrid.run_task, worker) for worker in hybrid.workers)
     search.in_parallel(*(partial(work, leg) for leg in legs))
 
 
@@ -106,7 +106,7 @@ def _least_search(seconds: float) -> float:
     return min(_EARLY_SEARCH_SHARE * seconds, _EARLY_SEARCH_SECONDS + _LATE_SEARCH_SHARE * seconds)
 
 
-def _take_turns(search: Search, hybrid: "Hybrid", effort: Effort) -> None:
+def _take_turns(search: Search, hybrid: "JobShopHybrid", effort: Effort) -> None:
     """Without the clock, so that a run can be repeated. Half of the effort is left for the end."""
     prover = Prover(search, effort._replace(seconds=effort.seconds / 2))
     while prover.step():

@@ -1,30 +1,30 @@
 import numpy as np
 import pytest
 
+from djsp.heuristics.chromosomes.chromosome import to_rows
 from djsp.heuristics.mbga.artificial import artificial_chromosomes
 from djsp.heuristics.mbga.blocks import mine
 from djsp.heuristics.mbga.matrices import Matrices
 from djsp.heuristics.mbga.start import anchors, first_population
 from djsp.heuristics.parameters import MbgaParameters
-from djsp.heuristics.rows.chromosome import to_rows
-from support.rows import assert_sound, mixed_problem, one_machine, population_of, team_for
+from support.chromosomes import assert_sound, mixed_problem, one_machine, population_of, runner_for
 
 # So large a floor drowns the matrices, and leaves only what the blocks do.
 DROWNING = 1e6
 
 
-def built(team, elite, floor, count, **parameters):
-    matrices = Matrices(team.problem)
+def built(runner, elite, floor, count, **parameters):
+    matrices = Matrices(runner.problem)
     matrices.count(elite)
-    libraries = mine(matrices, team.home, MbgaParameters(**parameters), 0.0)
-    population = artificial_chromosomes(team, matrices, libraries, floor, count)
-    assert_sound(team, population)
+    libraries = mine(matrices, runner.home, MbgaParameters(**parameters), 0.0)
+    population = artificial_chromosomes(runner, matrices, libraries, floor, count)
+    assert_sound(runner, population)
     return population
 
 
 def by_mechanism(durations, elite, floor, count=200, **parameters):
-    team = team_for(one_machine(durations, len(elite[0])))
-    population = built(team, population_of(team, *elite), floor, 2 * count, **parameters)
+    runner = runner_for(one_machine(durations, len(elite[0])))
+    population = built(runner, population_of(runner, *elite), floor, 2 * count, **parameters)
     rows = [to_rows(chromosome) for chromosome in population]
     return rows[0::2], rows[1::2]
 
@@ -69,7 +69,7 @@ def test_mechanism_2_places_an_order_block_whole_wherever_it_fits():
 def test_chromosomes_are_sound_under_every_mix_of_features():
     for seed in range(64):
         problem = mixed_problem(seed, jobs=14, factories=4)
-        team = team_for(problem, anchors(problem), seed=seed)
-        elite = first_population(team, 3)
-        made = built(team, elite, 0.3, 8, first_threshold=0.1, shortest_block=2)
+        runner = runner_for(problem, anchors(problem), seed=seed)
+        elite = first_population(runner, 3)
+        made = built(runner, elite, 0.3, 8, first_threshold=0.1, shortest_block=2)
         assert np.shape(made) == (8, elite.shape[1])

@@ -4,14 +4,14 @@ import pytest
 from djsp.heuristics.mbga.blocks import mine, threshold
 from djsp.heuristics.mbga.matrices import Matrices
 from djsp.heuristics.parameters import MbgaParameters
-from support.rows import one_machine, population_of, team_for
+from support.chromosomes import one_machine, population_of, runner_for
 
 
 def mined(elite, progress=0.0, anchored=(), **parameters):
     """The assignment blocks and the order blocks, as lists of jobs."""
     problem = one_machine([1] * sum(map(len, elite[0])), len(elite[0]))
     matrices, home = Matrices(problem), np.full(problem.jobs, -1)
-    matrices.count(population_of(team_for(problem), *elite))
+    matrices.count(population_of(runner_for(problem), *elite))
     home[list(anchored)] = range(len(anchored))
     return [listed(one) for one in mine(matrices, home, MbgaParameters(**parameters), progress)]
 

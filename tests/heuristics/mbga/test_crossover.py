@@ -1,20 +1,20 @@
+from djsp.heuristics.chromosomes.chromosome import finish_times, to_rows
+from djsp.heuristics.chromosomes.shop import NEVER
 from djsp.heuristics.mbga.crossover import recombine
 from djsp.heuristics.mbga.start import anchors, first_population
-from djsp.heuristics.rows.chromosome import finish_times, to_rows
-from djsp.heuristics.rows.shop import NEVER
-from support.rows import (
+from support.chromosomes import (
     assert_sound,
     mixed_problem,
     one_machine,
     population_of,
-    team_for,
+    runner_for,
 )
 
 
 def children_of(problem, *parents, mutation_rate=0.0, arrange=tuple):
-    team = team_for(problem)
-    children = recombine(team, population_of(team, *parents), 60, mutation_rate, NEVER)
-    assert_sound(team, children)
+    runner = runner_for(problem)
+    children = recombine(runner, population_of(runner, *parents), 60, mutation_rate, NEVER)
+    assert_sound(runner, children)
     rows = [tuple(tuple(arrange(row)) for row in to_rows(child)) for child in children]
     return set(zip(rows[0::2], rows[1::2], strict=True))
 
@@ -45,17 +45,17 @@ def test_a_pooled_job_has_its_old_place_in_its_old_row_and_any_place_in_a_new_on
 
 
 def test_children_that_cannot_finish_before_the_limit_are_given_up():
-    team = team_for(one_machine([5, 4, 3, 2, 1], 2))
-    parents = population_of(team, [[0, 1, 2, 3], [4]], [[0], [1, 2, 3, 4]])
-    assert set(finish_times(recombine(team, parents, 50, 0.0, NEVER)).max(axis=1)) == {8, 9}
-    assert set(finish_times(recombine(team, parents, 50, 0.0, 9)).max(axis=1)) == {8}
+    runner = runner_for(one_machine([5, 4, 3, 2, 1], 2))
+    parents = population_of(runner, [[0, 1, 2, 3], [4]], [[0], [1, 2, 3, 4]])
+    assert set(finish_times(recombine(runner, parents, 50, 0.0, NEVER)).max(axis=1)) == {8, 9}
+    assert set(finish_times(recombine(runner, parents, 50, 0.0, 9)).max(axis=1)) == {8}
 
 
 def test_unchanged_rows_are_not_decoded_again():
-    team = team_for(one_machine([1] * 4, 2))
-    parents = population_of(team, [[0, 1], [2, 3]], [[1, 0], [3, 2]])
-    recombine(team, parents, 10, 0.0, NEVER)
-    assert team.shop.meter["dispatched"][0] == 2 * 4
+    runner = runner_for(one_machine([1] * 4, 2))
+    parents = population_of(runner, [[0, 1], [2, 3]], [[1, 0], [3, 2]])
+    recombine(runner, parents, 10, 0.0, NEVER)
+    assert runner.shop.counts["dispatched"][0] == 2 * 4
 
 
 def test_one_factory_gets_an_order_crossover():
@@ -73,8 +73,8 @@ def test_there_is_no_mutation_unless_it_is_asked_for():
 def test_children_are_sound_under_every_mix_of_features():
     for seed in range(64):
         problem = mixed_problem(seed, jobs=12, factories=5)
-        team = team_for(problem, anchors(problem), seed=seed)
-        population = first_population(team, 6)
+        runner = runner_for(problem, anchors(problem), seed=seed)
+        population = first_population(runner, 6)
         for _ in range(3):
-            population = recombine(team, population, 3, 0.5, NEVER)
-            assert_sound(team, population)
+            population = recombine(runner, population, 3, 0.5, NEVER)
+            assert_sound(runner, population)

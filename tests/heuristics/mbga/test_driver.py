@@ -7,7 +7,7 @@ from djsp.heuristics.mbga.restarts import Convergence, with_restarts
 from djsp.heuristics.parameters import MbgaParameters
 from djsp.instances import generate
 from djsp.model.encoding import Encoding
-from support.rows import one_machine, population_of, team_for
+from support.chromosomes import one_machine, population_of, runner_for
 
 SHOP = generate(12, 4, 2, seed=1)
 
@@ -21,26 +21,26 @@ def test_the_two_counters_and_the_rising_threshold(monkeypatch):
 
     monkeypatch.setattr(driver, "mine", watched)
     parameters = MbgaParameters(population=10, model_interval=5, injection_interval=4)
-    matrices = driver.evolve(team_for(Encoding(SHOP).problem, iterations=10), parameters, 10)
+    matrices = driver.evolve(runner_for(Encoding(SHOP).problem, iterations=10), parameters, 10)
     assert progress_at_mining == [0, 0.4, 0.8]
     assert matrices.chromosomes == 3 * 3  # An elite of three: at 0, at 5 and at the end.
 
 
 def test_a_converged_population_gives_way_to_a_larger_one_within_the_same_iterations():
-    team, runs = team_for(one_machine([1] * 6, 2), iterations=230), []
+    runner, runs = runner_for(one_machine([1] * 6, 2), iterations=230), []
 
-    def watched(team, parameters, size):
-        runs.append((size, driver.evolve(team, parameters, size)))
+    def watched(runner, parameters, size):
+        runs.append((size, driver.evolve(runner, parameters, size)))
         return runs[-1][1]
 
-    matrices = with_restarts(watched, team, MbgaParameters(population=4))
+    matrices = with_restarts(watched, runner, MbgaParameters(population=4))
     assert [size for size, _ in runs] == [4, 8, 16, 32, 32]
     assert matrices is runs[0][1]  # No later one can beat its makespan of 3.
 
 
 def test_a_late_gain_buys_as_many_generations_again():
-    team, convergence = team_for(one_machine([1, 1], 2)), Convergence()
-    worse, better = population_of(team, [[0, 1], []]), population_of(team, [[0], [1]])
+    runner, convergence = runner_for(one_machine([1, 1], 2)), Convergence()
+    worse, better = population_of(runner, [[0, 1], []]), population_of(runner, [[0], [1]])
     assert [convergence.reached(worse, age) for age in (0, 49, 50)] == [False, False, True]
     assert [convergence.reached(better, age) for age in (80, 159, 160)] == [False, False, True]
 

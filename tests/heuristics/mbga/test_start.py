@@ -1,14 +1,14 @@
 import pytest
 
 from djsp import Instance, Job, Operation
-from djsp.heuristics.mbga.elite import elite
+from djsp.heuristics.chromosomes.batches import BatchRunner
+from djsp.heuristics.chromosomes.chromosome import to_rows
+from djsp.heuristics.mbga.matrices import elite
 from djsp.heuristics.mbga.start import anchors, first_population
-from djsp.heuristics.rows.chromosome import to_rows
-from djsp.heuristics.rows.team import Team
 from djsp.instances import generate
 from djsp.model.encoding import Encoding
 from djsp.model.search import Search
-from support.rows import assert_sound, one_machine, team_for
+from support.chromosomes import assert_sound, one_machine, runner_for
 
 
 def test_the_longest_jobs_are_anchored_one_to_a_factory():
@@ -34,9 +34,9 @@ def test_a_machine_that_is_held_back_makes_its_factory_different():
 
 def test_the_shorter_half_is_placed_at_random_and_then_the_longer_by_neh():
     problem = one_machine([20, 19, 12, 11, 5, 3], factories=2)
-    team = team_for(problem, anchors(problem))
-    population = first_population(team, 40)
-    assert_sound(team, population)
+    runner = runner_for(problem, anchors(problem))
+    population = first_population(runner, 40)
+    assert_sound(runner, population)
     first_rows = {tuple(sorted(to_rows(chromosome)[0])) for chromosome in population}
     assert first_rows == {(0, 2), (0, 2, 5), (0, 3, 4), (0, 3, 4, 5)}
 
@@ -47,7 +47,7 @@ def test_the_population_is_smaller_if_time_is_short(evaluations, size):
         elapsed = property(lambda search: search.details.get("evaluations", 0))
 
     search = Counted(Encoding(generate(12, 4, 2)).problem, time_limit=evaluations)
-    assert len(first_population(Team(search), 120)) == size
+    assert len(first_population(BatchRunner(search), 120)) == size
 
 
 def test_the_elite_is_the_best_share_and_never_empty():

@@ -1,0 +1,1 @@
+"""MBGA and its rivals share this chromosome, with its decoder, operators and threads."""

@@ -1,0 +1,432 @@
+"""The Lagrangian relaxation of the machines' capacities tells what the rest of a job will cost.
+
+Each job plans alone, by dynamic programming, and pays a Lagrange multiplier for each tick of a work
+centre's time that it takes. The subgradient method (Held, Wolfe and Crowder, 1974) raises a
+multiplier where demand exceeds supply, and lowers it elsewhere. What comes out is each job's *cost
+to go* from any operation and moment, which guides the beam search.
+
+Time is an even grid of *cells*. Tables have a column for each *point* between cells, and a
+*position* is a time on that grid, in cells. The grid and its view of changeovers and assemblies are
+approximate, so the relaxation gives no bound.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from djsp.model.plant import ABSENT, Plan, Plant
+from djsp.model.problem import Ints
+
+from ..arrays import Floats, Records
+from ..jit import entry, inlined
+from ..parallel import SLICE_WORK
+from ..references import by_reference
+from .costs import cost_at
+from .shop import Shop
+
+# The modes and work centres, once each job has its factory.
+
+
+LOCAL_MODE = np.dtype(
+    [
+        ("duration", "i8"),
+        ("release", "i8"),
+        ("lag", "i8"),  # The wait, and the delivery if it ends the job.
+        ("first_machine", "u4"),
+        ("count", "u4"),  # The machines that can do it, which may be none.
+        ("family", "u4"),
+        ("centre", "u4"),
+        ("calendar", "u4"),
+        ("pause", "?"),
+    ],
+    align=True,
+)
+USED_CENTRE = np.dtype(
+    [
+        ("first_machine", "i8"),
+        ("count", "i8"),
+        ("calendar", "i8"),
+        ("efficiency", "f8"),  # The share of its busy time that is not spent changing over.
+    ],
+    align=True,
+)
+
+
+def local_modes(problem: Plant, base: Plan, changeover: Ints) -> tuple[Records, Records]:
+    """Return the modes and the work centres that they use, in the factories of a solution.
+
+    `changeover` has that solution's changeovers, by operation.
+    """
+    op, centre = problem.operation, problem.machine
+    job = problem.job[op]
+    factory = base.factory[job]
+    kind = problem.kind[factory]
+    duration = problem.duration[kind, np.arange(len(op))]
+    modes = np.zeros(len(op), LOCAL_MODE)
+    modes["duration"], modes["family"] = np.maximum(duration, 0), problem.family
+    modes["release"], modes["pause"] = problem.release[op], problem.pause[op]
+    ends_job = op == problem.first_op[job + 1] - 1
+    modes["lag"] = problem.wait[op] + ends_job * problem.delivery[kind, job]
+    modes["first_machine"] = problem.first_unit[factory, centre]
+    modes["count"] = (duration != ABSENT) * problem.count[kind, centre]
+    modes["calendar"] = (duration > 0) * problem.calendar[kind, centre]
+    usable = modes["count"] > 0
+    first_machines, one_mode, modes["centre"][usable] = np.unique(
+        modes["first_machine"][usable], return_index=True, return_inverse=True
+    )
+    centres = np.zeros(len(first_machines), USED_CENTRE)
+    centres["first_machine"] = first_machines
+    centres["calendar"] = problem.unit_calendar[first_machines]
+    centres["count"] = modes["count"][usable][one_mode]
+    working, changing = (
+        np.bincount(modes["centre"][base.choice], times, len(centres))
+        for times in (duration[base.choice], changeover)
+    )
+    centres["efficiency"] = (working + 1) / (working + changing + 1)
+    return modes, centres
+
+
+# The subgradient method on one grid.
+
+
+GRID = np.dtype(
+    [
+        ("origin", "i8"),
+        ("cell", "i8"),
+        ("scale", "f8"),  # Cells to a tick.
+        ("queueing", "f8"),  # Cells that a job is taken to lose between two operations.
+        ("most_rise", "f8"),  # The most that a multiplier rises in one round.
+    ],
+    align=True,
+)
+_MEMORY = 0.8
+"""A round has this weight against the next."""
+_LATE_PART_SHARE = 0.7
+"""A part that comes after the others holds up their assembly, and pays so much of their shares."""
+
+
+@by_reference
+class Relaxation(NamedTuple):
+    """These are the jobs' costs under the multipliers. Each table has a column for each point."""
+
+    grid: Records
+    modes: Records
+    centres: Records
+    worked: Floats
+    """By calendar: the working time before the point."""
+    ends: Floats
+    """By mode: the position where it ends, if it may start at the point."""
+    to_go: Floats
+    """By mode: the least that its job still costs, if it may start at the point."""
+    job_to_go: Floats
+    """By job: the same, for the best mode of its next operation."""
+    cumulative: Floats
+    """By work centre: what one machine's time costs up to the point."""
+
+
+@by_reference
+class Dual(NamedTuple):
+    """This is what the subgradient method keeps from round to round."""
+
+    jobs: Ints
+    """These are the jobs with work left, each behind its parts."""
+    arrivals: Floats
+    """By job: the position where it is ready."""
+    parts_done: Floats
+    """By job: the mean position where its parts are complete."""
+    starts: Floats
+    """By job: the position where it chose to go on, summed over the rounds with fading weights."""
+    supply: Floats
+    """By work centre and cell: the machines that work."""
+    demand: Floats
+    """By work centre and cell: how many more machines are wanted than in the cell before."""
+    multiplier: Floats
+    """By work centre and cell: the price of a tick of working time."""
+
+
+@inlined
+def on_grid(relaxation: Relaxation, moment: Any) -> float:
+    grid = relaxation.grid[0]
+    return max(0, moment - grid.origin) * grid.scale  # type: ignore[no-any-return]
+
+
+@inlined
+def interpolate(table: Floats, row: Any, position: Any) -> float:
+    """Read a table between two points, or beyond the last."""
+    point = np.uint64(np.int64(min(position, table.shape[1] - 2)))
+    before, after = table[np.uint64(row), point], table[np.uint64(row), point + np.uint64(1)]
+    return before + (after - before) * (position - np.int64(point))  # type: ignore[no-any-return]
+
+
+@inlined
+def part_share(shop: Shop, job: Any) -> float:
+    """Return the share of an assembly's cost that each of its parts bears."""
+    return 1 / (shop.jobs[job].successors - shop.jobs[job].arcs)  # type: ignore[no-any-return]
+
+
+@entry
+def subgradient_steps(
+    shop: Shop, relaxation: Relaxation, costs: Records, root: Records, dual: Dual, steps: Floats
+) -> None:
+    """In each round, move the multipliers by a step along the excess demand, and plan anew."""
+    for step in steps:
+        for centre in range(len(relaxation.centres)):
+            _update_multipliers(relaxation, dual, centre, step)
+        for index in range(len(dual.jobs) - 1, -1, -1):
+            job = dual.jobs[index]
+            _solve_job(shop, relaxation, dual, costs[job], job, root[job].op)
+        for job in dual.jobs:
+            dual.arrivals[job] = on_grid(relaxation, root[job].ready)
+            dual.parts_done[job] = 0
+        for job in dual.jobs:
+            _add_demand(shop, relaxation, dual, job, root)
+
+
+@inlined
+def _update_multipliers(relaxation: Relaxation, dual: Dual, centre: int, step: float) -> None:
+    """Update one work centre's multipliers. The last cell is free, and so is all time beyond it."""
+    about, cumulative, wanted = relaxation.centres[centre], relaxation.cumulative, 0.0
+    for cell in range(cumulative.shape[1] - 2):
+        wanted += dual.demand[centre, cell]
+        excess = (wanted - dual.supply[centre, cell]) / about.count
+        rise = min(step * excess, relaxation.grid[0].most_rise)
+        dual.multiplier[centre, cell] = multiplier = max(0.0, dual.multiplier[centre, cell] + rise)
+        ticks = (
+            relaxation.worked[about.calendar, cell + 1] - relaxation.worked[about.calendar, cell]
+        )
+        cumulative[centre, cell + 1] = cumulative[centre, cell + 2] = (
+            cumulative[centre, cell] + multiplier * ticks
+        )
+        dual.demand[centre, cell] = 0
+
+
+@inlined
+def _solve_job(
+    shop: Shop, relaxation: Relaxation, dual: Dual, cost: Any, job: int, first: Any
+) -> None:
+    """Work out a job's cost to go, from its completion back to its operation `first`.
+
+    At each step, the job's row of `job_to_go` holds the cost of what follows.
+    """
+    grid = relaxation.grid[0]
+    route = shop.jobs[job]
+    job_to_go = relaxation.job_to_go
+    to_go = relaxation.to_go
+    points = job_to_go.shape[1]
+    for point in range(points):
+        job_to_go[job, point] = cost_at(cost, grid.origin + point * grid.cell)
+    for index in range(route.successors, route.stop):
+        successor = shop.operations[shop.arcs[index]].job
+        share = part_share(shop, successor)
+        in_time = interpolate(job_to_go, successor, dual.parts_done[successor])
+        for point in range(points):
+            holdup = max(0.0, job_to_go[successor, point] - in_time)
+            job_to_go[job, point] += (
+                share * job_to_go[successor, point] + _LATE_PART_SHARE * (1 - share) * holdup
+            )
+    for op in range(route.last_op, np.int64(first) - 1, -1):
+        operation = shop.operations[op]
+        for mode in range(operation.first_mode, operation.first_mode + operation.modes):
+            local, least = relaxation.modes[mode], math.inf
+            after = local.lag * grid.scale + grid.queueing * (op < route.last_op)
+            for back in range(points if local.count else 0):
+                column = np.uint64(points - 1 - back)
+                end = relaxation.ends[mode, column]
+                payment = (
+                    interpolate(relaxation.cumulative, local.centre, end)
+                    - relaxation.cumulative[local.centre, column]
+                )
+                to_go[mode, column] = least = min(
+                    least, payment + interpolate(job_to_go, job, end + after)
+                )
+        for mode in range(operation.first_mode, operation.first_mode + operation.modes):
+            for point in range(points):
+                other = math.inf if mode == operation.first_mode else job_to_go[job, point]
+                job_to_go[job, point] = min(other, to_go[mode, point])
+
+
+@inlined
+def _add_demand(shop: Shop, relaxation: Relaxation, dual: Dual, job: int, root: Records) -> None:
+    """Add the job's cheapest plan to the demand."""
+    grid, route, to_go = relaxation.grid[0], shop.jobs[job], relaxation.to_go
+    position = dual.arrivals[job]
+    for op in range(np.int64(root[job].op), route.last_op + 1):
+        operation, least, chosen = shop.operations[op], math.inf, 0
+        for mode in range(operation.first_mode, operation.first_mode + operation.modes):
+            cost = interpolate(to_go, mode, position)
+            if relaxation.modes[mode].count and cost < least:
+                least, chosen = cost, mode
+        point = np.int64(min(position, to_go.shape[1]))
+        while point < to_go.shape[1] - 1 and to_go[chosen, point + 1] <= to_go[chosen, point]:
+            point += 1
+        position = max(position, float(point))
+        if op == root[job].op:
+            dual.starts[job] = _MEMORY * dual.starts[job] + position
+        local = relaxation.modes[chosen]
+        end = max(position, interpolate(relaxation.ends, chosen, position))
+        _book(dual.demand, local.centre, position, 1.0)
+        _book(dual.demand, local.centre, end, -1.0)
+        position = end + local.lag * grid.scale + grid.queueing * (op < route.last_op)
+    for index in range(route.successors, route.stop):
+        successor = shop.operations[shop.arcs[index]].job
+        dual.arrivals[successor] = max(dual.arrivals[successor], position)
+        dual.parts_done[successor] += position / root[successor].missing
+
+
+@inlined
+def _book(demand: Floats, centre: Any, position: float, count: float) -> None:
+    """Add so many machines to the demand, from this position on."""
+    if position < demand.shape[1] - 1:
+        cell = np.int64(position)
+        demand[centre, cell] += count * (cell + 1 - position)
+        demand[centre, cell + 1] += count * (position - cell)
+
+
+# From coarse grids to fine ones.
+
+
+_FEWEST_CELLS, _FAR, _TINY = 6, 1e6, 1e-9
+_MOST_RISE = 3
+"""A multiplier rises by at most so many first steps at once. One that overshoots falls only slowly,
+as demand cannot go below 0.
+"""
+_MOST_REPEATS = 4
+"""A grid with half the cells takes each step twice as often, up to so many times."""
+
+
+class Smoothing(NamedTuple):
+    """The relaxation takes jobs never to get in each other's way. Smoothing allows for that."""
+
+    queueing: float
+    """A job loses so many ticks between two operations."""
+    blur: float
+    """A multiplier is spread over so many ticks, as a standard deviation."""
+    sharing: float
+    """Each work centre's multipliers move this far toward the mean of all."""
+
+
+class SubgradientMethod:
+    """This finds the multipliers for the work that one partial schedule leaves.
+
+    It runs on ever finer grids. The coarse ones are cheap, and settle the multipliers' level.
+    """
+
+    relaxation: Relaxation
+    queue: Ints
+    """The jobs with work left are in the order in which they would go on, each behind its parts."""
+
+    def __init__(
+        self,
+        problem: Plant,
+        shop: Shop,
+        modes: Records,
+        centres: Records,
+        jobs: Records,
+        machines: Records,
+    ) -> None:
+        self._problem, self._shop, self._modes, self._centres = problem, shop, modes, centres
+        self._root_jobs, self._root_machines = jobs, machines
+        order, count = problem.assembly_order, centres["count"]
+        self._jobs = order[jobs["op"][order] < problem.first_op[order + 1]]
+        self._first = np.cumsum(count) - count
+        self._centre = np.repeat(np.arange(len(centres)), count)
+        shift = centres["first_machine"] - self._first
+        self._machines = shift[self._centre] + np.arange(count.sum())
+
+    def run(
+        self, costs: Records, period: range, smoothing: Smoothing, steps: Floats
+    ) -> Iterator[None]:
+        """Find the multipliers at the points of `period`, and yield between slices of work.
+
+        `steps` hold for cells of one tick. They grow with the root of a cell's length: in
+        proportion to it, a large shop's multipliers would overshoot.
+        """
+        multiplier = np.zeros((len(self._centres), 1))
+        middles: Floats = np.zeros(1)
+        for level in reversed(range(max(1, (len(period) // _FEWEST_CELLS).bit_length()))):
+            cell = period.step << level
+            points = np.arange(period.start, period.stop + 2 * cell, cell)
+            repeated = np.repeat(steps, min(2**level, _MOST_REPEATS))
+            rounds = np.sqrt(cell) * np.append(0, repeated)  # No demand is known before the first.
+            self.relaxation = relaxation = self._new_relaxation(
+                points, smoothing.queueing, _MOST_RISE * rounds.max()
+            )
+            calendar, machines = self._centres["calendar"][self._centre], self._root_machines
+            free = _positions(relaxation.worked, calendar, machines["free"][self._machines])
+            supply = np.add.reduceat(
+                np.clip(np.arange(len(points)) + 1 - free[:, None], 0, 1), self._first
+            )
+            supply *= self._centres["efficiency"][:, None]
+            multiplier = np.array(
+                [np.interp(points + cell / 2, middles, row) for row in multiplier]
+            )
+            middles = points + np.float64(cell / 2)
+            arrivals, parts_done, starts = np.zeros((3, self._problem.jobs))
+            demand = np.zeros_like(multiplier)
+            dual = Dual(self._jobs, arrivals, parts_done, starts, supply, demand, multiplier)
+            slices = 1 + relaxation.ends.size * len(rounds) // SLICE_WORK
+            for piece in np.array_split(rounds, slices):
+                subgradient_steps(self._shop, relaxation, costs, self._root_jobs, dual, piece)
+                yield
+        ticks = np.diff(relaxation.worked)[self._centres["calendar"], :-1]
+        multiplier[:, :-2] = smoothed(
+            multiplier[:, :-2], ticks, smoothing.blur / cell, smoothing.sharing
+        )
+        subgradient_steps(self._shop, relaxation, costs, self._root_jobs, dual, np.zeros(1))
+        self.queue = self._jobs[np.argsort(starts[self._jobs], kind="stable")]
+        for machine, centre, position in zip(self._machines, self._centre, free, strict=True):
+            machines["cumulative"][machine] = np.interp(
+                position, range(len(points)), relaxation.cumulative[centre]
+            )
+
+    def _new_relaxation(self, points: Ints, queueing: float, most_rise: float) -> Relaxation:
+        problem, modes, cell = self._problem, self._modes, points[1] - points[0]
+        worked = np.array(
+            [[*map(hours.worked, points.tolist())] for hours in problem.calendars], float
+        )
+        # Tables are read beyond their last cell, so that cell is open as much as the average one.
+        worked[:, -1] = worked[:, -2] + np.maximum(1, np.diff(worked).mean(axis=1))
+        ticks = worked[modes["calendar"]]
+        for index, row in enumerate(worked):
+            held = (modes["calendar"] == index) & (modes["release"] > points[0])
+            released = np.interp(modes["release"][held], points, row)
+            ticks[held] = np.maximum(ticks[held], released[:, None])
+        ends = _positions(worked, modes["calendar"], ticks + modes["duration"][:, None])
+        return Relaxation(
+            np.array([(points[0], cell, 1 / cell, queueing / cell, most_rise)], GRID),
+            modes,
+            self._centres,
+            worked,
+            ends,
+            np.full(ends.shape, np.inf),
+            np.zeros((problem.jobs, len(points))),
+            np.zeros((len(self._centres), len(points))),
+        )
+
+
+def smoothed(multiplier: Floats, ticks: Floats, blur: float, sharing: float) -> Floats:
+    """Smooth the multipliers, which like the working `ticks` are by work centre and cell.
+
+    `blur` is in cells.
+    """
+    reach, cells = math.ceil(3 * blur), multiplier.shape[1]
+    bell = np.exp(-0.5 * np.linspace(-reach, reach, 2 * reach + 1) ** 2 / (blur**2 + _TINY))
+    payment, hours = (
+        np.array([np.convolve(row, bell)[reach : reach + cells] for row in table])
+        for table in (multiplier * (ticks + _TINY), ticks + _TINY)
+    )
+    return np.asarray((1 - sharing) * payment / hours + sharing * payment.sum(0) / hours.sum(0))
+
+
+def _positions(worked: Floats, calendar: Ints, ticks: Floats) -> Floats:
+    """Return the positions of working times, with a calendar for each row of `ticks`."""
+    positions, points = np.zeros(ticks.shape), np.arange(worked.shape[1])
+    for index in np.unique(calendar).tolist():
+        row, rows = worked[index], calendar == index
+        beyond = row[-1] + _FAR * (row[-1] - row[-2])
+        # Work that ends as its machine closes has not ended when that opens again.
+        done = ticks[rows] - 1e-3 * (index > 0)
+        positions[rows] = np.interp(done, [*row, beyond], [*points, points[-1] + _FAR])
+    return positions

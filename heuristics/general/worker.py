@@ -1,0 +1,158 @@
+"""A worker holds one thread's memory, and calls the kernels for tasks that deal in solutions."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from djsp.model.objectives import OBJECTIVES
+from djsp.model.plant import INFEASIBLE, Plan, Rank
+from djsp.model.problem import Ints
+from djsp.model.search import PlantSearch
+
+from ..arrays import NEVER, Floats
+from ..parallel import SLICE_WORK
+from ..random import new_random
+from .annealing import anneal
+from .costs import CostFunction
+from .graph import new_graph
+from .parameters import GeneralParameters
+from .rebuilding import Rebuilder
+from .shop import Shop
+from .state import Rows, export, load, new_state
+from .tabu import crowding, draw_bottleneck, tabu_search
+from .throughput import Throughput
+
+_FEWEST_SLICES = 6
+
+
+class Worker:
+    def __init__(
+        self, search: PlantSearch, shop: Shop, parameters: GeneralParameters, index: int
+    ) -> None:
+        problem, measure = search.problem, OBJECTIVES[search.problem.objective]
+        self.search, self.problem, self.shop, self.parameters = search, problem, shop, parameters
+        self.generator = np.random.default_rng([search.seed, index, 1])
+        self.graph, self.cost_function = new_graph(problem), CostFunction(problem, parameters)
+        self.state = new_state(problem, parameters, new_random(search.seed, index))
+        self.status = status = self.state.status[0]
+        status["typical_duration"] = self.cost_function.typical_duration
+        status["offset"] = problem.floor
+        status["horizon"] = problem.horizon
+        for name in ("dated", "summed", "in_time"):
+            status[name] = getattr(measure, name)
+        self._rebuilder = self._new_rebuilder()
+        self._annealing, self._tabu = Throughput(search), Throughput(search)
+        self._rows = np.zeros_like(self.state.best)
+        self._parts_first = np.argsort(problem.assembly_order)[problem.job]
+
+    def load(self, mode: Ints, machine: Ints, priority: Ints | Floats) -> None:
+        """Begin a task. `priority` must not fall along a route, or from a part to its assembly."""
+        rows = Rows(*self._rows)
+        rows.mode[:], rows.machine[:] = mode, machine
+        rows.order[:] = np.lexsort((self._parts_first, priority))
+        load(self.shop, self.graph, self.state, self._rows)
+
+    def rebuild(self, base: Plan, moment: int, work: int) -> None:
+        """Begin a task with a solution that is new from `moment` on, and anneal it mildly."""
+        parameters, polish = self.parameters, int(self.parameters.polish_share * work)
+        self.load(base.choice, base.unit, base.start)
+        nodes, costs = self.graph.nodes, self.cost_function.smooth(base.value, self.search.bound)
+        self.load(*self._rebuilder.rebuild(base, nodes, moment, costs, work - polish))
+        self.improve(polish, parameters.polish_temperature, parameters.last_temperature, base.value)
+
+    def improve(self, work: int, hot: float, cold: float, known: int) -> None:
+        """Anneal, and then run the tabu search. `known` is the best value found elsewhere."""
+        shop, graph, state, search = self.shop, self.graph, self.state, self.search
+        margin = (
+            self.cost_function.typical_duration
+            * self.parameters.widest_margin ** self.generator.uniform(-0.3, 1)
+        )
+        tabu_work = int(self.parameters.tabu_share * work)
+        for piece, first, last in self._slices(work - tabu_work, hot, cold):
+            if not search.over:
+                self._set_target(known, margin)
+                self._anneal(piece, first, last)
+        if tabu_work:
+            self._set_tabu_prices()
+        for done in range(0, tabu_work, SLICE_WORK):
+            if not search.over:
+                self._set_target(known, margin)
+                piece = int(self._tabu.share * min(SLICE_WORK, tabu_work - done))
+                self._tabu.run(tabu_search, shop, graph, state, piece)
+
+    def prefer(self, work: int, hot: float, cold: float, value_weight: float) -> None:
+        """Anneal toward what is preferred among solutions of the loaded one's value."""
+        self.status["goal"], self.status["load_cost"] = -NEVER, 0
+        for piece, first, last in self._slices(work, hot, cold):
+            if self.search.remaining and not self.search.stopped:
+                self.state.costs[:] = self.cost_function.preference(
+                    Rank(*self.state.best_rank), value_weight
+                )
+                self._anneal(piece, first, last)
+
+    def compile(self, solution: Plan, tabu: bool, beam: bool) -> None:
+        """Compile each kernel that is needed, by calling it with nothing to do."""
+        self.load(solution.choice, solution.unit, solution.start)
+        anneal(self.shop, self.graph, self.state, 0, 0.0, 0.0)
+        self.current()
+        if tabu:
+            tabu_search(self.shop, self.graph, self.state, 0)
+        if beam:
+            # Another one, or the wait would count toward the beam's throughput.
+            rebuilder, last = self._new_rebuilder(), int(solution.start.max())
+            rebuilder.rebuild(solution, self.graph.nodes, last, self.state.costs, 0)
+
+    def current(self) -> Plan:
+        export(self.shop, self.graph, self._rows)
+        return self._solution(self._rows)
+
+    def best(self) -> Plan:
+        """Return the best solution of this task."""
+        return self._solution(self.state.best)
+
+    def _new_rebuilder(self) -> Rebuilder:
+        return Rebuilder(
+            self.search,
+            self.shop,
+            self.parameters,
+            self.cost_function.typical_duration,
+            self.generator,
+        )
+
+    def _set_tabu_prices(self) -> None:
+        parameters = self.parameters
+        changeover_weight = self.state.changeover_weight
+        generator = self.generator
+        operations = self.graph.nodes[: self.problem.operations]
+        # A price on load helps where whole machines are critical, and misleads where routes are.
+        fullness = min(1, crowding(operations, self.problem.jobs) / parameters.full_crowding)
+        self.state.parameters["tabu_load"] = parameters.tabu_load * fullness
+        changeover_weight[:] = 1
+        if generator.random() < parameters.bottleneck_share:
+            machine = draw_bottleneck(operations, self.shop.machines, generator)
+            changeover_weight[machine] = parameters.bottleneck_weight ** generator.uniform(0.3, 1)
+
+    def _anneal(self, work: int, hot: float, cold: float) -> None:
+        work = int(self._annealing.share * work)
+        self._annealing.run(anneal, self.shop, self.graph, self.state, work, hot, cold)
+
+    def _set_target(self, known: int, margin: float) -> None:
+        best = min(known, int(self.state.best_rank[0]))
+        target = best - 1 - int(margin)
+        self.status["target"] = target = self.problem.horizon if best == INFEASIBLE else target
+        self.status["goal"], self.status["load_cost"] = self.search.bound, self.parameters.load
+        self.state.costs[:] = self.cost_function.value(target)
+
+    def _slices(self, work: int, hot: float, cold: float) -> list[tuple[int, float, float]]:
+        """Cut an annealing into slices, each with its work and its first and last temperature."""
+        count = max(_FEWEST_SLICES, work // SLICE_WORK)
+        marks = [
+            self.cost_function.typical_duration * hot * (cold / hot) ** (at / count)
+            for at in range(count + 1)
+        ]
+        return [(work // count, first, last) for first, last in pairwise(marks)]
+
+    def _solution(self, rows: Ints) -> Plan:
+        mode, machine, start, end, _ = rows
+        factory = self.shop.machines["factory"][machine[self.problem.first_op[:-1]]]
+        return self.problem.plan(factory, mode, machine, start, end)

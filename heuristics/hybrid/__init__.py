@@ -1,1 +1,0 @@
-"""Tabu search inside factories, joined to moves of jobs between them."""

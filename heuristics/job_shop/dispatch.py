@@ -1,0 +1,77 @@
+"""The first solution needs no compiling: the loads are balanced, and then a rule dispatches."""
+
+from collections import defaultdict
+from heapq import heappop, heappush
+
+import numpy as np
+
+from djsp.model.problem import Ints, Problem, Solution
+from djsp.model.search import Search
+
+
+def ensure_solution(search: Search) -> Solution:
+    """Return the search's best solution, and dispatch one if it has none."""
+    if search.best is None:
+        search.offer(first_solution(search.problem))
+    assert search.best is not None
+    return search.best
+
+
+def first_solution(problem: Problem) -> Solution:
+    factory = balanced_factories(problem)
+    return problem.left_shifted(factory, _most_work_remaining(problem, factory))
+
+
+def balanced_factories(problem: Problem) -> Ints:
+    """Give each job, longest first, to the factory whose machines it crowds least."""
+    factory = np.zeros(problem.jobs, dtype=np.int64)
+    if problem.factories == 1:
+        return factory
+    kind = problem.kind
+    load = problem.machine_ready[kind].astype(float)
+    for job in np.argsort(-problem.work.max(axis=0), kind="stable").tolist():
+        route = slice(problem.first_op[job], problem.first_op[job + 1])
+        machines, durations = problem.machine[route], problem.duration[kind, route]
+        crowding = ((load[:, machines] + durations / 2) * durations).sum(axis=1)
+        crowding += problem.delivery[kind, job] * problem.work[:, job].mean()
+        chosen = int(np.where(problem.allowed[kind, job], crowding, np.inf).argmin())
+        np.add.at(load[chosen], machines, durations[chosen])
+        factory[job] = chosen
+    return factory
+
+
+def _most_work_remaining(problem: Problem, factory: Ints) -> Ints:
+    """Return the order of the starts when a free machine takes the job with most work left."""
+    durations, job = problem.durations_under(factory), problem.job
+    kind = problem.kind[factory][job]
+    done = np.cumsum(durations)
+    last = problem.first_op[1:][job] - 1
+    to_do = (done[last] - done + durations + problem.delivery[kind, job]).tolist()
+    place = (factory[job] * problem.machines + problem.machine).tolist()
+    is_last, duration = (last == np.arange(problem.operations)).tolist(), durations.tolist()
+    free_at = dict(zip(place, problem.machine_ready[kind, problem.machine].tolist(), strict=True))
+
+    waiting: dict[int, list[tuple[int, int]]] = defaultdict(list)
+    arrival, machine_free = 0, 1
+    firsts = zip(problem.release.tolist(), problem.first_op[:-1].tolist(), strict=True)
+    events = sorted((time, arrival, op) for time, op in firsts)
+    order = []
+    while events:
+        time, event, subject = heappop(events)
+        if event == machine_free:
+            op = heappop(waiting[subject])[1]
+            free_at[subject] = time + duration[op]
+            if waiting[subject]:
+                heappush(events, (free_at[subject], machine_free, subject))
+        elif duration[subject]:
+            machine = place[subject]
+            if not waiting[machine]:
+                heappush(events, (max(time, free_at[machine]), machine_free, machine))
+            heappush(waiting[machine], (-to_do[subject], subject))
+            continue
+        else:
+            op = subject
+        order.append(op)
+        if not is_last[op]:
+            heappush(events, (time + duration[op], arrival, op + 1))
+    return np.array(order, dtype=np.int64)

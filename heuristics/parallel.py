@@ -1,0 +1,162 @@
+"""The parallel driver hands search tasks from one shared strategy to a worker on each thread.
+
+Both `hybrid` searches run this way. *Work* is counted in visits to an operation, so that a run with
+a fixed number of iterations repeats exactly.
+"""
+
+import math
+import threading
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar
+
+from djsp.model.search import Answer, BaseSearch
+
+Worker = TypeVar("Worker", contravariant=True)
+
+# One iteration is about a millisecond's work on each worker.
+_ITERATION_WORK = 150_000
+WORK_A_SECOND = 300_000_000
+_LEAST_TASK_WORK = 30_000
+SLICE_WORK = 3_000_000
+"""A kernel returns to Python after this much work, which takes some tens of milliseconds."""
+
+
+def worker_count(search: BaseSearch[Any, Any], most_operations: int = 8_000_000) -> int:
+    """Return how many workers fit in memory, where each has its own graph of the whole shop."""
+    return int(min(search.workers, max(2, most_operations // search.problem.operations)))
+
+
+def share_spent(search: BaseSearch[Any, Any]) -> float:
+    """Return the share of the budget that is gone. Where iterations are counted, time is not."""
+    return search.spent(0) if search.iterations is None else 0.0
+
+
+class Budget(NamedTuple):
+    """A budget is the work that each of so many workers may do."""
+
+    each: float
+    workers: int
+
+    @classmethod
+    def of(
+        cls, search: BaseSearch[Any, Any], share: float, workers: int, throughput: float = 1
+    ) -> "Budget":
+        """Take a share of the search's budget. `throughput` is 1 for the job shop's kernels."""
+        if not share:  # Zero times an endless limit is NaN.
+            return cls(0, workers)
+        by_count = _ITERATION_WORK * (search.iterations or math.inf)
+        seconds = min(share * (search.time_limit or math.inf), search.remaining)
+        return cls(min(share * by_count, throughput * WORK_A_SECOND * seconds), workers)
+
+    @property
+    def total(self) -> float:
+        return self.each * self.workers
+
+
+@dataclass
+class Task(Generic[Answer]):
+    """A search task is a piece of work that one worker does alone, from its parent solutions."""
+
+    parents: tuple[Answer, ...]
+    spent: float
+    """This share of the budget was gone when the task began."""
+    work: int
+    chain_id: int = 0
+    """A strategy with several chains notes here which one the task continues."""
+
+
+class Strategy(Protocol[Answer, Worker]):
+    """A strategy decides what the workers search next.
+
+    Only `run` is called by several threads at once.
+    """
+
+    def next_task(self, spent: float) -> Task[Answer]: ...
+
+    def run(self, task: Task[Answer], worker: Worker) -> tuple[Answer, Answer]:
+        """Return the solution at which the task ends, and the best one on the way."""
+
+    def finish_task(self, task: Task[Answer], reached: Answer) -> Answer:
+        """Take in a task's last solution, and return it or a better one that was made from it."""
+
+    def adopt(self, solution: Answer) -> None:
+        """Take in a solution that was found elsewhere."""
+
+
+class ParallelDriver(Generic[Answer, Worker]):
+    """The driver runs a strategy from `start`, for a `share` of the search's budget."""
+
+    def __init__(
+        self,
+        search: BaseSearch[Any, Answer],
+        strategy: Strategy[Answer, Worker],
+        workers: Sequence[Worker],
+        start: Answer,
+        share: float,
+    ) -> None:
+        self.search: BaseSearch[Any, Answer] = search
+        self.strategy: Strategy[Answer, Worker] = strategy
+        self.workers = workers
+        # Loading may have taken much of a short limit, and the first phases must not lose by it.
+        self._spent_before = share_spent(search)
+        self._span = min(share, 1 - self._spent_before)
+        self._own_best = start.value
+        self._work = 0
+        self._lock = threading.Lock()
+
+    @property
+    def spent(self) -> float:
+        iterations = self._work // (_ITERATION_WORK * len(self.workers))
+        since = self.search.spent(iterations) - self._spent_before
+        return 1.0 if since >= self._span else max(0.0, since / self._span)
+
+    @property
+    def over(self) -> bool:
+        return self.search.over or self.spent == 1
+
+    @property
+    def has_new_solution(self) -> bool:
+        """Tell whether a solution that was found elsewhere is waiting for its first task."""
+        return self.search.best is not None and self.search.best.value < self._own_best
+
+    def run(self) -> None:
+        if self.search.iterations is None:
+            self.search.in_parallel(*(partial(self.work, worker) for worker in self.workers))
+        while not self.over:
+            self.run_round()
+
+    def work(self, worker: Worker) -> None:
+        while not self.over:
+            self.run_task(worker)
+
+    def run_task(self, worker: Worker) -> None:
+        task = self._next_task()
+        self._finish_task(task, *self.strategy.run(task, worker))
+
+    def run_round(self) -> None:
+        """Run a task on every worker. Tasks begin and finish in order, so that runs repeat."""
+        tasks = [self._next_task() for _ in self.workers]
+        outcomes: dict[int, tuple[Answer, Answer]] = {}
+
+        def run_one(index: int) -> None:
+            outcomes[index] = self.strategy.run(tasks[index], self.workers[index])
+
+        self.search.in_parallel(*(partial(run_one, index) for index in range(len(tasks))))
+        for index, task in enumerate(tasks):
+            self._finish_task(task, *outcomes[index])
+
+    def _next_task(self) -> Task[Answer]:
+        with self._lock:
+            if self.has_new_solution and (best := self.search.best):
+                self._own_best = best.value
+                self.strategy.adopt(best)
+            return self.strategy.next_task(self.spent)
+
+    def _finish_task(self, task: Task[Answer], reached: Answer, best: Answer) -> None:
+        with self._lock:
+            self._work += max(task.work, _LEAST_TASK_WORK)
+            best = min(best, self.strategy.finish_task(task, reached), key=lambda found: found.rank)
+            self._own_best = min(self._own_best, best.value)
+            self.search.offer(best)
