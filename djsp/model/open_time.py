@@ -9,7 +9,7 @@ from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import accumulate, count
 from typing import TypeAlias
 
@@ -57,7 +57,7 @@ class OpenTime:
         )
         week = _WEEK * scale // unit
         changes = (ClockChange(*(s * scale // unit for s in one)) for one in clock.changes)
-        wall = _WallClock([change for change in changes if change.at <= until + week])
+        wall = _WallClock(tuple(change for change in changes if change.at <= until + week))
         return cls._weekly(weekly, week, wall.elapsed(once), closed, wall)
 
     @classmethod
@@ -70,13 +70,13 @@ class OpenTime:
         wall: "_WallClock",
     ) -> "OpenTime":
         three_weeks = _merged((s + n * week, e + n * week) for s, e in weekly for n in (-1, 0, 1))
-        pattern = [(start, end) for start, end in three_weeks if 0 <= start < week]
+        pattern = tuple((start, end) for start, end in three_weeks if 0 <= start < week)
         if not pattern:  # No shift is weekly, or they run into each other round the clock.
             return cls(_without([(0, FOREVER)] if weekly else _merged(once), closed))
         # From this week on, nothing but the pattern holds.
         regular = max([0, *(end for _, end in once + closed)]) // week + 1
-        if wall.changes:  # The wall clock's weeks may then begin earlier than those counted here.
-            regular = max(regular, wall.changes[-1].at // week + 1) + 1
+        if wall.changes:  # The wall clock's weeks may begin earlier than those counted here.
+            regular += 1
         shifts = list(once)
         for start, end in _without([(0, (regular + 1) * week)], closed):
             weeks = range(start // week - 2, min(end // week + 1, regular) + 1)
@@ -85,9 +85,11 @@ class OpenTime:
                     f"its shifts up to its last date are past the limit of {MAX_PERIODS:,} periods."
                 )
             until = FOREVER if end > regular * week else end
-            repeated = [(s + n * week, e + n * week) for n in weeks for s, e in pattern]
-            shifts += _clipped(wall.elapsed(repeated), start, until)
-        return cls(_without(_merged(shifts), closed), len(pattern), week)
+            shifts += _clipped(wall.elapsed(_repeated(pattern, week, weeks)), start, until)
+        periods = _without(_merged(shifts), closed)
+        if wall.changes:
+            periods = _continued(periods, _through_clock_changes(pattern, week, wall))
+        return cls(periods, len(pattern), week)
 
     def reopened(self, moment: int) -> "OpenTime":
         """If it closes for good, it opens again at `moment`, so that any work can be timed."""
@@ -175,12 +177,15 @@ class OpenTime:
         return 0, bisect_right(before, worked) - 1
 
 
+@dataclass(frozen=True)
 class _WallClock:
     """Turns the ticks that a wall clock shows since the origin into the ticks that have elapsed."""
 
-    def __init__(self, changes: list[ClockChange]) -> None:
-        self.changes = changes
-        self._shown = [change.at + change.before for change in changes]
+    changes: tuple[ClockChange, ...]
+
+    @cached_property
+    def _shown(self) -> list[int]:
+        return [change.at + change.before for change in self.changes]
 
     def elapsed(self, periods: list[Period]) -> list[Period]:
         if not self.changes:
@@ -194,6 +199,23 @@ class _WallClock:
             return shown - self.changes[0].before
         at, _, ahead = self.changes[index]
         return max(at, shown - ahead)
+
+
+@lru_cache(maxsize=32)
+def _through_clock_changes(
+    pattern: tuple[Period, ...], week: int, wall: _WallClock
+) -> tuple[Period, ...]:
+    """Spell a weekly pattern out past the last clock change. Many calendars share one pattern."""
+    weeks = range(-2, wall.changes[-1].at // week + 3)
+    return tuple(_merged(wall.elapsed(_repeated(pattern, week, weeks))))
+
+
+def _continued(periods: tuple[Period, ...], later: tuple[Period, ...]) -> tuple[Period, ...]:
+    """Add what `later` holds from the start of the last of `periods` on."""
+    start, end = periods[-1]
+    following = bisect_right(later, (start, FOREVER))
+    end = max([end, *(closes for _, closes in later[:following][-1:])])
+    return (*periods[:-1], (start, end), *later[following:])
 
 
 def calendar_scale(calendar: Calendar, clock: Clock | None) -> int:
@@ -230,6 +252,10 @@ def _shift_seconds(shifts: Iterable[Shift], clock: Clock) -> tuple[list[Period],
 
 def _second(of_day: time) -> int:
     return of_day.hour * 3600 + of_day.minute * 60 + of_day.second
+
+
+def _repeated(pattern: tuple[Period, ...], week: int, weeks: range) -> list[Period]:
+    return [(start + n * week, end + n * week) for n in weeks for start, end in pattern]
 
 
 def _clipped(periods: list[Period], low: int, high: int) -> list[Period]:
