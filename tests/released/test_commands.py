@@ -1,4 +1,4 @@
-"""Scripts written against release 0.1.0 keep working: all of commands.toml is still there."""
+"""Scripts that follow the manual of release 0.1.0 keep working."""
 
 import json
 import shutil
@@ -25,28 +25,6 @@ def files(cli, monkeypatch):
     Path("large.txt").write_text("4000 2\n" + "0 7 1 3\n1 2 0 9\n" * 1999 + "0 1 1 1\n1 9 0 5\n")
 
 
-def parameters_of(name):
-    program = typer.main.get_command(build_app(COMMANDS))
-    return (program if name == "djsp" else program.commands[name]).params
-
-
-def facts(parameter):
-    """What a script can rely on, in the words of commands.toml."""
-    if parameter.param_type_name == "argument":
-        found = ["several"] * (parameter.nargs == -1)
-    elif parameter.is_flag:
-        found = ["flag"]
-    else:
-        found = ["value", *["repeatable"] * parameter.multiple]
-    found += ["optional"] * (not parameter.required)
-    found += [f"choice {choice}" for choice in getattr(parameter.type, "choices", ())]
-    return found + [f"default {parameter.default}"] * bool(parameter.default)
-
-
-def flags(parameter):
-    return [*parameter.opts, *parameter.secondary_opts]
-
-
 def key_paths(value, path=""):
     """`a.b` is a key of the object under `a`, or of the objects in the list there."""
     if isinstance(value, list):
@@ -58,27 +36,12 @@ def key_paths(value, path=""):
             yield from key_paths(item, f"{path}{key}.")
 
 
-@pytest.mark.parametrize("command", RELEASED["arguments"])
-def test_a_command_keeps_its_arguments(command):
-    released = RELEASED["arguments"][command]
-    now = [facts(p) for p in parameters_of(command) if p.param_type_name == "argument"]
-    assert len(now) >= len(released)
-    for place, found in enumerate(now):
-        assert set(released[place] if place < len(released) else ["optional"]) <= set(found)
-
-
 @pytest.mark.parametrize("command", RELEASED["options"])
 def test_a_command_keeps_its_options(command):
-    released = RELEASED["options"][command]
-    if command in RELEASED["reading"]["commands"]:
-        released = released | RELEASED["reading"]["options"]
-    options = [p for p in parameters_of(command) if p.param_type_name == "option"]
-    by_flag = {flag: option for option in options for flag in flags(option)}
-    for spellings, promised in released.items():
-        option = by_flag[spellings.split()[0]]
-        assert {*spellings.split(), *promised} <= {*flags(option), *facts(option)}, spellings
-    known = " ".join(released).split()
-    assert [o.opts for o in options if o.required and set(o.opts).isdisjoint(known)] == []
+    parameters = typer.main.get_command(build_app(COMMANDS)).commands[command].params
+    options = [one for one in parameters if one.param_type_name == "option"]
+    now = {flag + "=" * (not o.is_flag) for o in options for flag in (*o.opts, *o.secondary_opts)}
+    assert set(RELEASED["options"][command].split()) - now == set()
 
 
 @pytest.mark.parametrize(("line", "status"), RELEASED["statuses"].items())

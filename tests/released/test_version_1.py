@@ -18,7 +18,7 @@ def test_the_instance_opens_whole():
     assert djsp.solve(instance, objective="lateness").value == -40
 
 
-@pytest.mark.parametrize("name", ["schedule.json", "schedule.csv"])
+@pytest.mark.parametrize("name", ["schedule.json", "schedule.csv", "schedule.xlsx"])
 def test_the_schedule_opens_whole(name):
     report = djsp.validate(djsp.read(FILES / "instance.json"), FILES / name)
     assert (report.valid, report.makespan) == (True, 305)
