@@ -4,9 +4,11 @@ Importing this fails where one of them is gone, and `jit` then uses plain `njit`
 """
 
 import hashlib
-from collections.abc import Callable
-from contextlib import suppress
+import io
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from operator import attrgetter
+from pathlib import Path
 from typing import Any, cast
 
 import numba
@@ -16,6 +18,7 @@ _numba: Any = numba
 # Counting references would slow each call that passes arrays, and needs a runtime that is slow
 # to load.
 NO_COUNTING = {"_nrt": False}
+_CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
 def callee(function: Callable[..., Any], **options: object) -> Any:
@@ -74,12 +77,45 @@ class _CalleeLibrary(codegen.JITCodeLibrary):
             function.linkage = linkage
 
 
+class _CheckedFiles(caching.IndexDataCacheFile):
+    """Cache files that end in a checksum. One that fails it is compiled and written anew.
+
+    numba has none, and would run damaged machine code. Its pickles ignore what follows them.
+    """
+
+    @contextmanager
+    def _open_for_write(self, filepath: str) -> Iterator[io.BytesIO]:
+        content = io.BytesIO()
+        yield content
+        with cast(Any, super())._open_for_write(filepath) as file:
+            file.write(content.getvalue() + hashlib.sha256(content.getvalue()).digest())
+
+    def _load_index(self) -> Any:
+        return cast(Any, super())._load_index() if _is_intact(self._index_path) else {}
+
+    def _load_data(self, name: str) -> Any:
+        path = cast(Any, self)._data_path(name)
+        return cast(Any, super())._load_data(name) if _is_intact(path) else None
+
+
+def _is_intact(path: str) -> bool:
+    try:
+        data = Path(path).read_bytes()
+    except OSError:
+        return False
+    return hashlib.sha256(data[:-_CHECKSUM_BYTES]).digest() == data[-_CHECKSUM_BYTES:]
+
+
 class QuickCache(caching.FunctionCache):
+    def __init__(self, function: Callable[..., Any]) -> None:
+        cast(Any, super()).__init__(function)
+        self._cache_file.__class__ = _CheckedFiles
+
     def load_overload(self, sig: object, target_context: object) -> object:
         """numba would first import all that it can compile, and SciPy, which loading never uses."""
         try:
             return cast(Any, self)._load_overload(sig, target_context)
-        except Exception:  # A damaged file can fail in any way.
+        except Exception:  # An intact file may still name a class that has moved.
             with suppress(OSError):
                 cast(Any, self).flush()
             return None
@@ -104,4 +140,7 @@ _require(_idle.targetdescr.options, "_nrt no_cpython_wrapper no_cfunc_wrapper no
 _require(types, "unliteral")
 _require(codegen.JITCodeLibrary, "_optimize_final_module _finalize_specific get_defined_functions")
 _require(caching.FunctionCache, "_load_overload flush")
-_require(cast(Any, caching).IndexDataCacheFile("", "", None), "_data_name_pattern")
+_require(
+    cast(Any, caching).IndexDataCacheFile("", "", None),
+    "_data_name_pattern _index_path _data_path _open_for_write _load_index _load_data",
+)

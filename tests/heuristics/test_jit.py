@@ -74,10 +74,24 @@ def test_the_cache_is_used_until_a_callee_in_another_file_changes(kernels):
     assert call(kernels) == ["2", "1"]
 
 
-def test_a_damaged_cache_is_rebuilt(kernels):
+def zeroed(data, at):
+    return data[:at] + bytes(256) + data[at + 256 :]
+
+
+DAMAGE = {
+    "machine code": ("nbc", lambda data: zeroed(data, data.index(b"\x7fELF") + 64)),
+    "data cut short": ("nbc", lambda data: data[: len(data) // 2]),
+    "index zeroed": ("nbi", lambda data: zeroed(data, 100)),
+    "index cut short": ("nbi", lambda data: data[:40]),
+}
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="finds the machine code by its ELF header")
+@pytest.mark.parametrize(("suffix", "damage"), DAMAGE.values(), ids=DAMAGE)
+def test_a_damaged_cache_is_rebuilt(kernels, suffix, damage):
     call(kernels)
-    (index,) = kernels.glob("__pycache__/*.nbi")
-    index.write_bytes(index.read_bytes()[:40])
+    (file,) = kernels.glob(f"__pycache__/*.{suffix}")
+    file.write_bytes(damage(file.read_bytes()))
     assert call(kernels) == ["1", "1"]
     assert call(kernels) == ["1", "0"]
 
