@@ -1,34 +1,6 @@
 """Checks of a schedule that share no code with the solvers."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+import lazy_loader
 
-from .comparison import Comparison
-from .report import InvalidScheduleError, Report
-from .rules import find_violations
-from .violation import Violation
-
-if TYPE_CHECKING:
-    from .full_check import check, disjunctive_graph, timed
-
-__all__ = [
-    "Comparison",
-    "InvalidScheduleError",
-    "Report",
-    "Violation",
-    "check",
-    "disjunctive_graph",
-    "find_violations",
-    "timed",
-]
-
-if not TYPE_CHECKING:
-
-    def __getattr__(name: str) -> Any:
-        # These need networkx, which a solver that only calls find_violations should not wait for.
-        if name not in ("check", "disjunctive_graph", "timed"):
-            raise AttributeError(f"module 'djsp.validation' has no attribute {name!r}")
-        return getattr(import_module(f"{__name__}.full_check"), name)
-
-    def __dir__() -> list[str]:
-        return list(__all__)
+# The public names stand in __init__.pyi. They load on first use, since some need networkx.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

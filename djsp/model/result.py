@@ -1,8 +1,9 @@
 """What a solver returns, and what it reports on the way."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any, ClassVar, Literal
+from importlib import import_module
+from typing import Any, Literal
 
 from .completion import LateJob, late_jobs
 from .instance import Instance
@@ -48,9 +49,6 @@ class Result:
     details: Mapping[str, Any] = field(default_factory=dict, repr=False, compare=False)
     """Figures that belong to one method, such as MBGA's probability matrices."""
 
-    notebook_view: ClassVar[Callable[["Result"], str] | None] = None
-    """The package sets this on import, since the model knows nothing of charts."""
-
     def __post_init__(self) -> None:
         # The schedule is often passed on alone, to be replanned or drawn.
         object.__setattr__(self, "schedule", replace(self.schedule, objective=self.objective))
@@ -78,9 +76,9 @@ class Result:
     def late_jobs(self) -> tuple[LateJob, ...]:
         return late_jobs(self.instance, self.schedule)
 
-    def _repr_html_(self) -> str | None:
-        view = Result.notebook_view
-        return None if view is None else view(self)
+    def _repr_html_(self) -> str:
+        """Notebooks ask for this. The chart is found by name, as the model needs no other part."""
+        return str(import_module("djsp.report.notebook").result_html(self))
 
 
 class Interrupted(KeyboardInterrupt):

@@ -1,0 +1,29 @@
+from .audit.gap import GapInterrupted as GapInterrupted
+from .audit.gap import gap as gap
+from .audit.schedule import validate as validate
+from .files.read import read as read
+from .files.read import read_schedule as read_schedule
+from .files.write import write as write
+from .model import Calendar as Calendar
+from .model import Clock as Clock
+from .model import DjspError as DjspError
+from .model import DjspWarning as DjspWarning
+from .model import InputError as InputError
+from .model import Instance as Instance
+from .model import Interrupted as Interrupted
+from .model import Job as Job
+from .model import Machine as Machine
+from .model import Operation as Operation
+from .model import Progress as Progress
+from .model import Result as Result
+from .model import Schedule as Schedule
+from .model import ScheduledOperation as ScheduledOperation
+from .model import Shift as Shift
+from .model import SolverError as SolverError
+from .replanning import Move as Move
+from .replanning import Replan as Replan
+from .replanning import replan as replan
+from .solving.run import solve as solve
+from .study import bench as bench
+
+__version__: str
