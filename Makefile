@@ -43,7 +43,7 @@ lint: $(VENV)/has-lint links
 # mypy and import-linter do not see pyproject.toml's mapping of five folders onto one package.
 links:
 	rm -rf build/links
-	find $(SOURCES) -name '*.py' -o -name py.typed | \
+	find $(SOURCES) -name '*.py' -o -name '*.pyi' -o -name py.typed | \
 	while read -r file; do \
 		link="build/links/djsp/$${file#djsp/}"; \
 		mkdir -p "$${link%/*}" && ln -s "$(CURDIR)/$$file" "$$link" || exit 1; \
@@ -53,7 +53,7 @@ clean:
 	rm -rf $(VENV) build dist djsp.egg-info .mypy_cache .pytest_cache .ruff_cache
 
 $(VENV)/pyvenv.cfg:
-	@$(PYTHON) -c 'import sys; sys.exit("djsp needs Python 3.11 or newer. Name one, as in: make PYTHON=python3.12" if sys.version_info < (3, 11) else 0)'
+	@$(PYTHON) -c 'import sys; sys.exit("djsp needs Python 3.11 to 3.14: OR-Tools has no wheel for 3.15. Name one, as in: make PYTHON=python3.12" if not (3, 11) <= sys.version_info < (3, 15) else 0)'
 	$(PYTHON) -m venv $(VENV) || { rm -f $@; exit 1; }
 
 $(VENV)/has-djsp: $(VENV)/pyvenv.cfg pyproject.toml constraints.txt

@@ -35,7 +35,7 @@ LINES = [
 
 def check_bounds(pyproject: Path) -> None:
     project = tomllib.loads(pyproject.read_text("utf-8"))["project"]
-    if Version(project["requires-python"].removeprefix(">=")).release != sys.version_info[:2]:
+    if f">={sys.version_info.major}.{sys.version_info.minor}," not in project["requires-python"]:
         return  # A later Python lacks wheels for some of the oldest versions.
     for text in [*project["dependencies"], *project["optional-dependencies"]["cluster"]]:
         needed = Requirement(text)

@@ -1,6 +1,5 @@
 """The table of commands, and the one place where an exception becomes an exit status."""
 
-import gc
 import os
 import sys
 import threading
@@ -13,7 +12,7 @@ import typer
 from .. import __version__
 from ..model import DjspError, SolverError
 from .options import with_groups
-from .terminal import Status, error, flush, note, say
+from .terminal import Status, error, note, say, tolerant_streams
 from .warning_log import WARNINGS
 
 # A command joins by one line: `name` is a function in djsp/cli/`name`.py. It fails by raising a
@@ -33,18 +32,13 @@ COMMANDS = [
 ]
 
 
-def main(argv: Sequence[str] | None = None) -> int:
+def run_command(arguments: list[str]) -> int:
     """Run one command and return its exit status."""
-    return int(_guarded(sys.argv[1:] if argv is None else list(argv)))
+    with tolerant_streams():
+        return int(_guarded(arguments))
 
 
-def console() -> NoReturn:
-    """Run the command as this process, and end it."""
-    # Nothing here multiplies large matrices, and OpenBLAS's threads slow numpy's import.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.set_threshold(100_000)  # A large shop is millions of objects, and hardly any are garbage.
-    status = main()
-    flush()
+def exit_with(status: int) -> NoReturn:
     if _slow_to_exit():
         os._exit(status)
     sys.exit(status)
@@ -78,6 +72,9 @@ def _guarded(arguments: list[str]) -> int:
         error("out of memory. Use a smaller instance, fewer --workers or another --method.")
         return Status.NO_SCHEDULE
     except Exception as failure:
+        # A library that is interrupted while it loads may raise an error of its own.
+        if isinstance(failure.__cause__ or failure.__context__, KeyboardInterrupt):
+            return Status.INTERRUPTED
         if os.environ.get("DJSP_TRACEBACK"):
             raise
         error(
@@ -89,7 +86,8 @@ def _guarded(arguments: list[str]) -> int:
 
 def _run(arguments: list[str]) -> int:
     # Only the command that was asked for is imported, which keeps start-up short.
-    app = build_app([arguments[0]] if arguments[0] in COMMANDS else COMMANDS)
+    first = arguments[0]
+    app = build_app([first] if first in COMMANDS else [] if first == "--version" else COMMANDS)
     status = typer.main.get_command(app).main(arguments, prog_name="djsp", standalone_mode=False)
     if status in (None, Status.SUCCESS, Status.CHECK_FAILED):
         WARNINGS.enforce()

@@ -21,6 +21,7 @@ from .options import (
     factory_counts,
     pairs,
 )
+from .outputs import ForceOption, protect_inputs
 from .parameters import method_parameters
 from .searching import ObjectiveOption
 from .terminal import note, say, say_json, table
@@ -70,11 +71,13 @@ def bench(
         bool, typer.Option("--retry-failed", help="Make the runs that failed again.")
     ] = False,
     report: Annotated[bool, typer.Option(help="Write the page and the tables.")] = True,
+    force: ForceOption = False,
     json: JsonOption = False,
 ) -> None:
     """Compare methods over many instances and seeds. The same command resumes a study."""
     from ..study import bench as run_study
 
+    protect_inputs([output], instances, force=force)
     if scheduler is not None:  # Dask would log tracebacks for what we report in one line.
         logging.getLogger("distributed.client").disabled = True
     methods = _methods(method or ["auto"])

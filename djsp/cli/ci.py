@@ -12,6 +12,7 @@ import typer
 
 from ..model import InputError
 from ..validation import Report
+from .outputs import ForceOption, Inputs, protect_inputs, refuse
 from .terminal import Status, note, plain, say, use_utf8
 
 _MOST_ANNOTATIONS = 10  # GitHub shows no more of one step's errors.
@@ -79,9 +80,10 @@ class Reporting:
             rich_help_panel="In CI",
         ),
     ] = None
+    force: ForceOption = False
 
-    def begin(self) -> None:
-        """Before any work and any output."""
+    def begin(self, inputs: Inputs) -> None:
+        """Call this before any work and any output, with what the command will read."""
         if self._annotates:  # The runner reads UTF-8, even where Python's pipes are in cp1252.
             use_utf8()
         if self.junit is None:
@@ -89,11 +91,10 @@ class Reporting:
         from ..formats.files import check_writable
 
         check_writable(self.junit)
+        protect_inputs([self.junit], inputs, force=self.force)
         # `--junit plans/*.csv` would put the report in the place of the first plan.
-        if self.junit.suffix.lower() != ".xml" and _holds_other_data(self.junit):
-            raise InputError(
-                f"--junit {self.junit} is not XML, and would be lost. Name another file."
-            )
+        if not self.force and _holds_other_data(self.junit):
+            refuse(self.junit, "is not XML, and --junit would replace it")
 
     def publish(self, suite: str, verdicts: Sequence[Verdict], *, as_json: bool) -> None:
         if self._annotates:
@@ -188,7 +189,7 @@ def _in_workspace(file: str) -> str:
 
 def _holds_other_data(path: Path) -> bool:
     try:
-        if not path.is_file():
+        if not path.is_file() or path.resolve().suffix.lower() == ".xml":
             return False
         with path.open("rb") as file:
             return file.read(5) not in (b"", b"<?xml")

@@ -1,7 +1,7 @@
 """`djsp convert`."""
 
 from .options import FactoriesOption, InstanceArgument, Reading
-from .outputs import InstanceOutputs, check_outputs, save_instance
+from .outputs import ForceOption, InstanceOutputs, check_outputs, save_instance
 
 
 def convert(
@@ -9,8 +9,9 @@ def convert(
     *,
     factories: FactoriesOption = None,
     outputs: InstanceOutputs,
+    force: ForceOption = False,
     reading: Reading,
 ) -> None:
     """Write an instance in another format."""
-    check_outputs(outputs, "instance", source)
+    check_outputs(outputs, "instance", [source], force=force)
     save_instance(reading.instance(source, factories), outputs)

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from ..model import InputError
+from .outputs import ForceOption, refuse
 from .terminal import say
 
 
@@ -24,13 +25,14 @@ def example(
         bool,
         typer.Option("--plant", help="A week in two plants: orders, routings, machines, shifts."),
     ] = False,
+    force: ForceOption = False,
 ) -> None:
     """Write a small order book, or a planner's workbook, to fill in."""
     if output.suffix.lower() not in (".xlsx", "" if plant else ".csv"):
         other = ", or have no suffix for a folder of CSV files" if plant else " or .csv"
         raise InputError(f"cannot write {output}: the name must end in .xlsx{other}.")
-    if os.path.lexists(output):
-        raise InputError(f"{output} exists, and may hold your orders. Give another name with -o.")
+    if os.path.lexists(output) and not force:
+        refuse(output, "exists, and may hold your orders")
     (_write_week if plant else _write_orders)(output)
     objective = "tardiness" if plant else "lateness"
     say(f"Saved {output}. Try: djsp solve {output} --objective {objective}")
@@ -54,7 +56,10 @@ def _write_week(output: Path) -> None:
     if output.suffix:
         write_atomically(output, template_bytes(SHEETS, NOTES))
         return
-    check_writable(output)
-    output.mkdir()
+    if not output.is_dir():
+        if os.path.lexists(output):
+            raise InputError(f"cannot write {output}: it is not a folder. Choose another path.")
+        check_writable(output)
+        output.mkdir()
     for name, rows in SHEETS.items():
         write_atomically(output / f"{name}.csv", csv_bytes(rows))

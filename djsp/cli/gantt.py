@@ -9,7 +9,7 @@ import typer
 from ..model import DjspWarning, Objective
 from ..model.objectives import OBJECTIVES
 from .options import ActualOption, FactoriesOption, InstanceArgument, Reading, ScheduleArgument
-from .outputs import refuse_overwriting
+from .outputs import ForceOption, protect_inputs
 from .terminal import say
 from .warning_log import WARNINGS
 
@@ -37,6 +37,7 @@ def gantt(
     tolerance: Annotated[
         float | None, typer.Option(metavar="T", help="Times this close count as equal.")
     ] = None,
+    force: ForceOption = False,
 ) -> None:
     """Draw a schedule, from any program. An invalid one is drawn with its violations marked."""
     from ..audit.actual import with_actuals
@@ -48,7 +49,7 @@ def gantt(
 
     for path in outputs:
         check_picture_path(path)
-        refuse_overwriting(path, source, schedule)
+    protect_inputs(outputs, [source, schedule, actual], force=force)
     instance = reading.instance(source, factories)
     stated = load_schedule(schedule, instance, **reading.schedule_keywords)
     if actual is not None:

@@ -94,7 +94,7 @@ def gap(
     from ..audit import gap as audit
     from ..study.cases import check_cases
 
-    reporting.begin()
+    reporting.begin([*sources, schedule])
     try:
         check_limit("the largest difference", max_difference)
         cases = _cases(sources, factories, reading)

@@ -6,7 +6,7 @@ import typer
 
 from ..instances import generator
 from .options import SeedOption
-from .outputs import InstanceOutputs, check_outputs, save_instance
+from .outputs import ForceOption, InstanceOutputs, check_outputs, refuse, save_instance
 
 
 def _feature(name: str, text: str, metavar: str | None = None) -> Any:
@@ -22,6 +22,7 @@ def generate(
     ] = 1,
     seed: SeedOption = 0,
     outputs: InstanceOutputs,
+    force: ForceOption = False,
     routes: Annotated[generator.Routes, typer.Option(help="The shape of the routes.")] = "random",
     unequal: Annotated[bool, _feature("--unequal", "Durations differ by factory.")] = False,
     barred: Annotated[bool, _feature("--barred", "Bar some jobs from some factories.")] = False,
@@ -56,7 +57,10 @@ def generate(
     weights: Annotated[bool, _feature("--weights", "Weigh the jobs 1, 2 or 4.")] = False,
 ) -> None:
     """Make a random instance in the manner of Taillard's, or a random plant."""
-    check_outputs(outputs, "instance")
+    check_outputs(outputs, "instance", force=force)
+    for path in outputs:
+        if not force and path.suffix.lower() == ".xlsx" and path.is_file() and path.stat().st_size:
+            refuse(path, "is a workbook, and may hold your orders")
     instance = generator.generate(
         jobs,
         machines,

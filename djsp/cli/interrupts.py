@@ -8,10 +8,11 @@ from typing import Self
 
 # A held key or a supervisor sends several signals at once. One that comes later is meant.
 _SECONDS_UNTIL_MEANT = 3
+_HANGUP = getattr(signal, "SIGHUP", None)  # The terminal was closed. Windows has no such signal.
 
 
 class Interrupts(ExitStack):
-    """Inside this block, SIGINT and SIGTERM raise KeyboardInterrupt once, unless `saving`."""
+    """Inside this block, a signal to stop raises KeyboardInterrupt once, unless `saving`."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -21,7 +22,10 @@ class Interrupts(ExitStack):
 
     def __enter__(self) -> Self:
         if threading.current_thread() is threading.main_thread():
-            for number in (signal.SIGINT, signal.SIGTERM):
+            numbers = [signal.SIGINT, signal.SIGTERM]
+            if _HANGUP and signal.getsignal(_HANGUP) != signal.SIG_IGN:  # nohup ignores it.
+                numbers.append(_HANGUP)
+            for number in numbers:
                 self.callback(signal.signal, number, signal.signal(number, self._handle))
         return self
 
@@ -30,5 +34,5 @@ class Interrupts(ExitStack):
             self.received, self._first_at = number, time.monotonic()
             if not self.saving:
                 raise KeyboardInterrupt
-        elif time.monotonic() - self._first_at > _SECONDS_UNTIL_MEANT:
+        elif number != _HANGUP and time.monotonic() - self._first_at > _SECONDS_UNTIL_MEANT:
             raise KeyboardInterrupt

@@ -48,7 +48,13 @@ JsonOption = Annotated[bool, typer.Option("--json", help="Print the result as JS
 SeedOption = Annotated[int, typer.Option(metavar="N", help="The seed of the random numbers.")]
 TimeLimitOption = Annotated[
     float | None,
-    typer.Option("--time-limit", "-t", metavar="S", help="Seconds to search. Default: 10."),
+    typer.Option(
+        "--time-limit",
+        "-t",
+        metavar="S",
+        help="Seconds of wall-clock time for a run. In solve and replan, reading the files counts, "
+        "up to half of it. Starting, compiling once and saving do not. Default: 10.",
+    ),
 ]
 IterationsOption = Annotated[
     int | None,

@@ -7,7 +7,7 @@ import typer
 
 from ..model import InputError, Instance
 from .options import FactoriesOption, Reading
-from .outputs import check_outputs, refuse_overwriting
+from .outputs import ForceOption, check_outputs
 from .terminal import Status, error, say
 
 if TYPE_CHECKING:
@@ -32,6 +32,7 @@ def record(
         Path | None,
         typer.Option("--output", "-o", metavar="FILE", help="Write the record's schedule."),
     ] = None,
+    force: ForceOption = False,
     source: Annotated[
         str | None, typer.Option(metavar="TEXT", help="Who or what made the schedule.")
     ] = None,
@@ -52,15 +53,14 @@ def record(
         raise InputError("give an instance, as in 'djsp record ta11 -f 2', or --study alone.")
     shop = reading.instance(instance, factories)
     if output is not None:
-        check_outputs([output], "schedule", instance)
-        refuse_overwriting(output, schedule or instance)
+        check_outputs([output], "schedule", [instance, schedule], force=force)
     if schedule is None:
         _show(current_record(shop, folder))
     else:
         _add(RecordBook(folder), shop, schedule, reading, source)
     if output is not None:
         book = RecordBook(folder)
-        write(book.schedule(book.find(shop)), output)
+        write(book.schedule(book.find(shop)), output, force=True)
 
 
 def _show(known: "Record") -> None:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..model import Clock, InputError, Instance, Label, Objective, ScheduledOperation
+from ..model import Clock, InputError, Instance, Label, Objective, Schedule, ScheduledOperation
 from ..validation.wording import count, listing, moment, span
 from .options import ActualOption, FactoriesOption, InstanceArgument, Reading, ScheduleArgument
 from .searching import Searching, StartOption
@@ -49,12 +49,13 @@ def replan(
     from ..replanning.moments import machine_holds, shop_time
     from ..replanning.old_plan import OldPlan, read_plan
     from ..replanning.remainder import Remainder
+    from ..replanning.run import first_conflict
 
     def describe(result: "Replan") -> list[str]:
         lines = summary(result) + _changes(result) + _objective_hint(result)
         return lines + ([] if searching.outputs else timetable(result))
 
-    searching.check(source)
+    searching.check([source, actual], plans=[plan, start_from])
     instance = reading.instance(source, factories)
     old = read_plan(plan, instance, **reading.schedule_keywords)
     time = shop_time(now, instance, "--now", reading.date_order)
@@ -71,7 +72,11 @@ def replan(
     options: dict[str, Any] = {"down": holds, "accept_edits": accept_edits, "start_from": start}
     search = partial(replanning.replan, instance, old, time, actual=real, **options)
     objective = instance.choose_objective(searching.objective, old.objective)
-    searching.run(search, describe, _document, prepare, objective)
+
+    def is_feasible(schedule: Schedule) -> bool:
+        return first_conflict(prepare(objective), schedule) is None
+
+    searching.run(search, describe, _document, prepare, objective, is_feasible=is_feasible)
 
 
 def _holds(

@@ -9,10 +9,11 @@ from typing import Annotated, Any
 
 import typer
 
-from ..model import Interrupted, Objective, Result
+from ..model import Interrupted, Objective, Result, Schedule
 from ..model.objectives import OBJECTIVES
 from ..solving.methods import METHODS
 from ..solving.settings import Settings
+from .earlier_plans import outputs_aside
 from .interrupts import Interrupts
 from .live import live_line
 from .options import (
@@ -23,7 +24,7 @@ from .options import (
     TimeLimitOption,
     WorkersOption,
 )
-from .outputs import check_outputs, rescue, write_all
+from .outputs import ForceOption, Inputs, check_outputs, rescue, write_all
 from .parameters import method_parameters
 from .terminal import Status, note, say, say_json
 from .warning_log import WARNINGS
@@ -56,6 +57,7 @@ class Searching:
             help="Save the schedule: .json, .csv, .xlsx, .html, .png, .svg or .pdf. Repeatable.",
         ),
     ] = None
+    force: ForceOption = False
     as_json: JsonOption = False
     method: Annotated[
         str, typer.Option("--method", "-m", metavar="NAME", help=f"{', '.join(METHODS)}.")
@@ -69,10 +71,10 @@ class Searching:
     _began: float = field(default_factory=time.thread_time, init=False)
     """Before any file is read. In processor time, so that waiting for a pipe does not count."""
 
-    def check(self, source: str) -> None:
-        """Refuse bad options and outputs before any file is read."""
+    def check(self, inputs: Inputs, plans: Inputs) -> None:
+        """Refuse bad options and outputs before the work. Only the `plans` may be replaced."""
         Settings(**self._settings)
-        check_outputs(self.outputs or (), "schedule", source)
+        check_outputs(self.outputs or (), "schedule", inputs, plans=plans, force=self.force)
 
     def run(
         self,
@@ -83,15 +85,17 @@ class Searching:
         objective: Objective,
         *,
         logged: bool = False,
+        is_feasible: Callable[[Schedule], bool] = lambda _: True,
     ) -> None:
         """Call `search` with the options as keywords. Save and print its result, even on Ctrl-C.
 
         `prepare` does what `search` does first, so that `--strict` hears its warnings in time.
+        `is_feasible` tells whether a valid schedule could be this search's result.
         """
         if WARNINGS.strict:
             prepare(objective)
             WARNINGS.enforce()
-        paths, settings, stopped = set(self.outputs or ()), self._settings, False
+        paths, settings, stopped = list(dict.fromkeys(self.outputs or ())), self._settings, False
         if limit := Settings(**settings).seconds:
             # Reading a large file counts against the limit, but must leave half of it.
             settings["time_limit"] = max(limit - (time.thread_time() - self._began), limit / 2)
@@ -102,7 +106,8 @@ class Searching:
                 except Interrupted as interruption:
                     result, stopped = interruption.result, True
                 interrupts.saving = True
-            written = write_all(result, self.outputs or ())
+            aside, why = outputs_aside(result, paths, is_feasible) if stopped else ({}, "")
+            written = write_all(result, [aside.get(path, path) for path in paths])
             if len(written) < len(paths) and not self.as_json:
                 rescue(result, written)
         if self.as_json:
@@ -111,6 +116,8 @@ class Searching:
             say(*describe(result), *_saved(written, bool(paths)))
         if stopped:
             note("Interrupted. This is the best schedule up to then.")
+        if elsewhere := [str(path) for path in aside.values() if path in written]:
+            note(f"{why}, and was kept. This run's plan is in {', '.join(elsewhere)}.")
         if len(written) < len(paths):
             raise typer.Exit(Status.BAD_INPUT)
         if stopped or interrupts.received:

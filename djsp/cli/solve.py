@@ -25,7 +25,7 @@ def solve(
     def describe(result: Result) -> list[str]:
         return summary(result) + ([] if searching.outputs else timetable(result))
 
-    searching.check(source)
+    searching.check([source], plans=[start_from])
     instance = reading.instance(source, factories)
     start = None if start_from is None else reading.schedule(start_from, instance)
     search = partial(run.solve, instance, start_from=start, **vars(proving))

@@ -1,15 +1,16 @@
 """What commands print. Results go to stdout, all else to stderr, and users' text stays text."""
 
-import io
+import errno
 import json
 import os
 import re
+import stat
 import sys
 import unicodedata
-from collections.abc import Iterable, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
 from enum import IntEnum
-from typing import TextIO
+from typing import Any, TextIO
 
 from ..model import InputError
 from .warning_log import WARNINGS
@@ -69,14 +70,52 @@ def table(rows: Iterable[Sequence[object]], indent: int = 0) -> list[str]:
 
 def use_utf8() -> None:
     for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
+        if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8", errors=stream.errors)
 
 
-def flush() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        with suppress(InputError):
-            _write(stream, "")
+@contextmanager
+def tolerant_streams() -> Iterator[None]:
+    """Inside this block a closed pipe or terminal stops nothing, whichever library prints."""
+    out: Any = sys.stdout and _Tolerant(sys.stdout, has_result=True)
+    err: Any = sys.stderr and _Tolerant(sys.stderr, has_result=False)
+    with redirect_stdout(out), redirect_stderr(err):
+        yield
+
+
+class _Tolerant:
+    """A text stream that goes on without its reader."""
+
+    def __init__(self, stream: TextIO, *, has_result: bool) -> None:
+        self._stream, self._has_result = stream, has_result
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def write(self, text: str) -> int:
+        self._attempt(self._stream.write, text)
+        self.flush()
+        return len(text)
+
+    def flush(self) -> None:
+        self._attempt(self._stream.flush)
+
+    def _attempt(self, action: Callable[..., object], *arguments: str) -> None:
+        try:
+            action(*arguments)
+        except OSError as failure:
+            is_fault = self._has_result and not self._has_lost_its_reader(failure)
+            # Send the rest nowhere, or Python complains again as it exits.
+            with suppress(OSError), open(os.devnull, "w") as nowhere:
+                os.dup2(nowhere.fileno(), self._stream.fileno())
+            if is_fault:
+                raise InputError(f"the result could not be printed: {failure.strerror}.") from None
+
+    def _has_lost_its_reader(self, failure: OSError) -> bool:
+        """A reader that has seen enough, such as `head`, is no failure. A full disk is."""
+        if failure.errno == errno.EIO:  # From a terminal that was closed, or from a bad disk.
+            return stat.S_ISCHR(os.fstat(self._stream.fileno()).st_mode)
+        return isinstance(failure, BrokenPipeError) or failure.errno == errno.EINVAL  # On Windows.
 
 
 def _width(text: str) -> int:
@@ -87,18 +126,8 @@ def _width(text: str) -> int:
 
 
 def _write(stream: TextIO | None, text: str) -> None:
-    if stream is None:
-        return
-    try:
+    if stream is not None:
         stream.write(_encodable(text, stream.encoding or "utf-8"))
-        stream.flush()
-    except OSError as failure:
-        # Send the rest nowhere, or Python complains again as it exits.
-        with suppress(OSError), open(os.devnull, "w") as nowhere:
-            os.dup2(nowhere.fileno(), stream.fileno())
-        # A reader that has seen enough, such as `head`, is no failure. A full disk is.
-        if stream is sys.stdout and not isinstance(failure, BrokenPipeError):
-            raise InputError(f"the result could not be printed: {failure.strerror}.") from None
 
 
 def _encodable(text: str, encoding: str) -> str:

@@ -69,7 +69,7 @@ def validate(
     reading: Reading,
 ) -> None:
     """Check schedules against an instance. Exit with 1 if one is invalid or past a limit."""
-    reporting.begin()
+    reporting.begin([source, *schedules, actual])
     try:
         instance = reading.instance(source, factories)
         objective = instance.choose_objective(objective)

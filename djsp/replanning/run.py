@@ -145,22 +145,29 @@ def _broken_pin(old: OldPlan, views: Views, plan: Timetable) -> InputError:
     return broken(old, [(job.name, place) for job, place in steps], reason)
 
 
-def _proposal(rest: Remainder, views: Views, schedule: Schedule) -> Timetable:
-    """A schedule to start from must keep the past, the holds and the pins, as the result will."""
+def first_conflict(rest: Remainder, schedule: Schedule) -> ScheduledOperation | None:
+    """The first operation of a schedule that goes against the past, a pin or a breakdown."""
     old = rest.old
     fixed = {row[:2]: row for row in old.frozen} | old.pins
-    rows = {row[:2]: row for row in respelled(old.instance, schedule.operations)}
-    for key, row in rows.items():
-        if key in fixed:
-            fits = not _differ(old, row, fixed[key])
+    for row in respelled(old.instance, schedule.operations):
+        if row[:2] in fixed:
+            fits = not _differ(old, row, fixed[row[:2]])
         else:
             hold = rest.holds.get(row[2:4], 0) if row.end > row.start else 0
             fits = not old.tolerance.exceeds(max(old.now, hold), row.start)
         if not fits:
-            raise InputError(
-                f"the schedule to start from has job {row.job} operation {row.operation} at "
-                f"{row.start}, against what has begun, a pin or a breakdown. Leave it out."
-            )
+            return row
+    return None
+
+
+def _proposal(rest: Remainder, views: Views, schedule: Schedule) -> Timetable:
+    """A schedule to start from must keep the past, the holds and the pins, as the result will."""
+    if row := first_conflict(rest, schedule):
+        raise InputError(
+            f"the schedule to start from has job {row.job} operation {row.operation} at "
+            f"{row.start}, against what has begun, a pin or a breakdown. Leave it out."
+        )
+    rows = {row[:2]: row for row in respelled(rest.old.instance, schedule.operations)}
     return views.timetable([rows[job.name, place] for job, place in views.steps])
 
 

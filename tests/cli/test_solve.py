@@ -134,10 +134,10 @@ def test_a_model_that_is_too_large_exits_with_3(cli):
 
 @pytest.fixture
 def no_room_for_csv(monkeypatch):
-    def write(value, path, write=writing.write):
+    def write(value, path, write=writing.write, **options):
         if path.suffix == ".csv":
             raise djsp.InputError(f"cannot write {path}: no space left on device.")
-        write(value, path)
+        write(value, path, **options)
 
     monkeypatch.setattr(writing, "write", write)
 

@@ -24,7 +24,7 @@ def path(tmp_path):
 @pytest.fixture
 def written(path):
     def write(value):
-        djsp.write(value, path)
+        djsp.write(value, path, force=True)
         return openpyxl.load_workbook(path)
 
     return write
