@@ -21,6 +21,8 @@ WORK_A_SECOND = 300_000_000
 _LEAST_TASK_WORK = 30_000
 SLICE_WORK = 3_000_000
 """A kernel returns to Python after this much work, which takes some tens of milliseconds."""
+MOST_MOVE_WORK = 10_000_000
+"""A kernel cannot return in the middle of a move, so it cuts one short after this much work."""
 
 
 def worker_count(search: BaseSearch[Any, Any], most_operations: int = 8_000_000) -> int:

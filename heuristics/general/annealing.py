@@ -14,6 +14,7 @@ import numpy as np
 from djsp.model.plant import ABSENT
 
 from ..jit import entry, inlined, kernel
+from ..parallel import MOST_MOVE_WORK
 from ..random import below, uniform
 from .calendars import first_fit, moment_at, worked_by
 from .costs import cost_at
@@ -22,6 +23,7 @@ from .graph import (
     arrival,
     changeover,
     commit,
+    count_scan,
     end,
     insert,
     is_operation,
@@ -105,7 +107,7 @@ def draw_move(shop: Shop, graph: Graph, state: State) -> int:
 def _advance(shop: Shop, graph: Graph, state: State, op: Any) -> int:
     """Move an operation to an earlier place on its machine."""
     nodes, node = graph.nodes, graph.nodes[op]
-    ready, seeks_family = arrival(shop, nodes, node), _seeks_family(shop, state, node)
+    ready, seeks_family = arrival(shop, graph, node), _seeks_family(shop, state, node)
     before = nodes[node.machine_before].machine_before
     while is_operation(graph, before) and end(nodes[before]) > ready:
         if nodes[before].family == node.family if seeks_family else _stops(state):
@@ -152,6 +154,7 @@ def _transfer(shop: Shop, graph: Graph, state: State, op: Any) -> int:
         and uniform(random) < state.parameters[0].exchange_share
     ):
         back = shop.operations[other]
+        count_scan(graph, back.modes)
         for way in range(back.first_mode, back.first_mode + back.modes):
             found = shop.modes[home.kind, way]
             if found.centre == home.centre and found.duration != ABSENT:
@@ -180,7 +183,7 @@ def _place_by_time(
     """Return the node to follow on a machine, to end as now or at any time that the job allows."""
     nodes, wanted = graph.nodes, end(node)
     if uniform(state.random) > _SAME_TIME_SHARE:
-        following, soonest = nodes[node.job_after], arrival(shop, nodes, node) + duration
+        following, soonest = nodes[node.job_after], arrival(shop, graph, node) + duration
         latest = wanted if node.ends_job else end(following) - following.duration - node.lag
         wanted = soonest + np.int64(uniform(state.random) * max(0, latest - soonest))
     before = np.uint32(terminal(graph, machine))
@@ -259,6 +262,7 @@ def _factory(shop: Shop, graph: Graph, job: int) -> int:
 def _partner(shop: Shop, graph: Graph, state: State, job: int, factory: int, home: int) -> int:
     """Draw a job of that factory that may go to `home` and ends at about the same time, or -1."""
     done, partner, nearest = graph.nodes[shop.jobs[job].last_op].done, -1, math.inf
+    count_scan(graph, _PARTNER_DRAWS * len(shop.kind))
     for _ in range(_PARTNER_DRAWS * len(shop.kind)):
         other = below(state.random, len(shop.jobs))
         distance = abs(graph.nodes[shop.jobs[other].last_op].done - done)
@@ -276,17 +280,21 @@ def _remove_all(shop: Shop, graph: Graph, first: int, last: int) -> None:
 
 @kernel
 def _fit_in(shop: Shop, graph: Graph, state: State, first: int, last: int, factory: int) -> float:
-    """Insert these operations of one job one after another, and return the rise in cost."""
-    place, job = state.move[0], graph.nodes[first].job
+    """Insert these operations of one job one after another, and return the rise in cost.
+
+    Each may have to pass a machine's whole sequence, so a very long route may be given up.
+    """
+    place, job, began = state.move[0], graph.nodes[first].job, graph.tally[0].work
     urgency = _urgency(shop, graph, state, job)
-    ready = arrival(shop, graph.nodes, graph.nodes[first])
+    ready = arrival(shop, graph, graph.nodes[first])
     if last - first < shop.jobs[job].last_op - shop.jobs[job].first_op:
         urgency *= _PART_URGENCY
     for op in range(first, last + 1):
         ready = max(ready, graph.nodes[op].release)
         ready = best_place(shop, graph, state, op, factory, ready, urgency)
         ready += shop.operations[op].wait
-        if not insert(shop, graph, op, place.mode, place.machine, place.before):
+        cycle = not insert(shop, graph, op, place.mode, place.machine, place.before)
+        if cycle or graph.tally[0].work - began > MOST_MOVE_WORK:
             return math.inf
     return propagate(shop, graph, state.costs)
 
@@ -317,13 +325,15 @@ def best_place(
     Write the place into the first step of `state.move`, and return the end there.
     """
     operation, place, load_cost = shop.operations[op], state.move[0], state.status[0].load_cost
-    least, best_end = math.inf, ready
+    least, best_end, scanned = math.inf, ready, 0
     for mode in range(operation.first_mode, operation.first_mode + operation.modes):
         chosen = shop.modes[shop.kind[factory], mode]
         centre = shop.centres[factory, chosen.centre]
         if chosen.duration == 0:
+            count_scan(graph, scanned)
             place.mode, place.machine = mode, centre.first_machine
             return ready  # type: ignore[no-any-return]
+        scanned += 1 + centre.count
         for machine in range(centre.first_machine, centre.first_machine + centre.count):
             if chosen.duration != ABSENT and (urgency + load_cost) * chosen.duration < least:
                 cost, before, finish = _on_machine(
@@ -333,6 +343,7 @@ def best_place(
                     least, best_end = cost, finish
                     place.mode, place.machine, place.before = mode, machine, before
     graph.tally[0].work += 20
+    count_scan(graph, scanned)
     return best_end  # type: ignore[no-any-return]
 
 

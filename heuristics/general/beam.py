@@ -20,6 +20,7 @@ from djsp.model.problem import Ints
 
 from ..arrays import Ops, Records
 from ..jit import entry, inlined, kernel
+from ..parallel import MOST_MOVE_WORK
 from ..references import by_reference
 from .calendars import WorkingHours, first_fit, moment_at, worked_by
 from .costs import cost_at
@@ -112,6 +113,7 @@ PROGRESS = np.dtype(
         ("active", "i8"),  # The jobs in `Beam.active`.
         ("expanded", "i8"),  # The nodes of all steps.
         ("evaluations", "i8"),  # The calls of `_evaluate_next` for them.
+        ("visits", "i8"),  # The machines that those calls looked at.
         ("margin", "i8"),  # A competitor must be ready so long before the soonest operation ends.
         ("most_comparisons", "i8"),  # This and the next are copied from the parameters.
         ("lead_value", "f8"),
@@ -172,7 +174,7 @@ def new_beam(
     partials.machines[:1] = root.machines
     return Beam(
         np.array(
-            [(0, 1, 0, 0, 0, 0, margin, parameters.most_comparisons, parameters.lead_value)],
+            [(0, 1, 0, 0, 0, 0, 0, margin, parameters.most_comparisons, parameters.lead_value)],
             PROGRESS,
         ),
         partials,
@@ -196,16 +198,29 @@ _STEPS_TO_A_SWEEP = 8
 
 @entry
 def extend_beam(
-    shop: Shop, relaxation: Relaxation, costs: Records, beam: Beam, width: int, stop: int
+    shop: Shop,
+    relaxation: Relaxation,
+    costs: Records,
+    beam: Beam,
+    width: int,
+    stop: int,
+    step_visits: int,
 ) -> None:
-    """Extend the beam up to the step `stop`, and keep up to `width` nodes at each step."""
+    """Extend the beam up to the step `stop`, and keep up to `width` nodes at each step.
+
+    Where many jobs compete for one machine, a step's work grows with the square of their number.
+    So it branches no further after `step_visits`, and the call may return before `stop`.
+    """
+    beam.progress[0].visits = 0
     progress, partials, half = beam.progress[0], beam.partials, len(beam.nodes)
     for step in range(progress.step, stop):
+        if progress.visits > MOST_MOVE_WORK:
+            break
         old, new = step % 2 * half, (step + 1) % 2 * half
         if not step % _STEPS_TO_A_SWEEP:
             _drop_complete_jobs(beam, old)
         _activate_jobs(shop, relaxation, beam, old)
-        selected = _branch(shop, relaxation, costs, beam, old, width)
+        selected = _branch(shop, relaxation, costs, beam, old, width, progress.visits + step_visits)
         progress.step, progress.expanded, progress.size = step + 1, progress.expanded + selected, 0
         _clear_buckets(beam)
         for at in range(selected):
@@ -259,7 +274,13 @@ def _drop_complete_jobs(beam: Beam, first: int) -> None:
 
 @inlined
 def _branch(
-    shop: Shop, relaxation: Relaxation, costs: Records, beam: Beam, first: int, width: int
+    shop: Shop,
+    relaxation: Relaxation,
+    costs: Records,
+    beam: Beam,
+    first: int,
+    width: int,
+    until: int,
 ) -> int:
     """Leave the best children of this step's nodes in `beam.candidates`. Return their number."""
     progress = beam.progress[0]
@@ -276,6 +297,8 @@ def _branch(
         machine = partials.machines[partial, soonest.machine]
         before = machine.free, machine.family, machine.cumulative
         for at in range(competitors):
+            if count and progress.visits > until:
+                break
             job, limit = beam.competitors[at], cutoff - parent.value
             competitor = partials.jobs[partial, job]
             if competitor.ready + progress.margin >= soonest.end and competitor.end > soonest.end:
@@ -311,10 +334,15 @@ def _move(
 
     This stops short once the rise reaches `limit`.
     """
+    route, following = shop.jobs[job], beam.partials.jobs[partial, job].op + 1
+    visits = route.stop - route.successors
+    if following <= route.last_op:
+        visits = shop.operations[following].machines
     rise, at = _schedule_next(shop, relaxation, costs, beam.partials, partial, job, keep), 0
     while at < competitors and rise < limit:
         if beam.competitors[at] != job:
             competitor = beam.partials.jobs[partial, beam.competitors[at]]
+            visits += shop.operations[competitor.op].machines
             rise += _evaluate_next(
                 shop,
                 relaxation,
@@ -327,6 +355,7 @@ def _move(
             )
         at += 1
     beam.progress[0].evaluations += at + 1
+    beam.progress[0].visits += visits
     return rise
 
 

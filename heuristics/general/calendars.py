@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from djsp.model.open_time import OpenTime
+from djsp.model.problem import Ints
 
 from ..arrays import Records
 from ..jit import inlined, kernel
@@ -35,6 +36,8 @@ class WorkingHours(NamedTuple):
     calendars: Records
     periods: Records
     """By period: when it opens, and the working time before it."""
+    longest: Ints
+    """This binary tree has the periods' lengths in its leaves, and the larger of two above them."""
 
 
 def new_hours(calendars: Sequence[OpenTime]) -> WorkingHours:
@@ -46,7 +49,13 @@ def new_hours(calendars: Sequence[OpenTime]) -> WorkingHours:
         stop = len(periods) - 1
         repeat = stop - one.repeated
         rows.append((first, stop, repeat, *periods[repeat], one.week, one.weekly))
-    return WorkingHours(np.array(rows, CALENDAR), np.array(periods, np.int64))
+    records, table = np.array(rows, CALENDAR), np.array(periods, np.int64)
+    lengths = np.diff(table[:, _BEFORE], append=0)
+    lengths[records["stop"]] = ENDLESS  # So that a search ends within its calendar.
+    levels = [np.pad(lengths, (0, (1 << len(lengths).bit_length()) - len(lengths)))]
+    while len(levels[0]) > 1:
+        levels.insert(0, levels[0].reshape(-1, 2).max(axis=1))
+    return WorkingHours(records, table, np.concatenate([[0], *levels]))
 
 
 @inlined
@@ -80,15 +89,28 @@ def first_fit(
     calendar, periods, passed = hours.calendars[index], hours.periods, 0
     if worked >= calendar.repeat_before:
         passed = (worked - calendar.repeat_before) // calendar.weekly * calendar.weekly
-    at, beyond = _find(periods, _BEFORE, calendar, worked - passed, guess), max(worked, beyond)
-    for _ in range(2 * calendar.stop - at - calendar.repeat):
-        at += 1
-        if worked + duration <= passed + periods[at, _BEFORE]:
-            return worked  # type: ignore[no-any-return]
-        worked = passed + periods[at, _BEFORE]
-        if at == calendar.stop:
-            at, passed = calendar.repeat, passed + calendar.weekly
-    return beyond  # type: ignore[no-any-return]
+    at = _find(periods, _BEFORE, calendar, worked - passed, guess)
+    if worked + duration <= passed + periods[at + 1, _BEFORE]:
+        return worked  # type: ignore[no-any-return]
+    at = _next_long_period(hours.longest, at + 1, duration)
+    if at == calendar.stop:
+        at = _next_long_period(hours.longest, calendar.repeat, duration)
+        passed += calendar.weekly
+    return max(worked, beyond) if at == calendar.stop else passed + periods[at, _BEFORE]  # type: ignore[no-any-return]
+
+
+@kernel
+def _next_long_period(longest: Ints, first: int, duration: int) -> int:
+    """Return the first period from `first` on that is as long as `duration`, or the sentinel."""
+    leaves = len(longest) >> 1
+    node = leaves + first
+    while longest[node] < duration:
+        node += 1
+        while not node & 1:
+            node >>= 1
+    while node < leaves:
+        node = 2 * node + (longest[2 * node] < duration)
+    return node - leaves
 
 
 @inlined

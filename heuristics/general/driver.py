@@ -8,7 +8,7 @@ from ..parallel import Budget, ParallelDriver, Strategy, share_spent, worker_cou
 from .parameters import GeneralParameters, parameters_for
 from .rebuilding import least_work
 from .shop import new_shop
-from .strategies import Descent, Evolution, Preference
+from .strategies import Descent, Evolution, Preference, rebuilds
 from .throughput import USUAL_THROUGHPUT
 from .worker import Worker
 
@@ -30,14 +30,16 @@ class GeneralHybrid:
     def for_value(self, share: float = 1.0, *, kept: float = 0.0) -> ParallelDriver[Plan, Worker]:
         """Plan a search for a `share` of the budget, which leaves at least the share `kept`."""
         search, parameters, start = self.search, self.parameters, self._best
-        self._compile(tabu=parameters.tabu_share > 0, beam=parameters.rebuild_share > 0)
+        least = least_work(search.problem, parameters)
+        most = Budget.of(search, share, len(self.workers), USUAL_THROUGHPUT)
+        self._compile(tabu=parameters.tabu_share > 0, beam=rebuilds(parameters, most, least))
         share = max(0, min(share, 1 - kept - share_spent(search)))
         budget = Budget.of(search, share, len(self.workers), USUAL_THROUGHPUT)
         wanted = parameters.child_work * (search.problem.operations + _OVERHEAD) ** 2
         strategy: Strategy[Plan, Worker] = (
             Evolution(parameters, start, budget, int(wanted), search.seed)
             if budget.total / wanted >= parameters.fewest_children
-            else Descent(parameters, start, budget, least_work(search.problem, parameters))
+            else Descent(parameters, start, budget, least)
         )
         return ParallelDriver(search, strategy, self.workers, start, share)
 

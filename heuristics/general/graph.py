@@ -59,6 +59,8 @@ TALLY = np.dtype(
 )
 # In one change an operation is logged six times as it is removed and inserted, and timed thrice.
 _MOST_LOGGED = 9
+_SHORT_SCAN = 128
+"""The fixed work of a move covers a loop over so many jobs, modes, machines or arcs."""
 
 
 @by_reference
@@ -125,6 +127,13 @@ def changeover(shop: Shop, machine: Any, first: Any, second: Any) -> int:
     """Return the machine's changeover from one family to another."""
     about = shop.machines[np.uint64(machine)]
     return shop.changeovers[np.uint64(about.table + first * about.families + second)]  # type: ignore[no-any-return]
+
+
+@inlined
+def count_scan(graph: Graph, length: Any) -> None:
+    """Count the work of a loop that does little for each item, but may be long."""
+    if length > _SHORT_SCAN:
+        graph.tally[0].work += (length - _SHORT_SCAN) >> 1
 
 
 @inlined
@@ -248,7 +257,9 @@ def _reorder(shop: Shop, graph: Graph, origin: Any, goal: Any) -> bool:
         if node.has_parts if forward else node.has_successors:
             route = shop.jobs[node.job]
             first = route.arcs if forward else route.successors
-            for index in range(first, route.successors if forward else route.stop):
+            stop = route.successors if forward else route.stop
+            count_scan(graph, stop - first)
+            for index in range(first, stop):
                 dragged |= nodes[shop.arcs[index]].moving
         if dragged:
             node.moving, spare[carried] = True, op
@@ -268,11 +279,13 @@ def _reorder(shop: Shop, graph: Graph, origin: Any, goal: Any) -> bool:
 
 
 @inlined
-def arrival(shop: Shop, nodes: Records, node: Any) -> int:
+def arrival(shop: Shop, graph: Graph, node: Any) -> int:
     """Return when the operation's job is ready for it."""
+    nodes = graph.nodes
     time = max(node.release, nodes[node.job_before].done)
     if node.has_parts:
         route = shop.jobs[node.job]
+        count_scan(graph, route.successors - route.arcs)
         for index in range(route.arcs, route.successors):
             time = max(time, nodes[shop.arcs[index]].done)
     return time  # type: ignore[no-any-return]
@@ -304,7 +317,7 @@ def propagate(shop: Shop, graph: Graph, costs: Records) -> float:
             stale[at] = False
             op = graph.order[at]
             node = nodes[op]
-            free, done = _times(shop, nodes, node)
+            free, done = _times(shop, graph, node)
             by_machine = position[node.machine_after] * (free != node.free)
             by_job = position[node.job_after] * (done != node.done)
             stale[by_machine] = stale[by_job] = True
@@ -312,6 +325,7 @@ def propagate(shop: Shop, graph: Graph, costs: Records) -> float:
             if node.ends_job and done != node.done:
                 rise += cost_at(costs[node.job], done) - cost_at(costs[node.job], node.done)
                 route = shop.jobs[node.job]
+                count_scan(graph, route.stop - route.successors)
                 for index in range(route.successors, route.stop):
                     place = position[shop.arcs[index]]
                     stale[place], last = True, max(last, np.uint64(place))
@@ -326,9 +340,9 @@ def propagate(shop: Shop, graph: Graph, costs: Records) -> float:
 
 
 @inlined
-def _times(shop: Shop, nodes: Records, node: Any) -> tuple[int, int]:
+def _times(shop: Shop, graph: Graph, node: Any) -> tuple[int, int]:
     """Work out the node's `free` and `done`."""
-    ready, before = arrival(shop, nodes, node), nodes[node.machine_before]
+    ready, before = arrival(shop, graph, node), graph.nodes[node.machine_before]
     begin = before.free + node.changeover
     if not node.calendar:
         free = max(begin, ready) + node.duration

@@ -350,8 +350,12 @@ class SubgradientMethod:
             points = np.arange(period.start, period.stop + 2 * cell, cell)
             repeated = np.repeat(steps, min(2**level, _MOST_REPEATS))
             rounds = np.sqrt(cell) * np.append(0, repeated)  # No demand is known before the first.
+            worked = np.zeros((len(self._problem.calendars), len(points)))
+            for row, hours in zip(worked, self._problem.calendars, strict=True):
+                row[:] = [*map(hours.worked, points.tolist())]
+                yield
             self.relaxation = relaxation = self._new_relaxation(
-                points, smoothing.queueing, _MOST_RISE * rounds.max()
+                points, worked, smoothing.queueing, _MOST_RISE * rounds.max()
             )
             calendar, machines = self._centres["calendar"][self._centre], self._root_machines
             free = _positions(relaxation.worked, calendar, machines["free"][self._machines])
@@ -376,22 +380,25 @@ class SubgradientMethod:
         )
         subgradient_steps(self._shop, relaxation, costs, self._root_jobs, dual, np.zeros(1))
         self.queue = self._jobs[np.argsort(starts[self._jobs], kind="stable")]
-        for machine, centre, position in zip(self._machines, self._centre, free, strict=True):
-            machines["cumulative"][machine] = np.interp(
-                position, range(len(points)), relaxation.cumulative[centre]
-            )
+        marks = np.arange(len(points))
+        for first, centre, row in zip(
+            self._first, self._centres, relaxation.cumulative, strict=True
+        ):
+            own = slice(first, first + centre["count"])
+            machines["cumulative"][self._machines[own]] = np.interp(free[own], marks, row)
+            yield
 
-    def _new_relaxation(self, points: Ints, queueing: float, most_rise: float) -> Relaxation:
+    def _new_relaxation(
+        self, points: Ints, worked: Floats, queueing: float, most_rise: float
+    ) -> Relaxation:
         problem, modes, cell = self._problem, self._modes, points[1] - points[0]
-        worked = np.array(
-            [[*map(hours.worked, points.tolist())] for hours in problem.calendars], float
-        )
         # Tables are read beyond their last cell, so that cell is open as much as the average one.
         worked[:, -1] = worked[:, -2] + np.maximum(1, np.diff(worked).mean(axis=1))
         ticks = worked[modes["calendar"]]
-        for index, row in enumerate(worked):
-            held = (modes["calendar"] == index) & (modes["release"] > points[0])
-            released = np.interp(modes["release"][held], points, row)
+        unreleased = np.flatnonzero(modes["release"] > points[0])
+        for index, rows in _by_calendar(modes["calendar"][unreleased]):
+            held = unreleased[rows]
+            released = np.interp(modes["release"][held], points, worked[index])
             ticks[held] = np.maximum(ticks[held], released[:, None])
         ends = _positions(worked, modes["calendar"], ticks + modes["duration"][:, None])
         return Relaxation(
@@ -423,10 +430,19 @@ def smoothed(multiplier: Floats, ticks: Floats, blur: float, sharing: float) -> 
 def _positions(worked: Floats, calendar: Ints, ticks: Floats) -> Floats:
     """Return the positions of working times, with a calendar for each row of `ticks`."""
     positions, points = np.zeros(ticks.shape), np.arange(worked.shape[1])
-    for index in np.unique(calendar).tolist():
-        row, rows = worked[index], calendar == index
+    for index, rows in _by_calendar(calendar):
+        row = worked[index]
         beyond = row[-1] + _FAR * (row[-1] - row[-2])
         # Work that ends as its machine closes has not ended when that opens again.
         done = ticks[rows] - 1e-3 * (index > 0)
-        positions[rows] = np.interp(done, [*row, beyond], [*points, points[-1] + _FAR])
+        positions[rows] = np.interp(
+            done, np.append(row, beyond), np.append(points, points[-1] + _FAR)
+        )
     return positions
+
+
+def _by_calendar(calendar: Ints) -> Iterator[tuple[int, Ints]]:
+    """Yield each calendar that occurs, with the indexes at which it does."""
+    order = np.argsort(calendar, kind="stable")
+    used, first = np.unique(calendar[order], return_index=True)
+    yield from zip(used.tolist(), np.split(order, first)[1:], strict=True)

@@ -7,7 +7,7 @@ import numpy as np
 from ..jit import inlined, kernel
 from ..random import below, uniform
 from .costs import cost_at
-from .graph import Graph, arrival, is_operation, on_working_time
+from .graph import Graph, arrival, count_scan, is_operation, on_working_time
 from .shop import Shop
 from .state import State
 
@@ -15,7 +15,7 @@ from .state import State
 @inlined
 def waits_for_machine(shop: Shop, graph: Graph, node: Any) -> int:
     """Return how much later the operation's machine is ready for it than its job is."""
-    ready = on_working_time(shop, node, arrival(shop, graph.nodes, node))
+    ready = on_working_time(shop, node, arrival(shop, graph, node))
     return graph.nodes[node.machine_before].free + node.changeover - ready  # type: ignore[no-any-return]
 
 
@@ -36,6 +36,7 @@ def costly_job(shop: Shop, graph: Graph, state: State) -> int:
             tried -= 8
             if tried <= 0:
                 break
+    count_scan(graph, step)
     return chosen
 
 

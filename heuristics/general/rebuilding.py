@@ -14,7 +14,7 @@ from djsp.model.problem import Ints
 from djsp.model.search import PlantSearch
 
 from ..arrays import Records
-from ..parallel import SLICE_WORK
+from ..parallel import MOST_MOVE_WORK, SLICE_WORK
 from .beam import (
     JOB_STATE,
     LINK,
@@ -42,13 +42,18 @@ _LEAST_DENSITY, _EVALUATIONS_A_PAIR = 2, 5
 """The *density* is the number of active jobs for each machine. A node needs about
 `_EVALUATIONS_A_PAIR` evaluations times its square.
 """
+_MOST_COUNTED_MACHINES = 4
+"""No more machines of one work centre count toward the density. All of its jobs compete for the
+one that is free first, so the work would grow with the square of their number.
+"""
+_LEAST_STEP_VISITS, _STEP_OVERDRAFT = 10_000, 8
+"""A step of the beam may take so many times its share of the work that is left."""
 
 
 def least_work(problem: Plant, parameters: GeneralParameters) -> float:
     """Return the work of the coarsest grid and the narrowest beam."""
-    return float(
-        _FEWEST_CELLS * _cell_work(problem, parameters) + problem.operations * _step_work(problem)
-    )
+    relaxing = _FEWEST_CELLS * _cell_work(problem, parameters)
+    return float(relaxing + problem.operations * _step_work(problem))
 
 
 class Rebuilder:
@@ -109,7 +114,7 @@ class Rebuilder:
 
     def _period(self, start: int, finish: int, affordable_cells: float) -> range:
         parameters, length = self._parameters, int((finish - start) * self._parameters.overhang) + 1
-        room = _MOST_TABLE_CELLS / self._search.workers / len(self._problem.machine)
+        room = _MOST_TABLE_CELLS / self._search.workers / _table_rows(self._problem)
         most = min(affordable_cells, parameters.cells, room)
         cell = max(
             self._typical_duration * parameters.finest_cell, length / max(most, _FEWEST_CELLS)
@@ -139,14 +144,15 @@ class Rebuilder:
             self._parameters.conflict_margin * generator.random() ** 2 / (1 + widest / _NARROW)
         )
         margin = int(self._typical_duration * margin_share)
-        window = density * len(problem.ready) * problem.operations / problem.jobs
+        active = min(density * _counted_machines(problem), MOST_MOVE_WORK / evaluation_work)
+        window = active * problem.operations / problem.jobs
         entries = new_entries(problem, root, subgradient.queue, window)
         beam = new_beam(root, entries, steps, widest, keys, margin, self._parameters)
         progress = beam.progress[0]
 
-        def extend_slice(width: int, stop: int) -> float:
+        def extend_slice(width: int, stop: int, step_visits: int) -> float:
             progress["expanded"] = progress["evaluations"] = 0
-            extend_beam(self._shop, subgradient.relaxation, costs, beam, width, stop)
+            extend_beam(self._shop, subgradient.relaxation, costs, beam, width, stop, step_visits)
             return float(
                 partial_work * progress["expanded"] + evaluation_work * progress["evaluations"]
             )
@@ -154,14 +160,22 @@ class Rebuilder:
         while (left := steps - progress["step"]) and not self._search.over:
             width = int(np.clip(work / left / each, 1, widest))
             stride = 1 + int(min(steps / _FEWEST_SLICES, SLICE_WORK / each / width))
-            spent = self._throughput.run(extend_slice, width, steps - max(0, left - stride))
+            visits = np.clip(_STEP_OVERDRAFT * work / left, _LEAST_STEP_VISITS, 5 * MOST_MOVE_WORK)
+            stop = steps - max(0, left - stride)
+            spent = self._throughput.run(extend_slice, width, stop, int(visits))
             work, each = work - spent, spent / progress["expanded"]
         return beam
 
 
 def _cell_work(problem: Plant, parameters: GeneralParameters) -> float:
     """Return the work for each cell of the finest grid, with its share of the coarser ones."""
-    return _POINT_WORK * parameters.rounds * len(problem.machine)
+    return _POINT_WORK * parameters.rounds * _table_rows(problem)
+
+
+def _table_rows(problem: Plant) -> int:
+    """Return the most rows that the relaxation works through for each point of its grid."""
+    arcs = sum(map(len, problem.parts))
+    return max(len(problem.machine), len(problem.ready), len(problem.calendars), arcs)
 
 
 def _affordable_density(problem: Plant, step_work: float) -> float:
@@ -183,5 +197,9 @@ def _evaluation_work(problem: Plant) -> float:
 
 
 def _partial_work(problem: Plant, density: Any) -> Any:
-    machines = len(problem.ready)
-    return _PARTIAL_WORK + _JOB_WORK * (np.minimum(problem.jobs, density * machines) + machines / 4)
+    active = np.minimum(problem.jobs, density * _counted_machines(problem))
+    return _PARTIAL_WORK + _JOB_WORK * (active + len(problem.ready) / 4)
+
+
+def _counted_machines(problem: Plant) -> int:
+    return int(np.minimum(problem.count, _MOST_COUNTED_MACHINES)[problem.kind].sum())

@@ -12,7 +12,14 @@ from ..references import by_reference
 from .calendars import WorkingHours, new_hours
 
 OPERATION = np.dtype(
-    [("first_mode", "i8"), ("modes", "i8"), ("wait", "i8"), ("job", "i8")], align=True
+    [
+        ("first_mode", "i8"),
+        ("modes", "i8"),
+        ("machines", "i8"),  # The most that could do it in one factory.
+        ("wait", "i8"),
+        ("job", "i8"),
+    ],
+    align=True,
 )
 MODE = np.dtype([("duration", "i8"), ("centre", "u4"), ("family", "u4")], align=True)
 CENTRE = np.dtype([("first_machine", "i8"), ("count", "i8")], align=True)
@@ -72,6 +79,8 @@ def new_shop(problem: Plant, length: int) -> Shop:
         np.diff(problem.first_choice),
     )
     operations["wait"], operations["job"] = problem.wait, problem.job
+    counts = problem.count.max(axis=0)[problem.machine]
+    operations["machines"] = np.add.reduceat(counts, operations["first_mode"])
     modes = np.zeros(problem.duration.shape, MODE)
     modes["duration"], modes["centre"] = problem.duration, problem.machine
     modes["family"] = problem.family

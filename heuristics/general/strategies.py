@@ -31,6 +31,11 @@ class RebuildTask(Task[Plan]):
     """This share of the parent's operations, the earliest, stays as it is."""
 
 
+def rebuilds(parameters: GeneralParameters, budget: Budget, least_work: float) -> bool:
+    """Tell whether a descent begins by rebuilding, where a rebuild takes `least_work` or more."""
+    return parameters.rebuild_share > 0 and 2 * least_work < budget.each
+
+
 class Descent:
     """The temperature falls over the budget, and each task goes on from the best of the last few.
 
@@ -44,7 +49,7 @@ class Descent:
         self.parameters, self.best = parameters, start
         self.work = int(min(budget.each / _TASKS, _MOST_TASK_WORK))
         self.recent = deque([start], maxlen=budget.workers)
-        self.rebuild_share = parameters.rebuild_share if 2 * least_work < budget.each else 0
+        self.rebuild_share = parameters.rebuild_share * rebuilds(parameters, budget, least_work)
         planned = budget.each * self.rebuild_share / parameters.rebuilds
         self.rebuild_work, self.next_work = (
             int(max(min(planned, most), _LEAST_REBUILD * least_work))

@@ -18,10 +18,21 @@ from djsp.model.plant import ABSENT
 
 from ..arrays import NEVER, Records
 from ..jit import entry, inlined, kernel
+from ..parallel import MOST_MOVE_WORK
 from ..random import below
 from ..tabu_list import arc_slot
 from .calendars import WorkingHours, moment_at, worked_by
-from .graph import Graph, arrival, changeover, commit, end, is_operation, roll_back, terminal
+from .graph import (
+    Graph,
+    arrival,
+    changeover,
+    commit,
+    count_scan,
+    end,
+    is_operation,
+    roll_back,
+    terminal,
+)
 from .paths import trace_path
 from .shop import Shop
 from .state import State, keep_if_best, make_move
@@ -116,6 +127,7 @@ def set_latest_starts(
         end_moment = latest[node.job_after].start_moment
         if node.ends_job:
             end_moment, route = costs[node.job].deadline + grace, shop.jobs[node.job]
+            count_scan(graph, route.stop - route.successors)
             for index in range(route.successors, route.stop):
                 end_moment = min(end_moment, latest[shop.arcs[index]].start_moment)
         own.end_moment = end_moment = end_moment - node.lag
@@ -135,23 +147,27 @@ _TABU = 2.0**61
 
 @inlined
 def choose_move(shop: Shop, graph: Graph, state: State) -> bool:
-    """Put the best move on `state.path` into `state.move[0]`, and tell whether there is any."""
+    """Put the best move on `state.path` into `state.move[0]`, and tell whether there is any.
+
+    A block's moves grow with the square of its length, so those of a huge path are not all tried.
+    """
     nodes, path, status = graph.nodes, state.path, state.status[0]
     status.score, status.ties = _TABU, 0
     for machine in range(len(shop.machines)):
         state.cursors[machine] = nodes[terminal(graph, machine)].machine_before
-    begin = 0
+    count_scan(graph, len(shop.machines))
+    begin, until = 0, graph.tally[0].work + MOST_MOVE_WORK
     for at in range(status.path_size):
         if at + 1 == status.path_size or nodes[path[at]].machine_before != path[at + 1]:
             if nodes[path[at]].duration:
-                _try_block(shop, graph, state, begin, at + 1)
+                _try_block(shop, graph, state, begin, at + 1, until)
             begin = at + 1
     graph.tally[0].work += 10 * status.path_size
     return status.ties > 0  # type: ignore[no-any-return]
 
 
 @inlined
-def _try_block(shop: Shop, graph: Graph, state: State, begin: int, stop: int) -> None:
+def _try_block(shop: Shop, graph: Graph, state: State, begin: int, stop: int, until: int) -> None:
     """Consider a block's moves. Without changeovers, only a change at one of its ends can gain."""
     nodes, latest, path = graph.nodes, state.latest, state.path
     first, last, machine = path[stop - 1], path[begin], nodes[path[begin]].machine
@@ -162,6 +178,8 @@ def _try_block(shop: Shop, graph: Graph, state: State, begin: int, stop: int) ->
     for at in range(begin, stop):
         closes &= latest[path[at]].end <= latest[last].end
     for at in range(begin, stop):
+        if graph.tally[0].work > until:
+            break
         op = path[at]
         node = nodes[op]
         excess = node.free - node.duration - latest[op].start
@@ -246,7 +264,7 @@ def _transfer(shop: Shop, graph: Graph, state: State, op: Any, excess: Any) -> N
     parameters = state.parameters[0]
     home = shop.machines[node.machine]
     operation = shop.operations[op]
-    arrives = arrival(shop, nodes, node)
+    arrives = arrival(shop, graph, node)
     saved, end_moment, visits = node.duration + _saved(shop, graph, node), latest[op].end_moment, 0
     modes, centres = shop.modes[home.kind], shop.centres[home.factory]
     for mode in range(operation.first_mode, operation.first_mode + operation.modes):
@@ -299,11 +317,12 @@ def _transfer(shop: Shop, graph: Graph, state: State, op: Any, excess: Any) -> N
                     break
                 before = after
     graph.tally[0].work += visits
+    count_scan(graph, operation.modes)
 
 
 @inlined
 def _ready(shop: Shop, graph: Graph, node: Any) -> int:
-    return working_time(shop.hours, node.calendar, arrival(shop, graph.nodes, node), node.period)
+    return working_time(shop.hours, node.calendar, arrival(shop, graph, node), node.period)
 
 
 @inlined

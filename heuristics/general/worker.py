@@ -111,13 +111,8 @@ class Worker:
         return self._solution(self.state.best)
 
     def _new_rebuilder(self) -> Rebuilder:
-        return Rebuilder(
-            self.search,
-            self.shop,
-            self.parameters,
-            self.cost_function.typical_duration,
-            self.generator,
-        )
+        duration = self.cost_function.typical_duration
+        return Rebuilder(self.search, self.shop, self.parameters, duration, self.generator)
 
     def _set_tabu_prices(self) -> None:
         parameters = self.parameters

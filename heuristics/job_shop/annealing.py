@@ -200,8 +200,9 @@ def anneal(shop: LeanShop, current: Current, state: State, tabu: Tabu, until: in
     for factory in range(len(current.makespan)):  # A new schedule has no critical paths yet.
         row = current.sequence[current.offset[factory] : current.offset[factory + 1]]
         _store(shop, current, tabu, factory, row, len(row))
+    surrogate_work = current.totals.products.shape[1] // 2  # It grows with the machines.
     while annealer.work < until and annealer.best > annealer.bound:
-        annealer.work += _STEP_WORK + 8 * len(current.makespan)
+        annealer.work += max(_STEP_WORK, surrogate_work) + 8 * len(current.makespan)
         choose_factories(annealer, sides, current.makespan, shop.kind, random)
         if not choose_jobs(annealer, sides, shop, current, random):
             continue

@@ -284,6 +284,8 @@ def weigh_all(surrogate: Surrogate, totals: Totals, kind: Ints) -> None:
 
 _STEPS_A_JOB = 600
 _MOST_STEPS = 100_000
+_MOST_TERMS = 200_000_000
+"""A step multiplies all terms of the one-machine bounds, so a shop of many machines gets fewer."""
 _COOLING = 15
 _MOVE_SHARE = 0.1
 _GAIN = 0.02
@@ -306,7 +308,7 @@ def promising_assignment(
     conflicts = surrogate.conflicts[:, :-1, :-1][:, ~np.eye(problem.jobs, dtype=bool)]
     relative_change = conflicts.std() / (totals.sums["conflict"].sum() + 1e-300)
     typical = ELASTICITY * problem.length(start) * relative_change
-    steps = min(_STEPS_A_JOB * problem.jobs, _MOST_STEPS)
+    steps = min(_STEPS_A_JOB * problem.jobs, _MOST_STEPS, _MOST_TERMS // (TERMS * problem.machines))
     temperature = _COOLING * relative_temperature * typical
     _anneal(surrogate, totals, problem.kind, problem.allowed, factory, steps, temperature, random)
     return factory

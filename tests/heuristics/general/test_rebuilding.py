@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from djsp import Instance, Job, Operation, solve
+from djsp.heuristics.arrays import NEVER
 from djsp.heuristics.general import rebuilding
 from djsp.heuristics.general.beam import extend_beam, new_beam, new_entries, partial_schedule
 from djsp.heuristics.general.costs import cost_at
@@ -70,7 +71,7 @@ def test_each_node_has_the_times_and_the_value_of_its_plan():
             efficiency[centre["first_machine"] :][: centre["count"]] = centre["efficiency"]
         progress, by_job, unexplained = beam.progress[0], np.zeros((1, problem.jobs)), []
         for step in range(1, steps + 1):
-            extend_beam(worker.shop, relaxation, costs, beam, width, step)
+            extend_beam(worker.shop, relaxation, costs, beam, width, step, NEVER)
             nodes, active = beam.nodes[: progress["size"]], beam.active[: progress["active"]]
             jobs, machines = (rows[step % 2 * width :][: len(nodes)] for rows in beam.partials)
             by_job = by_job[nodes["parent"]]
@@ -102,7 +103,9 @@ def test_a_wide_beam_ends_at_the_optimum_however_rough_the_multipliers(seed):
     for most_comparisons in (0, 32):
         parameters = worker.parameters._replace(most_comparisons=most_comparisons, lead_value=1e9)
         beam = new_beam(root, entries, problem.operations, 5000, keys, 0, parameters)
-        extend_beam(worker.shop, subgradient.relaxation, costs, beam, 5000, problem.operations)
+        extend_beam(
+            worker.shop, subgradient.relaxation, costs, beam, 5000, problem.operations, NEVER
+        )
         expanded.append(beam.progress[0]["expanded"])
     assert expanded[1] < 0.6 * expanded[0]
     partial = beam.nodes["value"][: beam.progress[0]["size"]].argmin()
@@ -203,7 +206,7 @@ def test_a_beam_that_is_cut_off_keeps_what_it_has_built(monkeypatch):
 
     def grow_nearly_all(*arguments):
         extend_beam(*arguments)
-        if arguments[-1] > 0.8 * worker.problem.operations:
+        if arguments[-2] > 0.8 * worker.problem.operations:
             worker.search.stop()
 
     monkeypatch.setattr(rebuilding, "extend_beam", grow_nearly_all)
