@@ -10,15 +10,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from djsp.bounds import problem_bound
+from djsp.bounds import formula_bound
+from djsp.core.encoding import Encoding
+from djsp.core.search import Search
 from djsp.heuristics.job_shop.annealing import factory_makespans
-from djsp.heuristics.job_shop.driver import JobShopHybrid
+from djsp.heuristics.job_shop.dispatch import first_solution
+from djsp.heuristics.job_shop.driver import hybrid
 from djsp.heuristics.job_shop.parameters import JobShopParameters
 from djsp.heuristics.job_shop.strategies import Chains
 from djsp.heuristics.job_shop.surrogate import new_totals, promising_assignment
 from djsp.instances import generate
-from djsp.model.encoding import Encoding
-from djsp.model.search import Search
 
 SHOPS = [(30, 15, 3), (30, 20, 2), (50, 15, 4), (50, 20, 3), (100, 20, 5)]
 ELITE_SHARE = 0.3
@@ -97,10 +98,11 @@ VARIANTS = {
 
 def makespan(size, seed, seconds, parameters, strategy):
     problem = Encoding(generate(*size, seed=200 + seed)).problem
-    search = Search(problem, time_limit=seconds, seed=seed, workers=2, bound=problem_bound(problem))
-    hybrid = JobShopHybrid(search, parameters)
-    hybrid.strategy.__class__ = strategy
-    hybrid.run()
+    search = Search(problem, time_limit=seconds, seed=seed, workers=2, bound=formula_bound(problem))
+    search.offer(first_solution(problem))
+    driver = hybrid(search, parameters=parameters)
+    driver.strategy.__class__ = strategy
+    driver.run()
     return search.best.value
 
 

@@ -9,9 +9,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from djsp import Instance
-from djsp.bounds import problem_bound
-from djsp.model.encoding import Encoding
-from djsp.model.search import Search
+from djsp.bounds import formula_bound
+from djsp.core.encoding import Encoding
+from djsp.core.search import Search
 from djsp.solving.methods import find_method
 
 # A population that has converged and gets nothing new stops evaluating, and must still end.
@@ -60,7 +60,7 @@ def makespan_within(
 
 
 def _makespan(search: Search, method: str, parameters: object) -> int:
-    search.raise_bound(problem_bound(search.problem))
+    search.raise_bound(formula_bound(search.problem))
     find_method(method).load()(search, parameters)
     assert search.best is not None
     return search.best.value

@@ -11,12 +11,12 @@ import argparse
 import time
 from collections.abc import Callable
 
+from djsp.core.encoding import Encoding
+from djsp.core.search import Search
 from djsp.heuristics.chromosomes.batches import BatchRunner
 from djsp.heuristics.chromosomes.construction import complete_at_random
 from djsp.heuristics.mbga import driver
 from djsp.instances import taillard
-from djsp.model.encoding import Encoding
-from djsp.model.search import Search
 
 
 def random_chromosomes(search: Search) -> None:

@@ -16,14 +16,14 @@ import numpy as np
 from real_shops import with_due_dates
 
 from djsp import Instance, Job, Machine, Operation
-from djsp.bounds.plants import plant_bound
-from djsp.heuristics.general.dispatch import first_plan
-from djsp.heuristics.general.driver import GeneralHybrid
+from djsp.bounds import formula_bound
+from djsp.core.encoding import Encoding
+from djsp.core.search import Search
+from djsp.heuristics.general.dispatch import first_solution
+from djsp.heuristics.general.driver import hybrid
 from djsp.heuristics.general.parameters import parameters_for
 from djsp.instances import generate
-from djsp.model.plant_encoding import PlantEncoding
-from djsp.model.search import PlantSearch
-from djsp.solving.methods.preferring import kept_share
+from djsp.solving.preferences import prefer_by_search, time_kept_for_preferences
 
 WITHOUT = {
     "beam": {"rebuild_share": 0},
@@ -158,14 +158,12 @@ TRIALS = [
 
 
 def reached(trial, problem, start, bound, seed, changes):
-    search = PlantSearch(problem, time_limit=trial.seconds, seed=seed, workers=2, bound=bound)
+    search = Search(problem, time_limit=trial.seconds, seed=seed, workers=2, bound=bound)
     search.offer(start)
-    hybrid = GeneralHybrid(search, parameters_for(problem)._replace(**changes))
-    if trial.figure == "value":
-        hybrid.for_value().run()
-    else:
-        hybrid.for_value(kept=kept_share(search)).run()
-        hybrid.for_preference(kept_share(search)).run()
+    with time_kept_for_preferences(search, wanted=trial.figure != "value"):
+        hybrid(search, parameters=parameters_for(problem)._replace(**changes)).run()
+    if trial.figure != "value":
+        prefer_by_search(search)
     return max(getattr(search.best.rank, trial.figure), 1)
 
 
@@ -173,8 +171,8 @@ def run(trial, parts):
     found = []
     for seed in range(trial.seeds):
         for shop in trial.shops(300 + seed):
-            problem = PlantEncoding(shop, trial.objective).problem
-            case = trial, problem, first_plan(problem), plant_bound(problem), seed
+            problem = Encoding(shop, trial.objective).problem
+            case = trial, problem, first_solution(problem), formula_bound(problem), seed
             found.append([reached(*case, changes) for changes in [{}, *map(WITHOUT.get, parts)]])
     shops = f"{len(found)} shops, {trial.shops.__name__}"
     print(f"{trial.objective}, {shops}, {trial.seconds} s: the {trial.figure}")

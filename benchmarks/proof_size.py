@@ -13,11 +13,11 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from statistics import fmean, stdev
 
-from djsp.exact.parts import orders, placed, split
-from djsp.exact.question import Question, ask
+from djsp.core.encoding import Encoding
+from djsp.core.problem import Problem
+from djsp.exact.decision import DecisionProblem, decide
+from djsp.exact.subproblems import narrowed, orders, split
 from djsp.instances import best_known, taillard
-from djsp.model.encoding import Encoding
-from djsp.model.problem import Problem
 
 WORKERS, CORES = 2, 1000
 
@@ -28,10 +28,10 @@ def sample(problem: Problem, target: int, depth: int, patience: float, seed: int
     while True:
         if len(part) >= depth:
             began = time.monotonic()
-            question = Question(placed(problem, part), target, target, orders(part))
-            answer = ask(question, lambda: time.monotonic() - began > patience, report)  # noqa: B023
+            decision = DecisionProblem(narrowed(problem, part), target, target, orders(part))
+            answer = decide(decision, lambda: time.monotonic() - began > patience, report)  # noqa: B023
             seconds = weight * (time.monotonic() - began)
-            if answer.bound is not None:
+            if answer.settled:
                 return weight, seconds, wasted
             wasted += seconds
         parts = split(problem, part)
@@ -46,8 +46,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("name")
     parser.add_argument("-f", type=int, default=2)
-    parser.add_argument("--depth", type=int, default=10, help="choices before the first question")
-    parser.add_argument("--patience", type=float, default=5, help="seconds for one question")
+    parser.add_argument("--depth", type=int, default=10, help="choices before the first attempt")
+    parser.add_argument("--patience", type=float, default=5, help="seconds for one attempt")
     parser.add_argument("--seconds", type=float, default=240, help="no sample begins after this")
     options = parser.parse_args()
     instance = taillard(options.name, options.f)
@@ -63,7 +63,7 @@ def main() -> None:
         list(threads.map(work, range(WORKERS)))
     parts, refuting, wasted = zip(*samples, strict=True)
     print(f"{len(samples)} samples at {target}: about {fmean(parts):,.0f} parts")
-    for name, seconds in ("refuting", refuting), ("questions that stall", wasted):
+    for name, seconds in ("refuting", refuting), ("attempts that time out", wasted):
         hours, error = fmean(seconds) / 3600, stdev(seconds) / len(seconds) ** 0.5 / 3600
         share = max(seconds) / max(sum(seconds), 1e-9)
         print(

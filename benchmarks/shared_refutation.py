@@ -7,11 +7,11 @@ import sys
 import time
 from statistics import geometric_mean
 
-from djsp.exact.prover import Effort, Prover
+from djsp.core.encoding import Encoding
+from djsp.core.search import Search
+from djsp.exact.prover import Prover, ProverBudget
 from djsp.heuristics.job_shop.dispatch import first_solution
 from djsp.instances import taillard
-from djsp.model.encoding import Encoding
-from djsp.model.search import Search
 
 CASES = ["ta41:3:1281", "ta49:3:1230", "ta31:2:1075"]
 
@@ -20,8 +20,9 @@ def seconds_to_refute(name: str, factories: int, makespan: int, workers: int) ->
     problem = Encoding(taillard(name, factories)).problem
     search = Search(problem, time_limit=3600, workers=workers)
     # The prover reads only the value of the best schedule.
-    search.offer(first_solution(problem)._replace(value=makespan + 1))
-    prover = Prover(search, Effort(workers, bound_workers=workers))
+    start = first_solution(problem)
+    search.offer(start._replace(rank=start.rank._replace(value=makespan + 1)))
+    prover = Prover(search, ProverBudget(workers, bound_workers=workers))
 
     def work() -> None:
         while not search.over:

@@ -93,11 +93,11 @@ def served(python: str, operations: int) -> Callable[[str], float]:
 
 
 def dispatched(instance: djsp.Instance) -> djsp.Schedule:
-    from djsp.heuristics.general.dispatch import first_plan
-    from djsp.model.plant_encoding import PlantEncoding
+    from djsp.core.encoding import Encoding
+    from djsp.heuristics.general.dispatch import first_solution
 
-    encoding = PlantEncoding(instance)
-    return encoding.schedule(first_plan(encoding.problem))
+    encoding = Encoding(instance)
+    return encoding.schedule(first_solution(encoding.problem))
 
 
 def large(operations: int, rounds: int, other: str | None) -> None:

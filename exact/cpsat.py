@@ -5,9 +5,8 @@ import threading
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, Literal, NamedTuple, TypeAlias
 
+from djsp.core.search import Search
 from djsp.model import SolverError
-from djsp.model.problem import Solution
-from djsp.model.search import Search
 
 try:
     from ortools.sat.python import cp_model
@@ -41,6 +40,32 @@ _ALWAYS: Parameters = {
 # coefficients add up to 2**31. Ours come to at most a horizon for each factory, and three more.
 _LONGEST_HORIZON_TO_PRESOLVE = 2**21
 _PLAIN_SEARCH: Parameters = {"num_workers": 1, "interleave_search": False}
+# With presolve off and ten workers or more, CP-SAT may answer INFEASIBLE wrongly (issue 5295).
+MOST_WORKERS = 8
+
+LEAN: Parameters = {"linearization_level": 0, "cp_model_probing_level": 0, "symmetry_level": 0}
+"""Our model is already reduced by its time windows, and what this turns off only delays it."""
+_REFUTING: Parameters = {
+    **LEAN,
+    "num_workers": 1,
+    "restart_algorithms": "LUBY_RESTART",
+    "restart_period": 500,
+    "use_sat_inprocessing": False,
+    "max_size_to_create_precedence_literals_in_disjunctive": 0,
+    "auto_detect_greater_than_at_least_one_of": False,
+    "transitive_precedences_work_limit": 0,
+    "new_linear_propagation": False,
+}
+_IN_A_TEAM: Parameters = {
+    "share_glue_clauses": True,
+    "share_glue_clauses_dtime": 0.1,
+    "minimize_shared_clauses": False,
+    # These workers presolve, which goes wrong with large coefficients.
+    "use_lns": False,
+    "use_rins_lns": False,
+    "use_feasibility_jump": False,
+    "use_feasibility_pump": False,
+}
 
 
 class Abandoned(Exception):
@@ -107,7 +132,9 @@ def solve(
 ) -> Outcome:
     """Solve until there is an answer, a limit in `parameters` is met, or `pointless()` holds."""
     risky = model.horizon > _LONGEST_HORIZON_TO_PRESOLVE and "subsolvers" not in parameters
-    solver = _solver({**parameters, **_ALWAYS, **(_PLAIN_SEARCH if risky else {})})
+    # No number of workers, or 0, would mean one for each CPU.
+    workers = {"num_workers": min(int(parameters.get("num_workers") or 1), MOST_WORKERS)}
+    solver = _solver({**parameters, **_ALWAYS, **workers, **(_PLAIN_SEARCH if risky else {})})
     failures: list[BaseException] = []
     finished = threading.Event()
 
@@ -140,24 +167,25 @@ def solve(
     return _outcome(solver.response_proto)
 
 
-def minimise(
-    search: Search,
-    model: Model,
-    parameters: Parameters,
-    decode: Callable[[Values], Solution],
-    pointless: Callable[[], bool],
-) -> None:
-    """Solve a model of the whole problem, and pass its solutions and bounds to the search."""
+def for_refuting(workers: int, seed: int, *, erwa: bool) -> dict[str, bool | int | float | str]:
+    """The parameters for a decision problem.
 
-    def offer(values: Values) -> None:
-        search.offer(decode(values))
-
-    outcome = solve(model, parameters, pointless, offer, search.raise_bound)
-    if outcome.status == "infeasible":
-        search.raise_bound(model.horizon + 1)
-    elif outcome.values is not None:
-        offer(outcome.values)
-        search.raise_bound(outcome.bound)
+    `erwa` chooses one of CP-SAT's two ways to rank variables. Either may be several times quicker
+    than the other, and little in a shop tells which. So a team uses both, and trades clauses.
+    """
+    parameters = {**_REFUTING, "random_seed": seed % 2**31, "use_erwa_heuristic": erwa}
+    if workers == 1:
+        return parameters
+    team = {f'"search{n}"': n % 2 == 0 for n in range(min(workers, MOST_WORKERS))}
+    searches = (f"{{name: {name} use_erwa_heuristic: {uses}}}" for name, uses in team.items())
+    return {
+        **parameters,
+        **_IN_A_TEAM,
+        "num_workers": len(team),
+        "num_full_subsolvers": len(team),
+        "subsolvers": f"[{', '.join(team)}]",
+        "subsolver_params": f"[{', '.join(searches)}]",
+    }
 
 
 def budget(search: Search) -> Parameters:

@@ -13,9 +13,10 @@ from typing import Protocol
 
 import numpy as np
 
+from djsp.core.job_shop import JobShop
+from djsp.core.problem import Solution
+from djsp.core.search import Search
 from djsp.model import SolverError
-from djsp.model.problem import Problem, Solution
-from djsp.model.search import Search
 
 from . import cpsat
 from .cpsat import Expression, Values, Variable
@@ -35,14 +36,14 @@ class Parameters(Protocol):
 class Milp:
     """The variables, under the paper's letters."""
 
-    def __init__(self, problem: Problem, pointless: Callable[[], bool] = lambda: False) -> None:
+    def __init__(self, problem: JobShop, pointless: Callable[[], bool] = lambda: False) -> None:
         self.problem = problem
         self.job: list[int] = problem.job.tolist()
         self.p: list[list[int]] = problem.duration[problem.kind].T.tolist()
         """p[o][r]: the duration of operation o in factory r."""
         self.M = _horizon(problem)
         self.model = model = cpsat.Model(self.M, pointless)
-        self.Cmax = model.integer(problem.floor, self.M)
+        self.Cmax = model.integer(problem.least_makespan, self.M)
         self.C = [model.integer(0, self.M) for _ in range(problem.operations)]
         """C[o]: when operation o is complete."""
         self.Y = [
@@ -69,9 +70,9 @@ class Milp:
         return self.problem.left_shifted(factory, np.argsort(start, kind="stable"))
 
     def values(self, solution: Solution) -> dict[Variable, int]:
-        end = (solution.start + self.problem.durations_under(solution.factory)).tolist()
+        end = solution.end.tolist()
         return {
-            self.Cmax: solution.value,
+            self.Cmax: self.problem.makespan(solution),
             **dict(zip(self.C, end, strict=True)),
             **{y: r == solution.factory[j] for j, Y in enumerate(self.Y) for r, y in Y.items()},
             **{x: end[k] <= end[o] for (k, o), x in self.X.items()},
@@ -136,7 +137,7 @@ EQUATIONS = (
 )
 
 
-def build(problem: Problem, pointless: Callable[[], bool] = lambda: False) -> Milp:
+def build(problem: JobShop, pointless: Callable[[], bool] = lambda: False) -> Milp:
     milp = Milp(problem, pointless)
     for equation in EQUATIONS:
         equation(milp)
@@ -151,22 +152,22 @@ def run(search: Search, parameters: Parameters | None = None) -> None:
     """
     check_milp_size(search.problem)
     cold = parameters is not None and parameters.cold
-    own = search.value_details
+    own, shift = search.value_details, search.job_shop.shift
     own.update(model_value=None, model_bound=None)
 
     def pointless() -> bool:
         return (search.stopped or search.remaining == 0) if cold else search.over
 
     def found(values: Values) -> None:
-        own["model_value"] = values[milp.Cmax]
+        own["model_value"] = values[milp.Cmax] - shift
         search.offer(milp.solution(values))
 
     def proved(bound: int) -> None:
-        own["model_bound"] = bound
-        search.raise_bound(bound)
+        own["model_bound"] = bound - shift
+        search.raise_bound(bound - shift)
 
     with suppress(cpsat.Abandoned):
-        milp = build(search.problem, pointless)
+        milp = build(search.job_shop, pointless)
         if search.best is not None and not cold:
             milp.model.hint(milp.values(search.best))
         settings = {**_CP_SAT_SETTINGS, **cpsat.budget(search)}
@@ -175,7 +176,7 @@ def run(search: Search, parameters: Parameters | None = None) -> None:
             found(outcome.values)
             proved(outcome.bound)
         elif outcome.status == "infeasible":  # It never is. The search warns of the false bound.
-            search.raise_bound(milp.M + 1)
+            search.raise_bound(milp.M + 1 - shift)
     if cold and search.best is None and not search.stopped:
         raise SolverError(
             "the model found no schedule from a cold start. Give it more time or iterations, "
@@ -183,14 +184,14 @@ def run(search: Search, parameters: Parameters | None = None) -> None:
         )
 
 
-def _horizon(problem: Problem) -> int:
+def _horizon(problem: JobShop) -> int:
     """Time enough for the jobs one after another, and for one more operation: a safe M."""
     wait = max(problem.release.max(), problem.machine_ready.max()) + problem.delivery.max()
     work = problem.work.max(axis=0).sum() + problem.duration.max()
-    return max(problem.floor, int(wait + work))
+    return max(problem.least_makespan, int(wait + work))
 
 
-def _rivals(problem: Problem) -> list[tuple[int, int]]:
+def _rivals(problem: JobShop) -> list[tuple[int, int]]:
     """The pairs k < o of operations of different jobs on one machine."""
     on_machine, job = defaultdict(list), problem.job.tolist()
     for o, machine in enumerate(problem.machine.tolist()):

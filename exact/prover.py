@@ -1,7 +1,10 @@
-"""Raise a search's bound, and close its gap where that is in reach, by questions to CP-SAT.
+"""Raise a search's lower bound, and close its gap where that is in reach.
 
-Any number of threads call `step`. Each takes the part with the lowest bound and asks about that
-part's next target: from below while the top is far, and from above once it is near.
+CP-SAT refutes a fixed value far sooner than it raises a bound while minimising. So the prover
+solves decision problems: a no raises the bound, and a yes gives a better schedule.
+
+Any number of threads call `step`. Each takes the subproblem with the lowest bound and tries its
+next target: from below while the best schedule is far away, and from above once it is near.
 """
 
 import math
@@ -12,36 +15,36 @@ from typing import NamedTuple
 
 import numpy as np
 
-from djsp.bounds import problem_bound
-from djsp.model.problem import Solution
-from djsp.model.proof import Parts
-from djsp.model.search import Search
+from djsp.bounds import formula_bound
+from djsp.core.problem import INFEASIBLE, Solution
+from djsp.core.search import Search
+from djsp.model.result import Parts
+from djsp.model.support import DISJUNCTIVE
 
-from .ladder import Rung
-from .parts import orders, placed
-from .question import Answer, Asker, Question, ask
-from .size import fits_a_question
-from .subsets import restricted, restricted_orders
-from .tree import Leaf, Tree
+from .decision import Answer, Decider, DecisionProblem, decide
+from .size import fits_a_decision
+from .subproblems import Leaf, Tree, narrowed, orders
+from .subsets import orders_within
+from .targets import Target
 
 _PROOF_SHARE = 0.9
 """A proof is in reach if it is expected to take no more than this share of the time left."""
-_PARTS_A_TEAM = 2
+_SUBPROBLEMS_A_TEAM = 2
 # On less work than this, splitting costs more than it gains: for the whole, and then for a part.
 _LEAST_SHARED_SECONDS, _SHORTEST_SPLIT_SECONDS = 12.0, 2.5
-# A run that is killed, or that ends, loses the parts in hand.
-_LONGEST_PART_SECONDS, _LONGEST_KEPT_PART_SECONDS, _PARTS_A_KEPT_RUN = 60.0, 10.0, 5
-_SOUNDING_SECONDS = 1.5
-# In a shorter question, building the model on one thread takes much of the time.
+# A run that is killed, or that ends, loses the subproblems in hand.
+_LONGEST_SECONDS, _LONGEST_KEPT_SECONDS, _SUBPROBLEMS_A_KEPT_RUN = 60.0, 10.0, 5
+_PROBE_SECONDS = 1.5
+# In a shorter decision problem, building the model on one thread takes much of the time.
 _SHORTEST_PAIRED_SECONDS = 1.0
 _REST_SECONDS = 0.02
 _MOST_SLACK_STEPS, _TOP_MARGIN_STEPS = 2.0, 3
 _CLIMBING_OVERHEAD = 1.5
-# Before the last question, some of the jobs get a short try at it, unless they are nearly all.
+# Before the last target, some of the jobs get a short try at it, unless they are nearly all.
 _SUBSET_SHARE, _LEAST_SUBSET_SECONDS, _NEARLY_ALL = 0.2, 0.4, 0.65
 
 
-class Effort(NamedTuple):
+class ProverBudget(NamedTuple):
     """What the prover may use. Seconds are summed over its workers, and count from its making."""
 
     workers: int = 1
@@ -50,21 +53,23 @@ class Effort(NamedTuple):
     bound_seconds: float = math.inf
     """These two are for the bound alone, while no proof is in reach."""
     counted: bool = False
-    """Work is counted and not timed, so that one thread has the same outcome in every run."""
+    """Whether work is counted and not timed, so that one thread has the same outcome each run."""
     in_pairs: bool = True
-    """Whether two workers may share a question, for which they must be in one process."""
+    """Whether two workers may share a decision problem, for which they must be in one process."""
 
     @property
     def teams(self) -> int:
-        """How many long questions can be asked at once."""
+        """How many long decision problems can be solved at once."""
         return max(1, self.workers // 2) if self.in_pairs else self.workers
 
 
 @dataclass(eq=False)
-class _Task:
+class _Attempt:
+    """A decision problem that is being solved."""
+
     leaf: Leaf
-    rung: Rung
-    question: Question
+    target: Target
+    decision: DecisionProblem
     from_above: bool
     allowance: float
     began: float = field(default_factory=time.monotonic)
@@ -74,55 +79,184 @@ class _Task:
     @property
     def age(self) -> float:
         """In seconds of one worker."""
-        return (time.monotonic() - self.began) * self.question.threads
+        return (time.monotonic() - self.began) * self.decision.threads
 
 
 class Prover:
-    """Follows the search's best schedule and bound, and gives it better ones."""
+    """Follows a search's best schedule and bound, and gives it better ones.
 
-    def __init__(self, search: Search, effort: Effort | None = None, asker: Asker = ask) -> None:
-        search.raise_bound(problem_bound(search.problem))
-        self.effort = effort or Effort()
+    `decider` solves a decision problem, in this process or on a cluster.
+    """
+
+    def __init__(
+        self, search: Search, budget: ProverBudget | None = None, decider: Decider = decide
+    ) -> None:
+        search.raise_bound(formula_bound(search.problem))
+        self.budget = budget or ProverBudget()
         self.spent = self._climbed = 0.0
-        self._search, self._ask = search, asker
-        self._tree = Tree(search.problem, search.bound, list(search.refutations))
+        self._search, self._decide = search, decider
+        self._tree = Tree(search.problem, search.bound, self._to_beat, list(search.refutations))
         self._inherited = len(search.refutations)
-        self._running: list[_Task] = []
+        self._running: list[_Attempt] = []
         self._resting = 0
         self._lock = threading.Lock()
-        self._longest_part = _LONGEST_PART_SECONDS
+        self._longest = _LONGEST_SECONDS
         if search.keeps_proof:
-            fitting = max(1.0, search.remaining / _PARTS_A_KEPT_RUN)
-            self._longest_part = min(fitting, _LONGEST_KEPT_PART_SECONDS)
+            fitting = max(1.0, search.remaining / _SUBPROBLEMS_A_KEPT_RUN)
+            self._longest = min(fitting, _LONGEST_KEPT_SECONDS)
         self._update()
 
     def step(self) -> bool:
-        """Put one question, if any is likely to pay.
+        """Solve one decision problem, if any is likely to pay.
 
         False is not final: a better schedule, or another thread's answer, can change that.
         """
         if self._rest():
             return True
         with self._lock:
-            task = self._take()
-        if task is None:
+            attempt = self._choose()
+        if attempt is None:
             return False
         answer = Answer()
         try:
-            answer = self._ask(
-                task.question, lambda: self._pointless(task), lambda one: self._found(task, one)
+            answer = self._decide(
+                attempt.decision,
+                lambda: self._pointless(attempt),
+                lambda solution: self._found(attempt, solution),
             )
         finally:
             with self._lock:
-                self._give(task, answer)
+                self._learn(attempt, answer)
         return True
 
-    @property
-    def _busy(self) -> int:
-        return sum(task.question.threads for task in self._running)
+    def run(self) -> None:
+        """Solve decision problems on this thread for as long as any is likely to pay."""
+        while self.step():
+            pass
+
+    # Choosing the next decision problem
+
+    def _choose(self) -> _Attempt | None:
+        search, budget, top = self._search, self.budget, self._update()
+        if search.over or search.doubts_solvers or self._seconds_left() <= 0:
+            return None
+        in_reach = self._work_left() <= _PROOF_SHARE * self._seconds_left()
+        workers = budget.workers if in_reach else budget.bound_workers
+        climbing = sum(one.target.seconds for one in self._running if not one.from_above)
+        for_bound = budget.bound_seconds - self._climbed - climbing
+        teams = budget._replace(workers=workers).teams
+        while self._busy < workers:
+            taken = {attempt.leaf for attempt in self._running}
+            idle = (leaf for leaf in self._tree.open if leaf not in taken and leaf.bound <= top)
+            leaf = min(idle, key=lambda one: (one.bound, -one.costs.expected(top)), default=None)
+            if leaf is None:
+                return self._probe(for_bound)
+            leap = in_reach and (teams > 1 or leaf.costs.is_measured)
+            target = leaf.costs.next_target(leaf.bound, top, leap=leap)
+            too_long = leaf.can_split and target.seconds > self._split_above(target.value, teams)
+            # Where a proof is kept, the subproblems that do not fit this run are left for the next.
+            worth_splitting = too_long and search.keeps_proof
+            if not in_reach and target.seconds > for_bound and not worth_splitting:
+                if self.spent or leaf.costs.is_measured:
+                    self._avoid_repeating(leaf)
+                break
+            if not too_long:
+                from_above = in_reach and target.value == top
+                return self._begin(leaf, target, workers - self._busy, from_above=from_above)
+            self._split(leaf)
+        return None
+
+    def _probe(self, seconds: float) -> _Attempt | None:
+        """A short attempt from below, beside a lone one from above.
+
+        It shows whether that one was a good guess, and leaves a bound if time runs out.
+        """
+        if len(self._running) != 1 or not (above := self._running[0]).from_above:
+            return None
+        leaf, top = above.leaf, above.target.value
+        target = leaf.costs.next_target(leaf.bound, top)
+        short = target.seconds <= min(seconds, _PROBE_SECONDS)
+        worth_it = short and target.value < top and leaf in self._tree.open
+        return self._begin(leaf, target, 1, from_above=False) if worth_it else None
+
+    def _begin(self, leaf: Leaf, target: Target, free: int, *, from_above: bool) -> _Attempt:
+        search, budget = self._search, self.budget
+        problem, jobs = (
+            narrowed(search.problem, leaf.subproblem),
+            leaf.subsets.jobs_for(target.value),
+        )
+        if from_above and jobs.mean() >= _NEARLY_ALL and fits_a_decision(problem):
+            jobs = np.ones_like(jobs)
+        allowance, low = target.allowance, leaf.bound
+        if not jobs.all():
+            low = target.value
+            if from_above and leaf.subsets.has_larger(jobs.sum()):
+                allowance = max(_LEAST_SUBSET_SECONDS, _SUBSET_SHARE * target.seconds)
+        elif from_above:
+            allowance = max(allowance, min(self._seconds_left(), 2 * self._longest))
+        allowance = min(allowance, budget.seconds - self.spent)
+        long = target.seconds >= _SHORTEST_PAIRED_SECONDS or from_above
+        hinted = jobs.all() and not DISJUNCTIVE.covers(problem.features, problem.objective)
+        decision = DecisionProblem(
+            problem.with_jobs(jobs),
+            low,
+            target.value,
+            orders_within(problem, jobs, orders(leaf.subproblem)),
+            seed=search.seed + len(leaf.costs.timeouts),
+            search_seconds=allowance if budget.counted else None,
+            threads=2 if long and free > 1 and budget.in_pairs else 1,
+            hint=search.best if hinted else None,
+        )
+        self._running.append(_Attempt(leaf, target, decision, from_above, allowance))
+        return self._running[-1]
+
+    def _split(self, leaf: Leaf) -> None:
+        self._search.refutations += [child.refutation for child in self._tree.split(leaf)]
+
+    def _split_above(self, target: int, teams: int) -> float:
+        """The seconds that a subproblem may be expected to take before it is split."""
+        if teams == 1 or (self._tree.is_whole and self._work_left() < _LEAST_SHARED_SECONDS):
+            return self._longest
+        work = sum(leaf.costs.expected(target) for leaf in self._tree.open if leaf.bound <= target)
+        share = work / (_SUBPROBLEMS_A_TEAM * teams)
+        return min(max(share, _SHORTEST_SPLIT_SECONDS), self._longest)
+
+    def _avoid_repeating(self, leaf: Leaf) -> None:
+        """If a run adds nothing to a kept proof, the next would try the same targets in vain."""
+        added = len(self._search.refutations) > self._inherited
+        if self._search.keeps_proof and not (added or self._running) and leaf in self._tree.open:
+            self._split(leaf)
+
+    # While a decision problem is being solved
+
+    def _found(self, attempt: _Attempt, solution: Solution) -> None:
+        if attempt.found is None or solution.value < attempt.found.value:
+            attempt.found = solution
+        if self._has_all_jobs(attempt):
+            self._search.offer(solution)
+
+    def _pointless(self, attempt: _Attempt) -> bool:
+        if self._search.over or attempt.called_off or self._overtaken(attempt):
+            return True
+        # Subproblems have to begin anew, which pays only if they find many workers idle.
+        wanted = self.budget.workers >= 3 * self._busy and attempt.leaf.can_split
+        allowance = (
+            min(attempt.allowance, attempt.target.allowance) if wanted else attempt.allowance
+        )
+        return not self.budget.counted and attempt.age > allowance
+
+    def _overtaken(self, attempt: _Attempt) -> bool:
+        """Whether the search knows what the attempt could tell, or allows a better target."""
+        best, bound = self._search.outcome()
+        sought, slack = attempt.target.value, 0.0
+        if self._has_all_jobs(attempt):
+            sought = sought if attempt.found is None else attempt.found.value - 1
+            # What an older attempt has learnt outweighs a slightly lower target.
+            slack = min(attempt.age, _MOST_SLACK_STEPS) * attempt.leaf.costs.step.size
+        return sought < max(bound, attempt.leaf.bound) or sought - best.value >= slack
 
     def _rest(self) -> bool:
-        """Leave this worker's core for a moment to a question that runs on two."""
+        """Leave this worker's core for a moment to a decision problem that runs on two."""
         with self._lock:
             if self._resting >= self._busy - len(self._running):
                 return False
@@ -132,160 +266,29 @@ class Prover:
             self._resting -= 1
         return True
 
-    def _take(self) -> _Task | None:
-        search, effort = self._search, self.effort
-        top = self._update()
-        if top is None or search.over or search.doubts_solvers or self._seconds_left() <= 0:
-            return None
-        in_reach = self._work_left() <= _PROOF_SHARE * self._seconds_left()
-        workers = effort.workers if in_reach else effort.bound_workers
-        climbing = sum(task.rung.expected for task in self._running if not task.from_above)
-        for_bound = effort.bound_seconds - self._climbed - climbing
-        teams = effort._replace(workers=workers).teams
-        while self._busy < workers:
-            asked = {task.leaf for task in self._running}
-            idle = (leaf for leaf in self._tree.open if leaf not in asked and leaf.bound <= top)
-            leaf = min(idle, key=lambda one: (one.bound, -one.ladder.expected(top)), default=None)
-            if leaf is None:
-                return self._sounding(for_bound)
-            leap = in_reach and (teams > 1 or leaf.ladder.is_measured)
-            rung = leaf.ladder.next_rung(leaf.bound, top, leap=leap)
-            too_long = leaf.can_split and rung.expected > self._part_seconds(rung.target, teams)
-            # Where a proof is kept, the parts that do not fit this run are left for the next.
-            if not in_reach and rung.expected > for_bound and not (too_long and search.keeps_proof):
-                if self.spent or leaf.ladder.is_measured:
-                    self._avoid_repeating(leaf)
-                break
-            if not too_long:
-                from_above = in_reach and rung.target == top
-                return self._begin(leaf, rung, workers - self._busy, from_above=from_above)
-            self._split(leaf)
-        return None
+    # Learning from an answer
 
-    def _split(self, leaf: Leaf) -> None:
-        self._search.refutations += [child.refutation for child in self._tree.split(leaf)]
-
-    def _avoid_repeating(self, leaf: Leaf) -> None:
-        """If a run adds nothing to a kept proof, the next would put the same questions in vain."""
-        added = len(self._search.refutations) > self._inherited
-        if self._search.keeps_proof and not (added or self._running) and leaf in self._tree.open:
-            self._split(leaf)
-
-    def _sounding(self, seconds: float) -> _Task | None:
-        """A short question from below, beside a lone one from above.
-
-        It shows whether that one was a good guess, and leaves a bound if time runs out.
-        """
-        if len(self._running) != 1 or not (above := self._running[0]).from_above:
-            return None
-        leaf, top = above.leaf, above.rung.target
-        rung = leaf.ladder.next_rung(leaf.bound, top)
-        short = rung.expected <= min(seconds, _SOUNDING_SECONDS)
-        worth_it = short and rung.target < top and leaf in self._tree.open
-        return self._begin(leaf, rung, 1, from_above=False) if worth_it else None
-
-    def _update(self) -> int | None:
-        """Trade bounds with the search. Returns the highest target that is worth asking about."""
-        search, tree = self._search, self._tree
-        search.raise_bound(tree.bound)
-        best, bound = search.outcome()
-        if best is None:
-            return None
-        tree.update(bound, best.value)
-        seconds = _CLIMBING_OVERHEAD * self._work_left() / max(1, self.effort.workers)
-        search.parts = Parts(tree.done, tree.done + len(tree.open), seconds)
-        reaches = (max(leaf.subsets.reach, leaf.bound - 1) for leaf in tree.open)
-        return int(min([best.value - 1, *reaches]))
-
-    def _work_left(self) -> float:
-        assert self._search.best is not None
-        return sum(leaf.ladder.expected(self._search.best.value - 1) for leaf in self._tree.open)
-
-    def _seconds_left(self) -> float:
-        return min(self.effort.seconds - self.spent, self._search.remaining * self.effort.workers)
-
-    def _part_seconds(self, target: int, teams: int) -> float:
-        """A part is split if it is expected to take longer than this."""
-        if teams == 1:
-            return self._longest_part
-        if self._tree.is_whole and self._work_left() < _LEAST_SHARED_SECONDS:
-            return self._longest_part
-        work = sum(leaf.ladder.expected(target) for leaf in self._tree.open if leaf.bound <= target)
-        share = work / (_PARTS_A_TEAM * teams)
-        return min(max(share, _SHORTEST_SPLIT_SECONDS), self._longest_part)
-
-    def _begin(self, leaf: Leaf, rung: Rung, free: int, *, from_above: bool) -> _Task:
-        problem, jobs = placed(self._search.problem, leaf.part), leaf.subsets.jobs_for(rung.target)
-        if from_above and len(jobs) >= _NEARLY_ALL * problem.jobs and fits_a_question(problem):
-            jobs = np.arange(problem.jobs)
-        allowance, low = rung.allowance, leaf.bound
-        if len(jobs) < problem.jobs:
-            low = rung.target
-            if from_above and leaf.subsets.has_larger(len(jobs)):
-                allowance = max(_LEAST_SUBSET_SECONDS, _SUBSET_SHARE * rung.expected)
-        elif from_above:
-            allowance = max(allowance, min(self._seconds_left(), 2 * self._longest_part))
-        allowance = min(allowance, self.effort.seconds - self.spent)
-        long = rung.expected >= _SHORTEST_PAIRED_SECONDS or from_above
-        question = Question(
-            restricted(problem, jobs),
-            low,
-            rung.target,
-            restricted_orders(problem, jobs, orders(leaf.part)),
-            self._search.seed + len(leaf.ladder.stalls),
-            allowance if self.effort.counted else None,
-            2 if long and free > 1 and self.effort.in_pairs else 1,
-        )
-        self._running.append(_Task(leaf, rung, question, from_above, allowance))
-        return self._running[-1]
-
-    def _has_all_jobs(self, task: _Task) -> bool:
-        return task.question.problem.jobs == self._search.problem.jobs
-
-    def _found(self, task: _Task, solution: Solution) -> None:
-        if task.found is None or solution.value < task.found.value:
-            task.found = solution
-        if self._has_all_jobs(task):
-            self._search.offer(solution)
-
-    def _pointless(self, task: _Task) -> bool:
-        if self._search.over or task.called_off or self._overtaken(task):
-            return True
-        # Parts have to begin anew, which pays only if they find many workers idle.
-        wanted = self.effort.workers >= 3 * self._busy and task.leaf.can_split
-        allowance = min(task.allowance, task.rung.allowance) if wanted else task.allowance
-        return not self.effort.counted and task.age > allowance
-
-    def _overtaken(self, task: _Task) -> bool:
-        """Whether the search knows what the question could tell, or can put a better one."""
-        best, bound = self._search.outcome()
-        assert best is not None
-        sought, slack = task.rung.target, 0.0
-        if self._has_all_jobs(task):
-            sought = sought if task.found is None else task.found.value - 1
-            # What an older question has learnt outweighs a slightly lower target.
-            slack = min(task.age, _MOST_SLACK_STEPS) * task.leaf.ladder.growth.step
-        return sought < max(bound, task.leaf.bound) or best.value <= sought - slack
-
-    def _give(self, task: _Task, answer: Answer) -> None:
-        leaf, target, jobs = task.leaf, task.rung.target, task.question.problem.jobs
+    def _learn(self, attempt: _Attempt, answer: Answer) -> None:
+        leaf, target, jobs = attempt.leaf, attempt.target.value, attempt.decision.problem.jobs
         counted = max(answer.search_seconds + answer.setup_seconds, 1e-3)
-        seconds = counted if self.effort.counted else task.age
+        seconds = counted if self.budget.counted else attempt.age
         self.spent += seconds
-        self._climbed += 0 if task.from_above else seconds
-        self._running.remove(task)
+        self._climbed += 0 if attempt.from_above else seconds
+        self._running.remove(attempt)
         # A set of jobs that only just fails is harder to refute than a larger one.
-        margin = leaf.ladder.growth.step * (_TOP_MARGIN_STEPS if task.from_above else 1)
-        if task.found is not None and not self._has_all_jobs(task):
-            useless_from = task.found.value - margin * leaf.subsets.has_larger(jobs)
-            leaf.subsets.give_up(jobs, useless_from)
-        elif answer.bound is not None:
-            leaf.bound = max(leaf.bound, answer.bound)
-            leaf.ladder.refuted(leaf.bound - 1, min(seconds, 2 * answer.search_seconds))
+        margin = leaf.costs.step.size * (_TOP_MARGIN_STEPS if attempt.from_above else 1)
+        overtaken = attempt.called_off or self._overtaken(attempt)
+        raised = answer.bound is not None and answer.bound > leaf.bound
+        if attempt.found is not None and not self._has_all_jobs(attempt):
+            leaf.subsets.give_up(jobs, attempt.found.value - margin * leaf.subsets.has_larger(jobs))
+        elif answer.settled or (raised and self._has_all_jobs(attempt)):
+            leaf.bound = max(leaf.bound, answer.bound or 0)
+            if answer.settled:
+                leaf.costs.refuted(leaf.bound - 1, min(seconds, 2 * answer.search_seconds))
             self._search.refutations.append(leaf.refutation)
-        elif task.found is None and not (task.called_off or self._overtaken(task)):
-            if seconds >= task.rung.allowance / 2 or not leaf.subsets.has_larger(jobs):
-                leaf.ladder.stalled(target, seconds)
+        if not (answer.settled or attempt.found or overtaken):
+            if seconds >= attempt.target.allowance / 2 or not leaf.subsets.has_larger(jobs):
+                leaf.costs.timed_out(target, seconds)
             if leaf.subsets.has_larger(jobs):
                 leaf.subsets.give_up(jobs, target - margin)
         for other in self._running:
@@ -295,6 +298,37 @@ class Prover:
             self._avoid_repeating(leaf)
         self._update()
 
-    def _was_misjudged(self, task: _Task) -> bool:
-        expected = task.leaf.ladder.expected(task.rung.target)
-        return expected > max(_LEAST_SHARED_SECONDS, 2 * task.rung.expected, 5 * task.age)
+    def _was_misjudged(self, attempt: _Attempt) -> bool:
+        expected = attempt.leaf.costs.expected(attempt.target.value)
+        return expected > max(_LEAST_SHARED_SECONDS, 2 * attempt.target.seconds, 5 * attempt.age)
+
+    def _update(self) -> int:
+        """Trade bounds with the search, and return the highest target that is worth trying."""
+        search, tree = self._search, self._tree
+        search.raise_bound(INFEASIBLE if tree.bound > search.problem.worst_value else tree.bound)
+        to_beat = self._to_beat
+        tree.update(search.bound, to_beat)
+        seconds = _CLIMBING_OVERHEAD * self._work_left() / max(1, self.budget.workers)
+        search.parts = Parts(tree.done, tree.done + len(tree.open), seconds)
+        reaches = (max(leaf.subsets.reach, leaf.bound - 1) for leaf in tree.open)
+        return int(min([to_beat - 1, *reaches]))
+
+    # The state of the proof
+
+    @property
+    def _to_beat(self) -> int:
+        """The best value. Until a schedule fits into the working time, any value would do."""
+        return min(self._search.incumbent.value, self._search.problem.worst_value + 1)
+
+    @property
+    def _busy(self) -> int:
+        return sum(attempt.decision.threads for attempt in self._running)
+
+    def _work_left(self) -> float:
+        return sum(leaf.costs.expected(self._to_beat - 1) for leaf in self._tree.open)
+
+    def _seconds_left(self) -> float:
+        return min(self.budget.seconds - self.spent, self._search.remaining * self.budget.workers)
+
+    def _has_all_jobs(self, attempt: _Attempt) -> bool:
+        return attempt.decision.problem.jobs == self._search.problem.jobs

@@ -1,72 +1,138 @@
-"""Which models are small enough to build. Nothing here imports OR-Tools."""
+"""Which models are small enough to build, or to be worth trying. This imports no OR-Tools.
+
+`value` is that of the best known schedule, since a better one leaves fewer shifts to model.
+"""
 
 import math
+from bisect import bisect_right
 
 import numpy as np
 
+from djsp.bounds.heads_and_tails import Heads
+from djsp.core.problem import ABSENT, Ints, Problem
 from djsp.model import SolverError
-from djsp.model.problem import Problem
+from djsp.model.support import DISJUNCTIVE
+from djsp.model.working_time import WorkingTime
+
+from .cp_model.windows import deadlines
 
 MAX_MILP_ROWS = 500_000
-MAX_INTERVALS = 50_000
-MAX_QUESTION_PAIRS = 30_000
-_MAX_PROVER_OPERATIONS = 5_000
-_MAX_PROVER_FACTORIES = 20
-INSTEAD = "Use --method auto or hybrid."
-
-
-def machine_pairs(problem: Problem) -> int:
-    """How many pairs of operations need the same machine."""
-    counts = np.bincount(problem.machine)
-    return int((counts * (counts - 1) // 2).sum())
+MAX_OPTIONS = 50_000
+MAX_RULES = 500_000
+"""Constraints for changeovers and closed periods."""
+MAX_DECISION_PAIRS = 30_000
+SMALL_OPERATIONS = 64
+WEEKS_SPELT_OUT = 3
+_MOST_PROVER_OPERATIONS, _MOST_PROVER_FACTORIES = 5_000, 20
+_PROMISING_OPERATIONS = 500
+# Options and rules together.
+_SMALL_MODEL, _PROMISING_MODEL = 8_000, 40_000
+_RULES_TO_A_PERIOD = 6
+_INSTEAD = "Use --method auto or hybrid."
 
 
 def check_milp_size(problem: Problem) -> None:
-    rows = (2 * machine_pairs(problem) + problem.operations) * problem.factories
+    rows = (2 * machine_pairs(problem.centre) + problem.operations) * problem.factories
     if rows > MAX_MILP_ROWS:
         raise SolverError(
             f"this shop is too large for milp: about {rows:,} constraints, where the limit is "
-            f"{MAX_MILP_ROWS:,}. {INSTEAD}"
+            f"{MAX_MILP_ROWS:,}. {_INSTEAD}"
         )
 
 
-def check_size(problem: Problem) -> None:
-    intervals = _intervals(problem)
-    if intervals > MAX_INTERVALS:
+def check_size(problem: Problem, value: int) -> None:
+    """Refuse a shop whose constraint model cannot be built."""
+    if (options := _options(problem)) > MAX_OPTIONS:
         raise SolverError(
-            f"this shop is too large for exact: {intervals:,} operations × factories, where the "
-            f"limit is {MAX_INTERVALS:,}. {INSTEAD}"
+            f"this shop is too large for exact: {options:,} operations × choices × factories, "
+            f"where the limit is {MAX_OPTIONS:,}. {_INSTEAD}"
+        )
+    if (rules := _rules(problem, value)) > MAX_RULES:
+        raise SolverError(
+            f"this shop is too large for exact: about {rules:,} constraints for changeovers and "
+            f"closed time, where the limit is {MAX_RULES:,}. {_INSTEAD}"
         )
 
 
-def _intervals(problem: Problem) -> int:
-    return problem.operations * int(np.minimum(np.bincount(problem.kind), problem.jobs).sum())
+def is_small(problem: Problem, value: int) -> bool:
+    """Whether CP-SAT is likely to need no help, so that nothing has to be compiled."""
+    few = problem.operations <= SMALL_OPERATIONS and problem.kinds <= _MOST_PROVER_FACTORIES
+    return few and _within_reach(problem) and _model_within(problem, value, _SMALL_MODEL)
 
 
-def can_ask(problem: Problem) -> bool:
-    """Whether questions about the shop, or about its tightest jobs, are cheap to put."""
-    few_factories = min(problem.factories, problem.jobs) <= _MAX_PROVER_FACTORIES
-    return few_factories and 0 < problem.operations <= _MAX_PROVER_OPERATIONS
+def can_prove(problem: Problem, value: int) -> bool:
+    """Whether the prover would close the gap, given time."""
+    few = _within_reach(problem) and fits_a_decision(problem)
+    return few and _model_within(problem, value, MAX_OPTIONS)
 
 
-def fits_a_question(problem: Problem) -> bool:
-    return max(machine_pairs(problem), math.comb(problem.jobs, 2)) <= MAX_QUESTION_PAIRS
-
-
-def can_prove(problem: Problem) -> bool:
-    """Whether a `Prover` would close the gap, given time."""
-    return can_ask(problem) and fits_a_question(problem) and _intervals(problem) <= MAX_INTERVALS
-
-
-def worth_trying(problem: Problem) -> bool:
-    """Whether a `Prover` has a chance of raising the bound."""
-    if not can_ask(problem):
+def worth_trying(problem: Problem, value: int) -> bool:
+    """Whether the prover has a chance of raising the bound in seconds."""
+    if not _within_reach(problem):
         return False
-    if machine_pairs(problem) <= MAX_QUESTION_PAIRS // 2:
+    if not DISJUNCTIVE.covers(problem.features, problem.objective):
+        few = problem.operations <= _PROMISING_OPERATIONS and fits_a_decision(problem)
+        return few and _model_within(problem, value, _PROMISING_MODEL)
+    if machine_pairs(problem.centre) <= MAX_DECISION_PAIRS // 2:
         return True
     # Only some of the jobs fit in a model, and they cannot beat a bound that comes from load.
-    duration = np.where(problem.allowed[:, problem.job], problem.duration, np.inf).min(axis=0)
-    alone = np.where(problem.allowed, problem.release + problem.work + problem.delivery, np.inf)
-    alone -= problem.release.min() + problem.delivery.min()
-    load = np.bincount(problem.machine, duration).max() / problem.factories
-    return bool(load <= 1.2 * alone.min(axis=0).max())
+    duration = np.where(problem.duration == ABSENT, np.inf, problem.duration).min(axis=0)
+    longest_job = Heads.of(problem).alone.max() - problem.release.min() - problem.delivery.min()
+    return bool(
+        np.bincount(problem.centre, duration).max() / problem.factories <= 1.2 * longest_job
+    )
+
+
+def fits_a_decision(problem: Problem) -> bool:
+    """Whether each two jobs, and each two operations that share a machine, can have a literal."""
+    one_mode = (np.diff(problem.first_mode) == 1)[problem.operation]
+    one_machine = (problem.count.max(axis=0) == 1)[problem.centre]
+    pairs = machine_pairs(problem.centre[one_mode & one_machine])
+    return max(pairs, math.comb(problem.jobs, 2)) <= MAX_DECISION_PAIRS
+
+
+def machine_pairs(centre: Ints) -> int:
+    """How many pairs of modes are on the same work centre, given each one's."""
+    counts = np.bincount(centre)
+    return int((counts * (counts - 1) // 2).sum())
+
+
+def _within_reach(problem: Problem) -> bool:
+    """Whether decision problems about the shop, or about its tightest jobs, are cheap to build."""
+    few_factories = min(problem.factories, problem.jobs) <= _MOST_PROVER_FACTORIES
+    return few_factories and 0 < problem.operations <= _MOST_PROVER_OPERATIONS
+
+
+def _model_within(problem: Problem, value: int, size: int) -> bool:
+    return (options := _options(problem)) <= size and options + _rules(problem, value) <= size
+
+
+def _factories(problem: Problem) -> Ints:
+    """By kind: how many of them a schedule can use."""
+    return np.minimum(np.bincount(problem.kind), problem.jobs)
+
+
+def _options(problem: Problem) -> int:
+    return int((problem.duration != ABSENT).sum(axis=1) @ _factories(problem))
+
+
+def _rules(problem: Problem, value: int) -> int:
+    rules = 0
+    for centre, modes in problem.changing_centres.items():
+        queue = (problem.duration[:, modes] > 0).sum(axis=1)
+        rules += int((queue**2 * np.minimum(problem.count[:, centre], queue)) @ _factories(problem))
+    if len(problem.calendars) == 1:
+        return rules
+    alone = np.minimum(Heads.of(problem).alone, problem.horizon)
+    first, last = int(problem.release.min()), int(deadlines(problem, alone, value).max())
+    for index, calendar in enumerate(problem.calendars[1:], 1):
+        on_it = (problem.mode_calendar == index).any(axis=0)
+        operations = len(np.unique(problem.operation[on_it]))
+        rules += _RULES_TO_A_PERIOD * operations * _periods(calendar, first, last)
+    return rules
+
+
+def _periods(calendar: WorkingTime, first: int, last: int) -> int:
+    stated = bisect_right(calendar.starts, last) - bisect_right(calendar.starts, first)
+    weeks = max(0, last - max(first, calendar.settled)) // calendar.week if calendar.repeated else 0
+    return stated + calendar.repeated * min(weeks, WEEKS_SPELT_OUT)

@@ -5,15 +5,25 @@ What they cannot do, the whole shop cannot do either.
 
 import math
 from collections.abc import Iterable
-from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
-from djsp.bounds.windows import Windows, tightest_first
-from djsp.model.problem import Ints, Problem
+from djsp.bounds.heads_and_tails import (
+    NEVER,
+    Heads,
+    cost_beyond_completion,
+    tails,
+    tightest_first,
+)
+from djsp.core.problem import Bools, Floats, Ints, Problem
+from djsp.model.features import Feature
+from djsp.model.support import ANY_SHOP, JOB_SHOP, Support
 
-from .size import fits_a_question, machine_pairs
+from .size import fits_a_decision, machine_pairs
+
+SUPPORT = Support(ANY_SHOP.features - {Feature.CHANGEOVERS}, JOB_SHOP.objectives)
+"""Without a job, a changeover may take longer than it did by way of that job. And a sum over
+some of the jobs says little about the sum over all."""
 
 _FIRST_JOBS, _FIRST_JOBS_A_FACTORY = 8.0, 4
 _GROWTH = 1.25
@@ -28,13 +38,15 @@ class Subsets:
     """
 
     def __init__(self, problem: Problem, bound: int) -> None:
-        order = most_conflicting_first(problem, bound)
-        self._sets: list[Ints] = []
         size = _FIRST_JOBS + _FIRST_JOBS_A_FACTORY * problem.factories
-        while not self._sets or len(self._sets[-1]) < problem.jobs:
+        place: Ints = np.zeros(problem.jobs, dtype=np.int64)
+        if SUPPORT.covers(problem.features, problem.objective):
+            place = np.argsort(most_conflicting_first(problem, bound))
+        self._sets: list[Bools] = []
+        while not (self._sets and self._sets[-1].all()):
             nearly_all = size * math.sqrt(_GROWTH) >= problem.jobs
-            jobs = np.sort(order if nearly_all else order[: round(size)])
-            if not fits_a_question(restricted(problem, jobs)):
+            jobs = place < (problem.jobs if nearly_all else round(size))
+            if not fits_a_decision(problem.with_jobs(jobs)):
                 break
             self._sets.append(jobs)
             size *= _GROWTH
@@ -43,29 +55,29 @@ class Subsets:
     @property
     def reach(self) -> float:
         """The highest target that one of the sets may still refute."""
-        return max(self._useless_from, default=0) - 1
+        return max(self._useless_from, default=-math.inf) - 1
 
-    def jobs_for(self, target: int) -> Ints:
+    def jobs_for(self, target: int) -> Bools:
         limits = zip(self._sets, self._useless_from, strict=True)
         return next(jobs for jobs, limit in limits if target < limit)
 
     def has_larger(self, size: int) -> bool:
-        return size < len(self._sets[-1])
+        return bool(size < self._sets[-1].sum())
 
     def give_up(self, size: int, target: float) -> None:
         """From this target up, the sets of up to so many jobs are of no use."""
         self._useless_from = tuple(
-            min(limit, target) if len(jobs) <= size else limit
+            min(limit, target) if jobs.sum() <= size else limit
             for jobs, limit in zip(self._sets, self._useless_from, strict=True)
         )
 
 
 def most_conflicting_first(problem: Problem, bound: int) -> Ints:
     """Rank the jobs by dropping, again and again, the one that least hinders those left."""
-    order = tightest_first(problem)
+    order = tightest_first(problem, Heads.of(problem).alone)
     candidates = np.sort(order[:_MOST_CANDIDATES])
-    shop = restricted(problem, candidates)
-    if machine_pairs(shop) > _MOST_PAIRS_TO_WEIGH:
+    shop = problem.with_jobs(np.isin(np.arange(problem.jobs), candidates))
+    if machine_pairs(shop.centre) > _MOST_PAIRS_TO_WEIGH:
         return order
     conflict = _conflicts(shop, bound)
     score = conflict.sum(axis=1)
@@ -77,41 +89,35 @@ def most_conflicting_first(problem: Problem, bound: int) -> Ints:
     return order
 
 
-def _conflicts(problem: Problem, bound: int) -> NDArray[np.float64]:
+def _conflicts(problem: Problem, bound: int) -> Floats:
     """For two jobs: their overlap if each operation is spread over its window, by their slack."""
-    head, duration, tail, alone = (table.min(axis=0) for table in Windows.of(problem))
-    horizon = bound + 2 * duration.mean() + 1
-    end = horizon - tail
-    density = duration / (end - head)
+    heads, job = Heads.of(problem), problem.job[problem.operation]
+    head = heads.start.min(axis=0)
+    usable = head < NEVER
+    duration = np.where(heads.start < NEVER, problem.duration, NEVER).min(axis=0) * usable
+    deadline = bound + 2 * duration.mean() + 1 - cost_beyond_completion(problem).astype(float)
+    end = deadline[job] - tails(problem).min(axis=0)[problem.operation]
+    alternatives = np.bincount(problem.operation, usable)[problem.operation]
+    density = duration / np.maximum(end - head, duration + (duration == 0)) / alternatives.clip(1)
     conflict = np.zeros((problem.jobs, problem.jobs))
-    for machine in np.unique(problem.machine):
-        ops = np.flatnonzero(problem.machine == machine)
-        shared = np.minimum.outer(end[ops], end[ops]) - np.maximum.outer(head[ops], head[ops])
-        overlap = shared.clip(min=0) * np.outer(density[ops], density[ops])
-        np.add.at(conflict, np.ix_(problem.job[ops], problem.job[ops]), overlap)
+    for centre in np.unique(problem.centre[usable]):
+        modes = np.flatnonzero(usable & (problem.centre == centre))
+        shared = np.minimum.outer(end[modes], end[modes]) - np.maximum.outer(
+            head[modes], head[modes]
+        )
+        overlap = shared.clip(min=0) * np.outer(density[modes], density[modes])
+        np.add.at(
+            conflict, np.ix_(job[modes], job[modes]), overlap / problem.count[:, centre].max()
+        )
     np.fill_diagonal(conflict, 0)
-    conflict /= np.add.outer(horizon - alone, horizon - alone)
-    return conflict
+    slack = np.maximum(deadline - heads.alone, 1)
+    return np.asarray(conflict / np.add.outer(slack, slack))
 
 
-def restricted(problem: Problem, jobs: Ints) -> Problem:
-    jobs = np.sort(jobs)
-    ops = np.flatnonzero(np.isin(problem.job, jobs))
-    return replace(
-        problem,
-        first_op=np.cumsum([0, *np.diff(problem.first_op)[jobs]], dtype=np.int64),
-        machine=problem.machine[ops],
-        release=problem.release[jobs],
-        duration=problem.duration[:, ops],
-        delivery=problem.delivery[:, jobs],
-        allowed=problem.allowed[:, jobs],
-    )
-
-
-def restricted_orders(
-    problem: Problem, jobs: Ints, orders: Iterable[tuple[int, int]]
+def orders_within(
+    problem: Problem, jobs: Bools, orders: Iterable[tuple[int, int]]
 ) -> list[tuple[int, int]]:
-    """Those that lie within these jobs, with the operations numbered as `restricted` has them."""
-    kept = np.isin(problem.job, jobs)
+    """The orders between operations of these jobs, numbered as `Problem.with_jobs` has them."""
+    kept = jobs[problem.job]
     number = (np.cumsum(kept) - 1).tolist()
     return [(number[one], number[other]) for one, other in orders if kept[one] and kept[other]]

@@ -16,7 +16,7 @@ import numba
 from llvmlite import binding  # type: ignore[import-untyped]
 from numba.core import event
 
-from djsp.model.search import AnySearch
+from djsp.core.search import Search
 
 try:
     from . import numba_shortcuts as shortcuts
@@ -49,7 +49,7 @@ def entry(function: Function) -> Function:
 
 
 @contextmanager
-def compiling(search: AnySearch) -> Iterator[None]:
+def compiling(search: Search) -> Iterator[None]:
     """For the first call of each entry. If any has to be compiled, the user is told."""
     listen = cast(Any, event).install_listener
     with search.loading(), listen("numba:compile", _Notice(search)):
@@ -57,7 +57,7 @@ def compiling(search: AnySearch) -> Iterator[None]:
 
 
 class _Notice(event.Listener):
-    def __init__(self, search: AnySearch) -> None:
+    def __init__(self, search: Search) -> None:
         self.search = search
         self.thread: int | None = get_ident()
 

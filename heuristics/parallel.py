@@ -9,9 +9,10 @@ import threading
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, Generic, NamedTuple, Protocol, TypeVar
+from typing import Generic, NamedTuple, Protocol, TypeVar
 
-from djsp.model.search import Answer, BaseSearch
+from djsp.core.problem import Solution
+from djsp.core.search import Search
 
 Worker = TypeVar("Worker", contravariant=True)
 
@@ -25,12 +26,12 @@ MOST_MOVE_WORK = 10_000_000
 """A kernel cannot return in the middle of a move, so it cuts one short after this much work."""
 
 
-def worker_count(search: BaseSearch[Any, Any], most_operations: int = 8_000_000) -> int:
+def worker_count(search: Search, most_operations: int = 8_000_000) -> int:
     """Return how many workers fit in memory, where each has its own graph of the whole shop."""
     return int(min(search.workers, max(2, most_operations // search.problem.operations)))
 
 
-def share_spent(search: BaseSearch[Any, Any]) -> float:
+def share_spent(search: Search) -> float:
     """Return the share of the budget that is gone. Where iterations are counted, time is not."""
     return search.spent(0) if search.iterations is None else 0.0
 
@@ -42,9 +43,7 @@ class Budget(NamedTuple):
     workers: int
 
     @classmethod
-    def of(
-        cls, search: BaseSearch[Any, Any], share: float, workers: int, throughput: float = 1
-    ) -> "Budget":
+    def of(cls, search: Search, share: float, workers: int, throughput: float = 1) -> "Budget":
         """Take a share of the search's budget. `throughput` is 1 for the job shop's kernels."""
         if not share:  # Zero times an endless limit is NaN.
             return cls(0, workers)
@@ -58,10 +57,10 @@ class Budget(NamedTuple):
 
 
 @dataclass
-class Task(Generic[Answer]):
+class Task:
     """A search task is a piece of work that one worker does alone, from its parent solutions."""
 
-    parents: tuple[Answer, ...]
+    parents: tuple[Solution, ...]
     spent: float
     """This share of the budget was gone when the task began."""
     work: int
@@ -69,37 +68,37 @@ class Task(Generic[Answer]):
     """A strategy with several chains notes here which one the task continues."""
 
 
-class Strategy(Protocol[Answer, Worker]):
+class Strategy(Protocol[Worker]):
     """A strategy decides what the workers search next.
 
     Only `run` is called by several threads at once.
     """
 
-    def next_task(self, spent: float) -> Task[Answer]: ...
+    def next_task(self, spent: float) -> Task: ...
 
-    def run(self, task: Task[Answer], worker: Worker) -> tuple[Answer, Answer]:
+    def run(self, task: Task, worker: Worker) -> tuple[Solution, Solution]:
         """Return the solution at which the task ends, and the best one on the way."""
 
-    def finish_task(self, task: Task[Answer], reached: Answer) -> Answer:
+    def finish_task(self, task: Task, reached: Solution) -> Solution:
         """Take in a task's last solution, and return it or a better one that was made from it."""
 
-    def adopt(self, solution: Answer) -> None:
+    def adopt(self, solution: Solution) -> None:
         """Take in a solution that was found elsewhere."""
 
 
-class ParallelDriver(Generic[Answer, Worker]):
+class ParallelDriver(Generic[Worker]):
     """The driver runs a strategy from `start`, for a `share` of the search's budget."""
 
     def __init__(
         self,
-        search: BaseSearch[Any, Answer],
-        strategy: Strategy[Answer, Worker],
+        search: Search,
+        strategy: Strategy[Worker],
         workers: Sequence[Worker],
-        start: Answer,
+        start: Solution,
         share: float,
     ) -> None:
-        self.search: BaseSearch[Any, Answer] = search
-        self.strategy: Strategy[Answer, Worker] = strategy
+        self.search: Search = search
+        self.strategy: Strategy[Worker] = strategy
         self.workers = workers
         # Loading may have taken much of a short limit, and the first phases must not lose by it.
         self._spent_before = share_spent(search)
@@ -140,7 +139,7 @@ class ParallelDriver(Generic[Answer, Worker]):
     def run_round(self) -> None:
         """Run a task on every worker. Tasks begin and finish in order, so that runs repeat."""
         tasks = [self._next_task() for _ in self.workers]
-        outcomes: dict[int, tuple[Answer, Answer]] = {}
+        outcomes: dict[int, tuple[Solution, Solution]] = {}
 
         def run_one(index: int) -> None:
             outcomes[index] = self.strategy.run(tasks[index], self.workers[index])
@@ -149,14 +148,14 @@ class ParallelDriver(Generic[Answer, Worker]):
         for index, task in enumerate(tasks):
             self._finish_task(task, *outcomes[index])
 
-    def _next_task(self) -> Task[Answer]:
+    def _next_task(self) -> Task:
         with self._lock:
             if self.has_new_solution and (best := self.search.best):
                 self._own_best = best.value
                 self.strategy.adopt(best)
             return self.strategy.next_task(self.spent)
 
-    def _finish_task(self, task: Task[Answer], reached: Answer, best: Answer) -> None:
+    def _finish_task(self, task: Task, reached: Solution, best: Solution) -> None:
         with self._lock:
             self._work += max(task.work, _LEAST_TASK_WORK)
             best = min(best, self.strategy.finish_task(task, reached), key=lambda found: found.rank)

@@ -3,24 +3,22 @@
 The distance shrinks to nothing as the budget is spent, so the search begins wide and ends narrow.
 """
 
-from typing import Generic
-
 import numpy as np
 
-from djsp.model.search import Answer
+from djsp.core.problem import Solution
 
 
-class Population(Generic[Answer]):
+class Population:
     def __init__(self, capacity: int, spacing: float, seed: int) -> None:
         """The distance begins at `spacing` times the first members' mean distance to the next."""
         self.capacity = capacity
-        self.members: list[Answer] = []
+        self.members: list[Solution] = []
         """The members are sorted best first."""
         self.initial_members = 0
         self._spacing, self._radius = spacing, -1.0
         self._generator = np.random.default_rng([seed, 0, 2])
 
-    def parents(self) -> tuple[Answer, ...]:
+    def parents(self) -> tuple[Solution, ...]:
         """Draw two members, or return none while the population still needs initial members."""
         if self.initial_members < self.capacity or len(self.members) < 2:
             self.initial_members += 1
@@ -28,7 +26,7 @@ class Population(Generic[Answer]):
         one, other = self._generator.choice(len(self.members), 2, replace=False)
         return self.members[one], self.members[other]
 
-    def admit(self, newcomer: Answer, spent: float) -> None:
+    def admit(self, newcomer: Solution, spent: float) -> None:
         """Add a solution. For room, drop one that is too near a better one, or else the worst."""
         pool = self.members.copy()
         pool.insert(0, newcomer)
@@ -42,7 +40,7 @@ class Population(Generic[Answer]):
         self.members = pool
 
 
-def _distances_to_better(pool: list[Answer]) -> list[float]:
+def _distances_to_better(pool: list[Solution]) -> list[float]:
     """Return the distance from each member but the first to the nearest better one.
 
     Other workers wait meanwhile, and on a small shop a call for each pair outlasts a whole task.

@@ -7,7 +7,7 @@ from statistics import fmean
 
 from djsp.model import Calendar, Clock, Label, Machine, Shift, Time
 from djsp.model.calendars import WEEKDAYS
-from djsp.model.open_time import OpenTime
+from djsp.model.working_time import WorkingTime
 
 from .draws import Draws
 
@@ -54,7 +54,7 @@ class Floor:
         self._factories = factories
         self.clock = CLOCK if wanted.shifts else None
         self.calendars = {n: Calendar(one) for n, one in _SHIFTS.items()} if wanted.shifts else {}
-        self.usual = OpenTime.of(self.calendars.get(_USUAL, Calendar()), self.clock, 1)
+        self.usual = WorkingTime.of(self.calendars.get(_USUAL, Calendar()), self.clock, 1)
         counts = Draws(seed, "counts").dealt(machines, [2, 1, 3, 1, 2] if wanted.counts else [1])
         weeks = [_USUAL, "three shifts", _USUAL, "one shift"] if wanted.shifts else [None]
         calendars = Draws(seed, "shifts").dealt(machines, weeks)
@@ -105,10 +105,10 @@ class Floor:
         used = {machine.calendar for machine in self.machines}
         return {name: calendar for name, calendar in self.calendars.items() if name in used}
 
-    def open_times(self) -> list[OpenTime]:
+    def open_times(self) -> list[WorkingTime]:
         """Of each machine."""
-        named = {name: OpenTime.of(one, self.clock, 1) for name, one in self.calendars.items()}
-        always = OpenTime()
+        named = {name: WorkingTime.of(one, self.clock, 1) for name, one in self.calendars.items()}
+        always = WorkingTime()
         return [named.get(str(machine.calendar), always) for machine in self.machines]
 
     def mean_changeovers(self) -> list[float]:

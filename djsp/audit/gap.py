@@ -9,7 +9,8 @@ from numbers import Integral, Real
 from typing import Any
 
 from ..bounds import lower_bound
-from ..exact.plants import size as plant_size
+from ..core.encoding import Encoding
+from ..core.search import BEATEN_BOUND
 from ..exact.size import can_prove, worth_trying
 from ..instances import best_known
 from ..model import (
@@ -23,10 +24,8 @@ from ..model import (
     Schedule,
     Time,
 )
-from ..model.encoding import Encoding, is_plain
 from ..model.objectives import OBJECTIVES
-from ..model.plant_encoding import encode
-from ..model.search import BEATEN_BOUND, PlantSearch
+from ..model.support import JOB_SHOP
 from ..solving.methods import check_takes
 from ..solving.run import ProgressCallback, check_places, solve
 from ..solving.settings import Settings
@@ -112,7 +111,11 @@ def gap(
 
 def default_method(cases: Iterable[Instance], objective: Objective, has_parameters: bool) -> str:
     """The paper's, unless it would refuse a case. Parameters can be meant for no other."""
-    return "mbga" if has_parameters or all(is_plain(one, objective) for one in cases) else "hybrid"
+    return (
+        "mbga"
+        if has_parameters or all(JOB_SHOP.covers(one.features, objective) for one in cases)
+        else "hybrid"
+    )
 
 
 def check_options(
@@ -134,16 +137,12 @@ def check_options(
     replace(settings, seed=settings.seed + runs - 1)  # The last run's seed must be in range too.
 
 
-def _prover(instance: Instance, objective: Objective, best: Schedule) -> str:
+def _prover(instance: Instance, objective: Objective, best: Time) -> str:
     """Where no proof can be had, the time is better spent on a schedule to compare with."""
     with warnings.catch_warnings(action="ignore"):  # Each solve gives its own.
-        encoding = encode(instance, objective)
-    if isinstance(encoding, Encoding):
-        provable = can_prove(encoding.problem) and worth_trying(encoding.problem)
-    else:
-        search = PlantSearch(encoding.problem)
-        search.offer(encoding.solution(best))  # It decides how many shifts the model must hold.
-        provable = plant_size.worth_trying(search)
+        encoding = Encoding(instance, objective)
+    problem, value = encoding.problem, math.ceil(best * encoding.value_scale)
+    provable = can_prove(problem, value) and worth_trying(problem, value)
     return "exact" if provable else "auto"
 
 
@@ -213,7 +212,7 @@ def _compare(
         proving, so_far = True, tally.comparison()
         if so_far.optimum is None:
             shop, objective, best = tally.instance, tally.objective, so_far.best_schedule
-            exact = replace(exact, method=_prover(shop, objective, best))
+            exact = replace(exact, method=_prover(shop, objective, so_far.best_value))
             tally.add(_solved(shop, objective, exact, progress, best), counts=False)
         return tally.comparison()
     except KeyboardInterrupt as interruption:

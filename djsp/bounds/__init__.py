@@ -1,37 +1,48 @@
-"""Lower bounds that need no search."""
+"""Lower bounds from formulas, which need no search.
+
+Every bound starts from each job's earliest completion in an empty shop (`heads_and_tails`). Where
+each operation has one machine that is always open, the one-machine bound and the machines' loads
+follow. Any other shop is bounded by pools of machines and their capacity.
+"""
 
 import warnings
 
+from ..core.encoding import Encoding
+from ..core.problem import INFEASIBLE, Problem
 from ..model import DjspWarning, Instance, Objective, Time
-from ..model.plant import INFEASIBLE
-from ..model.plant_encoding import encode
-from ..model.problem import Problem
+from ..model.support import ANY_SHOP, DISJUNCTIVE, first_that_supports
+from .heads_and_tails import NEVER, Heads
 from .loads import load_bound
-from .machines import machine_bound
-from .plants import plant_bound
-from .windows import Windows
+from .one_machine import one_machine_bound
+from .pool_bounds import pool_bound
 
 __all__ = ["lower_bound"]
 
+_BOUNDS = (
+    (DISJUNCTIVE, (one_machine_bound, load_bound)),
+    (ANY_SHOP, (pool_bound,)),
+)
 _NO_SCHEDULE = "no schedule fits into the machines' open time. Add shifts."
 
 
 def lower_bound(instance: Instance, objective: Objective | None = None) -> Time:
-    """No schedule of the instance has a smaller value."""
-    encoding = encode(instance, instance.choose_objective(objective))
-    view = encoding.problem
-    bound = problem_bound(view) if isinstance(view, Problem) else plant_bound(view)
+    """Return a value that no schedule of the instance is below."""
+    encoding = Encoding(instance, instance.choose_objective(objective))
+    bound = formula_bound(encoding.problem)
     if bound == INFEASIBLE:
         warnings.warn(_NO_SCHEDULE, DjspWarning, stacklevel=2)
-        return encoding.value(view.floor)
+        return encoding.value(encoding.problem.objective_offset)
     return encoding.value(bound)
 
 
-def problem_bound(problem: Problem) -> int:
-    """The best of three arguments: the longest job, one machine, and unlike factories' loads."""
-    if problem.jobs == 0:
-        return problem.floor
-    windows = Windows.of(problem)
-    bound = max(problem.floor, int(windows.alone.min(axis=0).max()))
-    bound = machine_bound(problem, windows, bound)
-    return bound if problem.kinds == 1 else load_bound(problem, windows, bound)
+def formula_bound(problem: Problem) -> int:
+    """The best bound of those that apply, or INFEASIBLE if the work fits into no working time."""
+    if not problem.jobs:
+        return problem.objective_offset
+    heads = Heads.of(problem)
+    if heads.alone.max() == NEVER:
+        return INFEASIBLE
+    bound = int(problem.value(heads.alone))
+    for improve in first_that_supports(_BOUNDS, problem):
+        bound = improve(problem, heads, bound)
+    return bound

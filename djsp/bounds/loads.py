@@ -1,86 +1,113 @@
-"""Bounds for unlike factories, from a weighted mean of the machines' loads.
+"""Bounds from the machines' loads, where jobs can choose among unlike factories or machines.
 
-No machine of any factory is busy past the optimum, so neither is a weighted mean of them. That
-mean is least when each job goes where its weighted work is least. Any weights give a valid
-bound; the best ones solve the dual of the assignment's linear relaxation.
+Give each machine's time a price. The jobs then cost at least what each costs where it is cheapest,
+and the shop must supply that much. Any prices give a valid bound. The best ones solve the dual of
+the assignment's linear relaxation, and are approached here by multiplicative updates.
 """
 
 import math
-from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ..model.problem import Problem
-from .windows import NEVER, Windows
+from ..core.problem import ABSENT, NO_DUE, Floats, Ints, Problem
+from .heads_and_tails import NEVER, Heads, cost_beyond_completion, tails
 
-Floats: TypeAlias = NDArray[np.float64]
-
-_CELLS = 3_000_000
-_MOST_ROUNDS = 40
+_CELLS, _MOST_ROUNDS = 3_000_000, 60
+# Work is split among machines and factories that cost nearly the same, to keep the steps steady.
+_SHARPNESS = 30
+_TINY = 1e-12
 # Rounding in the sums is far smaller than this share.
 _SAFETY = 1e-9
 
 
-def load_bound(problem: Problem, windows: Windows, known: int) -> int:
-    """The larger of `known`, which must be a bound itself, and this bound."""
-    loads = _Loads(problem, windows, known)
-    speed = loads.speeds()
-    rounds = min(_MOST_ROUNDS, _CELLS // problem.duration.size)
-    best = max(loads.best_single_machine(speed), loads.climb(speed, rounds))
-    return max(known, math.ceil(best * (1 - _SAFETY)))
+def load_bound(problem: Problem, heads: Heads, known: int) -> int:
+    """The larger of `known`, which must be a bound itself, and a weighted mean of the loads.
+
+    A machine's load is its work plus its least head and tail. None is above the optimum, so no
+    weighted mean of them is. Each operation must have one mode.
+    """
+    beyond = cost_beyond_completion(problem)
+    counted = beyond > -NO_DUE
+    if problem.kinds == 1 or not counted.any():
+        return known
+    duration = np.where(counted[problem.job], problem.duration, problem.duration.clip(max=0))
+    idle = np.zeros(problem.count.shape)
+    for margin in heads.start, tails(problem) + beyond[problem.job]:
+        least = np.full(idle.size, NEVER)
+        np.minimum.at(least, _cells(problem).ravel(), np.where(duration > 0, margin, NEVER).ravel())
+        idle += least.reshape(idle.shape)
+    # A machine may get no work at all, and then only `known` is sure to pass.
+    idle = np.minimum(idle, known)
+    base = int(idle.min())  # Lateness may be negative, and prices need loads that are not.
+    copies = np.broadcast_to(np.bincount(problem.kind)[:, None], idle.shape).astype(float)
+    loads = MachinePrices(problem, duration.astype(float), copies, copies * (idle - base))
+    mean = max(loads.best_single_centre(), loads.best()[0])
+    return max(known, base + math.ceil(mean - _SAFETY * (mean + abs(base))))
 
 
-class _Loads:
-    """Weights and loads are by kind and machine. A weight counts for each factory of its kind."""
+class MachinePrices:
+    """Seeks the prices at which the least cost of the work is the largest multiple of the supply.
 
-    def __init__(self, problem: Problem, windows: Windows, known: int) -> None:
-        self.problem = problem
-        self.copies = np.bincount(problem.kind, minlength=problem.kinds)[:, None]
-        self.barred = windows.duration == NEVER
-        self.duration = np.where(self.barred, 0.0, windows.duration)
-        self.cell = np.arange(problem.kinds)[:, None] * problem.machines + problem.machine
-        unused = self.duration == 0
-        idle = np.zeros(problem.machine_ready.size)
-        for margin in windows.head, windows.tail:
-            least = np.full(idle.size, NEVER)
-            np.minimum.at(least, self.cell.ravel(), np.where(unused, NEVER, margin).ravel())
-            idle += least
-        # A machine may get no work at all, and then only `known` is sure to pass.
-        self.idle = np.minimum(idle, known).reshape(problem.machine_ready.shape)
+    `duration` is by kind and mode. The prices, the `supply` of working time and the `fixed` load,
+    which no assignment avoids, are by kind and work centre, for all factories of the kind.
+    """
 
-    def speeds(self) -> Floats:
-        """The best weights where a machine is faster by the same factor for every job."""
-        fastest = np.where(self.barred, np.inf, self.duration).min(axis=0)
-        return self._by_machine(fastest * ~self.barred) / (self._by_machine(self.duration) + 1e-9)
+    def __init__(self, problem: Problem, duration: Floats, supply: Floats, fixed: Floats) -> None:
+        self._problem, self._supply, self._fixed = problem, supply, fixed
+        self._absent, self._duration = duration == ABSENT, duration.clip(min=0)
+        self._cells, self._job = _cells(problem), problem.job[problem.operation]
 
-    def best_single_machine(self, weight: Floats) -> float:
-        weight = weight + 1e-9
-        cost = np.where(self.barred, np.inf, weight.take(self.cell) * self.duration).min(axis=0)
-        work = np.bincount(self.problem.machine, cost, self.problem.machines)
-        shares = weight * self.copies
-        return float(((work + (shares * self.idle).sum(axis=0)) / shares.sum(axis=0)).max())
-
-    def climb(self, weight: Floats, rounds: int) -> float:
-        """Shift weight, round by round, to the machines that the jobs' choices overload."""
-        problem, best = self.problem, 0.0
-        weight = weight + 1e-9
-        for done in range(rounds):
-            weight /= (weight * self.copies).sum()
-            cost = np.add.reduceat(weight.take(self.cell) * self.duration, problem.first_op[:-1], 1)
-            cost[~problem.allowed] = np.inf
-            cheapest = cost.min(axis=0)
-            best = max(best, cheapest.sum() + (weight * self.copies * self.idle).sum())
-            # Splitting a job among factories that cost nearly the same keeps the steps steady.
-            split = np.exp(30 * (cheapest - cost) / (cheapest + 1e-12))
-            split /= split.sum(axis=0)
-            load = self._by_machine(self.duration * split[:, problem.job]) / self.copies + self.idle
-            step = load / (load.max() + 1e-9) - 1
-            by_kind = (step * weight).sum(axis=1) / (weight.sum(axis=1) + 1e-300)
+    def best(self) -> tuple[float, Floats, Floats]:
+        """That multiple, the prices, and each job's least cost at them."""
+        problem, supply = self._problem, self._supply
+        price, best = self._speeds(), -math.inf
+        for done in range(int(np.clip(_CELLS // self._duration.size, 1, _MOST_ROUNDS))):
+            by_mode = self._costs(price)
+            by_op = np.minimum.reduceat(by_mode, problem.first_mode[:-1], axis=1)
+            by_job = np.add.reduceat(by_op, problem.first_op[:-1], axis=1)
+            cheapest = by_job.min(axis=0)
+            ratio = (cheapest.sum() + (price * self._fixed).sum()) / (price * supply).sum()
+            if ratio > best:
+                best, found = ratio, (price, cheapest)
+            factories = _appeal(by_job, cheapest)
+            work = self._duration * (factories / factories.sum(axis=0))[:, self._job]
+            if problem.modes > problem.operations:
+                modes = _appeal(by_mode, np.nan_to_num(by_op, posinf=0)[:, problem.operation])
+                total = np.add.reduceat(modes, problem.first_mode[:-1], axis=1) + _TINY
+                work *= modes / total[:, problem.operation]
+            load = self._by_centre(work) + self._fixed
+            step = np.minimum(load / (ratio * supply + _TINY) - 1, 1)
+            by_kind = (step * price * supply).sum(axis=1) / ((price * supply).sum(axis=1) + _TINY)
             # Jobs change factory at a slight change of price, so whole factories move gently.
-            weight *= np.exp((step - 0.97 * by_kind[:, None]) * 4 / math.sqrt(1 + done / 4))
-        return best
+            price = price * np.exp((step - 0.9 * by_kind[:, None]) / (2 + done / 4))
+            price = np.maximum(price / price[supply > 0].max(), _TINY**0.5)
+        return best, *found
 
-    def _by_machine(self, values: Floats) -> Floats:
-        sums = np.bincount(self.cell.ravel(), values.ravel(), self.problem.machine_ready.size)
-        return sums.reshape(self.problem.machine_ready.shape).astype(float)
+    def best_single_centre(self) -> float:
+        """The largest multiple where only one work centre has a price. There must be no choices."""
+        price, problem = self._speeds(), self._problem
+        work = np.bincount(problem.centre, self._costs(price).min(axis=0), problem.centres)
+        fixed, supply = ((price * each).sum(axis=0) for each in (self._fixed, self._supply))
+        return float(((work + fixed) / supply).max())
+
+    def _speeds(self) -> Floats:
+        """The best prices where a factory's machine is faster by the same factor for every job."""
+        fastest = np.where(self._absent, np.inf, self._duration).min(axis=0)
+        least = self._by_centre(np.where(self._absent, 0, fastest))
+        return (least + _TINY) / (self._by_centre(self._duration) + _TINY)
+
+    def _costs(self, price: Floats) -> Floats:
+        return np.where(self._absent, np.inf, price.take(self._cells) * self._duration)
+
+    def _by_centre(self, by_mode: Floats) -> Floats:
+        sums = np.bincount(self._cells.ravel(), by_mode.ravel(), self._supply.size)
+        return sums.reshape(self._supply.shape).astype(float)
+
+
+def _cells(problem: Problem) -> Ints:
+    """By kind and mode: its place in an array by kind and work centre that is laid out flat."""
+    return np.arange(problem.kinds)[:, None] * problem.centres + problem.centre
+
+
+def _appeal(cost: Floats, least: Floats) -> Floats:
+    return np.asarray(np.exp(_SHARPNESS * (least - cost) / (least + _TINY)))

@@ -7,8 +7,8 @@ from ..formats.instance_json.writing import shift_fields
 from ..model import Calendar, Clock, Instance, Label, Machine, Time
 from ..model.clock import UNIT_SECONDS
 from ..model.features import Feature
-from ..model.open_time import FINE_SCALE, OpenTime
 from ..model.values import tidy
+from ..model.working_time import FINE_SCALE, WorkingTime
 
 _HOURS_A_WEEK = 7 * 24
 
@@ -66,7 +66,7 @@ def _once(by_factory: dict[Label, Any]) -> Any:
 
 def _calendar(calendar: Calendar, clock: Clock | None) -> dict[str, Any]:
     """The hours are those of a week without closed periods and extra shifts."""
-    hours = OpenTime.of(calendar, clock, FINE_SCALE)
+    hours = WorkingTime.of(calendar, clock, FINE_SCALE)
     weekly: Time = 0 if hours.closes else _HOURS_A_WEEK
     if hours.repeated:
         weekly = round(_HOURS_A_WEEK * hours.weekly / hours.week, 2)
@@ -79,7 +79,7 @@ def _calendar(calendar: Calendar, clock: Clock | None) -> dict[str, Any]:
     }
 
 
-def _first_week_hours(hours: OpenTime, clock: Clock | None) -> Time | None:
+def _first_week_hours(hours: WorkingTime, clock: Clock | None) -> Time | None:
     if clock is None:
         return None
     hour = FINE_SCALE * 3600 // UNIT_SECONDS[clock.unit]

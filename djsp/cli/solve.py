@@ -18,8 +18,8 @@ def solve(
     reading: Reading,
 ) -> None:
     """Find a schedule, and a bound on how much better one could be."""
+    from ..core.encoding import Encoding
     from ..formats import result_document
-    from ..model.plant_encoding import encode
     from ..solving import run
 
     def describe(result: Result) -> list[str]:
@@ -30,5 +30,5 @@ def solve(
     start = None if start_from is None else reading.schedule(start_from, instance)
     search = partial(run.solve, instance, start_from=start, **vars(proving))
     objective = instance.choose_objective(searching.objective)
-    prepare = partial(encode, instance)
+    prepare = partial(Encoding, instance)
     searching.run(search, describe, result_document, prepare, objective, logged=proving.is_long)

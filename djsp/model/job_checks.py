@@ -11,10 +11,10 @@ import numpy as np
 from .errors import InputError
 from .job import Job
 from .limits import MAX_CHOICES, MAX_JOBS, MAX_OPERATIONS, MAX_TOTAL_TIME
-from .open_time import FINE_SCALE, OpenTime
 from .operation import Duration, Operation
 from .shop_checks import ShopChecker
 from .values import Label, Time, as_label, as_time, as_weight
+from .working_time import FINE_SCALE, WorkingTime
 
 if TYPE_CHECKING:
     from .instance import Instance
@@ -164,8 +164,8 @@ def check_places(instance: "Instance") -> None:
     """Each job needs a factory with a machine for every operation, and open long enough."""
 
     @cache
-    def open_time(name: str) -> OpenTime:
-        return OpenTime.of(instance.calendars[name], instance.clock, FINE_SCALE)
+    def open_time(name: str) -> WorkingTime:
+        return WorkingTime.of(instance.calendars[name], instance.clock, FINE_SCALE)
 
     def fits(job: Job, step: Operation, factory: Label) -> bool:
         release = round(max(job.release, step.release) * FINE_SCALE)

@@ -1,9 +1,10 @@
 """The table of objectives."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 from .errors import InputError
+from .job import Job
 
 Objective: TypeAlias = Literal["makespan", "lateness", "tardiness", "late-jobs"]
 
@@ -22,6 +23,27 @@ class Measure(NamedTuple):
     """Whether the value grows with the unit of time."""
     relative: bool = True
     """Whether a percentage of a positive value has a meaning."""
+
+    def function(self, due: Any, has_due: Any, weight: Any, offset: Any) -> "ObjectiveFunction":
+        """The objective function for some jobs, whose data are numpy arrays."""
+        counted = has_due if self.dated else slice(None)
+        return ObjectiveFunction(self, counted, due[counted] * self.dated, weight[counted], offset)
+
+
+class ObjectiveFunction(NamedTuple):
+    """Gives the objective's value from an array of the jobs' completions, in any unit of time."""
+
+    measure: Measure
+    counted: Any
+    """Selects the jobs that count. `due` and `weight` are of those alone."""
+    due: Any
+    weight: Any
+    offset: Any
+    """One more term of the sum or of the maximum."""
+
+    def __call__(self, completion: Any) -> Any:
+        costs = self.measure.cost(completion[self.counted] - self.due, self.weight)
+        return costs.sum() + self.offset if self.measure.summed else costs.max(initial=self.offset)
 
 
 OBJECTIVES: dict[Objective, Measure] = {
@@ -49,3 +71,8 @@ def find_objective(name: Objective) -> Measure:
     if not isinstance(name, str) or name not in OBJECTIVES:
         raise InputError(f"objective {name!r} is unknown. Use one of {', '.join(OBJECTIVES)}.")
     return OBJECTIVES[name]
+
+
+def check_due_dates(jobs: Iterable[Job], objective: Objective) -> None:
+    if find_objective(objective).dated and all(job.due is None for job in jobs):
+        raise InputError("no job has a due date. Add some, or use --objective makespan.")

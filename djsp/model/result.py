@@ -3,12 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from importlib import import_module
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from .completion import LateJob, late_jobs
 from .instance import Instance
 from .objectives import OBJECTIVES, Objective
-from .proof import Parts
 from .schedule import Schedule
 from .values import Time, tidy
 
@@ -18,6 +17,15 @@ def gap_percent(value: Time, reference: Time) -> float | None:
     if value == reference:
         return 0.0
     return 100 * (value - reference) / reference if reference > 0 else None
+
+
+class Parts(NamedTuple):
+    """How far a split proof has come. A part is done once it cannot hold a better schedule."""
+
+    done: int
+    total: int
+    seconds_left: float
+    """A rough guess, which may be off by a factor of ten while the gap is wide."""
 
 
 @dataclass(frozen=True, slots=True)

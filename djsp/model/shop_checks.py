@@ -10,8 +10,8 @@ from .clock import Clock
 from .errors import InputError
 from .limits import MAX_COPIES, MAX_COUNT, MAX_FACTORIES, MAX_FAMILIES, MAX_MACHINES, MAX_TOTAL_TIME
 from .machine import Machine
-from .open_time import FINE_SCALE, OpenTime
 from .values import Frozen, Label, Time, as_label, as_time
+from .working_time import FINE_SCALE, WorkingTime
 
 _Value = TypeVar("_Value")
 
@@ -175,7 +175,7 @@ class ShopChecker:
 
 def _check_opens(name: str, calendar: Calendar, clock: Clock | None) -> None:
     try:
-        open_time = OpenTime.of(calendar, clock, FINE_SCALE, until=0)
+        open_time = WorkingTime.of(calendar, clock, FINE_SCALE, until=0)
     except InputError as failure:
         raise InputError(f"calendar {name}: {failure}") from None
     if not open_time.periods or open_time.starts[0] >= MAX_TOTAL_TIME * FINE_SCALE:

@@ -11,6 +11,7 @@ from typing import Unpack
 from ..audit.as_run import as_run, faults_in
 from ..audit.floor import Floor, named
 from ..audit.past import Past
+from ..core.encoding import Encoding
 from ..files.read import read_schedule
 from ..formats.actuals import Actual
 from ..formats.loading import Keywords
@@ -24,7 +25,6 @@ from ..model import (
     ScheduledOperation,
     Time,
 )
-from ..model.plant_encoding import encode
 from ..model.values import tidy
 from ..validation.rules import dealt
 from ..validation.tolerance import Tolerance
@@ -136,7 +136,7 @@ class OldPlan:
     @cached_property
     def _grid(self) -> int:
         with warnings.catch_warnings(action="ignore", category=DjspWarning):
-            return math.lcm(1000, encode(self.instance).scale)
+            return math.lcm(1000, Encoding(self.instance).scale)
 
     def _has_begun(self, job: Label, place: int) -> bool:
         return job in self._jobs and place < len(self._past.get(job, ()))

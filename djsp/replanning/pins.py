@@ -10,13 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..audit.as_run import faults_in
+from ..core.horizon import with_horizon
+from ..core.problem import ABSENT, Ints, Problem
 from ..model import InputError, Label, Time
-from ..model.open_time import FOREVER, OpenTime
-from ..model.plant import ABSENT, Plant
-from ..model.plant_tables import finished
-from ..model.problem import Ints
+from ..model.working_time import FOREVER, WorkingTime
 from ..validation.wording import listing, moment
-from .hours import as_stated
 from .old_plan import OldPlan
 
 
@@ -43,123 +41,117 @@ def broken(old: OldPlan, pins: Sequence[tuple[Label, int]], reason: str) -> Inpu
 
 
 class _Stretch(NamedTuple):
-    """Part of a unit's time, which ends with a pinned operation unless it is the last."""
+    """Part of a machine's time, which ends with a pinned operation unless it is the last."""
 
-    unit: int
+    machine: int
     ready: int
     last_family: int
     pin: int | None
     closes: int
 
 
-class PinnedPlant:
-    """A unit with pins becomes several machines, each open from one pin's end to the next one's.
+class PinnedProblem:
+    """A machine with pins becomes several, each open from one pin's end to the next one's.
 
     A pinned operation is released at its start and has only the machine that closes at its end, so
     it can run at no other time. A pin of no duration is only released: check it afterwards.
     """
 
-    def __init__(self, plant: Plant, pins: Mapping[int, int]) -> None:
-        """`pins` has each pinned operation's unit."""
-        self._old = plant
-        self._factory, self._machine = plant.unit_place
-        self._hours = [as_stated(hours, plant.horizon) for hours in plant.calendars]
+    def __init__(self, problem: Problem, pins: Mapping[int, int]) -> None:
+        """`pins` has each pinned operation's machine."""
+        self._old = problem
+        self._factory, self._centre = problem.machine_location
+        self._hours = [hours.as_stated(problem.horizon) for hours in problem.calendars]
         queues = defaultdict(list)
-        for op in sorted(pins, key=plant.release.item):
+        for op in sorted(pins, key=problem.release.item):
             if self._duration(op, pins[op]):
                 queues[pins[op]].append(op)
-        self._stretches = [one for unit, ops in queues.items() for one in self._split(unit, ops)]
-        cut = np.array([stretch.unit for stretch in self._stretches], dtype=np.int64)
-        # The units that stay whole, then the stretches, both sorted into their factories.
-        units = np.concatenate([np.setdiff1d(np.arange(len(self._factory)), cut), cut])
-        self._order = np.argsort(self._factory[units], kind="stable")
-        self.unit: Ints = units[self._order]
-        """For each unit of `plant`, the one of the given plant that it is or is part of."""
-        self.plant = self._with_stretches(cut) if queues else plant
+        self._stretches = [
+            one for machine, ops in queues.items() for one in self._split(machine, ops)
+        ]
+        cut = np.array([stretch.machine for stretch in self._stretches], dtype=np.int64)
+        # The machines that stay whole, then the stretches, both sorted into their factories.
+        machines = np.concatenate([np.setdiff1d(np.arange(len(self._factory)), cut), cut])
+        self._order = np.argsort(self._factory[machines], kind="stable")
+        self.original: Ints = machines[self._order]
+        """For each machine of `problem`, the one of the given problem that it is or is part of."""
+        self.problem = self._with_stretches(cut) if queues else problem
 
-    def units_at(self, units: Sequence[int], starts: Sequence[int]) -> Ints:
+    def machines_at(self, machines: Sequence[int], starts: Sequence[int]) -> Ints:
         """The other way round, for the operations of a plan that keeps the pins."""
-        first = {old: new for new, old in reversed(list(enumerate(self.unit.tolist())))}
+        first = {old: new for new, old in reversed(list(enumerate(self.original.tolist())))}
         closings = defaultdict(list)
         for stretch in self._stretches:
-            closings[stretch.unit].append(stretch.closes)
-        places = zip(units, starts, strict=True)
-        found = [first[unit] + bisect_right(closings.get(unit, ())[:-1], at) for unit, at in places]
+            closings[stretch.machine].append(stretch.closes)
+        places = zip(machines, starts, strict=True)
+        found = [
+            first[machine] + bisect_right(closings.get(machine, ())[:-1], at)
+            for machine, at in places
+        ]
         return np.array(found, dtype=np.int64)
 
-    def _duration(self, pin: int, unit: int) -> int:
+    def _duration(self, pin: int, machine: int) -> int:
         old = self._old
-        return int(old.duration[old.kind[self._factory[unit]], old.first_choice[pin]])
+        return int(old.duration[old.kind[self._factory[machine]], old.first_mode[pin]])
 
-    def _split(self, unit: int, pins: list[int]) -> Iterator[_Stretch]:
-        old, hours = self._old, self._old.calendars[self._old.unit_calendar[unit]]
-        ready, family = int(old.ready[unit]), int(old.last_family[unit])
+    def _split(self, machine: int, pins: list[int]) -> Iterator[_Stretch]:
+        old, hours = self._old, self._old.calendars[self._old.machine_calendar[machine]]
+        ready, family = int(old.ready[machine]), int(old.last_family[machine])
         for pin in pins:
-            end = hours.end_at(hours.worked(int(old.release[pin])) + self._duration(pin, unit))
-            yield _Stretch(unit, ready, family, pin, end)
-            ready, family = end, int(old.family[old.first_choice[pin]])
-        yield _Stretch(unit, ready, family, None, FOREVER)
+            end = hours.end_at(hours.worked(int(old.release[pin])) + self._duration(pin, machine))
+            yield _Stretch(machine, ready, family, pin, end)
+            ready, family = end, int(old.family[old.first_mode[pin]])
+        yield _Stretch(machine, ready, family, None, FOREVER)
 
-    def _with_stretches(self, cut: Ints) -> Plant:
-        old, factory, machine = self._old, self._factory[cut], self._machine[cut]
-        # A factory with pins is like no other.
-        marks = old.kind.copy()
-        marks[factory] = old.kinds + factory
-        _, samples, kind = np.unique(marks, return_index=True, return_inverse=True)
-        rows, new = old.kind[samples], np.arange(len(cut))
+    def _with_stretches(self, cut: Ints) -> Problem:
+        factory, centre = self._factory[cut], self._centre[cut]
+        old = self._old.with_distinct_factories(factory)  # A factory with pins is like no other.
+        kind, new = old.kind, np.arange(len(cut))
 
-        count = np.hstack([old.count[rows], np.zeros((len(rows), len(cut)), dtype=np.int64)])
-        count[kind[factory], old.machines + new] = 1
+        count = np.hstack([old.count, np.zeros((old.kinds, len(cut)), dtype=np.int64)])
+        count[kind[factory], old.centres + new] = 1
         whole = np.unique(cut)
-        np.subtract.at(count, (kind[self._factory[whole]], self._machine[whole]), 1)
-        calendar = np.hstack(
-            [old.calendar[rows], np.tile(len(old.calendars) + new, (len(rows), 1))]
-        )
+        np.subtract.at(count, (kind[self._factory[whole]], self._centre[whole]), 1)
+        calendar = np.hstack([old.calendar, np.tile(len(old.calendars) + new, (old.kinds, 1))])
 
         pins = [stretch.pin for stretch in self._stretches if stretch.pin is not None]
         free = np.isin(old.operation, pins, invert=True)
         offers = [np.flatnonzero(free), *(self._offers(one, free) for one in self._stretches)]
-        machines = [old.machine[free]]
-        machines += [np.full(len(some), old.machines + n) for n, some in enumerate(offers[1:])]
+        centres = [old.centre[free]]
+        centres += [np.full(len(some), old.centres + n) for n, some in enumerate(offers[1:])]
         order = np.argsort(old.operation[np.concatenate(offers)], kind="stable")
-        choices = np.concatenate(offers)[order]
+        modes = np.concatenate(offers)[order]
 
-        def by_unit(values: Ints, of_stretches: list[int]) -> Ints:
+        def by_machine(values: Ints, of_stretches: list[int]) -> Ints:
             return np.concatenate([np.delete(values, whole), of_stretches])[self._order]
 
-        plant = replace(
-            old,
-            kind=kind,
-            allowed=old.allowed[rows],
-            delivery=old.delivery[rows],
-            first_choice=np.searchsorted(old.operation[choices], np.arange(old.operations + 1)),
-            machine=np.concatenate(machines)[order],
-            family=old.family[choices],
-            duration=old.duration[rows][:, choices],
-            changeovers=(*old.changeovers, *(old.changeovers[one] for one in machine.tolist())),
+        problem = replace(
+            old.with_modes(modes),
+            occupies=np.concatenate(centres)[order, None],
+            changeovers=(*old.changeovers, *(old.changeovers[one] for one in centre.tolist())),
             count=count,
             calendar=calendar,
             calendars=(*self._hours, *map(self._open_time, self._stretches)),
-            ready=by_unit(old.ready, [stretch.ready for stretch in self._stretches]),
-            last_family=by_unit(old.last_family, [one.last_family for one in self._stretches]),
+            ready=by_machine(old.ready, [stretch.ready for stretch in self._stretches]),
+            last_family=by_machine(old.last_family, [one.last_family for one in self._stretches]),
         )
-        return finished(plant)
+        return with_horizon(problem)
 
     def _offers(self, stretch: _Stretch, free: NDArray[np.bool_]) -> Ints:
-        """The choices that might fit into it."""
-        old, unit = self._old, stretch.unit
-        duration = old.duration[old.kind[self._factory[unit]]]
-        offers = np.flatnonzero(free & (old.machine == self._machine[unit]) & (duration != ABSENT))
+        """The modes that might fit into it."""
+        old, machine = self._old, stretch.machine
+        duration = old.duration[old.kind[self._factory[machine]]]
+        offers = np.flatnonzero(free & (old.centre == self._centre[machine]) & (duration != ABSENT))
         if stretch.pin is None:
             return offers
-        hours, start = old.calendars[old.unit_calendar[unit]], int(old.release[stretch.pin])
+        hours, start = old.calendars[old.machine_calendar[machine]], int(old.release[stretch.pin])
         room = hours.worked(start) - hours.worked(stretch.ready)
         fits = (duration[offers] > 0) & (duration[offers] <= room)
         fits &= old.release[old.operation[offers]] < start
-        return np.append(offers[fits], old.first_choice[stretch.pin])
+        return np.append(offers[fits], old.first_mode[stretch.pin])
 
-    def _open_time(self, stretch: _Stretch) -> OpenTime:
-        hours = self._hours[int(self._old.unit_calendar[stretch.unit])]
+    def _open_time(self, stretch: _Stretch) -> WorkingTime:
+        hours = self._hours[int(self._old.machine_calendar[stretch.machine])]
         if stretch.pin is None:
             return hours
-        return OpenTime(tuple(hours.between(stretch.ready, stretch.closes)))
+        return WorkingTime(tuple(hours.between(stretch.ready, stretch.closes)))

@@ -44,7 +44,7 @@ class Remainder:
         self._complete = {job.name: self._completion(job) for job in done}
         rows = [row for job in done for row in old.begun(job)]
         floor = objective_value(instance, Schedule(rows), objective)
-        self.floor = None if floor is None else old.clean(floor)
+        self.objective_offset = None if floor is None else old.clean(floor)
         """The value of the jobs that have nothing left to plan."""
         jobs, machines = map(self._rest_of, self.open), map(_unused, instance.machine_details)
         self.instance = replace(instance, jobs=tuple(jobs), machine_details=tuple(machines))

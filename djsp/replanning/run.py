@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from ..bounds.plants import plant_bound
+from ..bounds import formula_bound
 from ..formats.actuals import read_actuals
 from ..model import (
     InputError,
@@ -22,24 +22,25 @@ from ..model import (
 )
 from ..model.collecting import collector_paused
 from ..model.completion import objective_value
+from ..model.support import ANY_SHOP
 from ..solving.methods import check_takes, find_method
 from ..solving.run import ProgressCallback, solve_encoded, valid_start
 from ..solving.settings import Settings
 from ..validation import find_violations
 from ..validation.wording import moment
+from .annealing import Effort
+from .encoded_rest import EncodedRest
 from .moments import Moment, machine_holds, shop_time
-from .nudging import Effort
 from .old_plan import OldPlan, read_plan, respelled
 from .pins import broken
 from .remainder import Remainder
 from .repair import repaired, rushed
 from .result import Move, Replan
-from .steady import least_seconds, steadied
+from .stability import least_seconds, stabilised
 from .timetable import Timetable
-from .views import Views
 
-# Steadying gets the end of the time limit, or else a fixed number of steps.
-_STEADYING_SHARE, _LARGEST_SHARE, _MOST_STEADYING_SECONDS = 0.15, 0.6, 10.0
+# Stabilising gets the end of the time limit, or else a fixed number of steps.
+_STABILITY_SHARE, _LARGEST_SHARE, _MOST_STABILITY_SECONDS = 0.15, 0.6, 10.0
 _LEAST_STEPS = 400_000
 
 
@@ -88,45 +89,43 @@ def replan(
         check_takes(method, instance, objective)
         actuals = None if actual is None else read_actuals(actual, instance, plan)
         old = OldPlan(instance, plan, now, holds, actuals=actuals, accept_edits=accept_edits)
-        if old.pins and not find_method(method).for_plants:
+        if old.pins and find_method(method).supports != ANY_SHOP:
             raise InputError(f"method {method} does not take pinned rows. Use --method auto.")
         rest = Remainder(old, objective)
-        views = Views(rest)
-        wishes = views.wishes()
-        kept = repaired(views.shop, wishes)
-        starts = [kept, rushed(kept, wishes)]
+        encoded = EncodedRest(rest)
+        baseline = encoded.baseline()
+        kept = repaired(encoded.shop, baseline)
+        starts = [kept, rushed(kept, baseline)]
         if start_from is not None:
-            starts.append(_proposal(rest, views, valid_start(old.instance, start_from)))
-        answers = (views.answer(one) for one in starts if one.sound)
-        start = min(answers, key=lambda answer: answer.rank, default=None)
+            starts.append(_proposal(rest, encoded, valid_start(old.instance, start_from)))
+        solutions = (encoded.solution(one) for one in starts if one.sound)
+        start = min(solutions, key=lambda one: one.rank, default=None)
 
     @collector_paused()
     def finished(found: Result, effort: Effort) -> Replan:
-        rivals = [kept, views.timetable(found.schedule.operations), *starts[1:]]
-        best = min((one for one in rivals if one.sound), key=lambda one: one.merit, default=None)
+        rivals = [kept, encoded.timetable(found.schedule.operations), *starts[1:]]
+        best = min((one for one in rivals if one.sound), key=lambda one: one.score, default=None)
         if best is None:
-            raise _broken_pin(old, views, rivals[1])
-        return _result(old, views.rows(steadied(best, kept, wishes, effort)), found)
+            raise _broken_pin(old, encoded, rivals[1])
+        return _result(old, encoded.rows(stabilised(best, kept, baseline, effort)), found)
 
     limit = settings.seconds or 0
-    reserve = max(_STEADYING_SHARE * limit, min(least_seconds(kept), _LARGEST_SHARE * limit))
-    reserve = min(reserve, _MOST_STEADYING_SECONDS)
+    reserve = max(_STABILITY_SHARE * limit, min(least_seconds(kept), _LARGEST_SHARE * limit))
+    reserve = min(reserve, _MOST_STABILITY_SECONDS)
     if settings.seconds:
         settings = replace(settings, time_limit=settings.seconds - reserve)
     # With pins as machines the formulas are slow, and worth it only where no plan may exist.
-    bound = plant_bound(views.shop.plant) if old.pins and start is not None else None
+    bound = formula_bound(encoded.shop.problem) if old.pins and start is not None else None
     found = None
     try:
-        found = solve_encoded(
-            views.encoding, settings, start, progress, began, prefer=method == "auto", bound=bound
-        )
+        found = solve_encoded(encoded.encoding, settings, start, progress, began, bound=bound)
         ended = time.monotonic()
         until = math.inf if settings.seconds is None else ended + reserve
         effort = Effort(_LEAST_STEPS + int(reserve * Effort.STEPS_A_SECOND), until)
         return replace(finished(found, effort), seconds=found.seconds + time.monotonic() - ended)
     except SolverError:
         if found is None and start is None and kept.broken_pins():
-            raise _broken_pin(old, views, kept) from None
+            raise _broken_pin(old, encoded, kept) from None
         raise
     except KeyboardInterrupt as stop:
         found = stop.result if isinstance(stop, Interrupted) else found
@@ -135,11 +134,11 @@ def replan(
         raise Interrupted(finished(found, Effort())) from None
 
 
-def _broken_pin(old: OldPlan, views: Views, plan: Timetable) -> InputError:
+def _broken_pin(old: OldPlan, encoded: EncodedRest, plan: Timetable) -> InputError:
     """Name the first pin that the plan misses, and the one that holds it up, if any."""
     pin = min(plan.broken_pins(), key=plan.start.__getitem__)
-    steps = [views.steps[op] for op in (plan.pin_behind(pin), pin) if op is not None]
-    earliest = moment(views.time(plan.could_start(pin)), old.instance.clock)
+    steps = [encoded.steps[op] for op in (plan.pin_behind(pin), pin) if op is not None]
+    earliest = moment(encoded.time(plan.could_start(pin)), old.instance.clock)
     job, place = steps[-1]
     reason = f"no plan was found that has job {job.name} operation {place} ready before {earliest}."
     return broken(old, [(job.name, place) for job, place in steps], reason)
@@ -160,7 +159,7 @@ def first_conflict(rest: Remainder, schedule: Schedule) -> ScheduledOperation | 
     return None
 
 
-def _proposal(rest: Remainder, views: Views, schedule: Schedule) -> Timetable:
+def _proposal(rest: Remainder, encoded: EncodedRest, schedule: Schedule) -> Timetable:
     """A schedule to start from must keep the past, the holds and the pins, as the result will."""
     if row := first_conflict(rest, schedule):
         raise InputError(
@@ -168,7 +167,7 @@ def _proposal(rest: Remainder, views: Views, schedule: Schedule) -> Timetable:
             f"{row.start}, against what has begun, a pin or a breakdown. Leave it out."
         )
     rows = {row[:2]: row for row in respelled(rest.old.instance, schedule.operations)}
-    return views.timetable([rows[job.name, place] for job, place in views.steps])
+    return encoded.timetable([rows[job.name, place] for job, place in encoded.steps])
 
 
 def _result(old: OldPlan, rows: list[ScheduledOperation], found: Result) -> Replan:

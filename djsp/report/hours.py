@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from typing import Self
 
 from ..model import Calendar, Clock, Time
-from ..model.open_time import FOREVER, OpenTime
 from ..model.scale import to_time
 from ..model.values import tidy
+from ..model.working_time import FOREVER, WorkingTime
 
 Span = tuple[Time, Time]
 
@@ -55,12 +55,12 @@ ALWAYS = Hours()
 
 @dataclass(frozen=True, eq=False)
 class CalendarHours(Hours):
-    axis: OpenTime
+    axis: WorkingTime
     closes = True
 
     @classmethod
     def of(cls, calendar: Calendar, clock: Clock | None) -> Self:
-        return cls(OpenTime.of(calendar, clock, _SCALE).reopened(FOREVER // 2))
+        return cls(WorkingTime.of(calendar, clock, _SCALE).reopened(FOREVER // 2))
 
     def open_time(self, start: Time, end: Time) -> Time:
         return _time(self._worked(end) - self._worked(start))

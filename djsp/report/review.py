@@ -16,8 +16,8 @@ from ..model import (
     Time,
 )
 from ..model.completion import LateJob, late_jobs
-from ..model.encoding import is_plain
 from ..model.objectives import OBJECTIVES
+from ..model.support import JOB_SHOP
 from ..model.values import tidy
 from ..validation import Report, Violation
 from ..validation.due_dates import check_objective
@@ -112,7 +112,7 @@ class Review:
 
     @property
     def is_plain(self) -> bool:
-        return is_plain(self.instance, self.objective)
+        return JOB_SHOP.covers(self.instance.features, self.objective)
 
     @property
     def now(self) -> Time | None:

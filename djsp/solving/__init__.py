@@ -1,6 +1,6 @@
 """How a solve is put together, from the top down.
 
-`run` takes an instance to a validated result. `supervisor` runs the method on a thread of its
-own, `settings` checks the options, and `methods` is the table of methods, with the two that join
-the heuristics to the exact models. `preference` follows `auto` on a plain shop with a late job.
+`run` takes an instance to a validated result, with options that `settings` has checked. `methods`
+is the table of methods. `driver` assembles ours from a search and the prover, which share their
+workers as `cooperation` says. `supervisor` keeps the calling thread free for progress and Ctrl-C.
 """

@@ -1,8 +1,8 @@
-"""Put the prover's questions to Dask's workers.
+"""Have Dask's workers solve the prover's decision problems.
 
-A running Dask task cannot be stopped from outside. So the command publishes which questions it
-still waits for, with a count that keeps rising, and a question ends itself when it is not among
-them or the count stands still.
+A running Dask task cannot be stopped from outside. So the command publishes which tasks it still
+waits for, with a count that keeps rising, and a task ends itself when it is not among them or the
+count stands still.
 """
 
 import logging
@@ -17,9 +17,9 @@ from itertools import count
 from typing import Any
 
 from .. import __version__
-from ..exact.question import Answer, Question, ask
+from ..core.problem import Solution
+from ..exact.decision import Answer, DecisionProblem, decide
 from ..model import InputError, SolverError
-from ..model.problem import Solution
 
 CONNECT_SECONDS = 10
 _POLL_SECONDS = 0.2
@@ -87,7 +87,7 @@ class Cluster:
         self._silent = False
 
     def keep_up(self) -> int:
-        """Must be called often while questions are out. Returns the number of Dask's threads."""
+        """Must be called often while tasks are out. Returns the number of Dask's threads."""
         with _reporting_loss():
             self._publish()
             return int(sum(self._call(self._client.scheduler.ncores).values()))
@@ -99,15 +99,18 @@ class Cluster:
         with suppress(Exception), _without_tracebacks():
             self._client.close(timeout=_NEWS_SECONDS)
 
-    def ask(
-        self, question: Question, pointless: Callable[[], bool], found: Callable[[Solution], object]
+    def decide(
+        self,
+        decision: DecisionProblem,
+        pointless: Callable[[], bool],
+        found: Callable[[Solution], object],
     ) -> Answer:
-        """Dask itself puts the question to another worker if one dies."""
+        """Dask itself gives the task to another worker if one dies."""
         number, finished = next(self._numbers), threading.Event()
         self._wanted.add(number)
         with _reporting_loss():
             self._publish()
-            arguments = __version__, self._name, number, Parcel(question)
+            arguments = __version__, self._name, number, Parcel(decision)
             future = self._client.submit(_answer, *arguments, key=f"{self._name}-{number}")
             future.add_done_callback(lambda _: finished.set())
             while not (finished.wait(_POLL_SECONDS) or pointless()):
@@ -167,7 +170,7 @@ def _answer(version: str, name: str, number: int, parcel: Parcel) -> Parcel:
     """On a Dask worker."""
     check_version(version)
     solutions: list[Solution] = []
-    answer = ask(parcel.content, _Listener(name, number).is_called_off, solutions.append)
+    answer = decide(parcel.content, _Listener(name, number).is_called_off, solutions.append)
     return Parcel((answer, solutions[-1:]))
 
 

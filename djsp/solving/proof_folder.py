@@ -1,4 +1,4 @@
-"""Keep the best schedule and the refuted parts of a proof, so that another run can go on.
+"""Keep the best schedule and the refuted subproblems of a proof, so that another run can go on.
 
 Each instance and objective has a folder of its own. Every line of its journal is a refutation that
 holds by itself, sealed together with the data. So a line that is damaged, or that was written for
@@ -8,33 +8,29 @@ other data, can be left out, and the rest are still true.
 import hashlib
 import json
 import os
+import shutil
 import time
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import fields
 from pathlib import Path
-from typing import Any
+from tempfile import TemporaryDirectory
 
-import numpy as np
-from numpy.typing import NDArray
-
+from ..core.encoding import Encoding
+from ..core.problem import INFEASIBLE, Rank
+from ..core.proof import Branch, Refutation, Subproblem
+from ..core.search import Search
 from ..files.read import read_schedule
 from ..files.write import write
 from ..formats.files import PathLike, write_atomically
+from ..formats.instance_json import instance_document
 from ..model import DjspWarning, InputError
-from ..model.encoding import Encoding
-from ..model.open_time import OpenTime
-from ..model.plant import INFEASIBLE, Plant
-from ..model.plant_encoding import AnyEncoding
-from ..model.problem import Problem
-from ..model.proof import Choice, Refutation
-from ..model.search import AnySearch, BaseSearch
 from ..validation.rules import dealt, find_violations
+from .proof_folder_v1 import version_1
 
 JOURNAL, BEST = "refuted.jsonl", "best.json"
-_MEANING = "djsp-proof 1"
-"""Must change with the meaning of a `Problem`'s or a `Plant`'s numbers, or of a `Choice`."""
+_MEANING = "djsp-proof 2"
+"""This must change with the meaning of a `Branch`, or with the numbering that it refers to."""
 _SAVING_SHARE = 0.05
 
 
@@ -46,15 +42,17 @@ def make_folder(path: PathLike) -> None:
 
 
 @contextmanager
-def kept_in(path: PathLike, encoding: AnyEncoding, search: AnySearch) -> Iterator["ProofFolder"]:
+def kept_in(path: PathLike, encoding: Encoding, search: Search) -> Iterator["ProofFolder"]:
     """Give the search what the folder knows, and the folder what the search has at the end."""
     from filelock import FileLock, Timeout
 
     digest = _digest(encoding)
-    home = Path(path) / f"{encoding.objective}-{digest[:16]}"
+    home = _home(path, encoding, digest)
     make_folder(path)
     with ExitStack() as stack:
         try:
+            if not home.exists():
+                _carry_over(path, encoding, digest)
             home.mkdir(exist_ok=True)
             stack.enter_context(FileLock(home / ".lock", blocking=False))
             folder = ProofFolder(home, digest, encoding, search)
@@ -71,10 +69,7 @@ def kept_in(path: PathLike, encoding: AnyEncoding, search: AnySearch) -> Iterato
 
 
 class ProofFolder:
-    def __init__(
-        self, home: Path, digest: str, encoding: AnyEncoding, search: BaseSearch[Any, Any]
-    ) -> None:
-        """The search is of the encoding's own problem, plain or real."""
+    def __init__(self, home: Path, digest: str, encoding: Encoding, search: Search) -> None:
         self._home, self._digest, self._encoding, self._search = home, digest, encoding, search
         self._next_schedule_at, self._failed = 0.0, False
         for draft in home.glob(".djsp-*.tmp"):
@@ -93,7 +88,7 @@ class ProofFolder:
                 self._search.warnings.append(f"{self._home} is not up to date: {failure}")
             self._failed = True
 
-    def _load_schedule(self) -> tuple[int, ...] | None:
+    def _load_schedule(self) -> Rank | None:
         file, instance = self._home / BEST, self._encoding.instance
         if not file.exists():
             return None
@@ -111,16 +106,8 @@ class ProofFolder:
 
     def _load_journal(self) -> None:
         file, search = self._home / JOURNAL, self._search
-        # What follows the last line break was being written when a run was killed.
-        lines = file.read_bytes().split(b"\n")[:-1] if file.exists() else []
-        sound = [found for line in lines if (found := self._refutation(line))]
-        if len(sound) < len(lines):
-            _warn(
-                f"{file}: {len(lines) - len(sound):,} of {len(lines):,} lines are damaged or "
-                "for other data. They are dropped, and their work will be done again."
-            )
-        highest = {one.part: one for one in sorted(sound, key=lambda one: one[1:])}
-        write_atomically(file, self._lines(highest.values()))
+        highest = _read_journal(file, self._digest)
+        write_atomically(file, _lines(highest.values(), self._digest))
         search.refutations += highest.values()
         if whole := highest.get(()):
             search.raise_bound(whole.bound)
@@ -144,42 +131,78 @@ class ProofFolder:
         whole = [Refutation((), bound, 0.0)] if bound > self._saved_bound else []
         if new or whole:
             with file.open("ab") as journal:
-                journal.write(self._lines(new + whole))
+                journal.write(_lines(new + whole, self._digest))
                 journal.flush()
                 os.fsync(journal.fileno())
             self._saved_count, self._saved_bound = self._saved_count + len(new), bound
 
-    def _lines(self, refutations: Iterable[Refutation]) -> bytes:
-        return b"".join(self._line(one) + b"\n" for one in refutations)
 
-    def _line(self, refutation: Refutation) -> bytes:
-        entry = refutation._replace(seconds=round(refutation.seconds, 3))._asdict()
-        seal = hashlib.sha256(json.dumps([self._digest, entry]).encode()).hexdigest()[:32]
-        return json.dumps({**entry, "seal": seal}).encode()
-
-    def _refutation(self, line: bytes) -> Refutation | None:
-        try:
-            entry = json.loads(line)
-            part = tuple(Choice(*choice) for choice in entry["part"])
-            found = Refutation(part, entry["bound"], entry["seconds"])
-            return found if self._line(found) == line.rstrip(b"\r") else None
-        except (ValueError, TypeError, KeyError, RecursionError):
-            return None
+def _read_journal(file: Path, digest: str) -> dict[Subproblem, Refutation]:
+    """The highest sound refutation of each subproblem."""
+    # What follows the last line break was being written when a run was killed.
+    lines = file.read_bytes().split(b"\n")[:-1] if file.exists() else []
+    sound = [found for line in lines if (found := _refutation(line, digest))]
+    if len(sound) < len(lines):
+        _warn(
+            f"{file}: {len(lines) - len(sound):,} of {len(lines):,} lines are damaged or "
+            "for other data. They are dropped, and their work will be done again."
+        )
+    return {one.subproblem: one for one in sorted(sound, key=lambda one: one[1:])}
 
 
-def _digest(encoding: AnyEncoding) -> str:
-    """Of all that a refutation or a schedule depends on. The instance's name is not part of it."""
-    instance, offset = encoding.instance, encoding.offset if isinstance(encoding, Encoding) else 0
-    labels = [job.name for job in instance.jobs], instance.factories, instance.machines
-    described = _MEANING, encoding.objective, encoding.scale, offset, labels, encoding.problem
-    return hashlib.sha256(json.dumps(described, default=_as_list).encode()).hexdigest()
+def _lines(refutations: Iterable[Refutation], digest: str) -> bytes:
+    return b"".join(_line(one, digest) + b"\n" for one in refutations)
 
 
-def _as_list(part: Problem | Plant | OpenTime | NDArray[Any] | np.generic) -> object:
-    """Every field counts, so that none that is added later can be forgotten."""
-    if isinstance(part, np.ndarray | np.generic):
-        return part.tolist()
-    return [getattr(part, field.name) for field in fields(part)]
+def _line(refutation: Refutation, digest: str) -> bytes:
+    subproblem, bound, seconds = refutation
+    entry = {"part": subproblem, "bound": bound, "seconds": round(seconds, 3)}
+    seal = hashlib.sha256(json.dumps([digest, entry]).encode()).hexdigest()[:32]
+    return json.dumps({**entry, "seal": seal}).encode()
+
+
+def _refutation(line: bytes, digest: str) -> Refutation | None:
+    try:
+        entry = json.loads(line)
+        subproblem = tuple(Branch(*branch) for branch in entry["part"])
+        found = Refutation(subproblem, entry["bound"], entry["seconds"])
+        return found if _line(found, digest) == line.rstrip(b"\r") else None
+    except (ValueError, TypeError, KeyError, RecursionError):
+        return None
+
+
+def _digest(encoding: Encoding) -> str:
+    """A digest of all that a refutation or a schedule depends on, which the name is no part of."""
+    document = instance_document(encoding.instance)
+    shop = {key: document[key] for key in document.keys() - {"name", "version", "objective"}}
+    described = _MEANING, encoding.objective, encoding.scale, encoding.value_scale, shop
+    return hashlib.sha256(json.dumps(described, sort_keys=True).encode()).hexdigest()
+
+
+def _home(path: PathLike, encoding: Encoding, digest: str) -> Path:
+    return Path(path) / f"{encoding.objective}-{digest[:16]}"
+
+
+def _carry_over(path: PathLike, encoding: Encoding, digest: str) -> None:
+    """Copy the proof that release 0.1.0 kept for this shop, if there is one, and seal it anew."""
+    if not any(Path(path).glob(f"{encoding.objective}-*")):
+        return
+    old = version_1(encoding)
+    if not (source := _home(path, encoding, old.digest)).is_dir():
+        return
+
+    def converted(bound: int) -> int:
+        ticks = -(-(bound - old.shift) * encoding.value_scale // old.scale)
+        return INFEASIBLE if bound == INFEASIBLE else ticks
+
+    refutations = _read_journal(source / JOURNAL, old.digest).values()
+    with TemporaryDirectory(dir=path) as scratch:
+        draft = Path(scratch) / "proof"
+        shutil.copytree(source, draft)
+        (draft / JOURNAL).write_bytes(
+            _lines((one._replace(bound=converted(one.bound)) for one in refutations), digest)
+        )
+        draft.rename(_home(path, encoding, digest))
 
 
 def _warn(text: str) -> None:

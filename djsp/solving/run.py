@@ -5,12 +5,11 @@ import time
 import warnings
 from collections.abc import Callable
 from contextlib import ExitStack
-from typing import Any, NamedTuple
 
-from ..bounds import problem_bound
-from ..bounds.plants import plant_bound
-from ..heuristics.general.dispatch import first_plan
-from ..heuristics.job_shop.dispatch import first_solution
+from ..bounds import formula_bound
+from ..core.encoding import Encoding
+from ..core.problem import INFEASIBLE, Solution
+from ..core.search import Search
 from ..model import (
     DjspWarning,
     InputError,
@@ -23,31 +22,13 @@ from ..model import (
     SolverError,
     Time,
 )
-from ..model.encoding import Encoding
-from ..model.plant import INFEASIBLE, Plan, Plant
-from ..model.plant_encoding import AnyEncoding, encode
-from ..model.problem import Problem, Solution
-from ..model.search import AnySearch, PlantSearch, Search
+from .heuristics import first_solution
 from .methods import check_takes, find_method
-from .preference import Preference
+from .preferences import can_gain
 from .settings import Settings
 from .supervisor import supervise
 
 ProgressCallback = Callable[[Progress], object]
-
-
-class _View(NamedTuple):
-    """What differs between a plain shop and a real one, until the method takes over."""
-
-    search: Callable[..., Any]
-    bound: Callable[[Any], int]
-    dispatch: Callable[[Any], Any]
-
-
-_VIEWS = {
-    Problem: _View(Search, problem_bound, first_solution),
-    Plant: _View(PlantSearch, plant_bound, first_plan),
-}
 
 
 def solve(
@@ -86,55 +67,46 @@ def solve(
         raise InputError("solve needs an Instance. Make one with djsp.read.")
     objective = instance.choose_objective(objective)
     check_takes(method, instance, objective)
-    encoding = encode(instance, objective)
+    encoding = Encoding(instance, objective)
     start = None if start_from is None else encoding.solution(valid_start(instance, start_from))
-    return solve_encoded(encoding, settings, start, progress, began, prefer=method == "auto")
+    return solve_encoded(encoding, settings, start, progress, began)
 
 
 def solve_encoded(
-    encoding: AnyEncoding,
+    encoding: Encoding,
     settings: Settings,
-    start: Solution | Plan | None = None,
+    start: Solution | None = None,
     progress: ProgressCallback | None = None,
     began: float | None = None,
     *,
-    prefer: bool = False,
     bound: int | None = None,
 ) -> Result:
-    """`start` is of the encoding's own kind. `prefer` adds a `Preference` to a plain shop's run.
-
-    A `bound` stands in for that of the formulas.
-    """
-    view = _VIEWS[type(encoding.problem)]
-    bound = 0 if settings.cold else bound
-    search = view.search(
-        encoding.problem,
+    """Run a method on an encoded shop. A `bound` stands in for that of the formulas."""
+    problem = encoding.problem
+    if settings.cold:
+        bound = problem.objective_offset
+    search = Search(
+        problem,
         time_limit=settings.seconds,
         iterations=settings.iterations,
         seed=int(settings.seed),
         workers=settings.threads,
-        bound=view.bound(encoding.problem) if bound is None else bound,
+        bound=formula_bound(problem) if bound is None else bound,
         began=began,
     )
-    preference = Preference(encoding, search) if prefer and isinstance(encoding, Encoding) else None
 
     def report() -> None:
-        if preference is not None:
-            preference.reserve()
         if progress is not None:
             _report(search, encoding, progress)
 
     try:
         if start is not None:
             search.offer(start)
-        # A real shop's method also looks for what is preferred at a proven value.
-        settled = search.proven and settings.proof is None and isinstance(search, Search)
-        if encoding.problem.jobs and not settled:
+        settled = search.proven and settings.proof is None and not can_gain(search)
+        if problem.jobs and not settled:
             if not settings.cold:
-                search.offer(view.dispatch(encoding.problem))  # No method may end up worse.
+                search.offer(first_solution(problem))  # No method may end up worse.
             _search(search, encoding, settings, report)
-        if preference is not None:
-            preference.pursue(report)
         return _result(search, encoding, settings)
     except KeyboardInterrupt:
         if search.best is not None and search.best.value == INFEASIBLE:
@@ -165,14 +137,14 @@ def check_places(settings: Settings) -> None:
 
 
 def _search(
-    search: AnySearch, encoding: AnyEncoding, settings: Settings, report: Callable[[], None]
+    search: Search, encoding: Encoding, settings: Settings, report: Callable[[], None]
 ) -> None:
     arguments = [] if settings.parameters is None else [settings.parameters]
     folder = None
 
     def work() -> None:
         with search.loading():
-            run = find_method(settings.method).load(real_shop=isinstance(search, PlantSearch))
+            run = find_method(settings.method).load()
         run(search, *arguments)
 
     def save_and_report() -> None:
@@ -194,7 +166,7 @@ def _search(
         supervise(search, work, save_and_report)
 
 
-def _report(search: AnySearch, encoding: AnyEncoding, progress: ProgressCallback) -> None:
+def _report(search: Search, encoding: Encoding, progress: ProgressCallback) -> None:
     best = _value(encoding, None if search.best is None else search.best.value)
     state = search.elapsed, best, encoding.value(search.bound)
     while search.messages:
@@ -202,12 +174,11 @@ def _report(search: AnySearch, encoding: AnyEncoding, progress: ProgressCallback
     progress(Progress(*state, parts=search.parts))
 
 
-def _result(search: AnySearch, encoding: AnyEncoding, settings: Settings) -> Result:
+def _result(search: Search, encoding: Encoding, settings: Settings) -> Result:
     from ..validation import find_violations
 
     if search.best is None:
-        search.offer(_VIEWS[type(encoding.problem)].dispatch(search.problem))
-    best: Any
+        search.offer(first_solution(search.problem))
     best, bound = search.outcome()
     if best.value == INFEASIBLE:
         verdict = "no schedule fits" if bound >= INFEASIBLE else "no schedule was found that fits"
@@ -236,5 +207,5 @@ def _result(search: AnySearch, encoding: AnyEncoding, settings: Settings) -> Res
     )
 
 
-def _value(encoding: AnyEncoding, ticks: int | None) -> Time | None:
+def _value(encoding: Encoding, ticks: int | None) -> Time | None:
     return None if ticks is None or ticks == INFEASIBLE else encoding.value(ticks)

@@ -49,7 +49,7 @@ class Settings:
             self._check_lasting_proof()
 
     def _check_lasting_proof(self) -> None:
-        if not find_method(self.method).proves_in_parts:
+        if not find_method(self.method).splits_proofs:
             raise InputError(
                 f"method {self.method} makes no proof to keep or to share out. Use --method exact."
             )

@@ -3,14 +3,14 @@
 import threading
 from collections.abc import Callable
 
-from ..model.search import AnySearch
+from ..core.search import Search
 
 _REPORT_SECONDS = 0.1
 # A method that is compiling cannot stop at once, and Ctrl-C must not wait for it.
 _PATIENCE_SECONDS = 0.3
 
 
-def supervise(search: AnySearch, task: Callable[[], None], report: Callable[[], None]) -> None:
+def supervise(search: Search, task: Callable[[], None], report: Callable[[], None]) -> None:
     failures: list[BaseException] = []
     finished = threading.Event()
 

@@ -12,8 +12,7 @@ from typing import NamedTuple, TypeAlias
 
 from ..instances import TAILLARD_NAMES
 from ..model import DjspWarning, InputError, Instance, Objective
-from ..model.encoding import check_due_dates
-from ..model.objectives import find_objective
+from ..model.objectives import check_due_dates, find_objective
 from ..solving.methods import check_takes
 from .digest import digest
 
@@ -63,7 +62,7 @@ def check_cases(
     measure = find_objective(objective)
     for name, instance in cases:
         try:
-            check_due_dates([job for job in instance.jobs if job.operations], objective, None)
+            check_due_dates([job for job in instance.jobs if job.operations], objective)
             for method in methods:
                 check_takes(method, instance, objective)
         except InputError as failure:

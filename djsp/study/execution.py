@@ -29,7 +29,6 @@ from ..model import (
     SolverError,
 )
 from ..model.completion import completions
-from ..model.encoding import is_plain
 from ..model.values import tidy
 from ..solving.methods import find_method
 from ..solving.run import solve
@@ -55,12 +54,11 @@ class Outcome(NamedTuple):
     environment: Mapping[str, Any] | None = None
 
 
-def load_methods(entrants: Sequence[Entrant], practice: Sequence[Practice]) -> None:
-    for entrant, (instance, objective, *_) in product(entrants, practice):
+def load_methods(entrants: Sequence[Entrant]) -> None:
+    for entrant in entrants:
         if entrant.function is None:
             with suppress(Exception):  # Each of its runs will say what is wrong.
-                real_shop = not is_plain(instance, objective)
-                find_method(entrant.settings.method).load(real_shop=real_shop)
+                find_method(entrant.settings.method).load()
                 if entrant.settings.method in _LATE_USERS_OF_CP_SAT:
                     import_module("djsp.exact.cpsat")
 

@@ -16,7 +16,7 @@ from ..files.write import write
 from ..formats.files import write_atomically
 from ..instances import best_known
 from ..model import InputError
-from ..model.encoding import is_plain
+from ..model.support import JOB_SHOP
 from ..validation.units import ANY_TIME_UNIT
 from .cases import Case
 from .design import Design
@@ -179,7 +179,7 @@ def _renew_digests(old: Manifest, design: Design) -> None:
     """Releases that wrote no unit left weights and families unread, which changed no run."""
     for before, (case, instance) in zip(old["cases"], design.cases.items(), strict=False):
         same = before["digest"] == digest(instance, features=False)
-        if same and is_plain(instance, design.objective):
+        if same and JOB_SHOP.covers(instance.features, design.objective):
             before["digest"] = case.digest
 
 

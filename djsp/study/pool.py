@@ -84,7 +84,7 @@ class Pool:
             worker = Worker(self._setup.entrants[0].settings.threads)
             self._workers.add(worker)
         entrants, practice = self._setup.entrants, self._setup.practice
-        worker.call(load_methods, entrants, practice)
+        worker.call(load_methods, entrants)
         with self._compiling:  # The first worker compiles, and the others find its cache.
             if not self._compiled:
                 worker.call(warm_up, entrants, practice)

@@ -3,10 +3,10 @@
 from collections.abc import Collection
 from typing import NamedTuple
 
+from ..exact.size import SMALL_OPERATIONS
 from ..instances import generate, taillard
 from ..model import Instance, Objective
-from ..model.encoding import is_plain
-from ..solving.methods.together import SMALL_OPERATIONS
+from ..model.support import JOB_SHOP
 
 _SECONDS = 0.1
 
@@ -20,7 +20,7 @@ class Practice(NamedTuple):
 
 def practice_for(cases: Collection[Instance], objective: Objective) -> tuple[Practice, ...]:
     """Plain and real shops have a search each, and only one that a case needs is compiled."""
-    plain = [case for case in cases if is_plain(case, objective)]
+    plain = [case for case in cases if JOB_SHOP.covers(case.features, objective)]
     found = [Practice(_plain_shop(plain), "makespan", _SECONDS)] if plain else []
     if len(plain) < len(cases):
         # It has every feature, and is too large for CP-SAT alone, so every method searches it.

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from djsp.model.problem import Ints
+from djsp.core.problem import Ints
 
 from ..chromosomes.batches import SLICE_EFFORT, BatchRunner, claim_item
 from ..chromosomes.chromosome import (

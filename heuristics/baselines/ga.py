@@ -1,7 +1,7 @@
 """GA is a plain genetic algorithm: a random start, tournaments, order crossover and mutation."""
 
-from djsp.model.problem import Ints
-from djsp.model.search import Search
+from djsp.core.problem import Ints
+from djsp.core.search import Search
 
 from ..chromosomes.batches import BatchRunner, claim_item, warm_up
 from ..chromosomes.chromosome import Population, copy

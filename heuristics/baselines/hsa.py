@@ -1,7 +1,7 @@
 """HSA is heuristic simulated annealing: a greedy start, and local search at each temperature."""
 
-from djsp.model.problem import Ints
-from djsp.model.search import Search
+from djsp.core.problem import Ints
+from djsp.core.search import Search
 
 from ..chromosomes.batches import SLICE_EFFORT, BatchRunner, claim_item, warm_up
 from ..chromosomes.chromosome import copy, job_at, latest_row, makespan_of, remove, row_length

@@ -1,6 +1,6 @@
 """SA is simulated annealing from a random start."""
 
-from djsp.model.search import Search
+from djsp.core.search import Search
 
 from ..chromosomes.batches import BatchRunner, warm_up
 from ..chromosomes.construction import complete_at_random

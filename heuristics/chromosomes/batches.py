@@ -7,8 +7,10 @@ from typing import Any, cast
 import numpy as np
 from numba import extending, types
 
-from djsp.model.problem import Ints, Problem
-from djsp.model.search import Search
+from djsp.core.encoding import Encoding
+from djsp.core.problem import Ints
+from djsp.core.search import Search
+from djsp.model import Instance
 
 from ..jit import compiling, kernel
 from ..random import Random, new_random
@@ -28,7 +30,7 @@ class BatchRunner:
     """
 
     def __init__(self, search: Search, home: Ints | None = None) -> None:
-        self.search, self.problem = search, search.problem
+        self.search, self.problem = search, search.job_shop
         self.shop = new_shop(self.problem, home)
         self.home: Ints = self.shop.jobs["home"][0]
         self.scratch = new_scratch(self.problem)
@@ -93,7 +95,7 @@ class BatchRunner:
         if len(population):
             makespans = finish_times(population).max(axis=1)
             best, known = makespans.argmin(), self.search.best
-            if known is None or makespans[best] < known.value:
+            if known is None or makespans[best] < self.problem.makespan(known):
                 self._offer(population[best].copy())
 
     def _offer(self, chromosome: Chromosome) -> None:
@@ -126,16 +128,7 @@ class BatchRunner:
 
 def warm_up(search: Search, method: Callable[[BatchRunner], object]) -> None:
     """Compile a method's kernels, outside the time limit, by one iteration on a toy shop."""
-    toy = Problem(
-        first_op=np.arange(5),
-        machine=np.zeros(4, dtype=np.int64),
-        release=np.zeros(4, dtype=np.int64),
-        kind=np.zeros(2, dtype=np.int64),
-        duration=np.ones((1, 4), dtype=np.int64),
-        delivery=np.zeros((1, 4), dtype=np.int64),
-        allowed=np.ones((1, 4), dtype=np.bool_),
-        machine_ready=np.zeros((1, 1), dtype=np.int64),
-    )
+    toy = Encoding(Instance.from_routes([[(0, 1)]] * 4, factories=2)).problem
     with compiling(search), BatchRunner(Search(toy, iterations=1)) as runner:
         method(runner)
 

@@ -13,7 +13,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from djsp.model.problem import Ints
+from djsp.core.problem import Ints
 
 from ..jit import kernel
 

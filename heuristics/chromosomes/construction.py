@@ -8,7 +8,8 @@ import math
 
 import numpy as np
 
-from djsp.model.problem import Ints, Problem
+from djsp.core.job_shop import JobShop
+from djsp.core.problem import Ints
 
 from ..arrays import Floats
 from ..jit import entry, kernel
@@ -34,7 +35,7 @@ NOWHERE = -1
 _NEH_EFFORT = 20 * SLICE_EFFORT
 
 
-def longest_first(problem: Problem) -> Ints:
+def longest_first(problem: JobShop) -> Ints:
     """Sort the jobs by total time, each timed in the factory where it is quickest."""
     work = np.where(problem.allowed, problem.work, NEVER).min(axis=0)
     return np.argsort(-work, kind="stable")

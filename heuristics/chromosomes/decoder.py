@@ -14,7 +14,7 @@ so no machine waits, and it can be simulated event by event.
 
 import numpy as np
 
-from djsp.model.problem import Ints
+from djsp.core.problem import Ints
 
 from ..arrays import NO_JOB
 from ..jit import entry, kernel

@@ -1,6 +1,6 @@
 """These operators change chromosomes at random. None puts a job where it is not allowed."""
 
-from djsp.model.problem import Ints
+from djsp.core.problem import Ints
 
 from ..jit import kernel
 from ..random import Random, below, uniform

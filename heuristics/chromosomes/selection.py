@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from djsp.model.problem import Ints
+from djsp.core.problem import Ints
 
 from .chromosome import STALE, Population, finish_times
 

@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
+from djsp.core.job_shop import JobShop
+from djsp.core.problem import Ints
 from djsp.model import SolverError
-from djsp.model.problem import Ints, Problem
 
 from ..arrays import Floats, Records
 from ..jit import kernel
@@ -100,7 +101,7 @@ class Scratch(NamedTuple):
     """By job or by factory: its weight in a roulette."""
 
 
-def new_shop(problem: Problem, home: Ints | None = None) -> RowShop:
+def new_shop(problem: JobShop, home: Ints | None = None) -> RowShop:
     """Pack the problem. `home` may hold some jobs in one factory each."""
     event_bits = (problem.jobs + problem.machines).bit_length()
     _refuse_if_too_large(problem, event_bits)
@@ -128,7 +129,7 @@ def new_shop(problem: Problem, home: Ints | None = None) -> RowShop:
     )
 
 
-def new_scratch(problem: Problem) -> Scratch:
+def new_scratch(problem: JobShop) -> Scratch:
     jobs, factories = problem.jobs, problem.factories
     return Scratch(
         factory=_private(jobs, np.int64),
@@ -156,7 +157,7 @@ def load_of(shop: RowShop, job: int, row: int) -> float:
     return float(shop.jobs[shop.factories[row].kind, job].load)
 
 
-def _refuse_if_too_large(problem: Problem, event_bits: int) -> None:
+def _refuse_if_too_large(problem: JobShop, event_bits: int) -> None:
     if problem.duration.size > MAX_STEPS:
         raise too_large(f"operations × unlike factories is past {MAX_STEPS:,}")
     waits = max(problem.release.max(), problem.machine_ready.max())
@@ -164,7 +165,7 @@ def _refuse_if_too_large(problem: Problem, event_bits: int) -> None:
         raise too_large("it has both very many jobs and very long times")
 
 
-def _steps(problem: Problem, machine: Ints, rest: Ints, rank: Ints) -> Records:
+def _steps(problem: JobShop, machine: Ints, rest: Ints, rank: Ints) -> Records:
     steps = np.empty(problem.duration.shape, _STEP)
     steps["hold"] = np.where(problem.duration > 0, problem.duration, -NEVER)
     steps["pause"] = problem.duration
@@ -176,7 +177,7 @@ def _steps(problem: Problem, machine: Ints, rest: Ints, rank: Ints) -> Records:
     return steps.ravel()
 
 
-def _jobs(problem: Problem, machine: Ints, rank: Ints, home: Ints | None) -> Records:
+def _jobs(problem: JobShop, machine: Ints, rank: Ints, home: Ints | None) -> Records:
     first = problem.first_op[:-1]
     about = np.empty(problem.allowed.shape, _JOB)
     about["release"] = problem.release
@@ -200,7 +201,7 @@ def _private(size: int, dtype: DTypeLike) -> Records:
 # The ranks by which the decoder chooses.
 
 
-def rest_after(problem: Problem) -> Ints:
+def rest_after(problem: JobShop) -> Ints:
     """Return, by kind and operation, the job's work after it plus its delivery."""
     done = np.cumsum(problem.duration, axis=1)
     complete = done[:, problem.first_op[1:] - 1] + problem.delivery
@@ -208,7 +209,7 @@ def rest_after(problem: Problem) -> Ints:
     return rest
 
 
-def own_ranks(problem: Problem, rest: Ints) -> Ints:
+def own_ranks(problem: JobShop, rest: Ints) -> Ints:
     """Rank short operations, and those with much to do after them, first. Lower is more urgent.
 
     The weights here and in `position_penalty` were measured on generated shops.
@@ -216,7 +217,7 @@ def own_ranks(problem: Problem, rest: Ints) -> Ints:
     return 2 * problem.duration - rest
 
 
-def position_penalty(problem: Problem) -> float:
+def position_penalty(problem: JobShop) -> float:
     """Return what the way from the front of a row to its end adds to a rank.
 
     Own ranks keep the jobs abreast. Where routes run alike that leaves the later machines idle, so
@@ -226,13 +227,13 @@ def position_penalty(problem: Problem) -> float:
     return (3 + 0.4 * _flow(problem) * row_length) * mean_duration(problem)
 
 
-def mean_duration(problem: Problem) -> float:
+def mean_duration(problem: JobShop) -> float:
     """Return a unit of time that, unlike the makespan, releases and due dates do not shift."""
     operations = (problem.allowed * np.diff(problem.first_op)).sum()
     return float(problem.work[problem.allowed].sum(dtype=float) / operations)
 
 
-def _flow(problem: Problem) -> float:
+def _flow(problem: JobShop) -> float:
     """Measure how alike the routes run: about 0 if they are random, and 1 in a flow shop."""
     step = np.arange(problem.operations) - problem.first_op[problem.job]
     along = (step + 0.5) / np.diff(problem.first_op)[problem.job]

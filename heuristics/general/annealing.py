@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from djsp.model.plant import ABSENT
+from djsp.core.problem import ABSENT
 
 from ..jit import entry, inlined, kernel
 from ..parallel import MOST_MOVE_WORK

@@ -15,8 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from djsp.model.plant import Plant
-from djsp.model.problem import Ints
+from djsp.core.problem import Ints, Problem
 
 from ..arrays import Ops, Records
 from ..jit import entry, inlined, kernel
@@ -66,7 +65,7 @@ class Partials(NamedTuple):
     """By partial schedule and machine."""
 
 
-def partial_schedule(problem: Plant, nodes: Records, kept: NDArray[np.bool_]) -> Partials:
+def partial_schedule(problem: Problem, nodes: Records, kept: NDArray[np.bool_]) -> Partials:
     """Make the partial schedule of a graph's `kept` operations. Their predecessors are kept too."""
     jobs, machines = np.zeros(problem.jobs, JOB_STATE), np.zeros(len(problem.ready), MACHINE_STATE)
     ops, first = nodes[: problem.operations], problem.first_op[:-1]
@@ -74,8 +73,8 @@ def partial_schedule(problem: Plant, nodes: Records, kept: NDArray[np.bool_]) ->
     jobs["machine"] = NO_MACHINE
     jobs["end"] = NO_END
     jobs["ready"] = np.maximum.reduceat(ops["done"] * kept, first)
-    for job, parts in enumerate(problem.parts):
-        for last in (problem.first_op[part + 1] - 1 for part in parts):
+    for job, parts in problem.parts.items():
+        for last in problem.last_op[parts].tolist():
             jobs["missing"][job] += not kept[last]
             jobs["ready"][job] = max(jobs["ready"][job], ops["done"][last] * kept[last])
     done = ops[kept & (ops["duration"] > 0)]
@@ -147,7 +146,7 @@ class Beam(NamedTuple):
     """By step and node: its parent, and the mode and machine that it added."""
 
 
-def new_entries(problem: Plant, root: Partials, queue: Ints, window: float) -> Records:
+def new_entries(problem: Problem, root: Partials, queue: Ints, window: float) -> Records:
     """Let the jobs enter in the order of `queue`, so that about `window` operations are active.
 
     An assembly enters with the first of its parts, and competes when they are complete.

@@ -1,4 +1,4 @@
-"""This is the compiled twin of the model's calendar, `OpenTime`.
+"""This is the compiled twin of the model's calendar, `WorkingTime`.
 
 Each lookup starts from a guess at the period, and returns the period that it found.
 """
@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from djsp.model.open_time import OpenTime
-from djsp.model.problem import Ints
+from djsp.core.problem import Ints
+from djsp.model.working_time import WorkingTime
 
 from ..arrays import Records
 from ..jit import inlined, kernel
@@ -40,7 +40,7 @@ class WorkingHours(NamedTuple):
     """This binary tree has the periods' lengths in its leaves, and the larger of two above them."""
 
 
-def new_hours(calendars: Sequence[OpenTime]) -> WorkingHours:
+def new_hours(calendars: Sequence[WorkingTime]) -> WorkingHours:
     rows = []
     periods: list[tuple[int, int]] = []
     for one in calendars:

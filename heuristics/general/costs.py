@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from djsp.model.objectives import OBJECTIVES
-from djsp.model.plant import INFEASIBLE, Plant, Rank
+from djsp.core.problem import INFEASIBLE, Problem, Rank
 
 from ..arrays import Floats, Records
 from ..jit import inlined
@@ -52,10 +51,10 @@ and would trade some of the value for it.
 class CostFunction:
     """This makes the jobs' costs for an objective and a phase of the search."""
 
-    def __init__(self, problem: Plant, parameters: GeneralParameters) -> None:
+    def __init__(self, problem: Problem, parameters: GeneralParameters) -> None:
         self._problem = problem
         self._parameters = parameters
-        self._measure = OBJECTIVES[problem.objective]
+        self._measure = problem.measure
         self._weight = problem.weight / max(problem.weight.mean(), 1e-9)
         shortest = problem.shortest[problem.shortest > 0]
         self.typical_duration = float(shortest.mean()) if len(shortest) else 1.0

@@ -1,7 +1,6 @@
 """The `hybrid` method for any shop is assembled here from its workers and a strategy."""
 
-from djsp.model.plant import Plan
-from djsp.model.search import PlantSearch
+from djsp.core.search import Search
 
 from ..jit import compiling
 from ..parallel import Budget, ParallelDriver, Strategy, share_spent, worker_count
@@ -17,50 +16,50 @@ _OVERHEAD = 40
 """A small shop's moves cost as if it had so many more operations."""
 
 
-class GeneralHybrid:
-    """This holds the workers for a search that has its first solution."""
-
-    def __init__(self, search: PlantSearch, parameters: GeneralParameters | None = None) -> None:
-        problem = search.problem
-        self.search, self.parameters = search, parameters or parameters_for(problem)
-        shop = new_shop(problem, min(self._best.rank.finish, problem.horizon) + 1)
-        count = worker_count(search, _MOST_WORKER_OPERATIONS)
-        self.workers = [Worker(search, shop, self.parameters, index) for index in range(count)]
-
-    def for_value(self, share: float = 1.0, *, kept: float = 0.0) -> ParallelDriver[Plan, Worker]:
-        """Plan a search for a `share` of the budget, which leaves at least the share `kept`."""
-        search, parameters, start = self.search, self.parameters, self._best
-        least = least_work(search.problem, parameters)
-        most = Budget.of(search, share, len(self.workers), USUAL_THROUGHPUT)
-        self._compile(tabu=parameters.tabu_share > 0, beam=rebuilds(parameters, most, least))
-        share = max(0, min(share, 1 - kept - share_spent(search)))
-        budget = Budget.of(search, share, len(self.workers), USUAL_THROUGHPUT)
-        wanted = parameters.child_work * (search.problem.operations + _OVERHEAD) ** 2
-        strategy: Strategy[Plan, Worker] = (
-            Evolution(parameters, start, budget, int(wanted), search.seed)
-            if budget.total / wanted >= parameters.fewest_children
-            else Descent(parameters, start, budget, least)
-        )
-        return ParallelDriver(search, strategy, self.workers, start, share)
-
-    def for_preference(self, share: float) -> ParallelDriver[Plan, Worker]:
-        """Plan a search for the preferred one among the solutions of the best value."""
-        self._compile(tabu=False, beam=False)
-        budget = Budget.of(self.search, share, len(self.workers), USUAL_THROUGHPUT)
-        strategy = Preference(self.parameters, self._best, budget)
-        return _PreferenceDriver(self.search, strategy, self.workers, self._best, share)
-
-    def _compile(self, *, tabu: bool, beam: bool) -> None:
-        with compiling(self.search):
-            self.workers[0].compile(self._best, tabu, beam)
-
-    @property
-    def _best(self) -> Plan:
-        assert self.search.best is not None
-        return self.search.best
+def hybrid(
+    search: Search, share: float = 1.0, parameters: GeneralParameters | None = None
+) -> ParallelDriver[Worker]:
+    """Plan a search from the best solution, for a `share` of the budget."""
+    problem, start = search.problem, search.incumbent
+    parameters = parameters or parameters_for(problem)
+    least = least_work(problem, parameters)
+    count = worker_count(search, _MOST_WORKER_OPERATIONS)
+    most = Budget.of(search, share, count, USUAL_THROUGHPUT)
+    tabu, beam = parameters.tabu_share > 0, rebuilds(parameters, most, least)
+    workers = _workers(search, parameters, tabu=tabu, beam=beam)
+    share = max(0, min(share, 1 - share_spent(search)))
+    budget = Budget.of(search, share, len(workers), USUAL_THROUGHPUT)
+    wanted = parameters.child_work * (problem.operations + _OVERHEAD) ** 2
+    strategy: Strategy[Worker] = (
+        Evolution(parameters, start, budget, int(wanted), search.seed)
+        if budget.total / wanted >= parameters.fewest_children
+        else Descent(parameters, start, budget, least)
+    )
+    return ParallelDriver(search, strategy, workers, start, share)
 
 
-class _PreferenceDriver(ParallelDriver[Plan, Worker]):
+def preference_search(search: Search, share: float) -> ParallelDriver[Worker]:
+    """Plan a search for the preferred one among the solutions of the best value."""
+    parameters, start = parameters_for(search.problem), search.incumbent
+    workers = _workers(search, parameters, tabu=False, beam=False)
+    budget = Budget.of(search, share, len(workers), USUAL_THROUGHPUT)
+    return _PreferenceDriver(search, Preference(parameters, start, budget), workers, start, share)
+
+
+def _workers(
+    search: Search, parameters: GeneralParameters, *, tabu: bool, beam: bool
+) -> list[Worker]:
+    """Make the workers, and compile the kernels that they will use."""
+    problem, start = search.problem, search.incumbent
+    shop = new_shop(problem, min(start.rank.finish, problem.horizon) + 1)
+    count = worker_count(search, _MOST_WORKER_OPERATIONS)
+    workers = [Worker(search, shop, parameters, index) for index in range(count)]
+    with compiling(search):
+        workers[0].compile(start, tabu, beam)
+    return workers
+
+
+class _PreferenceDriver(ParallelDriver[Worker]):
     """This driver goes on when the value is proven optimal."""
 
     @property

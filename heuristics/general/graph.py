@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from djsp.model.plant import Plant
+from djsp.core.problem import Problem
 
 from ..arrays import Ops, Records
 from ..jit import inlined, kernel
@@ -79,25 +79,25 @@ class Graph(NamedTuple):
     tally: Records
 
 
-def new_graph(problem: Plant) -> Graph:
+def new_graph(problem: Problem) -> Graph:
     """Make a graph in which no operation is on a machine yet."""
     count, machines = problem.operations, len(problem.ready)
     null = count + machines
     nodes = np.zeros(null + 1, NODE)
     ops, terminals = nodes[:count], nodes[count:null]
     ops["job_before"], ops["job_after"] = np.arange(count) - 1, np.arange(count) + 1
-    first, last = problem.first_op[:-1], problem.first_op[1:] - 1
+    first, last = problem.first_op[:-1], problem.last_op
     ops["job_before"][first] = ops["job_after"][last] = null
     ops["machine_before"] = ops["machine_after"] = null
     ops["job"], ops["release"], ops["pause"] = problem.job, problem.release, problem.pause
     ops["ends_job"][last] = True
-    copies = problem.count.max(axis=0)[problem.machine]
-    ops["flexible"] = np.add.reduceat(copies, problem.first_choice[:-1]) > 1
-    ops["has_parts"][first] = [bool(parts) for parts in problem.parts]
-    ops["has_successors"][last[[part for parts in problem.parts for part in parts]]] = True
+    copies = problem.count.max(axis=0)[problem.centre]
+    ops["flexible"] = np.add.reduceat(copies, problem.first_mode[:-1]) > 1
+    ops["has_parts"][problem.arcs.after[~problem.in_route]] = True
+    ops["has_successors"][problem.arcs.before[~problem.in_route]] = True
     terminals["machine_before"] = terminals["machine_after"] = np.arange(count, null)
     terminals["family"], terminals["done"] = problem.last_family, problem.ready
-    calendars = zip(problem.unit_calendar.tolist(), problem.ready.tolist(), strict=True)
+    calendars = zip(problem.machine_calendar.tolist(), problem.ready.tolist(), strict=True)
     terminals["free"] = [problem.calendars[index].worked(ready) for index, ready in calendars]
     return Graph(
         nodes,

@@ -16,8 +16,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from djsp.model.plant import ABSENT, Plan, Plant
-from djsp.model.problem import Ints
+from djsp.core.problem import ABSENT, Ints, Problem, Solution
 
 from ..arrays import Floats, Records
 from ..jit import entry, inlined
@@ -54,12 +53,12 @@ USED_CENTRE = np.dtype(
 )
 
 
-def local_modes(problem: Plant, base: Plan, changeover: Ints) -> tuple[Records, Records]:
+def local_modes(problem: Problem, base: Solution, changeover: Ints) -> tuple[Records, Records]:
     """Return the modes and the work centres that they use, in the factories of a solution.
 
     `changeover` has that solution's changeovers, by operation.
     """
-    op, centre = problem.operation, problem.machine
+    op, centre = problem.operation, problem.centre
     job = problem.job[op]
     factory = base.factory[job]
     kind = problem.kind[factory]
@@ -67,22 +66,21 @@ def local_modes(problem: Plant, base: Plan, changeover: Ints) -> tuple[Records, 
     modes = np.zeros(len(op), LOCAL_MODE)
     modes["duration"], modes["family"] = np.maximum(duration, 0), problem.family
     modes["release"], modes["pause"] = problem.release[op], problem.pause[op]
-    ends_job = op == problem.first_op[job + 1] - 1
-    modes["lag"] = problem.wait[op] + ends_job * problem.delivery[kind, job]
-    modes["first_machine"] = problem.first_unit[factory, centre]
+    modes["lag"] = problem.lag_after[kind, op]
+    modes["first_machine"] = problem.first_machine[factory, centre]
     modes["count"] = (duration != ABSENT) * problem.count[kind, centre]
-    modes["calendar"] = (duration > 0) * problem.calendar[kind, centre]
+    modes["calendar"] = problem.mode_calendar[kind, np.arange(len(op))]
     usable = modes["count"] > 0
     first_machines, one_mode, modes["centre"][usable] = np.unique(
         modes["first_machine"][usable], return_index=True, return_inverse=True
     )
     centres = np.zeros(len(first_machines), USED_CENTRE)
     centres["first_machine"] = first_machines
-    centres["calendar"] = problem.unit_calendar[first_machines]
+    centres["calendar"] = problem.machine_calendar[first_machines]
     centres["count"] = modes["count"][usable][one_mode]
     working, changing = (
-        np.bincount(modes["centre"][base.choice], times, len(centres))
-        for times in (duration[base.choice], changeover)
+        np.bincount(modes["centre"][base.mode], times, len(centres))
+        for times in (duration[base.mode], changeover)
     )
     centres["efficiency"] = (working + 1) / (working + changing + 1)
     return modes, centres
@@ -319,7 +317,7 @@ class SubgradientMethod:
 
     def __init__(
         self,
-        problem: Plant,
+        problem: Problem,
         shop: Shop,
         modes: Records,
         centres: Records,
@@ -328,7 +326,7 @@ class SubgradientMethod:
     ) -> None:
         self._problem, self._shop, self._modes, self._centres = problem, shop, modes, centres
         self._root_jobs, self._root_machines = jobs, machines
-        order, count = problem.assembly_order, centres["count"]
+        order, count = problem.job_order, centres["count"]
         self._jobs = order[jobs["op"][order] < problem.first_op[order + 1]]
         self._first = np.cumsum(count) - count
         self._centre = np.repeat(np.arange(len(centres)), count)

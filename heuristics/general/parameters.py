@@ -3,8 +3,7 @@
 import math
 from typing import NamedTuple
 
-from djsp.model.objectives import OBJECTIVES
-from djsp.model.plant import Plant
+from djsp.core.problem import Problem
 
 
 class GeneralParameters(NamedTuple):
@@ -164,8 +163,8 @@ _FOR_LATENESS = _FOR_MAKESPAN._replace(
 _FEW_OPERATIONS = 700
 
 
-def parameters_for(problem: Plant) -> GeneralParameters:
-    measure = OBJECTIVES[problem.objective]
+def parameters_for(problem: Problem) -> GeneralParameters:
+    measure = problem.measure
     if not measure.summed:
         parameters = _FOR_LATENESS if measure.dated else _FOR_MAKESPAN
     else:

@@ -9,9 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from djsp.model.plant import Plan, Plant
-from djsp.model.problem import Ints
-from djsp.model.search import PlantSearch
+from djsp.core.problem import Ints, Problem, Solution
+from djsp.core.search import Search
 
 from ..arrays import Records
 from ..parallel import MOST_MOVE_WORK, SLICE_WORK
@@ -50,7 +49,7 @@ _LEAST_STEP_VISITS, _STEP_OVERDRAFT = 10_000, 8
 """A step of the beam may take so many times its share of the work that is left."""
 
 
-def least_work(problem: Plant, parameters: GeneralParameters) -> float:
+def least_work(problem: Problem, parameters: GeneralParameters) -> float:
     """Return the work of the coarsest grid and the narrowest beam."""
     relaxing = _FEWEST_CELLS * _cell_work(problem, parameters)
     return float(relaxing + problem.operations * _step_work(problem))
@@ -59,7 +58,7 @@ def least_work(problem: Plant, parameters: GeneralParameters) -> float:
 class Rebuilder:
     def __init__(
         self,
-        search: PlantSearch,
+        search: Search,
         shop: Shop,
         parameters: GeneralParameters,
         typical_duration: float,
@@ -72,7 +71,7 @@ class Rebuilder:
         self._throughput = Throughput(search)
 
     def rebuild(
-        self, base: Plan, nodes: Records, moment: int, costs: Records, work: float
+        self, base: Solution, nodes: Records, moment: int, costs: Records, work: float
     ) -> tuple[Ints, Ints, Ints]:
         """Return the modes, machines and priorities of a new solution.
 
@@ -80,7 +79,7 @@ class Rebuilder:
         the search ends meanwhile, it gives the rest too.
         """
         problem, parameters, kept = self._problem, self._parameters, base.start < moment
-        mode, machine, priority = base.choice.copy(), base.unit.copy(), base.start.copy()
+        mode, machine, priority = base.mode.copy(), base.machine.copy(), base.start.copy()
         root, steps = partial_schedule(problem, nodes, kept), int((~kept).sum())
         modes, centres = local_modes(problem, base, nodes["changeover"][: problem.operations])
         subgradient = SubgradientMethod(
@@ -167,39 +166,39 @@ class Rebuilder:
         return beam
 
 
-def _cell_work(problem: Plant, parameters: GeneralParameters) -> float:
+def _cell_work(problem: Problem, parameters: GeneralParameters) -> float:
     """Return the work for each cell of the finest grid, with its share of the coarser ones."""
     return _POINT_WORK * parameters.rounds * _table_rows(problem)
 
 
-def _table_rows(problem: Plant) -> int:
+def _table_rows(problem: Problem) -> int:
     """Return the most rows that the relaxation works through for each point of its grid."""
-    arcs = sum(map(len, problem.parts))
-    return max(len(problem.machine), len(problem.ready), len(problem.calendars), arcs)
+    arcs = sum(map(len, problem.parts.values()))
+    return max(problem.modes, len(problem.ready), len(problem.calendars), arcs)
 
 
-def _affordable_density(problem: Plant, step_work: float) -> float:
+def _affordable_density(problem: Problem, step_work: float) -> float:
     """Return the highest density at which one node's step takes no more than `step_work`."""
     densities = np.geomspace(_LEAST_DENSITY, _LEAST_DENSITY + problem.jobs)
     return float(np.interp(step_work, _step_work(problem, densities), densities))
 
 
-def _step_work(problem: Plant, density: Any = _LEAST_DENSITY) -> Any:
+def _step_work(problem: Problem, density: Any = _LEAST_DENSITY) -> Any:
     """Return the work of one node in one step."""
     return _partial_work(problem, density) + _EVALUATIONS_A_PAIR * density**2 * _evaluation_work(
         problem
     )
 
 
-def _evaluation_work(problem: Plant) -> float:
-    machines = problem.count.max(axis=0)[problem.machine] * (1 + 2 * (len(problem.calendars) > 1))
+def _evaluation_work(problem: Problem) -> float:
+    machines = problem.count.max(axis=0)[problem.centre] * (1 + 2 * (len(problem.calendars) > 1))
     return _EVALUATION_WORK * float(machines.sum()) / problem.operations
 
 
-def _partial_work(problem: Plant, density: Any) -> Any:
+def _partial_work(problem: Problem, density: Any) -> Any:
     active = np.minimum(problem.jobs, density * _counted_machines(problem))
     return _PARTIAL_WORK + _JOB_WORK * (active + len(problem.ready) / 4)
 
 
-def _counted_machines(problem: Plant) -> int:
+def _counted_machines(problem: Problem) -> int:
     return int(np.minimum(problem.count, _MOST_COUNTED_MACHINES)[problem.kind].sum())

@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from djsp.model.plant import Plant
-from djsp.model.problem import Ints
+from djsp.core.problem import Ints, Problem
 
 from ..arrays import Ops, Records
 from ..references import by_reference
@@ -71,21 +70,22 @@ class Shop(NamedTuple):
     hours: WorkingHours
 
 
-def new_shop(problem: Plant, length: int) -> Shop:
+def new_shop(problem: Problem, length: int) -> Shop:
     """Pack the problem. `length` is about that of a solution."""
     operations = np.zeros(problem.operations, OPERATION)
     operations["first_mode"], operations["modes"] = (
-        problem.first_choice[:-1],
-        np.diff(problem.first_choice),
+        problem.first_mode[:-1],
+        np.diff(problem.first_mode),
     )
-    operations["wait"], operations["job"] = problem.wait, problem.job
-    counts = problem.count.max(axis=0)[problem.machine]
+    operations["wait"], operations["job"] = problem.lag_after[0], problem.job
+    operations["wait"][problem.last_op] = 0  # That lag depends on the factory.
+    counts = problem.count.max(axis=0)[problem.centre]
     operations["machines"] = np.add.reduceat(counts, operations["first_mode"])
     modes = np.zeros(problem.duration.shape, MODE)
-    modes["duration"], modes["centre"] = problem.duration, problem.machine
+    modes["duration"], modes["centre"] = problem.duration, problem.centre
     modes["family"] = problem.family
-    centres = np.zeros(problem.first_unit.shape, CENTRE)
-    centres["first_machine"], centres["count"] = problem.first_unit, problem.count[problem.kind]
+    centres = np.zeros(problem.first_machine.shape, CENTRE)
+    centres["first_machine"], centres["count"] = problem.first_machine, problem.count[problem.kind]
     jobs, arcs = _jobs(problem)
     return Shop(
         jobs,
@@ -101,8 +101,8 @@ def new_shop(problem: Plant, length: int) -> Shop:
     )
 
 
-def _machines(problem: Plant, length: int) -> Records:
-    factory, centre = problem.unit_place
+def _machines(problem: Problem, length: int) -> Records:
+    factory, centre = problem.machine_location
     widths = np.array([len(table) for table in problem.changeovers])
     beyond = np.array([hours.worked(problem.horizon) for hours in problem.calendars])
     stretch = np.array([length / max(hours.worked(length), 1) for hours in problem.calendars])
@@ -113,20 +113,21 @@ def _machines(problem: Plant, length: int) -> Records:
     machines["table"] = (np.cumsum(widths**2) - widths**2)[centre]
     machines["families"] = widths[centre]
     machines["changes_over"] = np.array([table.any() for table in problem.changeovers])[centre]
-    machines["calendar"] = calendar = problem.unit_calendar
+    machines["calendar"] = calendar = problem.machine_calendar
     machines["beyond"], machines["stretch"] = beyond[calendar], np.clip(stretch, 1, 20)[calendar]
     return machines
 
 
-def _jobs(problem: Plant) -> tuple[Records, Ops]:
-    first, last = problem.first_op[:-1].tolist(), (problem.first_op[1:] - 1).tolist()
+def _jobs(problem: Problem) -> tuple[Records, Ops]:
+    first, last = problem.first_op[:-1].tolist(), (problem.last_op).tolist()
     successors: list[list[int]] = [[] for _ in first]
-    for job, parts in enumerate(problem.parts):
+    for job, parts in sorted(problem.parts.items()):
         for part in parts:
             successors[part].append(first[job])
     arcs: list[int] = []
     marks = []
-    for parts, needing in zip(problem.parts, successors, strict=True):
+    for job, needing in enumerate(successors):
+        parts = problem.parts.get(job, [])
         marks.append((len(arcs), len(arcs) + len(parts), len(arcs) + len(parts) + len(needing)))
         arcs += [last[part] for part in parts] + needing
     jobs = np.zeros(problem.jobs, JOB)

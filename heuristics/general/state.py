@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from djsp.model.plant import INFEASIBLE, Plant, Rank
-from djsp.model.problem import Ints
+from djsp.core.problem import INFEASIBLE, Ints, Problem, Rank
 
 from ..arrays import NEVER, Floats, Ops, Records
 from ..jit import entry, kernel
@@ -101,7 +100,7 @@ class State(NamedTuple):
     random: Random
 
 
-def new_state(problem: Plant, parameters: GeneralParameters, random: Random) -> State:
+def new_state(problem: Problem, parameters: GeneralParameters, random: Random) -> State:
     values = tuple(getattr(parameters, name) for name in PARAMETERS.names or ())
     return State(
         np.array([values], PARAMETERS),

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from djsp.model.plant import Plan
+from djsp.core.problem import Solution
 
 from ..parallel import WORK_A_SECOND, Budget, Task
 from ..population import Population
@@ -24,7 +24,7 @@ _LEAST_REBUILD = 1.5
 
 
 @dataclass
-class RebuildTask(Task[Plan]):
+class RebuildTask(Task):
     """This task builds a new solution in place of its parent."""
 
     kept: float = 0
@@ -44,7 +44,7 @@ class Descent:
     """
 
     def __init__(
-        self, parameters: GeneralParameters, start: Plan, budget: Budget, least_work: float
+        self, parameters: GeneralParameters, start: Solution, budget: Budget, least_work: float
     ) -> None:
         self.parameters, self.best = parameters, start
         self.work = int(min(budget.each / _TASKS, _MOST_TASK_WORK))
@@ -56,7 +56,7 @@ class Descent:
             for most in (_MOST_REBUILD_WORK, _FIRST_REBUILD_WORK)
         )
 
-    def next_task(self, spent: float) -> Task[Plan]:
+    def next_task(self, spent: float) -> Task:
         parameters, rebuild_share = self.parameters, self.rebuild_share
         if spent < rebuild_share:
             kept = np.interp(
@@ -67,7 +67,7 @@ class Descent:
         start = min(self.recent, key=lambda solution: solution.rank)
         return Task((start,), (spent - rebuild_share) / (1 - rebuild_share), self.work)
 
-    def run(self, task: Task[Plan], worker: Worker) -> tuple[Plan, Plan]:
+    def run(self, task: Task, worker: Worker) -> tuple[Solution, Solution]:
         parameters, (start,) = self.parameters, task.parents
         if isinstance(task, RebuildTask):
             worker.rebuild(start, int(np.quantile(start.start, task.kept)), task.work)
@@ -75,16 +75,16 @@ class Descent:
             return best, best
         hot = parameters.reheat_temperature if self.rebuild_share else parameters.first_temperature
         temperature = hot * (parameters.last_temperature / hot) ** task.spent
-        worker.load(start.choice, start.unit, start.start)
+        worker.load(start.mode, start.machine, start.start)
         worker.improve(task.work, temperature, temperature, self.best.value)
         return worker.current(), worker.best()
 
-    def finish_task(self, task: Task[Plan], reached: Plan) -> Plan:
+    def finish_task(self, task: Task, reached: Solution) -> Solution:
         self.best = min(self.best, reached, key=lambda solution: solution.rank)
         self.recent.append(self.best if isinstance(task, RebuildTask) else reached)
         return reached
 
-    def adopt(self, solution: Plan) -> None:
+    def adopt(self, solution: Solution) -> None:
         self.best = solution
         self.recent.append(solution)
 
@@ -96,19 +96,19 @@ class Evolution:
     """
 
     def __init__(
-        self, parameters: GeneralParameters, start: Plan, budget: Budget, work: int, seed: int
+        self, parameters: GeneralParameters, start: Solution, budget: Budget, work: int, seed: int
     ) -> None:
         self.parameters, self.start = parameters, start
         members = budget.total / work / parameters.generations
         capacity = int(np.clip(members, _FEWEST_MEMBERS, _MOST_MEMBERS))
         # What a full population leaves over goes in equal parts to longer and to more children.
         self.work = int(work * np.clip(np.sqrt(members / _MOST_MEMBERS), 1, _MOST_CHILD_GROWTH))
-        self.population: Population[Plan] = Population(capacity, parameters.spacing, seed)
+        self.population: Population = Population(capacity, parameters.spacing, seed)
 
-    def next_task(self, spent: float) -> Task[Plan]:
+    def next_task(self, spent: float) -> Task:
         return Task(self.population.parents(), spent, self.work)
 
-    def run(self, task: Task[Plan], worker: Worker) -> tuple[Plan, Plan]:
+    def run(self, task: Task, worker: Worker) -> tuple[Solution, Solution]:
         parameters, generator = self.parameters, worker.generator
         one, other = task.parents or (self.start, self.start)
         if generator.random() < parameters.cut_share:
@@ -120,43 +120,43 @@ class Evolution:
             taken = generator.random(len(one.start)) > share
             priority = share * one.start + (1 - share) * other.start
         taken &= (one.factory == other.factory)[worker.problem.job]
-        mode, machine = np.where(taken, [other.choice, other.unit], [one.choice, one.unit])
+        mode, machine = np.where(taken, [other.mode, other.machine], [one.mode, one.machine])
         worker.load(mode, machine, priority)
         hot = parameters.child_temperature if task.parents else parameters.first_temperature
         worker.improve(task.work, hot, parameters.last_temperature, min(one.value, other.value))
         child = worker.best()
         return child, child
 
-    def finish_task(self, task: Task[Plan], reached: Plan) -> Plan:
+    def finish_task(self, task: Task, reached: Solution) -> Solution:
         self.population.admit(reached, task.spent)
         return reached
 
-    def adopt(self, solution: Plan) -> None:
+    def adopt(self, solution: Solution) -> None:
         self.population.members.insert(0, solution)
 
 
 class Preference:
     """Every task starts from the best solution, and holds to its value more or less firmly."""
 
-    def __init__(self, parameters: GeneralParameters, start: Plan, budget: Budget) -> None:
+    def __init__(self, parameters: GeneralParameters, start: Solution, budget: Budget) -> None:
         self.parameters, self.best = parameters, start
         self.work = int(min(budget.each / _PREFERENCE_TASKS, _MOST_TASK_WORK))
 
-    def next_task(self, spent: float) -> Task[Plan]:
+    def next_task(self, spent: float) -> Task:
         return Task((self.best,), spent, self.work)
 
-    def run(self, task: Task[Plan], worker: Worker) -> tuple[Plan, Plan]:
+    def run(self, task: Task, worker: Worker) -> tuple[Solution, Solution]:
         parameters, (start,) = self.parameters, task.parents
         spread = _VALUE_WEIGHT_SPREAD ** worker.generator.uniform(-1, 1)
         hot = parameters.preference_temperature
-        worker.load(start.choice, start.unit, start.start)
+        worker.load(start.mode, start.machine, start.start)
         worker.prefer(task.work, hot, hot / 10, parameters.value_weight * spread)
         best = worker.best()
         return best, best
 
-    def finish_task(self, task: Task[Plan], reached: Plan) -> Plan:
+    def finish_task(self, task: Task, reached: Solution) -> Solution:
         self.adopt(reached)
         return reached
 
-    def adopt(self, solution: Plan) -> None:
+    def adopt(self, solution: Solution) -> None:
         self.best = min(solution, self.best, key=lambda solution: solution.rank)

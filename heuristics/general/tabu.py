@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from djsp.model.plant import ABSENT
+from djsp.core.problem import ABSENT
 
 from ..arrays import NEVER, Records
 from ..jit import entry, inlined, kernel

@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from djsp.model.search import PlantSearch
+from djsp.core.search import Search
 
 from ..parallel import WORK_A_SECOND
 
@@ -23,7 +23,7 @@ class Throughput:
     It stays 1 where iterations are counted, so that runs repeat.
     """
 
-    def __init__(self, search: PlantSearch) -> None:
+    def __init__(self, search: Search) -> None:
         self._timed = search.iterations is None
         self._done = self._due = float(_LEAST_TIMED_WORK)
 

@@ -4,10 +4,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from djsp.model.objectives import OBJECTIVES
-from djsp.model.plant import INFEASIBLE, Plan, Rank
-from djsp.model.problem import Ints
-from djsp.model.search import PlantSearch
+from djsp.core.problem import INFEASIBLE, Ints, Rank, Solution
+from djsp.core.search import Search
 
 from ..arrays import NEVER, Floats
 from ..parallel import SLICE_WORK
@@ -27,23 +25,23 @@ _FEWEST_SLICES = 6
 
 class Worker:
     def __init__(
-        self, search: PlantSearch, shop: Shop, parameters: GeneralParameters, index: int
+        self, search: Search, shop: Shop, parameters: GeneralParameters, index: int
     ) -> None:
-        problem, measure = search.problem, OBJECTIVES[search.problem.objective]
+        problem, measure = search.problem, search.problem.measure
         self.search, self.problem, self.shop, self.parameters = search, problem, shop, parameters
         self.generator = np.random.default_rng([search.seed, index, 1])
         self.graph, self.cost_function = new_graph(problem), CostFunction(problem, parameters)
         self.state = new_state(problem, parameters, new_random(search.seed, index))
         self.status = status = self.state.status[0]
         status["typical_duration"] = self.cost_function.typical_duration
-        status["offset"] = problem.floor
+        status["offset"] = problem.objective_offset
         status["horizon"] = problem.horizon
         for name in ("dated", "summed", "in_time"):
             status[name] = getattr(measure, name)
         self._rebuilder = self._new_rebuilder()
         self._annealing, self._tabu = Throughput(search), Throughput(search)
         self._rows = np.zeros_like(self.state.best)
-        self._parts_first = np.argsort(problem.assembly_order)[problem.job]
+        self._parts_first = problem.position
 
     def load(self, mode: Ints, machine: Ints, priority: Ints | Floats) -> None:
         """Begin a task. `priority` must not fall along a route, or from a part to its assembly."""
@@ -52,10 +50,10 @@ class Worker:
         rows.order[:] = np.lexsort((self._parts_first, priority))
         load(self.shop, self.graph, self.state, self._rows)
 
-    def rebuild(self, base: Plan, moment: int, work: int) -> None:
+    def rebuild(self, base: Solution, moment: int, work: int) -> None:
         """Begin a task with a solution that is new from `moment` on, and anneal it mildly."""
         parameters, polish = self.parameters, int(self.parameters.polish_share * work)
-        self.load(base.choice, base.unit, base.start)
+        self.load(base.mode, base.machine, base.start)
         nodes, costs = self.graph.nodes, self.cost_function.smooth(base.value, self.search.bound)
         self.load(*self._rebuilder.rebuild(base, nodes, moment, costs, work - polish))
         self.improve(polish, parameters.polish_temperature, parameters.last_temperature, base.value)
@@ -90,9 +88,9 @@ class Worker:
                 )
                 self._anneal(piece, first, last)
 
-    def compile(self, solution: Plan, tabu: bool, beam: bool) -> None:
+    def compile(self, solution: Solution, tabu: bool, beam: bool) -> None:
         """Compile each kernel that is needed, by calling it with nothing to do."""
-        self.load(solution.choice, solution.unit, solution.start)
+        self.load(solution.mode, solution.machine, solution.start)
         anneal(self.shop, self.graph, self.state, 0, 0.0, 0.0)
         self.current()
         if tabu:
@@ -102,11 +100,11 @@ class Worker:
             rebuilder, last = self._new_rebuilder(), int(solution.start.max())
             rebuilder.rebuild(solution, self.graph.nodes, last, self.state.costs, 0)
 
-    def current(self) -> Plan:
+    def current(self) -> Solution:
         export(self.shop, self.graph, self._rows)
         return self._solution(self._rows)
 
-    def best(self) -> Plan:
+    def best(self) -> Solution:
         """Return the best solution of this task."""
         return self._solution(self.state.best)
 
@@ -147,7 +145,7 @@ class Worker:
         ]
         return [(work // count, first, last) for first, last in pairwise(marks)]
 
-    def _solution(self, rows: Ints) -> Plan:
+    def _solution(self, rows: Ints) -> Solution:
         mode, machine, start, end, _ = rows
         factory = self.shop.machines["factory"][machine[self.problem.first_op[:-1]]]
-        return self.problem.plan(factory, mode, machine, start, end)
+        return self.problem.solution(factory, mode, machine, start, end)

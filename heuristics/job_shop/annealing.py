@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from djsp.model.problem import Ints, Problem, Solution
+from djsp.core.job_shop import JobShop
+from djsp.core.problem import Ints, Solution
 
 from ..arrays import NO_JOB, Ops, Records
 from ..jit import entry, kernel
@@ -43,7 +44,7 @@ class Current(NamedTuple):
     totals: Totals
 
 
-def new_current(problem: Problem, shop: LeanShop, solution: Solution) -> Current:
+def new_current(problem: JobShop, shop: LeanShop, solution: Solution) -> Current:
     factory = solution.factory.copy()
     by_op = factory[problem.job]
     sequence = np.zeros(2 * problem.operations, np.uint32)
@@ -64,9 +65,9 @@ def new_current(problem: Problem, shop: LeanShop, solution: Solution) -> Current
     )
 
 
-def factory_makespans(problem: Problem, solution: Solution) -> Ints:
+def factory_makespans(problem: JobShop, solution: Solution) -> Ints:
     makespan = np.zeros(problem.factories, np.int64)
-    np.maximum.at(makespan, solution.factory, problem.completions(solution.factory, solution.start))
+    np.maximum.at(makespan, solution.factory, problem.completions(solution))
     return makespan
 
 
@@ -153,7 +154,7 @@ class State(NamedTuple):
     scratch: Scratch
 
 
-def new_state(problem: Problem, parameters: JobShopParameters) -> State:
+def new_state(problem: JobShop, parameters: JobShopParameters) -> State:
     typical_duration = problem.typical_duration
     annealer = np.zeros(1, ANNEALER)
     annealer["softness"] = parameters.softness * typical_duration

@@ -5,24 +5,17 @@ from heapq import heappop, heappush
 
 import numpy as np
 
-from djsp.model.problem import Ints, Problem, Solution
-from djsp.model.search import Search
+from djsp.core.job_shop import JobShop
+from djsp.core.problem import Ints, Problem, Solution
 
 
-def ensure_solution(search: Search) -> Solution:
-    """Return the search's best solution, and dispatch one if it has none."""
-    if search.best is None:
-        search.offer(first_solution(search.problem))
-    assert search.best is not None
-    return search.best
-
-
-def first_solution(problem: Problem) -> Solution:
+def first_solution(whole: Problem) -> Solution:
+    problem = JobShop(whole)
     factory = balanced_factories(problem)
     return problem.left_shifted(factory, _most_work_remaining(problem, factory))
 
 
-def balanced_factories(problem: Problem) -> Ints:
+def balanced_factories(problem: JobShop) -> Ints:
     """Give each job, longest first, to the factory whose machines it crowds least."""
     factory = np.zeros(problem.jobs, dtype=np.int64)
     if problem.factories == 1:
@@ -40,7 +33,7 @@ def balanced_factories(problem: Problem) -> Ints:
     return factory
 
 
-def _most_work_remaining(problem: Problem, factory: Ints) -> Ints:
+def _most_work_remaining(problem: JobShop, factory: Ints) -> Ints:
     """Return the order of the starts when a free machine takes the job with most work left."""
     durations, job = problem.durations_under(factory), problem.job
     kind = problem.kind[factory][job]

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from djsp.model.problem import Problem
+from djsp.core.job_shop import JobShop
 
 from ..arrays import Ops, Records
 from ..jit import kernel
@@ -40,7 +40,7 @@ class Graph(NamedTuple):
     tally: Records
 
 
-def new_graph(problem: Problem) -> Graph:
+def new_graph(problem: JobShop) -> Graph:
     count = problem.operations
     nodes = np.zeros(count + problem.jobs + problem.machines + 1, NODE)
     nodes["job_before"][:count] = np.arange(count) - 1

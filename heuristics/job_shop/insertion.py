@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from djsp.model.problem import Ints, Problem
+from djsp.core.job_shop import JobShop
+from djsp.core.problem import Ints
 
 from ..arrays import NO_JOB, Ops, Records
 from ..jit import kernel
@@ -31,7 +32,7 @@ class Scratch(NamedTuple):
     counts: Ints
 
 
-def new_scratch(problem: Problem) -> Scratch:
+def new_scratch(problem: JobShop) -> Scratch:
     return Scratch(
         np.zeros(problem.jobs + problem.machines, np.int64),
         np.zeros(problem.operations + 1, SLOT),

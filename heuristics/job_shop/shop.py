@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from djsp.model.problem import Problem
+from djsp.core.job_shop import JobShop
 
 from ..arrays import NEVER, NO_JOB, Records
 from .surrogate import Surrogate
@@ -41,7 +41,7 @@ class LeanShop(NamedTuple):
     surrogate: Surrogate
 
 
-def new_shop(problem: Problem, surrogate: Surrogate) -> LeanShop:
+def new_shop(problem: JobShop, surrogate: Surrogate) -> LeanShop:
     jobs = problem.jobs
     steps = np.zeros((problem.kinds, problem.operations), STEP)
     steps["duration"] = problem.duration

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from djsp.model.problem import Ints, Solution
-from djsp.model.search import Search
+from djsp.core.problem import Ints, Solution
+from djsp.core.search import Search
 
 from ..arrays import Floats
 from ..parallel import SLICE_WORK, Budget, Task
@@ -55,7 +55,7 @@ class Chains:
         budget: Budget,
     ) -> None:
         self.search = search
-        self.problem = search.problem
+        self.problem = search.job_shop
         self.shop = shop
         self.parameters = parameters
         self.start, self.budget = start, budget
@@ -68,10 +68,10 @@ class Chains:
         self.crowding = min(self.jobs / _LIGHT_JOBS, self.size / _LIGHT_SIZE)
         self.chains: dict[int, Chain] = {}
         self.created = self.assignments = 0
-        self.adopted: Task[Solution] | None = None
+        self.adopted: Task | None = None
         self._add_chain(start)
 
-    def next_task(self, spent: float) -> Task[Solution]:
+    def next_task(self, spent: float) -> Task:
         if adopted := self.adopted:
             self.adopted = None
             return adopted
@@ -86,7 +86,7 @@ class Chains:
         one_trial = 2 * self._final_moves(spent) * (self.size + MOVE_OVERHEAD)
         return Task((chain.current,), spent, max(self.work, int(one_trial)), chain_id)
 
-    def run(self, task: Task[Solution], worker: Worker) -> tuple[Solution, Solution]:
+    def run(self, task: Task, worker: Worker) -> tuple[Solution, Solution]:
         if not task.parents:
             fresh = self.scheduled(self.new_assignment(worker), worker)
             return fresh, fresh
@@ -103,7 +103,7 @@ class Chains:
             polished, temperature, self._final_moves(task.spent), task.work - polish
         )
 
-    def finish_task(self, task: Task[Solution], reached: Solution) -> Solution:
+    def finish_task(self, task: Task, reached: Solution) -> Solution:
         if not task.parents:
             self._add_chain(reached)
         elif chain := self.chains.get(task.chain_id):
@@ -165,7 +165,7 @@ class Chains:
         return float(np.logaddexp.reduce(self._exponents(makespan)))
 
     def _exponents(self, makespan: Ints) -> Floats:
-        return np.maximum(makespan, self.search.bound) / (
+        return np.maximum(makespan, self.search.bound + self.problem.shift) / (
             self.parameters.softness * self.typical_duration
         )
 
@@ -183,7 +183,11 @@ class Chains:
             * self.parameters.softness
             * self.typical_duration
         )
-        index = int(np.where(makespan > self.search.bound, makespan + noise, -np.inf).argmax())
+        index = int(
+            np.where(
+                makespan > self.search.bound + self.problem.shift, makespan + noise, -np.inf
+            ).argmax()
+        )
         size = int(np.count_nonzero(solution.factory[self.problem.job] == index))
         start = solution.start.copy()
         worker.improve(
@@ -211,16 +215,14 @@ class PathRelinking:
     def __init__(
         self, search: Search, parameters: JobShopParameters, start: Solution, budget: Budget
     ) -> None:
-        self.problem, self.parameters, self.start = search.problem, parameters, start
+        self.problem, self.parameters, self.start = search.job_shop, parameters, start
         size = self.problem.operations + MOVE_OVERHEAD
         wanted = parameters.child_moves * size**2
         self.work = int(min(wanted, _MOST_TASK_WORK, budget.each))
         capacity = int(np.clip(budget.total / wanted / parameters.generations, 1, _MOST_MEMBERS))
-        self.population: Population[Solution] = Population(
-            capacity, parameters.spacing, search.seed
-        )
+        self.population: Population = Population(capacity, parameters.spacing, search.seed)
 
-    def next_task(self, spent: float) -> Task[Solution]:
+    def next_task(self, spent: float) -> Task:
         population = self.population
         if population.capacity == 1:
             return Task(
@@ -229,7 +231,7 @@ class PathRelinking:
         parents = population.parents()
         return Task((self.start,) if population.initial_members == 1 else parents, spent, self.work)
 
-    def run(self, task: Task[Solution], worker: Worker) -> tuple[Solution, Solution]:
+    def run(self, task: Task, worker: Worker) -> tuple[Solution, Solution]:
         problem, factory = self.problem, self.start.factory
         priority: Ints | Floats
         if len(task.parents) == 1:
@@ -248,7 +250,7 @@ class PathRelinking:
         child = problem.solution(factory, start)
         return child, child
 
-    def finish_task(self, task: Task[Solution], reached: Solution) -> Solution:
+    def finish_task(self, task: Task, reached: Solution) -> Solution:
         self.population.admit(reached, task.spent)
         return reached
 

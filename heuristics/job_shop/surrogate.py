@@ -21,8 +21,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from djsp.bounds.windows import Windows
-from djsp.model.problem import Ints, Problem, Solution
+from djsp.bounds.heads_and_tails import Heads
+from djsp.bounds.heads_and_tails import tails as job_tails
+from djsp.core.job_shop import JobShop
+from djsp.core.problem import Ints, Solution
 
 from ..arrays import NO_JOB, Floats, Records
 from ..jit import entry, kernel
@@ -34,7 +36,7 @@ from ..random import Random, below, uniform
 _SPREAD = 0.8
 
 
-def conflict_table(problem: Problem, horizon: float, speed_power: float) -> Floats:
+def conflict_table(problem: JobShop, horizon: float, speed_power: float) -> Floats:
     """Return the conflicts by kind, job and job, with a last job of zeros for NO_JOB.
 
     They grow with the square of a kind's durations, and by `speed_power` more.
@@ -57,7 +59,7 @@ def conflict_table(problem: Problem, horizon: float, speed_power: float) -> Floa
     return table
 
 
-def _timing(problem: Problem, kind: int, horizon: float) -> tuple[Floats, Floats]:
+def _timing(problem: JobShop, kind: int, horizon: float) -> tuple[Floats, Floats]:
     """Return the mean and variance of each operation's middle, as shares of the horizon."""
     duration, job = problem.duration[kind], problem.job
     before = np.cumsum(duration) - duration
@@ -89,13 +91,16 @@ TERMS = 2 * _TIMES
 """Each machine has so many terms."""
 
 
-def bound_terms(problem: Problem, level: float) -> tuple[Floats, Floats]:
+def bound_terms(problem: JobShop, level: float) -> tuple[Floats, Floats]:
     """Return the exponents, as times: by kind for an empty factory, and what each job adds.
 
     Each machine has its head terms and then its tail terms. Two of them add up to a bound, less
     `level`. The last job, for NO_JOB, adds nothing.
     """
-    head, duration, tail, _ = Windows.of(problem)
+    head, duration = Heads.of(problem.problem).start, problem.duration
+    tail = (
+        job_tails(problem.problem) + (problem.delivery - problem.problem.delivery)[:, problem.job]
+    )
     empty = np.zeros((problem.kinds, problem.machines, TERMS))
     added = np.zeros((problem.kinds, problem.jobs + 1, problem.machines, TERMS))
     for kind in np.flatnonzero(problem.allowed.any(axis=1)):
@@ -175,7 +180,7 @@ def no_surrogate() -> Surrogate:
     return Surrogate(cube, table, cube, cube, table, np.zeros(1, SCALE))
 
 
-def new_surrogate(problem: Problem, start: Solution, level: float) -> Surrogate:
+def new_surrogate(problem: JobShop, start: Solution, level: float) -> Surrogate:
     """Make the tables. `level` is the value that a good schedule is expected to have."""
     pairs = int((np.bincount(problem.machine) ** 2 + _PAIRS_A_MACHINE).sum())
     by_job = max(problem.jobs, TERMS * problem.machines)
@@ -198,7 +203,7 @@ def new_surrogate(problem: Problem, start: Solution, level: float) -> Surrogate:
 
 
 def new_totals(
-    problem: Problem, surrogate: Surrogate, solution: Solution, gain: float = 0.0
+    problem: JobShop, surrogate: Surrogate, solution: Solution, gain: float = 0.0
 ) -> Totals:
     """Sum up the surrogate for a solution.
 
@@ -216,7 +221,7 @@ def new_totals(
         products[index] *= surrogate.factors[kind, members].prod(axis=0)
         sums[index] = job_conflict[index, members].sum(), surrogate.work[kind, members].sum(), 0
     scale["length"] = length = problem.length(solution)
-    scale["expected"] = solution.value - gain * length - scale["level"]
+    scale["expected"] = problem.makespan(solution) - gain * length - scale["level"]
     scale["typical"] = sums["conflict"].sum() / (sums["work"].sum() + 1) + 1e-300
     return Totals(job_conflict, products, sums, scale)
 
@@ -293,7 +298,7 @@ _GAIN = 0.02
 
 
 def promising_assignment(
-    problem: Problem,
+    problem: JobShop,
     surrogate: Surrogate,
     start: Solution,
     relative_temperature: float,
@@ -315,7 +320,7 @@ def promising_assignment(
 
 
 def compile_assigning(
-    problem: Problem, surrogate: Surrogate, start: Solution, random: Random
+    problem: JobShop, surrogate: Surrogate, start: Solution, random: Random
 ) -> None:
     """Compile the kernel, by calling it with nothing to do."""
     totals = new_totals(problem, surrogate, start)

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from djsp.model.problem import Ints, Problem
+from djsp.core.job_shop import JobShop
+from djsp.core.problem import Ints
 
 from ..arrays import NEVER, Ops, Records
 from ..jit import entry, kernel
@@ -30,7 +31,7 @@ class Tabu(NamedTuple):
     random: Random
 
 
-def new_tabu(problem: Problem, random: Random, tenure: int) -> Tabu:
+def new_tabu(problem: JobShop, random: Random, tenure: int) -> Tabu:
     selection = np.zeros(1, SELECTION)
     selection["operations"] = problem.operations
     selection["tenure"] = tenure

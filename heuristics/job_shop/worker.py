@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from djsp.model.problem import Ints, Solution
-from djsp.model.search import Search
+from djsp.core.problem import Ints, Solution
+from djsp.core.search import Search
 
 from ..arrays import Floats
 from ..parallel import SLICE_WORK
@@ -18,12 +18,17 @@ class Worker:
     def __init__(
         self, search: Search, shop: LeanShop, parameters: JobShopParameters, index: int
     ) -> None:
-        self.search, self.problem, self.shop = search, search.problem, shop
+        self.search, self.problem, self.shop = search, search.job_shop, shop
         self.parameters, self._stage_shares = parameters, np.linspace(0, 1, parameters.stages)
         self.random = new_random(search.seed, index)
         self.generator = np.random.default_rng([search.seed, index, 1])
         self.tabu = new_tabu(self.problem, self.random, parameters.tenure)
         self.state = new_state(self.problem, parameters)
+
+    @property
+    def _goal(self) -> int:
+        """The search's bound, as a makespan of the job shop."""
+        return self.search.bound + self.problem.shift
 
     def compile(self, solution: Solution) -> None:
         """Compile each kernel, by calling it with nothing to do."""
@@ -39,7 +44,7 @@ class Worker:
         row = ops[np.argsort(priority[ops], kind="stable")].astype(np.uint32)
         kind = self.problem.kind[index]
         arguments = self.tabu, self.shop.steps[kind], self.shop.resources[kind], row, len(row)
-        goal, at_once = self.search.bound, SLICE_WORK // (len(row) + MOVE_OVERHEAD) + 1
+        goal, at_once = self._goal, SLICE_WORK // (len(row) + MOVE_OVERHEAD) + 1
         for made in range(0, moves, at_once):
             makespan = improve(*arguments, min(at_once, moves - made), goal, made > 0)
             if makespan <= goal or self.tabu.selection[0]["ties"] == 0 or self.search.over:
@@ -55,11 +60,11 @@ class Worker:
         current, state = new_current(self.problem, self.shop, solution), self.state
         annealer = state.annealer[0]
         annealer["temperature"] = temperature
-        annealer["bound"] = self.search.bound
+        annealer["bound"] = self._goal
         annealer["work"] = 0
         first = min(self.parameters.first_moves, final_moves)
         state.stages["moves"][1:] = first * (final_moves / first) ** self._stage_shares
-        annealer["makespan"] = annealer["best"] = solution.value
+        annealer["makespan"] = annealer["best"] = self.problem.makespan(solution)
         while (
             annealer["work"] < work
             and annealer["best"] > annealer["bound"]
@@ -68,6 +73,6 @@ class Worker:
             anneal(
                 self.shop, current, state, self.tabu, min(work, int(annealer["work"]) + SLICE_WORK)
             )
-        if annealer["best"] < solution.value:
+        if annealer["best"] < self.problem.makespan(solution):
             solution = self.problem.solution(state.best_factory, state.best_start)
         return self.problem.solution(current.factory, current.start), solution

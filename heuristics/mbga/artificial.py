@@ -7,7 +7,7 @@ each job a factory, and then order each factory's jobs.
 import math
 from typing import NamedTuple
 
-from djsp.model.problem import Ints
+from djsp.core.problem import Ints
 
 from ..arrays import NO_JOB, Floats, Records
 from ..chromosomes.batches import GENES_PER_EFFORT, BatchRunner, claim_item

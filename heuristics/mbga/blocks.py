@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from djsp.model.problem import Ints
+from djsp.core.problem import Ints
 
 from ..arrays import NO_JOB, Floats, Records
 from ..chromosomes.shop import ANYWHERE

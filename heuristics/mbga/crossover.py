@@ -4,7 +4,7 @@ A job that lies in an exchanged row of one parent only would be twice in one chi
 the other. Such jobs make the pool. They leave both children, and are inserted in each again.
 """
 
-from djsp.model.problem import Ints
+from djsp.core.problem import Ints
 
 from ..chromosomes.batches import GENES_PER_EFFORT, BatchRunner, claim_item
 from ..chromosomes.chromosome import (

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from djsp.model.search import Search
+from djsp.core.search import Search
 
 from ..chromosomes.batches import BatchRunner, warm_up
 from ..chromosomes.selection import survival_limit
@@ -17,8 +17,8 @@ from .start import anchors, first_population
 
 
 def run(search: Search, parameters: MbgaParameters | None = None) -> None:
-    check_size(search.problem)
-    with BatchRunner(search, anchors(search.problem)) as runner:
+    check_size(search.job_shop)
+    with BatchRunner(search, anchors(search.job_shop)) as runner:
         warm_up(search, lambda toy: evolve(toy, MbgaParameters(), 4))
         matrices = with_restarts(evolve, runner, parameters or MbgaParameters())
     search.details["factory_probabilities"] = matrices.factory_probabilities()

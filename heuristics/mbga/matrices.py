@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from djsp.model.problem import Ints, Problem
+from djsp.core.job_shop import JobShop
+from djsp.core.problem import Ints
 
 from ..arrays import Floats
 from ..chromosomes.chromosome import Population, job_at, row_count, row_length
@@ -21,7 +22,7 @@ def elite(population: Population, share: float) -> Population:
 MAX_JOBS = 6_000
 
 
-def check_size(problem: Problem) -> None:
+def check_size(problem: JobShop) -> None:
     if problem.jobs > MAX_JOBS:
         raise too_large(
             f"its job × position matrix takes up to {MAX_JOBS:,} jobs, not {problem.jobs:,}"
@@ -40,7 +41,7 @@ class Matrix(NamedTuple):
 class Matrices:
     """The two matrices accumulate their counts over the generations."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: JobShop) -> None:
         self.by_factory = _empty_matrix(problem.factories, problem.jobs)
         self.by_position = _empty_matrix(problem.jobs, problem.jobs)
         self.chromosomes = 0

@@ -6,7 +6,7 @@ chromosomes that agree on those, all but the best count as duplicates.
 
 import numpy as np
 
-from djsp.model.problem import Ints
+from djsp.core.problem import Ints
 
 from ..chromosomes.chromosome import Population, job_at, row_count, row_length
 from ..chromosomes.selection import ranked

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from djsp.model.problem import Ints, Problem
+from djsp.core.job_shop import JobShop
+from djsp.core.problem import Ints
 
 from ..chromosomes.batches import GENES_PER_EFFORT, SLICE_EFFORT, BatchRunner, claim_item
 from ..chromosomes.chromosome import Population, insert, row_length
@@ -21,7 +22,7 @@ _SHARE_OF_TIME = 0.15
 _BATCH = 50
 
 
-def anchors(problem: Problem) -> Ints:
+def anchors(problem: JobShop) -> Ints:
     """Return, for each job, the factory that it stays in for the whole run, or ANYWHERE.
 
     The longest jobs go one to a factory, which gives identical factories an identity. Only a job

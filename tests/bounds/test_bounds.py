@@ -9,9 +9,9 @@ import pytest
 
 import djsp
 from djsp import Instance, Job, Operation
-from djsp.bounds import lower_bound, problem_bound
+from djsp.bounds import formula_bound, lower_bound
+from djsp.core.encoding import Encoding
 from djsp.instances import taillard
-from djsp.model.encoding import Encoding
 from support.data import DATA, needs_data
 
 
@@ -48,16 +48,19 @@ def test_a_slow_factory_counts_for_less():
 
 def test_a_machine_that_is_not_ready_delays_the_rest_of_the_route():
     shop = Instance.from_routes([[(0, 2), (1, 0), (2, 3), (3, 4), (0, 5)]])
-    assert problem_bound(Encoding(shop, machine_ready={(0, 1): 99, (0, 2): 20}).problem) == 32
+    assert formula_bound(Encoding(shop, ready={(0, 1): 99, (0, 2): 20}).problem) == 32
 
 
 def test_a_factory_that_is_down_for_long_may_stay_unused():
     shop = Instance([one_step(n, 5) for n in range(2)], 2)
-    assert problem_bound(Encoding(shop, machine_ready={(1, "saw"): 1000}).problem) <= 10
+    assert formula_bound(Encoding(shop, ready={(1, "saw"): 1000}).problem) <= 10
 
 
-def test_the_floor_is_a_bound():
-    assert problem_bound(replace(Encoding(Instance([one_step("A", 1)])).problem, floor=7)) == 7
+def test_the_cost_of_finished_jobs_is_a_bound():
+    assert (
+        formula_bound(replace(Encoding(Instance([one_step("A", 1)])).problem, objective_offset=7))
+        == 7
+    )
 
 
 def test_lateness_can_be_bounded_below_zero():

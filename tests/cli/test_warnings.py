@@ -86,7 +86,7 @@ def test_strict_passes_what_has_no_warning(cli, command):
     ids=" ".join,
 )
 def test_strict_stops_before_any_search_or_file(cli, monkeypatch, arguments):
-    monkeypatch.setattr("djsp.model.search.Search.__init__", lambda *_, **__: pytest.fail("search"))
+    monkeypatch.setattr("djsp.core.search.Search.__init__", lambda *_, **__: pytest.fail("search"))
     status, out, err = cli(*arguments, "--strict")
     assert (status, out, list(Path().glob("out*"))) == (2, "", [])
     assert err.splitlines()[-1].startswith("error: --strict does not allow this warning: ")

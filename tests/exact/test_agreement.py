@@ -5,12 +5,13 @@ from functools import cache
 
 import pytest
 
-from djsp.bounds import problem_bound
-from djsp.exact import interval, milp
-from djsp.exact.prover import Effort, Prover
-from djsp.exact.question import Question, ask
-from djsp.model.encoding import Encoding
-from djsp.model.search import Search
+from djsp.bounds import formula_bound
+from djsp.core.encoding import Encoding
+from djsp.core.search import Search
+from djsp.exact import milp
+from djsp.exact.decision import DecisionProblem, decide
+from djsp.exact.optimise import minimise_value
+from djsp.exact.prover import Prover, ProverBudget
 from djsp.validation import find_violations
 from support.brute_force import optimum
 from support.proofs import prove, split_everything, started
@@ -47,7 +48,7 @@ def assert_optimal(search, seed):
 def test_no_bound_exceeds_the_optimum():
     for seed in SEEDS:
         encoding, expected = case(seed)
-        assert encoding.value(problem_bound(encoding.problem)) <= expected, seed
+        assert encoding.value(formula_bound(encoding.problem)) <= expected, seed
 
 
 def test_the_milp_proves_the_optimum():
@@ -69,7 +70,7 @@ def test_a_proof_in_parts_has_the_same_optimum(monkeypatch, depth):
     for seed in SEEDS[:: depth // 2]:
         search = prove(started(case(seed)[0].problem))
         assert_optimal(search, seed)
-        kinds |= {choice.kind for one in search.refutations for choice in one.part}
+        kinds |= {branch.kind for one in search.refutations for branch in one.subproblem}
     assert "place" in kinds and (depth == 3 or "order" in kinds)
 
 
@@ -83,7 +84,7 @@ def test_threads_and_runs_that_ask_about_sets_of_jobs_in_parts_have_the_same_opt
             earlier, search = search, started(search.problem)
             search.offer(earlier.best)
             search.refutations += earlier.refutations
-            prover = Prover(search, Effort(workers=3, bound_workers=3))
+            prover = Prover(search, ProverBudget(workers=3, bound_workers=3))
             search.in_parallel(*[lambda prover=prover: [prover.step() for _ in range(4)]] * 3)
             if search.proven:
                 break
@@ -93,18 +94,18 @@ def test_threads_and_runs_that_ask_about_sets_of_jobs_in_parts_have_the_same_opt
 def test_the_interval_model_proves_the_optimum():
     for seed in SEEDS:
         search = started(case(seed)[0].problem, workers=1 + seed % 5 // 4)
-        interval.run(search)
+        minimise_value(search)
         assert_optimal(search, seed)
 
 
 @pytest.mark.parametrize("threads", [1, 2])
 @pytest.mark.parametrize("below", [0, 1])
-def test_a_question_is_refuted_just_below_the_optimum_and_not_at_it(below, threads):
+def test_a_target_is_refuted_just_below_the_optimum_and_not_at_it(below, threads):
     for seed in SEEDS:
         encoding, expected = case(seed)
-        target = round(expected * encoding.scale) + encoding.offset - below
+        target = round(expected * encoding.scale) - below
         found = []
-        question = Question(encoding.problem, target, target, threads=threads)
-        answer = ask(question, lambda: False, found.append)
+        decision = DecisionProblem(encoding.problem, target, target, threads=threads)
+        answer = decide(decision, lambda: False, found.append)
         assert answer.bound == target + below, seed
         assert [solution.value for solution in found] == ([] if below else [target]), seed

@@ -7,21 +7,22 @@ import pytest
 
 import djsp
 from djsp import Instance, SolverError
-from djsp.exact import interval, milp
+from djsp.core.encoding import Encoding
+from djsp.core.search import Search
+from djsp.exact import milp
+from djsp.exact.optimise import minimise_value
 from djsp.heuristics.job_shop.dispatch import first_solution
 from djsp.instances import generate
-from djsp.model.encoding import Encoding
-from djsp.model.search import Search
 from support.brute_force import optimum
 from support.data import DATA, needs_data
 
-both = pytest.mark.parametrize("method", [milp, interval], ids=["milp", "interval"])
+both = pytest.mark.parametrize("method", [milp.run, minimise_value], ids=["milp", "interval"])
 
 
 def solved(method, shop, floor=0, **settings):
-    search = Search(replace(Encoding(shop).problem, floor=floor), **settings)
+    search = Search(replace(Encoding(shop).problem, objective_offset=floor), **settings)
     search.offer(first_solution(search.problem))
-    method.run(search)
+    method(search)
     return search
 
 
@@ -55,14 +56,14 @@ def test_iterations_give_the_same_schedule_and_bound_whatever_the_workers(method
     assert (one.best.start.tolist(), one.bound) == (other.best.start.tolist(), other.bound)
 
 
-@both
+@pytest.mark.parametrize("method", ["milp", "exact"])
 def test_a_model_too_large_is_refused_and_names_another_method(method):
     with pytest.raises(SolverError, match=r"too large.*--method auto"):
-        method.run(Search(Encoding(generate(500, 20, 10)).problem))
+        djsp.solve(generate(500, 20, 10), method)
 
 
 def test_a_shop_beyond_proof_is_still_improved():
-    search = solved(interval, generate(24, 6, 2), iterations=20)
+    search = solved(minimise_value, generate(24, 6, 2), iterations=20)
     assert search.best.value < first_solution(search.problem).value
 
 

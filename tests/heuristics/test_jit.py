@@ -9,8 +9,8 @@ import djsp.heuristics
 
 CALLEE = "from .jit import kernel\n@kernel\ndef answer():\n    return {}\n"
 CALLER = """
-from djsp.model.search import Search
-from djsp.model.encoding import Encoding
+from djsp.core.search import Search
+from djsp.core.encoding import Encoding
 from djsp import Instance
 from .callee import answer
 from .jit import compiling, entry

@@ -6,10 +6,10 @@ import pytest
 
 import djsp
 from djsp import Instance, Job, Operation
+from djsp.core.encoding import Encoding
+from djsp.core.search import Search
 from djsp.heuristics.chromosomes import batches
 from djsp.instances import generate
-from djsp.model.encoding import Encoding
-from djsp.model.search import Search
 from djsp.solving.methods import find_method
 from djsp.validation import find_violations
 from support.brute_force import optimum
@@ -62,7 +62,7 @@ def test_edge_cases(method, routes, factories, makespan):
 def test_a_factory_that_is_slow_far_or_held_back_is_left_empty(method):
     durations = {"good": 2, "slow": 50, "far": 2, "held": 2}
     jobs = [Job(name, [Operation(0, durations)], delivery={"far": 50}) for name in range(6)]
-    encoding = Encoding(Instance(jobs, list(durations)), machine_ready={("held", 0): 50})
+    encoding = Encoding(Instance(jobs, list(durations)), ready={("held", 0): 50})
     assert searched(method, encoding, iterations=30).best.value == 12
 
 

@@ -3,11 +3,11 @@ from dataclasses import replace
 import pytest
 
 from djsp import InputError, validate
-from djsp.heuristics.general.dispatch import first_plan
+from djsp.core.encoding import Encoding
+from djsp.heuristics.general.dispatch import first_solution
 from djsp.instances import generate
 from djsp.model.completion import late_jobs
 from djsp.model.features import Feature
-from djsp.model.plant_encoding import PlantEncoding
 
 
 def machines_of(instance):
@@ -146,5 +146,5 @@ def test_a_job_without_slack_is_due_when_an_empty_plant_completes_it():
 
 def dispatched(instance):
     dated = any(job.due is not None for job in instance.jobs)
-    encoding = PlantEncoding(instance, "tardiness" if dated else "makespan")
-    return encoding.schedule(first_plan(encoding.problem))
+    encoding = Encoding(instance, "tardiness" if dated else "makespan")
+    return encoding.schedule(first_solution(encoding.problem))

@@ -12,7 +12,7 @@ import pytest
 import djsp
 from djsp import Calendar, Clock, InputError, Instance, Job, Operation, ScheduledOperation, Shift
 from djsp.model.calendars import WEEKDAYS
-from djsp.model.open_time import OpenTime, calendar_scale
+from djsp.model.working_time import WorkingTime, calendar_scale
 from djsp.validation.open_hours import OpenHours
 from support.by_the_tick import TickShop
 
@@ -76,7 +76,10 @@ def test_both_calendars_agree_with_reading_the_wall_clock_at_every_tick(seed):
     worked = [0, *accumulate(is_open)]
 
     assert calendar_scale(calendar, clock) in (1, 2)
-    solvers, validator = OpenTime.of(calendar, clock, 2), OpenHours(calendar, clock, lambda _: 1e-5)
+    solvers, validator = (
+        WorkingTime.of(calendar, clock, 2),
+        OpenHours(calendar, clock, lambda _: 1e-5),
+    )
     assert [solvers.worked(tick) for tick in range(ticks + 1)] == worked
     assert [2 * validator.worked(tick / 2) for tick in range(ticks + 1)] == worked
     for length in range(1, 52, 2):
@@ -91,7 +94,10 @@ def test_both_calendars_agree_with_reading_the_wall_clock_at_every_tick(seed):
 def test_the_calendars_are_still_right_after_twenty_nine_years():
     instance = shop(SPRING, job(1))
     calendar, clock = instance.calendars["c"], instance.clock
-    solvers, validator = OpenTime.of(calendar, clock, 1), OpenHours(calendar, clock, lambda _: 1e-5)
+    solvers, validator = (
+        WorkingTime.of(calendar, clock, 1),
+        OpenHours(calendar, clock, lambda _: 1e-5),
+    )
     for monday in date(2056, 1, 3), date(2056, 7, 3):
         ready = clock.time(monday)
         start = solvers.start_at(solvers.worked(ready))

@@ -2,11 +2,7 @@ import pytest
 
 import djsp
 from djsp import Instance, Job, SolverError
-from djsp.heuristics.general.dispatch import first_plan
 from djsp.instances import generate
-from djsp.model.plant_encoding import PlantEncoding
-from djsp.model.search import PlantSearch
-from djsp.solving.methods.plants import _proof_seems_near
 
 
 def test_a_small_shop_with_too_many_unlike_factories_for_exact_is_solved():
@@ -30,17 +26,6 @@ def test_a_failing_prover_costs_only_the_proof(monkeypatch, jobs, workers, budge
         result = djsp.solve(shop, workers=workers, **budget)
     assert result.status == "feasible"
     assert result.makespan < dispatched
-
-
-@pytest.mark.parametrize(
-    ("changeovers", "gap", "near"), [(False, 0.05, True), (False, 0.15, False), (True, 0.05, False)]
-)
-def test_a_narrow_gap_promises_a_proof_only_without_changeovers(changeovers, gap, near):
-    plant = PlantEncoding(generate(15, 5, choices=True, changeovers=changeovers)).problem
-    plan = first_plan(plant)
-    search = PlantSearch(plant, bound=int(plan.value * (1 - gap)))
-    search.offer(plan)
-    assert _proof_seems_near(search) == near
 
 
 def test_a_poor_start_is_no_worse_than_none():

@@ -10,9 +10,9 @@ import pytest
 
 import djsp
 from djsp.bounds import lower_bound
-from djsp.exact import question
+from djsp.core.encoding import Encoding
+from djsp.exact.decision import DecisionProblem
 from djsp.instances import generate
-from djsp.model.encoding import Encoding
 from djsp.solving import cluster
 from support.dask import dask_cluster
 from support.proofs import split_everything
@@ -56,17 +56,17 @@ def test_a_proof_outlasts_a_worker_and_a_schedule_the_scheduler(tmp_path, monkey
         assert sorted(worker.poll() is None for worker in workers.values()) == [False, True]
         assert (seen[-1].done, seen[-1].total) == (8, 8)
 
-        assert_an_unwanted_question_ends(address)
+        assert_an_unwanted_task_ends(address)
 
         with pytest.warns(djsp.DjspWarning, match="without proofs: the cluster failed"):
             result = djsp.solve(open_case, "exact", 6, progress=kill_the_scheduler, **options)
         assert lower_bound(open_case) < result.lower_bound < result.value
 
 
-def assert_an_unwanted_question_ends(address):
-    endless = question.Question(Encoding(djsp.read("ta31", 2)).problem, 1120, 1120)
+def assert_an_unwanted_task_ends(address):
+    endless = DecisionProblem(Encoding(djsp.read("ta31", 2)).problem, 1120, 1120)
     with cluster.cluster_at(address) as remote, cluster.connect(address) as client:
-        assert remote.ask(endless, lambda: True, print).bound is None
+        assert remote.decide(endless, lambda: True, print).settled is False
         free = client.submit(len, "free")
         wait_until(free.done)
 

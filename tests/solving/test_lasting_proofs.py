@@ -13,10 +13,10 @@ import djsp
 from djsp import DjspWarning, InputError, Progress
 from djsp.bounds import lower_bound
 from djsp.cli.live import progress_line
+from djsp.core.search import Search
 from djsp.exact import prover
 from djsp.instances import generate
-from djsp.model.proof import Parts
-from djsp.model.search import Search
+from djsp.model.result import Parts
 from support.proofs import split_everything
 from support.studies import wait_until
 
@@ -40,29 +40,29 @@ def best():
 
 
 @pytest.fixture
-def questions(monkeypatch):
-    """All that are put, by a prover that splits its proof into eight parts."""
+def attempts(monkeypatch):
+    """All that are made, by a prover that splits its proof into eight parts."""
     asked, begin = [], prover.Prover._begin
 
-    def recorded(self, leaf, rung, free, **more):
-        asked.append((leaf.part, rung.target))
-        return begin(self, leaf, rung, free, **more)
+    def recorded(self, leaf, target, free, **more):
+        asked.append((leaf.subproblem, target.value))
+        return begin(self, leaf, target, free, **more)
 
     split_everything(monkeypatch, 4)
     monkeypatch.setattr(prover.Prover, "_begin", recorded)
     return asked
 
 
-def test_a_finished_proof_needs_no_question_again(tmp_path, best, questions):
+def test_a_finished_proof_needs_no_attempt_again(tmp_path, best, attempts):
     assert solve(SHOP, tmp_path).lower_bound == best
-    assert len({part for part, _ in questions}) == 8
-    questions.clear()
+    assert len({part for part, _ in attempts}) == 8
+    attempts.clear()
     again = solve(replace(SHOP, name="another name"), tmp_path, 0)
-    assert (again.value, again.status, questions) == (best, "optimal", [])
+    assert (again.value, again.status, attempts) == (best, "optimal", [])
     assert djsp.validate(SHOP, only(tmp_path, "best.json")).makespan == best
 
 
-def test_a_journal_cut_at_any_byte_loses_only_what_is_cut(tmp_path, best, questions):
+def test_a_journal_cut_at_any_byte_loses_only_what_is_cut(tmp_path, best, attempts):
     solve(SHOP, tmp_path)
     journal = only(tmp_path, "refuted.jsonl")
     whole = journal.read_bytes()
@@ -70,13 +70,13 @@ def test_a_journal_cut_at_any_byte_loses_only_what_is_cut(tmp_path, best, questi
         journal.write_bytes(whole[:length])
         kept = [json.loads(line) for line in whole[:length].split(b"\n")[:-1]]
         done = {tuple(map(tuple, one["part"])) for one in kept if one["bound"] >= best}
-        questions.clear()
+        attempts.clear()
         assert solve(SHOP, tmp_path).lower_bound == best
-        assert not done & {part for part, _ in questions}
-        assert len(questions) >= (0 if () in done else 8 - len(done))
+        assert not done & {part for part, _ in attempts}
+        assert len(attempts) >= (0 if () in done else 8 - len(done))
 
 
-def test_damage_anywhere_is_never_believed(tmp_path, best, questions):
+def test_damage_anywhere_is_never_believed(tmp_path, best, attempts):
     solve(SHOP, tmp_path)
     journal, draw = only(tmp_path, "refuted.jsonl"), random.Random(0)
     lines = journal.read_bytes().splitlines()
@@ -122,7 +122,7 @@ def test_a_folder_never_speaks_for_other_data(tmp_path):
 
 def test_a_kept_bound_that_a_schedule_beats_is_forgotten(tmp_path, best, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr("djsp.solving.methods.exact.run", lambda s: s.raise_bound(s.best.value))
+        patch.setattr("djsp.solving.driver.exact", lambda s: s.raise_bound(s.best.value))
         assert solve(SHOP, tmp_path).status == "optimal"
     with pytest.warns(DjspWarning, match="bound was wrong"):
         solve(SHOP, tmp_path, 0, start_from=djsp.solve(SHOP).schedule)
@@ -139,7 +139,7 @@ def test_a_full_disk_costs_no_result(tmp_path, best, monkeypatch):
 
 
 def test_two_runs_do_not_share_a_proof(tmp_path, monkeypatch):
-    monkeypatch.setattr("djsp.solving.methods.exact.run", lambda _: solve(SHOP, tmp_path))
+    monkeypatch.setattr("djsp.solving.driver.exact", lambda _: solve(SHOP, tmp_path))
     with pytest.raises(InputError, match="another command is working"):
         solve(SHOP, tmp_path)
 

@@ -6,11 +6,10 @@ import pytest
 
 import djsp
 from djsp import Instance, Job
+from djsp.core.encoding import Encoding
+from djsp.core.search import Search
 from djsp.instances import generate
-from djsp.model.encoding import Encoding
-from djsp.model.search import Search
-from djsp.solving import preference
-from djsp.solving.methods import preferring
+from djsp.solving import driver, preferences
 from support.brute_force_plants import best_rank
 from support.data import DATA, needs_data
 from support.shops import feature_mix, random_shop
@@ -55,19 +54,15 @@ def test_a_start_of_optimal_value_is_improved_too():
     assert late(result) == ["old"]
 
 
-@pytest.mark.parametrize("objective", ["makespan", "lateness"])
-@pytest.mark.parametrize(("due", "limit"), [(None, 10), (5, 10), (4.9, 9.5)])
-def test_only_a_late_job_takes_time_from_the_first_search(objective, due, limit):
-    shop = Instance([Job("A", [("saw", 5)], due=due), Job("B", [("mill", 9)], due=20)])
-    encoding = Encoding(shop, objective)
-    search = Search(encoding.problem, time_limit=10)
-    search.offer(encoding.solution(djsp.solve(shop, time_limit=0).schedule))
-    preference.Preference(encoding, search).reserve()
-    assert search.time_limit == limit
+@pytest.mark.parametrize(("due", "limit"), [(None, 10), (5, 9.5)])
+def test_time_is_kept_for_the_preferences_only_where_there_are_due_dates(due, limit):
+    search = Search(Encoding(Instance([Job("A", [("saw", 5)], due=due)])).problem, time_limit=10)
+    with preferences.time_kept_for_preferences(search):
+        assert search.time_limit == limit
 
 
 def test_without_a_late_job_there_is_no_second_search(monkeypatch):
-    monkeypatch.setattr(preference, "PlantEncoding", lambda *_: pytest.fail("it began"))
+    monkeypatch.setattr(preferences, "minimise_preferences", lambda *_: pytest.fail("it began"))
     shop = generate(4, 3)
     djsp.solve(replace(shop, jobs=[replace(job, due=10**4) for job in shop.jobs]))
 
@@ -78,13 +73,13 @@ def test_due_dates_past_the_limits_do_not_hinder_a_makespan():
 
 
 def test_ctrl_c_keeps_what_the_second_search_has_found(monkeypatch):
-    prefer = preferring.prefer_by_size
+    prefer = driver.prefer_by_model
 
     def interrupted(*arguments):
         prefer(*arguments)
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(preferring, "prefer_by_size", interrupted)
+    monkeypatch.setattr(driver, "prefer_by_model", interrupted)
     with pytest.raises(djsp.Interrupted) as stop:
         djsp.solve(OVERDUE, iterations=10, objective="lateness")
     assert (late(stop.value.result), stop.value.result.status) == (["old"], "optimal")

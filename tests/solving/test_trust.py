@@ -7,8 +7,8 @@ import pytest
 import djsp
 from djsp.audit import gap as gap_module
 from djsp.bounds import lower_bound
+from djsp.core.search import Search
 from djsp.instances import generate
-from djsp.model.search import Search
 from djsp.solving.methods import METHODS
 from support.brute_force import optimum
 from support.data import DATA, needs_data
@@ -47,6 +47,7 @@ def test_no_method_is_worse_than_dispatching(method):
 def test_a_bound_that_a_schedule_beats_is_dropped(monkeypatch):
     def lie(search):
         honest = Search(search.problem, iterations=20)
+        honest.offer(search.best)
         METHODS["hybrid"].load()(honest)
         search.raise_bound(search.best.value)
         search.offer(honest.best)

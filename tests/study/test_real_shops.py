@@ -8,11 +8,12 @@ import pytest
 
 import djsp
 from djsp import Clock, Instance, Job, Machine, Operation, Schedule, ScheduledOperation
-from djsp.exact.plants.size import is_small
+from djsp.exact.size import is_small
 from djsp.instances import taillard
 from djsp.model.completion import objective_value
 from djsp.model.features import Feature
 from djsp.model.objectives import OBJECTIVES
+from djsp.model.support import JOB_SHOP
 from djsp.solving.methods import Method
 from djsp.solving.settings import Settings
 from djsp.study import execution, read_study
@@ -141,12 +142,9 @@ def test_a_benchmark_under_another_objective_has_no_record(cli):
         ([SHOP, LATHES], "makespan", [False, True]),
     ],
 )
-def test_a_worker_loads_only_the_searches_that_its_cases_need(monkeypatch, cases, objective, real):
-    loaded = []
-    monkeypatch.setattr(Method, "load", lambda _, real_shop: loaded.append(real_shop))
+def test_a_worker_practises_only_the_searches_that_its_cases_need(cases, objective, real):
     practice = practice_for(cases, objective)
-    execution.load_methods(gather_entrants("hybrid", {}, Settings(), objective), practice)
-    assert loaded == real
+    assert [not JOB_SHOP.covers(one.instance.features, one.objective) for one in practice] == real
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
@@ -154,9 +152,16 @@ def test_the_warm_up_for_real_shops_reaches_the_search_on_any_machine(monkeypatc
     searches = []
 
     def method(search):
-        searches.append((search.problem.objective, search.over, search.remaining, is_small(search)))
+        searches.append(
+            (
+                search.problem.objective,
+                search.over,
+                search.remaining,
+                is_small(search.problem, search.best.value),
+            )
+        )
 
-    monkeypatch.setattr(Method, "load", lambda _, real_shop: method)
+    monkeypatch.setattr(Method, "load", lambda _: method)
     entrants = gather_entrants("auto", {}, Settings(time_limit=0), objective)
     execution.warm_up(entrants, practice_for([LATHES], objective))
     assert set(searches) == {(objective, False, math.inf, False)}

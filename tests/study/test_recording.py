@@ -6,9 +6,9 @@ import pytest
 
 import djsp
 from djsp.bounds import lower_bound
+from djsp.core.encoding import Encoding
 from djsp.heuristics.job_shop.dispatch import first_solution
 from djsp.instances import Record, taillard
-from djsp.model.encoding import Encoding
 from djsp.solving.methods import Method
 from djsp.study.recording import Proof, RecordBook
 from support.data import DATA, ROOT, needs_data
@@ -160,7 +160,7 @@ def test_the_closing_script_stops_at_the_recorded_bound(book, monkeypatch):
         search.offer(solution)
         wait_until(lambda: search.stopped, 30)
 
-    monkeypatch.setattr(Method, "load", lambda _, real_shop: finds_it_without_a_proof)
+    monkeypatch.setattr(Method, "load", lambda _: finds_it_without_a_proof)
     add(book, 5, proof=Proof(solution.value, "supposed"))
     assert close_records(book, "--time-limit", "600") == 0
     record = book.table()["ta11", 5]

@@ -20,11 +20,11 @@ def plant_optimum(instance, objective="makespan", **state):
 
 
 def best_rank(
-    instance, objective, *, machine_ready=None, last_family=None, floor=None, value_only=False
+    instance, objective, *, ready=None, last_family=None, objective_offset=None, value_only=False
 ):
     """The least (value, late jobs, tardiness, finish). The states are by (factory, copy)."""
-    search = _Search(instance, objective, floor, 1 if value_only else 4)
-    ready, families = machine_ready or {}, last_family or {}
+    search = _Search(instance, objective, objective_offset, 1 if value_only else 4)
+    ready, families = ready or {}, last_family or {}
     units = {unit: (_exact(ready.get(unit, 0)), families.get(unit)) for unit in search.units}
     places = [[f for f in instance.factories if search.can_run(job, f)] for job in search.jobs]
     for factories in product(*places):

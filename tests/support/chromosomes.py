@@ -3,17 +3,22 @@
 import numpy as np
 
 from djsp import Instance
+from djsp.core.encoding import Encoding
+from djsp.core.job_shop import JobShop
+from djsp.core.search import Search
 from djsp.heuristics.chromosomes.batches import BatchRunner
 from djsp.heuristics.chromosomes.chromosome import finish_times, from_rows, to_rows
 from djsp.heuristics.chromosomes.decoder import LONGEST_SCANNED_ROW, evaluate
 from djsp.heuristics.chromosomes.shop import NEVER, position_penalty
-from djsp.model.encoding import Encoding
-from djsp.model.search import Search
 from support.shops import feature_mix, random_shop
 
 
+def job_shop(instance, *arguments, **state):
+    return JobShop(Encoding(instance, *arguments, **state).problem)
+
+
 def problem_of(routes, factories=1):
-    return Encoding(Instance.from_routes(routes, factories=factories)).problem
+    return job_shop(Instance.from_routes(routes, factories=factories))
 
 
 def one_machine(durations, factories):
@@ -27,11 +32,11 @@ def mixed_problem(seed, **sizes):
     ready = {(instance.factories[0], machine): 7 for machine in instance.machines[::2]}
     dated = any(job.due is not None and job.operations for job in instance.jobs)
     objective = "lateness" if dated else "makespan"
-    return Encoding(instance, objective, ready if seed % 3 == 0 else None).problem
+    return job_shop(instance, objective, ready if seed % 3 == 0 else None)
 
 
 def runner_for(problem, home=None, **budget):
-    return BatchRunner(Search(problem, **budget), home)
+    return BatchRunner(Search(problem.problem, **budget), home)
 
 
 def population_of(runner, *chromosomes):

@@ -16,10 +16,8 @@ from djsp import (
     Shift,
 )
 from djsp.bounds import lower_bound
-from djsp.heuristics.general.dispatch import first_plan
-from djsp.heuristics.job_shop.dispatch import first_solution
-from djsp.model.encoding import Encoding
-from djsp.model.plant_encoding import encode
+from djsp.core.encoding import Encoding
+from djsp.solving.heuristics import first_solution
 
 MARKUP = "</script><img src=x onerror=alert(1)>"
 AWKWARD = [MARKUP, r"$\frac$", "%{x} <b>&amp;</b>", "_a\x1b\n\ud800b"]
@@ -27,8 +25,8 @@ AWKWARD = [MARKUP, r"$\frac$", "%{x} <b>&amp;</b>", "_a\x1b\n\ud800b"]
 
 def dispatched(instance, objective="makespan", **fields):
     """A result from the dispatching rule, with a made-up history."""
-    encoding = encode(instance, objective)
-    solution = (first_solution if isinstance(encoding, Encoding) else first_plan)(encoding.problem)
+    encoding = Encoding(instance, objective)
+    solution = first_solution(encoding.problem)
     value, bound = encoding.value(solution.value), lower_bound(instance, objective)
     history = (
         Progress(0.0, None, bound - 1),

@@ -1,8 +1,9 @@
 """Searches for the prover to work on."""
 
-from djsp.exact.prover import Effort, Prover
-from djsp.heuristics.job_shop.dispatch import first_solution
-from djsp.model.search import Search
+from djsp.core.search import Search
+from djsp.exact import subproblems
+from djsp.exact.prover import Prover, ProverBudget
+from djsp.solving.heuristics import first_solution
 
 
 def started(problem, **settings):
@@ -11,19 +12,22 @@ def started(problem, **settings):
     return search
 
 
-def prove(search, **effort):
-    prover = Prover(search, Effort(**effort))
-    while prover.step():
-        pass
+def valued(solution, value):
+    """The prover reads only a schedule's value."""
+    return solution._replace(rank=solution.rank._replace(value=value))
+
+
+def prove(search, **budget):
+    Prover(search, ProverBudget(**budget)).run()
     return search
 
 
 def split_everything(monkeypatch, depth):
-    """Make the prover split each part that has fewer choices, however easy it is."""
-    from djsp.exact import parts
+    """Make the prover split each subproblem that has fewer branches, however easy it is."""
+    split = subproblems.split
 
-    def split(problem, part):
-        return parts.split(problem, part) if len(part) < depth else []
+    def up_to_the_depth(problem, subproblem):
+        return split(problem, subproblem) if len(subproblem) < depth else []
 
-    monkeypatch.setattr("djsp.exact.tree.split", split)
-    monkeypatch.setattr(Prover, "_part_seconds", lambda *_: 0)
+    monkeypatch.setattr(subproblems, "split", up_to_the_depth)
+    monkeypatch.setattr(Prover, "_split_above", lambda *_: 0)

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import djsp
 from djsp import Instance, Schedule
-from djsp.heuristics.general.dispatch import first_plan
-from djsp.model.plant_encoding import PlantEncoding
+from djsp.core.encoding import Encoding
+from djsp.heuristics.general.dispatch import first_solution
 
 from .brute_force_plants import _exact, _run, _Search
 from .plants import plant_case
@@ -35,8 +35,8 @@ def replan_case(seed, *, pins=0.0, **sizes):
     parts = {part for job in book.jobs for part in job.after}
     new = draw.choice([None, *(job for job in book.jobs[1:] if job.name not in parts)])
     yesterday = replace(book, jobs=[job for job in book.jobs if job is not new])
-    encoding = PlantEncoding(yesterday)
-    plan = encoding.schedule(first_plan(encoding.problem))
+    encoding = Encoding(yesterday)
+    plan = encoding.schedule(first_solution(encoding.problem))
     rows = plan.operations
     early = draw.choice(sorted(rows, key=lambda row: row.start)[: len(rows) // 2 + 1])
     now = draw.choice([early.start, early.end, round((early.start + early.end) / 2, 9)])

@@ -5,8 +5,8 @@ import random
 import time
 
 from djsp import Instance, Job, Schedule, ScheduledOperation
-from djsp.heuristics.general.dispatch import first_plan
-from djsp.model.plant_encoding import PlantEncoding
+from djsp.core.encoding import Encoding
+from djsp.heuristics.general.dispatch import first_solution
 
 SHOP = Instance.from_routes(
     [[(0, 3), (1, 2)], [(1, 4), (0, 1)], [(0, 2), (1, 5)], [(1, 1), (0, 6)]], name="shop"
@@ -29,8 +29,8 @@ def in_a_row(instance, names):
 
 def dispatched(instance, objective):
     """A valid schedule of any shop, with no search."""
-    encoding = PlantEncoding(instance, objective)
-    return encoding.schedule(first_plan(encoding.problem))
+    encoding = Encoding(instance, objective)
+    return encoding.schedule(first_solution(encoding.problem))
 
 
 def appended(instance, seed=0):

@@ -7,12 +7,12 @@ from functools import cache
 from typing import NamedTuple
 
 from djsp import Calendar, Clock, InputError, Instance, Shift
-from djsp.bounds.plants import plant_bound
-from djsp.exact.plants.question import Question, ask
-from djsp.heuristics.general.dispatch import first_plan
+from djsp.bounds import formula_bound
+from djsp.core.encoding import Encoding
+from djsp.core.problem import INFEASIBLE
+from djsp.exact.decision import DecisionProblem, decide
+from djsp.heuristics.general.dispatch import first_solution
 from djsp.model.objectives import OBJECTIVES
-from djsp.model.plant import INFEASIBLE
-from djsp.model.plant_encoding import PlantEncoding
 from djsp.validation import find_violations
 
 from .brute_force_plants import best_rank
@@ -27,12 +27,12 @@ class Case(NamedTuple):
     shop: Instance
     objective: str
     state: dict
-    """What replanning would add: when machines are free, their last families, and a floor."""
+    """What replanning would add: when machines are free, their last families, and an offset."""
     best: tuple | None
     """Value, late jobs, tardiness and finish, or None if no plan fits."""
 
     def encoding(self):
-        return PlantEncoding(self.shop, self.objective, **self.state)
+        return Encoding(self.shop, self.objective, **self.state)
 
 
 @cache
@@ -57,28 +57,29 @@ def model_fault(case, workers=1):
     as good as the optimum, and for a better one.
     """
     encoding = case.encoding()
-    plant = encoding.problem
-    plans, bound = _answer(plant, INFEASIBLE - 1, workers)
+    problem = encoding.problem
+    plans, bound = _answer(problem, INFEASIBLE - 1, workers)
     if case.best is None:
         return None if (plans, bound) == ([], INFEASIBLE) else "it has a plan where none fits"
     if not plans or encoding.value(bound) != case.best[0] or plans[-1].value != bound:
         return f"its bound is {encoding.value(bound)}, where the optimum is {case.best[0]}"
-    if plant_bound(plant) > bound:
+    if formula_bound(problem) > bound:
         return "the bound from formulas is above the optimum"
     if not case.state and any(find_violations(case.shop, encoding.schedule(p)) for p in plans):
         return "a plan is invalid"
-    if not _answer(plant, bound, workers)[0]:
+    if not _answer(problem, bound, workers)[0]:
         return "narrow windows lose the optimum"
-    if _answer(plant, bound - 1, workers) != ([], bound):
+    if _answer(problem, bound - 1, workers) != ([], bound):
         return "a value below the optimum is not refuted"
     return None
 
 
-def _answer(plant, high, workers):
-    plans, bounds = [], []
-    question = Question(plant, {"value": high}, plant.floor, first_plan(plant), workers=workers)
-    ask(question, lambda: False, plans.append, bounds.append)
-    return plans, max(bounds)
+def _answer(problem, high, workers):
+    plans, low = [], min(high, problem.objective_offset)
+    decision = DecisionProblem(problem, low, high, threads=workers, hint=first_solution(problem))
+    answer = decide(decision, lambda: False, plans.append)
+    assert answer.settled
+    return plans, answer.bound
 
 
 def _closing(shop, draw):
@@ -98,9 +99,9 @@ def _state(shop, unit, draw):
         for copy in shop.machine(machine).copies_in(factory)
     ]
     return {
-        "machine_ready": {
+        "ready": {
             copy: round(draw.randint(1, 12) * unit, 9) for copy in copies if draw.random() < 0.5
         },
         "last_family": {copy: draw.choice("abcd") for copy in copies if draw.random() < 0.5},
-        "floor": draw.choice([None, 3]),
+        "objective_offset": draw.choice([None, 3]),
     }

@@ -4,8 +4,8 @@ import random
 import pytest
 
 from djsp import InputError, Instance, Job, Operation, Schedule, ScheduledOperation
+from djsp.core.encoding import Encoding
 from djsp.heuristics.job_shop.dispatch import first_solution
-from djsp.model.encoding import Encoding
 from djsp.validation import check, find_violations
 from support.schedules import PLAN, SHOP, changed
 

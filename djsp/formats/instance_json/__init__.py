@@ -1,6 +1,6 @@
 """djsp's own instance JSON."""
 
 from .reading import read
-from .writing import needs_machine_list, write
+from .writing import instance_document, needs_machine_list, write
 
-__all__ = ["needs_machine_list", "read", "write"]
+__all__ = ["instance_document", "needs_machine_list", "read", "write"]

@@ -13,10 +13,19 @@ from .fields import FORMAT
 
 
 def write(instance: Instance) -> bytes:
+    data = json_bytes(instance_document(instance))
+    if instance.features:  # Choices and changeovers can make a file that could not be read again.
+        if len(data) > MAX_FILE_BYTES:
+            raise past_limit(MAX_FILE_BYTES // 2**20, "MB")
+        check_size(data.decode())
+    return data
+
+
+def instance_document(instance: Instance) -> dict[str, Any]:
     count = len(instance.factories)
     numbered = instance.factories == tuple(range(count))
     calendars = {name: _calendar(calendar) for name, calendar in instance.calendars.items()}
-    document = {
+    return {
         "format": FORMAT,
         "version": _version(instance),
         "name": instance.name,
@@ -27,12 +36,6 @@ def write(instance: Instance) -> bytes:
         **_unless_none(calendars=calendars or None, calendar=_by_factory(instance.calendar)),
         "jobs": [_job(job) for job in instance.jobs],
     }
-    data = json_bytes(document)
-    if instance.features:  # Choices and changeovers can make a file that could not be read again.
-        if len(data) > MAX_FILE_BYTES:
-            raise past_limit(MAX_FILE_BYTES // 2**20, "MB")
-        check_size(data.decode())
-    return data
 
 
 def _version(instance: Instance) -> int:

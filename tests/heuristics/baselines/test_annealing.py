@@ -8,8 +8,14 @@ from djsp.heuristics.chromosomes.chromosome import finish_times
 from djsp.heuristics.chromosomes.construction import complete_at_random
 from djsp.heuristics.parameters import SaParameters
 from djsp.instances import generate
-from djsp.model.encoding import Encoding
-from support.chromosomes import assert_sound, mixed_problem, one_machine, population_of, runner_for
+from support.chromosomes import (
+    assert_sound,
+    job_shop,
+    mixed_problem,
+    one_machine,
+    population_of,
+    runner_for,
+)
 
 
 def random_starts(runner, chains):
@@ -18,7 +24,7 @@ def random_starts(runner, chains):
 
 @pytest.mark.parametrize(("temperature", "rises"), [(1e-6, False), (10, True)])
 def test_a_chain_gets_worse_only_while_it_is_hot(temperature, rises):
-    runner = runner_for(Encoding(generate(12, 5, 3, seed=2)).problem, iterations=20)
+    runner = runner_for(job_shop(generate(12, 5, 3, seed=2)), iterations=20)
     parameters = SaParameters(first_temperature=temperature, last_temperature=temperature)
     states = [
         (finish_times(chains.current).max(), finish_times(chains.best).max())

@@ -8,8 +8,7 @@ from djsp.heuristics.chromosomes import shop as shop_module
 from djsp.heuristics.chromosomes.chromosome import STALE, finish_times, from_rows, to_rows
 from djsp.heuristics.chromosomes.decoder import LONGEST_SCANNED_ROW, evaluate
 from djsp.heuristics.chromosomes.shop import NEVER, new_shop, position_penalty
-from djsp.model.encoding import Encoding
-from support.chromosomes import mixed_problem, one_machine, plain_decoding, problem_of
+from support.chromosomes import job_shop, mixed_problem, one_machine, plain_decoding, problem_of
 
 TWO_JOBS = [[(0, 3), (1, 2)], [(0, 1), (1, 4)]]
 
@@ -42,7 +41,7 @@ def test_a_machine_waits_a_little_for_an_urgent_job_but_not_long(arrival, start)
 
 def test_an_operation_of_no_duration_does_not_wait_for_one_dispatched_before_it():
     jobs = [Job("urgent", [Operation(0, 0)], release=5, delivery=900), Job("b", [Operation(0, 0)])]
-    assert decoded(Encoding(Instance(jobs, 1)).problem, [[0, 1]])[1] == [5, 0]
+    assert decoded(job_shop(Instance(jobs, 1)), [[0, 1]])[1] == [5, 0]
 
 
 def test_the_row_counts_for_more_where_routes_run_alike():

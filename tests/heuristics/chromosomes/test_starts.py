@@ -9,8 +9,14 @@ from djsp.heuristics.chromosomes.construction import (
     insert_by_neh,
     longest_first,
 )
-from djsp.model.encoding import Encoding
-from support.chromosomes import assert_sound, mixed_problem, one_machine, plain_decoding, runner_for
+from support.chromosomes import (
+    assert_sound,
+    job_shop,
+    mixed_problem,
+    one_machine,
+    plain_decoding,
+    runner_for,
+)
 
 
 def test_a_job_is_as_long_as_in_the_quickest_factory_that_may_take_it():
@@ -19,7 +25,7 @@ def test_a_job_is_as_long_as_in_the_quickest_factory_that_may_take_it():
         Job("b", [Operation(0, 4)]),
         Job("c", [Operation(0, {"N": 5})]),
     ]
-    assert longest_first(Encoding(Instance(jobs, ["N", "S"])).problem).tolist() == [2, 1, 0]
+    assert longest_first(job_shop(Instance(jobs, ["N", "S"]))).tolist() == [2, 1, 0]
 
 
 def test_neh_puts_each_job_where_its_row_finishes_earliest():

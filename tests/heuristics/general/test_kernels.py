@@ -4,10 +4,12 @@ import math
 from bisect import bisect
 from collections import Counter
 
+import numpy as np
+
+from djsp.core.problem import INFEASIBLE
+from djsp.core.timing import left_shifted
 from djsp.heuristics.general.annealing import anneal
 from djsp.heuristics.general.tabu import tabu_search
-from djsp.model.plan_builder import left_shifted
-from djsp.model.plant import INFEASIBLE
 from djsp.validation import find_violations
 from support.plant_workers import SIZES, loaded_worker
 from support.plants import FEATURES, plant_case, random_plant
@@ -18,7 +20,9 @@ def assert_as_if_rebuilt(worker):
     order = graph.order[1:].tolist()
     assert sorted(order) == list(range(problem.operations))
     assert graph.position[order].tolist() == list(range(1, problem.operations + 1))
-    rebuilt = left_shifted(problem, solution.factory, solution.choice, solution.unit, order)
+    rebuilt = left_shifted(
+        problem, solution.factory, solution.mode, solution.machine, np.asarray(order)
+    )
     assert (solution.start.tolist(), solution.end.tolist()) == (
         rebuilt.start.tolist(),
         rebuilt.end.tolist(),
@@ -55,7 +59,9 @@ def latest_starts(worker, deadline):
         after = node["machine_after"]
         duration = node["duration"]
         needing = [
-            problem.first_op[other] for other, parts in enumerate(problem.parts) if job in parts
+            problem.first_op[other]
+            for other, parts in sorted(problem.parts.items())
+            if job in parts
         ]
         following = needing if node["ends_job"] else [op + 1]
         latest[op] = None

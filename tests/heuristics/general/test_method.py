@@ -3,13 +3,13 @@ from dataclasses import replace
 import pytest
 
 import djsp
-from djsp.heuristics.general.dispatch import first_plan
-from djsp.heuristics.general.driver import GeneralHybrid
+from djsp.core.encoding import Encoding
+from djsp.core.problem import INFEASIBLE
+from djsp.core.search import Search
+from djsp.heuristics.general.dispatch import first_solution
+from djsp.heuristics.general.driver import hybrid
 from djsp.heuristics.general.tabu import crowding, draw_bottleneck
 from djsp.instances import generate
-from djsp.model.plant import INFEASIBLE
-from djsp.model.plant_encoding import PlantEncoding
-from djsp.model.search import PlantSearch
 from djsp.validation import find_violations
 from support.brute_force_plants import plant_optimum
 from support.plant_workers import loaded_worker
@@ -20,8 +20,8 @@ OBJECTIVES = ["makespan", "lateness", "tardiness", "late-jobs"]
 
 def test_the_dispatched_plan_is_valid_and_reads_back_the_same():
     for seed in range(200):
-        encoding = PlantEncoding(*plant_case(seed, jobs=7, machines=4, factories=3, route=3))
-        solution = first_plan(encoding.problem)
+        encoding = Encoding(*plant_case(seed, jobs=7, machines=4, factories=3, route=3))
+        solution = first_solution(encoding.problem)
         if solution.value != INFEASIBLE:
             schedule = encoding.schedule(solution)
             assert not find_violations(encoding.instance, schedule)
@@ -51,11 +51,11 @@ def test_a_plant_is_improved_and_the_run_repeats_under_iterations(objective):
     assert first.value < next(point.best for point in first.history if point.best)
 
 
-def test_a_limit_that_ends_while_the_kernels_load_leaves_the_first_plan():
-    problem = PlantEncoding(generate(8, 4, choices=True)).problem
-    search, first = PlantSearch(problem, time_limit=1e-9), first_plan(problem)
+def test_a_limit_that_ends_while_the_kernels_load_leaves_the_first_solution():
+    problem = Encoding(generate(8, 4, choices=True)).problem
+    search, first = Search(problem, time_limit=1e-9), first_solution(problem)
     search.offer(first)
-    GeneralHybrid(search).for_value().run()
+    hybrid(search).run()
     assert search.best is first
 
 

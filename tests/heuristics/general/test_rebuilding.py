@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 
 from djsp import Instance, Job, Operation, solve
+from djsp.core.problem import INFEASIBLE
+from djsp.core.timing import left_shifted
 from djsp.heuristics.arrays import NEVER
 from djsp.heuristics.general import rebuilding
 from djsp.heuristics.general.beam import extend_beam, new_beam, new_entries, partial_schedule
 from djsp.heuristics.general.costs import cost_at
 from djsp.heuristics.general.lagrangian import Smoothing, SubgradientMethod, local_modes, smoothed
 from djsp.instances import generate
-from djsp.model.plan_builder import left_shifted
-from djsp.model.plant import INFEASIBLE
 from djsp.validation import find_violations
 from support.plant_workers import SIZES, loaded_worker
 from support.plants import plant_case
@@ -42,14 +42,14 @@ def cost(worker, job, completion):
 
 def solution_of_node(worker, beam, partial, moment):
     problem, base, placed = worker.problem, worker.current(), []
-    mode, machine = base.choice.copy(), base.unit.copy()
+    mode, machine = base.mode.copy(), base.machine.copy()
     for links in beam.history[::-1]:
         partial, chosen, place = links[partial].item()
         placed.insert(0, op := problem.operation[chosen])
         mode[op], machine[op] = chosen, place
     kept = [op for op in worker.graph.order[1:].tolist() if base.start[op] < moment]
-    assert sorted(kept + placed) == list(range(problem.operations))
-    return left_shifted(problem, base.factory, mode, machine, kept + placed)
+    assert sorted(np.array(kept + placed)) == list(range(problem.operations))
+    return left_shifted(problem, base.factory, mode, machine, np.array(kept + placed))
 
 
 def test_each_node_has_the_times_and_the_value_of_its_plan():
@@ -84,7 +84,7 @@ def test_each_node_has_the_times_and_the_value_of_its_plan():
         assert nodes["completed_cost"] == pytest.approx(by_job.sum(axis=1))
         if solution.value != INFEASIBLE:
             last = problem.first_op[1:] - 1
-            completion = solution.end[last] + relaxation.modes["lag"][solution.choice[last]]
+            completion = solution.end[last] + relaxation.modes["lag"][solution.mode[last]]
             for job in np.flatnonzero(base.start[last] >= moment):
                 assert by_job[0, job] == pytest.approx(cost(worker, job, completion[job]))
                 compared += 1
@@ -134,7 +134,7 @@ def test_what_a_job_still_costs_is_the_least_over_all_its_plans():
         rest = np.array([cost(worker, job, end) for end in range(2 * length)])
         for op in reversed(range(*problem.first_op[job : job + 2])):
             by_start = np.full(len(rest), np.inf)
-            for local in relaxation.modes[slice(*problem.first_choice[op : op + 2])]:
+            for local in relaxation.modes[slice(*problem.first_mode[op : op + 2])]:
                 cumulative = np.interp(
                     range(len(rest)), range(length + 1), relaxation.cumulative[local["centre"]]
                 )
@@ -191,7 +191,7 @@ def test_a_rebuilt_plan_is_valid_and_keeps_what_starts_before_the_moment():
         worker.parameters = worker.parameters._replace(polish_share=0)
         worker.rebuild(base, moment, 200_000)
         solution, kept = worker.current(), base.start < moment
-        for column in ("choice", "unit", "start"):
+        for column in ("mode", "machine", "start"):
             assert getattr(solution, column)[kept].tolist() == getattr(base, column)[kept].tolist()
         if solution.value != INFEASIBLE:
             assert not find_violations(encoding.instance, encoding.schedule(solution))

@@ -13,7 +13,7 @@ from djsp.heuristics.job_shop.shop import new_shop
 from djsp.heuristics.job_shop.surrogate import new_surrogate, no_surrogate
 from djsp.heuristics.job_shop.tabu import improve, new_tabu
 from djsp.heuristics.random import new_random
-from djsp.model.encoding import Encoding
+from support.chromosomes import job_shop
 from support.shops import feature_mix, random_shop
 
 
@@ -21,7 +21,7 @@ def ragged_problem(seed, factories):
     features = feature_mix(seed)
     shop = random_shop(seed, jobs=10, machines=4, factories=factories, route=6, features=features)
     ready = {(shop.factories[0], shop.machines[0]): seed % 7}
-    return Encoding(shop, "lateness" if "due" in features else "makespan", ready).problem
+    return job_shop(shop, "lateness" if "due" in features else "makespan", ready)
 
 
 def tails(problem, order):
@@ -53,7 +53,7 @@ def test_each_tabu_move_leaves_the_graph_as_if_rebuilt():
     moves = 0
     for seed in range(64):
         problem = ragged_problem(seed, factories=1)
-        solution, shop = first_solution(problem), new_shop(problem, no_surrogate())
+        solution, shop = first_solution(problem.problem), new_shop(problem, no_surrogate())
         tabu = new_tabu(problem, new_random(seed), tenure=3)
         row = np.argsort(solution.start, kind="stable").astype(np.uint32)
         arguments = tabu, shop.steps[0], shop.resources[0], row, len(row)
@@ -79,8 +79,8 @@ def test_each_tabu_move_leaves_the_graph_as_if_rebuilt():
             ends = rebuilt.start + problem.duration[0]
             assert nodes["end"][: len(order)].tolist() == ends.tolist()
             assert {op: nodes[op]["rest"] for op in order} == tails(problem, order)
-            best = min(best, rebuilt.value)
-            assert found == best == problem.left_shifted(solution.factory, row).value
+            best = min(best, problem.makespan(rebuilt))
+            assert found == best == problem.makespan(problem.left_shifted(solution.factory, row))
     assert moves > 500
 
 
@@ -98,12 +98,12 @@ def test_each_annealing_step_leaves_the_plan_as_if_rebuilt():
         problem = ragged_problem(seed, factories=4)
         if problem.factories == 1:
             continue
-        solution = first_solution(problem)
-        shop = new_shop(problem, new_surrogate(problem, solution, solution.value))
+        solution = first_solution(problem.problem)
+        shop = new_shop(problem, new_surrogate(problem, solution, problem.makespan(solution)))
         current = new_current(problem, shop, solution)
         state = new_state(problem, JobShopParameters())
         tabu, annealer = new_tabu(problem, new_random(seed), tenure=3), state.annealer[0]
-        annealer["makespan"] = annealer["best"] = best = solution.value
+        annealer["makespan"] = annealer["best"] = best = problem.makespan(solution)
         state.stages["moves"][1:] = 20
         annealer["temperature"] = problem.typical_duration
         for _ in range(60):
@@ -128,8 +128,8 @@ def test_each_annealing_step_leaves_the_plan_as_if_rebuilt():
                     current.through[current.factory[problem.job] == factory].max()
                     == current.makespan[factory]
                 )
-            best = min(best, rebuilt.value)
-            assert (annealer["makespan"], annealer["best"]) == (rebuilt.value, best)
-        if best < solution.value:
-            assert problem.solution(state.best_factory, state.best_start).value == best
+            best = min(best, problem.makespan(rebuilt))
+            assert (annealer["makespan"], annealer["best"]) == (problem.makespan(rebuilt), best)
+        if best < problem.makespan(solution):
+            assert problem.makespan(problem.solution(state.best_factory, state.best_start)) == best
     assert exchanges > 300

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from djsp import Instance
+from djsp.core.search import Search
 from djsp.heuristics.arrays import NO_JOB
 from djsp.heuristics.job_shop.parameters import JobShopParameters
 from djsp.heuristics.job_shop.shop import new_shop
@@ -16,14 +17,13 @@ from djsp.heuristics.job_shop.surrogate import (
 )
 from djsp.heuristics.parallel import Budget
 from djsp.heuristics.random import new_random
-from djsp.model.encoding import Encoding
-from djsp.model.search import Search
+from support.chromosomes import job_shop
 
 FORWARD, BACKWARD = [(0, 5), (1, 5)], [(1, 5), (0, 5)]
 
 
 def test_jobs_conflict_when_they_want_a_machine_at_the_same_time():
-    problem = Encoding(Instance.from_routes([FORWARD, FORWARD, BACKWARD, [(2, 10)]], 2)).problem
+    problem = job_shop(Instance.from_routes([FORWARD, FORWARD, BACKWARD, [(2, 10)]], 2))
     alike, opposed, apart, nobody = conflict_table(problem, 12, 0)[0, 0, 1:]
     assert alike > 2 * opposed > 0
     assert apart == nobody == 0
@@ -31,7 +31,7 @@ def test_jobs_conflict_when_they_want_a_machine_at_the_same_time():
 
 def test_an_assignment_pairs_the_jobs_that_interlock():
     routes = [FORWARD, FORWARD, BACKWARD, BACKWARD]
-    problem = Encoding(Instance.from_routes(routes, 2)).problem
+    problem = job_shop(Instance.from_routes(routes, 2))
     start = problem.left_shifted(np.array([0, 0, 1, 1]), np.arange(8))
     assignment = promising_assignment(
         problem, new_surrogate(problem, start, 12), start, 0.1, new_random(0)
@@ -40,7 +40,7 @@ def test_an_assignment_pairs_the_jobs_that_interlock():
 
 
 def test_the_surrogate_sees_the_load_of_a_factory_s_busiest_machine():
-    problem = Encoding(Instance.from_routes([[(0, 10)]] * 5 + [[(1, 10)]], 2)).problem
+    problem = job_shop(Instance.from_routes([[(0, 10)]] * 5 + [[(1, 10)]], 2))
     start = problem.left_shifted(np.array([0, 0, 0, 0, 1, 1]), np.arange(6))
     surrogate = new_surrogate(problem, start, 30)
     totals = new_totals(problem, surrogate, start)
@@ -55,10 +55,10 @@ def test_the_surrogate_sees_the_load_of_a_factory_s_busiest_machine():
 
 
 def test_two_results_are_combined_where_factories_hold_the_same_jobs():
-    problem = Encoding(Instance.from_routes([[(0, 5), (1, 1)], [(0, 1), (1, 5)]] * 2, 2)).problem
+    problem = job_shop(Instance.from_routes([[(0, 5), (1, 1)], [(0, 1), (1, 5)]] * 2, 2))
     factory = np.array([0, 0, 1, 1])
     one = problem.left_shifted(factory, np.array([2, 3, 0, 1, 4, 5, 6, 7]))
     other = problem.left_shifted(factory, np.array([0, 1, 2, 3, 6, 7, 4, 5]))
     shop = new_shop(problem, no_surrogate())
-    chains = Chains(Search(problem), shop, JobShopParameters(), one, Budget(1e6, 1))
+    chains = Chains(Search(problem.problem), shop, JobShopParameters(), one, Budget(1e6, 1))
     assert (one.value, other.value, chains.combined(one, other).value) == (11, 11, 7)

@@ -6,8 +6,7 @@ from djsp.heuristics.mbga import driver
 from djsp.heuristics.mbga.restarts import Convergence, with_restarts
 from djsp.heuristics.parameters import MbgaParameters
 from djsp.instances import generate
-from djsp.model.encoding import Encoding
-from support.chromosomes import one_machine, population_of, runner_for
+from support.chromosomes import job_shop, one_machine, population_of, runner_for
 
 SHOP = generate(12, 4, 2, seed=1)
 
@@ -21,7 +20,7 @@ def test_the_two_counters_and_the_rising_threshold(monkeypatch):
 
     monkeypatch.setattr(driver, "mine", watched)
     parameters = MbgaParameters(population=10, model_interval=5, injection_interval=4)
-    matrices = driver.evolve(runner_for(Encoding(SHOP).problem, iterations=10), parameters, 10)
+    matrices = driver.evolve(runner_for(job_shop(SHOP), iterations=10), parameters, 10)
     assert progress_at_mining == [0, 0.4, 0.8]
     assert matrices.chromosomes == 3 * 3  # An elite of three: at 0, at 5 and at the end.
 
@@ -51,7 +50,7 @@ def test_the_result_carries_both_matrices():
     assert by_factory.shape == (12, 2)
     assert by_factory.sum(axis=1) == pytest.approx(np.ones(12))
     assert by_position.sum(axis=1) == pytest.approx(np.ones(12))
-    longest = np.argsort(-Encoding(SHOP).problem.work[0])[:2]
+    longest = np.argsort(-job_shop(SHOP).work[0])[:2]
     assert by_factory[longest].tolist() == [[1, 0], [0, 1]]
 
 

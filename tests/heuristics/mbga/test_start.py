@@ -1,14 +1,14 @@
 import pytest
 
 from djsp import Instance, Job, Operation
+from djsp.core.encoding import Encoding
+from djsp.core.search import Search
 from djsp.heuristics.chromosomes.batches import BatchRunner
 from djsp.heuristics.chromosomes.chromosome import to_rows
 from djsp.heuristics.mbga.matrices import elite
 from djsp.heuristics.mbga.start import anchors, first_population
 from djsp.instances import generate
-from djsp.model.encoding import Encoding
-from djsp.model.search import Search
-from support.chromosomes import assert_sound, one_machine, runner_for
+from support.chromosomes import assert_sound, job_shop, one_machine, runner_for
 
 
 def test_the_longest_jobs_are_anchored_one_to_a_factory():
@@ -24,12 +24,12 @@ def test_no_job_is_anchored_that_could_go_to_a_different_kind_of_factory():
         Job("second", [Operation(0, 5)], factories=["A", "B"]),
         Job("tied", [Operation(0, 2)], factories=["C"]),
     ]
-    assert anchors(Encoding(Instance(jobs, ["A", "B", "C"])).problem).tolist() == [-1, -1, 0, 1, 2]
+    assert anchors(job_shop(Instance(jobs, ["A", "B", "C"]))).tolist() == [-1, -1, 0, 1, 2]
 
 
 def test_a_machine_that_is_held_back_makes_its_factory_different():
     instance = Instance.from_routes([[(0, 5)], [(0, 4)]], factories=2)
-    assert anchors(Encoding(instance, machine_ready={(1, 0): 99}).problem).tolist() == [-1, -1]
+    assert anchors(job_shop(instance, ready={(1, 0): 99})).tolist() == [-1, -1]
 
 
 def test_the_shorter_half_is_placed_at_random_and_then_the_longer_by_neh():

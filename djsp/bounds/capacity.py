@@ -1,0 +1,75 @@
+"""How much work some machines can do between two moments, from their calendars."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..core.problem import Floats, Ints, Problem
+from ..model.working_time import WorkingTime
+
+# Rounding in the sums of work and of working time is smaller than this share.
+_SAFETY = 1e-10
+_ENDS_AT_ONCE = 256
+
+
+class _Group(NamedTuple):
+    """Machines that share a calendar, sorted by the point of working time when they are ready."""
+
+    calendar: WorkingTime
+    ready: Ints
+    rate: Floats
+    """The sum of the rates of the first none, one, two and so on of them."""
+    missed: Floats
+    """The work that those could have done before they were ready."""
+
+    def done_by(self, moment: Ints, margin: float) -> Floats:
+        worked = self.calendar.worked_by(moment)
+        begun = np.searchsorted(self.ready, worked)
+        return np.asarray(self.rate[begun] * worked * (1 + margin) - self.missed[begun])
+
+
+class Capacity:
+    """The capacity of some machines up to the horizon, plus `spare`. It is never too small."""
+
+    def __init__(self, groups: list[_Group], horizon: int, spare: float) -> None:
+        self._groups, self._horizon, self._spare = groups, horizon, spare
+
+    def between(self, start: ArrayLike, end: ArrayLike) -> Floats:
+        first = np.minimum(start, self._horizon)
+        last = np.minimum(np.maximum(end, first), self._horizon)
+        parts = (group.done_by(last, _SAFETY) - group.done_by(first, 0) for group in self._groups)
+        return np.asarray(sum(parts) + self._spare)
+
+    def end_of(self, start: int, work: float) -> int:
+        """When so much work could be done, or else the horizon."""
+        low, high = start, self._horizon
+        while low < high:
+            ends = np.arange(low, high, 1 + (high - low) // _ENDS_AT_ONCE)
+            too_soon = self.between(start, ends) < work
+            high = int(ends[~too_soon].min(initial=high))
+            low = int(ends[too_soon & (ends < high)].max(initial=low - 1)) + 1
+        return low
+
+
+class Machines:
+    """All machines of a problem, from which to take the capacity of some."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        factory, centre = problem.machine_location
+        self._cell = problem.kind[factory] * problem.centres + centre
+        self.copies: Ints = problem.count * np.bincount(problem.kind)[:, None]
+        """By kind and work centre: its machines in all factories of the kind."""
+
+    def capacity(self, rate: Floats, spare: float = 0) -> Capacity:
+        """`rate` is by kind and work centre: the work that a tick of one machine counts for."""
+        problem, rates, groups = self._problem, rate.ravel()[self._cell], []
+        for index in np.unique(problem.machine_calendar[rates > 0]).tolist():
+            calendar = problem.calendars[index]
+            machines = np.flatnonzero((problem.machine_calendar == index) & (rates > 0))
+            machines = machines[np.argsort(problem.ready[machines])]
+            ready = calendar.worked_by(problem.ready[machines])
+            sums = (np.append(0, np.cumsum(rates[machines] * each)) for each in (1, ready))
+            groups.append(_Group(calendar, ready, *sums))
+        return Capacity(groups, problem.horizon, spare)

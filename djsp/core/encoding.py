@@ -1,0 +1,326 @@
+"""Translate between the user's labels and units of time and the solvers' integers."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from functools import cache, cached_property
+from operator import attrgetter
+from typing import TypeAlias
+
+import numpy as np
+
+from ..model import (
+    InputError,
+    Instance,
+    Job,
+    Label,
+    Objective,
+    Schedule,
+    ScheduledOperation,
+    Time,
+)
+from ..model.features import Feature
+from ..model.job_checks import assembly_order
+from ..model.limits import MAX_COPIES, MAX_DURATION_CELLS
+from ..model.objectives import check_due_dates, find_objective
+from ..model.scale import choose_scale, to_ticks, to_time, to_times
+from ..model.support import JOB_SHOP
+from ..model.working_time import WorkingTime, calendar_scale
+from .families import Families
+from .horizon import with_horizon
+from .problem import ABSENT, NO_DUE, Arcs, Floats, Ints, Problem, Solution
+from .timing import left_shifted
+
+MachineName: TypeAlias = tuple[Label, Label]
+"""A factory, and one of its machines as a schedule names it."""
+
+_NO_CHANGEOVERS = np.zeros((2, 2), dtype=np.int64)
+
+
+class Encoding:
+    """An instance under an objective as a `Problem`, and the way back.
+
+    Replanning adds the state in which the work so far has left the shop: when machines are
+    `ready`, their `last_family`, and as `objective_offset` the value of the jobs that are done.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        objective: Objective = "makespan",
+        ready: Mapping[MachineName, Time] | None = None,
+        last_family: Mapping[MachineName, str] | None = None,
+        objective_offset: Time | None = None,
+    ) -> None:
+        self.instance, self.objective = instance, objective
+        self.jobs = [job for job in instance.jobs if job.operations]
+        if objective_offset is None:
+            check_due_dates(self.jobs, objective)
+        self._ready, self._last_family = ready or {}, last_family or {}
+        self._steps = [step for job in self.jobs for step in job.operations]
+        self._modes = self._steps
+        if Feature.CHOICES in instance.features:
+            self._modes = [choice for step in self._steps for choice in step.choices]
+        self._factory_index = {str(label): n for n, label in enumerate(instance.factories)}
+        self._centre_index = {label: n for n, label in enumerate(instance.machines)}
+        self.problem = with_horizon(self._problem(objective_offset))
+
+    def value(self, ticks: int) -> Time:
+        """A solution's value or a bound, in the user's terms."""
+        return to_time(int(ticks), self.value_scale)
+
+    def machine_names(self, machines: Ints) -> list[MachineName]:
+        used, which = np.unique(machines, return_inverse=True)
+        factory, centre = self.problem.locate(used)
+        number = used - self.problem.first_machine[factory, centre]
+        copies, factories = cache(self._copies), self.instance.factories
+        places = zip(factory.tolist(), centre.tolist(), number.tolist(), strict=True)
+        names = [(factories[f], copies(f, c)[n]) for f, c, n in places]
+        return [names[index] for index in which.tolist()]
+
+    def machine_number(self, factory: Label, machine: Label) -> int:
+        """The number of a machine that the shop has, from its name in a schedule."""
+        return self._machine_number(self.problem.first_machine, factory, machine)
+
+    def schedule(self, solution: Solution) -> Schedule:
+        steps = ((job.name, place) for job in self.jobs for place in range(len(job.operations)))
+        times = to_times(solution.start, self.scale), to_times(solution.end, self.scale)
+        rows = zip(steps, self.machine_names(solution.machine), *times, strict=True)
+        operations = [
+            ScheduledOperation(job, place, factory, machine, start, end)
+            for (job, place), (factory, machine), start, end in rows
+        ]
+        return Schedule(operations, to_time(solution.rank.finish, self.scale), self.instance)
+
+    def solution(self, schedule: Schedule) -> Solution:
+        """A valid schedule's machines and sequences, with every operation as early as can be.
+
+        Where a work centre has several machines, its rows must say which they are on.
+        """
+        problem, machine_number = self.problem, cache(self.machine_number)
+        first_op = dict(zip((str(job.name) for job in self.jobs), problem.first_op, strict=False))
+        rows = schedule.operations
+        ops = [first_op[str(row.job)] + row.operation for row in rows]
+        machine, middle = np.zeros(problem.operations, np.int64), np.zeros(problem.operations)
+        machine[ops] = [machine_number(row.factory, row.machine) for row in rows]
+        middle[ops] = [row.start + row.end for row in rows]
+        # Rounding noise must not put an operation ahead of one that it follows.
+        before, after, _ = problem.arcs
+        while (behind := middle[after] < middle[before]).any():
+            np.maximum.at(middle, after[behind], middle[before[behind]])
+        order = np.lexsort((problem.position, middle))
+        return left_shifted(problem, *problem.assignment(machine), machine, order)
+
+    def _problem(self, objective_offset: Time | None) -> Problem:
+        instance, jobs, measure = self.instance, self.jobs, find_objective(self.objective)
+        kind, samples = self._kinds()
+        count = self._counts(kind, samples)
+        calendar_names, calendar = self._calendars(samples)
+        calendars = [instance.calendars[name] for name in calendar_names]
+        first_op = _offsets(len(job.operations) for job in jobs)
+        first_mode = np.arange(len(self._steps) + 1)
+        if self._modes is not self._steps:
+            first_mode = _offsets(len(step.choices) for step in self._steps)
+        centre = _ints([self._centre_index[mode.machine] for mode in self._modes])
+
+        families = Families(instance.machine_details)
+        family = families.of_modes(jobs, len(self._modes))
+        ready, last_family = self._machine_states(count[kind], families)
+        changeovers = families.tables()
+
+        duration = time_table((mode.duration for mode in self._modes), samples, ABSENT)
+        delivery = time_table((job.delivery for job in jobs), samples)
+        wait = self._by_operation("wait", Feature.WAITS, 0)
+        release = np.repeat(_floats([job.release for job in jobs]), np.diff(first_op))
+        release = np.maximum(release, self._by_operation("release", Feature.STEP_RELEASES, 0))
+        due = _floats([job.due or 0 for job in jobs])
+        has_due = np.array([job.due is not None for job in jobs], dtype=np.bool_)
+
+        changeover_times = np.concatenate([[0], *(t[t > 0] for t in changeovers.values())])
+        closed = _floats([time for one in calendars for period in one.closed for time in period])
+        # Under the makespan, due dates only rank equal schedules, and need not be whole.
+        marks = np.append(due * measure.dated, 0 if measure.summed else objective_offset or 0)
+        longest = np.maximum.reduceat(duration.max(axis=0), first_mode[:-1])
+        length = longest.sum() + wait.sum() + delivery.max(initial=0) + changeover_times.max()
+        total = max(length + max(release.max(initial=0), ready.max(initial=0)), np.abs(marks).max())
+        times = [duration.ravel(), delivery.ravel(), wait, release, ready, marks, closed]
+        # The times of day are made whole first, so that no period's length is ever rounded.
+        base = math.lcm(*(calendar_scale(one, instance.clock) for one in calendars))
+        scale = base * choose_scale(np.concatenate([*times, changeover_times]) * base, total * base)
+        weight = _floats([job.weight if measure.summed else 1 for job in jobs])
+        weight_scale = choose_scale(weight, weight.sum(), "weights")
+        self.scale, self.value_scale = scale, weight_scale * (scale if measure.in_time else 1)
+
+        due = due * scale if measure.dated else np.floor(np.round(due * scale, 3))
+        due_ticks = np.where(has_due, to_ticks(due.clip(-NO_DUE // 8, NO_DUE // 8), 1), NO_DUE)
+        if objective_offset is not None:
+            offset = round(objective_offset * self.value_scale)
+        else:  # No completion is before time 0.
+            offset = -int(due_ticks.min()) if measure.dated and not measure.summed else 0
+        lag = to_ticks(wait, scale)
+        to_completion = to_ticks(delivery, scale) + lag[first_op[1:] - 1]
+        allowed = [[j.factories is None or f in j.factories for j in jobs] for f in samples]
+        assembled = Feature.ASSEMBLIES in instance.features
+        return Problem(
+            objective=self.objective,
+            objective_offset=offset,
+            horizon=0,
+            kind=kind,
+            first_op=first_op,
+            due=due_ticks,
+            weight=to_ticks(weight, weight_scale),
+            allowed=np.array(allowed, dtype=np.bool_),
+            delivery=to_completion,
+            arcs=self._arcs(first_op, lag, to_completion),
+            job_order=_ints(assembly_order(jobs) if assembled else range(len(jobs))),
+            release=to_ticks(release, scale),
+            pause=self._by_operation("pause", Feature.NO_PAUSE, 1) > 0,
+            first_mode=first_mode,
+            occupies=centre[:, None],
+            family=family,
+            duration=to_ticks(duration, scale).clip(min=ABSENT),
+            count=count,
+            calendar=calendar,
+            calendars=(
+                WorkingTime(),
+                *(WorkingTime.of(c, instance.clock, scale) for c in calendars),
+            ),
+            changeovers=tuple(
+                to_ticks(changeovers[name], scale) if name in changeovers else _NO_CHANGEOVERS
+                for name in instance.machines
+            ),
+            ready=to_ticks(ready, scale),
+            last_family=last_family,
+        )
+
+    def _by_operation(self, field: str, feature: Feature, usual: float) -> Floats:
+        if feature not in self.instance.features:
+            return np.full(len(self._steps), usual, dtype=np.float64)
+        return _floats(list(map(attrgetter(field), self._steps)))
+
+    def _arcs(self, first_op: Ints, lag: Ints, to_completion: Ints) -> Arcs:
+        """`lag` is by operation. A part's arcs carry its delivery time, which is by kind."""
+        last_op, index = first_op[1:] - 1, {job.name: n for n, job in enumerate(self.jobs)}
+        needs = [(index[part], n) for n, job in enumerate(self.jobs) for part in job.after]
+        part, assembly = _ints(needs).reshape(-1, 2).T
+        in_route = np.delete(np.arange(len(lag)), last_op)
+        route_lag = np.broadcast_to(lag[in_route], (len(to_completion), len(in_route)))
+        if not needs:
+            return Arcs(in_route, in_route + 1, route_lag)
+        before = np.concatenate([in_route, last_op[part]])
+        after = np.concatenate([in_route + 1, first_op[assembly]])
+        order = np.argsort(before, kind="stable")
+        lags = np.hstack([route_lag, to_completion[:, part]])
+        return Arcs(before[order], after[order], lags[:, order])
+
+    def _kinds(self) -> tuple[Ints, list[Label]]:
+        """Each factory's kind, and one factory of each kind."""
+        kinds: dict[object, int] = {}
+        kind: list[int] = []
+        samples: list[Label] = []
+        for factory in self.instance.factories:
+            kind.append(kinds.setdefault(self._particulars(factory), len(kinds)))
+            if len(kinds) > len(samples):
+                samples.append(factory)
+            if len(kinds) * len(self._modes) > MAX_DURATION_CELLS:
+                raise InputError(
+                    f"operations × unlike factories is past the limit of {MAX_DURATION_CELLS:,}."
+                )
+        return _ints(kind), samples
+
+    def _particulars(self, factory: Label) -> object:
+        """All that can differ between factories."""
+        instance = self.instance
+        jobs = tuple(
+            (
+                job.delivery_from(factory),
+                *(
+                    choice.duration_in(factory) if choice.runs_in(factory) else None
+                    for step in job.operations
+                    for choice in step.choices
+                ),
+            )
+            if job.may_use(factory)
+            else None
+            for job in self._jobs_that_name_factories
+        )
+        counts = tuple(machine.count_in(factory) for machine in instance.machine_details)
+        centres = instance.machines if instance.calendars else ()
+        calendars = tuple(instance.calendar_of(centre, factory) for centre in centres)
+        return jobs, counts, calendars, frozenset(self._states_by_factory[factory])
+
+    @cached_property
+    def _jobs_that_name_factories(self) -> list[Job]:
+        return [job for job in self.jobs if job.names_factories]
+
+    @cached_property
+    def _states_by_factory(self) -> defaultdict[Label, set[object]]:
+        states: defaultdict[Label, set[object]] = defaultdict(set)
+        for (factory, machine), state in [*self._ready.items(), *self._last_family.items()]:
+            if state:
+                states[factory].add((machine, state))
+        return states
+
+    def _counts(self, kind: Ints, samples: list[Label]) -> Ints:
+        count = np.ones((len(samples), len(self.instance.machines)), dtype=np.int64)
+        for machine in self.instance.machine_details:
+            count[:, self._centre_index[machine.name]] = [machine.count_in(f) for f in samples]
+        is_job_shop = JOB_SHOP.covers(self.instance.features, self.objective)
+        if not is_job_shop and count.sum(axis=1)[kind].sum() > MAX_COPIES:
+            raise InputError(f"the factories are past the limit of {MAX_COPIES:,} machines in all.")
+        return count
+
+    def _calendars(self, samples: list[Label]) -> tuple[list[str], Ints]:
+        """The names of those in use, and by kind and work centre an index that counts from 1."""
+        instance = self.instance
+        index: dict[str | None, int] = {None: 0}
+        calendar = np.zeros((len(samples), len(instance.machines)), dtype=np.int64)
+        for row, factory in zip(calendar, samples if instance.calendars else (), strict=False):
+            names = (instance.calendar_of(centre, factory) for centre in instance.machines)
+            row[:] = [index.setdefault(name, len(index)) for name in names]
+        return [name for name in index if name is not None], calendar
+
+    def _machine_states(self, counts: Ints, families: Families) -> tuple[Floats, Ints]:
+        """By machine: when it is ready, and its last family. `counts` are by factory and centre."""
+        ready, last_family = np.zeros(counts.sum()), np.zeros(counts.sum(), dtype=np.int64)
+        if self._ready or self._last_family:
+            first_machine = np.cumsum(counts).reshape(counts.shape) - counts
+            for name, time in self._ready.items():
+                ready[self._machine_number(first_machine, *name)] = time
+            for name, family in self._last_family.items():
+                row = families.row(self.instance.machine(name[1]).name, family)
+                last_family[self._machine_number(first_machine, *name)] = row
+        return ready, last_family
+
+    def _machine_number(self, first_machine: Ints, factory: Label, machine: Label) -> int:
+        centre = self.instance.machine(machine).name
+        first = first_machine[self._factory_index[str(factory)], self._centre_index[centre]]
+        # The machines of a centre that has several are named mill#1, mill#2 and so on.
+        return int(first) + int(str(machine)[len(str(centre)) + 1 :] or 1) - 1
+
+    def _copies(self, factory: int, centre: int) -> tuple[Label, ...]:
+        instance = self.instance
+        return instance.machine(instance.machines[centre]).copies_in(instance.factories[factory])
+
+
+def time_table(
+    times: Iterable[Time | Mapping[Label, Time]], factories: list[Label], absent: int = 0
+) -> Floats:
+    """Times that may differ by factory, as a row for each factory."""
+    given = list(times)
+    table = np.empty((len(factories), len(given)))
+    for row, factory in zip(table, factories, strict=True):
+        row[:] = [t if isinstance(t, (int, float)) else t.get(factory, absent) for t in given]
+    return table
+
+
+def _offsets(lengths: Iterable[int]) -> Ints:
+    return np.cumsum([0, *lengths], dtype=np.int64)
+
+
+def _floats(values: object) -> Floats:
+    return np.array(values, dtype=np.float64)
+
+
+def _ints(values: object) -> Ints:
+    return np.array(values, dtype=np.int64)

@@ -1,0 +1,68 @@
+"""Complete a problem: take away the modes that cannot be used, and find its horizon."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..model import InputError
+from .problem import ABSENT, NO_DUE, Problem
+
+# A solution that overruns may end a few horizons late, and its sums must still fit into 64 bits.
+_LARGEST_SUM = NO_DUE // 4
+
+
+def with_horizon(problem: Problem) -> Problem:
+    """The problem that solvers may rely on. Its `horizon` and `allowed` need not be right yet."""
+    problem = _with_usable_modes(problem)
+    horizon = _horizon(problem)
+    overdue = max(0, -int(problem.due.min(initial=0)))
+    terms = max(1, int(problem.weight.sum())) if problem.measure.summed else 1
+    if (horizon + overdue) * terms + abs(problem.objective_offset) > _LARGEST_SUM:
+        raise InputError(
+            "the plan's length times the sum of the weights is past the limit. Use a larger time "
+            "unit, fewer decimals or smaller weights."
+        )
+    calendars = tuple(calendar.reopened(horizon + 1) for calendar in problem.calendars)
+    return replace(problem, calendars=calendars, horizon=horizon)
+
+
+def _with_usable_modes(problem: Problem) -> Problem:
+    usable = (problem.duration != ABSENT) & (problem.count > 0)[:, problem.centre]
+    if not problem.pause.all():
+        unbroken = usable & ~problem.pause[problem.operation] & (problem.mode_calendar > 0)
+        for kind, mode in np.argwhere(unbroken).tolist():
+            calendar = problem.calendars[problem.mode_calendar[kind, mode]]
+            earliest = calendar.worked(int(problem.release[problem.operation[mode]]))
+            fitted = calendar.unbroken(earliest, int(problem.duration[kind, mode]))
+            usable[kind, mode] = fitted is not None
+    if usable.all() and problem.allowed.all():
+        return problem
+    runs = np.logical_or.reduceat(usable, problem.first_mode[:-1], axis=1)
+    allowed = problem.allowed & np.logical_and.reduceat(runs, problem.first_op[:-1], axis=1)
+    if not allowed.any(axis=0).all():
+        raise InputError(
+            "an operation that may not pause fits into no open period that is left. Let it pause, "
+            "split it, or lengthen a shift."
+        )
+    usable &= allowed[:, problem.job[problem.operation]]
+    return replace(problem, duration=np.where(usable, problem.duration, ABSENT), allowed=allowed)
+
+
+def _horizon(problem: Problem) -> int:
+    """The time for one operation after another, from when all are released and calendars repeat."""
+    span = problem.duration.clip(min=0).astype(float)
+    for centre, modes in problem.changing_centres.items():
+        longest_changeover = problem.changeovers[centre].max(axis=0)[problem.family[modes]]
+        span[:, modes] += (span[:, modes] > 0) * longest_changeover
+    for index, calendar in enumerate(problem.calendars):
+        if calendar.repeated:
+            weeks = np.ceil(span / calendar.weekly) + 2 * ~problem.pause[problem.operation]
+            on_it = problem.calendar[:, problem.centre] == index
+            span = np.where(on_it, weeks * calendar.week, span)
+    longest = np.maximum.reduceat(span.max(axis=0), problem.first_mode[:-1])
+    lengths = np.concatenate([longest, problem.lag_after.max(axis=0)])
+    if lengths.sum() > _LARGEST_SUM:
+        return 2 * _LARGEST_SUM
+    settled = (calendar.settled for calendar in problem.calendars)
+    begin = max(int(problem.release.max(initial=0)), int(problem.ready.max(initial=0)), *settled)
+    return begin + int(lengths.astype(np.int64).sum())

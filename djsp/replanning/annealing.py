@@ -1,0 +1,233 @@
+"""Anneal the number of moved operations: put one back, and push aside whatever is in its way."""
+
+import math
+import random
+import time
+from collections.abc import Sequence
+from heapq import heappop, heappush
+from itertools import pairwise
+
+from .problem_lists import Baseline
+from .timetable import NONE, Timetable
+
+_STEPS_A_STRAY = 2_000
+_STEPS_A_TRY = 4
+_HOTTEST = 0.5
+"""The temperature, in moved operations."""
+_HOMEWARD = 0.5
+"""The share of tries that put an operation back. The others let it pass a neighbour."""
+_SHIFT_COST = 0.02
+"""What a shift by a typical duration counts, where being moved at all counts 1."""
+_LEEWAY = 2
+"""A try is given up once it costs so much more than would be accepted."""
+
+
+class Effort:
+    """A budget in steps, each about one operation's move. All but the first few end at `until`."""
+
+    FEW = 30_000
+    STEPS_A_SECOND = 500_000
+
+    def __init__(self, steps: int = FEW, until: float = math.inf) -> None:
+        self.steps, self._until, self._spent = steps, until, 0
+
+    def affords(self, steps: int) -> bool:
+        done = time.monotonic() + steps / self.STEPS_A_SECOND
+        return steps <= self.steps and (self._spent + steps < self.FEW or done < self._until)
+
+    def spend(self, steps: int) -> None:
+        self.steps -= steps
+        self._spent += steps
+
+
+def annealed(
+    plan: Timetable, baseline: Baseline, latest: Sequence[int], effort: Effort
+) -> Timetable:
+    """Changes `plan`, in which every job keeps its factory. `latest` has each operation's end."""
+    annealer, draw = _Annealer(plan, baseline, latest), random.Random(0).random
+    strays = annealer.strays()
+    steps = min(effort.steps, _STEPS_A_STRAY * len(strays))
+    best, least = plan.copy(), annealer.cost
+    while strays and annealer.steps < steps and effort.affords(0):
+        before = annealer.steps
+        heat = _HOTTEST * max(0, 1 - 1.1 * annealer.steps / steps)
+        for op in sorted(strays, key=lambda _: draw()):
+            if annealer.is_stray(op) and annealer.steps < steps:
+                allowance = -heat * math.log(1 - draw())
+                if draw() < _HOMEWARD:
+                    annealer.go_home(op, draw(), allowance)
+                else:
+                    annealer.pass_neighbour(op, draw(), allowance)
+        if annealer.cost < least - 0.5:
+            best, least = plan.copy(), annealer.cost
+        strays = annealer.strays()
+        effort.spend(annealer.steps - before)
+    return plan if annealer.cost <= least else best
+
+
+class _Annealer:
+    def __init__(self, plan: Timetable, baseline: Baseline, latest: Sequence[int]) -> None:
+        shop, count = plan.shop, len(plan.start)
+        self._plan, self._latest = plan, latest
+        self._machine = [NONE if machine is None else machine for machine in baseline.machine]
+        self._target = [
+            start if plan.factory[job] == baseline.factory[job] else None
+            for start, job in zip(baseline.start, shop.job, strict=True)
+        ]
+        self._previous, self._next = [NONE] * count, [NONE] * count
+        for sequence in plan.sequences.values():
+            for first, second in pairwise(sequence):
+                self._next[first], self._previous[second] = second, first
+        self._rate = _SHIFT_COST * count / max(sum(plan.duration), 1)
+        self._costs = list(map(self._cost_of, range(count)))
+        self._candidates = set(range(count))
+        self._undo: dict[int, tuple[int, int, float]] = {}
+        self._change = self.cost = 0.0
+        self.steps = 0
+
+    def is_stray(self, op: int) -> bool:
+        return self._costs[op] > 0
+
+    def strays(self) -> list[int]:
+        self._candidates = set(filter(self.is_stray, self._candidates))
+        return sorted(self._candidates)
+
+    def go_home(self, op: int, chance: float, allowance: float) -> None:
+        """Work that is in the way goes behind it, or before it."""
+        plan, machine, start = self._plan, self._machine[op], self._target[op]
+        self.steps += 1
+        if start is not None and machine != NONE and start >= plan.shop.release[op]:
+            sequence = plan.sequences[machine]
+            index = plan.place(machine, start + int(chance * chance * plan.duration[op]))
+            if index and chance < 0.5 and plan.end[sequence[index - 1]] > start:
+                index -= 1
+            self._try(op, machine, index, start, allowance)
+
+    def pass_neighbour(self, op: int, chance: float, allowance: float) -> None:
+        plan, machine = self._plan, self._plan.machine[op]
+        self.steps += 1
+        if not plan.duration[op]:
+            return
+        sequence, index = plan.sequences[machine], plan.place(machine, plan.start[op])
+        reach = 1 + int(3 * (2 * chance - 1) ** 4)
+        index += -reach if chance < 0.5 else reach + 1
+        if 0 <= index <= len(sequence):
+            if chance < 0.5:
+                free = plan.free_for(sequence[index - 1] if index else NONE, op)
+                start = max(plan.arrival(op), free)
+            else:
+                start = plan.free_for(sequence[index - 1], op)
+            self._try(op, machine, index, plan.first_start(op, start), allowance)
+
+    def _try(self, op: int, machine: int, index: int, start: int, allowance: float) -> None:
+        """Move it ahead of the sequence's operation `index`, or else leave everything as it was."""
+        plan, sequence = self._plan, self._plan.sequences[machine]
+        self.steps += _STEPS_A_TRY
+        own, left, right = plan.machine[op], self._previous[op], self._next[op]
+        was_at = plan.place(own, plan.start[op]) if plan.duration[op] else None
+        previous = sequence[index - 1] if index else NONE
+        following = sequence[index] if index < len(sequence) else NONE
+        self._unlink(op)
+        if machine != own:
+            plan.choose(op, machine)
+        if plan.duration[op]:
+            self._link(
+                left if previous == op else previous, op, right if following == op else following
+            )
+        self._undo, self._change = {}, 0.0
+        limit = allowance + _LEEWAY
+        if (
+            plan.first_start(op, start) == start
+            and self._set(op, start)
+            and self._push_back(op, limit)
+            and self._push_on(op, right, limit)
+            and self._change <= allowance
+        ):
+            self.cost += self._change
+            self._candidates.update(self._undo)
+            if was_at is not None:
+                del plan.sequences[own][was_at]
+                index -= machine == own and was_at < index
+            if plan.duration[op]:
+                sequence.insert(index, op)
+            return
+        for other, (began, ended, cost) in self._undo.items():
+            plan.start[other], plan.end[other], self._costs[other] = began, ended, cost
+        self._unlink(op)
+        if machine != own:
+            plan.choose(op, own)
+        self._link(left, op, right)
+
+    def _push_back(self, origin: int, limit: float) -> bool:
+        """Bring forward all that must precede it, the latest first."""
+        plan, before = self._plan, self._plan.shop.before
+        queue = [(0, origin)]
+        while queue:
+            op = heappop(queue)[1]
+            start, previous = plan.start[op], self._previous[op]
+            if start < plan.shop.release[op] or self._change > limit:
+                return False
+            needs = [(other, start - plan.lag[other]) for other in before[op]]
+            if previous != NONE:
+                needs.append((previous, plan.free_until(previous, op)))
+            elif plan.duration[op] and plan.free_for(NONE, op) > start:
+                return False
+            for other, end in needs:
+                if plan.end[other] > end:
+                    heappush(queue, (-plan.start[other], other))
+                    if other == origin or not self._set(other, plan.last_start(other, end)):
+                        return False
+        return True
+
+    def _push_on(self, origin: int, bereft: int, limit: float) -> bool:
+        """Put off all that must follow it. `bereft` has another operation before it than it had."""
+        plan, after = self._plan, self._plan.shop.after
+        queue = [(0, origin)]
+        needs = [] if bereft == NONE else [(bereft, plan.free_for(self._previous[bereft], bereft))]
+        while True:
+            for other, start in needs:
+                if plan.start[other] < start:
+                    heappush(queue, (plan.start[other], other))
+                    if other == origin or not self._set(other, plan.first_start(other, start)):
+                        return False
+            if not queue or self._change > limit:
+                return not queue
+            op = heappop(queue)[1]
+            ready, following = plan.end[op] + plan.lag[op], self._next[op]
+            needs = [(other, ready) for other in after[op]]
+            if following != NONE:
+                needs.append((following, plan.free_for(op, following)))
+
+    def _set(self, op: int, start: int) -> bool:
+        plan, old = self._plan, self._costs[op]
+        self.steps += 1
+        if op not in self._undo:
+            self._undo[op] = plan.start[op], plan.end[op], old
+        plan.start[op] = start
+        plan.end[op] = end = plan.shop.calendar[plan.machine[op]].end_of(start, plan.duration[op])
+        self._costs[op] = cost = self._cost_of(op)
+        self._change += cost - old
+        return start >= 0 and end <= self._latest[op]
+
+    def _cost_of(self, op: int) -> float:
+        """Work that has no old place counts for little, and should start early."""
+        plan, target = self._plan, self._target[op]
+        if target is None:
+            return self._rate * (plan.start[op] + 1)
+        shift = abs(plan.start[op] - target)
+        return 1 + self._rate * shift if shift or plan.machine[op] != self._machine[op] else 0
+
+    def _link(self, previous: int, op: int, following: int) -> None:
+        self._previous[op], self._next[op] = previous, following
+        if previous != NONE:
+            self._next[previous] = op
+        if following != NONE:
+            self._previous[following] = op
+
+    def _unlink(self, op: int) -> None:
+        previous, following = self._previous[op], self._next[op]
+        if previous != NONE:
+            self._next[previous] = following
+        if following != NONE:
+            self._previous[following] = previous
+        self._previous[op] = self._next[op] = NONE

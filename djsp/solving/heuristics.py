@@ -1,0 +1,34 @@
+"""The dispatching rules and the local searches, each with the shops that it supports."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from ..core.problem import Problem, Solution
+from ..core.search import Search
+from ..model.support import ANY_SHOP, JOB_SHOP, first_that_supports
+
+if TYPE_CHECKING:
+    from ..heuristics.parallel import ParallelDriver
+
+LocalSearch: TypeAlias = "ParallelDriver[Any]"
+
+_PACKAGES = (
+    (JOB_SHOP, "djsp.heuristics.job_shop"),
+    (ANY_SHOP, "djsp.heuristics.general"),
+)
+"""Each has `dispatch.first_solution(problem)`, and `driver.hybrid(search, share)`."""
+
+
+def first_solution(problem: Problem) -> Solution:
+    """A schedule from a dispatching rule. It comes at once, since nothing is compiled for it."""
+    dispatch = import_module(f"{first_that_supports(_PACKAGES, problem)}.dispatch")
+    solution: Solution = dispatch.first_solution(problem)
+    return solution
+
+
+def local_search(search: Search, share: float = 1.0) -> LocalSearch:
+    """The `hybrid` search for this shop, planned for a share of the budget and ready to run."""
+    with search.loading():
+        driver = import_module(f"{first_that_supports(_PACKAGES, search.problem)}.driver")
+    planned: LocalSearch = driver.hybrid(search, share)
+    return planned

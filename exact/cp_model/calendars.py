@@ -1,0 +1,131 @@
+"""Tie an operation's place on its machine's working time to the clock that its job goes by.
+
+Each closed period within the operation's window costs a literal, whatever the unit of time. Where
+the window spans many weeks that are all alike, one week and a count of weeks stand for them.
+"""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+from djsp.core.problem import Problem
+from djsp.model.working_time import WorkingTime
+
+from ..cpsat import Expression, Model, Variable
+from ..size import WEEKS_SPELT_OUT
+from .operations import Option, Span
+
+
+class Task(NamedTuple):
+    """An operation by the clock: its work lies between `start` and `end`."""
+
+    start: Variable
+    end: Expression
+    spans: dict[int, Span]
+    """By calendar, as is `uses`."""
+    uses: dict[int, list[Variable]]
+    """The condition on which it runs in that span, which is empty if it has no other."""
+
+    @property
+    def options(self) -> list[Option]:
+        return [option for span in self.spans.values() for option in span.options]
+
+
+class _Period(NamedTuple):
+    opens: int
+    closes: int
+    worked: int
+    """The open ticks before it."""
+
+    @property
+    def lost(self) -> int:
+        return self.opens - self.worked
+
+
+class _Tick(NamedTuple):
+    """An open tick, moved back by whole weeks into `periods`, and so by `shift` on the clock."""
+
+    worked: Expression
+    shift: Expression
+    last: int
+    periods: list[_Period]
+
+
+def add_calendars(model: Model, problem: Problem, op: int, spans: dict[int, Span]) -> Task:
+    """Give an operation its start and end by the clock. `spans` are by calendar."""
+    if spans.keys() == {0}:
+        return Task(spans[0].begin, spans[0].end, spans, {0: []})
+    timed = [(problem.calendars[index], span) for index, span in spans.items()]
+    first = min(calendar.start_at(span.first_begin) for calendar, span in timed)
+    last = max(calendar.end_at(span.last_end) if span.last_end else 0 for calendar, span in timed)
+    shortest = min(option.duration for span in spans.values() for option in span.options)
+    start, end = model.integer(first, last - shortest), model.integer(first + shortest, last)
+    model.add(start + shortest <= end)
+    uses = {c: _any_chosen(model, span) if len(spans) > 1 else [] for c, span in spans.items()}
+    for index, span in spans.items():
+        calendar, used = problem.calendars[index], uses[index]
+        if index == 0:
+            model.add(start <= span.begin).only_enforce_if(used)
+            model.add(span.end <= end).only_enforce_if(used)
+            continue
+        first_tick = _tick(model, calendar, span.begin, span.first_begin, span.last_begin)
+        last_tick = _tick(model, calendar, span.end - 1, span.first_end - 1, span.last_end - 1)
+        _not_after(model, start, first_tick, used)
+        _not_before(model, end - 1, last_tick, used)
+        if not problem.pause[op]:
+            _forbid_pauses(model, calendar, span, first_tick)
+    return Task(start, end, spans, uses)
+
+
+def _any_chosen(model: Model, span: Span) -> list[Variable]:
+    if len(span.options) == 1:
+        return [span.options[0].chosen]
+    used = model.boolean()
+    model.add_exactly_one(~used, *(option.chosen for option in span.options))
+    return [used]
+
+
+def _tick(model: Model, calendar: WorkingTime, worked: Expression, first: int, last: int) -> _Tick:
+    regular = max(first, calendar.worked(calendar.settled))
+    if not calendar.repeated or last < regular + WEEKS_SPELT_OUT * calendar.weekly:
+        return _Tick(worked, 0, last, _periods(calendar, first, last))
+    weeks = model.integer(0, (last - regular) // calendar.weekly)
+    last = regular + calendar.weekly - 1
+    moved, unmoved = model.integer(first, last), model.boolean()
+    model.add(worked == moved + weeks * calendar.weekly)
+    model.add(weeks == 0).only_enforce_if(unmoved)
+    model.add(moved >= regular).only_enforce_if(~unmoved)
+    return _Tick(moved, weeks * calendar.week, last, _periods(calendar, first, last))
+
+
+def _periods(calendar: WorkingTime, first: int, last: int) -> list[_Period]:
+    """Cut down to the open ticks from `first` to `last`."""
+    periods = calendar.between(calendar.start_at(first), calendar.start_at(last) + 1)
+    return [_Period(opens, closes, calendar.worked(opens)) for opens, closes in periods]
+
+
+def _not_after(model: Model, moment: Expression, tick: _Tick, used: list[Variable]) -> None:
+    moment = moment - tick.shift
+    model.add(moment <= tick.worked + tick.periods[-1].lost).only_enforce_if(used)
+    for before, after in pairwise(tick.periods):
+        early = model.boolean()
+        model.add(tick.worked >= after.worked).only_enforce_if(~early)
+        model.add(moment <= tick.worked + before.lost).only_enforce_if(early, *used)
+        model.add(moment < before.closes).only_enforce_if(early, *used)
+
+
+def _not_before(model: Model, moment: Expression, tick: _Tick, used: list[Variable]) -> None:
+    moment = moment - tick.shift
+    model.add(moment >= tick.worked + tick.periods[0].lost).only_enforce_if(used)
+    for after in tick.periods[1:]:
+        late = model.boolean()
+        model.add(tick.worked < after.worked).only_enforce_if(~late)
+        model.add(moment >= tick.worked + after.lost).only_enforce_if(late, *used)
+        model.add(moment >= after.opens).only_enforce_if(late, *used)
+
+
+def _forbid_pauses(model: Model, calendar: WorkingTime, span: Span, first_tick: _Tick) -> None:
+    for option in span.options:
+        periods = _periods(calendar, span.first_begin, first_tick.last + option.duration)
+        starts = [[p.worked, p.closes - p.lost - option.duration] for p in periods]
+        fitting = [[first, last] for first, last in starts if first <= last]
+        model.add_within(first_tick.worked, fitting).only_enforce_if(option.chosen)

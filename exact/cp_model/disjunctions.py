@@ -1,0 +1,103 @@
+"""The rule for a single machine without changeovers, written once for all factories.
+
+Two operations have one literal for their order, and two jobs have one for being in the same
+factory. What CP-SAT learns about an order then holds in every factory, which makes refutations far
+quicker than with a NoOverlap in each.
+"""
+
+from collections.abc import Iterable
+from itertools import combinations
+from typing import NamedTuple
+
+from ..cpsat import Expression, Model, Variable
+from .operations import Option, Span
+
+# Above this share of its time, reasoning about a machine's sets of operations pays for itself.
+_CROWDED = 0.9
+
+
+class _Visit(NamedTuple):
+    """An operation on the machine, in whichever of these factories its job is."""
+
+    job: int
+    factories: frozenset[int]
+    begin: Variable
+    end: Expression
+    shortest: int
+    first_begin: int
+    last_end: int
+
+
+class Disjunctions:
+    def __init__(
+        self, model: Model, job: list[int], placed: dict[int, dict[int, Variable]]
+    ) -> None:
+        """`job` is by operation, and `placed` by job and factory."""
+        self._model, self._job, self._placed = model, job, placed
+        self._together: dict[tuple[int, int, frozenset[int]], Variable] = {}
+        for one, other in combinations(placed, 2):
+            self._in_the_same(one, other, placed[one].keys() & placed[other].keys())
+
+    def add(self, options: list[Option]) -> bool:
+        """Keep a machine's operations apart, and return whether the machine is nearly full.
+
+        All options share a calendar, and each is chosen exactly when its job is in its factory.
+        """
+        by_op: dict[int, list[Option]] = {}
+        for option in options:
+            by_op.setdefault(option.op, []).append(option)
+        visits = [self._visit(its_options) for its_options in by_op.values()]
+        for one, other in combinations(visits, 2):
+            may_meet = one.first_begin < other.last_end and other.first_begin < one.last_end
+            if may_meet and one.job != other.job:
+                self._order(one, other)
+        factories = {option.factory for option in options}
+        room = max(one.last_end for one in visits) - min(one.first_begin for one in visits)
+        return sum(one.shortest for one in visits) > _CROWDED * len(factories) * room
+
+    def _visit(self, options: list[Option]) -> _Visit:
+        span = Span(options[0].begin, options[0].end, options)
+        return _Visit(
+            self._job[options[0].op],
+            frozenset(option.factory for option in options),
+            span.begin,
+            span.end,
+            min(option.duration for option in options),
+            span.first_begin,
+            span.last_end,
+        )
+
+    def _order(self, one: _Visit, other: _Visit) -> None:
+        model, both = self._model, one.shortest + other.shortest
+        together = self._in_the_same(one.job, other.job, one.factories & other.factories)
+        forward = one.first_begin + both <= other.last_end
+        backward = other.first_begin + both <= one.last_end
+        if forward and backward:
+            before = model.boolean()
+            model.add(one.end <= other.begin).only_enforce_if(before, together)
+            model.add(other.end <= one.begin).only_enforce_if(~before, together)
+        elif forward:
+            model.add(one.end <= other.begin).only_enforce_if(together)
+        elif backward:
+            model.add(other.end <= one.begin).only_enforce_if(together)
+        else:
+            model.add_bool_or(~together)
+
+    def _in_the_same(self, one: int, other: int, factories: Iterable[int]) -> Variable:
+        """The literal for two jobs being in the same one of these factories."""
+        key = one, other, frozenset(factories)
+        if key not in self._together:
+            self._together[key] = self._define(*key)
+        return self._together[key]
+
+    def _define(self, one: int, other: int, factories: frozenset[int]) -> Variable:
+        model, first, second = self._model, self._placed[one], self._placed[other]
+        together = model.boolean()
+        for factory in sorted(factories):
+            model.add_bool_or(~first[factory], ~second[factory], together)
+            model.add_bool_or(~together, ~first[factory], second[factory])
+            model.add_bool_or(~together, first[factory], ~second[factory])
+        for options in first, second:
+            for factory in sorted(options.keys() - factories):
+                model.add_bool_or(~together, ~options[factory])
+        return together

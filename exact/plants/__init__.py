@@ -1,1 +1,0 @@
-"""The CP-SAT model of a real shop. `size` and `solving` load OR-Tools only when they need it."""

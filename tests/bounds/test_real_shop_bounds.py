@@ -1,0 +1,101 @@
+"""The bounds of a real shop: worked examples, brute force, and loaded shops."""
+
+from datetime import datetime
+
+import numpy as np
+import pytest
+
+import djsp
+from djsp import Calendar, Clock, DjspWarning, Instance, Job, Machine, Operation, Shift
+from djsp.bounds import formula_bound, lower_bound
+from djsp.bounds.capacity import Machines
+from djsp.bounds.heads_and_tails import Heads
+from djsp.core.encoding import Encoding
+from djsp.instances import generate
+from djsp.model.objectives import OBJECTIVES
+from support.tiny_plants import tiny_plant
+
+MONDAY = Clock("hours", datetime(2027, 1, 4))
+
+
+def like_jobs(count, step, **terms):
+    return [Job(number, [step], **terms) for number in range(count)]
+
+
+def on_shifts(jobs, days):
+    calendars = {"day": Calendar([Shift(days, "06:00", "14:00")])}
+    return Instance(jobs, clock=MONDAY, calendars=calendars, calendar="day")
+
+
+def test_like_machines_share_their_load():
+    shop = Instance(like_jobs(12, Operation("mill", 5)), 2, machines=[Machine("mill", 3)])
+    assert lower_bound(shop) == 10
+
+
+def test_a_slow_choice_counts_for_less():
+    assert lower_bound(Instance(like_jobs(40, Operation(choices={"new": 1, "old": 3})))) == 30
+
+
+def test_work_that_has_no_choice_is_not_shared():
+    free = Job("free", [Operation(choices={"saw": 1, "laser": 1})])
+    assert lower_bound(Instance([*like_jobs(3, Operation("saw", 10)), free])) == 30
+
+
+def test_closed_time_does_no_work():
+    shop = on_shifts(like_jobs(11, Operation("saw", 4)), ["mon", "tue", "wed", "thu", "fri"])
+    assert lower_bound(shop) == 7 * 24 + 10
+
+
+def test_each_family_but_the_first_needs_a_changeover():
+    table = {(one, other): 5 for one in range(4) for other in range(4) if one != other}
+    saw = Machine("saw", changeovers=table)
+    assert lower_bound(Instance(like_jobs(4, Operation("saw", 2)), machines=[saw])) == 23
+
+
+def test_an_assembly_waits_for_its_parts():
+    whole = Job("whole", [("bench", 4)], after=[0, 1, 2])
+    assert lower_bound(Instance([*like_jobs(3, Operation("saw", 5, wait=1)), whole])) == 20
+
+
+def test_a_queue_makes_jobs_late():
+    shop = Instance(like_jobs(5, Operation("saw", 10), due=20, weight=2))
+    assert lower_bound(shop, "late-jobs") == 6
+    assert 90 <= lower_bound(shop, "tardiness") <= 2 * (10 + 20 + 30)
+
+
+def test_more_work_than_open_time_is_told():
+    with pytest.warns(DjspWarning, match="no schedule fits"):
+        lower_bound(on_shifts(like_jobs(3, Operation("saw", 3)), ["2027-01-04"]))
+
+
+def test_no_bound_exceeds_the_optimum_and_most_meet_it():
+    met = []
+    for seed in range(84):
+        case = tiny_plant(seed, under_way=seed % 5 < 2)
+        if case.best is not None:
+            encoding = case.encoding()
+            bound = encoding.value(formula_bound(encoding.problem))
+            assert bound <= case.best[0], seed
+            met.append(bound == case.best[0])
+    assert sum(met) > len(met) / 2
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_a_loaded_plant_is_bounded_well_above_its_jobs_on_their_own(objective):
+    features = dict.fromkeys(["choices", "counts", "shifts", "closed", "weights"], True)
+    shop = generate(80, 5, 2, tightness=0.9, **features)
+    encoding = Encoding(shop, objective)
+    problem = encoding.problem
+    alone = encoding.value(problem.value(Heads.of(problem).alone))
+    planned = djsp.solve(shop, time_limit=0, objective=objective).value
+    assert alone + 0.2 * (planned - alone) < lower_bound(shop, objective) <= planned
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_work_ends_at_the_first_moment_with_room_for_it_or_at_the_horizon(seed):
+    problem = Encoding(generate(20, 4, 2, seed, plant=True)).problem
+    capacity = Machines(problem).capacity(np.ones(problem.count.shape))
+    start = 777 * seed
+    room = capacity.between(start, np.arange(start, problem.horizon))
+    for work in (0, 0.5, *room[:: len(room) // 9], room[-1], room[-1] + 1e6):
+        assert capacity.end_of(start, work) == start + np.searchsorted(room, work)
