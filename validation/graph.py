@@ -154,7 +154,7 @@ def rivals(instance: Instance) -> Iterator[tuple[int, int]]:
 
 def duration_in(step: Operation, factory: Label | None, station: Station | None = None) -> Time:
     """The duration in a factory and on a machine, or the shortest of what that leaves open."""
-    if type(step) is Operation and isinstance(duration := step.duration, (int, float)):
+    if not step.alternatives and isinstance(duration := step.duration, (int, float)):
         return duration
     choices = step.choices
     for choice in choices:

@@ -72,6 +72,6 @@ def _options(step: Operation, home: Floor, named: Mapping[Station, int]) -> list
 def _unnamed(step: Operation, home: Floor) -> Station | None:
     """The quickest choice, which for an operation that may be left out is one of no length."""
     machine = step.machine
-    if type(step) is not Operation and (possible := home.choices(step)):
+    if step.alternatives and (possible := home.choices(step)):
         machine = min(possible, key=possible.__getitem__)
     return home[str(machine)]

@@ -71,7 +71,7 @@ class Placement:
                 if factory is not there:
                     there, floor = factory, self.stations.floor(factory)
                 station = floor[f"{stated}"]
-                machine, duration = step
+                machine, duration = step.machine, step.duration
                 if station and station.machine == machine and type(duration) is int and floor.known:
                     durations[row] = duration
                 elif (station := self._choose(step, row, floor, station)) is None:

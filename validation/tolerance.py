@@ -92,8 +92,8 @@ def _durations(instance: Instance) -> Iterator[Time]:
     steps: Iterator[Operation] = chain.from_iterable(job.operations for job in instance.jobs)
     if Feature.CHOICES in instance.features:
         steps = chain.from_iterable(step.choices for step in steps)
-    for _, duration in steps:
-        if type(duration) is int or isinstance(duration, (int, float)):
+    for step in steps:
+        if type(duration := step.duration) is int or isinstance(duration, (int, float)):
             yield duration
         else:
             yield from duration.values()

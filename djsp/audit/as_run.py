@@ -159,7 +159,7 @@ def _with_real_changeovers(instance: Instance, past: Routes, broken: list[str]) 
         steps = list(jobs[name].operations)
         family = jobs[name].family_of(steps[place])
         twin = f"{family} (as run)"
-        steps[place] = steps[place]._replace(family=twin)
+        steps[place] = replace(steps[place], family=twin)
         jobs[name] = replace(jobs[name], operations=steps)
         machine = instance.machine(past[name][place].machine)
         machine = changed.get(machine.name, machine)

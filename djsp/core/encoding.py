@@ -20,7 +20,7 @@ from ..model import (
     Time,
 )
 from ..model.features import Feature
-from ..model.job_checks import assembly_order
+from ..model.job import assembly_order
 from ..model.limits import MAX_COPIES, MAX_DURATION_CELLS
 from ..model.objectives import check_due_dates, find_objective
 from ..model.scale import choose_scale, to_ticks, to_time, to_times

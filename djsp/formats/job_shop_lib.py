@@ -93,7 +93,7 @@ def _dated(source: Source, number: int, job: Job, dates: Mapping[str, list[list[
     first = latest = releases[0] or 0
     for place, release in enumerate(releases):
         if release and release > latest:  # A job's date is often repeated on each operation.
-            steps[place], latest = steps[place]._replace(release=release), release
+            steps[place], latest = replace(steps[place], release=release), release
     ends = [time for time in (due_dates[-1], deadlines[-1]) if time is not None]
     return replace(job, operations=steps, release=first, due=min(ends, default=None))
 

@@ -1,4 +1,4 @@
-"""When machines are open, as the user states it."""
+"""A calendar says when machines are open, by shifts and closed periods."""
 
 import re
 import warnings
@@ -21,7 +21,7 @@ Moment: TypeAlias = Time | date
 
 @dataclass(frozen=True, init=False, slots=True)
 class Shift:
-    """Open from `start` on each of `days` until the clock next shows `end`.
+    """A shift runs from `start` on each of `days` until the clock next shows `end`.
 
     A day is "mon" to "sun" for every week, or a date for once. Times may be given as "06:00".
     Where a time zone's clocks skip `start` or `end`, the moment of the change counts. Where they
@@ -42,7 +42,7 @@ class Shift:
 
 @dataclass(frozen=True, slots=True)
 class Calendar:
-    """Open during `shifts`, or always if that is None, but never in a `closed` period.
+    """A calendar is open in its `shifts`, or always if that is None, but in no `closed` period.
 
     A period runs from its start to just before its end. An `Instance` keeps both as numbers.
     """
@@ -52,6 +52,7 @@ class Calendar:
 
 
 def checked_calendar(name: str, calendar: Calendar, clock: Clock | None) -> Calendar:
+    """Return the calendar as an instance keeps it, with its closed periods as numbers."""
     where = f"calendar {name}"
     if not isinstance(calendar, Calendar):
         raise InputError(f"{where} must be a djsp.Calendar.")

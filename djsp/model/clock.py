@@ -20,10 +20,10 @@ _DAYS_BEFORE_ORIGIN = 16
 
 
 class ClockChange(NamedTuple):
-    """A moment at which the wall clock is put forward or back. All three values are seconds.
+    """A clock change is a moment at which the wall clock is put forward or back.
 
     `at` is the elapsed time since the origin. `before` and `after` say how far the wall clock is
-    ahead of the elapsed time on each side of that moment.
+    ahead of the elapsed time on each side of that moment. All three are in seconds.
     """
 
     at: int
@@ -44,7 +44,7 @@ class Clock:
     origin: datetime | None = None
     zone: str | None = None
     _epoch: datetime | None = field(default=None, init=False, repr=False)
-    """The origin at a fixed offset. Within one zone, Python's arithmetic ignores clock changes."""
+    """This is the origin at a fixed offset: within a zone, Python's sums ignore clock changes."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.unit, str) or self.unit not in UNIT_SECONDS:
@@ -112,14 +112,14 @@ class Clock:
 
     @property
     def changes(self) -> tuple[ClockChange, ...]:
-        """The zone's clock changes, from shortly before the origin up to `last_time`."""
+        """These are the zone's clock changes, from shortly before the origin up to `last_time`."""
         if self.zone is None or self._epoch is None:
             return ()
         return _clock_changes(self.zone, self._epoch.astimezone(UTC).replace(microsecond=0))
 
     @property
     def last_time(self) -> Time | None:
-        """The time up to which shifts follow the clock changes, or None if there are none."""
+        """Shifts follow the clock changes up to this time. It is None if there are none."""
         return _ZONE_SECONDS // UNIT_SECONDS[self.unit] if self.changes else None
 
     def check_offset(self, moment: date) -> None:

@@ -1,17 +1,15 @@
-"""What an instance states beyond the paper's problem, releases, due dates and deliveries."""
+"""A feature is what an instance states beyond the paper's problem, releases and due dates."""
 
 from collections.abc import Sequence
 from enum import StrEnum
-from typing import TYPE_CHECKING
 
+from .job import Job
+from .machine import Machine
 from .operation import Operation
-
-if TYPE_CHECKING:
-    from .instance import Instance
 
 
 class Feature(StrEnum):
-    """Each reads as it would in a message."""
+    """Each feature's value is its name as a message shows it."""
 
     CHOICES = "machine choices"
     COUNTS = "machine counts"
@@ -27,16 +25,22 @@ class Feature(StrEnum):
 
     @property
     def binds(self) -> bool:
-        """Whether it alone changes which schedules are valid."""
+        """Whether this feature alone changes which schedules are valid."""
         return self not in (self.NO_PAUSE, self.FAMILIES, self.WEIGHTS, self.SPARE_CALENDARS)
 
 
-def features_of(instance: "Instance", steps: Sequence[Operation]) -> tuple[Feature, ...]:
-    """`steps` are the operations that are not plain."""
-    jobs, machines = instance.jobs, instance.machine_details
-    closes = bool(instance.calendar) or any(machine.calendar for machine in machines)
+def features_of(
+    jobs: Sequence[Job],
+    steps: Sequence[Operation],
+    machines: Sequence[Machine],
+    *,
+    defines_calendars: bool,
+    has_default_calendar: bool,
+) -> tuple[Feature, ...]:
+    """Return the features of a shop. `steps` are those of its operations that are not plain."""
+    closes = has_default_calendar or any(machine.calendar for machine in machines)
     present = {
-        Feature.CHOICES: any(len(step.choices) > 1 for step in steps),
+        Feature.CHOICES: any(step.alternatives for step in steps),
         Feature.COUNTS: any(machine.count != 1 for machine in machines),
         Feature.CHANGEOVERS: any(machine.changeovers for machine in machines),
         Feature.CLOSED_TIME: closes,
@@ -47,6 +51,6 @@ def features_of(instance: "Instance", steps: Sequence[Operation]) -> tuple[Featu
         Feature.FAMILIES: any(job.family is not None for job in jobs)
         or any(step.family is not None for step in steps),
         Feature.WEIGHTS: any(job.weight != 1 for job in jobs),
-        Feature.SPARE_CALENDARS: bool(instance.calendars) and not closes,
+        Feature.SPARE_CALENDARS: defines_calendars and not closes,
     }
     return tuple(feature for feature, found in present.items() if found)

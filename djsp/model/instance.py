@@ -1,28 +1,33 @@
-"""The problem as the user states it: jobs, machines, calendars and factories."""
+"""An instance is the problem as the user states it: jobs, machines, calendars and factories."""
 
 from collections.abc import Iterable, Mapping
 from copy import copy
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
+from typing import Any, cast
 
 from .calendars import Calendar
 from .clock import Clock
 from .collecting import collector_paused
 from .errors import InputError
 from .features import Feature, features_of
-from .job import Job
-from .job_checks import JobChecker, assembly_order, check_places
+from .job import Job, assembly_order
+from .job_checks import JobChecker
 from .limits import MAX_ZONE_YEARS
 from .machine import Machine
 from .objectives import Objective, find_objective
 from .operation import Operation
 from .shop_checks import ShopChecker, factory_labels
 from .values import Label, Time
+from .working_time import FINE_SCALE, WorkingTime
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
 class Instance:
-    """A checked, immutable shop. `name` and the order of `machines` do not count for equality."""
+    """An instance is a shop and its jobs. It is checked when it is made, and cannot be changed.
+
+    `name` and the order of `machines` do not count for equality.
+    """
 
     jobs: tuple[Job, ...]
     factories: tuple[Label, ...]
@@ -31,11 +36,11 @@ class Instance:
     clock: Clock | None
     calendars: Mapping[str, Calendar]
     calendar: str | Mapping[Label, str] | None
-    """Of the machines that name none."""
+    """This calendar holds for the machines that name none."""
     machine_details: tuple[Machine, ...]
-    """The machines that are more than a name."""
+    """These are the machines of which more is stated than a name."""
     objective: Objective | None
-    """What a plan for this shop should minimise, or None where the instance does not say."""
+    """A plan for this shop should minimise this. It is None where the instance does not say."""
 
     def __init__(
         self,
@@ -72,14 +77,19 @@ class Instance:
             machine_details=details,
             objective=objective,
         )
-        vars(self)["_features"] = features_of(self, checker.detailed)
+        vars(self)["_features"] = features_of(
+            checked,
+            checker.detailed,
+            details,
+            defines_calendars=bool(self.calendars),
+            has_default_calendar=bool(self.calendar),
+        )
         if self.features:
             shop.check_copies(details)
-            steps = (step.release for step in checker.detailed)
-            latest = max((*steps, *(job.release for job in self.jobs)), default=0)
-            self.check_reach(latest, "a release time")
-            check_places(self)
-            assembly_order(self.jobs)
+            releases = [job.release for job in checked] + [s.release for s in checker.detailed]
+            self.check_reach(max(releases, default=0), "a release time")
+            _check_every_job_fits(self)
+            assembly_order(checked)
 
     @classmethod
     def from_routes(
@@ -88,18 +98,15 @@ class Instance:
         factories: int | Iterable[Label] = 1,
         name: str = "",
     ) -> "Instance":
-        """Jobs numbered from 0, each a list of (machine, duration)."""
+        """Make an instance from a list of (machine, duration) for each job, numbered from 0."""
         try:
-            jobs = [
-                Job(number, [Operation.of(step) for step in route])
-                for number, route in enumerate(routes)
-            ]
+            jobs = [Job(number, cast("Any", tuple(route))) for number, route in enumerate(routes)]
         except TypeError:
             raise InputError("give each route as a list of (machine, duration) pairs.") from None
         return cls(jobs, factories, name)
 
     def with_factories(self, count: int) -> "Instance":
-        """The same jobs on `count` identical factories."""
+        """Return the same jobs on `count` identical factories."""
         if len(factory_labels(count)) == len(self.factories):
             return self
         if self.names_factories:
@@ -130,7 +137,7 @@ class Instance:
 
     @property
     def features(self) -> tuple[Feature, ...]:
-        """What it states beyond version 1 of the instance format."""
+        """These are the features of real shops that the instance states."""
         found: tuple[Feature, ...] = vars(self).get("_features", ())
         return found
 
@@ -159,18 +166,18 @@ class Instance:
             )
 
     def machine(self, name: Label) -> Machine:
-        """By its name, or by that of a copy such as mill#2. An unknown one is a KeyError."""
+        """Return a machine by its name, which may be numbered as in mill#2, or raise KeyError."""
         return self._machines[str(name)]
 
     def calendar_of(self, machine: Label, factory: Label) -> str | None:
-        """The name of the calendar that holds there, or None if the machine is always open."""
+        """Return the name of a machine's calendar in a factory, or None if it is always open."""
         for given in self.machine(machine).calendar, self.calendar:
             if (name := given.get(factory) if isinstance(given, Mapping) else given) is not None:
                 return name
         return None
 
     def choices_in(self, step: Operation, factory: Label) -> dict[Label, Time]:
-        """The machines of a factory that could do an operation, and the duration on each."""
+        """Return the machines of a factory that could do an operation, and its duration on each."""
         return {
             choice.machine: choice.duration_in(factory)
             for choice in step.choices
@@ -235,11 +242,47 @@ def common_objective(instances: Iterable[Instance], asked: Objective | None) -> 
     return next(iter(named), asked or "makespan")
 
 
+def _check_every_job_fits(instance: Instance) -> None:
+    """Each job needs a factory that has a machine for every operation, open for long enough."""
+
+    @cache
+    def working_time(name: str) -> WorkingTime:
+        return WorkingTime.of(instance.calendars[name], instance.clock, FINE_SCALE)
+
+    def fits(job: Job, step: Operation, factory: Label) -> bool:
+        release = round(max(job.release, step.release) * FINE_SCALE)
+        for machine, duration in instance.choices_in(step, factory).items():
+            name = instance.calendar_of(machine, factory)
+            if name is None or not duration:
+                return True
+            hours = working_time(name)
+            if hours.unbroken(hours.worked(release), round(duration * FINE_SCALE)) is not None:
+                return True
+        return False
+
+    for job in instance.jobs:
+        whole = [(place, step) for place, step in enumerate(job.operations) if not step.pause]
+        misfit = None
+        for factory in instance.factories:
+            if instance.allows(job, factory):
+                misfit = next((p for p, step in whole if not fits(job, step, factory)), None)
+                if misfit is None:
+                    break
+        else:
+            raise InputError(
+                f"job {job.name}: no factory has a machine for each of its operations. Check the "
+                "machines' counts."
+                if misfit is None
+                else f"job {job.name} operation {misfit} may not pause, and fits into no open "
+                "period of its machine. Let it pause, split it, or lengthen a shift."
+            )
+
+
 def _job_text(job: Job) -> tuple[object, ...]:
-    """A job with its labels as text, by which they are compared: a CSV cannot tell 7 from "7"."""
+    """Return a job with its labels as text, to compare it: a CSV cannot tell 7 from "7"."""
     route = [
         (
-            [(str(machine), _text(duration)) for machine, duration in step.choices],
+            [(str(choice.machine), _text(choice.duration)) for choice in step.choices],
             (step.wait, step.release, step.pause, job.family_of(step)),
         )
         for step in job.operations

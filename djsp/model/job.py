@@ -1,49 +1,61 @@
-"""An order: a route that runs whole in one factory."""
+"""A job is an order: a route of operations that runs whole in one factory."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from graphlib import CycleError, TopologicalSorter
 
+from .errors import InputError
 from .operation import Operation
 from .values import Label, Time
+
+_MOST_NAMED = 8
 
 
 @dataclass(frozen=True, slots=True)
 class Job:
-    """`factories`, if given, are the ones it may use. It starts once the jobs `after` are complete.
+    """A job's operations run one after the other, all in one factory.
 
-    Changeovers go by `family`, which is the job's name unless it or an operation gives one.
+    An `Instance` also takes (machine, duration) pairs as operations, and dates as `release` and
+    `due`. The jobs that it keeps hold `Operation` values and numbers.
     """
 
     name: Label
     operations: Sequence[Operation]
     release: Time = 0
+    """The job starts no earlier than this."""
     due: Time | None = None
+    """The job is late if it is complete after this. A `date` stands for the end of that day."""
     factories: Sequence[Label] | None = None
+    """The job runs in one of these, or in any factory if this is None."""
     delivery: Time | Mapping[Label, Time] = 0
+    """This time, which may be by factory, passes before the finished job counts as complete."""
     family: Label | None = None
+    """Changeovers go by this family, or by the job's name if it is None."""
     weight: Time = 1
+    """The objectives that add up the jobs' costs count this job so many times."""
     after: Sequence[Label] = ()
+    """The job starts only when these jobs, its parts, are complete."""
 
     def delivery_from(self, factory: Label) -> Time:
         delivery = self.delivery
         return delivery if isinstance(delivery, (int, float)) else delivery.get(factory, 0)
 
     def time_after(self, factory: Label) -> Time:
-        """From its last end to its completion."""
+        """Return the time from the end of the last operation to the job's completion."""
         return (self.operations[-1].wait if self.operations else 0) + self.delivery_from(factory)
 
     def family_of(self, step: Operation) -> str:
-        """The family of one of its operations, as text."""
+        """Return the family of one of its operations, as text."""
         if step.family is not None:
             return str(step.family)
         return str(self.name if self.family is None else self.family)
 
     def may_use(self, factory: Label) -> bool:
-        """By what the job itself states. `Instance.allows` knows the factory's machines too."""
+        """Whether the job's own data allow a factory. `Instance.allows` knows its machines too."""
         if self.factories is not None and factory not in self.factories:
             return False
         for step in self.operations:
-            if not isinstance(step[1], (int, float)) and not Operation.of(step).runs_in(factory):
+            if type(step.duration) not in (int, float) and not step.runs_in(factory):
                 return False
         return True
 
@@ -53,7 +65,23 @@ class Job:
         if self.factories is not None or not isinstance(self.delivery, (int, float)):
             return True
         for step in self.operations:
-            for _, duration in (step,) if type(step) is Operation else Operation.of(step).choices:
-                if not isinstance(duration, (int, float)):
+            if not isinstance(step.duration, (int, float)):
+                return True
+            for choice in step.alternatives:
+                if not isinstance(choice.duration, (int, float)):
                     return True
         return False
+
+
+def assembly_order(jobs: Sequence[Job]) -> list[int]:
+    """Return the jobs' places in an order in which each job follows its parts."""
+    place = {job.name: index for index, job in enumerate(jobs)}
+    parts = {index: [place[name] for name in job.after] for index, job in enumerate(jobs)}
+    try:
+        return list(TopologicalSorter(parts).static_order())
+    except CycleError as failure:
+        names = [str(jobs[index].name) for index in reversed(failure.args[1])]
+        shown = names if len(names) <= _MOST_NAMED else [*names[:_MOST_NAMED], "...", names[-1]]
+        raise InputError(
+            f"jobs come after each other in a cycle: {' after '.join(shown)}. Remove one link."
+        ) from None

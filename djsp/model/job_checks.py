@@ -1,39 +1,35 @@
-"""Check an instance's jobs: each by itself, against the machines, and against each other."""
+"""These checks turn the jobs that a user gives into the jobs that an `Instance` keeps."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from functools import cache
-from graphlib import CycleError, TopologicalSorter
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 
 from .errors import InputError
 from .job import Job
 from .limits import MAX_CHOICES, MAX_JOBS, MAX_OPERATIONS, MAX_TOTAL_TIME
-from .operation import Duration, Operation
+from .operation import Operation
 from .shop_checks import ShopChecker
 from .values import Label, Time, as_label, as_time, as_weight
-from .working_time import FINE_SCALE, WorkingTime
 
-if TYPE_CHECKING:
-    from .instance import Instance
-
-_MOST_SHARED_OPERATIONS = 100_000
-_MOST_NAMED = 8
+_MOST_REMEMBERED = 100_000
 
 
 class JobChecker:
+    """A job checker tests each job by itself, against the shop, and against the other jobs."""
+
     def __init__(self, shop: ShopChecker) -> None:
         self.detailed: list[Operation] = []
-        """The operations that are not plain."""
+        """These are the operations that are not plain."""
         self._shop = shop
         self._jobs: dict[str, Job] = {}
         self._operation_count = 0
-        self._shared: dict[tuple[Label, int], Operation] = {}
-        """A large shop repeats a few plain operations. Each is checked, and stored, once."""
+        self._sound: dict[int, Operation] = {}
+        """These plain operations, by their ids, have passed. A large shop repeats a few."""
 
     def checked(self, jobs: Iterable[Job]) -> tuple[Job, ...]:
+        """Return the jobs with their labels in one spelling, and their times as numbers."""
         for job in jobs:
             checked = self._job(job)
             self._jobs[str(checked.name)] = checked
@@ -70,52 +66,55 @@ class JobChecker:
     def _due(self, given: object, what: str) -> Time:
         return as_time(self._shop.time(given, what, day_ends=True), what, signed=True)
 
-    def _route(self, steps: Sequence[Operation], job: str) -> tuple[Operation, ...]:
-        route: list[Operation] = []
-        for step in steps:
-            if type(step) is not Operation and isinstance(step, Operation) and not step.plain:
-                route.append(self._detailed(step, job, len(route)))
-                continue
-            try:
-                machine, duration = step
-            except (TypeError, ValueError):
-                where = f"{job} operation {len(route)}"
-                raise InputError(f"{where}: give a machine and a duration.") from None
-            # By exact type, since True and 1.0 would find the entry of 1.
-            if type(duration) is not int or type(machine) not in (int, str):
-                operation = self._pair(machine, duration, job, len(route))
-            elif (shared := self._shared.get((machine, duration))) is not None:
-                operation = shared
-            else:
-                operation = self._pair(machine, duration, job, len(route))
-                if len(self._shared) < _MOST_SHARED_OPERATIONS:
-                    self._shared[machine, duration] = operation
-            route.append(operation)
+    def _route(self, steps: Sequence[Any], job: str) -> tuple[Operation, ...]:
+        sound = self._sound
+        route = [
+            step if id(step) in sound else self._operation(step, job, place)
+            for place, step in enumerate(steps)
+        ]
         return tuple(route)
 
-    def _pair(self, machine: Label, duration: Duration, job: str, place: int) -> Operation:
-        known = self._shop.machines.get(str(machine)) if type(machine) in (int, str) else None
-        if known is None:
-            known = self._shop.machine(machine, f"{job} operation {place}")
-        if type(duration) is not int or not 0 <= duration <= MAX_TOTAL_TIME:
-            what = f"{job} operation {place}: the duration"
-            duration = self._shop.by_factory(duration, what, as_time)
-        return Operation(known, duration)
+    def _operation(self, step: Any, job: str, place: int) -> Operation:
+        if type(step) is not Operation:
+            try:
+                step = Operation(*step)
+            except (TypeError, ValueError):
+                where = f"{job} operation {place}"
+                raise InputError(f"{where}: give a machine and a duration.") from None
+        return (self._plain if step.plain else self._detailed)(step, job, place)
+
+    def _plain(self, step: Operation, job: str, place: int) -> Operation:
+        """Nearly every operation is in order, and is kept as it is."""
+        machine, duration = step.machine, step.duration
+        if (
+            (type(duration) is int or (type(duration) is float and not duration.is_integer()))
+            and 0 <= duration <= MAX_TOTAL_TIME
+            and (known := self._shop.machines.get(str(machine))) is not None
+            and type(known) is type(machine)
+        ):
+            if len(self._sound) < _MOST_REMEMBERED:
+                self._sound[id(step)] = step
+            return step
+        where = f"{job} operation {place}"
+        return Operation(
+            self._shop.machine(machine, where),
+            self._shop.by_factory(duration, f"{where}: the duration", as_time),
+        )
 
     def _detailed(self, step: Operation, job: str, place: int) -> Operation:
         where = f"{job} operation {place}"
         if len(step.choices) > MAX_CHOICES:
             raise InputError(f"{where} is past the limit of {MAX_CHOICES:,} choices.")
-        choices: dict[Label, Duration] = {}
+        choices: dict[Label, Operation] = {}
         for given in step.choices:
-            machine, duration = self._pair(*given, job, place)
-            if machine in choices:
-                raise InputError(f"{where}: machine {machine} is among its choices twice.")
-            choices[machine] = duration
+            choice = self._plain(given, job, place)
+            if choice.machine in choices:
+                raise InputError(f"{where}: machine {choice.machine} is among its choices twice.")
+            choices[choice.machine] = choice
         if not isinstance(step.pause, bool | np.bool_):
             raise InputError(f"{where}: pause is {step.pause!r:.40}. Give true or false.")
         checked = Operation(
-            choices=choices,
+            choices=choices.values(),
             wait=as_time(step.wait, f"{where}: the wait"),
             release=self._shop.release(step.release, f"{where}: the release time"),
             family=_family(step.family, where),
@@ -144,56 +143,6 @@ class JobChecker:
                 )
             parts[part.name] = part
         return replace(job, after=tuple(parts))
-
-
-def assembly_order(jobs: Sequence[Job]) -> list[int]:
-    """The jobs' places, each behind those that it comes after."""
-    place = {job.name: index for index, job in enumerate(jobs)}
-    parts = {index: [place[name] for name in job.after] for index, job in enumerate(jobs)}
-    try:
-        return list(TopologicalSorter(parts).static_order())
-    except CycleError as failure:
-        names = [str(jobs[index].name) for index in reversed(failure.args[1])]
-        shown = names if len(names) <= _MOST_NAMED else [*names[:_MOST_NAMED], "...", names[-1]]
-        raise InputError(
-            f"jobs come after each other in a cycle: {' after '.join(shown)}. Remove one link."
-        ) from None
-
-
-def check_places(instance: "Instance") -> None:
-    """Each job needs a factory with a machine for every operation, and open long enough."""
-
-    @cache
-    def open_time(name: str) -> WorkingTime:
-        return WorkingTime.of(instance.calendars[name], instance.clock, FINE_SCALE)
-
-    def fits(job: Job, step: Operation, factory: Label) -> bool:
-        release = round(max(job.release, step.release) * FINE_SCALE)
-        for machine, duration in instance.choices_in(step, factory).items():
-            name = instance.calendar_of(machine, factory)
-            if name is None or not duration:
-                return True
-            hours = open_time(name)
-            if hours.unbroken(hours.worked(release), round(duration * FINE_SCALE)) is not None:
-                return True
-        return False
-
-    for job in instance.jobs:
-        whole = [(place, step) for place, step in enumerate(job.operations) if not step.pause]
-        misfit = None
-        for factory in instance.factories:
-            if instance.allows(job, factory):
-                misfit = next((p for p, step in whole if not fits(job, step, factory)), None)
-                if misfit is None:
-                    break
-        else:
-            raise InputError(
-                f"job {job.name}: no factory has a machine for each of its operations. Check the "
-                "machines' counts."
-                if misfit is None
-                else f"job {job.name} operation {misfit} may not pause, and fits into no open "
-                "period of its machine. Let it pause, split it, or lengthen a shift."
-            )
 
 
 def _family(family: object, where: str) -> Label | None:

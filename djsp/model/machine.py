@@ -1,4 +1,4 @@
-"""What there is to say of a machine besides its name."""
+"""A machine may have more than a name: a count, a calendar and changeovers."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -8,8 +8,10 @@ from .values import Frozen, Label, Time
 
 @dataclass(frozen=True, slots=True)
 class Machine:
-    """`count` like machines in every factory, or by factory: one that is left out has none.
+    """A `Machine` describes a work centre: one machine, or several identical parallel ones.
 
+    `count` and `calendar` hold in every factory, or are given by factory. A factory that `count`
+    leaves out has no such machine.
     `changeovers` gives the time between two operations by (family before, family after), where
     None is before the machine's first. An `Instance` keeps the families as text.
     """
@@ -23,13 +25,13 @@ class Machine:
         return self.count if isinstance(self.count, int) else self.count.get(factory, 0)
 
     def copies_in(self, factory: Label) -> tuple[Label, ...]:
-        """As a schedule names them: mill where the factory has one, else mill#1, mill#2, ..."""
+        """Return the names in a schedule: mill if the factory has one, else mill#1, mill#2, ..."""
         count = self.count_in(factory)
         return (self.name,) if count == 1 else self._numbered(count)
 
     @property
     def numbered_copies(self) -> tuple[str, ...]:
-        """The names with a number that some factory has."""
+        """These are the numbered names, such as mill#2, that any factory has."""
         most = self.count if isinstance(self.count, int) else max(self.count.values(), default=0)
         return self._numbered(most) if most > 1 else ()
 

@@ -1,36 +1,43 @@
-"""One step of a route."""
+"""An operation is one step of a job's route."""
 
-from collections.abc import Iterable, Mapping
-from functools import partial
-from typing import Any, NamedTuple, Self, TypeAlias
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, fields
+from functools import lru_cache, partial
+from typing import Any, TypeAlias, final
 
 from .errors import InputError
 from .values import Label, Time
 
 Duration: TypeAlias = Time | Mapping[Label, Time]
-Choices: TypeAlias = Iterable[tuple[Label, Duration]] | Mapping[Label, Duration]
+Choices: TypeAlias = Iterable["Operation | tuple[Label, Duration]"] | Mapping[Label, Duration]
 
 _ABSENT: Any = object()
-_DEFAULTS = {"wait": 0, "release": 0, "family": None, "pause": True}
 
 
-class _Pair(NamedTuple):
-    machine: Label
-    duration: Duration
+@final
+@dataclass(frozen=True, slots=True, init=False, repr=False)
+class Operation:
+    """An operation needs one machine for some time. It unpacks into `machine, duration`.
 
-
-class Operation(_Pair):
-    """A machine and a duration, or `choices` of several such pairs, of which it unpacks the first.
-
-    A duration by factory takes the machine away in the factories left out. `wait` follows the
-    operation, on no machine. With `pause=False` it must fit into one open period.
+    Give it a machine and a duration, or `choices` of several such pairs, of which the first
+    becomes `machine` and `duration`. A duration may be given by factory, and the machine cannot
+    do the operation in a factory that is left out.
     """
 
-    __slots__ = ()
-    wait: Time = 0
-    release: Time = 0
-    family: Label | None = None
-    pause: bool = True
+    machine: Label
+    duration: Duration
+    wait: Time = field(kw_only=True)
+    """The job waits so long after the operation, round the clock and on no machine."""
+    release: Time = field(kw_only=True)
+    """The operation starts no earlier than this."""
+    family: Label | None = field(kw_only=True)
+    """Changeovers go by this family, or by the job's if it is None."""
+    pause: bool = field(kw_only=True)
+    """Whether it may pause while its machine is closed. If not, it must fit into one period."""
+    alternatives: tuple["Operation", ...] = field(kw_only=True)
+    """These are the choices after the first."""
+    _choices: tuple["Operation", ...] = field(init=False, compare=False)
+    """This is empty for a plain operation, which is its own only choice."""
 
     def __new__(
         cls,
@@ -42,109 +49,101 @@ class Operation(_Pair):
         release: Time = 0,
         family: Label | None = None,
         pause: bool = True,
+        alternatives: Iterable["Operation"] = (),
     ) -> "Operation":
+        usual = wait == 0 == release and family is None and pause is True
         if choices is None:
             if machine is _ABSENT or duration is _ABSENT:
                 raise TypeError("Operation takes a machine and a duration, or choices.")
-            if wait == 0 == release and family is None and pause is True:
-                return tuple.__new__(cls, (machine, duration))
-            choices = [(machine, duration)]
-        elif machine is not _ABSENT or duration is not _ABSENT:
+            if usual and not alternatives:
+                can_share = type(duration) is int and type(machine) in (int, str)
+                return (_shared if can_share else _made)(machine, duration)
+            choices = [(machine, duration), *alternatives]
+        elif machine is not _ABSENT or duration is not _ABSENT or alternatives:
             raise TypeError("Operation takes a machine and a duration, or choices, but not both.")
-        pairs = _pairs(choices)
-        details = {"wait": wait, "release": release, "family": family, "pause": pause}
-        if len(pairs) == 1 and details == _DEFAULTS:
-            return pairs[0]
-        detailed = tuple.__new__(_Detailed, pairs[0])
-        vars(detailed).update(details, _choices=pairs)
-        return detailed
+        first, *others = listed = _plain_operations(choices)
+        if usual and not others:
+            return first
+        return _made(first.machine, first.duration, wait, release, family, pause, listed)
 
-    @staticmethod
-    def of(step: tuple[Label, Duration]) -> "Operation":
-        """A job that no instance has checked yet may hold bare pairs."""
-        return step if isinstance(step, Operation) else Operation(*step)
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Have pickle and copy go through the constructor, which takes its details by keyword."""
+        if self.plain:
+            return Operation, (self.machine, self.duration)
+        return partial(Operation, choices=self.choices, **self._details()), ()
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter((self.machine, self.duration))
 
     @property
     def choices(self) -> tuple["Operation", ...]:
-        """Each machine that could do it, with its duration there."""
-        return (self,)
+        """Each choice is a plain operation: a machine that could do this one, and its duration."""
+        return self._choices or (self,)
 
     @property
     def plain(self) -> bool:
-        """Whether a machine and a duration say all there is to say."""
-        return True
+        """Whether a machine and a duration say all that there is to say."""
+        return not self._choices
+
+    def with_choices(self, choices: Choices) -> "Operation":
+        """Return the same operation with other choices."""
+        return Operation(choices=choices, **self._details())
 
     def duration_in(self, factory: Label) -> Time:
+        """Return the duration of the first choice in a factory."""
         duration = self.duration
         return duration if isinstance(duration, (int, float)) else duration[factory]
 
     def runs_in(self, factory: Label) -> bool:
-        """Whether it has a duration in that factory."""
-        return isinstance(self.duration, (int, float)) or factory in self.duration
-
-    def _replace(self, **changes: Any) -> Self:
-        """A new machine or duration is the first choice's, and the other choices stay."""
-        first = [changes.pop(name, old) for name, old in zip(self._fields, self, strict=True)]
-        if unknown := changes.keys() - {*_DEFAULTS, "choices"}:
-            raise ValueError(f"Got unexpected field names: {sorted(unknown)!r}")
-        if self.plain and not changes:
-            return tuple.__new__(type(self), first)
-        details = {name: getattr(self, name) for name in _DEFAULTS}
-        changed: Any = Operation(**{"choices": [first, *self.choices[1:]], **details, **changes})
-        return changed  # type: ignore[no-any-return]
-
-    __replace__ = _replace
-
-
-class _Detailed(Operation):
-    """It has a dictionary for the rest, which millions of plain operations are spared."""
-
-    _choices: tuple[Operation, ...]
-
-    @property
-    def choices(self) -> tuple[Operation, ...]:
-        return self._choices
-
-    @property
-    def plain(self) -> bool:
-        return False
-
-    def runs_in(self, factory: Label) -> bool:
-        return any(choice.runs_in(factory) for choice in self._choices)
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Detailed) and vars(self) == vars(other)
-
-    def __ne__(self, other: object) -> bool:
-        return not self == other
-
-    __hash__ = Operation.__hash__
-
-    def __setattr__(self, name: str, value: object) -> None:
-        raise AttributeError("an Operation cannot be changed. Use _replace.")
-
-    def __delattr__(self, name: str) -> None:
-        self.__setattr__(name, None)
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        details = {name: getattr(self, name) for name in _DEFAULTS}
-        return partial(Operation, choices=self._choices, **details), ()
+        """Whether any of its choices has a duration in that factory."""
+        if isinstance(self.duration, (int, float)) or factory in self.duration:
+            return True
+        return any(choice.runs_in(factory) for choice in self.alternatives)
 
     def __repr__(self) -> str:
-        pairs = [tuple(choice) for choice in self._choices]
         parts = [f"machine={self.machine!r}, duration={self.duration!r}"]
-        parts = parts if len(pairs) == 1 else [f"choices={pairs!r}"]
-        details = ((name, getattr(self, name), usual) for name, usual in _DEFAULTS.items())
-        parts += [f"{name}={value!r}" for name, value, usual in details if value != usual]
+        if self.alternatives:
+            parts = [f"choices={[tuple(choice) for choice in self.choices]!r}"]
+        usual = self.choices[0]._details()
+        parts += [f"{name}={one!r}" for name, one in self._details().items() if one != usual[name]]
         return f"Operation({', '.join(parts)})"
 
+    def _details(self) -> dict[str, Any]:
+        names = (one.name for one in fields(self) if one.kw_only and one.name != "alternatives")
+        return {name: getattr(self, name) for name in names}
 
-def _pairs(choices: Choices) -> tuple[Operation, ...]:
+
+def _made(
+    machine: Label,
+    duration: Duration,
+    wait: Time = 0,
+    release: Time = 0,
+    family: Label | None = None,
+    pause: bool = True,
+    choices: tuple[Operation, ...] = (),
+) -> Operation:
+    made, assign = object.__new__(Operation), object.__setattr__
+    assign(made, "machine", machine)
+    assign(made, "duration", duration)
+    assign(made, "wait", wait)
+    assign(made, "release", release)
+    assign(made, "family", family)
+    assign(made, "pause", pause)
+    assign(made, "alternatives", choices[1:])
+    assign(made, "_choices", choices)
+    return made
+
+
+_shared = lru_cache(maxsize=100_000)(_made)
+"""A large shop repeats a few pairs of a machine and a whole duration. Each is stored once."""
+
+
+def _plain_operations(choices: Choices) -> tuple[Operation, ...]:
     try:
-        given = choices.items() if isinstance(choices, Mapping) else choices
-        pairs = tuple(Operation(machine, duration) for machine, duration in given)
+        given: Any = choices.items() if isinstance(choices, Mapping) else choices
+        plain = [one if type(one) is Operation and one.plain else Operation(*one) for one in given]
     except (TypeError, ValueError):
-        pairs = ()
-    if not pairs:
+        plain = []
+    if not plain:
         raise InputError("give an operation's choices as one or more (machine, duration) pairs.")
-    return pairs
+    return tuple(plain)

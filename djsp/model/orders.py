@@ -1,4 +1,4 @@
-"""A schedule without times: only the order of the jobs on each machine."""
+"""Machine orders are a schedule without times: the sequence of the jobs on each machine."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -9,12 +9,12 @@ from .values import Label, Time
 
 @dataclass(frozen=True, repr=False)
 class MachineOrders:
-    """For each (factory, machine), its jobs from first to last. A job is named once a visit."""
+    """Each (factory, machine) has its jobs from first to last, and names a job once a visit."""
 
     orders: Mapping[tuple[Label, Label], Sequence[Label]]
     claimed_makespan: Time | None = field(default=None, compare=False)
     lines: Mapping[tuple[Label, Label], int] | None = field(default=None, compare=False)
-    """For each (factory, machine), the line of the file that it came from, from 1."""
+    """Each order came from this line of a file, counted from 1."""
 
     def __post_init__(self) -> None:
         orders = {place: tuple(jobs) for place, jobs in self.orders.items()}

@@ -1,4 +1,4 @@
-"""A schedule as stated, by a solver or by a file. Only the validator knows whether it holds."""
+"""A schedule is what a solver or a file states. Only the validator knows whether it holds."""
 
 from collections import Counter
 from collections.abc import Collection, Sequence
@@ -11,7 +11,7 @@ from .values import Label, Time
 
 
 class ScheduledOperation(NamedTuple):
-    """`operation` is the place in the job's route, from 0."""
+    """A row says where and when one operation runs. `operation` is its place, from 0."""
 
     job: Label
     operation: int
@@ -23,18 +23,18 @@ class ScheduledOperation(NamedTuple):
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Schedule:
-    """Timed operations, in any order. Two schedules are equal when their operations are."""
+    """A schedule holds timed operations in any order, and only they count for equality."""
 
     operations: Sequence[ScheduledOperation]
     claimed_makespan: Time | None = None
     instance: Instance | None = None
-    """The shop that it was made or read for, where that is known."""
+    """The schedule was made or read for this shop, where that is known."""
     lines: Sequence[int] | None = None
-    """For each operation, the line or row of the file that it came from, from 1."""
+    """Each operation came from this line or row of a file, counted from 1."""
     pinned: Collection[tuple[Label, int]] = frozenset()
-    """The (job, operation) of the rows that replanning must leave where they are."""
+    """Replanning must leave the rows of these (job, operation) where they are."""
     objective: Objective | None = None
-    """The objective that the plan was made for, where that is known."""
+    """The plan was made for this objective, where that is known."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "operations", tuple(self.operations))
@@ -44,7 +44,7 @@ class Schedule:
 
     @property
     def makespan(self) -> Time:
-        """The makespan that is claimed, else the latest end."""
+        """This is the makespan that is claimed, or else the latest end."""
         if self.claimed_makespan is not None:
             return self.claimed_makespan
         return max((operation.end for operation in self.operations), default=0)

@@ -1,4 +1,4 @@
-"""Check an instance's factories, calendars and machines, and give each label one spelling."""
+"""These checks cover an instance's factories, calendars and machines."""
 
 from collections.abc import Callable, Iterable, Mapping
 from datetime import date
@@ -35,6 +35,8 @@ def _check_factory_count(count: int) -> None:
 
 
 class ShopChecker:
+    """A shop checker tests all but the jobs, and gives each label one spelling."""
+
     def __init__(
         self, factories: tuple[Label, ...], calendars: Mapping[str, Calendar], clock: Clock | None
     ) -> None:
@@ -49,7 +51,7 @@ class ShopChecker:
         )
         self.clock = clock
         self._has_shifts = any(calendar.shifts for calendar in self.calendars.values())
-        for name, calendar in calendars.items():
+        for name, calendar in calendars.items():  # Only now is it known whether offsets matter.
             for moment in (moment for period in calendar.closed for moment in period):
                 self.time(moment, f"calendar {name}: a closed period")
         for name, calendar in self.calendars.items():
@@ -74,7 +76,7 @@ class ShopChecker:
     def list_machines(
         self, listed: Iterable[Label | Machine], details: Iterable[Machine]
     ) -> tuple[Machine, ...]:
-        """The machines that are more than a name. One that is listed wins over its details."""
+        """Return the machines that are more than a name. A listed one wins over its details."""
         listed = list(listed)
         for one in listed:
             self.machine(one.name if isinstance(one, Machine) else one, "the list of machines")
@@ -90,19 +92,24 @@ class ShopChecker:
         return tuple(sorted(labels))
 
     def check_copies(self, machines: Iterable[Machine]) -> None:
-        """Once all machines are known."""
+        """Check the numbered names of identical machines, once all machines are known."""
         total = 0
         for machine in machines:
             copies = machine.numbered_copies
             if (total := total + len(copies)) > MAX_COPIES:
-                raise InputError(f"the instance is past the limit of {MAX_COPIES:,} like machines.")
+                raise InputError(
+                    f"the instance is past the limit of {MAX_COPIES:,} identical machines."
+                )
             if clash := next((copy for copy in copies if copy in self.machines), None):
                 raise InputError(
-                    f"{clash} is a machine's name, and also how a schedule names one of the like "
-                    f"machines {machine.name}. Rename one of them."
+                    f"{clash} is a machine's name, and also how a schedule names one of the "
+                    f"identical machines {machine.name}. Rename one of them."
                 )
 
     def machine(self, machine: Label, where: str) -> Label:
+        """Return a machine's label as it was first spelt."""
+        if type(machine) in (int, str) and (known := self.machines.get(str(machine))) is not None:
+            return known
         label = as_label(machine, f"{where}: the machine")
         known = self.machines.setdefault(str(label), label)
         if len(self.machines) > MAX_MACHINES:
@@ -110,20 +117,22 @@ class ShopChecker:
         return known
 
     def factory(self, label: Label, where: str) -> Label:
-        if str(label) not in self.factories:
+        if (factory := self.factories.get(str(label))) is None:
             known = ", ".join(list(self.factories)[:10])
             raise InputError(f"{where}: factory {label} is unknown. The factories are {known}.")
-        return self.factories[str(label)]
+        return factory
 
     def by_factory(
         self, given: object, what: str, check: Callable[[object, str], _Value]
     ) -> _Value | Frozen[Label, _Value]:
-        """One value for all factories, or one for each of some."""
-        if not isinstance(given, Mapping):
+        """Check one value for all factories, or a mapping with one for each of some."""
+        if isinstance(given, (int, float)) or not isinstance(given, (dict, Mapping)):
             return check(given, what)
         return Frozen(
-            (self.factory(factory, what), check(value, f"{what} in factory {factory}"))
-            for factory, value in given.items()
+            {
+                self.factory(factory, what): check(value, f"{what} in factory {factory}")
+                for factory, value in given.items()
+            }
         )
 
     def calendar(self, given: object, whose: str) -> str | Mapping[Label, str] | None:

@@ -1,4 +1,4 @@
-"""Labels and times, as users give them."""
+"""Labels and times are the simple values of an instance. These functions check them."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from numbers import Integral
@@ -8,7 +8,7 @@ from .errors import InputError
 from .limits import MAX_TOTAL_TIME, MAX_WEIGHT
 
 Label: TypeAlias = int | str
-"""Names a job, machine or factory. Two labels are the same when their text is: 7 is "7"."""
+"""A label names a job, machine or factory. Labels are compared by their text: 7 is "7"."""
 
 Time: TypeAlias = int | float
 
@@ -18,7 +18,7 @@ _Value = TypeVar("_Value")
 
 
 class Frozen(Mapping[_Key, _Value]):
-    """A mapping that is immutable and hashable, as the values that hold it are."""
+    """This mapping is immutable and hashable, as the values that hold it are."""
 
     __slots__ = ("_items",)
 

@@ -97,7 +97,7 @@ class Remainder:
     def _pinned(self, step: Operation, pin: ScheduledOperation) -> Operation:
         machine = self.old.instance.machine(pin.machine).name
         choices = [choice for choice in step.choices if choice.machine == machine]
-        return step._replace(choices=choices, release=self.old.clean(pin.start))
+        return replace(step.with_choices(choices), release=self.old.clean(pin.start))
 
 
 def _unused(machine: Machine) -> Machine:

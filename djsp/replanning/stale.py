@@ -6,7 +6,7 @@ from collections.abc import Collection
 from ..audit.as_run import Routes
 from ..audit.floor import Floor, named
 from ..model import DjspWarning, Instance, Label, ScheduledOperation, Time
-from ..model.job_checks import assembly_order
+from ..model.job import assembly_order
 from ..validation import Violation
 from ..validation.wording import count
 

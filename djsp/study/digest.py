@@ -10,7 +10,7 @@ from dataclasses import astuple
 from datetime import date, time
 from typing import Any
 
-from ..model import Instance, Job
+from ..model import Instance, Job, Operation
 
 
 def digest(instance: Instance, *, features: bool = True) -> str:
@@ -25,9 +25,9 @@ def digest(instance: Instance, *, features: bool = True) -> str:
 
 
 def _job_features(job: Job) -> object:
-    """JSON holds an operation as the pair of its first choice, so the rest of it is here."""
+    """`_as_json` gives only an operation's first choice, so the rest of it is here."""
     steps = [
-        (step.choices[1:], step.wait, step.release, step.pause, job.family_of(step))
+        (step.alternatives, step.wait, step.release, step.pause, job.family_of(step))
         for step in job.operations
     ]
     return steps, job.weight, sorted(map(str, job.after))
@@ -48,7 +48,9 @@ def _shop_features(instance: Instance) -> object:
     return _as_json(machines), _as_json(calendars), instance.calendar, clock
 
 
-def _as_json(value: Mapping[Any, object] | date | time) -> object:
+def _as_json(value: Mapping[Any, object] | Operation | date | time) -> object:
+    if isinstance(value, Operation):
+        return value.machine, value.duration
     if isinstance(value, Mapping):
         return sorted(((str(key), one) for key, one in value.items()), key=lambda pair: pair[0])
     return value.isoformat()

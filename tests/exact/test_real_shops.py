@@ -90,7 +90,7 @@ def test_a_feature_that_does_not_act_adds_nothing():
     shop = generate(5, 4, 2)
     unused = Machine(0, changeovers={("steel", "alu"): 9})
     jobs = [
-        replace(job, weight=2, operations=[step._replace(pause=False) for step in job.operations])
+        replace(job, weight=2, operations=[replace(step, pause=False) for step in job.operations])
         for job in shop.jobs
     ]
     assert size(replace(shop, jobs=jobs, machines=[unused, 1, 2, 3])) == size(shop)

@@ -116,7 +116,7 @@ def test_a_third_number_that_is_no_mean_may_be_the_factories(noted):
 
 def test_a_machine_that_is_listed_twice_keeps_its_shorter_duration(noted):
     instance, notes = noted("1 2 2\n1 2 1 7 1 5\n", "shop.fjs")
-    assert (instance.jobs[0].operations, "twice" in notes) == (((0, 5),), True)
+    assert (instance.jobs[0].operations, "twice" in notes) == ((djsp.Operation(0, 5),), True)
 
 
 def test_unequal_factories(noted, refused):

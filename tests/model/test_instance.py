@@ -4,7 +4,7 @@ from dataclasses import FrozenInstanceError
 import numpy as np
 import pytest
 
-from djsp import InputError, Instance, Job
+from djsp import InputError, Instance, Job, Operation
 
 
 def test_an_instance_does_not_change_with_what_it_was_made_from():
@@ -40,7 +40,7 @@ def test_numpy_numbers_become_plain_ones():
 
 
 def test_a_duration_that_leaves_a_factory_out_bars_the_job():
-    job = Job("A", [("saw", {"North": 5, "South": 4}), ("mill", {"South": 1})])
+    job = Job("A", [Operation("saw", {"North": 5, "South": 4}), Operation("mill", {"South": 1})])
     assert [job.may_use(factory) for factory in ("North", "South")] == [False, True]
 
 

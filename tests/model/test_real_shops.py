@@ -1,8 +1,9 @@
 """The values that state a real shop."""
 
 import copy
+import json
 import pickle
-from dataclasses import replace
+from dataclasses import asdict, replace
 from datetime import date, datetime, time
 
 import pytest
@@ -21,24 +22,31 @@ def test_an_operation_with_choices_unpacks_into_its_first():
     step = Operation(choices={"saw": 30, "laser": {"North": 12}}, wait=5)
     machine, duration = step
     assert (machine, duration, step.wait, step.pause) == ("saw", 30, 5, True)
-    assert step.choices == (("saw", 30), ("laser", {"North": 12}))
+    assert dict(step.choices) == {"saw": 30, "laser": {"North": 12}}
     assert isinstance(step, Operation)
 
 
 def test_one_choice_and_no_details_is_a_plain_operation():
     step = Operation(choices=[("saw", 3)], wait=0)
-    assert (type(step), step, step.choices) == (Operation, ("saw", 3), (step,))
+    assert (step.plain, step, step.choices) == (True, Operation("saw", 3), (step,))
 
 
 def test_details_count_for_equality_and_survive_copies():
     step = Operation(choices=[("saw", 3), ("laser", 2)], family="alu", pause=False)
     assert step != Operation("saw", 3) != step
     assert step == pickle.loads(pickle.dumps(step)) == copy.deepcopy(step) == eval(repr(step))
-    assert step._replace(duration=4).choices == (("saw", 4), ("laser", 2))
-    assert step._replace(duration=4).family == "alu"
-    assert Operation("saw", 3)._replace(wait=2) == Operation("saw", 3, wait=2)
+    assert dict(replace(step, duration=4).choices) == {"saw": 4, "laser": 2}
+    assert replace(step, duration=4).family == step.with_choices({"axe": 1}).family == "alu"
+    assert replace(Operation("saw", 3), wait=2) == Operation("saw", 3, wait=2)
     with pytest.raises(AttributeError):
         step.wait = 1
+
+
+def test_json_cannot_drop_the_choices_of_an_operation():
+    step = Operation(choices={"saw": 3, "laser": 2})
+    with pytest.raises(TypeError, match="not JSON serializable"):
+        json.dumps(step)
+    assert '"laser"' in json.dumps(asdict(step))
 
 
 @pytest.mark.parametrize("seed", range(10))

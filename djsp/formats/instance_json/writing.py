@@ -49,7 +49,7 @@ def needs_machine_list(instance: Instance) -> bool:
     steps = (step for job in instance.jobs for step in job.operations)
     if instance.features:
         steps = (choice for step in steps for choice in step.choices)
-    used = list(dict.fromkeys(machine for machine, _ in steps))
+    used = list(dict.fromkeys(step.machine for step in steps))
     if all(isinstance(machine, int) for machine in used):
         used.sort()
     return tuple(used) != instance.machines
@@ -106,8 +106,7 @@ def _job(job: Job) -> dict[str, Any]:
 
 
 def _pair(choice: Operation) -> dict[str, Any]:
-    machine, duration = choice
-    return {"machine": machine, "duration": _by_factory(duration)}
+    return {"machine": choice.machine, "duration": _by_factory(choice.duration)}
 
 
 def _detailed(step: Operation) -> dict[str, Any]:
