@@ -1,6 +1,6 @@
-from .audit.gap import GapInterrupted as GapInterrupted
-from .audit.gap import gap as gap
-from .audit.schedule import validate as validate
+from .evaluation.gap import GapInterrupted as GapInterrupted
+from .evaluation.gap import gap as gap
+from .evaluation.schedule import validate as validate
 from .files.read import read as read
 from .files.read import read_schedule as read_schedule
 from .files.write import write as write

@@ -3,7 +3,7 @@
 import os
 from typing import Any
 
-from .audit.schedule import validate
+from .evaluation.schedule import validate
 from .model import Instance, MachineOrders, Objective, Result, Schedule
 from .validation import Report
 from .validation.limits import Limits

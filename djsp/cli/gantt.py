@@ -40,7 +40,7 @@ def gantt(
     force: ForceOption = False,
 ) -> None:
     """Draw a schedule, from any program. An invalid one is drawn with its violations marked."""
-    from ..audit.actual import with_actuals
+    from ..evaluation.actual import with_actuals
     from ..formats import load_schedule
     from ..report.claims import with_claims
     from ..report.review import review

@@ -91,7 +91,7 @@ def gap(
     reading: Reading,
 ) -> None:
     """Measure how far a heuristic, or a schedule, lies above the optimum."""
-    from ..audit import gap as audit
+    from ..evaluation import gap as evaluation
     from ..study.cases import check_cases
 
     reporting.begin([*sources, schedule])
@@ -100,7 +100,7 @@ def gap(
         cases = _cases(sources, factories, reading)
         objective = common_objective(cases, objective)
         check_max_gap(max_gap, objective)
-        name = method or audit.default_method(cases, objective, bool(parameters))
+        name = method or evaluation.default_method(cases, objective, bool(parameters))
         options: dict[str, Any] = {
             "time_limit": time_limit,
             "iterations": iterations,
@@ -109,7 +109,7 @@ def gap(
             "parameters": method_parameters(name, parameters),
         }
         settings = Settings(method=name, **options)
-        audit.check_options(settings, method, schedule is not None, runs, exact_time_limit)
+        evaluation.check_options(settings, method, schedule is not None, runs, exact_time_limit)
         check_cases([(shop.name, shop) for shop in cases], [] if schedule else [name], objective)
         for shop in cases:
             Tolerance(shop, tolerance)
@@ -120,7 +120,7 @@ def gap(
         raise
     options |= {"runs": runs, "exact_time_limit": exact_time_limit, "tolerance": tolerance}
     options |= {"method": name} if schedule is None else {"schedule": given}
-    compare = partial(audit.gap, objective=objective, **options, **vars(proving))
+    compare = partial(evaluation.gap, objective=objective, **options, **vars(proving))
     limits = {"max-gap": max_gap, "max-difference": max_difference}
     if sys.stderr is not None and sys.stderr.isatty():
         first = "" if schedule else f"{count(runs, 'run')} of {name}, then "
@@ -187,7 +187,7 @@ class _Session:
         raise typer.Exit(exit_status(self.verdicts))
 
     def _run_case(self, instance: Instance) -> None:
-        from ..audit.gap import GapInterrupted
+        from ..evaluation.gap import GapInterrupted
 
         began, mark = time.monotonic(), WARNINGS.mark()
         try:

@@ -1,15 +1,12 @@
 """A result in words."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from ..model import Clock, Instance, Result, Time
 from ..model.objectives import OBJECTIVES
+from ..model.schedule_index import ScheduleIndex
 from ..validation.wording import count, moment, number
 from .terminal import table
-
-if TYPE_CHECKING:
-    from ..report.floor import Floor
 
 _MOST_ROWS = 40
 _MOST_DRAWN = 20_000
@@ -86,21 +83,23 @@ def _operations(result: Result) -> list[str]:
     instance, clock = result.instance, result.instance.clock
     if not 0 < len(result.schedule.operations) <= _MOST_ROWS:
         return []
-    floor = _floor(result)
-    places = [(name, machine) for name in floor.factories for machine in floor.machines_in(name)]
-    order = [index for place in places for index in floor.queues.get(place, ())]
+    indexed = ScheduleIndex(result.instance, result.schedule.operations)
+    places = [
+        (name, machine) for name in instance.factories for machine in indexed.machines_in(name)
+    ]
+    order = [index for place in places for index in indexed.queues.get(place, ())]
     header = ["factory", "machine", "job", "operation", "start", "end"]
-    header += ["changeover first"] if floor.changeovers else []
+    header += ["changeover first"] if indexed.changeovers else []
     header += ["paused"] if instance.calendars else []
     rows = []
     for index in order:
-        job, place, factory, machine, start, end = floor.rows[index]
+        job, place, factory, machine, start, end = indexed.rows[index]
         row = [factory, machine, job, place, moment(start, clock), moment(end, clock)]
-        if floor.changeovers:
-            changeover = floor.changeovers.get(index)
+        if indexed.changeovers:
+            changeover = indexed.changeovers.get(index)
             row.append(length(changeover.duration, clock) if changeover else "")
         if instance.calendars:
-            paused = floor.hours(factory, machine).closed_time(start, end)
+            paused = indexed.hours(factory, machine).closed_time(start, end)
             row.append(length(paused, clock) if paused else "")
         rows.append(row)
     return section("Schedule", header, rows)
@@ -119,18 +118,12 @@ def _late_jobs(result: Result) -> list[str]:
     if _is_real(result.instance) or OBJECTIVES[result.objective].summed:
         from ..report.delays import delays
 
-        floor = _floor(result)
+        indexed = ScheduleIndex(result.instance, result.schedule.operations)
         header.append("mostly waited for")
         for row in rows[:_MOST_ROWS]:
-            row.append(delays(floor, row[0]).main)
+            row.append(delays(indexed, row[0]).main)
     return section(count(len(rows), "late job"), header, rows)
 
 
 def _is_real(shop: Instance) -> bool:
     return any(feature.binds for feature in shop.features)
-
-
-def _floor(result: Result) -> "Floor":
-    from ..report.floor import Floor
-
-    return Floor(result.instance, dict(enumerate(result.schedule.operations)))

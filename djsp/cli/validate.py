@@ -136,7 +136,7 @@ def _check(
     tolerance: float | None,
     view: _View,
 ) -> _Checked:
-    from ..audit.schedule import validate as validate_schedule
+    from ..evaluation.schedule import validate as validate_schedule
 
     began, mark = time.monotonic(), WARNINGS.mark()
     try:

@@ -42,12 +42,17 @@ def late_jobs(instance: Instance, schedule: Schedule) -> tuple[LateJob, ...]:
     return tuple(sorted(late, key=lambda job: -job.lateness))
 
 
-def objective_value(instance: Instance, schedule: Schedule, objective: Objective) -> Time | None:
-    """The value over the scheduled jobs, or None if none of them counts in it."""
+def job_costs(instance: Instance, schedule: Schedule, objective: Objective) -> dict[Label, Time]:
+    """Return the cost of each scheduled job that counts in the objective."""
     measure, complete = find_objective(objective), completions(instance, schedule)
-    costs = [
-        measure.cost(tidy(complete[job.name] - due), job.weight)
+    return {
+        job.name: measure.cost(tidy(complete[job.name] - due), job.weight)
         for job in instance.jobs
         if job.name in complete and (due := job.due if measure.dated else 0) is not None
-    ]
-    return tidy(sum(costs) if measure.summed else max(costs)) if costs else None
+    }
+
+
+def objective_value(instance: Instance, schedule: Schedule, objective: Objective) -> Time | None:
+    """The value over the scheduled jobs, or None if none of them counts in it."""
+    costs = job_costs(instance, schedule, objective).values()
+    return tidy(sum(costs) if find_objective(objective).summed else max(costs)) if costs else None

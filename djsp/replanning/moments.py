@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from datetime import date
 from typing import TypeAlias
 
-from ..audit.floor import Floor
 from ..formats.dates import parse_date
 from ..model import Clock, InputError, Instance, Label, Time
+from ..model.schedule_index import ScheduleIndex
 from ..model.values import as_time
 from ..validation.wording import listing
 
@@ -32,11 +32,13 @@ def machine_holds(
     if not isinstance(down, Mapping) or not all(type(k) is tuple and len(k) == 2 for k in down):
         raise InputError("give down as a mapping from (factory, machine) to a time.")
     holds: dict[tuple[Label, Label], Time] = {}
-    floor = Floor(instance)
+    index = ScheduleIndex(instance)
     for (factory, machine), until in down.items():
-        label = _known_factory(factory, instance)
-        if not (copies := floor.copies(label, machine)):
-            there = [copy for one in instance.machines for copy in floor.copies(label, one)]
+        if (label := index.factory_label(factory)) not in index.factories:
+            factories = listing(instance.factories)
+            raise InputError(f"factory {factory} is down, but the instance has only {factories}.")
+        if not (copies := index.machines(label, machine)):
+            there = index.machines_in(label)
             raise InputError(
                 f"machine {machine} is down, but factory {factory} has only {listing(there)}."
             )
@@ -62,11 +64,3 @@ def _time_of_date(text: str, instance: Instance, what: str, date_order: str | No
     if time < 0:
         raise InputError(f"{what} is {text}, before the origin {clock.origin}. Check the date.")
     return time
-
-
-def _known_factory(label: Label, instance: Instance) -> Label:
-    for known in instance.factories:
-        if str(known) == str(label):
-            return known
-    factories = listing(instance.factories)
-    raise InputError(f"factory {label} is down, but the instance has only {factories}.")

@@ -8,10 +8,9 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Unpack
 
-from ..audit.as_run import as_run, faults_in
-from ..audit.floor import Floor, named
-from ..audit.past import Past
 from ..core.encoding import Encoding
+from ..evaluation.as_run import as_run, faults_in, named
+from ..evaluation.past import Past
 from ..files.read import read_schedule
 from ..formats.actuals import Actual
 from ..formats.loading import Keywords
@@ -25,7 +24,7 @@ from ..model import (
     ScheduledOperation,
     Time,
 )
-from ..model.values import tidy
+from ..model.schedule_index import ScheduleIndex
 from ..validation.rules import dealt
 from ..validation.tolerance import Tolerance
 from .contradictions import Contradictions
@@ -65,17 +64,15 @@ class OldPlan:
     ) -> None:
         self.instance, self.now, self.down = book, now, down
         self.tolerance = Tolerance(book)
-        self._jobs = {job.name: job for job in book.jobs}
-        self.floor = Floor(book, self.tolerance)
         _check_clock(book, schedule)
         rows = respelled(book, dealt(book, Schedule(schedule.operations)).operations)
-        self._routes: dict[Label, list[ScheduledOperation]] = {}
-        for row in sorted(rows, key=lambda row: row.operation):
-            self._routes.setdefault(row.job, []).append(row)
+        self.index = ScheduleIndex(book, rows, self.tolerance.slack)
+        self._jobs = self.index.jobs
+        self._routes = {job: self.index.route(job) for job in self.index.routes}
         if self._jobs and self._routes.keys().isdisjoint(self._jobs):
             _warn("the old plan and the instance have no job in common, so all jobs count as new.")
 
-        plan = Schedule(rows, lines=schedule.lines, pinned=_pinned(schedule, rows))
+        plan = Schedule(rows, lines=schedule.lines, pinned=_pinned(schedule, self.index))
         self._actuals = {(one.job, one.operation): one for one in actuals or ()}
         if actuals is None:
             self._past = {job: self._begun_as_planned(route) for job, route in self._routes.items()}
@@ -148,7 +145,7 @@ class OldPlan:
     def _restate(self) -> None:
         past = {job: rows for job, rows in self._past.items() if job in self._jobs}
         for row in (row for rows in past.values() for row in rows):
-            if not self.floor.copies(row.factory, row.machine):
+            if not self.index.machines(row.factory, row.machine):
                 raise InputError(
                     f"in the old plan, {named(row, self.instance)} is on machine {row.machine}, "
                     f"which factory {row.factory} does not have. Correct the machine."
@@ -173,43 +170,31 @@ class OldPlan:
                 )
             else:
                 choices = self.instance.choices_in(job.operations[row.operation], row.factory)
-                its = (m for m in choices if row.machine in self.floor.copies(row.factory, m))
-                length = choices.get(next(its, ""), self.floor.length(row))
-                yield row._replace(end=tidy(self.floor.after(row, row.start, length)))
+                its = (m for m in choices if row.machine in self.index.machines(row.factory, m))
+                length = choices.get(next(its, ""), self.index.working_time(row))
+                hours = self.index.hours(row.factory, row.machine)
+                yield row._replace(end=hours.end_of(length, row.start))
 
 
 def respelled(book: Instance, rows: Sequence[ScheduledOperation]) -> list[ScheduledOperation]:
     """With the instance's own labels."""
-    jobs = {str(job.name): job.name for job in book.jobs}
-    factories = {str(label): label for label in book.factories}
-    machines = {str(label): label for label in book.machines}
     for job, place, _, _, start, end in rows:
         if not (math.isfinite(start + end) and round(end - start, 3) >= 0):
             raise InputError(
                 f"in the old plan, job {job} operation {place} runs from {start} to {end}. "
                 "Correct its times."
             )
-    return [
-        ScheduledOperation(
-            jobs.setdefault(str(job), job),
-            place,
-            factories.get(str(factory), factory),
-            machines.get(str(machine), machine),
-            start,
-            end,
-        )
-        for job, place, factory, machine, start, end in rows
-    ]
+    return list(ScheduleIndex(book, rows).rows.values())
 
 
-def _pinned(schedule: Schedule, rows: list[ScheduledOperation]) -> set[tuple[Label, int]]:
-    keys = {(str(row.job), row.operation): row[:2] for row in rows} if schedule.pinned else {}
-    for job, place in schedule.pinned:
-        if (str(job), place) not in keys:
+def _pinned(schedule: Schedule, index: ScheduleIndex) -> set[tuple[Label, int]]:
+    pinned = {(index.job_label(job), place) for job, place in schedule.pinned}
+    for job, place in pinned:
+        if (job, place) not in index.numbers:
             raise InputError(
                 f"job {job} operation {place} is pinned, but the plan has no such row."
             )
-    return {keys[str(job), place] for job, place in schedule.pinned}
+    return pinned
 
 
 def _check_clock(instance: Instance, schedule: Schedule) -> None:

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..audit.as_run import faults_in
 from ..core.horizon import with_horizon
 from ..core.problem import ABSENT, Ints, Problem
+from ..evaluation.as_run import faults_in
 from ..model import InputError, Label, Time
 from ..model.working_time import FOREVER, WorkingTime
 from ..validation.wording import listing, moment

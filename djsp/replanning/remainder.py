@@ -124,7 +124,7 @@ def _holds(old: OldPlan) -> Mapping[_Unit, Time]:
                 f"{moment(old.clean(row.end), clock)}."
             )
     for row in filter(old.is_running, [*old.frozen, *old.cancelled_work]):
-        if copies := old.floor.copies(row.factory, row.machine):
+        if copies := old.index.machines(row.factory, row.machine):
             # A cancelled job's row may not say which of several like machines it is on.
             unit = min(((row.factory, copy) for copy in copies), key=lambda one: holds.get(one, 0))
             if row.factory in instance.factories:

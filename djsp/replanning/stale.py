@@ -3,11 +3,12 @@
 import warnings
 from collections.abc import Collection
 
-from ..audit.as_run import Routes
-from ..audit.floor import Floor, named
+from ..evaluation.as_run import Routes, named
+from ..evaluation.past import Bookings
 from ..model import DjspWarning, Instance, Label, ScheduledOperation, Time
 from ..model.job import assembly_order
 from ..validation import Violation
+from ..validation.tolerance import Tolerance
 from ..validation.wording import count
 
 _SIGNS_OF_AN_EDIT = ("wrong-duration", "wrong-machine")
@@ -17,16 +18,17 @@ def without_stale_rows(
     book: Instance, plan: Routes, begun: Routes, now: Time, edits: Collection[Violation]
 ) -> dict[Label, list[ScheduledOperation]]:
     """Edited rows stand. No other can have begun while its machine or its job was busy."""
-    floor, parts_of = Floor(book), {job.name: job.after for job in book.jobs}
+    tolerance = Tolerance(book)
+    bookings, parts_of = Bookings(tolerance), {job.name: job.after for job in book.jobs}
     edited = {edit.operations[0] for edit in edits if edit.code in _SIGNS_OF_AN_EDIT}
     past: dict[Label, list[ScheduledOperation]] = {}
     doubtful: list[ScheduledOperation] = []
     for job, rows in begun.items():
         sure = max((row.operation + 1 for row in rows if row[:2] in edited), default=0)
         past[job] = list(rows[:sure])
-        doubtful += (row for row in rows[sure:] if floor.exceeds(now, row.start))
+        doubtful += (row for row in rows[sure:] if tolerance.exceeds(now, row.start))
         for row in past[job]:
-            floor.book(row)
+            bookings.book(row)
 
     def could_begin(row: ScheduledOperation) -> bool:
         own = past[row.job]
@@ -36,8 +38,8 @@ def without_stale_rows(
             len(own) == row.operation
             and all(other.factory == row.factory for other in own[-1:])
             and all(len(past[part]) == len(plan[part]) for part in parts)
-            and not any(floor.exceeds(other.end, row.start) for other in before)
-            and not floor.clash(row)
+            and not any(tolerance.exceeds(other.end, row.start) for other in before)
+            and not bookings.clash(row)
         )
 
     turn = {book.jobs[index].name: place for place, index in enumerate(assembly_order(book.jobs))}
@@ -46,7 +48,7 @@ def without_stale_rows(
     for row in doubtful:
         if could_begin(row):
             past[row.job].append(row)
-            floor.book(row)
+            bookings.book(row)
         else:
             stale.append(row)
     if stale:

@@ -1,17 +1,19 @@
 """A Gantt chart as rows of bars, before it is drawn on a page or on paper."""
 
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from math import inf
 from typing import NamedTuple
 
-from ..model import Time
+from ..model import Label, Time
+from ..model.schedule_index import Changeover
 from ..model.values import tidy
+from ..model.working_hours import Span, WorkingHours
 from .colours import FILLS
-from .floor import Changeover, Floor
-from .hours import Hours, Span
 from .review import Review
 from .wording import count, moment, shorten
 
@@ -51,9 +53,8 @@ class Row(NamedTuple):
     machine: str
     known: bool
     bars: list[Bar]
-    hours: Hours
-    kind: str
-    """The machine's name without the number of its copy."""
+    hours: WorkingHours
+    work_centre: Label
 
     @property
     def label(self) -> str:
@@ -97,12 +98,16 @@ class Chart:
     """`colours` has each job's place in FILLS. `span` is the time axis, without margins."""
 
     groups: list[Group]
-    jobs: list[str]
+    jobs: list[Label]
     colours: list[int]
     makespan: Time
     span: tuple[Time, Time]
     links: list[tuple[int, int]]
     """Where the critical path waits: the schedule's rows before and after each gap."""
+
+    @cached_property
+    def job_names(self) -> list[str]:
+        return list(map(str, self.jobs))
 
     @property
     def rows(self) -> list[Row]:
@@ -116,65 +121,71 @@ class Chart:
         return self._share(row, row.changeover_spans())
 
     def _share(self, row: Row, spans: Iterable[Span]) -> float:
-        available = row.hours.open_time(0, self.makespan)
-        return (
-            row.hours.open_times(spans, (0, self.makespan))[0] / available if available > 0 else 0.0
-        )
+        available = row.hours.working_time(0, self.makespan)
+        (used,) = time_by_period(row.hours, spans, (0, self.makespan))
+        return used / available if available > 0 else 0.0
+
+
+def time_by_period(hours: WorkingHours, spans: Iterable[Span], edges: Sequence[Time]) -> list[Time]:
+    """Return how much of the spans' working time lies between each two edges."""
+    totals: list[Time] = [0] * (len(edges) - 1)
+    for left, right in spans:
+        first = max(bisect_right(edges, left) - 1, 0)
+        for part in range(first, min(bisect_left(edges, right), len(totals))):
+            totals[part] += hours.working_time(max(left, edges[part]), min(right, edges[part + 1]))
+    return totals
 
 
 def lay_out(review: Review) -> Chart:
-    floor = review.floor
-    jobs = {name: index for index, name in enumerate(floor.jobs)}
-    placed = _bars_by_place(review, jobs)
-    used = [factory for factory, bars in placed.items() if bars]
-    machines = {
-        factory: floor.machines_in(factory) for factory in used if factory in floor.factories
-    }
+    """Arrange a schedule's operations as bars, in a row for each machine of each factory."""
+    index = review.index
+    # Jobs that the instance does not have come last.
+    listed = dict.fromkeys([*index.jobs, *(row.job for row in index.rows.values())])
+    jobs = {job: number for number, job in enumerate(listed)}
+    placed = _bars_by_machine(review, jobs)
+    used = [factory for factory, bars in placed.items() if bars and factory in index.factories]
+    machines = {factory: index.machines_in(factory) for factory in used}
     show_idle = sum(map(len, machines.values())) <= _MOST_ROWS_WITH_IDLE
-    order = {str(label): index for index, label in enumerate(review.instance.machines)}
+    order = {label: number for number, label in enumerate(review.instance.machines)}
     dues = _dues(review, jobs)
     groups = []
     for factory, bars in placed.items():
-        known = factory in floor.factories or review.report is None
+        known = factory in index.factories or review.report is None
         own = set(machines.get(factory, order))
         shown = own | bars.keys() if show_idle and factory in machines else bars
         rows = [
             Row(
-                name,
-                name in own or review.report is None,
-                _in_lanes(bars.get(name, [])),
-                floor.hours(factory, name),
-                _kind(floor, name),
+                str(machine),
+                machine in own or review.report is None,
+                _in_lanes(bars.get(machine, [])),
+                index.hours(factory, machine),
+                index.work_centre_name(machine),
             )
-            for name in shown
+            for machine in shown
         ]
-        rows.sort(key=lambda row: (order.get(row.kind, inf), len(row.machine), row.machine))
-        title = f"Factory {factory}" if factory.isdigit() else shorten(factory, 60)
+        rows.sort(key=lambda row: (order.get(row.work_centre, inf), len(row.machine), row.machine))
+        name = str(factory)
+        title = f"Factory {name}" if name.isdigit() else shorten(name, 60)
         title += "" if known else " (unknown)"
-        groups.append(Group(factory, title, _remark(review, rows), rows, dues.get(factory, [])))
+        groups.append(Group(name, title, _remark(review, rows), rows, dues.get(factory, [])))
     colours = _colours(groups, len(jobs))
     return Chart(
         groups, list(jobs), colours, review.makespan, _span(review, groups), _links(review)
     )
 
 
-def _kind(floor: Floor, name: str) -> str:
-    machine = floor.machine(name)
-    return name if machine is None else str(machine.name)
-
-
-def _dues(review: Review, jobs: dict[str, int]) -> dict[str, list[Due]]:
-    """By factory, and in order."""
-    dues: dict[str, list[Due]] = defaultdict(list)
-    floor, late = review.floor, {str(job.job) for job in review.late_jobs}
-    for name in floor.routes if review.has_due_dates else ():
-        if name in floor.jobs and (due := floor.jobs[name].due) is not None:
-            dues[str(floor.factory_of(name))].append(Due(due, name in late, jobs[name]))
+def _dues(review: Review, jobs: dict[Label, int]) -> dict[Label | None, list[Due]]:
+    """Return each factory's due dates in order. Of equal ones, those that are missed come last."""
+    dues: dict[Label | None, list[Due]] = defaultdict(list)
+    index, late = review.index, {job.job for job in review.late_jobs}
+    for job in index.jobs.values():
+        if job.due is not None:
+            dues[index.factory_of(job.name)].append(Due(job.due, job.name in late, jobs[job.name]))
     return {factory: sorted(listed) for factory, listed in dues.items()}
 
 
 def _links(review: Review) -> list[tuple[int, int]]:
-    rows, path = review.timed, () if review.is_plain else review.critical_path
+    rows, path = review.index.rows, () if review.is_plain else review.critical_path
     return [(first, then) for first, then in pairwise(path) if rows[first].end < rows[then].start]
 
 
@@ -192,31 +203,30 @@ def _span(review: Review, groups: list[Group]) -> tuple[Time, Time]:
     return first, last if last > first else first + 1
 
 
-def _bars_by_place(review: Review, jobs: dict[str, int]) -> dict[str, dict[str, list[Bar]]]:
-    """By factory and machine. Jobs that the instance does not have are added to `jobs`."""
+def _bars_by_machine(review: Review, jobs: dict[Label, int]) -> dict[Label, dict[Label, list[Bar]]]:
+    """Return the bars by factory, and then by machine."""
     faults: dict[int, list[int]] = defaultdict(list)
-    for number, violation in enumerate(review.violations):
-        for index in violation.rows:
-            faults[index].append(number)
-    critical, floor = set(review.critical_path), review.floor
-    closes = bool(review.instance.calendars)
+    for fault, violation in enumerate(review.violations):
+        for number in violation.rows:
+            faults[number].append(fault)
+    critical, index = set(review.critical_path), review.index
     factories = () if review.report is None else review.instance.factories
-    placed: dict[str, dict[str, list[Bar]]] = {str(label): {} for label in factories}
-    for index, (job, place, factory, machine, start, end) in review.timed.items():
+    placed: dict[Label, dict[Label, list[Bar]]] = {factory: {} for factory in factories}
+    for number, (job, place, factory, machine, start, end) in index.rows.items():
         left, right = min(start, end), max(start, end)
         bar = Bar(
             left,
             right,
-            jobs.setdefault(str(job), len(jobs)),
+            jobs[job],
             place,
             end < start,
-            index in critical,
-            tuple(faults.get(index, ())),
-            index,
-            floor.hours(factory, machine).closed_time(left, right) if closes else 0,
-            floor.changeovers.get(index),
+            number in critical,
+            tuple(faults.get(number, ())),
+            number,
+            index.hours(factory, machine).closed_time(left, right),
+            index.changeovers.get(number),
         )
-        placed.setdefault(str(factory), {}).setdefault(str(machine), []).append(bar)
+        placed.setdefault(factory, {}).setdefault(machine, []).append(bar)
     return placed
 
 

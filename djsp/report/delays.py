@@ -7,8 +7,8 @@ from math import inf
 from typing import NamedTuple
 
 from ..model import Job, Label, Time
+from ..model.schedule_index import ScheduleIndex
 from ..model.values import tidy
-from .floor import Floor
 
 
 class Cause(StrEnum):
@@ -34,7 +34,7 @@ _WORDS = {
 class Delays(NamedTuple):
     """A job's time from release to completion, by cause and by the machine or part behind it."""
 
-    times: dict[Cause, dict[str, Time]]
+    times: dict[Cause, dict[Label, Time]]
     allowed: Time
     """From its release to its due date."""
 
@@ -61,66 +61,74 @@ class Delays(NamedTuple):
         return _WORDS[cause][len(times) > 1].format(max(times, key=times.__getitem__))
 
 
-def delays(floor: Floor, name: Label) -> Delays:
-    """Closed time is what an operation would meet on a machine of its own. All that it ends
-    later for the work ahead of it, nights included, is the queue's doing.
+def delays(index: ScheduleIndex, name: Label) -> Delays:
+    """Split a job's time from release to completion among the causes.
+
+    Closed time is what an operation would meet on a machine of its own. All that it ends later
+    for the work ahead of it, nights included, is the queue's doing.
     """
-    times: dict[Cause, dict[str, Time]] = defaultdict(dict)
-    job = floor.jobs[str(name)]
+    times: dict[Cause, dict[Label, Time]] = defaultdict(dict)
+    job = index.jobs[name]
     reached = job.release
-    for cause, subject, moment in _milestones(floor, job):
+    for cause, subject, moment in _milestones(index, job):
         if (length := tidy(moment - reached)) > _noise(moment):
             times[cause][subject] = tidy(times[cause].get(subject, 0) + length)
             reached = moment
     return Delays(dict(times), tidy((job.due or 0) - job.release))
 
 
-def _milestones(floor: Floor, job: Job) -> Iterator[tuple[Cause, str, Time]]:
+def _milestones(index: ScheduleIndex, job: Job) -> Iterator[tuple[Cause, Label, Time]]:
     """Each cause accounts for the time from the latest moment before it up to its own."""
-    complete, part = max(floor.parts_of(job), default=(job.release, ""))
+    parts = ((complete, str(part)) for complete, part in index.parts_of(job))
+    complete, part = max(parts, default=(job.release, ""))
     ready = max(job.release, complete)
     yield Cause.PART, part, ready
-    for index in floor.routes[str(job.name)]:
-        row = floor.rows[index]
-        step, machine = floor.step(row), floor.machine(row.machine)
-        name = str(row.machine if machine is None else machine.name)
-        ready = max(ready, step.release if step else 0)
+    for number in index.routes[job.name]:
+        row = index.rows[number]
+        centre = index.work_centre_name(row.machine)
+        ready = max(ready, job.operations[row.operation].release)
         yield Cause.RELEASE, "", min(ready, row.start)
-        yield Cause.LENGTH, "", min(tidy(ready + floor.work(row)), row.end)
-        moments = ready, *floor.machine_free(index)
-        for cause, moment in zip(
-            (Cause.CLOSED, Cause.QUEUE, Cause.CHANGEOVER), moments, strict=True
+        yield Cause.LENGTH, "", min(tidy(ready + index.working_time(row)), row.end)
+        for cause, moment in (
+            (Cause.CLOSED, ready),
+            (Cause.QUEUE, index.machine_free(number)),
+            (Cause.CHANGEOVER, index.machine_ready(number)),
         ):
-            yield cause, name, min(floor.earliest_end(index, max(ready, moment)), row.end)
-        yield Cause.HELD, name, row.end
-        ready = tidy(row.end + (step.wait if step else 0))
+            yield cause, centre, min(index.earliest_end(number, max(ready, moment)), row.end)
+        yield Cause.HELD, centre, row.end
+        ready = tidy(row.end + index.lag_after(row))
         yield Cause.LENGTH, "", ready
-    yield Cause.LENGTH, "", floor.completions[str(job.name)]
+    yield Cause.LENGTH, "", index.completions[job.name]
 
 
-def chain_to(floor: Floor, job: Job) -> list[int]:
-    """The rows up to a job's last, each as early as the one before allows. For valid schedules."""
-    chain = [floor.routes[str(job.name)][-1]]
+def critical_path_to(index: ScheduleIndex, job: Job) -> list[int]:
+    """Return the rows up to a job's last, each of which is as early as the one before allows.
+
+    The schedule must be valid.
+    """
+    path = [index.routes[job.name][-1]]
     while True:
-        index, end = chain[-1], floor.rows[chain[-1]].end
-        ready, before = max(_ahead_of(floor, index), key=lambda pair: pair[0], default=(-inf, -1))
-        if ready == -inf or end - floor.earliest_end(index, ready) > _noise(end):
-            return chain[::-1]
-        chain.append(before)
+        number, end = path[-1], index.rows[path[-1]].end
+        ahead = _predecessors(index, number)
+        ready, before = max(ahead, key=lambda pair: pair[0], default=(-inf, -1))
+        if ready == -inf or end - index.earliest_end(number, ready) > _noise(end):
+            return path[::-1]
+        path.append(before)
 
 
-def _ahead_of(floor: Floor, index: int) -> Iterator[tuple[Time, int]]:
-    """The rows that a row waits for, each with the moment at which it lets it go."""
-    row = floor.rows[index]
-    job = floor.jobs[str(row.job)]
+def _predecessors(index: ScheduleIndex, number: int) -> Iterator[tuple[Time, int]]:
+    """Yield the rows that a row waits for, each with the moment at which it lets the row start."""
+    row = index.rows[number]
     if row.operation:
-        before = floor.routes[str(row.job)][row.operation - 1]
-        yield tidy(floor.rows[before].end + job.operations[row.operation - 1].wait), before
+        before = index.numbers[row.job, row.operation - 1]
+        yield tidy(index.rows[before].end + index.lag_after(index.rows[before])), before
     else:
-        yield from ((complete, floor.routes[part][-1]) for complete, part in floor.parts_of(job))
-    if (ahead := floor.previous.get(index)) is not None:
-        yield floor.machine_free(index)[1], ahead
+        parts = index.parts_of(index.jobs[row.job])
+        yield from ((complete, index.routes[part][-1]) for complete, part in parts)
+    if (ahead := index.machine_predecessor.get(number)) is not None:
+        yield index.machine_ready(number), ahead
 
 
 def _noise(moment: Time) -> float:
-    return 0 if isinstance(moment, int) else max(abs(moment) * 1e-14, 1e-12)
+    """Return how far a few sums of times can be off, since each keeps 12 decimals or 15 digits."""
+    return max(abs(moment) * 5e-14, 5e-12) if isinstance(moment, float) else 0

@@ -117,7 +117,7 @@ def _late_jobs(review: Review) -> str:
             moment(job.due, clock),
             moment(job.completion, clock),
             length(job.lateness, clock),
-            *([review.delays[str(job.job)].main] if review.delays else []),
+            *([review.delays[job.job].main] if review.delays else []),
         )
         for job in late[:LISTED_LATE_JOBS]
     )

@@ -4,7 +4,6 @@ from typing import Any
 
 from . import colours
 from .chart import Chart
-from .hours import CalendarHours, Hours
 from .markup import printable
 from .review import Review
 from .summary import path_name
@@ -19,8 +18,8 @@ def chart_data(review: Review, chart: Chart) -> dict[str, Any]:
     clock = review.instance.clock
     axis = clock_axis(clock, chart.span)
     hours = dict.fromkeys(row.hours for row in chart.rows)
-    calendars = [one for one in hours if isinstance(one, CalendarHours)]
-    numbers: dict[Hours, int] = {one: number for number, one in enumerate(calendars)}
+    calendars = [one for one in hours if one.closes]
+    numbers = {one: number for number, one in enumerate(calendars)}
     first, last = chart.span
     return {
         "makespan": chart.makespan if review.has_makespan else None,
@@ -47,7 +46,7 @@ def chart_data(review: Review, chart: Chart) -> dict[str, Any]:
                 "factory": factory,
                 "machine": printable(row.machine),
                 "label": row.label,
-                "kind": printable(row.kind),
+                "kind": printable(row.work_centre),
                 "calendar": numbers.get(row.hours),
                 "bars": len(row.bars),
                 "changeovers": round(chart.changeover_share(row), 4),
@@ -67,11 +66,11 @@ def chart_data(review: Review, chart: Chart) -> dict[str, Any]:
 
 def _jobs(review: Review, chart: Chart) -> dict[str, Any]:
     known = review.instance.jobs
-    late = {str(job.job): job.lateness for job in review.late_jobs}
+    late = {job.job: job.lateness for job in review.late_jobs}
     return {
         "name": [printable(name) for name in chart.jobs],
         "colour": chart.colours,
-        "complete": [review.floor.completions.get(name) for name in chart.jobs],
+        "complete": [review.index.completions.get(name) for name in chart.jobs],
         "release": {index: job.release for index, job in enumerate(known) if job.release},
         "due": {index: job.due for index, job in enumerate(known) if job.due is not None},
         "lateness": {index: late[name] for index, name in enumerate(chart.jobs) if name in late},
@@ -93,7 +92,7 @@ def _bars(review: Review, chart: Chart) -> dict[str, Any]:
     """Row after row, and from left to right in each."""
     bars = [bar for row in chart.rows for bar in row.bars]
     place = {bar.row: index for index, bar in enumerate(bars) if bar.critical}
-    steps = (review.floor.step(review.timed[bar.row]) for bar in bars if review.instance.features)
+    rows = (review.index.rows[bar.row] for bar in bars if review.instance.features)
     return {
         "left": [bar.left for bar in bars],
         "right": [bar.right for bar in bars],
@@ -102,7 +101,7 @@ def _bars(review: Review, chart: Chart) -> dict[str, Any]:
         "critical": [index for index, bar in enumerate(bars) if bar.critical],
         "links": [(place[first], place[then]) for first, then in chart.links],
         "paused": {index: bar.paused for index, bar in enumerate(bars) if bar.paused},
-        "wait": {index: step.wait for index, step in enumerate(steps) if step and step.wait},
+        "wait": {index: lag for index, lag in enumerate(map(review.index.lag_after, rows)) if lag},
         "changeover": {
             index: (
                 *change[:3],
@@ -125,11 +124,13 @@ def _bars(review: Review, chart: Chart) -> dict[str, Any]:
 def _violations(review: Review, chart: Chart) -> list[dict[str, Any]]:
     if not review.violations:
         return []
-    index = {name: job for job, name in enumerate(chart.jobs)}
+    numbers, label = {job: number for number, job in enumerate(chart.jobs)}, review.index.job_label
     return [
         {
             "message": printable(violation.message),
-            "job": next((index[str(job)] for job in violation.jobs if str(job) in index), None),
+            "job": next(
+                (numbers[job] for job in map(label, violation.jobs) if job in numbers), None
+            ),
         }
         for violation in review.violations[:LISTED_VIOLATIONS]
     ]

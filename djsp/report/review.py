@@ -8,6 +8,7 @@ from ..model import (
     InputError,
     Instance,
     Job,
+    Label,
     MachineOrders,
     Objective,
     Result,
@@ -15,16 +16,15 @@ from ..model import (
     ScheduledOperation,
     Time,
 )
-from ..model.completion import LateJob, late_jobs
+from ..model.completion import LateJob, job_costs, late_jobs
 from ..model.objectives import OBJECTIVES
+from ..model.schedule_index import ScheduleIndex
 from ..model.support import JOB_SHOP
-from ..model.values import tidy
 from ..validation import Report, Violation
 from ..validation.due_dates import check_objective
 from ..validation.inspection import finite
 from ..validation.verdict import check_rules
-from .delays import Delays, chain_to, delays
-from .floor import Floor
+from .delays import Delays, critical_path_to, delays
 from .wording import length
 
 
@@ -45,36 +45,22 @@ class Review:
         return () if self.report is None else self.report.violations
 
     @cached_property
-    def timed(self) -> dict[int, ScheduledOperation]:
-        """The operations that can be drawn, by their index, with plain numbers for times."""
-        timed = {}
-        for index, stated in enumerate(self.schedule.operations):
-            if type(stated[1]) is type(stated[4]) is type(stated[5]) is int:
-                timed[index] = ScheduledOperation(*stated)
-                continue
-            job, place, factory, machine, *times = stated
-            start, end = map(finite, times)
-            if start is not None and end is not None:
-                place = int(number) if (number := finite(place)) is not None else -1
-                timed[index] = ScheduledOperation(job, place, factory, machine, start, end)
-        return timed
-
-    @cached_property
-    def floor(self) -> Floor:
-        return Floor(self.instance, self.timed)
+    def index(self) -> ScheduleIndex:
+        """This holds the rows that can be drawn, with plain numbers for their times."""
+        return ScheduleIndex(self.instance, map(_drawable, self.schedule.operations))
 
     @cached_property
     def makespan(self) -> Time:
         """From the operations, whatever the schedule claims."""
         if self.report is not None and self.report.makespan is not None:
             return self.report.makespan
-        return max((operation.end for operation in self.timed.values()), default=0)
+        return max((operation.end for operation in self.index.rows.values()), default=0)
 
     @cached_property
     def late_jobs(self) -> tuple[LateJob, ...]:
         if self.report is not None and self.report.valid:
             return self.report.late_jobs
-        return late_jobs(self.instance, Schedule(list(self.timed.values())))
+        return late_jobs(self.instance, self.index.schedule)
 
     @cached_property
     def critical_path(self) -> list[int]:
@@ -84,10 +70,9 @@ class Review:
         # The validator's path knows nothing of due dates, nor of the waits that a replan imposes.
         job = self.costliest_job or (None if self.now is None else self._costliest("makespan"))
         if job is not None:
-            return chain_to(self.floor, job)
-        path = {(str(row.job), row.operation): None for row in self.report.critical_path}
-        rows = {name: i for i, row in self.timed.items() if (name := (str(row[0]), row[1])) in path}
-        return [rows[name] for name in path]
+            return critical_path_to(self.index, job)
+        path = map(self.index.normalised, self.report.critical_path)
+        return list(dict.fromkeys(self.index.numbers[row[:2]] for row in path))
 
     @cached_property
     def costliest_job(self) -> Job | None:
@@ -95,20 +80,21 @@ class Review:
         return self._costliest(self.objective) if OBJECTIVES[self.objective].dated else None
 
     def _costliest(self, objective: Objective) -> Job | None:
-        measure, complete = OBJECTIVES[objective], self.floor.completions
-        costs = {}
-        for name, job in self.floor.jobs.items():
-            if name in complete and (due := job.due if measure.dated else 0) is not None:
-                lateness = tidy(complete[name] - due)
-                if (cost := measure.cost(lateness, job.weight)) or not measure.summed:
-                    costs[name] = cost, lateness
-        return self.floor.jobs[max(costs, key=costs.__getitem__)] if costs else None
+        """In a sum only late jobs count, and of two that cost the same the later one is taken."""
+        index = self.index
+        costs = job_costs(self.instance, index.schedule, objective)
+        ranks = {job: (cost, 0.0) for job, cost in costs.items()}
+        if OBJECTIVES[objective].summed:
+            late = late_jobs(self.instance, index.schedule)
+            ranks = {one.job: (costs[one.job], one.lateness) for one in late if costs[one.job]}
+        job = max(ranks, key=ranks.__getitem__, default=None)
+        return None if job is None else index.jobs[job]
 
     @cached_property
-    def delays(self) -> dict[str, Delays]:
+    def delays(self) -> dict[Label, Delays]:
         """Where the time of each late job went. Only a valid schedule can say."""
         late = self.late_jobs if self.report is not None and self.report.valid else ()
-        return {str(one.job): delays(self.floor, one.job) for one in late}
+        return {one.job: delays(self.index, one.job) for one in late}
 
     @property
     def is_plain(self) -> bool:
@@ -123,7 +109,7 @@ class Review:
     @property
     def has_makespan(self) -> bool:
         """Not so for an empty schedule, nor for orders that cannot be given times."""
-        return bool(self.timed) and (self.report is None or self.report.makespan is not None)
+        return bool(self.index.rows) and (self.report is None or self.report.makespan is not None)
 
     @property
     def has_due_dates(self) -> bool:
@@ -173,6 +159,18 @@ def review(
     return Review(shop, schedule, report, notes=notes, objective=objective)
 
 
+def _drawable(row: ScheduledOperation) -> ScheduledOperation | None:
+    """Return a row with plain numbers, or None if it has no place on a time axis."""
+    job, place, factory, machine, *times = row
+    if type(place) is type(times[0]) is type(times[1]) is int:
+        return row
+    start, end = map(finite, times)
+    if start is None or end is None:
+        return None
+    place = int(number) if (number := finite(place)) is not None else -1
+    return ScheduledOperation(job, place, factory, machine, start, end)
+
+
 def _objective(shop: Instance, asked: Objective | None, planned: Objective | None) -> Objective:
     """A plan is still drawn where its due dates are gone, but the user cannot ask for them."""
     if asked is not None:
@@ -198,11 +196,11 @@ def _review_orders(instance: Instance, orders: MachineOrders, objective: Objecti
     if report.schedule is not None:
         return Review(instance, report.schedule, report, objective=objective)
     schedule = sketch(instance, orders)
-    rows = {(str(job), place): row for row, (job, place, *_) in enumerate(schedule.operations)}
+    index = ScheduleIndex(instance, schedule.operations)
 
     def located(violation: Violation) -> Violation:
-        named = ((str(job), place) for job, place in violation.operations)
-        return replace(violation, rows=tuple(rows[name] for name in named if name in rows))
+        keys = ((index.job_label(job), place) for job, place in violation.operations)
+        return replace(violation, rows=tuple(index.numbers[k] for k in keys if k in index.numbers))
 
     report = replace(report, violations=tuple(map(located, report.violations)))
     note = "These orders cannot be given times. The chart is a sketch that keeps them where it can."

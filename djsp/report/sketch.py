@@ -1,11 +1,12 @@
 """Times for machine orders that cannot be kept, so that their faults can be shown in a chart."""
 
 from collections import deque
+from math import inf
 from typing import Any
 
 from ..model import Instance, MachineOrders, Schedule, ScheduledOperation, Time
+from ..model.schedule_index import ScheduleIndex
 from ..validation import disjunctive_graph
-from .floor import Floor
 
 
 def sketch(instance: Instance, orders: MachineOrders) -> Schedule:
@@ -18,7 +19,7 @@ def sketch(instance: Instance, orders: MachineOrders) -> Schedule:
     remaining = iter(graph)
     job_free: dict[Any, Time] = {job.name: job.release for job in instance.jobs}
     machine_free: dict[Any, Time] = {}
-    floor, operations = Floor(instance, {}), []
+    index, operations = ScheduleIndex(instance), []
     while waits_for:
         node = ready.popleft() if ready else next(n for n in remaining if n in waits_for)
         del waits_for[node]
@@ -31,7 +32,9 @@ def sketch(instance: Instance, orders: MachineOrders) -> Schedule:
         if data["factory"] is not None:
             place = data["factory"], data["machine"]
             start = max(job_free[job], machine_free.get(place, 0))
-            end = floor.hours(*place).end_of(data["duration"], start)
+            end = index.hours(*place).end_of(data["duration"], start)
+            if end == inf:  # The machine closes for good, and the bar must still be drawn.
+                end = start + data["duration"]
             job_free[job] = machine_free[place] = end
             operations.append(ScheduledOperation(job, step, *place, start, end))
     return Schedule(operations, instance=instance)

@@ -3,8 +3,8 @@
 from itertools import pairwise
 
 from ..model import Time
-from .chart import Chart, Due, Row
-from .hours import ALWAYS, Span
+from ..model.working_hours import ALWAYS_OPEN, Span
+from .chart import Chart, Due, Row, time_by_period
 
 KEY = "# work, ~ changeover, - paused, . closed, ^ due, ! missed"
 _COLUMNS = 60
@@ -30,15 +30,15 @@ def _strip(row: Row, edges: list[Time]) -> str:
     """Each letter stands for what takes up most of its open time, if it has enough of that."""
     work, changes = list(row.busy_spans()), list(row.changeover_spans())
     times = zip(
-        row.hours.open_times(work, edges),
-        row.hours.open_times(changes, edges),
-        ALWAYS.open_times(work + changes, edges),
+        time_by_period(row.hours, work, edges),
+        time_by_period(row.hours, changes, edges),
+        time_by_period(ALWAYS_OPEN, work + changes, edges),
         pairwise(edges),
         strict=True,
     )
     letters = []
     for working, changing, occupied, period in times:
-        available, paused = row.hours.open_time(*period), occupied - working - changing
+        available, paused = row.hours.working_time(*period), occupied - working - changing
         shares = {"#": working, "~": changing, " ": available - working - changing}
         if available < _LEAST_OPEN * (period[1] - period[0]):
             shares = {"-": paused, ".": row.hours.closed_time(*period) - paused}

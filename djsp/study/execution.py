@@ -15,8 +15,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..audit.runs import stated_value
 from ..bounds import lower_bound
+from ..evaluation.runs import stated_value
 from ..files.read import read_schedule
 from ..formats.registry import SCHEDULE_WRITERS
 from ..model import (
@@ -29,6 +29,7 @@ from ..model import (
     SolverError,
 )
 from ..model.completion import completions
+from ..model.schedule_index import ScheduleIndex
 from ..model.values import tidy
 from ..solving.methods import find_method
 from ..solving.run import solve
@@ -158,18 +159,11 @@ def _valid_schedule(instance: Instance, answer: Any) -> Schedule:
 
 def _in_own_terms(instance: Instance, schedule: Schedule) -> list[ScheduledOperation]:
     """With the instance's labels and Python's numbers: JSON cannot hold numpy's."""
-    jobs = {str(job.name): job for job in instance.jobs}
-    factories = {str(label): label for label in instance.factories}
-    machines = {str(label): label for label in instance.machines}
-    operations = []
-    for name, place, factory, given, *times in schedule.operations:
-        job = jobs[str(name)]
-        machine = machines.get(str(given), str(given))  # Else it is a copy, such as mill#2.
-        start, end = (tidy(float(time)) for time in times)
-        operations.append(
-            ScheduledOperation(job.name, int(place), factories[str(factory)], machine, start, end)
-        )
-    return operations
+    rows = ScheduleIndex(instance, schedule.operations).rows.values()
+    return [
+        ScheduledOperation(job, int(place), factory, machine, tidy(float(start)), tidy(float(end)))
+        for job, place, factory, machine, start, end in rows
+    ]
 
 
 def _finished(task: Task, result: Result) -> Run:

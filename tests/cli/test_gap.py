@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 import pytest
 
 import djsp
-from djsp.audit import gap as gap_module
+from djsp.evaluation import gap as gap_module
 from support.schedules import SHOP, changed, random_schedule
 from support.studies import ORDERS, in_a_row
 

@@ -27,7 +27,9 @@ def figures(value, instance=None):
 def bars(value, instance=None):
     """By (job, operation)."""
     chart = lay_out(review(value, instance))
-    return {(chart.jobs[bar.job], bar.operation): bar for row in chart.rows for bar in row.bars}
+    return {
+        (chart.job_names[bar.job], bar.operation): bar for row in chart.rows for bar in row.bars
+    }
 
 
 def test_a_result_gives_its_bound_gap_and_status():
@@ -167,7 +169,7 @@ def test_every_operation_of_a_random_shop_is_on_its_row(seed):
     result = dispatched(random_shop(seed, features=feature_mix(seed)))
     chart = lay_out(review(result))
     drawn = [
-        (chart.jobs[bar.job], bar.operation, group.factory, row.machine, bar.left, bar.right)
+        (chart.job_names[bar.job], bar.operation, group.factory, row.machine, bar.left, bar.right)
         for group in chart.groups
         for row in group.rows
         for bar in row.bars

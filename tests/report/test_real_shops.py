@@ -92,13 +92,13 @@ def test_the_causes_add_up_and_a_plan_without_needless_waiting_holds_nothing_bac
     shop, objective = plant_case(seed, jobs=6, route=3, unit=[1, 0.1, 0.25][seed % 3])
     reviewed = review(dispatched(shop, objective))
     for late in reviewed.late_jobs:
-        spent, job = reviewed.delays[late.job], reviewed.floor.jobs[late.job]
+        spent, job = reviewed.delays[late.job], reviewed.index.jobs[late.job]
         assert sum(map(spent.total, spent.causes)) == pytest.approx(late.completion - job.release)
         assert "held back" not in spent.causes
-    floor = reviewed.floor
-    for row in floor.rows.values():
-        durations = shop.choices_in(floor.step(row), row.factory)
-        assert floor.work(row) == pytest.approx(durations[shop.machine(row.machine).name])
+    index = reviewed.index
+    for row in index.rows.values():
+        durations = shop.choices_in(index.operation(*row[:2]), row.factory)
+        assert index.working_time(row) == pytest.approx(durations[shop.machine(row.machine).name])
     assert "Gantt chart" in schedule_page(reviewed)
 
 

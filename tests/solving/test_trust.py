@@ -5,9 +5,9 @@ from dataclasses import replace
 import pytest
 
 import djsp
-from djsp.audit import gap as gap_module
 from djsp.bounds import lower_bound
 from djsp.core.search import Search
+from djsp.evaluation import gap as gap_module
 from djsp.instances import generate
 from djsp.solving.methods import METHODS
 from support.brute_force import optimum

@@ -11,9 +11,9 @@ from matplotlib.collections import PolyCollection
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.patches import Patch
 
+from ...model.working_hours import Span
 from ..chart import Bar, Chart, Row
 from ..colours import BUSY, FAULT, FILLS, INK
-from ..hours import Span
 from .bar_labels import BarLabels, Box
 from .lettering import Lettering
 from .paper import size_in_points
@@ -49,7 +49,7 @@ def draw_jobs(ax: Axes, chart: Chart, rows: Mapping[int, Row], lettering: Letter
         autolim=False,
     )
     boxes = [
-        box_of(y, bar, lettering(chart.jobs[bar.job]))._replace(left=left, right=right)
+        box_of(y, bar, lettering(chart.job_names[bar.job]))._replace(left=left, right=right)
         for y, bar in bars
         for left, right in _unbroken(bar, rows[y], thin)
     ]
@@ -58,7 +58,7 @@ def draw_jobs(ax: Axes, chart: Chart, rows: Mapping[int, Row], lettering: Letter
 
 def _unbroken(bar: Bar, row: Row, thin: float) -> Iterator[Span]:
     """The parts of a bar between those of its pauses that would run through a name."""
-    pauses = row.hours.closed_parts(bar.left, bar.right, thin) if bar.paused else ()
+    pauses = row.hours.closed_periods(bar.left, bar.right, thin) if bar.paused else ()
     edges = [bar.left, *chain.from_iterable(pauses), bar.right]
     return zip(edges[::2], edges[1::2], strict=True)
 

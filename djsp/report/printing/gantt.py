@@ -77,7 +77,7 @@ def _draw(ax: Axes, reviewed: Review, chart: Chart, critical_path: bool) -> None
     shaded = len(placed) > bars.MOST_BARS
     notes = footnotes(reviewed)
     names = [*(group.heading for group in lines.headings.values()), *(r.label for r in chart.rows)]
-    names += [*caption(reviewed), path_name(reviewed), *notes, *(() if shaded else chart.jobs)]
+    names += [*caption(reviewed), path_name(reviewed), *notes, *(() if shaded else chart.job_names)]
     lettering = Lettering(names)
     _time_axis(ax, reviewed, chart)
 
@@ -96,7 +96,7 @@ def _draw(ax: Axes, reviewed: Review, chart: Chart, critical_path: bool) -> None
         key += shop_marks.link_critical(ax, chart, placed)
     key += bars.outline_faults(ax, placed)
     key += shop_marks.mark_dues(ax, chart, lines.dues, None if shaded else lettering)
-    late = {str(job.job) for job in reviewed.late_jobs}
+    late = {job.job for job in reviewed.late_jobs}
     key += bars.mark_late(ax, placed, {job for job, name in enumerate(chart.jobs) if name in late})
     if reviewed.now is not None:
         key.append(ax.axvline(reviewed.now, color=NOW, linewidth=1.4, label="now", zorder=3.5))
@@ -136,7 +136,7 @@ def _makespan_line(ax: Axes, reviewed: Review, placed: bars.Placed) -> Artist:
 def _job_key(chart: Chart, placed: bars.Placed, lettering: Lettering) -> list[Artist]:
     """Where each job has a colour of its own, its name need not fit on a bar."""
     # The space before a name keeps matplotlib from dropping one that begins with _.
-    if len(chart.jobs) > len(FILLS) or all(len(name) <= 3 for name in chart.jobs):
+    if len(chart.jobs) > len(FILLS) or all(len(name) <= 3 for name in chart.job_names):
         return []
     return [
         Patch(color=FILLS[chart.colours[job]], label=f" {lettering(shorten(chart.jobs[job], 36))}")

@@ -30,7 +30,7 @@ def shade_closed(ax: Axes, chart: Chart, rows: Mapping[int, Row]) -> list[Artist
     boxes = [
         Box(left, right, (top + bottom) / 2, bottom - top, "")
         for row, top, bottom in _runs(rows, "hours")
-        for left, right in row.hours.closed_parts(max(first, 0), last, shortest)
+        for left, right in row.hours.closed_periods(max(first, 0), last, shortest)
     ]
     _fill(ax, boxes, CLOSED, _CLOSED_LAYER, "closed")
     return [Patch(color=CLOSED, label="closed")] if boxes else []
@@ -93,7 +93,7 @@ def mark_dues(
         clear = 2.5 * thin_time(ax, chart)
         ends = [due.time if y == own else last for (own, _), (y, due) in pairwise(shown)]
         boxes = [
-            Box(due.time + clear, end - clear, y, 1, lettering(chart.jobs[top.job]))
+            Box(due.time + clear, end - clear, y, 1, lettering(chart.job_names[top.job]))
             for (y, due), top, end in zip(shown, _on_top(shown, clear), [*ends, last], strict=True)
         ]
         ax.add_artist(BarLabels(ax, boxes, lettering, centred=False))
@@ -111,7 +111,7 @@ def _on_top(marks: list[tuple[int, Due]], reach: float) -> Iterator[Due]:
 
 def bracket_like_machines(ax: Axes, rows: Mapping[int, Row]) -> None:
     beside = ax.get_yaxis_transform() + ScaledTranslation(-3.5 / 72, 0, ax.figure.dpi_scale_trans)
-    for _, top, bottom in _runs(rows, "kind"):
+    for _, top, bottom in _runs(rows, "work_centre"):
         if bottom - top > 1:
             ends = [top + 0.2, bottom - 0.2]
             style: dict[str, Any] = {"color": MUTED, "linewidth": 0.8, "clip_on": False}

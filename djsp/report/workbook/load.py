@@ -7,7 +7,7 @@ from math import ceil, floor
 from ...formats.tables.output import Value
 from ...model import Clock, Time
 from ...model.clock import UNIT_SECONDS
-from ..chart import Chart
+from ..chart import Chart, time_by_period
 from ..review import Review
 from ..time_axis import DAY, ClockAxis, clock_axis
 from .look import Look, Sheet
@@ -25,10 +25,10 @@ def load(review: Review, chart: Chart) -> Sheet:
     for group in chart.groups:
         for row in group.rows:
             hours = row.hours
-            work = hours.open_times(row.busy_spans(), edges)
-            changes = hours.open_times(row.changeover_spans(), edges)
+            work = time_by_period(hours, row.busy_spans(), edges)
+            changes = time_by_period(hours, row.changeover_spans(), edges)
             for week, period, *used in zip(weeks, pairwise(edges), work, changes, strict=True):
-                available = hours.open_time(*period)
+                available = hours.working_time(*period)
                 figures = available, *used, available - sum(used)
                 share = round(sum(used) / available, 6) if available else None
                 amounts = (times.length(figure, "hours") for figure in figures)

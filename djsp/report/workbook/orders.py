@@ -10,15 +10,15 @@ from .times import PLAIN, Times
 
 def orders(review: Review) -> Sheet:
     """The late ones come first, the latest at the top. The others follow as they are complete."""
-    floor, times = review.floor, Times(review.instance.clock)
-    late = {str(job.job): job.lateness for job in review.late_jobs}
-    complete = floor.completions
-    names = sorted(floor.jobs, key=lambda n: (-late.get(n, 0), n not in complete, complete.get(n)))
-    jobs = [floor.jobs[name] for name in names]
+    index, times = review.index, Times(review.instance.clock)
+    late = {job.job: job.lateness for job in review.late_jobs}
+    complete = index.completions
+    names = sorted(index.jobs, key=lambda n: (-late.get(n, 0), n not in complete, complete.get(n)))
+    jobs = [index.jobs[name] for name in names]
     weighed = any(job.weight != 1 for job in jobs)
     lateness = "days late" if times.clock else "late by"
     columns: dict[str, list[Value]] = {
-        "order": [*names],
+        "order": list(map(label, names)),
         "promised": [times.moment(complete.get(name)) for name in names],
         "due": [times.moment(job.due) for job in jobs],
         lateness: [
@@ -30,7 +30,7 @@ def orders(review: Review) -> Sheet:
         "mostly waited for": [
             review.delays[name].main if name in review.delays else None for name in names
         ],
-        "factory": [label(floor.factory_of(name)) for name in names],
+        "factory": [label(index.factory_of(name)) for name in names],
         "family": [label(job.family) for job in jobs],
         "weight": [job.weight if weighed else None for job in jobs],
     }
@@ -43,12 +43,12 @@ def late_jobs(review: Review) -> Sheet:
     """Each one's time from release to completion, by cause."""
     times, late = Times(review.instance.clock), review.late_jobs
     columns: dict[str, list[Value]] = {
-        "late job": [str(job.job) for job in late],
+        "late job": [label(job.job) for job in late],
         "due": [times.moment(job.due) for job in late],
         "complete": [times.moment(job.completion) for job in late],
         "late by": [job.lateness for job in late],
     }
-    spent = [review.delays[str(job.job)] for job in late] if review.delays else []
+    spent = [review.delays[job.job] for job in late] if review.delays else []
     for cause in Cause:
         if any(cause in one.times for one in spent):
             columns[str(cause)] = [one.total(cause) for one in spent]

@@ -2,13 +2,37 @@
 
 import math
 import warnings
+from bisect import bisect_left, insort
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 from ..formats.actuals import Actual
 from ..model import DjspWarning, Instance, Job, Label, ScheduledOperation, Time
+from ..model.schedule_index import MachineKey, ScheduleIndex
 from ..model.values import tidy
+from ..validation.tolerance import Tolerance
 from ..validation.wording import count, listing, moment
-from .floor import Floor
+
+
+class Bookings:
+    """These are the times at which each machine is taken, while rows are added one by one."""
+
+    def __init__(self, tolerance: Tolerance) -> None:
+        self._exceeds = tolerance.exceeds
+        self._taken: defaultdict[MachineKey, list[tuple[Time, Time]]] = defaultdict(list)
+
+    def book(self, row: ScheduledOperation) -> None:
+        if self._exceeds(row.end, row.start):
+            insort(self._taken[row.factory, row.machine], (row.start, row.end))
+
+    def clash(self, row: ScheduledOperation) -> tuple[Time, Time] | None:
+        """Return the first booking that the row overlaps."""
+        taken = self._taken[row.factory, row.machine]
+        first = max(0, bisect_left(taken, (row.start,)) - 1)
+        for start, end in taken[first : first + 2]:
+            if self._exceeds(min(end, row.end), max(start, row.start)):
+                return start, end
+        return None
 
 
 class Past:
@@ -26,10 +50,9 @@ class Past:
         now: Time | None = None,
         down: Mapping[tuple[Label, Label], Time] | None = None,
     ) -> None:
-        self._instance, self._floor, self._down = instance, Floor(instance), down or {}
-        self._jobs = {str(job.name): job for job in instance.jobs}
-        self._plan = {(str(row.job), row.operation): row for row in plan}
-        self._homes = {str(row.job): row.factory for row in reversed(plan)}
+        self._instance, self._tolerance, self._down = instance, Tolerance(instance), down or {}
+        self._plan = ScheduleIndex(instance, plan, self._tolerance.slack)
+        self._bookings = Bookings(self._tolerance)
         self._trusts_the_plan = now is None
         self.now = max((one.start for one in actuals), default=0) if now is None else now
         by_job: dict[Label, list[Actual]] = {}
@@ -52,14 +75,20 @@ class Past:
                 stacklevel=5,
             )
 
+    def _job(self, name: Label) -> Job | None:
+        return self._plan.jobs.get(self._plan.job_label(name))
+
+    def _planned(self, job: Label, place: int) -> ScheduledOperation | None:
+        return self._plan.row_of(self._plan.job_label(job), place)
+
     def _check(self, actual: Actual) -> None:
-        job, clock = self._jobs.get(str(actual.job)), self._instance.clock
-        if self._floor.exceeds(actual.start, self.now):
+        job, clock = self._job(actual.job), self._instance.clock
+        if self._tolerance.exceeds(actual.start, self.now):
             raise actual.fault(
                 f"starts at {moment(actual.start, clock)}, which is after now, "
                 f"{moment(self.now, clock)}. Correct its start or --now, or delete the row."
             )
-        if job is None and (str(actual.job), actual.operation) not in self._plan:
+        if job is None and self._planned(actual.job, actual.operation) is None:
             raise actual.fault(
                 "is neither in the instance nor in the plan. Correct it, or delete the row."
             )
@@ -78,17 +107,19 @@ class Past:
             raise list(stated.values())[1].fault(
                 f"puts its job in factories {listing(list(stated))}. A job runs whole in one."
             )
-        job, machines = self._jobs.get(str(first.job)), {one.machine for one in actuals} - {None}
-        able = [f for f in known if all(self._floor.copies(f, str(m)) for m in machines)] or known
+        job = self._job(first.job)
+        machines = {one.machine for one in actuals if one.machine is not None}
+        able = [f for f in known if all(self._plan.machines(f, m) for m in machines)] or known
         allowed = [f for f in able if job is None or self._instance.allows(job, f)] or able
-        planned = [f for f in able if str(f) == str(self._homes.get(str(first.job)))]
+        route = self._plan.route(self._plan.job_label(first.job))
+        planned = [row.factory for row in route[:1] if row.factory in able]
         if len(possible := list(stated) or planned or allowed) > 1:
             raise first.fault(f"may have run in {listing(possible, 'or')}. Give its factory.")
         return possible[0]
 
     def _machines(self, actual: Actual, factory: Label) -> list[Label]:
         """The copies that it may have run on, the planned one first."""
-        instance, job = self._instance, self._jobs.get(str(actual.job))
+        instance, job = self._instance, self._job(actual.job)
         planned = self._planned_machine(actual.job, actual.operation, factory)
         if actual.machine is not None:
             machines = [actual.machine]
@@ -98,11 +129,11 @@ class Past:
             machines = (
                 [*instance.choices_in(job.operations[actual.operation], factory)] if job else []
             )
-        copies = self._floor.copies(factory, machines[0]) if len(machines) == 1 else []
-        if job is None and not copies:  # The book has lost the machine with its last job.
-            return [self._plan[str(actual.job), actual.operation].machine]
+        copies = self._plan.machines(factory, machines[0]) if len(machines) == 1 else []
+        if job is None and not copies and (row := self._planned(actual.job, actual.operation)):
+            return [row.machine]  # The book has lost the machine with its last job.
         if not copies and actual.machine is not None:
-            there = [m for m in instance.machines if self._floor.copies(factory, m)]
+            there = [m for m in instance.machines if self._plan.machines(factory, m)]
             raise actual.fault(
                 f"is on machine {actual.machine}, but factory {factory} has only {listing(there)}."
             )
@@ -111,32 +142,36 @@ class Past:
         return sorted(copies, key=lambda copy: copy != planned)
 
     def _planned_machine(self, job: Label, place: int, factory: Label) -> Label | None:
-        row = self._plan.get((str(job), place))
-        if row is None or str(row.factory) != str(factory):
+        row = self._planned(job, place)
+        if row is None or row.factory != factory:
             return None
-        return next(iter(self._floor.copies(factory, row.machine)), None)
+        return next(iter(self._plan.machines(factory, row.machine)), None)
 
     def _booked(self, actual: Actual, factory: Label, machines: list[Label]) -> ScheduledOperation:
         blank = ScheduledOperation(actual.job, actual.operation, factory, "", actual.start, 0)
         rows = [self._ended(blank._replace(machine=machine), actual) for machine in machines]
-        row = next((row for row in rows if not self._floor.clash(row)), rows[0])
-        self._floor.book(row)
+        row = next((row for row in rows if not self._bookings.clash(row)), rows[0])
+        self._bookings.book(row)
         return row
 
     def _ended(self, row: ScheduledOperation, actual: Actual) -> ScheduledOperation:
         if actual.end is not None:
             return row._replace(end=actual.end)
         resumes = max(self.now, self._down.get(row[2:4], 0) if actual.remaining else 0)
-        end = self._floor.after(row, resumes, actual.remaining)
+        end = self._plan.hours(row.factory, row.machine).end_of(actual.remaining, resumes)
         if not math.isfinite(end):
             raise actual.fault("needs more time than its machine will still be open. Add shifts.")
-        planned = self._plan.get((str(row.job), row.operation))
-        if self._trusts_the_plan and planned and not self._floor.differ(row.start, planned.start):
+        planned = self._planned(row.job, row.operation)
+        if (
+            self._trusts_the_plan
+            and planned
+            and not self._tolerance.differ(row.start, planned.start)
+        ):
             end = max(end, planned.end)
         return row._replace(end=tidy(end))
 
     def _route(self, known: list[ScheduledOperation]) -> list[ScheduledOperation]:
-        job = self._jobs.get(str(known[0].job))
+        job = self._job(known[0].job)
         route: list[ScheduledOperation] = []
         for row in sorted(known, key=lambda row: row.operation):
             while job is not None and len(route) < row.operation:
@@ -148,18 +183,18 @@ class Past:
         self, job: Job, place: int, since: Time, later: ScheduledOperation
     ) -> ScheduledOperation:
         """As much of its planned time as lies between its neighbours, and is free."""
-        factory, planned = later.factory, self._plan.get((str(job.name), place))
+        factory, planned = later.factory, self._planned(job.name, place)
         machine = self._planned_machine(job.name, place, factory)
         if machine is None:
             choices = self._instance.choices_in(job.operations[place], factory)
-            machine = self._floor.copies(factory, next(iter(choices), later.machine))[0]
+            machine = self._plan.machines(factory, next(iter(choices), later.machine))[0]
         times = (later.start, later.start) if planned is None else planned[4:]
         start, end = (min(max(time, since), later.start) for time in times)
         row = ScheduledOperation(job.name, place, factory, machine, start, end)
-        while taken := self._floor.clash(row):
-            ahead = self._floor.exceeds(taken[0], row.start)
+        while taken := self._bookings.clash(row):
+            ahead = self._tolerance.exceeds(taken[0], row.start)
             row = row._replace(end=taken[0]) if ahead else row._replace(start=min(taken[1], end))
-        self._floor.book(row)
+        self._bookings.book(row)
         if planned is None or row[4:] != planned[4:]:
             self._guessed.append(row)
         return row

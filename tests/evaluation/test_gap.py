@@ -6,7 +6,7 @@ from functools import partial
 import pytest
 
 import djsp
-from djsp.audit import gap as gap_module
+from djsp.evaluation import gap as gap_module
 from djsp.instances import Record
 from djsp.validation import InvalidScheduleError
 from support import brute_force

@@ -21,9 +21,11 @@ from ..model import (
     Shift,
     Time,
 )
+from ..model.schedule_index import ScheduleIndex
 from ..model.values import tidy
 from ..validation import Violation, find_violations
-from .floor import Floor, named
+from ..validation.tolerance import Tolerance
+from ..validation.wording import span
 
 Routes = Mapping[Label, Sequence[ScheduledOperation]]
 """Some rows of each job, in order, with the instance's own labels."""
@@ -48,6 +50,11 @@ def as_run(instance: Instance, past: Routes) -> Instance:
     return instance
 
 
+def named(row: ScheduledOperation, instance: Instance) -> str:
+    """Name a row as the validator's messages do: job A-17 operation 1 (10–15)."""
+    return f"job {row.job} operation {row.operation} ({span(row.start, row.end, instance.clock)})"
+
+
 def faults_in(instance: Instance, routes: Routes) -> list[Violation]:
     """Of part of a schedule."""
     rows = [row for route in routes.values() for row in route]
@@ -59,10 +66,10 @@ def _with_overtime(instance: Instance, past: Routes, broken: list[str]) -> Insta
     """Work that lies wholly in closed time opens its machine."""
     if not instance.calendars:
         return instance
-    floor = Floor(instance)
+    index, exceeds = ScheduleIndex(instance), Tolerance(instance).exceeds
     overtime: defaultdict[Label, dict[Label, list[ScheduledOperation]]] = defaultdict(dict)
     for row in (row for route in past.values() for row in route):
-        if floor.exceeds(row.end, row.start) and not floor.exceeds(floor.length(row), 0):
+        if exceeds(row.end, row.start) and not exceeds(index.working_time(row), 0):
             overtime[instance.machine(row.machine).name].setdefault(row.factory, []).append(row)
             broken.append(f"{named(row, instance)} ran while machine {row.machine} was closed.")
     if not overtime:
@@ -102,14 +109,17 @@ def _shifts(row: ScheduledOperation, clock: Clock) -> Iterator[Shift]:
 
 
 def _with_real_work(instance: Instance, past: Routes, broken: list[str]) -> Instance:
-    floor, faults = Floor(instance), faults_in(instance, past)
+    index, tolerance = ScheduleIndex(instance), Tolerance(instance)
+    faults = faults_in(instance, past)
     broken += [fault.message for fault in faults if fault.code in _WORTH_A_WARNING]
     at_fault = {operation for fault in faults for operation in fault.operations}
     jobs = {job.name: job for job in instance.jobs}
     for job in instance.jobs:
         if not (rows := past.get(job.name)):
             continue
-        late = [part for part in job.after if not _is_complete(jobs[part], past, rows[0], floor)]
+        late = [
+            part for part in job.after if not _is_complete(jobs[part], past, rows[0], tolerance)
+        ]
         broken += [f"job {job.name} began before job {part} was complete." for part in late]
         if not late and at_fault.isdisjoint(row[:2] for row in rows):
             continue
@@ -118,9 +128,9 @@ def _with_real_work(instance: Instance, past: Routes, broken: list[str]) -> Inst
             if row[:2] in at_fault:
                 step, machine = steps[row.operation], instance.machine(row.machine).name
                 gap = step.wait if following is None else max(0, tidy(following.start - row.end))
-                if floor.exceeds(step.wait, gap):
+                if tolerance.exceeds(step.wait, gap):
                     broken.append(f"the wait after {named(row, instance)} was cut short.")
-                length, wait = max(0, floor.length(row)), min(step.wait, gap)
+                length, wait = max(0, index.working_time(row)), min(step.wait, gap)
                 steps[row.operation] = Operation(machine, length, wait=wait, family=step.family)
         factory = rows[0].factory
         if not all(instance.choices_in(step, factory) for step in steps):
@@ -139,9 +149,9 @@ def _with_real_work(instance: Instance, past: Routes, broken: list[str]) -> Inst
     return instance if unchanged else replace(instance, jobs=tuple(jobs.values()))
 
 
-def _is_complete(part: Job, past: Routes, by: ScheduledOperation, floor: Floor) -> bool:
+def _is_complete(part: Job, past: Routes, by: ScheduledOperation, tolerance: Tolerance) -> bool:
     rows = past.get(part.name, ())
-    return len(rows) == len(part.operations) and not floor.exceeds(
+    return len(rows) == len(part.operations) and not tolerance.exceeds(
         rows[-1].end + part.time_after(rows[-1].factory), by.start
     )
 

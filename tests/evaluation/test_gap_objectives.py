@@ -6,7 +6,7 @@ import pytest
 
 import djsp
 from djsp import Instance, Job, Machine, Operation
-from djsp.audit.runs import stated_value
+from djsp.evaluation.runs import stated_value
 from djsp.heuristics.parameters import MbgaParameters
 from djsp.instances import generate
 from djsp.model.completion import objective_value

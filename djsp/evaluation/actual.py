@@ -7,12 +7,12 @@ from typing import Any, Unpack
 from ..formats.actuals import read_actuals
 from ..formats.loading import Keywords
 from ..model import DjspWarning, Instance, MachineOrders, Schedule, ScheduledOperation
+from ..model.schedule_index import ScheduleIndex
 from ..validation import timed
 from ..validation.rules import dealt
 from ..validation.tolerance import Tolerance
 from ..validation.wording import count, listing, moment
-from .as_run import as_run
-from .floor import named
+from .as_run import as_run, named
 from .past import Past
 
 
@@ -21,17 +21,20 @@ def with_actuals(
 ) -> tuple[Instance, Schedule]:
     plan = plan if isinstance(plan, Schedule) else timed(instance, plan)
     actuals = read_actuals(given, instance, plan, **options)
-    jobs = {job.name for job in instance.jobs}
+    index = ScheduleIndex(instance, plan.operations)
+    jobs = index.jobs
     if gone := list(dict.fromkeys(one.job for one in actuals if one.job not in jobs)):
         _warn(f"the real times of job {listing(gone)} are not used: the instance has no such job.")
     past = Past(instance, dealt(instance, plan).operations, [a for a in actuals if a.job in jobs])
-    real = {(str(row.job), row.operation): row for route in past.routes.values() for row in route}
+    real = {row[:2]: row for route in past.routes.values() for row in route}
 
     tolerance, rows, changed, overdue = Tolerance(instance), [], [], []
-    for planned in plan.operations:
-        row = real.pop((str(planned.job), planned.operation), planned)
+    for planned in index.rows.values():
+        row = real.pop(planned[:2], planned)
         rows.append(row)
-        if any(map(tolerance.differ, row[4:], planned[4:])) or not _same_place(row, planned):
+        if any(map(tolerance.differ, row[4:], planned[4:])) or not _same_machine(
+            index, row, planned
+        ):
             changed.append(row)
         elif row is planned and tolerance.exceeds(past.now, row.start):
             overdue.append(row)
@@ -52,10 +55,12 @@ def with_actuals(
     )
 
 
-def _same_place(real: ScheduledOperation, planned: ScheduledOperation) -> bool:
-    """The plan may leave open which of several like machines it means."""
-    machines = str(real.machine), str(real.machine).rpartition("#")[0]
-    return str(real.factory) == str(planned.factory) and str(planned.machine) in machines
+def _same_machine(
+    index: ScheduleIndex, real: ScheduledOperation, planned: ScheduledOperation
+) -> bool:
+    """The plan may leave open which of several identical machines it means."""
+    names = real.machine, index.work_centre_name(real.machine)
+    return real.factory == planned.factory and planned.machine in names
 
 
 def _warn(text: str) -> None:

@@ -1,0 +1,109 @@
+"""A machine's working time in the shop's own units, for schedules as users state them.
+
+The calendar does the timing, in whole ticks. This module only converts to ticks and back.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import TypeAlias
+
+from .calendars import Calendar
+from .clock import Clock
+from .limits import MAX_TOTAL_TIME
+from .scale import to_time
+from .values import Time, tidy
+from .working_time import FOREVER, WorkingTime
+
+Span: TypeAlias = tuple[Time, Time]
+Slack: TypeAlias = Callable[[Time], float]
+"""It gives the noise near a time, by which work may outlast a shift without pausing."""
+
+# These are the fewest ticks that make every second and every sixth decimal whole. Finer ones would
+# turn the noise of floating point into slivers of closed time.
+_SCALE = 54_000_000
+
+
+class WorkingHours:
+    """These are the hours in which a machine works. Without a calendar it never closes.
+
+    Only closed time is counted in ticks, so a time that is finer than they are keeps its digits.
+    """
+
+    def __init__(
+        self,
+        calendar: Calendar | None = None,
+        clock: Clock | None = None,
+        slack: Slack | None = None,
+    ) -> None:
+        self.closes = calendar is not None
+        self._slack = slack
+        periods = WorkingTime() if calendar is None else WorkingTime.of(calendar, clock, _SCALE)
+        self._calendar = periods.reopened(FOREVER // 2)
+
+    def working_time(self, start: Time, end: Time) -> Time:
+        """Return how long the machine works between two moments."""
+        if not self.closes:
+            return end - start
+        if self._worked(start) == self._worked(end):
+            return 0
+        return tidy(end - start - self.closed_time(start, end))
+
+    def closed_time(self, start: Time, end: Time) -> Time:
+        """Return how long the machine is closed between two moments."""
+        if not self.closes:
+            return 0
+        return _time(_ticks(end) - _ticks(start) - self._worked(end) + self._worked(start))
+
+    def end_of(self, work: Time, ready: Time, pause: bool = True) -> Time:
+        """Return when work ends that starts as soon as it can, or infinity if it never does."""
+        slack = self._slack(ready + work) if self.closes and self._slack else 0
+        if not self.closes or (length := _ticks(work - slack)) <= 0:
+            return tidy(ready + work)
+        worked = self._worked(ready)
+        if not pause and (unbroken := self._calendar.unbroken(worked, length)) is not None:
+            worked = unbroken
+        first, last = self._calendar.start_at(worked), self._calendar.end_at(worked + length)
+        if last > MAX_TOTAL_TIME * _SCALE:
+            return math.inf
+        start = ready if first == _ticks(ready) else _time(first)
+        return tidy(start + work + _time(last - first - length))
+
+    def start_of(self, work: Time, end: Time) -> Time:
+        """Return the last moment at which work can start that must be done by `end`."""
+        if not self.closes:
+            return tidy(end - work)
+        return _time(self._calendar.start_at(max(0, self._worked(end) - _ticks(work))))
+
+    def closed_periods(self, start: Time, end: Time, shortest: float) -> Iterator[Span]:
+        """Yield the closed periods of at least `shortest`. The shorter ones cost no time."""
+        at, last, least = _ticks(start), _ticks(end), max(_ticks(shortest), 1)
+        while self.closes and at < last:
+            worked = self._calendar.worked(at)
+            closes = self._calendar.end_at(worked) if worked else 0
+            opens = self._calendar.start_at(worked)
+            if opens - closes >= least:
+                yield max(start, _time(closes)), min(end, _time(opens))
+            at = max(at, opens) + least
+
+    def pattern(self, until: Time) -> tuple[list[Span], int, Time]:
+        """Return the working periods up to a time, how many of the last recur, and how often."""
+        calendar, last = self._calendar, _ticks(until)
+        begun = [period for period in calendar.periods if period[0] <= last]
+        periods = [(_time(start), _time(min(end, FOREVER // 2))) for start, end in begun]
+        recurs = len(begun) == len(calendar.periods)
+        return periods, calendar.repeated if recurs else 0, _time(calendar.week)
+
+    def _worked(self, moment: Time) -> int:
+        return self._calendar.worked(_ticks(moment))
+
+
+ALWAYS_OPEN = WorkingHours()
+
+
+def _ticks(time: Time) -> int:
+    whole = int(time)  # The product of a large time would lose its last digits.
+    return whole * _SCALE + round((time - whole) * _SCALE)
+
+
+def _time(ticks: int) -> Time:
+    return tidy(to_time(ticks, _SCALE))
