@@ -1,4 +1,4 @@
-"""How far a study has come: a bar on a terminal, and a line a minute in a pipe."""
+"""Show how far a study has come: as a bar on a terminal, and as a line a minute in a pipe."""
 
 import sys
 import time

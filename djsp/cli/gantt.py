@@ -40,10 +40,9 @@ def gantt(
     force: ForceOption = False,
 ) -> None:
     """Draw a schedule, from any program. An invalid one is drawn with its violations marked."""
-    from ..evaluation.actual import with_actuals
+    from ..evaluation.as_run import with_actuals
     from ..formats import load_schedule
-    from ..report.claims import with_claims
-    from ..report.review import review
+    from ..report.review import review, with_claims
     from ..report.saving import check_picture_path, write_picture
     from ..report.summary import caption
 

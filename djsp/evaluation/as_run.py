@@ -1,11 +1,14 @@
-"""The instance as it was really run, so that the past is valid by the ordinary rules."""
+"""Restate an instance as it was really run, so that the past is valid by the ordinary rules."""
 
 import warnings
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import timedelta
+from typing import Any, Unpack
 
+from ..formats.actuals import read_actuals
+from ..formats.loading import Keywords
 from ..model import (
     Calendar,
     Clock,
@@ -15,6 +18,7 @@ from ..model import (
     Job,
     Label,
     Machine,
+    MachineOrders,
     Operation,
     Schedule,
     ScheduledOperation,
@@ -23,12 +27,14 @@ from ..model import (
 )
 from ..model.schedule_index import ScheduleIndex
 from ..model.values import tidy
-from ..validation import Violation, find_violations
+from ..validation import Violation, find_violations, timed
+from ..validation.rules import dealt
 from ..validation.tolerance import Tolerance
-from ..validation.wording import span
+from ..validation.wording import count, listing, moment, span
+from .past import Past
 
 Routes = Mapping[Label, Sequence[ScheduledOperation]]
-"""Some rows of each job, in order, with the instance's own labels."""
+"""These are some rows of each job, in order, with the instance's own labels."""
 
 _WORTH_A_WARNING = ("interrupted", "before-release", "barred-factory")
 
@@ -56,7 +62,7 @@ def named(row: ScheduledOperation, instance: Instance) -> str:
 
 
 def faults_in(instance: Instance, routes: Routes) -> list[Violation]:
-    """Of part of a schedule."""
+    """Return the violations in part of a schedule."""
     rows = [row for route in routes.values() for row in route]
     found = find_violations(instance, Schedule(rows)) if rows else ()
     return [fault for fault in found if fault.code != "missing-operation"]
@@ -97,7 +103,7 @@ def _opened(calendar: Calendar, rows: list[ScheduledOperation], clock: Clock | N
 
 
 def _shifts(row: ScheduledOperation, clock: Clock) -> Iterator[Shift]:
-    """They cover the row, in whole seconds and a day at a time."""
+    """Yield shifts that cover the row, in whole seconds and a day at a time."""
     start, end = clock.moment(row.start).replace(microsecond=0), clock.moment(row.end)
     end += timedelta(microseconds=-end.microsecond % 10**6)
     if clock.moment(row.end).fold:  # A shift takes in an hour that is shown again only as a whole.
@@ -184,3 +190,54 @@ def _with_real_changeovers(instance: Instance, past: Routes, broken: list[str]) 
 def _details(instance: Instance, changed: Mapping[Label, Machine]) -> tuple[Machine, ...]:
     kept = (machine for machine in instance.machine_details if machine.name not in changed)
     return (*kept, *changed.values())
+
+
+def with_actuals(
+    instance: Instance, plan: Schedule | MachineOrders, given: Any, **options: Unpack[Keywords]
+) -> tuple[Instance, Schedule]:
+    plan = plan if isinstance(plan, Schedule) else timed(instance, plan)
+    actuals = read_actuals(given, instance, plan, **options)
+    index = ScheduleIndex(instance, plan.operations)
+    jobs = index.jobs
+    if gone := list(dict.fromkeys(one.job for one in actuals if one.job not in jobs)):
+        _warn(f"the real times of job {listing(gone)} are not used: the instance has no such job.")
+    past = Past(instance, dealt(instance, plan).operations, [a for a in actuals if a.job in jobs])
+    real = {row[:2]: row for route in past.routes.values() for row in route}
+
+    tolerance, rows, changed, overdue = Tolerance(instance), [], [], []
+    for planned in index.rows.values():
+        row = real.pop(planned[:2], planned)
+        rows.append(row)
+        if any(map(tolerance.differ, row[4:], planned[4:])) or not _same_machine(
+            index, row, planned
+        ):
+            changed.append(row)
+        elif row is planned and tolerance.exceeds(past.now, row.start):
+            overdue.append(row)
+    if changed := [*changed, *real.values()]:
+        _warn(
+            f"what really happened is checked in place of {count(len(changed), 'row')} of the "
+            f"plan, such as {named(changed[0], instance)}."
+        )
+    if overdue:
+        _warn(
+            f"the plan has {count(len(overdue), 'row')} that had still not begun at "
+            f"{moment(past.now, instance.clock)}, such as {named(overdue[0], instance)}. Replan."
+        )
+    claim = None if changed else plan.claimed_makespan
+    shop = as_run(instance, past.routes)
+    return shop, replace(
+        plan, operations=[*rows, *real.values()], claimed_makespan=claim, instance=shop
+    )
+
+
+def _same_machine(
+    index: ScheduleIndex, real: ScheduledOperation, planned: ScheduledOperation
+) -> bool:
+    """The plan may leave open which of several identical machines it means."""
+    names = real.machine, index.work_centre_name(real.machine)
+    return real.factory == planned.factory and planned.machine in names
+
+
+def _warn(text: str) -> None:
+    warnings.warn(text, DjspWarning, stacklevel=4)

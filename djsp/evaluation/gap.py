@@ -110,12 +110,9 @@ def gap(
 
 
 def default_method(cases: Iterable[Instance], objective: Objective, has_parameters: bool) -> str:
-    """The paper's, unless it would refuse a case. Parameters can be meant for no other."""
-    return (
-        "mbga"
-        if has_parameters or all(JOB_SHOP.covers(one.features, objective) for one in cases)
-        else "hybrid"
-    )
+    """Return the paper's, unless it would refuse a case. Parameters can be meant for no other."""
+    takes_all = all(JOB_SHOP.covers(one.features, objective) for one in cases)
+    return "mbga" if has_parameters or takes_all else "hybrid"
 
 
 def check_options(
@@ -147,7 +144,7 @@ def _prover(instance: Instance, objective: Objective, best: Time) -> str:
 
 
 class _Tally:
-    """What is known so far. Only the best schedule is kept, however many runs there are."""
+    """This is what is known so far. Only the best schedule is kept, however many runs there are."""
 
     def __init__(self, instance: Instance, objective: Objective, method: str) -> None:
         self.instance, self.objective, self.method = instance, objective, method
@@ -174,7 +171,7 @@ class _Tally:
             self.values.append(run.value)
 
     def _rounding(self, value: Time) -> Time:
-        """How far a true bound for rounded numbers can lie above a schedule's value."""
+        """Return how far a true bound for rounded numbers can lie above a schedule's value."""
         if isinstance(value, int) and isinstance(self.bound, int):
             return 0
         of_a_job = _ROUNDING * self.instance.operation_count

@@ -1,4 +1,4 @@
-"""The rows that have begun, from a file of what really happened and the plan for its gaps."""
+"""Work out the rows that have begun, from what was reported and from the plan for the gaps."""
 
 import math
 import warnings
@@ -36,7 +36,7 @@ class Bookings:
 
 
 class Past:
-    """`routes` has, by job, every operation up to the last one that `actuals` names.
+    """This is the work that has begun. `routes` has each job's rows, up to its last reported one.
 
     Work in progress goes on from `now`, or once its machine is no longer `down`. Without `now` it
     ends as the plan says, if that leaves it the time that it still needs.
@@ -97,7 +97,7 @@ class Past:
             raise actual.fault(f"is unknown: the job has {steps}, numbered from 0.")
 
     def _factory(self, actuals: list[Actual]) -> Label:
-        """The one that is stated, else the plan's, else the only one with the machines stated."""
+        """Take the stated factory, else the plan's, else the only one with the stated machines."""
         known, first = self._instance.factories, actuals[0]
         stated = {one.factory: one for one in actuals if one.factory is not None}
         for factory, actual in stated.items():
@@ -118,7 +118,7 @@ class Past:
         return possible[0]
 
     def _machines(self, actual: Actual, factory: Label) -> list[Label]:
-        """The copies that it may have run on, the planned one first."""
+        """Return the machines that it may have run on, the planned one first."""
         instance, job = self._instance, self._job(actual.job)
         planned = self._planned_machine(actual.job, actual.operation, factory)
         if actual.machine is not None:
@@ -182,7 +182,7 @@ class Past:
     def _implied(
         self, job: Job, place: int, since: Time, later: ScheduledOperation
     ) -> ScheduledOperation:
-        """As much of its planned time as lies between its neighbours, and is free."""
+        """Give an unreported operation what is free of its planned time, between its neighbours."""
         factory, planned = later.factory, self._planned(job.name, place)
         machine = self._planned_machine(job.name, place, factory)
         if machine is None:

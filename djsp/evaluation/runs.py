@@ -1,7 +1,8 @@
-"""The runs that `gap` compares: a method's, a function's, or one given schedule."""
+"""Make the runs that `gap` compares: a method's, a function's, or one given schedule."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 from ..model import InputError, Instance, Objective, Result, Schedule, Time
@@ -19,7 +20,7 @@ Heuristic = Callable[..., Any]
 class Run(NamedTuple):
     makespan: Time
     value: Time
-    """Both as stated, which is more than the schedule's own where idle time was taken out."""
+    """Both are as stated, which is more than the schedule's own where idle time was taken out."""
     schedule: Schedule
     schedule_value: Time
     lower_bound: Time | None = None
@@ -28,7 +29,7 @@ class Run(NamedTuple):
 def stated_value(
     instance: Instance, schedule: Schedule, objective: Objective, tolerance: float | None = None
 ) -> Time:
-    """Of a valid schedule, as the validator counts it: noise that it forgives makes no job late."""
+    """Return a valid schedule's value as the validator counts it, so noise makes no job late."""
     if objective == "makespan":
         return schedule.makespan
     _, values = judged(inspect_schedule(instance, schedule, Tolerance(instance, tolerance)))
@@ -61,40 +62,53 @@ def function_run(
     objective: Objective,
     tolerance: float | None,
 ) -> Run:
-    answer = function(instance, **_keywords(function, settings, objective))
-    subject = f"what {function_name(function)} returned for seed {settings.seed}"
+    name, offered = function_name(function), offered_keywords(settings, objective)
+    keywords = {key: offered[key] for key in taken_keywords(name, function, offered)}
+    answer = function(instance, **keywords)
+    subject = f"what {name} returned for seed {settings.seed}"
     if answer is None:
         raise InputError(f"{subject} is None. Return a Schedule or a Result.")
     return given_run(subject, instance, answer, objective, tolerance)
 
 
-def _keywords(function: Heuristic, settings: Settings, objective: Objective) -> dict[str, object]:
-    offered = {
+def offered_keywords(settings: Settings, objective: Objective) -> dict[str, Any]:
+    """Return what `solve` and a user's function are told of a run."""
+    return {
         "seed": settings.seed,
         "time_limit": settings.seconds,
         "iterations": settings.iterations,
         "workers": settings.threads,
         "objective": objective,
     }
-    signature = inspect.signature(function)
-    taken = signature.parameters
-    takes_all = any(parameter.kind is parameter.VAR_KEYWORD for parameter in taken.values())
-    bound_already = getattr(function, "keywords", {})
-    keywords: dict[str, object] = {
-        name: value
-        for name, value in offered.items()
-        if value is not None and (takes_all or name in taken) and name not in bound_already
-    }
+
+
+def taken_keywords(name: str, function: Heuristic, offered: Mapping[str, object]) -> list[str]:
+    """Return the keywords that a user's function takes, or refuse one that needs others.
+
+    A budget that is not set is left out, so that the function's own default holds.
+    """
     try:
-        signature.bind(None, **keywords)
+        signature = inspect.signature(function)
+    except (TypeError, ValueError):  # A compiled function may have none.
+        return []
+    takes_all = any(one.kind is one.VAR_KEYWORD for one in signature.parameters.values())
+    fixed = function.keywords if isinstance(function, partial) else {}
+    given = [key for key, value in offered.items() if value is not None]
+    taken = [k for k in given if (takes_all or k in signature.parameters) and k not in fixed]
+    try:
+        signature.bind(None, **dict.fromkeys(taken))
     except TypeError as failure:
         raise InputError(
-            f"{function_name(function)} cannot be called: {failure}. It is given the instance, "
-            f"and by name any of {', '.join(n for n, v in offered.items() if v is not None)}."
+            f"{name} cannot be called: {failure}. It is given the instance, and by name any of "
+            f"{', '.join(given)}."
         ) from None
-    return keywords
+    return taken
+
+
+def unwrapped(function: Heuristic) -> Heuristic:
+    return unwrapped(function.func) if isinstance(function, partial) else function
 
 
 def function_name(function: Heuristic) -> str:
-    inner = getattr(function, "func", function)
+    inner = unwrapped(function)
     return str(getattr(inner, "__name__", type(inner).__name__)).strip("<>")

@@ -32,7 +32,7 @@ def validate(
 
         schedule = load_schedule(schedule, shop, **options)
     if actual is not None:
-        from .actual import with_actuals
+        from .as_run import with_actuals
 
         shop, schedule = with_actuals(shop, schedule, actual, **options)
     return check(shop, schedule, tolerance=tolerance, objective=shop.choose_objective(objective))

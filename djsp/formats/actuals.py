@@ -9,9 +9,9 @@ from ..model import InputError, Instance, Label, Schedule, Time
 from .json_fields import stated_clock
 from .loading import Keywords, is_frame, open_source, read_options
 from .messages import Fault
-from .schedules.copies import matched_machines
-from .schedules.numbering import matched, places_from_machines, rows_in_time
-from .schedules.sheets import is_report
+from .schedules.labels import matched, matched_machines
+from .schedules.numbering import places_from_machines, rows_in_time
+from .schedules.plan_workbook import is_report
 from .schedules.timing import read_timing, schedule_clock
 from .source import Source
 from .tables.finding import filled_rows, find_tables, note_tables, sheets_of

@@ -1,4 +1,4 @@
-"""A Gantt chart as rows of bars, before it is drawn on a page or on paper."""
+"""Lay out a Gantt chart as rows of bars, before it is drawn on a page or on paper."""
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
@@ -25,7 +25,7 @@ _ROOM_FOR_DUE_DATES = 0.25
 
 
 class Bar(NamedTuple):
-    """`job` indexes the chart's jobs, and `faults` the violations that concern this operation."""
+    """This is one operation. `job` indexes the chart's jobs, and `faults` the violations."""
 
     left: Time
     right: Time
@@ -35,9 +35,9 @@ class Bar(NamedTuple):
     critical: bool
     faults: tuple[int, ...]
     row: int
-    """Its index in the schedule."""
+    """This is its number in the schedule."""
     paused: Time
-    """How much of it is closed time."""
+    """So much of it is closed time."""
     changeover: Changeover | None
     lane: int = 0
     lanes: int = 1
@@ -45,7 +45,7 @@ class Bar(NamedTuple):
 
     @property
     def begins(self) -> Time:
-        """With its changeover."""
+        """Return when the bar begins, its changeover included."""
         return self.changeover.start if self.changeover else self.left
 
 
@@ -61,7 +61,7 @@ class Row(NamedTuple):
         return shorten(self.machine, 28) + ("" if self.known else " (unknown)")
 
     def busy_spans(self) -> Iterator[Span]:
-        """The times at which the machine works, none of them counted twice."""
+        """Yield the times at which the machine works, none of them counted twice."""
         reached: Time = -inf
         for bar in self.bars:
             if bar.right > max(bar.left, reached):
@@ -79,14 +79,14 @@ class Due(NamedTuple):
 
 
 class Group(NamedTuple):
-    """A factory. An idle one has no rows."""
+    """This is one factory's part of the chart. An idle factory has no rows."""
 
     factory: str
     title: str
     remark: str
     rows: list[Row]
     dues: list[Due]
-    """Of the jobs that end there."""
+    """These are the due dates of the jobs that end there."""
 
     @property
     def heading(self) -> str:
@@ -95,7 +95,10 @@ class Group(NamedTuple):
 
 @dataclass(frozen=True)
 class Chart:
-    """`colours` has each job's place in FILLS. `span` is the time axis, without margins."""
+    """This is a Gantt chart.
+
+    `colours` has each job's place in FILLS, and `span` is the time axis.
+    """
 
     groups: list[Group]
     jobs: list[Label]
@@ -103,7 +106,7 @@ class Chart:
     makespan: Time
     span: tuple[Time, Time]
     links: list[tuple[int, int]]
-    """Where the critical path waits: the schedule's rows before and after each gap."""
+    """These are the schedule's rows before and after each gap in the critical path."""
 
     @cached_property
     def job_names(self) -> list[str]:
@@ -114,7 +117,7 @@ class Chart:
         return [row for group in self.groups for row in group.rows]
 
     def utilisation(self, row: Row) -> float:
-        """The share of the machine's open time, from 0 to the makespan, in which it works."""
+        """Return the busy share of the machine's working time, from 0 to the makespan."""
         return self._share(row, row.busy_spans())
 
     def changeover_share(self, row: Row) -> float:
@@ -190,7 +193,7 @@ def _links(review: Review) -> list[tuple[int, int]]:
 
 
 def _span(review: Review, groups: list[Group]) -> tuple[Time, Time]:
-    """From time 0, unless the wait for the first work would take up most of the chart."""
+    """The axis begins at 0, unless the wait for the first work would take up most of the chart."""
     bars = [bar for group in groups for row in group.rows for bar in row.bars]
     last = max([review.makespan, *(bar.right for bar in bars)])
     first = min((bar.begins for bar in bars), default=0)

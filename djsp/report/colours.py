@@ -1,4 +1,4 @@
-"""Colours that readers with any common kind of colour blindness can tell apart.
+"""These colours can be told apart by readers with any common kind of colour blindness.
 
 Nothing that matters rests on colour alone: marks also differ in outline or shape.
 """

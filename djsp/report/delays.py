@@ -1,4 +1,4 @@
-"""What held a job up: where its time went, and the chain of operations ahead of it."""
+"""Explain what held a job up: where its time went, and which operations were ahead of it."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -32,23 +32,23 @@ _WORDS = {
 
 
 class Delays(NamedTuple):
-    """A job's time from release to completion, by cause and by the machine or part behind it."""
+    """This is a job's flow time, split by cause and by the machine or part behind it."""
 
     times: dict[Cause, dict[Label, Time]]
     allowed: Time
-    """From its release to its due date."""
+    """This is the time from its release to its due date."""
 
     def total(self, cause: Cause) -> Time:
         return tidy(sum(self.times.get(cause, {}).values()))
 
     @property
     def causes(self) -> list[Cause]:
-        """The largest first."""
+        """Return the causes, the largest first."""
         return sorted(self.times, key=self.total, reverse=True)
 
     @property
     def main(self) -> str:
-        """What did most to make it late. Its length does so only beyond the time allowed."""
+        """Return what did most to make it late. Its length does so only beyond the time allowed."""
         harm = {cause: self.total(cause) for cause in self.times}
         harm[Cause.LENGTH] = self.total(Cause.LENGTH) - max(self.allowed, 0)
         harm[Cause.OVERDUE] = -self.allowed

@@ -1,4 +1,4 @@
-"""A search's history as two curves that step."""
+"""Turn a search's history into two step curves."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -14,7 +14,7 @@ class Curve(NamedTuple):
 
 
 def search_curves(result: Result) -> tuple[Curve, Curve, str]:
-    """The best value and the bound, each up to the end of the run, and what they measure."""
+    """Return the best value and the bound, each up to the end of the run, and what they measure."""
     history, measure = result.history, OBJECTIVES[result.objective]
     clock = result.instance.clock if measure.in_time else None
     end = max([result.seconds, *(step.seconds for step in history)])

@@ -1,4 +1,4 @@
-"""The frame of a page that is one offline file, and the ways to put users' text into it.
+"""Frame a page as one offline file, and put users' text into it safely.
 
 Arguments are plain text, and are escaped here, unless they are called `body`.
 """
@@ -17,17 +17,17 @@ _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\u202a-\u202e\u2066-\
 
 
 def printable(value: object) -> str:
-    """One line of text, with a stand-in for each character that no page or font can hold."""
+    """Return one line of text, with a stand-in for each character that no page or font can hold."""
     return _UNPRINTABLE.sub(lambda found: " " if found[0].isspace() else "\ufffd", str(value))
 
 
 def escape(value: object) -> str:
-    """Text for an HTML element or a quoted attribute."""
+    """Return text for an HTML element or a quoted attribute."""
     return html.escape(printable(value))
 
 
 def data_block(name: str, data: object) -> str:
-    """JSON that a script finds under the id `name`. No string in it can end the element."""
+    """Return jSON that a script finds under the id `name`. No string in it can end the element."""
     return f'<script type="application/json" id="{escape(name)}">{json_text(data)}</script>'
 
 
@@ -51,7 +51,7 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 
 def document(title: str, body: str, assets: Sequence[str] = ()) -> str:
-    """A whole page. `assets` names further .css and .js files of assets/."""
+    """Return a whole page. `assets` names further .css and .js files of assets/."""
     names = ["page.css", "svg.js", "plot.js", *assets]
     styles = "".join(asset(name) for name in names if name.endswith(".css"))
     scripts = [asset(name) for name in names if name.endswith(".js")]

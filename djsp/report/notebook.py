@@ -1,4 +1,4 @@
-"""How a Result shows itself in a notebook."""
+"""Show a Result in a notebook."""
 
 from base64 import b64encode
 
@@ -10,7 +10,7 @@ from .summary import facts, subtitle
 
 
 def result_html(result: Result) -> str:
-    """The summary and the chart. It has no script, so it lasts in saved and shared notebooks."""
+    """Return the summary and the chart. They need no script, so they last in saved notebooks."""
     reviewed = review(result)
     figures = facts(reviewed)
     names = "".join(f"<th>{escape(fact.name)}</th>" for fact in figures)

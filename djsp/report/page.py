@@ -1,4 +1,4 @@
-"""A schedule's page: one file that works offline."""
+"""Write a schedule's page, which is one file that works offline."""
 
 from itertools import islice
 

@@ -1,4 +1,4 @@
-"""What the page's scripts are told of a chart. Bars come as columns, which are small and quick."""
+"""Describe a chart to the page's scripts. Bars come as columns, which are small and quick."""
 
 from typing import Any
 
@@ -89,7 +89,7 @@ def _jobs(review: Review, chart: Chart) -> dict[str, Any]:
 
 
 def _bars(review: Review, chart: Chart) -> dict[str, Any]:
-    """Row after row, and from left to right in each."""
+    """Describe the bars row after row, and from left to right in each."""
     bars = [bar for row in chart.rows for bar in row.bars]
     place = {bar.row: index for index, bar in enumerate(bars) if bar.critical}
     rows = (review.index.rows[bar.row] for bar in bars if review.instance.features)

@@ -1,4 +1,4 @@
-"""Line charts on a page, which assets/plot.js draws."""
+"""Describe the line charts of a page, which assets/plot.js draws."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -15,9 +15,9 @@ class Series(NamedTuple):
     colour: str
     symbol: str = SYMBOLS[0]
     margins: Sequence[float] = ()
-    """Half the height of each point's error bar."""
+    """This is half the height of each point's error bar."""
     steps: bool = False
-    """Whether each value holds until the next. Only the last point then has a symbol."""
+    """If this is set, each value holds until the next, and only the last point has a symbol."""
     dashed: bool = False
 
 
@@ -25,7 +25,7 @@ class Axis(NamedTuple):
     title: str
     from_zero: bool = False
     categories: Sequence[str] = ()
-    """Names that stand at 0, 1, 2 and so on, in place of numbers."""
+    """These are names that stand at 0, 1, 2 and so on, in place of numbers."""
 
 
 def plot(series: Sequence[Series], x: Axis, y: Axis) -> str:

@@ -1,7 +1,9 @@
 """What is known of a schedule once it has been checked."""
 
+import json
 from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import Path
 
 from .. import validation
 from ..model import (
@@ -25,7 +27,7 @@ from ..validation.due_dates import check_objective
 from ..validation.inspection import finite
 from ..validation.verdict import check_rules
 from .delays import Delays, critical_path_to, delays
-from .wording import length
+from .wording import length, number
 
 
 @dataclass(frozen=True)
@@ -167,7 +169,7 @@ def _drawable(row: ScheduledOperation) -> ScheduledOperation | None:
     start, end = map(finite, times)
     if start is None or end is None:
         return None
-    place = int(number) if (number := finite(place)) is not None else -1
+    place = int(stated) if (stated := finite(place)) is not None else -1
     return ScheduledOperation(job, place, factory, machine, start, end)
 
 
@@ -205,3 +207,27 @@ def _review_orders(instance: Instance, orders: MachineOrders, objective: Objecti
     report = replace(report, violations=tuple(map(located, report.violations)))
     note = "These orders cannot be given times. The chart is a sketch that keeps them where it can."
     return Review(instance, schedule, report, notes=(note,), objective=objective)
+
+
+def with_claims(review: Review, path: Path) -> Review:
+    """Add a note on the bound and status that a JSON schedule states, where it states any.
+
+    Anyone can write those, so they are only quoted.
+    """
+    try:
+        document = json.loads(path.read_bytes()) if path.is_file() else None
+    except (OSError, ValueError, RecursionError):
+        return review
+    if not isinstance(document, dict):
+        return review
+    stated = (one for key, one in OBJECTIVES.items() if key == document.get("objective"))
+    name, claims = next(stated, OBJECTIVES["makespan"]).name, []
+    if (bound := finite(document.get("lower_bound"))) is not None:
+        claims.append(f"no {name} is below {number(bound)}")
+    if document.get("status") == "optimal":
+        claims.append(f"its {name} is optimal")
+    if not claims:
+        return review
+    given = ", given what had begun" if "replan" in document else ""
+    note = f"The file states that {' and that '.join(claims)}{given}. That was not checked here."
+    return replace(review, notes=(*review.notes, note))

@@ -1,4 +1,4 @@
-"""Times for machine orders that cannot be kept, so that their faults can be shown in a chart."""
+"""Give times to machine orders that cannot be kept, so that a chart can show their faults."""
 
 from collections import deque
 from math import inf

@@ -1,4 +1,4 @@
-"""The figures that head a picture: makespan, bound, gap, and whether it is proven."""
+"""Word the figures that head a picture: the value, the bound, the gap and the status."""
 
 from typing import NamedTuple
 
@@ -17,7 +17,7 @@ class Fact(NamedTuple):
     value: str
     remark: str = ""
     tone: str = "plain"
-    """Or "good" or "bad"."""
+    """It may also be "good" or "bad"."""
 
 
 def subtitle(review: Review) -> str:
@@ -55,7 +55,7 @@ def facts(review: Review) -> list[Fact]:
 
 
 def caption(review: Review) -> list[str]:
-    """The facts as the phrases of one sentence, to stand above a chart for print."""
+    """Return the facts as the phrases of one sentence, to stand above a chart for print."""
 
     def phrase(fact: Fact) -> str:
         if fact.name != "Status":
@@ -84,7 +84,7 @@ def _value_and_bound(review: Review, report: Report) -> tuple[Time, Time]:
 
 
 def _amount(review: Review, value: Time) -> str:
-    """Of the objective, which may be a count."""
+    """Word a value of the objective, which may be a count."""
     return length(value, review.instance.clock if OBJECTIVES[review.objective].in_time else None)
 
 

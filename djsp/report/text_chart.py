@@ -1,4 +1,4 @@
-"""The Gantt chart in plain letters, for a terminal."""
+"""Draw the Gantt chart in plain letters, for a terminal."""
 
 from itertools import pairwise
 
@@ -13,7 +13,7 @@ _LEAST_OPEN = 0.2
 
 
 def text_chart(chart: Chart) -> list[tuple[str, str, str, str]]:
-    """Each line's factory, machine, strip of time and utilisation."""
+    """Return each line's factory, machine, strip of time and utilisation."""
     first, last = chart.span
     edges = [first + (last - first) * column / _COLUMNS for column in range(_COLUMNS + 1)]
     lines = []

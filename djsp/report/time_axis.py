@@ -1,4 +1,4 @@
-"""Whether a chart's time axis shows clock times, and at which steps."""
+"""Decide whether a chart's time axis shows clock times, and at which steps."""
 
 from datetime import datetime, timedelta
 from math import ceil, floor
@@ -20,7 +20,7 @@ A_MONDAY = datetime(2001, 1, 1)
 
 
 class ClockAxis(NamedTuple):
-    """An axis of elapsed time, with the readings of the shop's wall clock along it.
+    """This is an axis of elapsed time, with the readings of the shop's wall clock along it.
 
     Readings are in seconds from A_MONDAY. `origin` is the one at time 0.
     """
@@ -38,7 +38,7 @@ class ClockAxis(NamedTuple):
         return A_MONDAY + timedelta(seconds=round(self.reading(time)))
 
     def is_repeated(self, time: float) -> bool:
-        """Whether the clock has been put back, and shows this time for the second time."""
+        """Tell whether the clock has been put back, and shows this time for the second time."""
         second = round(time * self.unit)
         return any(0 <= second - at < before - after for at, before, after in self.changes)
 
@@ -65,7 +65,7 @@ class ClockAxis(NamedTuple):
 
 
 def clock_axis(clock: Clock | None, span: tuple[Time, Time]) -> ClockAxis | None:
-    """None where the axis shows numbers: with no origin, or with times off the calendar."""
+    """Return None where the axis shows numbers: with no origin, or with times off the calendar."""
     if clock is None or clock.origin is None or not all(calendar_moment(t, clock) for t in span):
         return None
     if clock.last_time is not None and span[1] > clock.last_time:

@@ -1,4 +1,4 @@
-"""Numbers, moments and names as the pictures show them."""
+"""Word numbers, moments and names as the pictures show them."""
 
 from datetime import datetime
 from unicodedata import combining, east_asian_width
@@ -17,7 +17,7 @@ def count(amount: int, noun: str) -> str:
 
 
 def length(value: Time, clock: Clock | None) -> str:
-    """A length of time, with its unit where the shop has one."""
+    """Return a length of time, with its unit where the shop has one."""
     if clock is None:
         return number(value)
     return f"{number(value)} {clock.unit.removesuffix('s') if value == 1 else clock.unit}"
@@ -37,7 +37,7 @@ def calendar_moment(time: Time, clock: Clock | None) -> datetime | None:
 
 
 def moment(time: Time, clock: Clock | None) -> str:
-    """A point in time: a date and a time of day where there is an origin, else a number."""
+    """Return a point in time: a date and a time of day where there is an origin, else a number."""
     when = calendar_moment(time, clock)
     if when is None:
         return number(time)
@@ -45,7 +45,7 @@ def moment(time: Time, clock: Clock | None) -> str:
 
 
 def width(text: str) -> int:
-    """In narrow characters: a Chinese one counts as two."""
+    """Return a text's width in narrow characters. A Chinese one counts as two."""
     return sum(0 if combining(c) else 2 if east_asian_width(c) in "WF" else 1 for c in text)
 
 

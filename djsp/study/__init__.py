@@ -1,4 +1,4 @@
-"""Benchmark studies: many runs into a folder, and their report."""
+"""Run benchmark studies into a folder, and report on them."""
 
 from .folder import read_study
 from .report import write_report

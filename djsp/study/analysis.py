@@ -1,4 +1,4 @@
-"""Relative percentage deviations (RPD) of a study's runs from each reference, or differences."""
+"""Work out the relative percentage deviations (RPD) of a study's runs from each reference."""
 
 from collections import Counter, defaultdict
 from collections.abc import Container, Iterable
@@ -21,7 +21,7 @@ REFERENCES: dict[Reference, str] = {
 }
 
 
-class Scores(NamedTuple):
+class CaseResults(NamedTuple):
     """These are one case's references, and the runs of each method that gave a schedule."""
 
     case: Case
@@ -41,13 +41,13 @@ def common_runs(study: Study) -> list[Run]:
     return [run for run in solved if solvers[run.instance, run.factories, run.seed] == methods]
 
 
-def score(study: Study) -> list[Scores]:
+def case_results(study: Study) -> list[CaseResults]:
     by_case: dict[tuple[str, int], list[Run]] = defaultdict(list)
     for run in study.runs:
         if run.value is not None:
             by_case[run.instance, run.factories].append(run)
     return [
-        Scores(
+        CaseResults(
             case,
             _references(runs),
             {label: [run for run in runs if run.method == label] for label in study.methods},
@@ -77,8 +77,8 @@ class Deviations:
     that no case is left out and no mean mixes the two.
     """
 
-    def __init__(self, study: Study, scores: Iterable[Scores], reference: Reference) -> None:
-        scored = [one for one in scores if reference in one.references]
+    def __init__(self, study: Study, results: Iterable[CaseResults], reference: Reference) -> None:
+        scored = [one for one in results if reference in one.references]
         self.study = study
         self.methods = list(study.methods)
         self.references = {one.case: one.references[reference] for one in scored}
@@ -92,13 +92,15 @@ class Deviations:
         self.by_case = self._deviations(_restricted(one, common) for one in scored)
         """These are of the common runs, and leave out the cases that have none."""
 
-    def _deviations(self, scores: Iterable[Scores]) -> dict[Case, dict[str, dict[int, float]]]:
+    def _deviations(
+        self, results: Iterable[CaseResults]
+    ) -> dict[Case, dict[str, dict[int, float]]]:
         return {
             case: {
                 label: _by_seed(runs[label], self.references[case], self.relative)
                 for label in self.methods
             }
-            for case, _, runs in scores
+            for case, _, runs in results
             if any(runs.values())
         }
 
@@ -108,11 +110,11 @@ class Deviations:
 
     @property
     def in_unit(self) -> str:
-        """What a heading adds to `name`."""
+        """Return what a heading adds to `name`."""
         return "" if self.relative else f", in {self.unit}"
 
     def means(self, method: str) -> dict[Case, float]:
-        """By case, over the seeds."""
+        """Return the method's mean over the seeds, by case."""
         found = ((case, methods[method]) for case, methods in self.by_case.items())
         return {case: fmean(seeds.values()) for case, seeds in found if seeds}
 
@@ -131,16 +133,16 @@ class Deviations:
         return {name: own for name, own in cases.items() if all(c in self.by_case for c in own)}
 
     def sample(self, method: str) -> dict[object, float]:
-        """What intervals and tests take as independent: the cases, or the seeds of a lone case."""
+        """Return what tests take as independent: the cases, or the seeds of a lone case."""
         if len(self.by_case) == 1:
             (methods,) = self.by_case.values()
             return {seed: value for seed, value in methods[method].items()}  # noqa: C416
         return {case: value for case, value in self.means(method).items()}  # noqa: C416
 
 
-def _restricted(scores: Scores, keys: Container[tuple[str, int, str, int]]) -> Scores:
-    runs = {label: [run for run in own if run.key in keys] for label, own in scores.runs.items()}
-    return scores._replace(runs=runs)
+def _restricted(results: CaseResults, keys: Container[tuple[str, int, str, int]]) -> CaseResults:
+    runs = {label: [run for run in own if run.key in keys] for label, own in results.runs.items()}
+    return results._replace(runs=runs)
 
 
 def _by_seed(runs: list[Run], reference: Time, relative: bool) -> dict[int, float]:

@@ -1,18 +1,19 @@
-"""What a study is to run, checked before any work starts."""
+"""Describe what a study is to run, and check it before any work starts."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, TypeAlias
 
+from ..evaluation.runs import Heuristic, function_name, offered_keywords
 from ..model import InputError, Instance, Objective
 from ..model.values import check_whole
 from ..solving.methods import find_method
 from ..solving.settings import Settings
 from ..validation.units import value_unit
 from .cases import Case, check_cases
-from .functions import PackedFunction, SolverFunction, function_name, pack
+from .functions import PackedFunction, pack
 
-Solver: TypeAlias = str | SolverFunction
+Solver: TypeAlias = str | Heuristic
 Methods: TypeAlias = Solver | Iterable[Solver] | Mapping[str, Solver]
 
 MAX_RUNS = 1_000_000
@@ -20,7 +21,7 @@ MAX_RUNS = 1_000_000
 
 @dataclass(frozen=True)
 class Entrant:
-    """One of our methods, or else a user's `function`, under the label that results show."""
+    """This is one of our methods, or a user's `function`, under the label that results show."""
 
     label: str
     settings: Settings
@@ -79,7 +80,7 @@ class Design:
                     yield Task(case, instance, entrant, seed)
 
     def describe(self) -> dict[str, Any]:
-        """Everything that decides the results."""
+        """Return everything that decides the results."""
         iterations, seconds = self.settings.iterations, self.settings.seconds
         return {
             "objective": self.objective,
@@ -110,17 +111,6 @@ def gather_entrants(
         else Entrant(label, settings, objective, pack(label, how, offered))
         for label, how in solvers.items()
     )
-
-
-def offered_keywords(settings: Settings, objective: Objective) -> dict[str, Any]:
-    """What `solve` and a user's function are told of a run."""
-    return {
-        "time_limit": settings.seconds,
-        "iterations": settings.iterations,
-        "seed": settings.seed,
-        "workers": settings.threads,
-        "objective": objective,
-    }
 
 
 def _by_label(methods: Methods) -> dict[str, Solver]:

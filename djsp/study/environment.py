@@ -1,4 +1,4 @@
-"""The hardware and versions that a run was made with."""
+"""Describe the hardware and versions that a run was made with."""
 
 import os
 import platform

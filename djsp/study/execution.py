@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..bounds import lower_bound
-from ..evaluation.runs import stated_value
+from ..evaluation.runs import offered_keywords, stated_value
 from ..files.read import read_schedule
 from ..formats.registry import SCHEDULE_WRITERS
 from ..model import (
@@ -34,7 +34,7 @@ from ..model.values import tidy
 from ..solving.methods import find_method
 from ..solving.run import solve
 from ..validation.rules import dealt, find_violations
-from .design import Entrant, Task, offered_keywords
+from .design import Entrant, Task
 from .environment import describe_environment
 from .functions import PackedFunction
 from .practice import Practice

@@ -1,4 +1,4 @@
-"""study.json: the settings that a folder was begun with, and whether others are the same."""
+"""Keep the settings that a folder was begun with in study.json, and compare others with them."""
 
 import json
 from collections.abc import Collection, Iterator
@@ -54,7 +54,7 @@ def damaged(where: object) -> InputError:
 
 
 def differences(old: Manifest, new: Manifest, with_results: Collection[str]) -> Iterator[str]:
-    """How the folder's study differs. A method whose runs all failed may have been mended."""
+    """Yield how the folder's study differs. A method whose runs all failed may have been mended."""
     for key, what in _SETTINGS.items():
         if old[key] != new[key]:
             yield f"{what} was {_shown(old[key])}, not {_shown(new[key])}"

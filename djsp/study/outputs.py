@@ -1,4 +1,4 @@
-"""The files that are made from a study's runs, and that another program may be holding open."""
+"""Write the files that are made from a study's runs, which another program may hold open."""
 
 import warnings
 from contextlib import suppress
@@ -30,6 +30,6 @@ def write_output(path: Path, data: bytes) -> None:
 
 
 def latest(path: Path) -> Path:
-    """Where `write_output` has just put it."""
+    """Return where `write_output` has just put the file."""
     found = [file for file in (spare(path), path) if file.is_file()]
     return max(found, key=lambda file: file.stat().st_mtime, default=path)

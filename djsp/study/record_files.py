@@ -1,4 +1,4 @@
-"""A record's schedule as a small text file: the order of the jobs on each machine.
+"""Store a record's schedule as a small text file: the order of the jobs on each machine.
 
 After the first line comes a block for each factory in use, with a line for each machine.
 """
@@ -17,7 +17,7 @@ _VERSION = 1
 
 
 def record_text(instance: Instance, schedule: Schedule, benchmark: Instance) -> str:
-    """A valid schedule of `instance`, in the numbers of the `benchmark` whose data it has."""
+    """Write a valid schedule in the numbers of the `benchmark` whose data `instance` has."""
     pairs = zip(jobs_by_durations(instance), jobs_by_durations(benchmark), strict=True)
     twins = {str(job.name): twin for job, twin in pairs}
     factories: dict[str, dict[Label, list[str]]] = defaultdict(lambda: defaultdict(list))
@@ -33,7 +33,7 @@ def record_text(instance: Instance, schedule: Schedule, benchmark: Instance) -> 
 
 
 def record_schedule(text: str, benchmark: Instance, source: Path) -> Schedule:
-    """The validated schedule in which everything starts as early as the orders allow."""
+    """Return the validated schedule in which everything starts as early as the orders allow."""
     header, *blocks = text.strip().split("\n\n")
     if header != f"{_FORMAT} {_VERSION}":
         advice = "Upgrade djsp" if header.startswith(_FORMAT) else "Restore the file"

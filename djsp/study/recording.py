@@ -46,7 +46,7 @@ class Change(NamedTuple):
 
 
 class Proof(NamedTuple):
-    """A lower bound that one of our own methods proved."""
+    """This is a lower bound that one of our own methods proved."""
 
     bound: int
     source: str
@@ -70,7 +70,7 @@ class RecordBook:
         return _find(self.table(), instance)
 
     def schedule(self, record: Record) -> Schedule:
-        """Validated, and in the numbers of the benchmark."""
+        """Return the record's schedule, validated and in the numbers of the benchmark."""
         path = self._file(record)
         return record_schedule(_text(path), taillard(record.name, record.factories), path)
 
@@ -154,7 +154,7 @@ class RecordBook:
 
 
 def current_record(instance: Instance, root: Path | None = None) -> Record:
-    """From `root` or the checkout, and outside of one from the table that djsp came with."""
+    """Look in `root` or the checkout, and outside of one in the table that djsp came with."""
     root = root or _checkout()
     return _find(shipped_table() if root is None else RecordBook(root).table(), instance)
 
@@ -162,7 +162,7 @@ def current_record(instance: Instance, root: Path | None = None) -> Record:
 def source_text(
     method: str, time_limit: float | None, iterations: int | None, workers: int, seed: int
 ) -> str:
-    """The options of a run, for the table."""
+    """Return the options of a run, for the table."""
     budget = f" --time-limit {time_limit:g}" if time_limit is not None else ""
     budget += f" --iterations {iterations}" if iterations is not None else ""
     return f"djsp {__version__} {method}{budget} --workers {workers} --seed {seed}"

@@ -1,4 +1,4 @@
-"""A study's report: one offline page, and its tables again as Markdown and LaTeX."""
+"""Write a study's report: one offline page, and its tables again as Markdown and LaTeX."""
 
 from collections.abc import Sequence
 from itertools import cycle
@@ -9,7 +9,7 @@ from ..report import markup
 from ..report.colours import LINES
 from ..report.plots import SYMBOLS, Axis, Series, plot
 from . import tables
-from .analysis import REFERENCES, Deviations, Reference, Scores, score
+from .analysis import REFERENCES, CaseResults, Deviations, Reference, case_results
 from .outputs import write_output
 from .results import Study
 from .statistics import margin, mean
@@ -40,7 +40,7 @@ class _Part(NamedTuple):
     introduction: str
     blocks: Sequence[_Block]
     context: str = ""
-    """What a table's title must add when it stands alone."""
+    """This is what a table's title must add when it stands alone."""
 
 
 def write_report(study: Study) -> None:
@@ -57,22 +57,22 @@ def write_report(study: Study) -> None:
 
 
 def _parts(study: Study) -> list[_Part]:
-    scores = score(study)
+    results = case_results(study)
     overview = [
         tables.overview_table(study),
         tables.runs_table(study),
         tables.failures_table(study),
     ]
-    details = [tables.values_table(study, scores), tables.settings_table(study)]
+    details = [tables.values_table(study, results), tables.settings_table(study)]
     return [
         _Part("Overview", "", [_Block(table) for table in overview if table.rows]),
-        *(_reference_part(study, scores, reference) for reference in REFERENCES),
+        *(_reference_part(study, results, reference) for reference in REFERENCES),
         _Part("Details", "", [_Block(table) for table in details if table.rows]),
     ]
 
 
-def _reference_part(study: Study, scores: Sequence[Scores], reference: Reference) -> _Part:
-    deviations = Deviations(study, scores, reference)
+def _reference_part(study: Study, results: Sequence[CaseResults], reference: Reference) -> _Part:
+    deviations = Deviations(study, results, reference)
     against = f"against {REFERENCES[reference]}"
     if not deviations.references:
         return _Part(against.capitalize(), "No case of this study has one.", [])
@@ -86,7 +86,7 @@ def _reference_part(study: Study, scores: Sequence[Scores], reference: Reference
     ]
     text = f"{_MEANINGS[reference]} Cases: {len(deviations.by_case):,} of {len(study.cases):,}."
     if OBJECTIVES[study.objective].relative and not deviations.relative:
-        positive = [one for one in scores if one.references.get(reference)]
+        positive = [one for one in results if one.references.get(reference)]
         zeros = len(deviations.references) - len(positive)
         text += f" The reference is 0 in {zeros:,} of the cases, so the figures are differences."
         if positive:

@@ -1,4 +1,4 @@
-"""A study's runs, as values and as results.csv."""
+"""Hold a study's runs as values, and write them as results.csv."""
 
 import csv
 import io
@@ -15,7 +15,10 @@ from .cases import Case
 
 @dataclass(frozen=True, kw_only=True)
 class Run:
-    """One row of results.csv. `lower_bound` bounds `value`, which is that of the objective."""
+    """This is one row of results.csv.
+
+    `lower_bound` bounds `value`, which is that of the objective.
+    """
 
     instance: str
     factories: int
@@ -33,9 +36,9 @@ class Run:
     jobs: int
     machines: int
     environment: int | None = None
-    """Its place in the study's environments, from 0."""
+    """This is its place in the study's environments, from 0."""
     schedule: str | None = None
-    """Its schedule's file, within the study's folder."""
+    """This is its schedule's file, within the study's folder."""
     error: str | None = None
     notes: str | None = None
 
@@ -49,7 +52,7 @@ COLUMNS = tuple(column.name for column in fields(Run))
 
 @dataclass(frozen=True, kw_only=True)
 class Study:
-    """What a study's folder holds."""
+    """This is what a study's folder holds."""
 
     folder: Path
     objective: Objective
@@ -58,14 +61,14 @@ class Study:
     workers: int
     seeds: range
     methods: Mapping[str, str | None]
-    """By label: the name of one of our methods, or None for a user's function."""
+    """Each label has the name of one of our methods, or None for a user's function."""
     parameters: Mapping[str, Mapping[str, Any]] = field(repr=False)
     cases: tuple[Case, ...] = field(repr=False)
     runs: tuple[Run, ...] = field(repr=False)
     environments: tuple[Mapping[str, Any], ...] = field(repr=False)
-    """The hardware and versions of each kind of worker."""
+    """These are the hardware and versions of each kind of worker."""
     unit: str = ANY_TIME_UNIT
-    """What the objective's values are counted in, such as "minutes" or "late jobs"."""
+    """This is what the objective's values are counted in, such as "minutes" or "late jobs"."""
 
     @property
     def failed(self) -> tuple[Run, ...]:
@@ -73,7 +76,7 @@ class Study:
 
     @property
     def missing(self) -> int:
-        """How many runs are still to be made."""
+        """Return how many runs are still to be made."""
         return len(self.cases) * len(self.methods) * len(self.seeds) - len(self.runs)
 
 

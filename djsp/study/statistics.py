@@ -1,4 +1,4 @@
-"""Means with confidence intervals, and paired tests between methods."""
+"""Work out means with confidence intervals, and paired tests between methods."""
 
 import math
 from collections.abc import Collection, Sequence
@@ -8,7 +8,7 @@ from itertools import combinations
 from statistics import fmean, stdev
 
 from ..model import InputError
-from .analysis import REFERENCES, Deviations, Reference, score
+from .analysis import REFERENCES, Deviations, Reference, case_results
 from .results import Study
 
 CONFIDENCE = 0.95
@@ -22,12 +22,12 @@ class Summary:
     cases: int
     mean: float | None
     margin: float | None
-    """Half the width of the mean's 95% confidence interval."""
+    """This is half the width of the mean's 95% confidence interval."""
     mean_of_best: float | None
-    """The mean over cases of the best run's deviation."""
+    """This is the mean over cases of the best run's deviation."""
     worst: float | None
     at_zero: int
-    """The cases in which its best run reaches the reference, or passes it."""
+    """In so many cases its best run reaches the reference, or passes it."""
     unit: str = "percent"
     """The figures are RPD, or if this is another unit, differences in it."""
     failed: int = 0
@@ -50,10 +50,10 @@ class PairedTest:
 
 
 def summarise(study: Study, reference: Reference = "best_compared") -> dict[str, Summary]:
-    """Each method's deviation from best_compared, best_known, lower_bound or optimum."""
+    """Return each method's deviation from best_compared, best_known, lower_bound or optimum."""
     if reference not in REFERENCES:
         raise InputError(f"reference {reference!r} is unknown. Use {', '.join(REFERENCES)}.")
-    return summaries(Deviations(study, score(study), reference))
+    return summaries(Deviations(study, case_results(study), reference))
 
 
 def summaries(deviations: Deviations) -> dict[str, Summary]:
@@ -80,7 +80,7 @@ def mean(values: Collection[float]) -> float | None:
 
 
 def margin(values: Collection[float]) -> float | None:
-    """Half the width of Student's interval for the mean."""
+    """Return half the width of Student's interval for the mean."""
     if len(values) < 2:
         return None
     quantile = import_module("scipy.special").stdtrit(len(values) - 1, (1 + CONFIDENCE) / 2)
@@ -115,7 +115,7 @@ def _paired_test(deviations: Deviations, first: str, second: str) -> PairedTest:
 
 
 def holm(p_values: Sequence[float]) -> list[float]:
-    """Holm's correction for making several tests at once."""
+    """Apply Holm's correction for making several tests at once."""
     adjusted, highest = list(p_values), 0.0
     for rank, place in enumerate(sorted(range(len(p_values)), key=p_values.__getitem__)):
         highest = max(highest, min(1.0, (len(p_values) - rank) * p_values[place]))

@@ -1,4 +1,4 @@
-"""The report's tables, as text that is ready to show."""
+"""Build the report's tables, as text that is ready to show."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -6,7 +6,7 @@ from statistics import fmean
 from typing import Literal, NamedTuple, TypeAlias
 
 from ..model.objectives import OBJECTIVES
-from .analysis import REFERENCES, Deviations, Scores, common_runs, score
+from .analysis import REFERENCES, CaseResults, Deviations, case_results, common_runs
 from .cases import Case
 from .results import Study
 from .statistics import margin, mean, paired_tests, summaries
@@ -26,9 +26,9 @@ class Table(NamedTuple):
 
 
 def overview_table(study: Study) -> Table:
-    scores = score(study)
+    results = case_results(study)
     columns = {
-        name.replace("_", " ").capitalize(): Deviations(study, scores, name) for name in REFERENCES
+        name.replace("_", " ").capitalize(): Deviations(study, results, name) for name in REFERENCES
     }
     shown = {title: deviations for title, deviations in columns.items() if deviations.references}
     measures = {f"{one.name}{one.in_unit}": one for one in (shown or columns).values()}
@@ -123,9 +123,9 @@ def failures_table(study: Study) -> Table:
     return Table("Failed runs", note, ["Instance", "f", "Method", "Seed", "Error"], rows)
 
 
-def values_table(study: Study, scores: Sequence[Scores]) -> Table:
+def values_table(study: Study, results: Sequence[CaseResults]) -> Table:
     rows, blanks = [], _blanks(study)
-    for case, references, runs in scores:
+    for case, references, runs in results:
         known = [references.get("lower_bound"), references.get("best_known")]
         bests = [
             min((run.value for run in runs[method] if run.value is not None), default=None)
@@ -211,7 +211,7 @@ def case_table(deviations: Deviations) -> Table:
 
 
 def by_factor(deviations: Deviations, method: str, factor: Factor) -> dict[int, list[float]]:
-    """The cases' means, by their number of jobs or of factories."""
+    """Return the cases' means, by their number of jobs or of factories."""
     groups: dict[int, list[float]] = defaultdict(list)
     for case, value in deviations.means(method).items():
         groups[getattr(case, factor)].append(value)

@@ -1,4 +1,4 @@
-"""Tables as Markdown and as LaTeX, in which users' labels stay text."""
+"""Typeset tables as Markdown and as LaTeX, in which users' labels stay text."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -63,7 +63,7 @@ def latex(table: Table, context: str = "") -> str:
 
 
 def text_columns(table: Table) -> list[bool]:
-    """Which columns hold words. These are set flush left, and numbers flush right."""
+    """Tell which columns hold words. These are set flush left, and numbers flush right."""
     return [
         any(cell != FAILED and re.search(r"[^\W\de]", cell) for cell in cells[1:])
         for cells in _columns(table)

@@ -1,4 +1,4 @@
-"""A long-lived process that calls functions for its parent, and never outlives it.
+"""A worker is a long-lived process that calls functions for its parent, and never outlives it.
 
 It is a fresh interpreter and not a `multiprocessing` child, so a user's script is not run again
 in it and needs no `__main__` guard.
@@ -97,7 +97,7 @@ class Worker:
 
 
 def serve(lifeline: int) -> NoReturn:
-    """The worker's side."""
+    """Answer the parent's calls. This is the worker's side."""
     requests, answers = open(os.dup(0), "rb"), open(os.dup(1), "wb")  # noqa: SIM115
     nowhere = os.open(os.devnull, os.O_RDWR)
     os.dup2(nowhere, 0)

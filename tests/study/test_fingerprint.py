@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from djsp.study.fingerprint import fingerprint
+from djsp.study.functions import fingerprint
 
 
 def solver(instance, options=None):

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from djsp.study import Run, Study, summarise, write_report
-from djsp.study.analysis import Deviations, score
+from djsp.study.analysis import Deviations, case_results
 from djsp.study.cases import Case
 from djsp.study.statistics import holm, paired_tests
 from djsp.study.tables import (
@@ -58,7 +58,7 @@ def study_of(makespans, bounds=(), records=(), folder=Path()):
 
 def pairs_of(makespans):
     study = study_of(makespans)
-    return paired_tests(Deviations(study, score(study), "best_compared"))
+    return paired_tests(Deviations(study, case_results(study), "best_compared"))
 
 
 WORKED = study_of(
@@ -81,13 +81,13 @@ def test_each_reference_on_a_worked_example():
 
 
 def test_tables_group_the_cases_and_mark_what_is_new():
-    deviations = Deviations(WORKED, score(WORKED), "best_compared")
+    deviations = Deviations(WORKED, case_results(WORKED), "best_compared")
     assert factor_table(deviations, "jobs").rows == [
         ["10", "2", "2.50 ± 31.77", "15.00 ± 63.53"],
         ["20", "1", "7.50", "0.00"],
     ]
     assert factor_table(deviations, "factories").rows[1] == ["3", "1", "0.00", "10.00"]
-    remarks = [row[-1] for row in values_table(WORKED, score(WORKED)).rows]
+    remarks = [row[-1] for row in values_table(WORKED, case_results(WORKED)).rows]
     assert remarks == ["optimum proven", "new record", ""]
 
 
@@ -101,11 +101,11 @@ def test_failing_on_the_hard_cases_gains_nothing_in_any_table(tmp_path):
     assert overview.header == ["Method", "Best compared (1)", "Lower bound (1)", "Failed runs"]
     assert overview.rows == [["whole", "0.00", "20.00", "0"], ["frail", "0.00", "20.00", "1"]]
     assert [row[4] for row in runs_table(study).rows] == ["60.00", "60.00"]
-    deviations = Deviations(study, score(study), "lower_bound")
+    deviations = Deviations(study, case_results(study), "lower_bound")
     assert factor_table(deviations, "jobs").rows == [["10", "1", "20.00", "20.00"]]
     by_case = [row[-2:] for row in case_table(deviations).rows]
     assert by_case == [["500.00", "failed"], ["20.00", "20.00"], ["20.00", "20.00"]]
-    assert values_table(study, score(study)).rows[0][4:6] == ["300", "failed"]
+    assert values_table(study, case_results(study)).rows[0][4:6] == ["300", "failed"]
     write_report(study)
     for name in ("report.html", "tables.md", "tables.tex"):
         assert "on 1 of 2 runs each" in (tmp_path / name).read_text("utf-8")
@@ -134,7 +134,7 @@ def test_table_3_counts_instances_and_averages_their_best_runs_over_the_factorie
         runs=tuple(replace(run, instance=names[run.instance]) for run in study.runs),
     )
     assert summarise(study, "lower_bound")["a"].at_zero == 3
-    table = instance_table(Deviations(study, score(study), "lower_bound"))
+    table = instance_table(Deviations(study, case_results(study), "lower_bound"))
     assert [(row[0], row[-1]) for row in table.rows] == [
         ("hard", "5.00"),
         ("easy", "0.00"),
@@ -142,7 +142,7 @@ def test_table_3_counts_instances_and_averages_their_best_runs_over_the_factorie
         ("Instances at 0", "1 (50%)"),
     ]
     # The optimum of "hard" is known only where it is easy, which must not put it at 0.
-    proven = instance_table(Deviations(study, score(study), "optimum"))
+    proven = instance_table(Deviations(study, case_results(study), "optimum"))
     assert [row[0] for row in proven.rows] == ["easy", "Mean", "Instances at 0"]
 
 

@@ -1,1 +1,1 @@
-"""Schedules, ours and other programs'. They are read as they are: judging is the validator's."""
+"""Read and write schedules, ours and other programs'. Judging them is left to the validator."""

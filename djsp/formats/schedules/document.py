@@ -1,4 +1,4 @@
-"""djsp's own schedule JSON, as written."""
+"""Write djsp's own schedule JSON."""
 
 from dataclasses import replace
 from typing import Any
@@ -12,7 +12,7 @@ FORMAT = "djsp-schedule"
 
 
 def result_document(value: Result | Schedule) -> dict[str, Any]:
-    """What `solve --json` prints. A bare schedule has no solver's fields."""
+    """Return what `solve --json` prints. A bare schedule has no solver's fields."""
     schedule = schedule_of(value)
     instance = schedule.instance
     document: dict[str, Any] = {"format": FORMAT, "version": VERSION}
@@ -42,14 +42,14 @@ def write(value: Result | Schedule) -> bytes:
 
 
 def schedule_of(value: Result | Schedule) -> Schedule:
-    """The schedule, knowing its instance wherever that can be had."""
+    """Return the schedule, knowing its instance wherever that can be had."""
     if isinstance(value, Schedule):
         return value
     return replace(value.schedule, instance=value.instance)
 
 
 def calendar_of(schedule: Schedule) -> Clock | None:
-    """The clock, where it has an origin and so can give dates."""
+    """Return the clock, where it has an origin and so can give dates."""
     clock = schedule.instance.clock if schedule.instance else None
     return clock if clock and clock.origin else None
 

@@ -12,7 +12,10 @@ from .timing import NOISE
 
 
 class Filler:
-    """A row that the instance has no place for gets a stand-in, for the validator to report."""
+    """This fills in the machines, factories and ends of a schedule's rows.
+
+    A row that the instance has no place for gets a stand-in, for the validator to report.
+    """
 
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
@@ -23,7 +26,7 @@ class Filler:
     def machine(
         self, job: Label, place: int, factory: Label, start: Time, end: Time | None
     ) -> Label:
-        """Of several choices, the only one that the factory has, or whose duration fits."""
+        """Return the only machine of the operation that the factory has, or whose duration fits."""
         step = self._index.operation(job, place)
         if step is None or step.plain:
             return "?" if step is None else step.machine
@@ -53,7 +56,7 @@ class Filler:
         return duration if isinstance(duration, (int, float)) else duration.get(factory, 0)
 
     def end(self, factory: Label, machine: Label, start: Time, duration: Time) -> Time:
-        """The moment at which the work is done, if the machine stays open for that long."""
+        """Return the moment at which the work is done, if the machine stays open for that long."""
         hours = self._index.hours(factory, machine)
         end = hours.end_of(duration, start)
         return tidy(start + duration) if end == inf else end
@@ -66,7 +69,7 @@ class Filler:
     def factories(
         self, jobs: Sequence[Label], machines: Sequence[Label] | None
     ) -> list[Label] | None:
-        """For each row, if every job may use only one factory that has the machines named."""
+        """Return each row's factory, if every job may use only one that has the machines named."""
         named: dict[Label, set[Label]] = {job: set() for job in jobs}
         for job, machine in zip(jobs, machines or (), strict=False):
             named[job].add(machine)

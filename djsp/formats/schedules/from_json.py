@@ -1,4 +1,4 @@
-"""Schedules in JSON: ours, a bare list of operations, job_shop_lib's orders, or a matrix."""
+"""Read a schedule in JSON: ours, a list of operations, job_shop_lib's orders, or a matrix."""
 
 import re
 from collections.abc import Sequence
@@ -106,7 +106,7 @@ def _matrix(
 
 
 def _content_field(document: dict[str, Any]) -> str:
-    """Under another name, such as "tasks" or "orders", it is the one field that fits."""
+    """Find the field that holds the schedule. It may have another name, such as "tasks"."""
     records = [
         name
         for name, value in document.items()
@@ -156,7 +156,7 @@ def _operations(
 
 
 def _lines(text: str, field: str, records: list[dict[str, Any]]) -> list[int] | None:
-    """The line where each operation opens. The parser keeps no positions."""
+    """Return the line where each operation opens. The parser keeps no positions."""
     opening = re.search(rf'"{re.escape(field)}"\s*:\s*\[', text)
     start = opening.end() if opening else 0
     gaps = _OPENING.split(text[start:], len(records))[:-1]

@@ -1,4 +1,4 @@
-"""Schedules that are only numbers: a row of jobs to each machine, or of starts to each job."""
+"""Read schedules that are only numbers: jobs for each machine, or starts for each job."""
 
 import re
 from collections import Counter
@@ -17,9 +17,8 @@ from ..source import Source
 from ..tables.cells import cell_text
 from ..tables.sheet import as_cell
 from ..text.rows import check_size, numbered_lines, parse_block
-from .copies import matched_machines
 from .filling import Filler
-from .numbering import matched
+from .labels import matched, matched_machines
 from .timing import schedule_clock, unit_scale
 
 _WORD = re.compile(r"[^\s,;\[\]]+")
@@ -35,7 +34,7 @@ def read_as_orders(source: Source, instance: Instance | None) -> Schedule | Mach
 
 
 def _holds_starts(source: Source, instance: Instance) -> bool:
-    """Whether the text's numbers follow each job's route, and are too large to be jobs."""
+    """Tell whether the text's numbers follow each job's route, and are too large to be jobs."""
     try:
         rows = [row.numbers for row in parse_block(source.text, 1, source.options.decimal).rows]
     except InputError:
@@ -53,7 +52,7 @@ def read_as_starts(source: Source, instance: Instance | None) -> Schedule:
 
 
 def _read_lines(source: Source, instance: Instance | None) -> MachineOrders:
-    """A line to a machine, perhaps after its name and a colon."""
+    """Read a line for each machine, perhaps after its name and a colon."""
     check_size(source.text)
     known = {str(job.name) for job in instance.jobs} if instance else set()
     rows, lines, heads, claimed = [], [], [], None
@@ -133,9 +132,9 @@ def _first_factory_with(instance: Instance, name: Label) -> Label:
 
 
 def _layouts(instance: Instance) -> Iterator[list[tuple[Label, Label]]]:
-    """What the rows may stand for: the machines in their order, factory after factory.
+    """Return what the rows may stand for: the machines in their order, factory after factory.
 
-    Like machines have a row each, or one between them.
+    Identical machines have a row each, or one between them.
     """
     used = {c.machine for job in instance.jobs for step in job.operations for c in step.choices}
     every = list(map(instance.machine, instance.machines))
@@ -168,7 +167,7 @@ def read_starts(
     scale: float = 1,
     named: Matrix | None = None,
 ) -> Schedule:
-    """A row to a job and a start to an operation. NaN or None pads a short route.
+    """Read a row for each job, with a start for each operation. NaN or None pads a short route.
 
     `named` has the operations' machines, laid out in the same way.
     """
@@ -229,7 +228,7 @@ def _assigned(source: Source, instance: Instance, assignment: Any, count: int) -
 def read_matrix(
     source: Source, rows: Matrix, instance: Instance | None, scale: float = 1
 ) -> Schedule | MachineOrders:
-    """Orders if the rows hold each machine's jobs, or jobs that cannot be starts; else starts."""
+    """Read the rows as orders if they hold each machine's jobs or cannot be starts."""
     if instance is None:
         raise InputError("a matrix needs the instance. Pass that too.")
     numeric = all(isinstance(cell, (int, float)) or cell is None for row in rows for cell in row)
@@ -260,7 +259,7 @@ def _holds_each_visit(rows: Matrix, instance: Instance) -> bool:
 
 
 def _keeps_routes(rows: Matrix, instance: Instance) -> bool:
-    """Whether, read as starts, every operation would have one and wait for the one before it."""
+    """Tell whether, read as starts, the rows are complete and keep each route's order."""
     if [len(row) for row in rows] != [len(job.operations) for job in instance.jobs]:
         return False
     for row, job in zip(rows, instance.jobs, strict=True):

@@ -1,4 +1,4 @@
-"""A schedule as a table, and as a sheet to each factory."""
+"""Write a schedule as one table, or as a sheet for each factory."""
 
 import re
 from collections.abc import Sequence
@@ -6,8 +6,7 @@ from collections.abc import Sequence
 from ...model import Label, Result, Schedule, ScheduledOperation
 from ..tables.output import Rows, Value, csv_bytes
 from .document import calendar_of, result_document, schedule_of
-from .edits import AS_WRITTEN
-from .sheets import REPORTS
+from .plan_workbook import AS_WRITTEN, REPORTS
 
 _TITLE_CHARACTERS = 31
 _UNFIT_FOR_A_TITLE = re.compile(r"[^\w .,()+&#-]|_(?=x[0-9A-Fa-f]{4})")
@@ -19,7 +18,7 @@ def write_text(value: Result | Schedule, delimiter: str) -> bytes:
 
 
 def factory_sheets(value: Result | Schedule) -> dict[str, Rows]:
-    """Each factory's operations in the order that they start, with a column to pin them in."""
+    """Return each factory's operations by their starts, with a column to pin them in."""
     schedule = schedule_of(value)
     factories = schedule.instance.factories if schedule.instance else ()
     work: dict[str, list[ScheduledOperation]] = {str(factory): [] for factory in factories}

@@ -1,4 +1,4 @@
-"""A schedule with a row to each operation, on one sheet or on a sheet to each factory."""
+"""Read a schedule with a row for each operation, on one sheet or on a sheet for each factory."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -18,19 +18,10 @@ from ..tables.sheet import Columns, Sheet
 from ..tables.steps import step_numbers
 from ..tables.table import Table
 from ..tables.vocabulary import SCHEDULE
-from .copies import matched_machines
-from .edits import stale_ends
 from .filling import Filler
-from .numbering import (
-    known_labels,
-    matched,
-    places_from_machines,
-    places_from_numbers,
-    places_from_times,
-    rows_in_time,
-)
-from .pins import pin_marks
-from .sheets import SUMMARY, is_report
+from .labels import known_labels, matched, matched_machines
+from .numbering import places_from_machines, places_from_numbers, places_from_times, rows_in_time
+from .plan_workbook import SUMMARY, is_report, pin_marks, stale_ends
 from .timing import NOISE, Timing, note_mistaken_unit, read_timing, schedule_clock
 
 _LABELS = {"job", "machine", "factory"}
@@ -118,7 +109,7 @@ def read_sheets(
 
 
 def _stated_ends(timing: Timing) -> list[Time]:
-    """Nothing where the table has neither ends nor durations."""
+    """Return each row's end. The list is empty where the table has neither ends nor durations."""
     return [
         tidy(start + (length or 0)) if end is None else end
         for start, end, length in zip(*timing, strict=True)
@@ -133,7 +124,7 @@ def _ends_by_durations(
     rows: Sequence[ScheduledOperation],
     timing: Timing,
 ) -> Iterator[Time]:
-    """A duration counts open time if it is the operation's own, and otherwise the clock's."""
+    """A duration counts working time if it is the operation's own, and otherwise elapsed time."""
     for row, stated, length in zip(rows, timing.ends, timing.lengths, strict=True):
         job, place, factory, machine, start, end = row
         if stated is None and filler and length:
@@ -220,7 +211,7 @@ def _numbers(parts: list[Columns]) -> list[int]:
 def _stated_factories(
     source: Source, tables: list[Table], parts: list[Columns], instance: Instance | None
 ) -> list[Label] | None:
-    """From their column, else from the sheets' names, else the only factory that there is."""
+    """Take the factories from their column, else from the sheets' names, else the only one."""
     count = sum(len(table.rows) for table in tables)
     known = instance.factories if instance else (0,)
     column = parts[0].get("factory")

@@ -1,4 +1,4 @@
-"""The starts and ends in a schedule's table."""
+"""Read the starts and ends in a schedule's table."""
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime
@@ -12,7 +12,7 @@ from ..messages import Fault, quoted
 from ..source import Source
 from ..tables.sheet import Columns
 from ..tables.times import Times
-from .edits import as_written, is_near
+from .plan_workbook import as_written, is_near
 
 _ROLES = ("start", "end", "duration", "start_time", "end_time")
 # Spreadsheets drop the seconds when they save clock times as text.
@@ -21,7 +21,10 @@ NOISE = 1e-5
 
 
 class Timing(NamedTuple):
-    """By row. Each has an end or a length, unless the table has neither column."""
+    """These are the rows' times.
+
+    Each has an end or a length, unless the table has neither column.
+    """
 
     starts: list[Time]
     ends: list[Time | None]
@@ -56,7 +59,7 @@ def read_timing(
 def _plain_unit(
     source: Source, columns: Columns, clock: Clock | None, stated: str | None
 ) -> str | None:
-    """What a number without a unit counts: the same as the start or end beside it, if it can."""
+    """Return the unit of a bare number: that of the start or end beside it, if there is one."""
     own = [c.unit for role in ("start", "end") if (c := columns.get(role)) and c.unit in SECONDS]
     unit = next(iter(own), stated or source.options.time_unit or (clock.unit if clock else None))
     length = columns.get("duration")
@@ -93,7 +96,7 @@ def _agreed(
     shown: list[Time | None],
     clock: Clock,
 ) -> list[Time | None]:
-    """Of a time that is given both ways, the one that was edited. Else they must be the same."""
+    """Of a time given both ways, return the one that was edited. Otherwise they must agree."""
     tolerance = _CLOCK_TOLERANCE_SECONDS / UNIT_SECONDS[clock.unit]
     written = as_written(columns, role)
     pairs = [
@@ -142,7 +145,7 @@ def schedule_clock(
     origin: datetime | None = None,
     zone: str | None = None,
 ) -> Clock | None:
-    """The clock that the times are brought to: the instance's, else the options' or the file's."""
+    """Return the clock for the times: the instance's, else that of the options or the file."""
     shop = instance.clock if instance else None
     unit = shop.unit if shop else source.options.time_unit or unit
     origin = source.options.origin or (shop.origin if shop else None) or origin

@@ -1,1 +1,1 @@
-"""Charts for print, on matplotlib. None changes its backend or its rcParams."""
+"""Draw charts for print, on matplotlib. None changes its backend or its rcParams."""

@@ -1,4 +1,4 @@
-"""Names on the bars that have room for them."""
+"""Write names on the bars that have room for them."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -28,7 +28,7 @@ class Box(NamedTuple):
 
 
 class BarLabels(Artist):
-    """Decides as it is drawn, so the labels still fit after a new layout, size or zoom."""
+    """This artist chooses its labels as it is drawn, so they still fit after a new size or zoom."""
 
     zorder = 4
 
@@ -42,7 +42,7 @@ class BarLabels(Artist):
         self.set_in_layout(False)
 
     def draw(self, renderer: RendererBase) -> None:
-        """Straight on the renderer: thousands of Text artists take many seconds to lay out."""
+        """Draw straight on the renderer, since thousands of Text artists would take seconds."""
         if not self.get_visible():
             return
         labels = self.fitting()
@@ -58,7 +58,7 @@ class BarLabels(Artist):
         pen.restore()
 
     def fitting(self) -> list[tuple[float, float, str]]:
-        """The place and text of each label at the axes' present size and limits."""
+        """Return the place and text of each label at the axes' present size and limits."""
         (first, last), (top, bottom) = sorted(self._ax.get_xlim()), sorted(self._ax.get_ylim())
         points = 72 / self._ax.figure.dpi
         per_time = self._ax.bbox.width * points / (last - first)
@@ -86,7 +86,7 @@ class BarLabels(Artist):
         return ""
 
     def _width(self, text: str) -> float:
-        """In multiples of the font's size."""
+        """Return a text's width in multiples of the font's size."""
         if text not in self._widths:
             font = self._font.copy()
             font.set_size(10)

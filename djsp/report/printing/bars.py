@@ -1,4 +1,4 @@
-"""The bars of a Gantt chart, and the marks on them."""
+"""Draw the bars of a Gantt chart, and the marks on them."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain
@@ -15,15 +15,15 @@ from ...model.working_hours import Span
 from ..chart import Bar, Chart, Row
 from ..colours import BUSY, FAULT, FILLS, INK
 from .bar_labels import BarLabels, Box
+from .figures import size_in_points
 from .lettering import Lettering
-from .paper import size_in_points
 
 MOST_BARS = 20_000
 _BAR_HEIGHT = 0.8
 _SLICES = 300
 
 Placed = Sequence[tuple[int, Bar]]
-"""Bars, each with the y of its row."""
+"""These are bars, each with the y of its row."""
 
 
 def placed(rows: Mapping[int, Row]) -> Placed:
@@ -57,14 +57,14 @@ def draw_jobs(ax: Axes, chart: Chart, rows: Mapping[int, Row], lettering: Letter
 
 
 def _unbroken(bar: Bar, row: Row, thin: float) -> Iterator[Span]:
-    """The parts of a bar between those of its pauses that would run through a name."""
+    """Yield the parts of a bar between those of its pauses that would run through a name."""
     pauses = row.hours.closed_periods(bar.left, bar.right, thin) if bar.paused else ()
     edges = [bar.left, *chain.from_iterable(pauses), bar.right]
     return zip(edges[::2], edges[1::2], strict=True)
 
 
 def shade_rows(ax: Axes, chart: Chart, rows: Mapping[int, Row], lines: int) -> Artist:
-    """How busy each machine is over time, for more bars than can be told apart."""
+    """Shade how busy each machine is over time, for more bars than can be told apart."""
     edges = np.linspace(*chart.span, _SLICES + 1)
     busy = np.zeros((lines, _SLICES))
     for y, row in rows.items():
@@ -95,7 +95,7 @@ def outline_critical(ax: Axes, bars: Placed, label: str) -> list[Artist]:
 
 
 def _joined(bars: Placed) -> Placed:
-    """One bar for each run of bars that touch."""
+    """Return one bar for each run of bars that touch."""
     runs: list[tuple[int, Bar]] = []
     for y, bar in bars:
         if runs and runs[-1][0] == y and runs[-1][1].right >= bar.left:
@@ -126,7 +126,7 @@ def mark_late(ax: Axes, bars: Placed, late: set[int]) -> list[Artist]:
 
 
 def _overlay(ax: Axes, bars: Placed, label: str, style: Mapping[str, Any]) -> list[Artist]:
-    """Returns the legend's entry, where there is something to explain."""
+    """Draw over the bars, and return the legend's entry where there is something to explain."""
     if not bars:
         return []
     outlines = [corners(box_of(y, bar)) for y, bar in bars]
@@ -145,7 +145,7 @@ def _markers(
 
 
 def thin_time(ax: Axes, chart: Chart) -> float:
-    """The time that two points of the axis stand for."""
+    """Return the time that two points of the axis stand for."""
     return 2 * (chart.span[1] - chart.span[0]) / size_in_points(ax)[0]
 
 

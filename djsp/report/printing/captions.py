@@ -1,4 +1,4 @@
-"""The words around a Gantt chart. `room` is the width that they may take, in points."""
+"""Write the words around a Gantt chart. `room` is the width that they may take, in points."""
 
 from collections.abc import Iterable
 from math import ceil

@@ -1,4 +1,4 @@
-"""Clock times on an axis whose numbers stay the shop's own, so that users can draw on it."""
+"""Show clock times on an axis whose numbers stay the shop's own, so that users can draw on it."""
 
 from collections.abc import Sequence
 
@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import Formatter, Locator
 
 from ..time_axis import CLOCK_STEPS, DAY, ClockAxis
-from .paper import size_in_points
+from .figures import size_in_points
 
 _POINTS_APART = 72
 

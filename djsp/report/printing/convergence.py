@@ -1,12 +1,12 @@
-"""The course of a search."""
+"""Plot the course of a search."""
 
 from matplotlib.axes import Axes
 
 from ...model import InputError, Result
 from ..colours import LINES
 from ..history import search_curves
+from .figures import new_axes, quiet_frame
 from .lettering import Lettering
-from .paper import new_axes, quiet_frame
 
 _MARKERS = "os^Dv<>"
 
@@ -14,7 +14,7 @@ _MARKERS = "os^Dv<>"
 def plot_convergence(
     result: Result, *, ax: Axes | None = None, label: str | None = None, bound: bool = True
 ) -> Axes:
-    """The best value, and the lower bound, over the seconds of the search.
+    """Plot the best value, and the lower bound, over the seconds of the search.
 
     To compare runs, draw them on the same axes, each with its `label`.
     """

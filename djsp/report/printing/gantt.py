@@ -1,4 +1,4 @@
-"""The Gantt chart for print."""
+"""Draw the Gantt chart for print."""
 
 from dataclasses import dataclass
 from math import ceil
@@ -19,13 +19,13 @@ from ..wording import number, shorten, width
 from . import bars, shop_marks
 from .captions import footnotes, write_footnotes, write_title_and_key
 from .clock_ticks import show_clock
+from .figures import file_content, new_axes, offscreen_axes, quiet_frame, size_in_points
 from .lettering import Lettering, quiet_font_search
-from .paper import file_content, new_axes, offscreen_axes, quiet_frame, size_in_points
 
 
 @dataclass(frozen=True)
 class _Lines:
-    """What each line of the chart holds, by its y."""
+    """This is what each line of the chart holds, by its y."""
 
     headings: dict[int, Group]
     rows: dict[int, Row]
@@ -43,7 +43,7 @@ def plot_gantt(
     ax: Axes | None = None,
     critical_path: bool = True,
 ) -> Axes:
-    """A row to a machine, grouped by factory. The x axis is in the shop's time units.
+    """Draw a row for each machine, grouped by factory. The x axis is in the shop's time units.
 
     The schedule is checked against `instance`, or else the one that it was made or read for.
     """
@@ -166,7 +166,7 @@ def _machine_axis(ax: Axes, lines: _Lines, lettering: Lettering) -> None:
     named = sorted(labels)[:: ceil(size / per_line)]
     ax.set_yticks(named, [lettering(labels[y]) for y in named], fontsize=size, **lettering.style)
     ax.set_ylim(height - 0.5, -0.5)
-    shop_marks.bracket_like_machines(ax, lines.rows)
+    shop_marks.bracket_work_centres(ax, lines.rows)
     ax.set_ylabel("Machine", fontsize=9)
     ax.tick_params(axis="y", length=0, pad=6)
     ax.grid(False, axis="y")

@@ -1,4 +1,4 @@
-"""The disjunctive graph of a small case: a row of nodes to a job."""
+"""Draw the disjunctive graph of a small case, with a row of nodes for each job."""
 
 from collections.abc import Mapping
 from itertools import pairwise
@@ -14,8 +14,8 @@ from ...model import InputError, Instance, Result, Schedule
 from ...validation import check, disjunctive_graph
 from ..colours import BAND, FAULT, FILLS, INK, LINES, MUTED
 from ..wording import number, shorten, width
+from .figures import new_axes, size_in_points
 from .lettering import Lettering
-from .paper import new_axes, size_in_points
 
 if TYPE_CHECKING:
     from networkx import DiGraph
@@ -38,7 +38,7 @@ Places = Mapping[Any, tuple[float, float]]
 def plot_disjunctive_graph(
     instance: Instance, schedule: Result | Schedule | None = None, *, ax: Axes | None = None
 ) -> Axes:
-    """Each operation with its machine and duration, joined along routes and machines.
+    """Draw each operation with its machine and duration, joined along routes and machines.
 
     A schedule gives the machine edges their direction, and its critical path or cycles are marked.
     """
@@ -78,7 +78,7 @@ def plot_disjunctive_graph(
 
 
 def _rows(instance: Instance, graph: "DiGraph[Any]") -> dict[Any, str]:
-    """Each job's label, with the jobs of one factory together."""
+    """Return each job's label, with the jobs of one factory together."""
     order = {factory: index for index, factory in enumerate(instance.factories)}
     factory = {j.name: graph.nodes[j.name, 0]["factory"] for j in instance.jobs if j.operations}
     rows = {}
@@ -140,7 +140,7 @@ def _draw_edges(
 
 
 def _bow(tail: tuple[float, float], head: tuple[float, float]) -> float:
-    """How much to bend an edge, to keep it clear of the nodes that lie on the straight line."""
+    """Return how much to bend an edge, to keep it clear of the nodes in its way."""
     blocked = gcd(round(head[0] - tail[0]), round(head[1] - tail[1])) > 1
     return 0.6 / dist(tail, head) if blocked else 0
 

@@ -1,4 +1,4 @@
-"""Users' names in matplotlib: never read as math, and set in a font that has their letters."""
+"""Set users' names in matplotlib: never as math, and in a font that has their letters."""
 
 import logging
 import os

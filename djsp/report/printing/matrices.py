@@ -1,4 +1,4 @@
-"""MBGA's two probability matrices."""
+"""Plot MBGA's two probability matrices."""
 
 from collections.abc import Sequence
 from math import ceil
@@ -10,20 +10,20 @@ from numpy.typing import NDArray
 from ...model import InputError, Result
 from ..colours import INK
 from ..wording import shorten, width
+from .figures import new_axes, size_in_points
 from .lettering import Lettering
-from .paper import new_axes, size_in_points
 
 _POINTS_FOR_A_FIGURE = 24
 
 
 def plot_factory_probabilities(result: Result, *, ax: Axes | None = None) -> Axes:
-    """For each job, how likely MBGA came to find it in each factory."""
+    """Plot how likely MBGA came to find each job in each factory."""
     matrix = _matrix(result, "factory_probabilities")
     return _draw(result, matrix, "Factory", result.instance.factories, ax)
 
 
 def plot_position_probabilities(result: Result, *, ax: Axes | None = None) -> Axes:
-    """For each job, how likely MBGA came to find it at each position of its factory's order."""
+    """Plot how likely MBGA came to find each job at each position of its factory's order."""
     matrix = _matrix(result, "position_probabilities")
     return _draw(result, matrix, "Position", range(matrix.shape[1]), ax)
 

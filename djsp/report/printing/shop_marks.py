@@ -1,4 +1,4 @@
-"""What a real shop adds to a Gantt chart. Each function returns its entries for the legend."""
+"""Draw what a real shop adds to a Gantt chart. Each function returns its legend's entries."""
 
 from collections.abc import Iterator, Mapping
 from itertools import groupby, pairwise
@@ -70,7 +70,7 @@ def link_critical(ax: Axes, chart: Chart, bars: Placed) -> list[Artist]:
 def mark_dues(
     ax: Axes, chart: Chart, lines: Mapping[int, list[Due]], lettering: Lettering | None
 ) -> list[Artist]:
-    """A triangle in its job's colour, and with `lettering` the name, where there is room."""
+    """Draw a triangle in each job's colour, and with `lettering` its name where there is room."""
     first, last = ax.get_xlim()
     shown = [(y, due) for y, dues in lines.items() for due in dues if first <= due.time <= last]
     key: list[Artist] = []
@@ -109,7 +109,7 @@ def _on_top(marks: list[tuple[int, Due]], reach: float) -> Iterator[Due]:
         yield missed[y] if y in missed and due.time - missed[y].time <= reach else due
 
 
-def bracket_like_machines(ax: Axes, rows: Mapping[int, Row]) -> None:
+def bracket_work_centres(ax: Axes, rows: Mapping[int, Row]) -> None:
     beside = ax.get_yaxis_transform() + ScaledTranslation(-3.5 / 72, 0, ax.figure.dpi_scale_trans)
     for _, top, bottom in _runs(rows, "work_centre"):
         if bottom - top > 1:
@@ -120,7 +120,7 @@ def bracket_like_machines(ax: Axes, rows: Mapping[int, Row]) -> None:
 
 
 def _runs(rows: Mapping[int, Row], field: str) -> Iterator[tuple[Row, float, float]]:
-    """Neighbours that agree in a field: the first, and the top and bottom of them all."""
+    """Yield each run of rows that agree in a field: its first row, its top and its bottom."""
     for _, run in groupby(
         range(max(rows, default=-1) + 1), lambda y: getattr(rows.get(y), field, y)
     ):

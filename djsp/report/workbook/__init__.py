@@ -1,17 +1,21 @@
-"""A plan's workbook: the orders, the schedule itself, work lists and the load."""
+"""Write a plan's workbook: the orders, the schedule itself, work lists and the load."""
 
-from ...formats.schedules.edits import AS_WRITTEN
+from ...formats.schedules.plan_workbook import (
+    AS_WRITTEN,
+    LATE_JOBS,
+    LOAD,
+    ORDERS,
+    SUMMARY,
+    WORK_LISTS,
+)
 from ...formats.schedules.rows import factory_sheets, summary_rows
-from ...formats.schedules.sheets import LATE_JOBS, LOAD, ORDERS, SUMMARY, WORK_LISTS
 from ...formats.tables.output import workbook_bytes
 from ...model import Result, Schedule
 from ...model.collecting import collector_paused
 from ..chart import lay_out
 from ..review import review
-from .load import load
 from .look import Look, Sheet
-from .orders import late_jobs, orders
-from .work_lists import work_lists
+from .sheets import late_jobs, load, orders, work_lists
 
 _EDITABLE = Look(
     hints={"pinned": "Type yes, and djsp replan leaves this operation where it is."},

@@ -1,4 +1,4 @@
-"""How a sheet looks on the screen and on A4 paper."""
+"""Set how a sheet looks on the screen and on A4 paper."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -24,17 +24,17 @@ class Look:
 
     formats: Mapping[str, str] = field(default_factory=dict)
     hints: Mapping[str, str] = field(default_factory=dict)
-    """Shown while a cell of the column is selected."""
+    """These are shown while a cell of the column is selected."""
     alarm: str = ""
     """A row is red where this column is above 0."""
     meter: str = ""
-    """A column of shares, which are drawn as bars."""
+    """This column holds shares, which are drawn as bars."""
     pages: Sequence[int] = ()
-    """The rows that begin a printed page, where the header is row 0."""
+    """These are the rows that begin a printed page, where the header is row 0."""
     hidden: Sequence[str] = ()
     filters: bool = True
     note: str = ""
-    """Stands below the table."""
+    """This stands below the table."""
 
 
 class Sheet(NamedTuple):
@@ -115,7 +115,7 @@ def label(name: Label | None) -> str | None:
 
 
 def _width(name: str, values: Collection[Value], number_format: str | None) -> int:
-    """Room for every cell, and for each word of the header with its filter's button."""
+    """Return room for every cell, and for each word of the header with its filter's button."""
     needed = [len(word) + 2 for word in name.split()]
     for value in values:
         if isinstance(value, date):
@@ -128,7 +128,7 @@ def _width(name: str, values: Collection[Value], number_format: str | None) -> i
 
 
 def _depth(value: Value) -> int:
-    """The lines that it takes in the widest column."""
+    """Return the lines that it takes in the widest column."""
     is_long = isinstance(value, str) and 2 * len(value) > _WIDEST
     return ceil(width(str(value)) / _WIDEST) if is_long else 1
 

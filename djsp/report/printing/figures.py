@@ -1,4 +1,4 @@
-"""What the charts share: their axes, their look, and the way to a file."""
+"""Make the figures that all charts share: their axes, their look and their files."""
 
 from io import BytesIO
 
@@ -12,14 +12,14 @@ _METADATA = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
 def new_axes(size: tuple[float, float]) -> Axes:
-    """On a figure of pyplot's, so that a notebook and plt.show() display it."""
+    """Return axes on a figure of pyplot's, so that a notebook and plt.show() display it."""
     from matplotlib import pyplot
 
     return pyplot.figure(figsize=size, layout="constrained").add_subplot()
 
 
 def offscreen_axes(size: tuple[float, float]) -> Axes:
-    """On a figure that pyplot never hears of, which needs no screen and no closing."""
+    """Return axes on a figure that pyplot never hears of, which needs no screen and no closing."""
     return Figure(figsize=size, layout="constrained").add_subplot()
 
 

@@ -1,0 +1,90 @@
+"""Read what a plan's workbook holds besides its rows: report sheets, pins and a planner's edits.
+
+Each time stands there as a number and as a date, and a hidden copy shows which of them changed.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from ...model import Time
+from ..messages import Fault, quoted
+from ..tables.sheet import Columns
+from ..tables.table import Table
+from ..tables.vocabulary import NO, NOTHING, YES
+
+AS_WRITTEN = {"start": "start as written", "end": "end as written"}
+"""These are the hidden columns' headers."""
+
+
+class ReportSheet(NamedTuple):
+    """This sheet speaks of the schedule, and is no part of it."""
+
+    title: str
+    header: str
+    """This header tells it from another program's sheet with that title, or from a factory's."""
+
+
+ORDERS = ReportSheet("Orders", "promised")
+WORK_LISTS = ReportSheet("Work lists", "done")
+LOAD = ReportSheet("Load", "load")
+LATE_JOBS = ReportSheet("Late jobs", "late job")
+SUMMARY = ReportSheet("Summary", "about")
+REPORTS = ORDERS, WORK_LISTS, LOAD, LATE_JOBS, SUMMARY
+
+
+def is_report(table: Table) -> bool:
+    sheet = table.sheet
+    return any(sheet.name == title and header in sheet.rows[0] for title, header in REPORTS)
+
+
+def pin_marks(columns: Columns) -> Iterator[bool]:
+    """Yield for each row whether it is pinned."""
+    if (column := columns.get("pinned")) is None:
+        yield from [False] * len(columns["start"].cells)
+        return
+    for row, text in enumerate(column.texts()):
+        word = text.lower().removesuffix(".0")
+        is_set = word in YES or word in ("pin", "pinned", "×", "✔")
+        if not (is_set or word in NO or word in NOTHING):
+            raise Fault(
+                column.place(row), f"pinned is {quoted(text)}. Give yes, or leave it empty."
+            )
+        yield is_set
+
+
+def as_written(columns: Columns, role: str) -> list[float | None]:
+    """Return each row's start or end as it was written, or None where that is not known."""
+    if (column := columns.get(f"written_{role}")) is None:
+        return [None] * len(columns["start"].cells)
+    return list(map(_number, column.texts()))
+
+
+def is_near(time: Time | None, written: float | None, tolerance: float) -> bool:
+    return time is not None and written is not None and abs(time - written) < tolerance
+
+
+def stale_ends(
+    parts: Sequence[Columns], starts: Sequence[Time], ends: Sequence[Time], tolerance: float
+) -> Iterator[int]:
+    """Yield the rows moved by their start alone: pinned ones, and those now past their end."""
+    written = (
+        row
+        for columns in parts
+        for row in zip(
+            as_written(columns, "start"),
+            as_written(columns, "end"),
+            pin_marks(columns),
+            strict=True,
+        )
+    )
+    for row, (start, end, is_pinned) in enumerate(written):
+        is_stale = is_near(ends[row], end, tolerance) and not is_near(starts[row], start, tolerance)
+        if is_stale and (is_pinned or ends[row] <= starts[row]):
+            yield row
+
+
+def _number(text: str) -> float | None:
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        return None
