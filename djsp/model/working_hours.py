@@ -44,9 +44,9 @@ class WorkingHours:
         """Return how long the machine works between two moments."""
         if not self.closes:
             return end - start
-        if self._worked(start) == self._worked(end):
-            return 0
-        return tidy(end - start - self.closed_time(start, end))
+        first, last = _ticks(start), _ticks(end)
+        worked = self._calendar.worked(last) - self._calendar.worked(first)
+        return tidy(end - start - _time(last - first - worked)) if worked else 0
 
     def closed_time(self, start: Time, end: Time) -> Time:
         """Return how long the machine is closed between two moments."""
@@ -59,13 +59,13 @@ class WorkingHours:
         slack = self._slack(ready + work) if self.closes and self._slack else 0
         if not self.closes or (length := _ticks(work - slack)) <= 0:
             return tidy(ready + work)
-        worked = self._worked(ready)
+        worked = self._calendar.worked(earliest := _ticks(ready))
         if not pause and (unbroken := self._calendar.unbroken(worked, length)) is not None:
             worked = unbroken
         first, last = self._calendar.start_at(worked), self._calendar.end_at(worked + length)
         if last > MAX_TOTAL_TIME * _SCALE:
             return math.inf
-        start = ready if first == _ticks(ready) else _time(first)
+        start = ready if first == earliest else _time(first)
         return tidy(start + work + _time(last - first - length))
 
     def start_of(self, work: Time, end: Time) -> Time:

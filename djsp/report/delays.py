@@ -89,12 +89,11 @@ def _milestones(index: ScheduleIndex, job: Job) -> Iterator[tuple[Cause, Label, 
         ready = max(ready, job.operations[row.operation].release)
         yield Cause.RELEASE, "", min(ready, row.start)
         yield Cause.LENGTH, "", min(tidy(ready + index.working_time(row)), row.end)
-        for cause, moment in (
-            (Cause.CLOSED, ready),
-            (Cause.QUEUE, index.machine_free(number)),
-            (Cause.CHANGEOVER, index.machine_ready(number)),
-        ):
-            yield cause, centre, min(index.earliest_end(number, max(ready, moment)), row.end)
+        yield Cause.CLOSED, centre, min(index.earliest_end(number, ready), row.end)
+        if (free := index.machine_free(number)) > ready:
+            yield Cause.QUEUE, centre, min(index.earliest_end(number, free), row.end)
+        if (set_up := index.machine_ready(number)) > max(ready, free):
+            yield Cause.CHANGEOVER, centre, min(index.earliest_end(number, set_up), row.end)
         yield Cause.HELD, centre, row.end
         ready = tidy(row.end + index.lag_after(row))
         yield Cause.LENGTH, "", ready
