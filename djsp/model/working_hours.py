@@ -1,6 +1,6 @@
 """A machine's working time in the shop's own units, for schedules as users state them.
 
-The calendar does the timing, in whole ticks. This module only converts to ticks and back.
+`WorkingTime` does the timing, in whole ticks. This module only converts to ticks and back.
 """
 
 import math
@@ -12,7 +12,7 @@ from .clock import Clock
 from .limits import MAX_TOTAL_TIME
 from .scale import to_time
 from .values import Time, tidy
-from .working_time import FOREVER, WorkingTime
+from .working_time import NEVER, WorkingTime
 
 Span: TypeAlias = tuple[Time, Time]
 Slack: TypeAlias = Callable[[Time], float]
@@ -38,7 +38,7 @@ class WorkingHours:
         self.closes = calendar is not None
         self._slack = slack
         periods = WorkingTime() if calendar is None else WorkingTime.of(calendar, clock, _SCALE)
-        self._calendar = periods.reopened(FOREVER // 2)
+        self._calendar = periods.reopened(NEVER)
 
     def working_time(self, start: Time, end: Time) -> Time:
         """Return how long the machine works between two moments."""
@@ -52,17 +52,16 @@ class WorkingHours:
         """Return how long the machine is closed between two moments."""
         if not self.closes:
             return 0
-        return _time(_ticks(end) - _ticks(start) - self._worked(end) + self._worked(start))
+        first, last = _ticks(start), _ticks(end)
+        return _time(last - first - self._calendar.worked(last) + self._calendar.worked(first))
 
     def end_of(self, work: Time, ready: Time, pause: bool = True) -> Time:
         """Return when work ends that starts as soon as it can, or infinity if it never does."""
         slack = self._slack(ready + work) if self.closes and self._slack else 0
         if not self.closes or (length := _ticks(work - slack)) <= 0:
             return tidy(ready + work)
-        worked = self._calendar.worked(earliest := _ticks(ready))
-        if not pause and (unbroken := self._calendar.unbroken(worked, length)) is not None:
-            worked = unbroken
-        first, last = self._calendar.start_at(worked), self._calendar.end_at(worked + length)
+        first = self._calendar.earliest_start(earliest := _ticks(ready), length, pause)
+        last = self._calendar.end_of(first, length)
         if last > MAX_TOTAL_TIME * _SCALE:
             return math.inf
         start = ready if first == earliest else _time(first)
@@ -72,7 +71,8 @@ class WorkingHours:
         """Return the last moment at which work can start that must be done by `end`."""
         if not self.closes:
             return tidy(end - work)
-        return _time(self._calendar.start_at(max(0, self._worked(end) - _ticks(work))))
+        start = self._calendar.start_of(_ticks(end), _ticks(work))
+        return _time(max(start, self._calendar.start_at(0)))
 
     def closed_periods(self, start: Time, end: Time, shortest: float) -> Iterator[Span]:
         """Yield the closed periods of at least `shortest`. The shorter ones cost no time."""
@@ -89,12 +89,9 @@ class WorkingHours:
         """Return the working periods up to a time, how many of the last recur, and how often."""
         calendar, last = self._calendar, _ticks(until)
         begun = [period for period in calendar.periods if period[0] <= last]
-        periods = [(_time(start), _time(min(end, FOREVER // 2))) for start, end in begun]
+        periods = [(_time(start), _time(min(end, NEVER))) for start, end in begun]
         recurs = len(begun) == len(calendar.periods)
         return periods, calendar.repeated if recurs else 0, _time(calendar.week)
-
-    def _worked(self, moment: Time) -> int:
-        return self._calendar.worked(_ticks(moment))
 
 
 ALWAYS_OPEN = WorkingHours()
