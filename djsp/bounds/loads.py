@@ -61,6 +61,8 @@ class MachinePrices:
         """That multiple, the prices, and each job's least cost at them."""
         problem, supply = self._problem, self._supply
         price, best = self._speeds(), -math.inf
+        # An operation changes its mode sooner than a job its factory, which calls for short steps.
+        rate = 1.5 if problem.modes > problem.operations else 4
         for done in range(int(np.clip(_CELLS // self._duration.size, 1, _MOST_ROUNDS))):
             by_mode = self._costs(price)
             by_op = np.minimum.reduceat(by_mode, problem.first_mode[:-1], axis=1)
@@ -75,11 +77,11 @@ class MachinePrices:
                 modes = _appeal(by_mode, np.nan_to_num(by_op, posinf=0)[:, problem.operation])
                 total = np.add.reduceat(modes, problem.first_mode[:-1], axis=1) + _TINY
                 work *= modes / total[:, problem.operation]
-            load = self._by_centre(work) + self._fixed
-            step = np.minimum(load / (ratio * supply + _TINY) - 1, 1)
+            load = (self._by_centre(work) + self._fixed) / (supply + _TINY)
+            step = load / (load.max() + _TINY) - 1
             by_kind = (step * price * supply).sum(axis=1) / ((price * supply).sum(axis=1) + _TINY)
             # Jobs change factory at a slight change of price, so whole factories move gently.
-            price = price * np.exp((step - 0.9 * by_kind[:, None]) / (2 + done / 4))
+            price = price * np.exp((step - 0.97 * by_kind[:, None]) * rate / math.sqrt(1 + done / 4))
             price = np.maximum(price / price[supply > 0].max(), _TINY**0.5)
         return best, *found
 
