@@ -5,18 +5,19 @@ import sys
 import threading
 from collections.abc import Sequence
 from importlib import import_module
-from typing import Annotated, NoReturn
+from typing import NoReturn
 
-import typer
+import click
+from click.exceptions import Exit
 
 from .. import __version__
 from ..model import DjspError, SolverError
-from .options import with_groups
-from .terminal import Status, error, note, say, tolerant_streams
+from .declaring import Command
+from .terminal import Status, error, note, tolerant_streams
 from .warning_log import WARNINGS
 
 # A command joins by one line: `name` is a function in djsp/cli/`name`.py. It fails by raising a
-# DjspError, or typer.Exit(Status.CHECK_FAILED), and imports anything heavy inside the function.
+# DjspError, or Exit(Status.CHECK_FAILED), and imports anything heavy inside the function.
 COMMANDS = [
     "solve",
     "validate",
@@ -58,10 +59,10 @@ def _guarded(arguments: list[str]) -> int:
     try:
         with WARNINGS.recording(show=note):
             return _run(arguments or ["--help"])
-    except typer.TyperException as mistake:
+    except click.ClickException as mistake:
         command = [name for name in arguments[:1] if name in COMMANDS]
-        found = mistake.format_message().rstrip(".")
-        error(f"{found}. See '{' '.join(['djsp', *command])} --help'.")
+        found, called = mistake.format_message(), " ".join(["djsp", *command])
+        error(f"{found}{'' if found.endswith(('.', '?', '?)')) else '.'} See '{called} --help'.")
         return Status.BAD_INPUT
     except DjspError as failure:
         error(str(failure))
@@ -88,35 +89,28 @@ def _run(arguments: list[str]) -> int:
     # Only the command that was asked for is imported, which keeps start-up short.
     first = arguments[0]
     app = build_app([first] if first in COMMANDS else [] if first == "--version" else COMMANDS)
-    status = typer.main.get_command(app).main(arguments, prog_name="djsp", standalone_mode=False)
-    if status in (None, Status.SUCCESS, Status.CHECK_FAILED):
+    status: int = Status.SUCCESS
+    try:
+        with app.make_context("djsp", list(arguments)) as context:
+            app.invoke(context)
+    except Exit as end:
+        status = end.exit_code
+    if status in (Status.SUCCESS, Status.CHECK_FAILED):
         WARNINGS.enforce()
-    return int(status or 0)
+    return status
 
 
-def build_app(names: Sequence[str]) -> typer.Typer:
-    app = typer.Typer(
-        add_completion=False, context_settings={"help_option_names": ["-h", "--help"]}
+class _Program(click.Group):
+    def list_commands(self, context: click.Context) -> list[str]:
+        return list(self.commands)  # In our order, where click would sort them.
+
+
+def build_app(names: Sequence[str]) -> click.Group:
+    app = _Program(
+        "djsp",
+        [Command(getattr(import_module(f"djsp.cli.{name}"), name)) for name in names],
+        help="Solve, bound and validate distributed job-shop schedules.\n\n"
+        "Try: djsp solve ta11 -f 2",
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
     )
-    app.callback()(_djsp)
-    for name in names:
-        app.command(name)(with_groups(getattr(import_module(f"djsp.cli.{name}"), name)))
-    return app
-
-
-def _print_version(wanted: bool) -> None:
-    if wanted:
-        say(f"djsp {__version__}")
-        raise typer.Exit
-
-
-def _djsp(
-    version: Annotated[
-        bool,
-        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
-    ] = False,
-) -> None:
-    """Solve, bound and validate distributed job-shop schedules.
-
-    Try: djsp solve ta11 -f 2
-    """
+    return click.version_option(__version__, message="djsp %(version)s")(app)

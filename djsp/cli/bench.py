@@ -4,13 +4,12 @@ import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, fields
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
-
-import typer
+from typing import TYPE_CHECKING, Annotated
 
 from ..model import InputError, SolverError
 from ..solving.methods import find_method
 from .bench_progress import study_progress
+from .declaring import Argument, Option
 from .options import (
     FactoryCountsOption,
     IterationsOption,
@@ -30,34 +29,30 @@ if TYPE_CHECKING:
     from ..study import Study
 
 
-def _where(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text, rich_help_panel="Where runs go")
+def _where(metavar: str, text: str) -> Option:
+    return Option(metavar=metavar, help=text, panel="Where runs go")
 
 
 def bench(
     instances: Annotated[
         list[str],
-        typer.Argument(metavar="INSTANCE...", help="Files, globs, names or ranges: ta01-ta50."),
+        Argument(metavar="INSTANCE...", help="Files, globs, names or ranges: ta01-ta50."),
     ],
-    output: Annotated[
-        Path, typer.Option("--output", "-o", metavar="FOLDER", help="The study's folder.")
-    ],
+    output: Annotated[Path, Option("--output", "-o", metavar="FOLDER", help="The study's folder.")],
     reading: Reading,
     factories: FactoryCountsOption = None,
     method: Annotated[
         list[str] | None,
-        typer.Option(
-            "--method", "-m", metavar="A,B", help="Methods, or LABEL=METHOD. Default: auto."
-        ),
+        Option("--method", "-m", metavar="A,B", help="Methods, or LABEL=METHOD. Default: auto."),
     ] = None,
-    runs: Annotated[int, typer.Option(metavar="N", help="Seeds for each case and method.")] = 1,
-    seed: Annotated[int, typer.Option(metavar="N", help="The first seed.")] = 0,
+    runs: Annotated[int, Option(metavar="N", help="Seeds for each case and method.")] = 1,
+    seed: Annotated[int, Option(metavar="N", help="The first seed.")] = 0,
     time_limit: TimeLimitOption = None,
     iterations: IterationsOption = None,
     objective: ObjectiveOption = None,
     param: Annotated[
         list[str] | None,
-        typer.Option(
+        Option(
             metavar="NAME=VALUE", help="For each method that has it, or as METHOD.NAME. Repeatable."
         ),
     ] = None,
@@ -68,9 +63,9 @@ def bench(
     scheduler: Annotated[str | None, _where("ADDRESS", "Run on this Dask cluster.")] = None,
     timeout: Annotated[float | None, _where("S", "Kill a run that takes longer.")] = None,
     retry_failed: Annotated[
-        bool, typer.Option("--retry-failed", help="Make the runs that failed again.")
+        bool, Option("--retry-failed", help="Make the runs that failed again.")
     ] = False,
-    report: Annotated[bool, typer.Option(help="Write the page and the tables.")] = True,
+    report: Annotated[bool, Option(help="Write the page and the tables.")] = True,
     force: ForceOption = False,
     json: JsonOption = False,
 ) -> None:

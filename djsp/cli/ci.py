@@ -8,10 +8,9 @@ from itertools import islice, zip_longest
 from pathlib import Path
 from typing import Annotated, NamedTuple
 
-import typer
-
 from ..model import InputError
 from ..validation import Report
+from .declaring import Option
 from .outputs import ForceOption, Inputs, protect_inputs, refuse
 from .terminal import Status, note, plain, say, use_utf8
 
@@ -70,14 +69,14 @@ class Reporting:
 
     junit: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="Write a JUnit XML report.", rich_help_panel="In CI"),
+        Option(metavar="FILE", help="Write a JUnit XML report.", panel="In CI"),
     ] = None
     github: Annotated[
         bool | None,
-        typer.Option(
+        Option(
             "--github/--no-github",
             help="Print GitHub annotations. Default: only in GitHub Actions.",
-            rich_help_panel="In CI",
+            panel="In CI",
         ),
     ] = None
     force: ForceOption = False

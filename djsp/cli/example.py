@@ -4,9 +4,8 @@ import os
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from ..model import InputError
+from .declaring import Option
 from .outputs import ForceOption, refuse
 from .terminal import say
 
@@ -14,7 +13,7 @@ from .terminal import say
 def example(
     output: Annotated[
         Path,
-        typer.Option(
+        Option(
             "--output",
             "-o",
             metavar="FILE",
@@ -23,7 +22,7 @@ def example(
     ] = Path("orders.xlsx"),
     plant: Annotated[
         bool,
-        typer.Option("--plant", help="A week in two plants: orders, routings, machines, shifts."),
+        Option("--plant", help="A week in two plants: orders, routings, machines, shifts."),
     ] = False,
     force: ForceOption = False,
 ) -> None:

@@ -4,10 +4,9 @@ import warnings
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
 from ..model import DjspWarning, Objective
 from ..model.objectives import OBJECTIVES
+from .declaring import Option
 from .options import ActualOption, FactoriesOption, InstanceArgument, Reading, ScheduleArgument
 from .outputs import ForceOption, protect_inputs
 from .terminal import say
@@ -15,7 +14,7 @@ from .warning_log import WARNINGS
 
 PicturesOption = Annotated[
     list[Path],
-    typer.Option("--output", "-o", metavar="FILE", help=".html, .png, .svg or .pdf. Repeatable."),
+    Option("--output", "-o", metavar="FILE", help=".html, .png, .svg or .pdf. Repeatable."),
 ]
 
 
@@ -28,14 +27,14 @@ def gantt(
     actual: ActualOption = None,
     objective: Annotated[
         Objective | None,
-        typer.Option(
+        Option(
             metavar="NAME",
             help=f"What to measure it by: {', '.join(OBJECTIVES)}. Default: the plan's own, else "
             "the instance's, else makespan.",
         ),
     ] = None,
     tolerance: Annotated[
-        float | None, typer.Option(metavar="T", help="Times this close count as equal.")
+        float | None, Option(metavar="T", help="Times this close count as equal.")
     ] = None,
     force: ForceOption = False,
 ) -> None:

@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Annotated, Any
 
-import typer
+from click.exceptions import Exit
 
 from ..model import InputError, Instance, Objective
 from ..model.instance import common_objective
@@ -20,6 +20,7 @@ from ..validation.limits import check_limit
 from ..validation.tolerance import Tolerance
 from ..validation.wording import count
 from .ci import Finding, Reporting, Verdict, exit_status, findings_of
+from .declaring import Argument, Option
 from .gap_text import gap_text, rows, summary, title
 from .interrupts import Interrupts
 from .live import live_line
@@ -47,13 +48,13 @@ _SHOWN_FINDINGS = 100
 def gap(
     sources: Annotated[
         list[str],
-        typer.Argument(metavar="INSTANCE...", help="Files, patterns, or benchmarks: ta01-ta10."),
+        Argument(metavar="INSTANCE...", help="Files, patterns, or benchmarks: ta01-ta10."),
     ],
     *,
     factories: FactoryCountsOption = None,
     method: Annotated[
         str | None,
-        typer.Option(
+        Option(
             "--method",
             "-m",
             metavar="NAME",
@@ -61,24 +62,24 @@ def gap(
         ),
     ] = None,
     objective: ObjectiveOption = None,
-    runs: Annotated[int, typer.Option(metavar="N", help="Runs, on successive seeds.")] = 1,
+    runs: Annotated[int, Option(metavar="N", help="Runs, on successive seeds.")] = 1,
     time_limit: Annotated[
         float | None,
-        typer.Option("--time-limit", "-t", metavar="S", help="Seconds for each run. Default: 10."),
+        Option("--time-limit", "-t", metavar="S", help="Seconds for each run. Default: 10."),
     ] = None,
     exact_time_limit: Annotated[
-        float, typer.Option(metavar="S", help="Seconds to search for the optimum and prove it.")
+        float, Option(metavar="S", help="Seconds to search for the optimum and prove it.")
     ] = 60,
     schedule: Annotated[
-        str | None, typer.Option(metavar="FILE", help="Compare this schedule instead of runs.")
+        str | None, Option(metavar="FILE", help="Compare this schedule instead of runs.")
     ] = None,
     max_gap: Annotated[
         float | None,
-        typer.Option(metavar="PERCENT", help="Fail unless the gap is shown to be within this."),
+        Option(metavar="PERCENT", help="Fail unless the gap is shown to be within this."),
     ] = None,
     max_difference: Annotated[
         float | None,
-        typer.Option(metavar="AMOUNT", help="As --max-gap, in the objective's own unit."),
+        Option(metavar="AMOUNT", help="As --max-gap, in the objective's own unit."),
     ] = None,
     iterations: IterationsOption = None,
     seed: SeedOption = 0,
@@ -183,8 +184,8 @@ class _Session:
         if stopped:
             note("Interrupted. This is what was known up to then.")
         if stopped or interrupts.received:
-            raise typer.Exit(128 + (interrupts.received or signal.SIGINT))
-        raise typer.Exit(exit_status(self.verdicts))
+            raise Exit(128 + (interrupts.received or signal.SIGINT))
+        raise Exit(exit_status(self.verdicts))
 
     def _run_case(self, instance: Instance) -> None:
         from ..evaluation.gap import GapInterrupted

@@ -1,29 +1,28 @@
 """`djsp generate`."""
 
-from typing import Annotated, Any
-
-import typer
+from typing import Annotated
 
 from ..instances import generator
+from .declaring import Option
 from .options import SeedOption
 from .outputs import ForceOption, InstanceOutputs, check_outputs, refuse, save_instance
 
 
-def _feature(name: str, text: str, metavar: str | None = None) -> Any:
-    return typer.Option(name, help=text, metavar=metavar, rich_help_panel="Real plants")
+def _feature(name: str, text: str, metavar: str | None = None) -> Option:
+    return Option(name, help=text, metavar=metavar, panel="Real plants")
 
 
 def generate(
     *,
-    jobs: Annotated[int, typer.Option(metavar="N", help="The number of jobs.")],
-    machines: Annotated[int, typer.Option(metavar="M", help="The machines in each factory.")],
+    jobs: Annotated[int, Option(metavar="N", help="The number of jobs.")],
+    machines: Annotated[int, Option(metavar="M", help="The machines in each factory.")],
     factories: Annotated[
-        int, typer.Option("--factories", "-f", metavar="N", help="The number of factories.")
+        int, Option("--factories", "-f", metavar="N", help="The number of factories.")
     ] = 1,
     seed: SeedOption = 0,
     outputs: InstanceOutputs,
     force: ForceOption = False,
-    routes: Annotated[generator.Routes, typer.Option(help="The shape of the routes.")] = "random",
+    routes: Annotated[generator.Routes, Option(help="The shape of the routes.")] = "random",
     unequal: Annotated[bool, _feature("--unequal", "Durations differ by factory.")] = False,
     barred: Annotated[bool, _feature("--barred", "Bar some jobs from some factories.")] = False,
     release: Annotated[bool, _feature("--release", "Add release times.")] = False,

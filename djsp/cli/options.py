@@ -1,20 +1,13 @@
-"""Arguments and options that several commands share.
+"""Arguments and options that several commands share."""
 
-A dataclass is a group of options: a command that takes `reading: Reading` gets each of its
-fields as an option, and receives them as one value.
-"""
-
-import inspect
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, is_dataclass
-from functools import wraps
+from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
-
 from ..model import InputError, Instance, Schedule
+from .declaring import Argument, Option
 from .warning_log import WARNINGS
 
 if TYPE_CHECKING:
@@ -22,18 +15,18 @@ if TYPE_CHECKING:
 
 InstanceArgument = Annotated[
     str,
-    typer.Argument(metavar="INSTANCE", help="A file, FILE#NAME, a folder, or ta01 to ta80."),
+    Argument(metavar="INSTANCE", help="A file, FILE#NAME, a folder, or ta01 to ta80."),
 ]
-ScheduleArgument = Annotated[Path, typer.Argument(metavar="SCHEDULE", help="A schedule's file.")]
+ScheduleArgument = Annotated[Path, Argument(metavar="SCHEDULE", help="A schedule's file.")]
 ActualOption = Annotated[
     Path | None,
-    typer.Option(
+    Option(
         metavar="FILE", help="What has really begun: job, operation, start, and end or remaining."
     ),
 ]
 FactoriesOption = Annotated[
     int | None,
-    typer.Option(
+    Option(
         "--factories",
         "-f",
         metavar="N",
@@ -42,13 +35,13 @@ FactoriesOption = Annotated[
 ]
 FactoryCountsOption = Annotated[
     list[str] | None,
-    typer.Option("--factories", "-f", metavar="2,3", help="Numbers of factories, or 2-5."),
+    Option("--factories", "-f", metavar="2,3", help="Numbers of factories, or 2-5."),
 ]
-JsonOption = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
-SeedOption = Annotated[int, typer.Option(metavar="N", help="The seed of the random numbers.")]
+JsonOption = Annotated[bool, Option("--json", help="Print the result as JSON.")]
+SeedOption = Annotated[int, Option(metavar="N", help="The seed of the random numbers.")]
 TimeLimitOption = Annotated[
     float | None,
-    typer.Option(
+    Option(
         "--time-limit",
         "-t",
         metavar="S",
@@ -58,17 +51,17 @@ TimeLimitOption = Annotated[
 ]
 IterationsOption = Annotated[
     int | None,
-    typer.Option(
+    Option(
         metavar="N",
         help="Stop after N iterations. Alone, it lifts the time limit and makes a run repeatable.",
     ),
 ]
 WorkersOption = Annotated[
-    int | None, typer.Option(metavar="N", help="Threads. Default: all usable CPUs.")
+    int | None, Option(metavar="N", help="Threads. Default: all usable CPUs.")
 ]
 ParametersOption = Annotated[
     list[str] | None,
-    typer.Option("--param", metavar="NAME=VALUE", help="A parameter of the method. Repeatable."),
+    Option("--param", metavar="NAME=VALUE", help="A parameter of the method. Repeatable."),
 ]
 
 
@@ -78,10 +71,10 @@ class Proving:
 
     proof: Annotated[
         Path | None,
-        typer.Option(metavar="FOLDER", help="Keep the proof here. The same command goes on."),
+        Option(metavar="FOLDER", help="Keep the proof here. The same command goes on."),
     ] = None
     scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Prove on this Dask cluster.")
+        str | None, Option(metavar="ADDRESS", help="Prove on this Dask cluster.")
     ] = None
 
     @property
@@ -89,8 +82,8 @@ class Proving:
         return self.proof is not None or self.scheduler is not None
 
 
-def _reading_option(name: str, metavar: str, text: str) -> Any:
-    return typer.Option(name, metavar=metavar, help=text, rich_help_panel="Reading files")
+def _reading_option(name: str, metavar: str, text: str) -> Option:
+    return Option(name, metavar=metavar, help=text, panel="Reading files")
 
 
 @dataclass(frozen=True)
@@ -211,28 +204,3 @@ def factory_counts(texts: Sequence[str] | None) -> list[int] | None:
             raise InputError(f"-f has {item!r}. Give numbers of factories, such as 2,3 or 2-5.")
         counts += span
     return counts or None
-
-
-def with_groups(command: Callable[..., None]) -> Callable[..., None]:
-    """The command as typer must see it, with each group replaced by its options."""
-    groups: dict[str, Any] = {}
-    flat: list[inspect.Parameter] = []
-    for name, parameter in inspect.signature(command).parameters.items():
-        if is_dataclass(parameter.annotation):
-            groups[name] = parameter.annotation
-            flat += inspect.signature(groups[name]).parameters.values()
-        else:
-            flat.append(parameter)
-
-    @wraps(command)
-    def run(**given: Any) -> None:
-        for name, group in groups.items():
-            fields = inspect.signature(group).parameters
-            given[name] = group(**{field: given.pop(field) for field in fields})
-        command(**given)
-
-    run.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
-        [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in flat]
-    )
-    run.__annotations__ = {parameter.name: parameter.annotation for parameter in flat}
-    return run

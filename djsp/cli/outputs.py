@@ -7,20 +7,19 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Literal, NoReturn
 
-import typer
+from click.exceptions import Exit
 
 from ..model import DjspError, InputError, Instance, Result
+from .declaring import Option
 from .summary import size
 from .terminal import Status, error, note, say
 
 InstanceOutputs = Annotated[
     list[Path],
-    typer.Option(
-        "--output", "-o", metavar="FILE", help=".json, .txt, .fjs, .csv or .xlsx. Repeatable."
-    ),
+    Option("--output", "-o", metavar="FILE", help=".json, .txt, .fjs, .csv or .xlsx. Repeatable."),
 ]
 ForceOption = Annotated[
-    bool, typer.Option("--force", help="Let an output replace an input, or a file of another kind.")
+    bool, Option("--force", help="Let an output replace an input, or a file of another kind.")
 ]
 Inputs = Iterable[str | Path | None]
 """What a command was told to read: files, FILE#NAME, folders and patterns. None was not given."""
@@ -101,7 +100,7 @@ def save_instance(instance: Instance, paths: Sequence[Path]) -> None:
     written = write_all(instance, paths)
     say(*(f"Saved {path}: {size(instance)}." for path in written))
     if len(written) < len(set(paths)):
-        raise typer.Exit(Status.BAD_INPUT)
+        raise Exit(Status.BAD_INPUT)
 
 
 def write_all(value: Instance | Result, paths: Sequence[Path]) -> list[Path]:

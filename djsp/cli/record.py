@@ -3,9 +3,10 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-import typer
+from click.exceptions import Exit
 
 from ..model import InputError, Instance
+from .declaring import Argument, Option
 from .options import FactoriesOption, Reading
 from .outputs import ForceOption, check_outputs
 from .terminal import Status, error, say
@@ -18,27 +19,27 @@ if TYPE_CHECKING:
 def record(
     reading: Reading,
     instance: Annotated[
-        str | None, typer.Argument(metavar="[INSTANCE]", help="ta01 to ta80, by name or as a file.")
+        str | None, Argument(metavar="[INSTANCE]", help="ta01 to ta80, by name or as a file.")
     ] = None,
     schedule: Annotated[
-        Path | None, typer.Argument(metavar="[SCHEDULE]", help="A schedule to add if it is better.")
+        Path | None, Argument(metavar="[SCHEDULE]", help="A schedule to add if it is better.")
     ] = None,
     factories: FactoriesOption = None,
     study: Annotated[
         Path | None,
-        typer.Option(metavar="FOLDER", help="Add the schedules and bounds of a djsp bench folder."),
+        Option(metavar="FOLDER", help="Add the schedules and bounds of a djsp bench folder."),
     ] = None,
     output: Annotated[
         Path | None,
-        typer.Option("--output", "-o", metavar="FILE", help="Write the record's schedule."),
+        Option("--output", "-o", metavar="FILE", help="Write the record's schedule."),
     ] = None,
     force: ForceOption = False,
     source: Annotated[
-        str | None, typer.Option(metavar="TEXT", help="Who or what made the schedule.")
+        str | None, Option(metavar="TEXT", help="Who or what made the schedule.")
     ] = None,
     folder: Annotated[
         Path | None,
-        typer.Option(metavar="PATH", help="Where the records are. Default: this checkout of djsp."),
+        Option(metavar="PATH", help="Where the records are. Default: this checkout of djsp."),
     ] = None,
 ) -> None:
     """Show a benchmark's record, write out its schedule, or add a better one."""
@@ -79,7 +80,7 @@ def _add(
     schedule = reading.schedule(path, instance)
     if violations := find_violations(instance, schedule):
         error(f"{path} is not valid, and was not recorded: {violations[0].message}")
-        raise typer.Exit(Status.CHECK_FAILED)
+        raise Exit(Status.CHECK_FAILED)
     changes = book.add(instance, schedule, " ".join((source or f"file {path.name}").split()))
     kept = f"{path} is valid, but no better than the record of {book.find(instance).makespan}."
     say(*(list(map(str, changes)) or [kept]))

@@ -4,10 +4,9 @@ from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
-
 from ..model import Clock, InputError, Instance, Label, Objective, Schedule, ScheduledOperation
 from ..validation.wording import count, listing, moment, span
+from .declaring import Option
 from .options import ActualOption, FactoriesOption, InstanceArgument, Reading, ScheduleArgument
 from .searching import Searching, StartOption
 from .summary import section, summary, timetable
@@ -21,18 +20,14 @@ def replan(
     source: InstanceArgument,
     plan: ScheduleArgument,
     *,
-    now: Annotated[
-        str, typer.Option(metavar="T", help="A time or a date. What began before it stays.")
-    ],
+    now: Annotated[str, Option(metavar="T", help="A time or a date. What began before it stays.")],
     down: Annotated[
         list[str] | None,
-        typer.Option(
-            metavar="FACTORY/MACHINE=UNTIL", help="Start nothing there until then. Repeatable."
-        ),
+        Option(metavar="FACTORY/MACHINE=UNTIL", help="Start nothing there until then. Repeatable."),
     ] = None,
     accept_edits: Annotated[
         bool,
-        typer.Option(
+        Option(
             "--accept-edits",
             help="Believe the plan for work that has begun, and the instance for the rest.",
         ),

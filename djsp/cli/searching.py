@@ -7,12 +7,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated, Any
 
-import typer
+from click.exceptions import Exit
 
 from ..model import Interrupted, Objective, Result, Schedule
 from ..model.objectives import OBJECTIVES
 from ..solving.methods import METHODS
 from ..solving.settings import Settings
+from .declaring import Option
 from .earlier_plans import outputs_aside
 from .interrupts import Interrupts
 from .live import live_line
@@ -33,14 +34,14 @@ _OBJECTIVES = "; ".join(f"{name}: {measure.summary}" for name, measure in OBJECT
 
 ObjectiveOption = Annotated[
     Objective | None,
-    typer.Option(
+    Option(
         metavar="NAME",
         help=f"What to minimise. {_OBJECTIVES}. Default: what the files state, else makespan.",
     ),
 ]
 StartOption = Annotated[
     Path | None,
-    typer.Option(metavar="SCHEDULE", help="A valid schedule. The result is never worse."),
+    Option(metavar="SCHEDULE", help="A valid schedule. The result is never worse."),
 ]
 
 
@@ -50,7 +51,7 @@ class Searching:
 
     outputs: Annotated[
         list[Path] | None,
-        typer.Option(
+        Option(
             "--output",
             "-o",
             metavar="FILE",
@@ -60,7 +61,7 @@ class Searching:
     force: ForceOption = False
     as_json: JsonOption = False
     method: Annotated[
-        str, typer.Option("--method", "-m", metavar="NAME", help=f"{', '.join(METHODS)}.")
+        str, Option("--method", "-m", metavar="NAME", help=f"{', '.join(METHODS)}.")
     ] = "auto"
     objective: ObjectiveOption = None
     time_limit: TimeLimitOption = None
@@ -119,9 +120,9 @@ class Searching:
         if elsewhere := [str(path) for path in aside.values() if path in written]:
             note(f"{why}, and was kept. This run's plan is in {', '.join(elsewhere)}.")
         if len(written) < len(paths):
-            raise typer.Exit(Status.BAD_INPUT)
+            raise Exit(Status.BAD_INPUT)
         if stopped or interrupts.received:
-            raise typer.Exit(128 + (interrupts.received or signal.SIGINT))
+            raise Exit(128 + (interrupts.received or signal.SIGINT))
 
     @property
     def _settings(self) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 
-import typer
+from click.exceptions import Exit
 
 from ..model import InputError, Instance, Objective, Time
 from ..model.collecting import collector_paused
@@ -18,6 +18,7 @@ from ..validation.limits import Limits
 from ..validation.tolerance import Tolerance
 from ..validation.wording import count, difference, moment, number, percent
 from .ci import Finding, Reporting, Verdict, exit_status, findings_of
+from .declaring import Argument, Option
 from .options import ActualOption, FactoriesOption, InstanceArgument, JsonOption, Reading
 from .summary import length, section
 from .terminal import error, note, say_json, table
@@ -25,7 +26,7 @@ from .warning_log import WARNINGS
 
 ToleranceOption = Annotated[
     float | None,
-    typer.Option(metavar="T", help="Times this close count as equal. Default: 0.00001."),
+    Option(metavar="T", help="Times this close count as equal. Default: 0.00001."),
 ]
 
 _SUITE = "djsp validate"
@@ -41,28 +42,28 @@ class _Checked(NamedTuple):
 def validate(
     source: InstanceArgument,
     schedules: Annotated[
-        list[str], typer.Argument(metavar="SCHEDULE...", help="Files, or patterns: 'plans/*.csv'.")
+        list[str], Argument(metavar="SCHEDULE...", help="Files, or patterns: 'plans/*.csv'.")
     ],
     *,
     factories: FactoriesOption = None,
     max_makespan: Annotated[
-        float | None, typer.Option(metavar="T", help="Fail if the makespan is above T.")
+        float | None, Option(metavar="T", help="Fail if the makespan is above T.")
     ] = None,
     objective: Annotated[
         Objective | None,
-        typer.Option(metavar="NAME", help=f"The value to bound: {', '.join(OBJECTIVES)}."),
+        Option(metavar="NAME", help=f"The value to bound: {', '.join(OBJECTIVES)}."),
     ] = None,
     max_value: Annotated[
-        float | None, typer.Option(metavar="V", help="Fail if the objective's value is above V.")
+        float | None, Option(metavar="V", help="Fail if the objective's value is above V.")
     ] = None,
     max_gap: Annotated[
         float | None,
-        typer.Option(metavar="PERCENT", help="Fail if that value is further above its bound."),
+        Option(metavar="PERCENT", help="Fail if that value is further above its bound."),
     ] = None,
     actual: ActualOption = None,
     tolerance: ToleranceOption = None,
     show_all: Annotated[
-        bool, typer.Option("--all", help=f"Print more than {_SHOWN_FINDINGS} violations a file.")
+        bool, Option("--all", help=f"Print more than {_SHOWN_FINDINGS} violations a file.")
     ] = False,
     as_json: JsonOption = False,
     reporting: Reporting,
@@ -97,7 +98,7 @@ def validate(
     elif several:
         reporting.say("", _summary(verdicts))
     reporting.publish(_SUITE, verdicts, as_json=as_json)
-    raise typer.Exit(exit_status(verdicts))
+    raise Exit(exit_status(verdicts))
 
 
 def _paths(arguments: Sequence[str], source: str) -> list[str]:

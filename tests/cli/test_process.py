@@ -122,7 +122,7 @@ def test_under_nohup_a_hangup_changes_nothing(cli, monkeypatch, hangups):
 
 
 @posix
-@pytest.mark.parametrize("module", ["numpy", "typer", "djsp.cli.solve", "djsp.solving.run"])
+@pytest.mark.parametrize("module", ["numpy", "click", "djsp.cli.solve", "djsp.solving.run"])
 def test_ctrl_c_during_an_import_is_quiet(module):
     code = f"""
 import runpy, signal, sys

@@ -6,7 +6,6 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
-import typer
 
 import djsp
 from djsp.cli.app import COMMANDS, build_app
@@ -52,7 +51,7 @@ def words(command, shop="shop.csv", plan="plan.csv"):
 
 
 def commands_with(flag):
-    commands = typer.main.get_command(build_app(COMMANDS)).commands
+    commands = build_app(COMMANDS).commands
     return [name for name, one in commands.items() if any(flag in p.opts for p in one.params)]
 
 

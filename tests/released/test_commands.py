@@ -6,7 +6,6 @@ import tomllib
 from pathlib import Path
 
 import pytest
-import typer
 
 from djsp.cli.app import COMMANDS, build_app
 
@@ -38,7 +37,7 @@ def key_paths(value, path=""):
 
 @pytest.mark.parametrize("command", RELEASED["options"])
 def test_a_command_keeps_its_options(command):
-    parameters = typer.main.get_command(build_app(COMMANDS)).commands[command].params
+    parameters = build_app(COMMANDS).commands[command].params
     options = [one for one in parameters if one.param_type_name == "option"]
     now = {flag + "=" * (not o.is_flag) for o in options for flag in (*o.opts, *o.secondary_opts)}
     assert set(RELEASED["options"][command].split()) - now == set()
