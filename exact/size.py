@@ -22,7 +22,7 @@ MAX_RULES = 500_000
 """Constraints for changeovers and closed periods."""
 MAX_DECISION_PAIRS = 30_000
 SMALL_OPERATIONS = 64
-WEEKS_SPELT_OUT = 3
+_WEEKS_SPELT_OUT = 3
 _MOST_PROVER_OPERATIONS, _MOST_PROVER_FACTORIES = 5_000, 20
 _PROMISING_OPERATIONS = 500
 # Options and rules together.
@@ -134,5 +134,23 @@ def _rules(problem: Problem, value: int) -> int:
 
 def _periods(calendar: WorkingTime, first: int, last: int) -> int:
     stated = bisect_right(calendar.starts, last) - bisect_right(calendar.starts, first)
-    weeks = max(0, last - max(first, calendar.settled)) // calendar.week if calendar.repeated else 0
-    return stated + calendar.repeated * min(weeks, WEEKS_SPELT_OUT)
+    if not calendar.repeated:
+        return stated
+    weeks = max(0, last - max(first, calendar.settled)) // calendar.week
+    folded = folded_stretches(calendar, calendar.worked(first), calendar.worked(last))
+    weeks -= sum((end - begin) // calendar.weekly - 1 for begin, end in folded)
+    return stated + calendar.repeated * weeks
+
+
+def folded_stretches(calendar: WorkingTime, first: int, last: int) -> list[tuple[int, int]]:
+    """Return the long regular stretches among the open ticks from `first` to `last`.
+
+    The model holds only the first week of each, and a count of weeks.
+    """
+    found = []
+    for begin, end in calendar.regular_stretches:
+        begin, end = max(begin, first), min(end, last + 1)
+        if end - begin > _WEEKS_SPELT_OUT * calendar.weekly:
+            found.append((begin, end))
+            first = end
+    return found

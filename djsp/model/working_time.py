@@ -12,7 +12,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
 from functools import cached_property, lru_cache
-from itertools import accumulate, count
+from itertools import accumulate, count, groupby
 from typing import TYPE_CHECKING, TypeAlias
 
 from .calendars import WEEKDAYS, Calendar, Shift
@@ -146,6 +146,25 @@ class WorkingTime:
     def weekly(self) -> int:
         """The open ticks of a week, once it has settled."""
         return self.before[-1] - self.before[-1 - self.repeated]
+
+    @cached_property
+    def regular_stretches(self) -> list[Period]:
+        """These are the stretches of working time within which every week is like the one before.
+
+        Closed periods, extra shifts and clock changes lie between them.
+        """
+        periods, size, week = self.periods, self.repeated, self.week
+        if not size:
+            return []
+        pairs = zip(periods, periods[size:], strict=False)
+        recurs = [(start + week, end + week) == later for (start, end), later in pairs]
+        stretches, index = [], 0
+        for regular, run in groupby([*recurs, True]):
+            first, index = index, index + len(list(run))
+            if regular and self.before[first + size] - self.before[first] == self.weekly:
+                end = FOREVER if index > len(recurs) else self.before[index + size]
+                stretches.append((self.before[first], end))
+        return stretches
 
     # Between the clock and working time
 

@@ -1,7 +1,7 @@
 """Tie an operation's place on its machine's working time to the clock that its job goes by.
 
-Each closed period within the operation's window costs a literal, whatever the unit of time. Where
-the window spans many weeks that are all alike, one week and a count of weeks stand for them.
+Each closed period within the operation's window costs a literal, whatever the unit of time. For
+each run of weeks that are all alike, one week and a count of weeks stand in the model.
 """
 
 from itertools import pairwise
@@ -11,7 +11,7 @@ from djsp.core.problem import Problem
 from djsp.model.working_time import WorkingTime
 
 from ..cpsat import Expression, Model, Variable
-from ..size import WEEKS_SPELT_OUT
+from ..size import folded_stretches
 from .operations import Option, Span
 
 
@@ -85,16 +85,23 @@ def _any_chosen(model: Model, span: Span) -> list[Variable]:
 
 
 def _tick(model: Model, calendar: WorkingTime, worked: Expression, first: int, last: int) -> _Tick:
-    regular = max(first, calendar.worked(calendar.settled))
-    if not calendar.repeated or last < regular + WEEKS_SPELT_OUT * calendar.weekly:
+    folded = folded_stretches(calendar, first, last)
+    if not folded:
         return _Tick(worked, 0, last, _periods(calendar, first, last))
-    weeks = model.integer(0, (last - regular) // calendar.weekly)
-    last = regular + calendar.weekly - 1
-    moved, unmoved = model.integer(first, last), model.boolean()
+    # Each stretch keeps its first week, and all that lies between the stretches is kept too.
+    begins = [first, *(end for _, end in folded)]
+    ends = [*(begin + calendar.weekly for begin, _ in folded), last + 1]
+    kept = [[begin, end - 1] for begin, end in zip(begins, ends, strict=True) if begin < end]
+    weeks = model.integer(0, max(end - 1 - begin for begin, end in folded) // calendar.weekly)
+    moved, within = model.integer(first, kept[-1][1]), [model.boolean() for _ in folded]
+    model.add_within(moved, kept)
     model.add(worked == moved + weeks * calendar.weekly)
-    model.add(weeks == 0).only_enforce_if(unmoved)
-    model.add(moved >= regular).only_enforce_if(~unmoved)
-    return _Tick(moved, weeks * calendar.week, last, _periods(calendar, first, last))
+    model.add(weeks == 0).only_enforce_if([~inside for inside in within])
+    for (begin, end), inside in zip(folded, within, strict=True):
+        model.add(moved >= begin).only_enforce_if(inside)
+        model.add(worked < end).only_enforce_if(inside)
+    periods = [period for piece in kept for period in _periods(calendar, *piece)]
+    return _Tick(moved, weeks * calendar.week, kept[-1][1], periods)
 
 
 def _periods(calendar: WorkingTime, first: int, last: int) -> list[_Period]:
