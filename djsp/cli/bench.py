@@ -1,4 +1,4 @@
-"""djsp bench"""
+"""The command `djsp bench` runs a study, and prints its overview."""
 
 import logging
 from collections.abc import Mapping, Sequence
@@ -144,7 +144,7 @@ def _names(method: str) -> list[str]:
 def _print(study: "Study", report: bool, as_json: bool) -> None:
     from ..study import summarise
     from ..study.analysis import REFERENCES
-    from ..study.outputs import latest
+    from ..study.results import latest
     from ..study.tables import overview_table
 
     if as_json:

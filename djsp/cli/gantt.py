@@ -1,4 +1,4 @@
-"""`djsp gantt`."""
+"""The command `djsp gantt` draws a schedule."""
 
 import warnings
 from pathlib import Path

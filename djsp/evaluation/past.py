@@ -61,7 +61,7 @@ class Past:
             by_job.setdefault(actual.job, []).append(actual)
         homes = {job: self._factory(its) for job, its in by_job.items()}
         options = {actual: self._machines(actual, homes[actual.job]) for actual in actuals}
-        # Rows that leave a choice among like machines take what the others leave free.
+        # Rows that leave a choice among identical machines take what the others leave free.
         in_turn = sorted(actuals, key=lambda one: (len(options[one]) > 1, one.start))
         rows = {one: self._booked(one, homes[one.job], options[one]) for one in in_turn}
         self._guessed: list[ScheduledOperation] = []

@@ -1,9 +1,10 @@
 """When jobs are complete, and which are late."""
 
-from typing import NamedTuple
+import math
+from typing import Any, NamedTuple
 
 from .instance import Instance
-from .objectives import Objective, find_objective
+from .objectives import Objective, ObjectiveFunction, find_objective
 from .schedule import Schedule, ScheduledOperation
 from .values import Label, Time, tidy
 
@@ -44,15 +45,26 @@ def late_jobs(instance: Instance, schedule: Schedule) -> tuple[LateJob, ...]:
 
 def job_costs(instance: Instance, schedule: Schedule, objective: Objective) -> dict[Label, Time]:
     """Return the cost of each scheduled job that counts in the objective."""
-    measure, complete = find_objective(objective), completions(instance, schedule)
-    return {
-        job.name: measure.cost(tidy(complete[job.name] - due), job.weight)
-        for job in instance.jobs
-        if job.name in complete and (due := job.due if measure.dated else 0) is not None
-    }
+    function, names, complete = _objective_function(instance, schedule, objective)
+    return dict(zip(names[function.counted], map(tidy, function.costs(complete)), strict=True))
 
 
 def objective_value(instance: Instance, schedule: Schedule, objective: Objective) -> Time | None:
-    """The value over the scheduled jobs, or None if none of them counts in it."""
-    costs = job_costs(instance, schedule, objective).values()
-    return tidy(sum(costs) if find_objective(objective).summed else max(costs)) if costs else None
+    """Return the value over the scheduled jobs, or None if none of them counts in it."""
+    function, _, complete = _objective_function(instance, schedule, objective)
+    return tidy(function(complete)) if len(function.due) else None
+
+
+def _objective_function(
+    instance: Instance, schedule: Schedule, objective: Objective
+) -> tuple[ObjectiveFunction, Any, Any]:
+    """Return the solvers' function for the scheduled jobs, and their names and completions."""
+    import numpy as np
+
+    measure, complete = find_objective(objective), completions(instance, schedule)
+    jobs = [job for job in instance.jobs if job.name in complete]
+    # Arrays of Python's own numbers keep whole times whole, at any size.
+    rows = [(job.name, complete[job.name], tidy(job.due or 0), job.weight) for job in jobs]
+    names, times, due, weight = np.array(rows, dtype=object).reshape(-1, 4).T
+    has_due = np.array([job.due is not None for job in jobs], dtype=bool)
+    return measure.function(due, has_due, weight, 0 if measure.summed else -math.inf), names, times

@@ -41,8 +41,12 @@ class ObjectiveFunction(NamedTuple):
     offset: Any
     """One more term of the sum or of the maximum."""
 
+    def costs(self, completion: Any) -> Any:
+        """Return the cost of each job that counts."""
+        return self.measure.cost(completion[self.counted] - self.due, self.weight)
+
     def __call__(self, completion: Any) -> Any:
-        costs = self.measure.cost(completion[self.counted] - self.due, self.weight)
+        costs = self.costs(completion)
         return costs.sum() + self.offset if self.measure.summed else costs.max(initial=self.offset)
 
 

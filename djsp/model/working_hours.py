@@ -10,7 +10,6 @@ from typing import TypeAlias
 from .calendars import Calendar
 from .clock import Clock
 from .limits import MAX_TOTAL_TIME
-from .scale import to_time
 from .values import Time, tidy
 from .working_time import NEVER, WorkingTime
 
@@ -103,4 +102,4 @@ def _ticks(time: Time) -> int:
 
 
 def _time(ticks: int) -> Time:
-    return tidy(to_time(ticks, _SCALE))
+    return tidy(ticks / _SCALE) if ticks % _SCALE else ticks // _SCALE

@@ -1,4 +1,4 @@
-"""Pictures of schedules and searches: a page to explore, and matplotlib charts for print."""
+"""Draw schedules and searches, as a page to explore or as matplotlib charts for print."""
 
 import lazy_loader
 

@@ -1,4 +1,4 @@
-"""What is known of a schedule once it has been checked."""
+"""Check a schedule, and gather what a picture may say about it."""
 
 import json
 from dataclasses import dataclass, replace
@@ -32,14 +32,14 @@ from .wording import length, number
 
 @dataclass(frozen=True)
 class Review:
-    """`report` is None for a schedule that came without its instance, and so is unchecked."""
+    """This is a checked schedule. `report` is None for one that came without its instance."""
 
     instance: Instance
     schedule: Schedule
     report: Report | None
     result: Result | None = None
     notes: tuple[str, ...] = ()
-    """What a reader must be told in order not to be misled."""
+    """A reader must be told these in order not to be misled."""
     objective: Objective = "makespan"
 
     @property
@@ -53,7 +53,7 @@ class Review:
 
     @cached_property
     def makespan(self) -> Time:
-        """From the operations, whatever the schedule claims."""
+        """This is worked out from the operations, whatever the schedule claims."""
         if self.report is not None and self.report.makespan is not None:
             return self.report.makespan
         return max((operation.end for operation in self.index.rows.values()), default=0)
@@ -66,7 +66,7 @@ class Review:
 
     @cached_property
     def critical_path(self) -> list[int]:
-        """The rows that decide the makespan, or else the completion of the `costliest_job`."""
+        """These rows decide the makespan, or else the completion of the `costliest_job`."""
         if self.report is None or self.violations:
             return []
         # The validator's path knows nothing of due dates, nor of the waits that a replan imposes.
@@ -78,7 +78,7 @@ class Review:
 
     @cached_property
     def costliest_job(self) -> Job | None:
-        """Under an objective of due dates, the job that counts most in the value, if any does."""
+        """Under an objective of due dates, this job counts most in the value, if any does."""
         return self._costliest(self.objective) if OBJECTIVES[self.objective].dated else None
 
     def _costliest(self, objective: Objective) -> Job | None:
@@ -94,7 +94,7 @@ class Review:
 
     @cached_property
     def delays(self) -> dict[Label, Delays]:
-        """Where the time of each late job went. Only a valid schedule can say."""
+        """This says where the time of each late job went. Only a valid schedule can tell."""
         late = self.late_jobs if self.report is not None and self.report.valid else ()
         return {one.job: delays(self.index, one.job) for one in late}
 
@@ -104,13 +104,13 @@ class Review:
 
     @property
     def now(self) -> Time | None:
-        """For a replan, the moment up to which the old plan was kept."""
+        """Return for a replan, the moment up to which the old plan was kept."""
         now: Time | None = getattr(self.result, "now", None)
         return now
 
     @property
     def has_makespan(self) -> bool:
-        """Not so for an empty schedule, nor for orders that cannot be given times."""
+        """An empty schedule has no makespan, and neither have orders that cannot be given times."""
         return bool(self.index.rows) and (self.report is None or self.report.makespan is not None)
 
     @property
@@ -152,7 +152,7 @@ def review(
     report = None if traced else check_rules(shop, schedule)
     if report is None or not report.valid:
         report = validation.check(shop, schedule, tolerance=tolerance)
-    # The report's rows say which of several like machines each one ran on.
+    # The report's rows say which of several identical machines each one ran on.
     schedule = report.schedule or schedule
     if isinstance(value, Result) and (shop, objective) == (value.instance, value.objective):
         return Review(shop, schedule, report, value, objective=objective)

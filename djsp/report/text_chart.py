@@ -27,7 +27,7 @@ def text_chart(chart: Chart) -> list[tuple[str, str, str, str]]:
 
 
 def _strip(row: Row, edges: list[Time]) -> str:
-    """Each letter stands for what takes up most of its open time, if it has enough of that."""
+    """Each letter stands for what takes up most of its working time, if it has enough."""
     work, changes = list(row.busy_spans()), list(row.changeover_spans())
     times = zip(
         time_by_period(row.hours, work, edges),

@@ -1,4 +1,4 @@
-"""The cases of a study: each instance with each number of factories, under a name of its own."""
+"""Gather a study's cases: each instance with each number of factories, under its own name."""
 
 import glob
 import os
@@ -21,7 +21,7 @@ Reader: TypeAlias = Callable[[str], Instance]
 
 
 class Case(NamedTuple):
-    """What a study's folder remembers of a case. `digest` stands for its data."""
+    """This is what a study's folder remembers of a case. `digest` stands for its data."""
 
     name: str
     factories: int
@@ -78,7 +78,10 @@ def check_cases(
 
 
 def expand(source: str) -> list[str]:
-    """The names in a range such as ta01-ta50, or the files of a glob. An existing file wins."""
+    """Return the names in a range such as ta01-ta50, or the files of a glob.
+
+    An existing file wins.
+    """
     if os.path.exists(source) or os.path.isfile(source.rpartition("#")[0]):
         return [source]
     if ends := re.fullmatch(r"(ta\d+)[-–](?:ta)?(\d+)", source.lower()):

@@ -20,7 +20,7 @@ MAX_RUNS = 1_000_000
 
 
 @dataclass(frozen=True)
-class Entrant:
+class Configuration:
     """This is one of our methods, or a user's `function`, under the label that results show."""
 
     label: str
@@ -39,18 +39,18 @@ class Entrant:
 class Task(NamedTuple):
     case: Case
     instance: Instance
-    entrant: Entrant
+    configuration: Configuration
     seed: int
 
     @property
     def key(self) -> tuple[str, int, str, int]:
-        return self.case.name, self.case.factories, self.entrant.label, self.seed
+        return self.case.name, self.case.factories, self.configuration.label, self.seed
 
 
 @dataclass(frozen=True)
 class Design:
     cases: Mapping[Case, Instance]
-    entrants: tuple[Entrant, ...]
+    configurations: tuple[Configuration, ...]
     settings: Settings
     objective: Objective
     runs: int
@@ -60,7 +60,11 @@ class Design:
         check_whole("the last seed", self.seeds[-1], 0, 2**63 - 1)
         if self.size > MAX_RUNS:
             raise InputError(f"the study has {self.size:,} runs. Split it: at most {MAX_RUNS:,}.")
-        ours = {entrant.settings.method for entrant in self.entrants if entrant.function is None}
+        ours = {
+            configuration.settings.method
+            for configuration in self.configurations
+            if configuration.function is None
+        }
         named = [(case.name, instance) for case, instance in self.cases.items()]
         check_cases(named, sorted(ours), self.objective)
 
@@ -70,14 +74,14 @@ class Design:
 
     @property
     def size(self) -> int:
-        return len(self.cases) * len(self.entrants) * self.runs
+        return len(self.cases) * len(self.configurations) * self.runs
 
     def tasks(self) -> Iterator[Task]:
         """Methods alternate, so that a change in the machine's load falls on all of them alike."""
         for seed in self.seeds:
             for case, instance in self.cases.items():
-                for entrant in self.entrants:
-                    yield Task(case, instance, entrant, seed)
+                for configuration in self.configurations:
+                    yield Task(case, instance, configuration, seed)
 
     def describe(self) -> dict[str, Any]:
         """Return everything that decides the results."""
@@ -90,14 +94,14 @@ class Design:
             "workers": self.settings.threads,
             "seed": self.seeds[0],
             "runs": len(self.seeds),
-            "methods": [entrant.describe() for entrant in self.entrants],
+            "methods": [configuration.describe() for configuration in self.configurations],
             "cases": [case._asdict() for case in self.cases],
         }
 
 
-def gather_entrants(
+def gather_configurations(
     methods: Methods, parameters: Mapping[str, object], settings: Settings, objective: Objective
-) -> tuple[Entrant, ...]:
+) -> tuple[Configuration, ...]:
     solvers = _by_label(methods)
     if not isinstance(parameters, Mapping):
         raise InputError("give the parameters by method, such as {'mbga': MbgaParameters(...)}.")
@@ -106,9 +110,11 @@ def gather_entrants(
             raise InputError(f"there are parameters for {label}, which is none of djsp's methods.")
     offered = offered_keywords(settings, objective)
     return tuple(
-        Entrant(label, replace(settings, method=how, parameters=parameters.get(label)), objective)
+        Configuration(
+            label, replace(settings, method=how, parameters=parameters.get(label)), objective
+        )
         if isinstance(how, str)
-        else Entrant(label, settings, objective, pack(label, how, offered))
+        else Configuration(label, settings, objective, pack(label, how, offered))
         for label, how in solvers.items()
     )
 

@@ -1,4 +1,4 @@
-"""A short text that stands for an instance's data, so that no study goes on with other data.
+"""Digest an instance's data into a short text, so that no study goes on with other data.
 
 Folders keep it: whatever is added here must leave the digest of an instance without it as it is.
 """

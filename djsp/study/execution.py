@@ -1,16 +1,12 @@
-"""What happens inside a worker process: warming up, and making one run."""
+"""Make one run of a study, inside a worker process."""
 
 import random
-import sys
 import time
 import traceback
 import warnings
-from collections.abc import Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
-from importlib import import_module
-from itertools import product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,19 +27,14 @@ from ..model import (
 from ..model.completion import completions
 from ..model.schedule_index import ScheduleIndex
 from ..model.values import tidy
-from ..solving.methods import find_method
 from ..solving.run import solve
 from ..validation.rules import dealt, find_violations
-from .design import Entrant, Task
+from .design import Configuration, Task
 from .environment import describe_environment
 from .functions import PackedFunction
-from .practice import Practice
 from .results import Run
 
-_MOST_WARM_UPS = 5
 _LONGEST_ERROR = 1000
-# A run as short as the warm-up may end before these turn to CP-SAT.
-_LATE_USERS_OF_CP_SAT = ("auto", "exact")
 
 _load = cache(PackedFunction.load)
 
@@ -51,35 +42,8 @@ _load = cache(PackedFunction.load)
 class Outcome(NamedTuple):
     run: Run
     schedule: bytes | None = None
-    """The schedule's JSON document."""
+    """This is the schedule's JSON document."""
     environment: Mapping[str, Any] | None = None
-
-
-def load_methods(entrants: Sequence[Entrant]) -> None:
-    for entrant in entrants:
-        if entrant.function is None:
-            with suppress(Exception):  # Each of its runs will say what is wrong.
-                find_method(entrant.settings.method).load()
-                if entrant.settings.method in _LATE_USERS_OF_CP_SAT:
-                    import_module("djsp.exact.cpsat")
-
-
-def warm_up(entrants: Sequence[Entrant], practice: Sequence[Practice]) -> None:
-    """Compile or load all that our methods use, so that no timed run pays for it."""
-    for entrant, (instance, objective, seconds, iterations) in product(entrants, practice):
-        if entrant.function is None:
-            brief = replace(entrant.settings, time_limit=seconds, iterations=iterations)
-            with suppress(Exception), warnings.catch_warnings(action="ignore"):
-                _solve_until_warm(instance, replace(entrant, settings=brief, objective=objective))
-
-
-def _solve_until_warm(instance: Instance, entrant: Entrant) -> None:
-    # Loading can use up a short limit before the method gets to its later parts.
-    for _ in range(_MOST_WARM_UPS):
-        modules = len(sys.modules)
-        _solve(instance, entrant, seed=0)
-        if len(sys.modules) == modules:
-            return
 
 
 def execute(task: Task) -> Outcome:
@@ -88,10 +52,10 @@ def execute(task: Task) -> Outcome:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", DjspWarning)
         try:
-            if task.entrant.function is None:
-                result = _solve(task.instance, task.entrant, task.seed)
+            if task.configuration.function is None:
+                result = solve_with(task.instance, task.configuration, task.seed)
             else:
-                result = _call(task, task.entrant.function)
+                result = _call(task, task.configuration.function)
             schedule = SCHEDULE_WRITERS[".json"](result)
             run = _finished(task, result)
         except BaseException as failure:  # A user's function may well call sys.exit.
@@ -104,7 +68,7 @@ def failed(task: Task, error: str | None, seconds: float | None = None) -> Run:
     return Run(
         instance=task.case.name,
         factories=task.case.factories,
-        method=task.entrant.label,
+        method=task.configuration.label,
         seed=task.seed,
         jobs=task.case.jobs,
         machines=task.case.machines,
@@ -113,32 +77,35 @@ def failed(task: Task, error: str | None, seconds: float | None = None) -> Run:
     )
 
 
-def _solve(instance: Instance, entrant: Entrant, seed: int) -> Result:
-    settings = replace(entrant.settings, seed=seed)
-    keywords = offered_keywords(settings, entrant.objective)
+def solve_with(instance: Instance, configuration: Configuration, seed: int) -> Result:
+    """Run one of our own methods."""
+    settings = replace(configuration.settings, seed=seed)
+    keywords = offered_keywords(settings, configuration.objective)
     return solve(instance, settings.method, parameters=settings.parameters, **keywords)
 
 
 def _call(task: Task, packed: PackedFunction) -> Result:
     """Run a user's function. Of its answer only the schedule is believed, once validated."""
-    instance, entrant = task.instance, task.entrant
+    instance, configuration = task.instance, task.configuration
     function = _load(packed)
-    offered = offered_keywords(replace(entrant.settings, seed=task.seed), entrant.objective)
+    offered = offered_keywords(
+        replace(configuration.settings, seed=task.seed), configuration.objective
+    )
     random.seed(task.seed)
     np.random.seed(task.seed % 2**32)
     began = time.monotonic()
     answer = function(instance, **packed.arguments(offered))
     seconds = time.monotonic() - began
     schedule = _valid_schedule(instance, answer)
-    value = stated_value(instance, schedule, entrant.objective)
+    value = stated_value(instance, schedule, configuration.objective)
     return Result(
         instance=instance,
         schedule=schedule,
-        objective=entrant.objective,
+        objective=configuration.objective,
         value=value,
         # The validator forgives noise, which can put a value a hair below the bound.
-        lower_bound=min(value, lower_bound(instance, entrant.objective)),
-        method=entrant.label,
+        lower_bound=min(value, lower_bound(instance, configuration.objective)),
+        method=configuration.label,
         seed=task.seed,
         seconds=seconds,
     )
@@ -158,7 +125,7 @@ def _valid_schedule(instance: Instance, answer: Any) -> Schedule:
 
 
 def _in_own_terms(instance: Instance, schedule: Schedule) -> list[ScheduledOperation]:
-    """With the instance's labels and Python's numbers: JSON cannot hold numpy's."""
+    """Give the rows the instance's labels and Python's numbers, since JSON cannot hold numpy's."""
     rows = ScheduleIndex(instance, schedule.operations).rows.values()
     return [
         ScheduledOperation(job, int(place), factory, machine, tidy(float(start)), tidy(float(end)))

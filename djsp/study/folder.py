@@ -1,4 +1,4 @@
-"""A study's folder, which holds true whenever the process is killed.
+"""Keep a study's folder, so that it holds true whenever the process is killed.
 
 runs.jsonl is the record: a run is done once its whole line is there, and its schedule is written
 before that. results.csv is made from it, so a spreadsheet may hold that open and locked.
@@ -23,8 +23,7 @@ from .design import Design
 from .digest import digest
 from .execution import Outcome
 from .manifest import MANIFEST, Manifest, damaged, differences, read_manifest, write_manifest
-from .outputs import spare, write_output
-from .results import COLUMNS, Run, Study, csv_lines
+from .results import COLUMNS, Run, Study, csv_lines, spare, write_output
 
 JOURNAL = "runs.jsonl"
 RESULTS = "results.csv"
@@ -33,7 +32,7 @@ _OUTPUTS = (JOURNAL, RESULTS, "report.html", "tables.md", "tables.tex")
 
 
 def read_study(folder: str | os.PathLike[str]) -> Study:
-    """The study in a folder that `bench` wrote, finished or not."""
+    """Read the study in a folder that `bench` wrote, finished or not."""
     path = Path(folder)
     manifest = read_manifest(path)
     try:
@@ -86,8 +85,10 @@ class Folder:
             for number, case in enumerate(design.cases)
         }
         self._methods = {
-            entrant.label: _method_stem(number, entrant.label, entrant.settings.method)
-            for number, entrant in enumerate(design.entrants)
+            configuration.label: _method_stem(
+                number, configuration.label, configuration.settings.method
+            )
+            for number, configuration in enumerate(design.configurations)
         }
         self._lay_out(design)
         write_manifest(path, self._manifest)

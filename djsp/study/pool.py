@@ -1,4 +1,4 @@
-"""Warm worker processes for one study, and the way to keep several of them busy."""
+"""Keep warm worker processes for one study, and keep several of them busy."""
 
 import threading
 import time
@@ -8,27 +8,29 @@ from dataclasses import dataclass, replace
 from itertools import islice
 
 from ..model import SolverError
-from .design import Design, Entrant, Task
-from .execution import Outcome, execute, failed, load_methods, warm_up
-from .practice import Practice, practice_for
+from .design import Configuration, Design, Task
+from .execution import Outcome, execute, failed
+from .warm_up import WarmUpCase, load_methods, warm_up, warm_up_cases
 from .worker import Worker, WorkerDied
 
 
 @dataclass(frozen=True)
 class Setup:
-    """What a new worker must know."""
+    """This is what a new worker must know."""
 
-    entrants: tuple[Entrant, ...]
-    practice: tuple[Practice, ...]
+    configurations: tuple[Configuration, ...]
+    trial_cases: tuple[WarmUpCase, ...]
     timeout: float | None
 
     @classmethod
     def of(cls, design: Design, timeout: float | None) -> "Setup":
-        return cls(design.entrants, practice_for(design.cases.values(), design.objective), timeout)
+        return cls(
+            design.configurations, warm_up_cases(design.cases.values(), design.objective), timeout
+        )
 
 
 class Pool:
-    """Has as many workers as there are threads calling `run`."""
+    """A pool has as many workers as there are threads calling `run`."""
 
     def __init__(self, setup: Setup) -> None:
         self._setup = setup
@@ -81,23 +83,23 @@ class Pool:
                 if worker.alive:
                     return worker
                 worker.close()
-            worker = Worker(self._setup.entrants[0].settings.threads)
+            worker = Worker(self._setup.configurations[0].settings.threads)
             self._workers.add(worker)
-        entrants, practice = self._setup.entrants, self._setup.practice
-        worker.call(load_methods, entrants)
+        configurations, trial_cases = self._setup.configurations, self._setup.trial_cases
+        worker.call(load_methods, configurations)
         with self._compiling:  # The first worker compiles, and the others find its cache.
             if not self._compiled:
-                worker.call(warm_up, entrants, practice)
+                worker.call(warm_up, configurations, trial_cases)
                 self._compiled = True
                 return worker
-        worker.call(warm_up, entrants, practice)
+        worker.call(warm_up, configurations, trial_cases)
         return worker
 
 
 def run_locally(
     tasks: Sequence[Task], setup: Setup, processes: int
 ) -> Generator[Outcome, None, None]:
-    """Outcomes as they come. Closing the iterator ends the workers at once."""
+    """Yield outcomes as they come. Closing the iterator ends the workers at once."""
     pool, waiting = Pool(setup), iter(tasks)
     with ThreadPoolExecutor(processes) as threads:
         try:

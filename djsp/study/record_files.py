@@ -10,6 +10,7 @@ from pathlib import Path
 
 from ..instances.records import jobs_by_durations
 from ..model import InputError, Instance, Label, Schedule, ScheduledOperation, Time
+from ..model.schedule_index import ScheduleIndex
 from ..validation import find_violations
 
 _FORMAT = "djsp-record"
@@ -19,12 +20,12 @@ _VERSION = 1
 def record_text(instance: Instance, schedule: Schedule, benchmark: Instance) -> str:
     """Write a valid schedule in the numbers of the `benchmark` whose data `instance` has."""
     pairs = zip(jobs_by_durations(instance), jobs_by_durations(benchmark), strict=True)
-    twins = {str(job.name): twin for job, twin in pairs}
-    factories: dict[str, dict[Label, list[str]]] = defaultdict(lambda: defaultdict(list))
-    for operation in sorted(schedule.operations, key=lambda operation: operation.start):
-        job = twins[str(operation.job)]
-        machine = job.operations[operation.operation].machine
-        factories[str(operation.factory)][machine].append(str(job.name))
+    twins = {job.name: twin for job, twin in pairs}
+    factories: dict[Label, dict[Label, list[str]]] = defaultdict(lambda: defaultdict(list))
+    rows = ScheduleIndex(instance, schedule.operations).rows.values()
+    for row in sorted(rows, key=lambda row: row.start):
+        job = twins[row.job]
+        factories[row.factory][job.operations[row.operation].machine].append(str(job.name))
     blocks = [
         "\n".join(" ".join(queues[machine]) for machine in benchmark.machines)
         for queues in factories.values()

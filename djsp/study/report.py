@@ -10,8 +10,7 @@ from ..report.colours import LINES
 from ..report.plots import SYMBOLS, Axis, Series, plot
 from . import tables
 from .analysis import REFERENCES, CaseResults, Deviations, Reference, case_results
-from .outputs import write_output
-from .results import Study
+from .results import Study, write_output
 from .statistics import margin, mean
 from .tables import Factor, Table
 from .typesetting import LATEX_PREAMBLE, latex, markdown, text_columns

@@ -1,14 +1,17 @@
-"""Hold a study's runs as values, and write them as results.csv."""
+"""Hold a study's runs as values, and write its files, which another program may hold open."""
 
 import csv
 import io
+import warnings
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any, Literal
 
+from ..formats.files import write_atomically
 from ..formats.tables.cells import escaped
-from ..model import Objective, Time
+from ..model import DjspWarning, InputError, Objective, Time
 from ..validation.units import ANY_TIME_UNIT
 from .cases import Case
 
@@ -91,3 +94,30 @@ def csv_lines(runs: Iterable[Run], *, header: bool) -> bytes:
 
 def _cell(value: object) -> object:
     return escaped(value) if isinstance(value, str) else value
+
+
+def spare(path: Path) -> Path:
+    return path.with_suffix(f".new{path.suffix}")
+
+
+def write_output(path: Path, data: bytes) -> None:
+    """Write the file, or else its spare. A spare lasts only while it is the newer of the two."""
+    try:
+        write_atomically(path, data)
+    except InputError:
+        write_atomically(spare(path), data)
+        warnings.warn(
+            f"{path} could not be replaced, and is out of date: {spare(path).name} beside it is "
+            "whole. If it is open in another program, close it there and repeat the command.",
+            DjspWarning,
+            stacklevel=2,
+        )
+    else:
+        with suppress(OSError):
+            spare(path).unlink()
+
+
+def latest(path: Path) -> Path:
+    """Return where `write_output` has just put the file."""
+    found = [file for file in (spare(path), path) if file.is_file()]
+    return max(found, key=lambda file: file.stat().st_mtime, default=path)

@@ -19,7 +19,7 @@ from ..solving.cluster import connect
 from ..solving.settings import Settings, usable_cpus
 from .cases import Reader, Source, gather_cases
 from .cluster import run_on_cluster
-from .design import Design, Methods, Task, gather_entrants
+from .design import Design, Methods, Task, gather_configurations
 from .execution import Outcome
 from .folder import Folder, open_folder
 from .pool import Setup, run_locally
@@ -71,8 +71,8 @@ def bench(
     _check_resources(processes, scheduler, timeout)
     cases = gather_cases(instances, factories, reader)
     objective = common_objective(cases.values(), objective)
-    entrants = gather_entrants(methods, parameters or {}, settings, objective)
-    design = Design(cases, entrants, settings, objective, runs)
+    configurations = gather_configurations(methods, parameters or {}, settings, objective)
+    design = Design(cases, configurations, settings, objective, runs)
     with ExitStack() as stack:
         if scheduler is None:
             run_all = partial(run_locally, processes=_processes(processes, settings))

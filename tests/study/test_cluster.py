@@ -10,7 +10,7 @@ import djsp
 from djsp.solving.settings import Settings
 from djsp.study import cluster
 from djsp.study.cases import gather_cases
-from djsp.study.design import Design, gather_entrants
+from djsp.study.design import Design, gather_configurations
 from djsp.study.pool import Setup
 from support.dask import dask_cluster
 from support.studies import SHOP, appended, wait_until
@@ -62,8 +62,8 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(dask, tmp_path):
 def test_a_dask_worker_closes_the_pool_of_a_study_that_went_silent(monkeypatch):
     monkeypatch.setattr(cluster, "_IDLE_SECONDS", 0.05)
     settings = Settings(workers=1)
-    entrants = gather_entrants(appended, {}, settings, "makespan")
-    design = Design(gather_cases(SHOP, 2, djsp.read), entrants, settings, "makespan", 1)
+    configurations = gather_configurations(appended, {}, settings, "makespan")
+    design = Design(gather_cases(SHOP, 2, djsp.read), configurations, settings, "makespan", 1)
     parcel = cluster.Parcel(next(design.tasks()))
     outcome = cluster._run("silent", djsp.__version__, Setup.of(design, None), parcel)
     assert outcome.run.makespan == appended(SHOP.with_factories(2)).makespan

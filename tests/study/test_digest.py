@@ -11,7 +11,8 @@ from djsp.study.digest import digest
 from support.data import ROOT
 from support.plants import plant_case
 
-STEP = Operation(choices=[("saw", 3), ("mill", {"N": 4})], wait=1, release=2)
+TERMS = {"choices": [("saw", 3), ("mill", {"N": 4})], "wait": 1, "release": 2}
+STEP = Operation(**TERMS)
 JOB = Job("A", [STEP], due=9, family="steel", weight=2, after=["B"])
 MILL = Machine("mill", {"N": 2}, "day", {("steel", "alu"): 5, (None, "alu"): 1})
 DAY = Calendar([Shift(["mon", date(2027, 1, 9)], "06:00", "14:00")], [(30, 40)])
@@ -45,7 +46,7 @@ def test_every_field_of_a_real_shop_counts():
         {"family": "alu"},
         {"pause": False},
     ]
-    jobs = [{"operations": [STEP._replace(**change)]} for change in steps]
+    jobs = [{"operations": [Operation(**TERMS | change)]} for change in steps]
     jobs += [{"family": "alu", "due": 8}, {"family": "oak"}, {"weight": 3}, {"after": []}]
     mills = [
         {"count": {"N": 3}},

@@ -16,9 +16,9 @@ from djsp.model.objectives import OBJECTIVES
 from djsp.model.support import JOB_SHOP
 from djsp.solving.methods import Method
 from djsp.solving.settings import Settings
-from djsp.study import execution, read_study
-from djsp.study.design import gather_entrants
-from djsp.study.practice import practice_for
+from djsp.study import read_study
+from djsp.study.design import gather_configurations
+from djsp.study.warm_up import warm_up, warm_up_cases
 from support.data import ROOT
 from support.plants import random_plant
 from support.studies import SHOP, appended, dispatched
@@ -143,8 +143,10 @@ def test_a_benchmark_under_another_objective_has_no_record(cli):
     ],
 )
 def test_a_worker_practises_only_the_searches_that_its_cases_need(cases, objective, real):
-    practice = practice_for(cases, objective)
-    assert [not JOB_SHOP.covers(one.instance.features, one.objective) for one in practice] == real
+    trial_cases = warm_up_cases(cases, objective)
+    assert [
+        not JOB_SHOP.covers(one.instance.features, one.objective) for one in trial_cases
+    ] == real
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
@@ -162,11 +164,11 @@ def test_the_warm_up_for_real_shops_reaches_the_search_on_any_machine(monkeypatc
         )
 
     monkeypatch.setattr(Method, "load", lambda _: method)
-    entrants = gather_entrants("auto", {}, Settings(time_limit=0), objective)
-    execution.warm_up(entrants, practice_for([LATHES], objective))
+    configurations = gather_configurations("auto", {}, Settings(time_limit=0), objective)
+    warm_up(configurations, warm_up_cases([LATHES], objective))
     assert set(searches) == {(objective, False, math.inf, False)}
 
 
 def test_the_practice_shop_has_every_feature():
-    (practice,) = practice_for([LATHES], "makespan")
-    assert set(Feature) - set(practice.instance.features) == {Feature.SPARE_CALENDARS}
+    (trial_cases,) = warm_up_cases([LATHES], "makespan")
+    assert set(Feature) - set(trial_cases.instance.features) == {Feature.SPARE_CALENDARS}

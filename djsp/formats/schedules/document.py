@@ -1,10 +1,13 @@
 """Write djsp's own schedule JSON."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 from typing import Any
 
-from ...model import Clock, Result, Schedule
+from ...model import Clock, Result, Schedule, ScheduledOperation
 from ...model.completion import completions, late_jobs
+from ...model.schedule_index import Labels
 from ..json_fields import clock_fields
 from ..json_text import VERSION, json_bytes
 
@@ -54,6 +57,15 @@ def calendar_of(schedule: Schedule) -> Clock | None:
     return clock if clock and clock.origin else None
 
 
+def are_pinned(schedule: Schedule, rows: Sequence[ScheduledOperation]) -> list[bool]:
+    """Tell for each of a schedule's rows whether it is pinned."""
+    if not schedule.pinned:
+        return [False] * len(rows)
+    label = Labels(())
+    pins = {(label(job), place) for job, place in schedule.pinned}
+    return [(label(row.job), row.operation) in pins for row in rows]
+
+
 def _solver_fields(result: Result) -> dict[str, Any]:
     objective = {"objective": result.objective, "value": result.value}
     figures = {name: one for name, one in result.details.items() if not hasattr(one, "__len__")}
@@ -70,10 +82,8 @@ def _solver_fields(result: Result) -> dict[str, Any]:
 
 def _operations(schedule: Schedule) -> list[dict[str, Any]]:
     records = [operation._asdict() for operation in schedule.operations]
-    pins = {(str(job), place) for job, place in schedule.pinned}
-    for record in records if pins else ():
-        if (str(record["job"]), record["operation"]) in pins:
-            record["pinned"] = True
+    for record in compress(records, are_pinned(schedule, schedule.operations)):
+        record["pinned"] = True
     if clock := calendar_of(schedule):
         for record in records:
             record["start_time"] = clock.moment(record["start"]).isoformat()

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from ...model import Label, Result, Schedule, ScheduledOperation
 from ..tables.output import Rows, Value, csv_bytes
-from .document import calendar_of, result_document, schedule_of
+from .document import are_pinned, calendar_of, result_document, schedule_of
 from .plan_workbook import AS_WRITTEN, REPORTS
 
 _TITLE_CHARACTERS = 31
@@ -44,8 +44,7 @@ def _rows(
         added["start_time"] = [clock.shown(row.start) for row in operations]
         added["end_time"] = [clock.shown(row.end) for row in operations]
     if with_pins:
-        pins = {(str(job), place) for job, place in schedule.pinned}
-        added["pinned"] = ["yes" if (str(row[0]), row[1]) in pins else None for row in operations]
+        added["pinned"] = ["yes" if pin else None for pin in are_pinned(schedule, operations)]
     if clock and with_copies:
         for role, header in AS_WRITTEN.items():
             added[header] = [getattr(row, role) for row in operations]

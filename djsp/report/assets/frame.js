@@ -52,7 +52,7 @@ function headingLayer(lines, frame) {
   return svg("g", { class: "headings", "font-weight": "bold" }, drawn);
 }
 
-// A bracket joins like machines.
+// A bracket joins identical machines.
 function brackets(lines, frame) {
   const outlines = [];
   const isLike = (y, other) => lines[y].row && lines[y].row.kind === lines[other]?.row?.kind;

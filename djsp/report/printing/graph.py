@@ -11,6 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import FancyArrowPatch, Patch
 
 from ...model import InputError, Instance, Result, Schedule
+from ...model.schedule_index import Labels
 from ...validation import check, disjunctive_graph
 from ..colours import BAND, FAULT, FILLS, INK, LINES, MUTED
 from ..wording import number, shorten, width
@@ -97,8 +98,8 @@ def _places(graph: "DiGraph[Any]", jobs: list[Any], steps: int) -> Places:
 
 def _marked_edges(instance: Instance, schedule: Schedule) -> dict[tuple[Any, Any], str]:
     report = check(instance, schedule)
-    names = {str(job.name): job.name for job in instance.jobs}
-    path = [(names[str(step.job)], step.operation) for step in report.critical_path]
+    label = Labels(job.name for job in instance.jobs)
+    path = [(label(step.job), step.operation) for step in report.critical_path]
     marked: dict[tuple[Any, Any], str]
     marked = dict.fromkeys(pairwise([SOURCE, *path, SINK]), "critical path")
     for cycle in (found.operations for found in report.violations if found.code == "cycle"):
