@@ -63,9 +63,10 @@ def decide(
     windows = Windows.of(problem, decision.held.get("value", target))
     if windows is None:
         return Answer(target + 1, settled=True)
-    # ERWA is the quicker way to rank variables, except in the classic job shop.
+    # ERWA is the quicker way to rank variables, except in the classic job shop and for sums.
     classic = problem.factories == 1 and DISJUNCTIVE.covers(problem.features, problem.objective)
-    parameters = cpsat.for_refuting(decision.threads, decision.seed, erwa=not classic)
+    erwa = not (classic or problem.measure.summed)
+    parameters = cpsat.for_refuting(decision.threads, decision.seed, erwa=erwa)
     if decision.search_seconds is not None:
         parameters["max_deterministic_time"] = decision.search_seconds / cpsat.SECONDS_PER_EFFORT
     try:

@@ -25,7 +25,7 @@ from .decision import Answer, Decider, DecisionProblem, decide
 from .size import fits_a_decision
 from .subproblems import Leaf, Tree, narrowed, orders
 from .subsets import orders_within
-from .targets import Target
+from .targets import DoublingStep, Target
 
 _PROOF_SHARE = 0.9
 """A proof is in reach if it is expected to take no more than this share of the time left."""
@@ -56,6 +56,9 @@ class ProverBudget(NamedTuple):
     """Whether work is counted and not timed, so that one thread has the same outcome each run."""
     in_pairs: bool = True
     """Whether two workers may share a decision problem, for which they must be in one process."""
+    doublings: float = 16
+    """How often a refutation's cost is first taken to double between the bound and the best value.
+    With few, the prover goes for the whole proof at once."""
 
     @property
     def teams(self) -> int:
@@ -95,7 +98,8 @@ class Prover:
         self.budget = budget or ProverBudget()
         self.spent = self._climbed = 0.0
         self._search, self._decide = search, decider
-        self._tree = Tree(search.problem, search.bound, self._to_beat, list(search.refutations))
+        step = DoublingStep(search.problem, (self._to_beat - search.bound) / self.budget.doublings)
+        self._tree = Tree(search.problem, search.bound, step, list(search.refutations))
         self._inherited = len(search.refutations)
         self._running: list[_Attempt] = []
         self._resting = 0

@@ -43,11 +43,9 @@ class Tree:
     """The leaves always cover the problem, since one is only replaced by all its children."""
 
     def __init__(
-        self, problem: Problem, bound: int, value: int, known: Iterable[Refutation] = ()
+        self, problem: Problem, bound: int, step: DoublingStep, known: Iterable[Refutation] = ()
     ) -> None:
-        """`bound` and the best `value` are those of the whole problem."""
         self._problem = problem
-        step = DoublingStep(problem, value - bound)
         costs = RefutationCosts(step, Target(bound - 1, TRIVIAL_SECONDS))
         self.open = [Leaf((), bound, costs, Subsets(problem, bound))]
         self.done = 0

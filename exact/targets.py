@@ -21,7 +21,6 @@ _COST_GROWTH = 2.5
 _STEP_TO_TOP, _LEAP_TO_TOP = 2, 30
 """The top is tried once it is expected to cost no more than so many next targets."""
 _PRIOR_DOUBLINGS = 6
-_DOUBLINGS_IN_THE_GAP = 16
 
 
 class Target(NamedTuple):
@@ -38,11 +37,11 @@ class Target(NamedTuple):
 class DoublingStep:
     """The step up in the target that doubles the cost. All subproblems learn it together."""
 
-    def __init__(self, problem: Problem, gap: int) -> None:
-        """It starts from a rule of thumb. Only a job shop's follows from its durations."""
+    def __init__(self, problem: Problem, guess: float) -> None:
+        """A job shop's first step follows from its durations. Any other shop's is `guess`."""
         self._usual = max(0.3 * problem.typical_duration / min(max(problem.factories, 2), 4), 0.1)
         if not DISJUNCTIVE.covers(problem.features, problem.objective):
-            self._usual = max(gap / _DOUBLINGS_IN_THE_GAP, 0.1)
+            self._usual = max(guess, 0.1)
         self._distance, self._doublings = _PRIOR_DOUBLINGS * self._usual, float(_PRIOR_DOUBLINGS)
 
     @property

@@ -81,7 +81,9 @@ class MachinePrices:
             step = load / (load.max() + _TINY) - 1
             by_kind = (step * price * supply).sum(axis=1) / ((price * supply).sum(axis=1) + _TINY)
             # Jobs change factory at a slight change of price, so whole factories move gently.
-            price = price * np.exp((step - 0.97 * by_kind[:, None]) * rate / math.sqrt(1 + done / 4))
+            price = price * np.exp(
+                (step - 0.97 * by_kind[:, None]) * rate / math.sqrt(1 + done / 4)
+            )
             price = np.maximum(price / price[supply > 0].max(), _TINY**0.5)
         return best, *found
 

@@ -6,6 +6,7 @@ from ..core.search import Search
 from ..exact.optimise import minimise_value
 from ..exact.prover import Prover, ProverBudget
 from ..exact.size import can_prove, check_size, is_small, worth_trying
+from ..model.support import JOB_SHOP
 from .cooperation import despite_failure, load_cp_sat, search_and_prove
 from .heuristics import local_search
 from .preferences import prefer_by_model, prefer_by_search, time_kept_for_preferences
@@ -74,10 +75,14 @@ def _prove_if_small(search: Search) -> None:
     if search.over or not _is_small(search):
         return
     least, most = _SMALL_SHOP_SECONDS
-    seconds = min(max(search.remaining / 2, least), most)
+    seconds, counted = min(max(search.remaining / 2, least), most), search.iterations is not None
+    # The paper's shop is proven so soon that a second thread would only cost its start.
+    alone = counted or JOB_SHOP.covers(search.problem.features, search.problem.objective)
+    workers = 1 if alone else min(2, search.workers)
+    budget = ProverBudget(workers, workers * seconds, counted=counted, doublings=3)
     with despite_failure(search):
         load_cp_sat(search)
-        Prover(search, ProverBudget(seconds=seconds, counted=search.iterations is not None)).run()
+        Prover(search, budget).run()
 
 
 def _minimise(search: Search) -> None:

@@ -4,11 +4,12 @@ import random
 from datetime import date, datetime, timedelta
 from itertools import accumulate
 
+import numpy as np
 import pytest
 
 from djsp import Calendar, Clock, InputError, Instance, Shift
 from djsp.model.calendars import WEEKDAYS
-from djsp.model.working_time import WorkingTime, calendar_scale
+from djsp.model.working_time import NEVER, WorkingTime, calendar_scale
 
 HOURS = 24 * 7 * 7
 
@@ -61,6 +62,32 @@ def test_every_question_gets_the_answer_of_counting_hours(seed):
         fits = (hour for hour in range(start, HOURS - length) if all(is_open[hour : hour + length]))
         found = hours.unbroken(hours.worked(start), length)
         assert (None if found is None else hours.start_at(found)) == next(fits, None)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_work_is_timed_by_the_clock_alike_forwards_backwards_and_in_arrays(seed):
+    draw = random.Random(seed)
+    origin = datetime(2027, 1, draw.randint(4, 10), draw.randrange(24))
+    calendar = random_calendar(draw, origin)
+    hours = WorkingTime.of(calendar, Clock("hours", origin), 1).reopened(10**6)
+    moments = [hour for hour, is_open in enumerate(open_hours(calendar, origin)) if is_open]
+    assert hours.worked_by(np.arange(HOURS)).tolist() == [*map(hours.worked, range(HOURS))]
+    for length, pause in (1, True), (9, True), (4, False), (9, False):
+        spans = [
+            (first, last + 1) for first, last in zip(moments, moments[length - 1 :], strict=False)
+        ]
+        spans = [(start, end) for start, end in spans if pause or end - start == length]
+        times = sorted(draw.randrange(HOURS // 2) for _ in range(8))
+        worked, durations = hours.worked_by(np.array(times)), np.full(8, length)
+        arrays = hours.earliest_times(worked, durations, np.full(8, pause))
+        for time, *in_arrays in zip(times, *arrays, strict=True):
+            start = hours.earliest_start(time, length, pause)
+            if first := next((span for span in spans if span[0] >= time), None):
+                assert first == (start, hours.end_of(start, length)) == tuple(in_arrays)
+            else:
+                assert min(start, in_arrays[0]) > HOURS - 7 * 24 * length or start == NEVER
+            last = max((start for start, end in spans if end <= time), default=-1)
+            assert max(hours.latest_start(time, length, pause), -1) == last
 
 
 def test_a_year_of_shifts_in_seconds_holds_no_more_periods_than_in_hours():

@@ -1,9 +1,12 @@
 """--scheduler, on a real Dask scheduler with two workers."""
 
+import json
 import logging
 import os
 import signal
 import socket
+import subprocess
+import sys
 import time
 
 import pytest
@@ -12,9 +15,11 @@ import djsp
 from djsp.bounds import lower_bound
 from djsp.core.encoding import Encoding
 from djsp.exact.decision import DecisionProblem
+from djsp.exact.prover import Prover
 from djsp.instances import generate
 from djsp.solving import cluster
 from support.dask import dask_cluster
+from support.data import ROOT
 from support.proofs import split_everything
 from support.studies import wait_until
 
@@ -61,6 +66,52 @@ def test_a_proof_outlasts_a_worker_and_a_schedule_the_scheduler(tmp_path, monkey
         with pytest.warns(djsp.DjspWarning, match="without proofs: the cluster failed"):
             result = djsp.solve(open_case, "exact", 6, progress=kill_the_scheduler, **options)
         assert lower_bound(open_case) < result.lower_bound < result.value
+
+
+SPLIT_SOLVE = """
+import sys, pytest, djsp
+from support.proofs import split_everything
+split_everything(pytest.MonkeyPatch(), 5)
+shop, folder, address = sys.argv[1:]
+djsp.solve(djsp.read(shop), "exact", 600, workers=1, proof=folder, scheduler=address)
+"""
+
+
+def test_a_real_shop_s_proof_is_split_killed_and_resumed_on_a_cluster(tmp_path, monkeypatch):
+    shop = generate(14, 5, 2, seed=3, shifts=True, changeovers=True, waits=True)
+    local = djsp.solve(shop, "exact", 120)
+    assert lower_bound(shop) < local.lower_bound == local.value
+    djsp.write(shop, file := tmp_path / "shop.json")
+    folder = tmp_path / "proof"
+
+    def closed():
+        """The subproblems that the folder knows to hold no better schedule."""
+        lines = b"".join(one.read_bytes() for one in folder.glob("*/refuted.jsonl")).split(b"\n")
+        entries = [json.loads(line) for line in lines[:-1]]
+        return {tuple(map(tuple, one["part"])) for one in entries if one["bound"] >= local.value}
+
+    with dask_cluster(tmp_path) as (address, _, _):
+        command = [sys.executable, "-c", SPLIT_SOLVE, file, folder, address]
+        with subprocess.Popen(
+            command, env={**os.environ, "PYTHONPATH": str(ROOT / "tests")}
+        ) as run:
+            try:
+                wait_until(closed, 120)
+            finally:
+                run.kill()
+        before, attempted, begin = closed(), set(), Prover._begin
+
+        def recorded(self, leaf, *arguments, **more):
+            attempted.add(leaf.subproblem)
+            return begin(self, leaf, *arguments, **more)
+
+        monkeypatch.setattr(Prover, "_begin", recorded)
+        monkeypatch.setattr("djsp.exact.cpsat.solve", lambda *_: pytest.fail("solved here"))
+        resumed = djsp.solve(
+            djsp.read(file), "exact", 120, workers=1, proof=folder, scheduler=address
+        )
+    assert (resumed.value, resumed.status) == (local.value, "optimal")
+    assert attempted and () not in attempted and not attempted & before
 
 
 def assert_an_unwanted_task_ends(address):

@@ -34,9 +34,8 @@ def with_first_job(**changes):
     return replace(SHOP, jobs=[replace(JOBS[0], **changes), *JOBS[1:]])
 
 
-def with_first_step(**changes):
-    first, second = JOBS[0].operations
-    return with_first_job(operations=[first._replace(**changes), second])
+def with_first_step(choices=(("saw", 5),), **details):
+    return with_first_job(operations=[Operation(choices=choices, **details), JOBS[0].operations[1]])
 
 
 def test_the_best_plan_and_the_bound_are_kept(tmp_path):
