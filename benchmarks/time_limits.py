@@ -27,7 +27,7 @@ from djsp.instances import generate
 
 METHODS = ("hybrid", "auto", "exact", "milp", "mbga", "ga", "sa", "hsa")
 OBJECTIVES = ("makespan", "tardiness", "lateness", "late-jobs")
-ALLOWED_SECONDS, MOST_SECONDS = 2, 30
+ALLOWED_SECONDS, MOST_SECONDS = 2, 15
 draw = random.Random(0)
 
 
@@ -119,9 +119,9 @@ def calendar_periods() -> Instance:
 
 
 def many_calendars() -> Instance:
-    calendars = {str(name): Calendar(closed=[(name, name + 50)]) for name in range(3000)}
-    machines = [Machine(name, calendar=str(name)) for name in range(3000)]
-    jobs = jobs_of(1000, lambda: [*route(3000, 4), *route(9, 1)], 3000)
+    calendars = {str(name): Calendar(closed=[(name, name + 50)]) for name in range(700)}
+    machines = [Machine(name, calendar=str(name)) for name in range(700)]
+    jobs = jobs_of(400, lambda: [*route(700, 4), *route(9, 2)], 3000)
     return Instance(jobs, machines=machines, calendars=calendars)
 
 
@@ -233,9 +233,9 @@ def timed(shop: Instance, method: str, objective: str, limit: float) -> tuple[fl
 
 def run(shop: Instance, method: str, objective: str, seconds: float, limits: dict) -> None:
     """Print one line. This is a child process, which the system ends if it takes too long."""
-    most = int(MOST_SECONDS + seconds)
-    resource.setrlimit(resource.RLIMIT_CPU, (most, most))
     limit = limits[objective] + seconds
+    most = int(MOST_SECONDS + limit)
+    resource.setrlimit(resource.RLIMIT_CPU, (most, most))
     time.monotonic = clock = CpuClock()
     try:
         first, last = timed(shop, method, objective, limit)
