@@ -16,7 +16,7 @@ from djsp.core.problem import ABSENT
 from ..jit import entry, inlined, kernel
 from ..parallel import MOST_MOVE_WORK
 from ..random import below, uniform
-from .calendars import first_fit, moment_at, worked_by
+from .calendars import NO_GUESS, time_work, worked
 from .costs import cost_at
 from .graph import (
     Graph,
@@ -239,7 +239,7 @@ def move_jobs(shop: Shop, graph: Graph, state: State) -> float:
         first, last = (pivot, last) if below(random, 2) else (first, pivot)
     else:
         other = below(random, len(shop.kind))
-        if uniform(random) < parameters.away_share and shop.delivery[shop.kind[other], job] >= 0:
+        if uniform(random) < parameters.away_share and shop.allowed[shop.kind[other], job]:
             factory = other
         if uniform(random) < parameters.pair_share:
             partner = _partner(shop, graph, state, job, factory, home)
@@ -266,7 +266,7 @@ def _partner(shop: Shop, graph: Graph, state: State, job: int, factory: int, hom
     for _ in range(_PARTNER_DRAWS * len(shop.kind)):
         other = below(state.random, len(shop.jobs))
         distance = abs(graph.nodes[shop.jobs[other].last_op].done - done)
-        allowed = other != job and shop.delivery[shop.kind[home], other] >= 0
+        allowed = other != job and shop.allowed[shop.kind[home], other]
         if allowed and _factory(shop, graph, other) == factory and distance < nearest:
             partner, nearest = other, distance
     return partner
@@ -291,11 +291,11 @@ def _fit_in(shop: Shop, graph: Graph, state: State, first: int, last: int, facto
         urgency *= _PART_URGENCY
     for op in range(first, last + 1):
         ready = max(ready, graph.nodes[op].release)
-        ready = best_place(shop, graph, state, op, factory, ready, urgency)
-        ready += shop.operations[op].wait
+        finish = best_place(shop, graph, state, op, factory, ready, urgency)
         cycle = not insert(shop, graph, op, place.mode, place.machine, place.before)
         if cycle or graph.tally[0].work - began > MOST_MOVE_WORK:
             return math.inf
+        ready = finish + graph.nodes[op].lag
     return propagate(shop, graph, state.costs)
 
 
@@ -307,7 +307,7 @@ def _urgency(shop: Shop, graph: Graph, state: State, job: Any) -> float:
     late = max(min(cost.due, cost.deadline), graph.committed_nodes[route.last_op].done)
     reach = np.int64(status.typical_duration) + 1
     price = (cost_at(cost, late + reach) - cost_at(cost, late)) / reach
-    if route.stop > route.successors:
+    if graph.nodes[route.last_op].has_successors:
         price = max(price, state.prices[route.last_op])
     chance = math.exp(parameters.urgency_spread * (2 * uniform(state.random) - 1))
     return max(price, _LEAST_URGENCY) * parameters.urgency * chance  # type: ignore[no-any-return]
@@ -360,10 +360,9 @@ def _on_machine(
     least: float,
 ) -> tuple[float, Any, int]:
     """Return the least cost below `least` on one machine, the node to follow, and the end there."""
-    nodes, hours, status, about = graph.nodes, shop.hours, state.status[0], shop.machines[machine]
-    parameters = state.parameters[0]
-    job, first_period = nodes[op].job, hours.calendars[about.calendar].first
-    earliest, period = worked_by(hours, about.calendar, ready, first_period)
+    nodes, status, about = graph.nodes, state.status[0], shop.machines[machine]
+    parameters, job, pause = state.parameters[0], nodes[op].job, nodes[op].pause
+    earliest, period = worked(shop.calendars, about.calendar, ready, NO_GUESS)
     before = nodes[terminal(graph, machine)].machine_before
     visits = 0
     while is_operation(graph, before) and nodes[before].job != job and end(nodes[before]) > ready:
@@ -376,12 +375,10 @@ def _on_machine(
         # The job's own operations have been inserted, but not yet timed.
         untimed = is_operation(graph, before) and early.job == job
         begin = max(earliest, (0 if untimed else early.free) + into)
-        if about.calendar and not nodes[op].pause:
-            begin = first_fit(hours, about.calendar, begin, chosen.duration, period, about.beyond)
-        finish = free = begin + chosen.duration
-        if about.calendar:
-            finish, period = moment_at(hours, about.calendar, free - 1, period)
-            finish += 1
+        begin, finish, period = time_work(
+            shop.calendars, about.calendar, begin, chosen.duration, pause, period
+        )
+        free = begin + chosen.duration
         cost, load = urgency * (finish - ready), chosen.duration + into
         visits += 4
         if cost >= least:

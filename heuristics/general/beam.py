@@ -21,11 +21,12 @@ from ..arrays import Ops, Records
 from ..jit import entry, inlined, kernel
 from ..parallel import MOST_MOVE_WORK
 from ..references import by_reference
-from .calendars import WorkingHours, first_fit, moment_at, worked_by
+from .calendars import NO_GUESS, Calendars, start_at, time_work, worked
 from .costs import cost_at
 from .graph import changeover
 from .lagrangian import Relaxation, interpolate, on_grid, part_share
 from .parameters import GeneralParameters
+from .precedence import arcs_between_jobs, arcs_out_of
 from .shop import Shop
 
 # Partial schedules.
@@ -73,10 +74,9 @@ def partial_schedule(problem: Problem, nodes: Records, kept: NDArray[np.bool_]) 
     jobs["machine"] = NO_MACHINE
     jobs["end"] = NO_END
     jobs["ready"] = np.maximum.reduceat(ops["done"] * kept, first)
-    for job, parts in problem.parts.items():
-        for last in problem.last_op[parts].tolist():
-            jobs["missing"][job] += not kept[last]
-            jobs["ready"][job] = max(jobs["ready"][job], ops["done"][last] * kept[last])
+    before, after = arcs_between_jobs(problem)
+    np.add.at(jobs["missing"], problem.job[after], ~kept[before])
+    np.maximum.at(jobs["ready"], problem.job[after], ops["done"][before] * kept[before])
     done = ops[kept & (ops["duration"] > 0)]
     latest = nodes[problem.operations : -1].copy()
     np.maximum.at(latest["free"], done["machine"], done["free"])
@@ -333,10 +333,12 @@ def _move(
 
     This stops short once the rise reaches `limit`.
     """
-    route, following = shop.jobs[job], beam.partials.jobs[partial, job].op + 1
-    visits = route.stop - route.successors
-    if following <= route.last_op:
+    following = beam.partials.jobs[partial, job].op + 1
+    if following <= shop.jobs[job].last_op:
         visits = shop.operations[following].machines
+    else:
+        arcs = arcs_out_of(shop.precedence, job)
+        visits = arcs.stop - arcs.start
     rise, at = _schedule_next(shop, relaxation, costs, beam.partials, partial, job, keep), 0
     while at < competitors and rise < limit:
         if beam.competitors[at] != job:
@@ -453,8 +455,8 @@ def _schedule_next(
     rise += cost - scheduled.cost
     if keep:
         scheduled.cost, scheduled.machine, scheduled.end = cost, NO_MACHINE, NO_END
-    for index in range(route.successors, route.stop):
-        successor = shop.operations[shop.arcs[index]].job
+    for arc in arcs_out_of(shop.precedence, job):
+        successor = shop.operations[shop.precedence.ends[arc]].job
         rise += _complete_parts(shop, relaxation, partials, partial, successor, 1, done, keep)
     return rise  # type: ignore[no-any-return]
 
@@ -508,8 +510,7 @@ def _evaluate_next(
             about, start = partials.machines[partial, machine], max(ready, local.release)
             begin = about.free + changeover(shop, machine, about.family, local.family)
             if local.calendar:
-                beyond = shop.machines[machine].beyond
-                start, end, begin = _span(shop.hours, local, start, begin, beyond)
+                start, end, begin = _span(shop.calendars, local, start, begin)
             else:
                 start = begin = max(start, begin) if local.duration else start
                 end = start + local.duration
@@ -528,28 +529,24 @@ def _evaluate_next(
 
 
 @kernel
-def _span(
-    hours: WorkingHours, local: Any, ready: int, free: int, beyond: int
-) -> tuple[int, int, int]:
+def _span(calendars: Calendars, local: Any, ready: int, free: int) -> tuple[int, int, int]:
     """Return the start, the end, and the start in working time."""
-    calendar = local.calendar
-    begin, period = worked_by(hours, calendar, ready, hours.calendars[calendar].first)
-    begin = max(begin, free)
-    if not local.pause:
-        begin = first_fit(hours, calendar, begin, local.duration, period, beyond)
-    start, period = moment_at(hours, calendar, begin, period)
-    return start, moment_at(hours, calendar, begin + local.duration - 1, period)[0] + 1, begin
+    begin, period = worked(calendars, local.calendar, ready, NO_GUESS)
+    begin, end, period = time_work(
+        calendars, local.calendar, max(begin, free), local.duration, local.pause, period
+    )
+    return start_at(calendars, local.calendar, begin, period)[0], end, begin
 
 
 @inlined
-def _grid_position(relaxation: Relaxation, local: Any, moment: Any, worked: Any) -> float:
+def _grid_position(relaxation: Relaxation, local: Any, moment: Any, working: Any) -> float:
     """Return a moment's position on the grid. Within its cell, only working time counts."""
     if not local.calendar:
-        return on_grid(relaxation, worked)
+        return on_grid(relaxation, working)
     point = np.int64(min(on_grid(relaxation, moment), relaxation.worked.shape[1] - 2))
     before = relaxation.worked[local.calendar, point]
     after = relaxation.worked[local.calendar, point + 1]
-    return max(0.0, point + (worked - before) / max(1.0, after - before))
+    return max(0.0, point + (working - before) / max(1.0, after - before))
 
 
 # Dominance.

@@ -1,6 +1,8 @@
 """This is the compiled twin of the model's calendar, `WorkingTime`.
 
-Each lookup starts from a guess at the period, and returns the period that it found.
+Its functions have the names of that class's methods, and take a calendar's index in the problem.
+A *point* is a time on the axis of working time. Each lookup starts from a guess at the period, or
+from NO_GUESS, and also returns the period that it found. Calendar 0 is always open.
 """
 
 from collections.abc import Sequence
@@ -16,6 +18,7 @@ from ..jit import inlined, kernel
 from ..references import by_reference
 
 ENDLESS = 2**62
+NO_GUESS = 0
 CALENDAR = np.dtype(
     [
         ("first", "i8"),  # Its first period.
@@ -25,6 +28,7 @@ CALENDAR = np.dtype(
         ("repeat_before", "i8"),
         ("week", "i8"),
         ("weekly", "i8"),
+        ("horizon", "i8"),  # The problem's horizon, as a point.
     ],
     align=True,
 )
@@ -32,15 +36,15 @@ _OPENS, _BEFORE = 0, 1
 
 
 @by_reference
-class WorkingHours(NamedTuple):
-    calendars: Records
+class Calendars(NamedTuple):
+    records: Records
     periods: Records
     """By period: when it opens, and the working time before it."""
     longest: Ints
     """This binary tree has the periods' lengths in its leaves, and the larger of two above them."""
 
 
-def new_hours(calendars: Sequence[WorkingTime]) -> WorkingHours:
+def new_calendars(calendars: Sequence[WorkingTime], horizon: int) -> Calendars:
     rows = []
     periods: list[tuple[int, int]] = []
     for one in calendars:
@@ -48,55 +52,82 @@ def new_hours(calendars: Sequence[WorkingTime]) -> WorkingHours:
         periods += zip([*one.starts, ENDLESS], [min(t, ENDLESS) for t in one.before], strict=True)
         stop = len(periods) - 1
         repeat = stop - one.repeated
-        rows.append((first, stop, repeat, *periods[repeat], one.week, one.weekly))
+        rows.append(
+            (first, stop, repeat, *periods[repeat], one.week, one.weekly, one.worked(horizon))
+        )
     records, table = np.array(rows, CALENDAR), np.array(periods, np.int64)
     lengths = np.diff(table[:, _BEFORE], append=0)
     lengths[records["stop"]] = ENDLESS  # So that a search ends within its calendar.
     levels = [np.pad(lengths, (0, (1 << len(lengths).bit_length()) - len(lengths)))]
     while len(levels[0]) > 1:
         levels.insert(0, levels[0].reshape(-1, 2).max(axis=1))
-    return WorkingHours(records, table, np.concatenate([[0], *levels]))
+    return Calendars(records, table, np.concatenate([[0], *levels]))
 
 
 @inlined
-def worked_by(hours: WorkingHours, index: Any, moment: Any, guess: Any) -> tuple[int, int]:
-    """Return the working time before a moment."""
-    calendar, periods, weeks = hours.calendars[index], hours.periods, 0
+def time_work(
+    calendars: Calendars, index: Any, point: Any, duration: Any, pause: Any, guess: Any
+) -> tuple[int, int, int]:
+    """Time work that may begin at `point`: return where it does, when it ends, and the period.
+
+    This is how every part of the search times an operation.
+    """
+    period = np.int64(guess)
+    if not index:
+        return point, point + duration, period  # type: ignore[return-value]
+    if not pause:
+        point = unbroken(calendars, index, point, duration, period)
+    last_tick, found = start_at(calendars, index, point + duration - 1, period)
+    return point, last_tick + 1, found
+
+
+@inlined
+def worked(calendars: Calendars, index: Any, moment: Any, guess: Any) -> tuple[int, int]:
+    """Return the working time before a moment.
+
+    Unlike the model's, it runs on below 0, so that a deadline that cannot be met says by how much.
+    """
+    if not index or moment <= 0:
+        return moment, np.int64(guess)  # type: ignore[return-value]
+    calendar, periods, weeks = calendars.records[index], calendars.periods, 0
     if moment >= calendar.repeat_opens:
         weeks = (moment - calendar.repeat_opens) // calendar.week
         moment -= weeks * calendar.week
     at = _find(periods, _OPENS, calendar, moment, guess)
-    worked = periods[at, _BEFORE] + max(0, moment - periods[at, _OPENS])
-    return weeks * calendar.weekly + min(worked, periods[at + 1, _BEFORE]), at
+    point = periods[at, _BEFORE] + max(0, moment - periods[at, _OPENS])
+    return weeks * calendar.weekly + min(point, periods[at + 1, _BEFORE]), at
 
 
 @inlined
-def moment_at(hours: WorkingHours, index: Any, worked: Any, guess: Any) -> tuple[int, int]:
+def start_at(calendars: Calendars, index: Any, point: Any, guess: Any) -> tuple[int, int]:
     """Return the open moment that has so much working time before it."""
-    calendar, periods, weeks = hours.calendars[index], hours.periods, 0
-    if worked >= calendar.repeat_before:
-        weeks = (worked - calendar.repeat_before) // calendar.weekly
-        worked -= weeks * calendar.weekly
-    at = _find(periods, _BEFORE, calendar, worked, guess)
-    return weeks * calendar.week + periods[at, _OPENS] + worked - periods[at, _BEFORE], at
+    calendar, periods, weeks = calendars.records[index], calendars.periods, 0
+    if point >= calendar.repeat_before:
+        weeks = (point - calendar.repeat_before) // calendar.weekly
+        point -= weeks * calendar.weekly
+    at = _find(periods, _BEFORE, calendar, point, guess)
+    return weeks * calendar.week + periods[at, _OPENS] + point - periods[at, _BEFORE], at
 
 
 @kernel
-def first_fit(
-    hours: WorkingHours, index: Any, worked: Any, duration: Any, guess: Any, beyond: Any
-) -> int:
-    """Find the working time from `worked` on where `duration` first fits whole, or `beyond`."""
-    calendar, periods, passed = hours.calendars[index], hours.periods, 0
-    if worked >= calendar.repeat_before:
-        passed = (worked - calendar.repeat_before) // calendar.weekly * calendar.weekly
-    at = _find(periods, _BEFORE, calendar, worked - passed, guess)
-    if worked + duration <= passed + periods[at + 1, _BEFORE]:
-        return worked  # type: ignore[no-any-return]
-    at = _next_long_period(hours.longest, at + 1, duration)
+def unbroken(calendars: Calendars, index: Any, point: Any, duration: Any, guess: Any) -> int:
+    """Return the first point from `point` on at which `duration` needs no pause.
+
+    Where there is none, the work is put beyond the horizon.
+    """
+    calendar, periods, passed = calendars.records[index], calendars.periods, 0
+    if point >= calendar.repeat_before:
+        passed = (point - calendar.repeat_before) // calendar.weekly * calendar.weekly
+    at = _find(periods, _BEFORE, calendar, point - passed, guess)
+    if point + duration <= passed + periods[at + 1, _BEFORE]:
+        return point  # type: ignore[no-any-return]
+    at = _next_long_period(calendars.longest, at + 1, duration)
     if at == calendar.stop:
-        at = _next_long_period(hours.longest, calendar.repeat, duration)
+        at = _next_long_period(calendars.longest, calendar.repeat, duration)
         passed += calendar.weekly
-    return max(worked, beyond) if at == calendar.stop else passed + periods[at, _BEFORE]  # type: ignore[no-any-return]
+    if at == calendar.stop:
+        return max(point, calendar.horizon)  # type: ignore[no-any-return]
+    return passed + periods[at, _BEFORE]  # type: ignore[no-any-return]
 
 
 @kernel
@@ -116,7 +147,7 @@ def _next_long_period(longest: Ints, first: int, duration: int) -> int:
 @inlined
 def _find(periods: Records, column: int, calendar: Any, key: Any, guess: Any) -> int:
     """Return the last period whose entry is at most `key`, or else the first."""
-    at = np.int64(guess)
+    at = max(np.int64(guess), calendar.first)
     if periods[at, column] > key:
         at = max(at - 1, calendar.first)
     elif periods[at + 1, column] <= key:

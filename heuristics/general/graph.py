@@ -15,8 +15,9 @@ from djsp.core.problem import Problem
 from ..arrays import Ops, Records
 from ..jit import inlined, kernel
 from ..references import by_reference
-from .calendars import first_fit, moment_at, worked_by
+from .calendars import NO_GUESS, time_work, worked
 from .costs import cost_at
+from .precedence import arcs_between_jobs, arcs_into, arcs_out_of
 from .shop import Shop
 
 NODE = np.dtype(
@@ -25,7 +26,7 @@ NODE = np.dtype(
         ("done", "i8"),  # When its job can go on: its end + `lag`.
         ("duration", "i8"),
         ("changeover", "i8"),  # The changeover from the operation before it on the machine.
-        ("lag", "i8"),  # Its wait, and the delivery if it is the job's last.
+        ("lag", "i8"),  # Its `Precedence.lag` in its factory.
         ("release", "i8"),
         ("job_before", "u4"),
         ("job_after", "u4"),
@@ -91,10 +92,10 @@ def new_graph(problem: Problem) -> Graph:
     ops["machine_before"] = ops["machine_after"] = null
     ops["job"], ops["release"], ops["pause"] = problem.job, problem.release, problem.pause
     ops["ends_job"][last] = True
-    copies = problem.count.max(axis=0)[problem.centre]
-    ops["flexible"] = np.add.reduceat(copies, problem.first_mode[:-1]) > 1
-    ops["has_parts"][problem.arcs.after[~problem.in_route]] = True
-    ops["has_successors"][problem.arcs.before[~problem.in_route]] = True
+    counts = problem.count.max(axis=0)[problem.centre]
+    ops["flexible"] = np.add.reduceat(counts, problem.first_mode[:-1]) > 1
+    before, after = arcs_between_jobs(problem)
+    ops["has_successors"][before] = ops["has_parts"][after] = True
     terminals["machine_before"] = terminals["machine_after"] = np.arange(count, null)
     terminals["family"], terminals["done"] = problem.last_family, problem.ready
     calendars = zip(problem.machine_calendar.tolist(), problem.ready.tolist(), strict=True)
@@ -150,9 +151,8 @@ def remove(shop: Shop, graph: Graph, op: Any) -> None:
     node = graph.nodes[op]
     log_change(graph, op)
     if node.duration:
-        graph.tally[0].load -= (node.duration + node.changeover) * shop.machines[
-            node.machine
-        ].stretch
+        stretch = shop.machines[node.machine].stretch
+        graph.tally[0].load -= (node.duration + node.changeover) * stretch
         log_change(graph, node.machine_before)
         log_change(graph, node.machine_after)
         _join(shop, graph, node.machine, node.machine_before, node.machine_after)
@@ -169,10 +169,10 @@ def link(shop: Shop, graph: Graph, op: Any, mode: Any, machine: Any, before: Any
     node.machine = machine
     node.duration = chosen.duration
     node.family = chosen.family
-    node.lag = shop.operations[op].wait + node.ends_job * shop.delivery[about.kind, node.job]
+    node.lag = shop.precedence.lag[about.kind, op]
     calendar = about.calendar if chosen.duration else 0
     if node.calendar != calendar:
-        node.calendar, node.period = calendar, shop.hours.calendars[calendar].first
+        node.calendar, node.period = calendar, NO_GUESS
     log_change(graph, op)
     if chosen.duration:
         after = graph.nodes[before].machine_after
@@ -255,12 +255,7 @@ def _reorder(shop: Shop, graph: Graph, origin: Any, goal: Any) -> bool:
         dragged = nodes[node.job_before if forward else node.job_after].moving
         dragged |= nodes[node.machine_before if forward else node.machine_after].moving
         if node.has_parts if forward else node.has_successors:
-            route = shop.jobs[node.job]
-            first = route.arcs if forward else route.successors
-            stop = route.successors if forward else route.stop
-            count_scan(graph, stop - first)
-            for index in range(first, stop):
-                dragged |= nodes[shop.arcs[index]].moving
+            dragged |= _joins_moving_job(shop, graph, node.job, forward)
         if dragged:
             node.moving, spare[carried] = True, op
             carried += 1
@@ -275,20 +270,41 @@ def _reorder(shop: Shop, graph: Graph, origin: Any, goal: Any) -> bool:
     return not cycle
 
 
+@kernel
+def _joins_moving_job(shop: Shop, graph: Graph, job: int, forward: bool) -> bool:
+    """Tell whether an arc leads from a moving operation into the job, or else out of it to one."""
+    precedence, moving = shop.precedence, False
+    arcs = arcs_into(precedence, job) if forward else arcs_out_of(precedence, job)
+    count_scan(graph, arcs.stop - arcs.start)
+    for arc in arcs:
+        moving |= graph.nodes[precedence.ends[arc]].moving
+    return moving
+
+
 # Timing: a change is propagated to the times that it moves, and to no others.
 
 
 @inlined
 def arrival(shop: Shop, graph: Graph, node: Any) -> int:
     """Return when the operation's job is ready for it."""
-    nodes = graph.nodes
-    time = max(node.release, nodes[node.job_before].done)
-    if node.has_parts:
-        route = shop.jobs[node.job]
-        count_scan(graph, route.successors - route.arcs)
-        for index in range(route.arcs, route.successors):
-            time = max(time, nodes[shop.arcs[index]].done)
-    return time  # type: ignore[no-any-return]
+    return max(node.release, graph.nodes[predecessor(shop, graph, node)].done)  # type: ignore[no-any-return]
+
+
+@inlined
+def predecessor(shop: Shop, graph: Graph, node: Any) -> Any:
+    """Return the operation whose arc lets this one start last, or the null node if it has none."""
+    return _last_part(shop, graph, node.job) if node.has_parts else node.job_before
+
+
+@kernel
+def _last_part(shop: Shop, graph: Graph, job: int) -> Any:
+    nodes, ends, arcs = graph.nodes, shop.precedence.ends, arcs_into(shop.precedence, job)
+    count_scan(graph, arcs.stop - arcs.start)
+    last = ends[arcs.start]
+    for arc in arcs:
+        if nodes[ends[arc]].done >= nodes[last].done:
+            last = ends[arc]
+    return last
 
 
 @inlined
@@ -297,9 +313,9 @@ def end(node: Any) -> int:
 
 
 @inlined
-def on_working_time(shop: Shop, node: Any, moment: Any) -> int:
-    """Convert a moment to the working time of the operation's machine."""
-    return worked_by(shop.hours, node.calendar, moment, node.period)[0] if node.calendar else moment
+def working_arrival(shop: Shop, graph: Graph, node: Any) -> int:
+    """Return the `arrival` in the working time of the operation's machine."""
+    return worked(shop.calendars, node.calendar, arrival(shop, graph, node), node.period)[0]
 
 
 @kernel
@@ -324,10 +340,10 @@ def propagate(shop: Shop, graph: Graph, costs: Records) -> float:
             last = max(last, np.uint64(by_machine), np.uint64(by_job))
             if node.ends_job and done != node.done:
                 rise += cost_at(costs[node.job], done) - cost_at(costs[node.job], node.done)
-                route = shop.jobs[node.job]
-                count_scan(graph, route.stop - route.successors)
-                for index in range(route.successors, route.stop):
-                    place = position[shop.arcs[index]]
+                arcs = arcs_out_of(shop.precedence, node.job)
+                count_scan(graph, arcs.stop - arcs.start)
+                for arc in arcs:
+                    place = position[shop.precedence.ends[arc]]
                     stale[place], last = True, max(last, np.uint64(place))
             graph.changes[changed] = op
             changed += np.uint64((free != node.free) | (done != node.done))
@@ -344,14 +360,9 @@ def _times(shop: Shop, graph: Graph, node: Any) -> tuple[int, int]:
     """Work out the node's `free` and `done`."""
     ready, before = arrival(shop, graph, node), graph.nodes[node.machine_before]
     begin = before.free + node.changeover
-    if not node.calendar:
-        free = max(begin, ready) + node.duration
-        return free, free + node.lag
-    if ready > end(before):
-        begin = max(begin, worked_by(shop.hours, node.calendar, ready, node.period)[0])
-    if not node.pause:
-        beyond = shop.machines[node.machine].beyond
-        begin = first_fit(shop.hours, node.calendar, begin, node.duration, node.period, beyond)
-    free = begin + node.duration
-    moment, node.period = moment_at(shop.hours, node.calendar, free - 1, node.period)
-    return free, moment + 1 + node.lag
+    if not node.calendar or ready > end(before):  # Otherwise the lookup can be spared.
+        begin = max(begin, worked(shop.calendars, node.calendar, ready, node.period)[0])
+    begin, finish, node.period = time_work(
+        shop.calendars, node.calendar, begin, node.duration, node.pause, node.period
+    )
+    return begin + node.duration, finish + node.lag

@@ -23,6 +23,7 @@ from ..jit import entry, inlined
 from ..parallel import SLICE_WORK
 from ..references import by_reference
 from .costs import cost_at
+from .precedence import arcs_into, arcs_out_of
 from .shop import Shop
 
 # The modes and work centres, once each job has its factory.
@@ -32,7 +33,7 @@ LOCAL_MODE = np.dtype(
     [
         ("duration", "i8"),
         ("release", "i8"),
-        ("lag", "i8"),  # The wait, and the delivery if it ends the job.
+        ("lag", "i8"),  # Its operation's `Precedence.lag`.
         ("first_machine", "u4"),
         ("count", "u4"),  # The machines that can do it, which may be none.
         ("family", "u4"),
@@ -161,7 +162,8 @@ def interpolate(table: Floats, row: Any, position: Any) -> float:
 @inlined
 def part_share(shop: Shop, job: Any) -> float:
     """Return the share of an assembly's cost that each of its parts bears."""
-    return 1 / (shop.jobs[job].successors - shop.jobs[job].arcs)  # type: ignore[no-any-return]
+    arcs = arcs_into(shop.precedence, job)
+    return 1 / (arcs.stop - arcs.start)
 
 
 @entry
@@ -215,8 +217,8 @@ def _solve_job(
     points = job_to_go.shape[1]
     for point in range(points):
         job_to_go[job, point] = cost_at(cost, grid.origin + point * grid.cell)
-    for index in range(route.successors, route.stop):
-        successor = shop.operations[shop.arcs[index]].job
+    for arc in arcs_out_of(shop.precedence, job):
+        successor = shop.operations[shop.precedence.ends[arc]].job
         share = part_share(shop, successor)
         in_time = interpolate(job_to_go, successor, dual.parts_done[successor])
         for point in range(points):
@@ -267,8 +269,8 @@ def _add_demand(shop: Shop, relaxation: Relaxation, dual: Dual, job: int, root: 
         _book(dual.demand, local.centre, position, 1.0)
         _book(dual.demand, local.centre, end, -1.0)
         position = end + local.lag * grid.scale + grid.queueing * (op < route.last_op)
-    for index in range(route.successors, route.stop):
-        successor = shop.operations[shop.arcs[index]].job
+    for arc in arcs_out_of(shop.precedence, job):
+        successor = shop.operations[shop.precedence.ends[arc]].job
         dual.arrivals[successor] = max(dual.arrivals[successor], position)
         dual.parts_done[successor] += position / root[successor].missing
 
@@ -378,12 +380,12 @@ class SubgradientMethod:
         )
         subgradient_steps(self._shop, relaxation, costs, self._root_jobs, dual, np.zeros(1))
         self.queue = self._jobs[np.argsort(starts[self._jobs], kind="stable")]
-        marks = np.arange(len(points))
+        columns = np.arange(len(points))
         for first, centre, row in zip(
             self._first, self._centres, relaxation.cumulative, strict=True
         ):
             own = slice(first, first + centre["count"])
-            machines["cumulative"][self._machines[own]] = np.interp(free[own], marks, row)
+            machines["cumulative"][self._machines[own]] = np.interp(free[own], columns, row)
             yield
 
     def _new_relaxation(

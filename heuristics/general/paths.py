@@ -7,7 +7,7 @@ import numpy as np
 from ..jit import inlined, kernel
 from ..random import below, uniform
 from .costs import cost_at
-from .graph import Graph, arrival, count_scan, is_operation, on_working_time
+from .graph import Graph, count_scan, is_operation, predecessor, working_arrival
 from .shop import Shop
 from .state import State
 
@@ -15,7 +15,7 @@ from .state import State
 @inlined
 def waits_for_machine(shop: Shop, graph: Graph, node: Any) -> int:
     """Return how much later the operation's machine is ready for it than its job is."""
-    ready = on_working_time(shop, node, arrival(shop, graph, node))
+    ready = working_arrival(shop, graph, node)
     return graph.nodes[node.machine_before].free + node.changeover - ready  # type: ignore[no-any-return]
 
 
@@ -89,10 +89,5 @@ def set_prices(shop: Shop, graph: Graph, state: State) -> None:
 @inlined
 def _latest_in_job(shop: Shop, graph: Graph, node: Any) -> int:
     """Return the predecessor that ends last, or the null node if the release is later still."""
-    nodes, latest = graph.nodes, np.int64(node.job_before)
-    if node.has_parts:
-        route = shop.jobs[node.job]
-        for index in range(route.arcs, route.successors):
-            if nodes[shop.arcs[index]].done >= nodes[latest].done:
-                latest = np.int64(shop.arcs[index])
+    nodes, latest = graph.nodes, np.int64(predecessor(shop, graph, node))
     return latest if nodes[latest].done >= node.release else len(nodes) - 1  # type: ignore[return-value]

@@ -173,7 +173,7 @@ def _cell_work(problem: Problem, parameters: GeneralParameters) -> float:
 
 def _table_rows(problem: Problem) -> int:
     """Return the most rows that the relaxation works through for each point of its grid."""
-    arcs = sum(map(len, problem.parts.values()))
+    arcs = int(np.count_nonzero(~problem.in_route))
     return max(problem.modes, len(problem.ready), len(problem.calendars), arcs)
 
 

@@ -4,18 +4,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from djsp.core.problem import Ints, Problem
+from djsp.core.problem import Bools, Ints, Problem
 
-from ..arrays import Ops, Records
+from ..arrays import Records
 from ..references import by_reference
-from .calendars import WorkingHours, new_hours
+from .calendars import Calendars, new_calendars
+from .objective import new_objective
+from .precedence import Precedence, new_precedence
 
 OPERATION = np.dtype(
     [
         ("first_mode", "i8"),
         ("modes", "i8"),
         ("machines", "i8"),  # The most that could do it in one factory.
-        ("wait", "i8"),
         ("job", "i8"),
     ],
     align=True,
@@ -30,24 +31,12 @@ MACHINE = np.dtype(
         ("calendar", "i8"),  # 0 is always open.
         ("table", "i8"),  # Where its work centre's changeovers begin.
         ("families", "i8"),  # The length of their rows.
-        ("beyond", "i8"),  # The horizon, in its working time.
         ("stretch", "f8"),  # The ticks that pass for each working one, on average.
         ("changes_over", "?"),
     ],
     align=True,
 )
-JOB = np.dtype(
-    [
-        ("first_op", "i8"),
-        ("last_op", "i8"),
-        ("arcs", "i8"),  # Where its parts' last operations begin in `Shop.arcs`.
-        ("successors", "i8"),  # Where the first operations of the jobs that need it begin.
-        ("stop", "i8"),  # Where those end.
-        ("due", "i8"),
-        ("weight", "i8"),
-    ],
-    align=True,
-)
+JOB = np.dtype([("first_op", "i8"), ("last_op", "i8"), ("due", "i8"), ("weight", "i8")], align=True)
 
 
 @by_reference
@@ -58,27 +47,24 @@ class Shop(NamedTuple):
     operations: Records
     modes: Records
     """By kind and mode."""
-    delivery: Ints
-    """By kind and job, or -1 where the job is not allowed."""
+    allowed: Bools
+    """By kind and job."""
     kind: Ints
     """By factory."""
     centres: Records
     """By factory and work centre."""
     machines: Records
     changeovers: Ints
-    arcs: Ops
-    hours: WorkingHours
+    precedence: Precedence
+    calendars: Calendars
+    objective: Records
 
 
 def new_shop(problem: Problem, length: int) -> Shop:
     """Pack the problem. `length` is about that of a solution."""
     operations = np.zeros(problem.operations, OPERATION)
-    operations["first_mode"], operations["modes"] = (
-        problem.first_mode[:-1],
-        np.diff(problem.first_mode),
-    )
-    operations["wait"], operations["job"] = problem.lag_after[0], problem.job
-    operations["wait"][problem.last_op] = 0  # That lag depends on the factory.
+    operations["first_mode"] = problem.first_mode[:-1]
+    operations["modes"], operations["job"] = np.diff(problem.first_mode), problem.job
     counts = problem.count.max(axis=0)[problem.centre]
     operations["machines"] = np.add.reduceat(counts, operations["first_mode"])
     modes = np.zeros(problem.duration.shape, MODE)
@@ -86,25 +72,27 @@ def new_shop(problem: Problem, length: int) -> Shop:
     modes["family"] = problem.family
     centres = np.zeros(problem.first_machine.shape, CENTRE)
     centres["first_machine"], centres["count"] = problem.first_machine, problem.count[problem.kind]
-    jobs, arcs = _jobs(problem)
+    jobs = np.zeros(problem.jobs, JOB)
+    jobs["first_op"], jobs["last_op"] = problem.first_op[:-1], problem.last_op
+    jobs["due"], jobs["weight"] = problem.due, problem.weight
     return Shop(
         jobs,
         operations,
         modes,
-        np.ascontiguousarray(np.where(problem.allowed, problem.delivery, -1)),
+        np.ascontiguousarray(problem.allowed),
         problem.kind,
         centres,
         _machines(problem, length),
         np.concatenate([table.ravel() for table in problem.changeovers]),
-        arcs,
-        new_hours(problem.calendars),
+        new_precedence(problem),
+        new_calendars(problem.calendars, problem.horizon),
+        new_objective(problem),
     )
 
 
 def _machines(problem: Problem, length: int) -> Records:
     factory, centre = problem.machine_location
     widths = np.array([len(table) for table in problem.changeovers])
-    beyond = np.array([hours.worked(problem.horizon) for hours in problem.calendars])
     stretch = np.array([length / max(hours.worked(length), 1) for hours in problem.calendars])
     machines = np.zeros(len(factory), MACHINE)
     machines["factory"] = factory
@@ -114,24 +102,5 @@ def _machines(problem: Problem, length: int) -> Records:
     machines["families"] = widths[centre]
     machines["changes_over"] = np.array([table.any() for table in problem.changeovers])[centre]
     machines["calendar"] = calendar = problem.machine_calendar
-    machines["beyond"], machines["stretch"] = beyond[calendar], np.clip(stretch, 1, 20)[calendar]
+    machines["stretch"] = np.clip(stretch, 1, 20)[calendar]
     return machines
-
-
-def _jobs(problem: Problem) -> tuple[Records, Ops]:
-    first, last = problem.first_op[:-1].tolist(), (problem.last_op).tolist()
-    successors: list[list[int]] = [[] for _ in first]
-    for job, parts in sorted(problem.parts.items()):
-        for part in parts:
-            successors[part].append(first[job])
-    arcs: list[int] = []
-    marks = []
-    for job, needing in enumerate(successors):
-        parts = problem.parts.get(job, [])
-        marks.append((len(arcs), len(arcs) + len(parts), len(arcs) + len(parts) + len(needing)))
-        arcs += [last[part] for part in parts] + needing
-    jobs = np.zeros(problem.jobs, JOB)
-    jobs["first_op"], jobs["last_op"] = first, last
-    jobs["arcs"], jobs["successors"], jobs["stop"] = np.array(marks).T
-    jobs["due"], jobs["weight"] = problem.due, problem.weight
-    return jobs, np.array(arcs, np.uint32)

@@ -12,9 +12,10 @@ from ..jit import entry, kernel
 from ..random import Random
 from ..references import by_reference
 from ..tabu_list import TABU_SLOTS
-from .calendars import moment_at
+from .calendars import start_at
 from .costs import COST
 from .graph import Graph, commit, end, insert, link, propagate, remove, terminal
+from .objective import rank_of
 from .parameters import GeneralParameters
 from .shop import Shop
 
@@ -51,11 +52,6 @@ STATUS = np.dtype(
         ("priced_at", "i8"),  # The work that had been done when the prices were set.
         ("saving_work", "i8"),  # The work that has gone into copying best solutions.
         ("goal", "i8"),  # The annealing stops at a value this low.
-        ("offset", "i8"),
-        ("horizon", "i8"),
-        ("dated", "?"),
-        ("summed", "?"),
-        ("in_time", "?"),
     ],
     align=True,
 )
@@ -173,19 +169,8 @@ def export(shop: Shop, graph: Graph, rows: Ints) -> None:
 def keep_if_best(shop: Shop, graph: Graph, state: State, may_skip: bool) -> None:
     """Copy the solution if it is the best so far, unless it `may_skip` and has copied too much."""
     status, tally, best = state.status[0], graph.tally[0], state.best_rank
-    value, overrun, late_jobs, tardiness, finish = status.offset, 0, 0, 0, 0
-    for job in range(len(shop.jobs)):
-        route = shop.jobs[job]
-        completion = graph.nodes[np.uint64(route.last_op)].done
-        late = completion - route.due
-        finish, overrun = max(finish, completion), overrun + (completion > status.horizon)
-        late_jobs, tardiness = late_jobs + (late > 0), tardiness + max(late, 0) * route.weight
-        if not status.summed:
-            value = max(value, late if status.dated else completion)
-        elif late > 0:
-            value += route.weight * (late if status.in_time else 1)
+    rank = rank_of(shop.objective, shop.jobs, graph.nodes)
     tally.work += len(shop.jobs) >> 1
-    rank = INFEASIBLE if overrun else value, overrun, late_jobs, tardiness, finish
     if rank < (best[0], best[1], best[2], best[3], best[4]) and not (
         may_skip and status.saving_work > _FREE_SAVING + _SAVING_SHARE * tally.work
     ):
@@ -200,6 +185,6 @@ def _export(shop: Shop, graph: Graph, rows: Ints) -> None:
         node = graph.nodes[op]
         start = node.free - node.duration
         if node.calendar:
-            start = moment_at(shop.hours, node.calendar, start, node.period)[0]
+            start = start_at(shop.calendars, node.calendar, start, node.period)[0]
         rows[_MODE, op], rows[_MACHINE, op] = node.mode, node.machine
         rows[_START, op], rows[_END, op], rows[_ORDER, op] = start, end(node), graph.order[op + 1]

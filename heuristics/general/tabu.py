@@ -21,7 +21,7 @@ from ..jit import entry, inlined, kernel
 from ..parallel import MOST_MOVE_WORK
 from ..random import below
 from ..tabu_list import arc_slot
-from .calendars import WorkingHours, moment_at, worked_by
+from .calendars import NO_GUESS, start_at, worked
 from .graph import (
     Graph,
     arrival,
@@ -32,8 +32,10 @@ from .graph import (
     is_operation,
     roll_back,
     terminal,
+    working_arrival,
 )
 from .paths import trace_path
+from .precedence import arcs_out_of
 from .shop import Shop
 from .state import State, keep_if_best, make_move
 
@@ -104,17 +106,6 @@ def _forbid_return(graph: Graph, state: State, step: Any) -> None:
 # Latest starts.
 
 
-@inlined
-def working_time(hours: WorkingHours, calendar: Any, moment: Any, guess: Any) -> int:
-    """Convert a moment to working time.
-
-    Time runs on below 0, so that a deadline that cannot be met still says by how much.
-    """
-    if calendar and moment > 0:
-        return worked_by(hours, calendar, moment, guess)[0]
-    return moment  # type: ignore[no-any-return]
-
-
 @kernel
 def set_latest_starts(
     shop: Shop, graph: Graph, latest: Records, costs: Records, grace: int, top: int
@@ -126,16 +117,19 @@ def set_latest_starts(
         node, own = nodes[op], latest[op]
         end_moment = latest[node.job_after].start_moment
         if node.ends_job:
-            end_moment, route = costs[node.job].deadline + grace, shop.jobs[node.job]
-            count_scan(graph, route.stop - route.successors)
-            for index in range(route.successors, route.stop):
-                end_moment = min(end_moment, latest[shop.arcs[index]].start_moment)
+            end_moment, arcs = (
+                costs[node.job].deadline + grace,
+                arcs_out_of(shop.precedence, node.job),
+            )
+            count_scan(graph, arcs.stop - arcs.start)
+            for arc in arcs:
+                end_moment = min(end_moment, latest[shop.precedence.ends[arc]].start_moment)
         own.end_moment = end_moment = end_moment - node.lag
-        own.end = latest_end = working_time(shop.hours, node.calendar, end_moment, node.period)
+        own.end = latest_end = worked(shop.calendars, node.calendar, end_moment, node.period)[0]
         by_machine = latest[node.machine_after].start - nodes[node.machine_after].changeover
         own.start = own.start_moment = latest_start = min(latest_end, by_machine) - node.duration
         if node.calendar:
-            own.start_moment = moment_at(shop.hours, node.calendar, latest_start, node.period)[0]
+            own.start_moment = start_at(shop.calendars, node.calendar, latest_start, node.period)[0]
 
 
 # The neighbourhood.
@@ -201,14 +195,14 @@ def _defer(
     nodes, latest, node = graph.nodes, state.latest, graph.nodes[op]
     machine, passed, worst, tabu = node.machine, op, -NEVER, False
     free, family = nodes[node.machine_before].free, nodes[node.machine_before].family
-    ready, saved = _ready(shop, graph, node), _saved(shop, graph, node)
+    ready, saved = working_arrival(shop, graph, node), _saved(shop, graph, node)
     while passed != last:
         passed = nodes[passed].machine_after
         other = nodes[passed]
         if _may_reach(graph, state, node.job_after, passed):
             break
         free += changeover(shop, machine, family, other.family)
-        free, family = max(free, _ready(shop, graph, other)) + other.duration, other.family
+        free, family = max(free, working_arrival(shop, graph, other)) + other.duration, other.family
         worst = max(worst, free - latest[passed].end)
         tabu |= _is_tabu(state, passed, op)
         into = changeover(shop, machine, family, node.family)
@@ -233,7 +227,7 @@ def _advance(
     nodes, latest, node = graph.nodes, state.latest, graph.nodes[op]
     machine, passed, worst, tabu = node.machine, op, -NEVER, False
     latest_start, following = latest[node.machine_after].start, node.machine_after
-    ready, saved = _ready(shop, graph, node), _saved(shop, graph, node)
+    ready, saved = working_arrival(shop, graph, node), _saved(shop, graph, node)
     while passed != first:
         passed = nodes[passed].machine_before
         other = nodes[passed]
@@ -241,7 +235,7 @@ def _advance(
             break
         latest_start -= _changeover_to(shop, graph, machine, other.family, following)
         latest_start, following = min(latest_start, latest[passed].end) - other.duration, passed
-        worst = max(worst, _ready(shop, graph, other) - latest_start)
+        worst = max(worst, working_arrival(shop, graph, other) - latest_start)
         tabu |= _is_tabu(state, op, passed)
         out = changeover(shop, machine, node.family, other.family)
         start = min(latest_start - out, latest[op].end) - node.duration
@@ -274,11 +268,9 @@ def _transfer(shop: Shop, graph: Graph, state: State, op: Any, excess: Any) -> N
         for machine in range(
             centre.first_machine, centre.first_machine + centre.count * (duration != ABSENT)
         ):
-            about, ready, latest_end = shop.machines[np.uint64(machine)], arrives, end_moment
-            if about.calendar:
-                guess = shop.hours.calendars[about.calendar].first
-                ready = working_time(shop.hours, about.calendar, arrives, guess)
-                latest_end = working_time(shop.hours, about.calendar, end_moment, guess)
+            about = shop.machines[np.uint64(machine)]
+            ready, period = worked(shop.calendars, about.calendar, arrives, NO_GUESS)
+            latest_end = worked(shop.calendars, about.calendar, end_moment, period)[0]
             visits += 2
             if machine == node.machine or ready + duration - latest_end + least > status.score:
                 continue
@@ -318,11 +310,6 @@ def _transfer(shop: Shop, graph: Graph, state: State, op: Any, excess: Any) -> N
                 before = after
     graph.tally[0].work += visits
     count_scan(graph, operation.modes)
-
-
-@inlined
-def _ready(shop: Shop, graph: Graph, node: Any) -> int:
-    return working_time(shop.hours, node.calendar, arrival(shop, graph, node), node.period)
 
 
 @inlined

@@ -27,27 +27,22 @@ class Worker:
     def __init__(
         self, search: Search, shop: Shop, parameters: GeneralParameters, index: int
     ) -> None:
-        problem, measure = search.problem, search.problem.measure
+        problem = search.problem
         self.search, self.problem, self.shop, self.parameters = search, problem, shop, parameters
         self.generator = np.random.default_rng([search.seed, index, 1])
         self.graph, self.cost_function = new_graph(problem), CostFunction(problem, parameters)
         self.state = new_state(problem, parameters, new_random(search.seed, index))
-        self.status = status = self.state.status[0]
-        status["typical_duration"] = self.cost_function.typical_duration
-        status["offset"] = problem.objective_offset
-        status["horizon"] = problem.horizon
-        for name in ("dated", "summed", "in_time"):
-            status[name] = getattr(measure, name)
+        self.status = self.state.status[0]
+        self.status["typical_duration"] = self.cost_function.typical_duration
         self._rebuilder = self._new_rebuilder()
         self._annealing, self._tabu = Throughput(search), Throughput(search)
         self._rows = np.zeros_like(self.state.best)
-        self._parts_first = problem.position
 
     def load(self, mode: Ints, machine: Ints, priority: Ints | Floats) -> None:
         """Begin a task. `priority` must not fall along a route, or from a part to its assembly."""
         rows = Rows(*self._rows)
         rows.mode[:], rows.machine[:] = mode, machine
-        rows.order[:] = np.lexsort((self._parts_first, priority))
+        rows.order[:] = np.lexsort((self.problem.position, priority))
         load(self.shop, self.graph, self.state, self._rows)
 
     def rebuild(self, base: Solution, moment: int, work: int) -> None:

@@ -9,44 +9,44 @@ from djsp.core.job_shop import JobShop
 from djsp.core.problem import Ints, Problem, Solution
 
 
-def first_solution(whole: Problem) -> Solution:
-    problem = JobShop(whole)
-    factory = balanced_factories(problem)
-    return problem.left_shifted(factory, _most_work_remaining(problem, factory))
+def first_solution(problem: Problem) -> Solution:
+    shop = JobShop(problem)
+    factory = balanced_factories(shop)
+    return shop.left_shifted(factory, _most_work_remaining(shop, factory))
 
 
-def balanced_factories(problem: JobShop) -> Ints:
+def balanced_factories(shop: JobShop) -> Ints:
     """Give each job, longest first, to the factory whose machines it crowds least."""
-    factory = np.zeros(problem.jobs, dtype=np.int64)
-    if problem.factories == 1:
+    factory = np.zeros(shop.jobs, dtype=np.int64)
+    if shop.factories == 1:
         return factory
-    kind = problem.kind
-    load = problem.machine_ready[kind].astype(float)
-    for job in np.argsort(-problem.work.max(axis=0), kind="stable").tolist():
-        route = slice(problem.first_op[job], problem.first_op[job + 1])
-        machines, durations = problem.machine[route], problem.duration[kind, route]
+    kind = shop.kind
+    load = shop.machine_ready[kind].astype(float)
+    for job in np.argsort(-shop.work.max(axis=0), kind="stable").tolist():
+        route = slice(shop.first_op[job], shop.first_op[job + 1])
+        machines, durations = shop.machine[route], shop.duration[kind, route]
         crowding = ((load[:, machines] + durations / 2) * durations).sum(axis=1)
-        crowding += problem.delivery[kind, job] * problem.work[:, job].mean()
-        chosen = int(np.where(problem.allowed[kind, job], crowding, np.inf).argmin())
+        crowding += shop.delivery[kind, job] * shop.work[:, job].mean()
+        chosen = int(np.where(shop.allowed[kind, job], crowding, np.inf).argmin())
         np.add.at(load[chosen], machines, durations[chosen])
         factory[job] = chosen
     return factory
 
 
-def _most_work_remaining(problem: JobShop, factory: Ints) -> Ints:
+def _most_work_remaining(shop: JobShop, factory: Ints) -> Ints:
     """Return the order of the starts when a free machine takes the job with most work left."""
-    durations, job = problem.durations_under(factory), problem.job
-    kind = problem.kind[factory][job]
+    durations, job = shop.durations_under(factory), shop.job
+    kind = shop.kind[factory][job]
     done = np.cumsum(durations)
-    last = problem.first_op[1:][job] - 1
-    to_do = (done[last] - done + durations + problem.delivery[kind, job]).tolist()
-    place = (factory[job] * problem.machines + problem.machine).tolist()
-    is_last, duration = (last == np.arange(problem.operations)).tolist(), durations.tolist()
-    free_at = dict(zip(place, problem.machine_ready[kind, problem.machine].tolist(), strict=True))
+    last = shop.first_op[1:][job] - 1
+    to_do = (done[last] - done + durations + shop.delivery[kind, job]).tolist()
+    place = (factory[job] * shop.machines + shop.machine).tolist()
+    is_last, duration = (last == np.arange(shop.operations)).tolist(), durations.tolist()
+    free_at = dict(zip(place, shop.machine_ready[kind, shop.machine].tolist(), strict=True))
 
     waiting: dict[int, list[tuple[int, int]]] = defaultdict(list)
     arrival, machine_free = 0, 1
-    firsts = zip(problem.release.tolist(), problem.first_op[:-1].tolist(), strict=True)
+    firsts = zip(shop.release.tolist(), shop.first_op[:-1].tolist(), strict=True)
     events = sorted((time, arrival, op) for time, op in firsts)
     order = []
     while events:

@@ -91,26 +91,26 @@ TERMS = 2 * _TIMES
 """Each machine has so many terms."""
 
 
-def bound_terms(problem: JobShop, level: float) -> tuple[Floats, Floats]:
+def bound_terms(shop: JobShop, level: float) -> tuple[Floats, Floats]:
     """Return the exponents, as times: by kind for an empty factory, and what each job adds.
 
     Each machine has its head terms and then its tail terms. Two of them add up to a bound, less
     `level`. The last job, for NO_JOB, adds nothing.
     """
-    head, duration = Heads.of(problem.problem).start, problem.duration
-    tail = (
-        job_tails(problem.problem) + (problem.delivery - problem.problem.delivery)[:, problem.job]
-    )
-    empty = np.zeros((problem.kinds, problem.machines, TERMS))
-    added = np.zeros((problem.kinds, problem.jobs + 1, problem.machines, TERMS))
-    for kind in np.flatnonzero(problem.allowed.any(axis=1)):
-        ops = np.flatnonzero(problem.allowed[kind, problem.job])
+    problem, duration = shop.problem, shop.duration
+    head = Heads.of(problem).start
+    # Under lateness, the job shop's delivery times also hold the due dates.
+    tail = job_tails(problem) + (shop.delivery - problem.delivery)[:, shop.job]
+    empty = np.zeros((shop.kinds, shop.machines, TERMS))
+    added = np.zeros((shop.kinds, shop.jobs + 1, shop.machines, TERMS))
+    for kind in np.flatnonzero(shop.allowed.any(axis=1)):
+        ops = np.flatnonzero(shop.allowed[kind, shop.job])
         heads, work, tails = (table[kind, ops, None] for table in (head, duration, tail))
         early, late = np.quantile(heads, _QUANTILES), np.quantile(tails, _QUANTILES)
         terms = np.hstack([work - np.clip(early - heads, 0, work), -np.clip(late - tails, 0, work)])
-        np.add.at(added[kind], (problem.job[ops], problem.machine[ops]), terms)
+        np.add.at(added[kind], (shop.job[ops], shop.machine[ops]), terms)
         empty[kind] = [*(early - level + late[0]), *(late - late[0])]
-    return empty.reshape(problem.kinds, -1), added.reshape(problem.kinds, problem.jobs + 1, -1)
+    return empty.reshape(shop.kinds, -1), added.reshape(shop.kinds, shop.jobs + 1, -1)
 
 
 @kernel

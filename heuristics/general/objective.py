@@ -1,0 +1,52 @@
+"""This is the compiled twin of `Problem.rank`, whose first term is the objective's value.
+
+The search uses it to tell which solution is the best. Its moves go by `costs` instead.
+"""
+
+import numpy as np
+
+from djsp.core.problem import INFEASIBLE, NO_DUE, Problem
+
+from ..arrays import Records
+from ..jit import inlined
+
+OBJECTIVE = np.dtype(
+    [
+        ("offset", "i8"),
+        ("horizon", "i8"),
+        ("most_late", "i8"),  # The cap that keeps the tardiness within 64 bits.
+        ("dated", "?"),  # These three are the `Measure`'s.
+        ("summed", "?"),
+        ("in_time", "?"),
+    ],
+    align=True,
+)
+
+
+def new_objective(problem: Problem) -> Records:
+    measure, most_late = problem.measure, INFEASIBLE // max(1, int(problem.weight.sum()))
+    times = problem.objective_offset, problem.horizon, most_late
+    return np.array([(*times, measure.dated, measure.summed, measure.in_time)], OBJECTIVE)
+
+
+@inlined
+def rank_of(objective: Records, jobs: Records, nodes: Records) -> tuple[int, int, int, int, int]:
+    """Return the fields of the `Rank` of a graph's solution."""
+    terms = objective[0]
+    value, overrun, late_jobs, tardiness, finish = terms.offset, 0, 0, 0, 0
+    for index in range(len(jobs)):
+        job = jobs[index]
+        last = nodes[np.uint64(job.last_op)]
+        late = last.done - job.due
+        finish = max(finish, last.done)
+        overrun += last.done - last.lag > terms.horizon
+        if late > 0:
+            late_jobs += 1
+            tardiness += min(late, terms.most_late) * job.weight
+        if terms.summed:
+            value += job.weight * (late if terms.in_time else 1) * (late > 0)
+        elif not terms.dated:
+            value = max(value, last.done)
+        elif job.due != NO_DUE:
+            value = max(value, late)
+    return INFEASIBLE if overrun else value, overrun, late_jobs, tardiness, finish
