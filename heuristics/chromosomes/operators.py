@@ -21,6 +21,7 @@ def shuffle(items: Ints, count: int, random: Random) -> None:
 def random_row_for(shop: RowShop, job: int, random: Random) -> int:
     while True:
         row = below(random, len(shop.factories))
+        shop.counts[0].effort += 1  # A job that few of many factories may take needs many draws.
         if may_enter(shop, job, row):
             return row
 

@@ -19,7 +19,7 @@ from .start import anchors, first_population
 def run(search: Search, parameters: MbgaParameters | None = None) -> None:
     check_size(search.job_shop)
     with BatchRunner(search, anchors(search.job_shop)) as runner:
-        warm_up(search, lambda toy: evolve(toy, MbgaParameters(), 4))
+        warm_up(search, lambda toy: evolve(toy, MbgaParameters(artificial_share=1), 4))
         matrices = with_restarts(evolve, runner, parameters or MbgaParameters())
     search.details["factory_probabilities"] = matrices.factory_probabilities()
     search.details["position_probabilities"] = matrices.position_probabilities()

@@ -67,3 +67,15 @@ def test_extreme_parameters_still_give_a_schedule(parameters):
     result = djsp.solve(SHOP, "mbga", iterations=6, parameters=MbgaParameters(**parameters))
     assert result.details["evaluations"] > 0
     assert djsp.validate(SHOP, result.schedule).valid
+
+
+def test_artificial_chromosomes_are_compiled_before_the_clock_runs(monkeypatch):
+    jobs, make = [], driver.artificial_chromosomes
+
+    def watched(runner, *arguments):
+        jobs.append(runner.problem.jobs)
+        return make(runner, *arguments)
+
+    monkeypatch.setattr(driver, "artificial_chromosomes", watched)
+    djsp.solve(SHOP, "mbga", iterations=1, workers=1)
+    assert jobs == [4, len(SHOP.jobs)]  # The toy shop of the warm-up comes first.
