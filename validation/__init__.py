@@ -1,4 +1,16 @@
-"""Checks of a schedule that share no code with the solvers."""
+"""The validator checks a schedule against an instance, and shares no code with the solvers.
+
+Read it in this order:
+
+- `rules` holds every rule that a schedule must keep, and `violation` the ways to break one.
+- `inspection` matches the rows to the instance's operations, and `placement` to its `machines`.
+  Where a row does not say which of several identical machines it is on, `assignment` chooses.
+- `calendars` and `tolerance` are the validator's own arithmetic of time.
+- `graph` is the paper's disjunctive graph, and `longest_path` finds the critical path in it.
+- `orders` and `order_matching` read a schedule that gives only each machine's sequence of jobs.
+- `validator` puts these together, and `verdict` makes the `report`.
+- `limits` holds a valid schedule to a build's limits, and `comparison` sets it beside the optimum.
+"""
 
 import lazy_loader
 

@@ -1,4 +1,4 @@
-"""A heuristic's values beside the optimum, or beside what is known of it."""
+"""A comparison sets a heuristic's values beside the optimum, or beside what is known of it."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -26,20 +26,20 @@ class Comparison:
     instance: Instance
     method: str
     makespans: tuple[Time, ...]
-    """One for each run, in the order of their seeds."""
+    """There is one for each run, in the order of their seeds."""
     lower_bound: Time
     best_makespan: Time
-    """The least that was found, by the runs or by the search for the optimum."""
+    """This is the least that was found, by the runs or by the search for the optimum."""
     best_schedule: Schedule = field(repr=False)
-    """One that has `best_value`."""
+    """This schedule has `best_value`."""
     recorded_makespan: Time | None = None
     recorded_lower_bound: Time | None = None
     interrupted: bool = False
     objective: Objective = "makespan"
     values: tuple[Time, ...] = ()
-    """Of the objective, as `makespans`. Under makespan they are those, and need not be given."""
+    """These are the runs' values of the objective. Under the makespan they need not be given."""
     best_value: Time = 0
-    """Of the objective, as `best_makespan`."""
+    """This is the least value of the objective that was found."""
 
     def __post_init__(self) -> None:
         if self.objective == "makespan":
@@ -47,12 +47,12 @@ class Comparison:
 
     @property
     def optimum(self) -> Time | None:
-        """None unless it was proven."""
+        """This is the optimum if it was proven, and else None."""
         return self.best_value if self.best_value == self.lower_bound else None
 
     @property
     def best_known(self) -> Time:
-        """The least value that was found here or is recorded."""
+        """This is the least value that was found here or is recorded."""
         recorded = self.recorded_makespan
         if recorded is None or recorded < self.lower_bound:
             return self.best_value
@@ -60,12 +60,12 @@ class Comparison:
 
     @property
     def gap(self) -> Time:
-        """The best run's distance from the optimum. If that is unproven, the most it can be."""
+        """This is the best run's distance from the optimum, or the most that it can be."""
         return _excess(min(self.values), self.lower_bound)
 
     @property
     def least_gap(self) -> Time:
-        """The least that the best run's gap can be: its distance from `best_known`."""
+        """This is the least that the best run's gap can be: its distance from `best_known`."""
         return _excess(min(self.values), self.best_known)
 
     @property
@@ -74,7 +74,7 @@ class Comparison:
 
     @property
     def gap_percent(self) -> float | None:
-        """`gap` as a share of the bound. None for lateness, and above a bound of 0."""
+        """This is `gap` as a share of the bound. It is None for lateness and a bound of 0."""
         return self._percent(min(self.values), self.lower_bound)
 
     @property
@@ -88,7 +88,7 @@ class Comparison:
         return sum(gaps) / len(gaps) if len(gaps) == len(self.values) else None
 
     def shortfall(self, max_gap: float, *, absolute: bool = False) -> str | None:
-        """Why the gap is not shown to be within `max_gap`, or None if it is.
+        """Say why the gap is not shown to be within `max_gap`, or return None if it is.
 
         The limit is in percent, or if `absolute` a difference. No gap above 0 is within any
         percentage of 0.
@@ -116,7 +116,7 @@ class Comparison:
         )
 
     def to_dict(self) -> dict[str, Any]:
-        """One of the `cases` that `djsp gap --json` prints."""
+        """Return one of the `cases` that `djsp gap --json` prints."""
         return {
             "instance": self.instance.name,
             "factories": len(self.instance.factories),

@@ -1,4 +1,8 @@
-"""The disjunctive graph, in networkx: its nodes, its edges and its cycles."""
+"""The disjunctive graph has a node for each operation, and an edge for each precedence.
+
+Edges run along each route, from a part to the job that needs it, and along each machine's order. A
+schedule can be carried out only if the graph has no cycle. It is held in networkx.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -10,7 +14,7 @@ import networkx as nx
 
 from djsp.model import InputError, Instance, Job, Label, Operation, Time
 
-from .stations import Station
+from .machines import FactoryMachine
 
 MAX_DISJUNCTIVE_EDGES = 2_000_000
 
@@ -31,23 +35,25 @@ class ShopGraph:
         self,
         instance: Instance,
         factories: Sequence[Label | None],
-        stations: Sequence[Station | None],
+        machines: Sequence[FactoryMachine | None],
         queues: Iterable[Sequence[int]],
     ) -> None:
-        """A factory or station is None where it is open. `queues` are the machines' orders."""
+        """A factory or machine is None where it is unknown. `queues` are the machines' orders."""
         self.steps = [step for job in instance.jobs for step in job.operations]
         self.jobs = [job for job in instance.jobs for _ in job.operations]
         self.names = [(j.name, place) for j in instance.jobs for place in range(len(j.operations))]
-        self.factories, self.stations = factories, stations
-        self.durations = list(map(duration_in, self.steps, factories, stations))
+        self.factories, self.machines = factories, machines
+        self.durations = list(map(duration_in, self.steps, factories, machines))
+        self.lags = [step.wait for step in self.steps]
+        """Each operation's job goes on no sooner than so long after its end."""
         self.releases: dict[int, Time] = {}
-        """For the first operation of each job."""
+        """The first operation of each job maps to the job's release."""
         self.deliveries: dict[int, Time] = {}
-        """For the last operation of each job."""
+        """The last operation of each job maps to the job's delivery time."""
         self.assemblies: dict[int, list[int]] = {}
-        """For the last operation of a part, the first of each job that comes after it."""
+        """The last operation of a part maps to the first of each job that comes after it."""
         self.changeovers: dict[int, tuple[int | None, Time]] = {}
-        """For an operation that needs one, the one before it on its machine and the time."""
+        """An operation that needs a changeover maps to the one before it, and the time."""
         self._read_jobs(instance)
         nodes = range(len(self.steps))
         self.digraph = Graph()
@@ -58,10 +64,10 @@ class ShopGraph:
             self.digraph.add_edges_from(pairwise(queue))
             self._read_changeovers(queue)
 
-    def machine(self, node: int) -> Label:
-        """As a schedule names it."""
-        station = self.stations[node]
-        return self.steps[node].machine if station is None else station.name
+    def machine_name(self, node: int) -> Label:
+        """Return an operation's machine as a schedule names it."""
+        machine = self.machines[node]
+        return self.steps[node].machine if machine is None else machine.name
 
     def family(self, node: int) -> str:
         return self.jobs[node].family_of(self.steps[node])
@@ -79,7 +85,7 @@ class ShopGraph:
 
     @cached_property
     def order(self) -> list[int]:
-        """Topological. It lacks the operations that lie on a cycle or behind one."""
+        """This topological order lacks the operations that lie on a cycle or behind one."""
         order: list[int] = []
         with suppress(nx.NetworkXUnfeasible):
             for generation in nx.topological_generations(self.digraph):
@@ -87,7 +93,7 @@ class ShopGraph:
         return order
 
     def cycles(self) -> Iterator[list[int]]:
-        """One short cycle from each group of operations that all wait for each other."""
+        """Yield one short cycle from each group of operations that all wait for each other."""
         if not self.acyclic:
             groups = nx.strongly_connected_components(self.digraph)
             yield from map(self._cycle, sorted((g for g in groups if len(g) > 1), key=min))
@@ -105,8 +111,8 @@ class ShopGraph:
                 self.assemblies.setdefault(lasts[part], []).append(first)
 
     def _read_changeovers(self, queue: Sequence[int]) -> None:
-        station = self.stations[queue[0]] if queue else None
-        if station is not None and (needs := station.changeovers):
+        machine = self.machines[queue[0]] if queue else None
+        if machine is not None and (needs := machine.changeovers):
             before = family = None
             for node, following in zip(queue, map(self.family, queue), strict=True):
                 if time := needs.get((family, following)):
@@ -114,7 +120,7 @@ class ShopGraph:
                 before, family = node, following
 
     def _cycle(self, group: set[int]) -> list[int]:
-        """Breadth first and inside the group, so that all cycles together take linear time."""
+        """Search breadth first inside the group, so that all cycles together take linear time."""
         first = min(group)
         reached_from, queue = {first: first}, [first]
         for node in queue:
@@ -130,8 +136,8 @@ class ShopGraph:
         return cycle[::-1]
 
 
-def rivals(instance: Instance) -> Iterator[tuple[int, int]]:
-    """Both directions between any two jobs' operations that may occupy the same machine."""
+def disjunctions(instance: Instance) -> Iterator[tuple[int, int]]:
+    """Yield both directions between any two jobs' operations that may use the same machine."""
     visits: dict[Label, list[tuple[int, Label]]] = {machine: [] for machine in instance.machines}
     steps = ((job.name, step) for job in instance.jobs for step in job.operations)
     for node, (job, step) in enumerate(steps):
@@ -152,13 +158,15 @@ def rivals(instance: Instance) -> Iterator[tuple[int, int]]:
     )
 
 
-def duration_in(step: Operation, factory: Label | None, station: Station | None = None) -> Time:
-    """The duration in a factory and on a machine, or the shortest of what that leaves open."""
+def duration_in(
+    step: Operation, factory: Label | None, machine: FactoryMachine | None = None
+) -> Time:
+    """Return the duration in a factory and on a machine, or the shortest where one is unknown."""
     if not step.alternatives and isinstance(duration := step.duration, (int, float)):
         return duration
     choices = step.choices
     for choice in choices:
-        if station is not None and choice.machine == station.machine:
+        if machine is not None and choice.machine == machine.centre:
             if isinstance(choice.duration, (int, float)):
                 return choice.duration
             choices = (choice,)

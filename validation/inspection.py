@@ -1,4 +1,4 @@
-"""A schedule's rows matched to the instance's operations, and what was found wrong so far."""
+"""An inspection matches a schedule's rows to the instance's operations, and gathers faults."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -10,8 +10,8 @@ from typing import SupportsFloat
 from djsp.model import Instance, Job, Label, Schedule, ScheduledOperation, Time
 
 from . import wording
+from .machines import FactoryMachine
 from .placement import ABSENT, Placement
-from .stations import Station
 from .tolerance import Tolerance
 from .violation import Code, Violation
 
@@ -19,7 +19,10 @@ _PLAIN_LIMIT = 10**18
 
 
 class Inspection:
-    """Unknown and repeated rows are reported here, and left out of every later check."""
+    """An inspection is the state that all rules share while one schedule is checked.
+
+    Unknown and repeated rows are reported when it is made, and left out of every later check.
+    """
 
     def __init__(self, instance: Instance, schedule: Schedule, tolerance: Tolerance) -> None:
         self.instance = instance
@@ -28,7 +31,7 @@ class Inspection:
         self.violations: list[Violation] = []
         self.operations = list(schedule.operations)
         self.untimed: set[int] = set()
-        """The rows whose start or end is not a finite number."""
+        """These rows have a start or end that is not a finite number."""
         self._factories = {str(label): label for label in instance.factories}
         self._routes = {str(job.name): [ABSENT] * len(job.operations) for job in instance.jobs}
         self._names: dict[int, str] = {}
@@ -41,43 +44,43 @@ class Inspection:
         )
 
     def routes(self) -> Iterator[tuple[Job, list[int]]]:
-        """Each job, with the row of each of its operations, or ABSENT."""
+        """Yield each job with the row of each of its operations, or ABSENT."""
         return zip(self.instance.jobs, self._routes.values(), strict=True)
 
     @cached_property
     def rows(self) -> list[int]:
-        """The row of every operation of the instance, job by job, or ABSENT."""
+        """These are the rows of all operations of the instance, job by job, or ABSENT."""
         return [row for route in self._routes.values() for row in route]
 
     def timed_rows(self, job: Label) -> list[int]:
         return [row for row in self._routes[str(job)] if row != ABSENT and row not in self.untimed]
 
-    def dealt(self) -> Schedule:
-        """The schedule, with each row that is on one of several like machines naming its copy."""
-        if all(machine.count == 1 for machine in self.instance.machine_details):
+    def with_machines_named(self) -> Schedule:
+        """Return the schedule with each row naming its one of several identical machines."""
+        if all(label.count == 1 for label in self.instance.machine_details):
             return self.schedule
         rows = list(self.operations)
-        for row, station in enumerate(self.placement.station):
-            if station is not None and row not in self.placement.misplaced:
-                name = station.any_copy
+        for row, machine in enumerate(self.placement.machine):
+            if machine is not None and row not in self.placement.misplaced:
+                name = machine.row_name
                 if name != rows[row].machine:
                     job, place, factory, _, start, end = rows[row]
                     rows[row] = ScheduledOperation(job, place, factory, name, start, end)
         return self.schedule if rows == self.operations else replace(self.schedule, operations=rows)
 
-    def machine_at_fault(self, station: Station, rows: Sequence[int]) -> tuple[Label, str]:
-        """The machine as the rows name it, and what to add if its copy was not their choice."""
-        if not station.doubt:
-            return station.name, ""
-        named = all(str(self.operations[row].machine) == station.name for row in rows)
-        return station.name if named else station.machine, station.doubt
+    def machine_at_fault(self, machine: FactoryMachine, rows: Sequence[int]) -> tuple[Label, str]:
+        """Return the machine as the rows name it, and a caveat if the validator chose it."""
+        if not machine.caveat:
+            return machine.name, ""
+        named = all(str(self.operations[row].machine) == machine.name for row in rows)
+        return machine.name if named else machine.centre, machine.caveat
 
     def factory(self, stated: Label) -> Label | None:
-        """The instance's spelling of a factory, or None if it has no such factory."""
+        """Return the instance's spelling of a factory, or None if it has no such factory."""
         return self._factories.get(str(stated))
 
     def name(self, row: int) -> str:
-        """An operation as messages show it: job A-17 operation 1 (10–15)."""
+        """Name an operation as messages do: job A-17 operation 1 (10–15)."""
         name = self._names.get(row)
         if name is None:
             job, place, _, _, start, end = self.operations[row]
@@ -164,7 +167,7 @@ class Inspection:
 
 
 def finite(value: object) -> Time | None:
-    """A time as a plain number, or None for NaN, infinity and whatever is not a number."""
+    """Return a time as a plain number, or None for NaN, infinity and what is not a number."""
     if not isinstance(value, SupportsFloat):
         return None
     try:

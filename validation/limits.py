@@ -1,4 +1,4 @@
-"""The limits that a build may put on a valid schedule."""
+"""A build may put limits on a valid schedule."""
 
 import math
 from dataclasses import dataclass
@@ -32,7 +32,7 @@ class Limits:
             )
 
     def broken_by(self, report: Report) -> dict[str, str]:
-        """A message for each limit that a valid schedule exceeds, by the limit's name."""
+        """Return a message for each limit that a valid schedule exceeds, by the limit's name."""
         if report.value is None or report.makespan is None:
             return {}
         name = "makespan" if self.objective == "makespan" else f"{self.objective} value"

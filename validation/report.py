@@ -1,4 +1,4 @@
-"""The verdict on one schedule."""
+"""A report holds the verdict on one schedule."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
@@ -18,26 +18,26 @@ _SHOWN_VIOLATIONS = 20
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Report:
-    """Every violation, and for a valid schedule, its figures."""
+    """A report holds every violation, and for a valid schedule its figures."""
 
     instance: Instance
     schedule: Schedule | None
-    """With its times, and its like machines named. None for orders that cannot be timed."""
+    """It has times and numbered machines. It is None for orders that cannot be timed."""
     violations: tuple[Violation, ...]
     tolerance: float
     makespan: Time | None
-    """The latest completion among the rows that could be matched, not the one that is claimed."""
+    """This is the latest completion of the rows that were matched, not the one that is claimed."""
     compact_makespan: Time | None = None
-    """What the same factories and orders give when nothing waits longer than it must."""
+    """The same factories and orders give this makespan when nothing waits longer than it must."""
     critical_path: tuple[ScheduledOperation, ...] = ()
-    """The chain of operations that decides `compact_makespan`, with the schedule's times."""
+    """This chain of operations decides `compact_makespan`. It has the schedule's times."""
     critical_links: tuple[str, ...] = ()
-    """For each of those, what holds it up besides the one before, such as "changeover 20"."""
+    """These say what else holds up each of those operations, such as "changeover 20"."""
     late_jobs: tuple[LateJob, ...] = ()
     objectives: Mapping[Objective, Time] = field(default_factory=dict, hash=False)
-    """The values of the objectives that go by due dates. Empty where no job has one."""
+    """These are the values of the objectives that go by due dates, if any job has one."""
     objective: Objective = "makespan"
-    """What `value`, `lower_bound` and `gap_percent` speak of."""
+    """`value`, `lower_bound` and `gap_percent` speak of this objective."""
 
     @property
     def valid(self) -> bool:
@@ -49,17 +49,17 @@ class Report:
 
     @property
     def violation_count(self) -> int:
-        """The violations that are listed, and the overlapping pairs that were too many to list."""
+        """This counts the listed violations, and the overlaps that were too many to list."""
         return sum(1 + violation.unlisted for violation in self.violations)
 
     @property
     def value(self) -> Time | None:
-        """None for an invalid schedule."""
+        """This is the objective's value, or None for an invalid schedule."""
         return self.objectives.get(self.objective, self.makespan) if self.valid else None
 
     @cached_property
     def lower_bound(self) -> Time:
-        """No schedule of the instance has a smaller value. Found without search."""
+        """No schedule of the instance has a smaller value. It is found without search."""
         from djsp.bounds import lower_bound
 
         try:
@@ -73,13 +73,13 @@ class Report:
 
     @property
     def gap_percent(self) -> float | None:
-        """How far a valid value lies above `lower_bound`, where a percentage has a meaning."""
+        """A valid value lies so far above `lower_bound`, where a percentage has a meaning."""
         if self.value is None or not OBJECTIVES[self.objective].relative:
             return None
         return gap_percent(self.value, self.lower_bound)
 
     def to_dict(self) -> dict[str, Any]:
-        """What `djsp validate --json` prints."""
+        """Return what `djsp validate --json` prints."""
         return {
             "valid": self.valid,
             "makespan": self.makespan,
@@ -135,7 +135,7 @@ def _violation_dict(violation: Violation) -> dict[str, Any]:
 
 
 def _plain(value: Any) -> Any:
-    """As JSON holds it: a schedule built in Python may have labels of numpy's types."""
+    """Return a value as JSON holds it: a schedule built in Python may have numpy's types."""
     if value is None or type(value) in (int, str, float):
         return value
     if isinstance(value, tuple):

@@ -1,24 +1,30 @@
-"""The rules for each job and for the makespan, checked in time linear in the operations."""
+"""These are the rules that a valid schedule keeps. `inspect` checks them all.
 
+Each job is checked along its route, and each machine by one sweep over its operations.
+"""
+
+from bisect import bisect_left
 from collections import defaultdict
+from heapq import heappop, heappush
+from operator import itemgetter, lt
 
 from djsp.model import Instance, Job, Operation, Schedule, Time
 from djsp.model.collecting import collector_paused
 
 from . import wording
-from .changeovers import check_changeovers
 from .inspection import Inspection, finite
-from .overlaps import check_overlaps
+from .machines import FactoryMachine, Interval
 from .placement import ABSENT
-from .stations import Station
 from .tolerance import Tolerance
 from .violation import Violation
+
+MAX_LISTED_PAIRS = 100_000
 
 
 def find_violations(
     instance: Instance, schedule: Schedule, *, tolerance: float | None = None
 ) -> tuple[Violation, ...]:
-    """Everything that makes a schedule invalid; empty if it is valid.
+    """Return everything that makes a schedule invalid, which is nothing if it is valid.
 
     This is the quick check, without the graph. It names no cycle, but a schedule that has one
     also breaks a rule that is checked here.
@@ -26,25 +32,28 @@ def find_violations(
     return tuple(inspect(instance, schedule, Tolerance(instance, tolerance)).violations)
 
 
-def dealt(instance: Instance, schedule: Schedule, *, tolerance: float | None = None) -> Schedule:
-    """The same rows in the same order, with `mill#2` where one says only `mill` of several.
+def with_machines_named(
+    instance: Instance, schedule: Schedule, *, tolerance: float | None = None
+) -> Schedule:
+    """Return the same rows in the same order, with `mill#2` where one says only `mill` of several.
 
-    A valid schedule stays valid. An invalid one is dealt out as well as can be.
+    A valid schedule stays valid. An invalid one gets an assignment with few faults.
     """
     if all(machine.count == 1 for machine in instance.machine_details):
         return schedule
-    return Inspection(instance, schedule, Tolerance(instance, tolerance)).dealt()
+    return Inspection(instance, schedule, Tolerance(instance, tolerance)).with_machines_named()
 
 
 @collector_paused()
 def inspect(instance: Instance, schedule: Schedule, tolerance: Tolerance) -> Inspection:
+    """Check every rule. The inspection that is returned holds the violations."""
     inspection = Inspection(instance, schedule, tolerance)
     for job, rows in inspection.routes():
         _check_factories(inspection, job, rows)
         _check_route(inspection, job, rows)
     _check_parts(inspection)
-    check_overlaps(inspection)
-    check_changeovers(inspection)
+    _check_overlaps(inspection)
+    _check_changeovers(inspection)
     _check_claim(inspection)
     return inspection
 
@@ -55,7 +64,7 @@ def makespan(inspection: Inspection) -> Time:
 
 
 def completion(inspection: Inspection, job: Job, rows: list[int]) -> Time:
-    """The job's latest end plus its last wait and its delivery, or 0 if it has no timed row."""
+    """Return a job's latest end plus its last wait and delivery, or 0 if it has no timed row."""
     operations, untimed = inspection.operations, inspection.untimed
     timed = [operations[row] for row in rows if row != ABSENT and row not in untimed]
     if not timed:
@@ -65,7 +74,11 @@ def completion(inspection: Inspection, job: Job, rows: list[int]) -> Time:
     return max([operation.end for operation in timed]) + after
 
 
+# The rules of a job
+
+
 def _check_factories(inspection: Inspection, job: Job, rows: list[int]) -> None:
+    """A job runs whole in one factory that may take it."""
     instance, operations = inspection.instance, inspection.operations
     by_factory: defaultdict[str, list[int]] = defaultdict(list)
     last: object = by_factory
@@ -90,10 +103,13 @@ def _check_factories(inspection: Inspection, job: Job, rows: list[int]) -> None:
 
 
 def _check_route(inspection: Inspection, job: Job, rows: list[int]) -> None:
-    """Each test opens with an exact comparison, which is all that a sound operation costs."""
+    """Each operation is there, on its machine, for its duration, and after the one before.
+
+    Each test opens with an exact comparison, which is all that a sound operation costs.
+    """
     operations, untimed = inspection.operations, inspection.untimed
     placement = inspection.placement
-    stations, durations, misplaced = placement.station, placement.duration, placement.misplaced
+    machines, durations, misplaced = placement.machine, placement.duration, placement.misplaced
     previous, ready = ABSENT, 0.0
     for place, step in enumerate(job.operations):
         row = rows[place]
@@ -107,12 +123,12 @@ def _check_route(inspection: Inspection, job: Job, rows: list[int]) -> None:
             text = f"{inspection.name(row)} runs from {start} to {end}. Give two finite numbers."
             inspection.blame("wrong-duration", text, [row])
             continue
-        station, duration = stations[row], durations[row]
-        if station is not None and station.hours and duration is not None and end > start:
+        machine, duration = machines[row], durations[row]
+        if machine is not None and machine.calendar and duration is not None and end > start:
             if placement.worked_to[row] - placement.worked_from[row] != duration:
                 _check_open_time(inspection, step, row, duration)
             if not step.pause and duration and end - start != duration:
-                _check_pauses(inspection, station, row)
+                _check_pauses(inspection, machine, row)
         elif end - start != duration and duration is not None:
             _check_duration(inspection, step, row, duration)
         if start < job.release or start < step.release:
@@ -133,17 +149,13 @@ def missing_operation(job: Job, place: int) -> Violation:
 
 
 def _blame_machine(inspection: Inspection, step: Operation, row: int) -> None:
-    stated, stations = inspection.operations[row], inspection.placement.stations
-    floor = stations.floor(stated.factory)
+    stated, factories = inspection.operations[row], inspection.placement.factories
+    site = factories.factory(stated.factory)
     machines = [choice.machine for choice in step.choices]
-    possible = list(floor.choices(step)) or machines
+    possible = list(site.choices(step)) or machines
     stem = str(stated.machine).rpartition("#")[0]
-    if (
-        stem in map(str, possible)
-        and (station := floor[stem])
-        and floor[str(stated.machine)] is None
-    ):
-        names = [copy.name for copy in station.copies or [station]]
+    if stem in map(str, possible) and (machine := site[stem]) and site[str(stated.machine)] is None:
+        names = [copy.name for copy in machine.copies or [machine]]
         fault = f"factory {stated.factory} has only {wording.listing(names)}"
     else:
         where = "" if possible == machines else f" in factory {stated.factory}"
@@ -173,25 +185,25 @@ def _check_open_time(inspection: Inspection, step: Operation, row: int, duration
 def _blame_duration(
     inspection: Inspection, step: Operation, row: int, found: str, duration: Time
 ) -> None:
-    station, where = inspection.placement.station[row], ""
-    if station is not None and len(step.choices) > 1:
-        where = f" on machine {station.machine}"
+    machine, where = inspection.placement.machine[row], ""
+    if machine is not None and len(step.choices) > 1:
+        where = f" on machine {machine.centre}"
     if not all(isinstance(choice.duration, (int, float)) for choice in step.choices):
         where += f" in factory {inspection.operations[row].factory}"
     text = f"{inspection.name(row)} {found}, but takes {wording.number(duration)}{where}."
     inspection.blame("wrong-duration", text, [row])
 
 
-def _check_pauses(inspection: Inspection, station: Station, row: int) -> None:
-    _, _, _, machine, start, end = inspection.operations[row]
-    assert station.hours is not None
-    if pause := station.hours.first_pause(start, end):
+def _check_pauses(inspection: Inspection, machine: FactoryMachine, row: int) -> None:
+    _, _, _, label, start, end = inspection.operations[row]
+    assert machine.calendar is not None
+    if pause := machine.calendar.first_pause(start, end):
         closes, opens = (wording.moment(time, inspection.instance.clock) for time in pause)
         text = (
-            f"{inspection.name(row)} may not pause, but machine {machine} is closed from {closes} "
+            f"{inspection.name(row)} may not pause, but machine {label} is closed from {closes} "
             f"to {opens}."
         )
-        inspection.blame_between("interrupted", text, (row,), machine, pause)
+        inspection.blame_between("interrupted", text, (row,), label, pause)
 
 
 def _check_start(inspection: Inspection, job: Job, step: Operation, row: int) -> None:
@@ -221,6 +233,7 @@ def _check_precedence(inspection: Inspection, previous: int, row: int, ready: Ti
 
 
 def _check_parts(inspection: Inspection) -> None:
+    """A job starts only when the jobs that it comes after are complete."""
     wanted = {name for job in inspection.instance.jobs for name in job.after}
     if not wanted:
         return
@@ -242,6 +255,119 @@ def _check_parts(inspection: Inspection) -> None:
                 )
                 pair = its[-1], rows[0]
                 inspection.blame_between("before-part", text, pair, machine, (start, ready))
+
+
+# The rules of a machine
+
+
+def _check_overlaps(inspection: Inspection) -> None:
+    """A machine does one operation at a time.
+
+    Every overlapping pair is listed, or past MAX_LISTED_PAIRS one for each operation, with a count.
+    """
+    start, end = itemgetter(0), itemgetter(1)
+    crowded = [
+        machine
+        for machine in inspection.placement.busy
+        if any(map(lt, map(start, machine.queue[1:]), map(end, machine.queue)))
+    ]
+    reaches = [_reaches(inspection, machine.queue) for machine in crowded]
+    pairs = sum(stop - first - 1 for reach in reaches for first, stop in enumerate(reach))
+    report = _list_pairs if pairs <= MAX_LISTED_PAIRS else _summarise_pairs
+    for machine, reach in zip(crowded, reaches, strict=True):
+        report(inspection, machine, reach)
+
+
+def _reaches(inspection: Inspection, queue: list[Interval]) -> list[int]:
+    """Return for each interval the position of the first later one that is clear of it."""
+    starts = [start for start, _, _ in queue]
+    clear_from = inspection.tolerance.earliest
+    return [
+        bisect_left(starts, clear_from(end), position + 1)
+        for position, (_, end, _) in enumerate(queue)
+    ]
+
+
+def _list_pairs(inspection: Inspection, machine: FactoryMachine, reach: list[int]) -> None:
+    queue = machine.queue
+    for position, stop in enumerate(reach):
+        for later in queue[position + 1 : stop]:
+            _blame_overlap(inspection, machine, queue[position], later)
+
+
+def _summarise_pairs(inspection: Inspection, machine: FactoryMachine, reach: list[int]) -> None:
+    """Pair each interval with the running one that ends last, which names every one at fault."""
+    running: list[int] = []
+    queue, longest = machine.queue, 0
+    for position, interval in enumerate(queue):
+        while running and running[0] <= position:
+            heappop(running)
+        if running:
+            _blame_overlap(inspection, machine, queue[longest], interval, len(running) - 1)
+        if reach[position] > reach[longest]:
+            longest = position
+        heappush(running, reach[position])
+
+
+def _blame_overlap(
+    inspection: Inspection,
+    machine: FactoryMachine,
+    first: Interval,
+    second: Interval,
+    unlisted: int = 0,
+) -> None:
+    start, end = second[0], min(first[1], second[1])
+    rows = first[2], second[2]
+    label, caveat = inspection.machine_at_fault(machine, rows)
+    text = (
+        f"factory {inspection.operations[first[2]].factory}, machine {label}: "
+        f"{inspection.name(first[2])} overlaps {inspection.name(second[2])} "
+        f"by {wording.difference(end, start)}."
+    )
+    if unlisted:
+        text += f" The latter also overlaps {wording.count(unlisted, 'unlisted operation')}."
+    inspection.blame_between("overlap", text + caveat, rows, label, (start, end), unlisted)
+
+
+def _check_changeovers(inspection: Inspection) -> None:
+    """A machine needs its changeover between two operations, and before its first."""
+    placement = inspection.placement
+    families, worked_from, worked_to = placement.family, placement.worked_from, placement.worked_to
+    for machine in placement.busy:
+        if needs := machine.changeovers:
+            before, family, free = ABSENT, None, 0.0
+            for _, _, row in machine.queue:
+                if worked_from[row] - free < needs.get((family, families[row]), 0):
+                    _check_changeover(inspection, machine, before, row)
+                before, family, free = row, families[row], worked_to[row]
+
+
+def _check_changeover(
+    inspection: Inspection, machine: FactoryMachine, before: int, row: int
+) -> None:
+    placement, operations = inspection.placement, inspection.operations
+    needed = placement.changeover(machine, before, row)
+    free = 0 if before == ABSENT else operations[before].end
+    start = operations[row].start
+    # A start before `free` is reported as an overlap, or as a negative start.
+    if placement.has_room(before, row, needed) or inspection.tolerance.exceeds(free, start):
+        return
+    gap = wording.length(max(0, placement.gap(before, row)), start)
+    since, change = "time 0", f"first changeover, to {placement.family[row]},"
+    if before != ABSENT:
+        since = f"{inspection.name(before)} ends"
+        change = f"changeover from {placement.family[before]} to {placement.family[row]}"
+    rows = (row,) if before == ABSENT else (before, row)
+    label, caveat = inspection.machine_at_fault(machine, rows)
+    text = (
+        f"factory {operations[row].factory}, machine {label}: {inspection.name(row)} starts "
+        f"{gap}{' of open time' if machine.calendar else ''} after {since}, but the {change} takes "
+        f"{wording.number(needed)}.{caveat}"
+    )
+    inspection.blame_between("short-changeover", text, rows, label, (free, start))
+
+
+# The makespan that the schedule claims
 
 
 def _check_claim(inspection: Inspection) -> None:

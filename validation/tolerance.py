@@ -1,7 +1,7 @@
-"""How far two times may differ and still count as equal."""
+"""The tolerance says how far two times may differ and still count as equal."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from datetime import datetime, timedelta
 from functools import cached_property
 from itertools import chain
@@ -24,7 +24,7 @@ _WHOLE_NUMBERS_ONLY = 2**52
 
 
 class Tolerance:
-    """0.00001, or a thousandth of the shop's shortest duration if that is less."""
+    """The default is 0.00001, or a thousandth of the shop's shortest duration if that is less."""
 
     def __init__(self, instance: Instance, given: float | None = None) -> None:
         self._instance = instance
@@ -33,14 +33,14 @@ class Tolerance:
         self.amount = _automatic(instance, shortest) if given is None else _checked(given, shortest)
 
     def earliest(self, time: Time) -> Time:
-        """The earliest time that still counts as `time`."""
+        """Return the earliest time that still counts as `time`."""
         if abs(time) >= _WHOLE_NUMBERS_ONLY:
             return time
         # The share is capped, so that a whole unit is an error at any size.
         return time - max(self.amount, min(0.5, _RELATIVE_NOISE * abs(time)))
 
     def slack(self, time: Time) -> float:
-        """How far a length that was measured up to `time` may be off."""
+        """Return how far a length that was measured up to `time` may be off."""
         return max(self.amount, min(0.5, _RELATIVE_NOISE * abs(time)))
 
     def exceeds(self, time: Time, limit: Time) -> bool:
@@ -51,7 +51,7 @@ class Tolerance:
         return self.exceeds(first, second) or self.exceeds(second, first)
 
     def without_noise(self, time: Time) -> Time:
-        """93.9999999 as 94, unless the shop's own times have that many decimals."""
+        """Turn 93.9999999 into 94, unless the shop's own times have that many decimals."""
         time, plain = tidy(time), tidy(round(time, _PLAIN_DECIMALS))
         if plain == time or self.differ(plain, time):
             return time
@@ -64,7 +64,7 @@ class Tolerance:
 
 
 def subtracted(later: Time, earlier: Time) -> Time:
-    """100000.1 − 100000 as 0.1, with no more decimals than such times can hold."""
+    """Subtract with no more decimals than such times can hold: 100000.1 − 100000 is 0.1."""
     exact = later - earlier
     return exact if isinstance(exact, int) else tidy(float(wording.difference(later, earlier)))
 
@@ -102,10 +102,7 @@ def _durations(instance: Instance) -> Iterator[Time]:
 def _times(instance: Instance) -> Iterator[Time]:
     yield from _durations(instance)
     for job in instance.jobs:
-        yield from (job.release, job.due or 0)
-        yield from job.delivery.values() if isinstance(job.delivery, Mapping) else [job.delivery]
-        if instance.features:
-            yield from (time for step in job.operations for time in (step.wait, step.release))
+        yield from job.times()
     for machine in instance.machine_details:
         yield from machine.changeovers.values()
 

@@ -1,4 +1,4 @@
-"""What the values of an objective, and their differences, are counted in."""
+"""These functions name what the values of an objective are counted in."""
 
 from collections.abc import Collection
 
@@ -10,7 +10,7 @@ ANY_TIME_UNIT = "time units"
 
 
 def value_unit(instances: Collection[Instance], objective: Objective) -> str:
-    """In the plural, such as "minutes" or "weighted late jobs". It fits all of the instances."""
+    """Return a plural that fits all the instances, such as "minutes" or "weighted late jobs"."""
     measure = OBJECTIVES[objective]
     units = {one.clock.unit if one.clock else ANY_TIME_UNIT for one in instances}
     time_unit = units.pop() if len(units) == 1 else ANY_TIME_UNIT

@@ -1,4 +1,4 @@
-"""One way in which a schedule breaks the rules."""
+"""A violation is one way in which a schedule breaks the rules."""
 
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
@@ -28,24 +28,24 @@ Code: TypeAlias = Literal[
 
 @dataclass(frozen=True, slots=True)
 class Violation:
-    """What is wrong, and where. A field that does not apply is empty or None."""
+    """A violation says what is wrong, and where. A field that does not apply is empty or None."""
 
     code: Code
     message: str
     jobs: tuple[Label, ...] = ()
     operations: tuple[tuple[Label, int], ...] = ()
-    """The (job, place in its route) of each operation at fault."""
+    """These are the (job, place in its route) of the operations at fault."""
     factory: Label | None = None
     machine: Label | None = None
     start: Time | None = None
     end: Time | None = None
     """`start` to `end` is the time at fault: for an overlap, the part that is shared."""
     rows: tuple[int, ...] = ()
-    """Indexes into the schedule's `operations`."""
+    """These are indexes into the schedule's `operations`."""
     lines: tuple[int, ...] = ()
-    """The lines of the schedule's file, where it came from one."""
+    """These are the lines of the schedule's file, where it came from one."""
     unlisted: int = 0
-    """How many more overlapping pairs this one stands for, where there are too many to list."""
+    """It stands for so many more overlapping pairs, where there are too many to list."""
 
     def __str__(self) -> str:
         return f"{self.code}: {self.message}"

@@ -1,4 +1,4 @@
-"""The phrases that several messages share."""
+"""These functions give the phrases that several messages share."""
 
 from collections.abc import Sequence
 
@@ -13,19 +13,19 @@ def number(time: Time) -> str:
 
 
 def difference(later: Time, earlier: Time) -> str:
-    """Without the noise that subtraction brings to light: 1000.3 − 1000.1 is 0.2."""
+    """Show a difference without the noise of subtraction: 1000.3 − 1000.1 is 0.2."""
     if type(later) is int and type(earlier) is int:
         return str(later - earlier)
     return length(later - earlier, max(abs(later), abs(earlier)), 15)
 
 
 def length(time: Time, near: Time, digits: int = 14) -> str:
-    """A length of time that was worked out from moments as large as `near`."""
+    """Show a length of time that was worked out from moments as large as `near`."""
     return number(round(time, max(1, digits - len(str(int(abs(near)))))))
 
 
 def moment(time: Time, clock: Clock | None) -> str:
-    """A time, with its date where the shop has an origin."""
+    """Show a time, with its date where the shop has an origin."""
     date = date_text(time, clock)
     return f"{number(time)} ({date})" if date else number(time)
 
@@ -54,12 +54,12 @@ def count(amount: int, noun: str) -> str:
 
 
 def printable(text: str) -> str:
-    """With the control characters of users' labels spelled out."""
+    """Spell out the control characters in users' labels."""
     return "".join(sign if sign.isprintable() else ascii(sign)[1:-1] for sign in text)
 
 
 def percent(gap: float | None, limit: float = 0) -> str:
-    """Two decimals, or more where those would make a gap look equal to `limit`."""
+    """Show two decimals, or more where those would make a gap look equal to `limit`."""
     if gap is None:
         return "an unknown share"
     decimals = next((d for d in range(2, 12) if gap == limit or round(gap, d) != limit), 2)
@@ -86,13 +86,15 @@ def barred_factory(instance: Instance, job: Job, factory: Label) -> str:
     return f"{text} Factory {factory} has no machine {listing(lacking, 'or')}."
 
 
-def undealt(machine: Label, copies: int, gave_up: bool) -> str:
+def no_assignment(machine: Label, count: int, gave_up: bool) -> str:
     if gave_up:
         return (
-            f" The search for a way to deal the operations out to the {copies:,} like machines "
-            f"gave up, so there may be one. Name each row's copy, such as {machine}#1."
+            f" The search for a way to assign the operations to the {count:,} identical machines "
+            f"gave up, so there may be one. Name each row's machine, such as {machine}#1."
         )
-    return f" The operations cannot be dealt out to the {copies:,} like machines without a fault."
+    return (
+        f" The operations cannot be assigned to the {count:,} identical machines without a fault."
+    )
 
 
 def split_job(job: Job, factories: Sequence[Label]) -> str:

@@ -32,7 +32,7 @@ def outputs_aside(
 
 def _holds_better_plan(path: Path, result: Result, is_feasible: Callable[[Schedule], bool]) -> bool:
     from ..files.read import read_schedule
-    from ..validation.rules import dealt, find_violations
+    from ..validation.rules import find_violations, with_machines_named
 
     instance = result.instance
 
@@ -44,7 +44,9 @@ def _holds_better_plan(path: Path, result: Result, is_feasible: Callable[[Schedu
             plan = read_schedule(path, instance)
             if find_violations(instance, plan):
                 return False
-            return rank(plan) < rank(result.schedule) and is_feasible(dealt(instance, plan))
+            return rank(plan) < rank(result.schedule) and is_feasible(
+                with_machines_named(instance, plan)
+            )
     except DjspError:
         return False
 

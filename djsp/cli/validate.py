@@ -13,9 +13,9 @@ from ..model import InputError, Instance, Objective, Time
 from ..model.collecting import collector_paused
 from ..model.objectives import OBJECTIVES
 from ..validation import Report
-from ..validation.due_dates import check_objective
 from ..validation.limits import Limits
 from ..validation.tolerance import Tolerance
+from ..validation.verdict import check_objective
 from ..validation.wording import count, difference, moment, number, percent
 from .ci import Finding, Reporting, Verdict, exit_status, findings_of
 from .declaring import Argument, Option

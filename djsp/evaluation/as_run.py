@@ -28,7 +28,7 @@ from ..model import (
 from ..model.schedule_index import ScheduleIndex
 from ..model.values import tidy
 from ..validation import Violation, find_violations, timed
-from ..validation.rules import dealt
+from ..validation.rules import with_machines_named
 from ..validation.tolerance import Tolerance
 from ..validation.wording import count, listing, moment, span
 from .past import Past
@@ -201,7 +201,11 @@ def with_actuals(
     jobs = index.jobs
     if gone := list(dict.fromkeys(one.job for one in actuals if one.job not in jobs)):
         _warn(f"the real times of job {listing(gone)} are not used: the instance has no such job.")
-    past = Past(instance, dealt(instance, plan).operations, [a for a in actuals if a.job in jobs])
+    past = Past(
+        instance,
+        with_machines_named(instance, plan).operations,
+        [a for a in actuals if a.job in jobs],
+    )
     real = {row[:2]: row for route in past.routes.values() for row in route}
 
     tolerance, rows, changed, overdue = Tolerance(instance), [], [], []

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 from ..model import InputError, Instance, Objective, Result, Schedule, Time
 from ..solving.settings import Settings
 from ..validation import InvalidScheduleError
-from ..validation.due_dates import judged
-from ..validation.full_check import compacted
 from ..validation.rules import inspect as inspect_schedule
 from ..validation.tolerance import Tolerance
+from ..validation.validator import compacted
+from ..validation.verdict import judged
 from .schedule import validate
 
 Heuristic = Callable[..., Any]

@@ -1,6 +1,6 @@
 """A job is an order: a route of operations that runs whole in one factory."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from graphlib import CycleError, TopologicalSorter
 
@@ -43,6 +43,14 @@ class Job:
     def time_after(self, factory: Label) -> Time:
         """Return the time from the end of the last operation to the job's completion."""
         return (self.operations[-1].wait if self.operations else 0) + self.delivery_from(factory)
+
+    def times(self) -> Iterator[Time]:
+        """Yield every time other than a duration that the job states, leaving out some zeros."""
+        yield from (self.release, self.due or 0)
+        yield from self.delivery.values() if isinstance(self.delivery, Mapping) else [self.delivery]
+        for step in self.operations:
+            if not step.plain:
+                yield from (step.wait, step.release)
 
     def family_of(self, step: Operation) -> str:
         """Return the family of one of its operations, as text."""

@@ -25,7 +25,7 @@ from ..model import (
     Time,
 )
 from ..model.schedule_index import ScheduleIndex
-from ..validation.rules import dealt
+from ..validation.rules import with_machines_named
 from ..validation.tolerance import Tolerance
 from .contradictions import Contradictions
 from .stale import without_stale_rows
@@ -65,7 +65,7 @@ class OldPlan:
         self.instance, self.now, self.down = book, now, down
         self.tolerance = Tolerance(book)
         _check_clock(book, schedule)
-        rows = respelled(book, dealt(book, Schedule(schedule.operations)).operations)
+        rows = respelled(book, with_machines_named(book, Schedule(schedule.operations)).operations)
         self.index = ScheduleIndex(book, rows, self.tolerance.slack)
         self._jobs = self.index.jobs
         self._routes = {job: self.index.route(job) for job in self.index.routes}

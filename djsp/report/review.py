@@ -23,9 +23,8 @@ from ..model.objectives import OBJECTIVES
 from ..model.schedule_index import ScheduleIndex
 from ..model.support import JOB_SHOP
 from ..validation import Report, Violation
-from ..validation.due_dates import check_objective
 from ..validation.inspection import finite
-from ..validation.verdict import check_rules
+from ..validation.verdict import check_objective, check_rules
 from .delays import Delays, critical_path_to, delays
 from .wording import length, number
 
@@ -151,7 +150,7 @@ def review(
     objective = _objective(shop, objective, value.objective)
     report = None if traced else check_rules(shop, schedule)
     if report is None or not report.valid:
-        report = validation.check(shop, schedule, tolerance=tolerance)
+        report = validation.check(shop, schedule, tolerance=tolerance, objective="makespan")
     # The report's rows say which of several identical machines each one ran on.
     schedule = report.schedule or schedule
     if isinstance(value, Result) and (shop, objective) == (value.instance, value.objective):
@@ -194,7 +193,7 @@ def _needless_waits(report: Report) -> tuple[str, ...]:
 def _review_orders(instance: Instance, orders: MachineOrders, objective: Objective) -> Review:
     from .sketch import sketch
 
-    report = validation.check(instance, orders)
+    report = validation.check(instance, orders, objective="makespan")
     if report.schedule is not None:
         return Review(instance, report.schedule, report, objective=objective)
     schedule = sketch(instance, orders)

@@ -25,7 +25,7 @@ from ..files.write import write
 from ..formats.files import PathLike, write_atomically
 from ..formats.instance_json import instance_document
 from ..model import DjspWarning, InputError
-from ..validation.rules import dealt, find_violations
+from ..validation.rules import find_violations, with_machines_named
 from .proof_folder_v1 import version_1
 
 JOURNAL, BEST = "refuted.jsonl", "best.json"
@@ -100,7 +100,7 @@ class ProofFolder:
             aside = file.replace(file.with_suffix(".damaged.json"))
             _warn(f"{file} is damaged, and was set aside as {aside.name}: {failure}")
             return None
-        solution = self._encoding.solution(dealt(instance, schedule))
+        solution = self._encoding.solution(with_machines_named(instance, schedule))
         self._search.offer(solution)
         return solution.rank
 

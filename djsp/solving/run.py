@@ -116,12 +116,12 @@ def solve_encoded(
 
 def valid_start(instance: Instance, start: Schedule | str | os.PathLike[str]) -> Schedule:
     from ..files.read import read_schedule
-    from ..validation.rules import dealt, find_violations
+    from ..validation.rules import find_violations, with_machines_named
 
     schedule = start if isinstance(start, Schedule) else read_schedule(start, instance)
     if violations := find_violations(instance, schedule):
         raise InputError(f"the schedule to start from is not valid: {violations[0].message}")
-    return dealt(instance, schedule)
+    return with_machines_named(instance, schedule)
 
 
 def check_places(settings: Settings) -> None:

@@ -28,7 +28,7 @@ from ..model.completion import completions
 from ..model.schedule_index import ScheduleIndex
 from ..model.values import tidy
 from ..solving.run import solve
-from ..validation.rules import dealt, find_violations
+from ..validation.rules import find_violations, with_machines_named
 from .design import Configuration, Task
 from .environment import describe_environment
 from .functions import PackedFunction
@@ -119,7 +119,7 @@ def _valid_schedule(instance: Instance, answer: Any) -> Schedule:
     if violations := find_violations(instance, schedule):
         more = f" (and {len(violations) - 1:,} more)" if len(violations) > 1 else ""
         raise SolverError(f"invalid schedule: {violations[0].message}{more}")
-    operations = _in_own_terms(instance, dealt(instance, schedule))
+    operations = _in_own_terms(instance, with_machines_named(instance, schedule))
     makespan = max(completions(instance, Schedule(operations)).values(), default=0)
     return Schedule(operations, makespan, instance)
 

@@ -9,7 +9,7 @@ from djsp import Calendar, Instance, Job, Machine, Operation, ScheduledOperation
 from djsp.instances import generate
 from djsp.model.schedule_index import ScheduleIndex
 from djsp.model.working_hours import WorkingHours
-from djsp.validation.open_hours import OpenHours
+from djsp.validation.calendars import MachineCalendar
 
 MILL = Machine("mill", {0: 2, 1: 1}, changeovers={("7", "B"): 2})
 SHOP = Instance(
@@ -73,7 +73,7 @@ def test_working_hours_agree_with_the_validators_own_arithmetic(seed):
     assert shop.calendars
     for calendar in shop.calendars.values():
         ours = WorkingHours(calendar, shop.clock, lambda _: 1e-5)
-        theirs = OpenHours(calendar, shop.clock, lambda _: 1e-5)
+        theirs = MachineCalendar(calendar, shop.clock, lambda _: 1e-5)
         for _ in range(200):
             start, work = (
                 round(draw.uniform(1, top), draw.choice([0, 2, 7])) for top in (3e4, 3e3)

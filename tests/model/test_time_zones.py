@@ -13,7 +13,7 @@ import djsp
 from djsp import Calendar, Clock, InputError, Instance, Job, Operation, ScheduledOperation, Shift
 from djsp.model.calendars import WEEKDAYS
 from djsp.model.working_time import WorkingTime, calendar_scale
-from djsp.validation.open_hours import OpenHours
+from djsp.validation.calendars import MachineCalendar
 from support.by_the_tick import TickShop
 
 BERLIN = "Europe/Berlin"
@@ -78,7 +78,7 @@ def test_both_calendars_agree_with_reading_the_wall_clock_at_every_tick(seed):
     assert calendar_scale(calendar, clock) in (1, 2)
     solvers, validator = (
         WorkingTime.of(calendar, clock, 2),
-        OpenHours(calendar, clock, lambda _: 1e-5),
+        MachineCalendar(calendar, clock, lambda _: 1e-5),
     )
     assert [solvers.worked(tick) for tick in range(ticks + 1)] == worked
     assert [2 * validator.worked(tick / 2) for tick in range(ticks + 1)] == worked
@@ -96,7 +96,7 @@ def test_the_calendars_are_still_right_after_twenty_nine_years():
     calendar, clock = instance.calendars["c"], instance.clock
     solvers, validator = (
         WorkingTime.of(calendar, clock, 1),
-        OpenHours(calendar, clock, lambda _: 1e-5),
+        MachineCalendar(calendar, clock, lambda _: 1e-5),
     )
     for monday in date(2056, 1, 3), date(2056, 7, 3):
         ready = clock.time(monday)

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from djsp import Schedule
-from djsp.validation import check, disjunctive_graph, find_violations, overlaps
+from djsp.validation import check, disjunctive_graph, find_violations, rules
 from support.schedules import random_schedule
 from support.shops import feature_mix, random_shop
 
@@ -101,7 +101,7 @@ def test_the_validator_finds_what_a_pairwise_checker_finds(case):
     acyclic = nx.is_directed_acyclic_graph(disjunctive_graph(instance, schedule))
     assert acyclic == (len(found) == len(report.violations))
 
-    with patch.object(overlaps, "MAX_LISTED_PAIRS", 0):
+    with patch.object(rules, "MAX_LISTED_PAIRS", 0):
         summary = [v for v in find_violations(instance, schedule) if v.code == "overlap"]
     assert {frozenset(v.rows) for v in summary} <= pairs
     assert sum(1 + v.unlisted for v in summary) == len(pairs)

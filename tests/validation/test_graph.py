@@ -5,7 +5,7 @@ import pytest
 
 from djsp import InputError, Instance, Schedule, ScheduledOperation
 from djsp.validation import check, disjunctive_graph
-from djsp.validation.full_check import compacted
+from djsp.validation.validator import compacted
 from support.schedules import PLAN, SHOP, changed, random_schedule
 from support.shops import feature_mix, random_shop
 

@@ -11,8 +11,8 @@ from djsp import DjspWarning, Instance, Job, Machine, Operation, Schedule
 from djsp.model import MachineOrders
 from djsp.model.completion import objective_value
 from djsp.validation import check, disjunctive_graph, find_violations, timed
-from djsp.validation.full_check import compacted
-from djsp.validation.rules import dealt
+from djsp.validation.rules import with_machines_named
+from djsp.validation.validator import compacted
 from support.by_the_tick import TickShop, unnamed
 from support.plants import FEATURES, plant_case, random_plant
 
@@ -99,7 +99,9 @@ def test_rows_without_a_copy_are_valid_if_any_deal_is(share_named):
         schedule = Schedule(shop.times(rows))
         valid = not find_violations(shop.instance, schedule)
         assert valid == shop.can_be_dealt(rows), seed
-        assert valid == (not shop.faults(dealt(shop.instance, schedule).operations)), seed
+        assert valid == (
+            not shop.faults(with_machines_named(shop.instance, schedule).operations)
+        ), seed
         verdicts[valid] += 1
     assert min(verdicts.values()) > 25
 
@@ -109,7 +111,7 @@ def test_a_valid_schedule_stays_valid_without_its_copies():
         shop = TickShop(random_plant(seed, FEATURES, jobs=14, factories=1, route=3))
         rows, draw = shop.random_rows(seed) or [], random.Random(seed)
         stated = [row if draw.random() < seed % 3 / 4 else unnamed(row) for row in rows]
-        named = dealt(shop.instance, Schedule(stated)).operations
+        named = with_machines_named(shop.instance, Schedule(stated)).operations
         assert not shop.faults(named), seed
         assert all(a == b for a, b in zip(stated, named, strict=True) if "#" in a.machine)
 

@@ -12,7 +12,14 @@ from djsp import Calendar, DjspWarning, Instance, Job, Machine, Operation, Sched
 from djsp import ScheduledOperation as Row
 from djsp.model import MachineOrders
 from djsp.testing import assert_valid
-from djsp.validation import check, dealing, disjunctive_graph, find_violations, readings, timed
+from djsp.validation import (
+    assignment,
+    check,
+    disjunctive_graph,
+    find_violations,
+    order_matching,
+    timed,
+)
 from support.by_the_tick import unnamed
 from support.workshop import ROWS, WORKSHOP, changed
 
@@ -69,16 +76,16 @@ def test_a_deal_looks_ahead():
     copies = {row.job: row.machine for row in check(shop, Schedule(rows)).schedule.operations}
     assert copies["b"] == copies["d"] != copies["a"] == copies["c"]
     [found] = faults(changed(2, rows, start=2, end=4), shop)
-    assert "cannot be dealt out to the 2 like machines" in found
+    assert "cannot be assigned to the 2 identical machines" in found
 
 
-def test_a_deal_that_runs_out_of_steps_says_so(monkeypatch):
-    monkeypatch.setattr(dealing, "_STEPS", -(10**6))
+def test_an_assignment_that_runs_out_of_steps_says_so(monkeypatch):
+    monkeypatch.setattr(assignment, "_STEPS", -(10**6))
     jobs = [Job(name, [Operation("mill", 2)]) for name in "bacd"]
     shop = Instance(jobs, machines=[Machine("mill", 2, changeovers={("a", "d"): 9, ("c", "d"): 9})])
     rows = [Row(job, 0, 0, "mill", t, t + 2) for job, t in zip("bacd", [0, 1, 3, 5], strict=True)]
     [found] = faults(rows, shop)
-    assert "gave up, so there may be one. Name each row's copy" in found
+    assert "gave up, so there may be one. Name each row's machine" in found
 
 
 @pytest.mark.parametrize("named_until", [0, 400])
@@ -154,7 +161,7 @@ def test_orders_with_two_readings_take_the_one_without_a_cycle(monkeypatch):
     shop, given = Instance(jobs, ["North"]), orders(saw="BA", laser="AB")
     with pytest.warns(DjspWarning, match="which machine does job A operation 0"):
         assert timed(shop, given).operations[0] == ("A", 0, "North", "laser", 0, 2)
-    monkeypatch.setattr(readings, "_STEPS", -(10**6))
+    monkeypatch.setattr(order_matching, "_STEPS", -(10**6))
     assert "gave up, so there may be one" in check(shop, given).violations[0].message
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from djsp import Clock, Instance, Job, Operation, Schedule, ScheduledOperation
-from djsp.validation import check, find_violations, overlaps
+from djsp.validation import check, find_violations, rules
 from support.schedules import PLAN, SHOP, changed
 
 
@@ -117,7 +117,7 @@ def test_a_long_operation_is_paired_with_each_that_it_overlaps():
 
 
 def test_too_many_pairs_are_counted_and_every_operation_is_still_named(monkeypatch):
-    monkeypatch.setattr(overlaps, "MAX_LISTED_PAIRS", 100)
+    monkeypatch.setattr(rules, "MAX_LISTED_PAIRS", 100)
     report = check(*one_machine(*[(0, 5)] * 200, (5, 6)))
     assert len(report.violations) == 199
     assert report.violation_count == 200 * 199 // 2

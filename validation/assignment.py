@@ -1,6 +1,9 @@
-"""Deal out to a factory's like machines the rows that do not say which of them they are on.
+"""Assign rows that name only a work centre to its identical parallel machines.
 
-Whatever is dealt is then checked like any other schedule, so no fault here can pass a bad one.
+Each row must start after the one before it on its machine, and after the changeover between them.
+That is a path cover, which bipartite matching finds. Where some rows do name their machine, a
+depth-first search may be needed. The result is then checked like any other schedule, so no fault
+here can pass a bad one. A *copy* is one of the identical machines, numbered from 0.
 """
 
 from bisect import bisect_left, insort
@@ -11,15 +14,15 @@ from djsp.model import Time
 
 _STEPS, _STEPS_PER_ROW = 3_000_000, 200
 UNUSED = -1
-"""The last row of a copy that has had none."""
+"""This stands for the last row of a copy that has had none."""
 
 
 class Rows(NamedTuple):
-    """The rows of one pool, by start. Each goes by its place in these lists."""
+    """These are the rows of one work centre by start. Each goes by its place in these lists."""
 
     ends: Sequence[Time]
     named: Sequence[int | None]
-    """The copy that each names, if it does."""
+    """Each row names this copy, or None."""
     follows: Callable[[int, int], bool]
     """Whether the second can come right behind the first, which may be UNUSED."""
     clear: Callable[[int, int], bool]
@@ -28,23 +31,23 @@ class Rows(NamedTuple):
     """Whether the second starts so long after the first that any changeover would fit."""
 
 
-class Deal(NamedTuple):
+class Assignment(NamedTuple):
     copies: list[int]
-    """For each row. Where no deal is free of faults, this is one with few."""
+    """Each row is on this copy. Where no assignment is free of faults, this one has few."""
     gave_up: bool
 
 
-def deal(rows: Rows, count: int) -> Deal:
+def assign(rows: Rows, count: int) -> Assignment:
     """Without names this is a matching. With some it is NP-hard, so the search has a budget."""
     if all(copy is None for copy in rows.named):
         matching = _Matching(rows, count)
-        return Deal(matching.copies(), matching.gave_up)
+        return Assignment(matching.copies(), matching.gave_up)
     matching = _Matching(_minding_names(rows), count)
     if not matching.failed and (copies := _renamed(matching.copies(), rows.named, count)):
-        return Deal(copies, False)
+        return Assignment(copies, False)
     search = _Search(rows, count)
     hopeless = matching.failed and not matching.gave_up
-    return Deal(search.copies(), search.gave_up and not hopeless)
+    return Assignment(search.copies(), search.gave_up and not hopeless)
 
 
 def _minding_names(rows: Rows) -> Rows:
@@ -66,7 +69,7 @@ def _minding_names(rows: Rows) -> Rows:
 
 
 def _renamed(copies: list[int], named: Sequence[int | None], count: int) -> list[int] | None:
-    """The same deal with the copies numbered as the rows name them, if that can be done."""
+    """Return the assignment with the copies numbered as the rows name them, if that can be done."""
     pairs = {(copy, name) for copy, name in zip(copies, named, strict=True) if name is not None}
     names = dict(pairs)
     if not len(pairs) == len(names) == len(taken := set(names.values())):
@@ -88,7 +91,7 @@ class _Matching:
         self._steps = _STEPS + _STEPS_PER_ROW * len(rows.ends)
         self._before: list[int] = []
         self._lasts = [-1 - copy for copy in range(count)]
-        """The rows with nothing behind them yet, by end."""
+        """These rows have nothing behind them yet. They are sorted by end."""
         for row in range(len(rows.ends)):
             self._before.append(self._predecessor(row))
             insort(self._lasts, row, key=self._end)
@@ -119,7 +122,7 @@ class _Matching:
         """Move earlier rows behind others, until one that `row` can follow is the last."""
         follows, before = self._rows.follows, self._before
         freed_by: dict[int, tuple[int, int]] = {}
-        """For a row that would be last: its follower, and the row that this would move behind."""
+        """A row that would be last maps to its follower, and the row that this moves behind."""
         queue = list(self._lasts)
         for last in queue:
             self._steps -= row - max(last, UNUSED)
@@ -143,11 +146,11 @@ class _Matching:
 
 _Lasts: TypeAlias = tuple[int, ...]
 _Choices: TypeAlias = "tuple[int, _Choices] | None"
-"""The copies chosen so far, the last first."""
+"""This links the copies chosen so far, the last first."""
 
 
 class _Search:
-    """Depth first over the rows. Copies that nothing to come can tell apart are tried once."""
+    """The search goes depth first over the rows, and tries interchangeable copies only once."""
 
     def __init__(self, rows: Rows, count: int) -> None:
         self.gave_up = False
@@ -171,7 +174,7 @@ class _Search:
         return copies[::-1]
 
     def _furthest(self, row: int, lasts: _Lasts, chosen: _Choices) -> tuple[int, _Lasts, _Choices]:
-        """The longest deal without a fault from here. With no steps left, it does not turn back."""
+        """Return the longest faultless assignment from here. Out of steps, it never turns back."""
         best = row, lasts, chosen
         stack, seen = [best], set()
         while stack and best[0] < self._size:
@@ -179,29 +182,29 @@ class _Search:
             self._steps -= 4 * len(lasts)
             if self._steps < 0 and row < best[0]:
                 break
-            looks = list(self._looks(row, lasts))
-            if (state := (row, *sorted(looks))) in seen:
+            states = list(self._states(row, lasts))
+            if (state := (row, *sorted(states))) in seen:
                 continue
             seen.add(state)
-            for copy in self._options(row, lasts, looks):
+            for copy in self._options(row, lasts, states):
                 stack.append((row + 1, _with(lasts, copy, row), (copy, chosen)))
                 if row + 1 >= best[0]:
                     best = stack[-1]
         return best
 
-    def _looks(self, row: int, lasts: _Lasts) -> Iterator[tuple[int, int]]:
-        """All that matters of each copy: the next row that names it, and its last if recent."""
+    def _states(self, row: int, lasts: _Lasts) -> Iterator[tuple[int, int]]:
+        """Yield what matters of each copy: the next row that names it, and its last if recent."""
         for booked, last in zip(self._booked, lasts, strict=True):
             place = bisect_left(booked, row)
             coming = booked[place] if place < len(booked) else self._size
             yield coming, UNUSED - 1 if self._rows.forgotten(last, row) else last
 
-    def _options(self, row: int, lasts: _Lasts, looks: list[tuple[int, int]]) -> list[int]:
-        """The most promising last: the copy that is needed soonest, which keeps the others free."""
+    def _options(self, row: int, lasts: _Lasts, states: list[tuple[int, int]]) -> list[int]:
+        """Return the copies to try. The best comes last: the one that is needed soonest."""
         rows, named = self._rows, self._rows.named[row]
         if named is not None:
             return [named] if rows.follows(lasts[named], row) else []
-        unlike = {look: copy for copy, look in reversed(list(enumerate(looks)))}
+        unlike = {copy_state: copy for copy, copy_state in reversed(list(enumerate(states)))}
         return [
             copy
             for (coming, _), copy in sorted(unlike.items(), reverse=True)

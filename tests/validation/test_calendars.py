@@ -7,7 +7,7 @@ import pytest
 
 from djsp import Calendar, Clock, Instance, Job, Operation, ScheduledOperation, Shift
 from djsp.model.calendars import WEEKDAYS
-from djsp.validation.open_hours import NEVER, OpenHours
+from djsp.validation.calendars import NEVER, MachineCalendar
 from support.by_the_tick import TickShop
 
 MONDAY = datetime(2027, 1, 4)
@@ -16,7 +16,7 @@ MONDAY = datetime(2027, 1, 4)
 def shop_and_hours(calendar, unit="hours", origin=MONDAY):
     jobs, clock = [Job("A", [Operation("mill", 1)])], Clock(unit, origin)
     instance = Instance(jobs, clock=clock, calendars={"day": calendar}, calendar="day")
-    return instance, OpenHours(instance.calendars["day"], clock, lambda time: 1e-5)
+    return instance, MachineCalendar(instance.calendars["day"], clock, lambda time: 1e-5)
 
 
 def hours_of(*shifts, closed=(), unit="hours"):

@@ -1,4 +1,4 @@
-"""Times on the disjunctive graph: earliest starts, the longest path, and the edges' weights."""
+"""The longest path in the disjunctive graph gives the earliest starts and the critical path."""
 
 from typing import NamedTuple
 
@@ -6,7 +6,7 @@ from djsp.model import Time
 from djsp.model.values import tidy
 
 from .graph import Graph, ShopGraph
-from .stations import Station
+from .machines import FactoryMachine
 from .wording import number
 
 SOURCE, SINK = "source", "sink"
@@ -16,32 +16,34 @@ class LongestPath(NamedTuple):
     length: Time
     nodes: list[int]
     links: list[str]
-    """What holds up each of them, other than the operation before."""
+    """These say what holds up each node of the path, other than the operation before."""
     starts: list[Time]
     ends: list[Time]
-    """The earliest of every operation. Both are infinite where its machine has closed for good."""
+    """These are each operation's earliest times, or infinite if its machine closes for good."""
 
 
 def longest_path(graph: ShopGraph) -> LongestPath:
-    """From the releases to the deliveries, in a graph without a cycle."""
+    """Find the longest path from the releases to the deliveries, in a graph without a cycle."""
     successors = [neighbours for _, neighbours in graph.digraph.adjacency()]
-    steps, stations, durations = graph.steps, graph.stations, graph.durations
+    steps, machines, durations = graph.steps, graph.machines, graph.durations
     releases, changeovers = graph.releases, graph.changeovers
     starts = _ready_times(graph)
     ends = list(starts)
     waits_for: list[int | None] = [None] * len(starts)
     for node in graph.order:
-        step, station, duration = steps[node], stations[node], durations[node]
-        if station is not None and station.hours and duration:
-            start, end = station.hours.run(starts[node], duration, step.pause)
+        step, machine, duration = steps[node], machines[node], durations[node]
+        if machine is not None and machine.calendar and duration:
+            start, end = machine.calendar.run(starts[node], duration, step.pause)
             starts[node] = tidy(start)
         else:
             end = starts[node] + duration
         ends[node] = end = end if type(end) is int else tidy(end)
-        lags = step.wait or node in graph.assemblies
+        lags = graph.lags[node] or node in graph.assemblies
         for successor in successors[node]:
             ready = (
-                _handover(graph, node, successor, end) if lags or successor in changeovers else end
+                _ready_after(graph, node, successor, end)
+                if lags or successor in changeovers
+                else end
             )
             if ready > starts[successor] or (
                 ready == starts[successor]
@@ -59,35 +61,40 @@ def longest_path(graph: ShopGraph) -> LongestPath:
     return LongestPath(max(completions.values(), default=0), path, links, starts, ends)
 
 
-def shared_out(graph: ShopGraph, copies: dict[Station, list[Station]]) -> dict[int, Station]:
-    """Where a pool has one order, give each operation the copy on which it can start first."""
+def earliest_machines(
+    graph: ShopGraph, copies: dict[FactoryMachine, list[FactoryMachine]]
+) -> dict[int, FactoryMachine]:
+    """Where a work centre has one order, put each operation where it can start first."""
     starts, ends = _ready_times(graph, first_changeovers=False), dict[int, Time]()
-    lasts: dict[Station, int] = {}
+    lasts: dict[FactoryMachine, int] = {}
     chosen = {}
 
-    def times_on(station: Station, node: int) -> tuple[Time, Time, Time]:
-        last = lasts.get(station)
+    def times_on(machine: FactoryMachine, node: int) -> tuple[Time, Time, Time]:
+        last = lasts.get(machine)
         family, free = (None, 0) if last is None else (graph.family(last), ends[last])
         free = _changed_over(
-            station, free, station.changeovers.get((family, graph.family(node)), 0)
+            machine, free, machine.changeovers.get((family, graph.family(node)), 0)
         )
         return *_run(graph, node, max(free, starts[node])), -free
 
     for node in graph.order:
-        station, ends[node] = graph.stations[node], starts[node]
-        if station is not None and graph.durations[node]:
-            times = {copy: times_on(copy, node) for copy in copies.get(station, [station])}
-            chosen[node] = station = min(times, key=times.__getitem__)
-            lasts[station], ends[node] = node, times[station][1]
+        machine, ends[node] = graph.machines[node], starts[node]
+        if machine is not None and graph.durations[node]:
+            times = {copy: times_on(copy, node) for copy in copies.get(machine, [machine])}
+            chosen[node] = machine = min(times, key=times.__getitem__)
+            lasts[machine], ends[node] = node, times[machine][1]
         for successor in graph.digraph.successors(node):
             if graph.kind(node, successor) != "machine":
-                ready = _job_handover(graph, node, successor, ends[node])
+                ready = _job_ready(graph, node, successor, ends[node])
                 starts[successor] = max(starts[successor], ready)
     return chosen
 
 
 def labelled(graph: ShopGraph, timed: bool) -> Graph:
-    """With `timed`, weights hold the closed time that is met when all starts as early as it can."""
+    """Return the graph with named nodes and weighted edges.
+
+    With `timed`, weights hold the closed time that is met when all starts as early as it can.
+    """
     names, durations, named = graph.names, graph.durations, Graph()
     path = longest_path(graph) if timed and graph.acyclic else None
     if path is not None and path.length == float("inf"):
@@ -99,7 +106,7 @@ def labelled(graph: ShopGraph, timed: bool) -> Graph:
 
     named.add_nodes_from([SOURCE, SINK], duration=0)
     for node, name in enumerate(names):
-        machine, factory = graph.machine(node), graph.factories[node]
+        machine, factory = graph.machine_name(node), graph.factories[node]
         named.add_node(name, machine=machine, factory=factory, duration=durations[node])
     ends = durations if path is None else path.ends
     for node, ready in enumerate(_ready_times(graph, closed_time=path is not None)):
@@ -107,7 +114,7 @@ def labelled(graph: ShopGraph, timed: bool) -> Graph:
             kind = "job" if node in graph.releases or graph.steps[node].release else "machine"
             named.add_edge(SOURCE, names[node], kind=kind, weight=weight(None, node, ready))
     for node, successor in graph.digraph.edges:
-        ready = _handover(graph, node, successor, ends[node], closed_time=path is not None)
+        ready = _ready_after(graph, node, successor, ends[node], closed_time=path is not None)
         kind, length = graph.kind(node, successor), weight(node, successor, ready)
         named.add_edge(names[node], names[successor], kind=kind, weight=length)
     for node in graph.deliveries:
@@ -117,19 +124,19 @@ def labelled(graph: ShopGraph, timed: bool) -> Graph:
 
 
 def _link(graph: ShopGraph, before: int | None, node: int, start: Time, ends: list[Time]) -> str:
-    """What lies between the end of the operation before, or time 0, and the start."""
+    """Say what lies between the end of the operation before, or time 0, and the start."""
     free, causes = 0 if before is None else ends[before], []
     if before is None:
         if ready := max(graph.steps[node].release, graph.jobs[node].release):
             causes.append(f"release {number(ready)}")
     else:
-        ready, kind = _job_handover(graph, before, node, free), graph.kind(before, node)
+        ready, kind = _job_ready(graph, before, node, free), graph.kind(before, node)
         if kind == "part":
             causes.append(f"part {graph.jobs[before].name}")
-        if kind != "machine" and (wait := graph.steps[before].wait):
+        if kind != "machine" and (wait := graph.lags[before]):
             causes.append(f"wait {number(wait)}")
     behind, time = graph.changeovers.get(node, (None, 0))
-    if time and behind == before and _changed_over(graph.stations[node], free, time) >= ready:
+    if time and behind == before and _changed_over(graph.machines[node], free, time) >= ready:
         causes, ready = [f"changeover {number(time)}"], tidy(free + time)
     return ", ".join([*causes, "closed time"] if start > ready else causes)
 
@@ -137,45 +144,45 @@ def _link(graph: ShopGraph, before: int | None, node: int, start: Time, ends: li
 def _ready_times(
     graph: ShopGraph, *, first_changeovers: bool = True, closed_time: bool = True
 ) -> list[Time]:
-    """The earliest starts that wait for no other operation."""
+    """Return the earliest starts that wait for no other operation."""
     ready = [step.release for step in graph.steps]
     for node, release in graph.releases.items():
         ready[node] = max(ready[node], release)
     for node, (before, time) in graph.changeovers.items() if first_changeovers else ():
         if before is None:
-            station = graph.stations[node] if closed_time else None
-            ready[node] = max(ready[node], _changed_over(station, 0, time))
+            machine = graph.machines[node] if closed_time else None
+            ready[node] = max(ready[node], _changed_over(machine, 0, time))
     return ready
 
 
 def _run(graph: ShopGraph, node: int, ready: Time) -> tuple[Time, Time]:
-    station, duration = graph.stations[node], graph.durations[node]
-    if station is not None and station.hours and duration:
-        return station.hours.run(ready, duration, graph.steps[node].pause)
+    machine, duration = graph.machines[node], graph.durations[node]
+    if machine is not None and machine.calendar and duration:
+        return machine.calendar.run(ready, duration, graph.steps[node].pause)
     return ready, tidy(ready + duration)
 
 
-def _handover(
+def _ready_after(
     graph: ShopGraph, node: int, successor: int, end: Time, closed_time: bool = True
 ) -> Time:
-    """When an operation that ends then lets its successor start. One edge may be of two kinds."""
-    ready = _job_handover(graph, node, successor, end)
+    """Return when an operation that ends then lets its successor start, by either kind of edge."""
+    ready = _job_ready(graph, node, successor, end)
     changeover = graph.changeovers.get(successor)
     if changeover is None or changeover[0] != node:
         return ready
-    station = graph.stations[node] if closed_time else None
-    return max(ready, _changed_over(station, end, changeover[1]))
+    machine = graph.machines[node] if closed_time else None
+    return max(ready, _changed_over(machine, end, changeover[1]))
 
 
-def _job_handover(graph: ShopGraph, node: int, successor: int, end: Time) -> Time:
+def _job_ready(graph: ShopGraph, node: int, successor: int, end: Time) -> Time:
     if node in graph.deliveries:
         return _completion(graph, node, end) if graph.kind(node, successor) == "part" else end
-    return tidy(end + graph.steps[node].wait) if successor == node + 1 else end
+    return tidy(end + graph.lags[node]) if successor == node + 1 else end
 
 
-def _changed_over(station: Station | None, free: Time, time: Time) -> Time:
-    return tidy(station.hours.after(free, time) if station and station.hours else free + time)
+def _changed_over(machine: FactoryMachine | None, free: Time, time: Time) -> Time:
+    return tidy(machine.calendar.after(free, time) if machine and machine.calendar else free + time)
 
 
 def _completion(graph: ShopGraph, node: int, end: Time) -> Time:
-    return tidy(end + graph.steps[node].wait + graph.deliveries[node])
+    return tidy(end + graph.lags[node] + graph.deliveries[node])

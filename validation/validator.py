@@ -1,4 +1,4 @@
-"""The full check: the rules, then the disjunctive graph."""
+"""These are the full checks: first the rules, and then the disjunctive graph."""
 
 import warnings
 from collections import defaultdict
@@ -18,16 +18,15 @@ from djsp.model import (
 from djsp.model.collecting import collector_paused
 
 from . import rules, wording
-from .due_dates import check_objective
-from .graph import Graph, ShopGraph, rivals
+from .calendars import NEVER
+from .graph import Graph, ShopGraph, disjunctions
 from .inspection import Inspection
-from .open_hours import NEVER
+from .longest_path import LongestPath, earliest_machines, labelled, longest_path
 from .orders import OrderInspection
 from .placement import ABSENT
 from .report import Report
-from .timing import LongestPath, labelled, longest_path, shared_out
 from .tolerance import Tolerance
-from .verdict import verdict
+from .verdict import check_objective, verdict
 from .violation import Code, Violation
 
 _SHOWN_STEPS = 12
@@ -44,10 +43,11 @@ def check(
     schedule: Schedule | MachineOrders,
     *,
     tolerance: float | None = None,
-    objective: Objective = "makespan",
+    objective: Objective | None = None,
 ) -> Report:
     """Check a schedule. Orders without times are first given the earliest times possible."""
     allowance = Tolerance(instance, tolerance)
+    objective = instance.choose_objective(objective)
     check_objective(instance, objective)
     if isinstance(schedule, MachineOrders):
         return replace(_check_orders(instance, schedule, allowance), objective=objective)
@@ -65,7 +65,7 @@ def timed(instance: Instance, orders: MachineOrders) -> Schedule:
 
 
 def compacted(report: Report, tolerance: float | None) -> Schedule:
-    """A valid schedule's factories and orders, without its idle time and its noise."""
+    """Return a valid schedule with the same factories and orders, but no idle time or noise."""
     instance = report.instance
     assert report.valid and report.schedule is not None
     allowance = Tolerance(instance, tolerance)
@@ -79,15 +79,15 @@ def compacted(report: Report, tolerance: float | None) -> Schedule:
 def disjunctive_graph(
     instance: Instance, schedule: Schedule | MachineOrders | None = None
 ) -> Graph:
-    """A networkx DiGraph on the nodes (job, operation), "source" and "sink".
+    """Return a networkx DiGraph on the nodes (job, operation), "source" and "sink".
 
     Operations have `machine`, `factory` and `duration`, and `start` and `end` where the schedule
     gives them. Edges have `kind`, "job", "machine" or "part", and `weight`, the least time from
-    one start to the next. Without a schedule, rivals for a machine are joined in both directions.
+    one start to the next. Without a schedule, each disjunction is an edge in both directions.
     """
     if schedule is None:
         unknown = [None] * instance.operation_count
-        return labelled(ShopGraph(instance, unknown, unknown, rivals(instance)), timed=False)
+        return labelled(ShopGraph(instance, unknown, unknown, disjunctions(instance)), timed=False)
     if isinstance(schedule, MachineOrders):
         return labelled(_time_orders(instance, schedule, Tolerance(instance))[1], timed=True)
     inspection = Inspection(instance, schedule, Tolerance(instance))
@@ -117,17 +117,17 @@ def _report(inspection: Inspection, path: LongestPath | None) -> Report:
 
 def _schedule_graph(inspection: Inspection) -> ShopGraph:
     operations, rows, placement = inspection.operations, inspection.rows, inspection.placement
-    stations = [None if row == ABSENT else placement.station[row] for row in rows]
+    machines = [None if row == ABSENT else placement.machine[row] for row in rows]
     known = set(inspection.instance.factories)
     factories = [
-        station.factory
-        if station is not None and station.factory in known
+        machine.factory
+        if machine is not None and machine.factory in known
         else (None if row == ABSENT else inspection.factory(operations[row].factory))
-        for row, station in zip(rows, stations, strict=True)
+        for row, machine in zip(rows, machines, strict=True)
     ]
     node_of = {row: node for node, row in enumerate(rows)}
-    queues = ([node_of[row] for _, _, row in station.queue] for station in placement.busy)
-    return ShopGraph(inspection.instance, factories, stations, queues)
+    queues = ([node_of[row] for _, _, row in machine.queue] for machine in placement.busy)
+    return ShopGraph(inspection.instance, factories, machines, queues)
 
 
 def _check_rows(instance: Instance, schedule: Schedule, tolerance: Tolerance) -> Report:
@@ -161,46 +161,46 @@ def _check_orders(instance: Instance, orders: MachineOrders, tolerance: Toleranc
 def _time_orders(
     instance: Instance, orders: MachineOrders, tolerance: Tolerance
 ) -> tuple[OrderInspection, ShopGraph, LongestPath | None]:
-    """There is a path only where there is no violation."""
+    """Match and time the orders. There is a path only where there is no violation."""
     matched = OrderInspection(instance, orders, tolerance)
-    graph = ShopGraph(instance, matched.factories, matched.stations, matched.queues)
-    doubt = matched.reading.doubt
+    graph = ShopGraph(instance, matched.factories, matched.machines, matched.queues)
+    ambiguous = matched.matching.ambiguous
     for cycle in graph.cycles():
         lines = [line for node in cycle if (line := matched.lines[node]) is not None]
         violation = _cycle_violation(graph, cycle, (), lines)
-        if matched.reading.gave_up:
+        if matched.matching.gave_up:
             violation = replace(violation, message=violation.message + _GAVE_UP)
         matched.violations.append(violation)
     if matched.violations:
         return matched, graph, None
-    if doubt:
+    if ambiguous:
         warnings.warn(
-            f"the orders name only jobs, and do not say which machine does {doubt}. One reading "
-            "that works is used. To be exact, give a table with operations and times.",
+            f"the orders name only jobs, and do not say which machine does {ambiguous}. One "
+            "reading that works is used. To be exact, give a table with operations and times.",
             DjspWarning,
             stacklevel=2,
         )
-    if matched.pools:
-        graph = _with_copies(matched, graph)
+    if matched.centres:
+        graph = _with_centres_assigned(matched, graph)
     path = longest_path(graph)
     if path.length == NEVER:
         matched.violations.append(_out_of_time(matched, graph, path))
     return matched, graph, None if matched.violations else path
 
 
-def _with_copies(matched: OrderInspection, graph: ShopGraph) -> ShopGraph:
-    chosen = shared_out(graph, matched.pools)
+def _with_centres_assigned(matched: OrderInspection, graph: ShopGraph) -> ShopGraph:
+    chosen = earliest_machines(graph, matched.centres)
     queues = defaultdict(list)
-    for node, station in chosen.items():
-        queues[station].append(node)
-    stations = [chosen.get(node, station) for node, station in enumerate(matched.stations)]
-    return ShopGraph(matched.instance, matched.factories, stations, queues.values())
+    for node, machine in chosen.items():
+        queues[machine].append(node)
+    machines = [chosen.get(node, machine) for node, machine in enumerate(matched.machines)]
+    return ShopGraph(matched.instance, matched.factories, machines, queues.values())
 
 
 def _out_of_time(matched: OrderInspection, graph: ShopGraph, path: LongestPath) -> Violation:
     node = next(node for node in graph.order if path.ends[node] == NEVER)
     (job, place), line, pause = graph.names[node], matched.lines[node], graph.steps[node].pause
-    factory, machine = graph.factories[node], graph.machine(node)
+    factory, machine = graph.factories[node], graph.machine_name(node)
     left = "too little open time" if pause else "no open period that is long enough"
     text = (
         f"factory {factory}, machine {machine}: when it is the turn of job {job} operation "
@@ -220,8 +220,10 @@ def _timed_orders(
 
 
 def _earliest_operations(graph: ShopGraph, path: LongestPath) -> list[ScheduledOperation]:
-    names = {station: station.any_copy for station in set(graph.stations) if station}
-    machines = (names[s] if s else graph.machine(node) for node, s in enumerate(graph.stations))
+    names = {machine: machine.row_name for machine in set(graph.machines) if machine}
+    machines = (
+        names[s] if s else graph.machine_name(node) for node, s in enumerate(graph.machines)
+    )
     jobs, places = (map(itemgetter(part), graph.names) for part in (0, 1))
     rows = zip(jobs, places, graph.factories, machines, path.starts, path.ends, strict=True)
     return list(map(ScheduledOperation._make, rows))
@@ -232,7 +234,7 @@ def _cycle_violation(
 ) -> Violation:
     names = [graph.names[node] for node in cycle]
     steps = [
-        f"job {job} operation {place} (machine {graph.machine(node)})"
+        f"job {job} operation {place} (machine {graph.machine_name(node)})"
         for node, (job, place) in zip(cycle[:_SHOWN_STEPS], names, strict=False)
     ]
     if len(cycle) > _SHOWN_STEPS:

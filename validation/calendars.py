@@ -1,4 +1,4 @@
-"""The validator's own arithmetic of open time, which shares nothing with the solvers'.
+"""This is the validator's own arithmetic of working time, which shares nothing with the solvers'.
 
 Sums are made in exact integer ticks, so that many pauses add up no noise. Only the weeks that are
 asked about are laid out, so that neither the unit nor a distant time costs anything.
@@ -26,18 +26,21 @@ _Span: TypeAlias = tuple[int, int]
 
 
 class _Page(NamedTuple):
-    """The open periods of one week, or of all time where nothing repeats, and a last empty one."""
+    """A page holds the open periods of one week, or of all time where nothing repeats.
+
+    An empty period stands last.
+    """
 
     opens: list[Time]
     closes: list[Time]
     worked: list[Time]
-    """The open time from 0 to each period's start."""
+    """This is the working time from 0 to each period's start."""
     idle: list[Time]
-    """The closed time from 0 to each period's start."""
+    """This is the closed time from 0 to each period's start."""
 
 
-class OpenHours:
-    """A calendar as a weekly pattern, overruled by dated shifts and closed periods."""
+class MachineCalendar:
+    """A calendar is a weekly pattern on the wall clock, overruled by dated and closed periods."""
 
     def __init__(
         self, calendar: Calendar, clock: Clock | None, slack: Callable[[Time], float]
@@ -52,7 +55,7 @@ class OpenHours:
         self._changes = [change.at * _SECOND for change in changes]
         self._ahead = [changes[0].before * _SECOND if changes else 0]
         self._ahead += [change.after * _SECOND for change in changes]
-        """How far the wall clock is ahead before the first change, and after each."""
+        """The wall clock is so far ahead before the first change, and after each."""
         periods = cast("Iterable[tuple[Time, Time]]", calendar.closed)  # As an Instance keeps them.
         closed = [(self._ticks(start), self._ticks(end)) for start, end in periods]
         once = [(self._elapsed(start), self._elapsed(end)) for start, end in dated]
@@ -74,14 +77,14 @@ class OpenHours:
         self._longest_shift = self._time(max((end - start for start, end in two_weeks), default=0))
 
     def worked(self, moment: Time) -> Time:
-        """The open time from 0 to a moment."""
+        """Return the working time from 0 to a moment."""
         number = moment // self._page_length
         opens, closes, worked, idle = self._pages.get(number) or self._page(number)
         period = bisect_right(closes, moment)
         return moment - idle[period] if moment > opens[period] else worked[period]
 
     def run(self, ready: Time, duration: Time, pause: bool = True) -> tuple[Time, Time]:
-        """The earliest start and end of work that is ready then, or NEVER for both."""
+        """Return the earliest start and end of work that is ready then, or NEVER for both."""
         if self._stays_open(ready, ready + duration):
             return ready, ready + duration
         while ready < MAX_TOTAL_TIME:
@@ -95,7 +98,7 @@ class OpenHours:
         return NEVER, NEVER
 
     def after(self, moment: Time, length: Time) -> Time:
-        """When so much open time has passed since a moment, or NEVER."""
+        """Return when so much working time has passed since a moment, or NEVER."""
         if self._stays_open(moment, moment + length):
             return moment + length
         if moment >= MAX_TOTAL_TIME:
@@ -106,7 +109,7 @@ class OpenHours:
         return max(moment, end) if end <= MAX_TOTAL_TIME else NEVER
 
     def first_pause(self, start: Time, end: Time) -> tuple[Time, Time] | None:
-        """The first closed time between two moments that has open time on both sides."""
+        """Return the first closed time between two moments that has open time on both sides."""
         slack = self._slack(end)
         begins = self._reach(self.worked(start), slack, start)
         if begins >= end:
@@ -117,7 +120,7 @@ class OpenHours:
         return closes, self._reach(self.worked(closes), slack, closes)
 
     def _stays_open(self, start: Time, end: Time) -> bool:
-        """The usual case, answered at once. False is no proof of the opposite."""
+        """Answer the usual case at once. False is no proof of the opposite."""
         page = self._pages.get(start // self._page_length)
         if page is None:
             return False
@@ -125,7 +128,7 @@ class OpenHours:
         return page.opens[period] <= start and end <= page.closes[period]
 
     def _reach(self, work: Time, margin: float, since: Time) -> Time:
-        """When the open time since 0 is `work`, in the period where it passes `work + margin`."""
+        """Return when `work` is done since 0, in the period where `work + margin` is passed."""
         number, mark = since // self._page_length, work + margin
         page = self._pages.get(number) or self._page(number)
         if not self._passes(page, mark, margin):
@@ -146,7 +149,7 @@ class OpenHours:
         return page.worked[-1] >= mark if margin < 0 else page.worked[-1] > mark
 
     def _next_closing(self, moment: Time) -> Time:
-        """Of the period that holds a moment, which may run on into later weeks."""
+        """Return the end of the period that holds a moment, which may run on into later weeks."""
         number = moment // self._page_length
         page = self._page(number)
         closes = page.closes[min(bisect_right(page.closes, moment), len(page.closes) - 1)]
@@ -155,7 +158,7 @@ class OpenHours:
         return closes
 
     def _last_opening(self, moment: Time, since: Time) -> Time:
-        """Of the last period that opens before a moment, but no earlier than `since`."""
+        """Return the start of the last period that opens before a moment, but at least `since`."""
         number, opens = moment // self._page_length, NEVER
         while opens > since:
             page = self._page(number)
@@ -205,7 +208,7 @@ class OpenHours:
         )
 
     def _open(self, start: int, end: int) -> int:
-        """The open ticks in a span that has no break inside it."""
+        """Return the open ticks in a span that has no break inside it."""
         if bisect_right(self._closed, start) % 2:
             return 0
         if bisect_right(self._dated, start) % 2:
@@ -246,7 +249,7 @@ class OpenHours:
 def _shift_spans(
     shifts: Iterable[Shift] | None, clock: Clock | None
 ) -> tuple[list[_Span], list[_Span]]:
-    """The weekly shifts within the week that starts at time 0, and the dated ones."""
+    """Return the weekly shifts of the week from time 0, and the dated ones, by the wall clock."""
     if shifts is None:
         return [(0, _WEEK)], []
     weekly: list[_Span] = []
@@ -278,7 +281,7 @@ def _wrapped(start: int, end: int) -> Iterator[_Span]:
 
 
 def _merged(spans: Iterable[_Span]) -> list[_Span]:
-    """In order, with those that touch made one."""
+    """Return the spans in order, with those that touch made one."""
     merged: list[_Span] = []
     for start, end in sorted(spans):
         if merged and start <= merged[-1][1]:
