@@ -1,10 +1,10 @@
 """Hold `auto`, `exact` and `milp` against brute force, on tiny shops with times of every size.
 
 Each shop is solved by all three, on 1, 2 or 8 workers in turn. The exit status is 1 if an
-optimum or a bound is wrong, or a solver fails or warns. With --plants the shops are real ones, with
+optimum or a bound is wrong, or a solver fails or warns. With --real-shops the shops have
 every mix of features and objectives, and their model and bounds are also asked directly.
 
-    python benchmarks/against_brute_force.py --shops 5000 [--plants]
+    python benchmarks/against_brute_force.py --shops 5000 [--real-shops]
 """
 
 import argparse
@@ -20,7 +20,7 @@ import djsp
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from support.brute_force import optimum
 from support.shops import shop_of_any_size
-from support.tiny_plants import model_fault, tiny_plant
+from support.tiny_real_shops import model_fault, tiny_real_shop
 
 WORKERS = (1, 2, 8)
 Verdicts = Iterator[tuple[str, str, str]]
@@ -36,9 +36,9 @@ def plain_shop(seed: int, seconds: float, workers: int) -> Verdicts:
 
 def real_shop(seed: int, seconds: float, workers: int) -> Verdicts:
     for under_way in False, True:
-        fault = model_fault(tiny_plant(seed, under_way=under_way), workers)
+        fault = model_fault(tiny_real_shop(seed, under_way=under_way), workers)
         yield "model, under way" if under_way else "model", "wrong" if fault else "proven", fault
-    shop, objective, _, best = tiny_plant(seed, under_way=False)
+    shop, objective, _, best = tiny_real_shop(seed, under_way=False)
     for method in ("auto", "exact") if best else ():
         yield method, *judged(shop, method, best[0], seconds, workers=workers, objective=objective)
 
@@ -61,11 +61,11 @@ def main() -> int:
     parser.add_argument("--shops", type=int, default=5000)
     parser.add_argument("--first-seed", type=int, default=1000, help="the tests use lower ones")
     parser.add_argument("--time-limit", type=float, default=10)
-    parser.add_argument("--plants", action="store_true")
+    parser.add_argument("--real-shops", action="store_true")
     options = parser.parse_args()
     warnings.simplefilter("error", djsp.DjspWarning)
     tally: dict[str, Counter[str]] = defaultdict(Counter)
-    verdicts = real_shop if options.plants else plain_shop
+    verdicts = real_shop if options.real_shops else plain_shop
     for seed in range(options.first_seed, options.first_seed + options.shops):
         workers = WORKERS[seed // 3 % len(WORKERS)]
         for method, verdict, detail in verdicts(seed, options.time_limit, workers):

@@ -67,10 +67,10 @@ def real_shop_proofs(_: Path) -> Iterator[Case]:
         yield Case(name, shop, OBJECTIVES[seed % 4], "exact", 4)
 
 
-def plants(_: Path) -> Iterator[Case]:
+def every_feature(_: Path) -> Iterator[Case]:
     for seed, jobs in enumerate([25, 40, 60, 150, 400] * 2):
         shop = generate(jobs, 8, 2 + seed % 2, 600 + seed, plant=True, tightness=0.8)
-        yield Case(f"plant of {jobs}", shop, OBJECTIVES[seed % 4])
+        yield Case(f"real shop of {jobs}", shop, OBJECTIVES[seed % 4])
 
 
 def public(pattern: str, step: int):
@@ -85,7 +85,7 @@ SUITES = {
     "taillard": taillard,
     "job-shop-proofs": job_shop_proofs,
     "real-shop-proofs": real_shop_proofs,
-    "plants": plants,
+    "real-shops": every_feature,
     "choices": public(("mk", "dpp"), 3),
     "changeovers": public("t2-", 1),
     "tardiness": public("la", 11),

@@ -1,4 +1,4 @@
-"""The default method on public cases with choices, changeovers and tardiness, and on the plants.
+"""The default method on public cases with choices, changeovers and tardiness, and on real shops.
 
     python benchmarks/real_shops.py DATA [SUITE ...] [--time-limit 10] [--method auto]
 

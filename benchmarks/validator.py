@@ -26,7 +26,7 @@ SHIFTS = ("06:00", "13:00"), ("14:00", "21:00")
 
 
 def round_robin(instance: djsp.Instance) -> djsp.Schedule:
-    """A valid schedule: jobs dealt out to the factories, and every job's first operation first."""
+    """A valid schedule: jobs spread over the factories, and every job's first operation first."""
     job_free: dict[object, float] = defaultdict(int)
     machine_free: dict[object, float] = defaultdict(int)
     rows = []

@@ -1,9 +1,9 @@
 """Time whole `djsp solve` processes: start-up, compiling, odd shapes and very large shops.
 
-python benchmarks/whole_commands.py [start-up] [shapes] [large] [plants] [--data FOLDER]
+python benchmarks/whole_commands.py [start-up] [shapes] [large] [real-shops] [--data FOLDER]
 
 start-up and shapes need ft06, bel00 and bel01: FOLDER is jobshop/instances/text in a clone of
-github.com/ScheduleOpt/benchmarks. plants also times a plant1000.json that it finds there.
+github.com/ScheduleOpt/benchmarks. real-shops also times a plant1000.json that it finds there.
 """
 
 import argparse
@@ -68,7 +68,7 @@ def large(folder: Path, data: Path | None) -> None:
         solve(f"{jobs} × 20, f=10, {limit} s", shop, "-f", 10, "--time-limit", limit)
 
 
-def plants(folder: Path, data: Path | None) -> None:
+def real_shops(folder: Path, data: Path | None) -> None:
     cache, shop, tardiness = folder / "cache", folder / "shop.json", ("--objective", "tardiness")
     djsp.write(generate(500, 10, 2, seed=100, plant=True), shop)
     for state in ("cold", "warm"):
@@ -82,7 +82,7 @@ def plants(folder: Path, data: Path | None) -> None:
 
 
 def main() -> None:
-    parts = {"start-up": start_up, "shapes": shapes, "large": large, "plants": plants}
+    parts = {"start-up": start_up, "shapes": shapes, "large": large, "real-shops": real_shops}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(parts))
     parser.add_argument("--data", type=Path, help=SOURCE)

@@ -143,7 +143,7 @@ NOTES: Mapping[str, Mapping[str, str]] = {
     "Machines": {
         "machine": "As on the sheet Routings. A row for each factory that has it.",
         "factory": "Where it stands. Empty: in every factory.",
-        "count": "How many like machines there are. Empty: 1.",
+        "count": "How many identical machines there are. Empty: 1.",
         "calendar": "One from the sheet Shifts. Empty: always open.",
     },
     "Shifts": {

@@ -1,4 +1,4 @@
-"""Random shops in the manner of Taillard's, with other shapes of route and unequal factories."""
+"""Generate random shops in the manner of Taillard's, with other routes and unequal factories."""
 
 from collections.abc import Sequence
 from math import isqrt
@@ -17,8 +17,8 @@ from djsp.model.limits import (
 from djsp.model.values import check_whole
 
 from .draws import Draws
-from .plant_jobs import as_plant
-from .plant_machines import Wanted
+from .real_shop_jobs import as_real_shop
+from .real_shop_machines import RealShopOptions
 
 Routes: TypeAlias = Literal["random", "two-stage", "ragged", "bottleneck"]
 
@@ -55,7 +55,7 @@ def generate(
     assemblies: bool = False,
     weights: bool = False,
 ) -> Instance:
-    """A random shop with durations from 1 to 99. The same arguments give the same shop.
+    """Return a random shop with durations from 1 to 99. The same arguments give the same shop.
 
     `routes`: "random" visits every machine once; "two-stage" crosses the first half of the
     machines before the second; "ragged" has routes of any length that may revisit a machine;
@@ -68,7 +68,7 @@ def generate(
     `choices` to `weights` each add that feature of a real shop, and `plant` adds them all, with
     due dates. Durations then grow with a machine's count and its hours. `families` sets how many
     the changeovers have. `tightness` gives due dates that follow the load and the calendars: at 1
-    a job is due as soon as an empty plant could complete it, at 0.5 the dates spread over the time
+    a job is due as soon as an empty shop could complete it, at 0.5 the dates spread over the time
     that the busiest machines need, and at 0 over twice that.
     """
     _check_size(jobs, machines, factories, by_factory=unequal or barred or delivery)
@@ -77,7 +77,7 @@ def generate(
         raise InputError(f"routes {routes!r} is unknown. Use one of {', '.join(get_args(Routes))}.")
     if tightness is not None and not (isinstance(tightness, Real) and 0 <= tightness <= 1):
         raise InputError(f"the tightness is {tightness!r}. Give a number from 0 (loose) to 1.")
-    wanted = Wanted(
+    wanted = RealShopOptions(
         choices=plant or choices,
         counts=plant or counts,
         changeovers=plant or changeovers or families is not None,
@@ -95,8 +95,8 @@ def generate(
     shop = [_route(draws, int(machines), routes) for _ in range(jobs)]
     works = [sum(duration for _, duration in route) for route in shop]
     load = sum(works) // int(machines * factories)
-    releases = Draws(seed, "release").several(jobs, 0, load // 2 if release else 0)
-    slacks = Draws(seed, "due").several(jobs, 0, load)
+    releases = Draws(seed, "release").integers(jobs, 0, load // 2 if release else 0)
+    slacks = Draws(seed, "due").integers(jobs, 0, load)
     speeds = _Speeds(Draws(seed, "speeds"), factories, machines) if unequal else None
     bars, trips = Draws(seed, "barred"), Draws(seed, "delivery")
 
@@ -108,13 +108,13 @@ def generate(
             release=releases[number],
             due=releases[number] + works[number] + slacks[number] if due else None,
             factories=_allowed(bars, factories) if barred else None,
-            delivery=dict(enumerate(trips.several(factories, 0, 2 * _MEAN))) if delivery else 0,
+            delivery=dict(enumerate(trips.integers(factories, 0, 2 * _MEAN))) if delivery else 0,
         )
 
     name = f"{routes}-{jobs}x{machines}-seed{seed}"
     if tightness is None and not any(vars(wanted).values()):
         return Instance(map(job, range(jobs)), factories, name)
-    return as_plant(
+    return as_real_shop(
         [job(number) for number in range(jobs)],
         wanted,
         seed,
@@ -132,11 +132,11 @@ class _Speeds:
 
     def __init__(self, draws: Draws, factories: int, machines: int) -> None:
         self.draws = draws
-        self.percents = [draws.several(factories, 70, 130) for _ in range(machines)]
+        self.percents = [draws.integers(factories, 70, 130) for _ in range(machines)]
 
     def operation(self, machine: int, duration: int) -> Operation:
         durations: dict[Label, Time] = {
-            factory: max(1, round(duration * percent * self.draws.whole(90, 110) / 10_000))
+            factory: max(1, round(duration * percent * self.draws.integer(90, 110) / 10_000))
             for factory, percent in enumerate(self.percents[machine])
         }
         return Operation(machine, durations)
@@ -144,21 +144,21 @@ class _Speeds:
 
 def _route(draws: Draws, machines: int, shape: Routes) -> list[tuple[int, int]]:
     if shape == "ragged":
-        visits = draws.several(draws.whole(1, machines), 0, machines - 1)
+        visits = draws.integers(draws.integer(1, machines), 0, machines - 1)
     elif shape == "two-stage":
         half = machines // 2
         visits = draws.shuffled(range(half)) + draws.shuffled(range(half, machines))
     else:
         visits = draws.shuffled(range(machines))
     slow = max(1, machines // 5) if shape == "bottleneck" else 0
-    return [(machine, draws.whole(1, _LONGEST) * (1 + (machine < slow))) for machine in visits]
+    return [(machine, draws.integer(1, _LONGEST) * (1 + (machine < slow))) for machine in visits]
 
 
 def _allowed(draws: Draws, factories: int) -> Sequence[int] | None:
     """One job in three may use only some of the factories."""
-    if factories == 1 or draws.whole(1, 3) > 1:
+    if factories == 1 or draws.integer(1, 3) > 1:
         return None
-    return draws.shuffled(range(factories))[: draws.whole(1, factories - 1)]
+    return draws.shuffled(range(factories))[: draws.integer(1, factories - 1)]
 
 
 def _family_count(families: int | None, jobs: int, machines: int) -> int:

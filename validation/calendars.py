@@ -109,7 +109,7 @@ class MachineCalendar:
         return max(moment, end) if end <= MAX_TOTAL_TIME else NEVER
 
     def first_pause(self, start: Time, end: Time) -> tuple[Time, Time] | None:
-        """Return the first closed time between two moments that has open time on both sides."""
+        """Return the first closed time between two moments that has working time on both sides."""
         slack = self._slack(end)
         begins = self._reach(self.worked(start), slack, start)
         if begins >= end:

@@ -126,7 +126,7 @@ def _check_route(inspection: Inspection, job: Job, rows: list[int]) -> None:
         machine, duration = machines[row], durations[row]
         if machine is not None and machine.calendar and duration is not None and end > start:
             if placement.worked_to[row] - placement.worked_from[row] != duration:
-                _check_open_time(inspection, step, row, duration)
+                _check_working_time(inspection, step, row, duration)
             if not step.pause and duration and end - start != duration:
                 _check_pauses(inspection, machine, row)
         elif end - start != duration and duration is not None:
@@ -174,11 +174,11 @@ def _check_duration(inspection: Inspection, step: Operation, row: int, duration:
         _blame_duration(inspection, step, row, f"lasts {lasts}", duration)
 
 
-def _check_open_time(inspection: Inspection, step: Operation, row: int, duration: Time) -> None:
+def _check_working_time(inspection: Inspection, step: Operation, row: int, duration: Time) -> None:
     placement, end = inspection.placement, inspection.operations[row].end
     length = placement.worked_to[row] - placement.worked_from[row]
     if abs(length - duration) > inspection.tolerance.slack(end):
-        found = f"has {wording.length(length, end)} of its machine's open time"
+        found = f"has {wording.length(length, end)} of its machine's working time"
         _blame_duration(inspection, step, row, found, duration)
 
 
@@ -361,8 +361,8 @@ def _check_changeover(
     label, caveat = inspection.machine_at_fault(machine, rows)
     text = (
         f"factory {operations[row].factory}, machine {label}: {inspection.name(row)} starts "
-        f"{gap}{' of open time' if machine.calendar else ''} after {since}, but the {change} takes "
-        f"{wording.number(needed)}.{caveat}"
+        f"{gap}{' of working time' if machine.calendar else ''} after {since}, but the {change} "
+        f"takes {wording.number(needed)}.{caveat}"
     )
     inspection.blame_between("short-changeover", text, rows, label, (free, start))
 

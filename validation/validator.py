@@ -201,7 +201,7 @@ def _out_of_time(matched: OrderInspection, graph: ShopGraph, path: LongestPath) 
     node = next(node for node in graph.order if path.ends[node] == NEVER)
     (job, place), line, pause = graph.names[node], matched.lines[node], graph.steps[node].pause
     factory, machine = graph.factories[node], graph.machine_name(node)
-    left = "too little open time" if pause else "no open period that is long enough"
+    left = "too little working time" if pause else "no open period that is long enough"
     text = (
         f"factory {factory}, machine {machine}: when it is the turn of job {job} operation "
         f"{place}, {left} is left for it."

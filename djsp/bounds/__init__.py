@@ -22,7 +22,7 @@ _BOUNDS = (
     (DISJUNCTIVE, (one_machine_bound, load_bound)),
     (ANY_SHOP, (pool_bound,)),
 )
-_NO_SCHEDULE = "no schedule fits into the machines' open time. Add shifts."
+_NO_SCHEDULE = "no schedule fits into the machines' working time. Add shifts."
 
 
 def lower_bound(instance: Instance, objective: Objective | None = None) -> Time:

@@ -9,7 +9,7 @@ from .outputs import ForceOption, InstanceOutputs, check_outputs, refuse, save_i
 
 
 def _feature(name: str, text: str, metavar: str | None = None) -> Option:
-    return Option(name, help=text, metavar=metavar, panel="Real plants")
+    return Option(name, help=text, metavar=metavar, panel="Real shops")
 
 
 def generate(
@@ -38,7 +38,7 @@ def generate(
     choices: Annotated[
         bool, _feature("--choices", "Other machines can do some operations.")
     ] = False,
-    counts: Annotated[bool, _feature("--counts", "Up to three like machines.")] = False,
+    counts: Annotated[bool, _feature("--counts", "Up to three identical machines.")] = False,
     changeovers: Annotated[
         bool, _feature("--changeovers", "Add families, and changeovers between them.")
     ] = False,
@@ -55,7 +55,7 @@ def generate(
     assemblies: Annotated[bool, _feature("--assemblies", "Some jobs come after others.")] = False,
     weights: Annotated[bool, _feature("--weights", "Weigh the jobs 1, 2 or 4.")] = False,
 ) -> None:
-    """Make a random instance in the manner of Taillard's, or a random plant."""
+    """Make a random instance in the manner of Taillard's, or a random real shop."""
     check_outputs(outputs, "instance", force=force)
     for path in outputs:
         if not force and path.suffix.lower() == ".xlsx" and path.is_file() and path.stat().st_size:

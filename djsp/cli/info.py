@@ -8,8 +8,8 @@ from ..model import Instance, Job
 from ..model.objectives import OBJECTIVES
 from ..validation.wording import listing, moment, number
 from .options import FactoriesOption, InstanceArgument, JsonOption, Reading
-from .plant_facts import plant_facts
-from .plant_text import calendar_lines, feature_rows, machine_lines
+from .real_shop_facts import real_shop_facts
+from .real_shop_text import calendar_lines, feature_rows, machine_lines
 from .route_sample import route_lines
 from .terminal import say, say_json, table
 
@@ -85,7 +85,7 @@ def _facts(instance: Instance) -> dict[str, Any]:
         "lower_bound": lower_bound(instance, "makespan"),
         **{_bound_key(name): lower_bound(instance, name) if dated else None for name in objectives},
         "best_known": record and asdict(record),
-        **(plant_facts(instance) if instance.features else {}),
+        **(real_shop_facts(instance) if instance.features else {}),
     }
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 from ..model import Clock, Instance, Job, Operation
 from ..validation.wording import listing, moment, number
-from .plant_text import in_factories
+from .real_shop_text import in_factories
 from .terminal import table
 
 _MOST_JOBS = 3

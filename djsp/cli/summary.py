@@ -75,7 +75,7 @@ def _chart(result: Result) -> list[str]:
 
     chart = lay_out(review(result))
     first, last = (moment(time, shop.clock) for time in chart.span)
-    title = f"From {first} to {last}, with the share of its open time that each machine works:"
+    title = f"From {first} to {last}, with the share of its working time that each machine works:"
     return ["", title, *table(text_chart(chart), indent=2), f"  {KEY}"]
 
 

@@ -49,7 +49,7 @@ _VOCABULARY: Vocabulary = {
 
 
 class Actual(NamedTuple):
-    """It has an `end`, or else needs `remaining` more of its machine's open time."""
+    """It has an `end`, or else needs `remaining` more of its machine's working time."""
 
     job: Label
     operation: int

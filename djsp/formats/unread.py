@@ -50,7 +50,7 @@ _RISKS = {
 # By a word of the harm: the role that could take such a column, and on what condition.
 _REMEDIES = {
     "setups": ("setup_time", "it is the operation's setup time"),
-    "several$": ("machine_count", "it counts like machines"),
+    "several$": ("machine_count", "it counts identical machines"),
     "one piece": ("quantity", "it is the order's quantity"),
     "depends on": ("after", "it names jobs that must be complete first"),
     "too early": ("release", "it is the earliest start"),

@@ -184,10 +184,10 @@ class ShopChecker:
 
 def _check_opens(name: str, calendar: Calendar, clock: Clock | None) -> None:
     try:
-        open_time = WorkingTime.of(calendar, clock, FINE_SCALE, until=0)
+        working_time = WorkingTime.of(calendar, clock, FINE_SCALE, until=0)
     except InputError as failure:
         raise InputError(f"calendar {name}: {failure}") from None
-    if not open_time.periods or open_time.starts[0] >= MAX_TOTAL_TIME * FINE_SCALE:
+    if not working_time.periods or working_time.starts[0] >= MAX_TOTAL_TIME * FINE_SCALE:
         raise InputError(
             f"calendar {name} never opens. Give it a shift after time 0 that is not closed."
         )

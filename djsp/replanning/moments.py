@@ -28,7 +28,7 @@ def shop_time(moment: Moment, instance: Instance, what: str, date_order: str | N
 def machine_holds(
     down: Mapping[tuple[Label, Label], Moment], instance: Instance
 ) -> dict[tuple[Label, Label], Time]:
-    """`down` in the instance's own labels and unit. A bare `mill` stands for all like machines."""
+    """`down` in the instance's own labels and unit. A bare `mill` stands for all the mills."""
     if not isinstance(down, Mapping) or not all(type(k) is tuple and len(k) == 2 for k in down):
         raise InputError("give down as a mapping from (factory, machine) to a time.")
     holds: dict[tuple[Label, Label], Time] = {}

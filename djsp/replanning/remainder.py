@@ -125,7 +125,7 @@ def _holds(old: OldPlan) -> Mapping[_Unit, Time]:
             )
     for row in filter(old.is_running, [*old.frozen, *old.cancelled_work]):
         if copies := old.index.machines(row.factory, row.machine):
-            # A cancelled job's row may not say which of several like machines it is on.
+            # A cancelled job's row may not say which of several identical machines it is on.
             unit = min(((row.factory, copy) for copy in copies), key=lambda one: holds.get(one, 0))
             if row.factory in instance.factories:
                 holds[unit] = max(old.clean(row.end), holds.get(unit, 0))

@@ -79,7 +79,7 @@ def _utilisation(chart: Chart) -> str:
             room -= len(group.rows)
     note = "The share of the makespan in which each machine works."
     if any(row.hours.closes for row in chart.rows):
-        note = "The share of its open time, up to the makespan, in which each machine works."
+        note = "The share of its working time, up to the makespan, in which each machine works."
     if changes:
         note += " Changeovers come on top, in grey."
     if len(chart.rows) > _LISTED_ROWS:

@@ -183,7 +183,7 @@ def _result(search: Search, encoding: Encoding, settings: Settings) -> Result:
     if best.value == INFEASIBLE:
         verdict = "no schedule fits" if bound >= INFEASIBLE else "no schedule was found that fits"
         raise SolverError(
-            f"{verdict} into the machines' open time. Add shifts, or let long operations pause."
+            f"{verdict} into the machines' working time. Add shifts, or let long operations pause."
         )
     schedule = encoding.schedule(best)
     if violations := find_violations(encoding.instance, schedule):

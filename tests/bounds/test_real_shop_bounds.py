@@ -13,7 +13,7 @@ from djsp.bounds.heads_and_tails import Heads
 from djsp.core.encoding import Encoding
 from djsp.instances import generate
 from djsp.model.objectives import OBJECTIVES
-from support.tiny_plants import tiny_plant
+from support.tiny_real_shops import tiny_real_shop
 
 MONDAY = Clock("hours", datetime(2027, 1, 4))
 
@@ -27,7 +27,7 @@ def on_shifts(jobs, days):
     return Instance(jobs, clock=MONDAY, calendars=calendars, calendar="day")
 
 
-def test_like_machines_share_their_load():
+def test_identical_machines_share_their_load():
     shop = Instance(like_jobs(12, Operation("mill", 5)), 2, machines=[Machine("mill", 3)])
     assert lower_bound(shop) == 10
 
@@ -63,7 +63,7 @@ def test_a_queue_makes_jobs_late():
     assert 90 <= lower_bound(shop, "tardiness") <= 2 * (10 + 20 + 30)
 
 
-def test_more_work_than_open_time_is_told():
+def test_more_work_than_working_time_is_told():
     with pytest.warns(DjspWarning, match="no schedule fits"):
         lower_bound(on_shifts(like_jobs(3, Operation("saw", 3)), ["2027-01-04"]))
 
@@ -71,7 +71,7 @@ def test_more_work_than_open_time_is_told():
 def test_no_bound_exceeds_the_optimum_and_most_meet_it():
     met = []
     for seed in range(84):
-        case = tiny_plant(seed, under_way=seed % 5 < 2)
+        case = tiny_real_shop(seed, under_way=seed % 5 < 2)
         if case.best is not None:
             encoding = case.encoding()
             bound = encoding.value(formula_bound(encoding.problem))
@@ -81,7 +81,7 @@ def test_no_bound_exceeds_the_optimum_and_most_meet_it():
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
-def test_a_loaded_plant_is_bounded_well_above_its_jobs_on_their_own(objective):
+def test_a_loaded_real_shop_is_bounded_well_above_its_jobs_on_their_own(objective):
     features = dict.fromkeys(["choices", "counts", "shifts", "closed", "weights"], True)
     shop = generate(80, 5, 2, tightness=0.9, **features)
     encoding = Encoding(shop, objective)

@@ -13,7 +13,7 @@ from djsp.model.completion import objective_value
 from djsp.model.features import Feature
 from djsp.model.objectives import OBJECTIVES
 from djsp.solving.heuristics import first_solution
-from support.plants import FEATURES, random_plant
+from support.real_shops import FEATURES, random_real_shop
 
 
 def test_waits_and_deliveries_become_the_lags_of_arcs():
@@ -36,7 +36,7 @@ def test_a_feature_that_changes_nothing_but_a_delivery_leaves_a_job_shop():
 @pytest.mark.parametrize("objective", OBJECTIVES)
 def test_a_solution_has_the_value_of_its_schedule(objective):
     for seed in range(20):
-        shop = random_plant(seed, FEATURES, unit=0.25)
+        shop = random_real_shop(seed, FEATURES, unit=0.25)
         encoding = Encoding(shop, objective)
         solution = first_solution(encoding.problem)
         schedule = encoding.schedule(solution)
@@ -46,7 +46,7 @@ def test_a_solution_has_the_value_of_its_schedule(objective):
 
 def test_some_of_the_jobs_are_timed_as_in_a_shop_that_has_only_those():
     for seed in range(20):
-        shop = random_plant(seed, FEATURES, jobs=7)
+        shop = random_real_shop(seed, FEATURES, jobs=7)
         kept = np.arange(len(shop.jobs)) % 3 != seed % 3
         names = {job.name for job, keep in zip(shop.jobs, kept, strict=True) if keep}
         jobs = [job for job in shop.jobs if job.name in names]

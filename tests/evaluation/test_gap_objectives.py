@@ -11,7 +11,7 @@ from djsp.heuristics.parameters import MbgaParameters
 from djsp.instances import generate
 from djsp.model.completion import objective_value
 from djsp.model.objectives import OBJECTIVES
-from support.plants import plant_case
+from support.real_shops import real_shop_case
 from support.schedules import random_schedule
 from support.studies import ORDERS, dispatched, in_a_row
 
@@ -36,7 +36,7 @@ def test_a_schedule_is_compared_under_each_objective(objective, value, optimum, 
 
 @pytest.mark.parametrize("seed", range(12))
 def test_a_function_on_a_real_shop_is_compared_with_what_exact_proves(seed):
-    shop, objective = plant_case(seed, jobs=4)
+    shop, objective = real_shop_case(seed, jobs=4)
     found = djsp.gap(shop, dispatched, objective=objective, workers=1)
     plan, best = dispatched(shop, objective), solved_exactly(shop, objective)
     assert found.values == (objective_value(shop, plan, objective),)

@@ -7,13 +7,13 @@ from djsp.core.problem import INFEASIBLE
 from djsp.exact.optimise import minimise_preferences, minimise_value
 from djsp.exact.prover import Prover
 from support.proofs import prove, split_everything, started
-from support.tiny_plants import model_fault, tiny_plant
+from support.tiny_real_shops import model_fault, tiny_real_shop
 
 SEEDS = range(84)
 
 
 def cases():
-    return [(seed, tiny_plant(seed, under_way=seed % 5 < 2)) for seed in SEEDS]
+    return [(seed, tiny_real_shop(seed, under_way=seed % 5 < 2)) for seed in SEEDS]
 
 
 def test_the_model_has_the_optimum_in_wide_windows_and_in_narrow_ones_and_nothing_better():
@@ -75,7 +75,7 @@ def test_the_preferences_among_plans_of_equal_value_are_met_in_their_order():
 
 def test_exact_proves_the_optimum_or_that_no_plan_fits():
     for seed in range(0, 330, 11):
-        case = tiny_plant(seed)
+        case = tiny_real_shop(seed)
         if case.best is None:
             with pytest.raises(djsp.SolverError, match=r"^no schedule fits"):
                 djsp.solve(case.shop, "exact", 60, workers=1, objective=case.objective)

@@ -18,7 +18,7 @@ from djsp.exact.cp_model.windows import Windows
 from djsp.heuristics.general.dispatch import first_solution
 from djsp.instances import generate
 from djsp.validation import find_violations
-from support.brute_force_plants import plant_optimum
+from support.brute_force_real_shops import real_shop_optimum
 from support.data import DATA, needs_data
 from support.proofs import prove, started
 from support.shops import feature_mix, random_shop
@@ -61,7 +61,7 @@ def test_a_plain_shop_has_its_optimum_under_a_sum(objective):
         shop = random_shop(seed, route=2, features=(*feature_mix(seed), "due"))
         shop = replace(shop, jobs=[job for job in shop.jobs if job.operations])
         result = djsp.solve(shop, "exact", 60, workers=1, objective=objective)
-        assert result.value == result.lower_bound == plant_optimum(shop, objective), seed
+        assert result.value == result.lower_bound == real_shop_optimum(shop, objective), seed
 
 
 def test_a_shop_without_features_gets_only_the_job_shop_s_own_model():

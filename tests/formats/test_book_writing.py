@@ -10,7 +10,7 @@ import djsp
 from djsp import Calendar, Clock, Instance, Job, Machine, Operation, Shift
 from support.data import DATA, needs_data
 from support.files import with_notes
-from support.plants import plant_case
+from support.real_shops import real_shop_case
 
 
 def read_back(shop, folder):
@@ -19,9 +19,9 @@ def read_back(shop, folder):
 
 
 @pytest.mark.parametrize("seed", range(24))
-def test_a_random_plant_reads_back_equal(tmp_path, seed):
+def test_a_random_real_shop_reads_back_equal(tmp_path, seed):
     unit = [1, 0.1, 1 / 3][seed % 3]
-    shop, _ = plant_case(seed, jobs=6, machines=4, factories=3, route=3, unit=unit)
+    shop, _ = real_shop_case(seed, jobs=6, machines=4, factories=3, route=3, unit=unit)
     found, notes = read_back(shop, tmp_path)
     assert (found, found.machines) == (shop, shop.machines)
     assert all(
@@ -31,7 +31,7 @@ def test_a_random_plant_reads_back_equal(tmp_path, seed):
 
 @needs_data
 @pytest.mark.parametrize("name", ["tiny0", "tiny1", "tiny2", "tiny3", "t2-ps05", "plant40"])
-def test_a_shared_plant_reads_back_equal(tmp_path, name):
+def test_a_shared_real_shop_reads_back_equal(tmp_path, name):
     shop = djsp.read(DATA / "plants" / f"{name}.json")
     assert read_back(shop, tmp_path)[0] == shop
 

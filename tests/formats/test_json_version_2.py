@@ -14,7 +14,7 @@ from djsp.formats.registry import INSTANCE_WRITERS
 from djsp.model.features import Feature
 from support.data import DATA, ROOT, needs_data
 from support.files import refusal, with_notes
-from support.plants import plant_case, random_plant
+from support.real_shops import random_real_shop, real_shop_case
 
 PLANT = json.loads((ROOT / "tests/released/v2/instance.json").read_text())
 SCHEMA = Draft202012Validator(json_schema("instance"))
@@ -34,7 +34,7 @@ def changed(path, value):
 def test_every_mix_of_features_reads_back_equal_and_meets_the_schema(tmp_path):
     path = tmp_path / "shop.json"
     for seed in range(60):
-        shop, _ = plant_case(seed, machines=3, unit=[1, 0.1][seed % 2])
+        shop, _ = real_shop_case(seed, machines=3, unit=[1, 0.1][seed % 2])
         djsp.write(shop, path)
         again, _ = with_notes(djsp.read, path)
         assert (again, again.machines, again.features) == (shop, shop.machines, shop.features)
@@ -81,7 +81,7 @@ def test_factories_that_only_machines_and_choices_mention(read):
 
 
 def test_like_factories_can_be_given_another_number(read, refused, tmp_path):
-    shop = random_plant(1, ["choices", "changeovers", "shifts", "waits", "after"], factories=1)
+    shop = random_real_shop(1, ["choices", "changeovers", "shifts", "waits", "after"], factories=1)
     djsp.write(shop, tmp_path / "alike.json")
     assert read((tmp_path / "alike.json").read_text(), factories=3) == shop.with_factories(3)
     assert "2 factories one by one" in refused(json.dumps(PLANT), factories=3)
@@ -226,6 +226,6 @@ def test_a_file_that_could_not_be_read_again_is_not_written(tmp_path, monkeypatc
 
 @needs_data
 @pytest.mark.parametrize("name", ["tiny0", "t2-ps01", "plant40"])
-def test_the_shared_plants_are_read_without_a_warning(name):
+def test_the_shared_real_shops_are_read_without_a_warning(name):
     instance, notes = with_notes(djsp.read, DATA / "plants" / f"{name}.json")
     assert (bool(instance.machine_details), notes) == (True, "")

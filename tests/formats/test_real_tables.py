@@ -10,7 +10,7 @@ import djsp
 from djsp import Instance, Job, Machine, Operation
 from djsp.formats.tables.output import csv_bytes, workbook_bytes
 from support.files import refusal, routes, saved, with_notes
-from support.plants import FEATURES, random_plant
+from support.real_shops import FEATURES, random_real_shop
 
 PLAIN = "job,machine,duration\n"
 STEPS = "job,operation,machine,duration"
@@ -192,7 +192,7 @@ def test_faults_are_named(refused, table, words):
 @pytest.mark.parametrize("seed", range(30))
 def test_a_written_table_reads_back_equal(tmp_path, seed):
     features = set(FEATURES) - {"closed", "shifts"}
-    drawn = random_plant(seed, features, jobs=5, machines=4, route=3, unit=[1, 0.1][seed % 2])
+    drawn = random_real_shop(seed, features, jobs=5, machines=4, route=3, unit=[1, 0.1][seed % 2])
     used = {one.machine for job in drawn.jobs for step in job.operations for one in step.choices}
     shop = replace(drawn, machine_details=[Machine(name, 1 + seed % 3) for name in used])
     djsp.write(shop, tmp_path / "shop.csv")

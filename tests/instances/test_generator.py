@@ -115,7 +115,7 @@ def test_even_the_smallest_shop_has_the_feature_that_was_asked_for(option, featu
 
 
 @pytest.mark.parametrize("routes", ["random", "ragged", "bottleneck"])
-def test_a_plant_goes_with_every_other_option(routes):
+def test_a_real_shop_goes_with_every_other_option(routes):
     others = dict.fromkeys(["unequal", "barred", "release", "delivery"], True)
     for jobs, machines, factories in [(1, 1, 1), (3, 2, 2), (12, 7, 3)]:
         sizes = {"jobs": jobs, "machines": machines, "factories": factories}
@@ -138,7 +138,7 @@ def test_tighter_due_dates_make_more_jobs_late():
     assert loose < 0.25 * dated < 0.75 * dated < tight
 
 
-def test_a_job_without_slack_is_due_when_an_empty_plant_completes_it():
+def test_a_job_without_slack_is_due_when_an_empty_real_shop_completes_it():
     for seed in range(10):
         shop = generate(1, 30, seed=seed, shifts=True, closed=True, waits=True, tightness=1)
         assert dispatched(shop).makespan == shop.jobs[0].due > 1440

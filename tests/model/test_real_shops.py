@@ -11,7 +11,7 @@ import pytest
 import djsp
 from djsp import Calendar, Clock, DjspWarning, InputError, Instance, Job, Machine, Operation, Shift
 from djsp.model.features import Feature
-from support.plants import random_plant
+from support.real_shops import random_real_shop
 
 CLOCK = Clock("hours", datetime(2027, 1, 4))
 DAY = Calendar([Shift(["mon", "tue"], "06:00", "14:00")])
@@ -51,10 +51,10 @@ def test_json_cannot_drop_the_choices_of_an_operation():
 
 @pytest.mark.parametrize("seed", range(10))
 def test_an_instance_survives_pickling_and_replacing(seed):
-    instance = random_plant(seed)
+    instance = random_real_shop(seed)
     for other in pickle.loads(pickle.dumps(instance)), replace(instance, name="other"):
         assert (other, hash(other), other.features) == (instance, hash(instance), instance.features)
-    assert instance != random_plant(seed + 1)
+    assert instance != random_real_shop(seed + 1)
 
 
 @pytest.mark.parametrize(

@@ -92,7 +92,7 @@ def test_a_job_goes_on_in_the_factory_where_it_began():
     assert [row.factory for row in result.schedule.operations] == ["N", "N", "S", "S"]
 
 
-def test_rows_are_dealt_out_to_like_machines():
+def test_rows_are_assigned_to_identical_machines():
     shop = Instance(SHOP.jobs, machines=[Machine("saw", 2)])
     found = places(replan("A,0,0,30,,saw | B,0,5,15,,", 20, shop))
     assert {found["A0"][0], found["B0"][0]} == {"saw#1", "saw#2"}

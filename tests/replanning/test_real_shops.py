@@ -80,7 +80,7 @@ def test_a_wait_and_a_part_outlast_now():
 @pytest.mark.parametrize(
     ("machine", "place"), [("mill#1", ("mill#2", 0, 3)), ("mill", ("mill#1", 9, 12))]
 )
-def test_a_breakdown_stops_one_like_machine_or_all(machine, place):
+def test_a_breakdown_stops_one_identical_machine_or_all(machine, place):
     shop = Instance([Job("A", [("mill", 3)])], machines=[Machine("mill", 2)])
     assert places(replan(shop, [("A", 0, "mill", 0, 3)], 0, down={(0, machine): 9}))["A0"] == place
 

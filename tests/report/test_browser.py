@@ -231,7 +231,7 @@ def test_a_real_shop_explains_its_changeovers_pauses_closed_time_and_due_dates(r
     ]
     assert details_at(real, *on_row(real, "mill#1", 130))[1:] == [
         "Closed Fri 8 Jan 14:00 to Mon 11 Jan 06:00",
-        "Busy for 21% of its open time, and changing over for 2%",
+        "Busy for 21% of its working time, and changing over for 2%",
     ]
     assert details_at(real, *on_row(real, "due dates", 180)) == [
         "Job C",

@@ -202,7 +202,7 @@ def test_the_graph_has_an_edge_for_each_step_and_rivalry(ax, schedule, edges):
     assert {"source", "sink", "saw\n3", "mill\n2"} <= {text.get_text() for text in ax.texts}
 
 
-def test_the_graph_of_a_real_shop_has_its_parts_and_like_machines(ax):
+def test_the_graph_of_a_real_shop_has_its_parts_and_identical_machines(ax):
     report.plot_disjunctive_graph(workshop().instance, workshop(), ax=ax)
     assert [arrow.get_gid() for arrow in ax.patches].count("part") == 2
     assert "mill#2\n10" in {text.get_text() for text in ax.texts}

@@ -13,16 +13,16 @@ from djsp.report.review import review
 from djsp.report.summary import facts, path_name
 from djsp.report.text_chart import text_chart
 from support.pictures import changed, dispatched, workshop
-from support.plants import plant_case
+from support.real_shops import real_shop_case
 
 
-def test_like_machines_stand_together_and_in_the_order_of_their_numbers():
+def test_identical_machines_stand_together_and_in_the_order_of_their_numbers():
     shop = Instance([Job("A", [("saw", 1)])], machines=[Machine("mill", 11), "saw"])
     rows = lay_out(review(dispatched(shop))).rows
     assert [row.label for row in rows] == [*(f"mill#{n}" for n in range(1, 12)), "saw"]
 
 
-def test_rows_that_name_no_copy_are_dealt_out_to_the_like_machines():
+def test_rows_that_name_no_copy_are_assigned_to_the_identical_machines():
     plan = workshop()
     bare = [row._replace(machine=row.machine.partition("#")[0]) for row in plan.operations]
     rows = lay_out(review(Schedule(bare), plan.instance)).rows
@@ -30,7 +30,7 @@ def test_rows_that_name_no_copy_are_dealt_out_to_the_like_machines():
     assert sum(len(row.bars) for row in rows) == 5
 
 
-def test_utilisation_counts_open_time():
+def test_utilisation_counts_working_time():
     chart = lay_out(review(workshop()))
     assert [chart.utilisation(row) for row in chart.rows] == [9 / 42, 10 / 42, 3 / 170]
     assert [chart.changeover_share(row) for row in chart.rows] == [1 / 42, 0, 0]
@@ -89,7 +89,7 @@ def test_what_a_late_job_mostly_waited_for(case, cause):
 
 @pytest.mark.parametrize("seed", range(60))
 def test_the_causes_add_up_and_a_plan_without_needless_waiting_holds_nothing_back(seed):
-    shop, objective = plant_case(seed, jobs=6, route=3, unit=[1, 0.1, 0.25][seed % 3])
+    shop, objective = real_shop_case(seed, jobs=6, route=3, unit=[1, 0.1, 0.25][seed % 3])
     reviewed = review(dispatched(shop, objective))
     for late in reviewed.late_jobs:
         spent, job = reviewed.delays[late.job], reviewed.index.jobs[late.job]

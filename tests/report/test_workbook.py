@@ -13,7 +13,7 @@ import djsp
 from djsp import Clock, Instance, Job, Machine, Operation, Schedule
 from support.files import with_notes, workbook
 from support.pictures import changed, dispatched, plant, workshop
-from support.plants import plant_case
+from support.real_shops import real_shop_case
 
 
 @pytest.fixture
@@ -128,7 +128,7 @@ def test_labels_stay_text_in_every_sheet(written, path):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_the_plan_of_a_random_shop_reads_back_and_its_load_is_its_work(written, path, seed):
-    shop, objective = plant_case(seed, jobs=6, route=3)
+    shop, objective = real_shop_case(seed, jobs=6, route=3)
     result = dispatched(shop, objective)
     book = written(result)
     assert with_notes(djsp.read_schedule, path, shop) == (result.schedule, "")

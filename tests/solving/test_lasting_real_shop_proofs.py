@@ -85,7 +85,7 @@ def test_a_folder_never_speaks_for_other_data(tmp_path):
         assert copied.lower_bound == lower_bound(shop, objective), number
 
 
-def test_a_plan_that_fits_no_open_time_is_not_kept(tmp_path):
+def test_a_plan_that_fits_no_working_time_is_not_kept(tmp_path):
     shop = replace(SHOP, calendars={"day": Calendar([Shift(["2027-01-04"], "06:00", "14:00")])})
     with pytest.raises(djsp.SolverError, match="no schedule fits"):
         solve(shop, tmp_path)

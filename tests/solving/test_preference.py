@@ -10,7 +10,7 @@ from djsp.core.encoding import Encoding
 from djsp.core.search import Search
 from djsp.instances import generate
 from djsp.solving import driver, preferences
-from support.brute_force_plants import best_rank
+from support.brute_force_real_shops import best_rank
 from support.data import DATA, needs_data
 from support.shops import feature_mix, random_shop
 

@@ -9,7 +9,7 @@ from djsp import Calendar, Clock, Instance, Job, Machine, Operation, Shift
 from djsp.study import read_study
 from djsp.study.digest import digest
 from support.data import ROOT
-from support.plants import plant_case
+from support.real_shops import real_shop_case
 
 TERMS = {"choices": [("saw", 3), ("mill", {"N": 4})], "wait": 1, "release": 2}
 STEP = Operation(**TERMS)
@@ -88,7 +88,7 @@ def test_the_order_of_a_table_does_not_count():
 
 @pytest.mark.parametrize("seed", range(8))
 def test_a_shop_is_the_same_after_the_way_to_a_worker_or_to_a_file(tmp_path, seed):
-    instance, _ = plant_case(seed)
+    instance, _ = real_shop_case(seed)
     djsp.write(instance, tmp_path / "shop.json")
     for copy in pickle.loads(pickle.dumps(instance)), djsp.read(tmp_path / "shop.json"):
         assert (copy, copy.features) == (instance, instance.features)

@@ -20,7 +20,7 @@ from djsp.study import read_study
 from djsp.study.design import gather_configurations
 from djsp.study.warm_up import warm_up, warm_up_cases
 from support.data import ROOT
-from support.plants import random_plant
+from support.real_shops import random_real_shop
 from support.studies import SHOP, appended, dispatched
 
 bench = partial(djsp.bench, processes=1, report=False, iterations=1)
@@ -55,7 +55,7 @@ def test_a_function_is_validated_and_scored_on_the_machines_that_it_chose(tmp_pa
 
 
 def test_a_study_keeps_every_feature_and_goes_on_only_with_the_same(tmp_path):
-    shops = [replace(random_plant(seed, jobs=5), name=f"shop{seed}") for seed in range(3)]
+    shops = [replace(random_real_shop(seed, jobs=5), name=f"shop{seed}") for seed in range(3)]
     run_study = partial(
         bench, folder=tmp_path, methods=["hybrid", dispatched], objective="late-jobs"
     )

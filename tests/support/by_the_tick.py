@@ -128,7 +128,7 @@ class TickShop:
                     found.add("short-changeover")
         return found
 
-    def can_be_dealt(self, rows):
+    def can_be_assigned(self, rows):
         """Whether any choice of copies for the rows that name none is free of faults."""
         names = [
             machine.copies_in(row.factory) or [row.machine]
@@ -159,7 +159,7 @@ class TickShop:
         return rows
 
     def pausing_end(self, row, start):
-        """The end of a row that is moved to another start, with as much open time as it has."""
+        """The end of a row that is moved to another start, with as much working time as it has."""
         work = self._work(row, start, len(list(self.open_ticks(row, row.start, row.end))))
         return work[-1] + 1 if work else start
 

@@ -12,8 +12,8 @@ from djsp import Instance, Schedule
 from djsp.core.encoding import Encoding
 from djsp.heuristics.general.dispatch import first_solution
 
-from .brute_force_plants import _exact, _run, _Search
-from .plants import plant_case
+from .brute_force_real_shops import _exact, _run, _Search
+from .real_shops import real_shop_case
 
 
 class Case(NamedTuple):
@@ -31,7 +31,7 @@ class Case(NamedTuple):
 def replan_case(seed, *, pins=0.0, **sizes):
     """A dispatched plan under way. The book may have gained a job, and a machine may be down."""
     draw = random.Random(f"replan {seed}")
-    book, objective = plant_case(seed, **sizes)
+    book, objective = real_shop_case(seed, **sizes)
     parts = {part for job in book.jobs for part in job.after}
     new = draw.choice([None, *(job for job in book.jobs[1:] if job.name not in parts)])
     yesterday = replace(book, jobs=[job for job in book.jobs if job is not new])

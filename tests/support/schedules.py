@@ -29,7 +29,7 @@ def random_schedule(instance, seed, idle=0):
     """Random factories and orders. Each operation waits up to `idle` longer than it must."""
     draw = random.Random(seed)
     home = {
-        job.name: draw.choice([plant for plant in instance.factories if job.may_use(plant)])
+        job.name: draw.choice([site for site in instance.factories if job.may_use(site)])
         for job in instance.jobs
     }
     turns = [job for job in instance.jobs for _ in job.operations]

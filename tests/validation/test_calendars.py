@@ -1,4 +1,4 @@
-"""The validator's arithmetic of open time."""
+"""The validator's arithmetic of working time."""
 
 import random
 from datetime import date, datetime, timedelta

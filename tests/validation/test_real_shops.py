@@ -41,7 +41,7 @@ def test_a_report_has_every_objective_and_the_path_through_a_part():
     ("index", "fields", "code", "words"),
     [
         (0, {"start": 6, "end": 9}, "short-changeover", "first changeover, to alu, takes 1."),
-        (1, {"end": 15}, "wrong-duration", "has 8 of its machine's open time, but takes 9."),
+        (1, {"end": 15}, "wrong-duration", "has 8 of its machine's working time, but takes 9."),
         (1, {"machine": "mill#3"}, "wrong-machine", "factory North has only mill#1 and mill#2."),
         (2, {"machine": "saw"}, "wrong-duration", "but takes 3 on machine saw."),
         (2, {"machine": "mill#1"}, "wrong-machine", "but needs saw or laser."),
@@ -67,7 +67,7 @@ def test_absurd_times_are_faults(time):
     assert faults(changed(3, end=time)) and faults(changed(3, start=time))
 
 
-def test_a_deal_looks_ahead():
+def test_an_assignment_looks_ahead():
     """Both copies could take c, but d can follow only b."""
     changeovers = {("a", "d"): 9, ("c", "d"): 9}
     jobs = [Job(name, [Operation("mill", 2)]) for name in "bacd"]
@@ -89,7 +89,7 @@ def test_an_assignment_that_runs_out_of_steps_says_so(monkeypatch):
 
 
 @pytest.mark.parametrize("named_until", [0, 400])
-def test_many_like_machines_with_changeovers_are_dealt_out(named_until):
+def test_many_identical_machines_with_changeovers_are_assigned(named_until):
     draw, rows, jobs = random.Random(0), [], []
     changeovers = {(a, b): draw.choice([0, 3, 40]) for a in "abcdef" for b in "abcdef"}
     for copy in range(1, 31):
@@ -152,7 +152,7 @@ def test_orders_that_outlast_the_calendar():
     jobs = [Job(name, [Operation("saw", 5)]) for name in "AB"]
     shop = replace(WORKSHOP, jobs=jobs, calendars={"day": once})
     [fault] = check(shop, orders(saw="AB")).violations
-    assert fault.operations == (("B", 0),) and "too little open time" in fault.message
+    assert fault.operations == (("B", 0),) and "too little working time" in fault.message
 
 
 def test_orders_with_two_readings_take_the_one_without_a_cycle(monkeypatch):

@@ -133,7 +133,7 @@ def matched_machines(
     }
     numbers = {(str(stem), number) for stem, number in copies.values() if str(stem) in counts}
     if shift := _counts_from_zero(numbers, counts):
-        source.note("its like machines count from 0. They are read, and reported, from 1.")
+        source.note("its identical machines count from 0. They are read, and reported, from 1.")
     label = dict(zip(parts, stems, strict=True))
     for name, (stem, number) in copies.items():
         label[name] = f"{stem}#{number + shift}" if str(stem) in counts else name

@@ -74,7 +74,7 @@ function rowDetails(row, time) {
   const calendar = schedule.calendars[row.calendar];
   const [closes, opens] = calendar && time >= 0 ? closedFrom(calendar, time) : [];
   const lasts = opens > whole[1] ? `from ${momentText(closes)} on` : closes <= time && spanText(closes, opens);
-  const busy = `Busy for ${percentText(row.utilisation)} of ${calendar ? "its open time" : "the makespan"}`;
+  const busy = `Busy for ${percentText(row.utilisation)} of ${calendar ? "its working time" : "the makespan"}`;
   return [
     placeText(row),
     closes <= time && `Closed ${lasts}`,

@@ -3,7 +3,7 @@
 from djsp.heuristics.general.strategies import Descent
 from djsp.heuristics.parallel import WORK_A_SECOND, Budget
 from djsp.instances import generate
-from support.plant_workers import loaded_worker
+from support.general_workers import loaded_worker
 
 
 def test_a_long_run_begins_with_short_rebuilds_so_that_ctrl_c_finds_a_good_plan():

@@ -11,8 +11,8 @@ from djsp.core.timing import left_shifted
 from djsp.heuristics.general.annealing import anneal
 from djsp.heuristics.general.tabu import tabu_search
 from djsp.validation import find_violations
-from support.plant_workers import SIZES, loaded_worker
-from support.plants import FEATURES, plant_case, random_plant
+from support.general_workers import SIZES, loaded_worker
+from support.real_shops import FEATURES, random_real_shop, real_shop_case
 
 
 def assert_as_if_rebuilt(worker):
@@ -35,7 +35,7 @@ def assert_as_if_rebuilt(worker):
 def test_annealing_keeps_the_graph_exact_and_the_best_plan_valid():
     changed = 0
     for seed in range(60):
-        encoding, worker = loaded_worker(*plant_case(seed, **SIZES), seed)
+        encoding, worker = loaded_worker(*real_shop_case(seed, **SIZES), seed)
         before = worker.current()
         for _ in range(15):
             anneal(worker.shop, worker.graph, worker.state, 1500, 30.0, 3.0)
@@ -85,7 +85,7 @@ def latest_starts(worker, deadline):
 def test_tabu_moves_leave_times_and_latest_starts_as_if_rebuilt():
     compared = 0
     for seed in range(40):
-        instance, _ = plant_case(seed, **SIZES)
+        instance, _ = real_shop_case(seed, **SIZES)
         _, worker = loaded_worker(instance, "makespan", seed)
         for _ in range(8):
             tabu_search(worker.shop, worker.graph, worker.state, 2000)
@@ -129,7 +129,7 @@ def test_the_estimate_of_each_tabu_move_is_the_long_one():
     features = [name for name in FEATURES if name != "zeros"]
     for seed in range(40):
         _, worker = loaded_worker(
-            random_plant(seed, features[seed % 6 :], **SIZES), "makespan", seed
+            random_real_shop(seed, features[seed % 6 :], **SIZES), "makespan", seed
         )
         shop, graph, state = worker.shop, worker.graph, worker.state
         worker.state.parameters["tabu_load"] = 0

@@ -11,16 +11,16 @@ from djsp.heuristics.general.driver import hybrid
 from djsp.heuristics.general.tabu import crowding, draw_bottleneck
 from djsp.instances import generate
 from djsp.validation import find_violations
-from support.brute_force_plants import plant_optimum
-from support.plant_workers import loaded_worker
-from support.plants import plant_case
+from support.brute_force_real_shops import real_shop_optimum
+from support.general_workers import loaded_worker
+from support.real_shops import real_shop_case
 
 OBJECTIVES = ["makespan", "lateness", "tardiness", "late-jobs"]
 
 
 def test_the_dispatched_plan_is_valid_and_reads_back_the_same():
     for seed in range(200):
-        encoding = Encoding(*plant_case(seed, jobs=7, machines=4, factories=3, route=3))
+        encoding = Encoding(*real_shop_case(seed, jobs=7, machines=4, factories=3, route=3))
         solution = first_solution(encoding.problem)
         if solution.value != INFEASIBLE:
             schedule = encoding.schedule(solution)
@@ -31,8 +31,8 @@ def test_the_dispatched_plan_is_valid_and_reads_back_the_same():
 def test_hybrid_reaches_the_optimum_of_nearly_all_tiny_shops():
     misses, runs = [], 0
     for seed in range(200):
-        instance, objective = plant_case(seed)
-        if (best := plant_optimum(instance, objective)) is not None:
+        instance, objective = real_shop_case(seed)
+        if (best := real_shop_optimum(instance, objective)) is not None:
             runs += 1
             result = djsp.solve(instance, "hybrid", iterations=3, workers=1, objective=objective)
             if result.value != pytest.approx(best):
@@ -41,7 +41,7 @@ def test_hybrid_reaches_the_optimum_of_nearly_all_tiny_shops():
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
-def test_a_plant_is_improved_and_the_run_repeats_under_iterations(objective):
+def test_a_real_shop_is_improved_and_the_run_repeats_under_iterations(objective):
     instance = generate(40, 6, 2, seed=3, plant=True, tightness=0.8)
     first, second = (
         djsp.solve(instance, "hybrid", iterations=30, workers=2, objective=objective)

@@ -15,8 +15,8 @@ from djsp.heuristics.general.costs import cost_at
 from djsp.heuristics.general.lagrangian import Smoothing, SubgradientMethod, local_modes, smoothed
 from djsp.instances import generate
 from djsp.validation import find_violations
-from support.plant_workers import SIZES, loaded_worker
-from support.plants import plant_case
+from support.general_workers import SIZES, loaded_worker
+from support.real_shops import real_shop_case
 
 
 def relaxed(worker, moment=0, cell=1, stretch=1, rounds=60):
@@ -55,7 +55,7 @@ def solution_of_node(worker, beam, partial, moment):
 def test_each_node_has_the_times_and_the_value_of_its_plan():
     compared = let_go = 0
     for seed in range(80):
-        _, worker = loaded_worker(*plant_case(seed, **SIZES), seed)
+        _, worker = loaded_worker(*real_shop_case(seed, **SIZES), seed)
         problem, base, costs = worker.problem, worker.current(), worker.state.costs
         if base.value == INFEASIBLE:
             continue
@@ -184,7 +184,7 @@ def test_weighty_jobs_enter_first_and_the_others_as_the_window_moves_on():
 def test_a_rebuilt_plan_is_valid_and_keeps_what_starts_before_the_moment():
     changed = 0
     for seed in range(120):
-        instance, objective = plant_case(seed, **SIZES, unit=(1, 0.001, 1, 100)[seed % 5 % 4])
+        instance, objective = real_shop_case(seed, **SIZES, unit=(1, 0.001, 1, 100)[seed % 5 % 4])
         encoding, worker = loaded_worker(instance, objective, seed)
         base = worker.current()
         moment = int(np.quantile(base.start, seed % 3 / 4))
@@ -225,7 +225,7 @@ def test_long_routes_that_overrun_the_grid_keep_finite_costs():
         assert 0 < relaxation.job_to_go.max() < 100 * worker.current().rank.finish
 
 
-def test_a_beam_alone_is_far_better_than_dispatching_on_a_loaded_plant():
+def test_a_beam_alone_is_far_better_than_dispatching_on_a_loaded_real_shop():
     shop = generate(80, 8, 1, seed=1, routes="ragged", plant=True, tightness=0.7)
     _, worker = loaded_worker(shop, "tardiness", 0)
     base = worker.current()

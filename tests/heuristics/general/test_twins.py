@@ -14,8 +14,8 @@ from djsp.heuristics.general.shop import new_shop
 from djsp.heuristics.general.worker import Worker
 from djsp.heuristics.jit import entry
 from djsp.model.working_time import FOREVER, WorkingTime
-from support.plant_workers import SIZES, loaded_worker
-from support.plants import plant_case
+from support.general_workers import SIZES, loaded_worker
+from support.real_shops import real_shop_case
 
 HORIZON = 10_000
 
@@ -63,7 +63,7 @@ def test_the_compiled_calendar_agrees_with_the_model_s_from_any_guess():
 def test_the_compiled_rank_is_the_problem_s_under_every_objective():
     seen = Counter()
     for seed in range(200):
-        _, worker = loaded_worker(*plant_case(seed, **SIZES), seed)
+        _, worker = loaded_worker(*real_shop_case(seed, **SIZES), seed)
         start = worker.current()
         problem = replace(worker.problem, horizon=int(start.end.max()))  # So that some overrun it.
         worker = Worker(Search(problem), new_shop(problem, 1), worker.parameters, seed)
@@ -80,7 +80,7 @@ def test_the_compiled_rank_is_the_problem_s_under_every_objective():
 def test_the_kernels_see_every_arc_of_the_problem_with_its_lag():
     between_jobs = 0
     for seed in range(100):
-        problem = Encoding(*plant_case(seed, **SIZES)).problem
+        problem = Encoding(*real_shop_case(seed, **SIZES)).problem
         precedence, jobs = new_precedence(problem), range(problem.jobs)
         routes = [(op, op + 1) for job in jobs for op in problem.route(job)[:-1]]
         into = [

@@ -8,7 +8,7 @@ from djsp.heuristics.general.annealing import anneal
 from djsp.heuristics.general.beam import extend_beam
 from djsp.heuristics.general.tabu import tabu_search
 from djsp.heuristics.parallel import MOST_MOVE_WORK
-from support.plant_workers import loaded_worker
+from support.general_workers import loaded_worker
 
 
 def jobs_on(count, machines):

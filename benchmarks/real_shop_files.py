@@ -1,6 +1,6 @@
 """CPU time to make, write and read a shop with every feature, and to plan a year of shifts.
 
-python benchmarks/plant_files.py [--operations 100000]
+python benchmarks/real_shop_files.py [--operations 100000]
 """
 
 import argparse

@@ -1,4 +1,4 @@
-"""The machines and calendars of a random plant."""
+"""Generate the machines and calendars of a random real shop."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -29,8 +29,8 @@ _MOST_SERVICES = 1000
 
 
 @dataclass(frozen=True, kw_only=True)
-class Wanted:
-    """The options of `generate` that make a plant."""
+class RealShopOptions:
+    """These options of `generate` each add a feature of a real shop."""
 
     choices: bool
     counts: bool
@@ -44,22 +44,31 @@ class Wanted:
     weights: bool
 
 
-class Floor:
-    """Spans of time are counted in the usual machine's open minutes, which `usual` maps back."""
+class WorkCentres:
+    """These are a shop's groups of identical machines, with their calendars and changeovers.
+
+    Spans of time are counted in the usual machine's working minutes, which `usual` maps back.
+    """
 
     def __init__(
-        self, wanted: Wanted, seed: int, *, machines: int, factories: int, families: Sequence[str]
+        self,
+        wanted: RealShopOptions,
+        seed: int,
+        *,
+        machines: int,
+        factories: int,
+        families: Sequence[str],
     ) -> None:
         self._seed = seed
         self._factories = factories
         self.clock = CLOCK if wanted.shifts else None
         self.calendars = {n: Calendar(one) for n, one in _SHIFTS.items()} if wanted.shifts else {}
         self.usual = WorkingTime.of(self.calendars.get(_USUAL, Calendar()), self.clock, 1)
-        counts = Draws(seed, "counts").dealt(machines, [2, 1, 3, 1, 2] if wanted.counts else [1])
+        counts = Draws(seed, "counts").mixed(machines, [2, 1, 3, 1, 2] if wanted.counts else [1])
         weeks = [_USUAL, "three shifts", _USUAL, "one shift"] if wanted.shifts else [None]
-        calendars = Draws(seed, "shifts").dealt(machines, weeks)
+        calendars = Draws(seed, "shifts").mixed(machines, weeks)
         draws = Draws(seed, "changeovers")
-        changing = draws.dealt(machines, [True, False, True] if wanted.changeovers else [False])
+        changing = draws.mixed(machines, [True, False, True] if wanted.changeovers else [False])
         self.machines = [
             Machine(number, count, calendar, _changeovers(draws, families) if changes else {})
             for number, (count, calendar, changes) in enumerate(
@@ -70,7 +79,7 @@ class Floor:
             count * len(_SHIFTS[calendar or _USUAL]) / len(_SHIFTS[_USUAL])
             for count, calendar in zip(counts, calendars, strict=True)
         ]
-        """How many usual machines each is worth."""
+        """Each work centre does the work of so many usual machines."""
 
     def vary_counts(self) -> None:
         """Some factories get one more of a machine and as many one fewer, so its capacity stays."""
@@ -78,7 +87,7 @@ class Floor:
         pairs = self._factories // 2
         for number, machine in enumerate(self.machines):
             if (count := machine.count_in(0)) > 1 and pairs:
-                changes = draws.dealt(self._factories, [1, -1] * pairs + [0])
+                changes = draws.mixed(self._factories, [1, -1] * pairs + [0])
                 counts: dict[Label, int] = {f: count + more for f, more in enumerate(changes)}
                 self.machines[number] = replace(machine, count=counts)
 
@@ -86,7 +95,7 @@ class Floor:
         """One machine in three stops for one to four hours in every forty, or at least once."""
         draws = Draws(self._seed, "closed")
         stops = min(1 + span // _SERVICE_EVERY, _MOST_SERVICES)
-        serviced = draws.dealt(len(self.machines), [True, False, False])
+        serviced = draws.mixed(len(self.machines), [True, False, False])
         for number, machine in enumerate(self.machines):
             if not serviced[number]:
                 continue
@@ -95,7 +104,7 @@ class Floor:
             if name not in self.calendars:
                 starts = (int((n + draws.share()) * span / stops) for n in range(stops))
                 closed = [
-                    (start, start + 60 * draws.whole(1, 4))
+                    (start, start + 60 * draws.integer(1, 4))
                     for start in map(self.usual.start_at, starts)
                 ]
                 self.calendars[name] = Calendar(_SHIFTS[usual] if usual else None, closed)
@@ -105,14 +114,13 @@ class Floor:
         used = {machine.calendar for machine in self.machines}
         return {name: calendar for name, calendar in self.calendars.items() if name in used}
 
-    def open_times(self) -> list[WorkingTime]:
-        """Of each machine."""
+    def working_times(self) -> list[WorkingTime]:
         named = {name: WorkingTime.of(one, self.clock, 1) for name, one in self.calendars.items()}
         always = WorkingTime()
         return [named.get(str(machine.calendar), always) for machine in self.machines]
 
     def mean_changeovers(self) -> list[float]:
-        """Of each machine, taking every second operation to need one."""
+        """Return each machine's changeover per operation, if every second one needs any."""
         return [fmean(machine.changeovers.values() or [0]) / 2 for machine in self.machines]
 
 
@@ -121,7 +129,7 @@ def _changeovers(
 ) -> Mapping[tuple[Label | None, Label], Time]:
     firsts: list[Label | None] = [None, *families]
     return {
-        (first, second): draws.whole(5, 30) if first is None else draws.whole(10, 60)
+        (first, second): draws.integer(5, 30) if first is None else draws.integer(10, 60)
         for first in firsts
         for second in families
         if first != second

@@ -15,8 +15,8 @@ from djsp.heuristics.general.dispatch import first_solution
 from djsp.model.objectives import OBJECTIVES
 from djsp.validation import find_violations
 
-from .brute_force_plants import best_rank
-from .plants import FEATURES, ORIGIN, random_plant
+from .brute_force_real_shops import best_rank
+from .real_shops import FEATURES, ORIGIN, random_real_shop
 
 # Whole hours, decimals, millions of ticks to the hour, work that takes weeks, and times past 2**32.
 UNITS = (1, 1, 0.25, 1, 1.000001, 23, 999_999_937)
@@ -36,13 +36,13 @@ class Case(NamedTuple):
 
 
 @cache
-def tiny_plant(seed, *, under_way=False):
+def tiny_real_shop(seed, *, under_way=False):
     """About half of the features. In one shop of eleven, the last shift is within a few days."""
     draw, unit = random.Random(f"tiny {seed}"), UNITS[seed % len(UNITS)]
     features = [name for name in FEATURES if draw.random() < 0.55]
     if unit > 1000 and "shifts" in features:  # Brute force walks through the days.
         features.remove("shifts")
-    shop = random_plant(seed, features, unit=unit, **SIZES[seed % len(SIZES)])
+    shop = random_real_shop(seed, features, unit=unit, **SIZES[seed % len(SIZES)])
     if seed % 11 == 0 and unit < 2:
         shop = _closing(shop, draw)
     objective = list(OBJECTIVES)[seed % len(OBJECTIVES)]

@@ -1,4 +1,4 @@
-"""The validator on real shops, against a checker that goes tick by tick and tries every deal."""
+"""The validator on real shops, against a checker that tries every tick and every assignment."""
 
 import random
 import warnings
@@ -14,7 +14,7 @@ from djsp.validation import check, disjunctive_graph, find_violations, timed
 from djsp.validation.rules import with_machines_named
 from djsp.validation.validator import compacted
 from support.by_the_tick import TickShop, unnamed
-from support.plants import FEATURES, plant_case, random_plant
+from support.real_shops import FEATURES, random_real_shop, real_shop_case
 
 TICKS = (1, 1, 0.1, 1 / 6)
 MISPLACED = {"wrong-machine", "barred-factory", "split-job"}
@@ -24,7 +24,7 @@ def cases(seeds, idle=0, **sizes):
     """Shops of every mix of features, each with a valid schedule in ticks."""
     for seed in seeds:
         tick = TICKS[seed % len(TICKS)]
-        shop = TickShop(plant_case(seed, unit=tick, **sizes)[0], tick)
+        shop = TickShop(real_shop_case(seed, unit=tick, **sizes)[0], tick)
         if rows := shop.random_rows(seed, idle):
             yield seed, shop, rows
 
@@ -81,7 +81,7 @@ def test_damaged_schedules_get_the_codes_that_are_due():
 
 
 @pytest.mark.parametrize("share_named", [0, 0.4])
-def test_rows_without_a_copy_are_valid_if_any_deal_is(share_named):
+def test_rows_without_a_copy_are_valid_if_any_assignment_is(share_named):
     verdicts = Counter()
     for seed in range(120):
         draw = random.Random(seed)
@@ -98,7 +98,7 @@ def test_rows_without_a_copy_are_valid_if_any_deal_is(share_named):
         rows = [row if draw.random() < share_named else unnamed(row) for row in rows]
         schedule = Schedule(shop.times(rows))
         valid = not find_violations(shop.instance, schedule)
-        assert valid == shop.can_be_dealt(rows), seed
+        assert valid == shop.can_be_assigned(rows), seed
         assert valid == (
             not shop.faults(with_machines_named(shop.instance, schedule).operations)
         ), seed
@@ -108,7 +108,7 @@ def test_rows_without_a_copy_are_valid_if_any_deal_is(share_named):
 
 def test_a_valid_schedule_stays_valid_without_its_copies():
     for seed in range(60):
-        shop = TickShop(random_plant(seed, FEATURES, jobs=14, factories=1, route=3))
+        shop = TickShop(random_real_shop(seed, FEATURES, jobs=14, factories=1, route=3))
         rows, draw = shop.random_rows(seed) or [], random.Random(seed)
         stated = [row if draw.random() < seed % 3 / 4 else unnamed(row) for row in rows]
         named = with_machines_named(shop.instance, Schedule(stated)).operations
@@ -156,7 +156,7 @@ def test_orders_get_the_earliest_times_or_say_that_they_are_unclear():
     outcomes = Counter()
     features = [name for name in FEATURES if name not in ("zeros", "no-pause")]
     for seed in range(200):
-        shop = TickShop(random_plant(seed, features, jobs=5, machines=3, route=3))
+        shop = TickShop(random_real_shop(seed, features, jobs=5, machines=3, route=3))
         rows = shop.random_rows(seed)
         schedule, sure = timed_and_sure(shop.instance, orders_of(rows))
         assert not shop.faults(schedule.operations), seed
@@ -166,7 +166,7 @@ def test_orders_get_the_earliest_times_or_say_that_they_are_unclear():
     assert min(outcomes.values()) > 30
 
 
-def test_orders_may_leave_out_empty_operations_and_give_like_machines_one_line():
+def test_orders_may_leave_out_empty_operations_and_give_identical_machines_one_line():
     for seed, shop, rows in cases(range(200), jobs=5, route=3):
         if not all(shop.step(row).pause for row in rows):
             continue

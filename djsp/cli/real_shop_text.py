@@ -1,4 +1,4 @@
-"""The facts of a real shop as lines, of which there are few however large it is."""
+"""Write the facts of a real shop in a few lines, however large it is."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
@@ -87,7 +87,7 @@ def _calendar(calendar: Mapping[str, Any], clock: Clock | None) -> Iterator[str]
 
 
 def _days(days: Sequence[str]) -> str:
-    """mon, tue, wed and sat as "Mon-Wed and Sat"."""
+    """Write mon, tue, wed and sat as "Mon-Wed and Sat"."""
     parts = []
     for is_open, group in groupby(WEEKDAYS, days.__contains__):
         run = [day.title() for day in group]
@@ -111,7 +111,7 @@ def _by_factory(value: object) -> str:
 
 
 def in_factories(texts: Mapping[Any, str]) -> str:
-    """ "3 in factory 0 and 1 in 1", where the factories are only numbers."""
+    """Write "3 in factory 0 and 1 in 1", where the factories are only numbers."""
     word = "factory " if all(str(factory).isdigit() for factory in texts) else ""
     pairs = enumerate(texts.items())
     return listing([f"{text} in {'' if n else word}{factory}" for n, (factory, text) in pairs])

@@ -1,4 +1,4 @@
-"""Turn a random shop's jobs into a plant's, with due dates that follow its load."""
+"""Turn a random shop's jobs into a real shop's, with due dates that follow its load."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -8,16 +8,16 @@ from djsp.model import Instance, Job, Label, Operation, Time
 from djsp.model.operation import Duration
 
 from .draws import Draws
-from .plant_machines import SHORTEST_SHIFT, Floor, Wanted
+from .real_shop_machines import SHORTEST_SHIFT, RealShopOptions, WorkCentres
 
 _CELL = 3
 """So many neighbouring machines can do each other's work."""
 _WAITS = (30, 60, 120, 240)
 
 
-def as_plant(
+def as_real_shop(
     jobs: Sequence[Job],
-    wanted: Wanted,
+    wanted: RealShopOptions,
     seed: int,
     *,
     machines: int,
@@ -29,21 +29,21 @@ def as_plant(
 ) -> Instance:
     """The jobs and machines are numbered from 0. Without `tightness` there are no due dates."""
     names = [f"F{number + 1}" for number in range(families)]
-    floor = Floor(wanted, seed, machines=machines, factories=factories, families=names)
-    span = _span(jobs, floor, factories, shared_by=_CELL if wanted.choices else 1)
+    centres = WorkCentres(wanted, seed, machines=machines, factories=factories, families=names)
+    span = _span(jobs, centres, factories, shared_by=_CELL if wanted.choices else 1)
     if unequal:
-        floor.vary_counts()
+        centres.vary_counts()
     if wanted.closed:
-        floor.close_for_service(span)
-    routes = _Routes(wanted, seed, floor, span)
-    kinds = Draws(seed, "families").dealt(len(jobs), names if wanted.changeovers else [None])
-    weights = Draws(seed, "weights").dealt(len(jobs), [4, 2, 1, 2, 2] if wanted.weights else [1])
+        centres.close_for_service(span)
+    routes = _Routes(wanted, seed, centres, span)
+    kinds = Draws(seed, "families").mixed(len(jobs), names if wanted.changeovers else [None])
+    weights = Draws(seed, "weights").mixed(len(jobs), [4, 2, 1, 2, 2] if wanted.weights else [1])
     parts = _parts(Draws(seed, "assemblies"), len(jobs)) if wanted.assemblies else {}
     made = [
         replace(
             job,
             operations=routes.route(number, job.operations),
-            release=floor.usual.start_at(int(job.release)),
+            release=centres.usual.start_at(int(job.release)),
             due=None,
             family=kinds[number],
             weight=weights[number],
@@ -52,27 +52,27 @@ def as_plant(
         for number, job in enumerate(jobs)
     ]
     if tightness is not None:
-        made = _with_due_dates(made, Draws(seed, "due"), floor, 2 * (1 - tightness) * span)
-    calendars = floor.used_calendars()
-    return Instance(made, factories, name, floor.machines, floor.clock, calendars=calendars)
+        made = _with_due_dates(made, Draws(seed, "due"), centres, 2 * (1 - tightness) * span)
+    calendars = centres.used_calendars()
+    return Instance(made, factories, name, centres.machines, centres.clock, calendars=calendars)
 
 
-def _span(jobs: Sequence[Job], floor: Floor, factories: int, shared_by: int) -> int:
-    """How long the busiest machines need for their work and their changeovers."""
-    loads = [0.0] * len(floor.machines)
-    changeovers = floor.mean_changeovers()
+def _span(jobs: Sequence[Job], centres: WorkCentres, factories: int, shared_by: int) -> int:
+    """Return how long the busiest machines need for their work and their changeovers."""
+    loads = [0.0] * len(centres.machines)
+    changeovers = centres.mean_changeovers()
     for job in jobs:
         for machine, duration in job.operations:
             number = int(machine)
-            loads[number] += _mean(duration) + changeovers[number] / floor.capacities[number]
+            loads[number] += _mean(duration) + changeovers[number] / centres.capacities[number]
     cells = (loads[first : first + shared_by] for first in range(0, len(loads), shared_by))
     return round(max(map(fmean, cells)) / factories)
 
 
 class _Routes:
-    def __init__(self, wanted: Wanted, seed: int, floor: Floor, span: int) -> None:
+    def __init__(self, wanted: RealShopOptions, seed: int, centres: WorkCentres, span: int) -> None:
         self._wanted = wanted
-        self._floor = floor
+        self._centres = centres
         self._span = span
         self._choices, self._waits, self._pauses, self._releases = (
             Draws(seed, purpose) for purpose in ("choices", "waits", "pauses", "step release")
@@ -81,7 +81,7 @@ class _Routes:
     def route(self, job: int, steps: Sequence[Operation]) -> list[Operation]:
         held = None
         if self._wanted.step_release and (self._releases.share() < 0.2 or job == 0):
-            held = self._releases.whole(min(1, len(steps) - 1), len(steps) - 1)
+            held = self._releases.integer(min(1, len(steps) - 1), len(steps) - 1)
         return [
             self._operation(step, held=place == held, first=job == place == 0)
             for place, step in enumerate(steps)
@@ -90,8 +90,8 @@ class _Routes:
     def _operation(self, step: Operation, *, held: bool, first: bool) -> Operation:
         """The shop's `first` operation has whatever is wanted, so that no small shop lacks it."""
         wanted, machine = self._wanted, int(step.machine)
-        # A plant buys machines and shifts where its work is, so the work grows with them.
-        capacity = self._floor.capacities[machine]
+        # A factory buys machines and shifts where its work is, so the work grows with them.
+        capacity = self._centres.capacities[machine]
         choices = [(machine, _times(step.duration, capacity))]
         if wanted.choices and (self._choices.share() < 0.6 or first):
             choices += (
@@ -100,43 +100,45 @@ class _Routes:
             )
         waits = wanted.waits and (self._waits.share() < 0.125 or first)
         whole = wanted.no_pause and (self._pauses.share() < 0.2 or first)
-        release = self._releases.whole(1, 1 + self._span // 2) if held else 0
+        release = self._releases.integer(1, 1 + self._span // 2) if held else 0
         return Operation(
             choices=choices,
-            wait=_WAITS[self._waits.whole(0, len(_WAITS) - 1)] if waits else 0,
-            release=self._floor.usual.start_at(release) if held else 0,
+            wait=_WAITS[self._waits.integer(0, len(_WAITS) - 1)] if waits else 0,
+            release=self._centres.usual.start_at(release) if held else 0,
             pause=not (whole and _longest(choices[0][1]) <= SHORTEST_SHIFT),
         )
 
     def _others(self, machine: int) -> list[int]:
-        """One or both of the rest of its cell. The last cell is filled up from the one before."""
-        end = min(machine - machine % _CELL + _CELL, len(self._floor.machines))
+        """Return one or both others of its cell. The last cell borrows from the one before."""
+        end = min(machine - machine % _CELL + _CELL, len(self._centres.machines))
         others = [other for other in range(max(0, end - _CELL), end) if other != machine]
-        if len(others) > 1 and (left_out := self._choices.whole(0, len(others))) < len(others):
+        if len(others) > 1 and (left_out := self._choices.integer(0, len(others))) < len(others):
             del others[left_out]
         return others
 
 
 def _parts(draws: Draws, jobs: int) -> dict[int, tuple[int, ...]]:
-    """Here and there, a job is put together from the one to three before it."""
+    """Choose some jobs as assemblies, each of the one to three jobs before it."""
     parts, first = {}, 0
     while first + 1 < jobs:
-        assembly = min(first + draws.whole(1, 3), jobs - 1)
+        assembly = min(first + draws.integer(1, 3), jobs - 1)
         parts[assembly] = tuple(range(first, assembly))
-        first = assembly + 1 + draws.whole(1, 7)
+        first = assembly + 1 + draws.integer(1, 7)
     return parts
 
 
-def _with_due_dates(jobs: Sequence[Job], draws: Draws, floor: Floor, slack: float) -> list[Job]:
-    """Due when it would be complete in an empty plant, plus up to `slack`. Parts have no date."""
-    open_times, usual = floor.open_times(), floor.usual
+def _with_due_dates(
+    jobs: Sequence[Job], draws: Draws, centres: WorkCentres, slack: float
+) -> list[Job]:
+    """A job is due when an empty shop would complete it, plus up to `slack`. A part is not."""
+    working_times, usual = centres.working_times(), centres.usual
     parts = {part for job in jobs for part in job.after}
     complete: dict[Label, int] = {}
     dated = []
     for job in jobs:
         moment = max([int(job.release), *(complete[part] for part in job.after)])
         for step in job.operations:
-            hours, duration = open_times[int(step.machine)], round(_mean(step.duration))
+            hours, duration = working_times[int(step.machine)], round(_mean(step.duration))
             worked = hours.worked(max(moment, int(step.release)))
             if not step.pause:
                 worked = hours.unbroken(worked, duration) or worked

@@ -1,4 +1,4 @@
-"""What `djsp info` finds in a real shop. Everything here can be printed as JSON."""
+"""These are the facts that `djsp info` finds in a real shop. All can be printed as JSON."""
 
 from collections import Counter
 from typing import Any
@@ -13,7 +13,7 @@ from ..model.working_time import FINE_SCALE, WorkingTime
 _HOURS_A_WEEK = 7 * 24
 
 
-def plant_facts(instance: Instance) -> dict[str, Any]:
+def real_shop_facts(instance: Instance) -> dict[str, Any]:
     jobs, features = instance.jobs, instance.features
     steps = [step for job in jobs for step in job.operations if not step.plain]
     families = Counter(job.family_of(step) for job in jobs for step in job.operations)

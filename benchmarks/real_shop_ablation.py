@@ -1,6 +1,6 @@
 """What each part of the search for real shops is worth, on generated shops that could use it.
 
-    python benchmarks/plant_ablation.py [--only WORD]
+    python benchmarks/real_shop_ablation.py [--only WORD]
 
 A change is in the mean of the figures' logarithms, and positive is worse.
 """
@@ -47,7 +47,7 @@ def dated(jobs, machines, seed, factor="1.3"):
     return with_due_dates(generate(jobs, machines, 1, seed), Fraction(factor))
 
 
-def plant(jobs, seed, tightness=0.8):
+def real_shop(jobs, seed, tightness=0.8):
     return generate(jobs, 10, 2, seed, routes="ragged", plant=True, tightness=tightness)
 
 
@@ -74,15 +74,15 @@ def uneven(jobs, machines, length, seed):
 
 
 def mixed_with_dates(seed):
-    return [dated(10, 10, seed), dated(15, 5, seed), dated(30, 10, seed), plant(150, seed)]
+    return [dated(10, 10, seed), dated(15, 5, seed), dated(30, 10, seed), real_shop(150, seed)]
 
 
 def crowded(seed):
     return [dated(20, 5, seed), dated(20, 10, seed, "1.5"), dated(30, 10, seed)]
 
 
-def plants(seed):
-    return [plant(jobs, seed) for jobs in (100, 150, 200, 300)]
+def real_shops(seed):
+    return [real_shop(jobs, seed) for jobs in (100, 150, 200, 300)]
 
 
 def distributed(seed):
@@ -90,11 +90,11 @@ def distributed(seed):
 
 
 def loaded(seed):
-    return [generate(60, 8, 1, seed, choices=True, tightness=0.7), plant(200, seed, 0.7)]
+    return [generate(60, 8, 1, seed, choices=True, tightness=0.7), real_shop(200, seed, 0.7)]
 
 
 def large_and_loaded(seed):
-    return [plant(800, seed, 0.7)]
+    return [real_shop(800, seed, 0.7)]
 
 
 def half_undated(seed):
@@ -108,7 +108,7 @@ def mixed(seed):
         generate(15, 5, 1, seed, changeovers=True),
         generate(20, 10, 1, seed, choices=True),
         generate(20, 8, 3, seed, choices=True, counts=True, unequal=True),
-        plant(150, seed),
+        real_shop(150, seed),
     ]
 
 
@@ -142,7 +142,7 @@ class Trial(NamedTuple):
 TRIALS = [
     Trial("tardiness", mixed_with_dates, 6, 1, "beam multipliers"),
     Trial("tardiness", crowded, 70, 1, "dominance smoothing"),
-    Trial("tardiness", plants, 12, 1, "critical"),
+    Trial("tardiness", real_shops, 12, 1, "critical"),
     Trial("tardiness", half_undated, 30, 1, "completions", "finish"),
     Trial("tardiness", large_and_loaded, 40, 1, "load"),
     Trial("tardiness", distributed, 6, 1, "jobs"),

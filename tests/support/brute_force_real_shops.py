@@ -13,7 +13,7 @@ UNIT_SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86400}
 DAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 
 
-def plant_optimum(instance, objective="makespan", **state):
+def real_shop_optimum(instance, objective="makespan", **state):
     """None if no plan fits. `state` is as for `best_rank`."""
     rank = best_rank(instance, objective, value_only=True, **state)
     return None if rank is None else rank[0]

@@ -14,14 +14,14 @@ FEATURES = (
 ORIGIN = datetime(2027, 1, 8, 3)  # A Friday, in the night.
 
 
-def plant_case(seed, **sizes):
+def real_shop_case(seed, **sizes):
     """A shop with about half of the features, and an objective."""
     draw = random.Random(f"case {seed}")
     features = [name for name in FEATURES if draw.random() < 0.55]
-    return random_plant(seed, features, **sizes), list(OBJECTIVES)[seed % len(OBJECTIVES)]
+    return random_real_shop(seed, features, **sizes), list(OBJECTIVES)[seed % len(OBJECTIVES)]
 
 
-def random_plant(seed, features=FEATURES, *, jobs=3, machines=2, factories=2, route=2, unit=1):
+def random_real_shop(seed, features=FEATURES, *, jobs=3, machines=2, factories=2, route=2, unit=1):
     """The sizes are upper limits. Times are hours, each a multiple of `unit`; job 0 has a due date.
 
     Changeovers break the triangle inequality, and shifts may pass midnight.
