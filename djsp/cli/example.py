@@ -48,8 +48,8 @@ def _write_orders(output: Path) -> None:
 
 def _write_week(output: Path) -> None:
     from ..formats.files import check_writable, write_atomically
-    from ..formats.tables.book.template import template_bytes
     from ..formats.tables.output import csv_bytes
+    from ..formats.tables.writing.template import template_bytes
     from ..instances.example_week import NOTES, SHEETS
 
     if output.suffix:

@@ -14,13 +14,24 @@ from .schedules.numbering import places_from_machines, rows_in_time
 from .schedules.plan_workbook import is_report
 from .schedules.timing import read_timing, schedule_clock
 from .source import Source
-from .tables.finding import filled_rows, find_tables, note_tables, sheets_of
-from .tables.names import filled_down
-from .tables.roles import ACTUAL_PREFIX, assign_roles, check_named, headers
-from .tables.sheet import Column, Sheet, records_sheet
-from .tables.steps import step_numbers
-from .tables.table import Table
-from .tables.vocabulary import NOTHING, SCHEDULE, Vocabulary
+from .tables.columns import (
+    Table,
+    assign_fields,
+    check_named,
+    check_spare,
+    check_unused_tables,
+    data_rows,
+    find_tables,
+    offered_fields,
+    with_units,
+)
+from .tables.columns.assigning import ACTUAL_PREFIX
+from .tables.fields import SCHEDULE, Vocabulary
+from .tables.grids import chosen_sheet, read_grids
+from .tables.grids.grid import Grid
+from .tables.grids.python_values import records_grid
+from .tables.records.labels import step_numbers
+from .tables.words import NOTHING
 
 _REMAINING = (
     "remaining remainingtime timeremaining remainingduration remainingwork timeleft left "
@@ -89,94 +100,96 @@ def read_actuals(
     return rows
 
 
-def _sheets(source: Source) -> tuple[list[Sheet], str | None]:
+def _sheets(source: Source) -> tuple[list[Grid], str | None]:
     if not source.data and is_frame(source.document):
-        return sheets_of(source), None
+        return read_grids(source), None
     if source.is_workbook or not source.is_json:
         source.facts["format"] = "workbook" if source.is_workbook else "csv"
-        return sheets_of(source), None
+        sheets = read_grids(source)
+        return [chosen] if (chosen := chosen_sheet(source, sheets)) else sheets, None
     records, unit = source.document, None
     if isinstance(records, dict):
         unit, _ = stated_clock(source, records)
         records = records.get("operations")
     if not isinstance(records, (list, tuple)):
         raise InputError("give what really happened as a table, or as a list of objects.")
-    return [records_sheet(records, "operations")] if records else [], unit
+    return [records_grid(records, "operations")] if records else [], unit
 
 
-def _tables(source: Source, sheets: Sequence[Sheet]) -> list[Table]:
+def _tables(source: Source, sheets: Sequence[Grid]) -> list[Table]:
     """The first that has starts, and those that are headed like it."""
-    tables = find_tables(source, sheets)
-    tables = [table for table in tables if not is_report(table)] or tables
-    starts = (t for t in tables if any(h.key in _VOCABULARY["start"] for h in t.headers))
-    first = next((table for table in starts if "job" in table.roles), tables[0])
-    found = [table for table in tables if table.headers == first.headers]
+    tables = find_tables(source, [sheet for sheet in sheets if not is_report(sheet)] or sheets)
+    starts = (t for t in tables if any(column.key in _VOCABULARY["start"] for column in t.spare))
+    first = next((table for table in starts if "job" in offered_fields(source, table)), tables[0])
+    found = [table for table in tables if table.listed_headers == first.listed_headers]
     check_named(source, _VOCABULARY, found)
-    note_tables(source, tables, found, is_plan=True)
+    check_unused_tables(source, [table for table in tables if table not in found], found, True)
     return found
 
 
 def _rows(source: Source, table: Table, instance: Instance, unit: str | None) -> list[Actual]:
     """With the operations' numbers as they stand, or -1 where the machine is to tell."""
-    if max(filled_rows(table.sheet)) == table.header_row:
-        table.rows = []
-    roles = _roles(table)
+    if max(table.grid.filled_rows()) == table.header_row:
+        table = table.take([])
+    table = _with_fields(source, table)
     known = {str(job.name) for job in instance.jobs}
-    table.keep_data_rows([roles["job"], roles.get("operation", roles["start"])], known=known)
-    job = table.column(roles["job"])
-    names = filled_down(job, job.texts(), "job", [True] * len(table.rows))
-    times = [_texts(table.column(roles[role])) for role in roles if role[:3] in ("sta", "end")]
+    labels = ["job", "operation" if "operation" in table else "start"]
+    table = data_rows(source, table, labels, known=known).continuing("job")
+    times = [_texts(table, field) for field in ("start", "end", "start_time", "end_time")]
     begun = list(map(any, zip(*times, strict=True)))
-    remaining = _texts(table.column(roles["duration"])) if "duration" in roles else []
-    if any(left and not began for left, began in zip(remaining, begun, strict=False)):
+    if any(
+        left and not began for left, began in zip(_texts(table, "duration"), begun, strict=True)
+    ):
         source.note("a row that has no start has not begun, and what remains of it is not used.")
-    table.rows, names = list(compress(table.rows, begun)), list(compress(names, begun))
-    columns, blank = table.columns(roles), [""] * len(names)
+    table = with_units(source, table.take(list(compress(range(len(begun)), begun))))
+    check_spare(source, table)
 
-    given = [_texts(columns[role]) for role in ("end", "end_time", "duration") if role in columns]
+    given = [_texts(table, field) for field in ("end", "end_time", "duration")]
     for row in (row for row, cells in enumerate(zip(*given, strict=True)) if not any(cells)):
         problem = 'it has no end. Give one, or the time that it still needs under "remaining".'
-        raise Fault(columns["start"].place(row), problem)
-    timing = read_timing(source, columns, schedule_clock(source, instance, unit), unit, True)
-    numbers = step_numbers(columns["operation"]) if "operation" in columns else [-1] * len(names)
-    factories, machines = (
-        _texts(columns[r]) if r in columns else blank for r in ("factory", "machine")
+        raise Fault(table["start"].place(row), problem)
+    timing = read_timing(source, table, schedule_clock(source, instance, unit), unit, True)
+    names, factories, machines = (
+        table.texts("job"),
+        _texts(table, "factory"),
+        _texts(table, "machine"),
     )
+    numbers = step_numbers(table["operation"]) if "operation" in table else [-1] * len(names)
     rows = []
     for row, (number, start, end, left) in enumerate(zip(numbers, *timing, strict=True)):
-        if not isinstance(number, int) or (number < 0 and "operation" in columns):
+        if not isinstance(number, int) or (number < 0 and "operation" in table):
             found = "missing" if number is None else number
             problem = f"the operation is {found}. Give its number in the plan."
-            raise Fault(columns["operation"].place(row), problem)
+            raise Fault(table["operation"].place(row), problem)
         if number < 0 and not machines[row]:
-            raise Fault(columns["machine"].place(row), "the machine is missing. Fill it in.")
+            raise Fault(table["machine"].place(row), "the machine is missing. Fill it in.")
         if mistake := _mistake(start, end, left or 0):
-            raise Fault(columns[mistake[0]].place(row), mistake[1])
-        place = f"{source.name}, {table.sheet.place(table.rows[row])}"
+            raise Fault(table[mistake[0]].place(row), mistake[1])
+        place = f"{source.name}, {table.grid.place(table.rows[row])}"
         where = factories[row] or None, machines[row] or None
         rows.append(Actual(names[row], number, *where, start, end, left or 0, place))
     return rows
 
 
-def _roles(table: Table) -> dict[str, int]:
-    roles = assign_roles(table, _VOCABULARY)
+def _with_fields(source: Source, table: Table) -> Table:
+    table = assign_fields(source, table, _VOCABULARY)
     for needed in (["job"], ["start"], ["operation", "machine"], ["end", "duration"]):
-        if roles.keys().isdisjoint(needed):
+        if table.columns.keys().isdisjoint(needed):
             name = "end or remaining" if needed[0] == "end" else needed[0]
             raise Fault(
                 table.place,
-                f"found no {name} column among {headers(table)}. Name it with "
+                f"found no {name} column among {table.listed_headers}. Name it with "
                 f"--column {ACTUAL_PREFIX}{needed[0]}=HEADER.",
             )
     # Beside "actual start", a "start time" is the plan's.
-    for role in ("start", "end"):
-        if role not in roles or table.headers[roles[role]].key != role:
-            roles.pop(f"{role}_time", None)
-    return roles
+    for field in ("start", "end"):
+        if field not in table or table[field].key != field:
+            table = table.without(f"{field}_time")
+    return table
 
 
-def _texts(column: Column) -> list[str]:
-    return ["" if text.lower() in NOTHING - {"x"} else text for text in column.texts()]
+def _texts(table: Table, field: str) -> list[str]:
+    return ["" if text.lower() in NOTHING - {"x"} else text for text in table.texts(field)]
 
 
 def _mistake(start: Time, end: Time | None, remaining: Time) -> tuple[str, str] | None:

@@ -5,6 +5,8 @@ import unicodedata
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
+from functools import cache
+from typing import Any
 
 from ..model import InputError
 from ..model.clock import UNIT_SECONDS
@@ -30,19 +32,17 @@ _IN_PROSE = re.compile(
     re.IGNORECASE,
 )
 _OTHER_TIME = re.compile(r"(?i)\b(?:cpu|wall|solver?|lead|delivery|set-?up|due)\W\w+\W+[\w ]+")
-_MONTH_NAMES = (
-    "january february march april may june july august september october november december "
+_GERMAN_MONTHS = (
     "januar februar märz april mai juni juli august september oktober november dezember"
 )
-_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
-_TIME_OF_DAY = re.compile(
-    r"(?:,? at |,? |t)(\d{1,2})(?::(\d\d)(?::(\d\d(?:\.\d+)?))?|(?= ?[ap])) ?([ap]m)?$"
+_DAY_AND_TIME = (
+    r"(?:(?:mo|tu|we|th|fr|sa|su|di|mi|do|so)[a-z]*\.?,? )?"  # A weekday.
+    r"(?P<day>(?:[a-zä]{3,9}\.? ?)?\d[^:]*?)"
+    r"(?:(?:,? at |,? |t)(?P<time>\d\d?(?::\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m)?"
+    r"| ?[ap]m))(?: uhr)?)?"
 )
-_HALF_OF_DAY = re.compile(r" ?([上下])午 ?(.+)")
-_YEAR_FIRST = re.compile(r"(\d{4})[-/.年] ?(\d{1,2})[-/.月] ?(\d{1,2})[日.]?")
-_YEAR_LAST = re.compile(r"(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4}|\d\d)")
-_DAY_MONTH = re.compile(r"(\d{1,2})(?:st|nd|rd|th|\.)?[ -]?([a-zä]{3,9})\.?,?[ -]?(\d{4}|\d\d)")
-_MONTH_DAY = re.compile(r"([a-z]{3,9})\.? (\d{1,2})(?:st|nd|rd|th)?,? (\d{4})")
+_YEAR_FIRST = r"\d{4}[-/.] ?\d\d?[-/.] ?\d\d?\.?"
+_YEAR_LAST = r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(?:\d\d){1,2}"
 _LONGEST_DATE = 60
 
 
@@ -67,97 +67,93 @@ def unit_named(name: object) -> str:
     return unit
 
 
-def parse_date(text: str, order: Callable[[], str | None]) -> datetime | None:
-    """None for what is no date. `order` is asked only where day and month could be swapped."""
-    if len(text) > _LONGEST_DATE:
-        return None
+def parse_day_or_moment(text: str, order: Callable[[], str | None]) -> date | None:
+    """Return a `datetime`, a plain `date` if the text has no time of day, or None for no date.
+
+    dateutil would fill in what a date lacks, and choose where day and month could be swapped. So
+    it gets only whole dates, and `order` is asked about the second case.
+    """
     if text[4:5] == "-":
         with suppress(ValueError):
-            return datetime.fromisoformat(text)
+            return date.fromisoformat(text) if len(text) <= 10 else datetime.fromisoformat(text)
     day, hour = _split(text)
+    if numbers := re.fullmatch(_YEAR_LAST, day):
+        day_first = _is_day_first(numbers, order)
+    elif re.fullmatch(_YEAR_FIRST, day) or _names_a_month(day):
+        day_first = False
+    else:
+        return None
+    is_midnight = hour in ("24:00", "24:00:00")
     try:
-        parts = _year_month_day(day, order)
-        if parts is None:
-            return None
-        if (clock := _time_of_day(hour)) == (24, 0, 0, 0):
-            return datetime(*parts) + timedelta(days=1)
-        return datetime(*parts, *clock)
-    except InputError:
-        raise
+        moment: datetime = _parser().parse(
+            f"{day} {'' if is_midnight else hour}", dayfirst=day_first
+        )
+        return moment + timedelta(days=is_midnight) if hour else moment.date()
     except (ValueError, OverflowError):
         raise InputError(f"{quoted(text)} is not on the calendar. Check the date.") from None
 
 
-def parse_day_or_moment(text: str, order: Callable[[], str | None]) -> date | None:
-    """As `parse_date`, but a date without a time of day stays a `date`, and is no `datetime`."""
-    moment = parse_date(text, order)
-    has_time = re.search(r"(?i)\d:\d|\d ?[ap]\.?m|\dT\d|^\d{4}-\d\d-\d\d \d", text)
-    return moment if moment is None or has_time else moment.date()
+def parse_date(text: str, order: Callable[[], str | None]) -> datetime | None:
+    """As `parse_day_or_moment`, but a day alone is the midnight at its start."""
+    day = parse_day_or_moment(text, order)
+    return None if day is None else as_moment(day)
 
 
-def start_of(day: date, origin: datetime | None) -> datetime:
-    """The midnight at which a day begins, on the origin's clock. A moment stays as it is."""
-    if isinstance(day, datetime):
-        return day
-    return datetime.combine(day, time(), origin.tzinfo if origin else None)
-
-
-def end_of(day: date, origin: datetime | None) -> datetime:
-    """The midnight at which a day ends, on the origin's clock. A moment stays as it is."""
-    if isinstance(day, datetime):
-        return day
-    return start_of(min(day, date.max - timedelta(days=1)) + timedelta(days=1), origin)
+def as_moment(day: date) -> datetime:
+    """Return the midnight at which a day begins. A moment stays as it is."""
+    return day if isinstance(day, datetime) else datetime.combine(day, time())
 
 
 def evident_order(text: str) -> str | None:
-    """ "dmy" or "mdy", where a date can be read in only one of them."""
-    match = _YEAR_LAST.fullmatch(_split(text[:_LONGEST_DATE])[0])
+    """Return "dmy" or "mdy", where a date can be read in only one of them."""
+    match = re.fullmatch(_YEAR_LAST, _split(text)[0])
     if match is None or (int(match[1]) > 12) == (int(match[3]) > 12):
         return None
     return "dmy" if int(match[1]) > 12 else "mdy"
 
 
-def _split(text: str) -> tuple[str, re.Match[str] | None]:
-    text = _WEEKDAY.sub("", " ".join(text.lower().replace("日", "日 ").split()))
-    text = _HALF_OF_DAY.sub(lambda half: f" {half[2]} {'am' if half[1] == '上' else 'pm'}", text)
-    time = _TIME_OF_DAY.search(text)
-    return (text[: time.start()] if time else text), time
+def _split(text: str) -> tuple[str, str]:
+    """Return the day and the time of day, with Chinese dates spelt as dateutil knows them."""
+    text = (
+        re.sub("[年月] ?", "/", text.lower().replace("日", " "))
+        if len(text) <= _LONGEST_DATE
+        else ""
+    )
+    text = re.sub("([上下])午 ?(.+)", lambda half: f" {half[2]} {'ap'[half[1] == '下']}m", text)
+    match = re.fullmatch(_DAY_AND_TIME, " ".join(text.split()))
+    return (match["day"], match["time"] or "") if match else ("", "")
 
 
-def _time_of_day(time: re.Match[str] | None) -> tuple[int, int, int, int]:
-    if time is None:
-        return 0, 0, 0, 0
-    hour, seconds = int(time[1]), float(time[3] or 0)
-    if time[4] and hour <= 12:
-        hour = hour % 12 + (12 if time[4] == "pm" else 0)
-    return hour, int(time[2] or 0), int(seconds), int(seconds % 1 * 1e6)
-
-
-def _year_month_day(text: str, order: Callable[[], str | None]) -> tuple[int, int, int] | None:
-    if match := _YEAR_FIRST.fullmatch(text):
-        return int(match[1]), int(match[2]), int(match[3])
-    if (match := _DAY_MONTH.fullmatch(text)) and (month := _month(match[2])):
-        return _year(match[3]), month, int(match[1])
-    if (match := _MONTH_DAY.fullmatch(text)) and (month := _month(match[1])):
-        return int(match[3]), month, int(match[2])
-    if not (match := _YEAR_LAST.fullmatch(text)):
-        return None
-    first, second, year = int(match[1]), int(match[3]), _year(match[4])
-    if match[2] == "." and second <= 12:  # Wherever points are in use, the day comes first.
-        return year, second, first
-    chosen = order() or evident_order(text)
+def _is_day_first(numbers: re.Match[str], order: Callable[[], str | None]) -> bool:
+    first, second = int(numbers[1]), int(numbers[3])
+    if numbers[2] == "." and second <= 12:  # Wherever points are in use, the day comes first.
+        return True
+    evident = evident_order(numbers[0])
+    chosen = order() or evident
     if chosen is None and first != second and max(first, second) <= 12:
         raise InputError(
-            f"the date {text} is ambiguous: the day or the month may come first. "
+            f"the date {numbers[0]} is ambiguous: the day or the month may come first. "
             "Give --date-order dmy or --date-order mdy, or write it as year-month-day."
         )
-    return (year, first, second) if chosen == "mdy" else (year, second, first)
+    if evident not in (None, chosen):  # dateutil would swap them.
+        raise InputError(f"{numbers[0]} is not on the calendar as {chosen}. Check --date-order.")
+    return chosen != "mdy"
 
 
-def _month(name: str) -> int | None:
-    months = enumerate(_MONTH_NAMES.split())
-    return next((number % 12 + 1 for number, month in months if month.startswith(name)), None)
+def _names_a_month(day: str) -> bool:
+    """Whether it is two numbers and the name of a month."""
+    words = re.findall(r"[^\W\d]+", re.sub(r"(?<=\d)(?:st|nd|rd|th)", "", day))
+    is_whole = len(words) == 1 and len(re.findall(r"\d+", day)) == 2
+    return is_whole and _parser().info.month(words[0]) is not None
 
 
-def _year(digits: str) -> int:
-    return int(digits) + (2000 if len(digits) == 2 else 0)
+@cache
+def _parser() -> Any:
+    from dateutil.parser import parser, parserinfo
+
+    names = zip(parserinfo.MONTHS, _GERMAN_MONTHS.split(), strict=True)
+
+    class EnglishAndGerman(parserinfo):
+        MONTHS: Any = [(*english, german, german[:3]) for english, german in names]  # noqa: RUF012
+
+    return parser(EnglishAndGerman())

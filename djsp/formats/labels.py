@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Callable, Iterable
 
 from ..model import Label
-from .messages import listed
+from .messages import listed, quoted
 from .source import Source
 
 _WHOLE = re.compile(r"0|-?[1-9][0-9]{0,14}")
@@ -58,3 +58,17 @@ def implied_factories(named: Iterable[str], count: int | None) -> list[Label]:
             if all(isinstance(label, int) and label in numbers for label in labels):
                 return list(numbers)
     return labels or [0]
+
+
+def spelling(name: str) -> str:
+    """Return the same for "CNC-1" and "cnc 1"."""
+    return re.sub(r"(?<=[^\W\d])[-_]|[-_](?=[^\W\d])", "", loosely(name))
+
+
+def suggestion(name: str, known: Iterable[str]) -> str:
+    """Return a sentence that offers the nearest known name, if one is near."""
+    from difflib import get_close_matches
+
+    spelt = {spelling(other).lstrip("0"): other for other in known}
+    close = get_close_matches(spelling(name).lstrip("0")[:100], spelt, 1, 0.75)
+    return f" Did you mean {quoted(spelt[close[0]])}?" if close else ""

@@ -16,7 +16,7 @@ from .registry import ALIASES, INSTANCE_FORMATS, SCHEDULE_FORMATS, Format, Reade
 from .source import Source
 
 _read_array: Callable[[Source, Any], Instance] = lazy("arrays.read_array")
-_read_folder: Callable[[Source], Instance] = lazy("tables.folder.read")
+_read_folder: Callable[[Source], Instance] = lazy("tables.reading.read_folder")
 _read_pair: Callable[[Source, Any], Instance] = lazy("arrays.read_pair")
 
 

@@ -31,7 +31,7 @@ def lazy(name: str, **keywords: object) -> Callable[..., Any]:
 
 
 INSTANCE_FORMATS: Mapping[str, Format[InstanceReader]] = {
-    "workbook": Format(lazy("tables.instances.read"), lambda source: source.is_workbook),
+    "workbook": Format(lazy("tables.reading.read"), lambda source: source.is_workbook),
     "npy": Format(lazy("arrays.read_npy"), lambda source: source.data.startswith(b"\x93NUMPY")),
     "job_shop_lib": Format(lazy("job_shop_lib.read"), lazy("job_shop_lib.recognises")),
     "scheduleopt": Format(lazy("scheduleopt.read"), lazy("scheduleopt.recognises")),
@@ -41,7 +41,7 @@ INSTANCE_FORMATS: Mapping[str, Format[InstanceReader]] = {
     ),
     "orlib": Format(lazy("text.collections.read_orlib"), lazy("text.collections.is_orlib")),
     "dwave": Format(lazy("text.dwave.read"), lazy("text.dwave.recognises")),
-    "csv": Format(lazy("tables.instances.read"), lazy("tables.delimited.looks_like_table")),
+    "csv": Format(lazy("tables.reading.read"), lazy("tables.grids.text.looks_like_table")),
     "text": Format(lazy("text.shapes.read"), lambda source: True),
     "standard": Format(lazy("text.shapes.read", shape="standard")),
     "matrices": Format(lazy("text.shapes.read", shape="matrices")),
@@ -54,7 +54,7 @@ INSTANCE_FORMATS: Mapping[str, Format[InstanceReader]] = {
 SCHEDULE_FORMATS: Mapping[str, Format[ScheduleReader]] = {
     "workbook": Format(lazy("schedules.tabular.read"), lambda source: source.is_workbook),
     "json": Format(lazy("schedules.from_json.read"), lambda source: source.is_json),
-    "csv": Format(lazy("schedules.tabular.read"), lazy("tables.delimited.has_header")),
+    "csv": Format(lazy("schedules.tabular.read"), lazy("tables.grids.text.has_header")),
     "orders": Format(lazy("schedules.matrices.read_as_orders"), lambda source: True),
     "starts": Format(lazy("schedules.matrices.read_as_starts")),
 }
@@ -69,9 +69,9 @@ INSTANCE_WRITERS: Mapping[str, Callable[[Instance], bytes]] = {
     ".json": lazy("instance_json.write"),
     ".txt": lazy("text.standard.write"),
     ".fjs": lazy("text.flexible.write"),
-    ".csv": lazy("tables.instance_rows.write_text", delimiter=","),
-    ".tsv": lazy("tables.instance_rows.write_text", delimiter="\t"),
-    ".xlsx": lazy("tables.book.writing.write_workbook"),
+    ".csv": lazy("tables.writing.table.write_text", delimiter=","),
+    ".tsv": lazy("tables.writing.table.write_text", delimiter="\t"),
+    ".xlsx": lazy("tables.writing.workbook.write_workbook"),
 }
 
 SCHEDULE_WRITERS: Mapping[str, Callable[[Result | Schedule], bytes]] = {

@@ -36,11 +36,11 @@ def read(source: Source) -> Instance:
 
 
 def _read_table(source: Source, document: Mapping[str, Any], name: str) -> Instance:
-    from .tables.instances import read_sheets
-    from .tables.sheet import records_sheet
+    from .tables.grids.python_values import records_grid
+    from .tables.reading import read_instance
 
     note_unknown_fields(source, document, {*_ABOUT, "data"}, "the instance")
-    instance = read_sheets(source, [records_sheet(document["data"], "data")])
+    instance = read_instance(source, [records_grid(document["data"], "data")])
     claimed = document.get("jobs")
     if isinstance(claimed, int) and claimed != len(instance.jobs):
         raise InputError(

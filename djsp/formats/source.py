@@ -39,7 +39,7 @@ class Source:
         self.suffix = PurePath(name).suffix.lower()
         self.facts: dict[str, str] = {}
         self.columns: dict[str, str] = {}
-        self._notes: dict[str, None] = {}
+        self._notes: dict[str, str] = {}
         self._guessed_encoding = ""
 
     @cached_property
@@ -72,8 +72,9 @@ class Source:
         stated = self.suffix == ".json" and self.text.lstrip()[:1] in "[{"
         return stated or _JSON_START.match(self.text) is not None
 
-    def note(self, text: str) -> None:
-        self._notes[text] = None
+    def note(self, text: str, about: str = "") -> None:
+        """Keep a warning for the end. Of those `about` one matter, only the first is given."""
+        self._notes.setdefault(about or text, text)
 
     @contextmanager
     def noting(self) -> Iterator[None]:
@@ -142,5 +143,5 @@ class Source:
             raise InputError(f"{self.name}{self._guessed_encoding}{joint}{error}") from None
         except MemoryError:
             raise InputError(f"{self.name} is too large for the memory at hand.") from None
-        for note in self._notes:
+        for note in self._notes.values():
             warnings.warn(f"{self.name}: {note}", DjspWarning, stacklevel=5)

@@ -20,3 +20,17 @@ def read(noted):
 @pytest.fixture
 def refused(read):
     return lambda *arguments, **options: refusal(read, *arguments, **options)
+
+
+@pytest.fixture
+def exports(tmp_path_factory):
+    """Read a folder of these tables, in minutes from a Monday, and return it with its notes."""
+
+    def read(tables, **options):
+        folder = tmp_path_factory.mktemp("exports")
+        for name, text in tables.items():
+            saved(folder, text, f"{name}.csv")
+        options = {"origin": "2027-01-04", "time_unit": "minutes", **options}
+        return with_notes(djsp.read, folder, **options)
+
+    return read

@@ -86,42 +86,6 @@ def test_every_sheet(book):
     [
         (
             {
-                "Production_Order_(mrp.production)": "Reference,Product,Quantity To Produce,"
-                "Unit of Measure,Deadline\nA,[S1] shaft,10.0,Units,2027-01-06 00:00:00\n",
-                "Bill_of_Material_(mrp.bom)": "Product,Quantity,Operations/Operation,"
-                "Operations/Work Center,Operations/Manual Duration\n"
-                "[S1] shaft,1.0,Cut,saw,1.5\n,,Face,mill,2.0\n",
-            },
-            {"columns": {"piece_time": "Operations/Manual Duration"}},
-        ),
-        (
-            {
-                "Work_Order": "ID,Item To Manufacture,BOM No,Qty To Manufacture,Expected Delivery "
-                "Date\nA,shaft,BOM-2,10,2027-01-05\n",
-                "BOM": "ID,Item,Operation (Operations),Workstation (Operations),Operation Time "
-                "(Operations)\nBOM-1,shaft,Cut,saw,9\nBOM-2,shaft,Cut,saw,1.5\n,,Face,mill,2\n",
-            },
-            {"columns": {"piece_time": "Operation Time"}},
-        ),
-        (
-            {
-                "AFKO": "AUFNR;PLNBEZ;GAMNG;GMEIN;GLTRP\nA;4711;10,000;ST;05.01.2027\n",
-                "PLPO": "MATNR;VORNR;ARBPL;BMSCH;VGE01;VGW01;VGE02;VGW02\n"
-                "4711;0020;mill;100;MIN;0;MIN;200\n4711;0010;saw;1;H;0,2;S;18\n",
-            },
-            {},
-        ),
-        (
-            {
-                "sales_order": "name,item,location,quantity,due\nA,shaft,plant,10,2027-01-05\n",
-                "operation": "name,item,resource,duration,duration per unit\n"
-                "Cut,shaft,saw,00:05:00,00:01:00\nFace,shaft,mill,,00:02:00\n",
-                "resource": "name,maximum,location\nsaw,1,plant\nmill,1,plant\n",
-            },
-            {},
-        ),
-        (
-            {
                 "Aufträge": "Auftrag;Artikel;Menge;Liefertermin\nA;Welle;10;05.01.2027\n",
                 "Arbeitspläne": "Artikel;Vorgang;Arbeitsplatz;Rüstzeit;Stückzeit\n"
                 "Welle;10;saw;0;1,5\nWelle;20;mill;10;1\n",
@@ -136,9 +100,9 @@ def test_every_sheet(book):
             {},
         ),
     ],
-    ids=["Odoo", "ERPNext", "SAP", "frePPLe", "German", "Chinese"],
+    ids=["German", "Chinese"],
 )
-def test_the_headers_of_erps(book, tables, options):
+def test_headers_in_other_languages(book, tables, options):
     options = {"origin": "2027-01-04", "time_unit": "minutes", **options}
     shop = book(options, Orders=None, Routings=None, Settings=None, **tables)[0]
     assert (routes(shop), shop.jobs[0].due) == ({"A": [("saw", 15), ("mill", 20)]}, 2880)
@@ -266,7 +230,6 @@ def test_a_step_may_have_a_family_of_its_own(book):
         ),
         ({"Shifts": "calendar,from,to\nday,6,14\n"}, "is taken for every machine"),
         ({"Shifts": "machine,from,to\nsaw,6,14\n,15,18\n"}, "continues the row above"),
-        ({"Shifts": "machine,hours\nsaw,8\n"}, 'lacks the headers "from", "to"'),
         (
             {"Machines": MACHINES, "Shifts": "calendar,from,to\nday,6,14\nlate,14,22\n"},
             'calendar "late"',
@@ -321,6 +284,7 @@ def test_doubts_are_named(book, tables, words):
         ({"Changeovers": "from,to,time\nshaft,gear,-1\n"}, "negative"),
         ({"Changeovers": "from,to,time\nshaft,gear,\n"}, "the time is missing"),
         ({"Routings": ROUTINGS.replace("shaft,20", "SHAFT,20")}, '"SHAFT" is spelt "shaft" at'),
+        ({"Shifts": "machine,hours\nsaw,8\n"}, 'lacks the headers "from", "to"'),
         ({"Shifts": ""}, "Shifts.csv: the file is empty"),
         ({"Settings": "format,djsp-workbook 2\n"}, "a later djsp"),
         ({"Settings": "origin,soon\n"}, "Settings.csv, line 1, column"),
@@ -428,8 +392,3 @@ def test_a_period_that_closes_nothing_is_named_with_its_file(book, tmp_path):
 
 def test_orders_alone_ask_for_their_routings(book):
     assert "add a sheet or a file Routings" in refusal(book, Routings=None)
-
-
-def test_pieces_already_made_are_not_taken_for_a_missing_quantity(book):
-    _, notes = book(Orders="order,product,quantity,Qty produced\nA,shaft,10,4\n")
-    assert "may hold pieces that are already made" in notes

@@ -132,7 +132,6 @@ def test_our_own_tables_are_taken_to_the_letter(tmp_path, suffix):
     [
         *("Dauer Nord,Dauer Süd", "加工时间（一厂）,加工时间（二厂）", "time Plant A,time Plant B"),
         *(
-            "Duration (Berlin),Duration (Ulm)",
             "duration Hull,duration Derby",
             "duration plant1,duration plant2",
             "time_F1,time_F2",
@@ -154,6 +153,7 @@ def test_headers_that_name_factories(read, headers):
         ),
         *("Dauer Lauf,Dauer Rüsten", "工时（加工）,工时（装夹）", "duration best,duration worst"),
         *("Duration (N),Duration (S)", "duration Day,duration Night", "time P50,time P90"),
+        *("Duration (Berlin),Duration (Oslo)", "Duration (Kassel),Duration (Dortmund)"),
         *("duration M1,duration M2", "Run duration,Prep duration", "duration Run,duration Prep"),
         *("duration,Duration (Hull),Duration (Derby)", "Duration,Expected Duration"),
         *("duration Cutting,duration Cooling", "duration North,duration Total,duration foo"),

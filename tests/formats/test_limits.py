@@ -74,7 +74,7 @@ def test_json_and_csv_need_no_heavy_library(tmp_path):
             djsp.write(shop, "shop." + suffix)
             djsp.write(djsp.read_schedule([[3]], shop), "plan." + suffix)
             djsp.read_schedule("plan." + suffix, djsp.read("shop." + suffix))
-        print(*{"pandas", "openpyxl", "python_calamine", "charset_normalizer"} & set(sys.modules))
+        print(*{"pandas", "openpyxl", "python_calamine", "chardet"} & set(sys.modules))
     """
     done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True)
     assert (done.returncode, done.stdout.strip()) == (0, b"")

@@ -42,7 +42,7 @@ def test_due_dates(name, options, due):
 
 @pytest.mark.parametrize(
     ("name", "words"),
-    [("filtered_rows.xlsx", "1 hidden row"), ("operator.csv", "may double-book an operator")],
+    [("filtered_rows.xlsx", "1 hidden row")],
 )
 def test_warnings(name, words):
     assert words in with_notes(djsp.read, FAULTS / name)[1]
@@ -55,6 +55,7 @@ def test_warnings(name, words):
         ("error_as_machine.xlsx", '"#SPILL!" is a spreadsheet\'s error'),
         ("run_and_prep.csv", "--column duration=HEADER"),
         ("two_parts.csv", '--column "job=Order+Part"'),
+        ("operator.csv", "may double-book an operator"),
         ("shop.dzn", "MiniZinc data is not read"),
         ("job_across_plants.csv", 'two factories, "North", "South", and a job stays in one'),
     ],

@@ -77,7 +77,8 @@ def test_the_fewest_late_jobs(read):
         *((cell, ["saw", "mill"]) for cell in ["saw, mill", "Saw/Mill", "saw (or mill)"]),
         ("M1, M2 or M3", ["M1", "M2", "M3"]),
         ("Lathe A/Lathe B", ["Lathe A", "Lathe B"]),
-        ("[1, 2]", ["1", "2"]),
+        *((cell, ["1", "2"]) for cell in ["[1, 2]", "[1 2]", "{1,2}"]),
+        ("['saw' 'mill']", ["saw", "mill"]),
         *((cell, [cell]) for cell in ["Saw, large", "Cut/Weld", "Motor oven", "R&D"]),
     ],
 )
@@ -111,14 +112,14 @@ def test_it_keeps_a_name_that_offers_two_of_its_other_machines(noted, content, n
     assert '"saw or mill" is read as one machine' in notes
 
 
-def test_once_another_program_has_saved_it_that_is_a_choice(noted):
+def test_it_means_the_same_whichever_program_saved_it_last(noted):
     book = openpyxl.load_workbook(io.BytesIO(workbook_bytes({"Routes": SAW_OR_MILL})))
     book.properties.lastModifiedBy = "planning"
     book.save(saved := io.BytesIO())
     from_excel = csv_bytes(SAW_OR_MILL).replace(b"\n", b"\r\n")
     for shop, notes in noted(from_excel), noted(saved.getvalue(), "shop.xlsx"):
-        assert choices(shop) == [[("saw", 2), ("mill", 2)]]
-        assert '"saw or mill" is read as a choice' in notes
+        assert choices(shop) == [[("saw or mill", 2)]]
+        assert '"saw or mill" is read as one machine' in notes
 
 
 def test_marked_rows_are_a_choice_without_doubt(noted):

@@ -82,11 +82,6 @@ def test_code_pages(noted, name, encoding):
     assert "--encoding" in notes
 
 
-def test_one_stray_byte_does_not_garble_a_utf8_file(refused):
-    content = CLEAN.replace("mill", "Fräse").encode().replace(b"B,", b"\xc9,")
-    assert "line 4: this is not UTF-8" in refused(content)
-
-
 def test_an_accent_stored_apart_is_the_same_letter(read):
     content = CLEAN.replace("mill", "é", 1).replace("mill", "e\u0301")
     assert read(content).machines == ("saw", "é")
@@ -106,7 +101,6 @@ def test_labels_stay_as_typed(read):
 @pytest.mark.parametrize(
     ("content", "words"),
     [
-        ("job,machine,duration,Teardown\nA,saw,1,5\n", '"Teardown" is not used'),
         ("job,machine,duration,queue duration,move duration\nA,saw,1,5,6\n", '"move duration"'),
         ("job,machine,duration,\nA,saw,1,5\n", "column D is not used"),
         ("job,operation,machine,duration\nA,Cutting,saw,1\n", '"operation" is not used'),

@@ -56,3 +56,15 @@ def repacked(data, change):
         for name in source.namelist():
             archive.writestr(name, change(source.read(name)))
     return output.getvalue()
+
+
+def modes(instance):
+    """Each job's steps, each as the duration on every machine that could do it."""
+    return {
+        job.name: [{one.machine: one.duration for one in step.choices} for step in job.operations]
+        for job in instance.jobs
+    }
+
+
+def makespan(instance):
+    return djsp.solve(instance, method="exact", objective="makespan", workers=1).makespan

@@ -18,8 +18,8 @@ from ..json_text import check_header
 from ..messages import Fault, quoted
 from ..schema import field_rules
 from ..source import Source
-from ..tables.headers import known_roles
-from ..tables.sheet import records_sheet
+from ..tables.grids.python_values import records_grid
+from ..tables.headers import fields_in
 from .document import FORMAT
 from .matrices import read_matrix, read_orders, read_starts
 from .tabular import read_sheets
@@ -111,7 +111,7 @@ def _content_field(document: dict[str, Any]) -> str:
         name
         for name, value in document.items()
         if isinstance(value, list) and value and isinstance(value[0], dict)
-        if known_roles(value[0], None) >= {"job", "start"}
+        if fields_in(value[0], None) >= {"job", "start"}
     ]
     named = [name for name in document if _MATRIX_FIELD.search(str(name))]
     matrices = [name for name in named if _is_matrix(document[name])]
@@ -142,7 +142,7 @@ def _operations(
     records = [r._asdict() if isinstance(r, ScheduledOperation) else r for r in given]
     if not records:
         return Schedule((), None, instance, ())
-    sheet = records_sheet(records, field)
+    sheet = records_grid(records, field)
     schedule = read_sheets(source, [sheet], instance, clock, unit)
     for name in _ROW_FIELDS:
         values = [record[name] for record in records if name in record]

@@ -15,7 +15,7 @@ from ..arrays import Matrix
 from ..messages import Fault, quoted
 from ..source import Source
 from ..tables.cells import cell_text
-from ..tables.sheet import as_cell
+from ..tables.grids.python_values import as_cell
 from ..text.rows import check_size, numbered_lines, parse_block
 from .filling import Filler
 from .labels import matched, matched_machines

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 from ...model import Time
 from ..messages import Fault, quoted
-from ..tables.sheet import Columns
-from ..tables.table import Table
-from ..tables.vocabulary import NO, NOTHING, YES
+from ..tables.columns import Table
+from ..tables.grids.grid import Grid
+from ..tables.words import NO, NOTHING, YES
 
 AS_WRITTEN = {"start": "start as written", "end": "end as written"}
 """These are the hidden columns' headers."""
@@ -32,17 +32,17 @@ SUMMARY = ReportSheet("Summary", "about")
 REPORTS = ORDERS, WORK_LISTS, LOAD, LATE_JOBS, SUMMARY
 
 
-def is_report(table: Table) -> bool:
-    sheet = table.sheet
-    return any(sheet.name == title and header in sheet.rows[0] for title, header in REPORTS)
+def is_report(sheet: Grid) -> bool:
+    headers = sheet.rows[0] if sheet.rows else ()
+    return any(sheet.name == title and header in headers for title, header in REPORTS)
 
 
-def pin_marks(columns: Columns) -> Iterator[bool]:
+def pin_marks(table: Table) -> Iterator[bool]:
     """Yield for each row whether it is pinned."""
-    if (column := columns.get("pinned")) is None:
-        yield from [False] * len(columns["start"].cells)
+    if (column := table.columns.get("pinned")) is None:
+        yield from [False] * len(table.rows)
         return
-    for row, text in enumerate(column.texts()):
+    for row, text in enumerate(column.texts):
         word = text.lower().removesuffix(".0")
         is_set = word in YES or word in ("pin", "pinned", "×", "✔")
         if not (is_set or word in NO or word in NOTHING):
@@ -52,11 +52,11 @@ def pin_marks(columns: Columns) -> Iterator[bool]:
         yield is_set
 
 
-def as_written(columns: Columns, role: str) -> list[float | None]:
+def as_written(table: Table, role: str) -> list[float | None]:
     """Return each row's start or end as it was written, or None where that is not known."""
-    if (column := columns.get(f"written_{role}")) is None:
-        return [None] * len(columns["start"].cells)
-    return list(map(_number, column.texts()))
+    if (column := table.columns.get(f"written_{role}")) is None:
+        return [None] * len(table.rows)
+    return list(map(_number, column.texts))
 
 
 def is_near(time: Time | None, written: float | None, tolerance: float) -> bool:
@@ -64,16 +64,16 @@ def is_near(time: Time | None, written: float | None, tolerance: float) -> bool:
 
 
 def stale_ends(
-    parts: Sequence[Columns], starts: Sequence[Time], ends: Sequence[Time], tolerance: float
+    tables: Sequence[Table], starts: Sequence[Time], ends: Sequence[Time], tolerance: float
 ) -> Iterator[int]:
     """Yield the rows moved by their start alone: pinned ones, and those now past their end."""
     written = (
         row
-        for columns in parts
+        for table in tables
         for row in zip(
-            as_written(columns, "start"),
-            as_written(columns, "end"),
-            pin_marks(columns),
+            as_written(table, "start"),
+            as_written(table, "end"),
+            pin_marks(table),
             strict=True,
         )
     )

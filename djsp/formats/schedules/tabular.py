@@ -11,13 +11,22 @@ from ..dates import unit_of
 from ..messages import Fault, quoted
 from ..source import Source
 from ..tables.cells import failure
-from ..tables.finding import find_tables, note_tables, sheets_of
-from ..tables.names import filled_down
-from ..tables.roles import assign_roles, check_named, missing_column
-from ..tables.sheet import Columns, Sheet
-from ..tables.steps import step_numbers
-from ..tables.table import Table
-from ..tables.vocabulary import SCHEDULE
+from ..tables.columns import (
+    Table,
+    assign_fields,
+    check_named,
+    check_spare,
+    check_unused_tables,
+    data_rows,
+    find_tables,
+    missing_column,
+    offered_fields,
+    with_units,
+)
+from ..tables.fields import INSTANCE, SCHEDULE
+from ..tables.grids import chosen_sheet, read_grids
+from ..tables.grids.grid import Grid
+from ..tables.records.labels import step_numbers
 from .filling import Filler
 from .labels import known_labels, matched, matched_machines
 from .numbering import places_from_machines, places_from_numbers, places_from_times, rows_in_time
@@ -29,7 +38,8 @@ _OPTIONAL = {"pinned", "written_start", "written_end"}
 
 
 def read(source: Source, instance: Instance | None) -> Schedule:
-    sheets = sheets_of(source)
+    sheets = read_grids(source)
+    sheets = [chosen] if (chosen := chosen_sheet(source, sheets)) else sheets
     # --decimal comma may be meant for the instance, and djsp writes 1.125 between commas.
     if any(s.delimiter == source.options.decimal for s in sheets) and '"' not in source.text:
         source.options = replace(source.options, decimal=None)
@@ -38,36 +48,35 @@ def read(source: Source, instance: Instance | None) -> Schedule:
 
 def read_sheets(
     source: Source,
-    sheets: Sequence[Sheet],
+    sheets: Sequence[Grid],
     instance: Instance | None,
     clock: Clock | None = None,
     unit: str | None = None,
 ) -> Schedule:
     """The times come back in `clock`, by default the instance's. `unit` is what the file states."""
-    tables = _schedule_tables(source, sheets)
+    tables = [_with_fields(source, table, instance) for table in _schedule_tables(source, sheets)]
     summary = _summary(sheets)
     unit = unit or (unit_of(summary["time unit"]) if "time unit" in summary else None)
     clock = clock or schedule_clock(source, instance, unit)
-    parts = [_columns(table, instance) for table in tables]
-    for table, columns in zip(tables, parts, strict=True):
-        if (columns.keys() ^ parts[0].keys()) - _OPTIONAL and table.rows:
-            first = quoted(tables[0].sheet.name)
+    for table in tables:
+        if (table.columns.keys() ^ tables[0].columns.keys()) - _OPTIONAL and table.rows:
+            first = quoted(tables[0].grid.name)
             raise Fault(table.place, f"the columns differ from those of sheet {first}.")
-    timings = [read_timing(source, columns, clock, unit, instance is not None) for columns in parts]
+    timings = [read_timing(source, table, clock, unit, instance is not None) for table in tables]
     timing = Timing(
         *([time for part in role for time in part] for role in zip(*timings, strict=True))
     )
     starts, ends = timing.starts, _stated_ends(timing)
-    jobs = matched(source, instance, "job", _names(parts, "job"))
-    factories = _stated_factories(source, tables, parts, instance)
+    jobs = matched(source, instance, "job", _names(tables, "job"))
+    factories = _stated_factories(source, tables, instance)
     machines = None
-    if instance is None or _has_machines(parts):
-        machines = matched_machines(source, instance, _names(parts, "machine"))
+    if instance is None or _has_machines(tables):
+        machines = matched_machines(source, instance, _names(tables, "machine"))
     filler = None if instance is None else Filler(instance)
     if factories is None:
         factories = _only_factories(source, tables[0], instance, jobs, machines)
-    if "operation" in parts[0]:
-        places = places_from_numbers(source, instance, jobs, _numbers(parts))
+    if "operation" in tables[0]:
+        places = places_from_numbers(source, instance, jobs, _numbers(tables))
     elif instance is not None and machines is not None:
         places = places_from_machines(instance, jobs, machines, rows_in_time(starts, ends))
     else:
@@ -81,27 +90,27 @@ def read_sheets(
         filler
         and clock
         and ends
-        and (own := parts[0]["start"].unit or unit) not in (None, clock.unit)
+        and (own := tables[0]["start"].unit or unit) not in (None, clock.unit)
     ):
         durations = map(filler.duration, jobs, places, factories, machines)
         note_mistaken_unit(source, own, clock, zip(starts, ends, durations, strict=True))
     if filler and not ends:
         durations = map(filler.duration, jobs, places, factories, machines)
         ends = list(map(filler.end, factories, machines, starts, durations))
-    elif "duration" in parts[0]:
+    elif "duration" in tables[0]:
         rows = list(map(ScheduledOperation, jobs, places, factories, machines, starts, ends))
-        ends = list(_ends_by_durations(source, parts[0]["duration"].header, filler, rows, timing))
-    elif filler and "end" in parts[0] and "written_end" in parts[0]:
-        for row in stale_ends(parts, starts, ends, NOISE):
+        ends = list(_ends_by_durations(source, tables[0]["duration"].header, filler, rows, timing))
+    elif filler and "end" in tables[0] and "written_end" in tables[0]:
+        for row in stale_ends(tables, starts, ends, NOISE):
             source.note("where only a row's start was moved, its end follows from its duration.")
             where = factories[row], machines[row]
             ends[row] = filler.end(
                 *where, starts[row], filler.duration(jobs[row], places[row], *where)
             )
     operations = map(ScheduledOperation, jobs, places, factories, machines, starts, ends)
-    lines = [table.sheet.line(row) for table in tables for row in table.rows]
-    in_a_file = tables[0].sheet.kind in ("text", "workbook")
-    pinned = compress(zip(jobs, places, strict=True), chain.from_iterable(map(pin_marks, parts)))
+    lines = [table.grid.line(row) for table in tables for row in table.rows]
+    in_a_file = tables[0].grid.kind in ("text", "workbook")
+    pinned = compress(zip(jobs, places, strict=True), chain.from_iterable(map(pin_marks, tables)))
     objective = next((name for name in OBJECTIVES if name == summary.get("objective")), None)
     return Schedule(
         tuple(operations), None, instance, lines if in_a_file else None, set(pinned), objective
@@ -142,64 +151,62 @@ def _ends_by_durations(
         yield end
 
 
-def _summary(sheets: Sequence[Sheet]) -> dict[str, str]:
+def _summary(sheets: Sequence[Grid]) -> dict[str, str]:
     """Return what a plan's workbook says of itself, by the names in its sheet Summary."""
     rows = (row for sheet in sheets if sheet.name == SUMMARY.title for row in sheet.rows)
     return {str(row[0]): str(row[1]) for row in rows if len(row) > 1}
 
 
-def _schedule_tables(source: Source, sheets: Sequence[Sheet]) -> list[Table]:
-    tables = find_tables(source, sheets)
-    tables = [table for table in tables if not is_report(table)] or tables
-    found = [table for table in tables if table.roles >= {"job", "start"}]
-    found = [table for table in found if not table.sheet.hidden] or found
-    found = found or [max(tables, key=lambda table: len(table.roles))]
-    check_named(source, SCHEDULE, found)
-    note_tables(source, tables, found, is_plan=True)
+def _schedule_tables(source: Source, sheets: Sequence[Grid]) -> list[Table]:
+    tables = find_tables(source, [sheet for sheet in sheets if not is_report(sheet)] or sheets)
+    found = [table for table in tables if offered_fields(source, table) >= {"job", "start"}]
+    found = [table for table in found if not table.grid.hidden] or found
+    found = found or [max(tables, key=lambda table: len(offered_fields(source, table)))]
+    check_named(source, SCHEDULE, found, but=INSTANCE)  # The instance's headers need not be here.
+    check_unused_tables(source, [table for table in tables if table not in found], found, True)
     return sorted(found, key=lambda table: not table.rows)
 
 
-def _columns(table: Table, instance: Instance | None) -> Columns:
-    roles = assign_roles(table, SCHEDULE)
+def _with_fields(source: Source, table: Table, instance: Instance | None) -> Table:
+    table = assign_fields(source, table, SCHEDULE)
     needed = ["job", "start"]
-    if instance is None or roles.keys().isdisjoint({"operation", "end", "duration"}):
+    if instance is None or table.columns.keys().isdisjoint({"operation", "end", "duration"}):
         needed.append("machine")
-    if instance is None and "duration" not in roles:
+    if instance is None and "duration" not in table:
         needed.append("end")
-    for role in needed:
-        if role not in roles:
-            raise missing_column(table, role)
-    labels = [roles["job"], roles.get("machine", roles["start"])]
-    labels += [roles["operation"]] if "operation" in roles else []
-    known = {str(label) for role in _LABELS for label in known_labels(instance, role)}
-    last = max(index for role, index in roles.items() if role not in _OPTIONAL)
-    table.keep_data_rows(labels, known=known, last=last)
-    columns = table.columns(roles)
-    for role in columns.keys() & _LABELS if instance and not table.sheet.literal else ():
-        for cell in columns[role].distinct():
-            if isinstance(cell, str) and cell not in known and (problem := failure(cell)):
-                raise columns[role].fault(cell, f"the {role} {problem}")
-    return columns
+    for field in needed:
+        if field not in table:
+            raise missing_column(table, field)
+    labels = ["job", "machine" if "machine" in table else "start"]
+    labels += ["operation"] * ("operation" in table)
+    known = {str(label) for field in _LABELS for label in known_labels(instance, field)}
+    table = data_rows(source, table, labels, known=known, needed=table.columns.keys() - _OPTIONAL)
+    table = with_units(source, table)
+    check_spare(source, table)
+    for field in table.columns.keys() & _LABELS if instance and not table.grid.literal else ():
+        for text in table[field].distinct:
+            if text not in known and (problem := failure(text)):
+                raise table[field].fault(text, f"the {field} {problem}")
+    return table
 
 
-def _has_machines(parts: list[Columns]) -> bool:
+def _has_machines(tables: list[Table]) -> bool:
     """A column that is left empty throughout is as good as none."""
-    return any(any(columns["machine"].texts()) for columns in parts if "machine" in columns)
+    return any(any(table.texts("machine")) for table in tables)
 
 
-def _names(parts: list[Columns], role: str) -> list[str]:
+def _names(tables: list[Table], field: str) -> list[str]:
     names: list[str] = []
-    for column in (columns[role] for columns in parts if role in columns):
-        texts = column.texts()
-        if role == "machine" and not all(texts):
-            raise Fault(column.place(texts.index("")), "the machine is missing. Fill it in.")
-        names += filled_down(column, texts, role, [True] * len(texts))
+    for table in (table for table in tables if field in table):
+        if field == "machine" and not all(table.texts(field)):
+            raise table[field].fault("", "the machine is missing. Fill it in.")
+        names += table.continuing(field).texts(field)
     return names
 
 
-def _numbers(parts: list[Columns]) -> list[int]:
+def _numbers(tables: list[Table]) -> list[int]:
     numbers = []
-    for column in (columns["operation"] for columns in parts if "operation" in columns):
+    for column in (table["operation"] for table in tables if "operation" in table):
         for row, number in enumerate(step_numbers(column)):
             if not isinstance(number, int):
                 found = "missing" if number is None else number
@@ -209,17 +216,17 @@ def _numbers(parts: list[Columns]) -> list[int]:
 
 
 def _stated_factories(
-    source: Source, tables: list[Table], parts: list[Columns], instance: Instance | None
+    source: Source, tables: list[Table], instance: Instance | None
 ) -> list[Label] | None:
     """Take the factories from their column, else from the sheets' names, else the only one."""
     count = sum(len(table.rows) for table in tables)
     known = instance.factories if instance else (0,)
-    column = parts[0].get("factory")
-    if column is not None and (len(known) > 1 or any(column.texts())):
-        names = _names(parts, "factory")
-        return matched(source, instance, "factory", names, not _may_be_a_slip(parts, names, known))
+    column = tables[0].columns.get("factory")
+    if column is not None and (len(known) > 1 or any(column.texts)):
+        names = _names(tables, "factory")
+        return matched(source, instance, "factory", names, not _may_be_a_slip(tables, names, known))
     if len(tables) > 1 and (len(known) > 1 or instance is None):
-        titles = [table.sheet.name.strip() for table in tables for _ in table.rows]
+        titles = [table.grid.name.strip() for table in tables for _ in table.rows]
         return matched(source, instance, "factory", titles)
     return None if len(known) > 1 and count else [known[0]] * count
 
@@ -242,10 +249,10 @@ def _only_factories(
     return factories
 
 
-def _may_be_a_slip(parts: list[Columns], factories: list[str], known: Sequence[Label]) -> bool:
+def _may_be_a_slip(tables: list[Table], factories: list[str], known: Sequence[Label]) -> bool:
     """One job in a factory too many is no proof of counting from 1, where operations do not."""
     beyond = str(len(known))
-    if beyond not in factories or 0 not in _numbers(parts):
+    if beyond not in factories or 0 not in _numbers(tables):
         return False
-    rows = zip(_names(parts, "job"), factories, strict=True)
+    rows = zip(_names(tables, "job"), factories, strict=True)
     return len({job for job, factory in rows if factory == beyond}) == 1

@@ -10,8 +10,9 @@ from ...model.clock import UNIT_SECONDS
 from ..dates import SECONDS
 from ..messages import Fault, quoted
 from ..source import Source
-from ..tables.sheet import Columns
-from ..tables.times import Times
+from ..tables.columns import Table
+from ..tables.fields import FIELDS
+from ..tables.records.times import Times
 from .plan_workbook import as_written, is_near
 
 _ROLES = ("start", "end", "duration", "start_time", "end_time")
@@ -32,47 +33,51 @@ class Timing(NamedTuple):
 
 
 def read_timing(
-    source: Source, columns: Columns, clock: Clock | None, stated: str | None, has_instance: bool
+    source: Source, table: Table, clock: Clock | None, stated: str | None, has_instance: bool
 ) -> Timing:
     dated = clock is not None and clock.origin is not None
-    roles = {columns[r]: r for r in _ROLES if r in columns and (dated or "_" not in r)}
-    unit = _plain_unit(source, columns, clock, stated)
+    roles = {table[r]: FIELDS[r] for r in _ROLES if r in table and (dated or "_" not in r)}
+    unit = _plain_unit(source, table, clock, stated)
     times = Times(source, roles, unit, origin=clock.origin if clock else None)
     if clock is None and has_instance and times.unit not in (None, "minutes"):
         source.note(
             f"its times are in {times.unit}. The instance states no unit, and is taken to be in "
             f"{times.unit} too. If it is not, give --time-unit."
         )
-    values = {role: times.values(column, clock, signed=True) for column, role in roles.items()}
+    values = {
+        field.name: times.values(column, clock, signed=True) for column, field in roles.items()
+    }
     for role in ("start", "end"):
         shown = f"{role}_time"
-        if clock and {role, shown} <= values.keys() and times.has_only_dates(columns[shown]):
-            values[role] = _agreed(source, columns, role, values[role], values[shown], clock)
-    starts = _filled(columns, "start", values["start"])
+        if clock and {role, shown} <= values.keys() and times.has_only_dates(table[shown]):
+            values[role] = _agreed(source, table, role, values[role], values[shown], clock)
+    starts = _filled(table, "start", values["start"])
     ends, lengths = (values.get(role) or [None] * len(starts) for role in ("end", "duration"))
     if values.keys() & {"end", "duration"}:
         either = [length if end is None else end for end, length in zip(ends, lengths, strict=True)]
-        _filled(columns, "end" if "end" in columns else "duration", either)
+        _filled(table, "end" if "end" in table else "duration", either)
     return Timing(starts, ends, lengths)
 
 
 def _plain_unit(
-    source: Source, columns: Columns, clock: Clock | None, stated: str | None
+    source: Source, table: Table, clock: Clock | None, stated: str | None
 ) -> str | None:
     """Return the unit of a bare number: that of the start or end beside it, if there is one."""
-    own = [c.unit for role in ("start", "end") if (c := columns.get(role)) and c.unit in SECONDS]
+    own = [
+        c.unit for role in ("start", "end") if (c := table.columns.get(role)) and c.unit in SECONDS
+    ]
     unit = next(iter(own), stated or source.options.time_unit or (clock.unit if clock else None))
-    length = columns.get("duration")
+    length = table.columns.get("duration")
     if own or stated or not (unit and length and length.unit in SECONDS and length.unit != unit):
         return unit
     # The starts may count as the durations do, or as the instance does. Only the ends can tell.
-    roles = {columns[role]: role for role in ("start", "end", "duration") if role in columns}
+    roles = {table[role]: FIELDS[role] for role in ("start", "end", "duration") if role in table}
     times = Times(source, roles, length.unit)
-    if not times.has_bare_numbers(columns["start"]):
+    if not times.has_bare_numbers(table["start"]):
         return unit
-    if "end" not in columns:
+    if "end" not in table:
         raise Fault(
-            columns["start"].place(0),
+            table["start"].place(0),
             f"the starts may be in {unit} or {length.unit}. End their header with the unit, "
             f'such as "({unit})".',
         )
@@ -81,16 +86,16 @@ def _plain_unit(
     return length.unit if adds_up else unit
 
 
-def _filled(columns: Columns, role: str, values: Sequence[Time | None]) -> list[Time]:
+def _filled(table: Table, role: str, values: Sequence[Time | None]) -> list[Time]:
     filled = [value for value in values if value is not None]
     if len(filled) < len(values):
-        raise Fault(columns[role].place(values.index(None)), f"the {role} is missing. Fill it in.")
+        raise Fault(table[role].place(values.index(None)), f"the {role} is missing. Fill it in.")
     return filled
 
 
 def _agreed(
     source: Source,
-    columns: Columns,
+    table: Table,
     role: str,
     numbers: list[Time | None],
     shown: list[Time | None],
@@ -98,7 +103,7 @@ def _agreed(
 ) -> list[Time | None]:
     """Of a time given both ways, return the one that was edited. Otherwise they must agree."""
     tolerance = _CLOCK_TOLERANCE_SECONDS / UNIT_SECONDS[clock.unit]
-    written = as_written(columns, role)
+    written = as_written(table, role)
     pairs = [
         (number, None if is_near(time, old, tolerance) and number is not None else time)
         for number, time, old in zip(numbers, shown, written, strict=True)
@@ -114,7 +119,7 @@ def _agreed(
             b if a is None or abs(gap) >= tolerance else a
             for (a, b), gap in zip(pairs, gaps, strict=True)
         ]
-    number, moment = columns[role], columns[f"{role}_time"]
+    number, moment = table[role], table[f"{role}_time"]
     raise Fault(
         moment.place(row),
         f"{quoted(moment.cells[row])} is time {shown[row]}, but {quoted(number.header)} says "

@@ -5,13 +5,23 @@ import re
 import unicodedata
 from contextlib import suppress
 from datetime import date, time, timedelta
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from ...model import Label
 from ..messages import quoted
 
-Cell: TypeAlias = str | int | float | date | time | timedelta
-"""An empty cell is the empty string."""
+Bare: TypeAlias = str | int | float | date | time | timedelta
+"""An empty cell is the empty string. A `date` that is no `datetime` shows no time of day."""
+
+
+class Measured(NamedTuple):
+    """A value with a unit of its own, from its cell's format or from a column of units."""
+
+    value: Bare
+    unit: str
+
+
+Cell: TypeAlias = Bare | Measured
 
 UNCALCULATED = "#UNCALCULATED!"
 """Stands for a formula that was saved without its result."""
@@ -24,10 +34,19 @@ _FAILURE = re.compile(
 _INVISIBLE = str.maketrans("\xa0\u2007\u2009\u202f", "    ", "\u200b\u200e\u200f\u2060\ufeff")
 _FORMULA = re.compile(r"""'*[=+\-@＝＋－＠]|'+\"""")
 _EXCEL_ESCAPE = re.compile(r"_x[0-9A-Fa-f]{4}_")
+_STEP = re.compile(
+    r"['#]?(?:(?:o|op|operation|step|task|seq|no|s|t|工序|第)[ ._#-]*|j\d+[ _-]?(?:op?|t)"
+    r"|[jo]?\d+[-_/])?(-?\d{1,15}(?:[.,]\d{1,9})?)"
+    r"(?:[.)]|st|nd|rd|th|道|道工序|步|[.):]? (?:- )?[^\W\d].*)?",
+    re.IGNORECASE,
+)
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')
 
 
-def trimmed(cell: Cell) -> Cell:
+def trimmed(cell: Cell) -> Bare:
+    """Return a cell's value without its unit, and without spaces or invisible characters."""
+    if isinstance(cell, Measured):
+        cell = cell.value
     if not isinstance(cell, str):
         return cell
     if not cell.isascii():  # macOS stores é as e and an accent.
@@ -37,9 +56,14 @@ def trimmed(cell: Cell) -> Cell:
 
 def cell_text(cell: Cell) -> str:
     """A workbook stores 7 as 7.0."""
-    if isinstance(cell, float) and cell.is_integer():
-        return str(int(cell))
-    return str(trimmed(cell))
+    value = trimmed(cell)
+    return str(int(value) if isinstance(value, float) and value.is_integer() else value)
+
+
+def letters(column: int) -> str:
+    """Return a spreadsheet's name for a column, counted from 0."""
+    before, letter = divmod(column, 26)
+    return (letters(before - 1) if before else "") + chr(ord("A") + letter)
 
 
 def failure(text: str) -> str | None:
@@ -74,3 +98,26 @@ def unescaped(text: str) -> str:
     elif match := _TEXT_FORMULA.fullmatch(text):  # How exports keep the zeros of 007.
         return match[1]
     return text
+
+
+def split_names(text: str) -> list[str]:
+    """Return the names in "North; South", or in a JSON list."""
+    if text.startswith("["):
+        with suppress(ValueError, RecursionError):
+            return [str(name) for name in json.loads(text)]
+    parts = re.split(r"[;,|/、，；或\n]| or | oder ", text)
+    return [name for part in parts if (name := part.strip())]
+
+
+def step_number(cell: Cell) -> int | float | None:
+    """Return the number in 2, "020", "O2", "J1-O2", "2nd" or "20 Milling"."""
+    if (match := _STEP.fullmatch(cell_text(cell))) is None:
+        return None
+    number = float(match[1].replace(",", "."))
+    return int(number) if number.is_integer() else number
+
+
+def step_words(text: str) -> str:
+    """Return the name in "20 Milling"."""
+    match = _STEP.fullmatch(text)
+    return text[match.end(1) :].lstrip(".): -") if match and " " in text[match.end(1) :] else ""

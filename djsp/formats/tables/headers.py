@@ -1,4 +1,4 @@
-"""What one header says: its name, its unit, and perhaps a word such as a factory's name."""
+"""What one header says: its field, its unit, and perhaps a word such as a factory's name."""
 
 import re
 import unicodedata
@@ -9,7 +9,8 @@ from typing import NamedTuple
 from ..dates import UNITS
 from ..unread import risk, words
 from .cells import Cell, cell_text, unescaped
-from .vocabulary import BY_FACTORY_WORDS, INSTANCE, OTHER_TIMES, PIECES, SCHEDULE
+from .fields import INSTANCE, SCHEDULE, Ranks
+from .words import PIECES
 
 _LONGEST_HEADER = 120
 _CLOCK_FORMATS = r"(?:\[?hh?\]?|std):m(?:m|in)(?::ss)?|m(?:m|in)?:s(?:s|e[ck])"
@@ -26,31 +27,39 @@ _UNIT = re.compile(
     rf"|(?<=[(\[])({_BARE_UNITS})\b\.?[,;]? ?",  # time (h, North)
     re.IGNORECASE,
 )
-_GAP = r"(?:[ _:@./(\[-]+|(?<![a-z])|(?![a-z])|(?-i:(?<=[a-z])(?=[A-Z])))"
-_QUALIFIED = [
-    (role, re.compile(pattern, re.IGNORECASE))
-    for role, names in reversed(BY_FACTORY_WORDS.items())
-    for pattern in (
-        rf"(?P<role>{names}){_GAP}(?:(?:in|at|from|for|to)[ _])?(?P<word>.+?)[)\]]?",
-        rf"(?P<word>.+?){_GAP}(?P<role>{names})",
-    )
-]
-_VAGUE_WORDS = ("time", "zeit", "时间")
 _REMARK = re.compile(
     r"[(\[] ?(?:optional|required|(?:[dmyjt]{1,4}[-/.]){2}[dmyjt]{1,4}(?: h+:mm(?::ss)?)?) ?[)\]]"
     rf"|(?:(?<=ty)|(?<=menge)|(?<=量)) ?[(\[](?:{PIECES}|gmein|meinh)\.?[)\]]"
     # ERPNext and Odoo name the list that a column belongs to.
-    r"|\((?:operations|working hours|holidays)\)|^(?:operations|working time)/",
+    r"|\((?:operations|working hours|holidays)\)"
+    r"|^(?:operations|operation_ids|vorgänge|working time|attendance_ids|arbeitszeit)/",
     re.IGNORECASE,
 )
 _PER_PIECE = re.compile(rf"(?: ?/ ?|[ _](?:per|pro|je)[ _])(?:{PIECES})(?![a-z])\.?", re.IGNORECASE)
-_ROLE_SPELLINGS = {"setup": "setup_time", "time_per_piece": "piece_time", "count": "machine_count"}
-ROLE_OF = {
-    name: role
-    for vocabulary in (SCHEDULE, INSTANCE)
-    for role, names in reversed(list(vocabulary.items()))
-    for name in names
+
+_TIME_WORDS = {
+    "delivery": r"delivery[ _]?time|delivery|配送时间|运输时间",
+    "duration": r"duration|process(?:ing)?[ _]?time|time|dauer|(?:bearbeitungs)?zeit"
+    r"|加工时间|加工时长|工时|时长|时间",
 }
+_GAP = r"(?:[ _:@./(\[-]+|(?<![a-z])|(?![a-z])|(?-i:(?<=[a-z])(?=[A-Z])))"
+_OTHER_TIMES = (
+    r"\b(?:actual|real|effective|spent|ist|tatsächlich\w*|total|sum|gesamt|min|max|mean|avg|average"
+    r"|st?d|variance|optimistic|pessimistic|planned|plan|est|estimated|expected|standard|idle|lead"
+    r"|cycle|slack|start|finish|arrival|completion|delivery|date|stamp|window|before|per|address"
+    r"|notes?|status|cost|durchlauf)(?:imum|e)?\b|^(?:end|new|old|units?|zone)$"
+    r"|created|modified|updated|booked|confirmed|logged|gemeldet|实际|总|合计|最[小大]|单位"
+)
+_SPELLINGS = {"setup": "setup_time", "time_per_piece": "piece_time", "count": "machine_count"}
+
+FIELD_OF = {
+    key: field
+    for known in (SCHEDULE, INSTANCE)
+    for field, ranks in reversed(list(known.items()))
+    for key in ranks
+    if field != "quantity_unit"  # Its headers may as well stand above units of time.
+}
+"""The field that each header of a single table or a schedule would take."""
 
 
 class Header(NamedTuple):
@@ -58,12 +67,14 @@ class Header(NamedTuple):
     name: str
     """The text without its unit."""
     key: str
-    """The name as the vocabulary spells it."""
+    """The name as the table of fields spells it."""
     unit: str | None
 
 
 class Qualified(NamedTuple):
-    role: str
+    """A header such as "duration North", "Delivery (South)" or "cutting time"."""
+
+    field: str
     word: str
     pattern: str
     """The header without the word."""
@@ -78,74 +89,96 @@ def parse_header(cell: Cell) -> Header:
     name = _REMARK.sub("", name).strip()
     if (per := _PER_PIECE.search(name)) and per.start():
         rest = parse_header(name.replace(per[0], ""))
-        if rest.key in UNITS or ROLE_OF.get(rest.key) in ("duration", "piece_time"):
+        if rest.key in UNITS or FIELD_OF.get(rest.key) in ("duration", "piece_time"):
             return Header(text, name, "timeperpiece", rest.unit or UNITS.get(rest.key))
     unit = UNITS.get(name.lower()) if len(name) > 1 else None
-    if (match := _UNIT.search(name)) and match.start():
+    if header_key(name) != "workinghours" and (match := _UNIT.search(name)) and match.start():
         word = next(filter(None, match.groups())).lower()
         unit = UNITS.get(word) or ("m:ss" if word[0] == "m" else "h:mm")
         name = f"{name[: match.start()].strip()} {name[match.end() :].strip()}".strip()
-    # The plural is no entry of the vocabulary, where it would also match "duration S".
+    # The plural is no entry of the table of fields, where it would also match "duration S".
     key = header_key(re.sub("(?i)^durations$", "duration", name))
     return Header(text, name, _in_one_language(key), unit)
 
 
 def _in_one_language(key: str) -> str:
-    """The English of "工件 Job", where both halves name the same role."""
+    """Return the English of "工件 Job", where both halves name the same field."""
     english = key.encode("ascii", "ignore").decode()
     other = key.replace(english, "")
-    return english if ROLE_OF.get(other, "") == ROLE_OF.get(english) else key
+    return english if FIELD_OF.get(other, "") == FIELD_OF.get(english) else key
 
 
 def header_key(text: str) -> str:
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", text).casefold())
 
 
-def role_named(word: str) -> str:
-    """A role as --column may spell it."""
-    role = re.sub("[- ]", "_", word.strip().lower().removeprefix("schedule."))
-    return _ROLE_SPELLINGS.get(role, role)
+def rank_of(text: str, ranks: Ranks) -> tuple[int, int] | None:
+    """Return a header's rank for one field. A preset may list it with all that `key` drops."""
+    header, whole = parse_header(text), header_key(text)
+    if header.unit is None and whole != header.key and whole in ranks:
+        return ranks[whole]
+    rank = ranks.get(header.key)
+    is_of_a_list = bool(_REMARK.search(header.text))
+    return rank and (rank[0], 2 * rank[1] + is_of_a_list)
+
+
+def field_named(role: str) -> str:
+    """Return the field that a role of --column means."""
+    field = re.sub("[- ]", "_", role.strip().lower().removeprefix("schedule."))
+    return _SPELLINGS.get(field, field)
 
 
 def qualified(header: Header) -> Qualified | None:
-    """The role and the other word in "duration North", "Delivery (South)" or "cutting time"."""
-    for role, pattern in () if header.key in ROLE_OF else _QUALIFIED:
-        if (match := pattern.fullmatch(header.name)) and header_key(word := match["word"].strip()):
-            is_usual = not match.start("role") and match["role"].lower() not in _VAGUE_WORDS
-            return Qualified(role, unescaped(word), header.name.replace(word, "*"), is_usual)
+    for field, names in () if header.key in FIELD_OF else _TIME_WORDS.items():
+        for pattern in (
+            rf"(?i)(?P<time>{names}){_GAP}(?:(?:in|at|from|for|to)[ _])?(?P<word>.+?)[)\]]?",
+            rf"(?i)(?P<word>.+?){_GAP}(?P<time>{names})",
+        ):
+            if (match := re.fullmatch(pattern, header.name)) and header_key(match["word"]):
+                word, is_vague = (
+                    match["word"].strip(),
+                    match["time"].lower() in ("time", "zeit", "时间"),
+                )
+                is_usual = not match.start("time") and not is_vague
+                return Qualified(field, unescaped(word), header.name.replace(word, "*"), is_usual)
     return None
+
+
+def is_reported_time(word: str) -> bool:
+    """Whether a word beside "time" makes it one that no plan needs, such as a total."""
+    return bool(re.search(_OTHER_TIMES, words(word)))
 
 
 def is_other_time(word: str) -> bool:
     """Whether a word beside "time" tells which time it is, and that is not an operation's."""
-    return bool(risk(word) or OTHER_TIMES.search(words(word)))
+    return bool(risk(word)) or is_reported_time(word)
 
 
-def numbered_role(header: Header) -> tuple[str, str] | None:
-    """The role in "Machine 2", "Time 2" or "Op 2 machine", and the number."""
+def numbered_field(header: Header) -> tuple[str, str] | None:
+    """Return the field in "Machine 2", "Time 2" or "Op 2 machine", and the number."""
     match = re.fullmatch(r"(?:(?:operation|op|step|task|工序)(?=\d))?(\D*)(\d*)(\D*)", header.key)
-    role = ROLE_OF.get(match[1] + match[3]) if match else None
-    return (role, match[2]) if match and role in ("machine", "duration") else None
+    field = FIELD_OF.get(match[1] + match[3]) if match else None
+    return (field, match[2]) if match and field in ("machine", "duration") else None
 
 
-def known_roles(row: Iterable[Cell], named: Mapping[str, str] | None) -> set[str]:
-    """The roles that a row would give its columns, were it the header."""
+def fields_in(row: Iterable[Cell], named: Mapping[str, str] | None) -> set[str]:
+    """Return the fields that a row would give its columns, were it the header."""
     chosen = {
         header_key(header): str(role)
         for role, text in (named or {}).items()
         for header in (str(text), *str(text).split("+"))
     }
-    roles = set()
+    fields = set()
     texts = (cell for cell in row if named or (isinstance(cell, str) and not cell.isdigit()))
     for header in map(parse_header, texts):
         if not header.key:
             continue
         if role := chosen.get(header_key(header.text)) or chosen.get(header.key):
-            roles.add(role_named(role.partition(":")[0]))
-        elif role := ROLE_OF.get(header.key):
-            roles.add(role.removesuffix("_time") if role in SCHEDULE else role)
-        elif found := numbered_role(header):
-            roles.add(found[0])
+            fields.add(field_named(role.partition(":")[0]))
+        elif field := FIELD_OF.get(header.key):
+            fields.add(field.removesuffix("_time") if field in SCHEDULE else field)
+        elif found := numbered_field(header):
+            fields.add(found[0])
         elif (other := qualified(header)) and not is_other_time(other.word):
-            roles.add(other.role)
-    return roles
+            fields.add(other.field)
+    return fields

@@ -1,1 +1,0 @@
-"""A planner's workbook: orders, routings, machines, shifts, closed time and changeovers."""

@@ -1,0 +1,171 @@
+"""The rule for the columns and sheets that are not read.
+
+One that decides whether a plan can be carried out is refused, with the way out. One that only
+makes a plan cautious gets a warning that says how. The others are just named.
+"""
+
+import re
+from collections.abc import Sequence
+
+from ...dates import unit_of
+from ...messages import Fault, listed, quoted
+from ...source import Source
+from ...unread import WRONG_UNIT, column_option, lookalike, unused
+from ..fields import FIELDS, INSTANCE, Lookalike
+from ..headers import FIELD_OF, is_reported_time, parse_header, qualified
+from ..kinds import Kind
+from ..words import NO, NOTHING, PIECES
+from .assigning import named_columns
+from .finding import is_left_out
+from .table import Column, Table
+
+_MOST_COLUMNS_NAMED = 100
+_ALL_IS_WELL = {"ok", "up", "active", "aktiv", "available", "normal", "ready", "idle", "running"}
+_ALL_IS_WELL |= {"in progress", "in use", "operational", "production"}
+_ONE = r"1(?:[.,]0*)?"
+_NEUTRAL = {
+    "pieces_per_cycle": _ONE,
+    "base_quantity": _ONE,
+    "efficiency": r"1(?:00)?(?:[.,]0*)? ?%?",
+}
+_SECOND_TIME = Lookalike(
+    "setup_time", "", "be too short, if that time comes on top", True, "it counts once on top"
+)
+_BATCH = Lookalike(
+    "base_quantity",
+    "",
+    "take the times for the wrong number of pieces",
+    True,
+    "the time per piece is for so many",
+)
+
+
+def check_spare(source: Source, table: Table, kind: Kind | None = None) -> None:
+    """Judge a table's spare columns. Without a `kind` it is a plan's, which they cannot change."""
+    noun = "field" if table.grid.kind == "records" else "column"
+    where = f" of {table.grid.title}" if table.grid.title else ""
+    harmless = []
+    for column in sorted(table.spare, key=lambda column: column.index):
+        if kind and kind.ignored and re.fullmatch(kind.ignored, column.key):
+            continue
+        found = _judged(source, table, column, kind) if column.distinct else None
+        if found is None or (kind is None and found.harm != WRONG_UNIT):
+            harmless += [column.name] * bool(column.header or column.distinct)
+        elif is_left_out(source, found.field):
+            continue
+        elif kind and found.binds:
+            raise Fault(
+                table.place,
+                f"the {noun} {column.name} cannot be planned with, and without it the plan may "
+                f"{found.harm}.{_advice(table, column, kind, found)} To plan without it, give "
+                f"{column_option(_own_name(column), '-')}.",
+            )
+        else:
+            advice = _advice(table, column, kind, found) if kind else ""
+            source.note(unused(f"the {noun} {column.name}{where}", found.harm) + advice)
+    if len(harmless) > 1:
+        more = " and more" * (len(harmless) > _MOST_COLUMNS_NAMED)
+        shown = ", ".join(harmless[:_MOST_COLUMNS_NAMED])
+        source.note(f"the {noun}s {shown}{more}{where} are not used.")
+    elif harmless:
+        source.note(unused(f"the {noun} {harmless[0]}{where}", None))
+
+
+def _judged(source: Source, table: Table, column: Column, kind: Kind | None) -> Lookalike | None:
+    """Return what a column that has cells may be, or None if it changes no plan."""
+    texts = {text.lower() for text in column.distinct} - (NOTHING - {"x"})
+    # A column without a header may have one lower down than the others.
+    found = lookalike(column.header or column.distinct[0])
+    zeros = {text for text in texts if re.fullmatch(r"0[0.,:]*(?:e-\d+)? ?%?", text)}
+    if zeros and found and found.field == "max_wait":  # A longest wait of 0 is the strictest.
+        return found
+    if texts <= NO | zeros:
+        return None
+    for sign, harm in kind.unplanned.items() if kind and not texts <= _ALL_IS_WELL else ():
+        if re.fullmatch(sign, column.key):
+            return Lookalike("", sign, harm)
+    if kind and kind.name == "routings" and column.key in INSTANCE["quantity"]:
+        found = _BATCH
+    if found:
+        return _borne_out(table, column, found, texts)
+    if all(map(unit_of, texts)) and "hours" in map(unit_of, texts):
+        return Lookalike("unit", "", WRONG_UNIT, binds=False)
+    return _further_time(source, column) if kind and "duration" in kind.vocabulary else None
+
+
+def _borne_out(table: Table, column: Column, found: Lookalike, texts: set[str]) -> Lookalike | None:
+    """Hold what a header suggests against its cells: a column "Setup" may only name one."""
+    if found.harm == WRONG_UNIT:
+        if all(re.fullmatch(PIECES, text) for text in texts):
+            return None
+        is_beside_times = "duration" in table and table["duration"].index == column.index - 1
+        return found._replace(binds=is_beside_times)
+    field = FIELDS.get(found.field)
+    has_digits = any(re.search(r"\d", text) for text in texts)
+    if field and field.type in ("length", "number", "percent", "earliest") and not has_digits:
+        return found._replace(binds=False, condition="")
+    neutral = _NEUTRAL.get(found.field)
+    return None if neutral and all(re.fullmatch(neutral, text) for text in texts) else found
+
+
+def _further_time(source: Source, column: Column) -> Lookalike | None:
+    """Judge a column such as "Inspection time" or "Polishing (min)" beside an operation's times."""
+    header = parse_header(column.header)
+    other = qualified(header)
+    is_duration = header.key in INSTANCE["duration"]
+    is_time = is_duration or other or header.unit or FIELD_OF.get(header.key) == "piece_time"
+    is_reported = not is_duration and is_reported_time(other.word if other else header.name)
+    if not is_time or is_reported or not any(text[0].isdigit() for text in column.distinct):
+        return None
+    if (is_duration or (other and other.is_usual)) and "duration" in named_columns(
+        source, INSTANCE
+    ):
+        return None  # The user has chosen among the durations.
+    return _SECOND_TIME
+
+
+def _advice(table: Table, column: Column, kind: Kind, found: Lookalike) -> str:
+    """Return a sentence on how to have a column read, if a field is free and could be right."""
+    if not (found.condition and column.header and found.field in kind.vocabulary):
+        return ""
+    if found.field in table:
+        other = table[found.field].name
+        return f" If it comes on top of {other}, add the two up." * (
+            kind.field(found.field).type == "length"
+        )
+    return f" If {found.condition}, give {column_option(found.field, column.header)}."
+
+
+def _own_name(column: Column) -> str:
+    """Return its name for --column. Another sheet may have a column of that name that is needed."""
+    if column.key in FIELD_OF and column.grid.name:
+        return f"{column.grid.name}.{column.header}"
+    return column.header or column.name
+
+
+def check_unused_tables(
+    source: Source, unread: Sequence[Table], used: Sequence[Table], is_plan: bool = False
+) -> None:
+    """Judge the tables that are not read, by the names of their sheets and by their headers."""
+    if used[0].grid.title:
+        source.facts["sheet"] = ", ".join(dict.fromkeys(table.grid.name for table in used))
+    for table in unread:
+        grid, headers = table.grid, [column.header for column in table.spare if column.header]
+        subject, names = grid.file or f"the sheet {quoted(grid.name)}", [grid.name, *headers]
+        if any(grid is other.grid for other in used):
+            subject, names = f"the second table, headed {listed(headers)},", headers
+        elif not is_plan and any(column.distinct for column in table.spare):
+            check_unused_sheet(grid.name, subject)
+        found = next(filter(None, map(lookalike, names)), None)
+        source.note(unused(subject, found.harm if found and not is_plan else None))
+
+
+def check_unused_sheet(name: str, subject: str) -> None:
+    """Refuse a sheet or a file whose name says that it holds a resource which djsp cannot plan."""
+    found = lookalike(name)
+    if found and found.field in ("operator", "tool", "needs"):
+        raise Fault(
+            subject,
+            f"it cannot be planned with, and without it the plan may {found.harm}. To plan "
+            f"without it, give {column_option(name, '-')}.",
+        )

@@ -1,0 +1,184 @@
+"""What a workbook says beside its values, and calamine does not pass on.
+
+openpyxl reads it from xlsx, xlrd from xls, and odfpy from ods.
+"""
+
+import io
+import re
+import warnings
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from datetime import date, time, timedelta
+from functools import lru_cache
+from itertools import chain, islice, product
+from typing import Any
+
+from ..cells import UNCALCULATED
+from .grid import Grid
+
+TIME_OF_DAY = "a date with a time of day"
+
+_LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[\$([^]-]*)[^]]*\]|[_*].|\[[^]]*\]|([^\x00-\x7f])')
+_NOTABLE_CELLS = re.compile(rb"""[<:]f[ />]|\bt=["']e["']""")
+_HIDDEN_ROWS = re.compile(rb"""row [^>]*(?:hidden=["'][1t]|\bht=["']0["'])""")
+_SIGNED_BY_XLWT = b"\x5c\x00\x70\x00None"
+"""xlwt calculates nothing, and gives each formula an empty text as its result."""
+_MOST_COLUMNS = 2**14
+_MOST_ROWS = 2**21
+_MOST_REPEATS = 100
+
+
+@dataclass
+class Markup:
+    """That of one sheet. A cell is given by its row and its column, from 0."""
+
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: list[range] = field(default_factory=list)
+    merged: list[tuple[range, range]] = field(default_factory=list)
+    failures: dict[tuple[int, int], str] = field(default_factory=dict)
+    """A text for each formula that failed or has no result, and would read as empty or as 0."""
+    shown: dict[tuple[int, int], str] = field(default_factory=dict)
+    """What a cell's format shows: a word beside its number, "h:mm", or `TIME_OF_DAY`."""
+
+
+@lru_cache(maxsize=256)
+def _shown_by(number_format: str) -> str:
+    code = number_format.partition(";")[0].lower()
+    if re.fullmatch(r"\[?h+\]?:mm", code):
+        return "h:mm"
+    if re.search("[dmyhs]", codes := _LITERAL.sub("", code)):  # Its words are no units.
+        return TIME_OF_DAY if "h" in codes and re.search("[dy]", codes) else ""
+    text = "".join(map("".join, _LITERAL.findall(number_format.partition(";")[0])))
+    return " ".join(re.findall(r"[^\W\d]+", text))
+
+
+def of_xlsx(data: bytes, grids: Sequence[Grid]) -> dict[str, Markup]:
+    """Only openpyxl's parser of sheets tells hidden rows without holding every cell in memory."""
+    from openpyxl import load_workbook
+    from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
+
+    class Parser(WorkSheetParser):
+        def parse_cell(self, element: Any) -> Any:
+            is_formula = element.find(FORMULA_TAG) is not None
+            return {**super().parse_cell(element), "is_formula": is_formula}
+
+    with warnings.catch_warnings(action="ignore"):  # They speak of what would be lost on saving.
+        book: Any = load_workbook(io.BytesIO(data), read_only=True, keep_links=False)
+        styles = range(len(book._cell_styles))
+        shown = [_shown_by(_number_format(book, style)) for style in styles]
+        has_units = not {"", "h:mm", TIME_OF_DAY}.issuperset(shown)
+        # Libraries that calculate nothing store 0 as each result, and leave the work to Excel.
+        is_stale = bool(re.search(rb"fullCalcOnLoad=.[1t]", book._archive.read("xl/workbook.xml")))
+        markups = {}
+        for grid in grids:
+            xml = book[grid.name]._get_source().read()
+            parser = Parser(io.BytesIO(xml), book[grid.name]._shared_strings, data_only=True)
+            # openpyxl takes twenty times as long as calamine, so most sheets are spared it.
+            is_plain = not (has_units or _NOTABLE_CELLS.search(xml) or _HIDDEN_ROWS.search(xml))
+            is_plain &= {date, time, timedelta}.isdisjoint(map(type, chain(*grid.rows)))
+            markups[grid.name] = _xlsx_sheet(parser, 1 if is_plain else None, shown, is_stale)
+    return markups
+
+
+def _number_format(book: Any, style: int) -> str:
+    from openpyxl.cell.read_only import ReadOnlyCell
+
+    return str(ReadOnlyCell(book.worksheets[0], 1, 1, None, style_id=style).number_format)
+
+
+def _xlsx_sheet(parser: Any, rows: int | None, shown: Sequence[str], is_stale: bool) -> Markup:
+    markup = Markup()
+    for cell in chain.from_iterable(cells for _, cells in islice(parser.parse(), rows)):
+        spot, value = (cell["row"] - 1, cell["column"] - 1), cell["value"]
+        has_no_result = value is None and (is_stale or cell["data_type"] != "str")
+        if cell["data_type"] == "e":
+            markup.failures[spot] = value or "#ERROR!"
+        elif cell["is_formula"] and (has_no_result or (is_stale and value == 0)):
+            markup.failures[spot] = UNCALCULATED
+        elif word := shown[cell["style_id"] or 0]:
+            markup.shown[spot] = word
+    for number, row in parser.row_dimensions.items():
+        if row.get("hidden") in ("1", "true") or row.get("ht") == "0":
+            markup.hidden_rows.add(int(number) - 1)
+    for column in parser.column_dimensions.values():
+        if column.get("hidden") in ("1", "true") or column.get("width") == "0":
+            markup.hidden_columns.append(range(int(column["min"]) - 1, int(column["max"])))
+    return markup
+
+
+def of_xls(data: bytes) -> dict[str, Markup]:
+    import xlrd  # type: ignore[import-untyped]
+
+    book = xlrd.open_workbook(
+        file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
+    )
+    shown = [_shown_by(book.format_map[xf.format_key].format_str or "") for xf in book.xf_list]
+    is_stale = _SIGNED_BY_XLWT in data
+    markups = {}
+    for sheet in book.sheets():
+        markup = markups[sheet.name] = Markup()
+        markup.hidden_rows = {row for row, info in sheet.rowinfo_map.items() if info.hidden}
+        hidden = (column for column, info in sheet.colinfo_map.items() if info.hidden)
+        markup.hidden_columns = [range(column, column + 1) for column in hidden]
+        for row, cells in enumerate(sheet.get_rows()):
+            for column, cell in enumerate(cells):
+                if cell.ctype == xlrd.XL_CELL_ERROR:
+                    markup.failures[row, column] = xlrd.error_text_from_code[cell.value]
+                elif is_stale and cell.ctype == xlrd.XL_CELL_TEXT and not cell.value:
+                    markup.failures[row, column] = UNCALCULATED
+                elif word := shown[cell.xf_index]:
+                    markup.shown[row, column] = word
+    return markups
+
+
+def of_ods(data: bytes) -> dict[str, Markup]:
+    """A cell holds the text that it shows, so the styles need not be read."""
+    from odf import opendocument, table  # type: ignore[import-untyped]
+
+    markups = {}
+    for sheet in opendocument.load(io.BytesIO(data)).getElementsByType(table.Table):
+        markup = markups[sheet.getAttribute("name")] = Markup()
+        for columns, fields, _ in _ods_runs(sheet.getElementsByType(table.TableColumn), "columns"):
+            if fields.get("visibility", "visible") != "visible":
+                markup.hidden_columns.append(columns)
+        for rows, fields, line in _ods_runs(sheet.getElementsByType(table.TableRow), "rows"):
+            if fields.get("visibility", "visible") != "visible":
+                markup.hidden_rows.update(rows)
+            for columns, cell, content in _ods_runs(line.childNodes, "columns"):
+                lines = (str(part) for part in content.childNodes if part.tagName == "text:p")
+                _mark_ods_cell(markup, rows, columns, cell, "".join(lines))
+    return markups
+
+
+def _ods_runs(elements: Sequence[Any], kind: str) -> Iterator[tuple[range, dict[str, str], Any]]:
+    """Yield the rows or columns that each element stands for, its attributes, and itself."""
+    start, most = 0, _MOST_ROWS if kind == "rows" else _MOST_COLUMNS
+    for element in (node for node in elements if node.nodeType == node.ELEMENT_NODE):
+        fields = {name: value for (_, name), value in element.attributes.items()}
+        stop = min(start + int(fields.get(f"number-{kind}-repeated", 1)), most)
+        yield range(start, stop), fields, element
+        start = stop
+
+
+def _mark_ods_cell(
+    markup: Markup, rows: range, columns: range, cell: dict[str, str], text: str
+) -> None:
+    down, across = (int(cell.get(f"number-{kind}-spanned", 1)) for kind in ("rows", "columns"))
+    if down * across > 1:
+        top, left = rows.start, columns.start
+        markup.merged.append((range(top, top + down), range(left, left + across)))
+    failure = shown = ""
+    if cell.get("string-value") == "":
+        failure = text
+    elif "formula" in cell and "value-type" not in cell and not text:
+        failure = UNCALCULATED
+    elif "time-value" in cell and text.count(":") == 1 and cell["time-value"].endswith("M00S"):
+        shown = "h:mm"
+    elif "date-value" in cell and ":" in text:
+        shown = TIME_OF_DAY
+    elif "value" in cell:
+        shown = " ".join(re.findall(r"[^\W\d]+", re.sub(r"[Ee][-+]\d+", "", text)))
+    if failure:
+        markup.failures |= dict.fromkeys(product(rows[:_MOST_REPEATS], columns), failure)
+    elif shown:
+        markup.shown |= dict.fromkeys(product(rows, columns), shown)

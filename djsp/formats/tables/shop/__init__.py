@@ -1,0 +1,45 @@
+"""Stage 5: from records to an instance."""
+
+from ....model import Instance, Machine
+from ...labels import typed
+from ...source import Source
+from ..records import Records
+from .calendars import Calendars
+from .changeovers import Changeovers
+from .jobs import build_jobs
+from .machines import Machines
+from .orders import read_orders
+
+
+def build_instance(source: Source, records: Records) -> Instance:
+    orders = read_orders(source, records)
+    machines = Machines(source, records, [order.routing for order in orders])
+    jobs = build_jobs(source, records, orders, machines)
+    calendars = Calendars(source, records, machines)
+    changeovers = Changeovers(source, records, machines, jobs)
+    details = [
+        Machine(label, machines.count(name), calendars.own[name], changeovers.of(name))
+        for name, label in typed(machines.names).items()
+    ]
+    # Machines that are only named keep the order that the model gives them.
+    is_described = records.all_machines or any(one != Machine(one.name) for one in details)
+    objective = records.objective
+    if records["routings"] and not records.is_ours and any(job.due is not None for job in jobs):
+        objective = objective or "tardiness"
+    with source.noting():
+        instance = Instance(
+            jobs,
+            records.factories,
+            source.stem,
+            details if is_described else [],
+            records.clock,
+            calendars=calendars.by_name,
+            calendar=calendars.usual,
+            objective=objective,
+        )
+    if any(calendar.shifts for calendar in instance.calendars.values()):
+        if records.odd_offset:
+            raise records.odd_offset
+        if not records.is_ours:
+            calendars.note_always_open(instance)
+    return instance

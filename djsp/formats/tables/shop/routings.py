@@ -1,0 +1,250 @@
+"""Gather the rows of a job or a product into its steps, each with its modes."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
+from itertools import combinations, groupby
+from operator import attrgetter
+from typing import Any, NamedTuple
+
+from ....model import Label
+from ...labels import loosely, natural_key
+from ...messages import Fault, listed, quoted
+from ...source import Source
+from ..cells import step_words
+from ..records import Record
+
+_STEP_TERMS = ("wait", "step_release", "family", "pause")
+"""The fields that hold for a step on whichever machine. Any of its rows may state them."""
+
+
+class Mode(NamedTuple):
+    """One way to do a step. Without a machine it is a wait, and without a factory it is in all."""
+
+    row: Record
+    machine: str | None
+    factory: Label | None = None
+
+
+class Step(NamedTuple):
+    modes: Sequence[Mode]
+    terms: Mapping[str, Any]
+
+
+def split_job(factories: Iterable[Label]) -> str:
+    """Return what to say of a job whose route would have to change factories."""
+    names = sorted(set(factories), key=natural_key)
+    count = "two" if len(names) == 2 else len(names)
+    return (
+        f"Its operations lie in {count} factories, {listed(names)}, and a job stays in one. Give "
+        "its whole route in one factory, or make it a job in each."
+    )
+
+
+def has_time(row: Record) -> bool:
+    times = (row.duration, row.piece_time, row.setup_time, row.cleanup_time)
+    return times != (None, None, None, None)
+
+
+def is_step(row: Record) -> bool:
+    return bool(row.machine or row.wait or has_time(row))
+
+
+class Routing:
+    """The rows of one job in a table of routes, or of one product among routings."""
+
+    def __init__(self, source: Source, name: str, rows: Sequence[Record]) -> None:
+        self.source, self.name, self.rows = source, name, rows
+        self.step_rows = [row for row in rows if self._checked(row)]
+        self.is_numbered = any(row.operation is not None for row in self.step_rows)
+        sites = {row.factory for row in self.step_rows} - {None}
+        self._is_by_factory = len(sites) > 1 or bool(sites and self._names_only_choices())
+        self.tied_to: tuple[Label, ...] | None = (
+            None if self._is_by_factory else next(iter(sites), None)
+        )
+        """The factories to which the rows tie a job."""
+
+    def in_order(self) -> list[Record]:
+        return (
+            sorted(self.step_rows, key=attrgetter("operation"))
+            if self.is_numbered
+            else self.step_rows
+        )
+
+    @cached_property
+    def steps(self) -> list[Step]:
+        """In the route's order."""
+        groups = self._by_factory() if self._is_by_factory else self._by_number()
+        steps = [Step(self._modes(rows), self._terms(rows)) for rows in groups]
+        if steps and not any(step.modes[0].machine for step in steps):
+            problem = f"{self._subject} has only waits: the machine is missing. Fill it in."
+            raise self.step_rows[0].fault("machine", problem)
+        return steps
+
+    @property
+    def _subject(self) -> str:
+        return f"{'job' if self.rows[0].kind.name == 'routes' else 'the routing'} {self.name}"
+
+    def _checked(self, row: Record) -> bool:
+        """Whether a row is a step. One that is half of a step is refused."""
+        if row.machine and row.duration is None and not has_time(row):
+            times = (name for name in row.table.columns if name.startswith(("duration", "piece_t")))
+            problem = f"{self._subject} has no duration on {quoted(row.machine[0])}."
+            raise row.fault(next(times, ""), f"{problem} Give one value, such as 5.")
+        found = is_step(row)
+        if found and row.operation is None and "operation" in row.table and not row.kind.system:
+            raise row.fault("operation", "the operation number is missing.")
+        if row.operation is not None and not found:
+            raise row.fault("machine", "the machine is missing. Fill it in.")
+        return found
+
+    def _by_number(self) -> Iterator[list[tuple[Record, Label | None]]]:
+        """Without numbers, an alternative belongs to the row above that names the same step."""
+        group: list[tuple[Record, Label | None]] = []
+        for row in self.in_order():
+            if row.alternative and not self.is_numbered and "step_name" not in row.table:
+                raise row.fault(
+                    "alternative",
+                    'nothing shows what this row is an alternative to. Add a column "operation", '
+                    "and give such rows one number.",
+                )
+            if group and not _is_one_step(group[0][0], row):
+                yield group
+                group = []
+            group.append((row, None))
+        yield from [group] if group else []
+
+    def _names_only_choices(self) -> bool:
+        """A factory beside a further machine says where that one stands, not where the job runs."""
+        everywhere = {row.operation for row in self.step_rows if not row.factory}
+        is_led_by_all = self.is_numbered and not self.step_rows[0].factory
+        return is_led_by_all and all(row.operation in everywhere for row in self.step_rows)
+
+    def _by_factory(self) -> Iterator[list[tuple[Record, Label | None]]]:
+        """Where the route is listed for each factory, an empty factory continues the one above.
+
+        It means all in a step whose rows stand together, each with machines of its own.
+        """
+        rows = self.step_rows
+        runs = Counter(number for number, _ in groupby(row.operation for row in rows))
+        uses = Counter((row.operation, row.machine) for row in rows)
+        repeated = {None, *(number for (number, _), count in uses.items() if count > 1)}
+        listed_once = {number for number, count in runs.items() if count == 1} - repeated
+        steps: dict[float, list[tuple[Record, Label | None]]] = {}
+        visits: dict[Label | None, list[tuple[str, ...]]] = {}
+        above = None
+        for row in rows:
+            above = row.factory or above
+            for factory in (row.factory if row.operation in listed_once else above) or [None]:
+                visits.setdefault(factory, []).append(row.machine)
+                number = row.operation if self.is_numbered else len(visits[factory])
+                steps.setdefault(number, []).append((row, factory))
+        first, *others = visits.values()
+        if not self.is_numbered and (None in visits or any(route != first for route in others)):
+            raise rows[0].fault(
+                "factory",
+                f"{self._subject} has other rows for one factory than for another, but runs whole "
+                f"in one. {split_job(f for f in visits if f is not None)} To give it a choice of "
+                "factories, list the same machines for each.",
+            )
+        return (steps[number] for number in sorted(steps))
+
+    def _modes(self, rows: Sequence[tuple[Record, Label | None]]) -> list[Mode]:
+        modes = [
+            Mode(row, name, factory) for row, factory in rows for name in row.machine or [None]
+        ]
+        first = rows[0][0]
+        if len(first.machine or ()) == 2:
+            self._refuse_a_time_for_each(first)
+        if len(rows) == 1:
+            if first.alternative and not _counts_rows(first):
+                self.source.note(
+                    f"{first.place('alternative')} marks an alternative, but no other row has "
+                    "that operation's number. It is planned as a step of its own.",
+                    about="lone alternatives",
+                )
+            return modes
+        sites: dict[str | None, list[Label | None]] = {}
+        for mode in modes:
+            own = sites.setdefault(mode.machine, [])
+            if own and (mode.factory is None or None in own or mode.factory in own):
+                field = "operation" if self.is_numbered else "machine"
+                raise mode.row.fault(
+                    field,
+                    f"{self._subject} has this operation twice (also at {first.place(field)}). "
+                    "Give each its own number.",
+                )
+            own.append(mode.factory)
+        if None in sites and len(sites) > 1:
+            problem = "the machine is missing. Fill it in, or give a wait a number of its own."
+            raise next(row for row, _ in rows if not row.machine).fault("machine", problem)
+        if first.table.grid.kind != "records":
+            self._check_marks(rows)
+        return modes
+
+    def _check_marks(self, rows: Sequence[tuple[Record, Label | None]]) -> None:
+        """Some ERPs write parallel steps under one number."""
+        unmarked = [(row, _sites(row, factory)) for row, factory in rows if not row.alternative]
+        for (first, here), (second, there) in combinations(unmarked, 2):
+            if first is second or (here and there and here.isdisjoint(there)):
+                continue
+            names = [step_words(row.text("operation")) or row.step_name for row in (first, second)]
+            if all(names) and loosely(names[0]) != loosely(names[1]):
+                raise second.fault(
+                    "operation",
+                    f"{self._subject} has {listed(names)} under one operation number. If both are "
+                    "done, give each its own, or give --column operation=- for the rows' order: a "
+                    "job's steps cannot run in parallel. If they are a choice of machines, mark "
+                    'this row in a column "alternative".',
+                )
+            self.source.note(
+                "rows with one operation number are read as a choice of machines, first for "
+                f"{self._subject} at {second.place('machine')}. Steps that are all done need "
+                "numbers of their own. To confirm the choice, mark the rows in a column "
+                '"alternative".',
+                about="unmarked choices",
+            )
+
+    def _refuse_a_time_for_each(self, row: Record) -> None:
+        """Beside the machines "1,2", the time "3,4" need not be a decimal."""
+        text = row.text("duration")
+        is_settled = row.table.grid.delimiter == ";" or self.source.options.decimal
+        if re.fullmatch(r"\d+, ?\d+", text) and "," in row.text("machine") and not is_settled:
+            raise Fault(
+                row.place("duration"),
+                f"{quoted(text)} may be a time for each machine of the choice. Give each machine "
+                "a row with the same operation number, or give --decimal comma.",
+            )
+
+    def _terms(self, rows: Sequence[tuple[Record, Label | None]]) -> dict[str, Any]:
+        terms: dict[str, Any] = {}
+        for row, _ in rows:
+            for field in _STEP_TERMS:
+                value = getattr(row, field)
+                if value is not None and terms.setdefault(field, value) != value:
+                    raise row.fault(
+                        field,
+                        f"{self._subject} has another value for this operation. It holds on every "
+                        "machine and in every factory: give one.",
+                    )
+        return terms
+
+
+def _is_one_step(first: Record, row: Record) -> bool:
+    if row.operation is not None:
+        return bool(row.operation == first.operation)
+    return bool(row.alternative) and row.step_name in (None, first.step_name)
+
+
+def _counts_rows(row: Record) -> bool:
+    """Whether the marks number each operation's rows, so that a lone row is number 1."""
+    marks = row.table["alternative"].distinct if "alternative" in row.table else ()
+    return row.text("alternative") in ("1", "A") and ("2" in marks or "B" in marks)
+
+
+def _sites(row: Record, factory: Label | None) -> set[Label]:
+    """Return the factories where a row holds, or none if that is all."""
+    if isinstance(row.duration, Mapping):
+        return set(row.duration)
+    return set() if factory is None else {factory}

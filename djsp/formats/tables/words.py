@@ -1,0 +1,67 @@
+"""The words that cells use for nothing, yes and no, statuses and units. They are in lower case."""
+
+import re
+
+NOTHING = {"", "-", "--", "–", "—", "/", "x", "×", "na", "n/a", "nan", "none", "null", "无"}
+"""These stand for an empty cell in a column of times."""
+YES = {"yes", "y", "true", "1", "x", "✓", "ja", "j", "wahr", "是"}
+NO = {"no", "n", "false", "0", "nein", "falsch", "否"}
+UNMARKED = (NOTHING | NO) - {"x", "×"}
+EVERY = {"*", "any", "all", "alle", "任意", "全部"}
+"""These stand for every machine, or for every family."""
+ANY_FACTORY = {*EVERY, "", "both", "-", "n/a", "beide", "egal", "不限"}
+ALWAYS = "always"
+"""As a shift's days, this is open round the clock."""
+PIECES = (
+    r"pieces?|pcs?|pce|units?|unit\(s\)|parts?|items?|each|ea|nos|stk|st|stück|stueck"
+    r"|einheit(?:en|\(en\))?|件|个"
+)
+DITTO = {"-", "--", "–", "—", "/", "?", '"', "''", "〃", "同上", "ditto", "dito", "dto."}
+UNDECIDED = {"any", "tbd", "tba", "unassigned", "unknown", "offen", "待定", "false", "na", "×"}
+"""A machine may be needed there, though none is named."""
+NO_MACHINE = (NOTHING - {"", "x"}) | {
+    *UNDECIDED,
+    *("nil", "no", "n.a.", "not applicable", "empty", "blank"),
+    *("kein", "keine", "ohne", "k.a.", "entfällt", "leer"),
+    *("没有", "空", "无设备", "无机器", "不需要", "无需设备", "なし", "нет", "n.a", "k. a."),
+    *("aucun", "aucune", "ninguno", "ninguna", "nessuno", "nessuna", "geen"),
+}
+
+_STATUSES = {
+    "open": "open, new, planned, firm, firm planned, firmed, created, crtd, rel, released, draft, "
+    "confirmed, approved, submitted, scheduled, pending, waiting, queued, ready, to do, todo, "
+    "not started, active, late, overdue, urgent, on time, ok, quote, proposed, backlog, "
+    "waiting for components, waiting for another wo, stock reserved, stock partially reserved, "
+    "offen, neu, geplant, eröffnet, freigegeben, frei, entwurf, bestätigt, bereit, aktiv, "
+    "nicht begonnen, 新建, 计划, 已计划, 下达, 已下达, 已确认, 未开始, 待生产, 草稿",
+    "begun": "in progress, progress, in process, work in progress, wip, started, running, partial, "
+    "partially completed, in production, in arbeit, in bearbeitung, begonnen, gestartet, "
+    "进行中, 生产中, 已开工",
+    "done": "done, complete, completed, finished, closed, to close, shipped, delivered, invoiced, "
+    "teco, cnf, dlv, fertig, erledigt, abgeschlossen, abzuschließen, geschlossen, geliefert, "
+    "完成, 已完成, 完工, 已完工, 关闭, 已关闭",
+    "cancelled": "cancelled, canceled, cancel, void, voided, rejected, aborted, storniert, "
+    "abgebrochen, 取消, 已取消, 作废",
+    "on hold": "on hold, hold, stopped, suspended, paused, inquiry, gesperrt, angehalten, 暂停",
+    "deleted": "deleted, inactive, obsolete, archived, gelöscht, inaktiv, 停用",
+}
+STATUSES = {word: status for status, words in _STATUSES.items() for word in words.split(", ")}
+"""What each word in a column of statuses says of an order or a step."""
+
+_UNITS_OF_MEASURE = {
+    PIECES: ("piece", 1),
+    r"pairs?|paar|双|对": ("piece", 2),
+    r"doz(?:en)?s?|dozen\(s\)|dz|dzn|dutzende?|打": ("piece", 12),
+    r"hundreds?": ("piece", 100),
+    r"gross": ("piece", 144),
+    r"thousands?|tsd|千件": ("piece", 1000),
+    r"g|grams?": ("kg", 0.001),
+    r"kgs?|kilograms?": ("kg", 1),
+    r"t|to|tonnes?": ("kg", 1000),
+}
+
+
+def measure(unit: str) -> tuple[str, float]:
+    """Return a unit of measure as so many of a basic one, which for an unknown unit is itself."""
+    word = unit.lower().rstrip(".")
+    return next((m for sign, m in _UNITS_OF_MEASURE.items() if re.fullmatch(sign, word)), (word, 1))

@@ -1,0 +1,125 @@
+"""Any instance as the sheets of a workbook."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import timedelta
+from typing import cast
+
+from ....model import Clock, InputError, Instance, Label, Machine, Time
+from ...instance_json.writing import time_of_day
+from ..kinds import OWN_FORMAT
+from ..output import Rows, Value, workbook_bytes
+from ..records.shifts import written_days
+from ..words import ALWAYS
+from .table import (
+    Cells,
+    StepRows,
+    as_rows,
+    instance_rows,
+    job_columns,
+    joined_names,
+    listed_factories,
+)
+
+_NEAR = timedelta(days=900)
+
+
+def write_workbook(instance: Instance) -> bytes:
+    """What needs nothing but routes and dates stays one table."""
+    if not instance.features:
+        return workbook_bytes({"Routes": instance_rows(instance)})
+    return workbook_bytes(book_sheets(instance))
+
+
+def book_sheets(instance: Instance) -> dict[str, Rows]:
+    """An instance knows no products, so each order gets one of its own name."""
+    changeovers = [
+        (machine.name, *pair, time)
+        for machine in instance.machine_details
+        for pair, time in machine.changeovers.items()
+    ]
+    closed = [
+        (name, _moment(start, instance.clock, end), _moment(end, instance.clock, start))
+        for name, calendar in instance.calendars.items()
+        for start, end in cast(Sequence[tuple[Time, Time]], calendar.closed)
+    ]
+    machines = [
+        row for name in instance.machines for row in _machine(instance, instance.machine(name))
+    ]
+    return {
+        "Orders": _orders(instance),
+        "Routings": _routings(instance),
+        "Machines": [("machine", "factory", "count", "calendar"), *machines],
+        "Shifts": [("calendar", "days", "from", "to"), *_shifts(instance)],
+        "Closed": [("calendar", "from", "to"), *closed],
+        "Changeovers": [("machine", "from", "to", "time"), *changeovers],
+        "Settings": _settings(instance),
+    }
+
+
+def _orders(instance: Instance) -> Rows:
+    jobs, clock = instance.jobs, instance.clock
+    names = [job.name for job in jobs]
+    columns: Cells = {"order": names, "product": names, "family": [job.family for job in jobs]}
+    columns |= job_columns(instance, jobs)
+    columns["release"] = [_moment(job.release, clock) if job.release else None for job in jobs]
+    columns["due"] = [None if job.due is None else _moment(job.due, clock) for job in jobs]
+    return as_rows(columns, ("order", "product", "release", "due"))
+
+
+def _routings(instance: Instance) -> Rows:
+    steps = StepRows(instance)
+    columns = steps.columns()
+    columns = {"product": columns.pop("job"), **columns}
+    columns["family"] = [step and step.family for step in steps.leads]
+    always = ("product", "operation", "machine")
+    return as_rows(columns, always if instance.operation_count else (*always, "duration"))
+
+
+def _machine(instance: Instance, machine: Machine) -> Iterator[tuple[Value, ...]]:
+    calendar = machine.calendar
+    for factory in instance.factories if machine.names_factories else instance.factories[:1]:
+        site = joined_names([factory]) if machine.names_factories else None
+        name = calendar.get(factory) if isinstance(calendar, Mapping) else calendar
+        yield machine.name, site, machine.count_in(factory), name
+
+
+def _shifts(instance: Instance) -> Iterator[tuple[Value, ...]]:
+    for name, calendar in instance.calendars.items():
+        if calendar.shifts is None:
+            yield name, ALWAYS, None, None
+        for shift in calendar.shifts or ():
+            yield name, written_days(shift.days), time_of_day(shift.start), time_of_day(shift.end)
+
+
+def _settings(instance: Instance) -> Rows:
+    clock, usual = instance.clock, instance.calendar
+    rows: list[list[Value]] = [["setting", "value"], ["format", OWN_FORMAT]]
+    if clock:
+        rows.append(["time unit", clock.unit])
+    if clock and clock.origin:
+        origin = clock.shown(0)
+        rows.append(["origin", origin.isoformat() if origin.microsecond else origin])
+    if clock and clock.zone:
+        rows.append(["time zone", clock.zone])
+    if instance.objective:
+        rows.append(["objective", instance.objective])
+    if factories := listed_factories(instance):
+        rows.append(["all factories", *factories])
+    by_factory: Mapping[Label, str] = usual if isinstance(usual, Mapping) else {}
+    rows += [["calendar", name, joined_names([factory])] for factory, name in by_factory.items()]
+    if isinstance(usual, str):
+        rows.append(["calendar", usual])
+    width = max(map(len, rows))
+    return [[*row, *["" if row is rows[0] else None] * (width - len(row))] for row in rows]
+
+
+def _moment(time: Time, clock: Clock | None, other: Time | None = None) -> Value:
+    """A date where that is exact. A period from a date to the same date would close that day."""
+    if clock is None or clock.origin is None or time == other:
+        return time
+    try:
+        moment, shown = clock.moment(time), clock.shown(time)
+    except InputError:
+        return time
+    is_plain = not moment.microsecond and abs(moment - clock.origin) < _NEAR
+    return shown if is_plain and clock.time(shown) == time else time
