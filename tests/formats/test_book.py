@@ -277,7 +277,7 @@ def test_doubts_are_named(book, tables, words):
         ({"Shifts": "from,to\n6,14\n", "Settings": None}, "Give --origin"),
         ({"Closed": "from,to\n12:00,12:30\n"}, "give a date too"),
         ({"Closed": "from,to\n2027-01-06,2027-01-05\n"}, "ends before it starts"),
-        ({"Closed": "machine,from\nmill#2,2027-01-06\n"}, "under a name of its own"),
+        ({"Closed": "machine,from\nmill#2,2027-01-06\n"}, "a name of its own"),
         ({"Closed": "factory,from\nEast,2027-01-06\n"}, '"East" is unknown'),
         ({"Changeovers": "from,to,time\nshaft,Gear,1\n"}, 'is spelt "gear" elsewhere'),
         ({"Changeovers": "from,to,time\nshaft,gear,1\nshaft,gear,2\n"}, "another time"),
