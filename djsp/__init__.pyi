@@ -13,15 +13,15 @@ from .model import Instance as Instance
 from .model import Interrupted as Interrupted
 from .model import Job as Job
 from .model import Machine as Machine
+from .model import Move as Move
 from .model import Operation as Operation
 from .model import Progress as Progress
+from .model import Replan as Replan
 from .model import Result as Result
 from .model import Schedule as Schedule
 from .model import ScheduledOperation as ScheduledOperation
 from .model import Shift as Shift
 from .model import SolverError as SolverError
-from .replanning import Move as Move
-from .replanning import Replan as Replan
 from .replanning import replan as replan
 from .solving.run import solve as solve
 from .study import bench as bench

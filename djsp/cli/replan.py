@@ -13,7 +13,7 @@ from .summary import section, summary, timetable
 from .terminal import table
 
 if TYPE_CHECKING:
-    from ..replanning import Move, Replan
+    from ..model import Move, Replan
 
 
 def replan(

@@ -9,6 +9,7 @@ from .machine import Machine
 from .objectives import Objective
 from .operation import Operation
 from .orders import MachineOrders
+from .replan import Move, Replan
 from .result import Interrupted, Progress, Result
 from .schedule import Schedule, ScheduledOperation
 from .values import Label, Time
@@ -25,9 +26,11 @@ __all__ = [
     "Label",
     "Machine",
     "MachineOrders",
+    "Move",
     "Objective",
     "Operation",
     "Progress",
+    "Replan",
     "Result",
     "Schedule",
     "ScheduledOperation",

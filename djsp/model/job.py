@@ -1,14 +1,31 @@
 """A job is an order: a route of operations that runs whole in one factory."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from graphlib import CycleError, TopologicalSorter
+from typing import NamedTuple
 
 from .errors import InputError
 from .operation import Operation
-from .values import Label, Time
+from .values import Frozen, Label, Time
 
 _MOST_NAMED = 8
+
+
+class RoutingStep(NamedTuple):
+    """This is a step as the routing lists it and the shop floor knows it. No solver reads it."""
+
+    number: Time | None
+    name: str | None
+    operation: int
+    """This is its place in the job's route. An outside step has that of the operation before it."""
+    outside: Time | None = None
+    """An outside step, such as hardening, has this length. The route holds it as a wait."""
+    setups: Mapping[Label, Time] = Frozen()
+    """On each machine, so much of its duration comes before the first piece."""
+
+    def __str__(self) -> str:
+        return " ".join(str(part) for part in (self.number, self.name) if part is not None)
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,6 +52,20 @@ class Job:
     """The objectives that add up the jobs' costs count this job so many times."""
     after: Sequence[Label] = ()
     """The job starts only when these jobs, its parts, are complete."""
+
+    # The rest describes the job to the shop floor, and does not count for equality.
+    product: Label | None = field(default=None, kw_only=True, compare=False, repr=False)
+    quantity: Time | None = field(default=None, kw_only=True, compare=False, repr=False)
+    """So many pieces are to be made."""
+    steps: Sequence[RoutingStep] = field(default=(), kw_only=True, compare=False, repr=False)
+    """These are the routing's own steps. There are none if it only counts them from 0."""
+    former_parts: Sequence[Label] = field(default=(), kw_only=True, compare=False, repr=False)
+    """The job also comes after these jobs, which an earlier plan had and the order book has not."""
+
+    def step_of(self, place: int) -> RoutingStep | None:
+        """Return the routing's step for an operation, if it has one."""
+        own = (step for step in self.steps[place:] if step.outside is None)
+        return next((step for step in own if step.operation == place), None)
 
     def delivery_from(self, factory: Label) -> Time:
         delivery = self.delivery

@@ -55,6 +55,10 @@ class JobChecker:
             _family(job.family, where),
             1 if type(weight) is int and weight == 1 else as_weight(weight, f"{where}: the weight"),
             _labels(job.after, f"{where}: give the jobs that it comes after"),
+            product=None if job.product is None else as_label(job.product, f"{where}: the product"),
+            quantity=job.quantity and as_time(job.quantity, f"{where}: the quantity"),
+            steps=tuple(job.steps),
+            former_parts=tuple(job.former_parts),
         )
         if not any(map(checked.may_use, self._shop.factories.values())):
             raise InputError(

@@ -1,13 +1,16 @@
 """A schedule is what a solver or a file states. Only the validator knows whether it holds."""
 
 from collections import Counter
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeAlias
 
 from .instance import Instance
 from .objectives import Objective
-from .values import Label, Time
+from .values import Frozen, Label, Time
+
+OperationKey: TypeAlias = tuple[Label, int]
+"""It names one operation: its job, and its place in the route from 0."""
 
 
 class ScheduledOperation(NamedTuple):
@@ -21,6 +24,54 @@ class ScheduledOperation(NamedTuple):
     end: Time
 
 
+class Breakdown(NamedTuple):
+    """A machine does no work and no changeover from `start` to `end`."""
+
+    factory: Label
+    machine: Label
+    start: Time
+    end: Time
+
+
+@dataclass(frozen=True)
+class PlanState:
+    """This is what a replanned schedule remembers, so that the next replan needs only the news.
+
+    It is the plan's own account, which the validator does not read.
+    """
+
+    now: Time
+    begun: frozenset[OperationKey] = frozenset()
+    """The schedule's rows of these operations have their real times."""
+    breakdowns: tuple[Breakdown, ...] = ()
+    cancelled: tuple[ScheduledOperation, ...] = ()
+    """This work had begun on jobs that left the order book unfinished. It may still be running."""
+    finished: tuple[ScheduledOperation, ...] = ()
+    """These rows of finished jobs that left the book still matter: to a changeover, or as parts."""
+    returns: Mapping[OperationKey, Time] = field(default_factory=Frozen)
+    """By report, a job is back then from the outside steps that lead up to this operation."""
+
+    @property
+    def still_running(self) -> tuple[ScheduledOperation, ...]:
+        """These operations of cancelled jobs hold their machines past `now`."""
+        return tuple(row for row in self.cancelled if row.end > self.now)
+
+    def converted(self, convert: Callable[[Time], Time]) -> "PlanState":
+        """Return the same state with each of its times on another clock."""
+
+        def rows(some: Sequence[ScheduledOperation]) -> tuple[ScheduledOperation, ...]:
+            return tuple(r._replace(start=convert(r.start), end=convert(r.end)) for r in some)
+
+        return PlanState(
+            convert(self.now),
+            self.begun,
+            tuple(b._replace(start=convert(b.start), end=convert(b.end)) for b in self.breakdowns),
+            rows(self.cancelled),
+            rows(self.finished),
+            Frozen((key, convert(time)) for key, time in self.returns.items()),
+        )
+
+
 @dataclass(frozen=True, repr=False, eq=False)
 class Schedule:
     """A schedule holds timed operations in any order, and only they count for equality."""
@@ -31,10 +82,14 @@ class Schedule:
     """The schedule was made or read for this shop, where that is known."""
     lines: Sequence[int] | None = None
     """Each operation came from this line or row of a file, counted from 1."""
-    pinned: Collection[tuple[Label, int]] = frozenset()
+    pinned: Collection[OperationKey] = frozenset()
     """Replanning must leave the rows of these (job, operation) where they are."""
     objective: Objective | None = None
     """The plan was made for this objective, where that is known."""
+    state: PlanState | None = None
+    """A plan that `replan` made remembers this."""
+    families: Mapping[OperationKey, str] = field(default_factory=Frozen)
+    """These are the families of work on machines with changeovers, which outlast their jobs."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "operations", tuple(self.operations))

@@ -3,18 +3,20 @@
 The pictures, the readers, the evaluation and replanning share it. The validator has its own.
 """
 
+from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
+from .calendars import Calendar
 from .completion import completions
 from .instance import Instance
 from .job import Job
 from .machine import Machine
 from .operation import Operation
-from .schedule import Schedule, ScheduledOperation
-from .values import Label, Time, tidy
+from .schedule import Breakdown, OperationKey, PlanState, Schedule, ScheduledOperation
+from .values import Frozen, Label, Time, tidy
 from .working_hours import ALWAYS_OPEN, Slack, WorkingHours
 
 MachineKey: TypeAlias = tuple[Label, Label]
@@ -48,6 +50,8 @@ class ScheduleIndex:
     A row goes by its number in the schedule, and one that is given as None is skipped. Methods
     expect labels as `rows` has them: pass any other through `job_label` and its two siblings.
     Without rows, the index still tells what the instance says of an operation or a machine.
+    With a plan's `state`, its machines stop for their breakdowns, and the jobs that have left the
+    order book still count as the work before. `families` has those jobs' families.
     """
 
     def __init__(
@@ -55,6 +59,8 @@ class ScheduleIndex:
         instance: Instance,
         rows: Iterable[ScheduledOperation | None] = (),
         slack: Slack | None = None,
+        state: PlanState | None = None,
+        families: Mapping[OperationKey, str] | None = None,
     ) -> None:
         self.instance = instance
         self.jobs: dict[Label, Job] = {job.name: job for job in instance.jobs}
@@ -66,6 +72,34 @@ class ScheduleIndex:
         self._slack = slack
         self._calendars: dict[str | None, WorkingHours] = {None: ALWAYS_OPEN}
         self._hours: dict[MachineKey, WorkingHours] = {}
+        self.families = {self.key(key): family for key, family in (families or {}).items()}
+        self.state = state and self._normalised_state(state)
+        self.breakdowns: dict[MachineKey, list[Breakdown]] = {}
+        for breakdown in self.state.breakdowns if self.state else ():
+            self.breakdowns.setdefault(breakdown[:2], []).append(breakdown)
+        self._hours_with_breakdowns: dict[MachineKey, WorkingHours] = {}
+
+    @classmethod
+    def of(cls, instance: Instance, schedule: Schedule) -> "ScheduleIndex":
+        """Index a schedule with all that it remembers."""
+        return cls(instance, schedule.operations, None, schedule.state, schedule.families)
+
+    def key(self, key: OperationKey) -> OperationKey:
+        """Return an operation's job and place, with the instance's own label."""
+        return self.job_label(key[0]), key[1]
+
+    def _normalised_state(self, state: PlanState) -> PlanState:
+        return PlanState(
+            state.now,
+            frozenset(map(self.key, state.begun)),
+            tuple(
+                Breakdown(self.factory_label(factory), self.machine_label(machine), start, end)
+                for factory, machine, start, end in state.breakdowns
+            ),
+            tuple(map(self.normalised, state.cancelled)),
+            tuple(map(self.normalised, state.finished)),
+            Frozen((self.key(key), time) for key, time in state.returns.items()),
+        )
 
     def normalised(self, row: ScheduledOperation) -> ScheduledOperation:
         """Return a row with the instance's own labels."""
@@ -111,7 +145,20 @@ class ScheduleIndex:
         return [one for name in self.instance.machines for one in self.machines(factory, name)]
 
     def hours(self, factory: Label, machine: Label) -> WorkingHours:
-        """Return a machine's working hours. One that the factory lacks never closes."""
+        """Return the hours in which a machine is open, and not broken down."""
+        if not self.breakdowns or (key := (factory, machine)) not in self.breakdowns:
+            return self.open_hours(factory, machine)
+        if key not in self._hours_with_breakdowns:
+            instance = self.instance
+            name = instance.calendar_of(machine, factory) if self.machines(*key) else None
+            usual = Calendar() if name is None else instance.calendars[name]
+            closed = [*usual.closed, *(breakdown[2:] for breakdown in self.breakdowns[key])]
+            hours = WorkingHours(Calendar(usual.shifts, closed), instance.clock, self._slack)
+            self._hours_with_breakdowns[key] = hours
+        return self._hours_with_breakdowns[key]
+
+    def open_hours(self, factory: Label, machine: Label) -> WorkingHours:
+        """Return a machine's hours by its calendar. One that the factory lacks never closes."""
         instance = self.instance
         if not instance.calendars:
             return ALWAYS_OPEN
@@ -194,8 +241,24 @@ class ScheduleIndex:
 
     def machine_free(self, number: int) -> Time:
         """Return when a row's machine is done with the work before it."""
+        before = self.work_before(number)
+        return 0 if before is None else before.end
+
+    def work_before(self, number: int) -> ScheduledOperation | None:
+        """Return the row's predecessor on its machine, whose job may have left the order book."""
         before = self.machine_predecessor.get(number)
-        return 0 if before is None else self.rows[before].end
+        return self._departed_before.get(number) or (None if before is None else self.rows[before])
+
+    @cached_property
+    def _departed_before(self) -> dict[int, ScheduledOperation]:
+        departed = [*self.state.cancelled, *self.state.finished] if self.state else []
+        found = {}
+        for row in sorted((row for row in departed if row.end > row.start), key=lambda r: r.end):
+            queue = self.queues.get(row[2:4], [])
+            later = queue[bisect_left(queue, row.start, key=lambda n: self.rows[n].start) :]
+            if (number := next((n for n in later if n in self.machine_predecessor), -1)) >= 0:
+                found[number] = row
+        return found
 
     def machine_ready(self, number: int) -> Time:
         """Return when a row's machine could be done with its changeover too."""
@@ -211,9 +274,9 @@ class ScheduleIndex:
         return self.hours(row.factory, row.machine).end_of(self.working_time(row), ready, pause)
 
     def _changeover(self, number: int) -> Changeover | None:
-        row, before = self.rows[number], self.machine_predecessor[number]
-        centre, family = self.work_centre(row.machine), self._family(row)
-        last = None if before is None else self._family(self.rows[before])
+        row, before = self.rows[number], self.work_before(number)
+        centre, family = self.work_centre(row.machine), self.family(row)
+        last = None if before is None else self.family(before)
         if centre is None or not (duration := centre.changeovers.get((last, family), 0)):
             return None
         hours = self.hours(row.factory, row.machine)
@@ -222,6 +285,9 @@ class ScheduleIndex:
         end = min(hours.end_of(duration, start), row.start)
         return Changeover(start, end, duration, last, family)
 
-    def _family(self, row: ScheduledOperation) -> str:
+    def family(self, row: ScheduledOperation) -> str:
+        """Return a row's family. Only the plan can tell that of a job which has left the book."""
         operation = self.operation(row.job, row.operation)
-        return str(row.job) if operation is None else self.jobs[row.job].family_of(operation)
+        if operation is None:
+            return self.families.get(row[:2], str(row.job))
+        return self.jobs[row.job].family_of(operation)

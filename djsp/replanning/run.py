@@ -14,7 +14,9 @@ from ..model import (
     Instance,
     Interrupted,
     Label,
+    Move,
     Objective,
+    Replan,
     Result,
     Schedule,
     ScheduledOperation,
@@ -35,7 +37,6 @@ from .old_plan import OldPlan, read_plan, respelled
 from .pins import broken
 from .remainder import Remainder
 from .repair import repaired, rushed
-from .result import Move, Replan
 from .stability import least_seconds, stabilised
 from .timetable import Timetable
 
