@@ -1,7 +1,8 @@
 """Fields and values that the formats in JSON have in common."""
 
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
+from itertools import islice
 from typing import Any
 
 from ..model import Clock, Label
@@ -9,7 +10,7 @@ from ..model.values import as_label
 from .dates import unit_named, unit_of
 from .messages import Fault, faults_at, quoted
 from .options import as_origin
-from .schema import fits
+from .schema import Kind, misfits
 from .source import Source
 from .unread import WRONG_UNIT, risk, unused
 
@@ -50,13 +51,11 @@ def note_unknown_fields(
         source.note(f"{len(unknown) - _MOST_FIELDS_NOTED:,} more fields of {owner} are not used.")
 
 
-def note_misfits(
-    source: Source, fields: Iterable[tuple[str, Any]], rules: Mapping[str, Any], owner: str
-) -> None:
-    """The readers take more than the schemas do, but not in silence."""
-    odd = {name: value for name, value in fields if name in rules and not fits(value, rules[name])}
-    for name, value in odd.items():
-        source.note(f'the schema does not allow {quoted(value)} as the "{name}" of {owner}.')
+def note_misfits(source: Source, kind: Kind, document: Mapping[str, Any]) -> None:
+    """The readers take more than the schemas do, but not in silence. Call it after reading."""
+    if source.data:  # Python's values are not JSON.
+        for text in islice(misfits(kind, document), _MOST_FIELDS_NOTED):
+            source.note(text)
 
 
 def clock_fields(clock: Clock | None) -> dict[str, str]:

@@ -1,25 +1,22 @@
 """The JSON Schemas of djsp's two formats."""
 
 import json
-import re
-from collections.abc import Mapping
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, TypeAlias
 
 from ..model import InputError
+from .messages import quoted
 
-_TYPES = {
-    type(None): "null",
-    bool: "boolean",
-    int: "integer",
-    float: "number",
-    str: "string",
-    list: "array",
-    dict: "object",
-}
+Kind: TypeAlias = Literal["instance", "schedule"]
+
+# The readers have better words for the schemas' other rules, such as that on unknown fields.
+_RULES_ON_VALUES = {"type", "enum", "const", "pattern", "minLength", "minimum", "maximum"}
+# In these places, other programs' names may stand in for the fields that a schema requires.
+_OPEN_TO_OTHER_NAMES = {(), ("operations",)}
 
 
-def json_schema(kind: Literal["instance", "schedule"]) -> dict[str, Any]:
+def json_schema(kind: Kind) -> dict[str, Any]:
     """The JSON Schema (draft 2020-12) of an instance's or a schedule's file."""
     if kind not in ("instance", "schedule"):
         raise InputError(f"there is no schema for {kind!r}. Ask for instance or schedule.")
@@ -27,37 +24,24 @@ def json_schema(kind: Literal["instance", "schedule"]) -> dict[str, Any]:
     return dict(json.loads(path.read_text(encoding="utf-8")))
 
 
-def field_rules(kind: Literal["instance", "schedule"], part: str | None = None) -> dict[str, Any]:
-    """The schema's rule for each field of the document, or of a part such as "job"."""
+def field_names(kind: Kind, part: str | None = None) -> list[str]:
+    """The fields of the document, or of a part such as "job"."""
     schema = json_schema(kind)
-
-    def resolved(rule: Any) -> Any:
-        if not isinstance(rule, dict):
-            return rule
-        target = resolved(schema["$defs"][rule["$ref"].split("/")[-1]]) if "$ref" in rule else {}
-        return target | {name: resolved(value) for name, value in rule.items()}
-
-    return dict(resolved((schema["$defs"][part] if part else schema)["properties"]))
+    return list((schema["$defs"][part] if part else schema)["properties"])
 
 
-def fits(value: Any, rule: Mapping[str, Any]) -> bool:
-    """As much of JSON Schema as the readers do not enforce by themselves."""
-    kind = "integer" if type(value) is float and value.is_integer() else _TYPES.get(type(value))
-    allowed = rule.get("type", kind)
-    if kind is None:
-        return True  # A value of Python's, which no file can hold.
-    if kind not in allowed and not (kind == "integer" and "number" in allowed):
-        return False
-    if "enum" in rule:
-        return kind != "boolean" and value in rule["enum"]
-    if kind == "array":
-        return all(fits(item, rule.get("items", {})) for item in value)
-    if kind == "object":
-        own = rule.get("properties", {})
-        return value.keys() >= {*rule.get("required", ())} and all(
-            fits(item, own[name]) for name, item in value.items() if name in own
-        )
-    if kind == "string":
-        matches = re.search(rule.get("pattern", ""), value) is not None
-        return matches and len(value) >= rule.get("minLength", 0)
-    return kind not in ("integer", "number") or not value < rule.get("minimum", value)
+def misfits(kind: Kind, document: object) -> Iterator[str]:
+    """Describe the first value of each field that the schema does not allow."""
+    # The package jsonschema takes 8 s for 50,000 operations, and this one 0.05 s.
+    from jsonschema_rs import Draft202012Validator
+
+    seen = set()
+    for error in Draft202012Validator(json_schema(kind)).iter_errors(document):
+        field = tuple(step for step in error.instance_path if isinstance(step, str))
+        rule = error.schema_path[-1]
+        lacks_a_field = rule == "required" and field not in _OPEN_TO_OTHER_NAMES
+        if (rule in _RULES_ON_VALUES or lacks_a_field) and field not in seen:
+            seen.add(field)
+            steps = (f".{s}" if isinstance(s, str) else f"[{s}]" for s in error.instance_path)
+            place = "".join(steps).removeprefix(".")
+            yield f"the schema does not allow {quoted(error.instance)} as {place}."

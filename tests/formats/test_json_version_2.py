@@ -57,7 +57,7 @@ def test_version_1_keeps_its_meaning_and_names_what_it_leaves_out(noted, refused
     instance, notes = noted(json.dumps(document))
     assert (instance.features, instance.machines) == ((), ("idle", "saw"))
     assert [line.split('"')[1] for line in notes.splitlines()] == [
-        *("calendar", "weight", "after", "wait")
+        *("calendar", "weight", "after", "wait", "12 kg")
     ]
     assert notes.count('Write "version": 2') == 4
     assert not SCHEMA.is_valid(document)
@@ -113,7 +113,7 @@ def test_a_shift_without_days_is_daily(read):
         ("machines.2.changeovers.0.from", "*", '"*" in a changeover is read as a family'),
         ("jobs.1.operations.1.family", "stel", 'family "stel". Did you mean "steel"?'),
         ("machines.2.changeovers.0.to", "alum", 'family "alum". Did you mean "alu"?'),
-        ("jobs.0.operations.0.wait", False, 'does not allow "False" as the "wait"'),
+        ("jobs.0.operations.0.wait", False, 'does not allow "False" as jobs[0].operations[0].wait'),
     ],
 )
 def test_what_may_be_a_slip_gets_a_warning(noted, path, value, words):

@@ -1,14 +1,14 @@
 """The fields that each object of an instance may have, and the values that several share."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
 from ...model import Clock, InputError
 from ..dates import parse_day_or_moment
-from ..json_fields import note_misfits, note_unknown_fields
+from ..json_fields import note_unknown_fields
 from ..messages import faults_at, quoted
-from ..schema import field_rules
+from ..schema import field_names
 from ..source import Source
 from ..unread import risk, unused
 
@@ -31,7 +31,7 @@ _FIRST_VERSION = {
     "an operation": dict.fromkeys(["choices", "wait", "release", "family", "pause"], 2),
 }
 """The version that brought each field that version 1 lacks."""
-_RULES = {owner: field_rules("instance", part) for owner, part in _PARTS.items()}
+_FIELDS = {owner: field_names("instance", part) for owner, part in _PARTS.items()}
 
 
 class Fields:
@@ -60,13 +60,9 @@ class Fields:
         later = self._later[owner]
         return {n: value for n, value in fields.items() if value is not None and n not in later}
 
-    def note_misfits(self, fields: Mapping[str, Any], owner: str, *, but: Collection[str]) -> None:
-        named = ((name, value) for name, value in fields.items() if name not in but)
-        note_misfits(self.source, named, _RULES[owner], owner)
-
     def note_unused(self) -> None:
         for owner, names in self.seen.items():
-            note_unknown_fields(self.source, names, _RULES[owner], owner)
+            note_unknown_fields(self.source, names, _FIELDS[owner], owner)
             for name in filter(self._later[owner].__contains__, names):
                 left_out = unused(f"the field {quoted(name)} of {owner}", risk(name))
                 version = self._later[owner][name]

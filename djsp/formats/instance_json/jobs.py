@@ -24,8 +24,6 @@ class JobReader:
         if not isinstance(stated, dict) or not isinstance(stated.get("operations"), list):
             raise Fault(place, 'a job must be an object with a list of "operations".')
         given = self._fields.given(stated, "a job")
-        if "factories" in given or str in map(type, map(given.get, ("release", "due"))):
-            self._fields.note_misfits(given, "a job", but={"operations"})
         steps = enumerate(given["operations"])
         return Job(
             label(given.get("name", number), place, "a job's name"),
@@ -49,7 +47,6 @@ class JobReader:
         if not isinstance(stated, dict):
             raise Fault(place, f"an operation must be {_PAIR}.")
         given = self._fields.given(stated, "an operation")
-        self._fields.note_misfits(given, "an operation", but=("choices", "machine", "duration"))
         if "choices" in given:
             choices = self._choices(stated, place)
         elif "choices" in stated and "machine" not in stated and self._fields.version == 1:

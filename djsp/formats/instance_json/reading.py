@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ...model import Clock, InputError, Instance, Job, Label, Machine
-from ..json_fields import stated_clock, unit_field, whole
+from ..json_fields import note_misfits, stated_clock, unit_field, whole
 from ..json_text import check_header
 from ..labels import implied_factories, note_twins
 from ..loose_ends import note_loose_ends
@@ -28,7 +28,6 @@ def read(source: Source) -> Instance:
     clock = source.clock(*stated_clock(source, document), zone=given.get("time_zone"))
     fields.clock = clock or Clock()
     fields.seen["the instance"].pop(unit_field(document), None)
-    fields.note_misfits(given, "the instance", but={"jobs"})
     calendars = read_calendars(fields, given.get("calendars", {}))
     fields.has_shifts = any(one.shifts for one in calendars.values())
     calendar = calendar_names(given.get("calendar"), "calendar")
@@ -56,6 +55,7 @@ def read(source: Source) -> Instance:
         )
     if not given.get("machines"):  # A list of them vouches for each.
         note_twins(source, map(str, instance.machines), "machine")
+    note_misfits(source, "instance", document)
     note_loose_ends(source, instance)
     return instance
 

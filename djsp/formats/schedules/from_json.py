@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import accumulate, repeat
+from itertools import accumulate
 from operator import methodcaller
 from typing import Any
 
@@ -16,7 +16,7 @@ from ..dates import unit_named
 from ..json_fields import note_misfits, note_unknown_fields, stated_clock, unit_field
 from ..json_text import check_header
 from ..messages import Fault, quoted
-from ..schema import field_rules
+from ..schema import field_names
 from ..source import Source
 from ..tables.grids.python_values import records_grid
 from ..tables.headers import fields_in
@@ -25,8 +25,7 @@ from .matrices import read_matrix, read_orders, read_starts
 from .tabular import read_sheets
 from .timing import schedule_clock, unit_scale
 
-_FIELDS = field_rules("schedule")
-_ROW_FIELDS = field_rules("schedule", "operation")
+_FIELDS = field_names("schedule")
 _ABOUT = ("metadata", "meta", "info")
 _OTHERS = (*_ABOUT, "job_sequences", "starts", "assignment")
 _MATRIX_FIELD = re.compile(r"order|seq|perm|start|solution|schedule|plan|^matrix$", re.IGNORECASE)
@@ -45,8 +44,6 @@ def read(source: Source, instance: Instance | None) -> Schedule | MachineOrders:
     if "start" in field.lower() and _is_matrix(document.get("machines")):
         known.add("machines")
     note_unknown_fields(source, document, known, "the schedule")
-    outline = ((name, value) for name, value in document.items() if name != "operations")
-    note_misfits(source, outline, _FIELDS, "the schedule")
     _note_factories(source, document.get("factories"), instance)
     unit, origin = stated_clock(source, document)
     abouts = [part for part in map(document.get, _ABOUT) if isinstance(part, dict)]
@@ -64,6 +61,7 @@ def read(source: Source, instance: Instance | None) -> Schedule | MachineOrders:
         schedule = _operations(source, document[field], field, instance, own_clock, unit)
     else:
         schedule = _matrix(source, document, field, instance, scale)
+    note_misfits(source, "schedule", document)
     schedule = replace(schedule, claimed_makespan=claimed and tidy(claimed * scale))
     if isinstance(schedule, Schedule):
         stated = (name for name in OBJECTIVES if name == document.get("objective"))
@@ -144,14 +142,6 @@ def _operations(
         return Schedule((), None, instance, ())
     sheet = records_grid(records, field)
     schedule = read_sheets(source, [sheet], instance, clock, unit)
-    for name in _ROW_FIELDS:
-        values = [record[name] for record in records if name in record]
-        kinds = dict(zip(map(type, values), values, strict=True))
-        if kinds.keys() == {int}:  # The usual column, of which the least tells all.
-            values = [min(values)]
-        elif kinds.keys() <= {int, float, str}:
-            values = [*kinds.values(), *dict.fromkeys(values)]
-        note_misfits(source, zip(repeat(name), values), _ROW_FIELDS, "an operation")
     return replace(schedule, lines=_lines(source.text, field, records) if source.data else None)
 
 
