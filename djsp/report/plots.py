@@ -1,9 +1,11 @@
 """Describe the line charts of a page, which assets/plot.js draws."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
-from .markup import json_text, printable
+from .markup import printable
+
+Figure: TypeAlias = dict[str, object]
 
 SYMBOLS = ("circle", "square", "diamond", "up", "x", "down", "star", "cross")
 
@@ -28,7 +30,6 @@ class Axis(NamedTuple):
     """These are names that stand at 0, 1, 2 and so on, in place of numbers."""
 
 
-def plot(series: Sequence[Series], x: Axis, y: Axis) -> str:
+def plot(series: Sequence[Series], x: Axis, y: Axis) -> Figure:
     lines = [one._replace(name=printable(one.name))._asdict() for one in series]
-    figure = json_text({"series": lines, "x": x._asdict(), "y": y._asdict()})
-    return f'<div class="plot"><script type="application/json">{figure}</script></div>'
+    return {"series": lines, "x": x._asdict(), "y": y._asdict()}

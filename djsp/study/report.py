@@ -5,9 +5,9 @@ from itertools import cycle
 from typing import NamedTuple
 
 from ..model.objectives import OBJECTIVES
-from ..report import markup
 from ..report.colours import LINES
-from ..report.plots import SYMBOLS, Axis, Series, plot
+from ..report.markup import render
+from ..report.plots import SYMBOLS, Axis, Figure, Series, plot
 from . import tables
 from .analysis import REFERENCES, CaseResults, Deviations, Reference, case_results
 from .results import Study, write_output
@@ -31,7 +31,7 @@ _MEANINGS: dict[Reference, str] = {
 
 class _Block(NamedTuple):
     table: Table
-    chart: str = ""
+    chart: Figure | None = None
 
 
 class _Part(NamedTuple):
@@ -95,7 +95,7 @@ def _reference_part(study: Study, results: Sequence[CaseResults], reference: Ref
     return _Part(against.capitalize(), text, shown, f", {against}")
 
 
-def _chart(deviations: Deviations, factor: Factor) -> str:
+def _chart(deviations: Deviations, factor: Factor) -> Figure:
     levels = sorted({getattr(case, factor) for case in deviations.by_case})
     series = []
     styles = zip(deviations.methods, cycle(LINES), cycle(SYMBOLS), strict=False)
@@ -120,31 +120,15 @@ def _definition(study: Study) -> str:
 
 
 def _page(study: Study, parts: Sequence[_Part]) -> str:
-    definition = _definition(study)
-    sizes = f"{len(study.cases):,} × {len(study.methods)} × {len(study.seeds):,}"
-    top = [markup.paragraph(f"Cases × methods × seeds: {sizes}. {definition} Lower is better.")]
-    if study.missing:
-        top.append(markup.paragraph(f"Runs still to be made: {study.missing:,}.", "warning"))
+    warnings = [f"Runs still to be made: {study.missing:,}."] if study.missing else []
     if study.failed:
-        top.append(markup.paragraph(tables.left_out(study), "warning"))
-    links = "".join(
-        f'<a href="#part-{number}">{markup.escape(part.heading)}</a>'
-        for number, part in enumerate(parts)
-    )
-    body = [*top, f"<nav>{links}</nav>", *map(_section, range(len(parts)), parts)]
-    return markup.document(f"Study {study.folder.resolve().name}", "\n".join(body), ["study.css"])
-
-
-def _section(number: int, part: _Part) -> str:
-    blocks = "".join(map(_block, part.blocks))
-    body = markup.paragraph(part.introduction), f'<div class="blocks">{blocks}</div>'
-    return f'<div id="part-{number}">{markup.section(part.heading, *body)}</div>'
-
-
-def _block(block: _Block) -> str:
-    table = block.table
-    left = "".join(f" text-{place}" for place, text in enumerate(text_columns(table), 1) if text)
-    return (
-        f'<div class="block{left}"><h3>{markup.escape(table.title)}</h3>{block.chart}'
-        f"{markup.table(table.header, table.rows)}{markup.paragraph(table.note)}</div>"
+        warnings.append(tables.left_out(study))
+    return render(
+        "study.html",
+        title=f"Study {study.folder.resolve().name}",
+        sizes=f"{len(study.cases):,} × {len(study.methods)} × {len(study.seeds):,}",
+        definition=_definition(study),
+        warnings=warnings,
+        parts=parts,
+        text_columns=text_columns,
     )
