@@ -48,7 +48,7 @@ def gantt(
     for path in outputs:
         check_picture_path(path)
     protect_inputs(outputs, [source, schedule, actual], force=force)
-    instance = reading.instance(source, factories)
+    instance = reading.instance(source, factories, [schedule])
     stated = load_schedule(schedule, instance, **reading.schedule_keywords)
     if actual is not None:
         instance, stated = with_actuals(instance, stated, actual, **reading.schedule_keywords)

@@ -134,15 +134,20 @@ class Reading:
     def __post_init__(self) -> None:
         WARNINGS.strict = self.strict
 
-    def understand(self, source: str, factories: int | None = None) -> "Understood":
+    def understand(
+        self, source: str, factories: int | None = None, plans: Sequence[Any] = ()
+    ) -> "Understood":
         from ..files.read import understand
 
-        understood = understand(source, factories, **self.instance_keywords)
+        understood = understand(source, factories, plans, **self.instance_keywords)
         WARNINGS.enforce()
         return understood
 
-    def instance(self, source: str, factories: int | None = None) -> Instance:
-        return self.understand(source, factories).instance
+    def instance(
+        self, source: str, factories: int | None = None, plans: Sequence[Any] = ()
+    ) -> Instance:
+        """Its jobs may come after jobs that only the `plans` still have."""
+        return self.understand(source, factories, plans).instance
 
     def schedule(self, path: Path, instance: Instance) -> Schedule:
         from ..files.read import read_schedule

@@ -72,7 +72,7 @@ def validate(
     """Check schedules against an instance. Exit with 1 if one is invalid or past a limit."""
     reporting.begin([source, *schedules, actual])
     try:
-        instance = reading.instance(source, factories)
+        instance = reading.instance(source, factories, schedules)
         objective = instance.choose_objective(objective)
         limits = Limits(max_makespan, max_gap, max_value, objective)
         Tolerance(instance, tolerance)

@@ -24,7 +24,7 @@ def validate(
     `actual` is as for `replan`: it wins over the schedule, and over the instance's durations.
     """
     shared = {name: value for name, value in options.items() if name not in ("format", "sheet")}
-    shop = as_instance(instance, factories, **shared)
+    shop = as_instance(instance, factories, plan=schedule, **shared)
     if isinstance(schedule, Result):
         schedule = schedule.schedule
     if not isinstance(schedule, (Schedule, MachineOrders)):

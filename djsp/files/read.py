@@ -1,6 +1,7 @@
 """Read instances and schedules, wherever they come from."""
 
 import os
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, Unpack
 
@@ -11,23 +12,29 @@ from ..instances import TAILLARD_NAMES, taillard
 from ..model import InputError, Instance, Schedule
 
 
-def read(source: Any, factories: int | None = None, **options: Unpack[Keywords]) -> Instance:
+def read(
+    source: Any, factories: int | None = None, *, plan: Any = None, **options: Unpack[Keywords]
+) -> Instance:
     """An instance from a file or folder, `path#name`, ta01 to ta80, a DataFrame or two arrays.
 
     An existing file wins over a benchmark's name. `factories` defaults to what the file states,
     else 1. The options are the command line's, and are needed only where a file leaves doubt:
     `format`, `columns` (such as {"duration": "Hours"}), `sheet`, `encoding`, `decimal`, `origin`,
-    `time_unit`, `time_zone` and `date_order`.
+    `time_unit`, `time_zone` and `date_order`. With a `plan`, jobs may still come `after` those
+    of its jobs that have left the order book.
     """
-    return understand(source, factories, **options).instance
+    return understand(source, factories, [] if plan is None else [plan], **options).instance
 
 
 def understand(
-    source: Any, factories: int | None = None, **options: Unpack[Keywords]
+    source: Any,
+    factories: int | None = None,
+    plans: Sequence[Any] = (),
+    **options: Unpack[Keywords],
 ) -> Understood:
     """`read`, with how the file was taken: its format, encoding, sheet and columns."""
     if not isinstance(source, (str, os.PathLike)):
-        return load_instance(source, factories, **options)
+        return load_instance(source, factories, plans, **options)
     name = os.fspath(source)
     if name.lower() in TAILLARD_NAMES and not os.path.isfile(name):
         instance = taillard(name.lower(), 1 if factories is None else factories)
@@ -37,7 +44,7 @@ def understand(
         return Understood(replace(instance, clock=clock), {"format": "benchmark"}, {})
     if name.isalnum() and not os.path.lexists(name):
         raise InputError(f"{name}: no such file, and not a benchmark's name (ta01 to ta80).")
-    return load_instance(source, factories, **options)
+    return load_instance(source, factories, plans, **options)
 
 
 def read_schedule(

@@ -1,12 +1,15 @@
 """Open a file or a Python value, and hand it to the reader of its format."""
 
 import os
-from collections.abc import Callable, Mapping
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import cache, partial
 from typing import Any, TypedDict, Unpack
 
-from ..model import InputError, Instance, Schedule
+from ..model import InputError, Instance, Result, Schedule, ScheduledOperation
 from ..model.orders import MachineOrders
 from .decoding import is_utf8
 from .files import read_bytes
@@ -46,11 +49,16 @@ class Understood:
 
 
 def load_instance(
-    given: Any, factories: int | None = None, **keywords: Unpack[Keywords]
+    given: Any,
+    factories: int | None = None,
+    plans: Sequence[Any] = (),
+    **keywords: Unpack[Keywords],
 ) -> Understood:
+    """Read an instance. Its jobs may come after jobs that only the `plans` still have."""
     options = read_options(factories, keywords)
     is_folder = isinstance(given, (str, os.PathLike)) and os.path.isdir(given)
     source = Source(os.fspath(given), options) if is_folder else open_source(given, options)
+    source.planned_jobs = cache(partial(_planned_jobs, plans, keywords))
     with source.reading():
         instance = _read_folder(source) if is_folder else _instance(source, given)
         if source.member is not None and source.member.casefold() != instance.name.casefold():
@@ -58,6 +66,19 @@ def load_instance(
         if factories is not None:
             instance = _with_factories(source, instance, factories)
     return Understood(instance, source.facts, source.columns)
+
+
+def _planned_jobs(plans: Sequence[Any], keywords: Keywords) -> set[str]:
+    """What is wrong with a plan is told when it is read for the instance."""
+    shared: Keywords = {**keywords, "format": None, "sheet": None}
+    rows: list[ScheduledOperation] = []
+    for given in plans:
+        with suppress(InputError), warnings.catch_warnings(action="ignore"):
+            plan = load_schedule(given.schedule if isinstance(given, Result) else given, **shared)
+            if isinstance(plan, Schedule):
+                rows += plan.operations
+                rows += [*plan.state.cancelled, *plan.state.finished] if plan.state else []
+    return {str(row.job) for row in rows}
 
 
 def load_schedule(

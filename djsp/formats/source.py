@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime
 from functools import cached_property
@@ -39,6 +39,8 @@ class Source:
         self.suffix = PurePath(name).suffix.lower()
         self.facts: dict[str, str] = {}
         self.columns: dict[str, str] = {}
+        self.planned_jobs: Callable[[], Collection[str]] = tuple
+        """This gives the jobs of the plan that an order book is read for, which it may name."""
         self._notes: dict[str, str] = {}
         self._guessed_encoding = ""
 

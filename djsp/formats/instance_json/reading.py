@@ -1,6 +1,7 @@
 """Put an instance together from the parts of its document."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 from ...model import Clock, InputError, Instance, Job, Label, Machine
@@ -34,6 +35,8 @@ def read(source: Source) -> Instance:
     machines = read_machines(fields, given.get("machines"))
     reader = JobReader(fields, _only_machines(machines, version))
     jobs = [reader.job(number, job) for number, job in enumerate(given["jobs"])]
+    names = {str(job.name) for job in jobs}
+    jobs = [_with_former_parts(source, job, names) if job.after else job for job in jobs]
     fields.note_unused()
     factories = given.get("factories")
     if factories is None:
@@ -58,6 +61,11 @@ def read(source: Source) -> Instance:
     note_misfits(source, "instance", document)
     note_loose_ends(source, instance)
     return instance
+
+
+def _with_former_parts(source: Source, job: Job, names: Collection[str]) -> Job:
+    former = [p for p in job.after if str(p) not in names and str(p) in source.planned_jobs()]
+    return replace(job, after=[p for p in job.after if p not in former], former_parts=former)
 
 
 def _only_machines(machines: Sequence[Label | Machine], version: int | None) -> dict[str, None]:

@@ -303,6 +303,9 @@ _FIELDS = (
     Field("start_time", "plan", "moment", tiers(_START_TIMES)),
     Field("end_time", "plan", "moment", tiers(_END_TIMES)),
     Field("pinned", "plan", "flag", tiers("pinned ispinned fixiert 固定 已固定")),
+    Field("begun", "plan", "flag", tiers("begun")),
+    Field("now", "plan", "text", tiers("now")),
+    Field("plan_state", "plan", "text", tiers("planstate")),
     Field("written_start", "plan", "text", tiers("startaswritten")),
     Field("written_end", "plan", "text", tiers("endaswritten")),
 )
@@ -322,6 +325,8 @@ SCHEDULE: Vocabulary = vocabulary("plan") | {
     "job": named(*_JOBS, "task"),
     "operation": named(_PLACES_IN_ROUTE, _STEPS, "task"),
     "duration": {name: rank for name, rank in INSTANCE["duration"].items() if rank[0] < 2},
+    "family": tiers("family"),
+    "objective": tiers("objective"),
 }
 
 

@@ -32,7 +32,8 @@ def named_column(source: Source, table: Table, field: str) -> list[Column]:
 def read_steps(source: Source, table: Table, kind: Kind, factories: Sequence[str]) -> Table:
     if pairs := _machine_and_time_pairs(source, table):
         return _row_to_a_job(source, table, kind, pairs, factories)
-    words = candidates(table, FIELDS["step_name"].headers)
+    bare_name = {"name": (2, 0)} if kind.name == "routings" else {}
+    words = candidates(table, {**FIELDS["step_name"].headers, **bare_name})
     table = _assigned(source, table, kind.vocabulary, factories, BY_FACTORY)
     key = _key(table, kind)
     times = [name for name in table.columns if name.startswith(("duration", "piece_time"))]
@@ -48,13 +49,15 @@ def read_steps(source: Source, table: Table, kind: Kind, factories: Sequence[str
         check_routes(source, table, key, settled={*named, "routing"})
     if "after" in table and "after" not in named and restates_routes(table, key):
         table = replace(table, columns={n: c for n, c in table.columns.items() if n != "after"})
-    # The steps' names only settle doubts, so their column still counts as one that is not used.
     names = [
         c for word in words for c in table.spare if c.index == word.index and not c.has_numbers
     ]
     table = finished(source, table, kind)
     if names and "step_name" not in table:
-        table = replace(table, columns={**table.columns, "step_name": names[0]})
+        named_steps = table.assign({"step_name": names[0]})
+        # A column such as "operation" may be meant to order the steps, so it still gets a warning.
+        may_order = "operation" not in table and names[0].key in FIELDS["operation"].headers
+        table = replace(named_steps, spare=table.spare) if may_order else named_steps
     work = [table[name].texts for name in table.columns if name.partition(":")[0] in _WORK]
     has_work = list(map(any, zip(*work, strict=True))) if "" in table[key].texts else None
     return table.continuing(key, has_work) if has_work else table

@@ -58,14 +58,7 @@ def pieces_by_row(order: Order) -> dict[Record, Time | None]:
 
     A row may have a quantity of its own, since pieces may be scrapped. It holds below it too.
     """
-    rows = order.routing.rows
-    quantity = _left(
-        order.terms.get("quantity"),
-        order.terms.get("quantity_made"),
-        order.terms.get("quantity_left"),
-    )
-    if quantity is None:
-        quantity = next((row.quantity for row in rows if row.quantity is not None), None)
+    rows, quantity = order.routing.rows, pieces_to_make(order)
     counted = order.rows.get("quantity_unit")
     pieces: dict[Record, Time | None] = {}
     for row in rows:
@@ -81,6 +74,13 @@ def pieces_by_row(order: Order) -> dict[Record, Time | None]:
             raise row.fault("base_quantity", problem)
         pieces[row] = left * _conversion(counted, row) if counted else left
     return pieces
+
+
+def pieces_to_make(order: Order) -> Time | None:
+    """Return what is left of the order's own quantity, else the first that one of its rows has."""
+    quantity = _left(*map(order.terms.get, ("quantity", "quantity_made", "quantity_left")))
+    stated = (row.quantity for row in order.routing.rows if row.quantity is not None)
+    return next(stated, None) if quantity is None else quantity
 
 
 def _left(quantity: Time | None, made: Time | None, left: Time | None) -> Time | None:

@@ -5,16 +5,18 @@ from itertools import chain
 from typing import Any
 
 from ....model import InputError, Job, Label, Operation, Time
+from ....model.job import RoutingStep
 from ....model.operation import Duration
 from ....model.values import tidy
 from ...labels import typed
 from ...messages import listed, quoted
 from ...source import Source
 from ..records import Record, Records
-from .durations import check_meaning_of_times, duration, pieces_by_row
+from .durations import check_meaning_of_times, duration, pieces_by_row, pieces_to_make
 from .machines import Machines
 from .orders import Order
 from .routings import Step, split_job
+from .step_names import plain_steps, routing_step, worth_keeping
 
 _PLAIN_FIELDS = {"job", "operation", "machine", "duration", "step_name", "release", "due"}
 """A table with no others is read by a shorter way, since it may have millions of rows."""
@@ -28,12 +30,16 @@ def build_jobs(
     fields = orders[0].routing.rows[0].table.columns.keys()
     is_plain = fields <= _PLAIN_FIELDS and not records["machines"] and not records["routings"]
     jobs = []
+    shared: dict[Sequence[RoutingStep], Sequence[RoutingStep]] = {}
     for order in orders:
         family = _family(order)
         route, delay = _plain_route(order, labels) if is_plain else None, 0.0
         if route is None:
-            route, delay = _route(order, family, machines, labels)
-        jobs.append(_job(order, names[order.name], route, delay, family, records.factories))
+            route, delay, steps = _route(order, family, machines, labels)
+            steps = shared.setdefault(steps, steps)
+        else:
+            steps = plain_steps(order.routing.in_order())
+        jobs.append(_job(order, names[order.name], route, steps, delay, family, records.factories))
     if idle := [job.name for job in jobs if not job.operations]:
         source.note(f"these jobs have no operations: {listed(idle)}.")
     if len(records.factories) > 1:
@@ -56,6 +62,7 @@ def _job(
     order: Order,
     name: Label,
     route: list[Operation],
+    steps: Sequence[RoutingStep],
     delay: Time,
     family: str | None,
     factories: Sequence[Label],
@@ -76,7 +83,11 @@ def _job(
     release = tidy(terms.get("release", 0) + delay) if delay else terms.get("release", 0)
     due, weight = terms.get("due"), terms.get("weight", 1)
     return Job(
-        name, route, release, due, allowed, delivery or 0, family, weight, tuple(order.after)
+        *(name, route, release, due, allowed, delivery or 0, family, weight, tuple(order.after)),
+        product=terms.get("product") or order.routing.rows[0].product,
+        quantity=pieces_to_make(order),
+        steps=steps,
+        former_parts=tuple(order.former_parts),
     )
 
 
@@ -92,11 +103,15 @@ def _plain_route(order: Order, labels: Mapping[str, Label]) -> list[Operation] |
 
 def _route(
     order: Order, family: str | None, machines: Machines, labels: Mapping[str, Label]
-) -> tuple[list[Operation], Time]:
-    """Return the operations, and the wait before the first, which puts off the job's release."""
+) -> tuple[list[Operation], Time, Sequence[RoutingStep]]:
+    """Return the operations, the wait before the first, and the routing's own steps.
+
+    That wait puts off the job's release.
+    """
     steps, pieces = order.routing.steps, pieces_by_row(order)
     route: list[dict[str, Any]] = []
     delay: Time = 0
+    named: list[RoutingStep] = []
     for step in steps:
         times, terms = _durations(step, pieces, machines), step.terms
         wait, release = terms.get("wait", 0), terms.get("step_release", 0)
@@ -113,6 +128,7 @@ def _route(
                     "pause": pause,
                 }
             )
+            named.append(routing_step(step, len(route) - 1, None, machines, labels))
             continue
         wait = tidy(wait + _one_length(order, step, times[None]))
         if release or (order.after and not route):
@@ -124,7 +140,8 @@ def _route(
             route[-1]["wait"] = tidy(route[-1]["wait"] + wait)
         else:
             delay = tidy(delay + wait)
-    return [Operation(**operation) for operation in route], delay
+        named.append(routing_step(step, len(route) - 1, wait, machines, labels))
+    return [Operation(**operation) for operation in route], delay, worth_keeping(named)
 
 
 def _durations(

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import groupby
+from itertools import chain, groupby
 from typing import Any
 
 from ....model import InputError, Label, Time
@@ -32,6 +32,8 @@ class Order:
     deliveries: dict[Label | None, Time] = field(default_factory=dict)
     """By factory, with None for all the others."""
     after: dict[str, None] = field(default_factory=dict)
+    former_parts: dict[str, None] = field(default_factory=dict)
+    """These parts are no longer among the orders, but the plan has them."""
 
 
 def read_orders(source: Source, records: Records) -> list[Order]:
@@ -47,7 +49,7 @@ def read_orders(source: Source, records: Records) -> list[Order]:
     for row in records["orders"]:
         if row.job in orders:
             orders[row.job].rows.setdefault("job", row)
-            _gather(orders[row.job], row, (*_TERMS, *_OF_ORDERS), orders, closed)
+            _gather(source, orders[row.job], row, (*_TERMS, *_OF_ORDERS), orders, closed)
         elif row.job and row.job not in made:
             raise row.fault(
                 "job", f"job {quoted(row.job)} has no route. Add one, or delete the row."
@@ -57,7 +59,7 @@ def read_orders(source: Source, records: Records) -> list[Order]:
     if terms := [name for name in _TERMS if name in stated]:
         for order in orders.values():
             for row in order.routing.rows:
-                _gather(order, row, terms, orders, closed)
+                _gather(source, order, row, terms, orders, closed)
         _note_later_terms(source, orders.values())
     for row in (*records["routes"], *records["orders"]):
         for name in () if row.job else _TERMS:
@@ -159,6 +161,7 @@ def _check_routings(row: Record, found: Sequence[str], known: Sequence[str]) -> 
 
 
 def _gather(
+    source: Source,
     order: Order,
     row: Record,
     terms: Sequence[str],
@@ -170,7 +173,8 @@ def _gather(
             continue
         order.rows.setdefault(name, row)
         if name == "after":
-            order.after |= dict.fromkeys(_parts(order.name, row, jobs, closed))
+            for part in _parts(source, order.name, row, jobs, closed):
+                (order.after if part in jobs else order.former_parts)[part] = None
         elif name == "delivery":
             times = (
                 value if isinstance(value, dict) else dict.fromkeys(row.factory or [None], value)
@@ -193,7 +197,9 @@ def _contradiction(order: Order, row: Record, name: str) -> InputError:
     )
 
 
-def _parts(job: str, row: Record, jobs: Collection[str], closed: Mapping[str, str]) -> list[str]:
+def _parts(
+    source: Source, job: str, row: Record, jobs: Collection[str], closed: Mapping[str, str]
+) -> list[str]:
     """Return the jobs that a cell of `after` names, but for those that are done.
 
     A job's name may hold a slash or a comma, so the widest cut that gives jobs is taken.
@@ -201,14 +207,16 @@ def _parts(job: str, row: Record, jobs: Collection[str], closed: Mapping[str, st
     text = row.after
 
     def is_job(name: str) -> bool:
-        return name in jobs or name in closed
+        return name in jobs or name in closed or name in source.planned_jobs()
 
-    if not is_job(text) and text.lower() in NOTHING | NO:
+    if text not in jobs and text not in closed and text.lower() in NOTHING | NO:
         return []
     marks = ("[;；\n]", "[;；\n,，、]", r"[;；,，、+&\s]| and | und ")
     cuts = [[name for part in re.split(mark, text) if (name := part.strip())] for mark in marks]
     readings = [split_names(text)] * row.table.grid.literal + [[text], *cuts, split_names(text)]
-    names = next((own for own in readings if own and all(map(is_job, own))), cuts[1] or [text])
+    in_the_book = (own for own in readings if own and all(n in jobs or n in closed for n in own))
+    in_the_plan = (own for own in readings if own and all(map(is_job, own)))
+    names = next(chain(in_the_book, in_the_plan), cuts[1] or [text])
     for name in names:
         if name == job:
             found = "itself."
