@@ -58,7 +58,7 @@ class Job:
     quantity: Time | None = field(default=None, kw_only=True, compare=False, repr=False)
     """So many pieces are to be made."""
     steps: Sequence[RoutingStep] = field(default=(), kw_only=True, compare=False, repr=False)
-    """These are the routing's own steps. There are none if it only counts them from 0."""
+    """These are the routing's own steps. There are none if it gives them no numbers or names."""
     former_parts: Sequence[Label] = field(default=(), kw_only=True, compare=False, repr=False)
     """The job also comes after these jobs, which an earlier plan had and the order book has not."""
 

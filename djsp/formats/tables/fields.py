@@ -304,10 +304,12 @@ _FIELDS = (
     Field("end_time", "plan", "moment", tiers(_END_TIMES)),
     Field("pinned", "plan", "flag", tiers("pinned ispinned fixiert 固定 已固定")),
     Field("begun", "plan", "flag", tiers("begun")),
-    Field("now", "plan", "text", tiers("now")),
     Field("plan_state", "plan", "text", tiers("planstate")),
     Field("written_start", "plan", "text", tiers("startaswritten")),
     Field("written_end", "plan", "text", tiers("endaswritten")),
+
+    Field("step", "report", "text", tiers("step stepno stepnr stepnumber stepnum routingstep")),
+    Field("done", "report", "flag", tiers("done isdone complete erledigt fertig 完成 已完成")),
 )
 # fmt: on
 FIELDS = {field.name: field for field in _FIELDS}

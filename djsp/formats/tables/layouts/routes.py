@@ -9,13 +9,14 @@ from ..columns import Column, Table, assign_fields, data_rows, missing_column, w
 from ..columns.assigning import candidates, find_named, named_columns, offered_fields
 from ..columns.by_factory import assign_by_factory, assign_listed_factories
 from ..columns.table import interleaved
-from ..fields import BY_FACTORY, FIELDS, Vocabulary
+from ..fields import BY_FACTORY, FIELDS, WORK_ORDER_HEADERS, Vocabulary
 from ..headers import numbered_field, parse_header
 from ..kinds import Kind
 from ..words import NO_MACHINE, NOTHING
 from .doubts import check_routes, restates_routes
 
 _WORK = ("machine", "duration", "setup_time", "cleanup_time", "piece_time", "wait")
+_MAY_ORDER = {*FIELDS["operation"].headers, *WORK_ORDER_HEADERS}
 
 
 def offers(source: Source, table: Table, *fields: str) -> bool:
@@ -56,7 +57,7 @@ def read_steps(source: Source, table: Table, kind: Kind, factories: Sequence[str
     if names and "step_name" not in table:
         named_steps = table.assign({"step_name": names[0]})
         # A column such as "operation" may be meant to order the steps, so it still gets a warning.
-        may_order = "operation" not in table and names[0].key in FIELDS["operation"].headers
+        may_order = "operation" not in table and names[0].key in _MAY_ORDER
         table = replace(named_steps, spare=table.spare) if may_order else named_steps
     work = [table[name].texts for name in table.columns if name.partition(":")[0] in _WORK]
     has_work = list(map(any, zip(*work, strict=True))) if "" in table[key].texts else None

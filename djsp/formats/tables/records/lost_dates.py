@@ -27,8 +27,8 @@ def with_dates_restored(
     if field.type not in MOMENTS or column.unit or Measured in map(type, column.cells):
         return column
     column = _with(column, {text: "" for text in _NO_DATE if text in column.cells})
-    column = _with(column, _serial_dates(source, column, origin))
-    if column.grid.literal or field.levels == "plan":
+    column = _with(column, _serial_dates(source, column, field, origin))
+    if column.grid.literal or field.levels in ("plan", "report"):
         return column
     return _with(column, _yearless_dates(source, column, origin, parser))
 
@@ -39,7 +39,9 @@ def _with(column: Column, dates: dict[Cell, Cell]) -> Column:
     )
 
 
-def _serial_dates(source: Source, column: Column, origin: datetime | None) -> dict[Cell, Cell]:
+def _serial_dates(
+    source: Source, column: Column, field: Field, origin: datetime | None
+) -> dict[Cell, Cell]:
     """They are dates where every number of the column is one near the origin."""
     dates: dict[Cell, Cell] = {}
     for cell in dict.fromkeys(column.cells):
@@ -55,7 +57,8 @@ def _serial_dates(source: Source, column: Column, origin: datetime | None) -> di
         if re.search(_SAYS_DATE, column.header):
             source.note(f"{column.name} is read as numbers. To read {example}, give --origin.")
         return {}
-    if column.grid.literal or column.header in ("start", "end"):  # As djsp writes its times.
+    is_as_djsp_writes = column.header in ("start", "end") and field.levels != "report"
+    if column.grid.literal or is_as_djsp_writes:
         source.note(
             f"{column.name} has numbers that may be dates without their format. They are read as "
             "numbers. Write a date as 2027-01-04."

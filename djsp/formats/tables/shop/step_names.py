@@ -38,12 +38,8 @@ def _plain_steps(named: Sequence[tuple[Time | None, str | None]]) -> Sequence[Ro
 
 def worth_keeping(steps: Sequence[RoutingStep]) -> Sequence[RoutingStep]:
     """Return none where they say no more than the places in the route do."""
-    are_places = all(
-        step.number in (None, step.operation)
-        and not (step.name or step.setups or step.outside is not None)
-        for step in steps
-    )
-    return () if are_places else tuple(steps)
+    are_bare = all(step == RoutingStep(None, None, step.operation) for step in steps)
+    return () if are_bare else tuple(steps)
 
 
 def _name(row: Record) -> str | None:
