@@ -1,4 +1,4 @@
-"""Time the validator: in this process on large schedules, and as a whole process on a small one.
+"""Time the validator: in this process on large and small schedules, and as a whole process.
 
 python benchmarks/validator.py [--operations 100000] [--against OTHER/.venv/bin/python]
 """
@@ -11,7 +11,7 @@ import tempfile
 import time
 import timeit
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import datetime
 from functools import partial
 from pathlib import Path
@@ -19,6 +19,7 @@ from pathlib import Path
 import djsp
 from djsp.instances import generate
 from djsp.model import MachineOrders
+from djsp.testing import assert_valid
 from djsp.validation import Report, find_violations
 
 MACHINES, FACTORIES = 20, 10
@@ -58,11 +59,15 @@ def tasks(instance: djsp.Instance, schedule: djsp.Schedule) -> dict[str, Callabl
 
     return {
         "quick check": lambda: find_violations(instance, schedule),
-        "report, with graph": lambda: report(schedule),
-        "report, with graph and bound": lambda: report(schedule).lower_bound,
+        "report, with graph": lambda: report(schedule).critical_path,
+        "report, with graph and bound": lambda: report(schedule).to_dict(),
         "every operation starts at 0": lambda: report(djsp.Schedule(at_zero)),
         "orders without times": lambda: report(orders),
     }
+
+
+def critical_path(instance: djsp.Instance, schedule: djsp.Schedule) -> object:
+    return djsp.validate(instance, schedule).critical_path
 
 
 def seconds(task: Callable[[], object], rounds: int) -> float:
@@ -74,9 +79,23 @@ def plain(operations: int) -> dict[str, Callable[[], object]]:
     return tasks(instance, round_robin(instance))
 
 
+def small() -> dict[str, Callable[[], object]]:
+    """Each task is as many calls as make its seconds read as milliseconds a call."""
+    found = {}
+    for size in 6, 15:
+        instance = generate(size, size, 2)
+        schedule = round_robin(instance)
+        for check in find_violations, djsp.validate, assert_valid:
+            call = partial(check, instance, schedule)
+            found[f"{check.__name__}, {size * size}"] = partial(
+                timeit.timeit, call, "gc.enable()", number=1000
+            )
+    return found
+
+
 def serve(operations: int) -> None:
     """Time each task that standard input names, so that two checkouts can take turns."""
-    known = plain(operations)
+    known = plain(operations) | small()
     for line in sys.stdin:
         print(seconds(known[line.strip()], 1), flush=True)
 
@@ -100,6 +119,15 @@ def dispatched(instance: djsp.Instance) -> djsp.Schedule:
     return encoding.schedule(first_solution(encoding.problem))
 
 
+def compare(columns: dict[str, Callable[[str], float]], names: Iterable[str], rounds: int) -> None:
+    print(" " * 32 + "".join(f"{name:>22}" for name in columns))
+    for name in names:
+        turns = [[timed(name) for timed in columns.values()] for _ in range(rounds)]
+        least = list(map(min, zip(*turns, strict=True)))
+        cells = (f"{taken:.3f} ({taken / least[0]:.2f})" for taken in least)
+        print(f"  {name:<30}" + "".join(f"{cell:>22}" for cell in cells), flush=True)
+
+
 def large(operations: int, rounds: int, other: str | None) -> None:
     size = operations // MACHINES, MACHINES, FACTORIES
     instance = generate(*size, shifts=True, changeovers=True)
@@ -108,19 +136,17 @@ def large(operations: int, rounds: int, other: str | None) -> None:
     columns["plain"] = served(sys.executable, operations)
     columns["shifts, changeovers"] = lambda name: seconds(real[name], 1)
     print(f"{instance.operation_count:,} operations, seconds of CPU and ratio to the first column")
-    print(" " * 32 + "".join(f"{name:>22}" for name in columns))
-    for name in real:
-        turns = [[timed(name) for timed in columns.values()] for _ in range(rounds)]
-        least = list(map(min, zip(*turns, strict=True)))
-        cells = (f"{taken:.2f} ({taken / least[0]:.2f})" for taken in least)
-        print(f"  {name:<30}" + "".join(f"{cell:>22}" for cell in cells), flush=True)
+    compare(columns, real, rounds)
+    del columns["shifts, changeovers"]
+    print("36 and 225 operations, milliseconds a call")
+    compare(columns, small(), rounds)
     instance = generate(*size, plant=True)
     named = dispatched(instance).operations
     bare = [row._replace(machine=instance.machine(row.machine).name) for row in named]
     for name, rows in ("every feature", named), ("the same, no copy named", bare):
         schedule = djsp.Schedule(rows)
         assert not find_violations(instance, schedule)
-        report = partial(djsp.validate, instance, schedule)
+        report = partial(critical_path, instance, schedule)
         print(f"  {name + ', report with graph':<46}{seconds(report, rounds):6.2f}")
 
 
@@ -138,7 +164,7 @@ def year_of_shifts(rounds: int) -> None:
             calendar="week",
         )
         schedule = dispatched(instance)
-        taken = seconds(partial(djsp.validate, instance, schedule), 3 * rounds)
+        taken = seconds(partial(critical_path, instance, schedule), 3 * rounds)
         print(f"  {schedule.makespan / hour / 24:.0f} days in {unit:<34}{taken:6.3f}")
 
 

@@ -1,7 +1,8 @@
 """The disjunctive graph has a node for each operation, and an edge for each precedence.
 
 Edges run along each route, from a part to the job that needs it, and along each machine's order. A
-schedule can be carried out only if the graph has no cycle. It is held in networkx.
+schedule can be carried out only if the graph has no cycle. It is held in networkx, which is slow
+to import, and so is loaded only when a graph is made.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -10,19 +11,18 @@ from functools import cached_property
 from itertools import pairwise, permutations
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-import networkx as nx
-
 from djsp.model import InputError, Instance, Job, Label, Operation, Time
 
+from .columns import ABSENT
+from .inspection import Inspection
 from .machines import FactoryMachine
 
 MAX_DISJUNCTIVE_EDGES = 2_000_000
 
-# networkx's classes take a type argument only in its stubs.
 if TYPE_CHECKING:
-    Graph: TypeAlias = nx.DiGraph[Any]
-else:
-    Graph = nx.DiGraph
+    from networkx import DiGraph
+
+Graph: TypeAlias = "DiGraph[Any]"
 
 
 class ShopGraph:
@@ -39,9 +39,11 @@ class ShopGraph:
         queues: Iterable[Sequence[int]],
     ) -> None:
         """A factory or machine is None where it is unknown. `queues` are the machines' orders."""
+        import networkx as nx
+
         self.steps = [step for job in instance.jobs for step in job.operations]
         self.jobs = [job for job in instance.jobs for _ in job.operations]
-        self.names = [(j.name, place) for j in instance.jobs for place in range(len(j.operations))]
+        self._instance = instance
         self.factories, self.machines = factories, machines
         self.durations = list(map(duration_in, self.steps, factories, machines))
         self.lags = [step.wait for step in self.steps]
@@ -56,13 +58,18 @@ class ShopGraph:
         """An operation that needs a changeover maps to the one before it, and the time."""
         self._read_jobs(instance)
         nodes = range(len(self.steps))
-        self.digraph = Graph()
+        self.digraph: Graph = nx.DiGraph()
         self.digraph.add_nodes_from(nodes)
         self.digraph.add_edges_from((n, n + 1) for n in nodes if n not in self.deliveries)
         self.digraph.add_edges_from((n, m) for n, after in self.assemblies.items() for m in after)
         for queue in queues:
             self.digraph.add_edges_from(pairwise(queue))
             self._read_changeovers(queue)
+
+    @cached_property
+    def names(self) -> list[tuple[Label, int]]:
+        jobs = self._instance.jobs
+        return [(job.name, place) for job in jobs for place in range(len(job.operations))]
 
     def machine_name(self, node: int) -> Label:
         """Return an operation's machine as a schedule names it."""
@@ -76,16 +83,18 @@ class ShopGraph:
         """An edge that is a machine's as well is called by its other kind."""
         if node not in self.deliveries:
             return "job" if successor == node + 1 else "machine"
-        is_part = successor in self.releases and self.names[node][0] in self.jobs[successor].after
+        is_part = successor in self.releases and self.jobs[node].name in self.jobs[successor].after
         return "part" if is_part else "machine"
 
     @property
     def acyclic(self) -> bool:
-        return len(self.order) == len(self.names)
+        return len(self.order) == len(self.steps)
 
     @cached_property
     def order(self) -> list[int]:
         """This topological order lacks the operations that lie on a cycle or behind one."""
+        import networkx as nx
+
         order: list[int] = []
         with suppress(nx.NetworkXUnfeasible):
             for generation in nx.topological_generations(self.digraph):
@@ -94,6 +103,8 @@ class ShopGraph:
 
     def cycles(self) -> Iterator[list[int]]:
         """Yield one short cycle from each group of operations that all wait for each other."""
+        import networkx as nx
+
         if not self.acyclic:
             groups = nx.strongly_connected_components(self.digraph)
             yield from map(self._cycle, sorted((g for g in groups if len(g) > 1), key=min))
@@ -134,6 +145,18 @@ class ShopGraph:
         while cycle[-1] != first:
             cycle.append(reached_from[cycle[-1]])
         return cycle[::-1]
+
+
+def schedule_graph(inspection: Inspection) -> ShopGraph:
+    """Return the graph of a schedule with times, whose starts give each machine's order."""
+    rows, placement = inspection.rows, inspection.placement
+    stated = inspection.columns.factories
+    labels = {name: placement.factories.label(name) for name in set(stated)}
+    factories = [None if row == ABSENT else labels[stated[row]] for row in rows]
+    machines = [None if row == ABSENT else placement.machine[row] for row in rows]
+    node_of = {row: node for node, row in enumerate(rows)}
+    queues = ([node_of[row] for _, _, row in machine.queue] for machine in placement.busy)
+    return ShopGraph(inspection.instance, factories, machines, queues)
 
 
 def disjunctions(instance: Instance) -> Iterator[tuple[int, int]]:

@@ -1,21 +1,17 @@
 """An inspection matches a schedule's rows to the instance's operations, and gathers faults."""
 
-import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from numbers import Integral, Real
-from typing import SupportsFloat
 
 from djsp.model import Instance, Job, Label, Schedule, ScheduledOperation, Time
 
 from . import wording
+from .columns import ABSENT, Columns
 from .machines import FactoryMachine
-from .placement import ABSENT, Placement
+from .placement import Placement
 from .tolerance import Tolerance
 from .violation import Code, Violation
-
-_PLAIN_LIMIT = 10**18
 
 
 class Inspection:
@@ -29,31 +25,36 @@ class Inspection:
         self.schedule = schedule
         self.tolerance = tolerance
         self.violations: list[Violation] = []
-        self.operations = list(schedule.operations)
-        self.untimed: set[int] = set()
-        """These rows have a start or end that is not a finite number."""
-        self._factories = {str(label): label for label in instance.factories}
-        self._routes = {str(job.name): [ABSENT] * len(job.operations) for job in instance.jobs}
+        self.columns = Columns(schedule.operations)
+        self.operations, self.untimed = self.columns.operations, self.columns.untimed
+        self.routes = [(job, [ABSENT] * len(job.operations)) for job in instance.jobs]
+        """Each job has the row of each of its operations, or ABSENT."""
         self._names: dict[int, str] = {}
         self._match_rows()
-        if instance.has_shifts:
-            ends = (row.end for at, row in enumerate(self.operations) if at not in self.untimed)
+        if instance.calendars and instance.has_shifts:
+            ends = (end for row, end in enumerate(self.columns.ends) if row not in self.untimed)
             instance.check_reach(max(ends, default=0), "the plan")
-        self.placement = Placement(
-            instance, self.operations, self.routes(), self.untimed, tolerance
-        )
-
-    def routes(self) -> Iterator[tuple[Job, list[int]]]:
-        """Yield each job with the row of each of its operations, or ABSENT."""
-        return zip(self.instance.jobs, self._routes.values(), strict=True)
+        self.placement = Placement(instance, self.columns, self.routes, tolerance)
 
     @cached_property
     def rows(self) -> list[int]:
         """These are the rows of all operations of the instance, job by job, or ABSENT."""
-        return [row for route in self._routes.values() for row in route]
+        return [row for _, route in self.routes for row in route]
 
-    def timed_rows(self, job: Label) -> list[int]:
-        return [row for row in self._routes[str(job)] if row != ABSENT and row not in self.untimed]
+    @cached_property
+    def completions(self) -> list[Time]:
+        """A job is complete after its latest end, its last wait and its delivery."""
+        return [self._completion(job, self.timed(rows)) for job, rows in self.routes]
+
+    @property
+    def makespan(self) -> Time:
+        return self.tolerance.without_noise(max(self.completions, default=0))
+
+    def timed(self, rows: list[int]) -> list[int]:
+        """Return those of a job's rows that are there, and have times."""
+        if not self.untimed and ABSENT not in rows:
+            return rows
+        return [row for row in rows if row != ABSENT and row not in self.untimed]
 
     def with_machines_named(self) -> Schedule:
         """Return the schedule with each row naming its one of several identical machines."""
@@ -66,7 +67,8 @@ class Inspection:
                 if name != rows[row].machine:
                     job, place, factory, _, start, end = rows[row]
                     rows[row] = ScheduledOperation(job, place, factory, name, start, end)
-        return self.schedule if rows == self.operations else replace(self.schedule, operations=rows)
+        unchanged = rows == list(self.operations)
+        return self.schedule if unchanged else replace(self.schedule, operations=rows)
 
     def machine_at_fault(self, machine: FactoryMachine, rows: Sequence[int]) -> tuple[Label, str]:
         """Return the machine as the rows name it, and a caveat if the validator chose it."""
@@ -74,10 +76,6 @@ class Inspection:
             return machine.name, ""
         named = all(str(self.operations[row].machine) == machine.name for row in rows)
         return machine.name if named else machine.centre, machine.caveat
-
-    def factory(self, stated: Label) -> Label | None:
-        """Return the instance's spelling of a factory, or None if it has no such factory."""
-        return self._factories.get(str(stated))
 
     def name(self, row: int) -> str:
         """Name an operation as messages do: job A-17 operation 1 (10–15)."""
@@ -126,35 +124,41 @@ class Inspection:
         where = last.factory, machine, *times, rows, self._lines(rows)
         self.violations.append(Violation(code, message, jobs, operations, *where, unlisted))
 
+    def _completion(self, job: Job, rows: list[int]) -> Time:
+        if not rows:
+            return 0
+        ends = self.columns.ends
+        latest = ends[rows[-1]]
+        for row in rows:
+            if ends[row] > latest:
+                latest = ends[row]
+        if job.delivery:
+            factory = self.placement.factories.label(self.columns.factories[rows[-1]])
+            if factory is not None:
+                return latest + job.time_after(factory)
+        return latest + job.operations[-1].wait
+
     def _lines(self, rows: Sequence[int]) -> tuple[int, ...]:
         lines = self.schedule.lines
         return tuple([lines[row] for row in rows if row < len(lines)]) if lines else ()
 
     def _match_rows(self) -> None:
-        routes, plain, most = self._routes, (int, float), _PLAIN_LIMIT
-        for row, (job, place, _, _, start, end) in enumerate(self.operations):
-            timed = type(start) in plain and type(end) in plain and abs(start) + abs(end) < most
-            if not timed or type(self.operations[row]) is not ScheduledOperation:
-                self._read_times(row)
-            route = routes.get(str(job))
-            if type(place) is not int:
-                place = _place(place)
+        routes, places = {job.name: rows for job, rows in self.routes}, self.columns.places
+        for row, job in enumerate(self.columns.jobs):
+            route, place = routes.get(job), places[row]
+            if route is None:
+                route = self._routes_by_text.get(str(job))
             if route is None or not 0 <= place < len(route):
                 self._blame_unknown(row, route)
-            elif route[place] != ABSENT:
+            elif route[place] == ABSENT:
+                route[place] = row
+            else:
                 text = f"{self.name(row)} repeats {self.name(route[place])}. Keep one of them."
                 self.blame("duplicate-operation", text, [route[place], row])
-            else:
-                route[place] = row
 
-    def _read_times(self, row: int) -> None:
-        """Make plain numbers of numpy's, decimals and fractions."""
-        stated = self.operations[row] = ScheduledOperation(*self.operations[row])
-        start, end = finite(stated.start), finite(stated.end)
-        if start is None or end is None:
-            self.untimed.add(row)
-        else:
-            self.operations[row] = stated._replace(start=start, end=end)
+    @cached_property
+    def _routes_by_text(self) -> dict[str, list[int]]:
+        return {str(job.name): rows for job, rows in self.routes}
 
     def _blame_unknown(self, row: int, route: list[int] | None) -> None:
         if route is None:
@@ -164,23 +168,3 @@ class Inspection:
         else:
             reason = "the job has no operations"
         self.blame("unknown-operation", f"{self.name(row)} is unknown: {reason}.", [row])
-
-
-def finite(value: object) -> Time | None:
-    """Return a time as a plain number, or None for NaN, infinity and what is not a number."""
-    if not isinstance(value, SupportsFloat):
-        return None
-    try:
-        number = float(value)
-    except (OverflowError, TypeError, ValueError):
-        return None
-    if not math.isfinite(number):
-        return None
-    if isinstance(value, Integral):
-        return int(value)
-    return int(number) if number.is_integer() else number
-
-
-def _place(value: object) -> int:
-    number = finite(value) if isinstance(value, Real) else None
-    return number if isinstance(number, int) else ABSENT

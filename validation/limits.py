@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from numbers import Real
 
-from djsp.model import InputError, Objective
+from djsp.model import InputError, Objective, Time
 from djsp.model.objectives import find_objective
 
 from . import wording
@@ -33,26 +33,43 @@ class Limits:
 
     def broken_by(self, report: Report) -> dict[str, str]:
         """Return a message for each limit that a valid schedule exceeds, by the limit's name."""
-        if report.value is None or report.makespan is None:
-            return {}
+        broken: dict[str, str] = {}
+        if report.makespan is None or not report.valid:
+            return broken
+        if self.max_makespan is not None and report.makespan - self.max_makespan > report.tolerance:
+            broken["max-makespan"] = _above("makespan", report.makespan, self.max_makespan)
+        if self.max_value is None and self.max_gap is None:
+            return broken
         name = "makespan" if self.objective == "makespan" else f"{self.objective} value"
-        broken = {
-            code: f"the {what} is {wording.number(figure)}, "
-            f"above the limit of {wording.number(float(limit))}."
-            for code, what, figure, limit in [
-                ("max-makespan", "makespan", report.makespan, self.max_makespan),
-                ("max-value", name, report.value, self.max_value),
-            ]
-            if limit is not None and figure - limit > report.tolerance
-        }
-        if self.max_gap is not None and not within(report.gap_percent, self.max_gap):
+        value = report.value or 0
+        if self.max_value is not None and value - self.max_value > report.tolerance:
+            broken["max-value"] = _above(name, value, self.max_value)
+        if self.max_gap is None or within(report.gap_percent, self.max_gap):
+            return broken
+        kind, bound, gap = "lower bound", report.lower_bound, report.gap_percent
+        if (recorded := report.recorded_lower_bound) is not None and recorded > bound:
+            kind, bound, gap = "recorded lower bound", recorded, report.recorded_gap_percent
+        if not within(gap, self.max_gap):
             broken["max-gap"] = (
-                f"the {name} {wording.number(report.value)} is "
-                f"{wording.percent(report.gap_percent, self.max_gap)} above the lower bound "
-                f"{wording.number(report.lower_bound)}, and the limit is {self.max_gap:g}%. "
+                f"the {name} {wording.number(value)} is {wording.percent(gap, self.max_gap)} above "
+                f"the {kind} {wording.number(bound)}, and the limit is {self.max_gap:g}%. "
                 "The optimum may lie above this bound: djsp gap compares with the optimum."
             )
         return broken
+
+    def rests_on_record(self, report: Report) -> bool:
+        """Whether a schedule is within `max_gap` only by the word of djsp's records."""
+        limit = self.max_gap
+        if limit is None or within(report.gap_percent, limit):
+            return False
+        return within(report.recorded_gap_percent, limit)
+
+
+def _above(name: str, figure: Time, limit: float) -> str:
+    return (
+        f"the {name} is {wording.number(figure)}, "
+        f"above the limit of {wording.number(float(limit))}."
+    )
 
 
 def check_limit(what: str, limit: object) -> None:

@@ -95,7 +95,10 @@ def labelled(graph: ShopGraph, timed: bool) -> Graph:
 
     With `timed`, weights hold the closed time that is met when all starts as early as it can.
     """
-    names, durations, named = graph.names, graph.durations, Graph()
+    import networkx as nx
+
+    named: Graph = nx.DiGraph()
+    names, durations = graph.names, graph.durations
     path = longest_path(graph) if timed and graph.acyclic else None
     if path is not None and path.length == float("inf"):
         path = None

@@ -1,7 +1,7 @@
 """These classes find a factory's machines by the names that a schedule gives them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import TypeAlias
 
 from djsp.model import Instance, Label, Machine, Operation, Time
@@ -11,6 +11,8 @@ from .tolerance import Tolerance
 
 Interval: TypeAlias = tuple[Time, Time, int]
 """An interval is a start, an end and a row."""
+
+_NO_CHANGEOVERS: Mapping[tuple[Label | None, Label], Time] = {}
 
 
 @dataclass(eq=False, slots=True)
@@ -27,9 +29,9 @@ class FactoryMachine:
     """Schedules name it so: mill#2."""
     calendar: MachineCalendar | None
     changeovers: Mapping[tuple[Label | None, Label], Time]
+    queue: list[Interval]
     copies: tuple["FactoryMachine", ...] = ()
     """A whole work centre has these identical machines."""
-    queue: list[Interval] = field(default_factory=list)
     caveat: str = ""
     """This is added to a fault here, where the validator chose the machine and not the schedule."""
 
@@ -48,7 +50,11 @@ class Factories:
         self._factories = {str(label): label for label in instance.factories}
         self._made_factories: dict[str, Factory] = {}
         self._calendars: dict[str, MachineCalendar] = {}
-        self._changeovers: dict[Label, dict[tuple[Label | None, Label], Time]] = {}
+        self._changeovers = {one.name: dict(one.changeovers) for one in instance.machine_details}
+
+    def label(self, factory: Label) -> Label | None:
+        """Return the instance's spelling of a factory, or None if it has no such factory."""
+        return self._factories.get(str(factory))
 
     def factory(self, factory: Label) -> "Factory":
         """Return a factory. One that the instance lacks is made too, to find overlaps there."""
@@ -67,48 +73,56 @@ class Factories:
         except KeyError:
             return None
 
-    def make(self, centre: Machine, factory: Label) -> dict[str, FactoryMachine]:
+    def make(self, centre: Machine, factory: Label) -> dict[Label, FactoryMachine]:
         """Make a work centre's machines in a factory, and return them by all their names."""
-        instance = self._instance
-        calendar = instance.calendar_of(centre.name, factory)
-        if calendar is not None and calendar not in self._calendars:
-            self._calendars[calendar] = MachineCalendar(
-                instance.calendars[calendar], instance.clock, self._slack
+        name, changeovers = centre.name, self._changeovers.get(centre.name, _NO_CHANGEOVERS)
+        calendar = self._calendar(name, factory) if self._instance.calendars else None
+        whole = FactoryMachine(factory, name, name, calendar, changeovers, [])
+        if centre.count == 1:
+            self.made.append(whole)
+            return {name: whole}
+        count = centre.count_in(factory)
+        if count > 1:
+            whole.copies = tuple(
+                FactoryMachine(factory, name, copy, calendar, changeovers, [])
+                for copy in centre.copies_in(factory)
             )
-        if centre.name not in self._changeovers:
-            self._changeovers[centre.name] = dict(centre.changeovers)
-        terms = (
-            None if calendar is None else self._calendars[calendar],
-            self._changeovers[centre.name],
-        )
-        made = [
-            FactoryMachine(factory, centre.name, copy, *terms) for copy in centre.copies_in(factory)
-        ]
-        if len(made) > 1:
-            made.append(FactoryMachine(factory, centre.name, centre.name, *terms, tuple(made)))
-        self.made += made
-        named = {str(machine.name): machine for machine in made}
-        if len(made) == 1 and centre.count != 1 and centre.numbered_copies:
-            named[centre.numbered_copies[0]] = made[0]  # A factory's only mill is its first.
-        return named
+        self.made += [*whole.copies, whole] if count else []
+        # A factory's only mill is its first.
+        numbered = zip(centre.numbered_copies, whole.copies or [whole], strict=False)
+        return {name: whole, **dict(numbered)} if count else {}
+
+    def _calendar(self, centre: Label, factory: Label) -> MachineCalendar | None:
+        instance = self._instance
+        if (name := instance.calendar_of(centre, factory)) is None:
+            return None
+        if name not in self._calendars:
+            stated = instance.calendars[name]
+            self._calendars[name] = MachineCalendar(stated, instance.clock, self._slack)
+        return self._calendars[name]
 
 
-class Factory(dict[str, FactoryMachine | None]):
-    """A factory maps names to its machines. A name that it lacks gives None."""
+class Factory(dict[Label, FactoryMachine | None]):
+    """A factory maps names to its machines, where 7 is "7". A name that it lacks gives None."""
+
+    __slots__ = ("_shop", "factory", "known")
 
     def __init__(self, shop: Factories, factory: Label, known: bool) -> None:
         self._shop, self.factory, self.known = shop, factory, known
 
-    def __missing__(self, name: str) -> FactoryMachine | None:
-        machine = self._shop.machine(name)
-        if machine is not None and str(machine.name) not in self:
-            self.update(self._shop.make(machine, self.factory))
-        return self.setdefault(name, None)
+    def __missing__(self, name: Label) -> FactoryMachine | None:
+        centre = self._shop.machine(name)
+        if centre is not None and centre.name not in self:
+            self.update(self._shop.make(centre, self.factory))
+        if name not in self:
+            respelt = centre is not None and str(name) == str(centre.name)
+            self[name] = self.get(centre.name) if centre and respelt else None
+        return self[name]
 
     def choices(self, step: Operation) -> dict[Label, Time]:
         """Return the machines here that could do an operation, and its duration on each."""
         return {
             choice.machine: choice.duration_in(self.factory)
             for choice in step.choices
-            if choice.runs_in(self.factory) and self[str(choice.machine)] is not None
+            if choice.runs_in(self.factory) and self[choice.machine] is not None
         }

@@ -1,17 +1,14 @@
 """A placement says on which machine each row runs, and so what each machine has to do."""
 
-from collections.abc import Iterable, Sequence
-from collections.abc import Set as AbstractSet
+from collections.abc import Iterable
 
-from djsp.model import Instance, Job, Operation, ScheduledOperation, Time
+from djsp.model import Instance, Job, Label, Operation, Time
 
 from . import wording
 from .assignment import Rows, assign
+from .columns import ABSENT, Columns
 from .machines import Factories, Factory, FactoryMachine
 from .tolerance import Tolerance
-
-ABSENT = -1
-"""This stands for a row that the schedule lacks, or for none before a machine's first."""
 
 
 class Placement:
@@ -20,13 +17,15 @@ class Placement:
     def __init__(
         self,
         instance: Instance,
-        operations: Sequence[ScheduledOperation],
+        columns: Columns,
         routes: Iterable[tuple[Job, list[int]]],
-        untimed: AbstractSet[int],
         tolerance: Tolerance,
     ) -> None:
-        self._instance, self._operations, self._tolerance = instance, operations, tolerance
+        self._instance, self._columns, self._tolerance = instance, columns, tolerance
         self.factories = Factories(instance, tolerance)
+        self.homes: dict[Label, Label] = {}
+        """A job maps to its factory, if all its rows are there, on machines that can do them."""
+        operations = columns.operations
         self.machine: list[FactoryMachine | None] = [None] * len(operations)
         self.duration: list[Time | None] = [None] * len(operations)
         """It is None where the row's factory or machine does not settle it."""
@@ -38,7 +37,7 @@ class Placement:
         self.worked_to: list[Time] = [0] * len(operations)
         """These two are the machine's working time from 0 to the row's start and to its end. They
         are filled in only on machines that close or have changeovers."""
-        self._place(routes, untimed)
+        self._place(routes)
         for machine in self.factories.made:
             if machine.copies and machine.queue:
                 self._assign(machine)
@@ -56,58 +55,75 @@ class Placement:
 
     def has_room(self, before: int, row: int, changeover: Time) -> bool:
         short = changeover - self.gap(before, row)
-        return not changeover or short <= self._tolerance.slack(self._operations[row].start)
+        return not changeover or short <= self._tolerance.slack(self._columns.starts[row])
 
-    def _place(self, routes: Iterable[tuple[Job, list[int]]], untimed: AbstractSet[int]) -> None:
-        operations, shortest = self._operations, self._tolerance.amount
-        machines, durations = self.machine, self.duration
-        worked_from, worked_to = self.worked_from, self.worked_to
-        there: object = self
+    def _place(self, routes: Iterable[tuple[Job, list[int]]]) -> None:
+        columns, shortest = self._columns, self._tolerance.amount
+        factories, names, untimed = columns.factories, columns.machines, columns.untimed
+        starts, ends, machines, durations = (
+            columns.starts,
+            columns.ends,
+            self.machine,
+            self.duration,
+        )
         for job, rows in routes:
-            for step, row in zip(job.operations, rows, strict=True):
-                if row == ABSENT:
+            there, at_home = None, True
+            for place, step in enumerate(job.operations):
+                if (row := rows[place]) == ABSENT:
+                    at_home = False
                     continue
-                _, _, factory, stated, start, end = operations[row]
-                if factory is not there:
-                    there, site = factory, self.factories.factory(factory)
-                machine = site[f"{stated}"]
-                label, duration = step.machine, step.duration
-                if machine and machine.centre == label and type(duration) is int and site.known:
+                if factories[row] != there:
+                    site = self.factories.factory(factories[row])
+                    at_home = at_home and there is None and site.known
+                    there, known = factories[row], site.known
+                machine, duration = site[names[row]], step.duration
+                if machine and machine.centre == step.machine and type(duration) is int and known:
                     durations[row] = duration
-                elif (machine := self._choose(step, row, site, machine)) is None:
-                    continue
+                elif not self._is_choice(step, row, site, machine):
+                    at_home, machine = False, self._meant_machine(step, row, site)
                 machines[row] = machine
-                if row in untimed:
+                if machine is None or row in untimed:
                     continue
-                if machine.calendar:
-                    worked = machine.calendar.worked
-                    worked_from[row], worked_to[row] = worked(start), worked(end)
-                    if durations[row] == 0 and worked_to[row] - worked_from[row] <= shortest:
-                        continue
-                elif machine.changeovers:
-                    worked_from[row], worked_to[row] = start, end
-                if end - start > shortest:
-                    machine.queue.append((start, end, row))
-                if machine.changeovers:
-                    self.family[row] = job.family_of(step)
+                if machine.calendar or machine.changeovers:
+                    self._enqueue_with_working_time(job, step, row, machine)
+                elif ends[row] - starts[row] > shortest:
+                    machine.queue.append((starts[row], ends[row], row))
+            if at_home and rows:
+                self.homes[job.name] = site.factory
 
-    def _choose(
+    def _enqueue_with_working_time(
+        self, job: Job, step: Operation, row: int, machine: FactoryMachine
+    ) -> None:
+        start, end = since, until = self._columns.starts[row], self._columns.ends[row]
+        if machine.calendar:
+            since, until = machine.calendar.worked(start), machine.calendar.worked(end)
+        self.worked_from[row], self.worked_to[row] = since, until
+        if (until - since if self.duration[row] == 0 else end - start) > self._tolerance.amount:
+            machine.queue.append((start, end, row))
+        if machine.changeovers:
+            self.family[row] = job.family_of(step)
+
+    def _is_choice(
         self, step: Operation, row: int, site: Factory, stated: FactoryMachine | None
-    ) -> FactoryMachine | None:
+    ) -> bool:
+        """Tell whether a row's machine can do its operation, and if so note the duration."""
+        for choice in step.choices:
+            if stated and choice.machine == stated.centre and choice.runs_in(site.factory):
+                if site.known or not self._instance.calendars:
+                    self.duration[row] = choice.duration_in(site.factory)
+                return True
+        return False
+
+    def _meant_machine(self, step: Operation, row: int, site: Factory) -> FactoryMachine | None:
         """A wrong machine counts as the only right one: it neither hides nor makes an overlap."""
-        choice = next((c for c in step.choices if stated and c.machine == stated.centre), None)
-        if choice is not None and choice.runs_in(site.factory):
-            if site.known or not self._instance.calendars:
-                self.duration[row] = choice.duration_in(site.factory)
-            return stated
         possible = site.choices(step)
-        named = self.factories.machine(self._operations[row].machine)
+        named = self.factories.machine(self._columns.machines[row])
         if possible or not any(named and named.name == c.machine for c in step.choices):
             self.misplaced.add(row)  # Otherwise the factory is at fault.
         if len(possible) == 1:
             [(machine, self.duration[row])] = possible.items()
-            return site[str(machine)]
-        return site[str(step.machine)] if len(step.choices) == 1 else None
+            return site[machine]
+        return site[step.machine] if len(step.choices) == 1 else None
 
     def _assign(self, centre: FactoryMachine) -> None:
         named = {row: place for place, copy in enumerate(centre.copies) for *_, row in copy.queue}

@@ -6,11 +6,16 @@ from functools import cached_property
 from typing import Any
 
 from djsp.model import InputError, Instance, Objective, Schedule, ScheduledOperation, Time
+from djsp.model.collecting import collector_paused
 from djsp.model.completion import LateJob
 from djsp.model.objectives import OBJECTIVES
 from djsp.model.result import gap_percent
 
 from . import wording
+from .graph import schedule_graph
+from .inspection import Inspection
+from .longest_path import LongestPath, longest_path
+from .objectives import late_jobs, objective_values
 from .violation import Violation
 
 _SHOWN_VIOLATIONS = 20
@@ -18,7 +23,10 @@ _SHOWN_VIOLATIONS = 20
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Report:
-    """A report holds every violation, and for a valid schedule its figures."""
+    """A report holds every violation, and for a valid schedule its figures.
+
+    Each figure is worked out when it is first asked for, so a test pays only for the rules.
+    """
 
     instance: Instance
     schedule: Schedule | None
@@ -27,17 +35,12 @@ class Report:
     tolerance: float
     makespan: Time | None
     """This is the latest completion of the rows that were matched, not the one that is claimed."""
-    compact_makespan: Time | None = None
-    """The same factories and orders give this makespan when nothing waits longer than it must."""
-    critical_path: tuple[ScheduledOperation, ...] = ()
-    """This chain of operations decides `compact_makespan`. It has the schedule's times."""
-    critical_links: tuple[str, ...] = ()
-    """These say what else holds up each of those operations, such as "changeover 20"."""
-    late_jobs: tuple[LateJob, ...] = ()
-    objectives: Mapping[Objective, Time] = field(default_factory=dict, hash=False)
-    """These are the values of the objectives that go by due dates, if any job has one."""
     objective: Objective = "makespan"
-    """`value`, `lower_bound` and `gap_percent` speak of this objective."""
+    """`value`, the bounds and the gaps speak of this objective."""
+    _inspection: Inspection | None = field(default=None, compare=False)
+    """A valid schedule's figures come from this."""
+    _known_path: LongestPath | None = field(default=None, compare=False)
+    """Orders without times got them along this path."""
 
     @property
     def valid(self) -> bool:
@@ -55,7 +58,46 @@ class Report:
     @property
     def value(self) -> Time | None:
         """This is the objective's value, or None for an invalid schedule."""
-        return self.objectives.get(self.objective, self.makespan) if self.valid else None
+        if not self.valid:
+            return None
+        return self.makespan if self.objective == "makespan" else self.objectives[self.objective]
+
+    @cached_property
+    def objectives(self) -> Mapping[Objective, Time]:
+        """These are the values of the objectives that go by due dates, if any job has one."""
+        return objective_values(self._inspection) if self._inspection else {}
+
+    @cached_property
+    def late_jobs(self) -> tuple[LateJob, ...]:
+        return late_jobs(self._inspection) if self._inspection else ()
+
+    @property
+    def compact_makespan(self) -> Time | None:
+        """The same factories and orders give this makespan when nothing waits needlessly."""
+        if self._inspection is None or self.makespan is None:
+            return None
+        shorter = self._inspection.tolerance.exceeds(self.makespan, self._path.length)
+        return self._path.length if shorter else self.makespan
+
+    @cached_property
+    def critical_path(self) -> tuple[ScheduledOperation, ...]:
+        """This chain of operations decides `compact_makespan`. It has the schedule's times."""
+        if (inspection := self._inspection) is None or self.schedule is None:
+            return ()
+        renamed = self.schedule is not inspection.schedule
+        operations = self.schedule.operations if renamed else inspection.operations
+        return tuple(operations[inspection.rows[node]] for node in self._path.nodes)
+
+    @property
+    def critical_links(self) -> tuple[str, ...]:
+        """These say what else holds up each of those operations, such as "changeover 20"."""
+        return tuple(self._path.links) if self._inspection else ()
+
+    @cached_property
+    def _path(self) -> LongestPath:
+        assert self._inspection is not None
+        with collector_paused():
+            return self._known_path or longest_path(schedule_graph(self._inspection))
 
     @cached_property
     def lower_bound(self) -> Time:
@@ -78,6 +120,23 @@ class Report:
             return None
         return gap_percent(self.value, self.lower_bound)
 
+    @cached_property
+    def recorded_lower_bound(self) -> Time | None:
+        """djsp's records have this bound for the instance's data. Nothing here proves it."""
+        from djsp.instances import best_known
+
+        if self.objective != "makespan" or self.value is None:
+            return None
+        record = best_known(self.instance)
+        # A valid schedule below the bound would show that the record is wrong.
+        return record.lower_bound if record and record.lower_bound <= self.value else None
+
+    @property
+    def recorded_gap_percent(self) -> float | None:
+        """A valid value lies so far above `recorded_lower_bound`."""
+        bound = self.recorded_lower_bound
+        return None if bound is None or self.value is None else gap_percent(self.value, bound)
+
     def to_dict(self) -> dict[str, Any]:
         """Return what `djsp validate --json` prints."""
         return {
@@ -87,6 +146,8 @@ class Report:
             "value": self.value,
             "lower_bound": self.lower_bound,
             "gap_percent": self.gap_percent,
+            "recorded_lower_bound": self.recorded_lower_bound,
+            "recorded_gap_percent": self.recorded_gap_percent,
             "compact_makespan": self.compact_makespan,
             "tolerance": self.tolerance,
             "violation_count": self.violation_count,

@@ -6,15 +6,14 @@ Each job is checked along its route, and each machine by one sweep over its oper
 from bisect import bisect_left
 from collections import defaultdict
 from heapq import heappop, heappush
-from operator import itemgetter, lt
 
 from djsp.model import Instance, Job, Operation, Schedule, Time
 from djsp.model.collecting import collector_paused
 
 from . import wording
-from .inspection import Inspection, finite
+from .columns import ABSENT, finite
+from .inspection import Inspection
 from .machines import FactoryMachine, Interval
-from .placement import ABSENT
 from .tolerance import Tolerance
 from .violation import Violation
 
@@ -48,7 +47,7 @@ def with_machines_named(
 def inspect(instance: Instance, schedule: Schedule, tolerance: Tolerance) -> Inspection:
     """Check every rule. The inspection that is returned holds the violations."""
     inspection = Inspection(instance, schedule, tolerance)
-    for job, rows in inspection.routes():
+    for job, rows in inspection.routes:
         _check_factories(inspection, job, rows)
         _check_route(inspection, job, rows)
     _check_parts(inspection)
@@ -58,37 +57,21 @@ def inspect(instance: Instance, schedule: Schedule, tolerance: Tolerance) -> Ins
     return inspection
 
 
-def makespan(inspection: Inspection) -> Time:
-    completions = (completion(inspection, job, rows) for job, rows in inspection.routes())
-    return inspection.tolerance.without_noise(max(completions, default=0))
-
-
-def completion(inspection: Inspection, job: Job, rows: list[int]) -> Time:
-    """Return a job's latest end plus its last wait and delivery, or 0 if it has no timed row."""
-    operations, untimed = inspection.operations, inspection.untimed
-    timed = [operations[row] for row in rows if row != ABSENT and row not in untimed]
-    if not timed:
-        return 0
-    factory = inspection.factory(timed[-1].factory)
-    after = job.operations[-1].wait if factory is None else job.time_after(factory)
-    return max([operation.end for operation in timed]) + after
-
-
 # The rules of a job
 
 
 def _check_factories(inspection: Inspection, job: Job, rows: list[int]) -> None:
     """A job runs whole in one factory that may take it."""
-    instance, operations = inspection.instance, inspection.operations
+    instance, placement = inspection.instance, inspection.placement
+    home = placement.homes.get(job.name)
+    if home is not None and (job.factories is None or home in job.factories):
+        return
     by_factory: defaultdict[str, list[int]] = defaultdict(list)
-    last: object = by_factory
     for row in rows:
         if row != ABSENT:
-            if (stated := operations[row].factory) is not last:
-                last, there = stated, by_factory[str(stated)]
-            there.append(row)
+            by_factory[str(inspection.columns.factories[row])].append(row)
     for name, there in by_factory.items():
-        factory = inspection.factory(name)
+        factory = placement.factories.label(name)
         if factory is None:
             text = wording.unknown_factory(instance, f"job {job.name}", name)
             inspection.blame("unknown-factory", text, there)
@@ -107,16 +90,16 @@ def _check_route(inspection: Inspection, job: Job, rows: list[int]) -> None:
 
     Each test opens with an exact comparison, which is all that a sound operation costs.
     """
-    operations, untimed = inspection.operations, inspection.untimed
-    placement = inspection.placement
+    placement, untimed = inspection.placement, inspection.untimed
+    starts, ends, release = inspection.columns.starts, inspection.columns.ends, job.release
     machines, durations, misplaced = placement.machine, placement.duration, placement.misplaced
-    previous, ready = ABSENT, 0.0
+    previous = ABSENT
+    ready: Time = 0
     for place, step in enumerate(job.operations):
-        row = rows[place]
-        if row == ABSENT:
+        if (row := rows[place]) == ABSENT:
             inspection.violations.append(missing_operation(job, place))
             continue
-        _, _, _, _, start, end = operations[row]
+        start, end = starts[row], ends[row]
         if row in misplaced:
             _blame_machine(inspection, step, row)
         if row in untimed:
@@ -131,7 +114,7 @@ def _check_route(inspection: Inspection, job: Job, rows: list[int]) -> None:
                 _check_pauses(inspection, machine, row)
         elif end - start != duration and duration is not None:
             _check_duration(inspection, step, row, duration)
-        if start < job.release or start < step.release:
+        if start < release or start < step.release:
             _check_start(inspection, job, step, row)
         if start < ready and previous != ABSENT:
             _check_precedence(inspection, previous, row, ready)
@@ -237,17 +220,19 @@ def _check_parts(inspection: Inspection) -> None:
     wanted = {name for job in inspection.instance.jobs for name in job.after}
     if not wanted:
         return
-    operations, clock = inspection.operations, inspection.instance.clock
-    complete = {
-        j.name: completion(inspection, j, r) for j, r in inspection.routes() if j.name in wanted
+    clock = inspection.instance.clock
+    parts = {
+        job.name: (complete, inspection.timed(rows))
+        for (job, rows), complete in zip(inspection.routes, inspection.completions, strict=True)
+        if job.name in wanted
     }
-    for job in inspection.instance.jobs:
-        if not job.after or not (rows := inspection.timed_rows(job.name)):
+    for job, route in inspection.routes:
+        if not job.after or not (rows := inspection.timed(route)):
             continue
-        _, _, _, machine, start, _ = operations[rows[0]]
+        _, _, _, machine, start, _ = inspection.operations[rows[0]]
         for part in job.after:
-            ready = complete[part]
-            if inspection.tolerance.exceeds(ready, start) and (its := inspection.timed_rows(part)):
+            ready, its = parts[part]
+            if its and inspection.tolerance.exceeds(ready, start):
                 text = (
                     f"{inspection.name(rows[0])} starts {wording.difference(ready, start)} before "
                     f"job {part}, which it comes after, is complete at "
@@ -265,17 +250,23 @@ def _check_overlaps(inspection: Inspection) -> None:
 
     Every overlapping pair is listed, or past MAX_LISTED_PAIRS one for each operation, with a count.
     """
-    start, end = itemgetter(0), itemgetter(1)
-    crowded = [
-        machine
-        for machine in inspection.placement.busy
-        if any(map(lt, map(start, machine.queue[1:]), map(end, machine.queue)))
-    ]
+    crowded = [machine for machine in inspection.placement.busy if _has_overlap(machine.queue)]
+    if not crowded:
+        return
     reaches = [_reaches(inspection, machine.queue) for machine in crowded]
     pairs = sum(stop - first - 1 for reach in reaches for first, stop in enumerate(reach))
     report = _list_pairs if pairs <= MAX_LISTED_PAIRS else _summarise_pairs
     for machine, reach in zip(crowded, reaches, strict=True):
         report(inspection, machine, reach)
+
+
+def _has_overlap(queue: list[Interval]) -> bool:
+    free = queue[0][0]
+    for start, end, _ in queue:
+        if start < free:
+            return True
+        free = end
+    return False
 
 
 def _reaches(inspection: Inspection, queue: list[Interval]) -> list[int]:
@@ -374,7 +365,7 @@ def _check_claim(inspection: Inspection) -> None:
     claim = inspection.schedule.claimed_makespan
     if claim is None:
         return
-    claimed, actual = finite(claim), makespan(inspection)
+    claimed, actual = finite(claim), inspection.makespan
     if claimed is None or inspection.tolerance.differ(claimed, actual):
         delivered = any(job.delivery for job in inspection.instance.jobs)
         text = (

@@ -1,14 +1,14 @@
 """The tolerance says how far two times may differ and still count as equal."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 from functools import cached_property
 from itertools import chain
 from numbers import Real
 
-from djsp.model import InputError, Instance, Operation, Time
-from djsp.model.features import Feature
+from djsp.model import InputError, Instance, Time
 from djsp.model.values import tidy
 
 from . import wording
@@ -28,8 +28,9 @@ class Tolerance:
 
     def __init__(self, instance: Instance, given: float | None = None) -> None:
         self._instance = instance
-        distinct = set(_durations(instance))
-        shortest = min((t for t in distinct if t > _ABSOLUTE_NOISE), default=math.inf)
+        durations = instance.distinct_durations
+        first = bisect_right(durations, _ABSOLUTE_NOISE)
+        shortest = durations[first] if first < len(durations) else math.inf
         self.amount = _automatic(instance, shortest) if given is None else _checked(given, shortest)
 
     def earliest(self, time: Time) -> Time:
@@ -50,8 +51,15 @@ class Tolerance:
     def differ(self, first: Time, second: Time) -> bool:
         return self.exceeds(first, second) or self.exceeds(second, first)
 
+    def may_hide_cycle(self, makespan: Time) -> bool:
+        """Whether some operation is so short that the next may start before it, within noise."""
+        durations = self._instance.distinct_durations
+        return bool(durations) and durations[0] <= 2 * self.slack(makespan)
+
     def without_noise(self, time: Time) -> Time:
         """Turn 93.9999999 into 94, unless the shop's own times have that many decimals."""
+        if type(time) is int:
+            return time
         time, plain = tidy(time), tidy(round(time, _PLAIN_DECIMALS))
         if plain == time or self.differ(plain, time):
             return time
@@ -88,20 +96,11 @@ def _checked(given: object, shortest: float) -> float:
     return float(given)
 
 
-def _durations(instance: Instance) -> Iterator[Time]:
-    steps: Iterator[Operation] = chain.from_iterable(job.operations for job in instance.jobs)
-    if Feature.CHOICES in instance.features:
-        steps = chain.from_iterable(step.choices for step in steps)
-    for step in steps:
-        if type(duration := step.duration) is int or isinstance(duration, (int, float)):
-            yield duration
-        else:
-            yield from duration.values()
-
-
 def _times(instance: Instance) -> Iterator[Time]:
-    yield from _durations(instance)
     for job in instance.jobs:
+        for choice in chain.from_iterable(step.choices for step in job.operations):
+            duration = choice.duration
+            yield from [duration] if isinstance(duration, (int, float)) else duration.values()
         yield from job.times()
     for machine in instance.machine_details:
         yield from machine.changeovers.values()

@@ -19,14 +19,14 @@ from djsp.model.collecting import collector_paused
 
 from . import rules, wording
 from .calendars import NEVER
-from .graph import Graph, ShopGraph, disjunctions
+from .columns import ABSENT
+from .graph import Graph, ShopGraph, disjunctions, schedule_graph
 from .inspection import Inspection
 from .longest_path import LongestPath, earliest_machines, labelled, longest_path
+from .objectives import check_objective
 from .orders import OrderInspection
-from .placement import ABSENT
 from .report import Report
 from .tolerance import Tolerance
-from .verdict import check_objective, verdict
 from .violation import Code, Violation
 
 _SHOWN_STEPS = 12
@@ -50,8 +50,10 @@ def check(
     objective = instance.choose_objective(objective)
     check_objective(instance, objective)
     if isinstance(schedule, MachineOrders):
-        return replace(_check_orders(instance, schedule, allowance), objective=objective)
-    return replace(_check_rows(instance, schedule, allowance), objective=objective)
+        return _check_orders(instance, schedule, allowance, objective)
+    inspection = rules.inspect(instance, schedule, allowance)
+    _check_cycles(inspection)
+    return _report(inspection, objective)
 
 
 def timed(instance: Instance, orders: MachineOrders) -> Schedule:
@@ -69,7 +71,7 @@ def compacted(report: Report, tolerance: float | None) -> Schedule:
     instance = report.instance
     assert report.valid and report.schedule is not None
     allowance = Tolerance(instance, tolerance)
-    graph = _schedule_graph(Inspection(instance, report.schedule, allowance))
+    graph = schedule_graph(Inspection(instance, report.schedule, allowance))
     path = longest_path(graph)
     if instance.calendars and allowance.exceeds(path.length, report.makespan or 0):
         return report.schedule  # Without its noise, some work would miss the end of a shift.
@@ -91,7 +93,7 @@ def disjunctive_graph(
     if isinstance(schedule, MachineOrders):
         return labelled(_time_orders(instance, schedule, Tolerance(instance))[1], timed=True)
     inspection = Inspection(instance, schedule, Tolerance(instance))
-    graph = _schedule_graph(inspection)
+    graph = schedule_graph(inspection)
     named = labelled(graph, timed=True)
     for name, row in zip(graph.names, inspection.rows, strict=True):
         if row != ABSENT and row not in inspection.untimed:
@@ -100,61 +102,51 @@ def disjunctive_graph(
     return named
 
 
-def _report(inspection: Inspection, path: LongestPath | None) -> Report:
-    report, tolerance = verdict(inspection), inspection.tolerance
-    schedule, makespan = report.schedule, report.makespan
-    if path is None or not report.valid:
-        return report
-    assert schedule is not None and makespan is not None
-    operations = inspection.operations if schedule is inspection.schedule else schedule.operations
-    return replace(
-        report,
-        compact_makespan=path.length if tolerance.exceeds(makespan, path.length) else makespan,
-        critical_path=tuple(operations[inspection.rows[node]] for node in path.nodes),
-        critical_links=tuple(path.links),
+def _report(
+    inspection: Inspection, objective: Objective, path: LongestPath | None = None
+) -> Report:
+    return Report(
+        instance=inspection.instance,
+        schedule=inspection.with_machines_named(),
+        violations=tuple(inspection.violations),
+        tolerance=inspection.tolerance.amount,
+        makespan=inspection.makespan,
+        objective=objective,
+        _inspection=None if inspection.violations else inspection,
+        _known_path=path,
     )
 
 
-def _schedule_graph(inspection: Inspection) -> ShopGraph:
-    operations, rows, placement = inspection.operations, inspection.rows, inspection.placement
-    machines = [None if row == ABSENT else placement.machine[row] for row in rows]
-    known = set(inspection.instance.factories)
-    factories = [
-        machine.factory
-        if machine is not None and machine.factory in known
-        else (None if row == ABSENT else inspection.factory(operations[row].factory))
-        for row, machine in zip(rows, machines, strict=True)
-    ]
-    node_of = {row: node for node, row in enumerate(rows)}
-    queues = ([node_of[row] for _, _, row in machine.queue] for machine in placement.busy)
-    return ShopGraph(inspection.instance, factories, machines, queues)
-
-
-def _check_rows(instance: Instance, schedule: Schedule, tolerance: Tolerance) -> Report:
-    inspection = rules.inspect(instance, schedule, tolerance)
-    # Machine edges follow the starts, so a cycle needs a job that goes back in time.
-    goes_back = any(v.code in _GOING_BACK for v in inspection.violations)
-    if inspection.violations and not goes_back:
-        return _report(inspection, None)
-    graph, rows, lines = _schedule_graph(inspection), inspection.rows, schedule.lines or ()
+def _check_cycles(inspection: Inspection) -> None:
+    """Machine edges follow the starts, so a cycle needs a job that goes back in time."""
+    if inspection.violations:
+        possible = any(violation.code in _GOING_BACK for violation in inspection.violations)
+    else:
+        possible = inspection.tolerance.may_hide_cycle(inspection.makespan)
+    if not possible:
+        return
+    graph, rows = schedule_graph(inspection), inspection.rows
+    lines = inspection.schedule.lines or ()
     for cycle in graph.cycles():
         at_fault = [rows[node] for node in cycle if rows[node] != ABSENT]
         on_lines = [lines[row] for row in at_fault if row < len(lines)]
         inspection.violations.append(_cycle_violation(graph, cycle, at_fault, on_lines))
-    return _report(inspection, None if inspection.violations else longest_path(graph))
 
 
-def _check_orders(instance: Instance, orders: MachineOrders, tolerance: Tolerance) -> Report:
+def _check_orders(
+    instance: Instance, orders: MachineOrders, tolerance: Tolerance, objective: Objective
+) -> Report:
     matched, graph, path = _time_orders(instance, orders, tolerance)
     if path is not None:
         schedule = _timed_orders(orders, matched, graph, path)
-        return _report(rules.inspect(instance, schedule, tolerance), path)
+        return _report(rules.inspect(instance, schedule, tolerance), objective, path)
     return Report(
         instance=instance,
         schedule=None,
         violations=tuple(matched.violations),
         tolerance=tolerance.amount,
         makespan=None,
+        objective=objective,
     )
 
 

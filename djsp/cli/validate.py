@@ -14,8 +14,8 @@ from ..model.collecting import collector_paused
 from ..model.objectives import OBJECTIVES
 from ..validation import Report
 from ..validation.limits import Limits
+from ..validation.objectives import check_objective
 from ..validation.tolerance import Tolerance
-from ..validation.verdict import check_objective
 from ..validation.wording import count, difference, moment, number, percent
 from .ci import Finding, Reporting, Verdict, exit_status, findings_of
 from .declaring import Argument, Option
@@ -58,7 +58,10 @@ def validate(
     ] = None,
     max_gap: Annotated[
         float | None,
-        Option(metavar="PERCENT", help="Fail if that value is further above its bound."),
+        Option(
+            metavar="PERCENT",
+            help="Fail if that value is further above its bound, or a recorded one.",
+        ),
     ] = None,
     actual: ActualOption = None,
     tolerance: ToleranceOption = None,
@@ -158,7 +161,7 @@ def _check(
         path,
         findings_of(report) + broken,
         file=path,
-        summary=_headline(report),
+        summary=_headline(report) + _record_used(report, limits),
         seconds=time.monotonic() - began,
         unlisted=report.violation_count - len(report.violations),
     )
@@ -187,6 +190,12 @@ def _headline(report: Report) -> str:
     return f"{headline}, {' '.join(_value(report, report.objective, report.value))}"
 
 
+def _record_used(report: Report, limits: Limits) -> str:
+    if not limits.rests_on_record(report):
+        return ""
+    return f", within --max-gap of the recorded lower bound {report.recorded_lower_bound}"
+
+
 def _value(report: Report, objective: Objective, value: Time) -> tuple[str, str]:
     measure = OBJECTIVES[objective]
     return measure.name, length(value, report.instance.clock if measure.in_time else None)
@@ -199,10 +208,19 @@ def _bound(report: Report) -> str:
     return f"{number(bound)}{whose}, {'optimal' if value == bound else f'gap at most {gap}'}"
 
 
+def _recorded_bound(report: Report) -> list[tuple[str, str]]:
+    if not report.gap_percent or (report.recorded_lower_bound or 0) <= report.lower_bound:
+        return []
+    gap = report.recorded_gap_percent
+    verdict = f"gap at most {percent(gap)}" if gap else "optimal"
+    return [("recorded bound", f"{report.recorded_lower_bound}, {verdict} by djsp's records")]
+
+
 def _figures(report: Report) -> list[str]:
     clock, compact = report.instance.clock, report.compact_makespan or 0
     rows = [
         ("lower bound", _bound(report)),
+        *_recorded_bound(report),
         ("without idle time", f"{moment(compact, clock)}, with the same orders"),
         *(_value(report, *entry) for entry in report.objectives.items()),
     ]

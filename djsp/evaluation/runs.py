@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 from ..model import InputError, Instance, Objective, Result, Schedule, Time
 from ..solving.settings import Settings
 from ..validation import InvalidScheduleError
+from ..validation.objectives import objective_values
 from ..validation.rules import inspect as inspect_schedule
 from ..validation.tolerance import Tolerance
 from ..validation.validator import compacted
-from ..validation.verdict import judged
 from .schedule import validate
 
 Heuristic = Callable[..., Any]
@@ -32,8 +32,8 @@ def stated_value(
     """Return a valid schedule's value as the validator counts it, so noise makes no job late."""
     if objective == "makespan":
         return schedule.makespan
-    _, values = judged(inspect_schedule(instance, schedule, Tolerance(instance, tolerance)))
-    return values[objective]
+    inspection = inspect_schedule(instance, schedule, Tolerance(instance, tolerance))
+    return objective_values(inspection)[objective]
 
 
 def solver_run(result: Result, objective: Objective) -> Run:

@@ -135,6 +135,19 @@ class Instance:
     def operation_count(self) -> int:
         return sum(len(job.operations) for job in self.jobs)
 
+    @cached_property
+    def distinct_durations(self) -> tuple[Time, ...]:
+        """These are the durations of all choices in all factories, each once, the least first."""
+        found: set[Time] = set()
+        for job in self.jobs:
+            for step in job.operations:
+                for choice in step.choices:
+                    if isinstance(choice.duration, (int, float)):
+                        found.add(choice.duration)
+                    else:
+                        found.update(choice.duration.values())
+        return tuple(sorted(found))
+
     @property
     def features(self) -> tuple[Feature, ...]:
         """These are the features of real shops that the instance states."""

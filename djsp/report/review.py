@@ -23,8 +23,8 @@ from ..model.objectives import OBJECTIVES
 from ..model.schedule_index import ScheduleIndex
 from ..model.support import JOB_SHOP
 from ..validation import Report, Violation
-from ..validation.inspection import finite
-from ..validation.verdict import check_objective, check_rules
+from ..validation.columns import finite
+from ..validation.objectives import check_objective
 from .delays import Delays, critical_path_to, delays
 from .wording import length, number
 
@@ -40,6 +40,8 @@ class Review:
     notes: tuple[str, ...] = ()
     """A reader must be told these in order not to be misled."""
     objective: Objective = "makespan"
+    traced: bool = True
+    """Whether the makespan's critical path is wanted, which costs a graph."""
 
     @property
     def violations(self) -> tuple[Violation, ...]:
@@ -72,7 +74,7 @@ class Review:
         job = self.costliest_job or (None if self.now is None else self._costliest("makespan"))
         if job is not None:
             return critical_path_to(self.index, job)
-        path = map(self.index.normalised, self.report.critical_path)
+        path = map(self.index.normalised, self.report.critical_path if self.traced else ())
         return list(dict.fromkeys(self.index.numbers[row[:2]] for row in path))
 
     @cached_property
@@ -148,16 +150,14 @@ def review(
     if shop is None:
         return Review(Instance([]), schedule, None)
     objective = _objective(shop, objective, value.objective)
-    report = None if traced else check_rules(shop, schedule)
-    if report is None or not report.valid:
-        report = validation.check(shop, schedule, tolerance=tolerance, objective="makespan")
+    report = validation.check(shop, schedule, tolerance=tolerance, objective="makespan")
     # The report's rows say which of several identical machines each one ran on.
     schedule = report.schedule or schedule
     if isinstance(value, Result) and (shop, objective) == (value.instance, value.objective):
-        return Review(shop, schedule, report, value, objective=objective)
+        return Review(shop, schedule, report, value, objective=objective, traced=traced)
     # Under due dates, what the makespan could have been is beside the point.
-    notes = () if OBJECTIVES[objective].dated else _needless_waits(report)
-    return Review(shop, schedule, report, notes=notes, objective=objective)
+    notes = () if OBJECTIVES[objective].dated or not traced else _needless_waits(report)
+    return Review(shop, schedule, report, notes=notes, objective=objective, traced=traced)
 
 
 def _drawable(row: ScheduledOperation) -> ScheduledOperation | None:

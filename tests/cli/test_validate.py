@@ -9,6 +9,7 @@ from xml.etree import ElementTree
 import pytest
 
 import djsp
+from djsp.study.record_files import record_schedule
 from support.data import DATA, ROOT, needs_data
 from support.schedules import PLAN, SHOP, changed
 from support.workshop import WORKSHOP, csv_text
@@ -267,3 +268,16 @@ def test_a_real_shop_under_an_objective(cli):
     assert document["objectives"] == {"lateness": 4, "tardiness": 8, "late-jobs": 3}
     assert [limit["code"] for limit in document["broken_limits"]] == ["max-value"]
     assert cli(*command, "--max-value", "nan")[0] == 2
+
+
+def test_a_gap_that_rests_on_a_record_says_so(cli):
+    shop, path = djsp.read("ta11", 2), ROOT / "records" / "ta11-f2.txt"
+    plan = record_schedule(path.read_text(), shop, path)
+    save("best.csv", plan)
+    command = "validate", "ta11", "best.csv", "-f", "2", "--strict", "--max-gap"
+    status, out, _ = cli(*command, "0")
+    assert status == 0 and f"of the recorded lower bound {plan.makespan}\n" in out
+    assert f"{plan.makespan}, optimal by djsp's records" in out
+    assert "record" not in cli(*command, "10")[1].splitlines()[0]
+    document = json.loads(cli(*command, "0", "--json")[1])
+    assert document["passed"] and document["gap_percent"] > document["recorded_gap_percent"] == 0
