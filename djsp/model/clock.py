@@ -64,7 +64,8 @@ class Clock:
 
     def span(self, length: timedelta) -> Time:
         """Return a length of time in this clock's unit."""
-        return tidy(length.total_seconds() / UNIT_SECONDS[self.unit])
+        units = length.total_seconds() / UNIT_SECONDS[self.unit]
+        return int(units) if units.is_integer() else tidy(units)
 
     def time(self, moment: date) -> Time:
         """Return the shop's time at a moment. A date alone stands for the start of that day.

@@ -1,7 +1,7 @@
 """Columns of times brought to one unit, and the other numbers, which share their decimal mark."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from datetime import date, datetime, time
 from typing import Any, TypeVar
 
@@ -25,6 +25,7 @@ _CLOCK_NOTES = {
     "h:mm": 'hours and minutes. For minutes and seconds, end the header with "(mm:ss)".',
     "m:ss": 'minutes and seconds. For hours and minutes, end the header with "(h:mm)".',
 }
+_ISO_MOMENT = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:")
 _OTHER_TYPES = ("number", "signed number", "percent", "date")
 _MOST_AS_A_SHARE = 2
 """An efficiency above this is a percentage, even without its sign."""
@@ -47,8 +48,11 @@ class Times:
         timed = [column for column, field in fields.items() if field.type in TIMES]
         counts = [column for column, field in fields.items() if field.type in _OTHER_TYPES]
         self._parser = QuantityParser(source.options, [*timed, *counts])
+        self._moments = {column: _iso_moments(column, fields[column]) for column in timed}
         self._restored = {
-            column: with_dates_restored(source, column, fields[column], origin, self._parser)
+            column: column
+            if self._moments[column]
+            else with_dates_restored(source, column, fields[column], origin, self._parser)
             for column in timed
         }
         self._whole = {column: _whole_numbers(own) for column, own in self._restored.items()}
@@ -74,6 +78,8 @@ class Times:
                 times[cell] = as_time(value, f"the {field}", signed=signed)
             except InputError as error:
                 raise _fault(own, cell, str(error)) from None
+        if clock and (moments := self._moments[column]):
+            times = _each_cell(column, moments, lambda cell: clock.time(moments[cell]))
         return list(map(times.get, own.cells))
 
     def numbers(self, column: Column) -> list[Time | None]:
@@ -138,6 +144,9 @@ class Times:
     def _parsed(self, column: Column) -> dict[Cell, Quantity]:
         if whole := self._whole[column]:  # The extremes tell all that is asked of such a column.
             return {number: number for number in (min(whole), max(whole))}
+        if moments := self._moments[column]:
+            extremes = min(moments), max(moments)
+            return {cell: moments[cell] for cell in extremes}
         return _distinct(self._restored[column], lambda cell: self._quantity(column, cell))
 
     def _evident_unit(self) -> str | None:
@@ -215,10 +224,19 @@ class Times:
 
 def _distinct(column: Column, parse: Callable[[Cell], _Value]) -> dict[Cell, _Value]:
     """Parse each different cell once, but for those that say nothing."""
+    cells = (
+        cell
+        for cell in dict.fromkeys(column.cells)
+        if not (isinstance(value := trimmed(cell), str) and value.lower() in NOTHING)
+    )
+    return _each_cell(column, cells, parse)
+
+
+def _each_cell(
+    column: Column, cells: Iterable[Cell], parse: Callable[[Cell], _Value]
+) -> dict[Cell, _Value]:
     values = {}
-    for cell in dict.fromkeys(column.cells):
-        if isinstance(value := trimmed(cell), str) and value.lower() in NOTHING:
-            continue
+    for cell in cells:
         try:
             values[cell] = parse(cell)
         except InputError as error:
@@ -244,3 +262,18 @@ def _whole_numbers(column: Column) -> list[int]:
     elif types != {int}:
         return []
     return list(cells) if cells and 0 <= min(cells) <= max(cells) <= MAX_TOTAL_TIME else []
+
+
+def _iso_moments(column: Column, field: Field) -> dict[Any, datetime]:
+    """A plan's usual dates are all like 2027-01-14 14:30, and this is the quick way through them.
+
+    An order's dates may need more care, such as for a release before the origin.
+    """
+    if field.levels != "plan" or field.type not in MOMENTS:
+        return {}
+    cells: Any = dict.fromkeys(column.cells)
+    try:
+        is_iso = all(map(_ISO_MOMENT.match, cells))
+        return dict(zip(cells, map(datetime.fromisoformat, cells), strict=True)) if is_iso else {}
+    except (TypeError, ValueError):
+        return {}
