@@ -95,8 +95,9 @@ class MachinePrices:
         return float(((work + fixed) / supply).max())
 
     def _speeds(self) -> Floats:
-        """The best prices where a factory's machine is faster by the same factor for every job."""
-        fastest = np.where(self._absent, np.inf, self._duration).min(axis=0)
+        """The best prices where one machine is faster than another by one factor for all work."""
+        problem, by_mode = self._problem, np.where(self._absent, np.inf, self._duration).min(axis=0)
+        fastest = np.minimum.reduceat(by_mode, problem.first_mode[:-1])[problem.operation]
         least = self._by_centre(np.where(self._absent, 0, fastest))
         return (least + _TINY) / (self._by_centre(self._duration) + _TINY)
 
