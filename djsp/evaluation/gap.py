@@ -5,11 +5,13 @@ import os
 import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import cache
 from numbers import Integral, Real
 from typing import Any
 
-from ..bounds import lower_bound
+from ..bounds import formula_bound
 from ..core.encoding import Encoding
+from ..core.problem import Solution
 from ..core.search import BEATEN_BOUND
 from ..exact.size import can_prove, worth_trying
 from ..instances import best_known
@@ -26,10 +28,12 @@ from ..model import (
 )
 from ..model.objectives import OBJECTIVES
 from ..model.support import JOB_SHOP
+from ..solving.heuristics import first_solution
 from ..solving.methods import check_takes
-from ..solving.run import ProgressCallback, check_places, solve
+from ..solving.run import ProgressCallback, check_places, solve_encoded
 from ..solving.settings import Settings
 from ..validation import Comparison
+from ..validation.rules import with_machines_named
 from .runs import Heuristic, Run, function_name, function_run, given_run, solver_run
 from .schedule import as_instance
 
@@ -92,6 +96,7 @@ def gap(
         time_limit=exact_time_limit, seed=seed, workers=workers, proof=proof, scheduler=scheduler
     )
     check_places(exact)
+    solver = _Solver(Encoding(shop, objective), progress)
     each_seed = (replace(settings, seed=settings.seed + run) for run in range(runs))
     if schedule is not None:
         if time_limit is not None or iterations is not None:
@@ -105,8 +110,8 @@ def gap(
         heuristic = (function_run(shop, method, one, objective, tolerance) for one in each_seed)
     else:
         name = settings.method
-        heuristic = (_solved(shop, objective, one, progress) for one in each_seed)
-    return _compare(_Tally(shop, objective, name), heuristic, exact, progress)
+        heuristic = map(solver.run, each_seed)
+    return _compare(_Tally(shop, objective, name, solver.bound), heuristic, solver, exact)
 
 
 def default_method(cases: Iterable[Instance], objective: Objective, has_parameters: bool) -> str:
@@ -134,25 +139,39 @@ def check_options(
     replace(settings, seed=settings.seed + runs - 1)  # The last run's seed must be in range too.
 
 
-def _prover(instance: Instance, objective: Objective, best: Time) -> str:
-    """Where no proof can be had, the time is better spent on a schedule to compare with."""
-    with warnings.catch_warnings(action="ignore"):  # Each solve gives its own.
-        encoding = Encoding(instance, objective)
-    problem, value = encoding.problem, math.ceil(best * encoding.value_scale)
-    provable = can_prove(problem, value) and worth_trying(problem, value)
-    return "exact" if provable else "auto"
+class _Solver:
+    """This runs our methods on one shop, which is encoded, bounded and dispatched only once."""
+
+    def __init__(self, encoding: Encoding, progress: ProgressCallback | None) -> None:
+        self._encoding, self._progress = encoding, progress
+        self._bound, self._dispatch = formula_bound(encoding.problem), cache(first_solution)
+        self.bound = encoding.value(self._bound)
+
+    def run(self, settings: Settings, start: Solution | None = None) -> Run:
+        encoding, bound = self._encoding, self._bound
+        result = solve_encoded(
+            encoding, settings, start, self._progress, bound=bound, dispatch=self._dispatch
+        )
+        return solver_run(result, encoding.objective)
+
+    def prove(self, settings: Settings, best: Schedule) -> Run:
+        """Go on from a valid schedule. Where no proof can be had, seek a better one instead."""
+        encoding, problem = self._encoding, self._encoding.problem
+        start = encoding.solution(with_machines_named(encoding.instance, best))
+        provable = can_prove(problem, start.value) and worth_trying(problem, start.value)
+        return self.run(replace(settings, method="exact" if provable else "auto"), start)
 
 
 class _Tally:
     """This is what is known so far. Only the best schedule is kept, however many runs there are."""
 
-    def __init__(self, instance: Instance, objective: Objective, method: str) -> None:
+    def __init__(self, instance: Instance, objective: Objective, method: str, bound: Time) -> None:
         self.instance, self.objective, self.method = instance, objective, method
         self.makespans: list[Time] = []
         self.values: list[Time] = []
         self.best: Run | None = None
         self.least_makespan: Time = math.inf
-        self.bound = self.formula_bound = lower_bound(instance, objective)
+        self.bound = self.formula_bound = bound
         self.doubts_solvers = False
         self.record = best_known(instance) if objective == "makespan" else None
 
@@ -199,18 +218,14 @@ class _Tally:
         )
 
 
-def _compare(
-    tally: _Tally, runs: Iterator[Run], exact: Settings, progress: ProgressCallback | None
-) -> Comparison:
+def _compare(tally: _Tally, runs: Iterator[Run], solver: _Solver, exact: Settings) -> Comparison:
     proving = False
     try:
         for run in runs:
             tally.add(run, counts=True)
         proving, so_far = True, tally.comparison()
         if so_far.optimum is None:
-            shop, objective, best = tally.instance, tally.objective, so_far.best_schedule
-            exact = replace(exact, method=_prover(shop, objective, so_far.best_value))
-            tally.add(_solved(shop, objective, exact, progress, best), counts=False)
+            tally.add(solver.prove(exact, so_far.best_schedule), counts=False)
         return tally.comparison()
     except KeyboardInterrupt as interruption:
         if isinstance(interruption, Interrupted) and interruption.result.instance is tally.instance:
@@ -218,27 +233,3 @@ def _compare(
         if not tally.makespans:
             raise
         raise GapInterrupted(tally.comparison(interrupted=True)) from None
-
-
-def _solved(
-    instance: Instance,
-    objective: Objective,
-    settings: Settings,
-    progress: ProgressCallback | None,
-    start_from: Schedule | None = None,
-) -> Run:
-    result = solve(
-        instance,
-        settings.method,
-        settings.time_limit,
-        settings.seed,
-        iterations=settings.iterations,
-        workers=settings.workers,
-        objective=objective,
-        start_from=start_from,
-        parameters=settings.parameters,
-        progress=progress,
-        proof=settings.proof,
-        scheduler=settings.scheduler,
-    )
-    return solver_run(result, objective)

@@ -8,7 +8,7 @@ from contextlib import ExitStack
 
 from ..bounds import formula_bound
 from ..core.encoding import Encoding
-from ..core.problem import INFEASIBLE, Solution
+from ..core.problem import INFEASIBLE, Problem, Solution
 from ..core.search import Search
 from ..model import (
     DjspWarning,
@@ -80,8 +80,13 @@ def solve_encoded(
     began: float | None = None,
     *,
     bound: int | None = None,
+    dispatch: Callable[[Problem], Solution] = first_solution,
 ) -> Result:
-    """Run a method on an encoded shop. A `bound` stands in for that of the formulas."""
+    """Run a method on an encoded shop.
+
+    A caller with several runs can spare them the same work: its `bound` stands in for that of the
+    formulas, and its `dispatch` may remember the first solution.
+    """
     problem = encoding.problem
     if settings.cold:
         bound = problem.objective_offset
@@ -105,7 +110,7 @@ def solve_encoded(
         settled = search.proven and settings.proof is None and not can_gain(search)
         if problem.jobs and not settled:
             if not settings.cold:
-                search.offer(first_solution(problem))  # No method may end up worse.
+                search.offer(dispatch(problem))  # No method may end up worse.
             _search(search, encoding, settings, report)
         return _result(search, encoding, settings)
     except KeyboardInterrupt:

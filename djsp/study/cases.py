@@ -47,11 +47,12 @@ def gather_cases(
         raise InputError("a study needs an instance. Give files or names, such as ta01-ta10.")
     counts = _counts(factories)
     cases = {}
-    for name, one in zip(_distinct_names(list(found.values())), found.values(), strict=True):
+    names = _distinct_names(list(found.values()))
+    for name, ((_, as_read), one) in zip(names, found.items(), strict=True):
         for count in counts or [len(one.instance.factories)]:
             shop = _with_factories(one.instance, count, name)
             sizes = len(shop.factories), len(shop.jobs), len(shop.machines)
-            cases[Case(name, *sizes, digest(shop))] = shop
+            cases[Case(name, *sizes, as_read if shop is one.instance else digest(shop))] = shop
     return cases
 
 

@@ -6,6 +6,7 @@ import pytest
 
 import djsp
 from djsp.evaluation import gap as gap_module
+from djsp.solving.run import solve_encoded
 from support.schedules import SHOP, changed, random_schedule
 from support.studies import ORDERS, in_a_row
 
@@ -95,9 +96,9 @@ def test_an_invalid_schedule_is_a_failed_check(cli):
 
 def test_ctrl_c_prints_what_is_known_and_passes_nothing(cli, monkeypatch):
     def interrupted(*arguments, **options):
-        raise djsp.Interrupted(djsp.solve(*arguments, **options))
+        raise djsp.Interrupted(solve_encoded(*arguments, **options))
 
-    monkeypatch.setattr(gap_module, "solve", interrupted)
+    monkeypatch.setattr(gap_module, "solve_encoded", interrupted)
     arguments = "-f", "1,2", "--iterations", 2, "--json", "--junit", "out.xml"
     status, out, _ = cli("gap", "two.json", *arguments)
     document = json.loads(out)
