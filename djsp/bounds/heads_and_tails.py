@@ -15,6 +15,7 @@ NEVER = 2**60
 
 # The passes over a large shop are limited to so many cells in all. Heads are valid after any pass.
 _MOST_CELLS, _FEWEST_PASSES = 12_000_000, 2
+_MOST_BANDS, _CELLS_TO_A_BAND = 200, 3000
 
 
 class Heads(NamedTuple):
@@ -32,26 +33,31 @@ class Heads(NamedTuple):
     def of(cls, problem: Problem) -> "Heads":
         """Find the longest paths through the arcs, with each operation in its quickest mode.
 
-        Each pass first carries all delays along the routes, round the clock. It then adds what
-        calendars and busy machines cost, and what parts cost their assemblies. A shop without
-        those needs one pass.
+        The operations are taken in bands, by their depth in the graph. Each pass over a band first
+        carries all delays along the routes, round the clock. It then adds what calendars and busy
+        machines cost, and what parts cost their assemblies. A band that is one operation deep needs
+        one pass, and so does a shop without those features.
         """
-        before, after, lag = problem.arcs
-        across = np.flatnonzero(~problem.in_route)
         length = problem.shortest + problem.lag_after
         work_before = np.cumsum(length, axis=1) - length
         arrival = np.where(problem.allowed[:, problem.job], problem.release, NEVER)
-        modes = _Modes(problem)
-        for _ in range(max(_FEWEST_PASSES, _MOST_CELLS // problem.duration.size)):
-            arrival = work_before + _running_maximum(problem, arrival - work_before)
-            start, end = modes.earliest(arrival)
-            done = problem.least_of_modes(end)
-            reached = done[:, before] + lag
-            reached[:, across] = reached[:, across].min(axis=0)  # A part may come from anywhere.
-            kind, arc = np.nonzero(reached.clip(max=NEVER) > arrival[:, after])
-            if not len(arc):
-                break
-            np.maximum.at(arrival, (kind, after[arc]), reached[kind, arc].clip(max=NEVER))
+        opening = _openings(problem)
+        start, done = np.empty_like(opening), np.empty_like(arrival)
+        for ops in _bands(problem, delayed=bool(opening.any())):
+            modes, job = _Modes(problem, ops, opening), problem.job[ops]
+            arcs = _ranges(problem.first_arc[ops], problem.first_arc[ops + 1])
+            before, after = problem.arcs.before[arcs], problem.arcs.after[arcs]
+            across, within = ~problem.in_route[arcs], np.isin(after, ops)
+            for _ in range(max(_FEWEST_PASSES, _MOST_CELLS // problem.duration.size)):
+                delay = _running_maximum(job, arrival[:, ops] - work_before[:, ops])
+                arrival[:, ops] = arrived = work_before[:, ops] + delay
+                start[:, modes.numbers], done[:, ops] = modes.earliest(arrived)
+                reached = (done[:, before] + problem.arcs.lag[:, arcs]).clip(max=NEVER)
+                reached[:, across] = reached[:, across].min(axis=0)  # A part comes from anywhere.
+                kind, arc = np.nonzero(reached > arrival[:, after])
+                np.maximum.at(arrival, (kind, after[arc]), reached[kind, arc])
+                if not within[arc].any():
+                    break
         return cls(start, (done[:, problem.last_op] + problem.delivery).clip(max=NEVER))
 
 
@@ -83,10 +89,30 @@ def tightest_first(problem: Problem, alone: Ints) -> Ints:
     return np.argsort(-alone - cost_beyond_completion(problem), kind="stable")
 
 
-def _running_maximum(problem: Problem, values: Ints) -> Ints:
-    """Along each route. Each round looks twice as far back as the one before."""
-    job, distance = problem.job, 1
-    values = np.maximum(values, values[:, problem.first_op[:-1]][:, job])
+def _bands(problem: Problem, *, delayed: bool) -> list[Ints]:
+    """Split the operations so that no arc leads to an earlier band. Each band is sorted."""
+    if not delayed and len(problem.calendars) == 1 and not problem.parts:
+        return [np.arange(problem.operations)]
+    steps, first_depth = np.diff(problem.first_op).tolist(), [0] * problem.jobs
+    for job, parts in problem.parts.items():
+        first_depth[job] = max(first_depth[part] + steps[part] for part in parts)
+    depth = np.arange(problem.operations) + (first_depth - problem.first_op[:-1])[problem.job]
+    most = np.clip(problem.duration.size // _CELLS_TO_A_BAND, 1, _MOST_BANDS)
+    band = depth // (1 + depth.max() // most)
+    order = np.argsort(band, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(band[order])) + 1)
+
+
+def _ranges(first: Ints, stop: Ints) -> Ints:
+    """The numbers of several ranges, one after the other."""
+    size = stop - first
+    return np.repeat(stop - np.cumsum(size), size) + np.arange(size.sum())
+
+
+def _running_maximum(job: Ints, values: Ints) -> Ints:
+    """Along each job's operations. Each round looks twice as far back as the one before."""
+    distance = 1
+    values = np.maximum(values, values[:, np.searchsorted(job, job)])
     while True:
         earlier, later = values[:, :-distance], values[:, distance:]
         rises = (earlier > later) & (job[:-distance] == job[distance:])
@@ -97,31 +123,37 @@ def _running_maximum(problem: Problem, values: Ints) -> Ints:
 
 
 class _Modes:
-    """Times all modes at once. Its arrays are by kind and mode."""
+    """Times all modes of some operations at once. Its arrays are by kind and mode."""
 
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem
-        self._opening = _openings(problem)
-        calendar = problem.mode_calendar.ravel() if len(problem.calendars) > 1 else np.zeros(0, int)
+    def __init__(self, problem: Problem, ops: Ints, opening: Ints) -> None:
+        first, stop = problem.first_mode[ops], problem.first_mode[ops + 1]
+        self._problem, self.numbers = problem, _ranges(first, stop)
+        self._first = np.searchsorted(self.numbers, first)
+        self._owner = np.repeat(np.arange(len(ops)), stop - first)
+        self._opening = opening.take(self.numbers, axis=1)
+        self._duration = problem.duration.take(self.numbers, axis=1)
+        self._pause = problem.pause[ops][self._owner]
+        calendar = problem.mode_calendar[:, self.numbers].ravel()
         cells = np.flatnonzero(calendar)
         cells = cells[np.argsort(calendar[cells], kind="stable")]
         indexes, first = np.unique(calendar[cells], return_index=True)
         self._on_calendar = list(zip(indexes.tolist(), np.split(cells, first)[1:], strict=True))
 
     def earliest(self, arrival: Ints) -> tuple[Ints, Ints]:
-        """The starts and the ends, if the operations arrive at these times."""
+        """The modes' starts and the operations' ends, if the operations arrive at these times."""
         problem = self._problem
-        arrival = arrival.clip(max=problem.horizon + 1)[:, problem.operation]
-        start = np.ascontiguousarray(np.maximum(arrival, self._opening))
-        end = start + problem.duration
+        arrival = arrival.clip(max=problem.horizon + 1).take(self._owner, axis=1)
+        start = np.maximum(arrival, self._opening)
+        end = start + self._duration
         for index, cells in self._on_calendar:
-            calendar, duration = problem.calendars[index], problem.duration.take(cells)
+            calendar, duration = problem.calendars[index], self._duration.take(cells)
             worked = np.maximum(calendar.worked_by(arrival.take(cells)), self._opening.take(cells))
-            pause = problem.pause[problem.operation[cells % problem.modes]]
-            times = calendar.earliest_times(worked, duration, pause)
-            start.flat[cells], end.flat[cells] = times
-        unusable = (problem.duration == ABSENT) | (end > problem.horizon)
+            pause = self._pause[cells % len(self._pause)]
+            start.flat[cells], end.flat[cells] = calendar.earliest_times(worked, duration, pause)
+        unusable = (self._duration == ABSENT) | (end > problem.horizon)
         start[unusable] = end[unusable] = NEVER
+        if len(self._first) < len(self._owner):
+            end = np.minimum.reduceat(end, self._first, axis=1)
         return start, end
 
 

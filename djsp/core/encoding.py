@@ -23,6 +23,7 @@ from ..model.features import Feature
 from ..model.job import assembly_order
 from ..model.limits import MAX_COPIES, MAX_DURATION_CELLS
 from ..model.objectives import check_due_dates, find_objective
+from ..model.operation import Duration
 from ..model.scale import choose_scale, to_ticks, to_time, to_times
 from ..model.support import JOB_SHOP
 from ..model.working_time import WorkingTime, calendar_scale
@@ -34,6 +35,7 @@ from .timing import left_shifted
 MachineName: TypeAlias = tuple[Label, Label]
 """A factory, and one of its machines as a schedule names it."""
 
+_NUMBER = (int, float)
 _NO_CHANGEOVERS = np.zeros((2, 2), dtype=np.int64)
 
 
@@ -231,27 +233,23 @@ class Encoding:
     def _particulars(self, factory: Label) -> object:
         """All that can differ between factories."""
         instance = self.instance
-        jobs = tuple(
-            (
-                job.delivery_from(factory),
-                *(
-                    choice.duration_in(factory) if choice.runs_in(factory) else None
-                    for step in job.operations
-                    for choice in step.choices
-                ),
-            )
-            if job.may_use(factory)
-            else None
-            for job in self._jobs_that_name_factories
-        )
+        named, durations, owner = self._stated_by_factory
+        usable = np.array([job.may_use(factory) for job in named], dtype=np.bool_)
+        stated = time_table(durations, [factory], ABSENT)[0, usable[owner]]
+        delivery = time_table((job.delivery for job in named), [factory])[0, usable]
+        jobs = usable.tobytes(), stated.tobytes(), delivery.tobytes()
         counts = tuple(machine.count_in(factory) for machine in instance.machine_details)
         centres = instance.machines if instance.calendars else ()
         calendars = tuple(instance.calendar_of(centre, factory) for centre in centres)
         return jobs, counts, calendars, frozenset(self._states_by_factory[factory])
 
     @cached_property
-    def _jobs_that_name_factories(self) -> list[Job]:
-        return [job for job in self.jobs if job.names_factories]
+    def _stated_by_factory(self) -> tuple[list[Job], list[Duration], Ints]:
+        """The jobs that name factories, the durations of their modes, and the job of each."""
+        named = [job for job in self.jobs if job.names_factories]
+        by_job = [[c.duration for step in job.operations for c in step.choices] for job in named]
+        owner = np.repeat(np.arange(len(named)), _ints([len(one) for one in by_job]))
+        return named, [duration for one in by_job for duration in one], owner
 
     @cached_property
     def _states_by_factory(self) -> defaultdict[Label, set[object]]:
@@ -309,8 +307,11 @@ def time_table(
     """Times that may differ by factory, as a row for each factory."""
     given = list(times)
     table = np.empty((len(factories), len(given)))
+    if {*map(type, given)} <= set(_NUMBER):
+        table[:] = _floats(given)
+        return table
     for row, factory in zip(table, factories, strict=True):
-        row[:] = [t if isinstance(t, (int, float)) else t.get(factory, absent) for t in given]
+        row[:] = [t if isinstance(t, _NUMBER) else t.get(factory, absent) for t in given]
     return table
 
 

@@ -1,6 +1,7 @@
 """Number the families on each work centre, and lay out its changeovers as a table."""
 
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
@@ -33,10 +34,12 @@ class Families:
     def of_modes(self, jobs: Sequence[Job], modes: int) -> Ints:
         if not self._changeovers:
             return np.full(modes, UNNAMED, dtype=np.int64)
+        row = cache(self.row)
         rows = [
-            self.row(choice.machine, job.family_of(step))
+            row(choice.machine, family)
             for job in jobs
             for step in job.operations
+            for family in [job.family_of(step)]
             for choice in step.choices
         ]
         return np.array(rows, dtype=np.int64)

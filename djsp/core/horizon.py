@@ -29,8 +29,9 @@ def with_horizon(problem: Problem) -> Problem:
 def _with_usable_modes(problem: Problem) -> Problem:
     usable = (problem.duration != ABSENT) & (problem.count > 0)[:, problem.centre]
     if not problem.pause.all():
-        unbroken = usable & ~problem.pause[problem.operation] & (problem.mode_calendar > 0)
-        for kind, mode in np.argwhere(unbroken).tolist():
+        sure_to_fit = np.array([calendar.longest_recurring for calendar in problem.calendars])
+        long = problem.duration > sure_to_fit[problem.mode_calendar]
+        for kind, mode in np.argwhere(usable & ~problem.pause[problem.operation] & long).tolist():
             calendar = problem.calendars[problem.mode_calendar[kind, mode]]
             earliest = calendar.worked(int(problem.release[problem.operation[mode]]))
             fitted = calendar.unbroken(earliest, int(problem.duration[kind, mode]))

@@ -50,7 +50,10 @@ class ScheduleBuilder:
         self._start, self._mode, self._machine = (self.end.copy() for _ in range(3))
         self._last_family: list[int] = problem.last_family.tolist()
         self._family: list[int] = problem.family.tolist()
-        self._changeovers = [problem.changeovers[centre] for centre in problem.centre.tolist()]
+        tables = [table if table.any() else None for table in problem.changeovers]
+        self._changeovers = [tables[centre] for centre in problem.centre.tolist()]
+        self._period = [(0, 0, 0)] * len(self.free)
+        """By machine: the `period_of` its last work. The next is likely to lie in it too."""
         self._pause: list[bool] = problem.pause.tolist()
         self._first_arc: list[int] = problem.first_arc.tolist()
         self._after: list[int] = problem.arcs.after.tolist()
@@ -61,9 +64,11 @@ class ScheduleBuilder:
 
     def earliest(self, op: int, mode: int, machine: int, arrived: int) -> int:
         """Where on the machine's working time the operation can start, if it has `arrived`."""
-        family = self._last_family[machine], self._family[mode]
-        changeover: int = self._changeovers[mode].item(family)
-        worked = max(arrived, self.free[machine] + changeover)
+        worked = self.free[machine]
+        if (changeovers := self._changeovers[mode]) is not None:
+            worked += changeovers.item(self._last_family[machine], self._family[mode])
+        if arrived > worked:
+            worked = arrived
         if self._pause[op]:
             return worked
         calendar = self.calendar[machine]
@@ -71,16 +76,29 @@ class ScheduleBuilder:
         return max(worked, calendar.worked(self.problem.horizon)) if fitted is None else fitted
 
     def append(self, op: int, mode: int, machine: int) -> None:
-        start = end = self.arrival[op]
+        worked = 0
+        if self.duration[mode]:
+            arrived = self.calendar[machine].worked(self.arrival[op])
+            worked = self.earliest(op, mode, machine, arrived)
+        self.append_at(op, mode, machine, worked)
+
+    def append_at(self, op: int, mode: int, machine: int, worked: int) -> None:
+        """Append an operation at the point of working time that `earliest` has found."""
+        arrival = self.arrival
+        start = end = arrival[op]
         if duration := self.duration[mode]:
-            calendar = self.calendar[machine]
-            worked = self.earliest(op, mode, machine, calendar.worked(start))
-            start, end = calendar.start_at(worked), calendar.end_at(worked + duration)
-            self.free[machine], self._last_family[machine] = worked + duration, self._family[mode]
+            _, stop, closed = self._period[machine]
+            if worked >= stop:
+                _, stop, closed = self._period[machine] = self.calendar[machine].period_of(worked)
+            start, done = worked + closed, worked + duration
+            if done > stop:
+                _, stop, closed = self._period[machine] = self.calendar[machine].period_of(done - 1)
+            end = done + closed
+            self.free[machine], self._last_family[machine] = done, self._family[mode]
         self._mode[op], self._machine[op], self._start[op], self.end[op] = mode, machine, start, end
         for arc in range(self._first_arc[op], self._first_arc[op + 1]):
-            after = self._after[arc]
-            self.arrival[after] = max(self.arrival[after], end + self._lag[arc])
+            if (reached := end + self._lag[arc]) > arrival[self._after[arc]]:
+                arrival[self._after[arc]] = reached
 
     def solution(self) -> Solution:
         lists = self._mode, self._machine, self._start, self.end

@@ -16,10 +16,10 @@ from .job_checks import JobChecker
 from .limits import MAX_ZONE_YEARS
 from .machine import Machine
 from .objectives import Objective, find_objective
-from .operation import Operation
+from .operation import Duration, Operation
 from .shop_checks import ShopChecker, factory_labels
 from .values import Label, Time
-from .working_time import FINE_SCALE, WorkingTime
+from .working_time import FINE_SCALE, FOREVER, WorkingTime
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -273,8 +273,21 @@ def _check_every_job_fits(instance: Instance) -> None:
                 return True
         return False
 
+    @cache
+    def always_fits(duration: Duration) -> bool:
+        lengths = duration.values() if isinstance(duration, Mapping) else [duration]
+        return round(max(lengths, default=0) * FINE_SCALE) <= shortest_period()
+
+    @cache
+    def shortest_period() -> int:
+        return min((working_time(c).longest_recurring for c in instance.calendars), default=FOREVER)
+
     for job in instance.jobs:
-        whole = [(place, step) for place, step in enumerate(job.operations) if not step.pause]
+        whole = [
+            (place, step)
+            for place, step in enumerate(job.operations)
+            if not (step.pause or all(always_fits(choice.duration) for choice in step.choices))
+        ]
         misfit = None
         for factory in instance.factories:
             if instance.allows(job, factory):

@@ -115,9 +115,10 @@ class Job:
 def assembly_order(jobs: Sequence[Job]) -> list[int]:
     """Return the jobs' places in an order in which each job follows its parts."""
     place = {job.name: index for index, job in enumerate(jobs)}
-    parts = {index: [place[name] for name in job.after] for index, job in enumerate(jobs)}
+    parts = {n: [place[name] for name in job.after] for n, job in enumerate(jobs) if job.after}
     try:
-        return list(TopologicalSorter(parts).static_order())
+        assemblies = [n for n in TopologicalSorter(parts).static_order() if n in parts]
+        return [n for n in range(len(jobs)) if n not in parts] + assemblies
     except CycleError as failure:
         names = [str(jobs[index].name) for index in reversed(failure.args[1])]
         shown = names if len(names) <= _MOST_NAMED else [*names[:_MOST_NAMED], "...", names[-1]]

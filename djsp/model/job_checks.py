@@ -8,10 +8,10 @@ import numpy as np
 
 from .errors import InputError
 from .job import Job
-from .limits import MAX_CHOICES, MAX_JOBS, MAX_OPERATIONS, MAX_TOTAL_TIME
+from .limits import MAX_CHOICES, MAX_JOBS, MAX_OPERATIONS
 from .operation import Operation
 from .shop_checks import ShopChecker
-from .values import Label, Time, as_label, as_time, as_weight
+from .values import Label, Time, as_label, as_time, as_weight, is_kept_time
 
 _MOST_REMEMBERED = 100_000
 
@@ -88,24 +88,29 @@ class JobChecker:
         return (self._plain if step.plain else self._detailed)(step, job, place)
 
     def _plain(self, step: Operation, job: str, place: int) -> Operation:
-        """Nearly every operation is in order, and is kept as it is."""
-        machine, duration = step.machine, step.duration
-        if (
-            (type(duration) is int or (type(duration) is float and not duration.is_integer()))
-            and 0 <= duration <= MAX_TOTAL_TIME
-            and (known := self._shop.machines.get(str(machine))) is not None
-            and type(known) is type(machine)
-        ):
-            if len(self._sound) < _MOST_REMEMBERED:
-                self._sound[id(step)] = step
+        if self._is_sound(step):
             return step
         where = f"{job} operation {place}"
         return Operation(
-            self._shop.machine(machine, where),
-            self._shop.by_factory(duration, f"{where}: the duration", as_time),
+            self._shop.machine(step.machine, where),
+            self._shop.by_factory(step.duration, f"{where}: the duration", as_time),
         )
 
+    def _is_sound(self, step: Operation) -> bool:
+        """Nearly every plain operation is in order, and is kept as it is."""
+        known = self._shop.machines.get(str(step.machine))
+        if known is None or type(known) is not type(step.machine):
+            return False
+        if not is_kept_time(step.duration):
+            return False
+        if len(self._sound) < _MOST_REMEMBERED:
+            self._sound[id(step)] = step
+        return True
+
     def _detailed(self, step: Operation, job: str, place: int) -> Operation:
+        if self._is_in_order(step):
+            self.detailed.append(step)
+            return step
         where = f"{job} operation {place}"
         if len(step.choices) > MAX_CHOICES:
             raise InputError(f"{where} is past the limit of {MAX_CHOICES:,} choices.")
@@ -126,6 +131,21 @@ class JobChecker:
         )
         self.detailed.append(checked)
         return checked
+
+    def _is_in_order(self, step: Operation) -> bool:
+        """Whether an operation with details is already as the instance keeps it."""
+        choices, family = step.choices, step.family
+        for choice in choices:
+            if id(choice) not in self._sound and not self._is_sound(choice):
+                return False
+        return (
+            is_kept_time(step.wait)
+            and is_kept_time(step.release)
+            and type(step.pause) is bool
+            and (family is None or type(family) is int or (type(family) is str and family != ""))
+            and (len(choices) == 1 or len(choices) == len({c.machine for c in choices}))
+            and len(choices) <= MAX_CHOICES
+        )
 
     def _factories(self, labels: Sequence[Label], where: str) -> tuple[Label, ...]:
         given = _labels(labels, f"{where}: give its factories")

@@ -56,13 +56,13 @@ class Operation:
             if machine is _ABSENT or duration is _ABSENT:
                 raise TypeError("Operation takes a machine and a duration, or choices.")
             if usual and not alternatives:
-                can_share = type(duration) is int and type(machine) in (int, str)
-                return (_shared if can_share else _made)(machine, duration)
+                return _plain(machine, duration)
             choices = [(machine, duration), *alternatives]
         elif machine is not _ABSENT or duration is not _ABSENT or alternatives:
             raise TypeError("Operation takes a machine and a duration, or choices, but not both.")
-        first, *others = listed = _plain_operations(choices)
-        if usual and not others:
+        listed = _plain_operations(choices)
+        first = listed[0]
+        if usual and len(listed) == 1:
             return first
         return _made(first.machine, first.duration, wait, release, family, pause, listed)
 
@@ -113,6 +113,16 @@ class Operation:
         return {name: getattr(self, name) for name in names}
 
 
+# A frozen class is filled through its slots' own setters, which is twice as fast as by their names.
+_set_machine, _set_duration, _set_wait, _set_release, _set_family, _set_pause = (
+    getattr(Operation, name).__set__
+    for name in ("machine", "duration", "wait", "release", "family", "pause")
+)
+_set_alternatives, _set_choices = (
+    getattr(Operation, name).__set__ for name in ("alternatives", "_choices")
+)
+
+
 def _made(
     machine: Label,
     duration: Duration,
@@ -122,15 +132,15 @@ def _made(
     pause: bool = True,
     choices: tuple[Operation, ...] = (),
 ) -> Operation:
-    made, assign = object.__new__(Operation), object.__setattr__
-    assign(made, "machine", machine)
-    assign(made, "duration", duration)
-    assign(made, "wait", wait)
-    assign(made, "release", release)
-    assign(made, "family", family)
-    assign(made, "pause", pause)
-    assign(made, "alternatives", choices[1:])
-    assign(made, "_choices", choices)
+    made = object.__new__(Operation)
+    _set_machine(made, machine)
+    _set_duration(made, duration)
+    _set_wait(made, wait)
+    _set_release(made, release)
+    _set_family(made, family)
+    _set_pause(made, pause)
+    _set_alternatives(made, choices[1:])
+    _set_choices(made, choices)
     return made
 
 
@@ -138,10 +148,16 @@ _shared = lru_cache(maxsize=100_000)(_made)
 """A large shop repeats a few pairs of a machine and a whole duration. Each is stored once."""
 
 
+def _plain(machine: Label, duration: Duration) -> Operation:
+    can_share = type(duration) is int and type(machine) in (int, str)
+    return (_shared if can_share else _made)(machine, duration)
+
+
 def _plain_operations(choices: Choices) -> tuple[Operation, ...]:
     try:
-        given: Any = choices.items() if isinstance(choices, Mapping) else choices
-        plain = [one if type(one) is Operation and one.plain else Operation(*one) for one in given]
+        by_machine = type(choices) is not list and isinstance(choices, Mapping)
+        given: Any = choices.items() if by_machine else choices  # type: ignore[union-attr]
+        plain = [one if type(one) is Operation and one.plain else _plain(*one) for one in given]
     except (TypeError, ValueError):
         plain = []
     if not plain:

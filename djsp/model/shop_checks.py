@@ -3,14 +3,14 @@
 from collections.abc import Callable, Iterable, Mapping
 from datetime import date
 from numbers import Integral
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 from .calendars import Calendar, checked_calendar
 from .clock import Clock
 from .errors import InputError
 from .limits import MAX_COPIES, MAX_COUNT, MAX_FACTORIES, MAX_FAMILIES, MAX_MACHINES, MAX_TOTAL_TIME
 from .machine import Machine
-from .values import Frozen, Label, Time, as_label, as_time
+from .values import Frozen, Label, Time, as_label, as_time, is_kept_time
 from .working_time import FINE_SCALE, WorkingTime
 
 _Value = TypeVar("_Value")
@@ -128,6 +128,10 @@ class ShopChecker:
         """Check one value for all factories, or a mapping with one for each of some."""
         if isinstance(given, (int, float)) or not isinstance(given, (dict, Mapping)):
             return check(given, what)
+        if check is as_time and all(map(is_kept_time, given.values())):
+            factories = [self.factories.get(str(factory)) for factory in given]
+            if None not in factories:  # Nothing is amiss, so no message has to be prepared.
+                return Frozen(zip(cast("list[Label]", factories), given.values(), strict=True))
         return Frozen(
             {
                 self.factory(factory, what): check(value, f"{what} in factory {factory}")

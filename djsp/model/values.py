@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from numbers import Integral
-from typing import SupportsFloat, TypeAlias, TypeVar
+from typing import Any, SupportsFloat, TypeAlias, TypeVar
 
 from .errors import InputError
 from .limits import MAX_TOTAL_TIME, MAX_WEIGHT
@@ -30,6 +30,9 @@ class Frozen(Mapping[_Key, _Value]):
 
     def __contains__(self, key: object) -> bool:
         return key in self._items
+
+    def get(self, key: _Key, default: Any = None, /) -> Any:
+        return self._items.get(key, default)  # A mapping's own would raise and catch an error.
 
     def __iter__(self) -> Iterator[_Key]:
         return iter(self._items)
@@ -73,6 +76,13 @@ def as_time(value: object, what: str, *, signed: bool = False) -> Time:
             f"{what} is {number:g}, past the limit of {MAX_TOTAL_TIME:.0e}. Use a larger time unit."
         )
     return int(number) if number.is_integer() else number
+
+
+def is_kept_time(value: object) -> bool:
+    """Whether `as_time` would return a value as it is."""
+    if type(value) is int or (type(value) is float and not value.is_integer()):
+        return 0 <= value <= MAX_TOTAL_TIME
+    return False
 
 
 def as_weight(value: object, what: str) -> Time:

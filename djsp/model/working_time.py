@@ -148,6 +148,12 @@ class WorkingTime:
         return self.before[-1] - self.before[-1 - self.repeated]
 
     @cached_property
+    def longest_recurring(self) -> int:
+        """Work of this length finds a period that holds it, however late it comes."""
+        lasting = () if self.closes else self.periods[-max(self.repeated, 1) :]
+        return min(max((end - start for start, end in lasting), default=0), _NEVER_IN_ARRAYS)
+
+    @cached_property
     def regular_stretches(self) -> list[Period]:
         """These are the stretches of working time within which every week is like the one before.
 
@@ -181,12 +187,21 @@ class WorkingTime:
 
     def start_at(self, worked: int) -> int:
         """The open moment that has so many open ticks before it."""
-        weeks, index = self._period_at(worked)
-        return weeks * (self.week - self.weekly) + self.starts[index] + worked - self.before[index]
+        return worked + self.period_of(worked)[2]
 
     def end_at(self, worked: int) -> int:
         """The moment at which so many open ticks, 1 or more, are done."""
-        return self.start_at(worked - 1) + 1
+        return worked + self.period_of(worked - 1)[2]
+
+    def period_of(self, worked: int) -> tuple[int, int, int]:
+        """The period of an open tick: its two ends on the axis, and the closed time before it."""
+        before, passed, weeks = self.before, 0, 0
+        if self.repeated and (beyond := worked - before[-1 - self.repeated]) > 0:
+            weeks = beyond // self.weekly
+            passed = weeks * self.weekly
+        index = bisect_right(before, worked - passed) - 1
+        first = passed + before[index]
+        return first, passed + before[index + 1], weeks * self.week + self.starts[index] - first
 
     def unbroken(self, worked: int, duration: int) -> int | None:
         """The first point of the axis, from `worked` on, at which `duration` needs no pause."""

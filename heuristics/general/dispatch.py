@@ -1,7 +1,7 @@
 """The first solution needs no compiling: a dispatching rule gives a free machine its next work."""
 
 import math
-from collections import defaultdict
+from dataclasses import dataclass, field
 from heapq import heappop, heappush
 
 import numpy as np
@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 
 from djsp.core.problem import ABSENT, NO_DUE, Ints, Problem, Solution
 from djsp.core.timing import ScheduleBuilder
+from djsp.model.collecting import collector_paused
+from djsp.model.working_time import WorkingTime
 
 _MOST_OPERATIONS_IN_TRIALS = 4_000
 """Trying more rules would take the time of a short search, which gains far more."""
@@ -16,9 +18,9 @@ _MOST_OPERATIONS_IN_TRIALS = 4_000
 _CANDIDATES, _IDLE_MACHINES = 6, 4
 _IDLE_COST = 4.0
 """A tick of changing over, or of waiting for a long period, costs so many ticks of urgency."""
-_ARRIVAL, _FREED, _PICK = range(3)
 
 
+@collector_paused()
 def first_solution(problem: Problem) -> Solution:
     """Return the best solution of a few rules. A large shop gets the first rule alone."""
     factory = balanced_factories(problem)
@@ -27,101 +29,147 @@ def first_solution(problem: Problem) -> Solution:
     return min((_Dispatcher(problem, factory, rule).run() for rule in rules), key=lambda p: p.rank)
 
 
+@dataclass(slots=True)
+class _Centre:
+    """This is a work centre in one factory. Its machines share one queue."""
+
+    first_machine: int
+    count: int
+    hours: WorkingTime
+    booked: float
+    """The queue would be done at this working time."""
+    queue: list[tuple[float, int, int]] = field(default_factory=list)
+    """This heap holds priorities, operations and modes."""
+    idle: list[int] = field(default_factory=list)
+    opens: int = 0
+    closes: int = 0
+    """The present open period, or else the next, lies between these two moments."""
+    closed: int = 0
+    """So many ticks before that period are closed."""
+    called_for: int = 0
+    """It is known to be looked at again at this moment."""
+
+    def worked(self, now: int) -> int:
+        """Return the working time so far. `now` never falls, so the calendar is seldom asked."""
+        if now >= self.closes:
+            first, stop, self.closed = self.hours.period_of(self.hours.worked(now))
+            self.opens, self.closes = first + self.closed, stop + self.closed
+        return (now if now > self.opens else self.opens) - self.closed
+
+
 class _Dispatcher:
-    """The dispatcher simulates the shop. The machines of a work centre share one queue."""
+    """The dispatcher simulates the shop, from one event to the next.
+
+    An event is that an operation arrives, a machine comes free or a work centre opens. Numbers
+    compare faster than tuples, so it is stored as its moment × `_span`, plus the operation, or the
+    machine counted on from `_freed` or from `_opened`.
+    """
 
     def __init__(self, problem: Problem, factory: Ints, priority: NDArray[np.float64]) -> None:
         self._problem, self._builder = problem, ScheduleBuilder(problem, factory)
         self._priority: list[float] = priority.tolist()
-        place = factory[problem.job[problem.operation]], problem.centre
-        self._centre: list[int] = problem.first_machine[place].tolist()
-        """By mode: its work centre in the job's factory, which goes by its first machine."""
-        self._count: list[int] = problem.count[problem.kind][place].tolist()
         self._first_mode: list[int] = problem.first_mode.tolist()
-        self._queue: defaultdict[int, list[tuple[float, int, int]]] = defaultdict(list)
-        self._idle: defaultdict[int, list[int]] = defaultdict(list)
-        self._booked: defaultdict[int, float] = defaultdict(float)
-        """By work centre: the working time at which its queue would be done."""
         self._missing: list[int] = np.bincount(
             problem.arcs.after, minlength=problem.operations
         ).tolist()
         """By operation: how many of its predecessors have not started."""
-        self._events: list[tuple[int, int, int, int]] = []
+        self._freed = problem.operations
+        self._opened = self._freed + len(problem.ready)
+        self._span = self._opened + len(problem.ready)
+        self._events: list[int] = []
+
+        place = factory[problem.job[problem.operation]], problem.centre
+        first, count = problem.first_machine[place], problem.count[problem.kind][place]
+        self._centre: list[int] = first.tolist()
+        """By mode: the first machine of its work centre in the job's factory."""
+        self._centre_of: dict[int, _Centre] = {}
+        """By machine."""
+        used, sample = np.unique(first[count > 0], return_index=True)
+        for machine, size in zip(used.tolist(), count[count > 0][sample].tolist(), strict=True):
+            booked = sum(free / size for free in self._builder.free[machine : machine + size])
+            centre = _Centre(machine, size, self._builder.calendar[machine], booked)
+            self._centre_of |= dict.fromkeys(range(machine, machine + size), centre)
 
     def run(self) -> Solution:
-        ready = self._problem.ready.tolist()
-        for centre, count in set(zip(self._centre, self._count, strict=True)):
-            for machine in range(centre, centre + count):
-                heappush(self._events, (ready[machine], _FREED, centre, machine))
-                self._booked[centre] += self._builder.free[machine] / count
-        for op, missing in enumerate(self._missing):
-            if not missing:
-                self._expect(op)
-        while self._events:
-            now, event, subject, machine = heappop(self._events)
-            if event == _ARRIVAL:
-                self._enqueue(subject, now)
-            elif event == _FREED:
-                self._idle[subject].append(machine)
-                self._wake(subject, now)
-            elif self._queue[subject] and self._idle[subject]:
-                self._pick(subject, now)
-                self._wake(subject, now)
+        events, span, ready = self._events, self._span, self._problem.ready.tolist()
+        events += [ready[machine] * span + self._freed + machine for machine in self._centre_of]
+        arrivals = enumerate(self._builder.arrival)
+        events += [time * span + op for op, time in arrivals if not self._missing[op]]
+        events.sort()
+        while events:
+            now, changed = events[0] // span, []
+            first = now * span
+            while events and events[0] - first < span:
+                subject = heappop(events) - first
+                if subject < self._freed:
+                    centre = self._enqueue(subject, now)
+                elif subject < self._opened:
+                    centre = self._centre_of[subject - self._freed]
+                    centre.idle.append(subject - self._freed)
+                else:
+                    centre = self._centre_of[subject - self._opened]
+                if centre and centre.queue and centre.idle:
+                    changed.append(centre)
+            for centre in changed:
+                worked = centre.worked(now)
+                if now >= centre.opens:
+                    while centre.queue and centre.idle:
+                        self._pick(centre, worked)
+                elif centre.called_for < centre.opens:  # More may come while it is closed.
+                    centre.called_for = centre.opens
+                    heappush(events, centre.opens * span + self._opened + centre.first_machine)
         return self._builder.solution()
 
-    def _expect(self, op: int) -> None:
-        heappush(self._events, (self._builder.arrival[op], _ARRIVAL, op, 0))
-
-    def _enqueue(self, op: int, now: int) -> None:
-        builder, estimates = self._builder, []
-        for mode in range(self._first_mode[op], self._first_mode[op + 1]):
-            duration, centre = builder.duration[mode], self._centre[mode]
+    def _enqueue(self, op: int, now: int) -> _Centre | None:
+        """Put an operation into the queue where it would end first, unless it takes no time."""
+        modes, least = range(self._first_mode[op], self._first_mode[op + 1]), math.inf
+        for mode in modes:
+            duration = self._builder.duration[mode]
             if duration == 0:
-                self._start(op, mode, centre)
-                return
+                self._start(op, mode, self._centre[mode], 0)
+                return None
             if duration != ABSENT:
-                hours = builder.calendar[centre]
-                begin = max(hours.worked(now), self._booked[centre])
+                centre = self._centre_of[self._centre[mode]]
+                begin: float = centre.worked(now)
+                if centre.booked > begin:
+                    begin = centre.booked
                 # The duration counts twice, since it holds up all that comes later too.
-                estimates.append((hours.end_at(int(begin) + duration) + duration, mode, begin))
-        _, mode, begin = min(estimates)
-        centre = self._centre[mode]
-        self._booked[centre] = begin + builder.duration[mode] / self._count[mode]
-        heappush(self._queue[centre], (self._priority[op], op, mode))
-        self._wake(centre, now)
+                end = len(modes) > 1 and centre.hours.end_at(int(begin) + duration) + duration
+                if end < least:
+                    least, chosen = end, (centre, mode, begin + duration / centre.count)
+        centre, mode, centre.booked = chosen
+        heappush(centre.queue, (self._priority[op], op, mode))
+        return centre
 
-    def _wake(self, centre: int, now: int) -> None:
-        """Schedule the next pick. A closed work centre waits until it opens, as more may come."""
-        if self._queue[centre] and self._idle[centre]:
-            hours = self._builder.calendar[centre]
-            heappush(self._events, (hours.start_at(hours.worked(now)), _PICK, centre, 0))
-
-    def _pick(self, centre: int, now: int) -> None:
-        builder, queue, idle = self._builder, self._queue[centre], self._idle[centre]
-        worked, urgent, best = builder.calendar[centre].worked(now), [], (math.inf, 0, 0, 0)
-        for _ in range(_CANDIDATES):
-            # Nothing starts sooner than now, so the less urgent soon cannot win.
-            if not queue or queue[0][0] + _IDLE_COST * worked > best[0]:
-                break
+    def _pick(self, centre: _Centre, worked: int) -> None:
+        """Start one of the most urgent operations on one of the idle machines."""
+        earliest, queue, idle = self._builder.earliest, centre.queue, centre.idle[:_IDLE_MACHINES]
+        urgent: list[tuple[float, int, int]] = []
+        best = math.inf, 0, 0, 0, 0
+        # Nothing starts sooner than now, so the less urgent soon cannot win.
+        at_once = _IDLE_COST * worked
+        while queue and queue[0][0] + at_once <= best[0] and len(urgent) < _CANDIDATES:
             priority, op, mode = entry = heappop(queue)
             urgent.append(entry)
-            for machine in idle[:_IDLE_MACHINES]:
-                cost = priority + _IDLE_COST * builder.earliest(op, mode, machine, worked)
-                best = min(best, (cost, op, mode, machine))
-        _, op, mode, machine = best
+            for machine in idle:
+                start = earliest(op, mode, machine, worked)
+                if (option := (priority + _IDLE_COST * start, op, mode, machine, start)) < best:
+                    best = option
+        _, op, mode, machine, start = best
         for entry in urgent:
             if entry[1] != op:
                 heappush(queue, entry)
-        idle.remove(machine)
-        self._start(op, mode, machine)
-        heappush(self._events, (max(now, builder.end[op]), _FREED, centre, machine))
+        centre.idle.remove(machine)
+        self._start(op, mode, machine, start)
+        heappush(self._events, self._builder.end[op] * self._span + self._freed + machine)
 
-    def _start(self, op: int, mode: int, machine: int) -> None:
-        self._builder.append(op, mode, machine)
-        for successor in self._builder.successors(op):
-            self._missing[successor] -= 1
-            if not self._missing[successor]:
-                self._expect(successor)
+    def _start(self, op: int, mode: int, machine: int, worked: int) -> None:
+        builder, missing = self._builder, self._missing
+        builder.append_at(op, mode, machine, worked)
+        for successor in builder.successors(op):
+            missing[successor] -= 1
+            if not missing[successor]:
+                heappush(self._events, builder.arrival[successor] * self._span + successor)
 
 
 # What is decided beforehand: each job's factory, and each operation's priority.
