@@ -19,7 +19,7 @@ from .cp_model.windows import deadlines
 MAX_MILP_ROWS = 500_000
 MAX_OPTIONS = 50_000
 MAX_RULES = 500_000
-"""Constraints for changeovers and closed periods."""
+"""Constraints for changeovers, closed periods and a permutation shop's order of jobs."""
 MAX_DECISION_PAIRS = 30_000
 SMALL_OPERATIONS = 64
 _WEEKS_SPELT_OUT = 3
@@ -49,8 +49,8 @@ def check_size(problem: Problem, value: int) -> None:
         )
     if (rules := _rules(problem, value)) > MAX_RULES:
         raise SolverError(
-            f"this shop is too large for exact: about {rules:,} constraints for changeovers and "
-            f"closed time, where the limit is {MAX_RULES:,}. {_INSTEAD}"
+            f"this shop is too large for exact: about {rules:,} constraints for changeovers, "
+            f"closed time or one order of jobs, where the limit is {MAX_RULES:,}. {_INSTEAD}"
         )
 
 
@@ -117,7 +117,7 @@ def _options(problem: Problem) -> int:
 
 
 def _rules(problem: Problem, value: int) -> int:
-    rules = 0
+    rules = 2 * machine_pairs(problem.centre) if problem.permutation else 0
     for centre, modes in problem.changing_centres.items():
         queue = (problem.duration[:, modes] > 0).sum(axis=1)
         rules += int((queue**2 * np.minimum(problem.count[:, centre], queue)) @ _factories(problem))

@@ -161,3 +161,11 @@ class ParallelDriver(Generic[Worker]):
             best = min(best, self.strategy.finish_task(task, reached), key=lambda found: found.rank)
             self._own_best = min(self._own_best, best.value)
             self.search.offer(best)
+
+
+class PreferenceDriver(ParallelDriver[Worker]):
+    """This driver goes on when the value is proven optimal."""
+
+    @property
+    def over(self) -> bool:
+        return self.search.stopped or not self.search.remaining or self.spent == 1

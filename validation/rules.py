@@ -14,6 +14,7 @@ from . import wording
 from .columns import ABSENT, finite
 from .inspection import Inspection
 from .machines import FactoryMachine, Interval
+from .permutation import check_job_order
 from .tolerance import Tolerance
 from .violation import Violation
 
@@ -53,6 +54,8 @@ def inspect(instance: Instance, schedule: Schedule, tolerance: Tolerance) -> Ins
     _check_parts(inspection)
     _check_overlaps(inspection)
     _check_changeovers(inspection)
+    if instance.permutation:
+        check_job_order(inspection)
     _check_claim(inspection)
     return inspection
 

@@ -23,6 +23,7 @@ Code: TypeAlias = Literal[
     "short-changeover",
     "interrupted",
     "before-part",
+    "overtaking",
 ]
 
 

@@ -82,6 +82,7 @@ def _facts(instance: Instance) -> dict[str, Any]:
         "origin": clock.origin.isoformat() if clock and clock.origin else None,
         "time_zone": clock and clock.zone,
         "objective": instance.choose_objective(),
+        "permutation": instance.permutation,
         "lower_bound": lower_bound(instance, "makespan"),
         **{_bound_key(name): lower_bound(instance, name) if dated else None for name in objectives},
         "best_known": record and asdict(record),
@@ -112,6 +113,7 @@ def _rows(instance: Instance, facts: dict[str, Any]) -> list[tuple[str, str]]:
         if jobs
     ]
     rows += feature_rows(facts) if instance.features else ()
+    rows.append(("permutation", "no job may overtake another" if instance.permutation else ""))
     rows += [("time unit", facts["time_unit"]), ("origin", facts["origin"])]
     rows += [("time zone", facts["time_zone"]), ("objective", instance.objective or "")]
     rows.append(("lower bound", moment(facts["lower_bound"], instance.clock)))

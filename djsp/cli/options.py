@@ -121,6 +121,9 @@ class Reading:
     decimal: Annotated[
         str | None, _reading_option("--decimal", "MARK", "point or comma, for 1,500.")
     ] = None
+    permutation: Annotated[
+        bool, _reading_option("--permutation", "", "In a flow shop, let no job overtake another.")
+    ] = False
     schedule_format: Annotated[
         str | None, _reading_option("--schedule-format", "NAME", "As --format, for a schedule.")
     ] = None
@@ -168,6 +171,7 @@ class Reading:
             "sheet": self.sheet,
             "encoding": self.encoding,
             "decimal": self.decimal,
+            "permutation": self.permutation,
         }
 
     @property

@@ -175,6 +175,7 @@ class Encoding:
             delivery=to_completion,
             arcs=self._arcs(first_op, lag, to_completion),
             job_order=_ints(assembly_order(jobs) if assembled else range(len(jobs))),
+            permutation=instance.permutation,
             release=to_ticks(release, scale),
             pause=self._by_operation("pause", Feature.NO_PAUSE, 1) > 0,
             first_mode=first_mode,

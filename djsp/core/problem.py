@@ -103,6 +103,8 @@ class Problem:
     arcs: Arcs
     job_order: Ints
     """The jobs in an order in which every arc leads forward."""
+    permutation: bool
+    """Whether all machines of a factory take its jobs in one order. If so, `is_flow_shop`."""
 
     release: Ints
     """By operation: its own release time or its job's, whichever is later."""
@@ -168,8 +170,22 @@ class Problem:
             Feature.WAITS: self.arcs.lag[:, self.in_route].any(),
             Feature.STEP_RELEASES: (self.release > self.release[first][self.job]).any(),
             Feature.ASSEMBLIES: not self.in_route.all(),
+            Feature.PERMUTATION: self.permutation,
         }
         return frozenset(feature for feature, found in present.items() if found)
+
+    @cached_property
+    def is_flow_shop(self) -> bool:
+        """Whether all jobs pass the same single machines, once each and in the same order."""
+        if not self.jobs or self.features & {Feature.CHOICES, Feature.ASSEMBLIES}:
+            return False
+        route = self.centre[: self.first_op[1]]
+        return bool(
+            (np.diff(self.first_op) == len(route)).all()
+            and (self.centre.reshape(self.jobs, -1) == route).all()
+            and len(np.unique(route)) == len(route)
+            and self.count[:, route].max() == 1
+        )
 
     # Jobs and precedence
 

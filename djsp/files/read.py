@@ -21,7 +21,8 @@ def read(
     else 1. The options are the command line's, and are needed only where a file leaves doubt:
     `format`, `columns` (such as {"duration": "Hours"}), `sheet`, `encoding`, `decimal`, `origin`,
     `time_unit`, `time_zone` and `date_order`. With a `plan`, jobs may still come `after` those
-    of its jobs that have left the order book.
+    of its jobs that have left the order book. With `permutation`, no job of a flow shop may
+    overtake another.
     """
     return understand(source, factories, [] if plan is None else [plan], **options).instance
 
@@ -41,7 +42,8 @@ def understand(
         benchmark = Source(name, read_options(factories, options))
         with benchmark.reading():
             clock = benchmark.clock()
-        return Understood(replace(instance, clock=clock), {"format": "benchmark"}, {})
+            instance = replace(instance, clock=clock, permutation=benchmark.options.permutation)
+        return Understood(instance, {"format": "benchmark"}, {})
     if name.isalnum() and not os.path.lexists(name):
         raise InputError(f"{name}: no such file, and not a benchmark's name (ta01 to ta80).")
     return load_instance(source, factories, plans, **options)

@@ -35,6 +35,7 @@ class Keywords(TypedDict, total=False):
     decimal: str | None
     sheet: str | None
     date_order: str | None
+    permutation: bool
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,8 @@ def load_instance(
             source.choose([instance.name])
         if factories is not None:
             instance = _with_factories(source, instance, factories)
+        if options.permutation and not instance.permutation:
+            instance = replace(instance, permutation=options.permutation)
     return Understood(instance, source.facts, source.columns)
 
 

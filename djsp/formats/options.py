@@ -27,6 +27,7 @@ class ReadOptions:
     decimal: str | None = None
     sheet: str | None = None
     date_order: str | None = None
+    permutation: bool = False
 
     def __post_init__(self) -> None:
         for name, choices in [

@@ -18,6 +18,7 @@ class Feature(StrEnum):
     WAITS = "waits"
     STEP_RELEASES = "release times of operations"
     ASSEMBLIES = "jobs that come after others"
+    PERMUTATION = "one order of jobs on all machines"
     NO_PAUSE = "operations that may not pause"
     FAMILIES = "families"
     WEIGHTS = "weights"
@@ -36,6 +37,7 @@ def features_of(
     *,
     defines_calendars: bool,
     has_default_calendar: bool,
+    permutation: bool,
 ) -> tuple[Feature, ...]:
     """Return the features of a shop. `steps` are those of its operations that are not plain."""
     closes = has_default_calendar or any(machine.calendar for machine in machines)
@@ -47,6 +49,7 @@ def features_of(
         Feature.WAITS: any(step.wait for step in steps),
         Feature.STEP_RELEASES: any(step.release for step in steps),
         Feature.ASSEMBLIES: any(job.after for job in jobs),
+        Feature.PERMUTATION: permutation,
         Feature.NO_PAUSE: not all(step.pause for step in steps),
         Feature.FAMILIES: any(job.family is not None for job in jobs)
         or any(step.family is not None for step in steps),

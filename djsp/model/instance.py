@@ -1,5 +1,6 @@
 """An instance is the problem as the user states it: jobs, machines, calendars and factories."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from copy import copy
 from dataclasses import dataclass
@@ -41,6 +42,8 @@ class Instance:
     """These are the machines of which more is stated than a name."""
     objective: Objective | None
     """A plan for this shop should minimise this. It is None where the instance does not say."""
+    permutation: bool
+    """Whether all machines of a factory must take its jobs in one order, as in a flow line."""
 
     def __init__(
         self,
@@ -54,6 +57,7 @@ class Instance:
         calendar: str | Mapping[Label, str] | None = None,
         machine_details: Iterable[Machine] = (),
         objective: Objective | None = None,
+        permutation: bool = False,
     ) -> None:
         """`factories` is a count or names. `machines` may fix an order, or add idle ones.
 
@@ -61,6 +65,8 @@ class Instance:
         """
         if objective is not None:
             find_objective(objective)
+        if not isinstance(permutation, bool):
+            raise InputError(f"permutation is {permutation!r:.40}. Give true or false.")
         shop = ShopChecker(factory_labels(factories), calendars or {}, clock)
         details = shop.list_machines(machines, machine_details)
         checker = JobChecker(shop)
@@ -76,6 +82,7 @@ class Instance:
             calendar=shop.calendar(calendar, "the instance"),
             machine_details=details,
             objective=objective,
+            permutation=permutation,
         )
         vars(self)["_features"] = features_of(
             checked,
@@ -83,7 +90,10 @@ class Instance:
             details,
             defines_calendars=bool(self.calendars),
             has_default_calendar=bool(self.calendar),
+            permutation=permutation,
         )
+        if permutation:
+            _check_flow_shop(self)
         if self.features:
             shop.check_copies(details)
             releases = [job.release for job in checked] + [s.release for s in checker.detailed]
@@ -237,7 +247,7 @@ class Instance:
             str(machine.name): (_text(machine.count), _text(machine.calendar), machine.changeovers)
             for machine in self.machine_details
         }
-        return machines, self.calendars, _text(self.calendar), self.objective
+        return machines, self.calendars, _text(self.calendar), self.objective, self.permutation
 
     def __repr__(self) -> str:
         return (
@@ -253,6 +263,30 @@ def common_objective(instances: Iterable[Instance], asked: Objective | None) -> 
         which = ", ".join(f"{name} has {objective}" for objective, name in named.items())
         raise InputError(f"the instances differ in their objective: {which}. Give --objective.")
     return next(iter(named), asked or "makespan")
+
+
+def _check_flow_shop(instance: Instance) -> None:
+    """One order of jobs needs one route, which passes each of its machines once."""
+
+    def refusal(fault: str) -> InputError:
+        return InputError(
+            f"permutation is for flow shops, whose jobs all take one route, but {fault}. "
+            "Leave it out."
+        )
+
+    for feature in Feature.CHOICES, Feature.ASSEMBLIES:
+        if feature in instance.features:
+            raise refusal(f"this shop has {feature}")
+    jobs = [job for job in instance.jobs if job.operations]
+    route = [step.machine for job in jobs[:1] for step in job.operations]
+    for job in jobs:
+        if [step.machine for step in job.operations] != route:
+            raise refusal(f"job {job.name} takes another than job {jobs[0].name}")
+    for machine, visits in Counter(route).items():
+        if visits > 1:
+            raise refusal(f"the route comes back to machine {machine}")
+        if instance.machine(machine).numbered_copies:
+            raise refusal(f"a factory has several machines {machine}")
 
 
 def _check_every_job_fits(instance: Instance) -> None:

@@ -24,10 +24,14 @@ class Support(NamedTuple):
 
 
 ANY_SHOP = Support(frozenset(Feature), frozenset(OBJECTIVES))
+FREE_ORDER = ANY_SHOP._replace(features=ANY_SHOP.features - {Feature.PERMUTATION})
+"""Any shop in which each machine may take the jobs in an order of its own."""
 JOB_SHOP = Support(frozenset(), frozenset({"makespan", "lateness"}))
 """The paper's problem. It may have unlike factories, release times and delivery times."""
 DISJUNCTIVE = JOB_SHOP._replace(
-    features=frozenset({Feature.WAITS, Feature.STEP_RELEASES, Feature.ASSEMBLIES})
+    features=frozenset(
+        {Feature.WAITS, Feature.STEP_RELEASES, Feature.ASSEMBLIES, Feature.PERMUTATION}
+    )
 )
 """A job shop with any arcs and lags. Each operation still has one machine, which never closes."""
 

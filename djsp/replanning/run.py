@@ -83,6 +83,11 @@ def replan(
     )
     if not isinstance(instance, Instance):
         raise InputError("replan needs an Instance. Make one with djsp.read.")
+    if instance.permutation:
+        raise InputError(
+            "replan does not keep one order of jobs on all machines. Leave out permutation to "
+            "let jobs overtake, or solve the jobs that have not begun as a shop of their own."
+        )
     now, holds = shop_time(now, instance, "now"), machine_holds(down or {}, instance)
     with collector_paused():
         plan = read_plan(schedule, instance)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ..core.problem import Problem, Solution
 from ..core.search import Search
-from ..model.support import ANY_SHOP, JOB_SHOP, first_that_supports
+from ..model.support import ANY_SHOP, FREE_ORDER, JOB_SHOP, first_that_supports
 
 if TYPE_CHECKING:
     from ..heuristics.parallel import ParallelDriver
@@ -14,7 +14,8 @@ LocalSearch: TypeAlias = "ParallelDriver[Any]"
 
 _PACKAGES = (
     (JOB_SHOP, "djsp.heuristics.job_shop"),
-    (ANY_SHOP, "djsp.heuristics.general"),
+    (FREE_ORDER, "djsp.heuristics.general"),
+    (ANY_SHOP, "djsp.heuristics.flow_shop"),
 )
 """Each has `dispatch.first_solution(problem)`, and `driver.hybrid(search, share)`."""
 
@@ -31,4 +32,12 @@ def local_search(search: Search, share: float = 1.0) -> LocalSearch:
     with search.loading():
         driver = import_module(f"{first_that_supports(_PACKAGES, search.problem)}.driver")
     planned: LocalSearch = driver.hybrid(search, share)
+    return planned
+
+
+def preference_search(search: Search, share: float) -> LocalSearch:
+    """The search among the schedules of the best value. The job shop has none of its own."""
+    with search.loading():
+        driver = import_module(f"{first_that_supports(_PACKAGES[1:], search.problem)}.driver")
+    planned: LocalSearch = driver.preference_search(search, share)
     return planned

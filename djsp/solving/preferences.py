@@ -10,6 +10,7 @@ from ..core.search import Search
 from ..exact.optimise import minimise_preferences
 from ..model.support import JOB_SHOP
 from .cooperation import despite_failure, load_cp_sat
+from .heuristics import preference_search
 
 _SHARE, _MOST_SECONDS = 0.05, 1.0
 _SECONDS_AN_ITERATION, _COUNTED_SECONDS = 0.0005, (0.25, 2.0)
@@ -46,12 +47,8 @@ def prefer_by_model(search: Search) -> None:
 
 
 def prefer_by_search(search: Search) -> None:
-    if not can_gain(search):
-        return
-    with search.loading():
-        from ..heuristics.general.driver import preference_search
-
-    preference_search(search, _share(search)).run()
+    if can_gain(search):
+        preference_search(search, _share(search)).run()
 
 
 def _share(search: Search) -> float:

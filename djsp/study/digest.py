@@ -21,6 +21,8 @@ def digest(instance: Instance, *, features: bool = True) -> str:
     data: list[object] = [instance.factories, jobs]
     if features and instance.features:
         data += [[_job_features(job) for job in instance.jobs], _shop_features(instance)]
+    if instance.permutation:
+        data.append("permutation")
     return hashlib.sha256(json.dumps(data, default=_as_json).encode()).hexdigest()[:16]
 
 

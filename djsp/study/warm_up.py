@@ -31,14 +31,27 @@ class WarmUpCase(NamedTuple):
 
 
 def warm_up_cases(cases: Collection[Instance], objective: Objective) -> tuple[WarmUpCase, ...]:
-    """Plain and real shops have a search each, and only one that a case needs is compiled."""
+    """Plain, real and flow shops have a search each. Only those that a case needs are compiled."""
     plain = [case for case in cases if JOB_SHOP.covers(case.features, objective)]
     found = [WarmUpCase(_plain_shop(plain), "makespan", _SECONDS)] if plain else []
-    if len(plain) < len(cases):
+    if len(plain) < sum(not case.permutation for case in cases):
         # It has every feature, and is too large for CP-SAT alone, so every method searches it.
         # The first plan could use up a short time limit, but not an iteration.
         found.append(WarmUpCase(generate(20, 5, 2, plant=True), objective, iterations=1))
+    if any(map(_has_one_route, cases)):
+        found.append(WarmUpCase(_flow_shop(), "makespan", iterations=1))
     return tuple(found)
+
+
+def _has_one_route(case: Instance) -> bool:
+    routes = (tuple(step.machine for step in job.operations) for job in case.jobs)
+    return len(set(filter(None, routes))) == 1
+
+
+def _flow_shop() -> Instance:
+    """Return ta11's durations on one route, which is too much for CP-SAT alone."""
+    routes = (enumerate(time for _, time in job.operations) for job in taillard("ta11").jobs)
+    return replace(Instance.from_routes(routes, 2), permutation=True)
 
 
 def _plain_shop(cases: list[Instance]) -> Instance:

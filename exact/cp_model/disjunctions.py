@@ -2,14 +2,17 @@
 
 Two operations have one literal for their order, and two jobs have one for being in the same
 factory. What CP-SAT learns about an order then holds in every factory, which makes refutations far
-quicker than with a NoOverlap in each.
+quicker than with a NoOverlap in each. In a permutation flow shop, all operations of two jobs share
+the literal for their order.
 """
 
 from collections.abc import Iterable
 from itertools import combinations
 from typing import NamedTuple
 
-from ..cpsat import Expression, Model, Variable
+from djsp.core.problem import Problem
+
+from ..cpsat import Condition, Expression, Model, Variable
 from .operations import Option, Span
 
 # Above this share of its time, reasoning about a machine's sets of operations pays for itself.
@@ -30,10 +33,12 @@ class _Visit(NamedTuple):
 
 class Disjunctions:
     def __init__(
-        self, model: Model, job: list[int], placed: dict[int, dict[int, Variable]]
+        self, model: Model, problem: Problem, placed: dict[int, dict[int, Variable]]
     ) -> None:
-        """`job` is by operation, and `placed` by job and factory."""
-        self._model, self._job, self._placed = model, job, placed
+        """`placed` is by job and factory."""
+        self._model, self._placed = model, placed
+        self._job: list[int] = problem.job.tolist()
+        self._job_order = _job_order(model, problem) if problem.permutation else {}
         self._together: dict[tuple[int, int, frozenset[int]], Variable] = {}
         for one, other in combinations(placed, 2):
             self._in_the_same(one, other, placed[one].keys() & placed[other].keys())
@@ -49,7 +54,9 @@ class Disjunctions:
         visits = [self._visit(its_options) for its_options in by_op.values()]
         for one, other in combinations(visits, 2):
             may_meet = one.first_begin < other.last_end and other.first_begin < one.last_end
-            if may_meet and one.job != other.job:
+            if self._job_order:
+                self._follow_jobs(one, other)
+            elif may_meet and one.job != other.job:
                 self._order(one, other)
         factories = {option.factory for option in options}
         room = max(one.last_end for one in visits) - min(one.first_begin for one in visits)
@@ -83,6 +90,12 @@ class Disjunctions:
         else:
             model.add_bool_or(~together)
 
+    def _follow_jobs(self, one: _Visit, other: _Visit) -> None:
+        together = self._in_the_same(one.job, other.job, one.factories & other.factories)
+        for first, second in (one, other), (other, one):
+            before = self._job_order[first.job, second.job]
+            self._model.add(first.end <= second.begin).only_enforce_if(before, together)
+
     def _in_the_same(self, one: int, other: int, factories: Iterable[int]) -> Variable:
         """The literal for two jobs being in the same one of these factories."""
         key = one, other, frozenset(factories)
@@ -101,3 +114,17 @@ class Disjunctions:
             for factory in sorted(options.keys() - factories):
                 model.add_bool_or(~together, ~options[factory])
         return together
+
+
+def _job_order(model: Model, problem: Problem) -> dict[tuple[int, int], Condition]:
+    """Return for each two jobs the literal for the first one going first, in a permutation shop."""
+    before: dict[tuple[int, int], Condition] = {}
+    for one, other in combinations(range(problem.jobs), 2):
+        literal = model.boolean()
+        before[one, other], before[other, one] = literal, ~literal
+    # Time keeps the order transitive, unless jobs skip machines and so meet only in pairs.
+    if (problem.duration == 0).any():
+        position = [model.integer(0, problem.jobs - 1) for _ in range(problem.jobs)]
+        for (one, other), condition in before.items():
+            model.add(position[one] < position[other]).only_enforce_if(condition)
+    return before

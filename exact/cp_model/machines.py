@@ -53,8 +53,10 @@ class Machines:
     def add_rules(self, *, in_pairs: bool) -> None:
         """Without a literal for each order, CP-SAT branches on times, which may go tick by tick."""
         queues: list[tuple[int, int, list[Option]]] = []
+        in_pairs |= self._problem.permutation  # Intervals cannot say that jobs keep one order.
         for centre, options in self._on_centre.items():
             if not (in_pairs and self._is_disjunctive(centre, options)):
+                self._keep_job_order(centre, options)
                 queues += ((factory, centre, queue) for factory, queue in _by_factory(options))
             elif self._disjunctions.add(options):
                 for factory, queue in _by_factory(options):
@@ -83,7 +85,15 @@ class Machines:
 
     @cached_property
     def _disjunctions(self) -> Disjunctions:
-        return Disjunctions(self._model, self._job, self._placed)
+        return Disjunctions(self._model, self._problem, self._placed)
+
+    def _keep_job_order(self, centre: int, options: list[Option]) -> None:
+        """In a permutation shop, tie a centre that has rules of its own to the order of jobs."""
+        problem = self._problem
+        if problem.permutation:
+            calendar = problem.calendar[problem.kind, centre].tolist()
+            for index in sorted({calendar[one.factory] for one in options}):
+                self._disjunctions.add([one for one in options if calendar[one.factory] == index])
 
     def _is_disjunctive(self, centre: int, options: list[Option]) -> bool:
         """Whether it is one machine without changeovers, and its operations have no choice."""

@@ -3,7 +3,7 @@
 from djsp.core.search import Search
 
 from ..jit import compiling
-from ..parallel import Budget, ParallelDriver, Strategy, share_spent, worker_count
+from ..parallel import Budget, ParallelDriver, PreferenceDriver, Strategy, share_spent, worker_count
 from .parameters import GeneralParameters, parameters_for
 from .rebuilding import least_work
 from .shop import new_shop
@@ -43,7 +43,7 @@ def preference_search(search: Search, share: float) -> ParallelDriver[Worker]:
     parameters, start = parameters_for(search.problem), search.incumbent
     workers = _workers(search, parameters, tabu=False, beam=False)
     budget = Budget.of(search, share, len(workers), USUAL_THROUGHPUT)
-    return _PreferenceDriver(search, Preference(parameters, start, budget), workers, start, share)
+    return PreferenceDriver(search, Preference(parameters, start, budget), workers, start, share)
 
 
 def _workers(
@@ -57,11 +57,3 @@ def _workers(
     with compiling(search):
         workers[0].compile(start, tabu, beam)
     return workers
-
-
-class _PreferenceDriver(ParallelDriver[Worker]):
-    """This driver goes on when the value is proven optimal."""
-
-    @property
-    def over(self) -> bool:
-        return self.search.stopped or not self.search.remaining or self.spent == 1

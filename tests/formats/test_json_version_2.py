@@ -188,6 +188,7 @@ FEATURES = {
     Feature.WAITS: {"operation": {"wait": 2}},
     Feature.STEP_RELEASES: {"operation": {"release": 2}},
     Feature.ASSEMBLIES: {"job": {"after": [0]}},
+    Feature.PERMUTATION: {"permutation": True},
     Feature.NO_PAUSE: {"operation": {"pause": False}},
     Feature.FAMILIES: {"job": {"family": "alu"}},
     Feature.WEIGHTS: {"job": {"weight": 2}},
@@ -197,7 +198,7 @@ FEATURES = {
 
 def shop_with(operation=(), job=(), **terms):
     step = Operation(**{"choices": {1: 4}, **dict(operation)})
-    return djsp.Instance([Job(0, [(0, 3)]), Job(1, [(0, 2), step], **dict(job))], **terms)
+    return djsp.Instance([Job(0, [(0, 3), (1, 1)]), Job(1, [(0, 2), step], **dict(job))], **terms)
 
 
 @pytest.mark.parametrize("suffix", INSTANCE_WRITERS)

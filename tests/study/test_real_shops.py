@@ -171,4 +171,5 @@ def test_the_warm_up_for_real_shops_reaches_the_search_on_any_machine(monkeypatc
 
 def test_the_practice_shop_has_every_feature():
     (trial_cases,) = warm_up_cases([LATHES], "makespan")
-    assert set(Feature) - set(trial_cases.instance.features) == {Feature.SPARE_CALENDARS}
+    lacking = set(Feature) - set(trial_cases.instance.features)
+    assert lacking == {Feature.SPARE_CALENDARS, Feature.PERMUTATION}

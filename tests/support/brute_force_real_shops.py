@@ -7,7 +7,7 @@ import math
 from datetime import datetime, timedelta
 from fractions import Fraction
 from functools import cache
-from itertools import count, product
+from itertools import count, permutations, product
 
 UNIT_SECONDS = {"seconds": 1, "minutes": 60, "hours": 3600, "days": 86400}
 DAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
@@ -28,7 +28,10 @@ def best_rank(
     units = {unit: (_exact(ready.get(unit, 0)), families.get(unit)) for unit in search.units}
     places = [[f for f in instance.factories if search.can_run(job, f)] for job in search.jobs]
     for factories in product(*places):
-        search.extend(factories, [0] * len(places), [0] * len(places), units, 0)
+        if instance.permutation:
+            search.in_one_order(factories, units)
+        else:
+            search.extend(factories, [0] * len(places), [0] * len(places), units, 0)
     return search.best and tuple(int(x) if x == int(x) else float(x) for x in search.best)
 
 
@@ -89,12 +92,7 @@ class _Search:
             delivery = job.delivery_from(factories[index]) if left[index] == 1 else 0
             family = job.family_of(step)
             for machine, unit, duration, hours in self.ways(index, done[index], factories[index]):
-                start = end = arrival
-                if duration:
-                    idle, before = units[unit]
-                    changeover = _exact(machine.changeovers.get((before, family), 0))
-                    set_up = _run(hours, idle, changeover, True)[1] if changeover else idle
-                    start, end = _run(hours, max(arrival, set_up), duration, step.pause)
+                start, end = _timed(step, family, arrival, machine, units[unit], duration, hours)
                 if previous <= start < math.inf:
                     self.extend(
                         factories,
@@ -103,6 +101,24 @@ class _Search:
                         units | {unit: (end, family)} if duration else units,
                         start,
                     )
+
+    def in_one_order(self, factories, units):
+        """Append whole jobs, in every order."""
+        for order in permutations(range(len(self.jobs))):
+            if list(order) != sorted(order, key=lambda index: str(factories[index])):
+                continue
+            states, completions = dict(units), [0] * len(order)
+            for index in order:
+                job, time = self.jobs[index], _exact(self.jobs[index].release)
+                for place, step in enumerate(job.operations):
+                    ((machine, unit, duration, hours),) = self.ways(index, place, factories[index])
+                    arrival, family = max(time, _exact(step.release)), job.family_of(step)
+                    _, end = _timed(step, family, arrival, machine, states[unit], duration, hours)
+                    states[unit] = (end, family) if duration else states[unit]
+                    time = end + _exact(step.wait)
+                completions[index] = time + _exact(job.delivery_from(factories[index]))
+            if max(completions) < math.inf:
+                self.best = min(filter(None, [self.best, self._rank(completions)]))
 
     def _rank(self, completions):
         summed = self.objective in ("tardiness", "late-jobs")
@@ -122,6 +138,16 @@ class _Search:
                 floor + ([finish] if self.objective == "makespan" else [t for t, _ in dated])
             )
         return (value, len(late), tardiness, finish)[: self.criteria]
+
+
+def _timed(step, family, arrival, machine, state, duration, hours):
+    """The start and the end of an operation that comes next on a machine."""
+    if not duration:
+        return arrival, arrival
+    idle, before = state
+    changeover = _exact(machine.changeovers.get((before, family), 0))
+    set_up = _run(hours, idle, changeover, True)[1] if changeover else idle
+    return _run(hours, max(arrival, set_up), duration, step.pause)
 
 
 def _run(hours, earliest, duration, pause):

@@ -21,6 +21,16 @@ def real_shop_case(seed, **sizes):
     return random_real_shop(seed, features, **sizes), list(OBJECTIVES)[seed % len(OBJECTIVES)]
 
 
+def flow_shop_case(seed, **sizes):
+    """A permutation flow shop with about half of its possible features, and an objective."""
+    draw = random.Random(f"flow shop {seed}")
+    possible = [name for name in FEATURES if name not in ("choices", "counts", "after")]
+    # One shop in three keeps to the features for which Taillard's acceleration holds.
+    possible = possible if seed % 3 else ["waits", "weights", "unequal", "release"]
+    features = ["permutation", *(name for name in possible if draw.random() < 0.55)]
+    return random_real_shop(seed, features, **sizes), list(OBJECTIVES)[seed % len(OBJECTIVES)]
+
+
 def random_real_shop(seed, features=FEATURES, *, jobs=3, machines=2, factories=2, route=2, unit=1):
     """The sizes are upper limits. Times are hours, each a multiple of `unit`; job 0 has a due date.
 
@@ -55,6 +65,7 @@ class _Draft:
             clock=Clock("hours", ORIGIN) if "shifts" in self.features else None,
             calendars=self.calendars,
             calendar=self.calendar_names(),
+            permutation="permutation" in self.features,
         )
 
     def has(self, feature, chance=0.5):
@@ -72,12 +83,18 @@ class _Draft:
             return {factory: self.time(8) for factory in places}
         return 0 if self.has("zeros", 0.2) else self.time(8)
 
-    def operation(self):
+    def route(self, longest):
+        if "permutation" in self.features:
+            return [self.operation(machine) for machine in self.machines]
+        return [self.operation() for _ in range(self.draw.randint(1, longest))]
+
+    def operation(self, machine=None):
         several = (
             self.draw.randint(1, min(3, len(self.machines))) if self.has("choices", 0.7) else 1
         )
+        machines = [machine] if machine else self.draw.sample(self.machines, several)
         return Operation(
-            choices=[(one, self.duration()) for one in self.draw.sample(self.machines, several)],
+            choices=[(one, self.duration()) for one in machines],
             wait=self.time(6) if self.has("waits") else 0,
             release=self.time(15) if self.has("step-release", 0.3) else 0,
             family=self.draw.choice(self.families) if self.has("changeovers", 0.2) else None,
@@ -87,7 +104,7 @@ class _Draft:
     def job(self, number, route):
         return Job(
             f"J{number}",
-            [self.operation() for _ in range(self.draw.randint(1, route))],
+            self.route(route),
             release=self.time(10) if self.has("release") else 0,
             due=self.time(30, 0) if number == 0 or self.draw.random() < 0.8 else None,
             factories=self.some_factories() if self.has("unequal", 0.2) else None,

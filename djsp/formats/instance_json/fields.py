@@ -26,7 +26,8 @@ _PARTS = {
     "a shift": "shift",
 }
 _FIRST_VERSION = {
-    "the instance": {"calendars": 2, "calendar": 2, "objective": 3, "time_zone": 3},
+    "the instance": dict.fromkeys(["calendars", "calendar"], 2)
+    | dict.fromkeys(["objective", "time_zone", "permutation"], 3),
     "a job": dict.fromkeys(["family", "weight", "after"], 2),
     "an operation": dict.fromkeys(["choices", "wait", "release", "family", "pause"], 2),
 }

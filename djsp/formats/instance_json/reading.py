@@ -55,6 +55,7 @@ def read(source: Source) -> Instance:
             calendars=calendars,
             calendar=calendar,
             objective=given.get("objective"),
+            permutation=given.get("permutation", False),
         )
     if not given.get("machines"):  # A list of them vouches for each.
         note_twins(source, map(str, instance.machines), "machine")

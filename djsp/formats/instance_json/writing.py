@@ -32,14 +32,14 @@ def instance_document(instance: Instance) -> dict[str, Any]:
         "factories": count if numbered else list(instance.factories),
         **_unless_none(machines=_machines(instance)),
         **clock_fields(instance.clock),
-        **_unless_none(objective=instance.objective),
+        **_unless_none(objective=instance.objective, permutation=instance.permutation or None),
         **_unless_none(calendars=calendars or None, calendar=_by_factory(instance.calendar)),
         "jobs": [_job(job) for job in instance.jobs],
     }
 
 
 def _version(instance: Instance) -> int:
-    if instance.objective or (instance.clock and instance.clock.zone):
+    if instance.objective or instance.permutation or (instance.clock and instance.clock.zone):
         return 3
     return 2 if instance.features else 1
 

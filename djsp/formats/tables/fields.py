@@ -263,6 +263,7 @@ _FIELDS = (
     Field("origin", "shop", "text", tiers("timeorigin"), written="time origin"),
     Field("time_zone", "shop", "text", tiers("timezone zeitzone 时区")),
     Field("objective", "shop", "text", tiers("objective")),
+    Field("permutation", "shop", "text", tiers("permutation")),
 
     Field("calendar", "machine shift closure", "name", named(
         "calendar kalender 日历",

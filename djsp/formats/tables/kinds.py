@@ -104,6 +104,7 @@ SETTINGS = Kind(
         "time_unit": tiers("timeunit unit zeiteinheit einheit 时间单位 单位"),
         "time_zone": tiers("timezone zone zeitzone 时区"),
         "objective": tiers("objective goal ziel zielfunktion 目标"),
+        "permutation": tiers("permutation"),
         "factories": tiers("factories plants factorycount numberoffactories werke 工厂"),
         "all_factories": tiers("allfactories"),
         "calendar": tiers("calendar defaultcalendar kalender 日历"),

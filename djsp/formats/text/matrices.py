@@ -28,7 +28,7 @@ def read_two(source: Source, block: Block) -> Instance:
         Route(route.numbers, row.numbers, route.line, row.line)
         for route, row in zip(machines, times, strict=True)
     ]
-    return build(source, block, routes, stated_factories(source, block), usual_first=1)
+    return build(source, block, routes, stated_factories(source, block, routes), usual_first=1)
 
 
 def fits_flow_shop(block: Block) -> bool:
@@ -39,12 +39,13 @@ def fits_flow_shop(block: Block) -> bool:
 def read_flow_shop(source: Source, block: Block) -> Instance:
     check_row_count(block, len(block.rows), block.jobs)
     _check_widths(block)
-    source.note(
-        "it is read as a flow shop: every job visits the machines in order. Jobs may overtake "
-        "each other, which a permutation flow shop forbids."
-    )
+    if not (block.factory_line or source.options.permutation):
+        source.note(
+            "it is read as a flow shop: every job visits the machines in order. Jobs may overtake "
+            "each other, unless you give --permutation."
+        )
     routes = [Route(range(block.machines), row.numbers, row.line, row.line) for row in block.rows]
-    return build(source, block, routes, stated_factories(source, block), usual_first=0)
+    return build(source, block, routes, stated_factories(source, block, routes), usual_first=0)
 
 
 def _machines_come_first(source: Source, block: Block, first: list[Row], second: list[Row]) -> bool:

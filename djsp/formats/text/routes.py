@@ -1,6 +1,7 @@
 """Turn the routes of a numbered format into an instance."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import islice
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ from ...model.limits import MAX_OPERATIONS
 from ..dates import CLOCK_UNITS
 from ..messages import Fault, past_limit
 from ..source import Source
-from .rows import Block
+from .rows import Block, Row
 
 
 class Route(NamedTuple):
@@ -41,7 +42,16 @@ def build(
 
 def instance_of(source: Source, block: Block, jobs: Iterable[Job], factories: int) -> Instance:
     clock = source.clock(CLOCK_UNITS.get(block.unit or ""))
+    if block.due_dates is not None:
+        jobs = _with_due_dates(list(jobs), block.due_dates)
     return Instance(jobs, factories, source.stem, range(block.machines), clock)
+
+
+def _with_due_dates(jobs: list[Job], dates: Row) -> list[Job]:
+    if len(dates.numbers) != len(jobs):
+        found = f"{len(jobs):,} jobs need as many due dates, but {len(dates.numbers):,} follow"
+        raise Fault(dates.place, f"{found}. Give each job one.")
+    return [replace(job, due=due) for job, due in zip(jobs, dates.numbers, strict=True)]
 
 
 def first_machine(source: Source, routes: Sequence[Route], count: int, usual_first: int) -> int:

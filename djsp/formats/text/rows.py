@@ -20,6 +20,7 @@ _COMMENT = re.compile(r"#|//|%")
 NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?")
 _RULE = re.compile(r"(?:[-+=*_ ]{3,}|EOF)++", re.IGNORECASE)
 _CAPTION = re.compile(r"(?:processing\s)?(times?|durations?|machines?)\s*:?", re.IGNORECASE)
+_DUE_DATES = re.compile(r"due[ _-]?dates?\s*:?", re.IGNORECASE)
 _STATED = re.compile(r"#\s*(?:num\sof\s)?(factories|jobs|machines)\s*[:=]\s*(\d{1,18})\s*", re.I)
 _MAX_NUMBERS = 5 * MAX_OPERATIONS
 _CHUNK = 2**20
@@ -47,6 +48,8 @@ class Block:
     """Lines such as `Times` and `Machines`, in lower case."""
     unit: str | None = None
     """From a comment such as `# times in hours`."""
+    due_dates: Row | None = None
+    """All numbers after a line `Duedate`."""
     factory_line: bool = False
     ends_in_newline: bool = True
 
@@ -74,6 +77,10 @@ def parse_block(text: str, first_line: int = 1, decimal: str | None = None) -> B
             continue
         if caption := _CAPTION.fullmatch(content):
             block.captions.append(caption[1].lower())
+        elif block.due_dates is not None:
+            block.due_dates.numbers.extend(_numbers(content, line, decimal))
+        elif block.rows and _DUE_DATES.fullmatch(content):
+            block.due_dates = Row(line, [])
         elif block.rows or NUMBERS_LINE.match(content.lstrip("-")):
             if numbers := _numbers(content, line, decimal):
                 block.rows.append(Row(line, numbers))

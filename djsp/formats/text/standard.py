@@ -33,7 +33,7 @@ def read(source: Source, block: Block) -> Instance:
     routes = [_route(row) for row in rows]
     if not block.ends_in_newline and rows and rows[-1].numbers[-2:] != _END_OF_ROW:
         _check_last_route(source, routes, block.machines)
-    return build(source, block, routes, stated_factories(source, block), usual_first=0)
+    return build(source, block, routes, stated_factories(source, block, routes), usual_first=0)
 
 
 def check_row_count(block: Block, found: int, expected: int) -> None:
@@ -46,15 +46,27 @@ def check_row_count(block: Block, found: int, expected: int) -> None:
         )
 
 
-def stated_factories(source: Source, block: Block) -> int:
+def stated_factories(source: Source, block: Block, routes: list[Route]) -> int:
     if len(block.header) == 3 and block.header[2] != source.options.factories:
         source.note(
             f"the header's third number, {block.header[2]}, is not used. If it is the number of "
             "factories, give it with -f."
         )
     if block.factory_line:
-        source.note(f"the lone {block.stated['factories']} is read as the number of factories.")
+        _note_factory_line(source, block, routes)
     return block.stated.get("factories", 1)
+
+
+def _note_factory_line(source: Source, block: Block, routes: list[Route]) -> None:
+    """With that line and one route for all jobs, the layout is Naderi and Ruiz's (2010)."""
+    route = routes[0].machines
+    if not visits_each_once(route, block.machines) or any(r.machines != route for r in routes):
+        source.note(f"the lone {block.stated['factories']} is read as the number of factories.")
+    elif not source.options.permutation:
+        source.note(
+            "it is read as a distributed flow shop in which jobs may overtake each other. The "
+            "published values for this layout forbid that: give --permutation to compare with them."
+        )
 
 
 def _pairs(row: Row) -> list[Time]:

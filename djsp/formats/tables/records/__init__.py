@@ -15,7 +15,7 @@ from ..fields import BY_FACTORY, TIMES, Field
 from ..headers import header_key
 from ..kinds import Kind
 from ..layouts import Book
-from ..words import UNMARKED
+from ..words import NO, UNMARKED, YES
 from . import labels, shifts
 from .factories import Factories
 from .machine_cells import MachineCells, possible_names
@@ -38,6 +38,7 @@ def read_records(source: Source, book: Book) -> Records:
         clock,
         reader.factories.labels,
         reader.setting("objective", _objective),
+        bool(reader.setting("permutation", _yes_or_no)),
         reader.all_machines,
         book.closed_jobs,
         {name for text in reader.routed for name in possible_names(text)},
@@ -148,6 +149,12 @@ class _Reader:
 
 def _texts(tables: Sequence[Table], field: str) -> list[str]:
     return [*dict.fromkeys(text for t in tables if field in t for text in t[field].distinct)]
+
+
+def _yes_or_no(text: str) -> bool:
+    if text.lower() not in YES | NO:
+        raise InputError(f"found {quoted(text)}. Give yes or no.")
+    return text.lower() in YES
 
 
 def _objective(text: str) -> Objective:

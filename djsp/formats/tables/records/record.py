@@ -56,6 +56,7 @@ class Records:
     clock: Clock | None
     factories: Sequence[Label]
     objective: Objective | None
+    permutation: bool
     all_machines: Sequence[str]
     """Those that a column or a sheet lists."""
     closed_jobs: Mapping[str, str]

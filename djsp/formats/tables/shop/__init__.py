@@ -36,6 +36,7 @@ def build_instance(source: Source, records: Records) -> Instance:
             calendars=calendars.by_name,
             calendar=calendars.usual,
             objective=objective,
+            permutation=records.permutation,
         )
     if any(calendar.shifts for calendar in instance.calendars.values()):
         if records.odd_offset:

@@ -171,6 +171,7 @@ def _shop_columns(instance: Instance) -> Cells:
         "origin": [clock.origin.isoformat() if clock and clock.origin else None],
         "time_zone": [clock.zone if clock else None],
         "objective": [instance.objective],
+        "permutation": ["yes" if instance.permutation else None],
     }
 
 

@@ -103,6 +103,8 @@ def _settings(instance: Instance) -> Rows:
         rows.append(["time zone", clock.zone])
     if instance.objective:
         rows.append(["objective", instance.objective])
+    if instance.permutation:
+        rows.append(["permutation", "yes"])
     if factories := listed_factories(instance):
         rows.append(["all factories", *factories])
     by_factory: Mapping[Label, str] = usual if isinstance(usual, Mapping) else {}

@@ -1,0 +1,270 @@
+"""This is an iterated greedy after Ruiz, Pan and Naderi (2019), which starts from NEH.
+
+A move removes a few jobs from one factory or two, inserts each where it costs least, and is
+accepted as in annealing. Unlike theirs, it has no local search, and is given up as soon as it is
+sure to be rejected. Under a maximum, what is annealed is an *energy* to which all factories near
+the best value add, so that a move counts even if it leaves the last factory as it was.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from djsp.core.problem import Ints, Problem, Rank
+
+from ..arrays import Floats, Records
+from ..general.objective import rank_of
+from ..jit import entry, inlined, kernel
+from ..random import Random, below, uniform
+from ..references import by_reference
+from .insertion import (
+    JOB_WORK,
+    best_position,
+    insert,
+    longest_path_in_place_of,
+    remove,
+    restore,
+    retime,
+)
+from .parameters import FlowShopParameters
+from .shop import FlowShop, Sequences
+
+_MOVE_WORK = 200
+_PARAMETERS = [
+    ("softness", "f8"),
+    ("most_removed", "i8"),
+    ("critical_share", "f8"),
+    ("single_share", "f8"),
+    ("swap_share", "f8"),
+    ("swap_draws", "i8"),
+]
+CONTROL = np.dtype(
+    [
+        *_PARAMETERS,
+        ("temperature", "f8"),
+        ("goal", "i8"),  # The search ends at this value.
+        ("least_cost", "f8"),  # The least that the costliest factory has had.
+        ("work", "i8"),  # What is left of it.
+    ],
+    align=True,
+)
+
+
+@by_reference
+class Greedy(NamedTuple):
+    """This is the state of one worker's search."""
+
+    control: Records
+    random: Random
+    removed: Ints
+    """These are the jobs that a move has taken out."""
+    former_place: Floats
+    """By removed job: the share of its factory's sequence that came before it."""
+    saved: NDArray[np.uint32]
+    """These are the two sequences as they were before the move."""
+    best_rank: Ints
+    best_jobs: Ints
+    """These are the best solution's sequences, one after another."""
+    best_sizes: Ints
+
+
+def new_greedy(problem: Problem, parameters: FlowShopParameters, random: Random) -> Greedy:
+    control = np.zeros(1, CONTROL)
+    for name, _ in _PARAMETERS:
+        control[name] = getattr(parameters, name)
+    control["softness"] *= problem.typical_duration
+    return Greedy(
+        control,
+        random,
+        np.zeros(parameters.most_removed, np.int64),
+        np.zeros(parameters.most_removed),
+        np.zeros((2, problem.jobs), np.uint32),
+        np.zeros(len(Rank._fields), np.int64),
+        np.zeros(problem.jobs, np.int64),
+        np.zeros(problem.factories, np.int64),
+    )
+
+
+@entry
+def construct(shop: FlowShop, sequences: Sequences, jobs: Ints, random: Random, work: int) -> int:
+    """Insert jobs as Nawaz, Enscore and Ham (1983) do, and return how many the work allowed."""
+    for done, job in enumerate(jobs):
+        if work <= 0:
+            return done
+        least, chosen, place = np.inf, 0, 0
+        for factory, state in enumerate(sequences.factories):
+            if shop.allowed[shop.kind[factory], job]:
+                cost, position, used = best_position(shop, sequences, factory, job, 1.0, random)
+                work -= used
+                cost -= shop.settings[0].summed * state.cost
+                if cost < least:
+                    least, chosen, place = cost, factory, position
+        insert(sequences, chosen, place, job)
+    return len(jobs)
+
+
+@entry
+def improve(shop: FlowShop, sequences: Sequences, greedy: Greedy) -> None:
+    """Make moves until the work is used up, or the goal is reached."""
+    control, random, factories = greedy.control[0], greedy.random, sequences.factories
+    count = len(factories)
+    for factory in range(count):
+        retime(shop, sequences, factory)
+    critical = _review(shop, sequences, greedy)
+    while control.work > 0 and greedy.best_rank[0] > control.goal:
+        one = other = critical if uniform(random) < control.critical_share else below(random, count)
+        if count > 1 and uniform(random) >= control.single_share:
+            other = (one + 1 + below(random, count - 1)) % count
+        control.work -= _MOVE_WORK
+        if _move(shop, sequences, greedy, (one, other)):
+            critical = _review(shop, sequences, greedy)
+
+
+@kernel
+def _review(shop: FlowShop, sequences: Sequences, greedy: Greedy) -> int:
+    """Keep the solution if it is the best, and return its costliest factory."""
+    control, factories, critical = greedy.control[0], sequences.factories, 0
+    for factory, state in enumerate(factories):
+        critical = factory if state.cost > factories[critical].cost else critical
+    control.least_cost = min(control.least_cost, factories[critical].cost)
+    control.work -= len(factories)
+    if shop.settings[0].summed or factories[critical].cost == control.least_cost:
+        _keep_if_best(shop, sequences, greedy)
+    return critical
+
+
+@kernel
+def _keep_if_best(shop: FlowShop, sequences: Sequences, greedy: Greedy) -> None:
+    control, best = greedy.control[0], greedy.best_rank
+    for factory in range(len(sequences.factories)):
+        control.work -= retime(shop, sequences, factory)
+    control.work -= len(shop.jobs)
+    rank = rank_of(shop.objective, shop.jobs, sequences.completions)
+    if rank >= (best[0], best[1], best[2], best[3], best[4]):
+        return
+    best[0], best[1], best[2], best[3], best[4] = rank
+    count = 0
+    for factory, state in enumerate(sequences.factories):
+        greedy.best_sizes[factory] = state.size
+        for at in range(state.size):
+            greedy.best_jobs[count] = sequences.order[factory, at]
+            count += 1
+
+
+@inlined
+def _energy(shop: FlowShop, control: Any, cost: Any) -> float:
+    """Return what a factory of this cost adds. At the best value, a tick of cost adds one."""
+    if shop.settings[0].summed:
+        return float(cost)
+    excess = max(0.0, cost - control.least_cost + control.softness)
+    return excess * excess / (2 * control.softness)  # type: ignore[no-any-return]
+
+
+@kernel
+def _move(shop: FlowShop, sequences: Sequences, greedy: Greedy, pair: tuple[int, int]) -> bool:
+    """Make a move in two factories, which may be the same, and tell whether it was accepted."""
+    control, random = greedy.control[0], greedy.random
+    states, sides = (
+        (sequences.factories[pair[0]], sequences.factories[pair[1]]),
+        1 + (pair[0] != pair[1]),
+    )
+    sizes, costs = (states[0].size, states[1].size), (states[0].cost, states[1].cost)
+    allowance = -control.temperature * np.log(uniform(random))
+    for side in range(sides):
+        allowance += _energy(shop, control, costs[side])
+        for at in range(sizes[side]):
+            greedy.saved[side, at] = sequences.order[pair[side], at]
+    can_swap = sides == 2 and shop.settings[0].accelerated and min(sizes) > 0
+    swap = can_swap and uniform(random) < control.swap_share
+    if swap:
+        count = _remove_for_swap(shop, sequences, greedy, pair)
+    else:
+        count = _remove_at_random(sequences, greedy, pair, sides)
+    for side in range(sides):
+        control.work -= retime(shop, sequences, pair[side])
+        allowance -= _energy(shop, control, states[side].cost)
+    for index in range(count):
+        if allowance >= 0:
+            places = (pair[1 - index], pair[1 - index]) if swap else pair
+            allowance -= _reinsert(shop, sequences, greedy, index, places, allowance)
+    if allowance < 0:
+        for side in range(sides):
+            restore(sequences, pair[side], greedy.saved[side], sizes[side], costs[side])
+    return allowance >= 0  # type: ignore[no-any-return]
+
+
+@kernel
+def _remove_at_random(
+    sequences: Sequences, greedy: Greedy, pair: tuple[int, int], sides: int
+) -> int:
+    """Take jobs from the factories by turns, and return how many."""
+    random, count = greedy.random, 0
+    wanted, first = (
+        sides + below(random, greedy.control[0].most_removed - sides + 1),
+        below(random, 2),
+    )
+    for turn in range(wanted):
+        factory = pair[(first + turn) % 2]
+        size = sequences.factories[factory].size
+        if size:
+            position = below(random, size)
+            greedy.former_place[count] = (position + 0.5) / size
+            greedy.removed[count] = remove(sequences, factory, position)
+            count += 1
+    return count
+
+
+@kernel
+def _remove_for_swap(
+    shop: FlowShop, sequences: Sequences, greedy: Greedy, pair: tuple[int, int]
+) -> int:
+    """Take one job from each factory, such that each would do well in the other's position."""
+    control, (one, other) = greedy.control[0], pair
+    control.work -= retime(shop, sequences, one) + retime(shop, sequences, other)
+    least, here, there, paths = np.inf, 0, 0, 0
+    for _ in range(control.swap_draws):
+        mine = below(greedy.random, sequences.factories[one].size)
+        job = sequences.order[one, mine]
+        for theirs in range(sequences.factories[other].size):
+            partner = sequences.order[other, theirs]
+            cost = longest_path_in_place_of(shop, sequences, one, mine, partner)
+            energy = _energy(shop, control, cost)
+            paths += 1
+            if energy < least and shop.allowed[shop.kind[one], partner]:
+                cost = longest_path_in_place_of(shop, sequences, other, theirs, job)
+                energy += _energy(shop, control, cost)
+                paths += 1
+                if energy < least:
+                    least, here, there = energy, mine, theirs
+    control.work -= paths * (len(shop.stages) + JOB_WORK)
+    greedy.removed[0] = remove(sequences, one, here)
+    greedy.removed[1] = remove(sequences, other, there)
+    return 2
+
+
+@kernel
+def _reinsert(
+    shop: FlowShop,
+    sequences: Sequences,
+    greedy: Greedy,
+    index: int,
+    pair: tuple[int, int],
+    allowance: float,
+) -> float:
+    """Return the least rise in energy that a removed job brings, and insert it if allowed."""
+    control, job, near = greedy.control[0], greedy.removed[index], greedy.former_place[index]
+    least, chosen, place, its_cost = np.inf, 0, 0, 0.0
+    for side in range(1 + (pair[0] != pair[1])):
+        factory = pair[side]
+        if shop.allowed[shop.kind[factory], job]:
+            cost, position, used = best_position(shop, sequences, factory, job, near, greedy.random)
+            control.work -= used
+            before = sequences.factories[factory].cost
+            rise = _energy(shop, control, cost) - _energy(shop, control, before)
+            if rise < least:
+                least, chosen, place, its_cost = rise, factory, position, cost
+    if least <= allowance:
+        insert(sequences, chosen, place, job)
+        sequences.factories[chosen].cost = its_cost
+    return least
