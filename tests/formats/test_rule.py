@@ -313,3 +313,9 @@ def test_an_order_s_status_beside_that_of_its_steps(read):
     rows = "A,saw,1,open,done\n,mill,2,,open\nB,saw,3,closed,open\n,mill,4,,open\n"
     for headers in ["Order status,Status", "Status,Operation status"]:
         assert routes(read(f"job,machine,duration,{headers}\n{rows}")) == {"A": [("mill", 2)]}
+
+
+def test_a_job_s_count_of_operations_is_checked(read, refused):
+    content = "job,machine,duration,number of operations\nA,saw,1,2\nA,mill,1,\n"
+    assert read(content).operation_count == 2
+    assert "2 operations, but 3 are listed" in refused(content + "A,saw,1,\n")

@@ -3,7 +3,9 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import TypeVar
 
+from ....model import InputError
 from ...dates import unit_of
 from ...messages import Fault, listed, quoted
 from ...text.rows import NUMBER
@@ -11,6 +13,8 @@ from ..cells import Cell, Measured, cell_text, letters, unescaped
 from ..grids.grid import Grid
 from ..headers import parse_header
 from ..words import NOTHING
+
+_Value = TypeVar("_Value")
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +65,16 @@ class Column:
     def has_numbers(self) -> bool:
         return bool(self.distinct) and all(map(NUMBER.fullmatch, self.distinct))
 
+    def each(self, parse: Callable[[str], _Value]) -> list[_Value | None]:
+        """Return each cell's value, or None if it is empty. A text is parsed only once."""
+        values: dict[str, _Value] = {}
+        for text in self.distinct:
+            try:
+                values[text] = parse(text)
+            except InputError as error:
+                raise self.fault(text, str(error)) from None
+        return list(map(values.get, self.texts))
+
     def continued(self) -> list[str]:
         """Return the texts, where an empty cell continues the one above."""
         texts = list(self.texts)
@@ -79,6 +93,8 @@ class Column:
             Measured(cell.value if isinstance(cell, Measured) else cell, word) if word else cell
             for cell, word in zip(self.cells, words, strict=True)
         ]
+        if Measured not in map(type, cells):
+            return self
         filled = [cell for cell in set(cells) if cell_text(cell).lower() not in NOTHING]
         units = {unit_of(cell.unit) if isinstance(cell, Measured) else None for cell in filled}
         if len(units) != 1 or None in units or self.unit not in (None, *units):

@@ -180,9 +180,7 @@ def _orders(records: Records) -> Iterator[Record]:
     with_parts = {row.routing: row for row in boms if row.part in timed and row.part}
     for order in records["orders"]:
         order = order.replace(routing=order.routing or defaults.get(order.product))
-        if (row := with_parts.get(order.routing)) and getattr(
-            order, "has_parts", None
-        ) is not False:
+        if (row := with_parts.get(order.routing)) and order.has_parts is not False:
             raise row.fault(
                 "part",
                 f"order {order.job} may include the operations of {quoted(row.part)}, which djsp "

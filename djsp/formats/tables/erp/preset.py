@@ -32,6 +32,7 @@ def adapted(base: Kind, system: str, headers: Headers, **changes: Any) -> Kind:
         if not isinstance(entry, str):
             own_fields[name] = FIELDS.get(name, Field(name, "", "text", {}))._replace(type=entry[0])
     vocabulary |= {name: dict(r) for name, r in base.vocabulary.items() if name not in vocabulary}
+    Record.declare(own_fields)
     return base._replace(vocabulary=vocabulary, system=system, own_fields=own_fields, **changes)
 
 

@@ -47,7 +47,7 @@ class _TaskList(NamedTuple):
     @classmethod
     def of(cls, row: Record) -> "_TaskList":
         """A spreadsheet drops the zeros that lead SAP's numbers."""
-        keys = (row.routing, row.product, getattr(row, "counter", None))
+        keys = (row.routing, row.product, row.counter)
         return cls(*(key and (key.lstrip("0") or "0") for key in keys))
 
     def __str__(self) -> str:

@@ -6,9 +6,10 @@ openpyxl reads it from xlsx, xlrd from xls, and odfpy from ods.
 import io
 import re
 import warnings
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from datetime import date, time, timedelta
+from datetime import date
 from functools import lru_cache
 from itertools import chain, islice, product
 from typing import Any
@@ -16,11 +17,14 @@ from typing import Any
 from ..cells import UNCALCULATED
 from .grid import Grid
 
-TIME_OF_DAY = "a date with a time of day"
+DAY, TIME_OF_DAY = "a date alone", "a date with a time of day"
 
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[\$([^]-]*)[^]]*\]|[_*].|\[[^]]*\]|([^\x00-\x7f])')
-_NOTABLE_CELLS = re.compile(rb"""[<:]f[ />]|\bt=["']e["']""")
-_HIDDEN_ROWS = re.compile(rb"""row [^>]*(?:hidden=["'][1t]|\bht=["']0["'])""")
+_STYLE = re.compile(rb""" s=["'](\d+)""")
+_SIGNS = (
+    *(b"<f>", b"<f ", b"<f/", b":f>", b":f ", b't="e"', b"t='e'"),
+    *(b'hidden="1', b'hidden="t', b"hidden='", b' ht="0"'),
+)
 _SIGNED_BY_XLWT = b"\x5c\x00\x70\x00None"
 """xlwt calculates nothing, and gives each formula an empty text as its result."""
 _MOST_COLUMNS = 2**14
@@ -38,7 +42,9 @@ class Markup:
     failures: dict[tuple[int, int], str] = field(default_factory=dict)
     """A text for each formula that failed or has no result, and would read as empty or as 0."""
     shown: dict[tuple[int, int], str] = field(default_factory=dict)
-    """What a cell's format shows: a word beside its number, "h:mm", or `TIME_OF_DAY`."""
+    """What a cell's format shows: a word beside its number, "h:mm", `DAY` or `TIME_OF_DAY`."""
+    has_no_days: bool = False
+    """Whether every date shows a time of day, so that `shown` need not say it of each."""
 
 
 @lru_cache(maxsize=256)
@@ -47,14 +53,15 @@ def _shown_by(number_format: str) -> str:
     if re.fullmatch(r"\[?h+\]?:mm", code):
         return "h:mm"
     if re.search("[dmyhs]", codes := _LITERAL.sub("", code)):  # Its words are no units.
-        return TIME_OF_DAY if "h" in codes and re.search("[dy]", codes) else ""
+        return "" if not re.search("[dy]", codes) else TIME_OF_DAY if "h" in codes else DAY
     text = "".join(map("".join, _LITERAL.findall(number_format.partition(";")[0])))
     return " ".join(re.findall(r"[^\W\d]+", text))
 
 
 def of_xlsx(data: bytes, grids: Sequence[Grid]) -> dict[str, Markup]:
-    """Only openpyxl's parser of sheets tells hidden rows without holding every cell in memory."""
-    from openpyxl import load_workbook
+    """Only openpyxl's own parsers tell hidden rows without holding every cell in memory."""
+    from openpyxl.reader.excel import ExcelReader
+    from openpyxl.styles.stylesheet import apply_stylesheet
     from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
 
     class Parser(WorkSheetParser):
@@ -63,27 +70,43 @@ def of_xlsx(data: bytes, grids: Sequence[Grid]) -> dict[str, Markup]:
             return {**super().parse_cell(element), "is_formula": is_formula}
 
     with warnings.catch_warnings(action="ignore"):  # They speak of what would be lost on saving.
-        book: Any = load_workbook(io.BytesIO(data), read_only=True, keep_links=False)
-        styles = range(len(book._cell_styles))
-        shown = [_shown_by(_number_format(book, style)) for style in styles]
-        has_units = not {"", "h:mm", TIME_OF_DAY}.issuperset(shown)
+        reader: Any = ExcelReader(io.BytesIO(data), keep_links=False)
+        reader.read_manifest()
+        reader.read_workbook()
+        apply_stylesheet(reader.archive, reader.wb)
+        shown = [_shown_by(code) for code in _number_formats(reader.wb)]
         # Libraries that calculate nothing store 0 as each result, and leave the work to Excel.
-        is_stale = bool(re.search(rb"fullCalcOnLoad=.[1t]", book._archive.read("xl/workbook.xml")))
+        settings = reader.archive.read(reader.parser.workbook_part_name)
+        is_stale = bool(re.search(rb"fullCalcOnLoad=.[1t]", settings))
+        parts = {sheet.name: part.target for sheet, part in reader.parser.find_sheets()}
         markups = {}
         for grid in grids:
-            xml = book[grid.name]._get_source().read()
-            parser = Parser(io.BytesIO(xml), book[grid.name]._shared_strings, data_only=True)
+            xml = reader.archive.read(parts[grid.name])
+            parser = Parser(io.BytesIO(xml), defaultdict(lambda: "text"), data_only=True)
+            used = {shown[int(style)] for style in set(_STYLE.findall(xml))} | {shown[0]}
             # openpyxl takes twenty times as long as calamine, so most sheets are spared it.
-            is_plain = not (has_units or _NOTABLE_CELLS.search(xml) or _HIDDEN_ROWS.search(xml))
-            is_plain &= {date, time, timedelta}.isdisjoint(map(type, chain(*grid.rows)))
-            markups[grid.name] = _xlsx_sheet(parser, 1 if is_plain else None, shown, is_stale)
+            rows = None if _needs_each_cell(xml, used, grid) else 1
+            markups[grid.name] = markup = _xlsx_sheet(parser, rows, shown, is_stale)
+            markup.has_no_days = TIME_OF_DAY in used and DAY not in used
     return markups
 
 
-def _number_format(book: Any, style: int) -> str:
+def _number_formats(book: Any) -> Iterator[str]:
     from openpyxl.cell.read_only import ReadOnlyCell
 
-    return str(ReadOnlyCell(book.worksheets[0], 1, 1, None, style_id=style).number_format)
+    sheet = book.create_sheet()
+    for style in range(len(book._cell_styles)):
+        yield str(ReadOnlyCell(sheet, 1, 1, None, style_id=style).number_format)
+
+
+def _needs_each_cell(xml: bytes, formats: set[str], grid: Grid) -> bool:
+    """Whether a sheet may have units, formulas, errors, hidden rows, or both days and midnights."""
+    if formats - {"", DAY, TIME_OF_DAY}:
+        return True
+    start = xml.find(b"sheetData")
+    if any(xml.find(sign, start) >= 0 for sign in _SIGNS):
+        return True
+    return {DAY, TIME_OF_DAY} <= formats and date in map(type, chain(*grid.rows))
 
 
 def _xlsx_sheet(parser: Any, rows: int | None, shown: Sequence[str], is_stale: bool) -> Markup:

@@ -54,12 +54,15 @@ def _marked(grid: Grid, found: markup.Markup) -> Grid:
         raise past_limit(MAX_CELLS, "cells")
     given = [*grid.rows, *[()] * (height - len(grid.rows))]
     rows = [[*cells, *[""] * (width - len(cells))] for cells in given]
+    for cells in rows if found.has_no_days else ():
+        if date in map(type, cells):
+            cells[:] = [as_moment(cell) if isinstance(cell, date) else cell for cell in cells]
     for (row, column), shown in found.shown.items():
         cell = rows[row][column] if row < height and column < width else ""
         if shown == markup.TIME_OF_DAY:
             if isinstance(cell, date):
                 rows[row][column] = as_moment(cell)
-        elif not isinstance(cell, (str, Measured)):
+        elif shown != markup.DAY and not isinstance(cell, (str, Measured)):
             rows[row][column] = Measured(cell, shown)
     for (row, column), text in found.failures.items():
         rows[row][column] = text

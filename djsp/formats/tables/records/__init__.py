@@ -104,10 +104,13 @@ class _Reader:
             if names := [name for name in values if name.startswith(f"{field}:")]:
                 own = {self.factories.of_column(n, table[n]): values.pop(n) for n in names}
                 values[field] = self._by_factory(values.get(field) or [None] * len(table.rows), own)
+        if "operation" in table:
+            values["step_name"] = labels.step_names(table["operation"], values.get("step_name"))
         records = [Record(kind, table, row) for row in range(len(table.rows))]
         for field, column in values.items():
             for record, value in zip(records, column, strict=True):
-                setattr(record, field, value)
+                if value is not None:
+                    setattr(record, field, value)
         return records
 
     def _values(self, kind: Kind, field: Field, column: Column) -> Sequence[Any]:
@@ -123,12 +126,12 @@ class _Reader:
             "date": lambda: self.times.dates(column),
             "factories": lambda: self.factories.in_cells(column),
             "job": lambda: labels.job_names(source, column),
-            "name": lambda: labels.optional_names(column, field),
+            "name": lambda: labels.names(column, field),
             "machines": lambda: labels.names(column, field),
-            "text": lambda: [text or None for text in column.texts],
+            "text": lambda: column.each(str),
             "step": lambda: labels.step_numbers(column),
             "flag": lambda: labels.flags(column),
-            "mark": lambda: [text.lower() not in UNMARKED for text in column.texts],
+            "mark": lambda: column.each(lambda text: text.lower() not in UNMARKED),
             "days": lambda: shifts.days(column, source.options.date_order),
             "time of day": lambda: shifts.times_of_day(column, any_decimals=False),
             "hour": lambda: shifts.times_of_day(column, any_decimals=True),

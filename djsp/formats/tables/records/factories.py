@@ -3,10 +3,10 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from ....model import Label
+from ....model import InputError, Label
 from ....model.limits import MAX_FACTORIES
 from ...labels import implied_factories, natural_key, typed
-from ...messages import Fault, listed, past_limit, quoted
+from ...messages import Fault, faults_at, listed, past_limit, quoted
 from ...source import Source
 from ..cells import failure, split_names
 from ..columns import Column, Table
@@ -34,19 +34,21 @@ class Factories:
 
     def of_column(self, field: str, column: Column) -> Label:
         """Return the factory in "duration:North"."""
-        return self._known(field.partition(":")[2], f"column {column.name}")
+        with faults_at(f"column {column.name}"):
+            return self._known(field.partition(":")[2])
 
     def in_cells(self, column: Column) -> list[tuple[Label, ...] | None]:
         """Return the factories that each cell names, or None where it leaves them open."""
-        found = {}
-        for text in column.distinct:
+
+        def named(text: str) -> tuple[Label, ...] | None:
+            if text.lower() in ANY_FACTORY and text not in self._exact:
+                return None
             names = [name for part in split_names(text) for name in self._spaced_names(part)]
             if None in map(self._find, names or [""]) and text in self._exact:
                 names = [text]
-            if text.lower() not in ANY_FACTORY or text in self._exact:
-                place = column.place_of(text)
-                found[text] = tuple(self._known(name, place) for name in names)
-        return list(map(found.get, column.texts))
+            return tuple(map(self._known, names))
+
+        return column.each(named)
 
     def _find(self, name: str) -> Label | None:
         return self._exact.get(name, self._loose.get(name.casefold()))
@@ -57,10 +59,10 @@ class Factories:
         is_list = parts and self._find(text) is None and None not in map(self._find, parts)
         return parts if is_list else [text]
 
-    def _known(self, name: str, place: str) -> Label:
+    def _known(self, name: str) -> Label:
         if (label := self._find(name)) is None:
             known = listed(self.labels)
-            raise Fault(place, f"factory {quoted(name)} is unknown. The factories are {known}.")
+            raise InputError(f"factory {quoted(name)} is unknown. The factories are {known}.")
         return label
 
 

@@ -1,16 +1,19 @@
 """Columns of names, flags and operation numbers. A cell is a name unless it says otherwise."""
 
 import re
+from collections.abc import Sequence
 
+from ....model import InputError
 from ...labels import note_twins
 from ...messages import quoted
 from ...source import Source
-from ..cells import failure, step_number
+from ..cells import failure, step_number, step_words
 from ..columns import Column
 from ..columns.totals import says_total
 from ..fields import Field
 from ..words import DITTO, NO, NO_MACHINE, NOTHING, YES
 
+_NO_NAME = NOTHING - {"x", "na"}
 _DOUBTFUL = {
     "job": r"(?i)^(?:n/a|tbd|无)$",
     "machine": r"(?i)outsourc|subcontract|^extern(al)?$|^wait|fremd|外协|委外",
@@ -18,51 +21,55 @@ _DOUBTFUL = {
 
 
 def job_names(source: Source, column: Column) -> list[str | None]:
-    for name in column.distinct:
-        check_name(source, column, name, "job")
+    names = column.each(lambda name: checked_name(source, column, name, "job"))
     note_twins(source, column.distinct, "job", place=column.place_of)
-    return [text or None for text in column.texts]
+    return names
 
 
-def check_name(source: Source, column: Column, name: str, field: str) -> None:
+def checked_name(source: Source, column: Column, name: str, field: str) -> str:
     """Refuse what cannot be the name of a job or a machine, unless a program wrote it."""
     problem = failure(name)
     if name.lower() in DITTO:
         problem = f"{quoted(name)} is no name. Write the name out."
     if problem and not column.grid.literal:
-        raise column.fault(name, f"the {field} {problem}")
+        raise InputError(f"the {field} {problem}")
     says_none = field == "machine" and name.lower() in NO_MACHINE
     if problem or says_none or says_total(name) or re.search(_DOUBTFUL[field], name):
         source.note(f"{quoted(name)} is read as the name of a {field}.")
+    return name
 
 
 def names(column: Column, field: Field) -> list[str | None]:
-    for text in () if column.grid.literal else column.distinct:
+    """Where a field's type is "name", a dash or the like is as good as an empty cell."""
+
+    def name(text: str) -> str | None:
         if problem := failure(text):
-            raise column.fault(text, f"the {field} {problem}")
-    return [text or None for text in column.texts]
+            raise InputError(f"the {field} {problem}")
+        return None if field.type == "name" and text.lower() in _NO_NAME else text
 
-
-def optional_names(column: Column, field: Field) -> list[str | None]:
-    """As `names`, but a dash or the like is as good as an empty cell."""
-    nothing = set() if column.grid.literal else NOTHING - {"x", "na"}
-    return [
-        None if name is None or name.lower() in nothing else name for name in names(column, field)
-    ]
+    return column.each(str if column.grid.literal else name)
 
 
 def step_numbers(column: Column) -> list[int | float | None]:
-    numbers = {text: step_number(text) for text in column.distinct}
-    for text in (text for text, number in numbers.items() if number is None):
-        problem = failure(text) or f"{quoted(text)} is not a number."
-        raise column.fault(text, f"the operation number {problem}")
-    return list(map(numbers.get, column.texts))
+    def number(text: str) -> int | float:
+        if (found := step_number(text)) is None:
+            problem = failure(text) or f"{quoted(text)} is not a number."
+            raise InputError(f"the operation number {problem}")
+        return found
+
+    return column.each(number)
+
+
+def step_names(numbers: Column, stated: Sequence[str | None] | None) -> list[str | None]:
+    """Return the names that are stated, else those beside the numbers, as in "20 Milling"."""
+    beside = numbers.each(lambda text: step_words(text) or None)
+    return [own or other for own, other in zip(stated, beside, strict=True)] if stated else beside
 
 
 def flags(column: Column) -> list[bool | None]:
-    for text in column.distinct:
+    def flag(text: str) -> bool | None:
         if text.lower() not in YES | NO | NOTHING:
-            raise column.fault(text, f"found {quoted(text)}. Give yes or no.")
-    return [
-        text in YES if text in YES or text in NO else None for text in map(str.lower, column.texts)
-    ]
+            raise InputError(f"found {quoted(text)}. Give yes or no.")
+        return text.lower() in YES if text.lower() in YES | NO else None
+
+    return column.each(flag)

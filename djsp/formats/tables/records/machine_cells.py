@@ -7,15 +7,16 @@ from collections.abc import Collection
 from contextlib import suppress
 from string import digits
 
+from ....model import InputError
 from ...labels import loosely, note_twins, spelling
-from ...messages import Fault, listed, quoted
+from ...messages import listed, quoted
 from ...source import Source
 from ..cells import failure
 from ..columns import Column
 from ..fields import CHOICE_HEADERS
 from ..grids.own_tables import may_be_of_the_first_release
 from ..words import NO_MACHINE, UNDECIDED
-from .labels import check_name
+from .labels import checked_name
 
 _OR = re.compile(
     r"(?<=\S),? [(/]?(?:(?:and/|und/)?(?:or|oder)|ou|или|o\.|bzw\.?|alt[.:]+) (?=\S)"
@@ -53,12 +54,13 @@ class MachineCells:
 
     def by_row(self) -> list[tuple[str, ...] | None]:
         """Return each row's machines, or None for a wait."""
-        names = {text: self._names(text) or None for text in self.column.distinct}
-        first_cells = {name: text for text, own in reversed(names.items()) for name in own or ()}
-        machines = list(dict.fromkeys(name for own in names.values() for name in own or ()))
+        rows = self.column.each(lambda text: self._names(text) or None)
+        machines = list(dict.fromkeys(name for own in dict.fromkeys(rows) for name in own or ()))
 
         def place(machine: str) -> str:
-            return self.column.place_of(first_cells[machine])
+            return self.column.place(
+                next(n for n, own in enumerate(rows) if machine in (own or ()))
+            )
 
         note_twins(self.source, machines, "machine", key=spelling, place=place)
         words = [name for name in machines if not name.isdecimal()]
@@ -66,7 +68,7 @@ class MachineCells:
             self.source.note(
                 f"{quoted(words[0])} is read as a machine, though the others are numbers."
             )
-        return list(map(names.get, self.column.texts))
+        return rows
 
     def _names(self, text: str) -> tuple[str, ...]:
         grid = self.column.grid
@@ -79,7 +81,7 @@ class MachineCells:
                 raise self._fault(text, f"names no machine. {advice}.")
             if word in NO_MACHINE or re.match(_WITHOUT, text):
                 return ()
-        check_name(self.source, self.column, text, "machine")
+        checked_name(self.source, self.column, text, "machine")
         if may_be_of_the_first_release(grid):
             # It wrote names like "cut or drill" and "saw/mill" without listing them.
             is_known = not self._alone.isdisjoint(set(_parts(text)) - {text})
@@ -133,8 +135,8 @@ class MachineCells:
             "a row with the same operation number."
         )
 
-    def _fault(self, text: str, problem: str) -> Fault:
-        return self.column.fault(text, f"the machine {quoted(text)} {problem} {_IF_ONE}")
+    def _fault(self, text: str, problem: str) -> InputError:
+        return InputError(f"the machine {quoted(text)} {problem} {_IF_ONE}")
 
 
 def may_name_several(text: str) -> bool:

@@ -1,9 +1,8 @@
 """One row of a table, with a typed value for each field."""
 
-from collections.abc import Mapping, Sequence
-from copy import copy
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ....model import Clock, Label
 from ....model.objectives import Objective
@@ -19,10 +18,15 @@ class Record:
     def __init__(self, kind: Kind, table: Table, row: int) -> None:
         self.kind, self.table, self.row = kind, table, row
 
-    def __getattr__(self, field: str) -> Any:
-        if field.startswith("_") or field not in self.kind.own_fields:
-            raise AttributeError(field)
-        return None
+    if TYPE_CHECKING:
+
+        def __getattr__(self, field: str) -> Any: ...
+
+    @classmethod
+    def declare(cls, fields: Iterable[str]) -> None:
+        """Make these attributes, which are None until a record has a value of its own."""
+        for field in fields:
+            setattr(cls, field, None)
 
     def text(self, field: str) -> str:
         """Return a cell as it was typed."""
@@ -39,13 +43,12 @@ class Record:
 
     def replace(self, **values: Any) -> "Record":
         """Return a copy with these values, which still points at the same row."""
-        changed = copy(self)
-        vars(changed).update(values)
+        changed = Record(self.kind, self.table, self.row)
+        vars(changed).update(vars(self), **values)
         return changed
 
 
-for _field in FIELDS:  # This is far quicker than `__getattr__`, which serves a preset's own fields.
-    setattr(Record, _field, None)
+Record.declare(FIELDS)
 
 
 @dataclass(frozen=True)

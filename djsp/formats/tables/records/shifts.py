@@ -39,8 +39,7 @@ _DAY = 86400
 def days(column: Column, order: str | None) -> list[list[str | date] | str | None]:
     """Return each row's weekdays and dates, or `ALWAYS`."""
     order = order or next(filter(None, map(evident_order, column.distinct)), None)
-    found = {text: _days(column, text, order) for text in column.distinct}
-    return list(map(found.get, column.texts))
+    return column.each(lambda text: _days(column, text, order))
 
 
 def weekday_in(name: str) -> str | None:
@@ -66,15 +65,12 @@ def _days(column: Column, typed: str, order: str | None) -> list[str | date] | s
         return ALWAYS
     if column.header.endswith("dayofweek") and text in tuple("0123456"):  # Odoo's Monday is 0.
         return [WEEKDAYS[int(text)]]
-    try:
-        if whole := _weekdays(text) or _dates(text, order):
-            return whole
-        parts = [_weekdays(part) or _dates(part, order) for part in re.split(_AND, text)]
-    except InputError as error:
-        raise column.fault(typed, str(error)) from None
+    if whole := _weekdays(text) or _dates(text, order):
+        return whole
+    parts = [_weekdays(part) or _dates(part, order) for part in re.split(_AND, text)]
     if not all(parts) and text not in _SETS:
         advice = "Write them like Mon-Fri, or Sat, Sun, or 2027-01-09"
-        raise column.fault(typed, f"the days {quoted(typed)} are unclear. {advice}.")
+        raise InputError(f"the days {quoted(typed)} are unclear. {advice}.")
     return [day for part in parts for day in part]
 
 

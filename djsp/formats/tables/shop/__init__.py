@@ -1,7 +1,6 @@
 """Stage 5: from records to an instance."""
 
 from ....model import Instance, Machine
-from ...labels import typed
 from ...source import Source
 from ..records import Records
 from .calendars import Calendars
@@ -19,7 +18,7 @@ def build_instance(source: Source, records: Records) -> Instance:
     changeovers = Changeovers(source, records, machines, jobs)
     details = [
         Machine(label, machines.count(name), calendars.own[name], changeovers.of(name))
-        for name, label in typed(machines.names).items()
+        for name, label in machines.labels.items()
     ]
     # Machines that are only named keep the order that the model gives them.
     is_described = records.all_machines or any(one != Machine(one.name) for one in details)

@@ -8,49 +8,50 @@ full. Setup, cleanup and efficiency may be the step's, the machine's, or both.
 
 from collections.abc import Mapping, Sequence
 from math import ceil, isclose
+from typing import Any
 
-from ....model import Label, Time
+from ....model import Time
 from ....model.operation import Duration
-from ....model.values import tidy
 from ...messages import quoted
 from ...source import Source
 from ...unread import column_option
 from ..columns import Table, named_columns
 from ..records import Record
 from ..words import measure
+from .machines import Timing
 from .orders import Order
 
 # Ten seconds are not a whole decimal in minutes, and a quantity multiplies what was cut off.
 _DECIMALS = 6
 
 
-def duration(row: Record, pieces: Time | None, machines: Mapping[Label | None, Record]) -> Duration:
-    """`machines` has the machine's own row for each factory, with None for all the others."""
-    usual = machines.get(None)
-    if isinstance(row.duration, Mapping):
-        return {
-            f: _total(row, time, pieces, machines.get(f, usual)) for f, time in row.duration.items()
-        }
-    if not machines.keys() - {None}:
-        return _total(row, row.duration, pieces, usual)
-    times = {f: _total(row, row.duration, pieces, machine) for f, machine in machines.items()}
-    return times if len(set(times.values())) > 1 else times.popitem()[1]  # type: ignore[return-value]
+def duration(row: Record, pieces: Time | None, machine: Timing | None) -> Duration:
+    """Return the time of a row of steps, on a machine that may add to it."""
+    stated = row.duration
+    if isinstance(stated, dict):
+        own = machine or {}
+        return {f: _total(row, t, pieces, own.get(f, own.get(None))) for f, t in stated.items()}
+    if not machine:
+        return _total(row, stated, pieces, None)
+    times: dict[Any, Time] = {f: _total(row, stated, pieces, own) for f, own in machine.items()}
+    return times if len(set(times.values())) > 1 else times.popitem()[1]
 
 
 def _total(row: Record, stated: Time | None, pieces: Time | None, machine: Record | None) -> Time:
-    work = stated or 0
+    work: Time = stated or 0
     if not (machine or row.piece_time or row.setup_time or row.cleanup_time or row.efficiency):
         return work
     if row.piece_time:
         assert pieces is not None
         if per_cycle := row.pieces_per_cycle or (machine and machine.pieces_per_cycle):
             pieces = ceil(round(pieces / per_cycle, 9))
-        work += round(row.piece_time * pieces / (row.base_quantity or 1), _DECIMALS)
+        work += row.piece_time * pieces / (row.base_quantity or 1)
     around = 0
     for own in (row, machine) if machine else (row,):
         around += (own.setup_time or 0) + (own.cleanup_time or 0)
-        work = round(work / own.efficiency, _DECIMALS) if own.efficiency else work
-    return tidy(around + work)
+        work /= own.efficiency or 1
+    total = round(around + work, _DECIMALS)
+    return int(total) if total % 1 == 0 else total
 
 
 def pieces_by_row(order: Order) -> dict[Record, Time | None]:

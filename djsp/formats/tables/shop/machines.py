@@ -2,10 +2,11 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from typing import TypeAlias
 
 from ....model import Label
 from ....model.limits import MAX_COUNT
-from ...labels import spelling, suggestion
+from ...labels import spelling, suggestion, typed
 from ...messages import quoted
 from ...source import Source
 from ..records import Record, Records
@@ -13,6 +14,9 @@ from ..words import EVERY
 from .routings import Routing
 
 _TIMING = ("setup_time", "cleanup_time", "efficiency", "pieces_per_cycle")
+
+Timing: TypeAlias = dict[Label | None, Record]
+"""The row that says what a machine adds to a step's time, by factory or under None for all."""
 
 
 class Machines:
@@ -40,10 +44,10 @@ class Machines:
         self.out_of_service: set[str | None] = {n for n in off if not any(self._counts[n].values())}
         names = dict.fromkeys([*records.all_machines, *self._used])
         self.names = [name for name in names if name not in self.out_of_service]
+        self.labels = typed(self.names)
         self._known = {*names, *records.spare_machines}
         self._wanted = set(self.names)
         self.timings = self._timings()
-        """For those that add to a step's time, the row that says how in each factory."""
         if self._listed:
             self._check_list()
 
@@ -90,10 +94,10 @@ class Machines:
                 problem = f"machine {quoted(machine)} already has another count. Give one."
                 raise row.fault("machine_count", problem)
 
-    def _timings(self) -> dict[str | None, dict[Label | None, Record]]:
+    def _timings(self) -> dict[str | None, Timing]:
         rows = self.records["machines"]
         timed = {row.machine for row in rows if any(getattr(row, field) for field in _TIMING)}
-        found: dict[str | None, dict[Label | None, Record]] = {}
+        found: dict[str | None, Timing] = {}
         for row in (row for row in rows if row.machine in timed):
             for site in row.factory or [None]:
                 first = found.setdefault(row.machine, {}).setdefault(site, row)

@@ -1,7 +1,7 @@
 """Each order with its routing, and with the terms that any of its rows may state."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, groupby
 from typing import Any
@@ -122,7 +122,7 @@ def _of_products(source: Source, records: Records) -> dict[str, Order]:
             keys = by_name.get(row.routing, [])
         else:
             keys = by_product.get(row.product) or by_name.get(row.product, [])
-        _check_routings(row, [name for _, name in keys], [*by_name, *by_product])
+        _check_routings(row, [name for _, name in keys], chain(by_name, by_product))
         if keys[0] not in routings:
             routings[keys[0]] = Routing(source, keys[0][1], groups[keys[0]])
         orders[row.job] = Order(row.job, routings[keys[0]], rows={"job": row})
@@ -145,7 +145,7 @@ def _check_name(row: Record, orders: Mapping[str, Order]) -> None:
         )
 
 
-def _check_routings(row: Record, found: Sequence[str], known: Sequence[str]) -> None:
+def _check_routings(row: Record, found: Sequence[str], known: Iterable[str]) -> None:
     field = "routing" if row.routing else "product"
     if (name := getattr(row, field)) is None:
         problem = "the product is missing. Fill it in, or delete the order."

@@ -2,34 +2,32 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import combinations, groupby
 from operator import attrgetter
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from ....model import Label
 from ...labels import loosely, natural_key
 from ...messages import Fault, listed, quoted
 from ...source import Source
-from ..cells import step_words
 from ..records import Record
 
 _STEP_TERMS = ("wait", "step_release", "family", "pause")
 """The fields that hold for a step on whichever machine. Any of its rows may state them."""
+_terms_of = attrgetter(*_STEP_TERMS)
 
-
-class Mode(NamedTuple):
-    """One way to do a step. Without a machine it is a wait, and without a factory it is in all."""
-
-    row: Record
-    machine: str | None
-    factory: Label | None = None
+Mode: TypeAlias = tuple[Record, str | None, Label | None]
+"""One way to do a step: a row, a machine or None for a wait, and a factory or None for all."""
+_Rows: TypeAlias = Sequence[tuple[Record, Label | None]]
+"""The rows of one step, each with the factory that it is listed for."""
 
 
 class Step(NamedTuple):
     modes: Sequence[Mode]
-    terms: Mapping[str, Any]
+    terms: Record
+    """This row has the fields that hold on whichever machine."""
 
 
 def split_job(factories: Iterable[Label]) -> str:
@@ -42,13 +40,8 @@ def split_job(factories: Iterable[Label]) -> str:
     )
 
 
-def has_time(row: Record) -> bool:
-    times = (row.duration, row.piece_time, row.setup_time, row.cleanup_time)
-    return times != (None, None, None, None)
-
-
-def is_step(row: Record) -> bool:
-    return bool(row.machine or row.wait or has_time(row))
+def _has_other_time(row: Record) -> bool:
+    return (row.piece_time, row.setup_time, row.cleanup_time) != (None, None, None)
 
 
 class Routing:
@@ -77,7 +70,7 @@ class Routing:
         """In the route's order."""
         groups = self._by_factory() if self._is_by_factory else self._by_number()
         steps = [Step(self._modes(rows), self._terms(rows)) for rows in groups]
-        if steps and not any(step.modes[0].machine for step in steps):
+        if steps and not any(row.machine for row in self.step_rows):
             problem = f"{self._subject} has only waits: the machine is missing. Fill it in."
             raise self.step_rows[0].fault("machine", problem)
         return steps
@@ -88,18 +81,19 @@ class Routing:
 
     def _checked(self, row: Record) -> bool:
         """Whether a row is a step. One that is half of a step is refused."""
-        if row.machine and row.duration is None and not has_time(row):
+        is_timed = row.duration is not None or _has_other_time(row)
+        if row.machine and not is_timed:
             times = (name for name in row.table.columns if name.startswith(("duration", "piece_t")))
             problem = f"{self._subject} has no duration on {quoted(row.machine[0])}."
             raise row.fault(next(times, ""), f"{problem} Give one value, such as 5.")
-        found = is_step(row)
+        found = is_timed or bool(row.wait)
         if found and row.operation is None and "operation" in row.table and not row.kind.system:
             raise row.fault("operation", "the operation number is missing.")
         if row.operation is not None and not found:
             raise row.fault("machine", "the machine is missing. Fill it in.")
         return found
 
-    def _by_number(self) -> Iterator[list[tuple[Record, Label | None]]]:
+    def _by_number(self) -> Iterator[_Rows]:
         """Without numbers, an alternative belongs to the row above that names the same step."""
         group: list[tuple[Record, Label | None]] = []
         for row in self.in_order():
@@ -121,7 +115,7 @@ class Routing:
         is_led_by_all = self.is_numbered and not self.step_rows[0].factory
         return is_led_by_all and all(row.operation in everywhere for row in self.step_rows)
 
-    def _by_factory(self) -> Iterator[list[tuple[Record, Label | None]]]:
+    def _by_factory(self) -> Iterator[_Rows]:
         """Where the route is listed for each factory, an empty factory continues the one above.
 
         It means all in a step whose rows stand together, each with machines of its own.
@@ -150,10 +144,8 @@ class Routing:
             )
         return (steps[number] for number in sorted(steps))
 
-    def _modes(self, rows: Sequence[tuple[Record, Label | None]]) -> list[Mode]:
-        modes = [
-            Mode(row, name, factory) for row, factory in rows for name in row.machine or [None]
-        ]
+    def _modes(self, rows: _Rows) -> list[Mode]:
+        modes = [(row, name, factory) for row, factory in rows for name in row.machine or [None]]
         first = rows[0][0]
         if len(first.machine or ()) == 2:
             self._refuse_a_time_for_each(first)
@@ -166,16 +158,16 @@ class Routing:
                 )
             return modes
         sites: dict[str | None, list[Label | None]] = {}
-        for mode in modes:
-            own = sites.setdefault(mode.machine, [])
-            if own and (mode.factory is None or None in own or mode.factory in own):
+        for row, machine, factory in modes:
+            own = sites.setdefault(machine, [])
+            if own and (factory is None or None in own or factory in own):
                 field = "operation" if self.is_numbered else "machine"
-                raise mode.row.fault(
+                raise row.fault(
                     field,
                     f"{self._subject} has this operation twice (also at {first.place(field)}). "
                     "Give each its own number.",
                 )
-            own.append(mode.factory)
+            own.append(factory)
         if None in sites and len(sites) > 1:
             problem = "the machine is missing. Fill it in, or give a wait a number of its own."
             raise next(row for row, _ in rows if not row.machine).fault("machine", problem)
@@ -183,13 +175,14 @@ class Routing:
             self._check_marks(rows)
         return modes
 
-    def _check_marks(self, rows: Sequence[tuple[Record, Label | None]]) -> None:
+    def _check_marks(self, rows: _Rows) -> None:
         """Some ERPs write parallel steps under one number."""
-        unmarked = [(row, _sites(row, factory)) for row, factory in rows if not row.alternative]
-        for (first, here), (second, there) in combinations(unmarked, 2):
+        unmarked = [(row, factory) for row, factory in rows if not row.alternative]
+        for (first, one), (second, other) in combinations(unmarked, 2):
+            here, there = _sites(first, one), _sites(second, other)
             if first is second or (here and there and here.isdisjoint(there)):
                 continue
-            names = [step_words(row.text("operation")) or row.step_name for row in (first, second)]
+            names = [first.step_name, second.step_name]
             if all(names) and loosely(names[0]) != loosely(names[1]):
                 raise second.fault(
                     "operation",
@@ -217,18 +210,20 @@ class Routing:
                 "a row with the same operation number, or give --decimal comma.",
             )
 
-    def _terms(self, rows: Sequence[tuple[Record, Label | None]]) -> dict[str, Any]:
+    def _terms(self, rows: _Rows) -> Record:
+        first = rows[0][0]
         terms: dict[str, Any] = {}
-        for row, _ in rows:
-            for field in _STEP_TERMS:
-                value = getattr(row, field)
-                if value is not None and terms.setdefault(field, value) != value:
+        for row, _ in rows[1:]:
+            for field, value in zip(_STEP_TERMS, _terms_of(row), strict=True):
+                if value is None or value == getattr(first, field):
+                    continue
+                if getattr(first, field) is not None or terms.setdefault(field, value) != value:
                     raise row.fault(
                         field,
                         f"{self._subject} has another value for this operation. It holds on every "
                         "machine and in every factory: give one.",
                     )
-        return terms
+        return first.replace(**terms) if terms else first
 
 
 def _is_one_step(first: Record, row: Record) -> bool:
@@ -245,6 +240,6 @@ def _counts_rows(row: Record) -> bool:
 
 def _sites(row: Record, factory: Label | None) -> set[Label]:
     """Return the factories where a row holds, or none if that is all."""
-    if isinstance(row.duration, Mapping):
+    if isinstance(row.duration, dict):
         return set(row.duration)
     return set() if factory is None else {factory}

@@ -85,7 +85,7 @@ class _Model:
         self._now = origin.replace(tzinfo=None) if origin else None
         self.operations = {row.routing: row for row in records["routings"] if row.routing}
         self.resources = {row.machine: row for row in records["machines"]}
-        self.members = _grouped((getattr(r, "owner", None), r) for r in self.resources.values())
+        self.members = _grouped((r.owner, r) for r in self.resources.values())
         self.loads = _grouped((row.of_operation, row) for row in records["loads"])
         self.materials = _grouped((row.of_operation, row) for row in records["materials"])
         self.skills = {(r.resource, r.skill) for r in records["skills"] if self._is_in_effect(r)}
@@ -120,7 +120,7 @@ class _Model:
                 "product", f"order {order.job}: {problem} Add one, or delete the order."
             )
         found.sort(key=_priority)
-        wanted = getattr(order, "location", None)
+        wanted = order.location
         if here := [row for row in found if row.location in (wanted, None)]:
             return here, order.delivery
         for lane in self.records["distributions"] if wanted else ():
@@ -296,10 +296,7 @@ class _Model:
             for_each = max(Counter(other.operation for other in sharing).values())
             at_once = for_each * self._capacity({n for other in sharing for n in other.machines})
             rows = filter(None, map(self.resources.get, pool))
-            differs = any(
-                r.calendar or r.efficiency not in (None, 1) or getattr(r, "matrix", None)
-                for r in rows
-            )
+            differs = any(r.calendar or r.efficiency not in (None, 1) or r.matrix for r in rows)
             if differs or not machines.isdisjoint(pool) or self._capacity(pool) < at_once:
                 raise load.fault(
                     "resource",
@@ -326,18 +323,11 @@ class _Model:
     def _is_unlimited(self, name: str) -> bool:
         if (row := self.resources.get(name)) is None:
             return name in self.operations
-        return (
-            getattr(row, "type", None) == "infinite"
-            or getattr(row, "is_constrained", None) is False
-        )
+        return row.type == "infinite" or row.is_constrained is False
 
     def _calendars(self, *rows: Record) -> tuple[str, ...]:
         """Work needs the calendars of the operation and the resource, and of their locations."""
-        names = {
-            name
-            for r in rows
-            for name in (r.calendar, self.calendars.get(getattr(r, "location", None)))
-        }
+        names = {name for r in rows for name in (r.calendar, self.calendars.get(r.location))}
         return tuple(sorted(filter(None, names)))
 
     def _item(self, row: Record) -> str | None:

@@ -20,7 +20,7 @@ def with_changeovers(records: Records) -> Records:
     rules: dict[str, list[Record]] = {}
     for rule in sorted(records["rules"], key=lambda rule: rule.priority or 0):
         rules.setdefault(rule.matrix, []).append(rule)
-    machines = [row for row in records["machines"] if getattr(row, "matrix", None)]
+    machines = [row for row in records["machines"] if row.matrix]
     if rules and not any("matrix" in row.table for row in records["machines"]):
         problem = 'no machine has this matrix. Name it in a column "setup matrix" of the resources.'
         raise records["rules"][0].fault("matrix", problem)

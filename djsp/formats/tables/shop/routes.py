@@ -1,0 +1,132 @@
+"""An order's operations. A step without a machine becomes a wait after the one before it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from ....model import Label, Operation, Time
+from ....model.job import RoutingStep
+from ....model.operation import Duration
+from ....model.values import Frozen, tidy
+from ...messages import quoted
+from ..records import Record
+from .durations import duration, pieces_by_row
+from .machines import Machines
+from .orders import Order
+from .routings import Step
+
+
+class Route(NamedTuple):
+    operations: Sequence[Operation]
+    steps: Sequence[RoutingStep]
+    """The routing's own steps. There are none where they say no more than their places do."""
+    delay: Time = 0
+    """The wait before the first operation, which puts off the job's release."""
+
+
+def plain_route(order: Order, machines: Machines) -> Route | None:
+    """Return a route that only has machines and durations, unless it has a choice or a wait."""
+    rows = order.routing.in_order()
+    if order.routing.is_numbered and len({row.operation for row in rows}) < len(rows):
+        return None
+    if not all(row.machine and len(row.machine) == 1 for row in rows):
+        return None
+    labels = machines.labels
+    operations = [Operation(labels[row.machine[0]], row.duration) for row in rows]
+    steps = [_step(row.operation, row.step_name, place) for place, row in enumerate(rows)]
+    return Route(operations, _worth_keeping(steps))
+
+
+def full_route(order: Order, family: str, machines: Machines) -> Route:
+    """`family` is the job's own, which its operations need not repeat."""
+    steps, pieces = order.routing.steps, pieces_by_row(order)
+    operations: list[Operation] = []
+    named: list[RoutingStep] = []
+    delay: Time = 0
+    for step in steps:
+        times, terms = _durations(step, pieces, machines), step.terms
+        wait, release = terms.wait or 0, terms.step_release or 0
+        if terms.machine:
+            own = None if terms.family == family else terms.family
+            pause = terms.pause is not False
+            operations.append(
+                Operation(choices=times, wait=wait, release=release, family=own, pause=pause)
+            )
+            outside, setups = None, _setups(step, machines)
+        else:
+            outside, setups = tidy(wait + _one_length(order, step, times[None])), ()
+            if release or (order.after and not operations):
+                # Only an operation can wait for a moment or a part. At length 0 it takes no time.
+                anywhere = next(other for other in steps if other.terms.machine)
+                choices = dict.fromkeys(_durations(anywhere, pieces, machines), 0)
+                operations.append(Operation(choices=choices, wait=outside, release=release))
+            elif operations:
+                operations[-1] = replace(operations[-1], wait=tidy(operations[-1].wait + outside))
+            else:
+                delay = tidy(delay + outside)
+        named.append(_step(terms.operation, terms.step_name, len(operations) - 1, outside, setups))
+    return Route(operations, _worth_keeping(named), delay)
+
+
+def _durations(
+    step: Step, pieces: Mapping[Record, Time | None], machines: Machines
+) -> dict[Any, Duration]:
+    """Return the duration on each machine that is in service. That of a wait is under None."""
+    found: dict[Label | None, Any] = {}
+    for row, machine, factory in step.modes:
+        if machine in machines.out_of_service:
+            continue
+        label = machine and machines.labels[machine]
+        time = duration(row, pieces.get(row), machines.timings.get(machine))
+        if factory is None:
+            found[label] = time
+        elif not isinstance(time, dict):
+            found.setdefault(label, {})[factory] = time
+        elif factory in time:
+            found.setdefault(label, {})[factory] = time[factory]
+    if not found:
+        row, machine, _ = step.modes[0]
+        problem = f"the machine {quoted(machine)} is out of service, or is not in this factory."
+        raise row.fault("machine", f"{problem} Name another one.")
+    return found
+
+
+def _one_length(order: Order, step: Step, wait: Duration) -> Time:
+    lengths = set(wait.values()) if isinstance(wait, Mapping) else {wait}
+    if len(lengths) > 1:
+        raise step.terms.fault(
+            "machine",
+            f"job {order.name} has a wait here, without a machine, that differs by factory. Give "
+            "it one length.",
+        )
+    return lengths.pop()
+
+
+def _setups(step: Step, machines: Machines) -> tuple[tuple[Label, Time], ...]:
+    """Return how much of the duration on each machine comes before the first piece."""
+    setups = []
+    for row, machine, _ in step.modes:
+        setup = row.setup_time or 0
+        if timing := machines.timings.get(machine):
+            setup += next(iter(timing.values())).setup_time or 0
+        if setup and machine in machines.labels:
+            setups.append((machines.labels[machine], setup))
+    return tuple(setups)
+
+
+@lru_cache(maxsize=10_000)
+def _step(
+    number: Time | None,
+    name: str | None,
+    place: int,
+    outside: Time | None = None,
+    setups: tuple[tuple[Label, Time], ...] = (),
+) -> RoutingStep:
+    """Many orders follow one routing, and share its steps."""
+    return RoutingStep(number, name, place, outside, Frozen(setups))
+
+
+def _worth_keeping(steps: Sequence[RoutingStep]) -> Sequence[RoutingStep]:
+    are_bare = all(step == RoutingStep(None, None, step.operation) for step in steps)
+    return () if are_bare else tuple(steps)
