@@ -26,6 +26,10 @@ LINES = [
     "convert shop.json -o shop.xlsx -o shop.txt",
     "gap shop.xlsx -f 2 --iterations 2",
     "solve ta11 -f 2 -t 2 -o ta11.json",
+    "generate --jobs 2 --machines 2 -o pair.txt",
+    "solve pair.txt -o pair.csv",
+    "certify pair.txt pair.csv -o certificate",
+    "convert shop.json --at-most 900 -o shop.cnf -o shop.mps -o shop.lp",
     "record ta11 ta11.json -f 2 --folder .",
     f"{STUDY} -m mbga,hybrid --processes 1 -o study",
     f"{STUDY} -m mbga --scheduler {{scheduler}} -o cluster-study",
@@ -37,7 +41,8 @@ def check_bounds(pyproject: Path) -> None:
     project = tomllib.loads(pyproject.read_text("utf-8"))["project"]
     if f">={sys.version_info.major}.{sys.version_info.minor}," not in project["requires-python"]:
         return  # A later Python lacks wheels for some of the oldest versions.
-    for text in [*project["dependencies"], *project["optional-dependencies"]["cluster"]]:
+    extras = project["optional-dependencies"]
+    for text in [*project["dependencies"], *extras["cluster"], *extras["sat"]]:
         needed = Requirement(text)
         (bound,) = (Version(one.version) for one in needed.specifier if one.operator == ">=")
         found = Version(version(needed.name))

@@ -1,6 +1,9 @@
+from .evaluation.certificate import Certificate as Certificate
+from .evaluation.certificate import certify as certify
 from .evaluation.gap import GapInterrupted as GapInterrupted
 from .evaluation.gap import gap as gap
 from .evaluation.schedule import validate as validate
+from .files.models import write_model as write_model
 from .files.read import read as read
 from .files.read import read_schedule as read_schedule
 from .files.write import write as write

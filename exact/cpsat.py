@@ -1,4 +1,4 @@
-"""The one module that imports OR-Tools: CP-SAT's model, and a safe way to solve it."""
+"""This is CP-SAT's model, and a safe way to solve it."""
 
 import math
 import threading

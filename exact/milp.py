@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
 from itertools import combinations
-from typing import Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -33,8 +33,16 @@ class Parameters(Protocol):
     def cold(self) -> bool: ...
 
 
+class Row(NamedTuple):
+    """This says which equation a constraint is, and for which indices."""
+
+    equation: int
+    operations: tuple[int, ...]
+    factory: int | None
+
+
 class Milp:
-    """The variables, under the paper's letters."""
+    """This holds the model's variables, under the paper's letters."""
 
     def __init__(self, problem: JobShop, pointless: Callable[[], bool] = lambda: False) -> None:
         self.problem = problem
@@ -53,6 +61,11 @@ class Milp:
         """Y[j][r]: job j is in factory r."""
         self.X = {pair: model.boolean() for pair in _rivals(problem)}
         """X[k, o]: operation k comes before operation o on their machine."""
+        self.rows: list[Row] = []
+
+    def add(self, constraint: Any, equation: int, *operations: int, r: int | None = None) -> None:
+        self.model.add(constraint)
+        self.rows.append(Row(equation, operations, r))
 
     def shared_factories(self, k: int, o: int) -> list[int]:
         """Where both operations may be, and would occupy their machine."""
@@ -83,14 +96,14 @@ def eq1_minimise_makespan(milp: Milp) -> None:
     """Minimise Cmax, with Cmax ≥ C[o], plus the job's delivery time from its factory."""
     delivery = milp.problem.delivery[milp.problem.kind].T.tolist()
     for o, j in enumerate(milp.job):
-        milp.model.add(milp.Cmax >= milp.C[o] + milp.by_factory(j, delivery[j]))
+        milp.add(milp.Cmax >= milp.C[o] + milp.by_factory(j, delivery[j]), 1, o)
     milp.model.minimize(milp.Cmax)
 
 
 def eq2_one_factory_per_job(milp: Milp) -> None:
     """Σ_r Y[j,r] = 1."""
-    for Y in milp.Y:
-        milp.model.add(sum(Y.values()) == 1)
+    for j, Y in enumerate(milp.Y):
+        milp.add(sum(Y.values()) == 1, 2, milp.problem.route(j)[0])
 
 
 def eq3_complete_after_duration(milp: Milp) -> None:
@@ -99,14 +112,14 @@ def eq3_complete_after_duration(milp: Milp) -> None:
     ready = problem.machine_ready[:, problem.machine] * (problem.duration > 0)
     earliest = np.maximum(ready, problem.release[problem.job]) + problem.duration
     for o, times in enumerate(earliest[problem.kind].T.tolist()):
-        milp.model.add(milp.C[o] >= milp.by_factory(milp.job[o], times))
+        milp.add(milp.C[o] >= milp.by_factory(milp.job[o], times), 3, o)
 
 
 def eq4_follow_the_route(milp: Milp) -> None:
     """C[o] ≥ C[u] + p[o], where u comes directly before o on its job's route."""
     for j in range(milp.problem.jobs):
         for o in milp.problem.route(j)[1:]:
-            milp.model.add(milp.C[o] >= milp.C[o - 1] + milp.by_factory(j, milp.p[o]))
+            milp.add(milp.C[o] >= milp.C[o - 1] + milp.by_factory(j, milp.p[o]), 4, o)
 
 
 def eq5_wait_for_the_earlier_job(milp: Milp) -> None:
@@ -115,7 +128,7 @@ def eq5_wait_for_the_earlier_job(milp: Milp) -> None:
     for (k, o), X in milp.X.items():
         for r in milp.shared_factories(k, o):
             apart = 2 - Y[job[o]][r] - Y[job[k]][r]
-            milp.model.add(C[o] >= C[k] + p[o][r] - M * (1 - X) - M * apart)
+            milp.add(C[o] >= C[k] + p[o][r] - M * (1 - X) - M * apart, 5, k, o, r=r)
 
 
 def eq6_wait_for_the_later_job(milp: Milp) -> None:
@@ -124,7 +137,7 @@ def eq6_wait_for_the_later_job(milp: Milp) -> None:
     for (k, o), X in milp.X.items():
         for r in milp.shared_factories(k, o):
             apart = 2 - Y[job[o]][r] - Y[job[k]][r]
-            milp.model.add(C[k] >= C[o] + p[k][r] - M * X - M * apart)
+            milp.add(C[k] >= C[o] + p[k][r] - M * X - M * apart, 6, k, o, r=r)
 
 
 EQUATIONS = (

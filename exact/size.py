@@ -31,9 +31,12 @@ _RULES_TO_A_PERIOD = 6
 _INSTEAD = "Use --method auto or hybrid."
 
 
+def milp_rows(problem: Problem) -> int:
+    return (2 * machine_pairs(problem.centre) + problem.operations) * problem.factories
+
+
 def check_milp_size(problem: Problem) -> None:
-    rows = (2 * machine_pairs(problem.centre) + problem.operations) * problem.factories
-    if rows > MAX_MILP_ROWS:
+    if (rows := milp_rows(problem)) > MAX_MILP_ROWS:
         raise SolverError(
             f"this shop is too large for milp: about {rows:,} constraints, where the limit is "
             f"{MAX_MILP_ROWS:,}. {_INSTEAD}"

@@ -30,6 +30,8 @@ class Record:
     lower_bound: int
     makespan_source: str
     bound_source: str
+    certified: bool = False
+    """Whether `djsp certify` has confirmed the optimum with a SAT solver."""
 
     @property
     def optimal(self) -> bool:
@@ -39,6 +41,7 @@ class Record:
 RecordTable: TypeAlias = dict[tuple[str, int], Record]
 _Routes: TypeAlias = list[list[tuple[int, Time]]]
 _COLUMNS = [field.name for field in fields(Record)]
+_NO_YES = ("no", "yes")
 
 
 def best_known(instance: Instance) -> Record | None:
@@ -78,12 +81,21 @@ def parse_table(text: str, source: str) -> RecordTable:
     rows = csv.reader(io.StringIO(text))
     table: RecordTable = {}
     try:
-        if next(rows, None) != _COLUMNS:
+        header = next(rows, None)
+        if header not in (_COLUMNS, _COLUMNS[:-1]):  # Version 0.1.0 had no certificates.
             raise ValueError
-        for name, factories, makespan, bound, makespan_source, bound_source in filter(None, rows):
-            table[name, int(factories)] = Record(
-                name, int(factories), int(makespan), int(bound), makespan_source, bound_source
+        for row in filter(None, rows):
+            cells = dict(zip(header, row, strict=True))
+            record = Record(
+                name=cells["name"],
+                factories=int(cells["factories"]),
+                makespan=int(cells["makespan"]),
+                lower_bound=int(cells["lower_bound"]),
+                makespan_source=cells["makespan_source"],
+                bound_source=cells["bound_source"],
+                certified=bool(_NO_YES.index(cells.get("certified", "no"))),
             )
+            table[record.name, record.factories] = record
     except (ValueError, csv.Error):
         raise InputError(
             f"{source}, line {rows.line_num}: expected {', '.join(_COLUMNS)}. Restore the file."
@@ -93,7 +105,8 @@ def parse_table(text: str, source: str) -> RecordTable:
 
 def table_text(records: Iterable[Record]) -> str:
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([_COLUMNS, *sorted(map(astuple, records))])
+    rows = sorted([*astuple(record)[:-1], _NO_YES[record.certified]] for record in records)
+    csv.writer(text, lineterminator="\n").writerows([_COLUMNS, *rows])
     return text.getvalue()
 
 

@@ -21,6 +21,7 @@ from .warning_log import WARNINGS
 COMMANDS = [
     "solve",
     "validate",
+    "certify",
     "gap",
     "replan",
     "gantt",

@@ -65,8 +65,9 @@ def record(
 
 
 def _show(known: "Record") -> None:
+    state = "optimal, certified" if known.certified else "optimal" if known.optimal else "open"
     say(
-        f"{known.name} f={known.factories}: {'optimal' if known.optimal else 'open'}",
+        f"{known.name} f={known.factories}: {state}",
         f"makespan     {known.makespan}  ({known.makespan_source})",
         f"lower bound  {known.lower_bound}  ({known.bound_source})",
     )

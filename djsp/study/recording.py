@@ -99,6 +99,14 @@ class RecordBook:
                 write_atomically(self.root / _TABLE, table_text(new.values()).encode())
         return changes
 
+    def mark_certified(self, record: Record) -> None:
+        """Note that a SAT solver has refuted every makespan below the record's."""
+        with self._locked():
+            table = self.table()
+            key = record.name, record.factories
+            table[key] = replace(table[key], certified=table[key].makespan == record.makespan)
+            write_atomically(self.root / _TABLE, table_text(table.values()).encode())
+
     def add_study(self, folder: Path) -> list[Change]:
         """Take each case's best schedule, and the highest bound that our own methods proved."""
         study, before = read_study(folder), self.table()
