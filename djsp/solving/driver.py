@@ -8,7 +8,7 @@ from ..exact.prover import Prover, ProverBudget
 from ..exact.size import can_prove, check_size, is_small, worth_trying
 from ..model.support import JOB_SHOP
 from .cooperation import despite_failure, load_cp_sat, search_and_prove
-from .heuristics import local_search
+from .heuristics import local_search, start_in_one_order
 from .preferences import prefer_by_model, prefer_by_search, time_kept_for_preferences
 
 if TYPE_CHECKING:
@@ -29,6 +29,7 @@ _AUTO_SECONDS_AN_ITERATION, _EXACT_SECONDS_AN_ITERATION = 0.0005, 0.01
 def hybrid(search: Search) -> None:
     """The local search alone."""
     with time_kept_for_preferences(search):
+        start_in_one_order(search)
         _search(search)
     prefer_by_search(search)
 
@@ -37,6 +38,7 @@ def auto(search: Search, cluster: "Cluster | None" = None) -> None:
     """The local search, which lends the prover as many workers as pay."""
     with time_kept_for_preferences(search):
         _prove_if_small(search)
+        start_in_one_order(search)
         if not search.over and worth_trying(search.problem, search.incumbent.value):
             search_and_prove(search, *_auto_shares(search), cluster)
         else:
@@ -51,6 +53,7 @@ def exact(search: Search, cluster: "Cluster | None" = None) -> None:
         check_size(search.problem, search.incumbent.value)
     with time_kept_for_preferences(search, wanted=_is_small(search)):
         _prove_if_small(search)
+        start_in_one_order(search, _exact_shares(search)[0])
         if can_prove(search.problem, search.incumbent.value):
             search_and_prove(search, *_exact_shares(search), cluster)
         else:

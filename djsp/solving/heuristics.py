@@ -35,6 +35,19 @@ def local_search(search: Search, share: float = 1.0) -> LocalSearch:
     return planned
 
 
+def start_in_one_order(search: Search, most_share: float = 1.0) -> None:
+    """Where jobs may overtake on one common route, search the permutation schedules first.
+
+    They are far quicker to search, and good schedules differ little from them.
+    """
+    problem = search.problem
+    if problem.is_flow_shop and not (problem.permutation or search.over):
+        with search.loading():
+            from ..heuristics.flow_shop import driver, parameters
+
+        driver.hybrid(search, min(parameters.share_before_overtaking(problem), most_share)).run()
+
+
 def preference_search(search: Search, share: float) -> LocalSearch:
     """The search among the schedules of the best value. The job shop has none of its own."""
     with search.loading():

@@ -2,7 +2,10 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from djsp.core.problem import Problem
+from djsp.model.features import Feature
 
 from .shop import is_accelerated
 
@@ -35,3 +38,12 @@ def parameters_for(problem: Problem) -> FlowShopParameters:
     if not is_accelerated(problem):
         return FlowShopParameters(first_temperature=0.25, last_temperature=0.03)
     return FlowShopParameters()
+
+
+def share_before_overtaking(problem: Problem) -> float:
+    """Return the share of the budget for this search, where another then lets jobs overtake.
+
+    Few jobs are soon in their best order. Overtaking gains most where jobs arrive out of turn.
+    """
+    out_of_turn = problem.features & {Feature.WAITS, Feature.STEP_RELEASES}
+    return float(np.interp(problem.jobs, [20, 60], [0.05, 0.3 if out_of_turn else 0.7]))

@@ -71,6 +71,18 @@ def test_a_run_with_iterations_repeats():
     assert one.schedule == other.schedule
 
 
+def test_the_free_search_starts_from_a_good_permutation():
+    free = uniform_shop(100, 10, 2)
+    kept = djsp.solve(replace(free, permutation=True), "hybrid", iterations=30, workers=1)
+    assert djsp.solve(free, "hybrid", iterations=50, workers=1).value < 1.01 * kept.value
+
+
+def test_the_free_search_takes_a_start_in_which_jobs_overtake():
+    shop = flow_shop(DURATIONS, 2)
+    start = djsp.solve(shop, "exact").schedule
+    assert djsp.solve(shop, "hybrid", iterations=5, workers=1, start_from=start).value == 12
+
+
 def test_exact_proves_a_shop_that_needs_the_search_too():
     result = djsp.solve(uniform_shop(14, 5, 5, permutation=True), "exact", 30, workers=2)
     assert result.status == "optimal"
