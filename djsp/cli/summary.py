@@ -8,7 +8,7 @@ from ..model.schedule_index import ScheduleIndex
 from ..validation.wording import count, moment, number
 from .terminal import table
 
-_MOST_ROWS = 40
+MOST_ROWS = 40
 _MOST_DRAWN = 20_000
 
 
@@ -50,10 +50,13 @@ def timetable(result: Result) -> list[str]:
     return _chart(result) + _operations(result)
 
 
-def section(title: str, header: Sequence[str], rows: Sequence[Sequence[object]]) -> list[str]:
-    lines = ["", f"{title}:", *table([header, *rows[:_MOST_ROWS]], indent=2)]
-    if len(rows) > _MOST_ROWS:
-        lines.append(f"  and {len(rows) - _MOST_ROWS:,} more, which --json lists")
+def section(
+    title: str, header: Sequence[str], rows: Sequence[Sequence[object]], total: int = 0
+) -> list[str]:
+    """Return a table of the first rows. `total` is their number, if more than are given."""
+    lines = ["", f"{title}:", *table([header, *rows[:MOST_ROWS]], indent=2)]
+    if (more := max(total, len(rows)) - MOST_ROWS) > 0:
+        lines.append(f"  and {more:,} more, which --json lists")
     return lines
 
 
@@ -67,7 +70,7 @@ def _chart(result: Result) -> list[str]:
     shop = result.instance
     if not _is_real(shop) or not 0 < shop.operation_count <= _MOST_DRAWN:
         return []
-    if sum(shop.machine(m).count_in(f) for m in shop.machines for f in shop.factories) > _MOST_ROWS:
+    if sum(shop.machine(m).count_in(f) for m in shop.machines for f in shop.factories) > MOST_ROWS:
         return []
     from ..report.chart import lay_out
     from ..report.review import review
@@ -81,9 +84,9 @@ def _chart(result: Result) -> list[str]:
 
 def _operations(result: Result) -> list[str]:
     instance, clock = result.instance, result.instance.clock
-    if not 0 < len(result.schedule.operations) <= _MOST_ROWS:
+    if not 0 < len(result.schedule.operations) <= MOST_ROWS:
         return []
-    indexed = ScheduleIndex(result.instance, result.schedule.operations)
+    indexed = ScheduleIndex.of(result.instance, result.schedule)
     places = [
         (name, machine) for name in instance.factories for machine in indexed.machines_in(name)
     ]
@@ -118,9 +121,9 @@ def _late_jobs(result: Result) -> list[str]:
     if _is_real(result.instance) or OBJECTIVES[result.objective].summed:
         from ..report.delays import delays
 
-        indexed = ScheduleIndex(result.instance, result.schedule.operations)
+        indexed = ScheduleIndex.of(result.instance, result.schedule)
         header.append("mostly waited for")
-        for row in rows[:_MOST_ROWS]:
+        for row in rows[:MOST_ROWS]:
             row.append(delays(indexed, row[0]).main)
     return section(count(len(rows), "late job"), header, rows)
 

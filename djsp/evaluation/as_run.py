@@ -2,7 +2,7 @@
 
 import warnings
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import timedelta
 from typing import Any, Unpack
@@ -25,8 +25,11 @@ from ..model import (
     Shift,
     Time,
 )
-from ..model.schedule_index import ScheduleIndex
-from ..model.values import tidy
+from ..model.actual import Actual
+from ..model.origin import cut_at_origin
+from ..model.schedule import OperationKey
+from ..model.schedule_index import AS_RUN, ScheduleIndex
+from ..model.values import Frozen, tidy
 from ..validation import Violation, find_violations, timed
 from ..validation.rules import with_machines_named
 from ..validation.tolerance import Tolerance
@@ -36,23 +39,34 @@ from .past import Past
 Routes = Mapping[Label, Sequence[ScheduledOperation]]
 """These are some rows of each job, in order, with the instance's own labels."""
 
+_Broken = list[tuple[OperationKey, str]]
+"""Each operation that broke a rule stands here with the words for that."""
+
 _WORTH_A_WARNING = ("interrupted", "before-release", "barred-factory")
 
 
-def as_run(instance: Instance, past: Routes) -> Instance:
-    """Each operation that has begun takes as long as it did, on the machine that did it.
+def as_run(
+    instance: Instance,
+    past: Routes,
+    returns: Mapping[OperationKey, Time] = Frozen(),
+    quiet: Callable[[OperationKey], bool] = lambda _: False,
+) -> Instance:
+    """Return the instance in which each operation that has begun takes as long as it did.
 
-    A rule that it broke, such as a wait or a changeover, is lifted for it alone, with a warning.
-    What cannot have happened, such as an overlap, stays a violation.
+    It is on the machine that did it, and `returns` ends the waits for outside steps. A rule that
+    it broke, such as a wait or a changeover, is lifted for it alone, with a warning unless that
+    is old news and `quiet` says so. What cannot have happened, such as an overlap, stays a
+    violation.
     """
-    broken: list[str] = []
-    instance = _with_overtime(instance, past, broken)
-    instance = _with_real_work(instance, past, broken)
-    instance = _with_real_changeovers(instance, past, broken)
-    if broken:
-        more = f" It is one of {len(broken):,} such cases." if broken[1:] else ""
-        text = f"work that has begun is taken as it ran, against the instance: {broken[0]}{more}"
-        warnings.warn(text, DjspWarning, stacklevel=5)
+    broken: _Broken = []
+    instance = _with_returns(_with_overtime(instance, past, broken), past, returns)
+    faults = faults_in(instance, past)
+    instance = _with_real_work(instance, past, faults, broken)
+    if faults:
+        instance = _with_real_changeovers(instance, past, broken)
+    if news := [text for key, text in broken if not quiet(key)]:
+        more = f" It is one of {len(news):,} such cases." if news[1:] else ""
+        _warn(f"work that has begun is taken as it ran, against the instance: {news[0]}{more}")
     return instance
 
 
@@ -64,20 +78,36 @@ def named(row: ScheduledOperation, instance: Instance) -> str:
 def faults_in(instance: Instance, routes: Routes) -> list[Violation]:
     """Return the violations in part of a schedule."""
     rows = [row for route in routes.values() for row in route]
-    found = find_violations(instance, Schedule(rows)) if rows else ()
+    found = find_violations(*cut_at_origin(instance, Schedule(rows))) if rows else ()
     return [fault for fault in found if fault.code != "missing-operation"]
 
 
-def _with_overtime(instance: Instance, past: Routes, broken: list[str]) -> Instance:
+def _with_returns(
+    instance: Instance, past: Routes, returns: Mapping[OperationKey, Time]
+) -> Instance:
+    jobs = {job.name: job for job in instance.jobs} if returns else {}
+    for (name, place), time in returns.items():
+        if name not in jobs or place > len(past.get(name, ())):
+            continue
+        job, steps = jobs[name], list(jobs[name].operations)
+        if place:
+            wait = max(tidy(time - past[name][place - 1].end), 0)
+            steps[place - 1] = replace(steps[place - 1], wait=wait)
+        jobs[name] = replace(job, operations=steps, release=job.release if place else max(time, 0))
+    return replace(instance, jobs=tuple(jobs.values())) if returns else instance
+
+
+def _with_overtime(instance: Instance, past: Routes, broken: _Broken) -> Instance:
     """Work that lies wholly in closed time opens its machine."""
     if not instance.calendars:
         return instance
     index, exceeds = ScheduleIndex(instance), Tolerance(instance).exceeds
     overtime: defaultdict[Label, dict[Label, list[ScheduledOperation]]] = defaultdict(dict)
-    for row in (row for route in past.values() for row in route):
+    for row in (row for route in past.values() for row in route if row.start >= 0):
         if exceeds(row.end, row.start) and not exceeds(index.working_time(row), 0):
             overtime[instance.machine(row.machine).name].setdefault(row.factory, []).append(row)
-            broken.append(f"{named(row, instance)} ran while machine {row.machine} was closed.")
+            text = f"{named(row, instance)} ran while machine {row.machine} was closed."
+            broken.append((row[:2], text))
     if not overtime:
         return instance
     calendars = dict(instance.calendars)
@@ -114,10 +144,11 @@ def _shifts(row: ScheduledOperation, clock: Clock) -> Iterator[Shift]:
         start = until
 
 
-def _with_real_work(instance: Instance, past: Routes, broken: list[str]) -> Instance:
+def _with_real_work(
+    instance: Instance, past: Routes, faults: Sequence[Violation], broken: _Broken
+) -> Instance:
     index, tolerance = ScheduleIndex(instance), Tolerance(instance)
-    faults = faults_in(instance, past)
-    broken += [fault.message for fault in faults if fault.code in _WORTH_A_WARNING]
+    broken += [(one.operations[0], one.message) for one in faults if one.code in _WORTH_A_WARNING]
     at_fault = {operation for fault in faults for operation in fault.operations}
     jobs = {job.name: job for job in instance.jobs}
     for job in instance.jobs:
@@ -126,7 +157,9 @@ def _with_real_work(instance: Instance, past: Routes, broken: list[str]) -> Inst
         late = [
             part for part in job.after if not _is_complete(jobs[part], past, rows[0], tolerance)
         ]
-        broken += [f"job {job.name} began before job {part} was complete." for part in late]
+        broken += [
+            (rows[0][:2], f"job {job.name} began before job {part} was complete.") for part in late
+        ]
         if not late and at_fault.isdisjoint(row[:2] for row in rows):
             continue
         steps = list(job.operations)
@@ -135,7 +168,8 @@ def _with_real_work(instance: Instance, past: Routes, broken: list[str]) -> Inst
                 step, machine = steps[row.operation], instance.machine(row.machine).name
                 gap = step.wait if following is None else max(0, tidy(following.start - row.end))
                 if tolerance.exceeds(step.wait, gap):
-                    broken.append(f"the wait after {named(row, instance)} was cut short.")
+                    text = f"the wait after {named(row, instance)} was cut short."
+                    broken.append(((job.name, row.operation + 1), text))
                 length, wait = max(0, index.working_time(row)), min(step.wait, gap)
                 steps[row.operation] = Operation(machine, length, wait=wait, family=step.family)
         factory = rows[0].factory
@@ -162,7 +196,7 @@ def _is_complete(part: Job, past: Routes, by: ScheduledOperation, tolerance: Tol
     )
 
 
-def _with_real_changeovers(instance: Instance, past: Routes, broken: list[str]) -> Instance:
+def _with_real_changeovers(instance: Instance, past: Routes, broken: _Broken) -> Instance:
     """Work that came too soon gets a family of its own: like the old one, but none leads to it."""
     if not any(machine.changeovers for machine in instance.machine_details):
         return instance
@@ -170,11 +204,11 @@ def _with_real_changeovers(instance: Instance, past: Routes, broken: list[str]) 
     jobs = {job.name: job for job in instance.jobs}
     changed: dict[Label, Machine] = {}
     for fault in short:
-        broken.append(fault.message)
+        broken.append((fault.operations[-1], fault.message))
         name, place = fault.operations[-1]
         steps = list(jobs[name].operations)
         family = jobs[name].family_of(steps[place])
-        twin = f"{family} (as run)"
+        twin = f"{family}{AS_RUN}"
         steps[place] = replace(steps[place], family=twin)
         jobs[name] = replace(jobs[name], operations=steps)
         machine = instance.machine(past[name][place].machine)
@@ -195,20 +229,22 @@ def _details(instance: Instance, changed: Mapping[Label, Machine]) -> tuple[Mach
 def with_actuals(
     instance: Instance, plan: Schedule | MachineOrders, given: Any, **options: Unpack[Keywords]
 ) -> tuple[Instance, Schedule]:
+    """Put a report's rows into a plan, and return that with the instance as it was run."""
     plan = plan if isinstance(plan, Schedule) else timed(instance, plan)
     actuals = read_actuals(given, instance, plan, **options)
-    index = ScheduleIndex(instance, plan.operations)
-    jobs = index.jobs
-    if gone := list(dict.fromkeys(one.job for one in actuals if one.job not in jobs)):
+    index, tolerance = ScheduleIndex(instance, plan.operations), Tolerance(instance)
+    named_rows = with_machines_named(instance, plan).operations
+
+    def is_known(actual: Actual) -> bool:
+        return index.job_label(actual.job) in index.jobs
+
+    if gone := [*{one.job: None for one in actuals if one.has_begun and not is_known(one)}]:
         _warn(f"the real times of job {listing(gone)} are not used: the instance has no such job.")
-    past = Past(
-        instance,
-        with_machines_named(instance, plan).operations,
-        [a for a in actuals if a.job in jobs],
-    )
+    planned_rows = ScheduleIndex(instance, named_rows, tolerance.slack)
+    past = Past(planned_rows, tolerance, list(filter(is_known, actuals)))
     real = {row[:2]: row for route in past.routes.values() for row in route}
 
-    tolerance, rows, changed, overdue = Tolerance(instance), [], [], []
+    rows, changed, overdue = [], [], []
     for planned in index.rows.values():
         row = real.pop(planned[:2], planned)
         rows.append(row)
@@ -229,7 +265,8 @@ def with_actuals(
             f"{moment(past.now, instance.clock)}, such as {named(overdue[0], instance)}. Replan."
         )
     claim = None if changed else plan.claimed_makespan
-    shop = as_run(instance, past.routes)
+    known = {key for key, actual in past.actuals.items() if actual.is_recalled}
+    shop = as_run(instance, past.routes, past.returns, known.__contains__)
     return shop, replace(
         plan, operations=[*rows, *real.values()], claimed_makespan=claim, instance=shop
     )

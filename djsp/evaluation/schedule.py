@@ -3,6 +3,7 @@
 from typing import Any
 
 from ..model import Instance, MachineOrders, Objective, Result, Schedule
+from ..model.origin import cut_at_origin
 from ..validation import Report, check
 
 
@@ -34,7 +35,7 @@ def validate(
     if actual is not None:
         from .as_run import with_actuals
 
-        shop, schedule = with_actuals(shop, schedule, actual, **options)
+        shop, schedule = cut_at_origin(*with_actuals(shop, schedule, actual, **options))
     return check(shop, schedule, tolerance=tolerance, objective=shop.choose_objective(objective))
 
 

@@ -1,20 +1,20 @@
-"""What really happened: a row for each operation that has begun."""
+"""Read a report of what really happened: a table, a filled-in work list, or a plan's own record."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import compress
-from typing import Any, NamedTuple, Unpack
+from typing import Any, Unpack
 
-from ..model import InputError, Instance, Label, Schedule, Time
+from ..model import InputError, Instance, Result, Schedule
+from ..model.actual import Actual, as_reported, recalled
+from .actual_steps import Entry, placed
 from .json_fields import stated_clock
-from .loading import Keywords, is_frame, open_source, read_options
-from .messages import Fault
-from .schedules.labels import matched, matched_machines
-from .schedules.numbering import places_from_machines, rows_in_time
-from .schedules.plan_workbook import is_report
-from .schedules.timing import read_timing, schedule_clock
+from .loading import Keywords, is_frame, load_schedule, open_source, read_options
+from .messages import Fault, quoted
+from .schedules.plan_workbook import WORK_LIST_HEADERS, WORK_LISTS, is_report
+from .schedules.timing import schedule_clock, stated_times
 from .source import Source
 from .tables.columns import (
+    Column,
     Table,
     assign_fields,
     check_named,
@@ -26,17 +26,21 @@ from .tables.columns import (
     with_units,
 )
 from .tables.columns.assigning import ACTUAL_PREFIX
-from .tables.fields import SCHEDULE, Vocabulary
+from .tables.fields import FIELDS, SCHEDULE, Vocabulary, tiers
 from .tables.grids import chosen_sheet, read_grids
 from .tables.grids.grid import Grid
 from .tables.grids.python_values import records_grid
-from .tables.records.labels import step_numbers
-from .tables.words import NOTHING
+from .tables.headers import header_key
+from .tables.records.times import Times
+from .tables.words import NO, NOTHING, STATUSES, YES
 
 _REMAINING = (
     "remaining remainingtime timeremaining remainingduration remainingwork timeleft left "
     "restzeit restdauer rest verbleibend 剩余 剩余时间 剩余工时"
 )
+_FIELD_OF_ROLE = {"remaining": "duration", "piecesdone": "quantity_made"}
+_TICKS = {*YES, "×", "✔", "☑", "ok", *(word for word, kind in STATUSES.items() if kind == "done")}
+_OF_A_WORK_LIST = set(map(header_key, WORK_LIST_HEADERS))
 
 
 def _real(role: str, more: str) -> dict[str, tuple[int, int]]:
@@ -50,54 +54,56 @@ def _real(role: str, more: str) -> dict[str, tuple[int, int]]:
 
 
 _VOCABULARY: Vocabulary = {
-    **{role: SCHEDULE[role] for role in ("job", "operation", "machine", "factory")},
+    "job": SCHEDULE["job"],
+    "step": FIELDS["step"].headers,
+    "step_name": tiers("stepname"),
+    **{role: SCHEDULE[role] for role in ("operation", "machine", "factory")},
     "start": _real("start", "started startedat"),
     "end": _real("end", "ended finished finishedat completed completedat"),
     **{role: SCHEDULE[role] for role in ("start_time", "end_time", "written_start", "written_end")},
     # It stands in for the end, as a schedule's duration does.
-    "duration": dict.fromkeys(_REMAINING.split(), (0, 0)),
+    "duration": tiers(_REMAINING),
+    **{role: FIELDS[role].headers for role in ("done", "quantity_made")},
 }
-
-
-class Actual(NamedTuple):
-    """It has an `end`, or else needs `remaining` more of its machine's working time."""
-
-    job: Label
-    operation: int
-    factory: Label | None
-    machine: Label | None
-    start: Time
-    end: Time | None
-    remaining: Time
-    place: str
-
-    def fault(self, problem: str) -> InputError:
-        return InputError(f"{self.place}: job {self.job} operation {self.operation} {problem}")
+_NEWS = ("start", "end", "duration", "done", "quantity_made")
+_ONLY_NEWS = {key for role in _NEWS for key, rank in _VOCABULARY[role].items() if not rank[0]}
+"""No plan has a column with one of these headers."""
 
 
 def read_actuals(
     given: Any, instance: Instance, plan: Schedule, **keywords: Unpack[Keywords]
 ) -> tuple[Actual, ...]:
-    """From a path, a DataFrame or dictionaries. Of `columns`, only those for `actual.` count."""
+    """Read a report on a plan from a path, a DataFrame, dictionaries or a replanned schedule.
+
+    Of `columns`, only those for `actual.` count. A plan's own record comes before the news.
+    """
     if isinstance(given, tuple) and all(isinstance(row, Actual) for row in given):
         return given
+    if isinstance(given, (Result, Schedule)):
+        own = given.schedule if isinstance(given, Result) else given
+        rows = (as_reported(row, "the plan") for row in own.operations)
+        return tuple(recalled(own, "the plan") if own.state else rows)
     options = read_options(None, keywords)
     columns = {
-        role.removeprefix(ACTUAL_PREFIX).replace("remaining", "duration"): header
+        _FIELD_OF_ROLE.get(header_key(role), role): header
         for name, header in (options.columns or {}).items()
-        if (role := str(name).strip().lower()).startswith(ACTUAL_PREFIX)
+        for before, prefix, role in [str(name).strip().lower().partition(ACTUAL_PREFIX)]
+        if prefix and not before
     }
     source = open_source(given, replace(options, columns=columns, format=None, sheet=None))
     with source.reading():
         sheets, unit = _sheets(source)
         tables = _tables(source, sheets) if sheets else []
-        parts = [_rows(source, table, instance, unit) for table in tables]
-        rows = _placed(source, instance, plan, [row for part in parts for row in part])
-    seen: dict[tuple[Label, int], Actual] = {}
-    for row in rows:
-        if seen.setdefault((row.job, row.operation), row) is not row:
-            raise row.fault("has a row already. Keep one, from its first start to its last end.")
-    return rows
+        has_record = _has_record(source, tables)
+        news = _filled_work_list(source, sheets, instance)
+        if not news and not (has_record and _is_only_a_plan(source, tables[0])):
+            news = [entry for table in tables for entry in _entries(source, table, instance, unit)]
+        actuals = placed(source, instance, plan, news)
+    if not has_record:
+        return tuple(actuals)
+    shared: Keywords = {**keywords, "format": None, "sheet": None}
+    stored = load_schedule(given, instance, **shared)
+    return (*(recalled(stored, source.name) if isinstance(stored, Schedule) else ()), *actuals)
 
 
 def _sheets(source: Source) -> tuple[list[Grid], str | None]:
@@ -117,152 +123,129 @@ def _sheets(source: Source) -> tuple[list[Grid], str | None]:
 
 
 def _tables(source: Source, sheets: Sequence[Grid]) -> list[Table]:
-    """The first that has starts, and those that are headed like it."""
+    """Return the first table that has news of jobs, and those that are headed like it."""
     tables = find_tables(source, [sheet for sheet in sheets if not is_report(sheet)] or sheets)
-    starts = (t for t in tables if any(column.key in _VOCABULARY["start"] for column in t.spare))
-    first = next((table for table in starts if "job" in offered_fields(source, table)), tables[0])
+    news = {key for role in _NEWS for key in _VOCABULARY[role]}
+    telling = (table for table in tables if any(column.key in news for column in table.spare))
+    first = next((table for table in telling if "job" in offered_fields(source, table)), tables[0])
     found = [table for table in tables if table.listed_headers == first.listed_headers]
     check_named(source, _VOCABULARY, found)
     check_unused_tables(source, [table for table in tables if table not in found], found, True)
     return found
 
 
-def _rows(source: Source, table: Table, instance: Instance, unit: str | None) -> list[Actual]:
-    """With the operations' numbers as they stand, or -1 where the machine is to tell."""
+def _has_record(source: Source, tables: Sequence[Table]) -> bool:
+    """Tell whether the file is a plan that `replan` wrote."""
+    if tables and tables[0].grid.kind == "records":
+        return isinstance(source.document, dict) and "state" in source.document
+    return bool(tables) and {"begun", "start", "end"} <= {c.header for c in tables[0].spare}
+
+
+def _is_only_a_plan(source: Source, table: Table) -> bool:
+    """A planner may have added columns for the news to it."""
+    return not source.options.columns and _ONLY_NEWS.isdisjoint(c.key for c in table.spare)
+
+
+def _filled_work_list(source: Source, sheets: Sequence[Grid], instance: Instance) -> list[Entry]:
+    """Return the rows of a plan's workbook's work lists, if any of them is filled in."""
+    lists = [sheet for sheet in sheets if sheet.name == WORK_LISTS.title and is_report(sheet)]
+    tables = filter(_is_work_list, find_tables(source, lists) if lists and sheets[1:] else ())
+    entries = [entry for table in tables for entry in _entries(source, table, instance, None)]
+    return entries if any(entry.actual.has_begun for entry in entries) else []
+
+
+def _is_work_list(table: Table) -> bool:
+    return {"order", "work", "done"} <= {column.key for column in table.spare}
+
+
+def _entries(source: Source, table: Table, instance: Instance, unit: str | None) -> Iterator[Entry]:
+    """Yield the rows with their names and numbers as they stand."""
     if max(table.grid.filled_rows()) == table.header_row:
         table = table.take([])
-    table = _with_fields(source, table)
+    keys = {column.key for column in table.spare}
+    is_listed = _is_work_list(table) or "begun" in keys
+    is_plan = {"start", "starttime"} <= keys
+    table = _with_fields(source, table, is_listed)
     known = {str(job.name) for job in instance.jobs}
-    labels = ["job", "operation" if "operation" in table else "start"]
-    table = data_rows(source, table, labels, known=known).continuing("job")
-    times = [_texts(table, field) for field in ("start", "end", "start_time", "end_time")]
-    begun = list(map(any, zip(*times, strict=True)))
-    if any(
-        left and not began for left, began in zip(_texts(table, "duration"), begun, strict=True)
-    ):
-        source.note("a row that has no start has not begun, and what remains of it is not used.")
-    table = with_units(source, table.take(list(compress(range(len(begun)), begun))))
+    key = next((field for field in ("operation", "step", "machine") if field in table), "job")
+    labels = ["job", "machine" if is_listed and "machine" in table else key]
+    table = with_units(source, data_rows(source, table, labels, known=known).continuing("job"))
     check_spare(source, table)
 
-    given = [_texts(table, field) for field in ("end", "end_time", "duration")]
-    for row in (row for row, cells in enumerate(zip(*given, strict=True)) if not any(cells)):
-        problem = 'it has no end. Give one, or the time that it still needs under "remaining".'
-        raise Fault(table["start"].place(row), problem)
-    timing = read_timing(source, table, schedule_clock(source, instance, unit), unit, True)
-    names, factories, machines = (
-        table.texts("job"),
-        _texts(table, "factory"),
-        _texts(table, "machine"),
-    )
-    numbers = step_numbers(table["operation"]) if "operation" in table else [-1] * len(names)
-    rows = []
-    for row, (number, start, end, left) in enumerate(zip(numbers, *timing, strict=True)):
-        if not isinstance(number, int) or (number < 0 and "operation" in table):
-            found = "missing" if number is None else number
-            problem = f"the operation is {found}. Give its number in the plan."
-            raise Fault(table["operation"].place(row), problem)
-        if number < 0 and not machines[row]:
-            raise Fault(table["machine"].place(row), "the machine is missing. Fill it in.")
-        if mistake := _mistake(start, end, left or 0):
-            raise Fault(table[mistake[0]].place(row), mistake[1])
+    clock, level = schedule_clock(source, instance, unit), "plan" if is_plan else "report"
+    times = stated_times(source, table, clock, unit, has_instance=True, level=level)
+    if "quantity_made" in table:
+        counts = table["quantity_made"]
+        times["pieces"] = Times(source, {counts: FIELDS["quantity_made"]}, None).numbers(counts)
+    nothing = [None] * len(table.rows)
+    news = (times.get(field, nothing) for field in ("start", "end", "duration", "pieces"))
+    ticks = _ticks(table["done"]) if "done" in table else nothing
+    names = (_texts(table, field) for field in ("factory", "machine"))
+    steps = zip(*(_texts(table, name) for name in ("step", "operation", "step_name")), strict=True)
+    rows = zip(table.texts("job"), zip(*names, *news, ticks, strict=True), steps, strict=True)
+    needs_starts = "start" in table and not is_listed
+    for row, (job, stated, step) in enumerate(rows):
         place = f"{source.name}, {table.grid.place(table.rows[row])}"
-        where = factories[row] or None, machines[row] or None
-        rows.append(Actual(names[row], number, *where, start, end, left or 0, place))
-    return rows
+        actual = Actual(job, -1, place, *stated)
+        is_running = actual.remaining is not None and not needs_starts
+        if mistake := _mistake(actual, has_origin=bool(clock and clock.origin)):
+            raise Fault(table[mistake[0]].place(row), mistake[1])
+        yield Entry(actual._replace(is_running=is_running, is_listed=is_listed), *step)
 
 
-def _with_fields(source: Source, table: Table) -> Table:
+def _with_fields(source: Source, table: Table, is_listed: bool) -> Table:
+    if is_listed:  # Its starts and ends are the plan's.
+        planned = {"start", "end", "starttime", "endtime"}
+        spare = [column for column in table.spare if column.key not in planned]
+        table = replace(table, spare=spare)
     table = assign_fields(source, table, _VOCABULARY)
-    for needed in (["job"], ["start"], ["operation", "machine"], ["end", "duration"]):
+    for needed, name in (["job"], "job"), (["operation", "step", "machine"], "step"):
         if table.columns.keys().isdisjoint(needed):
-            name = "end or remaining" if needed[0] == "end" else needed[0]
-            raise Fault(
-                table.place,
-                f"found no {name} column among {table.listed_headers}. Name it with "
-                f"--column {ACTUAL_PREFIX}{needed[0]}=HEADER.",
-            )
+            raise _missing(table, name, name)
+    if table.columns.keys().isdisjoint(_NEWS[1:]):
+        raise _missing(table, "end or remaining", "end", ', or add "done" or "pieces done"')
     # Beside "actual start", a "start time" is the plan's.
     for field in ("start", "end"):
         if field not in table or table[field].key != field:
             table = table.without(f"{field}_time")
-    return table
+    own = {*_OF_A_WORK_LIST, *(key for headers in SCHEDULE.values() for key in headers)}
+    return replace(table, spare=[c for c in table.spare if not (is_listed and c.key in own)])
 
 
-def _texts(table: Table, field: str) -> list[str]:
-    return ["" if text.lower() in NOTHING - {"x"} else text for text in table.texts(field)]
+def _missing(table: Table, name: str, role: str, more: str = "") -> Fault:
+    return Fault(
+        table.place,
+        f"found no {name} column among {table.listed_headers}. Name it with "
+        f"--column {ACTUAL_PREFIX}{role}=HEADER{more}.",
+    )
 
 
-def _mistake(start: Time, end: Time | None, remaining: Time) -> tuple[str, str] | None:
-    """The role at fault, and what to say."""
-    if start < 0:
-        return "start", "it starts before time 0. Give 0, or an earlier --origin."
-    if end is not None and end < start:
+def _texts(table: Table, field: str) -> list[str | None]:
+    nothing = {""} if table.grid.literal else NOTHING - {"x"}
+    return [None if text.lower() in nothing else text for text in table.texts(field)]
+
+
+def _ticks(column: Column) -> list[bool | None]:
+    meaning: dict[str, bool | None] = {"": None}
+    for text in column.distinct:
+        word = text.lower().removesuffix(".0")
+        if word not in _TICKS | NO | NOTHING:
+            raise column.fault(text, f"done is {quoted(text)}. Give yes, or leave it empty.")
+        meaning[text] = True if word in _TICKS else False if word in NO else None
+    return list(map(meaning.__getitem__, column.texts))
+
+
+def _mistake(actual: Actual, has_origin: bool) -> tuple[str, str] | None:
+    """Return the field at fault, and what to say."""
+    start, end, remaining = actual.start, actual.end, actual.remaining or 0
+    if not has_origin and (start or 0) < 0:
+        return "start", "it starts before time 0. Give 0, or an --origin."
+    if end is not None and (end < 0 and not has_origin if start is None else end < start):
         return "end", "it ends before it starts. Correct its times."
     if remaining < 0:
         return "duration", "the remaining time is negative. Give 0 or more."
     if remaining and end is not None:
         return "duration", "it has both an end and time remaining. Empty one of the two."
+    if remaining and actual.done:
+        return "duration", "it is done, but has time remaining. Empty one of the two."
     return None
-
-
-def _placed(
-    source: Source, instance: Instance, plan: Schedule, rows: list[Actual]
-) -> tuple[Actual, ...]:
-    """With the labels of the instance or else the plan, and with places in the routes."""
-    names = [str(row.job) for row in rows]
-    spelling = {str(row.job): row.job for row in plan.operations}
-    spelling |= {str(job.name): job.name for job in instance.jobs}
-    jobs = [spelling.get(str(job), job) for job in matched(source, instance, "job", names, False)]
-    factories = [str(row.factory) for row in rows if row.factory]
-    machines = [str(row.machine) for row in rows if row.machine]
-    factory = iter(matched(source, instance, "factory", factories, False))
-    machine = iter(matched_machines(source, instance, machines))
-    rows = [
-        row._replace(
-            job=job, factory=row.factory and next(factory), machine=row.machine and next(machine)
-        )
-        for row, job in zip(rows, jobs, strict=True)
-    ]
-    places = _places(source, instance, plan, rows)
-    return tuple(row._replace(operation=place) for row, place in zip(rows, places, strict=True))
-
-
-def _places(source: Source, instance: Instance, plan: Schedule, rows: list[Actual]) -> list[int]:
-    """A plan counts from 0, and an order book often from 1 or in tens.
-
-    Few rows may fit either way, so their machines and their starts are asked too.
-    """
-    numbers = [row.operation for row in rows]
-    if not rows or 0 in numbers:
-        return numbers
-    planned = {(str(row.job), row.operation): row for row in plan.operations}
-    routes = {job.name: job.operations for job in instance.jobs}
-
-    def evidence(places: list[int]) -> int:
-        signs = 0
-        for row, place in zip(rows, places, strict=True):
-            if row.job in routes and not 0 <= place < len(routes[row.job]):
-                return -1
-            if old := planned.get((str(row.job), place)):
-                signs += old.start == row.start
-                signs += _stem(old.machine) == _stem(row.machine)
-        return signs
-
-    readings = {"from 0": numbers, "from 1": [number - 1 for number in numbers]}
-    if all(number % 10 == 0 for number in numbers):
-        readings["in tens"] = [number // 10 - 1 for number in numbers]
-    machines = [row.machine for row in rows if row.machine is not None]
-    if len(machines) == len(rows) and evidence(numbers) < 0:
-        jobs, in_time = [row.job for row in rows], rows_in_time([row.start for row in rows], [])
-        readings["by their machines"] = places_from_machines(instance, jobs, machines, in_time)
-    score = {name: evidence(places) for name, places in readings.items()}
-    best = max(score, key=score.__getitem__)
-    if best != "from 0" and numbers[0] > 0:
-        source.note(f"its operations are taken to count {best}. They are reported from 0.")
-    elif best == "from 0" and score["from 1"] == score[best] >= 0:
-        source.note("its operations are taken to count from 0, as a plan's do, so 1 is the second.")
-    return readings[best]
-
-
-def _stem(machine: Label | None) -> str:
-    return str(machine).partition("#")[0]

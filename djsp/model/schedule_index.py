@@ -22,6 +22,9 @@ from .working_hours import ALWAYS_OPEN, Slack, WorkingHours
 MachineKey: TypeAlias = tuple[Label, Label]
 """It names one machine: the factory, and the machine as a schedule has it, such as mill#2."""
 
+AS_RUN = " (as run)"
+"""This ends the family of an operation that began before its changeover could have been done."""
+
 
 class Labels(dict[str, Label]):
     """These are the labels of one kind, by their text, since a CSV cannot tell 7 from "7"."""
@@ -42,6 +45,23 @@ class Changeover(NamedTuple):
     duration: Time
     before: str | None
     after: str
+
+
+def row_families(schedule: Schedule) -> Mapping[OperationKey, str]:
+    """Return the families that a schedule states, else those that its shop's changeovers use."""
+    instance = schedule.instance
+    details = instance.machine_details if instance and not schedule.families else ()
+    changing = {str(n) for m in details if m.changeovers for n in (m.name, *m.numbered_copies)}
+    if instance is None or not changing:
+        return schedule.families
+    jobs = {str(job.name): job for job in instance.jobs}
+    return {
+        row[:2]: job.family_of(job.operations[row.operation])
+        for row in schedule.operations
+        if str(row.machine) in changing
+        and (job := jobs.get(str(row.job)))
+        and row.operation in range(len(job.operations))
+    }
 
 
 class ScheduleIndex:
@@ -283,7 +303,7 @@ class ScheduleIndex:
         # In an invalid schedule there may be too little room for it.
         start = min(max(hours.start_of(duration, row.start), self.machine_free(number)), row.start)
         end = min(hours.end_of(duration, start), row.start)
-        return Changeover(start, end, duration, last, family)
+        return Changeover(start, end, duration, last and last.removesuffix(AS_RUN), family)
 
     def family(self, row: ScheduledOperation) -> str:
         """Return a row's family. Only the plan can tell that of a job which has left the book."""

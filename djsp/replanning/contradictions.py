@@ -14,15 +14,21 @@ class Contradictions:
     """Jobs that are only in the plan, or only in the book, contradict nothing."""
 
     def __init__(
-        self, book: Instance, plan: Schedule, begun: Collection[tuple[Label, int]]
+        self,
+        book: Instance,
+        plan: Schedule,
+        begun: Collection[tuple[Label, int]],
+        *,
+        has_history: bool,
     ) -> None:
+        """A plan `has_history` if work that it does not show may have come before its rows."""
         self._book, self._plan, self._begun = book, plan, begun
         self._pins = {key for key in plan.pinned if key not in begun}
         self._places: dict[Label, list[int]] = {}
         for row in plan.operations:
             self._places.setdefault(row.job, []).append(row.operation)
         both = self._places.keys() & {job.name for job in book.jobs}
-        self._has_gaps = len(both) < len(self._places)
+        self._has_gaps = has_history or len(both) < len(self._places)
         self._found = [one for one in find_violations(book, plan) if one.jobs[0] in both]
 
     def accepted(self, now: Time, *, accept_edits: bool, has_actuals: bool) -> list[Violation]:

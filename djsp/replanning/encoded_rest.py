@@ -56,7 +56,7 @@ class EncodedRest:
         pins = {op: self._machines[old.pins[key][2:4]] for op, key in keys if key in old.pins}
         self._pinned = PinnedProblem(whole.problem, pins)
         self.encoding = _SearchEncoding(whole, self._pinned, settled)
-        starts = (old.clean(row.start) for job in rest.open for row in old.route(job))
+        starts = (old.clean(row.start) for job in rest.open for row in old.route(job.name))
         is_whole = all(tidy(start * whole.scale) % 1 == 0 for start in starts)
         self.shop = ProblemLists(whole.problem, 1 if is_whole else _FINER, pins)
         self._scale = whole.scale * self.shop.finer
@@ -67,12 +67,12 @@ class EncodedRest:
         index = {label: place for place, label in enumerate(old.instance.factories)}
         baseline = Baseline([], [], [])
         for number, job in enumerate(self._rest.open):
-            pins = [row for row in old.route(job) if row[:2] in old.pins]
-            rows = old.begun(job) or pins or old.route(job)
+            pins = [row for row in old.route(job.name) if row[:2] in old.pins]
+            rows = old.begun(job.name) or pins or old.route(job.name)
             stays = rows and shop.allows(number, index[rows[0].factory])
             baseline.factory.append(index[rows[0].factory] if stays else None)
         for op, (job, place) in enumerate(self.steps):
-            route, machine, start = old.route(job), None, None
+            route, machine, start = old.route(job.name), None, None
             if place < len(route) and index[route[place].factory] == baseline.factory[shop.job[op]]:
                 machine, start = (
                     self._machines.get(route[place][2:4]),
@@ -104,7 +104,7 @@ class EncodedRest:
     def rows(self, plan: Timetable) -> list[ScheduledOperation]:
         """The whole schedule, job by job: what has begun, and `plan` for the rest."""
         old, machines = self._rest.old, self._names
-        routes = {job.name: list(old.begun(job)) for job in old.instance.jobs}
+        routes = {job.name: list(old.begun(job.name)) for job in old.instance.jobs}
         for op, (job, place) in enumerate(self.steps):
             times = self.time(plan.start[op]), self.time(plan.end[op])
             routes[job.name].append(

@@ -1,4 +1,4 @@
-"""Yesterday's plan, held against today's order book and what has really happened."""
+"""The old plan is held here against today's order book, and against what has really happened."""
 
 import math
 import os
@@ -6,13 +6,13 @@ import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Unpack
+from itertools import takewhile
+from typing import NamedTuple, Unpack
 
 from ..core.encoding import Encoding
-from ..evaluation.as_run import as_run, faults_in, named
+from ..evaluation.as_run import Routes, as_run, faults_in, named
 from ..evaluation.past import Past
 from ..files.read import read_schedule
-from ..formats.actuals import Actual
 from ..formats.loading import Keywords
 from ..model import (
     DjspWarning,
@@ -24,107 +24,110 @@ from ..model import (
     ScheduledOperation,
     Time,
 )
-from ..model.schedule_index import ScheduleIndex
+from ..model.actual import Actual, recalled
+from ..model.origin import cut_at_origin, on_clock
+from ..model.schedule import OperationKey, PlanState
+from ..model.schedule_index import MachineKey, ScheduleIndex, row_families
+from ..model.values import Frozen
+from ..validation import Violation
 from ..validation.rules import with_machines_named
 from ..validation.tolerance import Tolerance
+from ..validation.wording import moment
+from .breakdowns import Breakdowns
 from .contradictions import Contradictions
 from .stale import without_stale_rows
+
+
+class News(NamedTuple):
+    """This is all that a replan is told besides the order book and the old plan."""
+
+    now: Time
+    down: Mapping[MachineKey, Time] = Frozen()
+    down_after: Mapping[MachineKey, Time] = Frozen()
+    actuals: Sequence[Actual] | None = None
+    """Without a report, everything is taken to have gone to plan."""
+    accept_edits: bool = False
 
 
 def read_plan(
     source: Schedule | str | os.PathLike[str], instance: Instance, **options: Unpack[Keywords]
 ) -> Schedule:
-    """Read an old plan with its jobs' names exactly as they stand.
+    """Read an old plan on the instance's clock, with its jobs' names exactly as they stand.
 
     The reader takes jobs 0 to 9 against a book of 1 to 10 for a count from 0. Here it means that
     job 0 is gone and job 10 is new. One name that is no number turns that guess off.
     """
     if isinstance(source, Schedule):
-        return source
+        known = replace(source, families=row_families(source), instance=instance)
+        return on_clock(known, source.instance.clock if source.instance else None, instance.clock)
     if all(str(job.name).isdecimal() for job in instance.jobs):
         instance = replace(instance, jobs=(*instance.jobs, Job("no number", ())))
     return read_schedule(source, instance, **options)
 
 
 class OldPlan:
-    """What has begun, what is pinned, and where the rest was to go. Jobs are matched by name.
+    """This says what has begun, what is pinned, and where the rest was to go.
 
-    `instance` is the order book as it was run: the rows that have begun are valid for it.
+    Jobs are matched by name. `instance` is the `book` as it was run, so that the rows which have
+    begun are valid for it. `promised` is the book as the old plan knew it to have been run.
     """
 
-    def __init__(
-        self,
-        book: Instance,
-        schedule: Schedule,
-        now: Time,
-        down: Mapping[tuple[Label, Label], Time],
-        *,
-        actuals: Sequence[Actual] | None = None,
-        accept_edits: bool = False,
-    ) -> None:
-        self.instance, self.now, self.down = book, now, down
-        self.tolerance = Tolerance(book)
-        _check_clock(book, schedule)
-        rows = respelled(book, with_machines_named(book, Schedule(schedule.operations)).operations)
-        self.index = ScheduleIndex(book, rows, self.tolerance.slack)
-        self._jobs = self.index.jobs
+    def __init__(self, book: Instance, schedule: Schedule, news: News) -> None:
+        self.book, self.now, self.tolerance = book, news.now, Tolerance(book)
+        self.planned = _indexed(book, schedule, self.tolerance)
+        """This is the plan as it was written."""
+        self.recalled = _recalled_state(self.planned, news.now)
+        """This is its state, in which the rows of departed jobs count as begun."""
+        breakdowns = Breakdowns(self.recalled, news.now, news.down, news.down_after, book.clock)
+        self.index = breakdowns.applied_to(self.planned, self.recalled, self.tolerance)
+        """This also has those rows, and in it the new breakdowns have stopped the running work."""
         self._routes = {job: self.index.route(job) for job in self.index.routes}
-        if self._jobs and self._routes.keys().isdisjoint(self._jobs):
-            _warn("the old plan and the instance have no job in common, so all jobs count as new.")
+        rows, pinned = list(self.planned.rows.values()), _pinned(schedule, self.planned)
+        plan = Schedule(rows, lines=schedule.lines, pinned=pinned)
 
-        plan = Schedule(rows, lines=schedule.lines, pinned=_pinned(schedule, self.index))
-        self._actuals = {(one.job, one.operation): one for one in actuals or ()}
-        if actuals is None:
-            self._past = {job: self._begun_as_planned(route) for job, route in self._routes.items()}
-        else:
-            self._past = Past(book, rows, actuals, now, down).routes
-        begun = {row[:2] for route in self._past.values() for row in route}
-        edits = Contradictions(book, plan, begun).accepted(
-            now, accept_edits=accept_edits, has_actuals=actuals is not None
-        )
+        self._past, self.returns = self._what_has_begun(news.actuals)
+        self.promised = self._as_recalled()
+        edits = self._accepted_edits(plan, news)
         if edits:
-            self._past = without_stale_rows(book, self._routes, self._past, now, edits)
-        if actuals or edits or book.features:
-            self._restate()
-        self._lines = dict(zip((row[:2] for row in rows), plan.lines or (), strict=False))
+            self._past = without_stale_rows(
+                book, self._routes, self._past, self.now, edits, self.recalled.begun
+            )
+        self.instance = book
+        if news.actuals or edits or news.down or book.features or book.clock or schedule.state:
+            self.instance = self._as_run(has_edits=bool(edits))
+        self.running = [row for rows in self._past.values() for row in rows if self.is_running(row)]
+        self.breakdowns = breakdowns.with_stops(self.running)
+
+        self._lines = plan.lines
         self.pins = {row[:2]: row for row in self._pins(plan)}
-        """The pinned rows that have not begun."""
-        self.pinned = {key for key in plan.pinned if key in self.pins or self._has_begun(*key)}
+        """These are the pinned rows that have not begun."""
+        self.pinned = {*self.pins, *(row[:2] for row in self.frozen if row[:2] in plan.pinned)}
 
-    def route(self, job: Job) -> list[ScheduledOperation]:
-        """The job's operations as they were planned, in order. A new job has none."""
-        return self._routes.get(job.name, [])
+    def route(self, job: Label) -> list[ScheduledOperation]:
+        """Return a job's operations as they were planned, in order. A new job has none."""
+        return self.planned.route(job)
 
-    def begun(self, job: Job) -> list[ScheduledOperation]:
-        return self._past.get(job.name, [])
+    def begun(self, job: Label) -> Sequence[ScheduledOperation]:
+        return self._past.get(job, [])
+
+    def has_begun(self, job: Label, place: int) -> bool:
+        return any(place <= row.operation for row in self.begun(job)[-1:])
 
     @cached_property
     def frozen(self) -> list[ScheduledOperation]:
-        return [row for job in self.instance.jobs for row in self.begun(job)]
-
-    @cached_property
-    def cancelled(self) -> list[Label]:
-        return [name for name in self._routes if name not in self._jobs]
-
-    @cached_property
-    def cancelled_work(self) -> list[ScheduledOperation]:
-        """What those jobs had begun."""
-        return [row for name in self.cancelled for row in self._past.get(name, ())]
+        """These are the rows that have begun, of the jobs in the book."""
+        return [row for job in self.instance.jobs for row in self.begun(job.name)]
 
     def is_running(self, row: ScheduledOperation) -> bool:
-        """Of a row that has begun. It may be pausing."""
+        """Tell whether a row that has begun ends after now. It may be pausing."""
         return self.tolerance.exceeds(row.end, self.now)
 
-    def resumes(self, row: ScheduledOperation) -> bool:
-        """Whether its end was worked out from what remains of it."""
-        return row[:2] in self._actuals and self._actuals[row[:2]].end is None
-
-    def pin_name(self, key: tuple[Label, int]) -> str:
-        line = f" in line {self._lines[key]}" if key in self._lines else ""
+    def pin_name(self, key: OperationKey) -> str:
+        line = f" in line {self._lines[self.planned.numbers[key]]}" if self._lines else ""
         return f"{named(self.pins[key], self.instance)}{line}"
 
     def clean(self, time: Time) -> Time:
-        """A time without another solver's noise, which would force a needlessly fine scale."""
+        """Return a time without another solver's noise, which would force a very fine scale."""
         if time == int(time):
             return int(time)
         near = round(time * self._grid) / self._grid
@@ -135,74 +138,135 @@ class OldPlan:
         with warnings.catch_warnings(action="ignore", category=DjspWarning):
             return math.lcm(1000, Encoding(self.instance).scale)
 
-    def _has_begun(self, job: Label, place: int) -> bool:
-        return job in self._jobs and place < len(self._past.get(job, ()))
+    def _what_has_begun(
+        self, actuals: Sequence[Actual] | None
+    ) -> tuple[Routes, Mapping[OperationKey, Time]]:
+        self._actuals: Mapping[OperationKey, Actual] = {}
+        if actuals is None:
+            past = {job: self._begun_as_planned(route) for job, route in self._routes.items()}
+            return past, self.recalled.returns
+        # The report may be another plan, whose own record must not undo this one's.
+        others = [one for one in actuals if one.is_recalled and one.job in self._routes]
+        own = recalled(Schedule(list(self.index.rows.values()), state=self.recalled))
+        news = [one for one in actuals if not one.is_recalled]
+        found = Past(self.index, self.tolerance, [*others, *own, *news], self.now)
+        self._actuals = found.actuals
+        return found.routes, found.returns
 
     def _begun_as_planned(self, route: list[ScheduledOperation]) -> list[ScheduledOperation]:
-        began = (row for row in route if self.tolerance.exceeds(self.now, row.start))
-        return route[: max((row.operation + 1 for row in began), default=0)]
+        for count in range(len(route), 0, -1):
+            row = route[count - 1]
+            if self.tolerance.exceeds(self.now, row.start) or row[:2] in self.recalled.begun:
+                return route[:count]
+        return []
 
-    def _restate(self) -> None:
-        past = {job: rows for job, rows in self._past.items() if job in self._jobs}
+    def _as_recalled(self) -> Instance:
+        index, begun = self.planned, self.recalled.begun
+
+        def is_recalled(row: ScheduledOperation) -> bool:
+            has_its_place = index.operation(*row[:2]) and index.machines(row.factory, row.machine)
+            return row[:2] in begun and bool(has_its_place)
+
+        if not begun and not self.recalled.returns:
+            return self.book
+        routes = {job: index.route(job) for job in index.routes}
+        routes |= {row.job: self._routes[row.job] for row in self.recalled.cancelled}
+        past = {job: list(takewhile(is_recalled, route)) for job, route in routes.items()}
+        return as_run(self.book, past, self.recalled.returns, quiet=lambda _: True)
+
+    def _accepted_edits(self, plan: Schedule, news: News) -> list[Violation]:
+        begun = {row[:2] for route in self._past.values() for row in route}
+        shop, cut = cut_at_origin(self.promised, plan)
+        has_history = self.planned.state is not None or shop is not self.promised
+        return Contradictions(shop, cut, begun, has_history=has_history).accepted(
+            self.now, accept_edits=news.accept_edits, has_actuals=news.actuals is not None
+        )
+
+    def _as_run(self, *, has_edits: bool) -> Instance:
+        past = {job: rows for job, rows in self._past.items() if job in self.index.jobs}
         for row in (row for rows in past.values() for row in rows):
             if not self.index.machines(row.factory, row.machine):
                 raise InputError(
-                    f"in the old plan, {named(row, self.instance)} is on machine {row.machine}, "
+                    f"in the old plan, {named(row, self.book)} is on machine {row.machine}, "
                     f"which factory {row.factory} does not have. Correct the machine."
                 )
-        self.instance = as_run(self.instance, past)
-        for fault in faults_in(self.instance, past):
+
+        def is_no_news(key: OperationKey) -> bool:
+            actual = self._actuals.get(key)
+            if actual is None:
+                return key in self.recalled.begun or not (has_edits or self._actuals)
+            return actual.is_recalled
+
+        instance = as_run(self.book, past, self.returns, quiet=is_no_news)
+        for fault in faults_in(instance, past):
             stated = [self._actuals[key] for key in fault.operations if key in self._actuals]
+            stated.sort(key=lambda actual: not actual.is_recalled)
             where = stated[-1].place if stated else "the old plan"
             raise InputError(f"{where}: this cannot have happened: {fault} Correct the times.")
+        return instance
 
     def _pins(self, plan: Schedule) -> Iterator[ScheduledOperation]:
         """Each ends when its duration in today's book says."""
+        index = self.index
         for row in plan.operations if plan.pinned else ():
-            job = self._jobs.get(row.job)
-            if row[:2] not in plan.pinned or job is None or self._has_begun(*row[:2]):
+            job = index.jobs.get(row.job)
+            if row[:2] not in plan.pinned or job is None or self.has_begun(*row[:2]):
                 continue
             if row.operation >= len(job.operations):
-                _warn(f"{named(row, self.instance)} is pinned, but no longer in the job's route.")
+                _warn(f"{named(row, self.book)} is pinned, but no longer in the job's route.")
             elif self.tolerance.exceeds(self.now, row.start):
-                _warn(
-                    f"{named(row, self.instance)} is pinned, but has not begun in time. It moves."
-                )
+                _warn(f"{named(row, self.book)} is pinned, but has not begun in time. It moves.")
             else:
-                choices = self.instance.choices_in(job.operations[row.operation], row.factory)
-                its = (m for m in choices if row.machine in self.index.machines(row.factory, m))
-                length = choices.get(next(its, ""), self.index.working_time(row))
-                hours = self.index.hours(row.factory, row.machine)
+                choices = self.book.choices_in(job.operations[row.operation], row.factory)
+                its = (m for m in choices if row.machine in index.machines(row.factory, m))
+                length = choices.get(next(its, ""), index.working_time(row))
+                hours = index.open_hours(row.factory, row.machine)
                 yield row._replace(end=hours.end_of(length, row.start))
 
 
-def respelled(book: Instance, rows: Sequence[ScheduledOperation]) -> list[ScheduledOperation]:
-    """With the instance's own labels."""
+def _indexed(book: Instance, schedule: Schedule, tolerance: Tolerance) -> ScheduleIndex:
+    rows = with_machines_named(book, Schedule(schedule.operations)).operations
     for job, place, _, _, start, end in rows:
-        if not (math.isfinite(start + end) and round(end - start, 3) >= 0):
+        if not (math.isfinite(start + end) and (end >= start or round(end - start, 3) >= 0)):
             raise InputError(
                 f"in the old plan, job {job} operation {place} runs from {start} to {end}. "
                 "Correct its times."
             )
-    return list(ScheduleIndex(book, rows).rows.values())
+    index = ScheduleIndex(book, rows, tolerance.slack, schedule.state, schedule.families)
+    if index.jobs and index.routes.keys().isdisjoint(index.jobs):
+        _warn("the old plan and the instance have no job in common, so all jobs count as new.")
+    return index
 
 
-def _pinned(schedule: Schedule, index: ScheduleIndex) -> set[tuple[Label, int]]:
-    pinned = {(index.job_label(job), place) for job, place in schedule.pinned}
+def _recalled_state(plan: ScheduleIndex, now: Time) -> PlanState:
+    """Return a plan's state, in which the rows of its departed jobs count as begun."""
+    if (state := plan.state) is None:
+        return PlanState(-math.inf)
+    if now < state.now and not math.isclose(now, state.now):
+        clock = plan.instance.clock
+        raise InputError(
+            f"now is {moment(now, clock)}, but the old plan was made for {moment(state.now, clock)}"
+            ". Correct --now, or replan from an earlier plan."
+        )
+    cancelled = tuple(row for row in state.cancelled if row.job not in plan.routes)
+    finished = tuple(row for row in state.finished if row.job not in plan.routes)
+    for rows, how in (cancelled, "goes on where it stopped"), (finished, "is planned as a new job"):
+        if back := [row.job for row in rows if row.job in plan.jobs]:
+            text = f"job {back[0]} had left the order book, and is back. It {how}."
+            _warn(text)
+    finished = tuple(row for row in finished if row.job not in plan.jobs)
+    begun = state.begun | {row[:2] for row in (*cancelled, *finished)}
+    return replace(state, begun=begun, cancelled=cancelled, finished=finished)
+
+
+def _pinned(schedule: Schedule, index: ScheduleIndex) -> set[OperationKey]:
+    pinned = set(map(index.key, schedule.pinned))
     for job, place in pinned:
         if (job, place) not in index.numbers:
             raise InputError(
                 f"job {job} operation {place} is pinned, but the plan has no such row."
             )
     return pinned
-
-
-def _check_clock(instance: Instance, schedule: Schedule) -> None:
-    old = schedule.instance and schedule.instance.clock
-    if old and instance.clock and old != instance.clock:
-        raise InputError(
-            "the old plan has another origin or time unit than the instance. Give both the same."
-        )
 
 
 def _warn(text: str) -> None:

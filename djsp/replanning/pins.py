@@ -20,7 +20,7 @@ from .old_plan import OldPlan
 
 def check_pins(old: OldPlan, holds: Mapping[tuple[Label, Label], Time]) -> None:
     """Refuse those that no other work could make room for."""
-    rows = {job.name: list(old.begun(job)) for job in old.instance.jobs} if old.pins else {}
+    rows = {job.name: list(old.begun(job.name)) for job in old.instance.jobs} if old.pins else {}
     for key, row in old.pins.items():
         rows[row.job].append(row)
         until = holds.get(row[2:4], 0)

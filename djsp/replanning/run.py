@@ -3,7 +3,7 @@
 import math
 import os
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -14,7 +14,6 @@ from ..model import (
     Instance,
     Interrupted,
     Label,
-    Move,
     Objective,
     Replan,
     Result,
@@ -23,7 +22,8 @@ from ..model import (
     SolverError,
 )
 from ..model.collecting import collector_paused
-from ..model.completion import objective_value
+from ..model.completion import completions, objective_value
+from ..model.origin import cut_at_origin
 from ..model.support import ANY_SHOP
 from ..solving.methods import check_takes, find_method
 from ..solving.run import ProgressCallback, solve_encoded, valid_start
@@ -31,9 +31,10 @@ from ..solving.settings import Settings
 from ..validation import find_violations
 from ..validation.wording import moment
 from .annealing import Effort
+from .changes import changed_promises, moves, rows_differ
 from .encoded_rest import EncodedRest
 from .moments import Moment, machine_holds, shop_time
-from .old_plan import OldPlan, read_plan, respelled
+from .old_plan import News, OldPlan, read_plan
 from .pins import broken
 from .remainder import Remainder
 from .repair import repaired, rushed
@@ -54,6 +55,7 @@ def replan(
     seed: int = 0,
     *,
     down: Mapping[tuple[Label, Label], Moment] | None = None,
+    down_after: Mapping[tuple[Label, Label], Moment] | None = None,
     accept_edits: bool = False,
     actual: Any = None,
     iterations: int | None = None,
@@ -65,11 +67,14 @@ def replan(
 ) -> Replan:
     """Plan today's `instance` again from `now` on, keeping what `schedule` began before then.
 
-    `down` gives, by (factory, machine), the moment until which nothing new starts there. The old
-    plan is left alone, but for the delays that it cannot avoid, unless a better one is found.
-    `actual` is a file, a DataFrame or a list of dictionaries that says what has really begun. A
-    plan that contradicts the instance is refused, but with `accept_edits` the plan wins for work
-    that has begun and the instance for the rest. The other arguments, and Ctrl-C, are as in
+    The new schedule remembers what has begun, its objective and the breakdowns that last, so the
+    next call needs only the news. `down` gives, by (factory, machine), the moment until which that
+    machine is broken. Under `down_after` it first ends its running operation. `actual` is a file, a
+    DataFrame or a list of dictionaries that says what has really happened since the old plan.
+
+    The old plan is left alone, but for the delays that it cannot avoid, unless a better one is
+    found. One that contradicts the instance is refused, but with `accept_edits` the plan wins for
+    work that has begun and the instance for the rest. The other arguments, and Ctrl-C, are as in
     `solve`.
     """
     began = time.monotonic()
@@ -88,13 +93,14 @@ def replan(
             "replan does not keep one order of jobs on all machines. Leave out permutation to "
             "let jobs overtake, or solve the jobs that have not begun as a shop of their own."
         )
-    now, holds = shop_time(now, instance, "now"), machine_holds(down or {}, instance)
+    now = shop_time(now, instance, "now")
+    at_once, afterwards = (machine_holds(one or {}, instance) for one in (down, down_after))
     with collector_paused():
         plan = read_plan(schedule, instance)
         objective = instance.choose_objective(objective, plan.objective)
         check_takes(method, instance, objective)
         actuals = None if actual is None else read_actuals(actual, instance, plan)
-        old = OldPlan(instance, plan, now, holds, actuals=actuals, accept_edits=accept_edits)
+        old = OldPlan(instance, plan, News(now, at_once, afterwards, actuals, accept_edits))
         if old.pins and find_method(method).supports != ANY_SHOP:
             raise InputError(f"method {method} does not take pinned rows. Use --method auto.")
         rest = Remainder(old, objective)
@@ -113,7 +119,7 @@ def replan(
         best = min((one for one in rivals if one.sound), key=lambda one: one.score, default=None)
         if best is None:
             raise _broken_pin(old, encoded, rivals[1])
-        return _result(old, encoded.rows(stabilised(best, kept, baseline, effort)), found)
+        return _result(rest, encoded.rows(stabilised(best, kept, baseline, effort)), found)
 
     limit = settings.seconds or 0
     reserve = max(_STABILITY_SHARE * limit, min(least_seconds(kept), _LARGEST_SHARE * limit))
@@ -154,9 +160,9 @@ def first_conflict(rest: Remainder, schedule: Schedule) -> ScheduledOperation | 
     """The first operation of a schedule that goes against the past, a pin or a breakdown."""
     old = rest.old
     fixed = {row[:2]: row for row in old.frozen} | old.pins
-    for row in respelled(old.instance, schedule.operations):
+    for row in map(old.index.normalised, schedule.operations):
         if row[:2] in fixed:
-            fits = not _differ(old, row, fixed[row[:2]])
+            fits = not rows_differ(old, row, fixed[row[:2]])
         else:
             hold = rest.holds.get(row[2:4], 0) if row.end > row.start else 0
             fits = not old.tolerance.exceeds(max(old.now, hold), row.start)
@@ -172,47 +178,37 @@ def _proposal(rest: Remainder, encoded: EncodedRest, schedule: Schedule) -> Time
             f"the schedule to start from has job {row.job} operation {row.operation} at "
             f"{row.start}, against what has begun, a pin or a breakdown. Leave it out."
         )
-    rows = {row[:2]: row for row in respelled(rest.old.instance, schedule.operations)}
+    rows = {row[:2]: row for row in map(rest.old.index.normalised, schedule.operations)}
     return encoded.timetable([rows[job.name, place] for job, place in encoded.steps])
 
 
-def _result(old: OldPlan, rows: list[ScheduledOperation], found: Result) -> Replan:
+def _result(rest: Remainder, rows: list[ScheduledOperation], found: Result) -> Replan:
+    old, departures = rest.old, rest.departures
     instance, whole = old.instance, Schedule(rows)
     value = old.clean(objective_value(instance, whole, found.objective) or 0)
     if not old.tolerance.differ(value, found.value):
         value = found.value
-    makespan = value
-    if found.objective != "makespan":
-        makespan = old.clean(objective_value(instance, whole, "makespan") or 0)
-    schedule = Schedule(rows, makespan, instance, pinned=old.pinned)
-    if violations := find_violations(instance, schedule):
+    complete = completions(instance, whole)
+    makespan = old.clean(max(complete.values(), default=0))
+    if found.objective == "makespan":
+        makespan = value
+    schedule = departures.remembered(Schedule(rows, makespan, instance, pinned=old.pinned))
+    if violations := find_violations(*cut_at_origin(instance, schedule)):
         raise SolverError(f"internal error: an invalid schedule was made: {violations[0].message}")
-    moves, begun = list(_moves(old, schedule)), set(old.frozen)
+    changes = list(moves(old, rows))
+    left = [job for job in departures.jobs if job in old.planned.routes]
     return Replan(
         **vars(replace(found, instance=instance, schedule=schedule, value=value)),
         now=old.now,
         frozen=len(old.frozen),
-        moved=tuple(move for move in moves if move.after not in begun),
-        added=tuple(job.name for job in instance.jobs if job.operations and not old.route(job)),
-        cancelled=tuple(old.cancelled),
-        still_running=tuple(filter(old.is_running, old.cancelled_work)),
-        deviations=tuple(move for move in moves if move.after in begun),
-    )
-
-
-def _moves(old: OldPlan, schedule: Schedule) -> Iterator[Move]:
-    new = {row[:2]: row for row in schedule.operations}
-    for job in old.instance.jobs:
-        route = old.route(job)
-        for place in range(max(len(route), len(job.operations)) if route else 0):
-            before, after = route[place] if place < len(route) else None, new.get((job.name, place))
-            if before is None or after is None or _differ(old, before, after):
-                yield Move(job.name, place, before, after)
-
-
-def _differ(old: OldPlan, first: ScheduledOperation, second: ScheduledOperation) -> bool:
-    return (
-        first[:4] != second[:4]
-        or old.tolerance.differ(first.start, second.start)
-        or old.tolerance.differ(first.end, second.end)
+        promises=changed_promises(old, complete),
+        moved=tuple(move for move in changes if not old.has_begun(*move[:2])),
+        deviations=tuple(move for move in changes if old.has_begun(*move[:2])),
+        added=tuple(
+            j.name for j in instance.jobs if j.operations and j.name not in old.planned.routes
+        ),
+        cancelled=tuple(left),
+        finished=tuple(job for job in left if job in departures.finished),
+        still_running=tuple(row for row in old.running if row.job not in old.index.jobs),
+        breakdowns=tuple(one for one in old.breakdowns if one.end > old.now),
     )

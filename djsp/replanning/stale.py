@@ -4,9 +4,10 @@ import warnings
 from collections.abc import Collection
 
 from ..evaluation.as_run import Routes, named
-from ..evaluation.past import Bookings
+from ..evaluation.bookings import Bookings
 from ..model import DjspWarning, Instance, Label, ScheduledOperation, Time
 from ..model.job import assembly_order
+from ..model.schedule import OperationKey
 from ..validation import Violation
 from ..validation.tolerance import Tolerance
 from ..validation.wording import count
@@ -15,12 +16,17 @@ _SIGNS_OF_AN_EDIT = ("wrong-duration", "wrong-machine")
 
 
 def without_stale_rows(
-    book: Instance, plan: Routes, begun: Routes, now: Time, edits: Collection[Violation]
+    book: Instance,
+    plan: Routes,
+    begun: Routes,
+    now: Time,
+    edits: Collection[Violation],
+    recalled: Collection[OperationKey],
 ) -> dict[Label, list[ScheduledOperation]]:
-    """Edited rows stand. No other can have begun while its machine or its job was busy."""
+    """Edited and recalled rows stand. No other can have begun while its machine or job was busy."""
     tolerance = Tolerance(book)
     bookings, parts_of = Bookings(tolerance), {job.name: job.after for job in book.jobs}
-    edited = {edit.operations[0] for edit in edits if edit.code in _SIGNS_OF_AN_EDIT}
+    edited = {*recalled, *(edit.operations[0] for edit in edits if edit.code in _SIGNS_OF_AN_EDIT)}
     past: dict[Label, list[ScheduledOperation]] = {}
     doubtful: list[ScheduledOperation] = []
     for job, rows in begun.items():
@@ -39,7 +45,7 @@ def without_stale_rows(
             and all(other.factory == row.factory for other in own[-1:])
             and all(len(past[part]) == len(plan[part]) for part in parts)
             and not any(tolerance.exceeds(other.end, row.start) for other in before)
-            and not bookings.clash(row)
+            and not bookings.clashes(row)
         )
 
     turn = {book.jobs[index].name: place for place, index in enumerate(assembly_order(book.jobs))}

@@ -13,6 +13,7 @@ from ..model import (
     Label,
     MachineOrders,
     Objective,
+    Replan,
     Result,
     Schedule,
     ScheduledOperation,
@@ -20,6 +21,7 @@ from ..model import (
 )
 from ..model.completion import LateJob, job_costs, late_jobs
 from ..model.objectives import OBJECTIVES
+from ..model.origin import cut_at_origin
 from ..model.schedule_index import ScheduleIndex
 from ..model.support import JOB_SHOP
 from ..validation import Report, Violation
@@ -50,7 +52,9 @@ class Review:
     @cached_property
     def index(self) -> ScheduleIndex:
         """This holds the rows that can be drawn, with plain numbers for their times."""
-        return ScheduleIndex(self.instance, map(_drawable, self.schedule.operations))
+        plan = self.schedule
+        rows = map(_drawable, plan.operations)
+        return ScheduleIndex(self.instance, rows, state=plan.state, families=plan.families)
 
     @cached_property
     def makespan(self) -> Time:
@@ -61,7 +65,7 @@ class Review:
 
     @cached_property
     def late_jobs(self) -> tuple[LateJob, ...]:
-        if self.report is not None and self.report.valid:
+        if self.report is not None and self.report.valid and self.now is None:
             return self.report.late_jobs
         return late_jobs(self.instance, self.index.schedule)
 
@@ -106,8 +110,12 @@ class Review:
     @property
     def now(self) -> Time | None:
         """Return for a replan, the moment up to which the old plan was kept."""
-        now: Time | None = getattr(self.result, "now", None)
-        return now
+        return None if self.schedule.state is None else self.schedule.state.now
+
+    @property
+    def replan(self) -> Replan | None:
+        """Return the result that tells what has changed. A plan's file does not."""
+        return self.result if isinstance(self.result, Replan) else None
 
     @property
     def has_makespan(self) -> bool:
@@ -150,13 +158,16 @@ def review(
     if shop is None:
         return Review(Instance([]), schedule, None)
     objective = _objective(shop, objective, value.objective)
-    report = validation.check(shop, schedule, tolerance=tolerance, objective="makespan")
-    # The report's rows say which of several identical machines each one ran on.
-    schedule = report.schedule or schedule
+    checked = (shop, schedule) if schedule.state is None else cut_at_origin(shop, schedule)
+    report = validation.check(*checked, tolerance=tolerance, objective="makespan")
+    if report.schedule is not None and checked[1] is schedule:
+        # The report's rows say which of several identical machines each one ran on.
+        schedule = replace(schedule, operations=report.schedule.operations)
     if isinstance(value, Result) and (shop, objective) == (value.instance, value.objective):
         return Review(shop, schedule, report, value, objective=objective, traced=traced)
-    # Under due dates, what the makespan could have been is beside the point.
-    notes = () if OBJECTIVES[objective].dated or not traced else _needless_waits(report)
+    # Under due dates or after a replan, what the makespan could have been is beside the point.
+    is_beside = OBJECTIVES[objective].dated or schedule.state is not None
+    notes = () if is_beside or not traced else _needless_waits(report)
     return Review(shop, schedule, report, notes=notes, objective=objective, traced=traced)
 
 

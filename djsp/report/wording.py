@@ -1,9 +1,10 @@
 """Word numbers, moments and names as the pictures show them."""
 
+from collections.abc import Iterable
 from datetime import datetime
 from unicodedata import combining, east_asian_width
 
-from ..model import Clock, InputError, Time
+from ..model import Clock, InputError, Job, Time
 from .markup import printable
 
 
@@ -21,6 +22,26 @@ def length(value: Time, clock: Clock | None) -> str:
     if clock is None:
         return number(value)
     return f"{number(value)} {clock.unit.removesuffix('s') if value == 1 else clock.unit}"
+
+
+def step_text(job: Job | None, place: int) -> str:
+    """Return an operation as its routing has it, such as "20 Turning", or else its place."""
+    step = job.step_of(place) if job else None
+    return str(place) if step is None else str(step._replace(number=step_number(job, place)))
+
+
+def step_number(job: Job | None, place: int) -> Time:
+    step = job.step_of(place) if job else None
+    return place if step is None or step.number is None else step.number
+
+
+def step_header(jobs: Iterable[Job]) -> str:
+    """Return "step" for jobs whose routings have numbers of their own, and else "operation"."""
+    steps = (step for job in jobs for step in job.steps)
+    has_own = any(
+        s.number is not None and (s.number, s.outside) != (s.operation, None) for s in steps
+    )
+    return "step" if has_own else "operation"
 
 
 def calendar_moment(time: Time, clock: Clock | None) -> datetime | None:

@@ -153,7 +153,7 @@ def test_python_values_serve_as_the_file():
     ("actual", "reason"),
     [
         ("A,0,0,,,", "line 2.*no end.*remaining"),
-        ("A,0,,30,,", "line 2.*start is missing"),
+        ("A,0,,,, | A,1,30,50,,", "line 2.*has not begun, but the later operation 1 has"),
         ("A,0,9,3,,", "line 2.*ends before it starts"),
         ("A,0,0,,-1,", "line 2.*negative"),
         ("A,0,0,30,5,", "line 2.*both an end and time remaining"),

@@ -104,7 +104,14 @@ def test_the_new_plan_keeps_the_past_and_is_optimal(first, size):
     for seed in range(first, first + 64):
         instance, old, now, down, objective = case(seed, size)
         result = djsp.replan(
-            instance, old, now, "milp", down=down, objective=objective, workers=1, time_limit=60
+            instance,
+            old,
+            now,
+            "milp",
+            down_after=down,
+            objective=objective,
+            workers=1,
+            time_limit=60,
         )
         assert not find_violations(instance, result.schedule), seed
         names = {job.name for job in instance.jobs}
@@ -119,8 +126,7 @@ def test_the_new_plan_keeps_the_past_and_is_optimal(first, size):
         changed -= set(result.schedule.operations)
         assert {move.before for move in result.moved} == changed, seed
 
-        if not result.still_running:
-            again = djsp.replan(
-                instance, result.schedule, now, "milp", down=down, objective=objective, workers=1
-            )
-            assert (again.schedule, again.moved) == (result.schedule, ()), seed
+        again = djsp.replan(instance, result.schedule, now, "milp", workers=1)
+        assert (again.schedule, again.moved, again.value) == (result.schedule, (), result.value), (
+            seed
+        )

@@ -45,8 +45,19 @@ def test_a_machine_remembers_its_last_family():
     jobs = [Job("A", [("mill", 10)], family="steel"), Job("R", [("mill", 5)], family="alu")]
     shop, rows = Instance(jobs, machines=[mill]), [("A", 0, "mill", 0, 10)]
     assert places(replan(shop, rows, 5))["R0"] == ("mill", 30, 35)
-    assert places(replan(shop, rows, 12))["R0"] == ("mill", 30, 35)
-    assert places(replan(shop, rows, 12, down={(0, "mill"): 12}))["R0"] == ("mill", 32, 37)
+    assert places(replan(shop, rows, 12))["R0"] == ("mill", 32, 37)
+
+
+def test_only_the_old_plan_s_own_changeover_may_be_under_way():
+    mill = Machine("mill", changeovers={("steel", "alu"): 20, ("alu", "steel"): 7})
+    jobs = [Job("A", [("mill", 10)], family="steel"), Job("B", [("mill", 5)], family="alu")]
+    shop = Instance(jobs, machines=[mill])
+    rows = [("A", 0, "mill", 0, 10), ("B", 0, "mill", 40, 45)]
+    assert places(replan(shop, rows, 15))["B0"] == ("mill", 35, 40)
+    assert places(replan(shop, rows, 32))["B0"] == ("mill", 40, 45)
+    assert places(replan(shop, rows, 32, down={(0, "mill"): 32}))["B0"] == ("mill", 52, 57)
+    steel = replace(shop, jobs=[*jobs, Job("R", [("mill", 5)], family="steel", due=0)])
+    assert places(replan(steel, rows, 32, objective="tardiness"))["R0"] == ("mill", 39, 44)
 
 
 def test_the_unknown_family_of_a_job_that_is_gone_is_pointed_out():

@@ -97,10 +97,11 @@ def test_a_zero_duration_does_not_wait_for_a_machine_that_is_down():
     assert result.schedule == plan(rows)
 
 
-def test_a_running_operation_ends_as_planned_on_a_machine_that_is_down():
-    with pytest.warns(DjspWarning, match="job A operation 0 has begun on it.* end at 4"):
-        result = replan([A, B], down={(0, "saw"): 10})
+def test_a_breakdown_stops_the_running_operation_unless_it_is_to_wait_for_it():
+    assert replan([A, B], down={(0, "saw"): 10}).schedule.operations[0][4:] == (0, 12)
+    result = replan([A, B], down_after={(0, "saw"): 10})
     assert starts(result) == {"A0": 0, "A1": 4, "B0": 10, "B1": 12}
+    assert result.breakdowns == ((0, "saw", 4, 10),)
 
 
 def test_a_breakdown_that_is_over_is_pointed_out():

@@ -24,7 +24,7 @@ class Case(NamedTuple):
     objective: str
 
     def replan(self, method="hybrid", **options):
-        options = {"time_limit": 0, "down": self.down, "objective": self.objective, **options}
+        options = {"time_limit": 0, "down_after": self.down, "objective": self.objective, **options}
         return djsp.replan(self.book, self.plan, self.now, method, workers=1, **options)
 
 
@@ -81,11 +81,32 @@ def replan_optimum(case):
     past = [[r for r in rows if r.job == job.name and r.start < now] for job in jobs]
     pins = {row[:2]: row for row in rows if row[:2] in case.plan.pinned}
     units = dict.fromkeys(search.units, (0, None))
-    for row in (row for row in rows if row.start < min(now, row.end)):
+
+    def family_of(row):
         job = next(job for job in jobs if job.name == row.job)
-        units[row[2:4]] = _exact(row.end), job.family_of(job.operations[row.operation])
+        return job.family_of(job.operations[row.operation])
+
+    for row in (row for row in rows if row.start < min(now, row.end)):
+        units[row[2:4]] = _exact(row.end), family_of(row)
+    following = {row[2:4]: row for row in reversed(rows) if now <= row.start < row.end}
+    idle_now = {unit for unit, (end, _) in units.items() if end < now and unit not in case.down}
     for unit, until in case.down.items():
         units[unit] = max(units[unit][0], _exact(until)), units[unit][1]
+
+    def changed_over(machine, unit, hours, state, family):
+        """The old plan's changeover may be under way. No other one starts before now."""
+        idle, last = state
+
+        def done(since, before, after):
+            time = _exact(machine.changeovers.get((before, after), 0))
+            return _run(hours, since, time, True)[1] if time else since
+
+        row = following.get(unit) if state == units[unit] and unit in idle_now else None
+        if row and done(now, last, family_of(row)) > _exact(row.start):
+            if family == family_of(row):
+                return _exact(row.start)
+            return max(done(now, last, family), done(now, family_of(row), family))
+        return done(max(idle, now), last, family)
 
     def after(index, place, factory, end):
         last = place + 1 == len(jobs[index].operations)
@@ -106,9 +127,7 @@ def replan_optimum(case):
             for machine, unit, duration, hours in search.ways(index, place, factories[index]):
                 at, start, end, changed = search.units.index(unit), arrival, arrival, states
                 if duration:
-                    idle, family = states[at]
-                    changeover = _exact(machine.changeovers.get((family, job.family_of(step)), 0))
-                    set_up = _run(hours, idle, changeover, True)[1] if changeover else idle
+                    set_up = changed_over(machine, unit, hours, states[at], job.family_of(step))
                     start, end = _run(hours, max(arrival, set_up), duration, step.pause)
                     changed = _with(states, at, (end, job.family_of(step)))
                 if start < math.inf and (not pin or (unit, start) == (pin[2:4], _exact(pin.start))):

@@ -1,21 +1,33 @@
 """Write djsp's own schedule JSON."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from itertools import compress
 from typing import Any
 
 from ...model import Clock, Result, Schedule, ScheduledOperation
 from ...model.completion import completions, late_jobs
-from ...model.schedule_index import Labels
+from ...model.schedule import OperationKey
+from ...model.schedule_index import Labels, row_families
 from ..json_fields import clock_fields
 from ..json_text import VERSION, json_bytes
+from .state import state_document
 
 FORMAT = "djsp-schedule"
 
 
 def result_document(value: Result | Schedule) -> dict[str, Any]:
-    """Return what `solve --json` prints. A bare schedule has no solver's fields."""
+    """Return what `solve --json` prints."""
+    schedule, document = schedule_of(value), headline_fields(value)
+    if schedule.instance is not None:
+        document["late_jobs"] = [job._asdict() for job in late_jobs(schedule.instance, schedule)]
+    if schedule.state is not None:
+        document["state"] = state_document(schedule)
+    return document | {"operations": _operations(schedule)}
+
+
+def headline_fields(value: Result | Schedule) -> dict[str, Any]:
+    """Return the fields that hold one value each. A bare schedule has no solver's fields."""
     schedule = schedule_of(value)
     instance = schedule.instance
     document: dict[str, Any] = {"format": FORMAT, "version": VERSION}
@@ -27,17 +39,17 @@ def result_document(value: Result | Schedule) -> dict[str, Any]:
         document["makespan"] = schedule.claimed_makespan
     elif instance is not None:
         document["makespan"] = max(completions(instance, schedule).values(), default=0)
-    # Beside an instance that states an objective, even the makespan has to be named.
-    if schedule.objective not in (None, "makespan") or (
-        schedule.objective and instance and instance.objective
-    ):
-        document["objective"] = schedule.objective
+    if objective := objective_to_state(schedule):
+        document["objective"] = objective
     if isinstance(value, Result):
         document |= _solver_fields(value)
-    if instance is not None:
-        document["late_jobs"] = [job._asdict() for job in late_jobs(instance, schedule)]
-    document["operations"] = _operations(schedule)
     return document
+
+
+def objective_to_state(schedule: Schedule) -> str | None:
+    """The makespan goes without saying, unless the instance states an objective."""
+    has_own = schedule.instance is not None and schedule.instance.objective is not None
+    return schedule.objective if has_own or schedule.objective != "makespan" else None
 
 
 def write(value: Result | Schedule) -> bytes:
@@ -57,13 +69,13 @@ def calendar_of(schedule: Schedule) -> Clock | None:
     return clock if clock and clock.origin else None
 
 
-def are_pinned(schedule: Schedule, rows: Sequence[ScheduledOperation]) -> list[bool]:
-    """Tell for each of a schedule's rows whether it is pinned."""
-    if not schedule.pinned:
+def are_among(keys: Collection[OperationKey], rows: Sequence[ScheduledOperation]) -> list[bool]:
+    """Tell for each row whether it is that of one of these operations."""
+    if not keys:
         return [False] * len(rows)
     label = Labels(())
-    pins = {(label(job), place) for job, place in schedule.pinned}
-    return [(label(row.job), row.operation) in pins for row in rows]
+    spelt = {(label(job), place) for job, place in keys}
+    return [(label(row.job), row.operation) in spelt for row in rows]
 
 
 def _solver_fields(result: Result) -> dict[str, Any]:
@@ -82,8 +94,14 @@ def _solver_fields(result: Result) -> dict[str, Any]:
 
 def _operations(schedule: Schedule) -> list[dict[str, Any]]:
     records = [operation._asdict() for operation in schedule.operations]
-    for record in compress(records, are_pinned(schedule, schedule.operations)):
-        record["pinned"] = True
+    begun = schedule.state.begun if schedule.state else ()
+    for field, keys in ("pinned", schedule.pinned), ("begun", begun):
+        for record in compress(records, are_among(keys, schedule.operations)):
+            record[field] = True
+    if families := row_families(schedule):
+        for record, row in zip(records, schedule.operations, strict=True):
+            if row[:2] in families:
+                record["family"] = families[row[:2]]
     if clock := calendar_of(schedule):
         for record in records:
             record["start_time"] = clock.moment(record["start"]).isoformat()

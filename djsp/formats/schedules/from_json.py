@@ -1,19 +1,18 @@
 """Read a schedule in JSON: ours, a list of operations, job_shop_lib's orders, or a matrix."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import replace
 from itertools import accumulate
 from operator import methodcaller
 from typing import Any
 
-from ...model import Clock, InputError, Instance, Schedule, ScheduledOperation, Time
+from ...model import Clock, InputError, Instance, Schedule, ScheduledOperation
 from ...model.objectives import OBJECTIVES
 from ...model.orders import MachineOrders
 from ...model.values import as_time, tidy
 from ..arrays import as_matrix
 from ..dates import unit_named
-from ..json_fields import note_misfits, note_unknown_fields, stated_clock, unit_field
+from ..json_fields import note_unknown_fields, stated_clock, unit_field
 from ..json_text import check_header
 from ..messages import Fault, quoted
 from ..schema import field_names
@@ -22,8 +21,9 @@ from ..tables.grids.python_values import records_grid
 from ..tables.headers import fields_in
 from .document import FORMAT
 from .matrices import read_matrix, read_orders, read_starts
-from .tabular import read_sheets
-from .timing import schedule_clock, unit_scale
+from .state import read_state
+from .tabular import read_tables, schedule_tables
+from .timing import on_own_origin, schedule_clock, unit_scale
 
 _FIELDS = field_names("schedule")
 _ABOUT = ("metadata", "meta", "info")
@@ -52,31 +52,21 @@ def read(source: Source, instance: Instance | None) -> Schedule | MachineOrders:
         unit = unit_named(nested)
     unit = unit or source.options.time_unit
     clock = schedule_clock(source, instance, unit, origin, document.get("time_zone"))
-    own_clock = replace(clock, origin=origin) if clock and origin else clock
     scale = unit_scale(unit, clock)
     claimed = about.get("makespan") if document.get("makespan") is None else document["makespan"]
     claimed = None if claimed is None else as_time(claimed, "the makespan", signed=True)
-    schedule: Schedule | MachineOrders
-    if _holds_records(document.get(field)) and field not in ("job_sequences", "starts"):
-        schedule = _operations(source, document[field], field, instance, own_clock, unit)
-    else:
-        schedule = _matrix(source, document, field, instance, scale)
-    note_misfits(source, "schedule", document)
-    schedule = replace(schedule, claimed_makespan=claimed and tidy(claimed * scale))
-    if isinstance(schedule, Schedule):
-        stated = (name for name in OBJECTIVES if name == document.get("objective"))
-        schedule = replace(schedule, objective=next(stated, None))
-    if clock and origin and own_clock != clock and isinstance(schedule, Schedule):
-        source.note("its numbers count from another origin. Its clock times are used.")
-        return _shifted(schedule, clock.time(origin))
-    return schedule
+    claimed = claimed and tidy(claimed * scale)
+    objective = next((name for name in OBJECTIVES if name == document.get("objective")), None)
+    has_records = _holds_records(document.get(field)) and field not in ("job_sequences", "starts")
+    matrix = None if has_records else _matrix(source, document, field, instance, scale)
+    if isinstance(matrix, MachineOrders):
+        return replace(matrix, claimed_makespan=claimed)
 
+    def on(own: Clock | None) -> Schedule:
+        schedule = matrix or _operations(source, document, field, instance, own, unit)
+        return replace(schedule, claimed_makespan=claimed, objective=objective)
 
-def _shifted(schedule: Schedule, by: Time) -> Schedule:
-    rows = [r._replace(start=tidy(r.start + by), end=tidy(r.end + by)) for r in schedule.operations]
-    claimed = schedule.claimed_makespan
-    claimed = None if claimed is None else tidy(claimed + by)
-    return replace(schedule, operations=rows, claimed_makespan=claimed)
+    return on_own_origin(source, on, clock, origin)
 
 
 def _matrix(
@@ -131,17 +121,19 @@ def _holds_records(value: object) -> bool:
 
 def _operations(
     source: Source,
-    given: Sequence[Any],
+    document: dict[str, Any],
     field: str,
     instance: Instance | None,
     clock: Clock | None,
     unit: str | None,
 ) -> Schedule:
-    records = [r._asdict() if isinstance(r, ScheduledOperation) else r for r in given]
+    records = [r._asdict() if isinstance(r, ScheduledOperation) else r for r in document[field]]
+    is_ours = isinstance(document.get("state"), dict) or document.get("format") == FORMAT
+    stored = read_state(document["state"], document) if is_ours and "state" in document else None
     if not records:
-        return Schedule((), None, instance, ())
-    sheet = records_grid(records, field)
-    schedule = read_sheets(source, [sheet], instance, clock, unit)
+        return Schedule((), None, instance, (), state=stored and stored.in_unit_of(clock))
+    tables = schedule_tables(source, [records_grid(records, field)], instance)
+    schedule = read_tables(source, tables, instance, clock, unit, stored)
     return replace(schedule, lines=_lines(source.text, field, records) if source.data else None)
 
 

@@ -29,7 +29,14 @@ WORK_LISTS = ReportSheet("Work lists", "done")
 LOAD = ReportSheet("Load", "load")
 LATE_JOBS = ReportSheet("Late jobs", "late job")
 SUMMARY = ReportSheet("Summary", "about")
-REPORTS = ORDERS, WORK_LISTS, LOAD, LATE_JOBS, SUMMARY
+CHANGES = ReportSheet("Changes", "change")
+MOVES = ReportSheet("Moves", "old start")
+REPORTS = CHANGES, MOVES, ORDERS, WORK_LISTS, LOAD, LATE_JOBS, SUMMARY
+
+OUTSIDE = "outside"
+"""A work list has this as the machine of a step that needs none."""
+WORK_LIST_HEADERS = ("product", "quantity", "work", "changeover first", "goes to", "due", "status")
+"""These columns of a work list tell the shop floor something, and a report does not need them."""
 
 
 def is_report(sheet: Grid) -> bool:
@@ -37,17 +44,17 @@ def is_report(sheet: Grid) -> bool:
     return any(sheet.name == title and header in headers for title, header in REPORTS)
 
 
-def pin_marks(table: Table) -> Iterator[bool]:
-    """Yield for each row whether it is pinned."""
-    if (column := table.columns.get("pinned")) is None:
+def marks(table: Table, field: str) -> Iterator[bool]:
+    """Yield for each row whether it is marked as `pinned`, or as `begun`."""
+    if (column := table.columns.get(field)) is None:
         yield from [False] * len(table.rows)
         return
     for row, text in enumerate(column.texts):
         word = text.lower().removesuffix(".0")
-        is_set = word in YES or word in ("pin", "pinned", "×", "✔")
+        is_set = word in YES or word in ("pin", field, "×", "✔")
         if not (is_set or word in NO or word in NOTHING):
             raise Fault(
-                column.place(row), f"pinned is {quoted(text)}. Give yes, or leave it empty."
+                column.place(row), f"{field} is {quoted(text)}. Give yes, or leave it empty."
             )
         yield is_set
 
@@ -73,7 +80,7 @@ def stale_ends(
         for row in zip(
             as_written(table, "start"),
             as_written(table, "end"),
-            pin_marks(table),
+            marks(table, "pinned"),
             strict=True,
         )
     )

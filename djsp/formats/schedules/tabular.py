@@ -1,16 +1,19 @@
 """Read a schedule with a row for each operation, on one sheet or on a sheet for each factory."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, compress
 
 from ...model import Clock, Instance, Label, Schedule, ScheduledOperation, Time
 from ...model.objectives import OBJECTIVES
+from ...model.schedule import OperationKey
 from ...model.values import tidy
 from ..dates import unit_of
 from ..messages import Fault, quoted
+from ..options import as_origin
 from ..source import Source
-from ..tables.cells import failure
+from ..tables.cells import cell_text, failure, unescaped
 from ..tables.columns import (
     Table,
     assign_fields,
@@ -30,34 +33,57 @@ from ..tables.records.labels import step_numbers
 from .filling import Filler
 from .labels import known_labels, matched, matched_machines
 from .numbering import places_from_machines, places_from_numbers, places_from_times, rows_in_time
-from .plan_workbook import SUMMARY, is_report, pin_marks, stale_ends
-from .timing import NOISE, Timing, note_mistaken_unit, read_timing, schedule_clock
+from .plan_workbook import SUMMARY, is_report, marks, stale_ends
+from .state import HEADER as STATE_HEADER
+from .state import StoredState, read_state_cells
+from .timing import NOISE, Timing, note_mistaken_unit, on_own_origin, read_timing, schedule_clock
 
 _LABELS = {"job", "machine", "factory"}
-_OPTIONAL = {"pinned", "written_start", "written_end"}
+_OPTIONAL = {"pinned", "written_start", "written_end", "begun", "family", "objective", "plan_state"}
 
 
 def read(source: Source, instance: Instance | None) -> Schedule:
     sheets = read_grids(source)
+    summary = _summary(sheets)
     sheets = [chosen] if (chosen := chosen_sheet(source, sheets)) else sheets
     # --decimal comma may be meant for the instance, and djsp writes 1.125 between commas.
-    if any(s.delimiter == source.options.decimal for s in sheets) and '"' not in source.text:
+    if any(sheet.delimiter == source.options.decimal for sheet in sheets) and (
+        '"' not in source.text or STATE_HEADER in sheets[0].rows[0]
+    ):
         source.options = replace(source.options, decimal=None)
-    return read_sheets(source, sheets, instance)
+    tables = schedule_tables(source, sheets, instance)
+    cells = [*summary[STATE_HEADER], *_distinct(tables, "plan_state")]
+    stored = read_state_cells(cells) if cells or "plan_state" in tables[0] else None
+    unit = next(map(unit_of, summary["time unit"]), None)
+    origin = next(map(as_origin, summary["origin"]), None)
+    if stored and stored.clock:
+        unit, origin = stored.clock.unit, stored.clock.origin
+    objectives = [*summary["objective"], *_distinct(tables, "objective")]
+    objective = next((name for name in OBJECTIVES if name in objectives), None)
+
+    def on(clock: Clock | None) -> Schedule:
+        return read_tables(source, tables, instance, clock, unit, stored)
+
+    clock = schedule_clock(source, instance, unit)
+    return replace(on_own_origin(source, on, clock, origin), objective=objective)
 
 
-def read_sheets(
+def schedule_tables(
+    source: Source, sheets: Sequence[Grid], instance: Instance | None
+) -> list[Table]:
+    """Return the tables that hold the schedule, with their columns' fields."""
+    return [_with_fields(source, table, instance) for table in _schedule_tables(source, sheets)]
+
+
+def read_tables(
     source: Source,
-    sheets: Sequence[Grid],
+    tables: list[Table],
     instance: Instance | None,
-    clock: Clock | None = None,
-    unit: str | None = None,
+    clock: Clock | None,
+    unit: str | None,
+    stored: StoredState | None,
 ) -> Schedule:
-    """The times come back in `clock`, by default the instance's. `unit` is what the file states."""
-    tables = [_with_fields(source, table, instance) for table in _schedule_tables(source, sheets)]
-    summary = _summary(sheets)
-    unit = unit or (unit_of(summary["time unit"]) if "time unit" in summary else None)
-    clock = clock or schedule_clock(source, instance, unit)
+    """The times come back on `clock`. `unit` and `stored` are what the file states."""
     for table in tables:
         if (table.columns.keys() ^ tables[0].columns.keys()) - _OPTIONAL and table.rows:
             first = quoted(tables[0].grid.name)
@@ -110,11 +136,31 @@ def read_sheets(
     operations = map(ScheduledOperation, jobs, places, factories, machines, starts, ends)
     lines = [table.grid.line(row) for table in tables for row in table.rows]
     in_a_file = tables[0].grid.kind in ("text", "workbook")
-    pinned = compress(zip(jobs, places, strict=True), chain.from_iterable(map(pin_marks, tables)))
-    objective = next((name for name in OBJECTIVES if name == summary.get("objective")), None)
+
+    def marked(field: str) -> frozenset[OperationKey]:
+        flags = chain.from_iterable(marks(table, field) for table in tables)
+        return frozenset(compress(zip(jobs, places, strict=True), flags))
+
+    named = chain.from_iterable(table.texts("family") for table in tables)
+    families = {(job, at): text for job, at, text in zip(jobs, places, named, strict=True) if text}
+    state = None
+    if stored:
+        state = replace(stored.in_unit_of(clock), begun=marked("begun"))
+        families |= stored.families
+    elif "begun" in tables[0]:
+        source.note(f'it has no "{STATE_HEADER}", so its marks of what has begun are not used.')
     return Schedule(
-        tuple(operations), None, instance, lines if in_a_file else None, set(pinned), objective
+        tuple(operations),
+        instance=instance,
+        lines=lines if in_a_file else None,
+        pinned=marked("pinned"),
+        state=state,
+        families=families,
     )
+
+
+def _distinct(tables: Sequence[Table], field: str) -> list[str]:
+    return [text for table in tables if field in table for text in table[field].distinct]
 
 
 def _stated_ends(timing: Timing) -> list[Time]:
@@ -151,10 +197,14 @@ def _ends_by_durations(
         yield end
 
 
-def _summary(sheets: Sequence[Grid]) -> dict[str, str]:
+def _summary(sheets: Sequence[Grid]) -> defaultdict[str, list[str]]:
     """Return what a plan's workbook says of itself, by the names in its sheet Summary."""
-    rows = (row for sheet in sheets if sheet.name == SUMMARY.title for row in sheet.rows)
-    return {str(row[0]): str(row[1]) for row in rows if len(row) > 1}
+    summary = defaultdict(list)
+    for sheet in (sheet for sheet in sheets if sheet.name == SUMMARY.title):
+        for name, value, *_ in (row for row in sheet.rows if len(row) > 1):
+            if is_report(sheet) or name != "origin":
+                summary[str(name)].append(unescaped(cell_text(value)))
+    return summary
 
 
 def _schedule_tables(source: Source, sheets: Sequence[Grid]) -> list[Table]:
@@ -169,6 +219,8 @@ def _schedule_tables(source: Source, sheets: Sequence[Grid]) -> list[Table]:
 
 def _with_fields(source: Source, table: Table, instance: Instance | None) -> Table:
     table = assign_fields(source, table, SCHEDULE)
+    if not OBJECTIVES.keys() >= {*table.texts("objective")} - {""}:  # It may hold a value.
+        table = table.without("objective")
     needed = ["job", "start"]
     if instance is None or table.columns.keys().isdisjoint({"operation", "end", "duration"}):
         needed.append("machine")

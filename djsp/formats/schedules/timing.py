@@ -1,12 +1,15 @@
 """Read the starts and ends in a schedule's table."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from datetime import datetime
 from math import isclose
 from typing import NamedTuple
 
-from ...model import Clock, Instance, Time
+from ...model import Clock, Instance, Schedule, Time
 from ...model.clock import UNIT_SECONDS
+from ...model.origin import on_clock
+from ...model.values import tidy
 from ..dates import SECONDS
 from ..messages import Fault, quoted
 from ..source import Source
@@ -19,6 +22,7 @@ _ROLES = ("start", "end", "duration", "start_time", "end_time")
 # Spreadsheets drop the seconds when they save clock times as text.
 _CLOCK_TOLERANCE_SECONDS = 60
 NOISE = 1e-5
+OTHER_ORIGIN = "its numbers count from another origin. Its clock times are used."
 
 
 class Timing(NamedTuple):
@@ -35,8 +39,31 @@ class Timing(NamedTuple):
 def read_timing(
     source: Source, table: Table, clock: Clock | None, stated: str | None, has_instance: bool
 ) -> Timing:
+    values = stated_times(source, table, clock, stated, has_instance=has_instance)
+    starts = _filled(table, "start", values["start"])
+    ends, lengths = (values.get(role) or [None] * len(starts) for role in ("end", "duration"))
+    if values.keys() & {"end", "duration"}:
+        either = [length if end is None else end for end, length in zip(ends, lengths, strict=True)]
+        _filled(table, "end" if "end" in table else "duration", either)
+    return Timing(starts, ends, lengths)
+
+
+def stated_times(
+    source: Source,
+    table: Table,
+    clock: Clock | None,
+    stated: str | None,
+    *,
+    has_instance: bool,
+    level: str = "plan",
+) -> dict[str, list[Time | None]]:
+    """Return the columns of times that a plan or a report has. `stated` is the file's own unit."""
     dated = clock is not None and clock.origin is not None
-    roles = {table[r]: FIELDS[r] for r in _ROLES if r in table and (dated or "_" not in r)}
+    roles = {
+        table[role]: FIELDS[role]._replace(levels=level)
+        for role in _ROLES
+        if role in table and (dated or "_" not in role)
+    }
     unit = _plain_unit(source, table, clock, stated)
     times = Times(source, roles, unit, origin=clock.origin if clock else None)
     if clock is None and has_instance and times.unit not in (None, "minutes"):
@@ -47,16 +74,33 @@ def read_timing(
     values = {
         field.name: times.values(column, clock, signed=True) for column, field in roles.items()
     }
-    for role in ("start", "end"):
-        shown = f"{role}_time"
-        if clock and {role, shown} <= values.keys() and times.has_only_dates(table[shown]):
-            values[role] = _agreed(source, table, role, values[role], values[shown], clock)
-    starts = _filled(table, "start", values["start"])
-    ends, lengths = (values.get(role) or [None] * len(starts) for role in ("end", "duration"))
-    if values.keys() & {"end", "duration"}:
-        either = [length if end is None else end for end, length in zip(ends, lengths, strict=True)]
-        _filled(table, "end" if "end" in table else "duration", either)
-    return Timing(starts, ends, lengths)
+    both_ways = {
+        role: (values[role], values[shown])
+        for role, shown in (("start", "start_time"), ("end", "end_time"))
+        if {role, shown} <= values.keys() and times.has_only_dates(table[shown])
+    }
+    if clock is None or not both_ways:
+        return values
+    tolerance = _CLOCK_TOLERANCE_SECONDS / UNIT_SECONDS[clock.unit]
+    if offset := _offset(both_ways.values(), tolerance):
+        source.note(OTHER_ORIGIN)
+        for role, (numbers, shown) in both_ways.items():
+            pairs = zip(numbers, shown, strict=True)
+            values[role] = [time if n is None else tidy(n + offset) for n, time in pairs]
+        return values
+    for role, (numbers, shown) in both_ways.items():
+        values[role] = _agreed(table, role, numbers, shown, tolerance)
+    return values
+
+
+def _offset(columns: Iterable[tuple[Sequence[Time | None], ...]], tolerance: float) -> Time:
+    """Return how far all the clock times lie after their numbers, or 0 if they do not agree."""
+    pairs = (pair for numbers, shown in columns for pair in zip(numbers, shown, strict=True))
+    gaps = [shown - number for number, shown in pairs if number is not None and shown is not None]
+    if len(gaps) < 2 or max(gaps) - min(gaps) >= tolerance or max(map(abs, gaps)) < tolerance:
+        return 0
+    # Where seconds were dropped, the largest gap has lost the fewest.
+    return tidy(round(max(gaps) / tolerance * 60) * tolerance / 60)
 
 
 def _plain_unit(
@@ -68,7 +112,9 @@ def _plain_unit(
     ]
     unit = next(iter(own), stated or source.options.time_unit or (clock.unit if clock else None))
     length = table.columns.get("duration")
-    if own or stated or not (unit and length and length.unit in SECONDS and length.unit != unit):
+    if own or stated or "start" not in table:
+        return unit
+    if not (unit and length and length.unit in SECONDS and length.unit != unit):
         return unit
     # The starts may count as the durations do, or as the instance does. Only the ends can tell.
     roles = {table[role]: FIELDS[role] for role in ("start", "end", "duration") if role in table}
@@ -94,15 +140,9 @@ def _filled(table: Table, role: str, values: Sequence[Time | None]) -> list[Time
 
 
 def _agreed(
-    source: Source,
-    table: Table,
-    role: str,
-    numbers: list[Time | None],
-    shown: list[Time | None],
-    clock: Clock,
+    table: Table, role: str, numbers: list[Time | None], shown: list[Time | None], tolerance: float
 ) -> list[Time | None]:
     """Of a time given both ways, return the one that was edited. Otherwise they must agree."""
-    tolerance = _CLOCK_TOLERANCE_SECONDS / UNIT_SECONDS[clock.unit]
     written = as_written(table, role)
     pairs = [
         (number, None if is_near(time, old, tolerance) and number is not None else time)
@@ -110,9 +150,6 @@ def _agreed(
     ]
     gaps = [0 if a is None or b is None else b - a for a, b in pairs]
     differing = [row for row, gap in enumerate(gaps) if abs(gap) >= tolerance]
-    if differing and len(gaps) > 1 and max(gaps) - min(gaps) < tolerance:
-        source.note("its numbers count from another origin. Its clock times are used.")
-        return shown
     doubts = (row for row in differing if not is_near(numbers[row], written[row], NOISE))
     if (row := next(doubts, None)) is None:
         return [
@@ -141,6 +178,22 @@ def note_mistaken_unit(
 
 def unit_scale(unit: str | None, clock: Clock | None) -> float:
     return SECONDS[unit] / SECONDS[clock.unit] if unit in SECONDS and clock else 1
+
+
+def on_own_origin(
+    source: Source,
+    read: Callable[[Clock | None], Schedule],
+    clock: Clock | None,
+    origin: datetime | None,
+) -> Schedule:
+    """Read a plan from the `origin` that it states, and return it with its times on `clock`."""
+    if clock is None or clock.origin is None or origin is None:
+        return read(clock)
+    own = replace(clock, origin=origin)
+    schedule = read(own)
+    if own != clock and schedule.state is None:  # A replanned one is meant to outlive its origin.
+        source.note(OTHER_ORIGIN)
+    return on_clock(schedule, own, clock)
 
 
 def schedule_clock(

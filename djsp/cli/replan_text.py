@@ -1,0 +1,108 @@
+"""Say what a replan has changed, in words and as JSON."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ..model import Clock, Move, Replan, ScheduledOperation
+from ..report.changes import PROMISE_HEADER, promise_cells, promises_title
+from ..report.wording import step_header, step_text
+from ..validation.wording import count, listing, moment, span
+from .summary import MOST_ROWS, section
+from .terminal import table
+
+
+def promises(result: Replan) -> list[str]:
+    """Return the lines that lead the summary: the orders that slipped or gained."""
+    if not result.promises:
+        return [f"{promises_title(result)}.", ""]
+    rows = [promise_cells(promise, result.instance.clock) for promise in result.promises]
+    width = len(PROMISE_HEADER) - 2 * all(promise.due is None for promise in result.promises)
+    lines = section(promises_title(result), PROMISE_HEADER[:width], [row[:width] for row in rows])
+    return [*lines[1:], ""]
+
+
+def changes(result: Replan) -> list[str]:
+    clock, finished = result.instance.clock, set(result.finished)
+    overdue = sum(move.before.start < result.now for move in result.moved if move.before)
+    rows = [
+        ("now", moment(result.now, clock)),
+        ("already begun", count(result.frozen, "operation")),
+        ("overdue to begin", count(overdue, "operation") if overdue else ""),
+        ("new jobs", listing(result.added)),
+        ("finished jobs", listing(result.finished)),
+        ("cancelled jobs", listing([job for job in result.cancelled if job not in finished])),
+    ]
+    rows += [
+        ("still running", f"job {job} on {factory}/{machine} until {moment(end, clock)}")
+        for job, _, factory, machine, _, end in result.still_running
+    ]
+    rows += [
+        ("down", f"{factory}/{machine} until {moment(end, clock)}")
+        for factory, machine, _, end in result.breakdowns
+    ]
+    lines = ["", *table(row for row in rows if row[1])]
+    if result.deviations:
+        title = f"{count(len(result.deviations), 'operation')} ran otherwise than planned"
+        lines += _moves(result, result.deviations, title, ("planned", "actual"))
+    if not result.moved:
+        return [*lines, "", "Nothing moved."]
+    title = f"{count(len(result.moved), 'operation')} moved"
+    return lines + _moves(result, result.moved, title, ("from", "to"))
+
+
+def _moves(result: Replan, moves: Sequence[Move], title: str, sides: tuple[str, str]) -> list[str]:
+    jobs, shown = {job.name: job for job in result.instance.jobs}, moves[:MOST_ROWS]
+    clock, whole = result.instance.clock, moves is result.deviations
+    rows = [
+        (
+            job,
+            step_text(jobs[job], place),
+            _place(old, new, clock, whole),
+            _place(new, old, clock, whole),
+        )
+        for job, place, old, new in shown
+    ]
+    header = ("job", step_header(jobs[move.job] for move in shown), *sides)
+    return section(title, header, rows, len(moves))
+
+
+def _place(
+    row: ScheduledOperation | None,
+    other: ScheduledOperation | None,
+    clock: Clock | None,
+    whole: bool,
+) -> str:
+    if row is None:
+        return "not in the route"
+    if whole or (other is not None and other[:5] == row[:5]):
+        return f"{row.factory}/{row.machine} at {span(row.start, row.end, clock)}"
+    return f"{row.factory}/{row.machine} at {moment(row.start, clock)}"
+
+
+def document(result: Replan) -> dict[str, Any]:
+    from ..formats import result_document
+
+    def place(row: ScheduledOperation | None) -> dict[str, Any] | None:
+        return row and {key: getattr(row, key) for key in ("factory", "machine", "start", "end")}
+
+    def moves(some: Sequence[Move]) -> list[dict[str, Any]]:
+        return [
+            {"job": job, "operation": operation, "before": place(before), "after": place(after)}
+            for job, operation, before, after in some
+        ]
+
+    optional = {
+        "finished": result.finished,
+        "deviations": moves(result.deviations),
+    }
+    fields = {
+        "now": result.now,
+        "frozen": result.frozen,
+        "added": result.added,
+        "cancelled": result.cancelled,
+        "still_running": [row._asdict() for row in result.still_running],
+        "moved": moves(result.moved),
+        **{name: some for name, some in optional.items() if some},
+    }
+    changed = [{**one._asdict(), "slip": one.slip} for one in result.promises]
+    return {**result_document(result), "promises": changed, "replan": fields}

@@ -1,0 +1,92 @@
+"""Bring the breakdowns that a plan remembers up to date with those that are reported now."""
+
+import math
+import warnings
+from collections.abc import Mapping, Sequence
+
+from ..model import Clock, DjspWarning, InputError, ScheduledOperation, Time
+from ..model.schedule import Breakdown, PlanState
+from ..model.schedule_index import MachineKey, ScheduleIndex
+from ..validation.tolerance import Tolerance
+from ..validation.wording import moment
+
+
+class Breakdowns:
+    """A machine that is `down` stops at once. One that is `down_after` ends its operation first."""
+
+    def __init__(
+        self,
+        state: PlanState,
+        now: Time,
+        down: Mapping[MachineKey, Time],
+        down_after: Mapping[MachineKey, Time],
+        clock: Clock | None,
+    ) -> None:
+        self._now, self._clock, remembered = now, clock, state.breakdowns
+        self._reported = {*down, *down_after}
+        self.begun = [one for one in remembered if one.start <= now]
+        """These had begun by `now`. Some may be over."""
+        self._waiting = {one[:2]: one.end for one in remembered if one.start > now}
+        for machine, until in down_after.items():
+            if until <= now or any(one[:2] == machine and one.end > now for one in self.begun):
+                self._report(machine, until)
+            else:
+                self._waiting[machine] = until
+        for machine, until in down.items():
+            self._report(machine, until)
+
+    def _report(self, machine: MachineKey, until: Time) -> None:
+        """A new end replaces that of the breakdown which the machine is in, or was in then."""
+        was_waiting = self._waiting.pop(machine, None) is not None
+        moment_in_it = min(until, self._now)
+        for number, one in enumerate(self.begun):
+            if one[:2] == machine and one.start <= moment_in_it <= one.end:
+                self.begun[number] = one._replace(end=until)
+                return
+        if until >= self._now:
+            self.begun.append(Breakdown(*machine, self._now, until))
+            return
+        lasting = [one for one in self.begun if one[:2] == machine and one.end > self._now]
+        self.begun = [one for one in self.begun if one not in lasting]
+        if not (lasting or was_waiting):
+            text = f"{machine[0]}/{machine[1]} is down until {moment(until, self._clock)}"
+            warnings.warn(f"{text}, which has passed.", DjspWarning, stacklevel=5)
+
+    def applied_to(
+        self, plan: ScheduleIndex, state: PlanState, tolerance: Tolerance
+    ) -> ScheduleIndex:
+        """Return the plan with the rows of its departed jobs, and with these breakdowns.
+
+        What is running on a broken machine goes on after the repair. Other rows stay as they are.
+        """
+        today = PlanState(self._now, breakdowns=tuple(self.begun))
+        departed = [*state.cancelled, *state.finished]
+        index = ScheduleIndex(plan.instance, (), tolerance.slack, today, plan.families)
+        index.rows = dict(enumerate([*plan.rows.values(), *departed]))
+        for number, row in plan.rows.items() if self._reported else ():
+            if row[2:4] in self._reported and row.job in plan.jobs:
+                has_begun = row[:2] in state.begun or tolerance.exceeds(self._now, row.start)
+                if has_begun and tolerance.exceeds(row.end, self._now):
+                    index.rows[number] = _resumed(row, plan, index)
+        return index
+
+    def with_stops(self, running: Sequence[ScheduledOperation]) -> list[Breakdown]:
+        """Return all of them, now that the ends of the running operations are known."""
+        free = {row[2:4]: row.end for row in sorted(running, key=lambda row: row.end)}
+        stops = [
+            Breakdown(*machine, min(free.get(machine, self._now), until), until)
+            for machine, until in self._waiting.items()
+        ]
+        return [*self.begun, *stops]
+
+
+def _resumed(row: ScheduledOperation, old: ScheduleIndex, new: ScheduleIndex) -> ScheduledOperation:
+    if (work := old.working_time(row)) == new.working_time(row):
+        return row
+    end = new.hours(row.factory, row.machine).end_of(work, max(row.start, 0))
+    if not math.isfinite(end):
+        raise InputError(
+            f"job {row.job} operation {row.operation} is running on {row.factory}/{row.machine}, "
+            "which is not open for long enough after its repair. Add shifts."
+        )
+    return row._replace(end=end)
