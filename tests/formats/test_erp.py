@@ -52,6 +52,14 @@ def test_odoo_s_dozens(exports):
     assert routes(exports(ODOO | {ODOO_ORDERS: orders})[0]) == {"MO/1": [("lathe", 72)]}
 
 
+def test_odoo_s_variant_that_is_weighed(exports):
+    orders = "Reference,Product,Quantity To Produce,Unit of Measure\nMO/1,[B1-R] bolt (red),2,kg\n"
+    steps = ODOO[ODOO_STEPS].replace("[B1] ", "")
+    shop, notes = exports({ODOO_ORDERS: orders, ODOO_STEPS: steps})
+    assert (routes(shop), "one kg" in notes) == ({"MO/1": [("lathe", 12)]}, True)
+    assert '"t"' in refusal(exports, {ODOO_ORDERS: orders.replace("kg", "t"), ODOO_STEPS: steps})
+
+
 def test_odoo_s_alternative_work_centres(exports):
     centres = "Work Center,Time Efficiency,Alternative Workcenters\n"
     centres += "lathe,100,old\n,,new\nold,50,\nnew,200,\n"
@@ -209,6 +217,35 @@ def test_erpnext_s_workstations(exports):
     shop, _ = exports(tables)
     assert (modes(shop), shop.machine("L1").count) == ({"WO-1": [{"L1": 300, "L2": 300}]}, 2)
     assert end(shop) == "05 Jan 15:00"
+
+
+@pytest.mark.parametrize(
+    "tables",
+    [
+        {
+            "BOM": "ID,Item,Quantity\nBOM-1,bolt,100\n",
+            "BOM Operation": "ID,Parent,Workstation,Operation Time\nx1,BOM-1,lathe,30\n",
+        },
+        {
+            "BOM": "name,item,quantity,operations.workstation,operations.time_in_mins\n"
+            "BOM-1,bolt,100,lathe,30\n"
+        },
+        {
+            "BOM": "ID,Item,Quantity,Item Code (Items),Qty (Items),Workstation (Operations),"
+            "Operation Time (Operations)\nBOM-1,bolt,100,steel,5,lathe,30\n,,,oil,1,,\n"
+        },
+    ],
+    ids=["operations apart", "technical names", "with items"],
+)
+def test_erpnext_s_ways_to_export_a_bom(exports, tables):
+    assert routes(exports(WORK_ORDER | tables)[0]) == {"WO-1": [("lathe", 60)]}
+
+
+def test_erpnext_s_workstation_that_is_down(exports):
+    tables = WORK_ORDER | bom("Workstation,Operation Time", "lathe,30")
+    tables["Workstation"] = "Workstation Name,Status\nlathe,Maintenance\n"
+    assert "--column Workstation.Status=-" in refusal(exports, tables)
+    assert exports(tables, columns={"Workstation.Status": "-"})[0].operation_count == 1
 
 
 def test_erpnext_s_order_without_a_bom_has_the_default(exports):

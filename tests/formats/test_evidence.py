@@ -291,7 +291,7 @@ def test_a_job_across_factories(refused, content):
 
 @pytest.mark.parametrize(
     "third",
-    ["Setup_Time", "Rüstzeit", "准备时间", "Actual_time", "Machine_capacity", "Machine_list"],
+    ["Setup_Time", "Rüstzeit", "准备时间", "Actual_time", "Machine_capacity", "Machine_notes"],
 )
 def test_a_third_sheet_does_not_hide_the_two(noted, third):
     rows = (

@@ -10,28 +10,32 @@ import djsp
 from djsp.formats.tables.fields import FIELDS
 from djsp.formats.tables.headers import rank_of
 from support.data import ROOT
-from support.files import makespan, modes, refusal, routes, workbook
+from support.files import modes, refusal, routes, workbook
 
 ROWS = [["job", "machine", "duration"], ["A", "saw", 1]]
 ROUTINGS = {"Routings": "product,machine,time per piece\npin,lathe,10\n"}
 REFUSED = {
     "double-book an operator": ["Operator", "Assigned to", "worker_id", "Mitarbeiter", "操作员"],
     "double-book a tool": ["Tool", "Mould no.", "Werkzeug"],
-    "double-book a second resource": ["Resource 2", "Second machine"],
-    "wait too long": ["max wait", "Maximum waiting time (h)"],
+    "double-book a second resource": ["Resource 2", "Aux machine", "Machines needed"],
+    "wait too long": ["max wait", "Maximum waiting time (h)", "Must start within"],
     "deadline that must be kept": ["hard deadline"],
-    "job before still holds": ["blocking", "Blocks machine"],
+    "job before still holds": ["blocking", "Blocks machine", "Holds tank", "No storage"],
     "no time for setups": ["Reinigung", "调机", "Duration (prep)"],
     "no time for changeovers": ["Changeover", "换型时间"],
     "before what it depends on": ["Successor", "Parent", "Nachfolger", "紧前工序"],
-    "faster than they are": ["OEE"],
+    "faster than they are": ["OEE", "Utilisation %"],
+    "wrong time for the pieces": ["Parts/hour", "Rate (pcs/h)"],
+    "wrong number of pieces": ["Pack size", "Passes"],
+    "where a machine is closed": ["Calendar", "Downtime"],
+    "already done": ["% complete", "Outstanding"],
     "make too few pieces": ["Scrap %"],
-    "if that time comes on top": ["Inspection time", "Polishing (min)", "Run time"],
+    "if that time comes on top": ["Inspection time", "Polishing (min)", "Run time", "Handling"],
     "waiting or transport": ["Cooling time"],
     "start work too early": ["Material date"],
 }
 WARNED = {
-    "lots do not overlap": ["Transfer batch", "Overlap qty"],
+    "lots do not overlap": ["Transfer batch", "Overlap qty", "Move quantity", "Lot streaming"],
     "where there are several": ["Capacity", "Kapazität", "产能"],
     "overlook machines": ["Backup machine"],
     "miss due dates": ["Promised", "Need by", "Fällig am"],
@@ -158,6 +162,7 @@ def test_statuses_in_a_single_table(read, refused):
             ("quantity,unit", "1,Dozens", 120),
             ("Menge,ME", "3,Stück", 30),
             ("qty,UoM", "2,pair", 40),
+            ("qty,Order unit", "2,Box of 10", 200),
         ),
     ],
 )
@@ -230,14 +235,36 @@ def test_a_duration_that_may_be_the_product_beside_it_is_a_question(read, refuse
     assert routes(read(content, columns={"duration": "-"})) == {"A": [("saw", 60)]}
 
 
-@pytest.mark.parametrize("cell", ["tank + capper", "Tank & capper", "capper and tank", "tank+1"])
+@pytest.mark.parametrize(
+    "cell",
+    ["tank + capper", "Tank & capper", "capper and tank", "tank+1", "tank (+capper)", "2 x tank"],
+)
 def test_two_machines_at_once_are_refused(refused, cell):
     assert "several at once" in refused(f"job,machine,duration\nale,tank,15\nale,{cell},1\n")
 
 
-def test_lists_of_machines_as_numpy_prints_them(read):
-    shop = read("job,machine,duration\nA,[1 2],60\nB,[2 1],60\nC,[1],60\nD,[2],60\n")
-    assert (len(shop.machines), makespan(shop)) == (2, 120)
+@pytest.mark.parametrize(
+    "cells",
+    [
+        ["[1 2]", "[2 1]", "[1]", "[2]"],
+        ["[1. 2.]", "[2. 1.]", "[1.]", "[2.]"],
+        ["(1, 2)", "(2, 1)", "(1,)", "(2,)"],
+        ["{saw mill}", "{mill saw}", "{saw}", "{mill}"],
+        ["1 2", "2 1", "1", "2"],
+    ],
+)
+def test_lists_of_machines_as_programs_print_them(read, cells):
+    rows = (f'{job},"{cell}",60\n' for job, cell in zip("ABCD", cells, strict=True))
+    shop = read("job,machine,duration\n" + "".join(rows))
+    assert [len(job.operations[0].choices) for job in shop.jobs] == [2, 2, 1, 1]
+    assert len(shop.machines) == 2
+
+
+@pytest.mark.parametrize("towns", [("Kassel", "Dortmund"), ("Leeds", "Oslo"), ("Berlin", "Paris")])
+def test_no_town_is_known_by_its_name(read, refused, towns):
+    content = "job,machine,Duration ({}),Duration ({})\nA,saw,10,12\n".format(*towns)
+    assert "--column duration:FACTORY=HEADER" in refused(content)
+    assert read(content, factories=2).factories == towns
 
 
 def test_a_route_that_needs_two_factories_says_so(exports):
@@ -319,3 +346,52 @@ def test_a_job_s_count_of_operations_is_checked(read, refused):
     content = "job,machine,duration,number of operations\nA,saw,1,2\nA,mill,1,\n"
     assert read(content).operation_count == 2
     assert "2 operations, but 3 are listed" in refused(content + "A,saw,1,\n")
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [("Stage", "Open,Done"), ("Statut", "ouvert,annulé"), ("Done", ",x"), ("Is void", "no,yes")],
+)
+def test_other_spellings_of_a_status(exports, header, cells):
+    orders = "order,product,qty,{}\nA,pin,1,{}\nB,pin,1,{}\n".format(header, *cells.split(","))
+    assert [job.name for job in exports({"Orders": orders, **ROUTINGS})[0].jobs] == ["A"]
+
+
+def test_a_step_that_is_marked_as_done(read):
+    content = "job,machine,duration,done\nA,saw,1,x\nA,mill,2,\n"
+    assert routes(read(content)) == {"A": [("mill", 2)]}
+
+
+@pytest.mark.parametrize(
+    ("cells", "field", "left"),
+    [
+        ("open,Completed", "status", {"A": [("saw", 10)]}),
+        ("pcs,dozen", "quantity_unit", {"A": [("saw", 10)], "B": [("mill", 120)]}),
+    ],
+)
+def test_cells_show_what_a_column_holds(read, refused, cells, field, left):
+    content = "job,machine,qty,cycle time,Z\nA,saw,2,5,{}\nB,mill,2,5,{}\n".format(
+        *cells.split(",")
+    )
+    assert f"--column {field}=Z" in refused(content)
+    assert routes(read(content, columns={field: "Z"})) == left
+
+
+def test_a_column_of_other_machines_may_be_a_second_machine(noted, refused):
+    content = "job,machine,duration,Z\nA,saw,1,mill\nA,mill,1,\n"
+    assert "double-book a second machine" in refused(content)
+    assert noted(content.replace("Z", "Next"))[1].endswith("is not used.")
+
+
+def test_a_time_for_each_order_beside_one_for_each_piece(read):
+    content = "job,machine,qty,min/pc,min/order\nA,saw,2,3,120\n"
+    assert routes(read(content)) == {"A": [("saw", 126)]}
+
+
+def test_a_sheet_of_closed_time_is_read_or_refused(exports):
+    tables, closed = {"Orders": "order,product,qty\nA,pin,1\n", **ROUTINGS}, "date\n2027-01-05\n"
+    (calendar,) = exports(tables | {"Bank holidays": closed})[0].calendars.values()
+    assert calendar.closed == ((1440, 2880),)
+    message = refusal(exports, tables | {"Holidays of the saw": closed})
+    assert "name it Shifts or Closed" in message
+    assert exports(tables | {"Holidays of the saw": closed}, columns=last_option(message))[1] == ""

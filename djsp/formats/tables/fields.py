@@ -113,6 +113,10 @@ _END_TIMES = (
     "endtime enddate enddatetime endsat finishtime finishdate completiontime 结束时间 完工时间 "
     "完成时间 结束时刻"
 )
+_MARKS = (
+    "deleted cancelled canceled void disabled archived onhold done complete completed finished "
+    "closed shipped loekz deletionflag gelöscht storniert erledigt fertig"
+)
 _FROM, _TO = "from von 从", "to until bis 到 至"
 
 CHOICE_HEADERS = named("eligiblemachines candidatemachines 可选机器 可选机器集 可选设备")
@@ -179,33 +183,36 @@ _FIELDS = (
         "manufacturedqty manufacturedquantity quantitycompleted qtycompleted completedquantity "
         "completedqty quantitydone qtydone doneqty quantityfinished qtyfinished finishedquantity "
         "finishedqty confirmedqty confirmedquantity piecesdone piecesmade alreadymade produced "
-        "made gutmenge istmenge fertigmenge produziertemenge 完工数量 完成数量 已完成数量")),
+        "made alreadyproduced goodpieces goodqty qtygood deliveredqty deliveredquantity "
+        "qtydelivered gutmenge istmenge fertigmenge produziertemenge geliefertemenge gefertigt "
+        "完工数量 完成数量 已完成数量 已生产数量")),
     Field("quantity_left", "job step", "number", ranked(
         "quantityleft qtyleft quantityremaining qtyremaining remainingquantity remainingqty "
-        "openquantity openqty qtyopen restmenge offenemenge 剩余数量")),
+        "openquantity openqty qtyopen qtytogo outstandingqty qtyoutstanding restmenge offenemenge "
+        "剩余数量")),
     Field("setup_time", "step machine", "length", ranked(
         "setuptime setupduration setup preptime preparationtime rüstzeit ruestzeit rüstdauer "
-        "rüsten timeperorder timeperjob timeperlot 准备时间 准备工时 准结时间 调机时间 装夹时间 "
+        "rüsten timeperorder timebeforeprod 准备时间 准备工时 准结时间 调机时间 装夹时间 "
         "设置时间")),
     Field("cleanup_time", "step machine", "length", ranked(
         "cleanuptime cleanup cleaningtime teardowntime teardown reinigungszeit abrüstzeit "
-        "aufräumzeit 清理时间")),
+        "aufräumzeit timeafterprod 清理时间")),
     Field("piece_time", "step", "length", ranked(
         "timeperpiece timeperunit timeperpart runtimeperpiece runtimeperunit durationperunit "
-        "durationper piecetime unittime unitruntime perpiece cycletime timepercycle stückzeit "
-        "stueckzeit einzelzeit zykluszeit 单件工时 单件时间 单件加工时间 每件时间 每件工时 "
-        "单位工时"), written="time per piece"),
+        "durationper piecetime unittime unitruntime perpiece runperpiece timeeach cycletime "
+        "timepercycle stückzeit stueckzeit einzelzeit zykluszeit 单件工时 单件时间 单件加工时间 "
+        "每件时间 每件工时 单位工时"), written="time per piece"),
     Field("base_quantity", "step", "number", ranked(
         "basequantity baseqty bmsch basismenge 基本数量 基准数量")),
     Field("pieces_per_cycle", "step machine", "number", ranked(
         "piecespercycle partspercycle unitspercycle pcspercycle qtypercycle quantitypercycle "
-        "piecesperload cavities stückprozyklus kavitäten 模穴数")),
+        "capacitypercycle piecesperload cavities stückprozyklus kavitäten 模穴数")),
     Field("quantity_unit", "job step", "name", ranked(
-        "quantityunit qtyunit unitofmeasure uom unit mengeneinheit masseinheit einheit me "
-        "计量单位 数量单位 单位"), "unit of measure"),
+        "quantityunit qtyunit orderunit unitofmeasure unitofmeasurement uom productuom stockuom um "
+        "unit mengeneinheit masseinheit einheit me 计量单位 数量单位 单位"), "unit of measure"),
     Field("efficiency", "step machine", "percent", ranked(
-        "efficiency timeefficiency efficiencyfactor efficiencypercent efficiencypct effizienz "
-        "zeiteffizienz leistungsgrad zeitgrad 效率")),
+        "efficiency timeefficiency efficiencyfactor efficiencypercent efficiencypct eff effizienz "
+        "zeiteffizienz leistungsgrad wirkungsgrad zeitgrad 效率")),
     Field("wait", "step", "length", ranked(
         "wait waittime waitingtime waitafter waiting lag lagtime timelag postoptime posttime "
         "liegezeit wartezeit 等待时间 等待 静置时间")),
@@ -233,14 +240,15 @@ _FIELDS = (
         "pause maypause canpause interruptible unterbrechbar 可中断 可暂停")),
     Field("status", "job step", "text", ranked(
         "operationstatus opstatus stepstatus vorgangsstatus 工序状态 status state systemstatus "
-        "zustand 状态")),
+        "currentstatus statuscode statustext stat stage phase zustand bearbeitungsstand statut "
+        "estado stato 状态")),
     Field("order_status", "job", "text", ranked(
         "orderstatus orderstate jobstatus workorderstatus wostatus mostatus productionstatus "
-        "auftragsstatus 订单状态 工单状态 status 状态")),
+        "prodstatus auftragsstatus 订单状态 工单状态 status 状态")),
     Field("active", "job step machine shift", "flag", ranked(
         "active isactive enabled aktiv 启用")),
-    Field("deleted", "job step machine", "mark", ranked(
-        "deleted cancelled canceled disabled archived loekz deletionflag gelöscht storniert")),
+    Field("deleted", "job step machine", "mark",
+        ranked(f"{_MARKS} is{' is'.join(_MARKS.split())}")),
     Field("operation_count", "job", "text", tiers(
         "operationcount numberofoperations numoperations 工序数 工序数量")),
     Field("product", "", "name", named(
@@ -352,38 +360,51 @@ class Lookalike(NamedTuple):
 LOOKALIKES = (
     Lookalike("operator",
         r"op[eé]ra(tor|teur|rio)|worker|employee|staff|^person|labou?r(?!.*(cost|rate))|crew"
-        r"|technician|assign(ed to|ee)|skill|bediener|(?<!be)arbeiter|werker"
-        r"|技工|操作[员工者人]|工人|员工|人员|班组", "double-book an operator"),
+        r"|technician|assign(ed to|ee)|skill|man ?power|head ?count|^(people|men)\b|bediener"
+        r"|(?<!be)arbeiter|werker|技工|操作[员工者人]|工人|员工|人员|班组",
+        "double-book an operator"),
     Lookalike("tool", r"tool|fixture|mou?ld|\bjig|^die\b|werkzeug|vorrichtung|[模刀夹]具|工装",
         "double-book a tool"),
     Lookalike("needs",
         r"^(resource|machine|maschine|work cent\w+) ?[2-9]$|^(also )?(needs|requires|uses)$"
-        r"|(second|2nd|additional|extra|auxiliary)\w* (resource|machine|work cent)",
+        r"|(second|2nd|additional|extra|aux)\w* (resource|machine|work cent)|together|at once"
+        r"|simultan|(machine|resource)s (needed|required)|^crane$",
         "double-book a second resource"),
     Lookalike("max_wait",
         r"(max\w*|longest) (wait|lag|delay|queue|idle|gap|hold|liege|warte)|(wait|lag)\w* max"
-        r"|no ?wait|(shelf|pot) life|最[大长]等待", "let a job wait too long"),
+        r"|(no|zero) ?wait|\bwithin\b|(queue|wait|time) limit|(shelf|pot) life|最[大长]等待",
+        "let a job wait too long"),
     Lookalike("hard_deadline", r"hard (deadline|due)|must (finish|end|ship)|latest (end|finish)",
         "miss a deadline that must be kept"),
     Lookalike("blocking",
-        r"^block(s|ed)?$|blocking|blockier|no buffer|buffer (size|cap)|(holds?|blocks?|keeps?) "
-        r"(the )?machine|阻塞", "use a machine that the job before still holds"),
+        r"^block(s|ed)?$|blocking|blockier|no (\w+ )?(buffer|storage)|^buffer( size| cap\w*)?$"
+        r"|^(holds|blocks|keeps|occupies) |hold (the )?machine|阻塞",
+        "use a machine that the job before still holds"),
     Lookalike("transfer_batch",
-        r"transfer (batch|lot|q|size)|overlap|send ?ahead|sub ?lot|weitergabe|überlapp|转移批量",
+        r"(transfer|move) (batch|lot|q|size)|overlap|send ?ahead|sub ?lot|streaming|^split"
+        r"|weitergabe|überlapp|转移批量",
         "take longer than needed, since lots do not overlap", binds=False),
+    Lookalike("rate",
+        r"^(?!.*(cost|price|kosten|eur|usd)).*(pcs|pieces|parts|units|output|stück|stk) "
+        r"(per |pro )?(h|hr|hour|min|minute|shift|std|stunde)\b|throughput",
+        "take the wrong time for the pieces"),
+    Lookalike("multiplier", r"multipl|^(passes|repeats)$|pack size|per (box|pack|carton)",
+        "take the times for the wrong number of pieces"),
     Lookalike("scrap", r"scrap|^yield|ausschuss|废品率", "make too few pieces"),
     Lookalike("family", r"famil[yi]", "leave no time for changeovers", binds=False),
     Lookalike("changeover", r"change ?over|umrüst|wechsel|换[型模线产]|切换",
         "leave no time for changeovers"),
-    Lookalike("cleanup_time", r"tear ?down|clean|reinig|abrüst|清[理洗]",
+    Lookalike("cleanup_time", r"tear ?down|cool ?down|clean|reinig|abrüst|清[理洗]",
         "leave no time for setups", condition="it follows the operation on its machine"),
-    Lookalike("setup_time", r"set ?up|\bprep(?!ared)|r(ü|ue)st|vorbereit|准备|调机|装夹",
+    Lookalike("setup_time", r"set ?up|\bprep(?!ared)|warm ?up|r(ü|ue)st|vorbereit|准备|调机|装夹",
         "leave no time for setups", condition="it is the operation's setup time"),
-    Lookalike("efficiency", r"effi[cz]ien|\boee\b|speed|performance|nutzungsgrad|效率",
+    Lookalike("efficiency",
+        r"effi[cz]ien|\boee\b|speed|performance|productivity|utili[sz]ation|uptime|time factor"
+        r"|nutzungsgrad|auslastung|效率",
         "count on machines that are faster than they are",
         condition="it is the share of the full speed"),
     Lookalike("pieces_per_cycle",
-        r"(per|pro|je) (cycle|batch|load|shot|zyklus)|cavit|(lot|batch) ?size|losgr|批量",
+        r"(per|pro|je) (cycle|batch|load|shot|zyklus)|cavit|(lot|batch) ?size|max batch|losgr|批量",
         "take the wrong number of cycles", condition="the time per piece is for so many at once"),
     Lookalike("machine_count",
         r"(machine|resource)s? ?(count|qty|quantity)|(number|no|num)( of)? machines|^count$|copies"
@@ -400,7 +421,8 @@ LOOKALIKES = (
         "hold pieces that are already made", condition="it counts those"),
     Lookalike("status",
         r"remaining|progress|\bdone\b|^(completed?|finished|closed|on hold|hold)$|percent complete"
-        r"|^prod stat|restzeit|erledigt|剩余|已完成",
+        r"|^(outstanding|balance)$|cancel|^actual (end|finish)|(finish|complet)ed (on|at)"
+        r"|^date (finish|complet)ed|restzeit|erledigt|剩余|已完成",
         "hold work that is already done"),
     Lookalike("quantity",
         r"qty|quantit|cantidad|\bpiece|\bpcs?\b|per unit|^amount$|menge|\bst(ü|ue)ck(?!liste)"
@@ -423,9 +445,12 @@ LOOKALIKES = (
         r"|(need|requir|ship|finish|complete)\w* (by|date)",
         "miss due dates without saying so", False, "it is the due date"),
     Lookalike("calendar",
-        r"shift|calendar|holiday|down ?time|maintenance|availab|(working|opening) hours|closed"
-        r"|\bbreak|schicht|kalender|feiertag|wartung|pause|verfügbar|班次|[排轮]班|日历|假[日期]"
-        r"|停机|维护", "put work where a machine is closed", binds=False),
+        r"calendar|holiday|down ?time|maintenance|availab|(working|opening) (hour|time)|closed"
+        r"|\bbreaks?\b|kalender|feiertag|wartung|pause|verfügbar|日历|假[日期]|停机|维护",
+        "put work where a machine is closed"),
+    # Beside a step, this is most often the shift in an old plan.
+    Lookalike("calendar", r"shift|schicht|班次|[排轮]班", "put work where a machine is closed",
+        binds=False),
     # An ERP keeps these two as allowances for its own rough plan.
     Lookalike("wait", r"queue|\bmove", "leave no time for waiting or transport", False,
         "it is time after the operation"),
@@ -437,6 +462,8 @@ LOOKALIKES = (
         condition="it is the time from the last end to completion"),
     Lookalike("weight", r"\bprio|weight(?!.*\b(kg|g|t|lbs?)\b)|penalty|urgen|优先|权重",
         "keep the more important jobs waiting", False, "a larger number is more important"),
+    Lookalike("setup_time", r"^(fixed|handling|inspection|dwell|load( unload)?)$|nebenzeit",
+        "be too short, if that time comes on top", condition="it counts once on top"),
     Lookalike("unit", r"^(time )?(units?|uom)$|^(zeit)?einheit$|^单位$", WRONG_UNIT, binds=False),
     Lookalike("duration", r"\bmax\w* (time|duration)|(time|duration) max",
         "take the shortest of several times", binds=False),

@@ -32,10 +32,13 @@ _REMARK = re.compile(
     rf"|(?:(?<=ty)|(?<=menge)|(?<=量)) ?[(\[](?:{PIECES}|gmein|meinh)\.?[)\]]"
     # ERPNext and Odoo name the list that a column belongs to.
     r"|\((?:operations|working hours|holidays)\)"
-    r"|^(?:operations|operation_ids|vorgänge|working time|attendance_ids|arbeitszeit)/",
+    r"|^(?:operations|operation_ids|vorgänge|working time|attendance_ids|arbeitszeit)[/.]",
     re.IGNORECASE,
 )
-_PER_PIECE = re.compile(rf"(?: ?/ ?|[ _](?:per|pro|je)[ _])(?:{PIECES})(?![a-z])\.?", re.IGNORECASE)
+_PER = re.compile(
+    rf"(?: ?/ ?|[ _](?:per|pro|je)[ _])(?:(order|job|lot|auftrag|los)|{PIECES})(?![a-z])\.?",
+    re.IGNORECASE,
+)
 
 _TIME_WORDS = {
     "delivery": r"delivery[ _]?time|delivery|配送时间|运输时间",
@@ -87,10 +90,11 @@ def parse_header(cell: Cell) -> Header:
     text = cell_text(cell)
     name = " ".join(unicodedata.normalize("NFKC", text[:_LONGEST_HEADER]).split())
     name = _REMARK.sub("", name).strip()
-    if (per := _PER_PIECE.search(name)) and per.start():
+    if (per := _PER.search(name)) and per.start():
         rest = parse_header(name.replace(per[0], ""))
         if rest.key in UNITS or FIELD_OF.get(rest.key) in ("duration", "piece_time"):
-            return Header(text, name, "timeperpiece", rest.unit or UNITS.get(rest.key))
+            key = "timeperorder" if per[1] else "timeperpiece"
+            return Header(text, name, key, rest.unit or UNITS.get(rest.key))
     unit = UNITS.get(name.lower()) if len(name) > 1 else None
     if header_key(name) != "workinghours" and (match := _UNIT.search(name)) and match.start():
         word = next(filter(None, match.groups())).lower()

@@ -71,9 +71,11 @@ MACHINES = Kind(
     ),
     ("machine",),
     {
-        r"(start|end|from|to|open|close)(time|s|ing)?|von|bis|.*hours(per|a)(day|week)|stunden.*"
-        r"|.*(availab|verfügbar|holiday|downtime|maintenance|shifts).*": _CLOSED_MACHINE,
-        r".*(status|state|zustand|状态)": "put work on a machine that is out of service",
+        r"(start|end|from|to|open|close)(time|s|ing)?|von|bis|stunden.*|hours|.*shifts.*"
+        r"|.*(hours|h)(per|a)?(day|week)": _CLOSED_MACHINE,
+        r".*(status|state|zustand|状态)|outof(order|service)|broken|down|defe[ck]t": (
+            "put work on a machine that is out of service"
+        ),
     },
 )
 SHIFTS = Kind(
@@ -136,14 +138,16 @@ _SHEETS = (
     ),
     (
         SHIFTS,
-        r"shift( ?(plan|pattern))?|calendar|(resource )?work(ing)? ?(hour|time|detail)"
-        r"|opening ?hour|resource calendar( attendance)?|schicht(en|plan)|kalender|arbeitszeiten"
+        r"shift( ?(plan|pattern|time|schedule))?|calendar|opening ?(hour|time)"
+        r"|(resource )?work(ing)? ?(hour|time|detail)|resource calendar( attendance)?"
+        r"|schicht(en|plan)|kalender|arbeitszeiten"
         r"|班次|排班|日历|工作时间",
     ),
     (
         CLOSED,
-        r"closed( ?(time|period))?|closure|(public )?holiday( ?list)?|(resource )?time ?off"
-        r"( detail)?|down ?time|maintenance|shutdown|resource calendar leave|geschlossen"
+        r"closed( ?(time|period))?|(resource )?time ?off( detail)?|resource calendar leave"
+        r"|((public|bank|company|plant|machine|planned) )?"
+        r"(closure|holiday|down ?time|maintenance|shutdown)( ?(plan|schedule))?|geschlossen"
         r"|feiertage|stillstand|stillstände|betriebsferien|wartung|停机|停工|节?假日|假期",
     ),
     (SETTINGS, r"setting|parameter|einstellungen|设置|参数"),
@@ -170,4 +174,5 @@ def kind_named(sheet: str) -> Kind | None:
         return None
     if CHANGEOVER_WORDS.search(name):
         return CHANGEOVERS
-    return next((kind for kind, sign in _SHEETS if re.fullmatch(f"(?:{sign})s?", name)), None)
+    fitting = (kind for kind, sign in _SHEETS if re.fullmatch(f"(?:{sign})s?(?: ?list)?", name))
+    return next(fitting, None)

@@ -13,8 +13,8 @@ ANY_FACTORY = {*EVERY, "", "both", "-", "n/a", "beide", "egal", "不限"}
 ALWAYS = "always"
 """As a shift's days, this is open round the clock."""
 PIECES = (
-    r"pieces?|pcs?|pce|units?|unit\(s\)|parts?|items?|each|ea|nos|stk|st|stück|stueck"
-    r"|einheit(?:en|\(en\))?|件|个"
+    r"pieces?|pcs?|pce|units?|unit\(s\)|parts?|items?|sets?|each|ea|nos|stk|st|stück|stueck|satz"
+    r"|einheit(?:en|\(en\))?|[件个套台只]"
 )
 DITTO = {"-", "--", "–", "—", "/", "?", '"', "''", "〃", "同上", "ditto", "dito", "dto."}
 UNDECIDED = {"any", "tbd", "tba", "unassigned", "unknown", "offen", "待定", "false", "na", "×"}
@@ -33,15 +33,17 @@ _STATUSES = {
     "not started, active, late, overdue, urgent, on time, ok, quote, proposed, backlog, "
     "waiting for components, waiting for another wo, stock reserved, stock partially reserved, "
     "offen, neu, geplant, eröffnet, freigegeben, frei, entwurf, bestätigt, bereit, aktiv, "
-    "nicht begonnen, 新建, 计划, 已计划, 下达, 已下达, 已确认, 未开始, 待生产, 草稿",
+    "nicht begonnen, ouvert, abierto, "
+    "新建, 计划, 已计划, 下达, 已下达, 已确认, 未开始, 待生产, 草稿",
     "begun": "in progress, progress, in process, work in progress, wip, started, running, partial, "
     "partially completed, in production, in arbeit, in bearbeitung, begonnen, gestartet, "
     "进行中, 生产中, 已开工",
     "done": "done, complete, completed, finished, closed, to close, shipped, delivered, invoiced, "
-    "teco, cnf, dlv, fertig, erledigt, abgeschlossen, abzuschließen, geschlossen, geliefert, "
-    "完成, 已完成, 完工, 已完工, 关闭, 已关闭",
+    "fulfilled, produced, ended, reported as finished, beendet, fertig gemeldet, terminé, "
+    "terminado, teco, clsd, cnf, dlv, fertig, erledigt, abgeschlossen, abzuschließen, geschlossen, "
+    "geliefert, 完成, 已完成, 完工, 已完工, 关闭, 已关闭",
     "cancelled": "cancelled, canceled, cancel, void, voided, rejected, aborted, storniert, "
-    "abgebrochen, 取消, 已取消, 作废",
+    "abgebrochen, annulé, cancelado, 取消, 已取消, 作废",
     "on hold": "on hold, hold, stopped, suspended, paused, inquiry, gesperrt, angehalten, 暂停",
     "deleted": "deleted, inactive, obsolete, archived, gelöscht, inaktiv, 停用",
 }
@@ -64,4 +66,6 @@ _UNITS_OF_MEASURE = {
 def measure(unit: str) -> tuple[str, float]:
     """Return a unit of measure as so many of a basic one, which for an unknown unit is itself."""
     word = unit.lower().rstrip(".")
+    if pack := re.fullmatch(rf"(?:\w+ of )?([1-9]\d{{0,8}}) ?(?:{PIECES})?", word):  # Box of 10.
+        return "piece", int(pack[1])
     return next((m for sign, m in _UNITS_OF_MEASURE.items() if re.fullmatch(sign, word)), (word, 1))

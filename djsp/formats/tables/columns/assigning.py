@@ -129,8 +129,10 @@ def _suits(table: Table, column: Column, field: str) -> bool:
         return _numbers_steps(column, table.columns.get("job"))
     if field == "step_name":
         return not column.has_numbers
-    if column.key == "state":  # It may be part of an address.
-        return any(words(text) in STATUSES for text in column.distinct)
+    if field == "status" and column.key in ("state", "stage", "phase", "estado", "stato"):
+        return all(words(text) in STATUSES for text in column.distinct)  # Else a place or a step.
+    if field == "deleted" and STATUSES.get(column.key) == "done":  # It may count pieces.
+        return {text.lower() for text in column.distinct} <= YES | NO | NOTHING | {column.key}
     if field == "quantity_unit":
         return _holds_units_of_measure(table, column)
     if field not in ("pause", "quantity_made", *_MAY_HOLD_WORDS):
@@ -149,6 +151,7 @@ def _suits(table: Table, column: Column, field: str) -> bool:
 def _holds_units_of_measure(table: Table, column: Column) -> bool:
     """A column "Unit" may as well be that of the times. Beside a quantity, m is a metre."""
     counts = [table[field] for field in ("quantity", "base_quantity") if field in table]
+    counts += candidates(table, {**FIELDS["quantity"].headers, **FIELDS["base_quantity"].headers})
     of_time = {text for text in column.distinct if unit_of(text)}
     is_beside = any(count.index == column.index - 1 for count in counts)
     return bool(counts) and of_time <= ({"m", "M"} if is_beside else set())

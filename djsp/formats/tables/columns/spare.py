@@ -10,11 +10,11 @@ from collections.abc import Sequence
 from ...dates import unit_of
 from ...messages import Fault, listed, quoted
 from ...source import Source
-from ...unread import WRONG_UNIT, column_option, lookalike, unused
+from ...unread import WRONG_UNIT, column_option, lookalike, unused, words
 from ..fields import FIELDS, INSTANCE, Lookalike
-from ..headers import FIELD_OF, is_reported_time, parse_header, qualified
+from ..headers import FIELD_OF, header_key, is_reported_time, parse_header, qualified
 from ..kinds import Kind
-from ..words import NO, NOTHING, PIECES
+from ..words import NO, NOTHING, PIECES, STATUSES, measure
 from .assigning import named_columns
 from .finding import is_left_out
 from .table import Column, Table
@@ -38,6 +38,19 @@ _BATCH = Lookalike(
     True,
     "the time per piece is for so many",
 )
+_STATUS = Lookalike(
+    "status", "", "make what is done or cancelled", True, "it says what is still to be made"
+)
+_PACKS = _BATCH._replace(field="quantity_unit", condition="it is the unit of the quantity")
+_SECOND_MACHINE = Lookalike("needs", "", "double-book a second machine")
+_ON_THE_WAY = r"next|prev|from|\bto\b|old|last|actual|nächst|vorher"
+_MOST_WORDS = 30
+_BINDING_SHEETS = {
+    **dict.fromkeys(["operator", "tool", "needs"], ""),
+    "calendar": " If it holds shifts or closed periods, name it Shifts or Closed.",
+    "after": ' Name the jobs that each comes after in a column "after" beside it.',
+}
+_OF_ORDERS = r"order|material|stock|auftr"
 
 
 def check_spare(source: Source, table: Table, kind: Kind | None = None) -> None:
@@ -46,7 +59,8 @@ def check_spare(source: Source, table: Table, kind: Kind | None = None) -> None:
     where = f" of {table.grid.title}" if table.grid.title else ""
     harmless = []
     for column in sorted(table.spare, key=lambda column: column.index):
-        if kind and kind.ignored and re.fullmatch(kind.ignored, column.key):
+        keys = (column.key, header_key(column.header))
+        if kind and kind.ignored and any(re.fullmatch(kind.ignored, key) for key in keys):
             continue
         found = _judged(source, table, column, kind) if column.distinct else None
         if found is None or (kind is None and found.harm != WRONG_UNIT):
@@ -77,20 +91,44 @@ def _judged(source: Source, table: Table, column: Column, kind: Kind | None) -> 
     # A column without a header may have one lower down than the others.
     found = lookalike(column.header or column.distinct[0])
     zeros = {text for text in texts if re.fullmatch(r"0[0.,:]*(?:e-\d+)? ?%?", text)}
-    if zeros and found and found.field == "max_wait":  # A longest wait of 0 is the strictest.
-        return found
     if texts <= NO | zeros:
-        return None
+        # A longest wait of 0 is the strictest, and so is a buffer of none.
+        is_strictest = found and ((found.field == "max_wait" and zeros) or column.key == "buffer")
+        return found if is_strictest else None
     for sign, harm in kind.unplanned.items() if kind and not texts <= _ALL_IS_WELL else ():
         if re.fullmatch(sign, column.key):
             return Lookalike("", sign, harm)
     if kind and kind.name == "routings" and column.key in INSTANCE["quantity"]:
         found = _BATCH
+    if kind and (shown := _shown_by_cells(table, column, kind, found)):
+        return shown
     if found:
         return _borne_out(table, column, found, texts)
     if all(map(unit_of, texts)) and "hours" in map(unit_of, texts):
         return Lookalike("unit", "", WRONG_UNIT, binds=False)
-    return _further_time(source, column) if kind and "duration" in kind.vocabulary else None
+    return _further_time(source, column) if kind and "setup_time" in kind.vocabulary else None
+
+
+def _shown_by_cells(
+    table: Table, column: Column, kind: Kind, named: Lookalike | None
+) -> Lookalike | None:
+    """Whatever its header, a column may hold statuses, units of measure or other machines."""
+    texts = column.distinct
+    if len(texts) <= _MOST_WORDS and "status" in kind.vocabulary:
+        statuses = [STATUSES.get(words(text)) for text in texts]
+        is_stated = "status" in table or "order_status" in table
+        if 2 * statuses.count(None) <= len(texts) and {"done", "cancelled"} & {*statuses}:
+            return None if is_stated else _STATUS
+        packs = (measure(text) for text in texts if not text.isdecimal())
+        if "quantity" in table and any(of == "piece" and size > 1 for of, size in packs):
+            return _PACKS
+    is_elsewhere = named or re.search(_ON_THE_WAY, words(column.header))
+    if "duration" not in kind.vocabulary or "machine" not in table or is_elsewhere:
+        return None
+    if column.has_numbers or not set(texts) <= set(table["machine"].distinct):
+        return None
+    rows = zip(column.texts, table["machine"].texts, strict=True)
+    return _SECOND_MACHINE if all(text != own for text, own in rows if text) else None
 
 
 def _borne_out(table: Table, column: Column, found: Lookalike, texts: set[str]) -> Lookalike | None:
@@ -161,11 +199,12 @@ def check_unused_tables(
 
 
 def check_unused_sheet(name: str, subject: str) -> None:
-    """Refuse a sheet or a file whose name says that it holds a resource which djsp cannot plan."""
+    """Refuse a sheet or a file whose name says that a plan could not be carried out without it."""
     found = lookalike(name)
-    if found and found.field in ("operator", "tool", "needs"):
-        raise Fault(
-            subject,
-            f"it cannot be planned with, and without it the plan may {found.harm}. To plan "
-            f"without it, give {column_option(name, '-')}.",
-        )
+    if found is None or found.field not in _BINDING_SHEETS or re.search(_OF_ORDERS, words(name)):
+        return
+    raise Fault(
+        subject,
+        f"it cannot be planned with, and without it the plan may {found.harm}."
+        f"{_BINDING_SHEETS[found.field]} To plan without it, give {column_option(name, '-')}.",
+    )

@@ -7,14 +7,15 @@ from collections.abc import Iterator, Sequence
 
 from ...messages import quoted
 from ...source import Source
+from ...unread import column_option
 from ..fields import vocabulary
-from ..kinds import CLOSED, MACHINES, ORDERS, ROUTES, ROUTINGS
+from ..kinds import CLOSED, MACHINES, ORDERS, ROUTES, ROUTINGS, Kind
 from ..records import Record, Records
 from .preset import Export, Headers, Preset, adapted, in_sequence, with_records
 
 _ERPNEXT = "ERPNext"
 _ITEM = "itemtomanufacture|productionitem"
-_TIME = "operationtime|timeinmins|operationtimeinmins"
+_TIME = "operationtime|timeinmins|operationtimeinmins|operationstimeinmins"
 _NO_PART_OF_A_PLAN = (
     r".*(cost|rate|amount|warehouse|transfer|loss|uom|actual|allow|skip|inspection|items).*"
     r"|parent.*|docstatus|withoperations|(set|use|track).*|leadtime"
@@ -25,7 +26,7 @@ _ORDERS = adapted(
     _ERPNEXT,
     {
         "job": "id name workorder",
-        "product": _ITEM.replace("|", " "),
+        "product": _ITEM,
         "routing": "bomno",
         "quantity": "qtytomanufacture qty",
         "quantity_made": "manufacturedqty producedqty",
@@ -41,18 +42,28 @@ _STEP: Headers = {
     "machine": "workstation",
     "quantity_unit": "",
 }
+_BILL: Headers = {
+    "product": "item",
+    "base_quantity": "quantity",
+    "is_default": ("flag", "isdefault"),
+}
+_BILLS = adapted(
+    Kind("bills", {}, ("routing",)),
+    _ERPNEXT,
+    {"routing": "id name", **_BILL},
+    parent=("routing", *_BILL),
+    ignored=".*",
+)
 _OPERATIONS = adapted(
     ROUTINGS,
     _ERPNEXT,
     {
-        "routing": "id name bom parent",
-        "product": "item",
-        "base_quantity": "quantity",
-        "piece_time": _TIME.replace("|", " "),
+        "routing": "parent bom id name",
+        "piece_time": f"{_TIME} time",
         "batch_size": ("number", "batchsize"),
         "is_fixed": ("flag", "fixedtime"),
-        "is_default": ("flag", "isdefault"),
         "part": ("text", "bomnoitems"),
+        **_BILL,
         **_STEP,
     },
     needs=(),
@@ -66,7 +77,7 @@ _ORDERS_WITH_OPERATIONS = adapted(
     _ERPNEXT,
     {
         "job": "id name",
-        "duration": f"{_TIME} time".replace("|", " "),
+        "duration": f"{_TIME} time",
         "status": "statusoperations",
         "order_status": "status",
         **_STEP,
@@ -87,6 +98,7 @@ _WORKSTATIONS = adapted(
         "shift_to": "endtime",
         "is_worked": ("flag", "enabled"),
         "holidays": ("name", "holidaylist"),
+        "state": ("text", "status"),
     },
     parent=("machine", "workstation_type", "machine_count", "holidays", "deleted"),
     ignored=_NO_PART_OF_A_PLAN + "|.*(status|working|hours).*",
@@ -102,6 +114,13 @@ _HOLIDAYS = adapted(
 
 def _convert(source: Source, records: Records) -> Records:
     stations = [row for row in records["machines"] if row.kind.system]
+    for row in (row for row in stations if str(row.state).lower() in ("problem", "maintenance")):
+        raise row.fault(
+            "state",
+            f"{quoted(row.machine)} is out of service, and nothing says for how long. Put that on "
+            f"a sheet Closed, and give {column_option(f'{row.table.grid.name}.Status', '-')}.",
+        )
+    records = with_records(records, routings=list(_with_their_bills(source, records)))
     steps = {
         kind: in_sequence(_steps(source, records[kind], stations))
         for kind in ("routings", "routes")
@@ -121,6 +140,20 @@ def _convert(source: Source, records: Records) -> Records:
         closed=list(_holidays(records["closed"], stations)),
         **steps,
     )
+
+
+def _with_their_bills(source: Source, records: Records) -> Iterator[Record]:
+    """Operations that are exported by themselves only name their BOM, which has the quantity."""
+    bills = {row.routing: row for row in records["bills"]}
+    for row in records["routings"]:
+        if bill := bills.get(row.routing):
+            row = row.replace(**{field: getattr(bill, field) for field in _BILL})
+        elif row.kind.system and {"base_quantity", "batch_size"}.isdisjoint(row.table.columns):
+            source.note(
+                "the operation times are taken to be for one piece, so the plan may be too long. "
+                'Export the BOMs with their "Quantity".'
+            )
+        yield row
 
 
 def _steps(source: Source, rows: Sequence[Record], stations: Sequence[Record]) -> Iterator[Record]:
@@ -223,6 +256,7 @@ PRESET = Preset(
             "bom( operation)?",
             f"item|id|parent workstation|workstationtype {_TIME}",
         ),
+        Export(_BILLS, (), "bom", "id|name item quantity"),
         Export(_ORDERS, (f"id|name {_ITEM}", "id|name bomno")),
         Export(
             _WORKSTATIONS,

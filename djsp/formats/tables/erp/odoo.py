@@ -4,6 +4,7 @@ An operation takes the work centre's setup and cleanup time, and ⌈quantity ÷ 
 its duration at the work centre's efficiency. All these times are minutes.
 """
 
+import re
 from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 
@@ -19,6 +20,7 @@ from .preset import Export, Preset, adapted, in_sequence, with_records
 
 _ODOO = "Odoo"
 _USUAL_CALENDAR = "Standard 40 hours/week"
+_REFERENCE_UNITS = ("kg", "m", "l", "m²", "m³")
 _DAYS_LISTED = 730
 """For so long, hours that do not repeat each week are listed day by day."""
 _WORK_CENTRE = "workcenter|workcenterid|arbeitsplatz"
@@ -30,17 +32,18 @@ _ORDERS = adapted(
     {
         "job": "reference referenz name",
         "product": "product productid produkt",
-        "routing": _BILL.replace("|", " "),
+        "routing": _BILL,
         "quantity": "quantitytoproduce productqty zuproduzierendemenge",
         "quantity_unit": "unitofmeasure productunitofmeasure productuomid",
     },
-    ignored=r"(quantity|qty)producing|totalquantity|.*(activity|scrap|component|backorder).*",
+    ignored=r"(quantity|qty)producing|totalquantity|datefinished"
+    r"|.*(activity|scrap|component|backorder|availability|readiness).*",
 )
 _OPERATIONS = adapted(
     ROUTINGS,
     _ODOO,
     {
-        "routing": _BILL.replace("|", " ") + " arbeitsplan routing reference referenz code",
+        "routing": f"{_BILL} arbeitsplan routing reference referenz code",
         "product": "productvariant product producttmplid produkt",
         "operation": "operationssequence operationidssequence vorgängereihenfolge sequence "
         "reihenfolge sequenz",
@@ -109,7 +112,26 @@ def _convert(source: Source, records: Records) -> Records:
         row.replace(pieces_per_cycle=row.pieces_per_cycle or 1) if row.kind.system else row
         for row in records["machines"]
     ]
-    return _with_calendars(source, with_records(records, machines=machines, **steps))
+    orders = list(_orders(source, records["orders"], steps.get("routings", [])))
+    return _with_calendars(source, with_records(records, orders=orders, machines=machines, **steps))
+
+
+def _orders(source: Source, orders: Sequence[Record], steps: Sequence[Record]) -> Iterator[Record]:
+    """An order names a variant as "[B1-R] bolt (red)", and its bill may be for every "bolt"."""
+    products = {row.product for row in steps}
+    has_units = any(row.quantity_unit for row in steps)
+    for order in orders:
+        if order.product and order.product not in products:
+            name = re.sub(r"^\[.*?\] ", "", order.product)
+            known = products & {name, re.sub(r" \([^()]*\)$", "", name)}
+            order = order.replace(product=max(known, key=len, default=order.product))
+        if (order.quantity_unit or "").lower() in _REFERENCE_UNITS and not has_units:
+            source.note(
+                f"a cycle is taken to make one {order.quantity_unit}. If the product's own unit is "
+                'another, export the bills of materials with their "Unit of Measure".'
+            )
+            order = order.replace(quantity_unit=None)
+        yield order
 
 
 def _steps(source: Source, rows: Sequence[Record], centres: Sequence[Record]) -> list[Record]:

@@ -27,7 +27,7 @@ def adapted(base: Kind, system: str, headers: Headers, **changes: Any) -> Kind:
     vocabulary, own_fields = {}, {}
     for name, entry in headers.items():
         words = entry if isinstance(entry, str) else entry[1]
-        ranks = {word: (rank - 100, 0) for rank, word in enumerate(words.split())}
+        ranks = {word: (rank - 100, 0) for rank, word in enumerate(re.findall(r"[^ |]+", words))}
         vocabulary[name] = {**base.vocabulary.get(name, {}), **ranks} if ranks else {}
         if not isinstance(entry, str):
             own_fields[name] = FIELDS.get(name, Field(name, "", "text", {}))._replace(type=entry[0])

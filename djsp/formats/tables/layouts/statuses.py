@@ -105,8 +105,10 @@ def _statuses(source: Source, table: Table) -> Sequence[str | None]:
     """Return each row's, from a status, from a mark that deletes it, or from a flag that is off."""
     statuses = _stated(source, table, "status")
     if "deleted" in table:
-        status = STATUSES.get(table["deleted"].key, "deleted")
-        marks = zip(table["deleted"].texts, statuses, strict=True)
+        status = STATUSES.get(words(table["deleted"].header).removeprefix("is "), "deleted")
+        # A step may be done while the next is not. The other marks may stand for the whole job.
+        others = [old or "open" for old in statuses] if status == "done" else statuses
+        marks = zip(table["deleted"].texts, others, strict=True)
         statuses = [old if text.lower() in UNMARKED else status for text, old in marks]
     if "active" in table:
         flags = zip(table["active"].texts, statuses, strict=True)

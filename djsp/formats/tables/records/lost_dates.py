@@ -16,7 +16,7 @@ DAYS_AROUND = 1000
 """A date further from the origin is taken for a mistake."""
 
 _DAY_ZERO = datetime(1899, 12, 30)
-_NO_DATE = ("00.00.0000", "00/00/0000", "0000-00-00", "00000000")
+_NO_DATE = r"(?:0+[-./]0+[-./]0+|0{8})(?: 0+:00(?::00)?)?"
 """As SAP leaves a date empty."""
 _SAYS_DATE = r"(?i)date|datum|termin|期"
 
@@ -26,11 +26,15 @@ def with_dates_restored(
 ) -> Column:
     if field.type not in MOMENTS or column.unit or Measured in map(type, column.cells):
         return column
-    column = _with(column, {text: "" for text in _NO_DATE if text in column.cells})
+    column = _with(column, {c: "" for c in set(column.cells) if _is_no_date(c)})
     column = _with(column, _serial_dates(source, column, field, origin))
     if column.grid.literal or field.levels in ("plan", "report"):
         return column
     return _with(column, _yearless_dates(source, column, origin, parser))
+
+
+def _is_no_date(cell: Cell) -> bool:
+    return isinstance(cell, str) and "00" in cell and bool(re.fullmatch(_NO_DATE, cell.strip()))
 
 
 def _with(column: Column, dates: dict[Cell, Cell]) -> Column:

@@ -11,10 +11,11 @@ from ....model import InputError
 from ...labels import loosely, note_twins, spelling
 from ...messages import listed, quoted
 from ...source import Source
-from ..cells import failure
+from ..cells import cell_text, failure
 from ..columns import Column
 from ..fields import CHOICE_HEADERS
 from ..grids.own_tables import may_be_of_the_first_release
+from ..grids.python_values import as_cell
 from ..words import NO_MACHINE, UNDECIDED
 from .labels import checked_name
 
@@ -23,8 +24,9 @@ _OR = re.compile(
     r"|(?<=\S) ?(?:或者?|または) ?(?=\S)",
     re.IGNORECASE,
 )
-_AND = re.compile(r"[+&＋和]| (?:and|und|with|mit|plus) ", re.IGNORECASE)
+_AND = re.compile(r"[+&＋和]| (?:and|und|with|w/|mit|plus) ", re.IGNORECASE)
 _SEPARATOR = re.compile(rf"[;,|/\\、，；\n]| of? |(?<=\d) (?=[^\W\d]+\d)|{_AND.pattern}")
+_SEVERAL = re.compile(r"[2-9] ?[x×*] ?(.+)|(.+?) ?[x×*] ?[2-9]", re.IGNORECASE)
 _ALIKE = (
     r"(?i)\d+(?: ?[;,|、，；] ?\d+)+"
     r"|(\D+)(?:\d+|\b[a-z])(?: ?(?:[;,|/、，；]| of? ) ?\1(?:\d+|[a-z]))+"
@@ -49,7 +51,9 @@ class MachineCells:
         self._alone = {*listed, *column.distinct}
         joined = (text for text in texts if text not in self.listed and _AND.search(text))
         self._in_pairs = Counter(loosely(part) for text in joined for part in _AND.split(text))
-        self._has_lists = any(_is_list(text) and len(_parts(text)) > 1 for text in column.distinct)
+        lists = list(filter(_is_list, column.distinct))
+        self._in_lists = {name for text in lists for name in _parts(text)}
+        self._has_lists = any(len(self._parts(text)) > 1 for text in lists)
         self._offers_choices = column.key in CHOICE_HEADERS
 
     def by_row(self) -> list[tuple[str, ...] | None]:
@@ -98,7 +102,7 @@ class MachineCells:
                 raise self._fault(text, f"needs several at once, which djsp cannot plan. {advice}.")
         if _OR.search(text):
             return self._after_or(text)
-        parts, is_list = _parts(text), _is_list(text)
+        parts, is_list = self._parts(text), _is_list(text)
         # Beside "[1, 2]", "[3]" is a list of one.
         if len(parts) < 2 - (is_list and (self._offers_choices or self._has_lists)):
             return []
@@ -114,9 +118,19 @@ class MachineCells:
             self.source.note(f"{quoted(text)} is read as a choice of {listed(names)}. {_IF_ONE}")
         return names
 
+    def _parts(self, text: str) -> list[str]:
+        """Spaces alone separate machines in "[saw mill]" beside "[saw]", and in "1 2"."""
+        parts = _parts(text)
+        spaced = parts[0].split() if len(parts) == 1 else []
+        names_one = not (self._in_lists.isdisjoint(spaced) and self._alone.isdisjoint(spaced))
+        are_numbers = all(map(str.isdecimal, spaced))
+        return spaced if names_one and (_is_list(text) or are_numbers) else parts
+
     def _needs_several(self, text: str) -> bool:
         """Whether "tank + capper" joins a machine that other cells use too. "R&D" joins none."""
-        parts = [loosely(part) for part in _AND.split(text) if part.strip()]
+        if (copies := _SEVERAL.fullmatch(text)) and not text.replace("x", "").isdecimal():
+            return loosely(copies[1] or copies[2]) in self._spellings
+        parts = [loosely(name) for part in _AND.split(text) if (name := part.strip("() "))]
         is_shared = any(part in self._spellings or self._in_pairs[part] > 1 for part in parts)
         are_alike = len({part.rstrip(digits) for part in parts}) == 1
         return len(parts) > 1 and (is_shared or are_alike)
@@ -149,17 +163,16 @@ def possible_names(text: str) -> set[str]:
 
 
 def _is_list(text: str) -> bool:
-    return text[:1] + text[-1:] in ("[]", "{}")
+    return text[:1] + text[-1:] in ("[]", "{}", "()", "<>")
 
 
 def _parts(text: str) -> list[str]:
     if text.startswith("["):
         with suppress(ValueError, RecursionError):
-            return [str(name) for name in json.loads(text) if name != ""]
-    inner = text[1:-1] if _is_list(text) or text[:1] + text[-1:] == "()" else text
-    if _is_list(text):  # NumPy prints a list as [1 2], or as ['saw' 'mill'].
-        inner = re.sub(r"(?<=[\d'\"]) +(?=[\d'\"])", ",", inner)
-    return _with_stems([name for part in _SEPARATOR.split(inner) if (name := part.strip(" '\""))])
+            return [cell_text(name) for name in map(as_cell, json.loads(text)) if name != ""]
+    if _is_list(text):  # NumPy prints a list as [1 2], [1. 2.] or ['saw' 'mill'].
+        text = re.sub(r"(?<=[\d'\"])\.? +(?=[\d'\"])|(?<=\d)\.$", ",", text[1:-1])
+    return _with_stems([name for part in _SEPARATOR.split(text) if (name := part.strip(" '\""))])
 
 
 def _with_stems(parts: list[str]) -> list[str]:
