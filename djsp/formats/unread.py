@@ -1,6 +1,7 @@
 """What a plan gets wrong without a column, sheet or field that is not read."""
 
 import re
+import unicodedata
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -13,7 +14,7 @@ _GAPS = re.compile(r"[\W_]+|(?<=[a-z])(?=[A-Z])")
 
 def words(name: str) -> str:
     """Spell a name such as "setupTime_min" as "setup time min"."""
-    return _GAPS.sub(" ", name[:200]).strip().lower()
+    return _GAPS.sub(" ", unicodedata.normalize("NFKC", name[:200])).strip().lower()
 
 
 def lookalike(name: str) -> "Lookalike | None":

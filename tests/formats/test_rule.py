@@ -395,3 +395,10 @@ def test_a_sheet_of_closed_time_is_read_or_refused(exports):
     message = refusal(exports, tables | {"Holidays of the saw": closed})
     assert "name it Shifts or Closed" in message
     assert exports(tables | {"Holidays of the saw": closed}, columns=last_option(message))[1] == ""
+
+
+@pytest.mark.parametrize("cell", ["", "NaN"])
+def test_a_setup_time_does_not_hide_a_missing_duration(noted, cell):
+    content = "job,machine,duration,setup time\nA,saw,{},5\n"
+    assert "line 2 has no duration" in noted(content.format(cell))[1]
+    assert noted(content.format(0))[1] == ""

@@ -1,4 +1,4 @@
-"""Presets for the exports of ERP systems. docs/workbook.md names their sources."""
+"""Presets for the exports of ERP systems. docs/erp.md names their sources."""
 
 from collections.abc import Sequence
 

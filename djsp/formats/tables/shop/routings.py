@@ -86,6 +86,12 @@ class Routing:
             times = (name for name in row.table.columns if name.startswith(("duration", "piece_t")))
             problem = f"{self._subject} has no duration on {quoted(row.machine[0])}."
             raise row.fault(next(times, ""), f"{problem} Give one value, such as 5.")
+        if row.duration is None is row.piece_time and is_timed and not row.kind.system:
+            self.source.note(
+                f"the step at {row.place()} has no duration, and takes only its setup or cleanup "
+                "time. If that is meant, give it the duration 0.",
+                about="steps without a duration",
+            )
         found = is_timed or bool(row.wait)
         if found and row.operation is None and "operation" in row.table and not row.kind.system:
             raise row.fault("operation", "the operation number is missing.")
