@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from numbers import Integral, Real
 from typing import Any, SupportsFloat
 
-from djsp.model import InputError, Label, ScheduledOperation, Time
+from djsp.model import Label, ScheduledOperation, Time
 
 ABSENT = -1
 """This stands for a row that the schedule lacks, or for none before a machine's first."""
 
-_LABELS, _TIMES, _PLACES, _ROWS = {int, str}, {int, float}, {int}, {ScheduledOperation}
+_LABELS, _TIMES, _PLACES = {int, str}, {int, float}, {int}
 _NONE: Any = [()] * len(ScheduledOperation._fields)
 _PLAIN_LIMIT = 10**18
 
@@ -21,8 +21,7 @@ class Columns:
     Labels of other types than int and str become text here, and times become plain numbers.
     """
 
-    def __init__(self, stated: Sequence[Sequence[Any]]) -> None:
-        rows: Any = stated if _ROWS.issuperset(map(type, stated)) else list(map(_row, stated))
+    def __init__(self, rows: Sequence[ScheduledOperation]) -> None:
         jobs, places, factories, machines, starts, ends = zip(*rows, strict=True) if rows else _NONE
         if not _LABELS.issuperset(map(type, jobs + factories + machines)):
             jobs, factories, machines = (tuple(map(str, c)) for c in (jobs, factories, machines))
@@ -65,15 +64,6 @@ def finite(value: object) -> Time | None:
     if isinstance(value, Integral):
         return int(value)
     return int(number) if number.is_integer() else number
-
-
-def _row(stated: Any) -> ScheduledOperation:
-    try:
-        return ScheduledOperation._make(stated)
-    except TypeError:
-        raise InputError(
-            f"a schedule's row is {stated!r:.80}. Give {', '.join(ScheduledOperation._fields)}."
-        ) from None
 
 
 def _are_moderate(times: Sequence[Time]) -> bool:

@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from djsp.model import Instance, Job, Operation
+from djsp.model import Instance, Job, Label, Operation
 from djsp.model.features import Feature
 
 from .machines import Factory, FactoryMachine
@@ -25,7 +25,10 @@ class OrderMatching:
         instance: Instance,
         homes: Sequence[Factory],
         orders: Mapping[FactoryMachine, Sequence[str]],
+        known: Mapping[tuple[Label, int], Label],
     ) -> None:
+        """`known` has the machines of any (job, operation) for which they are stated."""
+        self._known = known
         self.ambiguous = ""
         """This names an operation that the orders leave on either of two machines."""
         self.gave_up = False
@@ -55,7 +58,10 @@ class OrderMatching:
                 mentions[number][machine] += 1
         routes = [
             _Route(
-                [_options(step, home, named) for step in job.operations],
+                [
+                    _options(step, home, named, self._known.get((job.name, place)))
+                    for place, step in enumerate(job.operations)
+                ],
                 named,
                 [numbers[str(part)] for part in job.after],
             )
@@ -81,10 +87,12 @@ class OrderMatching:
 
 
 def _options(
-    step: Operation, home: Factory, named: Mapping[FactoryMachine, int]
+    step: Operation, home: Factory, named: Mapping[FactoryMachine, int], known: Label | None
 ) -> list[FactoryMachine | None]:
     possible = home.choices(step)
     there = [s for s in named if s.centre in possible and s.factory == home.factory]
+    if known is not None:
+        there = [machine for machine in there if machine is home[known]]
     return [*there, None] if 0 in possible.values() else [*there]
 
 

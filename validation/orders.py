@@ -46,7 +46,7 @@ class OrderInspection:
             for (site, stated), queue in merged.items()
             if queue and (machine := self._shop.factory(site)[stated])
         }
-        self.matching = OrderMatching(instance, self._homes(merged), named)
+        self.matching = OrderMatching(instance, self._homes(merged), named, orders.machines)
         self.machines = self.matching.machines
         self.centres = {
             centre: [c for c in centre.copies if c not in named]

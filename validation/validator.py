@@ -206,7 +206,9 @@ def _out_of_time(matched: OrderInspection, graph: ShopGraph, path: LongestPath) 
 def _timed_orders(
     orders: MachineOrders, matched: OrderInspection, graph: ShopGraph, path: LongestPath
 ) -> Schedule:
-    claim = path.length if orders.claimed_makespan is None else orders.claimed_makespan
+    claim = orders.claimed_makespan
+    if claim is None or (orders.had_times and claim > path.length):
+        claim = path.length
     lines = [line or 1 for line in matched.lines] if orders.lines else None
     return Schedule(_earliest_operations(graph, path), claim, matched.instance, lines)
 

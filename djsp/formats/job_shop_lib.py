@@ -20,10 +20,10 @@ def recognises(source: Source) -> bool:
     """One instance, or a collection by name. A saved schedule has its instance inside too."""
     if not source.is_json or not isinstance(document := source.document, dict):
         return False
-    return any(map(_has_matrices, [document, *document.values()]))
+    return any(map(has_matrices, [document, *document.values()]))
 
 
-def _has_matrices(value: Any) -> bool:
+def has_matrices(value: Any) -> bool:
     return isinstance(value, dict) and "duration_matrix" in value
 
 
@@ -33,8 +33,8 @@ def read(source: Source) -> Instance:
     document = source.document
     if not recognises(source):
         raise InputError('the JSON has no "duration_matrix", so it is not job_shop_lib\'s.')
-    if not _has_matrices(document):
-        names = [name for name, value in document.items() if _has_matrices(value)]
+    if not has_matrices(document):
+        names = [name for name, value in document.items() if has_matrices(value)]
         document = document[names[source.choose(names)]]
     filled = [name for name, value in document.items() if not _is_blank(value)]
     note_unknown_fields(source, filled, _FIELDS, "the instance")

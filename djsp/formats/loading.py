@@ -14,6 +14,7 @@ from ..model.orders import MachineOrders
 from .decoding import is_utf8
 from .files import read_bytes
 from .messages import quoted
+from .objects import as_document
 from .options import ReadOptions, as_origin
 from .registry import ALIASES, INSTANCE_FORMATS, SCHEDULE_FORMATS, Format, Reader, lazy
 from .source import Source
@@ -101,7 +102,7 @@ def load_schedule(
             return SCHEDULE_FORMATS["csv"].read(source, instance)
         read = _reader(source, SCHEDULE_FORMATS)
         if source.facts["format"] in ("orders", "starts") and source.is_json:
-            read = SCHEDULE_FORMATS["json"].read
+            read = SCHEDULE_FORMATS["job_shop_lib"].read  # It takes any other JSON too.
         return read(source, instance)
 
 
@@ -114,7 +115,7 @@ def read_options(factories: int | None, keywords: Keywords) -> ReadOptions:
 def open_source(given: Any, options: ReadOptions) -> Source:
     if not isinstance(given, (str, os.PathLike)):
         source = Source(f"the {type(given).__name__}", options)
-        source.document = given
+        source.document = as_document(given)
         return source
     path, member = os.fspath(given), None
     if "#" in path and not os.path.exists(path) and os.path.exists(path.rpartition("#")[0]):
@@ -126,7 +127,7 @@ def open_source(given: Any, options: ReadOptions) -> Source:
 
 
 def _instance(source: Source, given: Any) -> Instance:
-    if source.data or isinstance(given, dict):
+    if source.data or isinstance(source.document, dict):
         return _reader(source, INSTANCE_FORMATS)(source)
     if is_frame(given):
         return INSTANCE_FORMATS["csv"].read(source)

@@ -34,6 +34,7 @@ INSTANCE_FORMATS: Mapping[str, Format[InstanceReader]] = {
     "workbook": Format(lazy("tables.reading.read"), lambda source: source.is_workbook),
     "npy": Format(lazy("arrays.read_npy"), lambda source: source.data.startswith(b"\x93NUMPY")),
     "job_shop_lib": Format(lazy("job_shop_lib.read"), lazy("job_shop_lib.recognises")),
+    "pyjobshop": Format(lazy("pyjobshop.read"), lazy("pyjobshop.recognises")),
     "scheduleopt": Format(lazy("scheduleopt.read"), lazy("scheduleopt.recognises")),
     "json": Format(lazy("instance_json.read"), lambda source: source.is_json),
     "taillard": Format(
@@ -53,6 +54,11 @@ INSTANCE_FORMATS: Mapping[str, Format[InstanceReader]] = {
 
 SCHEDULE_FORMATS: Mapping[str, Format[ScheduleReader]] = {
     "workbook": Format(lazy("schedules.tabular.read"), lambda source: source.is_workbook),
+    "job_shop_lib": Format(
+        lazy("schedules.job_shop_lib.read"), lazy("schedules.job_shop_lib.recognises")
+    ),
+    "pyjobshop": Format(lazy("schedules.pyjobshop.read"), lazy("schedules.pyjobshop.recognises")),
+    "sequence": Format(lazy("schedules.sequences.read"), lazy("schedules.sequences.recognises")),
     "json": Format(lazy("schedules.from_json.read"), lambda source: source.is_json),
     "csv": Format(lazy("schedules.tabular.read"), lazy("tables.grids.text.has_header")),
     "orders": Format(lazy("schedules.matrices.read_as_orders"), lambda source: True),

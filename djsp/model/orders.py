@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from types import MappingProxyType
 
-from .values import Label, Time
+from .values import Frozen, Label, Time
 
 
 @dataclass(frozen=True, repr=False)
@@ -15,6 +15,10 @@ class MachineOrders:
     claimed_makespan: Time | None = field(default=None, compare=False)
     lines: Mapping[tuple[Label, Label], int] | None = field(default=None, compare=False)
     """Each order came from this line of a file, counted from 1."""
+    machines: Mapping[tuple[Label, int], Label] = field(default_factory=Frozen, compare=False)
+    """These (job, operation) are known to be on these machines, where the orders leave a doubt."""
+    had_times: bool = field(default=False, compare=False)
+    """Whether the claim is that of times which were dropped, and so may include idle time."""
 
     def __post_init__(self) -> None:
         orders = {place: tuple(jobs) for place, jobs in self.orders.items()}
@@ -28,7 +32,8 @@ class MachineOrders:
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         # A mapping proxy cannot be pickled.
         lines = None if self.lines is None else dict(self.lines)
-        return MachineOrders, (dict(self.orders), self.claimed_makespan, lines)
+        details = self.claimed_makespan, lines, self.machines, self.had_times
+        return MachineOrders, (dict(self.orders), *details)
 
     def __repr__(self) -> str:
         return f"MachineOrders(machines={len(self.orders)})"

@@ -3,8 +3,9 @@
 from collections import Counter
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
+from .errors import InputError
 from .instance import Instance
 from .objectives import Objective
 from .values import Frozen, Label, Time
@@ -74,7 +75,10 @@ class PlanState:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Schedule:
-    """A schedule holds timed operations in any order, and only they count for equality."""
+    """A schedule holds timed operations in any order, and only they count for equality.
+
+    A row may also be given as a plain tuple, with the fields of `ScheduledOperation`.
+    """
 
     operations: Sequence[ScheduledOperation]
     claimed_makespan: Time | None = None
@@ -92,7 +96,10 @@ class Schedule:
     """These are the families of work on machines with changeovers, which outlast their jobs."""
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "operations", tuple(self.operations))
+        rows = tuple(self.operations)
+        if not {ScheduledOperation}.issuperset(map(type, rows)):
+            rows = tuple(map(_as_row, rows))
+        object.__setattr__(self, "operations", rows)
         object.__setattr__(self, "pinned", frozenset(self.pinned))
         if self.lines is not None:
             object.__setattr__(self, "lines", tuple(self.lines))
@@ -120,3 +127,12 @@ class Schedule:
 
     def __repr__(self) -> str:
         return f"Schedule(operations={len(self.operations)}, makespan={self.makespan})"
+
+
+def _as_row(stated: Any) -> ScheduledOperation:
+    try:
+        return ScheduledOperation(*stated)
+    except TypeError:
+        raise InputError(
+            f"a schedule's row is {stated!r:.80}. Give {', '.join(ScheduledOperation._fields)}."
+        ) from None

@@ -24,6 +24,7 @@ from .matrices import read_matrix, read_orders, read_starts
 from .state import read_state
 from .tabular import read_tables, schedule_tables
 from .timing import on_own_origin, schedule_clock, unit_scale
+from .tuples import as_records
 
 _FIELDS = field_names("schedule")
 _ABOUT = ("metadata", "meta", "info")
@@ -34,7 +35,12 @@ _OPENING = re.compile(r'\{(?=\s*"[^"\n]*"\s*:)')
 
 def read(source: Source, instance: Instance | None) -> Schedule | MachineOrders:
     document = source.document
-    if not isinstance(document, dict):
+    if isinstance(document, dict) and "operations" in document:
+        rows = as_records(document["operations"], instance, may_be_matrix=False)
+        document = document | {"operations": rows}
+    elif not isinstance(document, dict):
+        if source.facts.get("format") not in ("orders", "starts"):
+            document = as_records(document, instance, may_be_matrix=True)
         is_records = _holds_records(document)
         rows = document if is_records else as_matrix(document, "a schedule without names")
         document = {"operations" if is_records else "matrix": rows}

@@ -19,6 +19,7 @@ from ..tables.grids.python_values import as_cell
 from ..text.rows import check_size, numbered_lines, parse_block
 from .filling import Filler
 from .labels import matched, matched_machines
+from .sequences import are_chromosome, read_rows
 from .timing import schedule_clock, unit_scale
 
 _WORD = re.compile(r"[^\s,;\[\]]+")
@@ -76,6 +77,8 @@ def _read_lines(source: Source, instance: Instance | None) -> MachineOrders:
         lines.append(line)
     if not rows or len(heads) not in (0, len(rows)):
         raise InputError("give a line of jobs for each machine, all or none after its name.")
+    if instance and not heads and not source.options.format and are_chromosome(rows, instance):
+        return replace(read_rows(source, rows, instance), claimed_makespan=claimed)
     return replace(read_orders(source, rows, instance, lines, heads), claimed_makespan=claimed)
 
 
@@ -152,7 +155,7 @@ def _places(instance: Instance, count: int) -> list[tuple[Label, Label]]:
     machine_count, factory_count = len(instance.machines), len(instance.factories)
     each = f" in each of {factory_count} factories" if factory_count > 1 else ""
     if Feature.COUNTS in instance.features:
-        machine_count, each = len(next(_layouts(instance))), ", counting each like machine"
+        machine_count, each = len(next(_layouts(instance))), ", counting each identical machine"
     raise InputError(
         f"it has {count} rows of jobs for {machine_count} machines{each}. Give a row to each, "
         "with - for an idle one."
@@ -231,6 +234,8 @@ def read_matrix(
     """Read the rows as orders if they hold each machine's jobs or cannot be starts."""
     if instance is None:
         raise InputError("a matrix needs the instance. Pass that too.")
+    if are_chromosome(rows, instance):
+        return read_rows(source, rows, instance)
     numeric = all(isinstance(cell, (int, float)) or cell is None for row in rows for cell in row)
     timed = numeric and _keeps_routes(rows, instance)
     if _holds_each_visit(rows, instance):

@@ -1,0 +1,169 @@
+"""PyJobShop's own models and solutions, as objects and as files. Every warning is an error."""
+
+import json
+from contextlib import suppress
+from dataclasses import asdict, replace
+from itertools import pairwise, permutations
+from pathlib import Path
+
+import pytest
+
+import djsp
+from djsp.instances import generate
+from djsp.testing import assert_valid
+
+pyjobshop = pytest.importorskip("pyjobshop")
+pytestmark = pytest.mark.filterwarnings("error::djsp.DjspWarning")
+
+
+def model_of(shop):
+    """It has a machine for each factory and machine, and ties the modes along each job."""
+    model = pyjobshop.Model()
+    machines = {(f, m): model.add_machine() for f in shop.factories for m in sorted(shop.machines)}
+    for job in shop.jobs:
+        added = model.add_job(job.weight, job.release, due_date=job.due)
+        tasks = [model.add_task(added) for _ in job.operations]
+        for step, pair in zip(job.operations, pairwise(tasks), strict=False):
+            model.add_end_before_start(*pair, step.wait)
+        for factory in shop.factories:
+            modes = [
+                [model.add_mode(task, machines[factory, m], time) for m, time in step.choices]
+                for task, step in zip(tasks, job.operations, strict=True)
+            ]
+            for before, after in pairwise(modes) if len(shop.factories) > 1 else ():
+                for mode in before:
+                    model.add_mode_dependency(mode, after)
+    return model
+
+
+def solved(model):
+    result = model.solve(display=False, num_workers=1)
+    assert result.status == pyjobshop.SolveStatus.OPTIMAL
+    return result
+
+
+def assert_same_problem(model):
+    """The reading is neither stricter than the model, nor so loose that its optimum is lower."""
+    result = solved(model)
+    assert assert_valid(model, result).value == result.objective
+    assert djsp.solve(djsp.read(model), "exact", workers=1).value == result.objective
+    return result
+
+
+@pytest.mark.parametrize("factories", [1, 2])
+@pytest.mark.parametrize("options", [{}, {"choices": True, "release": True}])
+def test_a_result_is_valid_for_its_model_and_for_the_same_shop_in_djsp(factories, options):
+    shop = generate(4, 3, factories, seed=1, **options)
+    model = model_of(shop)
+    result = assert_same_problem(model)
+    assert len(djsp.read(model.data()).factories) == factories
+    for solution in result, result.best, result.best.tasks:
+        assert assert_valid(shop, solution).makespan == result.objective
+
+
+def test_a_wrong_solution_is_not_mended():
+    model = model_of(generate(4, 3, 2, seed=1))
+    first, *rest = solved(model).best.tasks
+
+    def codes(**changes):
+        return {v.code for v in djsp.validate(model, [replace(first, **changes), *rest]).violations}
+
+    assert "wrong-duration" in codes(end=first.end - 1)
+    assert "split-job" in codes(resources=[(first.resources[0] + 3) % 6])
+    assert codes(present=False) == {"missing-operation"}
+    assert not djsp.validate(model, pyjobshop.Solution(model.data(), []))
+    with pytest.raises(djsp.InputError, match=r"tasks\[0\]: it is on resource \"6\""):
+        codes(resources=[6])
+
+
+def workshop():
+    """Its tasks are not numbered job by job, and two jobs are joined in the middle of a route."""
+    model = pyjobshop.Model()
+    saw, mill = model.add_machine([(3, 6)], name="saw"), model.add_machine(name="mill")
+    jobs = [model.add_job(2, due_date=5, name="A"), model.add_job(1, 1, due_date=9, name="B")]
+    last = [model.add_task(job) for job in reversed(jobs)][::-1]
+    first = [model.add_task(jobs[0], allow_breaks=True), model.add_task(jobs[1], earliest_start=2)]
+    for task, time in zip(first, (4, 2), strict=True):
+        model.add_mode(task, saw, time)
+    for task in last:
+        model.add_mode(task, mill, 3)
+    for pair in permutations(last):
+        model.add_setup_time(mill, *pair, 2)
+    model.add_end_before_start(first[0], last[0])
+    model.add_end_before_start(first[1], last[1])
+    model.add_end_before_start(first[0], last[1])
+    return model
+
+
+@pytest.mark.parametrize("weight", ["makespan", "total_tardiness", "tardy_jobs"])
+def test_breaks_setups_dates_and_branches_keep_their_meaning(weight):
+    model = workshop()
+    model.set_objective(**{f"weight_{weight}": 1})
+    assert_same_problem(model)
+
+
+def test_one_sequence_on_all_machines_is_a_permutation():
+    model = model_of(
+        djsp.Instance.from_routes([enumerate(t) for t in [(1, 4, 4, 1), (4, 1, 1, 4)]])
+    )
+    for pair in pairwise(model.resources):
+        model.add_same_sequence(*pair)
+    assert assert_same_problem(model).objective == 14
+    model.constraints.same_sequence.pop()
+    with pytest.raises(djsp.InputError, match="only some of the machines"):
+        djsp.read(model)
+
+
+def test_its_json_passes_under_strict(cli):
+    model = workshop()
+    tasks = [asdict(task) for task in solved(model).best.tasks]
+    Path("model.json").write_text(model.data().to_json())
+    Path("list.json").write_text(json.dumps(tasks))
+    Path("named.json").write_text(json.dumps({"tasks": tasks}))
+    status, out, err = cli("validate", "model.json", "list.json", "named.json", "--strict")
+    assert (status, err) == (0, "") and "2 passed" in out
+
+
+def test_the_file_of_its_command_passes_under_strict(cli):
+    from pyjobshop.cli import write_solution
+
+    djsp.write(generate(4, 3, seed=2, choices=True), "shop.fjs")
+    result = pyjobshop.solve(pyjobshop.read("shop.fjs"), num_workers=1)
+    write_solution(Path("shop.fjs"), Path(), result)
+    status, out, err = cli("validate", "shop.fjs", "shop.sol", "--strict")
+    assert (status, err) == (0, "") and f"valid, makespan {result.best.makespan}\n" in out
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (lambda m: m.add_renewable(2), '"capacity"'),
+        (lambda m: m.add_machine(no_idle=True), '"no_idle"'),
+        (lambda m: setattr(m.jobs[0], "deadline", 9), '"deadline"'),
+        (lambda m: setattr(m.tasks[0], "optional", True), '"optional"'),
+        (lambda m: m.add_consecutive(*m.tasks[:2]), '"consecutive"'),
+        (lambda m: m.add_end_before_start(m.tasks[2], m.tasks[0], -1), "a delay of"),
+        (lambda m: m.add_end_before_start(m.tasks[0], m.tasks[3], 1), "a delay where"),
+        (lambda m: m.add_mode(m.tasks[0], m.resources[:2], 1), "2 resources"),
+        (lambda m: m.constraints.mode_dependencies.pop(), "each job in one factory"),
+    ],
+)
+def test_a_rule_that_cannot_be_checked_is_refused(change, words):
+    model = model_of(generate(2, 2, 2))
+    change(model)
+    with pytest.raises(djsp.InputError, match=f"djsp cannot check .*{words}"):
+        djsp.read(model)
+
+
+@pytest.mark.parametrize("junk", [None, "x", -1, 1.5, [], [[]], [None], {}, True])
+def test_any_damaged_field_gives_an_instance_or_a_clear_error(junk):
+    for model in workshop(), model_of(generate(2, 2, 2)):
+        document = json.loads(model.data().to_json())
+        lists = [*document.values(), *document["constraints"].values()]
+        records = [one[0] for one in lists if isinstance(one, list) and one]
+        for record in document, document["constraints"], *records:
+            for field, value in list(record.items()):
+                record[field] = junk
+                with suppress(djsp.InputError, djsp.DjspWarning):
+                    assert isinstance(djsp.read(document), djsp.Instance)
+                record[field] = value
