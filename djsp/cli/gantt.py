@@ -1,16 +1,19 @@
 """The command `djsp gantt` draws a schedule."""
 
 import warnings
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
-from ..model import DjspWarning, Objective
+from ..model import DjspWarning, Objective, Schedule
 from ..model.objectives import OBJECTIVES
 from .declaring import Option
 from .options import ActualOption, FactoriesOption, InstanceArgument, Reading, ScheduleArgument
 from .outputs import ForceOption, protect_inputs
 from .terminal import say
 from .warning_log import WARNINGS
+
+_RECALLED = "Work that has begun is drawn as the plan itself records it. That was not checked."
 
 PicturesOption = Annotated[
     list[Path],
@@ -48,11 +51,16 @@ def gantt(
     for path in outputs:
         check_picture_path(path)
     protect_inputs(outputs, [source, schedule, actual], force=force)
-    instance = reading.instance(source, factories, [schedule])
+    instance = book = reading.instance(source, factories, [schedule])
     stated = load_schedule(schedule, instance, **reading.schedule_keywords)
     if actual is not None:
         instance, stated = with_actuals(instance, stated, actual, **reading.schedule_keywords)
+    is_recalled = actual is None and isinstance(stated, Schedule) and stated.state is not None
+    if is_recalled:
+        instance, stated = with_actuals(instance, stated, stated)
     reviewed = with_claims(review(stated, instance, tolerance, objective=objective), schedule)
+    if is_recalled and instance is not book:
+        reviewed = replace(reviewed, notes=(_RECALLED, *reviewed.notes))
     if reviewed.violations:
         text = f"the schedule is not valid. The first violation: {reviewed.violations[0]}"
         warnings.warn(text, DjspWarning, stacklevel=1)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..model import Clock, Move, Replan, ScheduledOperation
-from ..report.changes import PROMISE_HEADER, promise_cells, promises_title
+from ..report.changes import promises_title, slip_text
 from ..report.wording import step_header, step_text
 from ..validation.wording import count, listing, moment, span
 from .summary import MOST_ROWS, section
@@ -15,14 +15,17 @@ def promises(result: Replan) -> list[str]:
     """Return the lines that lead the summary: the orders that slipped or gained."""
     if not result.promises:
         return [f"{promises_title(result)}.", ""]
-    rows = [promise_cells(promise, result.instance.clock) for promise in result.promises]
-    width = len(PROMISE_HEADER) - 2 * all(promise.due is None for promise in result.promises)
-    lines = section(promises_title(result), PROMISE_HEADER[:width], [row[:width] for row in rows])
-    return [*lines[1:], ""]
+    clock = result.instance.clock
+    rows = [
+        (one.job, slip_text(one, clock), moment(one.before, clock), moment(one.after, clock))
+        for one in result.promises
+    ]
+    header = "order", "change", "promised before", "promised"
+    return [*section(promises_title(result), header, rows)[1:], ""]
 
 
 def changes(result: Replan) -> list[str]:
-    clock, finished = result.instance.clock, set(result.finished)
+    clock = result.instance.clock
     overdue = sum(move.before.start < result.now for move in result.moved if move.before)
     rows = [
         ("now", moment(result.now, clock)),
@@ -30,7 +33,7 @@ def changes(result: Replan) -> list[str]:
         ("overdue to begin", count(overdue, "operation") if overdue else ""),
         ("new jobs", listing(result.added)),
         ("finished jobs", listing(result.finished)),
-        ("cancelled jobs", listing([job for job in result.cancelled if job not in finished])),
+        ("cancelled jobs", listing(result.unfinished)),
     ]
     rows += [
         ("still running", f"job {job} on {factory}/{machine} until {moment(end, clock)}")

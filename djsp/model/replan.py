@@ -59,3 +59,9 @@ class Replan(Result):
     """These operations of cancelled jobs hold a machine past `now`. The schedule omits them."""
     breakdowns: tuple[Breakdown, ...] = field(default=(), repr=False)
     """These breakdowns last beyond `now`."""
+
+    @property
+    def unfinished(self) -> tuple[Label, ...]:
+        """These are the jobs among `cancelled` that left the book with work still to do."""
+        finished = set(self.finished)
+        return tuple(job for job in self.cancelled if job not in finished)

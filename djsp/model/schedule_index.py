@@ -98,6 +98,7 @@ class ScheduleIndex:
         for breakdown in self.state.breakdowns if self.state else ():
             self.breakdowns.setdefault(breakdown[:2], []).append(breakdown)
         self._hours_with_breakdowns: dict[MachineKey, WorkingHours] = {}
+        self._tables: dict[Label, Mapping[tuple[Label | None, Label], Time]] = {}
 
     @classmethod
     def of(cls, instance: Instance, schedule: Schedule) -> "ScheduleIndex":
@@ -254,10 +255,10 @@ class ScheduleIndex:
     @cached_property
     def changeovers(self) -> dict[int, Changeover]:
         """These are the changeovers, by the row that each prepares."""
-        if not any(machine.changeovers for machine in self.instance.machine_details):
-            return {}
-        found = ((number, self._changeover(number)) for number in self.machine_predecessor)
-        return {number: changeover for number, changeover in found if changeover}
+        rows = (
+            n for key, queue in self.queues.items() if self._changeover_times(key[1]) for n in queue
+        )
+        return {number: found for number in rows if (found := self.changeover(number))}
 
     def machine_free(self, number: int) -> Time:
         """Return when a row's machine is done with the work before it."""
@@ -280,12 +281,12 @@ class ScheduleIndex:
                 found[number] = row
         return found
 
-    def machine_ready(self, number: int) -> Time:
-        """Return when a row's machine could be done with its changeover too."""
+    def machine_ready(self, number: int, since: Time = 0) -> Time:
+        """Return when a row's machine could be done with a changeover that starts `since` then."""
         row, free = self.rows[number], self.machine_free(number)
-        if (changeover := self.changeovers.get(number)) is None:
+        if not (duration := self._changeover_for(number)[0]):
             return free
-        return self.hours(row.factory, row.machine).end_of(changeover.duration, free)
+        return self.hours(row.factory, row.machine).end_of(duration, max(free, since))
 
     def earliest_end(self, number: int, ready: Time) -> Time:
         """Return when a row would end if nothing but closed time held it after `ready`."""
@@ -293,17 +294,32 @@ class ScheduleIndex:
         pause = (operation := self.operation(row.job, row.operation)) is None or operation.pause
         return self.hours(row.factory, row.machine).end_of(self.working_time(row), ready, pause)
 
-    def _changeover(self, number: int) -> Changeover | None:
-        row, before = self.rows[number], self.work_before(number)
-        centre, family = self.work_centre(row.machine), self.family(row)
-        last = None if before is None else self.family(before)
-        if centre is None or not (duration := centre.changeovers.get((last, family), 0)):
+    def changeover(self, number: int) -> Changeover | None:
+        """Return the changeover that prepares a row, if it needs one."""
+        duration, last, family = self._changeover_for(number)
+        if not duration:
             return None
+        row = self.rows[number]
         hours = self.hours(row.factory, row.machine)
         # In an invalid schedule there may be too little room for it.
         start = min(max(hours.start_of(duration, row.start), self.machine_free(number)), row.start)
         end = min(hours.end_of(duration, start), row.start)
         return Changeover(start, end, duration, last and last.removesuffix(AS_RUN), family)
+
+    def _changeover_for(self, number: int) -> tuple[Time, str | None, str]:
+        """Return its duration, and the families before and after it."""
+        row = self.rows[number]
+        if not (times := self._changeover_times(row.machine)) or row.end <= row.start:
+            return 0, None, ""
+        before, family = self.work_before(number), self.family(row)
+        last = None if before is None else self.family(before)
+        return times.get((last, family), 0), last, family
+
+    def _changeover_times(self, machine: Label) -> Mapping[tuple[Label | None, Label], Time]:
+        if machine not in self._tables:
+            centre = self.work_centre(machine)
+            self._tables[machine] = dict(centre.changeovers) if centre else {}
+        return self._tables[machine]
 
     def family(self, row: ScheduledOperation) -> str:
         """Return a row's family. Only the plan can tell that of a job which has left the book."""

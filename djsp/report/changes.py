@@ -1,11 +1,10 @@
-"""Word what a replan has changed. The summary, the page and the workbook share these words."""
+"""Word what a replan has changed. The summary, the page, the chart and the workbook share this."""
 
 from ..model import Clock, Replan
 from ..model.replan import Promise
-from ..model.values import tidy
+from ..validation.wording import listing
+from .review import Review
 from .wording import count, length, moment
-
-PROMISE_HEADER = ("order", "change", "promised before", "promised now", "due", "late by")
 
 
 def promises_title(result: Replan) -> str:
@@ -18,18 +17,33 @@ def promises_title(result: Replan) -> str:
     return "No promise slipped or gained"
 
 
-def promise_cells(promise: Promise, clock: Clock | None) -> tuple[str, ...]:
-    job, before, after, due = promise
-    late = 0 if due is None else tidy(after - due)
-    return (
-        str(job),
-        slip_text(promise, clock),
-        moment(before, clock),
-        moment(after, clock),
-        "" if due is None else moment(due, clock),
-        length(late, clock) if late > 0 else "",
-    )
-
-
 def slip_text(promise: Promise, clock: Clock | None) -> str:
-    return f"{length(abs(promise.slip), clock)} {'later' if promise.slip > 0 else 'sooner'}"
+    return f"{'slipped' if promise.slip > 0 else 'gained'} by {length(abs(promise.slip), clock)}"
+
+
+def order_news(result: Replan) -> list[str]:
+    kinds = ("New", result.added), ("Cancelled", result.unfinished)
+    return [f"{word}: {listing(jobs)}." for word, jobs in kinds if jobs]
+
+
+def machine_news(review: Review) -> list[str]:
+    """Return a sentence for each machine that is still down, or that a cancelled order holds."""
+    if (state := review.index.state) is None:
+        return []
+    clock, has_factories = review.instance.clock, len(review.instance.factories) > 1
+
+    def place(factory: object, machine: object) -> str:
+        return f"{factory}/{machine}" if has_factories else f"Machine {machine}"
+
+    return [
+        *(
+            f"{place(factory, machine)} is down until {moment(end, clock)}."
+            for factory, machine, _, end in state.breakdowns
+            if end > state.now
+        ),
+        *(
+            f"{place(factory, machine)} is held by the cancelled order {job} until "
+            f"{moment(end, clock)}."
+            for job, _, factory, machine, _, end in state.still_running
+        ),
+    ]

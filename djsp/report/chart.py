@@ -9,7 +9,7 @@ from itertools import pairwise
 from math import inf
 from typing import NamedTuple
 
-from ..model import Label, Time
+from ..model import Label, ScheduledOperation, Time
 from ..model.schedule_index import Changeover
 from ..model.values import tidy
 from ..model.working_hours import Span, WorkingHours
@@ -39,6 +39,7 @@ class Bar(NamedTuple):
     paused: Time
     """So much of it is closed time."""
     changeover: Changeover | None
+    has_begun: bool
     lane: int = 0
     lanes: int = 1
     """Bars that overlap share their row's height, so that none hides another."""
@@ -55,6 +56,9 @@ class Row(NamedTuple):
     bars: list[Bar]
     hours: WorkingHours
     work_centre: Label
+    breakdowns: Sequence[Span] = ()
+    held: Sequence[ScheduledOperation] = ()
+    """These operations of cancelled jobs are still running on it."""
 
     @property
     def label(self) -> str:
@@ -70,6 +74,16 @@ class Row(NamedTuple):
 
     def changeover_spans(self) -> Iterator[Span]:
         return (bar.changeover[:2] for bar in self.bars if bar.changeover)
+
+
+class OldPlace(NamedTuple):
+    """The old plan had an operation here. `row` is its number in the new schedule."""
+
+    row: int
+    factory: str
+    machine: str
+    start: Time
+    end: Time
 
 
 class Due(NamedTuple):
@@ -107,6 +121,7 @@ class Chart:
     span: tuple[Time, Time]
     links: list[tuple[int, int]]
     """These are the schedule's rows before and after each gap in the critical path."""
+    old_places: list[OldPlace]
 
     @cached_property
     def job_names(self) -> list[str]:
@@ -145,7 +160,13 @@ def lay_out(review: Review) -> Chart:
     # Jobs that the instance does not have come last.
     listed = dict.fromkeys([*index.jobs, *(row.job for row in index.rows.values())])
     jobs = {job: number for number, job in enumerate(listed)}
-    placed = _bars_by_machine(review, jobs)
+    placed, old_places = _bars_by_machine(review, jobs), _old_places(review)
+    held = index.state.still_running if index.state else ()
+    left = (
+        (move.before[2:4] for move in review.replan.moved if move.before) if review.replan else ()
+    )
+    for factory, machine in {*index.breakdowns, *(row[2:4] for row in held), *left}:
+        placed.setdefault(factory, {}).setdefault(machine, [])
     used = [factory for factory, bars in placed.items() if bars and factory in index.factories]
     machines = {factory: index.machines_in(factory) for factory in used}
     show_idle = sum(map(len, machines.values())) <= _MOST_ROWS_WITH_IDLE
@@ -159,10 +180,12 @@ def lay_out(review: Review) -> Chart:
         rows = [
             Row(
                 str(machine),
-                machine in own or review.report is None,
+                machine in own or review.report is None or not bars[machine],
                 _in_lanes(bars.get(machine, [])),
                 index.hours(factory, machine),
                 index.work_centre_name(machine),
+                [one[2:] for one in index.breakdowns.get((factory, machine), ())],
+                [row for row in held if row[2:4] == (factory, machine)],
             )
             for machine in shown
         ]
@@ -172,9 +195,17 @@ def lay_out(review: Review) -> Chart:
         title += "" if known else " (unknown)"
         groups.append(Group(name, title, _remark(review, rows), rows, dues.get(factory, [])))
     colours = _colours(groups, len(jobs))
-    return Chart(
-        groups, list(jobs), colours, review.makespan, _span(review, groups), _links(review)
-    )
+    span = _span(review, groups, old_places)
+    return Chart(groups, list(jobs), colours, review.makespan, span, _links(review), old_places)
+
+
+def _old_places(review: Review) -> list[OldPlace]:
+    moves = review.replan.moved if review.replan else ()
+    return [
+        OldPlace(review.index.numbers[job, place], str(old.factory), str(old.machine), *old[4:])
+        for job, place, old, new in moves
+        if old and new
+    ]
 
 
 def _dues(review: Review, jobs: dict[Label, int]) -> dict[Label | None, list[Due]]:
@@ -192,13 +223,15 @@ def _links(review: Review) -> list[tuple[int, int]]:
     return [(first, then) for first, then in pairwise(path) if rows[first].end < rows[then].start]
 
 
-def _span(review: Review, groups: list[Group]) -> tuple[Time, Time]:
+def _span(review: Review, groups: list[Group], old_places: list[OldPlace]) -> tuple[Time, Time]:
     """The axis begins at 0, unless the wait for the first work would take up most of the chart."""
     bars = [bar for group in groups for row in group.rows for bar in row.bars]
     last = max([review.makespan, *(bar.right for bar in bars)])
     first = min((bar.begins for bar in bars), default=0)
     if review.now is not None:
-        first = min(first, review.now)
+        held = [one for group in groups for row in group.rows for one in row.held]
+        starts = [review.now, *(old.start for old in old_places)]
+        first, last = min(first, *starts), max(last, *starts, *(row.end for row in held))
     if first <= last / 2:
         first = min(first, 0)
     furthest = last + (last - first) * _ROOM_FOR_DUE_DATES
@@ -213,6 +246,7 @@ def _bars_by_machine(review: Review, jobs: dict[Label, int]) -> dict[Label, dict
         for number in violation.rows:
             faults[number].append(fault)
     critical, index = set(review.critical_path), review.index
+    begun = index.state.begun if index.state else ()
     factories = () if review.report is None else review.instance.factories
     placed: dict[Label, dict[Label, list[Bar]]] = {factory: {} for factory in factories}
     for number, (job, place, factory, machine, start, end) in index.rows.items():
@@ -228,6 +262,7 @@ def _bars_by_machine(review: Review, jobs: dict[Label, int]) -> dict[Label, dict
             number,
             index.hours(factory, machine).closed_time(left, right),
             index.changeovers.get(number),
+            (job, place) in begun,
         )
         placed.setdefault(factory, {}).setdefault(machine, []).append(bar)
     return placed

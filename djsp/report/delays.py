@@ -15,6 +15,9 @@ class Cause(StrEnum):
     QUEUE = "queues"
     CHANGEOVER = "changeovers"
     CLOSED = "closed time"
+    BREAKDOWN = "breakdowns"
+    CANCELLED = "cancelled orders"
+    LATE_START = "late starts"
     PART = "parts"
     RELEASE = "a step's release"
     HELD = "held back"
@@ -26,6 +29,9 @@ class Cause(StrEnum):
 _WORDS = {
     Cause.QUEUE: ("queue at {}", "queues, longest at {}"),
     Cause.CHANGEOVER: ("changeover at {}", "changeovers, longest at {}"),
+    Cause.BREAKDOWN: ("breakdown of {}", "breakdowns, longest of {}"),
+    Cause.CANCELLED: ("cancelled order at {}", "cancelled orders, longest at {}"),
+    Cause.LATE_START: ("late start at {}", "late starts, longest at {}"),
     Cause.PART: ("part {}", "parts, longest {}"),
     Cause.HELD: ("held back at {}", "held back, longest at {}"),
 }
@@ -85,19 +91,41 @@ def _milestones(index: ScheduleIndex, job: Job) -> Iterator[tuple[Cause, Label, 
     yield Cause.PART, part, ready
     for number in index.routes[job.name]:
         row = index.rows[number]
-        centre = index.work_centre_name(row.machine)
         ready = max(ready, job.operations[row.operation].release)
         yield Cause.RELEASE, "", min(ready, row.start)
-        yield Cause.LENGTH, "", min(tidy(ready + index.working_time(row)), row.end)
-        yield Cause.CLOSED, centre, min(index.earliest_end(number, ready), row.end)
-        if (free := index.machine_free(number)) > ready:
-            yield Cause.QUEUE, centre, min(index.earliest_end(number, free), row.end)
-        if (set_up := index.machine_ready(number)) > max(ready, free):
-            yield Cause.CHANGEOVER, centre, min(index.earliest_end(number, set_up), row.end)
-        yield Cause.HELD, centre, row.end
+        worked = tidy(ready + index.working_time(row))
+        yield Cause.LENGTH, "", min(worked, row.end)
+        if worked < row.end:
+            centre = index.work_centre_name(row.machine)
+            for cause, end in _possible_ends(index, number, ready, worked):
+                yield cause, centre, min(end, row.end)
+                if end >= row.end:
+                    break
         ready = tidy(row.end + index.lag_after(row))
         yield Cause.LENGTH, "", ready
     yield Cause.LENGTH, "", index.completions[job.name]
+
+
+def _possible_ends(
+    index: ScheduleIndex, number: int, ready: Time, worked: Time
+) -> Iterator[tuple[Cause, Time]]:
+    """Yield when a row could have ended, as one cause after another is taken into account."""
+    row, state = index.rows[number], index.state
+    if down := index.breakdowns.get(row[2:4]):
+        lost = sum(max(min(end, row.end) - max(start, ready), 0) for *_, start, end in down)
+        yield Cause.BREAKDOWN, tidy(worked + lost)
+    yield Cause.CLOSED, index.earliest_end(number, ready)
+    if (before := index.work_before(number)) and before.end > ready:
+        is_cancelled = state is not None and before in state.still_running
+        cause = Cause.CANCELLED if is_cancelled else Cause.QUEUE
+        yield cause, index.earliest_end(number, ready := before.end)
+    has_begun = state is not None and row[:2] in state.begun
+    now = 0 if state is None or has_begun else state.now
+    if now > ready:
+        yield Cause.LATE_START, index.earliest_end(number, ready := now)
+    if (set_up := index.machine_ready(number, since=now)) > ready:
+        yield Cause.CHANGEOVER, index.earliest_end(number, set_up)
+    yield Cause.LATE_START if has_begun else Cause.HELD, row.end
 
 
 def critical_path_to(index: ScheduleIndex, job: Job) -> list[int]:

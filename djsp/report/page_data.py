@@ -2,16 +2,18 @@
 
 from typing import Any
 
+from ..model import Job
 from . import colours
 from .chart import Chart
 from .markup import printable
 from .review import Review
 from .summary import path_name
 from .time_axis import CLOCK_STEPS, axis_title, clock_axis
+from .wording import step_header, step_text
 
 LISTED_VIOLATIONS = 1000
 LISTED_LATE_JOBS = 2000
-_COLOURS = ("INK", "MUTED", "GRID", "BAND", "FAULT", "NOW", "BUSY", "CLOSED", "CHANGEOVER")
+_COLOURS = ("INK", "MUTED", "GRID", "BAND", "FAULT", "NOW", "DOWN", "BUSY", "CLOSED", "CHANGEOVER")
 
 
 def chart_data(review: Review, chart: Chart) -> dict[str, Any]:
@@ -24,6 +26,9 @@ def chart_data(review: Review, chart: Chart) -> dict[str, Any]:
     return {
         "makespan": chart.makespan if review.has_makespan else None,
         "now": review.now,
+        "noun": review.noun,
+        "stepWord": step_header(review.instance.jobs),
+        "hasClosedTime": bool(review.instance.calendars and calendars),
         "span": chart.span,
         "unit": clock and clock.unit,
         "clock": axis and {**axis._asdict(), "steps": CLOCK_STEPS},
@@ -49,6 +54,8 @@ def chart_data(review: Review, chart: Chart) -> dict[str, Any]:
                 "kind": printable(row.work_centre),
                 "calendar": numbers.get(row.hours),
                 "bars": len(row.bars),
+                "breakdowns": row.breakdowns,
+                "held": [(one.start, one.end, printable(one.job)) for one in row.held],
                 "changeovers": round(chart.changeover_share(row), 4),
                 "utilisation": round(chart.utilisation(row), 4),
             }
@@ -67,6 +74,12 @@ def chart_data(review: Review, chart: Chart) -> dict[str, Any]:
 def _jobs(review: Review, chart: Chart) -> dict[str, Any]:
     known = review.instance.jobs
     late = {job.job: job.lateness for job in review.late_jobs}
+    explained = {job.job for job in review.late_jobs[:LISTED_LATE_JOBS]}
+    promises = review.replan.promises if review.replan else ()
+    numbers = {name: index for index, name in enumerate(chart.jobs)}
+    routings: dict[int, tuple[int, Job]] = {}  # Orders of one product share their steps.
+    for job in known:
+        routings.setdefault(id(job.steps), (len(routings), job))
     return {
         "name": [printable(name) for name in chart.jobs],
         "colour": chart.colours,
@@ -83,15 +96,28 @@ def _jobs(review: Review, chart: Chart) -> dict[str, Any]:
         "delays": {
             index: [(printable(spent.words(cause)), spent.total(cause)) for cause in spent.causes]
             for index, name in enumerate(chart.jobs)
-            if (spent := review.delays.get(name))
+            if name in explained and (spent := review.delays_of(name))
         },
+        "product": {
+            index: printable(" × ".join(str(one) for one in (job.quantity, job.product) if one))
+            for index, job in enumerate(known)
+            if job.product
+        },
+        "routing": [routings[id(job.steps)][0] for job in known],
+        "steps": [
+            [printable(step_text(job, place)) for place in range(len(job.operations)) if job.steps]
+            for _, job in routings.values()
+        ],
+        "promised": {numbers[one.job]: one.before for one in promises},
     }
 
 
 def _bars(review: Review, chart: Chart) -> dict[str, Any]:
     """Describe the bars row after row, and from left to right in each."""
     bars = [bar for row in chart.rows for bar in row.bars]
-    place = {bar.row: index for index, bar in enumerate(bars) if bar.critical}
+    place = {bar.row: index for index, bar in enumerate(bars) if bar.critical or chart.old_places}
+    machines = ((group.factory, row.machine) for group in chart.groups for row in group.rows)
+    line = {machine: number for number, machine in enumerate(machines)}
     rows = (review.index.rows[bar.row] for bar in bars if review.instance.features)
     return {
         "left": [bar.left for bar in bars],
@@ -111,6 +137,8 @@ def _bars(review: Review, chart: Chart) -> dict[str, Any]:
             for index, bar in enumerate(bars)
             if (change := bar.changeover)
         },
+        "begun": [index for index, bar in enumerate(bars) if bar.has_begun],
+        "moved": {place[old.row]: (line[old[1:3]], *old[3:]) for old in chart.old_places},
         "backwards": [index for index, bar in enumerate(bars) if bar.backwards],
         "lane": {index: (bar.lane, bar.lanes) for index, bar in enumerate(bars) if bar.lanes > 1},
         "faults": {

@@ -97,11 +97,16 @@ class Review:
         job = max(ranks, key=ranks.__getitem__, default=None)
         return None if job is None else index.jobs[job]
 
+    def delays_of(self, job: Label) -> Delays | None:
+        """Say where a late job's time went. Only a valid schedule can tell."""
+        if job in self._delays and self._delays[job] is None:
+            self._delays[job] = delays(self.index, job)
+        return self._delays.get(job)
+
     @cached_property
-    def delays(self) -> dict[Label, Delays]:
-        """This says where the time of each late job went. Only a valid schedule can tell."""
+    def _delays(self) -> dict[Label, Delays | None]:
         late = self.late_jobs if self.report is not None and self.report.valid else ()
-        return {one.job: delays(self.index, one.job) for one in late}
+        return dict.fromkeys(one.job for one in late)
 
     @property
     def is_plain(self) -> bool:
@@ -125,6 +130,11 @@ class Review:
     @property
     def has_due_dates(self) -> bool:
         return any(job.due is not None for job in self.instance.jobs)
+
+    @cached_property
+    def noun(self) -> str:
+        """A planner's workbook has orders for products, where other instances have jobs."""
+        return "order" if any(job.product for job in self.instance.jobs) else "job"
 
     @property
     def title(self) -> str:

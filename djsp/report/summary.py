@@ -116,4 +116,4 @@ def _late(review: Review) -> list[Fact]:
         return []
     late = review.late_jobs
     worst = f"by up to {length(late[0].lateness, review.instance.clock)}" if late else ""
-    return [Fact("Late jobs", f"{len(late):,}", worst, "bad" if late else "good")]
+    return [Fact(f"Late {review.noun}s", f"{len(late):,}", worst, "bad" if late else "good")]

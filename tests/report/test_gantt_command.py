@@ -29,7 +29,9 @@ def test_the_page_has_the_figures_utilisation_and_late_jobs(cli, files):
     assert (outcome.status, outcome.err) == (0, "")
     assert "makespan 9, lower bound 7" in outcome.out
     assert "North · mean 41% saw 56% mill 67% paint 0% South · idle" in words()
-    assert "Job Due Complete Late by Mostly waited for B-2 8 9 1 queues, longest at saw" in words()
+    assert (
+        "Order Promised Due Late by Mostly waited for B-2 9 8 1 queues, longest at saw" in words()
+    )
 
 
 def test_a_files_claim_is_quoted_and_not_taken_for_a_proof(cli, files):

@@ -65,7 +65,7 @@ def late_for(start, end, ahead=0, closed=(), changeover=0, step_release=0, **ter
     saw = Machine("saw", calendar="own", changeovers={("K", "J"): changeover})
     shop = Instance(jobs, machines=[saw], calendars={"own": Calendar(closed=closed)})
     rows = [("J", 0, 0, "saw", start, end), ("K", 0, 0, "saw", 0, ahead)]
-    return review(Schedule([ScheduledOperation(*row) for row in rows]), shop).delays["J"].main
+    return review(Schedule([ScheduledOperation(*row) for row in rows]), shop).delays_of("J").main
 
 
 @pytest.mark.parametrize(
@@ -92,7 +92,7 @@ def test_the_causes_add_up_and_a_plan_without_needless_waiting_holds_nothing_bac
     shop, objective = real_shop_case(seed, jobs=6, route=3, unit=[1, 0.1, 0.25][seed % 3])
     reviewed = review(dispatched(shop, objective))
     for late in reviewed.late_jobs:
-        spent, job = reviewed.delays[late.job], reviewed.index.jobs[late.job]
+        spent, job = reviewed.delays_of(late.job), reviewed.index.jobs[late.job]
         assert sum(map(spent.total, spent.causes)) == pytest.approx(late.completion - job.release)
         assert "held back" not in spent.causes
     index = reviewed.index

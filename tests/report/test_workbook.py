@@ -104,7 +104,7 @@ def test_an_invalid_schedule_promises_nothing_without_saying_so(written):
 
 
 def test_what_is_too_large_is_left_out_with_a_note(written, monkeypatch):
-    monkeypatch.setattr(import_module("djsp.report.workbook.sheets"), "MOST_OPERATIONS", 4)
+    monkeypatch.setattr(import_module("djsp.report.workbook.work_lists"), "MOST_OPERATIONS", 4)
     monkeypatch.setattr(import_module("djsp.report.workbook.sheets"), "MOST_ROWS", 5)
     book = written(workshop())
     assert "past 4 operations" in rows(book["Work lists"])[-1][0]

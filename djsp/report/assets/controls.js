@@ -1,6 +1,15 @@
 // Connects the buttons, lists and pointer to the chart, and draws it for the first time.
 "use strict";
 
+const BUTTON_OF_KEY = {
+  "+": "zoom-in",
+  "=": "zoom-in",
+  "-": "zoom-out",
+  "−": "zoom-out",
+  ArrowLeft: "earlier",
+  ArrowRight: "later",
+};
+
 function linkViolations() {
   const barsAtFault = schedule.violations.map(() => []);
   for (const [bar, faults] of Object.entries(bars.faults)) {
@@ -20,8 +29,8 @@ function linkViolations() {
   });
 }
 
-function linkLateJobs() {
-  document.querySelectorAll("#late td:first-child").forEach((cell) => {
+function linkJobs() {
+  document.querySelectorAll(".jobs td:first-child").forEach((cell) => {
     const name = cell.textContent;
     const show = () => followByName(jobs.name.indexOf(name), { move: true });
     cell.replaceChildren(element("button", name, show));
@@ -90,7 +99,14 @@ function listenToTools() {
   for (const [id, action] of Object.entries(clicks)) byId(id).addEventListener("click", action);
   byId("find").addEventListener("input", () => find(false));
   byId("find").addEventListener("keydown", (event) => event.key === "Enter" && find(true));
-  addEventListener("keydown", (event) => event.key === "Escape" && clearAndLetGo());
+  addEventListener("keydown", (event) => {
+    if (event.key === "Escape") clearAndLetGo();
+    // The browser has its own use for the other keys in a field, and with a modifier.
+    const isTaken = event.ctrlKey || event.metaKey || event.altKey || event.target.matches?.("#find, select");
+    if (isTaken || !Object.hasOwn(BUTTON_OF_KEY, event.key)) return;
+    event.preventDefault();
+    clicks[BUTTON_OF_KEY[event.key]]();
+  });
 }
 
 function showKey() {
@@ -103,7 +119,11 @@ function showKey() {
     makespan: schedule.makespan !== null,
     late: lateEnds.size,
     instant: bars.left.some((_, bar) => isInstant(bar)),
-    closed: schedule.calendars.length,
+    closed: schedule.hasClosedTime,
+    begun: begun.size,
+    moved: any(bars.moved),
+    down: rows.some((row) => row.breakdowns.length),
+    held: rows.some((row) => row.held.length),
     pause: any(bars.paused),
     changeover: any(bars.changeover),
     due: factories.some((factory) => factory.dues.length),
@@ -116,7 +136,7 @@ showKey();
 byId("utilisation")?.style.setProperty("--label", `${Math.min(labelWidth * 1.1 + 2, 220)}px`);
 offerParts();
 linkViolations();
-linkLateJobs();
+linkJobs();
 draw();
 keepFitted(gantt, draw);
 listenToPointer();

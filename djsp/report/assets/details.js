@@ -33,6 +33,14 @@ function nearestDue(dues, time, reach) {
 
 const placeText = (row) => `Factory ${factories[row.factory].name}, machine ${row.machine}`;
 
+const jobText = (job) => `${schedule.noun === "job" ? "Job" : "Order"} ${jobs.name[job]}`;
+
+// An operation as its routing has it, such as "20 Turning", or else its place in the route.
+function stepName(bar) {
+  const place = bars.operation[bar];
+  return jobs.steps[jobs.routing[bars.job[bar]]]?.[place] ?? place;
+}
+
 const percentText = (share) => `${Math.round(100 * share)}%`;
 
 function dueText(job) {
@@ -58,13 +66,17 @@ function barDetails(bar) {
   const faults = bars.faults[bar]?.slice(0, 4).map((fault) => schedule.violations[fault].message);
   const pauses = paused ? ` and pauses for ${lengthText(paused)}` : "";
   return [
-    `Job ${jobs.name[job]}, operation ${bars.operation[bar]}`,
+    `${jobText(job)}, ${schedule.stepWord} ${stepName(bar)}`,
+    jobs.product[job],
     placeText(rows[rowOf[bar]]),
     `${spanText(start, end)}, takes ${lengthText(difference(end, start + paused))}${pauses}`,
+    begun.has(bar) && (bars.right[bar] > schedule.now ? "Running" : "Done"),
+    bar in bars.moved && movedText(bar),
     bar in bars.changeover && changeoverText(bar),
-    bar in bars.wait && `Then the job waits ${lengthText(bars.wait[bar])}`,
+    bar in bars.wait && `Then the ${schedule.noun} waits ${lengthText(bars.wait[bar])}`,
     bars.operation[bar] === 0 && partsText(job),
     dueText(job),
+    job in jobs.promised && promiseText(job),
     critical.has(bar) && `On the critical${schedule.pathName}`,
     ...(faults?.length === 0 ? ["Has a violation that is not listed"] : (faults ?? [])),
   ];
@@ -77,16 +89,17 @@ function rowDetails(row, time) {
   const busy = `Busy for ${percentText(row.utilisation)} of ${calendar ? "its working time" : "the makespan"}`;
   return [
     placeText(row),
-    closes <= time && `Closed ${lasts}`,
+    stoppageText(row, time) || (closes <= time && `Closed ${lasts}`),
     busy + (row.changeovers ? `, and changing over for ${percentText(row.changeovers)}` : ""),
   ];
 }
 
 function describe(event) {
   const { row, time, bar, changeover, due } = pointedAt(event);
-  if (due !== undefined) return [`Job ${jobs.name[due]}`, dueText(due)];
-  if (bar !== undefined) return barDetails(bar);
+  if (due !== undefined) return [jobText(due), dueText(due)];
+  if (bar !== undefined) return [...barDetails(bar), stoppageText(row, time)];
   if (changeover === undefined) return row && rowDetails(row, time);
-  const prepared = `job ${jobs.name[bars.job[changeover]]}, operation ${bars.operation[changeover]}`;
-  return [changeoverText(changeover), placeText(row), `Before ${prepared}`];
+  const prepared = `${jobs.name[bars.job[changeover]]}, ${schedule.stepWord} ${stepName(changeover)}`;
+  const times = spanText(...bars.changeover[changeover]);
+  return [changeoverText(changeover), placeText(row), times, `Before ${schedule.noun} ${prepared}`];
 }

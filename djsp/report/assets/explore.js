@@ -32,9 +32,12 @@ function reveal(chosen, context) {
   const top = chosen.reduce((least, bar) => Math.min(least, rows[rowOf[bar]].y ?? least), row.y);
   const end = chosen.reduce((most, bar) => Math.max(most, rows[rowOf[bar]].y ?? most), row.y);
   const onScreen = (y) => gantt.getBoundingClientRect().top + y * view.frame.row;
-  const covered = byId("controls").offsetHeight;
+  const controls = byId("controls");
+  const covered = getComputedStyle(controls).position === "sticky" ? controls.offsetHeight : 0;
   if (onScreen(top) < covered || onScreen(end + 1) > innerHeight) {
-    scrollBy(0, onScreen(top - 1) - covered);
+    // Where they do not all fit, the first bar is the one to see.
+    const fits = (end + 2 - top) * view.frame.row <= innerHeight - covered;
+    scrollBy(0, onScreen((fits ? top : row.y) - 1) - covered);
   }
 }
 
@@ -47,14 +50,16 @@ function routeOf(job) {
 }
 
 function jobSummary(job, route) {
-  if (!route.length) return `Job ${jobs.name[job]} has no operation in this schedule.`;
+  if (!route.length) return `${jobText(job)} has no operation in this schedule.`;
   const places = new Set(route.map((bar) => factories[rows[rowOf[bar]].factory].title));
   const sentences = [
-    `Job ${jobs.name[job]}`,
+    jobText(job),
+    jobs.product[job],
     [...places].join(" and "),
     `${route.length} operation${route.length === 1 ? "" : "s"}`,
     job in jobs.release && `Released ${momentText(jobs.release[job])}`,
-    jobs.complete[job] !== null && `Complete at ${momentText(jobs.complete[job])}`,
+    jobs.complete[job] !== null && `Promised ${momentText(jobs.complete[job])}`,
+    job in jobs.promised && promiseText(job),
     dueText(job),
     partsText(job),
   ];
@@ -67,7 +72,7 @@ function delaysText(job) {
 }
 
 function routeStep(bar) {
-  const place = `${bars.operation[bar]}: machine ${rows[rowOf[bar]].label}`;
+  const place = `${stepName(bar)}: machine ${rows[rowOf[bar]].label}`;
   const step = document.createElement("li");
   step.append(element("button", `${place}\n${spanText(...startAndEnd(bar))}`, () => reveal([bar], 3)));
   return step;
@@ -122,6 +127,7 @@ function find(takeFirst) {
     matches.find((match) => jobs.name[match].toLowerCase() === wanted) ??
     (takeFirst || matches.length === 1 ? matches[0] : undefined);
   if (job !== undefined) return follow(job, { move: true });
-  if (!matches.length) return letGo(`No job has “${typed.trim()}” in its name.`);
-  return letGo(`${numberText(matches.length)} jobs match. Type on, or press Enter for the first.`);
+  if (!matches.length) return letGo(`No ${schedule.noun} has “${typed.trim()}” in its name.`);
+  const several = `${numberText(matches.length)} ${schedule.noun}s`;
+  return letGo(`${several} match. Type on, or press Enter for the first.`);
 }

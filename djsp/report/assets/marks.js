@@ -14,10 +14,10 @@ function criticalOutline(among, frame) {
   return path(barBoxes(chosen, frame, { joined }), { class: "critical", ...stroke(colours.ink, 2) });
 }
 
-function faultOutline(among, frame) {
+function faultOutline(among, frame, opacity) {
   const boxes = barBoxes(marked(among, (bar) => bar in bars.faults), frame);
   const style = { ...stroke(colours.fault, 2.5), fill: "rgba(255,225,230,0.7)" };
-  return path(boxes, { class: "faults", ...style });
+  return path(boxes, { class: opacity < 1 ? "other-faults" : "faults", opacity, ...style });
 }
 
 // A symbol at each bar's right end, at its `level`: "top" or "middle".

@@ -74,9 +74,13 @@ function timeTicks([from, to], pixels) {
   const widest = Math.max(90, textWidth(numberText(Math.round(to)), 12) + 30);
   if (!clock) return numberTicks(from, to, Math.max(3, Math.round(pixels / widest)));
   const least = ((to - from) * clock.unit * 100) / pixels;
-  const step = clock.steps.find((seconds) => seconds >= least) ?? least;
+  const roomy = clock.steps.find((seconds) => seconds >= least) ?? least;
+  // On a narrow screen that step may have no two times in view. A finer one is then thinned out.
+  const finer = clock.steps.filter((seconds) => seconds < least).reverse();
+  const step = [roomy, ...finer].find((seconds) => roundTimes(from, to, seconds).length > 1) ?? roomy;
+  const times = roundTimes(from, to, step).filter((_, tick) => tick % Math.ceil(least / step) === 0);
   let previous;
-  return roundTimes(from, to, step).map((at) => {
+  return times.map((at) => {
     const { day, year, hour } = calendar(at);
     const [fine, coarse] = step < DAY ? [hour, `${day} ${year}`] : [day, year];
     const lines = coarse === previous ? [fine] : [fine, coarse];

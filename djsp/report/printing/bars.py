@@ -19,7 +19,7 @@ from .figures import size_in_points
 from .lettering import Lettering
 
 MOST_BARS = 20_000
-_BAR_HEIGHT = 0.8
+BAR_HEIGHT = 0.8
 _SLICES = 300
 
 Placed = Sequence[tuple[int, Bar]]
@@ -120,7 +120,7 @@ def mark_late(ax: Axes, bars: Placed, late: set[int]) -> list[Artist]:
     ends: dict[int, tuple[float, float]] = {}
     for y, bar in bars:
         if bar.job in late:
-            point = bar.right, y - _BAR_HEIGHT / 2
+            point = bar.right, y - BAR_HEIGHT / 2
             ends[bar.job] = max(ends.get(bar.job, point), point)
     return _markers(ax, list(ends.values()), "late job ends", "v", 6, FAULT)
 
@@ -150,8 +150,8 @@ def thin_time(ax: Axes, chart: Chart) -> float:
 
 
 def box_of(y: int, bar: Bar, name: str = "") -> Box:
-    height = _BAR_HEIGHT / bar.lanes
-    return Box(bar.left, bar.right, y - _BAR_HEIGHT / 2 + (bar.lane + 0.5) * height, height, name)
+    height = BAR_HEIGHT / bar.lanes
+    return Box(bar.left, bar.right, y - BAR_HEIGHT / 2 + (bar.lane + 0.5) * height, height, name)
 
 
 def corners(box: Box) -> list[tuple[float, float]]:

@@ -7,6 +7,8 @@ from textwrap import fill
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
+from ...validation.wording import listing
+from ..changes import machine_news, promises_title, slip_text
 from ..colours import FAULT, INK
 from ..review import Review
 from ..summary import caption
@@ -57,7 +59,16 @@ def footnotes(reviewed: Review) -> list[str]:
     listed = [shorten(violation, 300) for violation in reviewed.violations[:_LISTED_VIOLATIONS]]
     more = len(reviewed.violations) - len(listed)
     rest = [f"And {more:,} more: see the .html page, or djsp validate."] if more else []
-    return [*reviewed.notes, *listed, *rest]
+    return [*_changes(reviewed), *reviewed.notes, *listed, *rest]
+
+
+def _changes(reviewed: Review) -> list[str]:
+    news = [shorten(text, 300) for text in machine_news(reviewed)[:_LISTED_VIOLATIONS]]
+    if (replan := reviewed.replan) is None:
+        return news
+    clock = reviewed.instance.clock
+    slips = [f"{shorten(one.job, 40)} {slip_text(one, clock)}" for one in replan.promises]
+    return [": ".join(filter(None, [promises_title(replan), listing(slips)])) + ".", *news]
 
 
 def write_footnotes(ax: Axes, notes: list[str], lettering: Lettering, room: float) -> None:

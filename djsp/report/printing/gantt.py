@@ -16,7 +16,7 @@ from ..review import Review, review
 from ..summary import caption, path_name
 from ..time_axis import axis_title, clock_axis
 from ..wording import number, shorten, width
-from . import bars, shop_marks
+from . import bars, changes, shop_marks
 from .captions import footnotes, write_footnotes, write_title_and_key
 from .clock_ticks import show_clock
 from .figures import file_content, new_axes, offscreen_axes, quiet_frame, size_in_points
@@ -78,7 +78,7 @@ def _draw(ax: Axes, reviewed: Review, chart: Chart, critical_path: bool) -> None
     notes = footnotes(reviewed)
     names = [*(group.heading for group in lines.headings.values()), *(r.label for r in chart.rows)]
     names += [*caption(reviewed), path_name(reviewed), *notes, *(() if shaded else chart.job_names)]
-    lettering = Lettering(names)
+    lettering = Lettering([*names, *(str(one.job) for row in chart.rows for one in row.held)])
     _time_axis(ax, reviewed, chart)
 
     key: list[Artist] = []
@@ -91,6 +91,10 @@ def _draw(ax: Axes, reviewed: Review, chart: Chart, critical_path: bool) -> None
         key += shop_marks.draw_changeovers(ax, placed)
         key += shop_marks.draw_pauses(ax, chart, placed)
     key += shop_marks.shade_closed(ax, chart, rows)
+    key += changes.hatch_stoppages(ax, rows, lettering)
+    if reviewed.now is not None and not shaded:
+        key += changes.mark_begun(ax, placed, reviewed.now)
+        key += changes.trace_moves(ax, chart, rows, placed)
     if critical_path:
         key += bars.outline_critical(ax, placed, lettering(path_name(reviewed)))
         key += shop_marks.link_critical(ax, chart, placed)

@@ -1,9 +1,11 @@
-"""Write a plan's workbook: the orders, the schedule itself, work lists and the load."""
+"""Write a plan's workbook: what changed, the orders, the schedule, work lists and the load."""
 
 from ...formats.schedules.plan_workbook import (
     AS_WRITTEN,
+    CHANGES,
     LATE_JOBS,
     LOAD,
+    MOVES,
     ORDERS,
     SUMMARY,
     WORK_LISTS,
@@ -15,7 +17,8 @@ from ...model.collecting import collector_paused
 from ..chart import lay_out
 from ..review import review
 from .look import Look, Sheet
-from .sheets import late_jobs, load, orders, work_lists
+from .sheets import changes, late_jobs, load, moves, orders
+from .work_lists import work_lists
 
 _EDITABLE = Look(
     hints={"pinned": "Type yes, and djsp replan leaves this operation where it is."},
@@ -28,10 +31,13 @@ def plan_workbook(value: Result | Schedule) -> bytes:
     reviewed = review(value, traced=False)
     chart = lay_out(reviewed)
     schedule = factory_sheets(value)
+    replan = reviewed.replan
     sheets = {
+        **({CHANGES.title: changes(reviewed, replan)} if replan else {}),
         ORDERS.title: orders(reviewed),
         **{title: Sheet(rows, _EDITABLE) for title, rows in schedule.items()},
         WORK_LISTS.title: work_lists(reviewed, chart),
+        **({MOVES.title: moves(reviewed, replan)} if replan else {}),
         LOAD.title: load(reviewed, chart),
         LATE_JOBS.title: late_jobs(reviewed),
         SUMMARY.title: Sheet(summary_rows(value), Look(filters=False)),

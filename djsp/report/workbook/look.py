@@ -8,12 +8,17 @@ from textwrap import wrap
 from typing import Any, NamedTuple
 
 from ...formats.tables.output import TO_THE_SECOND, Rows, Style, Value
-from ...model import Label
+from ..cells import Columns, Times, filled
 from ..colours import BAND, BUSY, FAULT, MUTED
+from ..markup import printable
 from ..wording import width
 
+PLAIN = "General"
+DATE = "ddd yyyy-mm-dd"
+_DECIMALS = '[=0]0;[<0.01]"<0.01";#,##0.00'  # What is a minute late must not look on time.
+
 _MOST_BREAKS = 1023  # Excel takes no more on a sheet.
-_WIDEST, _PADDING = 32, 2  # In digits.
+_WIDEST, _BY_HAND, _PADDING = 32, 11, 2  # In digits.
 _LINE, _HIGHEST = 15, 409  # In points.
 _A4 = 9  # Excel's number for that paper.
 
@@ -32,9 +37,11 @@ class Look:
     pages: Sequence[int] = ()
     """These are the rows that begin a printed page, where the header is row 0."""
     hidden: Sequence[str] = ()
+    blank: Sequence[str] = ()
+    """These columns have room for a date in handwriting."""
     filters: bool = True
     note: str = ""
-    """This stands below the table."""
+    """These lines stand below the table."""
 
 
 class Sheet(NamedTuple):
@@ -42,13 +49,9 @@ class Sheet(NamedTuple):
     look: Look
 
     @classmethod
-    def of(cls, columns: Mapping[str, Sequence[Value]], look: Look, *kept: str) -> "Sheet":
+    def of(cls, columns: Columns, look: Look, *kept: str) -> "Sheet":
         """An empty column is left out, unless it is named in `kept`."""
-        shown = {
-            name: cells
-            for name, cells in columns.items()
-            if name in kept or any(cell is not None for cell in cells)
-        }
+        shown = filled(columns, *kept)
         return cls([tuple(shown), *zip(*shown.values(), strict=True)], look)
 
     def dress(self, workbook: Any, sheet: Any) -> list[Style]:
@@ -56,7 +59,8 @@ class Sheet(NamedTuple):
         look, names = self.look, list(map(str, self.rows[0]))
         formats = list(map(look.formats.get, names))
         columns = [set(cells[1:]) - {None} for cells in zip(*self.rows, strict=True)]
-        widths = list(map(_width, names, columns, formats))
+        needed = zip(names, map(_width, names, columns, formats), strict=True)
+        widths = [_BY_HAND if name in look.blank else room for name, room in needed]
         for place, (name, room) in enumerate(zip(names, widths, strict=True)):
             sheet.set_column(place, place, room + _PADDING, None, {"hidden": name in look.hidden})
         shown = {n: room for n, room in zip(names, widths, strict=True) if n not in look.hidden}
@@ -64,9 +68,9 @@ class Sheet(NamedTuple):
         self._set_heights(sheet, shown)
         if len(self.rows) > 1:
             self._mark_columns(workbook, sheet)
-        if look.note:
-            muted = workbook.add_format({"italic": True, "font_color": MUTED})
-            sheet.write_string(len(self.rows) + 1, 0, look.note, muted)
+        muted = workbook.add_format({"italic": True, "font_color": MUTED})
+        for row, line in enumerate(look.note.splitlines(), len(self.rows) + 1):
+            sheet.write_string(row, 0, printable(line), muted)
         return list(map(_style, columns, formats, widths))
 
     def _set_up_printing(self, sheet: Any, across: int) -> None:
@@ -109,9 +113,15 @@ class Sheet(NamedTuple):
                 sheet.data_validation(1, place, bottom, place, hint)
 
 
-def label(name: Label | None) -> str | None:
-    """A name is text even where it is a number, so that a column of names lines up."""
-    return None if name is None else str(name)
+def moment_formats(times: Times, *headers: str, date: str = DATE) -> dict[str, str]:
+    if times.clock is None or times.clock.origin is None:
+        return dict.fromkeys(headers, PLAIN)
+    seconds = ":ss" if times.clock.unit == "seconds" else ""
+    return dict.fromkeys(headers, f"{date} hh:mm{seconds}")
+
+
+def length_formats(times: Times, *headers: str) -> dict[str, str]:
+    return dict.fromkeys(headers, _DECIMALS if times.clock else PLAIN)
 
 
 def _width(name: str, values: Collection[Value], number_format: str | None) -> int:
