@@ -6,6 +6,8 @@
     job_shop      our `hybrid` search for the paper's shop under the makespan
     general       our `hybrid` search for any shop and objective
 
+`lagrangian_bound` is no heuristic, but a lower bound that needs compiled loops too.
+
 The inner loops are *kernels*, which numba compiles: see `jit`. Where an array's comment says "By
 job", the job is its index.
 """

@@ -133,8 +133,9 @@ class ParallelDriver(Generic[Worker]):
             self.run_task(worker)
 
     def run_task(self, worker: Worker) -> None:
-        task = self._next_task()
-        self._finish_task(task, *self.strategy.run(task, worker))
+        if not self.search.do_side_work():
+            task = self._next_task()
+            self._finish_task(task, *self.strategy.run(task, worker))
 
     def run_round(self) -> None:
         """Run a task on every worker. Tasks begin and finish in order, so that runs repeat."""

@@ -65,6 +65,10 @@ class Search:
         """For the user's eyes while the search runs."""
         self.warnings: list[str] = []
         """What must be said about the result."""
+        self.side_work: Iterator[None] | None = None
+        """Short slices of work that the workers do in between their own."""
+        self._side_seconds = 0.0
+        self._side_lock = threading.Lock()
         self._began = time.monotonic() if began is None else began
         self._paused_at: float | None = None
         self._chargeable = 0.0
@@ -133,6 +137,27 @@ class Search:
             if bound > self.bound and not self.doubts_solvers:
                 self.bound = int(bound)
                 self._record()
+
+    def do_side_work(self) -> bool:
+        """Do a slice of it, unless another thread does, or it has had half of the workers' time."""
+        if self._side_seconds > self.workers * self.elapsed / 2 or self.side_work is None:
+            return False
+        if not self._side_lock.acquire(blocking=False):
+            return False
+        try:
+            began = self.elapsed
+            if self.over or self.side_work is None or next(self.side_work, True):
+                self.side_work = None
+            self._side_seconds += self.elapsed - began
+            return True
+        finally:
+            self._side_lock.release()
+
+    def finish_side_work(self) -> None:
+        """Do all that is left of it on this thread, while no other is at work."""
+        work, self.side_work = self.side_work or iter(()), None
+        while not (self.over or next(work, True)):
+            pass
 
     @contextmanager
     def keeping(self, share: float) -> Iterator[None]:

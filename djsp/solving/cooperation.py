@@ -69,6 +69,8 @@ def _share_workers(search: Search, hybrid: LocalSearch, prover: Prover) -> None:
     def work(worker: object) -> None:
         searched, began = 0.0, search.elapsed
         while not search.over:
+            if search.do_side_work():
+                continue
             starved = searched < _least_search(search.elapsed - began)
             if starved or hybrid.has_new_solution or not prover.step():
                 before = search.elapsed

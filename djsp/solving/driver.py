@@ -1,11 +1,13 @@
 """Our three methods. Each is the same local search and the same prover, in other proportions."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from ..core.search import Search
 from ..exact.optimise import minimise_value
 from ..exact.prover import Prover, ProverBudget
 from ..exact.size import can_prove, check_size, is_small, worth_trying
+from ..heuristics import lagrangian_bound
 from ..model.support import JOB_SHOP
 from .cooperation import despite_failure, load_cp_sat, search_and_prove
 from .heuristics import local_search, start_in_one_order
@@ -23,6 +25,7 @@ _AUTO_HEAD_START_SECONDS, _MOST_EXACT_HEAD_START_SECONDS = (0.4, 5.0), 2.0
 # If no proof has come into reach within this share of the time limit, the search gets the rest.
 _AUTO_BOUND_SHARE, _EXACT_BOUND_SHARE = 0.2, 0.7
 _LONE_PROVER_SHARE, _SMALL_FACTORY_OPERATIONS = 0.45, 250
+_PRICES_SHARE = 0.1
 _AUTO_SECONDS_AN_ITERATION, _EXACT_SECONDS_AN_ITERATION = 0.0005, 0.01
 
 
@@ -38,6 +41,7 @@ def auto(search: Search, cluster: "Cluster | None" = None) -> None:
     """The local search, which lends the prover as many workers as pay."""
     with time_kept_for_preferences(search):
         _prove_if_small(search)
+        _bound_by_prices(search)
         start_in_one_order(search)
         if not search.over and worth_trying(search.problem, search.incumbent.value):
             search_and_prove(search, *_auto_shares(search), cluster)
@@ -53,6 +57,7 @@ def exact(search: Search, cluster: "Cluster | None" = None) -> None:
         check_size(search.problem, search.incumbent.value)
     with time_kept_for_preferences(search, wanted=_is_small(search)):
         _prove_if_small(search)
+        _bound_by_prices(search)
         start_in_one_order(search, _exact_shares(search)[0])
         if can_prove(search.problem, search.incumbent.value):
             search_and_prove(search, *_exact_shares(search), cluster)
@@ -88,7 +93,25 @@ def _prove_if_small(search: Search) -> None:
         Prover(search, budget).run()
 
 
+def _bound_by_prices(search: Search) -> None:
+    """Give the workers the Lagrangian bound as side work. A run that must repeat does it now."""
+    problem = search.problem
+    if search.over or not lagrangian_bound.SUPPORT.covers(problem.features, problem.objective):
+        return
+    with search.loading():
+        from ..heuristics.lagrangian_bound.driver import bounding
+
+    def guarded(slices: Iterator[None]) -> Iterator[None]:
+        with despite_failure(search):
+            yield from slices
+
+    search.side_work = guarded(bounding(search, _PRICES_SHARE))
+    if search.iterations is not None:
+        search.finish_side_work()
+
+
 def _minimise(search: Search) -> None:
+    search.finish_side_work()
     if not search.over:
         with despite_failure(search):
             load_cp_sat(search)

@@ -50,6 +50,21 @@ def tiny_real_shop(seed, *, under_way=False):
     return Case(shop, objective, state, best_rank(shop, objective, **state))
 
 
+@cache
+def crowded_real_shop(seed):
+    """A tiny shop under a sum, with due dates so early that its jobs must queue for them."""
+    draw, unit = random.Random(f"crowded {seed}"), UNITS[seed % len(UNITS)]
+    features = [name for name in FEATURES if draw.random() < 0.55]
+    if unit > 1000 and "shifts" in features:
+        features.remove("shifts")
+    sizes = SIZES[seed % len(SIZES)] | {"factories": 1 + (seed % 4 == 0)}
+    shop = random_real_shop(seed, features, unit=unit, **sizes)
+    sooner = [replace(job, due=job.due and job.due // (2 * unit) * unit) for job in shop.jobs]
+    shop, objective = replace(shop, jobs=sooner), "tardiness" if seed % 5 else "late-jobs"
+    state = _state(shop, unit, draw) if draw.random() < 0.4 else {}
+    return Case(shop, objective, state, best_rank(shop, objective, **state))
+
+
 def model_fault(case, workers=1):
     """How the model or the bound differs from brute force, if at all.
 
