@@ -22,7 +22,7 @@ def study_progress() -> Iterator[Callable[["StudyProgress"], None]]:
     with _bar() if on_terminal else _lines() as show:
 
         def update(progress: "StudyProgress") -> None:
-            if progress.run is None:  # No run has begun.
+            if progress.run is None and progress.stage == "runs":  # No run has begun.
                 WARNINGS.enforce()
                 if progress.done:
                     note(f"{progress.done:,} of {progress.total:,} runs were done before.")
@@ -34,7 +34,7 @@ def study_progress() -> Iterator[Callable[["StudyProgress"], None]]:
 def _words(progress: "StudyProgress") -> str:
     left = progress.seconds_left
     outlook = "starting" if left is None else f"about {timedelta(seconds=round(left))} left"
-    return f"{progress.done:,} of {progress.total:,} runs, {outlook}"
+    return f"{progress.done:,} of {progress.total:,} {progress.stage}, {outlook}"
 
 
 @contextmanager

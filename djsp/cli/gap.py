@@ -58,7 +58,8 @@ def gap(
             "--method",
             "-m",
             metavar="NAME",
-            help=f"{', '.join(METHODS)}. Default: mbga, or hybrid where mbga would refuse.",
+            help=f"{', '.join(METHODS)}, FILE.py:FUNCTION, or a command such as './solver "
+            "{instance} {output}'. Default: mbga, or hybrid where mbga would refuse.",
         ),
     ] = None,
     objective: ObjectiveOption = None,
@@ -93,6 +94,7 @@ def gap(
 ) -> None:
     """Measure how far a heuristic, or a schedule, lies above the optimum."""
     from ..evaluation import gap as evaluation
+    from ..evaluation.runs import function_name, resolve_method
     from ..study.cases import check_cases
 
     reporting.begin([*sources, schedule])
@@ -101,7 +103,13 @@ def gap(
         cases = _cases(sources, factories, reading)
         objective = common_objective(cases, objective)
         check_max_gap(max_gap, objective)
-        name = method or evaluation.default_method(cases, objective, bool(parameters))
+        how = resolve_method(
+            method or evaluation.default_method(cases, objective, bool(parameters))
+        )
+        ours = how if isinstance(how, str) else None
+        name = how if isinstance(how, str) else function_name(how)
+        if parameters and ours is None:
+            raise InputError(f"--param is for djsp's own methods, and {name} is none of them.")
         options: dict[str, Any] = {
             "time_limit": time_limit,
             "iterations": iterations,
@@ -109,9 +117,10 @@ def gap(
             "workers": workers,
             "parameters": method_parameters(name, parameters),
         }
-        settings = Settings(method=name, **options)
+        settings = Settings(method=ours or "auto", **options)
         evaluation.check_options(settings, method, schedule is not None, runs, exact_time_limit)
-        check_cases([(shop.name, shop) for shop in cases], [] if schedule else [name], objective)
+        named = [(shop.name, shop) for shop in cases]
+        check_cases(named, [ours] if ours and not schedule else [], objective)
         for shop in cases:
             Tolerance(shop, tolerance)
         given = None if schedule is None else _load(schedule, cases, reading)
@@ -120,13 +129,14 @@ def gap(
         reporting.publish(_SUITE, [Verdict.of_error(" ".join(sources), failure)], as_json=True)
         raise
     options |= {"runs": runs, "exact_time_limit": exact_time_limit, "tolerance": tolerance}
-    options |= {"method": name} if schedule is None else {"schedule": given}
+    options |= {"method": how} if schedule is None else {"schedule": given}
     compare = partial(evaluation.gap, objective=objective, **options, **vars(proving))
     limits = {"max-gap": max_gap, "max-difference": max_difference}
     if sys.stderr is not None and sys.stderr.isatty():
         first = "" if schedule else f"{count(runs, 'run')} of {name}, then "
         note(f"For each case: {first}up to {exact_time_limit:g} s to prove the optimum.")
-    _Session(compare, objective, schedule, limits, reporting, as_json, proving.is_long).run(cases)
+    session = _Session(compare, objective, schedule, limits, reporting, as_json, proving.is_long)
+    session.run(cases, "schedule" if schedule else name)
 
 
 def _cases(sources: Sequence[str], factories: list[str] | None, reading: Reading) -> list[Instance]:
@@ -151,7 +161,7 @@ def _load(path: str, cases: Sequence[Instance], reading: Reading) -> object:
 
 
 class _Session:
-    """Prints each case as it ends, and whatever stops the rest, reports those that did."""
+    """This prints each case as it ends, and reports the finished ones whatever stops the rest."""
 
     def __init__(
         self,
@@ -170,12 +180,12 @@ class _Session:
         self.documents: list[dict[str, Any]] = []
         self.comparisons: list[Comparison] = []
 
-    def run(self, cases: Sequence[Instance]) -> None:
+    def run(self, cases: Sequence[Instance], method: str) -> None:
         stopped = False
         with Interrupts() as interrupts:
             try:
                 for instance in cases:
-                    self._run_case(instance)
+                    self._run_case(instance, method)
             except KeyboardInterrupt:
                 stopped = True
             finally:
@@ -187,7 +197,7 @@ class _Session:
             raise Exit(128 + (interrupts.received or signal.SIGINT))
         raise Exit(exit_status(self.verdicts))
 
-    def _run_case(self, instance: Instance) -> None:
+    def _run_case(self, instance: Instance, method: str) -> None:
         from ..evaluation.gap import GapInterrupted
 
         began, mark = time.monotonic(), WARNINGS.mark()
@@ -195,7 +205,7 @@ class _Session:
             with live_line(self.objective, None, self.logged) as progress:
                 comparison = self.compare(instance, progress=progress)
         except InvalidScheduleError as invalid:
-            self._add_invalid(instance, invalid)
+            self._add_invalid(instance, method, invalid)
         except GapInterrupted as interruption:
             self._add(interruption.comparison, time.monotonic() - began, WARNINGS.objection(mark))
             raise
@@ -218,15 +228,16 @@ class _Session:
         judged = {"passed": passed, "failure": findings[0].message if findings else None}
         self._record(verdict, comparison.to_dict() | judged, lines)
 
-    def _add_invalid(self, instance: Instance, invalid: InvalidScheduleError) -> None:
+    def _add_invalid(self, instance: Instance, method: str, invalid: InvalidScheduleError) -> None:
         report = invalid.report
         unlisted = report.violation_count - len(report.violations)
-        failure = f"the schedule is invalid, with {count(report.violation_count, 'violation')}."
+        subject = "the schedule" if self.schedule else invalid.subject
+        failure = f"{subject} is invalid, with {count(report.violation_count, 'violation')}."
         verdict = Verdict(title(instance), findings_of(report), self.schedule, unlisted=unlisted)
         document = {
             "instance": instance.name,
             "factories": len(instance.factories),
-            "method": "schedule",
+            "method": method,
             "makespans": [],
             "optimum": None,
             "lower_bound": report.lower_bound,

@@ -34,7 +34,7 @@ from ..solving.run import ProgressCallback, check_places, solve_encoded
 from ..solving.settings import Settings
 from ..validation import Comparison
 from ..validation.rules import with_machines_named
-from .runs import Heuristic, Run, function_name, function_run, given_run, solver_run
+from .runs import Heuristic, Run, function_name, function_run, given_run, resolve_method, solver_run
 from .schedule import as_instance
 
 DEFAULT_EXACT_TIME_LIMIT = 60.0
@@ -73,12 +73,14 @@ def gap(
     """Compare `runs` runs of `method`, or one `schedule`, with the optimum of `objective`.
 
     The default method is mbga, or hybrid for a shop or an objective that mbga does not take.
-    `method` may be your own function. It gets the instance, and by name any of `seed`,
-    `time_limit`, `iterations`, `workers` and `objective` that it takes, and returns whatever
-    `validate` takes. An invalid schedule raises `InvalidScheduleError`. Ctrl-C raises
-    `GapInterrupted`, once there is a run to report. `proof` and `scheduler` are as in `solve`.
+    `method` may be a command line, "FILE.py:FUNCTION" or your own function. A function gets the
+    instance, and by name any of `seed`, `time_limit`, `iterations`, `workers` and `objective` that
+    it takes, and returns whatever `validate` takes. An invalid schedule raises
+    `InvalidScheduleError`. Ctrl-C raises `GapInterrupted`, once there is a run to report. `proof`
+    and `scheduler` are as in `solve`.
     """
     shop = as_instance(instance, factories)
+    method = None if method is None else resolve_method(method)
     objective = shop.choose_objective(objective)
     default = default_method([shop], objective, parameters is not None)
     settings = Settings(
@@ -132,11 +134,15 @@ def check_options(
         raise InputError("a given schedule takes the place of a method's runs. Give only one.")
     if callable(method) and settings.parameters is not None:
         raise InputError("parameters are for built-in methods. Bind yours with functools.partial.")
-    if not (isinstance(exact_time_limit, Real) and 0 <= exact_time_limit < math.inf):
-        raise InputError(
-            f"the exact time limit is {exact_time_limit!r}. Give a number of seconds, 0 or more."
-        )
+    check_exact_time_limit(exact_time_limit)
     replace(settings, seed=settings.seed + runs - 1)  # The last run's seed must be in range too.
+
+
+def check_exact_time_limit(seconds: float) -> None:
+    if not (isinstance(seconds, Real) and 0 <= seconds < math.inf):
+        raise InputError(
+            f"the exact time limit is {seconds!r}. Give a number of seconds, 0 or more."
+        )
 
 
 class _Solver:

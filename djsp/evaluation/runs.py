@@ -1,9 +1,13 @@
 """Make the runs that `gap` compares: a method's, a function's, or one given schedule."""
 
 import inspect
+import random
+import re
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from ..model import InputError, Instance, Objective, Result, Schedule, Time
 from ..solving.settings import Settings
@@ -12,6 +16,8 @@ from ..validation.objectives import objective_values
 from ..validation.rules import inspect as inspect_schedule
 from ..validation.tolerance import Tolerance
 from ..validation.validator import compacted
+from .command import Command, is_command
+from .file_function import FileFunction
 from .schedule import validate
 
 Heuristic = Callable[..., Any]
@@ -24,6 +30,28 @@ class Run(NamedTuple):
     schedule: Schedule
     schedule_value: Time
     lower_bound: Time | None = None
+
+
+def resolve_method(method: str | Heuristic) -> str | Heuristic:
+    """Turn FILE.py:FUNCTION or a command line into a function. A method's name stays as it is."""
+    if not isinstance(method, str):
+        return method
+    if is_command(method):
+        return Command(method)
+    if named := re.fullmatch(r"(.+\.py):(\w+)", method):
+        return FileFunction(named[1], named[2])
+    if ".py" in method or " " in method.strip() or "/" in method:
+        raise InputError(
+            f"method {method!r} is unknown. Give a function as FILE.py:FUNCTION, or a command with "
+            "{instance} in the place of the instance's file."
+        )
+    return method
+
+
+def seed_generators(seed: int) -> None:
+    """Seed the generators that a user's function is likely to draw from."""
+    random.seed(seed)
+    np.random.seed(seed % 2**32)
 
 
 def stated_value(
@@ -64,6 +92,8 @@ def function_run(
 ) -> Run:
     name, offered = function_name(function), offered_keywords(settings, objective)
     keywords = {key: offered[key] for key in taken_keywords(name, function, offered)}
+    if isinstance(function, FileFunction):  # A function from Python has a caller who can do so.
+        seed_generators(settings.seed)
     answer = function(instance, **keywords)
     subject = f"what {name} returned for seed {settings.seed}"
     if answer is None:

@@ -1,12 +1,15 @@
 """Run benchmark studies into a folder, and report on them."""
 
 from .folder import read_study
+from .published import Published
 from .report import write_report
-from .results import Run, Study
+from .results import CaseProof, Run, Study
 from .running import StudyProgress, bench
 from .statistics import Summary, summarise
 
 __all__ = [
+    "CaseProof",
+    "Published",
     "Run",
     "Study",
     "StudyProgress",

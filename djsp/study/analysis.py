@@ -1,7 +1,9 @@
 """Work out the relative percentage deviations (RPD) of a study's runs from each reference."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Container, Iterable
+from dataclasses import replace
 from statistics import fmean
 from typing import Literal, NamedTuple, TypeAlias
 
@@ -9,15 +11,16 @@ from ..model import Time
 from ..model.objectives import OBJECTIVES
 from ..model.result import gap_percent
 from .cases import Case
-from .results import Run, Study
+from .results import CaseProof, Run, Study
 
-Reference: TypeAlias = Literal["best_compared", "best_known", "lower_bound", "optimum"]
+Reference: TypeAlias = Literal["best_compared", "best_known", "lower_bound", "optimum", "certified"]
 
 REFERENCES: dict[Reference, str] = {
     "best_compared": "the best of the methods compared",
     "best_known": "the best known value",
     "lower_bound": "the lower bound",
     "optimum": "the proven optimum",
+    "certified": "the certified optimum",
 }
 
 
@@ -27,6 +30,22 @@ class CaseResults(NamedTuple):
     case: Case
     references: dict[Reference, Time]
     runs: dict[str, list[Run]]
+    proof: CaseProof | None = None
+
+    def impossible_values(self) -> dict[str, Time]:
+        """Return the published values that lie below the proven bound, by method."""
+        bound = self.references.get("lower_bound", -math.inf)
+        rows = (run for runs in self.runs.values() for run in runs if run.status == "published")
+        return {
+            row.method: row.value for row in rows if row.value is not None and row.value < bound
+        }
+
+
+def solved_runs(study: Study) -> list[Run]:
+    """Return the runs that have a value. A published value stands for a run with each seed."""
+    published = (row for rows in study.published.values() for row in rows)
+    repeated = (replace(row, seed=seed) for row in published for seed in study.seeds or [0])
+    return [*(run for run in study.runs if run.value is not None), *repeated]
 
 
 def common_runs(study: Study) -> list[Run]:
@@ -35,7 +54,7 @@ def common_runs(study: Study) -> list[Run]:
     A mean over each method's own runs would reward failing on the hard cases. A method that
     solved nothing is left out, so that the others can still be compared.
     """
-    solved = [run for run in study.runs if run.value is not None]
+    solved = solved_runs(study)
     methods = len({run.method for run in solved})
     solvers = Counter((run.instance, run.factories, run.seed) for run in solved)
     return [run for run in solved if solvers[run.instance, run.factories, run.seed] == methods]
@@ -43,30 +62,39 @@ def common_runs(study: Study) -> list[Run]:
 
 def case_results(study: Study) -> list[CaseResults]:
     by_case: dict[tuple[str, int], list[Run]] = defaultdict(list)
-    for run in study.runs:
-        if run.value is not None:
-            by_case[run.instance, run.factories].append(run)
+    for run in solved_runs(study):
+        by_case[run.instance, run.factories].append(run)
     return [
         CaseResults(
             case,
-            _references(runs),
+            _references(runs, study.proofs.get(case)),
             {label: [run for run in runs if run.method == label] for label in study.methods},
+            study.proofs.get(case),
         )
         for case in study.cases
         if (runs := by_case[case.name, case.factories])
     ]
 
 
-def _references(runs: list[Run]) -> dict[Reference, Time]:
-    best = min(run.value for run in runs if run.value is not None)
+def _references(runs: list[Run], proof: CaseProof | None) -> dict[Reference, Time]:
+    """A published value is compared, but it has no schedule and so proves nothing."""
+    found: dict[Reference, Time] = {
+        "best_compared": min(run.value for run in runs if run.value is not None)
+    }
+    validated = [run.value for run in runs if run.value is not None and run.status != "published"]
+    known = [run.best_known for run in runs if run.best_known is not None]
     bounds = [bound for run in runs for bound in (run.lower_bound, run.best_known_bound)]
-    bound = max(bound for bound in bounds if bound is not None)
-    found: dict[Reference, Time] = {"best_compared": best, "lower_bound": bound}
-    records = [run.best_known for run in runs if run.best_known is not None]
-    if min([best, *records]) == bound:
+    if proof is not None:
+        known.append(proof.value)
+        bounds.append(proof.value if proof.certificate else proof.lower_bound)
+    if (bound := max((one for one in bounds if one is not None), default=None)) is not None:
+        found["lower_bound"] = bound
+    if known:
+        found["best_known"] = min(known)
+    if bound is not None and min([*validated, *known]) == bound:
         found["optimum"] = found["best_known"] = bound
-    elif records:
-        found["best_known"] = min(records)
+        if proof is not None and proof.certificate:
+            found["certified"] = bound
     return found
 
 
@@ -100,7 +128,7 @@ class Deviations:
                 label: _by_seed(runs[label], self.references[case], self.relative)
                 for label in self.methods
             }
-            for case, _, runs in results
+            for case, _, runs, _ in results
             if any(runs.values())
         }
 

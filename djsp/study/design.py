@@ -1,19 +1,20 @@
 """Describe what a study is to run, and check it before any work starts."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, cast
 
-from ..evaluation.runs import Heuristic, function_name, offered_keywords
+from ..evaluation.runs import Heuristic, function_name, offered_keywords, resolve_method
 from ..model import InputError, Instance, Objective
 from ..model.values import check_whole
 from ..solving.methods import find_method
 from ..solving.settings import Settings
 from ..validation.units import value_unit
-from .cases import Case, check_cases
+from .cases import Case
 from .functions import PackedFunction, pack
+from .published import Published, PublishedValue, marked, read_published
 
-Solver: TypeAlias = str | Heuristic
+Solver: TypeAlias = str | Heuristic | Published
 Methods: TypeAlias = Solver | Iterable[Solver] | Mapping[str, Solver]
 
 MAX_RUNS = 1_000_000
@@ -49,24 +50,20 @@ class Task(NamedTuple):
 
 @dataclass(frozen=True)
 class Design:
+    """This is what one command asks for. The study's folder may hold more from earlier ones."""
+
     cases: Mapping[Case, Instance]
     configurations: tuple[Configuration, ...]
     settings: Settings
     objective: Objective
     runs: int
+    published: Mapping[str, list[PublishedValue]]
 
     def __post_init__(self) -> None:
         check_whole("the number of runs", self.runs, 1, MAX_RUNS)
         check_whole("the last seed", self.seeds[-1], 0, 2**63 - 1)
         if self.size > MAX_RUNS:
             raise InputError(f"the study has {self.size:,} runs. Split it: at most {MAX_RUNS:,}.")
-        ours = {
-            configuration.settings.method
-            for configuration in self.configurations
-            if configuration.function is None
-        }
-        named = [(case.name, instance) for case, instance in self.cases.items()]
-        check_cases(named, sorted(ours), self.objective)
 
     @property
     def seeds(self) -> range:
@@ -92,17 +89,24 @@ class Design:
             "time_limit": None if seconds is None else float(seconds),
             "iterations": None if iterations is None else int(iterations),
             "workers": self.settings.threads,
-            "seed": self.seeds[0],
-            "runs": len(self.seeds),
-            "methods": [configuration.describe() for configuration in self.configurations],
+            "seeds": list(self.seeds) if self.configurations else [],
+            "methods": [
+                *(configuration.describe() for configuration in self.configurations),
+                *(
+                    {"label": label, "method": None, "published": values}
+                    for label, values in self.published.items()
+                ),
+            ],
             "cases": [case._asdict() for case in self.cases],
         }
 
 
 def gather_configurations(
-    methods: Methods, parameters: Mapping[str, object], settings: Settings, objective: Objective
+    solvers: Mapping[str, Solver],
+    parameters: Mapping[str, object],
+    settings: Settings,
+    objective: Objective,
 ) -> tuple[Configuration, ...]:
-    solvers = _by_label(methods)
     if not isinstance(parameters, Mapping):
         raise InputError("give the parameters by method, such as {'mbga': MbgaParameters(...)}.")
     for label in parameters:
@@ -116,24 +120,41 @@ def gather_configurations(
         if isinstance(how, str)
         else Configuration(label, settings, objective, pack(label, how, offered))
         for label, how in solvers.items()
+        if not isinstance(how, Published)
     )
 
 
-def _by_label(methods: Methods) -> dict[str, Solver]:
-    named: list[tuple[object, Solver]]
+def gather_published(
+    solvers: Mapping[str, Solver], cases: Collection[Case], objective: Objective
+) -> dict[str, list[PublishedValue]]:
+    tables = {label: how for label, how in solvers.items() if isinstance(how, Published)}
+    return {label: read_published(table, cases, objective) for label, table in tables.items()}
+
+
+def by_label(methods: Methods) -> dict[str, Solver]:
+    """Return the methods under their labels, with the users' files and commands as functions."""
     if isinstance(methods, Mapping):
-        named = list(methods.items())
-    elif isinstance(methods, Iterable) and not isinstance(methods, str):
-        named = [(None, solver) for solver in methods]
-    else:
-        named = [(None, methods)]
+        return labelled(methods.items())
+    if isinstance(methods, Iterable) and not isinstance(methods, str):
+        return labelled((None, solver) for solver in methods)
+    return labelled([(None, methods)])
+
+
+def labelled(named: Iterable[tuple[str | None, Solver]]) -> dict[str, Solver]:
+    """Give each method that has no label its own name."""
     solvers: dict[str, Solver] = {}
+    as_given: dict[str, Solver] = {}
     for given, solver in named:
-        if not isinstance(solver, str) and not callable(solver):
+        if isinstance(solver, Published):
+            label, resolved = marked(str(given or solver.name)), cast(Solver, solver)
+        elif isinstance(solver, str) or callable(solver):
+            resolved = how = resolve_method(solver)
+            label = str(given or (how if isinstance(how, str) else function_name(how)))
+        else:
             raise InputError(f"a method is {solver!r}. Give a method's name or a function.")
-        label = str(given or (solver if isinstance(solver, str) else function_name(solver)))
-        if solvers.setdefault(label, solver) != solver:
-            raise InputError(f"two methods are called {label}. Give them as {{label: method}}.")
+        if as_given.setdefault(label, solver) != solver:
+            raise InputError(f"two methods are called {label}. Give each its own label.")
+        solvers[label] = resolved
     if not solvers:
         raise InputError("a study needs a method. Give one, such as auto.")
     return solvers

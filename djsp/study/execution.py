@@ -1,6 +1,5 @@
 """Make one run of a study, inside a worker process."""
 
-import random
 import time
 import traceback
 import warnings
@@ -9,10 +8,8 @@ from dataclasses import replace
 from functools import cache
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from ..bounds import lower_bound
-from ..evaluation.runs import offered_keywords, stated_value
+from ..evaluation.runs import offered_keywords, seed_generators, stated_value
 from ..files.read import read_schedule
 from ..formats.registry import SCHEDULE_WRITERS
 from ..model import (
@@ -91,8 +88,7 @@ def _call(task: Task, packed: PackedFunction) -> Result:
     offered = offered_keywords(
         replace(configuration.settings, seed=task.seed), configuration.objective
     )
-    random.seed(task.seed)
-    np.random.seed(task.seed % 2**32)
+    seed_generators(task.seed)
     began = time.monotonic()
     answer = function(instance, **packed.arguments(offered))
     seconds = time.monotonic() - began

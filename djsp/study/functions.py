@@ -15,6 +15,8 @@ from typing import cast
 
 import cloudpickle  # type: ignore[import-untyped]
 
+from ..evaluation.command import Command
+from ..evaluation.file_function import FileFunction
 from ..evaluation.runs import Heuristic, taken_keywords, unwrapped
 from ..model import InputError
 
@@ -57,6 +59,8 @@ def pack(label: str, function: Heuristic, offered: Mapping[str, object]) -> Pack
 
 
 def _by_value(function: Heuristic) -> bytes | None:
+    if isinstance(function, (FileFunction, Command)):
+        return None
     module: ModuleType | None = sys.modules.get(getattr(unwrapped(function), "__module__", ""))
     if module is None or module.__name__ in cloudpickle.list_registry_pickle_by_value():
         return None
@@ -94,6 +98,8 @@ def _parts(value: object) -> Iterable[object] | None:
         return value
     if isinstance(value, Mapping):
         return chain.from_iterable(sorted(value.items(), key=lambda item: str(_traits(item[0]))))
+    if isinstance(value, (FileFunction, Command)):
+        return value.code
     if isinstance(value, CodeType):
         return value.co_code, *value.co_names, *value.co_consts
     if isinstance(value, partial):

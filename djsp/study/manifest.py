@@ -1,4 +1,4 @@
-"""Keep the settings that a folder was begun with in study.json, and compare others with them."""
+"""Keep a study's settings in study.json, and add to them what a later command asks for."""
 
 import json
 from collections.abc import Collection, Iterator
@@ -9,19 +9,18 @@ from ..formats.files import write_atomically
 from ..model import InputError
 from ..model.objectives import OBJECTIVES
 from ..solving.methods import METHODS
+from ..validation.units import value_unit
 
 Manifest: TypeAlias = dict[str, Any]
 
 MANIFEST = "study.json"
 _FORMAT = "djsp-study"
-_VERSION = 1
+_VERSION = 2
 _SETTINGS = {
     "objective": "the objective",
     "time_limit": "the time limit",
     "iterations": "the number of iterations",
     "workers": "the number of workers",
-    "seed": "the first seed",
-    "runs": "the number of runs",
 }
 
 
@@ -36,7 +35,11 @@ def read_manifest(folder: Path) -> Manifest:
             raise InputError(f"{path} is from a later release of djsp. Upgrade to read it.")
         whole = {*_SETTINGS, "methods", "cases", "environments"} <= manifest.keys()
         if known and whole and manifest["objective"] in OBJECTIVES:
-            return {**manifest, "methods": list(map(_with_defaults, manifest["methods"]))}
+            if "seeds" not in manifest:  # Version 0.1.0 took no further seeds.
+                first = manifest.pop("seed")
+                manifest["seeds"] = list(range(first, first + manifest.pop("runs")))
+            methods = list(map(_with_defaults, manifest["methods"]))
+            return {"proofs": {}, **manifest, "methods": methods}
     except InputError:
         raise
     except (OSError, ValueError, LookupError, TypeError, RecursionError):
@@ -45,7 +48,7 @@ def read_manifest(folder: Path) -> Manifest:
 
 
 def write_manifest(folder: Path, manifest: Manifest) -> None:
-    document = {"format": _FORMAT, "version": _VERSION, **manifest}
+    document = {"format": _FORMAT, **manifest, "version": _VERSION}
     write_atomically(folder / MANIFEST, f"{json.dumps(document, indent=1)}\n".encode())
 
 
@@ -53,26 +56,41 @@ def damaged(where: object) -> InputError:
     return InputError(f"{where} is not as djsp bench wrote it. Restore it, or use a new folder.")
 
 
-def differences(old: Manifest, new: Manifest, with_results: Collection[str]) -> Iterator[str]:
-    """Yield how the folder's study differs. A method whose runs all failed may have been mended."""
+def conflicts(old: Manifest, new: Manifest, with_results: Collection[str]) -> Iterator[str]:
+    """Yield why new runs could not be compared with the folder's, and what to do about it.
+
+    A method that has no results may change: it may have been mended.
+    """
     for key, what in _SETTINGS.items():
-        if old[key] != new[key]:
-            yield f"{what} was {_shown(old[key])}, not {_shown(new[key])}"
-    yield from _list_differences(
-        "methods", *([m["label"] for m in s["methods"]] for s in (old, new))
-    )
-    for before, now in zip(old["methods"], new["methods"], strict=False):
-        if before != now and before["label"] in with_results:
-            what = (
-                "other parameters"
-                if before["method"] == now["method"] is not None
-                else "other code or settings"
-            )
-            yield f"method {before['label']} had {what}"
-    yield from _list_differences("cases", *(list(map(_title, s["cases"])) for s in (old, new)))
-    for before, now in zip(old["cases"], new["cases"], strict=False):
-        if before != now:
-            yield f"{_title(before)} had other data"
+        if old[key] != new[key] and (key == "objective" or (old["seeds"] and new["seeds"])):
+            yield f"{what} was {_shown(old[key])}, not {_shown(new[key])}. Repeat that setting"
+    methods = {method["label"]: method for method in old["methods"]}
+    for now in new["methods"]:
+        if (before := methods.get(now["label"], now)) != now and now["label"] in with_results:
+            ours = before["method"] == now["method"] is not None
+            what = "other parameters" if ours else "other code or settings"
+            yield f"method {now['label']} had {what}. Give the new one a label: NEW=METHOD"
+    cases = {_title(case): case for case in old["cases"]}
+    for now in new["cases"]:
+        if cases.get(_title(now), now) != now:
+            yield f"{_title(now)} had other data. Give the new instance another name"
+
+
+def extended(old: Manifest, new: Manifest) -> Manifest:
+    """Return the study with what is new behind what it had, so that its files keep their names."""
+    methods = {method["label"]: method for method in [*old["methods"], *new["methods"]]}
+    cases = {_title(case): case for case in [*old["cases"], *new["cases"]]}
+    names_all = len(cases) == len(new["cases"])
+    same_unit = old.get("unit", new["unit"]) == new["unit"]
+    return {
+        **old,
+        # Published values alone have no budget, and so leave it to the first runs.
+        **({key: new[key] for key in _SETTINGS} if new["seeds"] else {}),
+        "unit": new["unit"] if names_all or same_unit else value_unit([], old["objective"]),
+        "seeds": sorted({*old["seeds"], *new["seeds"]}),
+        "methods": list(methods.values()),
+        "cases": list(cases.values()),
+    }
 
 
 def _with_defaults(method: dict[str, Any]) -> dict[str, Any]:
@@ -81,14 +99,6 @@ def _with_defaults(method: dict[str, Any]) -> dict[str, Any]:
     if kind is None:
         return method
     return {**method, "parameters": vars(kind()) | method.get("parameters", {})}
-
-
-def _list_differences(what: str, old: list[str], new: list[str]) -> Iterator[str]:
-    in_old, in_new = set(old), set(new)
-    yield from (f"its {what} do not include {item}" for item in new if item not in in_old)
-    yield from (f"its {what} also include {item}" for item in old if item not in in_new)
-    if old != new:
-        yield f"its {what} came in another order"
 
 
 def _title(case: dict[str, Any]) -> str:

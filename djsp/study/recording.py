@@ -23,13 +23,15 @@ from ..model import InputError, Instance, Schedule
 from ..validation import find_violations
 from .folder import instance_file, read_study
 from .record_files import record_schedule, record_text
-from .results import Run, Study
+from .results import CaseProof, Run, Study
 
 _TABLE = "instances/records.csv"
 _SCHEDULES = "records"
 
 
 class Change(NamedTuple):
+    """This is a record that was added or improved."""
+
     before: Record | None
     after: Record
 
@@ -53,6 +55,8 @@ class Proof(NamedTuple):
 
 
 class RecordBook:
+    """This reads and improves the table of records and their schedules."""
+
     def __init__(self, root: Path | None = None) -> None:
         """`root` is by default the checkout that holds the working folder."""
         if (root := root or _checkout()) is None:
@@ -121,7 +125,8 @@ class RecordBook:
         matched = 0
         for number, case in enumerate(study.cases):
             if runs := solved.get((case.name, case.factories)):
-                matched += self._add_runs(study, read(folder / instance_file(number, case)), runs)
+                instance = read(folder / instance_file(number, case))
+                matched += self._add_runs(study, instance, runs, study.proofs.get(case))
         if not matched:
             raise InputError(
                 f"{folder} has no schedule of ta01 to ta80, as published, on 2 to 5 factories."
@@ -129,7 +134,9 @@ class RecordBook:
         after = sorted(self.table().items())
         return [Change(before.get(key), now) for key, now in after if now != before.get(key)]
 
-    def _add_runs(self, study: Study, instance: Instance, runs: list[Run]) -> bool:
+    def _add_runs(
+        self, study: Study, instance: Instance, runs: list[Run], searched: CaseProof | None
+    ) -> bool:
         if benchmark_name(instance) is None:
             return False
         best = min(runs, key=lambda run: run.makespan or 0)
@@ -137,13 +144,19 @@ class RecordBook:
         proof = None
         if prover := max(ours, key=lambda run: run.lower_bound or 0, default=None):
             proof = Proof(int(prover.lower_bound or 0), _run_source(study, prover))
-        path = study.folder / str(best.schedule)
+        self._add_file(instance, study.folder / str(best.schedule), _run_source(study, best), proof)
+        if searched is not None:
+            source = f"djsp {__version__} bench --exact-time-limit {searched.time_limit:g}"
+            proof = Proof(int(searched.lower_bound or 0), source)
+            self._add_file(instance, study.folder / searched.schedule, source, proof)
+        return True
+
+    def _add_file(self, instance: Instance, path: Path, source: str, proof: Proof | None) -> None:
         schedule = read_schedule(path, instance)
         try:
-            self.add(instance, schedule, _run_source(study, best), proof)
+            self.add(instance, schedule, source, proof)
         except InputError as failure:
             raise InputError(f"{path}: {failure}") from None
-        return True
 
     def _file(self, record: Record) -> Path:
         return self.root / _SCHEDULES / f"{record.name}-f{record.factories}.txt"

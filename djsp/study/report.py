@@ -1,32 +1,45 @@
 """Write a study's report: one offline page, and its tables again as Markdown and LaTeX."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
 from itertools import cycle
+from pathlib import Path
 from typing import NamedTuple
 
+from ..model import InputError
 from ..model.objectives import OBJECTIVES
 from ..report.colours import LINES
 from ..report.markup import render
 from ..report.plots import SYMBOLS, Axis, Figure, Series, plot
 from . import tables
 from .analysis import REFERENCES, CaseResults, Deviations, Reference, case_results
+from .ranking import ranking
 from .results import Study, write_output
 from .statistics import margin, mean
-from .tables import Factor, Table
-from .typesetting import LATEX_PREAMBLE, latex, markdown, text_columns
+from .tables import Best, Factor, Table
+from .typesetting import LATEX_PREAMBLE, latex, latex_file, markdown, markdown_text, text_columns
 
 _MEANINGS: dict[Reference, str] = {
     "best_compared": "The reference is the best value that any run of this study found.",
     "best_known": (
-        "The reference is djsp's record for the case, or its proven optimum. A value below 0 "
-        "beats the record."
+        "The reference is djsp's record for the case, or what the search for its optimum found. A "
+        "value below 0 beats it."
     ),
     "lower_bound": (
         "The reference is the highest bound proven here or in djsp's records. A bound may lie "
         "below the optimum, so the true gap is at most this."
     ),
     "optimum": "These are true gaps, in the cases where a schedule is known to meet the bound.",
+    "certified": (
+        "These are true gaps, in the cases where a SAT solver has confirmed the optimum. Its "
+        "proofs are in the folder certificates, for other programs to check."
+    ),
 }
+
+# A user's own copy of a table has another name, and is left alone.
+_TABLE_NAME = re.compile(
+    r"failures|(best-\w+|lower-bound|optimum|certified)-(by-[a-z]+|above-0|friedman|paired-tests)"
+)
 
 
 class _Block(NamedTuple):
@@ -40,19 +53,46 @@ class _Part(NamedTuple):
     blocks: Sequence[_Block]
     context: str = ""
     """This is what a table's title must add when it stands alone."""
+    prefix: str = ""
+    """This is what a table's name must add."""
 
 
 def write_report(study: Study) -> None:
-    """Write report.html, tables.md and tables.tex into the study's folder."""
-    parts = _parts(study)
-    alone = [(block.table, part.context) for part in parts for block in part.blocks]
+    """Write report.html, tables.md, tables.tex and each table's own LaTeX file into the folder."""
+    parts, best = _parts(study), ranking(study)
+    verdict = best.text if best else ""
+    alone = [(part, block.table) for part in parts for block in part.blocks]
+    typeset = {
+        part.prefix + table.name: latex(table, part.prefix + table.name, part.context)
+        for part, table in alone
+    }
+    opening = [f"{markdown_text(verdict)}\n"] * bool(verdict)
     texts = {
-        "report.html": _page(study, parts),
-        "tables.md": "\n".join(markdown(*table) for table in alone),
-        "tables.tex": "\n".join([LATEX_PREAMBLE, *(latex(*table) for table in alone)]),
+        "report.html": _page(study, parts, verdict),
+        "tables.md": "\n".join(
+            [*opening, *(markdown(table, part.context) for part, table in alone)]
+        ),
+        "tables.tex": latex_file([one for floats in typeset.values() for one in floats]),
     }
     for name, text in texts.items():
         write_output(study.folder / name, text.encode())
+    _write_single_tables(study.folder / "tables", typeset)
+
+
+def _write_single_tables(folder: Path, typeset: Mapping[str, Sequence[str]]) -> None:
+    """Replace the tables of the last report, of which some may no longer exist."""
+    try:
+        folder.mkdir(exist_ok=True)
+        for file in folder.glob("*.tex"):
+            ours = file.read_bytes().startswith(LATEX_PREAMBLE.encode())
+            if file.stem in typeset and not ours:
+                raise InputError(f"{file} is not from a study. Move it, and repeat the command.")
+            if ours and file.stem not in typeset and _TABLE_NAME.fullmatch(file.stem):
+                file.unlink()
+    except OSError as failure:
+        raise InputError(f"{folder} cannot be written: {failure.strerror}.") from None
+    for name, floats in typeset.items():
+        write_output(folder / f"{name}.tex", latex_file(floats).encode())
 
 
 def _parts(study: Study) -> list[_Part]:
@@ -63,9 +103,11 @@ def _parts(study: Study) -> list[_Part]:
         tables.failures_table(study),
     ]
     details = [tables.values_table(study, results), tables.settings_table(study)]
+    certifies = any(proof.certificate_limit for proof in study.proofs.values())
+    references = [one for one in REFERENCES if certifies or one != "certified"]
     return [
         _Part("Overview", "", [_Block(table) for table in overview if table.rows]),
-        *(_reference_part(study, results, reference) for reference in REFERENCES),
+        *(_reference_part(study, results, reference) for reference in references),
         _Part("Details", "", [_Block(table) for table in details if table.rows]),
     ]
 
@@ -78,6 +120,7 @@ def _reference_part(study: Study, results: Sequence[CaseResults], reference: Ref
     factors: tuple[Factor, ...] = ("jobs", "factories")
     blocks = [
         _Block(tables.method_table(deviations)),
+        _Block(tables.friedman_table(deviations)),
         _Block(tables.tests_table(deviations)),
         *(_Block(tables.factor_table(deviations, by), _chart(deviations, by)) for by in factors),
         _Block(tables.instance_table(deviations)),
@@ -90,9 +133,12 @@ def _reference_part(study: Study, results: Sequence[CaseResults], reference: Ref
         text += f" The reference is 0 in {zeros:,} of the cases, so the figures are differences."
         if positive:
             table = tables.method_table(Deviations(study, positive, reference))
-            blocks.insert(1, _Block(table._replace(title="RPD where the reference is above 0")))
+            title = "RPD where the reference is above 0"
+            blocks.insert(1, _Block(table._replace(name="above-0", title=title, in_paper="")))
     shown = [block for block in blocks if block.table.rows]
-    return _Part(against.capitalize(), text, shown, f", {against}")
+    return _Part(
+        against.capitalize(), text, shown, f", {against}", f"{reference.replace('_', '-')}-"
+    )
 
 
 def _chart(deviations: Deviations, factor: Factor) -> Figure:
@@ -119,16 +165,17 @@ def _definition(study: Study) -> str:
     return f"The value is {measure.summary}.{rpd} Excess is value − reference, in {study.unit}."
 
 
-def _page(study: Study, parts: Sequence[_Part]) -> str:
+def _page(study: Study, parts: Sequence[_Part], verdict: str) -> str:
     warnings = [f"Runs still to be made: {study.missing:,}."] if study.missing else []
-    if study.failed:
-        warnings.append(tables.left_out(study))
+    warnings += filter(None, [tables.left_out(study)])
     return render(
         "study.html",
         title=f"Study {study.folder.resolve().name}",
         sizes=f"{len(study.cases):,} × {len(study.methods)} × {len(study.seeds):,}",
         definition=_definition(study),
         warnings=warnings,
+        verdict=verdict,
         parts=parts,
+        is_best=lambda cell: isinstance(cell, Best),
         text_columns=text_columns,
     )

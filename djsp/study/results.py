@@ -3,7 +3,7 @@
 import csv
 import io
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, fields
 from pathlib import Path
@@ -29,7 +29,7 @@ class Run:
     seed: int
     makespan: Time | None = None
     lower_bound: Time | None = None
-    status: Literal["optimal", "feasible", "failed"] = "failed"
+    status: Literal["optimal", "feasible", "failed", "published"] = "failed"
     seconds: float | None = None
     value: Time | None = None
     best_known: Time | None = None
@@ -44,6 +44,8 @@ class Run:
     """This is its schedule's file, within the study's folder."""
     error: str | None = None
     notes: str | None = None
+    optimum: Time | None = None
+    """This is the case's optimum, where the study or a record has proven it."""
 
     @property
     def key(self) -> tuple[str, int, str, int]:
@@ -51,6 +53,22 @@ class Run:
 
 
 COLUMNS = tuple(column.name for column in fields(Run))
+
+
+@dataclass(frozen=True, kw_only=True)
+class CaseProof:
+    """This is what the search for one case's optimum gave. Paths are within the study's folder."""
+
+    value: Time
+    schedule: str
+    """This file has the best schedule that was found, whose value is `value`."""
+    lower_bound: Time | None = None
+    time_limit: float = 0
+    """This is the longest that the search was given."""
+    certificate: str | None = None
+    """This folder has the SAT solver's proof that `value` is optimal."""
+    certificate_limit: float = 0
+    """This is the longest that the SAT solver was given."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,9 +80,9 @@ class Study:
     time_limit: float | None
     iterations: int | None
     workers: int
-    seeds: range
+    seeds: Sequence[int]
     methods: Mapping[str, str | None]
-    """Each label has the name of one of our methods, or None for a user's function."""
+    """Each label has the name of one of our methods, or None for any other."""
     parameters: Mapping[str, Mapping[str, Any]] = field(repr=False)
     cases: tuple[Case, ...] = field(repr=False)
     runs: tuple[Run, ...] = field(repr=False)
@@ -72,6 +90,14 @@ class Study:
     """These are the hardware and versions of each kind of worker."""
     unit: str = ANY_TIME_UNIT
     """This is what the objective's values are counted in, such as "minutes" or "late jobs"."""
+    published: Mapping[str, tuple[Run, ...]] = field(default_factory=dict, repr=False)
+    """These methods made no runs. Each has a row for every case that it has a value for."""
+    proofs: Mapping[Case, CaseProof] = field(default_factory=dict, repr=False)
+
+    @property
+    def rows(self) -> list[Run]:
+        """These are the runs and then the published values, as results.csv has them."""
+        return [*self.runs, *(row for rows in self.published.values() for row in rows)]
 
     @property
     def failed(self) -> tuple[Run, ...]:
@@ -80,7 +106,8 @@ class Study:
     @property
     def missing(self) -> int:
         """Return how many runs are still to be made."""
-        return len(self.cases) * len(self.methods) * len(self.seeds) - len(self.runs)
+        methods = len(self.methods) - len(self.published)
+        return len(self.cases) * methods * len(self.seeds) - len(self.runs)
 
 
 def csv_lines(runs: Iterable[Run], *, header: bool) -> bytes:

@@ -49,8 +49,21 @@ class PairedTest:
     adjusted_p: float | None = None
 
 
+@dataclass(frozen=True, kw_only=True)
+class FriedmanTest:
+    """This tests whether the methods differ at all, from their ranks in each case. 1 is best."""
+
+    mean_ranks: dict[str, float]
+    samples: int
+    statistic: float
+    p: float
+
+
 def summarise(study: Study, reference: Reference = "best_compared") -> dict[str, Summary]:
-    """Return each method's deviation from best_compared, best_known, lower_bound or optimum."""
+    """Return each method's deviation from a reference.
+
+    The references are best_compared, best_known, lower_bound, optimum and certified.
+    """
     if reference not in REFERENCES:
         raise InputError(f"reference {reference!r} is unknown. Use {', '.join(REFERENCES)}.")
     return summaries(Deviations(study, case_results(study), reference))
@@ -111,6 +124,31 @@ def _paired_test(deviations: Deviations, first: str, second: str) -> PairedTest:
         difference=mean(differences),
         margin=margin(differences),
         p=p,
+    )
+
+
+def friedman_test(deviations: Deviations) -> FriedmanTest | None:
+    """Make Friedman's (1937) test, corrected for ties, if there are two methods and two samples."""
+    samples = {method: one for method in deviations.methods if (one := deviations.sample(method))}
+    units = [
+        unit
+        for unit in next(iter(samples.values()), ())
+        if all(unit in sample for sample in samples.values())
+    ]
+    if len(samples) < 2 or len(units) < 2:
+        return None
+    stats = import_module("scipy.stats")
+    values = [[round(sample[unit], 10) for sample in samples.values()] for unit in units]
+    ranks = stats.rankdata(values, axis=1)
+    # SciPy's own test refuses two methods, and has no answer where every case is a tie.
+    centred = ranks - (len(samples) + 1) / 2
+    spread = (centred**2).sum()
+    statistic = (len(samples) - 1) * (centred.sum(axis=0) ** 2).sum() / spread if spread else 0
+    return FriedmanTest(
+        mean_ranks=dict(zip(samples, ranks.mean(axis=0).tolist(), strict=True)),
+        samples=len(units),
+        statistic=float(statistic),
+        p=float(stats.chi2.sf(statistic, len(samples) - 1)),
     )
 
 

@@ -1,28 +1,45 @@
 """Build the report's tables, as text that is ready to show."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from statistics import fmean
 from typing import Literal, NamedTuple, TypeAlias
 
 from ..model.objectives import OBJECTIVES
-from .analysis import REFERENCES, CaseResults, Deviations, case_results, common_runs
+from .analysis import REFERENCES, CaseResults, Deviations, case_results, common_runs, solved_runs
 from .cases import Case
 from .results import Study
-from .statistics import margin, mean, paired_tests, summaries
+from .statistics import friedman_test, margin, mean, paired_tests, summaries
 
 Factor: TypeAlias = Literal["jobs", "factories"]
 
 NOTHING = "–"
 FAILED = "failed"
 _MOST_FAILURES = 100
+_PUBLISHED = "Published values are as their source gives them, from its own budget and hardware."
+
+
+class Best(str):
+    """This cell has the best figure among the methods, and is set in bold."""
 
 
 class Table(NamedTuple):
+    """A table's cells are plain text, so that each format can escape them in its own way."""
+
+    name: str
+    """This stays the same from one report to the next, and makes the table's label in LaTeX."""
     title: str
     note: str
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
+    summary_rows: int = 0
+    """This many rows at the end sum up the others."""
+    in_paper: str = ""
+    """This is the table or figure of Pei and Sun (2021) that it corresponds to."""
+
+    @property
+    def heading(self) -> str:
+        return f"{self.title} (the paper's {self.in_paper})" if self.in_paper else self.title
 
 
 def overview_table(study: Study) -> Table:
@@ -42,23 +59,24 @@ def overview_table(study: Study) -> Table:
         [method, *(_fixed(mean(one.means(method).values())) for one in shown.values())]
         for method in study.methods
     ]
+    rows = _best_in_columns(rows, dict.fromkeys(range(1, len(shown) + 1), min))
     first, *others = measures.values()
     name, in_unit = ("deviation", "") if others else (first.name, first.in_unit)
     title = f"Mean {name} against each reference{in_unit} (number of cases)"
-    return _with_failures(study, Table(title, "", ["Method", *header], rows))
+    return _with_failures(study, Table("overview", title, "", ["Method", *header], rows))
 
 
 def left_out(study: Study) -> str:
     """Say which runs the comparisons leave out. The text is empty where they leave out none."""
-    if not study.failed and not study.missing:
+    partial = any(len(rows) < len(study.cases) for rows in study.published.values())
+    if not (study.failed or study.missing or partial):
         return ""
-    common = common_runs(study)
-    seeds = len({(run.instance, run.factories, run.seed) for run in common})
-    text = (
-        f"Failed runs: {len(study.failed):,}. Methods are compared only where all of them gave a "
-        f"schedule: on {seeds:,} of {len(study.cases) * len(study.seeds):,} runs each."
+    seeds = len({(run.instance, run.factories, run.seed) for run in common_runs(study)})
+    text = f"Failed runs: {len(study.failed):,}. " * bool(study.failed) + (
+        "Methods are compared only where all of them have a value: on "
+        f"{seeds:,} of {len(study.cases) * max(1, len(study.seeds)):,} runs each."
     )
-    solvers = {run.method for run in study.runs if run.value is not None}
+    solvers = {run.method for run in solved_runs(study)}
     if absent := [method for method in study.methods if method not in solvers]:
         text += f" Left out for having no schedule at all: {', '.join(absent)}."
     return text
@@ -74,16 +92,17 @@ def _with_failures(study: Study, table: Table) -> Table:
 
 
 def _compared(study: Study, table: Table) -> Table:
-    """A table may be copied out by itself, so each says what its comparison leaves out."""
-    return table._replace(note=f"{table.note} {left_out(study)}".strip())
+    """A table may be copied out by itself, so each says what its comparison rests on."""
+    notes = [table.note, left_out(study), _PUBLISHED * bool(study.published)]
+    return table._replace(note=" ".join(filter(None, notes)))
 
 
 def settings_table(study: Study) -> Table:
-    limit, seeds = study.time_limit, study.seeds
+    limit = study.time_limit
     rows = [
         ["Objective", study.objective],
         ["Cases", f"{len(study.cases):,}"],
-        ["Seeds", f"{seeds[0]} to {seeds[-1]}" if len(seeds) > 1 else f"{seeds[0]} only"],
+        ["Seeds", _seeds(study.seeds)],
         ["Time limit", "none" if limit is None else f"{limit:g} s"],
         ["Iterations", "no limit" if study.iterations is None else f"{study.iterations:,}"],
         ["Threads a run", str(study.workers)],
@@ -91,17 +110,20 @@ def settings_table(study: Study) -> Table:
     for label, method in study.methods.items():
         if method != label or study.parameters[label]:
             values = [f"{name}={value}" for name, value in study.parameters[label].items()]
-            rows.append([f"Method {label}", ", ".join([method or "a Python function", *values])])
+            other = "published values" if label in study.published else "a function or a command"
+            rows.append([f"Method {label}", ", ".join([method or other, *values])])
+    if longest := max((proof.time_limit for proof in study.proofs.values()), default=0):
+        rows.append(["Time to prove an optimum", f"up to {longest:g} s"])
     uses = Counter(run.environment for run in study.runs)
     for number, environment in enumerate(study.environments):
         facts = ", ".join(f"{name} {value}" for name, value in environment.items() if value)
         rows.append([f"Environment {number}", f"{facts} ({uses[number]:,} runs)"])
-    return Table("Settings, hardware and versions", "", ["Setting", "Value"], rows)
+    return Table("settings", "Settings, hardware and versions", "", ["Setting", "Value"], rows)
 
 
 def runs_table(study: Study) -> Table:
     rows, common = [], common_runs(study)
-    for method in study.methods:
+    for method in (label for label in study.methods if label not in study.published):
         statuses = Counter(run.status for run in study.runs if run.method == method)
         runs = [run for run in common if run.method == method]
         seconds = mean([run.seconds for run in runs if run.seconds is not None])
@@ -111,7 +133,7 @@ def runs_table(study: Study) -> Table:
         rows.append([method, *counts, _fixed(seconds), _fixed(to_best), _fixed(evaluations, 0)])
     header = ["Method", "Runs", "Failed", "Proven optimal", "Seconds", "Seconds to best"]
     note = "Seconds and evaluations are means over the runs."
-    return _compared(study, Table("Runs", note, [*header, "Evaluations"], rows))
+    return _compared(study, Table("runs", "Runs", note, [*header, "Evaluations"], rows))
 
 
 def failures_table(study: Study) -> Table:
@@ -120,30 +142,40 @@ def failures_table(study: Study) -> Table:
         for run in study.failed[:_MOST_FAILURES]
     ]
     note = "results.csv lists them all." if len(rows) < len(study.failed) else ""
-    return Table("Failed runs", note, ["Instance", "f", "Method", "Seed", "Error"], rows)
+    return Table(
+        "failures", "Failed runs", note, ["Instance", "f", "Method", "Seed", "Error"], rows
+    )
 
 
 def values_table(study: Study, results: Sequence[CaseResults]) -> Table:
     rows, blanks = [], _blanks(study)
-    for case, references, runs in results:
+    for one in results:
+        case, references, runs, _ = one
         known = [references.get("lower_bound"), references.get("best_known")]
         bests = [
             min((run.value for run in runs[method] if run.value is not None), default=None)
             for method in study.methods
         ]
         records = [run.best_known for some in runs.values() for run in some if run.best_known]
-        remarks = ["optimum proven"] if "optimum" in references else []
-        if records and references["best_compared"] < min(records):
+        own = [run.value for m in runs if m not in study.published for run in runs[m] if run.value]
+        how = "certified" if "certified" in references else "proven"
+        remarks = [f"optimum {how}"] if "optimum" in references else []
+        if records and min([*own, references["best_known"]]) < min(records):
             remarks.append("new record")
+        if one.impossible_values():
+            remarks.append("a published value is below the bound")
         cells = [NOTHING if value is None else str(value) for value in known]
         for method, best in zip(study.methods, bests, strict=True):
             cells.append(blanks[case.name, case.factories, method] if best is None else str(best))
-        rows.append([case.name, str(case.factories), *cells, ", ".join(remarks)])
+        rows.append(
+            [case.name, str(case.factories), *cells[:2], *_best(cells[2:]), ", ".join(remarks)]
+        )
     header = ["Instance", "f", "Lower bound", "Best known", *study.methods, "Remark"]
+    note = "Each method's best run."
     if not OBJECTIVES[study.objective].dated:
-        return Table(f"Best {study.objective} by case", "Each method's best run.", header, rows)
-    note = f"Each method's best run. The value is {OBJECTIVES[study.objective].summary}."
-    return Table(f"Best value by case, in {study.unit}", note, header, rows)
+        return Table("values", f"Best {study.objective} by case", note, header, rows)
+    note += f" The value is {OBJECTIVES[study.objective].summary}."
+    return Table("values", f"Best value by case, in {study.unit}", note, header, rows)
 
 
 def method_table(deviations: Deviations) -> Table:
@@ -164,8 +196,10 @@ def method_table(deviations: Deviations) -> Table:
         "reaches or passes the reference."
     )
     figures = [f"Mean {deviations.name}", "Mean of best runs", "Worst case", "Cases at 0"]
-    title = _title(deviations, "method", "Table 4")
-    return _with_failures(deviations.study, Table(title, note, ["Method", "Cases", *figures], rows))
+    rows = _best_in_columns(rows, {2: min, 3: min, 4: min, 5: max})
+    title, header = _title(deviations, "method"), ["Method", "Cases", *figures]
+    table = Table("by-method", title, note, header, rows, in_paper="Table 4")
+    return _with_failures(deviations.study, table)
 
 
 def instance_table(deviations: Deviations) -> Table:
@@ -189,8 +223,11 @@ def instance_table(deviations: Deviations) -> Table:
     if lacking := len({case.name for case in deviations.study.cases}) - len(instances):
         note += f" Instances left out for lacking a figure at some f: {lacking:,}."
     header = ["Instance", "Jobs × machines", *deviations.methods]
-    title = _title(deviations, "instance", "Table 3")
-    return _compared(deviations.study, Table(title, note, header, rows and [*rows, means, at_zero]))
+    if rows:
+        rows = [[*row[:2], *_best(row[2:])] for row in [*rows, means]]
+        rows.append([*at_zero[:2], *_best(at_zero[2:], max)])
+    table = Table("by-instance", _title(deviations, "instance"), note, header, rows, 2, "Table 3")
+    return _compared(deviations.study, table)
 
 
 def case_table(deviations: Deviations) -> Table:
@@ -201,13 +238,13 @@ def case_table(deviations: Deviations) -> Table:
             for method, seeds in by_method.items()
         ]
         reference = str(deviations.references[case])
-        rows.append([case.name, _size(case), str(case.factories), reference, *cells])
+        rows.append([case.name, _size(case), str(case.factories), reference, *_best(cells)])
     means = (_fixed(mean(deviations.means(method).values())) for method in deviations.methods)
-    rows.append(["Mean", "", "", "", *means])
+    rows.append(["Mean", "", "", "", *_best(list(means))])
     header = ["Instance", "Jobs × machines", "f", "Reference", *deviations.methods]
     note = f"Means over the seeds. Cases in the last row: {len(deviations.by_case):,}."
-    title = f"{deviations.name} by case{deviations.in_unit}"
-    return _compared(deviations.study, Table(title, note, header, rows))
+    table = Table("by-case", _title(deviations, "case"), note, header, rows, summary_rows=1)
+    return _compared(deviations.study, table)
 
 
 def by_factor(deviations: Deviations, method: str, factor: Factor) -> dict[int, list[float]]:
@@ -223,10 +260,13 @@ def factor_table(deviations: Deviations, factor: Factor) -> Table:
     rows = []
     for level, count in sorted(Counter(getattr(c, factor) for c in deviations.by_case).items()):
         samples = (group.get(level, []) for group in groups)
-        rows.append([str(level), f"{count:,}", *(_interval(mean(s), margin(s)) for s in samples)])
-    title = _title(deviations, f"number of {factor}", "Fig. 9" if factor == "jobs" else "Fig. 10")
+        cells = [_interval(mean(sample), margin(sample)) for sample in samples]
+        rows.append([str(level), f"{count:,}", *_best(cells)])
+    title, figure = _title(deviations, f"number of {factor}"), 9 if factor == "jobs" else 10
     header = [factor.capitalize(), "Cases", *deviations.methods]
-    return _compared(deviations.study, Table(title, "", header, rows))
+    note = "± is the 95% confidence interval over the cases."
+    table = Table(f"by-{factor}", title, note, header, rows, in_paper=f"Fig. {figure}")
+    return _compared(deviations.study, table)
 
 
 def tests_table(deviations: Deviations) -> Table:
@@ -247,12 +287,52 @@ def tests_table(deviations: Deviations) -> Table:
         "negative difference favours the first. Holm's p allows for the number of tests."
     )
     header = ["First", "Second", "Wins / ties / losses", f"Difference in {deviations.name}", "p"]
-    table = Table(f"Paired tests{deviations.in_unit}", note, [*header, "Holm's p"], rows)
+    title = f"Paired tests{deviations.in_unit}"
+    table = Table("paired-tests", title, note, [*header, "Holm's p"], rows)
     return _compared(deviations.study, table)
 
 
-def _title(deviations: Deviations, by: str, in_paper: str) -> str:
-    return f"{deviations.name} by {by}{deviations.in_unit} (the paper's {in_paper})"
+def friedman_table(deviations: Deviations) -> Table:
+    test, header = friedman_test(deviations), ["Method", "Mean rank"]
+    if test is None:
+        return Table("friedman", "Friedman's test", "", header, [])
+    rows = [[method, _fixed(rank)] for method, rank in test.mean_ranks.items()]
+    unit = "seeds" if len(deviations.by_case) == 1 else "cases"
+    note = (
+        f"χ²({len(rows) - 1}) = {test.statistic:.2f} and p = {_probability(test.p)}, over "
+        f"{test.samples:,} {unit} and corrected for ties. Rank 1 is the best."
+    )
+    table = Table("friedman", "Friedman's test", note, header, _best_in_columns(rows, {1: min}))
+    return _compared(deviations.study, table)
+
+
+def _title(deviations: Deviations, by: str) -> str:
+    return f"{deviations.name} by {by}{deviations.in_unit}"
+
+
+def _best(cells: Sequence[str], choose: Callable[..., float] = min) -> list[str]:
+    """Mark the best of the methods' cells. Figures that look alike are a tie."""
+    shown = {cell: cell.split()[0].replace(",", "") for cell in cells}
+    figures = {cell: float(text) for cell, text in shown.items() if cell not in (NOTHING, FAILED)}
+    best = choose(figures.values()) if figures and len(cells) > 1 else None
+    return [Best(cell) if cell in figures and figures[cell] == best else cell for cell in cells]
+
+
+def _best_in_columns(
+    rows: Sequence[Sequence[str]], choosers: Mapping[int, Callable[..., float]]
+) -> list[list[str]]:
+    """Mark the best in some columns of a table whose rows are the methods."""
+    columns = [
+        _best(cells, choosers[place]) if place in choosers else cells
+        for place, cells in enumerate(zip(*rows, strict=True))
+    ]
+    return list(map(list, zip(*columns, strict=True)))
+
+
+def _seeds(seeds: Sequence[int]) -> str:
+    if len(seeds) > 1 and seeds[-1] - seeds[0] == len(seeds) - 1:
+        return f"{seeds[0]} to {seeds[-1]}"
+    return f"{seeds[0]} only" if len(seeds) == 1 else ", ".join(map(str, seeds)) or "none"
 
 
 def _blanks(study: Study) -> dict[tuple[str, int, str], str]:

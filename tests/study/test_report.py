@@ -1,12 +1,17 @@
+import re
+import shutil
+import subprocess
 from dataclasses import replace
 from pathlib import Path
 
 import pytest
+from scipy.stats import friedmanchisquare
 
 from djsp.study import Run, Study, summarise, write_report
 from djsp.study.analysis import Deviations, case_results
 from djsp.study.cases import Case
-from djsp.study.statistics import holm, paired_tests
+from djsp.study.ranking import ranking
+from djsp.study.statistics import friedman_test, holm, paired_tests
 from djsp.study.tables import (
     case_table,
     factor_table,
@@ -229,3 +234,66 @@ def test_labels_stay_text(tmp_path):
     assert markdown in (tmp_path / "tables.md").read_text("utf-8")
     latex = r"\textgreater{}\textbar{}\$\textbackslash{}input\{a\_b\}\% &"
     assert latex in (tmp_path / "tables.tex").read_text("utf-8")
+
+
+def test_friedmans_test_agrees_with_scipy_and_takes_two_methods_and_ties():
+    def friedman(values):
+        study = study_of({method: [[v] for v in row] for method, row in values.items()})
+        return friedman_test(Deviations(study, case_results(study), "best_compared"))
+
+    values = {"a": [60, 70, 80, 90, 55], "b": [61, 70, 85, 89, 59], "c": [66, 77, 85, 99, 58]}
+    test, expected = friedman(values), friedmanchisquare(*values.values())
+    assert (test.statistic, test.p) == pytest.approx(tuple(expected))
+    assert test.mean_ranks == pytest.approx({"a": 1.3, "b": 2, "c": 2.7})
+    assert friedman({"a": [60] * 4, "b": [61] * 4}).statistic == 4
+    assert friedman({"a": [60, 70], "b": [60, 70]}).p == 1
+    assert friedman({"a": [60, 70]}) is friedman({"a": [60], "b": [70]}) is None
+
+
+def test_the_best_method_is_named_with_what_the_tests_say_of_its_lead(tmp_path):
+    values = {"far": [[70 + n] for n in range(8)], "best": [[60]] * 8, "near": [[60]] * 7 + [[61]]}
+    study = study_of(values, folder=tmp_path)
+    assert ranking(study).methods == ["best"]
+    write_report(study)
+    for name in ("report.html", "tables.md"):
+        text = (tmp_path / name).read_text("utf-8")
+        assert "The best method is best" in text and "lead over near is not significant" in text
+    del values["near"]
+    assert "lead over every other is significant" in ranking(study_of(values)).text
+    assert ranking(study_of({"a": [[60]], "b": [[60]], "c": [[61]]})).methods == ["a", "b"]
+    assert ranking(study_of({"a": [[60]], "b": [[None]]})) is None
+
+
+def test_each_latex_table_has_a_caption_a_label_of_its_own_and_its_best_in_bold(tmp_path):
+    write_report(replace(WORKED, folder=tmp_path))
+    text = (tmp_path / "tables.tex").read_text("utf-8")
+    labels = re.findall(r"\\label\{tab:(.+?)\}", text)
+    assert sorted(labels) == sorted(file.stem for file in (tmp_path / "tables").iterdir())
+    assert len(labels) == text.count(r"\caption{") and "the paper" not in text and text.isascii()
+    by_case = (tmp_path / "tables" / "best-compared-by-case.tex").read_text("utf-8")
+    assert r"400 & 7.50 & \textbf{0.00} \\" in by_case
+    assert r"Mean &  &  &  & \textbf{4.17} & 10.00 \\" in by_case
+    assert r"\textbf{$-$20.00}" in text and r"$\chi$$^2$(1) = 0.33" in text
+
+
+def test_a_new_report_drops_its_stale_tables_and_keeps_the_users(tmp_path):
+    write_report(replace(WORKED, folder=tmp_path))
+    tables = tmp_path / "tables"
+    (tables / "mine.tex").write_bytes((tables / "optimum-by-case.tex").read_bytes())
+    write_report(study_of({"a": [[60]]}, folder=tmp_path))
+    assert (tables / "mine.tex").exists() and not list(tables.glob("optimum*"))
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")
+def test_the_latex_of_a_large_study_compiles_in_two_columns(tmp_path):
+    labels = ["[a_b] 50% & $x^2$ #1", "*\\input{c}~", "e-1"]
+    values = {m: [[60 + n * k, 61] for n in range(320)] for k, m in enumerate(labels)}
+    values["e-1"][0][0] = None
+    write_report(study_of(values, folder=tmp_path))
+    (tmp_path / "paper.tex").write_text(
+        r"\documentclass[twocolumn]{article}\usepackage{booktabs,graphicx}"
+        r"\begin{document}\input{tables}\end{document}"
+    )
+    command = ["pdflatex", "-halt-on-error", "-draftmode", "paper"]
+    done = subprocess.run(command, cwd=tmp_path, stdin=subprocess.DEVNULL, capture_output=True)
+    assert done.returncode == 0, done.stdout[-2000:]

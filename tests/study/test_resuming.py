@@ -115,10 +115,6 @@ def test_a_finished_study_only_restores_its_table(folder):
         ({"time_limit": 2}, "the time limit was none, not 2"),
         ({"iterations": 2}, "iterations was 1, not 2"),
         ({"workers": 2}, "workers was 1, not 2"),
-        ({"runs": 4}, "runs was 3, not 4"),
-        ({"seed": 1}, "seed was 0, not 1"),
-        ({"factories": [2, 3]}, "do not include shop with f=3"),
-        ({"methods": "sa"}, "do not include sa"),
         ({"methods": {"appended": lambda shop: appended(shop, 1)}}, "appended had other code"),
         ({"instances": replace(SHOP, jobs=SHOP.jobs[::-1])}, "shop with f=2 had other data"),
     ],
@@ -163,7 +159,7 @@ def test_a_folder_that_is_not_ours_to_use_is_refused(folder, tmp_path):
         bench(SHOP, folder)
     manifest = json.loads((folder / "study.json").read_text())
     for text, message in [
-        (json.dumps({**manifest, "version": 2}), "later release"),
+        (json.dumps({**manifest, "version": 3}), "later release"),
         ("{", "not as"),
     ]:
         (folder / "study.json").write_text(text)
