@@ -1,14 +1,22 @@
-"""Give the open records longer runs of `auto`, each starting from the recorded schedule.
+"""Give the open records longer runs, each starting from the recorded schedule.
 
 The paper's cases (ta01 to ta50) come first, and the smallest gaps first among them. What a run
 gains is recorded as it ends, also on Ctrl-C. Run this from the checkout:
 
     python benchmarks/close_records.py --time-limit 120 ta01-ta50 -f 2,3
+
+With --proof, the runs keep their proofs in that folder, and a log there has the time that each case
+has had. The time limit is then a case's total, so the same command goes on where it stopped:
+
+    python benchmarks/close_records.py --time-limit 300 ta01-ta50 --proof build/proofs
 """
 
 import argparse
+import csv
+import math
 import sys
 import time
+from collections import Counter
 from pathlib import Path
 
 import djsp
@@ -18,6 +26,7 @@ from djsp.study.cases import expand
 from djsp.study.recording import Proof, RecordBook, source_text
 
 LAST_OF_THE_PAPER = "ta50"
+LOG = "seconds.csv"
 
 
 class Closed(KeyboardInterrupt):
@@ -33,7 +42,18 @@ def open_cases(book: RecordBook, names: set[str], factories: set[int]) -> list[R
     return sorted(chosen, key=lambda r: (r.name > LAST_OF_THE_PAPER, r.makespan / r.lower_bound))
 
 
-def attempt(book: RecordBook, record: Record, seconds: float, workers: int, seed: int) -> None:
+def seconds_spent(options: argparse.Namespace) -> Counter[tuple[str, int, int]]:
+    """Return the time that the proof folder has had, by instance, factories and seed."""
+    spent: Counter[tuple[str, int, int]] = Counter()
+    if options.proof and (log := options.proof / LOG).exists():
+        for name, factories, seed, seconds in csv.reader(log.read_text("utf-8").splitlines()):
+            spent[name, int(factories), int(seed)] += int(seconds)
+    return spent
+
+
+def attempt(
+    book: RecordBook, record: Record, seconds: float, seed: int, options: argparse.Namespace
+) -> None:
     def stop_if_closed(progress: djsp.Progress) -> None:
         if progress.best == record.lower_bound:
             raise Closed
@@ -42,17 +62,23 @@ def attempt(book: RecordBook, record: Record, seconds: float, workers: int, seed
     try:
         result = djsp.solve(
             instance,
-            "auto",
+            options.method,
             seconds,
             seed,
-            workers=workers,
+            workers=options.workers,
+            proof=options.proof,
             start_from=book.schedule(record),
             progress=stop_if_closed,
         )
     except djsp.Interrupted as stop:
         result, by_user = stop.result, not isinstance(stop.__context__, Closed)
-    source = f"{source_text('auto', seconds, None, workers, seed)} from {record.makespan}"
+    source = source_text(options.method, options.time_limit, None, options.workers, seed)
+    source += f"{' --proof' * bool(options.proof)} from {record.makespan}"
     changes = book.add(instance, result.schedule, source, Proof(int(result.lower_bound), source))
+    if options.proof:
+        with (options.proof / LOG).open("a", encoding="utf-8") as log:
+            spent = math.ceil(min(seconds, result.seconds) if by_user else seconds)
+            print(record.name, record.factories, seed, spent, sep=",", file=log)
     same = f"{record.name} f={record.factories}: still {record.lower_bound} to {record.makespan}"
     for line in changes or [same]:
         print(f"{line} ({result.seconds:.0f} s)", flush=True)
@@ -67,8 +93,9 @@ def close(options: argparse.Namespace) -> None:
         for case in open_cases(book, names, options.factories)[: options.most]:
             record = book.table()[case.name, case.factories]  # It may have changed meanwhile.
             left = options.total - (time.monotonic() - began)
-            if not record.optimal and left >= options.time_limit:
-                attempt(book, record, options.time_limit, options.workers, seed)
+            seconds = options.time_limit - seconds_spent(options)[case.name, case.factories, seed]
+            if not record.optimal and 0 < seconds <= left:
+                attempt(book, record, seconds, seed, options)
     print(f"Still open: {len(open_cases(book, names, options.factories))}.")
 
 
@@ -83,6 +110,8 @@ def main(arguments: list[str] | None = None) -> int:
     add("--total", type=float, default=float("inf"), help="seconds in all")
     add("--most", type=int, help="cases a round")
     add("--rounds", type=int, default=1, help="passes over the open cases, each with a new seed")
+    add("--method", choices=["auto", "exact"], default="auto")
+    add("--proof", type=Path, help="keep the proofs here, and go on from them")
     add("--seed", type=int, default=1)
     add("--workers", type=int, default=usable_cpus())
     add("--folder", type=Path, help="where the records are, if not in this checkout")

@@ -19,6 +19,7 @@ LINES = {
     "solve": f"solve {{shop}} --start-from {{plan}} {QUICK} -o out.csv",
     "replan": f"replan {{shop}} {{plan}} --now 1 {QUICK} -o out.csv",
     "validate": "validate {shop} {plan}",
+    "certify": "certify {shop} {plan} -o out",
     "gap": "gap {shop} --schedule {plan}",
     "gantt": "gantt {shop} {plan} -o out.html",
     "info": "info {shop}",

@@ -174,3 +174,53 @@ def test_the_closing_script_records_what_it_gains(book, capsys):
     assert book.table()["ta11", 5].makespan < before["ta11", 5].makespan
     assert book.table()["ta11", 4] == before["ta11", 4]
     assert "ta11 f=5: makespan" in capsys.readouterr().out
+
+
+def test_the_closing_script_gives_a_case_its_time_under_proof_only_once(book, capsys):
+    shop = taillard("ta31", 2)
+    book.add(shop, appended(shop), "poor")
+    arguments = ["ta31", "-f", "2", "--time-limit", "1", "--proof", str(book.root / "proofs")]
+    assert close_records(book, *arguments) == 0
+    assert "--proof" in book.table()["ta31", 2].makespan_source
+    assert "ta31 f=2" in capsys.readouterr().out
+    assert close_records(book, *arguments) == 0
+    assert capsys.readouterr().out == "Still open: 1.\n"
+
+
+def test_the_certifying_script_marks_what_it_certifies_and_repeats_nothing(book, capsys):
+    ours = RecordBook(ROOT)
+    for factories in 2, 3:
+        record = ours.table()["ta01", factories]
+        proof = Proof(record.lower_bound, "a proof")
+        book.add(taillard("ta01", factories), ours.schedule(record), "a run", proof)
+    main = runpy.run_path(str(ROOT / "benchmarks" / "certify_records.py"))["main"]
+
+    def certified(limits):
+        assert main(["--limits", limits, "--folder", str(book.root)]) == 0
+        return capsys.readouterr().out.count("ta01,2,"), book.table()["ta01", 2].certified
+
+    assert certified("0") == (1, False)
+    assert certified("0") == (0, False)
+    assert certified("0,60") == (1, True)
+    assert certified("60") == (0, True) and all(one.certified for one in book.table().values())
+
+
+def test_a_table_from_before_the_certificates_opens(book):
+    add(book, 5)
+    table, path = book.table(), book.root / "instances" / "records.csv"
+    path.write_text(path.read_text().replace(",certified", "").replace(",no\n", "\n"))
+    assert book.table() == table
+
+
+def test_a_studys_search_for_the_optimum_improves_the_record(book, tmp_path):
+    study = djsp.bench(
+        "ta01",
+        tmp_path / "s",
+        factories=3,
+        methods=appended,
+        certify=True,
+        processes=1,
+        report=False,
+    )
+    book.add_study(study.folder)
+    assert book.table()["ta01", 3].makespan == 963 < study.runs[0].makespan
