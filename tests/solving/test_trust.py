@@ -74,7 +74,7 @@ def test_gap_drops_a_bound_that_another_run_beats(monkeypatch):
     shop = generate(8, 8, seed=1)
     poor, good = djsp.solve(shop, time_limit=0), djsp.solve(shop, "hybrid", iterations=20)
     results = iter([replace(poor, lower_bound=poor.value), good, poor])
-    monkeypatch.setattr(gap_module, "solve", lambda *_, **__: next(results))
+    monkeypatch.setattr(gap_module, "solve_encoded", lambda *_, **__: next(results))
     with pytest.warns(djsp.DjspWarning, match="bound was wrong"):
         comparison = djsp.gap(shop, "milp", runs=2)
     assert (comparison.optimum, comparison.lower_bound) == (None, lower_bound(shop))
