@@ -10,9 +10,10 @@ from djsp.core.search import Search
 from ..general import parameters as general
 from ..general.costs import CostFunction
 from ..jit import compiling
-from ..parallel import Budget, ParallelDriver, PreferenceDriver, Task, worker_count
+from ..parallel import SLICE_WORK, Budget, ParallelDriver, PreferenceDriver, Task, worker_count
 from .dispatch import first_solution
-from .parameters import FOR_SUMS, FlowShopParameters, parameters_for
+from .greedy import construction_work
+from .parameters import FOR_LATE_JOBS, FlowShopParameters, parameters_for
 from .shop import FlowShop, new_shop
 from .worker import Worker
 
@@ -30,21 +31,21 @@ def hybrid(
     problem = search.problem
     parameters = parameters or parameters_for(problem)
     costs = CostFunction(problem, general.parameters_for(problem)).value(problem.horizon)
-    workers = _workers(search, new_shop(problem, costs, summed=problem.measure.summed), parameters)
-    starts = [
-        search.incumbent if problem.permutation else None,
-        workers[0].constructed(_insertion_order(problem)),
-    ]
-    start = min(filter(None, starts), key=lambda one: one.rank, default=None)
-    start = start or first_solution(problem)
+    shop = new_shop(problem, costs, summed=problem.measure.summed)
+    workers = _workers(search, shop, parameters)
+    budget = Budget.of(search, share, len(workers))
+    start = search.incumbent if problem.permutation else first_solution(problem)
+    if construction_work(shop) <= max(budget.each, SLICE_WORK):
+        constructed = workers[0].constructed(_insertion_order(problem))
+        start = min(start, constructed or start, key=lambda one: one.rank)
     search.offer(start)
-    strategy = Cooling(search, parameters, start, Budget.of(search, share, len(workers)))
+    strategy = Cooling(search, parameters, start, budget)
     return ParallelDriver(search, strategy, workers, start, share)
 
 
 def preference_search(search: Search, share: float) -> ParallelDriver[Worker]:
     """Plan a search for the preferred one among the solutions of the best value."""
-    problem, start, parameters = search.problem, search.incumbent, FOR_SUMS
+    problem, start, parameters = search.problem, search.incumbent, FOR_LATE_JOBS
     terms = general.parameters_for(problem)
     costs = CostFunction(problem, terms).preference(start.rank, terms.value_weight)
     workers = _workers(search, new_shop(problem, costs, summed=True), parameters)

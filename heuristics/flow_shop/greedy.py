@@ -2,8 +2,10 @@
 
 A move removes a few jobs from one factory or two, inserts each where it costs least, and is
 accepted as in annealing. Unlike theirs, it has no local search, and is given up as soon as it is
-sure to be rejected. Under a maximum, what is annealed is an *energy* to which all factories near
-the best value add, so that a move counts even if it leaves the last factory as it was.
+sure to be rejected. Most moves between factories take two jobs that `swaps` finds well matched.
+
+Under a maximum, what is annealed is an *energy* to which all factories near the best value add,
+so that a move counts even if it leaves the last factory as it was.
 """
 
 from typing import Any, NamedTuple
@@ -13,7 +15,7 @@ from numpy.typing import NDArray
 
 from djsp.core.problem import Ints, Problem, Rank
 
-from ..arrays import Floats, Records
+from ..arrays import NO_JOB, Floats, Records
 from ..general.objective import rank_of
 from ..jit import entry, inlined, kernel
 from ..random import Random, below, uniform
@@ -22,15 +24,16 @@ from .insertion import (
     JOB_WORK,
     best_position,
     insert,
-    longest_path_in_place_of,
     remove,
     restore,
     retime,
 )
 from .parameters import FlowShopParameters
 from .shop import FlowShop, Sequences
+from .swaps import Swaps, copy_heads_and_tails, estimate, new_swaps
 
 _MOVE_WORK = 200
+_NO_SWAP = NO_JOB, NO_JOB
 _PARAMETERS = [
     ("softness", "f8"),
     ("most_removed", "i8"),
@@ -38,6 +41,8 @@ _PARAMETERS = [
     ("single_share", "f8"),
     ("swap_share", "f8"),
     ("swap_draws", "i8"),
+    ("partners", "i8"),
+    ("most_swap_rise", "f8"),
 ]
 CONTROL = np.dtype(
     [
@@ -57,6 +62,7 @@ class Greedy(NamedTuple):
 
     control: Records
     random: Random
+    swaps: Swaps
     removed: Ints
     """These are the jobs that a move has taken out."""
     former_place: Floats
@@ -69,14 +75,18 @@ class Greedy(NamedTuple):
     best_sizes: Ints
 
 
-def new_greedy(problem: Problem, parameters: FlowShopParameters, random: Random) -> Greedy:
+def new_greedy(
+    problem: Problem, shop: FlowShop, parameters: FlowShopParameters, random: Random
+) -> Greedy:
     control = np.zeros(1, CONTROL)
     for name, _ in _PARAMETERS:
         control[name] = getattr(parameters, name)
     control["softness"] *= problem.typical_duration
+    control["most_swap_rise"] *= problem.typical_duration
     return Greedy(
         control,
         random,
+        new_swaps(shop),
         np.zeros(parameters.most_removed, np.int64),
         np.zeros(parameters.most_removed),
         np.zeros((2, problem.jobs), np.uint32),
@@ -84,6 +94,12 @@ def new_greedy(problem: Problem, parameters: FlowShopParameters, random: Random)
         np.zeros(problem.jobs, np.int64),
         np.zeros(problem.factories, np.int64),
     )
+
+
+def construction_work(shop: FlowShop) -> float:
+    """Return about how much work `construct` takes for all jobs."""
+    positions = len(shop.jobs) ** 2 * (0.75 if shop.settings[0]["accelerated"] else 5)
+    return positions * (len(shop.stages) + JOB_WORK)
 
 
 @entry
@@ -117,7 +133,15 @@ def improve(shop: FlowShop, sequences: Sequences, greedy: Greedy) -> None:
         if count > 1 and uniform(random) >= control.single_share:
             other = (one + 1 + below(random, count - 1)) % count
         control.work -= _MOVE_WORK
-        if _move(shop, sequences, greedy, (one, other)):
+        swap = _NO_SWAP
+        can_swap = one != other and shop.settings[0].accelerated and factories[one].size > 0
+        if can_swap and uniform(random) < control.swap_share:
+            swap = _best_swap(shop, sequences, greedy, one, shop.kind[other])
+            if swap == _NO_SWAP:
+                continue
+            other = greedy.swaps.factory[swap[1]]
+        if _move(shop, sequences, greedy, (one, other), swap):
+            factories[one].copied = factories[other].copied = False
             critical = _review(shop, sequences, greedy)
 
 
@@ -162,31 +186,63 @@ def _energy(shop: FlowShop, control: Any, cost: Any) -> float:
 
 
 @kernel
-def _move(shop: FlowShop, sequences: Sequences, greedy: Greedy, pair: tuple[int, int]) -> bool:
-    """Make a move in two factories, which may be the same, and tell whether it was accepted."""
-    control, random = greedy.control[0], greedy.random
-    states, sides = (
-        (sequences.factories[pair[0]], sequences.factories[pair[1]]),
-        1 + (pair[0] != pair[1]),
-    )
-    sizes, costs = (states[0].size, states[1].size), (states[0].cost, states[1].cost)
-    allowance = -control.temperature * np.log(uniform(random))
+def _best_swap(
+    shop: FlowShop, sequences: Sequences, greedy: Greedy, one: int, kind: int
+) -> tuple[int, int]:
+    """Return a job of this factory, and one of another of this kind, that suit a swap."""
+    control, random, swaps = greedy.control[0], greedy.random, greedy.swaps
+    factories, jobs = sequences.factories, len(shop.jobs)
+    control.work -= copy_heads_and_tails(shop, sequences, swaps)
+    least, best = control.most_swap_rise + _energy(shop, control, factories[one].cost), _NO_SWAP
+    for _ in range(control.swap_draws):
+        job: Any = np.int64(sequences.order[one, below(random, factories[one].size)])
+        first = below(random, jobs) // control.partners * control.partners
+        stop = min(first + control.partners, jobs)
+        control.work -= estimate(swaps, job, (shop.kind[one], kind), first, stop)
+        for partner in range(first, stop):
+            at = np.uint64(partner)
+            other = np.uint64(swaps.factory[at])
+            here, there = swaps.here[at], swaps.there[at]
+            energy = _energy(shop, control, here) + _energy(shop, control, there)
+            energy -= _energy(shop, control, factories[other].cost)
+            is_other = other != one and shop.kind[other] == kind
+            if energy < least and is_other and shop.allowed[shop.kind[one], at]:
+                least, best = energy, (job, partner)
+    return best
+
+
+@kernel
+def _move(
+    shop: FlowShop,
+    sequences: Sequences,
+    greedy: Greedy,
+    pair: tuple[int, int],
+    swap: tuple[int, int],
+) -> bool:
+    """Make a move in two factories, which may be the same, and tell whether it was accepted.
+
+    The jobs of a `swap` change factories. Without one, random jobs go wherever they cost least.
+    """
+    control, factories, sides = greedy.control[0], sequences.factories, 1 + (pair[0] != pair[1])
+    sizes = factories[pair[0]].size, factories[pair[1]].size
+    costs = factories[pair[0]].cost, factories[pair[1]].cost
+    allowance = -control.temperature * np.log(uniform(greedy.random))
     for side in range(sides):
         allowance += _energy(shop, control, costs[side])
         for at in range(sizes[side]):
             greedy.saved[side, at] = sequences.order[pair[side], at]
-    can_swap = sides == 2 and shop.settings[0].accelerated and min(sizes) > 0
-    swap = can_swap and uniform(random) < control.swap_share
-    if swap:
-        count = _remove_for_swap(shop, sequences, greedy, pair)
-    else:
+    if swap == _NO_SWAP:
         count = _remove_at_random(sequences, greedy, pair, sides)
+    else:
+        count = 2
+        for side in range(count):
+            greedy.removed[side] = remove(sequences, pair[side], greedy.swaps.position[swap[side]])
     for side in range(sides):
         control.work -= retime(shop, sequences, pair[side])
-        allowance -= _energy(shop, control, states[side].cost)
+        allowance -= _energy(shop, control, factories[pair[side]].cost)
     for index in range(count):
         if allowance >= 0:
-            places = (pair[1 - index], pair[1 - index]) if swap else pair
+            places = pair if swap == _NO_SWAP else (pair[1 - index], pair[1 - index])
             allowance -= _reinsert(shop, sequences, greedy, index, places, allowance)
     if allowance < 0:
         for side in range(sides):
@@ -196,16 +252,14 @@ def _move(shop: FlowShop, sequences: Sequences, greedy: Greedy, pair: tuple[int,
 
 @kernel
 def _remove_at_random(
-    sequences: Sequences, greedy: Greedy, pair: tuple[int, int], sides: int
+    sequences: Sequences, greedy: Greedy, pair: tuple[int, int], least: int
 ) -> int:
-    """Take jobs from the factories by turns, and return how many."""
+    """Take a few jobs from the factories by turns, and return how many."""
     random, count = greedy.random, 0
-    wanted, first = (
-        sides + below(random, greedy.control[0].most_removed - sides + 1),
-        below(random, 2),
-    )
-    for turn in range(wanted):
-        factory = pair[(first + turn) % 2]
+    wanted = least + below(random, greedy.control[0].most_removed - least + 1)
+    first = below(random, 2)
+    for turn in range(first, first + wanted):
+        factory = pair[turn % 2]
         size = sequences.factories[factory].size
         if size:
             position = below(random, size)
@@ -213,34 +267,6 @@ def _remove_at_random(
             greedy.removed[count] = remove(sequences, factory, position)
             count += 1
     return count
-
-
-@kernel
-def _remove_for_swap(
-    shop: FlowShop, sequences: Sequences, greedy: Greedy, pair: tuple[int, int]
-) -> int:
-    """Take one job from each factory, such that each would do well in the other's position."""
-    control, (one, other) = greedy.control[0], pair
-    control.work -= retime(shop, sequences, one) + retime(shop, sequences, other)
-    least, here, there, paths = np.inf, 0, 0, 0
-    for _ in range(control.swap_draws):
-        mine = below(greedy.random, sequences.factories[one].size)
-        job = sequences.order[one, mine]
-        for theirs in range(sequences.factories[other].size):
-            partner = sequences.order[other, theirs]
-            cost = longest_path_in_place_of(shop, sequences, one, mine, partner)
-            energy = _energy(shop, control, cost)
-            paths += 1
-            if energy < least and shop.allowed[shop.kind[one], partner]:
-                cost = longest_path_in_place_of(shop, sequences, other, theirs, job)
-                energy += _energy(shop, control, cost)
-                paths += 1
-                if energy < least:
-                    least, here, there = energy, mine, theirs
-    control.work -= paths * (len(shop.stages) + JOB_WORK)
-    greedy.removed[0] = remove(sequences, one, here)
-    greedy.removed[1] = remove(sequences, other, there)
-    return 2
 
 
 @kernel

@@ -13,13 +13,16 @@ from numpy.typing import NDArray
 from ..general.calendars import NO_GUESS, Calendars, start_at, time_work, worked
 from ..general.costs import cost_at
 from ..jit import entry, inlined, kernel
+from ..parallel import MOST_MOVE_WORK
 from ..random import Random, below
 from .shop import FlowShop, Sequences
 
 # Work is counted in these units, so that a stage of the acceleration costs one.
 _TIMING_WORK, JOB_WORK = 5, 4
 _REACH = 8
-"""Without the acceleration, so many positions are tried on each side, and as many far away."""
+"""Without the acceleration, so many positions are tried on each side, and as many far away.
+The end is always tried, since that is the place for a job that is late anyway.
+"""
 _OVERRUN_COST = 2.0**20
 """This is the cost of each tick that a job runs past the horizon, for want of working time."""
 
@@ -68,12 +71,12 @@ def retime(shop: FlowShop, sequences: Sequences, factory: int) -> int:
     """Bring a factory's heads, tails and cost up to date, and return the work that this took."""
     state, order, kind = sequences.factories[factory], sequences.order[factory], shop.kind[factory]
     size, stages = state.size, len(shop.stages)
-    before, stale = _row_before(sequences, factory, state.heads), size - state.heads
+    before, stale = row_before(sequences, factory, state.heads), size - state.heads
     if shop.settings[0].accelerated:
         for position in range(state.heads, size):
             _set_head(shop, sequences, kind, order[position], before)
             before = order[position]
-        after = _row_at(sequences, factory, size - state.tails)
+        after = row_at(sequences, factory, size - state.tails)
         for position in range(size - state.tails - 1, -1, -1):
             _set_tail(shop, sequences, kind, order[position], after)
             after = order[position]
@@ -102,15 +105,17 @@ def best_position(
     """
     work = retime(shop, sequences, factory)
     size, kind = sequences.factories[factory].size, shop.kind[factory]
-    least, best, ties, timed = np.inf, 0, 0, 0
+    least, best, ties, timed, width = np.inf, 0, 0, 0, len(shop.stages) + JOB_WORK
     accelerated, near = shop.settings[0].accelerated, int(former_place * size)
     for position in range(size + 1):
         if accelerated:
-            before = _row_before(sequences, factory, position)
-            after = _row_at(sequences, factory, position)
+            before = row_before(sequences, factory, position)
+            after = row_at(sequences, factory, position)
             cost = float(_longest_path(shop, sequences, kind, job, before, after))
             timed += 1
-        elif abs(position - near) <= _REACH or below(random, size) < _REACH:
+        elif timed * width > MOST_MOVE_WORK:
+            break
+        elif abs(position - near) <= _REACH or position == size or below(random, size) < _REACH:
             cost, jobs = _cost_with(shop, sequences, factory, job, position, least)
             timed += jobs * _TIMING_WORK
         else:
@@ -119,18 +124,18 @@ def best_position(
             ties = ties + 1 if cost == least else 1
             if ties == 1 or not below(random, ties):
                 least, best = cost, position
-    return least, best, work + timed * (len(shop.stages) + JOB_WORK)
+    return least, best, work + timed * width
 
 
 @inlined
-def _row_before(sequences: Sequences, factory: Any, position: Any) -> Any:
+def row_before(sequences: Sequences, factory: Any, position: Any) -> Any:
     if position:
         return np.uint32(sequences.order[factory, np.uint32(position - 1)])
     return np.uint32(sequences.order.shape[1] + factory)
 
 
 @inlined
-def _row_at(sequences: Sequences, factory: Any, position: Any) -> Any:
+def row_at(sequences: Sequences, factory: Any, position: Any) -> Any:
     if position < sequences.factories[factory].size:
         return np.uint32(sequences.order[factory, np.uint32(position)])
     return np.uint32(sequences.order.shape[1])
@@ -147,18 +152,6 @@ def _complete(
 
 
 # With the acceleration
-
-
-@inlined
-def longest_path_in_place_of(
-    shop: FlowShop, sequences: Sequences, factory: Any, position: Any, job: Any
-) -> int:
-    """Return a factory's value if this job replaces the one at a position."""
-    before, after = (
-        _row_before(sequences, factory, position),
-        _row_at(sequences, factory, position + 1),
-    )
-    return _longest_path(shop, sequences, shop.kind[factory], job, before, after)
 
 
 @inlined
@@ -215,7 +208,7 @@ def _cost_with(
     """
     state, order, kind = sequences.factories[factory], sequences.order[factory], shop.kind[factory]
     so_far, spare = sequences.cost_so_far, np.uint32(len(sequences.cost_so_far) - 1)
-    before = _row_before(sequences, factory, position)
+    before = row_before(sequences, factory, position)
     _append(shop, sequences, kind, np.uint32(job), before, spare)
     for at in range(position, state.size):
         if so_far[spare] + shop.settings[0].summed * (state.cost - so_far[before]) > limit:
@@ -273,7 +266,7 @@ def write_times(shop: FlowShop, sequences: Sequences) -> None:
     for factory, state in enumerate(sequences.factories):
         for position in range(state.size):
             job, before = (
-                _row_at(sequences, factory, position),
-                _row_before(sequences, factory, position),
+                row_at(sequences, factory, position),
+                row_before(sequences, factory, position),
             )
             _append(shop, sequences, shop.kind[factory], job, before, job)

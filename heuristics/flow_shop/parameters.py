@@ -13,31 +13,41 @@ from .shop import is_accelerated
 class FlowShopParameters(NamedTuple):
     """The defaults are those for the makespan of a plain flow shop."""
 
-    first_temperature: float = 0.12
-    last_temperature: float = 0.025
-    softness: float = 0.3
+    first_temperature: float = 0.11
+    last_temperature: float = 0.035
+    softness: float = 0.6
     """Under a maximum, factories within this of the best value count in what is annealed."""
     most_removed: int = 4
     """A move removes up to so many jobs."""
-    critical_share: float = 0.5
+    critical_share: float = 0.3
     """This share of the moves takes the costliest factory, and the others a random one."""
-    single_share: float = 0.2
+    single_share: float = 0.25
     """This share of the moves stays within that factory. The others take a second one."""
     swap_share: float = 0.7
     """With the acceleration, this share of the latter swaps two jobs that suit each other."""
-    swap_draws: int = 4
-    """So many jobs of the first factory are each tried against all of the second."""
+    swap_draws: int = 2
+    """For that, so many jobs of the first factory are tried against up to `partners` others."""
+    partners: int = 512
+    most_swap_rise: float = 0.7
+    """A swap that would cost more than this, before the jobs find better positions, is dropped."""
 
 
-FOR_SUMS = FlowShopParameters(first_temperature=2, last_temperature=0.1)
+_UNACCELERATED = FlowShopParameters(first_temperature=0.3, last_temperature=0.06)
+_FOR_TARDINESS = FlowShopParameters(first_temperature=3.5, last_temperature=0.3, single_share=0.4)
+FOR_LATE_JOBS = FlowShopParameters(first_temperature=1, last_temperature=0.15, single_share=0.5)
+_MANY_JOBS, _WARMING = 100, 0.35
+"""With fewer jobs, each move changes more, and the temperatures rise by this power of the ratio."""
 
 
 def parameters_for(problem: Problem) -> FlowShopParameters:
     if problem.measure.summed:
-        return FOR_SUMS
-    if not is_accelerated(problem):
-        return FlowShopParameters(first_temperature=0.25, last_temperature=0.03)
-    return FlowShopParameters()
+        return _FOR_TARDINESS if problem.measure.in_time else FOR_LATE_JOBS
+    usual = FlowShopParameters() if is_accelerated(problem) else _UNACCELERATED
+    factor = max(1, _MANY_JOBS / problem.jobs) ** _WARMING
+    return usual._replace(
+        first_temperature=factor * usual.first_temperature,
+        last_temperature=factor * usual.last_temperature,
+    )
 
 
 def share_before_overtaking(problem: Problem) -> float:

@@ -36,6 +36,7 @@ FACTORY = np.dtype(
         ("heads", "i8"),  # So many of its first jobs have heads that are up to date,
         ("tails", "i8"),  # and so many of its last jobs have such tails.
         ("cost", "f8"),
+        ("copied", "?"),  # Whether `Swaps` has its heads and tails.
     ],
     align=True,
 )

@@ -22,7 +22,7 @@ class Worker:
     ) -> None:
         self._search, self._problem, self._shop = search, search.problem, shop
         self._sequences = new_sequences(search.problem, shop)
-        self._greedy = new_greedy(search.problem, parameters, new_random(search.seed, index))
+        self._greedy = new_greedy(search.problem, shop, parameters, new_random(search.seed, index))
 
     def compile(self) -> None:
         """Compile each kernel, by calling it with nothing to do."""
@@ -65,6 +65,7 @@ class Worker:
         """Give each factory in turn so many of the jobs."""
         factories = self._sequences.factories
         factories["size"], factories["heads"], factories["tails"] = sizes, 0, 0
+        factories["copied"] = False
         self._sequences.order[_places(sizes)] = jobs
 
     def _solution(self) -> Solution:
