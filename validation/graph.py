@@ -37,6 +37,7 @@ class ShopGraph:
         factories: Sequence[Label | None],
         machines: Sequence[FactoryMachine | None],
         queues: Iterable[Sequence[int]],
+        durations: list[Any] | None = None,
     ) -> None:
         """A factory or machine is None where it is unknown. `queues` are the machines' orders."""
         import networkx as nx
@@ -45,7 +46,7 @@ class ShopGraph:
         self.jobs = [job for job in instance.jobs for _ in job.operations]
         self._instance = instance
         self.factories, self.machines = factories, machines
-        self.durations = list(map(duration_in, self.steps, factories, machines))
+        self.durations = durations or list(map(duration_in, self.steps, factories, machines))
         self.lags = [step.wait for step in self.steps]
         """Each operation's job goes on no sooner than so long after its end."""
         self.releases: dict[int, Time] = {}
@@ -125,7 +126,9 @@ class ShopGraph:
         machine = self.machines[queue[0]] if queue else None
         if machine is not None and (needs := machine.changeovers):
             before = family = None
-            for node, following in zip(queue, map(self.family, queue), strict=True):
+            jobs, steps = self.jobs, self.steps
+            for node in queue:
+                following = jobs[node].family_of(steps[node])
                 if time := needs.get((family, following)):
                     self.changeovers[node] = before, time
                 before, family = node, following
@@ -154,9 +157,14 @@ def schedule_graph(inspection: Inspection) -> ShopGraph:
     labels = {name: placement.factories.label(name) for name in set(stated)}
     factories = [None if row == ABSENT else labels[stated[row]] for row in rows]
     machines = [None if row == ABSENT else placement.machine[row] for row in rows]
-    node_of = {row: node for node, row in enumerate(rows)}
+    node_of = [ABSENT] * len(stated)
+    for node, row in enumerate(rows):
+        if row != ABSENT:
+            node_of[row] = node
+    # Only a faulty row can leave its duration unsettled.
+    durations = None if inspection.violations else [placement.duration[row] for row in rows]
     queues = ([node_of[row] for _, _, row in machine.queue] for machine in placement.busy)
-    return ShopGraph(inspection.instance, factories, machines, queues)
+    return ShopGraph(inspection.instance, factories, machines, queues, durations)
 
 
 def disjunctions(instance: Instance) -> Iterator[tuple[int, int]]:

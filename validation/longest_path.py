@@ -26,7 +26,7 @@ def longest_path(graph: ShopGraph) -> LongestPath:
     """Find the longest path from the releases to the deliveries, in a graph without a cycle."""
     successors = [neighbours for _, neighbours in graph.digraph.adjacency()]
     steps, machines, durations = graph.steps, graph.machines, graph.durations
-    releases, changeovers = graph.releases, graph.changeovers
+    releases, changeovers, assemblies = graph.releases, graph.changeovers, graph.assemblies
     starts = _ready_times(graph)
     ends = list(starts)
     waits_for: list[int | None] = [None] * len(starts)
@@ -34,17 +34,18 @@ def longest_path(graph: ShopGraph) -> LongestPath:
         step, machine, duration = steps[node], machines[node], durations[node]
         if machine is not None and machine.calendar and duration:
             start, end = machine.calendar.run(starts[node], duration, step.pause)
-            starts[node] = tidy(start)
+            starts[node] = start if type(start) is int else tidy(start)
         else:
             end = starts[node] + duration
         ends[node] = end = end if type(end) is int else tidy(end)
-        lags = graph.lags[node] or node in graph.assemblies
+        lags = step.wait or node in assemblies
         for successor in successors[node]:
-            ready = (
-                _ready_after(graph, node, successor, end)
-                if lags or successor in changeovers
-                else end
-            )
+            if lags:
+                ready = _ready_after(graph, node, successor, end)
+            elif (changeover := changeovers.get(successor)) and changeover[0] == node:
+                ready = _changed_over(machine, end, changeover[1])
+            else:
+                ready = end
             if ready > starts[successor] or (
                 ready == starts[successor]
                 and waits_for[successor] is None

@@ -92,7 +92,7 @@ def disjunctive_graph(
         return labelled(ShopGraph(instance, unknown, unknown, disjunctions(instance)), timed=False)
     if isinstance(schedule, MachineOrders):
         return labelled(_time_orders(instance, schedule, Tolerance(instance))[1], timed=True)
-    inspection = Inspection(instance, schedule, Tolerance(instance))
+    inspection = rules.inspect(instance, schedule, Tolerance(instance))
     graph = schedule_graph(inspection)
     named = labelled(graph, timed=True)
     for name, row in zip(graph.names, inspection.rows, strict=True):

@@ -1,5 +1,6 @@
 """`djsp validate`."""
 
+import gc
 import glob
 import os
 import time
@@ -39,6 +40,7 @@ class _Checked(NamedTuple):
     document: dict[str, Any]
 
 
+@collector_paused(for_good=True)
 def validate(
     source: InstanceArgument,
     schedules: Annotated[
@@ -87,8 +89,10 @@ def validate(
         raise
     several = len(schedules) > 1 or paths != schedules
     view = _View(as_json, detailed=not several, most=None if show_all else _SHOWN_FINDINGS)
-    checked = []
+    checked: list[_Checked] = []
     for path in paths:
+        if checked:
+            gc.collect(0)  # The last schedule's graph has cycles of references.
         checked.append(one := _check(instance, path, actual, reading, limits, tolerance, view))
         if one.verdict.unread:
             error(one.verdict.findings[0].message)
@@ -130,7 +134,6 @@ class _View(NamedTuple):
     most: int | None
 
 
-@collector_paused()
 def _check(
     instance: Instance,
     path: str,

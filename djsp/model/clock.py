@@ -1,6 +1,7 @@
 """A clock ties a shop's times, which are plain numbers, to dates and times of day."""
 
 from bisect import bisect_right
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, time, timedelta, timezone
 from functools import cache, lru_cache
@@ -83,6 +84,16 @@ class Clock:
                 "time zone. Give the shop's zone, such as --time-zone Europe/Berlin."
             )
         return self.span(moment - epoch)
+
+    def times(self, moments: Sequence[datetime]) -> list[Time]:
+        """Return the `time` of each moment. For many, this is quicker than a call for each."""
+        epoch, unit = self._required_epoch(), UNIT_SECONDS[self.unit]
+        try:
+            counts = [(moment - epoch).total_seconds() / unit for moment in moments]
+        except TypeError:  # Only one of the two has an offset.
+            known = {moment: self.time(moment) for moment in set(moments)}
+            return [known[moment] for moment in moments]
+        return [int(count) if count.is_integer() else tidy(count) for count in counts]
 
     def end_of(self, moment: date) -> Time:
         """Return the shop's time at a moment. A date alone stands for the end of that day."""

@@ -60,7 +60,7 @@ def test_what_is_left_out_follows_from_the_shop(load):
 
 def test_a_duration_may_be_open_time_or_the_clocks(load):
     plan, notes = load(csv_text(without=["end"], duration=[3, 9, 1, 4]))
-    assert plan == PLAN and "read as open time" in notes
+    assert plan == PLAN and "read as working time" in notes
     assert load(csv_text(without=["end"], duration=[3, 25, 1, 4])) == (PLAN, "")
     assert load(csv_text(duration=[3, 9, 1, 4])) == (PLAN, "")
 

@@ -56,7 +56,8 @@ BEYOND_THE_SCHEMA = {
     r"|up to its last date|a shift's day is .\d|no machine uses|Give an IANA name",
     "schedule": r"not on the calendar|not a date|Write a date as|dates need a moment"
     r"|Correct one of them|made for \d+ factories|not always end minus start|are read|is not used"
-    r"|are not used|go by their times|another origin|could be the|has the unit|Give an IANA name",
+    r"|are not used|go by their times|another origin|could be the|has the unit|Give an IANA name"
+    r"|its numbers would fit",
 }
 
 

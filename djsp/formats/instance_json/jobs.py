@@ -53,11 +53,14 @@ class JobReader:
             raise Fault(place, 'version 1 has no "choices". Write "version": 2.')
         else:
             choices = [self._pair(stated, place, "an operation")]
+        release = (
+            self._fields.release(given["release"], f"{place}.release") if "release" in given else 0
+        )
         return Operation(
             choices=choices,
             wait=given.get("wait", 0),
-            release=self._fields.release(given.get("release", 0), f"{place}.release"),
-            family=whole(given.get("family")),
+            release=release,
+            family=whole(given["family"]) if "family" in given else None,
             pause=given.get("pause", True),
         )
 

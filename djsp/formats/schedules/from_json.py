@@ -12,7 +12,7 @@ from ...model.orders import MachineOrders
 from ...model.values import as_time, tidy
 from ..arrays import as_matrix
 from ..dates import unit_named
-from ..json_fields import note_unknown_fields, stated_clock, unit_field
+from ..json_fields import note_misfits, note_unknown_fields, stated_clock, unit_field
 from ..json_text import check_header
 from ..messages import Fault, quoted
 from ..schema import field_names
@@ -65,6 +65,7 @@ def read(source: Source, instance: Instance | None) -> Schedule | MachineOrders:
     objective = next((name for name in OBJECTIVES if name == document.get("objective")), None)
     has_records = _holds_records(document.get(field)) and field not in ("job_sequences", "starts")
     matrix = None if has_records else _matrix(source, document, field, instance, scale)
+    note_misfits(source, "schedule", document)
     if isinstance(matrix, MachineOrders):
         return replace(matrix, claimed_makespan=claimed)
 

@@ -187,7 +187,7 @@ def _ends_by_durations(
             if abs(own - length) <= NOISE:
                 end = filler.end(factory, machine, start, length)
             if abs(end - row.end) > NOISE:
-                source.note(f"{quoted(header)} is read as open time: work pauses in closed time.")
+                source.note(f"{quoted(header)} is read as working time, without closed time.")
         elif (
             length is not None
             and abs(start + length - end) > NOISE

@@ -79,7 +79,7 @@ def stated_times(
         for role, shown in (("start", "start_time"), ("end", "end_time"))
         if {role, shown} <= values.keys() and times.has_only_dates(table[shown])
     }
-    if clock is None or not both_ways:
+    if clock is None or all(numbers == shown for numbers, shown in both_ways.values()):
         return values
     tolerance = _CLOCK_TOLERANCE_SECONDS / UNIT_SECONDS[clock.unit]
     if offset := _offset(both_ways.values(), tolerance):

@@ -24,12 +24,10 @@ def records_grid(records: Sequence[Any], name: str) -> Grid:
         fields.update(record)
     if len(fields) * len(records) > MAX_CELLS:
         raise past_limit(MAX_CELLS, "cells")
-    columns = [[record.get(name) for record in records] for name in fields]
-    plain = [
-        cells if _PLAIN_TYPES.issuperset(map(type, cells)) else list(map(as_cell, cells))
-        for cells in columns
-    ]
-    rows = zip(*plain, strict=True) if plain else [()] * len(records)
+    rows = []
+    for record in records:
+        row = tuple(map(record.get, fields))
+        rows.append(row if _PLAIN_TYPES.issuperset(map(type, row)) else tuple(map(as_cell, row)))
     return Grid("records", [tuple(map(str, fields)), *rows], name, literal=True)
 
 

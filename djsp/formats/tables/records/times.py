@@ -1,7 +1,8 @@
 """Columns of times brought to one unit, and the other numbers, which share their decimal mark."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from datetime import date, datetime, time
 from typing import Any, TypeVar
 
@@ -25,7 +26,6 @@ _CLOCK_NOTES = {
     "h:mm": 'hours and minutes. For minutes and seconds, end the header with "(mm:ss)".',
     "m:ss": 'minutes and seconds. For hours and minutes, end the header with "(h:mm)".',
 }
-_ISO_MOMENT = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:")
 _OTHER_TYPES = ("number", "signed number", "percent", "date")
 _MOST_AS_A_SHARE = 2
 """An efficiency above this is a percentage, even without its sign."""
@@ -79,7 +79,10 @@ class Times:
             except InputError as error:
                 raise _fault(own, cell, str(error)) from None
         if clock and (moments := self._moments[column]):
-            times = _each_cell(column, moments, lambda cell: clock.time(moments[cell]))
+            with suppress(InputError):  # The slow way then finds the cell.
+                return list(clock.times(moments))
+            stated = dict(zip(column.cells, moments, strict=True))
+            times = _distinct(column, lambda cell: clock.time(stated[cell]))
         return list(map(times.get, own.cells))
 
     def numbers(self, column: Column) -> list[Time | None]:
@@ -144,9 +147,9 @@ class Times:
     def _parsed(self, column: Column) -> dict[Cell, Quantity]:
         if whole := self._whole[column]:  # The extremes tell all that is asked of such a column.
             return {number: number for number in (min(whole), max(whole))}
-        if moments := self._moments[column]:
-            extremes = min(moments), max(moments)
-            return {cell: moments[cell] for cell in extremes}
+        if self._moments[column]:
+            texts: Any = column.cells
+            return {text: datetime.fromisoformat(text) for text in (min(texts), max(texts))}
         return _distinct(self._restored[column], lambda cell: self._quantity(column, cell))
 
     def _evident_unit(self) -> str | None:
@@ -224,19 +227,10 @@ class Times:
 
 def _distinct(column: Column, parse: Callable[[Cell], _Value]) -> dict[Cell, _Value]:
     """Parse each different cell once, but for those that say nothing."""
-    cells = (
-        cell
-        for cell in dict.fromkeys(column.cells)
-        if not (isinstance(value := trimmed(cell), str) and value.lower() in NOTHING)
-    )
-    return _each_cell(column, cells, parse)
-
-
-def _each_cell(
-    column: Column, cells: Iterable[Cell], parse: Callable[[Cell], _Value]
-) -> dict[Cell, _Value]:
     values = {}
-    for cell in cells:
+    for cell in dict.fromkeys(column.cells):
+        if isinstance(value := trimmed(cell), str) and value.lower() in NOTHING:
+            continue
         try:
             values[cell] = parse(cell)
         except InputError as error:
@@ -264,16 +258,14 @@ def _whole_numbers(column: Column) -> list[int]:
     return list(cells) if cells and 0 <= min(cells) <= max(cells) <= MAX_TOTAL_TIME else []
 
 
-def _iso_moments(column: Column, field: Field) -> dict[Any, datetime]:
+def _iso_moments(column: Column, field: Field) -> list[datetime]:
     """A plan's usual dates are all like 2027-01-14 14:30, and this is the quick way through them.
 
     An order's dates may need more care, such as for a release before the origin.
     """
-    if field.levels != "plan" or field.type not in MOMENTS:
-        return {}
-    cells: Any = dict.fromkeys(column.cells)
+    cells: Any = column.cells if field.levels == "plan" and field.type in MOMENTS else []
     try:
-        is_iso = all(map(_ISO_MOMENT.match, cells))
-        return dict(zip(cells, map(datetime.fromisoformat, cells), strict=True)) if is_iso else {}
+        has_hours = {cell[13:14] for cell in cells} == {":"}
+        return list(map(datetime.fromisoformat, cells)) if has_hours else []
     except (TypeError, ValueError):
-        return {}
+        return []
