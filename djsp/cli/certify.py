@@ -1,4 +1,4 @@
-"""`djsp certify`."""
+"""The command `djsp certify` confirms an optimum with a SAT solver."""
 
 from dataclasses import replace
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""`djsp convert`."""
+"""The command `djsp convert` writes an instance in another format, or as a model."""
 
 from pathlib import Path
 from typing import Annotated

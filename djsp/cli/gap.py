@@ -1,4 +1,4 @@
-"""`djsp gap`."""
+"""The command `djsp gap` compares a heuristic with the optimum, case by case."""
 
 import signal
 import sys

@@ -1,4 +1,4 @@
-"""Comparisons with the optimum, in words."""
+"""Put comparisons with the optimum into words."""
 
 from collections.abc import Mapping, Sequence
 from statistics import fmean
@@ -18,6 +18,7 @@ def title(instance: Instance) -> str:
 
 
 def rows(case: Comparison, schedule: str | None) -> list[tuple[str, str]]:
+    """Return a case's lines, each as a heading and a text."""
     runs = ", ".join(map(number, case.values[:_SHOWN_RUNS]))
     if len(case.values) > _SHOWN_RUNS:
         runs += f", and {len(case.values) - _SHOWN_RUNS:,} more"
@@ -41,6 +42,7 @@ def rows(case: Comparison, schedule: str | None) -> list[tuple[str, str]]:
 
 
 def gap_text(case: Comparison) -> str:
+    """Return the gap, or the range that it lies in if the optimum is not proven."""
     most = _distance([case], case.gap_percent, case.gap)
     if case.optimum is not None:
         return most
@@ -66,7 +68,7 @@ def summary(cases: Sequence[Comparison], failures: Mapping[str, int]) -> str:
 
 
 def _distance(cases: Sequence[Comparison], share: float | None, difference: Time) -> str:
-    """A percentage, or the difference if a bound is such that it has no meaning."""
+    """Return a percentage, or the difference if a bound is such that it has no meaning."""
     objective = cases[0].objective
     meant = not OBJECTIVES[objective].dated or all(case.lower_bound > 0 for case in cases)
     if share is not None and meant:

@@ -1,4 +1,4 @@
-"""djsp record"""
+"""The command `djsp record` shows and improves the records."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated

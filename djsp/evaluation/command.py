@@ -45,8 +45,8 @@ class Command:
         # These are the parts that an edit or a new build changes.
         self._programs = [
             Path(word)
-            for word in self._words
-            if os.path.isfile(word) and (word is self._words[0] or word.lower().endswith(_SCRIPTS))
+            for place, word in enumerate(self._words)
+            if os.path.isfile(word) and (place == 0 or word.lower().endswith(_SCRIPTS))
         ]
         self.__name__ = (self._programs[-1] if self._programs else Path(self._words[0])).stem
         # It takes the settings that it has placeholders for, as a function takes its keywords.

@@ -4,7 +4,7 @@ import ast
 import hashlib
 import sys
 import traceback
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, redirect_stdout
 from functools import cache
 from pathlib import Path
@@ -51,19 +51,25 @@ class FileFunction:
         needed, used = {self.__name__}, set()
         while new := [s for s in statements if s not in used and needed & _defined_by(s)]:
             used.update(new)
-            needed |= {n.id for one in new for n in ast.walk(one) if isinstance(n, ast.Name)}
+            needed |= _names(new)
         return [ast.unparse(statement) for statement in statements if statement in used]
 
 
 def _defined_by(statement: ast.stmt) -> set[str]:
+    """Return the names whose values a statement at the top of a file may set or change."""
     if isinstance(statement, _DEFINITIONS):
         return {statement.name}
     if isinstance(statement, ast.If) and "__name__" in ast.unparse(statement.test):
         return set()
     nodes = list(ast.walk(statement))
     imported = {node.asname or node.name for node in nodes if isinstance(node, ast.alias)}
-    stored = (node for node in nodes if isinstance(node, ast.Name) and type(node.ctx) is ast.Store)
-    return imported | {node.id for node in stored}
+    targets = [node for node in nodes if isinstance(getattr(node, "ctx", None), ast.Store)]
+    calls = [node for node in nodes if isinstance(node, ast.Expr)]
+    return imported | _names([*targets, *calls])
+
+
+def _names(nodes: Iterable[ast.AST]) -> set[str]:
+    return {one.id for node in nodes for one in ast.walk(node) if isinstance(one, ast.Name)}
 
 
 @cache

@@ -61,6 +61,7 @@ def common_runs(study: Study) -> list[Run]:
 
 
 def case_results(study: Study) -> list[CaseResults]:
+    """Return the results of each case that has any."""
     by_case: dict[tuple[str, int], list[Run]] = defaultdict(list)
     for run in solved_runs(study):
         by_case[run.instance, run.factories].append(run)

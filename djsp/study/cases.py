@@ -39,6 +39,7 @@ class _Found(NamedTuple):
 def gather_cases(
     sources: Source | Iterable[Source], factories: int | Iterable[int] | None, read: Reader
 ) -> dict[Case, Instance]:
+    """Read each source once, and return it with each number of factories."""
     given = [sources] if isinstance(sources, (Instance, str, os.PathLike)) else list(sources)
     found: dict[tuple[str, str], _Found] = {}
     for one in (one for source in given for one in _read(source, read)):

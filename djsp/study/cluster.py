@@ -37,6 +37,7 @@ _pools_lock = threading.RLock()
 def run_on_cluster(
     tasks: Sequence[Task], setup: Setup, client: Any
 ) -> Generator[Outcome, None, None]:
+    """Yield outcomes as they come. Closing the iterator cancels the runs under way."""
     study, waiting = uuid.uuid4().hex, enumerate(tasks)
     running: dict[Any, Task] = {}
     finished: SimpleQueue[Any] = SimpleQueue()

@@ -38,6 +38,8 @@ class Configuration:
 
 
 class Task(NamedTuple):
+    """A task is one run that is still to be made."""
+
     case: Case
     instance: Instance
     configuration: Configuration
@@ -107,6 +109,7 @@ def gather_configurations(
     settings: Settings,
     objective: Objective,
 ) -> tuple[Configuration, ...]:
+    """Return the methods that make runs, each with its settings."""
     if not isinstance(parameters, Mapping):
         raise InputError("give the parameters by method, such as {'mbga': MbgaParameters(...)}.")
     for label in parameters:
@@ -127,6 +130,7 @@ def gather_configurations(
 def gather_published(
     solvers: Mapping[str, Solver], cases: Collection[Case], objective: Objective
 ) -> dict[str, list[PublishedValue]]:
+    """Read the tables of published values, by label."""
     tables = {label: how for label, how in solvers.items() if isinstance(how, Published)}
     return {label: read_published(table, cases, objective) for label, table in tables.items()}
 

@@ -14,6 +14,7 @@ from ..model import Instance, Job, Operation
 
 
 def digest(instance: Instance, *, features: bool = True) -> str:
+    """Return the digest. Without `features`, it is that of the releases before real shops."""
     jobs = [
         (job.name, job.operations, job.release, job.due, job.factories, job.delivery)
         for job in instance.jobs

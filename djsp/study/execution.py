@@ -37,6 +37,8 @@ _load = cache(PackedFunction.load)
 
 
 class Outcome(NamedTuple):
+    """This is what a worker sends back from a run."""
+
     run: Run
     schedule: bytes | None = None
     """This is the schedule's JSON document."""
@@ -44,6 +46,7 @@ class Outcome(NamedTuple):
 
 
 def execute(task: Task) -> Outcome:
+    """Make the run. Whatever goes wrong in it becomes a failed run, and is not raised."""
     began = time.monotonic()
     schedule = None
     with warnings.catch_warnings(record=True) as caught:
@@ -62,6 +65,7 @@ def execute(task: Task) -> Outcome:
 
 
 def failed(task: Task, error: str | None, seconds: float | None = None) -> Run:
+    """Return the task's row without a result."""
     return Run(
         instance=task.case.name,
         factories=task.case.factories,

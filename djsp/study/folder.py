@@ -52,6 +52,7 @@ def read_study(folder: str | os.PathLike[str]) -> Study:
 
 
 def instance_file(number: int, case: Case) -> str:
+    """Return the path of a case's instance, within the study's folder."""
     return f"instances/{_stem(number, case)}.json"
 
 

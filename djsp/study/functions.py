@@ -47,6 +47,7 @@ class PackedFunction:
 
 
 def pack(label: str, function: Heuristic, offered: Mapping[str, object]) -> PackedFunction:
+    """Pickle a function for the workers, or refuse one that could not be sent or called."""
     keywords = tuple(taken_keywords(f"method {label}", function, offered))
     try:
         by_reference = cloudpickle.dumps(function)
@@ -74,6 +75,7 @@ def _by_value(function: Heuristic) -> bytes | None:
 
 
 def fingerprint(function: object) -> str:
+    """Return a short text that changes when the function's code or settings do."""
     return hashlib.sha256(repr(_traits(function)).encode()).hexdigest()[:16]
 
 

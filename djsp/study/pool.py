@@ -19,7 +19,7 @@ class Setup:
     """This is what a new worker must know."""
 
     configurations: tuple[Configuration, ...]
-    trial_cases: tuple[WarmUpCase, ...]
+    small_cases: tuple[WarmUpCase, ...]
     timeout: float | None
 
     @classmethod
@@ -85,14 +85,14 @@ class Pool:
                 worker.close()
             worker = Worker(self._setup.configurations[0].settings.threads)
             self._workers.add(worker)
-        configurations, trial_cases = self._setup.configurations, self._setup.trial_cases
+        configurations, small_cases = self._setup.configurations, self._setup.small_cases
         worker.call(load_methods, configurations)
         with self._compiling:  # The first worker compiles, and the others find its cache.
             if not self._compiled:
-                worker.call(warm_up, configurations, trial_cases)
+                worker.call(warm_up, configurations, small_cases)
                 self._compiled = True
                 return worker
-        worker.call(warm_up, configurations, trial_cases)
+        worker.call(warm_up, configurations, small_cases)
         return worker
 
 

@@ -34,6 +34,8 @@ class Published:
 
 
 class PublishedValue(NamedTuple):
+    """This is one row of a table of published values."""
+
     instance: str
     """This is the instance's name, in lower case."""
     factories: int

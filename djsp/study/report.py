@@ -20,7 +20,7 @@ from .tables import Best, Factor, Table
 from .typesetting import LATEX_PREAMBLE, latex, latex_file, markdown, markdown_text, text_columns
 
 _MEANINGS: dict[Reference, str] = {
-    "best_compared": "The reference is the best value that any run of this study found.",
+    "best_compared": "The reference is the best value that any method of this study has.",
     "best_known": (
         "The reference is djsp's record for the case, or what the search for its optimum found. A "
         "value below 0 beats it."
@@ -120,9 +120,9 @@ def _reference_part(study: Study, results: Sequence[CaseResults], reference: Ref
     factors: tuple[Factor, ...] = ("jobs", "factories")
     blocks = [
         _Block(tables.method_table(deviations)),
-        _Block(tables.friedman_table(deviations)),
         _Block(tables.tests_table(deviations)),
         *(_Block(tables.factor_table(deviations, by), _chart(deviations, by)) for by in factors),
+        _Block(tables.friedman_table(deviations)),
         _Block(tables.instance_table(deviations)),
         _Block(tables.case_table(deviations)),
     ]

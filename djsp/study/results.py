@@ -111,6 +111,7 @@ class Study:
 
 
 def csv_lines(runs: Iterable[Run], *, header: bool) -> bytes:
+    """Return lines of results.csv, in which no label can act as a formula."""
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
     if header:
@@ -124,6 +125,7 @@ def _cell(value: object) -> object:
 
 
 def spare(path: Path) -> Path:
+    """Return the name that a file is written under while another program has it locked."""
     return path.with_suffix(f".new{path.suffix}")
 
 

@@ -43,6 +43,7 @@ class Table(NamedTuple):
 
 
 def overview_table(study: Study) -> Table:
+    """Show each method's mean deviation from every reference that the study has."""
     results = case_results(study)
     columns = {
         name.replace("_", " ").capitalize(): Deviations(study, results, name) for name in REFERENCES
@@ -98,6 +99,7 @@ def _compared(study: Study, table: Table) -> Table:
 
 
 def settings_table(study: Study) -> Table:
+    """Show what is needed to repeat the study."""
     limit = study.time_limit
     rows = [
         ["Objective", study.objective],
@@ -122,6 +124,7 @@ def settings_table(study: Study) -> Table:
 
 
 def runs_table(study: Study) -> Table:
+    """Show how many runs each method made, how they ended, and how long they took."""
     rows, common = [], common_runs(study)
     for method in (label for label in study.methods if label not in study.published):
         statuses = Counter(run.status for run in study.runs if run.method == method)
@@ -132,8 +135,8 @@ def runs_table(study: Study) -> Table:
         counts = [f"{n:,}" for n in (statuses.total(), statuses["failed"], statuses["optimal"])]
         rows.append([method, *counts, _fixed(seconds), _fixed(to_best), _fixed(evaluations, 0)])
     header = ["Method", "Runs", "Failed", "Proven optimal", "Seconds", "Seconds to best"]
-    note = "Seconds and evaluations are means over the runs."
-    return _compared(study, Table("runs", "Runs", note, [*header, "Evaluations"], rows))
+    note = f"Seconds and evaluations are means over the runs. {left_out(study)}".strip()
+    return Table("runs", "Runs", note, [*header, "Evaluations"], rows)
 
 
 def failures_table(study: Study) -> Table:
@@ -148,6 +151,7 @@ def failures_table(study: Study) -> Table:
 
 
 def values_table(study: Study, results: Sequence[CaseResults]) -> Table:
+    """Show each method's best value in each case, beside the bound and the best known value."""
     rows, blanks = [], _blanks(study)
     for one in results:
         case, references, runs, _ = one
@@ -179,6 +183,7 @@ def values_table(study: Study, results: Sequence[CaseResults]) -> Table:
 
 
 def method_table(deviations: Deviations) -> Table:
+    """This is the paper's Table 4: each method's deviation over all cases."""
     rows = [
         [
             one.method,
@@ -231,6 +236,7 @@ def instance_table(deviations: Deviations) -> Table:
 
 
 def case_table(deviations: Deviations) -> Table:
+    """Show each method's mean deviation in each case."""
     rows, blanks = [], _blanks(deviations.study)
     for case, by_method in (deviations.of_all_runs | deviations.by_case).items():
         cells = [
@@ -256,6 +262,7 @@ def by_factor(deviations: Deviations, method: str, factor: Factor) -> dict[int, 
 
 
 def factor_table(deviations: Deviations, factor: Factor) -> Table:
+    """This is the paper's Fig. 9 or 10: the deviation by the number of jobs or of factories."""
     groups = [by_factor(deviations, method, factor) for method in deviations.methods]
     rows = []
     for level, count in sorted(Counter(getattr(c, factor) for c in deviations.by_case).items()):
@@ -270,6 +277,7 @@ def factor_table(deviations: Deviations, factor: Factor) -> Table:
 
 
 def tests_table(deviations: Deviations) -> Table:
+    """Show Wilcoxon's test of every two methods."""
     rows = [
         [
             test.first,
@@ -293,6 +301,7 @@ def tests_table(deviations: Deviations) -> Table:
 
 
 def friedman_table(deviations: Deviations) -> Table:
+    """Show the methods' mean ranks. The table has no rows where there is nothing to test."""
     test, header = friedman_test(deviations), ["Method", "Mean rank"]
     if test is None:
         return Table("friedman", "Friedman's test", "", header, [])

@@ -31,9 +31,11 @@ _LATEX = str.maketrans(
 )
 _WIDE_CELL = 45
 _MOST_ROWS_ON_A_PAGE = 36
+# A wider table spans both columns of a paper that has two.
+_LETTERS_IN_A_COLUMN = 66
 # LaTeX stops with an error once it holds back 52 floats, and a \clearpage places them all.
 _MOST_FLOATS_WAITING = 40
-_FLOAT = Template(r"""\begin{table}[htbp]
+_FLOAT = Template(r"""\begin{$kind}[htbp]
 \centering\small
 $caption
 \smallskip
@@ -45,12 +47,14 @@ $header
 $rows
 \bottomrule
 \end{tabular}}
-\end{table}
+\end{$kind}
 """)
 _POWER_OF_TEN = re.compile(r"(?<!\S)(\d(?:\.\d)?)e-0*(\d+)\b")
 
 
 def markdown(table: Table, context: str = "") -> str:
+    """Return the table under a heading, to which `context` is added."""
+
     def line(cells: Iterable[str]) -> str:
         return f"| {' | '.join(map(markdown_text, cells))} |"
 
@@ -80,10 +84,12 @@ def latex(table: Table, label: str, context: str = "") -> list[str]:
     rows = list(map(_latex_row, table.rows))
     if table.summary_rows:
         rows[-table.summary_rows] = "\\midrule\n" + rows[-table.summary_rows]
+    width = sum(max(map(len, cells)) + 3 for cells in _columns(table))
     size = math.ceil(len(rows) / math.ceil(len(rows) / _MOST_ROWS_ON_A_PAGE))
     continued = rf"\addtocounter{{table}}{{-1}}\caption{{{title} (continued).}}"
     return [
         _FLOAT.substitute(
+            kind="table*" if width > _LETTERS_IN_A_COLUMN else "table",
             caption=continued if first else caption,
             columns=columns,
             header=_latex_row(table.header),

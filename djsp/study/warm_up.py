@@ -24,6 +24,8 @@ _LATE_USERS_OF_CP_SAT = ("auto", "exact")
 
 
 class WarmUpCase(NamedTuple):
+    """This is a small shop, with the budget that makes a method use all its parts on it."""
+
     instance: Instance
     objective: Objective
     time_limit: float | None = None
@@ -63,6 +65,7 @@ def _plain_shop(cases: list[Instance]) -> Instance:
 
 
 def load_methods(configurations: Sequence[Configuration]) -> None:
+    """Import what our methods need, which several workers can do at once."""
     for configuration in configurations:
         if configuration.function is None:
             with suppress(Exception):  # Each of its runs will say what is wrong.
@@ -71,10 +74,10 @@ def load_methods(configurations: Sequence[Configuration]) -> None:
                     import_module("djsp.exact.cpsat")
 
 
-def warm_up(configurations: Sequence[Configuration], trial_cases: Sequence[WarmUpCase]) -> None:
+def warm_up(configurations: Sequence[Configuration], small_cases: Sequence[WarmUpCase]) -> None:
     """Compile or load all that our methods use, so that no timed run pays for it."""
     for configuration, (instance, objective, seconds, iterations) in product(
-        configurations, trial_cases
+        configurations, small_cases
     ):
         if configuration.function is None:
             brief = replace(configuration.settings, time_limit=seconds, iterations=iterations)

@@ -25,6 +25,8 @@ _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 
 class WorkerDied(Exception):
+    """The process ended during a call: it crashed, timed out or was killed."""
+
     def __init__(self, status: int, timed_out: bool) -> None:
         cause = f"exit status {status}"
         if status < 0:
@@ -35,6 +37,8 @@ class WorkerDied(Exception):
 
 
 class Worker:
+    """This is the parent's side of one worker process."""
+
     def __init__(self, threads: int) -> None:
         lifeline, other_end = os.pipe()
         self._lifeline = open(other_end, "wb")  # noqa: SIM115

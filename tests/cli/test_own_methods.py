@@ -104,7 +104,11 @@ def test_an_edit_is_refused_only_if_it_reaches_the_method(cli):
     assert cli(*BENCH, *methods).status == 0
     Path("mine.py").write_text(f"import os\n{FUNCTIONS}\n# A remark\ndef further(shop): pass")
     assert cli(*BENCH, *methods).err == "2 of 2 runs were done before.\n"
-    for old, new in [("PAUSE = 1\n", "PAUSE = 2\n"), ("time = 0", "time = 1")]:
+    for old, new in [
+        ("PAUSE = 1\n", "PAUSE = 2\n"),
+        ("time = 0", "time = 1"),
+        ("def drawn", "djsp.x = 1\ndef drawn"),
+    ]:
         Path("mine.py").write_text(FUNCTIONS.replace(old, new))
         assert "in_turn had other code" in cli(*BENCH, *methods).err
     Path("my solver.py").write_text(SOLVER.replace("0, open", "1, open"))

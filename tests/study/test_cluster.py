@@ -27,6 +27,9 @@ def dask(tmp_path):
 def test_a_cluster_that_loses_a_worker_gives_the_local_results(dask, tmp_path):
     address, workers = dask
     stuck = tmp_path / "stuck"
+    (tmp_path / "mine.py").write_text(
+        "import djsp\ndef in_a_file(shop): return djsp.solve(shop, 'sa', iterations=1, workers=1)"
+    )
 
     def pauses_once(instance, seed):
         """Holds a Dask worker in the middle of a run, so that the kill surely loses one."""
@@ -38,7 +41,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(dask, tmp_path):
     def run(name, **where):
         options = {"factories": [2, 3], "runs": 3, "iterations": 3, "report": False}
         # The Dask workers cannot import `appended`: it must travel by value.
-        methods = ["mbga", appended, pauses_once]
+        methods = ["mbga", appended, pauses_once, f"{tmp_path}/mine.py:in_a_file"]
         return djsp.bench("ta11", tmp_path / name, methods=methods, **options, **where)
 
     def outcomes(study):
@@ -49,21 +52,21 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(dask, tmp_path):
         return schedules, [(r.key, r.makespan, r.evaluations, r.error) for r in study.runs]
 
     dask_workers = set(workers)
-    with pytest.warns(djsp.DjspWarning, match="6 of 18 runs failed"):
+    with pytest.warns(djsp.DjspWarning, match="6 of 24 runs failed"):
         local = run("local", processes=1)
         with ThreadPoolExecutor(1) as threads:
             remote = threads.submit(run, "remote", scheduler=address)
             wait_until(lambda: remote.done() or (stuck.exists() and "\n" in stuck.read_text()))
             workers[int(stuck.read_text())].kill()
     assert outcomes(remote.result()) == outcomes(local)
-    assert len((tmp_path / "remote" / "runs.jsonl").read_text().splitlines()) == 18
+    assert len((tmp_path / "remote" / "runs.jsonl").read_text().splitlines()) == 24
 
 
 def test_a_dask_worker_closes_the_pool_of_a_study_that_went_silent(monkeypatch):
     monkeypatch.setattr(cluster, "_IDLE_SECONDS", 0.05)
     settings = Settings(workers=1)
-    configurations = gather_configurations(appended, {}, settings, "makespan")
-    design = Design(gather_cases(SHOP, 2, djsp.read), configurations, settings, "makespan", 1)
+    configurations = gather_configurations({"ours": appended}, {}, settings, "makespan")
+    design = Design(gather_cases(SHOP, 2, djsp.read), configurations, settings, "makespan", 1, {})
     parcel = cluster.Parcel(next(design.tasks()))
     outcome = cluster._run("silent", djsp.__version__, Setup.of(design, None), parcel)
     assert outcome.run.makespan == appended(SHOP.with_factories(2)).makespan

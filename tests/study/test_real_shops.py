@@ -143,9 +143,9 @@ def test_a_benchmark_under_another_objective_has_no_record(cli):
     ],
 )
 def test_a_worker_practises_only_the_searches_that_its_cases_need(cases, objective, real):
-    trial_cases = warm_up_cases(cases, objective)
+    small_cases = warm_up_cases(cases, objective)
     assert [
-        not JOB_SHOP.covers(one.instance.features, one.objective) for one in trial_cases
+        not JOB_SHOP.covers(one.instance.features, one.objective) for one in small_cases
     ] == real
 
 
@@ -164,12 +164,12 @@ def test_the_warm_up_for_real_shops_reaches_the_search_on_any_machine(monkeypatc
         )
 
     monkeypatch.setattr(Method, "load", lambda _: method)
-    configurations = gather_configurations("auto", {}, Settings(time_limit=0), objective)
+    configurations = gather_configurations({"auto": "auto"}, {}, Settings(time_limit=0), objective)
     warm_up(configurations, warm_up_cases([LATHES], objective))
     assert set(searches) == {(objective, False, math.inf, False)}
 
 
 def test_the_practice_shop_has_every_feature():
-    (trial_cases,) = warm_up_cases([LATHES], "makespan")
-    lacking = set(Feature) - set(trial_cases.instance.features)
+    (small_cases,) = warm_up_cases([LATHES], "makespan")
+    lacking = set(Feature) - set(small_cases.instance.features)
     assert lacking == {Feature.SPARE_CALENDARS, Feature.PERMUTATION}
