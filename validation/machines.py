@@ -41,32 +41,16 @@ class FactoryMachine:
         return self.copies[0].name if self.copies else self.name
 
 
-class Factories:
-    """These are all factories of an instance. Each is made when it is first asked for."""
+class WorkCentres:
+    """These make the machines of all factories, which share their calendars and changeovers."""
 
     def __init__(self, instance: Instance, tolerance: Tolerance) -> None:
         self.made: list[FactoryMachine] = []
         self._instance, self._slack = instance, tolerance.slack
-        self._factories = {str(label): label for label in instance.factories}
-        self._made_factories: dict[str, Factory] = {}
         self._calendars: dict[str, MachineCalendar] = {}
         self._changeovers = {one.name: dict(one.changeovers) for one in instance.machine_details}
 
-    def label(self, factory: Label) -> Label | None:
-        """Return the instance's spelling of a factory, or None if it has no such factory."""
-        return self._factories.get(str(factory))
-
-    def factory(self, factory: Label) -> "Factory":
-        """Return a factory. One that the instance lacks is made too, to find overlaps there."""
-        name = str(factory)
-        if (site := self._made_factories.get(name)) is None:
-            known = name in self._factories
-            site = self._made_factories[name] = Factory(
-                self, self._factories.get(name, name), known
-            )
-        return site
-
-    def machine(self, name: Label) -> Machine | None:
+    def find(self, name: Label) -> Machine | None:
         """Return the instance's work centre by its name or a numbered one, or None."""
         try:
             return self._instance.machine(name)
@@ -105,18 +89,18 @@ class Factories:
 class Factory(dict[Label, FactoryMachine | None]):
     """A factory maps names to its machines, where 7 is "7". A name that it lacks gives None."""
 
-    __slots__ = ("_shop", "factory", "known")
+    __slots__ = ("_centres", "factory", "known")
 
-    def __init__(self, shop: Factories, factory: Label, known: bool) -> None:
-        self._shop, self.factory, self.known = shop, factory, known
+    def __init__(self, centres: WorkCentres, factory: Label, known: bool) -> None:
+        self._centres, self.factory, self.known = centres, factory, known
 
     def __missing__(self, name: Label) -> FactoryMachine | None:
-        centre = self._shop.machine(name)
-        if centre is not None and centre.name not in self:
-            self.update(self._shop.make(centre, self.factory))
+        if (centre := self._centres.find(name)) is None:
+            return None
+        if centre.name not in self:
+            self.update(self._centres.make(centre, self.factory))
         if name not in self:
-            respelt = centre is not None and str(name) == str(centre.name)
-            self[name] = self.get(centre.name) if centre and respelt else None
+            self[name] = self.get(centre.name) if str(name) == str(centre.name) else None
         return self[name]
 
     def choices(self, step: Operation) -> dict[Label, Time]:
@@ -126,3 +110,24 @@ class Factory(dict[Label, FactoryMachine | None]):
             for choice in step.choices
             if choice.runs_in(self.factory) and self[choice.machine] is not None
         }
+
+
+class Factories:
+    """These are all factories of an instance. Each is made when it is first asked for."""
+
+    def __init__(self, instance: Instance, tolerance: Tolerance) -> None:
+        self.centres = WorkCentres(instance, tolerance)
+        self._labels = {str(label): label for label in instance.factories}
+        self._made: dict[str, Factory] = {}
+
+    def label(self, factory: Label) -> Label | None:
+        """Return the instance's spelling of a factory, or None if it has no such factory."""
+        return self._labels.get(str(factory))
+
+    def factory(self, factory: Label) -> Factory:
+        """Return a factory. One that the instance lacks is made too, to find overlaps there."""
+        name = str(factory)
+        if (site := self._made.get(name)) is None:
+            known = name in self._labels
+            site = self._made[name] = Factory(self.centres, self._labels.get(name, name), known)
+        return site

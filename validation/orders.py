@@ -139,7 +139,7 @@ class OrderInspection:
             code = "duplicate-operation"
             fault = f"is named too often: it makes {wording.count(len(visits), 'visit')} there"
         elif (machine := self._shop.factory(factory)[label]) is None:
-            lacking = "#" in label or self._shop.machine(label) is not None
+            lacking = "#" in label or self._shop.centres.find(label) is not None
             code = "wrong-machine"
             fault = "is on a machine that this factory lacks" if lacking else _NO_VISIT
         elif any(
@@ -158,7 +158,7 @@ class OrderInspection:
     def _blame_mention(
         self, code: Code, fault: str, name: str, factory: str, machine: str, line: int | None
     ) -> None:
-        known = self._shop.machine(machine)
+        known = self._shop.centres.find(machine)
         self.violations.append(
             Violation(
                 code,

@@ -38,10 +38,10 @@ class Placement:
         """These two are the machine's working time from 0 to the row's start and to its end. They
         are filled in only on machines that close or have changeovers."""
         self._place(routes)
-        for machine in self.factories.made:
+        for machine in self.factories.centres.made:
             if machine.copies and machine.queue:
                 self._assign(machine)
-        self.busy = [machine for machine in self.factories.made if machine.queue]
+        self.busy = [machine for machine in self.factories.centres.made if machine.queue]
         for machine in self.busy:
             machine.queue.sort()
 
@@ -60,12 +60,8 @@ class Placement:
     def _place(self, routes: Iterable[tuple[Job, list[int]]]) -> None:
         columns, shortest = self._columns, self._tolerance.amount
         factories, names, untimed = columns.factories, columns.machines, columns.untimed
-        starts, ends, machines, durations = (
-            columns.starts,
-            columns.ends,
-            self.machine,
-            self.duration,
-        )
+        starts, ends = columns.starts, columns.ends
+        machines, durations = self.machine, self.duration
         for job, rows in routes:
             there, at_home = None, True
             for place, step in enumerate(job.operations):
@@ -86,8 +82,8 @@ class Placement:
                     continue
                 if machine.calendar or machine.changeovers:
                     self._enqueue_with_working_time(job, step, row, machine)
-                elif ends[row] - starts[row] > shortest:
-                    machine.queue.append((starts[row], ends[row], row))
+                elif (end := ends[row]) - (start := starts[row]) > shortest:
+                    machine.queue.append((start, end, row))
             if at_home and rows:
                 self.homes[job.name] = site.factory
 
@@ -117,7 +113,7 @@ class Placement:
     def _meant_machine(self, step: Operation, row: int, site: Factory) -> FactoryMachine | None:
         """A wrong machine counts as the only right one: it neither hides nor makes an overlap."""
         possible = site.choices(step)
-        named = self.factories.machine(self._columns.machines[row])
+        named = self.factories.centres.find(self._columns.machines[row])
         if possible or not any(named and named.name == c.machine for c in step.choices):
             self.misplaced.add(row)  # Otherwise the factory is at fault.
         if len(possible) == 1:

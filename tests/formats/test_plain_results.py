@@ -2,8 +2,11 @@
 
 import json
 import random
+import warnings
 from collections import Counter, namedtuple
+from contextlib import suppress
 from dataclasses import make_dataclass, replace
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -152,3 +155,36 @@ def test_the_json_of_job_shop_lib_passes_under_strict(cli):
     djsp.write(SHOP, "shop.txt")
     for more in ["shop.txt"], ["plan.json"], ["--schedule-format", "orders", "shop.txt"]:
         assert cli("validate", *more, "plan.json", "--strict")[0] == 0
+
+
+def damaged(value, junk):
+    """Yield the value with each of its parts in turn replaced by junk."""
+    yield junk
+    if isinstance(value, dict):
+        for key, part in value.items():
+            yield from (value | {key: other} for other in damaged(part, junk))
+    elif isinstance(value, list):
+        for at, part in enumerate(value[:2]):
+            yield from ([*value[:at], other, *value[at + 1 :]] for other in damaged(part, junk))
+
+
+@pytest.mark.parametrize("junk", [None, "x", -1, 1.5, 10**30, [], [[]], [None], {}, True])
+def test_any_damage_gives_a_report_or_a_clear_error(junk):
+    tasks = [{"mode": 0, "resources": [m], "start": s, "end": e} for *_, m, s, e in ROWS]
+    flexible = Instance([Job(n, [Operation(choices={0: 1, 1: 1})] * 2) for n in range(2)])
+    for document in [
+        [list(row) for row in ROWS],
+        [list(NAMES), *map(list, REORDERED)],
+        [[0, 1, 0, 1], [0, 0]],
+        {
+            "sequence": [0, 1, 0, 1],
+            "assignment": [0, 0],
+            "machines": [[0, 1], [1, 0]],
+            "makespan": 6,
+        },
+        {"tasks": tasks},
+        {"instance": {"duration_matrix": [[3, 2], [4, 1]]}, "job_sequences": [[0, 1], [1, 0]]},
+    ]:
+        for given, shop in product(damaged(document, junk), (SHOP, flexible)):
+            with suppress(InputError), warnings.catch_warnings(action="ignore"):
+                assert str(djsp.validate(shop, given)).startswith(("valid", "invalid"))

@@ -22,7 +22,7 @@ def as_records(value: Any, instance: Instance | None, *, may_be_matrix: bool) ->
     if not all(isinstance(row, (list, tuple)) or getattr(row, "ndim", 0) == 1 for row in rows):
         return value
     if fields_in([cell for cell in rows[0] if isinstance(cell, str)], None) >= {"job", "start"}:
-        return _named(rows[1:], tuple(rows[0]))
+        return _named(rows[1:], tuple(map(str, rows[0])))
     if may_be_matrix and not _are_operations(rows, instance):
         return value
     if (names := _BY_WIDTH.get(len(rows[0]))) is None:
@@ -50,5 +50,5 @@ def _named(rows: Any, names: tuple[str, ...]) -> list[dict[str, Any]]:
     for number, row in enumerate(rows):
         if len(row) != len(names):
             found = f"it has {len(row)} values"
-            raise Fault(f"row {number}", f"{found}. Give {', '.join(map(str, names))}.")
+            raise Fault(f"row {number}", f"{found}. Give {', '.join(names)}.")
     return [dict(zip(names, row, strict=True)) for row in rows]
