@@ -1,7 +1,7 @@
 """Run benchmark studies into a folder, and report on them."""
 
-from .folder import read_study
 from .published import Published
+from .reading import read_study
 from .report import write_report
 from .results import CaseProof, Run, Study
 from .running import StudyProgress, bench

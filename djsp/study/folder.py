@@ -5,8 +5,6 @@ before that. results.csv is made from it, so a spreadsheet may hold that open an
 """
 
 import json
-import os
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, replace
@@ -18,8 +16,6 @@ from ..formats.registry import SCHEDULE_WRITERS
 from ..instances import best_known
 from ..model import InputError, Schedule, Time
 from ..model.support import JOB_SHOP
-from ..validation.units import ANY_TIME_UNIT
-from .analysis import case_results
 from .cases import Case
 from .design import Design
 from .digest import digest
@@ -28,32 +24,16 @@ from .manifest import (
     MANIFEST,
     Manifest,
     conflicts,
-    damaged,
     extended,
     read_manifest,
     write_manifest,
 )
-from .results import COLUMNS, CaseProof, Run, Study, csv_lines, spare, write_output
+from .reading import JOURNAL, case_stem, cases_of, read_study, slug, study_of
+from .results import CaseProof, Run, Study, csv_lines, spare, write_output
 
-JOURNAL = "runs.jsonl"
 RESULTS = "results.csv"
 _LOCK = ".lock"
 _OUTPUTS = (JOURNAL, RESULTS, "report.html", "tables.md", "tables.tex")
-
-
-def read_study(folder: str | os.PathLike[str]) -> Study:
-    """Read the study in a folder that `bench` wrote, finished or not."""
-    path = Path(folder)
-    manifest = read_manifest(path)
-    try:
-        return _study(path, manifest, _read_journal(path / JOURNAL))
-    except (LookupError, TypeError):
-        raise damaged(path / MANIFEST) from None
-
-
-def instance_file(number: int, case: Case) -> str:
-    """Return the path of a case's instance, within the study's folder."""
-    return f"instances/{_stem(number, case)}.json"
 
 
 @contextmanager
@@ -98,8 +78,8 @@ class Folder:
         }
         self.runs = {run.key: self._with_record(run) for run in earlier}
         self._stems = {
-            (case.name, case.factories): _stem(number, case)
-            for number, case in enumerate(_cases(self._manifest))
+            (case.name, case.factories): case_stem(number, case)
+            for number, case in enumerate(cases_of(self._manifest))
         }
         self._methods = {
             method["label"]: _method_stem(number, method["label"], method["method"])
@@ -142,7 +122,7 @@ class Folder:
         write_manifest(self.path, self._manifest)
 
     def study(self) -> Study:
-        return _study(self.path, self._manifest, list(self.runs.values()))
+        return study_of(self.path, self._manifest, list(self.runs.values()))
 
     def write_results(self) -> None:
         write_output(self.path / RESULTS, csv_lines(self.study().rows, header=True))
@@ -163,7 +143,7 @@ class Folder:
             (self.path / name).mkdir(exist_ok=True)
             for draft in (self.path / name).glob(".djsp-*.tmp"):  # Left by a kill.
                 draft.unlink()
-        stored = _cases(read_manifest(self.path)) if (self.path / MANIFEST).exists() else ()
+        stored = cases_of(read_manifest(self.path)) if (self.path / MANIFEST).exists() else ()
         known = {(case.name, case.factories) for case in stored}
         for case, instance in self.design.cases.items():
             file = self.path / "instances" / f"{self._stems[case.name, case.factories]}.json"
@@ -180,7 +160,7 @@ class Folder:
         old, runs = read_manifest(self.path), read_study(self.path).runs
         if "unit" not in old:
             _renew_digests(old, self.design)
-        self.design = _with_stored_names(self.design, _cases(old))
+        self.design = _with_stored_names(self.design, cases_of(old))
         new = self.design.describe()
         with_results = {run.method for run in runs if run.status != "failed"}
         if conflict := next(conflicts(old, new, with_results), None):
@@ -229,85 +209,6 @@ def _with_stored_names(design: Design, stored: tuple[Case, ...]) -> Design:
     return replace(design, cases=cases)
 
 
-def _cases(manifest: Manifest) -> tuple[Case, ...]:
-    return tuple(Case(*(case[key] for key in Case._fields)) for case in manifest["cases"])
-
-
-def _study(path: Path, manifest: Manifest, runs: list[Run]) -> Study:
-    cases = _cases(manifest)
-    methods = {method["label"]: method["method"] for method in manifest["methods"]}
-    case_order = {(case.name, case.factories): place for place, case in enumerate(cases)}
-    method_order = {label: place for place, label in enumerate(methods)}
-    runs.sort(key=lambda r: (case_order[r.instance, r.factories], method_order[r.method], r.seed))
-    proofs = {case: manifest["proofs"].get(_stem(n, case)) for n, case in enumerate(cases)}
-    study = Study(
-        folder=path,
-        objective=manifest["objective"],
-        unit=manifest.get("unit", ANY_TIME_UNIT),
-        time_limit=manifest["time_limit"],
-        iterations=manifest["iterations"],
-        workers=manifest["workers"],
-        seeds=tuple(manifest["seeds"]),
-        methods=methods,
-        parameters={one["label"]: one.get("parameters", {}) for one in manifest["methods"]},
-        cases=cases,
-        runs=tuple(runs),
-        environments=tuple(manifest["environments"]),
-        published={
-            method["label"]: tuple(_published_rows(method, cases, manifest["objective"]))
-            for method in manifest["methods"]
-            if "published" in method
-        },
-        proofs={case: CaseProof(**proof) for case, proof in proofs.items() if proof},
-    )
-    return _with_optima(study)
-
-
-def _published_rows(method: Manifest, cases: tuple[Case, ...], objective: str) -> Iterator[Run]:
-    values = {(name, factories): value for name, factories, value in method["published"]}
-    for case in cases:
-        if (value := values.get((case.name.casefold(), case.factories))) is not None:
-            yield Run(
-                instance=case.name,
-                factories=case.factories,
-                method=method["label"],
-                seed=0,
-                makespan=value if objective == "makespan" else None,
-                status="published",
-                value=value,
-                jobs=case.jobs,
-                machines=case.machines,
-            )
-
-
-def _with_optima(study: Study) -> Study:
-    optima = {one.case[:2]: one.references.get("optimum") for one in case_results(study)}
-
-    def completed(rows: tuple[Run, ...]) -> tuple[Run, ...]:
-        return tuple(replace(row, optimum=optima.get(row.key[:2])) for row in rows)
-
-    published = {label: completed(rows) for label, rows in study.published.items()}
-    return replace(study, runs=completed(study.runs), published=published)
-
-
-def _read_journal(path: Path) -> list[Run]:
-    """A later line for the same run, which is a retry, replaces the earlier one."""
-    try:
-        lines = path.read_bytes().split(b"\n")[:-1] if path.exists() else []
-    except OSError as failure:
-        raise InputError(f"{path} cannot be read: {failure.strerror}.") from None
-    runs = {}
-    for number, line in enumerate(lines, start=1):
-        try:
-            run = Run(**{key: value for key, value in json.loads(line).items() if key in COLUMNS})
-            runs[run.key] = run
-        except (ValueError, TypeError, AttributeError, RecursionError):
-            raise InputError(
-                f"{path}, line {number} is damaged. Delete that line, and its run is made again."
-            ) from None
-    return list(runs.values())
-
-
 def _line(run: Run) -> bytes:
     return f"{json.dumps(asdict(run))}\n".encode()
 
@@ -317,17 +218,8 @@ def _append(path: Path, data: bytes) -> None:
         file.write(data)
 
 
-def _stem(number: int, case: Case) -> str:
-    """The number keeps files apart. The rest is only a hint to the reader."""
-    return f"{number:03}-{_slug(case.name)}-f{case.factories}"
-
-
 def _method_stem(number: int, label: str, method: str | None) -> str:
-    return label if label == method else f"{number}-{_slug(label)}"
-
-
-def _slug(label: str) -> str:
-    return re.sub(r"[^A-Za-z0-9]+", "_", label)[:40]
+    return label if label == method else f"{number}-{slug(label)}"
 
 
 @contextmanager

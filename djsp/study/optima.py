@@ -2,12 +2,11 @@
 
 import warnings
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 from ..evaluation.certificate import certify
 from ..evaluation.gap import gap
 from ..files.read import read_schedule
-from ..model import DjspWarning, InputError, Instance, Schedule, SolverError, Time
+from ..model import DjspWarning, InputError, Schedule, SolverError, Time
 from .analysis import CaseResults, case_results
 from .cases import Case
 from .folder import Folder
@@ -64,21 +63,16 @@ def prove(store: Folder, results: CaseResults, proving: Proving) -> None:
         store.add_proof(case, proof)
     bounds = (results.references.get("lower_bound"), proof.lower_bound)
     if proving.certifies and any(bound is not None and proof.value <= bound for bound in bounds):
-        folder = store.certificate_folder(case)
-        certified = _is_certified(store, case, instance, schedule, folder, proving.time_limit)
-        certificate = folder.as_posix() if certified else None
-        store.add_proof(
-            case, replace(proof, certificate=certificate, certificate_limit=proving.time_limit)
-        )
+        _certify(store, case, schedule, proof, proving.time_limit)
 
 
-def _is_certified(
-    store: Folder, case: Case, instance: Instance, schedule: Schedule, folder: Path, seconds: float
-) -> bool:
-    title = f"{case.name} with f={case.factories}"
+def _certify(
+    store: Folder, case: Case, schedule: Schedule, proof: CaseProof, seconds: float
+) -> None:
+    title, folder = f"{case.name} with f={case.factories}", store.certificate_folder(case)
     try:
         found = certify(
-            instance,
+            store.design.cases[case],
             schedule,
             objective=store.design.objective,
             folder=store.path / folder,
@@ -86,10 +80,11 @@ def _is_certified(
         )
     except InputError as refusal:
         warnings.warn(f"{title} is not certified: {refusal}", DjspWarning, stacklevel=2)
-        return False
+        return
     if found.status not in ("optimal", "undecided"):
         raise SolverError(f"the SAT solver contradicts the proof of {title}: {found}")
-    return found.optimal
+    certificate = folder.as_posix() if found.optimal else None
+    store.add_proof(case, replace(proof, certificate=certificate, certificate_limit=seconds))
 
 
 def _best_schedule(results: CaseResults) -> tuple[Time, str] | None:

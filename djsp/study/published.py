@@ -19,6 +19,7 @@ from .cases import Case
 _INSTANCE = ("instance", "name", "problem", "benchmark")
 _FACTORIES = ("factories", "f", "factory", "numberoffactories")
 _MAKESPAN = ("makespan", "cmax")
+_SUMMARIES = ("mean", "average", "avg", "avg.", "total")
 _NO_VALUE = ("", "-", "–", "—", "n/a", "na")
 
 
@@ -94,17 +95,14 @@ def _values(
         cells += [""] * len(header)
         # Papers name an instance once for all its numbers of factories.
         instance = cells[name].casefold() or instance
-        if cells[value].lower() not in _NO_VALUE and (count is None or cells[count]):
-            factories = only_count if count is None else _number(grid, number, count)
-            if not isinstance(factories, int):
-                raise Fault(grid.place(number, count), "give a whole number of factories.")
-            found = PublishedValue(instance, factories, _number(grid, number, value))
-            yield grid.place(number), found
-        elif cells[value].lower() not in _NO_VALUE and cells[name].lower() not in (
-            "mean",
-            "average",
-        ):
+        if cells[value].lower() in _NO_VALUE or instance in _SUMMARIES:
+            continue
+        if count is not None and not cells[count]:
             raise Fault(grid.place(number, count), "the number of factories is missing.")
+        factories = only_count if count is None else _number(grid, number, count)
+        if not isinstance(factories, int):
+            raise Fault(grid.place(number, count), "give a whole number of factories.")
+        yield grid.place(number), PublishedValue(instance, factories, _number(grid, number, value))
 
 
 def _number(grid: Grid, row: int, column: int) -> Time:

@@ -21,7 +21,7 @@ from ..instances.records import (
 )
 from ..model import InputError, Instance, Schedule
 from ..validation import find_violations
-from .folder import instance_file, read_study
+from .reading import instance_file, read_study
 from .record_files import record_schedule, record_text
 from .results import CaseProof, Run, Study
 
