@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from djsp.model import Clock, InputError, Instance, Job, Label, Time
 from djsp.model.values import tidy
 
+WEAK_BOUND = "but the bound is weak"
 _MOST_NAMES = 10
 
 

@@ -5,6 +5,7 @@ from statistics import fmean
 
 from ..model import Instance, Time
 from ..model.objectives import OBJECTIVES
+from ..model.result import is_weak
 from ..validation import Comparison
 from ..validation.units import amount, value_unit
 from ..validation.wording import count, number, percent
@@ -33,7 +34,7 @@ def rows(case: Comparison, schedule: str | None) -> list[tuple[str, str]]:
         found.insert(0, ("objective", f"{case.objective}, in {unit}"))
     if len(case.values) > 1:
         most = "at most " if case.optimum is None else ""
-        mean = _distance([case], case.mean_gap_percent, round(case.mean_gap, 6))
+        mean = _to_bound([case], case.mean_gap_percent, round(case.mean_gap, 6))
         found.append(("mean gap", f"{most}{mean}"))
     if case.recorded_makespan is not None:
         values = f"makespan {case.recorded_makespan}, lower bound {case.recorded_lower_bound}"
@@ -43,14 +44,15 @@ def rows(case: Comparison, schedule: str | None) -> list[tuple[str, str]]:
 
 def gap_text(case: Comparison) -> str:
     """Return the gap, or the range that it lies in if the optimum is not proven."""
-    most = _distance([case], case.gap_percent, case.gap)
+    most = _to_bound([case], case.gap_percent, case.gap)
     if case.optimum is not None:
         return most
     least = _distance([case], case.least_gap_percent, case.least_gap)
+    bound = "the bound, which is weak" if _has_weak_bound(case) else "the bound"
     against = "recorded" if case.best_known < case.best_value else "best"
     noun = "value" if OBJECTIVES[case.objective].dated else "makespan"
     return (
-        f"at most {most} (to the bound), "
+        f"at most {most} (to {bound}), "
         f"at least {least} (to the {against} {noun} {number(case.best_known)})"
     )
 
@@ -60,11 +62,21 @@ def summary(cases: Sequence[Comparison], failures: Mapping[str, int]) -> str:
     proven = sum(case.optimum is not None for case in cases)
     shares = [case.gap_percent for case in cases if case.gap_percent is not None]
     share = fmean(shares) if len(shares) == len(cases) else None
-    mean = _distance(cases, share, round(fmean(case.gap for case in cases), 6))
+    mean = _to_bound(cases, share, round(fmean(case.gap for case in cases), 6))
+    weak = sum(map(_has_weak_bound, cases))
     return (
-        f"{count(len(cases), 'case')}, {proven:,} with a proven optimum. "
+        f"{count(len(cases), 'case')}, {proven:,} with a proven optimum"
+        f"{f', {weak:,} with a weak bound' if weak else ''}. "
         f"Mean gap {'' if proven == len(cases) else 'at most '}{mean}."
     ) + "".join(f" {failed:,} failed --{name}." for name, failed in failures.items())
+
+
+def _has_weak_bound(case: Comparison) -> bool:
+    return is_weak(case.lower_bound, case.best_value, case.objective)
+
+
+def _to_bound(cases: Sequence[Comparison], share: float | None, difference: Time) -> str:
+    return _distance(cases, None if any(map(_has_weak_bound, cases)) else share, difference)
 
 
 def _distance(cases: Sequence[Comparison], share: float | None, difference: Time) -> str:

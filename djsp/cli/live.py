@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 from ..model import Objective, Progress
 from ..model.objectives import OBJECTIVES
-from ..model.result import gap_percent
+from ..model.result import gap_percent, is_weak
 from ..model.values import tidy
 from .terminal import note
 
@@ -55,9 +55,10 @@ def progress_line(progress: Progress, objective: Objective, time_limit: float | 
     time = f"{progress.seconds:.1f}" + ("" if time_limit is None else f" of {time_limit:g}")
     if best is None:
         return f"{time} s  {name} -  bound {bound}"
-    percent = gap_percent(best, bound) if OBJECTIVES[objective].relative else None
+    weak = is_weak(bound, best, objective)
+    percent = gap_percent(best, bound) if OBJECTIVES[objective].relative and not weak else None
     gap = tidy(best - bound) if percent is None else f"{percent:.2f}%"
-    line = f"{time} s  {name} {best}  bound {bound}  gap {gap}"
+    line = f"{time} s  {name} {best}  bound {bound}{' (weak)' * weak}  gap {gap}"
     if progress.parts is None or progress.parts.total == 1:
         return line
     done, total, seconds = progress.parts

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 from ..model import Clock, Instance, Result, Time
 from ..model.objectives import OBJECTIVES
+from ..model.result import is_weak
 from ..model.schedule_index import ScheduleIndex
-from ..validation.wording import count, moment, number
+from ..validation.wording import WEAK_BOUND, count, moment, number
 from .terminal import table
 
 MOST_ROWS = 40
@@ -25,7 +26,9 @@ def summary(result: Result) -> list[str]:
     measure, percent = OBJECTIVES[result.objective], result.gap_percent
     unit = clock if measure.in_time else None
     gap = length(result.gap, unit)
-    if percent is not None:
+    if is_weak(result.lower_bound, result.value, result.objective):
+        gap += f", {WEAK_BOUND}"
+    elif percent is not None:
         gap = f"{gap} ({percent:.2f}%)" if measure.summed else f"{percent:.2f}%"
     rows = [
         ("instance", ": ".join(filter(None, [instance.name, size(instance)]))),

@@ -13,11 +13,12 @@ from click.exceptions import Exit
 from ..model import InputError, Instance, Objective, Time
 from ..model.collecting import collector_paused
 from ..model.objectives import OBJECTIVES
+from ..model.result import is_weak
 from ..validation import Report
 from ..validation.limits import Limits
 from ..validation.objectives import check_objective
 from ..validation.tolerance import Tolerance
-from ..validation.wording import count, difference, moment, number, percent
+from ..validation.wording import WEAK_BOUND, count, difference, moment, number, percent
 from .ci import Finding, Reporting, Verdict, exit_status, findings_of
 from .declaring import Argument, Option
 from .options import ActualOption, FactoriesOption, InstanceArgument, JsonOption, Reading
@@ -208,6 +209,8 @@ def _bound(report: Report) -> str:
     bound, value = report.lower_bound, report.value or 0
     whose = "" if report.objective == "makespan" else f" on the {OBJECTIVES[report.objective].name}"
     gap = difference(value, bound) if report.gap_percent is None else percent(report.gap_percent)
+    if is_weak(bound, value, report.objective):
+        gap = f"{difference(value, bound)}, {WEAK_BOUND}"
     return f"{number(bound)}{whose}, {'optimal' if value == bound else f'gap at most {gap}'}"
 
 

@@ -19,6 +19,14 @@ def gap_percent(value: Time, reference: Time) -> float | None:
     return 100 * (value - reference) / reference if reference > 0 else None
 
 
+def is_weak(bound: Time, best: Time, objective: Objective) -> bool:
+    """Whether a bound is so far below the best known value that a percentage would mislead.
+
+    Bounds on sums can lie far below the optimum, above all where families share changeovers.
+    """
+    return OBJECTIVES[objective].summed and best > 2 * bound
+
+
 class Parts(NamedTuple):
     """How far a split proof has come. A part is done once it cannot hold a better schedule."""
 

@@ -5,9 +5,10 @@ from typing import NamedTuple
 from ..model import Time
 from ..model.completion import objective_value
 from ..model.objectives import OBJECTIVES
-from ..model.result import gap_percent
+from ..model.result import gap_percent, is_weak
 from ..model.values import tidy
 from ..validation import Report
+from ..validation.wording import WEAK_BOUND
 from .review import Review
 from .wording import calendar_moment, count, length, moment, shorten
 
@@ -105,6 +106,8 @@ def _quality(review: Review, value: Time, bound: Time) -> list[Fact]:
         proven = Fact("Status", status, "meets the lower bound", "good")
         return [lower_bound, Fact("Gap", gap if percent is None else "0%"), proven]
     unproven = Fact("Status", "Not proven optimal", "the schedule is valid")
+    if is_weak(bound, value, review.objective):
+        return [lower_bound, Fact("Gap", f"at most {gap}", WEAK_BOUND), unproven]
     if percent is None:
         return [lower_bound, Fact("Gap", gap, "above the bound"), unproven]
     share = "<0.01%" if percent < 0.01 else f"{percent:,.2f}%"

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple, TypeAlias
 
 from ..model import Time
 from ..model.objectives import OBJECTIVES
-from ..model.result import gap_percent
+from ..model.result import gap_percent, is_weak
 from .cases import Case
 from .results import CaseProof, Run, Study
 
@@ -112,8 +112,11 @@ class Deviations:
         self.methods = list(study.methods)
         self.references = {one.case: one.references[reference] for one in scored}
         measure = OBJECTIVES[study.objective]
+        self.weak = sum(_has_weak_bound(one, study) for one in scored if reference == "lower_bound")
+        """In so many cases the reference is a bound that is too weak for a percentage."""
         # A makespan of 0 is that of a shop without work, which is no reason to give up RPD.
-        self.relative = measure.relative and not (measure.dated and 0 in self.references.values())
+        has_zero = measure.dated and 0 in self.references.values()
+        self.relative = measure.relative and not has_zero and not self.weak
         self.unit = "percent" if self.relative else study.unit
         self.of_all_runs = self._deviations(scored)
         """These are for showing a case by itself. No mean over cases may use them."""
@@ -167,6 +170,11 @@ class Deviations:
             (methods,) = self.by_case.values()
             return {seed: value for seed, value in methods[method].items()}  # noqa: C416
         return {case: value for case, value in self.means(method).items()}  # noqa: C416
+
+
+def _has_weak_bound(results: CaseResults, study: Study) -> bool:
+    references = results.references
+    return is_weak(references["lower_bound"], references["best_compared"], study.objective)
 
 
 def _restricted(results: CaseResults, keys: Container[tuple[str, int, str, int]]) -> CaseResults:

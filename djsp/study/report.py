@@ -127,7 +127,12 @@ def _reference_part(study: Study, results: Sequence[CaseResults], reference: Ref
         _Block(tables.case_table(deviations)),
     ]
     text = f"{_MEANINGS[reference]} Cases: {len(deviations.by_case):,} of {len(study.cases):,}."
-    if OBJECTIVES[study.objective].relative and not deviations.relative:
+    if deviations.weak:
+        text += (
+            f" The bound is weak in {deviations.weak:,} of the cases, under half of the best value,"
+            " so the figures are differences."
+        )
+    elif OBJECTIVES[study.objective].relative and not deviations.relative:
         positive = [one for one in results if one.references.get(reference)]
         zeros = len(deviations.references) - len(positive)
         text += f" The reference is 0 in {zeros:,} of the cases, so the figures are differences."

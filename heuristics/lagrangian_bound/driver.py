@@ -22,6 +22,8 @@ _PLANNED_ROUNDS, _FEWEST_STEPS = 200, 32
 """The first grid is the finest on which the budget pays for so many rounds. It needs some steps."""
 _STEPS_TO_A_DURATION, _CELLS_TO_A_DURATION = 64, 8
 """Little is gained once a typical operation spans so many steps, and so many cells of prices."""
+_TELLING_STEPS = 12
+"""Once it spans so many, a grid that gains nothing on the one before is the last."""
 _CELL_SHIFT = 2
 _LAST_ROUNDS, _ROUNDS_FOR_A_GRID = 10, 40
 """The work of so many rounds is kept for one on a much finer grid, which gains more than they
@@ -84,7 +86,9 @@ def bounds(problem: Problem, finish: int, work_left: Callable[[int], float]) -> 
         Planner(layout, shift),
         BundleMethod(layout, max(shift + _CELL_SHIFT, least_cell)),
     )
-    best, done, is_last = problem.objective_offset, 0, False
+    telling = _log2(duration / _TELLING_STEPS)
+    best = on_last_grid = problem.objective_offset
+    done, is_last = 0, False
     while True:
         before, value = done, method.values()
         promised = method.relaxation(value)
@@ -98,12 +102,12 @@ def bounds(problem: Problem, finish: int, work_left: Callable[[int], float]) -> 
             return
         done += method.step(planner, value, promised, done - before)
         rounds_left = work_left(done) / (done - before)
-        if shift == finest:
-            if method.has_converged(_CONVERGED_AT_LAST):
-                return
+        converged = method.has_converged(_CONVERGED if shift > finest else _CONVERGED_AT_LAST)
         # A grid's first round is slow, since no plan limits how late an order may be.
-        elif method.has_converged(_CONVERGED) or (method.rounds > 1 and rounds_left < _LAST_ROUNDS):
-            is_last = rounds_left < _ROUNDS_FOR_A_GRID
+        if converged or (shift > finest and method.rounds > 1 and rounds_left < _LAST_ROUNDS):
+            if shift <= max(finest, telling) and best - on_last_grid <= _CONVERGED_AT_LAST * best:
+                return
+            on_last_grid, is_last = best, shift > finest and rounds_left < _ROUNDS_FOR_A_GRID
             shift = max(finest, shift - max(1, _log2(rounds_left) * is_last))
             planner = Planner(layout, shift)
             method = method.refined(max(shift + _CELL_SHIFT, least_cell))

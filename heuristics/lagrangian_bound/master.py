@@ -24,11 +24,11 @@ from .subproblems import BOOKING, Planner
 
 _PLANS = 16
 _FIRST_RESPONSE = 1.5
-_GROWTH, _DAMPING = 1.5, 0.95
+_GROWTH, _DAMPING = 1.5, 0.98
 """Prices respond more after a round that kept half of its promise, and less after a loss."""
 _FEWEST_PASSES, _MOST_PASSES, _SHARE_OF_PLANNING = 6, 40, 0.3
 _WORK_A_BOOKING, _TINY = 4, 1e-3
-_PATIENCE = 4
+_PATIENCE = 6
 """Convergence is judged over so many rounds."""
 
 

@@ -6,6 +6,7 @@ from functools import cache
 from operator import add
 
 from ...model import InputError, Label, Result, Schedule, ScheduledOperation
+from ...model.result import is_weak
 from ...model.schedule import OperationKey
 from ...model.schedule_index import row_families
 from ..tables.output import Rows, Value, csv_bytes
@@ -88,6 +89,8 @@ def summary_rows(value: Result | Schedule) -> Rows:
     fields, schedule = headline_fields(value), schedule_of(value)
     fields |= fields.pop("details", {})
     rows = [(name.replace("_", " "), cell) for name, cell in fields.items() if cell != ""]
+    if isinstance(value, Result) and is_weak(value.lower_bound, value.value, value.objective):
+        rows.append(("note", "The lower bound is weak. It may lie far below the optimum."))
     if schedule.state is not None:
         rows += [(STATE_HEADER, cell) for cell in state_cells(schedule)]
     return [("about", "value"), *rows]

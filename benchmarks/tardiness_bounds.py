@@ -1,0 +1,66 @@
+"""The bounds on tardiness and late jobs that `solve` reports, beside those from formulas.
+
+    python benchmarks/tardiness_bounds.py [--data DATA] [--time-limit 10] [--bound-only]
+
+DATA holds instances/la*.txt and plants/. With --bound-only no schedule is sought: the Lagrangian
+bound gets the work of its share of the time limit, and the figures repeat on any machine.
+"""
+
+import argparse
+import time
+from collections.abc import Iterator
+from fractions import Fraction
+from pathlib import Path
+
+from real_shops import with_due_dates
+
+import djsp
+from djsp.bounds import lower_bound
+from djsp.core.encoding import Encoding
+from djsp.heuristics.lagrangian_bound.driver import WORK_A_SECOND, bounds
+from djsp.instances import generate
+from djsp.solving.heuristics import first_solution
+
+WORKERS, SHARE = 2, 0.1
+# Jobs, machines, factories and a tightness at which about a third of the orders are late.
+GENERATED = ((100, 8, 1, 0.6), (150, 10, 2, 0.75), (250, 8, 2, 0.7), (500, 10, 3, 0.75))
+
+
+def cases(data: Path | None) -> Iterator[tuple[str, djsp.Instance]]:
+    for name in ("la21", "la31", "la38") if data else ():
+        yield name, with_due_dates(djsp.read(data / "instances" / f"{name}.txt"), Fraction("1.3"))
+    if data:
+        yield "plant200", djsp.read(data / "plants" / "plant200.json")
+    for jobs, machines, factories, tightness in GENERATED:
+        shop = generate(jobs, machines, factories, seed=100, plant=True, tightness=tightness)
+        yield f"{jobs} jobs, f = {factories}", shop
+
+
+def bound_alone(shop: djsp.Instance, objective: str, seconds: float) -> str:
+    encoding, work = Encoding(shop, objective), SHARE * WORKERS * seconds * WORK_A_SECOND
+    finish, began = first_solution(encoding.problem).rank.finish, time.process_time()
+    bound = max(bounds(encoding.problem, finish, lambda done: work - done))
+    return f"by prices {encoding.value(bound):,}, in {time.process_time() - began:.1f} s"
+
+
+def whole_run(shop: djsp.Instance, objective: str, seconds: float) -> str:
+    result = djsp.solve(shop, time_limit=seconds, workers=WORKERS, objective=objective)
+    late = len(result.late_jobs) / sum(job.due is not None for job in shop.jobs)
+    return f"reported {result.lower_bound:,}, value {result.value:,}, {late:.0%} late"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--data", type=Path)
+    parser.add_argument("--objective", default="tardiness", choices=["tardiness", "late-jobs"])
+    parser.add_argument("--time-limit", type=float, default=10)
+    parser.add_argument("--bound-only", action="store_true")
+    arguments = parser.parse_args()
+    run, objective = bound_alone if arguments.bound_only else whole_run, arguments.objective
+    for name, shop in cases(arguments.data):
+        outcome = run(shop, objective, arguments.time_limit)
+        print(f"{name}: by formulas {lower_bound(shop, objective):,}, {outcome}", flush=True)
+
+
+if __name__ == "__main__":
+    main()

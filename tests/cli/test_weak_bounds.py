@@ -1,0 +1,44 @@
+"""Every summary says where a bound is weak, and then gives no percentage of it."""
+
+import re
+
+import pytest
+from openpyxl import load_workbook
+
+import djsp
+from djsp import Instance, Job, Machine, Operation
+
+RUN = "--objective", "tardiness", "--time-limit", 0
+
+
+def write_shop(changeover):
+    """The formulas count next to nothing of the changeovers between its two families."""
+    saw = Machine("saw", changeovers={("a", "b"): changeover, ("b", "a"): changeover})
+    jobs = [Job(n, [Operation("saw", 10)], 3 * n, due=0, family="ab"[n % 2]) for n in range(4)]
+    late = Job("late", [Operation("saw", 10)], 5, due=0, family="a")
+    djsp.write(Instance([*jobs, late], machines=[saw]), "shop.json")
+
+
+@pytest.mark.parametrize(("changeover", "weak"), [(10_000, True), (10, False)])
+def test_the_summaries_of_a_plan(cli, tmp_path, changeover, weak):
+    write_shop(changeover)
+    files = "-o", "plan.xlsx", "-o", "plan.html", "-o", "plan.json"
+    texts = [
+        cli("solve", "shop.json", *RUN, *files)[1],
+        cli("validate", "shop.json", "plan.json", "--objective", "tardiness")[1],
+        cli("gap", "shop.json", *RUN, "--exact-time-limit", 0, "--runs", 2)[1],
+    ]
+    for text in texts:
+        assert ("is weak" in text) == weak
+        assert bool(re.search(r"at most [^,\n]*%", text)) != weak
+    assert ("bound is weak" in (tmp_path / "plan.html").read_text(encoding="utf-8")) == weak
+    assert ("bound is weak" in str([*load_workbook("plan.xlsx")["Summary"].values])) == weak
+    assert cli("validate", "shop.json", "plan.xlsx", "--strict")[0] == 0
+
+
+@pytest.mark.parametrize(("changeover", "weak"), [(10_000, True), (10, False)])
+def test_the_report_of_a_study(cli, tmp_path, changeover, weak):
+    write_shop(changeover)
+    assert cli("bench", "shop.json", *RUN, "--methods", "hybrid", "-o", "study")[0] == 0
+    report = (tmp_path / "study" / "report.html").read_text(encoding="utf-8")
+    assert ("The bound is weak in 1 of the cases" in report) == weak
