@@ -17,7 +17,7 @@ from .subproblems import Planner, finest_shift
 
 # Work is counted in the starts that modes try. All else counts by what it costs against that.
 WORK_A_SECOND = 200_000_000
-_WORK_AN_ITERATION = 100_000
+_WORK_AN_ITERATION, _NEGLIGIBLE_WORK = 100_000, 2_000_000
 _PLANNED_ROUNDS, _FEWEST_STEPS = 200, 32
 """The first grid is the finest on which the budget pays for so many rounds. It needs some steps."""
 _STEPS_TO_A_DURATION, _CELLS_TO_A_DURATION = 64, 8
@@ -62,7 +62,8 @@ def bounding(search: Search, share: float) -> Iterator[None]:
             resumed = time.monotonic()
 
     least_work = _PLANNED_ROUNDS * _FEWEST_STEPS * problem.duration.size / 2
-    if not (seconds and has_cost(problem).any() and least_work < work_left(0)):
+    affordable = least_work < max(work_left(0), _NEGLIGIBLE_WORK)
+    if not (seconds and has_cost(problem).any() and affordable):
         return iter(())
     with compiling(search):
         _compile(problem, search.incumbent.rank.finish)

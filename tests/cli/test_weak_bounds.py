@@ -6,17 +6,16 @@ import pytest
 from openpyxl import load_workbook
 
 import djsp
-from djsp import Instance, Job, Machine, Operation
+from djsp import Instance, Job, Machine
 
 RUN = "--objective", "tardiness", "--time-limit", 0
 
 
 def write_shop(changeover):
-    """The formulas count next to nothing of the changeovers between its two families."""
+    """The formulas count no changeover, since job c might come between the two families."""
     saw = Machine("saw", changeovers={("a", "b"): changeover, ("b", "a"): changeover})
-    jobs = [Job(n, [Operation("saw", 10)], 3 * n, due=0, family="ab"[n % 2]) for n in range(4)]
-    late = Job("late", [Operation("saw", 10)], 5, due=0, family="a")
-    djsp.write(Instance([*jobs, late], machines=[saw]), "shop.json")
+    jobs = [Job(n, [("saw", 10)], due=0, family="ab"[n % 2]) for n in range(4)]
+    djsp.write(Instance([*jobs, Job("c", [("saw", 1)], 10**6)], machines=[saw]), "shop.json")
 
 
 @pytest.mark.parametrize(("changeover", "weak"), [(10_000, True), (10, False)])
@@ -39,6 +38,6 @@ def test_the_summaries_of_a_plan(cli, tmp_path, changeover, weak):
 @pytest.mark.parametrize(("changeover", "weak"), [(10_000, True), (10, False)])
 def test_the_report_of_a_study(cli, tmp_path, changeover, weak):
     write_shop(changeover)
-    assert cli("bench", "shop.json", *RUN, "--methods", "hybrid", "-o", "study")[0] == 0
+    assert cli("bench", "shop.json", *RUN, "--method", "hybrid", "-o", "study")[0] == 0
     report = (tmp_path / "study" / "report.html").read_text(encoding="utf-8")
     assert ("The bound is weak in 1 of the cases" in report) == weak
