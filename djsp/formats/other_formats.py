@@ -11,6 +11,7 @@ _BY_START = {
         f"PDF, Parquet, pickles and databases are not read. {_CONVERT}"
     ),
     rb"(?i)\W*<(?:\?xml|!doctype|html|table)": f"XML and HTML are not read. {_CONVERT}",
+    rb"\s*```\w*\s*[{\[]": "its JSON stands in a Markdown fence. Delete the lines with ```",
 }
 _ARRAY = re.compile(rb"(?m)^[ \t]*(?:\w+\s*=\s*(?:array\dd\s*\(|\[)|param\b[^;=\n]*:=)")
 _SAMPLE = 2**16

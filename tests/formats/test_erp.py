@@ -185,7 +185,7 @@ def test_erpnext_s_formula(exports):
     steps = bom(
         "Operation,Workstation,Operation Time ,Fixed Time,Batch Size",
         "Turn,lathe,30,0,1",
-        "Harden,oven,120,1,1",
+        "Harden,oven,120,1.0,1",
         "Wash,tub,5,0,10",
     )
     shop, _ = exports(WORK_ORDER | steps)
@@ -437,8 +437,9 @@ def test_sap_s_standard_values(exports):
     assert [job.due for job in shop.jobs] == [2880, None]
 
 
-def test_sap_s_group_counter_and_deleted_steps(exports):
-    shop, _ = exports({"AFKO": "AUFNR;PLNNR;PLNAL;GAMNG\nA;50000001;1;10\n", "PLPO": PLPO})
+@pytest.mark.parametrize("group", ["50000001", "0050000001", "50000001.0", "5.0000001E+07"])
+def test_sap_s_group_counter_and_deleted_steps(exports, group):
+    shop, _ = exports({"AFKO": f"AUFNR;PLNNR;PLNAL;GAMNG\nA;{group};1;10\n", "PLPO": PLPO})
     assert routes(shop) == {"A": [("saw", 10)]}
 
 

@@ -402,3 +402,18 @@ def test_a_setup_time_does_not_hide_a_missing_duration(noted, cell):
     content = "job,machine,duration,setup time\nA,saw,{},5\n"
     assert "line 2 has no duration" in noted(content.format(cell))[1]
     assert noted(content.format(0))[1] == ""
+
+
+def test_a_machine_that_is_missing_from_a_wide_row_is_named(noted):
+    shop, notes = noted("job,machine 1,time 1,machine 2,time 2\nA,saw,1,,5\n")
+    assert shop.jobs[0].operations[0].wait == 5
+    assert 'column "machine 2" names no machine' in notes
+
+
+def test_an_origin_that_lost_its_format(exports):
+    tables = {"Orders": "order,product,qty\nA,pin,1\n", "Settings": "origin,46391.25\n", **ROUTINGS}
+    assert str(exports(tables, origin=None)[0].clock.origin) == "2027-01-04 06:00:00"
+
+
+def test_json_in_a_markdown_fence_is_told(refused):
+    assert "Markdown fence" in refused('```json\n{"jobs": []}\n```\n')

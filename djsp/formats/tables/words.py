@@ -4,8 +4,8 @@ import re
 
 NOTHING = {"", "-", "--", "–", "—", "/", "x", "×", "na", "n/a", "nan", "none", "null", "无"}
 """These stand for an empty cell in a column of times."""
-YES = {"yes", "y", "true", "1", "x", "✓", "ja", "j", "wahr", "是"}
-NO = {"no", "n", "false", "0", "nein", "falsch", "否"}
+YES = {"yes", "y", "true", "1", "1.0", "x", "✓", "ja", "j", "wahr", "是"}
+NO = {"no", "n", "false", "0", "0.0", "nein", "falsch", "否"}
 UNMARKED = (NOTHING | NO) - {"x", "×"}
 EVERY = {"*", "any", "all", "alle", "任意", "全部"}
 """These stand for every machine, or for every family."""

@@ -148,7 +148,7 @@ def _with_their_bills(source: Source, records: Records) -> Iterator[Record]:
     for row in records["routings"]:
         if bill := bills.get(row.routing):
             row = row.replace(**{field: getattr(bill, field) for field in _BILL})
-        elif row.kind.system and {"base_quantity", "batch_size"}.isdisjoint(row.table.columns):
+        elif row.kind.system and row.base_quantity is None and (row.batch_size or 1) == 1:
             source.note(
                 "the operation times are taken to be for one piece, so the plan may be too long. "
                 'Export the BOMs with their "Quantity".'

@@ -1,6 +1,8 @@
 """SAP's tables AFKO and PLPO or AFVC, by their published lists of fields. No source is open."""
 
+import re
 from collections.abc import Sequence
+from decimal import Decimal
 from typing import NamedTuple
 
 from ...messages import listed, quoted
@@ -46,9 +48,7 @@ class _TaskList(NamedTuple):
 
     @classmethod
     def of(cls, row: Record) -> "_TaskList":
-        """A spreadsheet drops the zeros that lead SAP's numbers."""
-        keys = (row.routing, row.product, row.counter)
-        return cls(*(key and (key.lstrip("0") or "0") for key in keys))
+        return cls(*map(_plain_key, (row.routing, row.product, row.counter)))
 
     def __str__(self) -> str:
         return "/".join(filter(None, self))
@@ -59,6 +59,12 @@ class _TaskList(NamedTuple):
         if self.group and order.group:
             return self.group == order.group
         return (self.material or self.group) == order.material
+
+
+def _plain_key(key: str | None) -> str | None:
+    """A spreadsheet drops the zeros that lead SAP's numbers, and may write 4711 as 4711.0."""
+    is_number = key and re.fullmatch(r"\d{1,40}(?:\.0+)?|\d\.\d{1,15}[Ee]\+\d\d", key)
+    return str(int(Decimal(key))) if key and is_number else key
 
 
 def _convert(source: Source, records: Records) -> Records:

@@ -167,10 +167,12 @@ def _row_to_a_job(
     }
     for field in ("machine", "duration"):
         parts[field] = [table[f"{field} {n}"] for n in range(1, len(pairs) + 1)]
-    return unfolded(table, parts, key)
+    return unfolded(source, table, parts, key)
 
 
-def unfolded(table: Table, parts: Mapping[str, Sequence[Column]], key: str = "job") -> Table:
+def unfolded(
+    source: Source, table: Table, parts: Mapping[str, Sequence[Column]], key: str = "job"
+) -> Table:
     """Turn rows that hold whole jobs into a row to a step. `parts` has a column for each step."""
     names, seen = parts[key][0], set()
     sites = parts.get("factory", parts[key])[0]
@@ -187,6 +189,10 @@ def unfolded(table: Table, parts: Mapping[str, Sequence[Column]], key: str = "jo
         if not _is_unused_step(machines.texts[row].lower(), times.texts[row].lower())
     ]
     columns = {field: interleaved(own, spots) for field, own in parts.items()}
+    for at, text in enumerate(columns["machine"].texts):
+        if text.lower() in ("", "nan", "n/a"):
+            place = columns["machine"].place(at)
+            source.note(f"{place} names no machine, so its step is read as a wait.", about="waits")
     return replace(replace(table, columns={}).take([row for row, _ in spots]), columns=columns)
 
 

@@ -176,7 +176,9 @@ def read_pair(source: Source, of_machines: Table, of_times: Table) -> Table:
     source.facts["layout"] = "a sheet of machines and a sheet of durations"
     source.columns |= {"machine": machines.grid.name, "duration": times.grid.name}
     table = Table(machines.grid, of_machines.header_row, machines.rows, [])
-    return unfolded(table, {"job": [jobs] * len(routes), "machine": routes, "duration": durations})
+    return unfolded(
+        source, table, {"job": [jobs] * len(routes), "machine": routes, "duration": durations}
+    )
 
 
 def _is_heading(of_machines: list[str], of_times: list[str]) -> bool:

@@ -18,6 +18,7 @@ from ..layouts import Book
 from ..words import NO, UNMARKED, YES
 from . import labels, shifts
 from .factories import Factories
+from .lost_dates import serial_date
 from .machine_cells import MachineCells, possible_names
 from .record import Record, Records
 from .times import Times
@@ -62,7 +63,9 @@ class _Reader:
         fields = {c: kind.field(n) for kind, t in book.tables for n, c in t.columns.items()}
         options = source.options
         unit = self.setting("time_unit", unit_named)
-        origin = self.setting("origin", lambda text: as_origin(text, options.date_order))
+        origin = self.setting(
+            "origin", lambda text: as_origin(serial_date(text) or text, options.date_order)
+        )
         self.times = Times(source, fields, options.time_unit or unit, options.origin or origin)
         # No clock counts weeks or milliseconds. They stay as they are unless dates need one.
         units = dict(CLOCK_UNITS)

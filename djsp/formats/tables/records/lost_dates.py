@@ -50,7 +50,7 @@ def _serial_dates(
     dates: dict[Cell, Cell] = {}
     for cell in dict.fromkeys(column.cells):
         if re.fullmatch(r"-?\d+(?:[.,]\d+)?", text := cell_text(cell)):
-            day = _serial_date(text)
+            day = serial_date(text)
             if day is None or (origin and abs(day.toordinal() - origin.toordinal()) >= DAYS_AROUND):
                 return {}
             dates[cell] = day
@@ -75,7 +75,8 @@ def _serial_dates(
     return dates
 
 
-def _serial_date(text: str) -> date | None:
+def serial_date(text: str) -> date | None:
+    """Return the date in a spreadsheet's count of days, or in 20270104."""
     if re.fullmatch(r"[3-6]\d{4}(?:[.,]\d+)?", text):
         days = float(text.replace(",", "."))
         moment = _DAY_ZERO + timedelta(seconds=round(days * 86400))

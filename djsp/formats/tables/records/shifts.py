@@ -117,7 +117,7 @@ def _seconds(cell: Cell, any_decimals: bool) -> float | None:
         return None if length is None else length.total_seconds()
     text = unicodedata.normalize("NFKC", cell_text(cell)).lower()
     text = re.sub(r"^(\d\d?)\.(\d\d)(?= ?(?:uhr|[ap]m))|^(0\d)\.(\d\d)$", r"\1\3:\2\4", text)
-    if re.fullmatch(r"\d\d?[.,]\d+", text):
+    if re.fullmatch(r"\d\d?[.,]\d+(?:e[-+]0\d)?", text):
         minutes = float(text.replace(",", ".")) * 60
         # 6.5 is 06:30. But 0.25 may be a part of the day.
         is_round = abs(minutes - 5 * round(minutes / 5)) < 0.01 and not 0 < minutes < 60

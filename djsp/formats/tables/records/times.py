@@ -17,7 +17,7 @@ from ..columns import Column
 from ..fields import MOMENTS, TIMES, Field
 from ..headers import parse_header
 from ..words import NOTHING, PIECES
-from .lost_dates import DAYS_AROUND, with_dates_restored
+from .lost_dates import DAYS_AROUND, serial_date, with_dates_restored
 from .quantities import Length, Quantity, QuantityParser
 
 _Value = TypeVar("_Value")
@@ -100,7 +100,8 @@ class Times:
 
     def dates(self, column: Column) -> list[date | None]:
         def day(cell: Cell) -> date:
-            if isinstance(found := self._quantity(column, trimmed(cell)), date):
+            found = serial_date(cell_text(cell)) or self._quantity(column, trimmed(cell))
+            if isinstance(found, date):
                 return found
             raise InputError(f"{quoted(cell_text(cell))} is no date. Write it like 2027-01-14.")
 
