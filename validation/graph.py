@@ -164,7 +164,12 @@ def schedule_graph(inspection: Inspection) -> ShopGraph:
     # Only a faulty row can leave its duration unsettled.
     durations = None if inspection.violations else [placement.duration[row] for row in rows]
     queues = ([node_of[row] for _, _, row in machine.queue] for machine in placement.busy)
-    return ShopGraph(inspection.instance, factories, machines, queues, durations)
+    graph = ShopGraph(inspection.instance, factories, machines, queues, durations)
+    if not inspection.violations and not inspection.tolerance.may_hide_cycle(inspection.makespan):
+        # Every edge of a valid schedule leads to a later start, so the starts give an order.
+        starts = [inspection.columns.starts[row] for row in rows]
+        graph.order = sorted(range(len(rows)), key=starts.__getitem__)
+    return graph
 
 
 def disjunctions(instance: Instance) -> Iterator[tuple[int, int]]:
