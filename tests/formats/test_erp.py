@@ -316,6 +316,38 @@ def test_frepple_s_alternatives(exports):
     assert modes(shop) == {"D1": [{"a": 10, "b": 30}]}
 
 
+def test_frepple_s_alternate_of_routings_plans_the_first(exports):
+    operations = OPERATION + (
+        "Make,alternate,chair,plant,,,,1,\nOld,time_per,,plant,,600,Make,2,axe\n"
+        "New,routing,,plant,,,Make,1,\nA,time_per,,plant,,60,New,1,saw\n"
+        "B,time_per,,plant,,120,New,2,mill\n"
+    )
+    shop, notes = exports(DEMAND | {"operations": operations})
+    assert routes(shop) == {"D1": [("saw", 10), ("mill", 20)]}
+    assert 'of "New", "Old", only the first' in notes
+
+
+def test_frepple_s_locations(exports):
+    tables = {
+        "sales orders": "Name,Item,Location,Quantity\nD1,chair,North,1\nD2,chair,South,1\n",
+        "operations": OPERATION
+        + "a,time_per,chair,North,,60,,1,saw\nb,time_per,chair,South,,120,,1,axe\n",
+    }
+    shop, _ = exports(tables)
+    assert routes(shop) == {"D1": [("saw", 1)], "D2": [("axe", 2)]}
+    assert [job.factories for job in shop.jobs] == [("North",), ("South",)]
+
+
+def test_frepple_s_effective_dates(exports):
+    def tables(end):
+        header = "Name,Type,Item,Location,Duration Per Unit,Resource,Effective End\n"
+        rows = f"a,time_per,chair,plant,60,axe,{end}\nb,time_per,chair,plant,120,saw,2030-12-31\n"
+        return DEMAND | {"operations": header + rows}
+
+    assert modes(exports(tables("2026-06-01"))[0]) == {"D1": [{"saw": 20}]}
+    assert "only for a time" in refusal(exports, tables("2027-06-01"))
+
+
 def test_frepple_s_sizes(exports):
     header = (
         "Name,Type,Item,Location,Duration,Duration Per Unit,Resource,Size Multiple,Size Maximum\n"

@@ -417,3 +417,10 @@ def test_an_origin_that_lost_its_format(exports):
 
 def test_json_in_a_markdown_fence_is_told(refused):
     assert "Markdown fence" in refused('```json\n{"jobs": []}\n```\n')
+
+
+def test_predecessors_that_only_restate_the_route(read):
+    content = (
+        "job,op,machine,duration,predecessor\n1,1,saw,1,\n1,2,mill,1,1\n2,1,saw,1,\n2,2,mill,1,1\n"
+    )
+    assert [job.after for job in read(content).jobs] == [(), ()]

@@ -19,6 +19,8 @@ class ColumnSheet(Worksheet):  # type: ignore[misc]
     def __init__(self) -> None:
         super().__init__()
         self._columns: list[list[str]] = []
+        self._numbers: list[str] = []
+        """These are the rows' numbers, as they end a cell's address."""
 
     def append_column(self, values: Sequence[Any], store: Callable[[Any], tuple[Any, Any]]) -> None:
         """Add a column. `store` turns a value into its cell's content and format."""
@@ -26,19 +28,20 @@ class ColumnSheet(Worksheet):  # type: ignore[misc]
         @lru_cache(maxsize=None, typed=True)
         def markup(value: Any) -> str:
             content, look = store(value)
-            kind = "s" if isinstance(content, str) else "b" if isinstance(content, bool) else "n"
+            kind = ' t="b"' if isinstance(content, bool) else ""  # A number needs none.
             if isinstance(content, str):
-                content = self.str_table._get_shared_string_index(content)
+                content, kind = self.str_table._get_shared_string_index(content), ' t="s"'
             elif isinstance(content, date):
                 content = self._convert_date_time(content)
-            return f's="{look._get_xf_index()}" t="{kind}"><v>{content:.16g}</v></c>'
+            return f's="{look._get_xf_index()}"{kind}><v>{content:.16g}</v></c>'
 
         place = len(self._columns)
-        letter = xl_col_to_name(place)
+        opening = f'<c r="{xl_col_to_name(place)}'
+        self._numbers = self._numbers or [f'{row}" ' for row in range(1, len(values) + 1)]
         self._columns.append(
             [
-                "" if value is None else f'<c r="{letter}{number}" {markup(value)}'
-                for number, value in enumerate(values, 1)
+                "" if value is None else f"{opening}{number}{markup(value)}"
+                for number, value in zip(self._numbers, values, strict=True)
             ]
         )
         for row in (0, len(values) - 1):

@@ -9,7 +9,7 @@ from ....model import InputError
 from ...dates import unit_of
 from ...messages import Fault, listed, quoted
 from ...text.rows import NUMBER
-from ..cells import Cell, Measured, cell_text, letters, unescaped
+from ..cells import Cell, Measured, cell_text, letters, trimmed, unescaped
 from ..grids.grid import Grid
 from ..headers import parse_header
 from ..words import NOTHING
@@ -75,6 +75,22 @@ class Column:
                 raise self.fault(text, str(error)) from None
         return list(map(values.get, self.texts))
 
+    def parsed(self, parse: Callable[[Cell], _Value]) -> dict[Cell, _Value]:
+        """Return the value of each different cell, but for those that say nothing, such as "-"."""
+        values = {}
+        for cell in dict.fromkeys(self.cells):
+            if isinstance(value := trimmed(cell), str) and value.lower() in NOTHING:
+                continue
+            try:
+                values[cell] = parse(cell)
+            except InputError as error:
+                raise self.fault_at(cell, str(error)) from None
+        return values
+
+    def each_cell(self, parse: Callable[[Cell], _Value]) -> list[_Value | None]:
+        """As `each`, for a parser that must know whether a cell holds text, a number or a date."""
+        return list(map(self.parsed(parse).get, self.cells))
+
     def continued(self) -> list[str]:
         """Return the texts, where an empty cell continues the one above."""
         texts = list(self.texts)
@@ -105,6 +121,9 @@ class Column:
     def fault(self, text: str, problem: str) -> Fault:
         """Return an error at the first cell with this text."""
         return Fault(self.place_of(text), problem)
+
+    def fault_at(self, cell: Cell, problem: str) -> Fault:
+        return Fault(self.place(self.cells.index(cell)), problem)
 
     def place_of(self, text: str) -> str:
         return self.place(self.texts.index(text))

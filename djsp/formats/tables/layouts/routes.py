@@ -1,5 +1,6 @@
 """A table of steps, with a row to a step or a row to a job, and a table of orders."""
 
+import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 
@@ -83,7 +84,7 @@ def finished(source: Source, table: Table, kind: Kind, prefix: str = "") -> Tabl
     for name, column in sorted(table.columns.items(), key=lambda entry: entry[1].index):
         role = "routings product" if (kind.name, name) == ("routings", "routing") else name
         if prefix:
-            role = f"{prefix} {name.removeprefix('machine_').removeprefix('shift_')}"
+            role = f"{prefix} {re.sub('^(machine|shift|of)_', '', name)}"
             role = role.replace(" closed_", " ").removesuffix("_family")
         if name != "remark" and not (name == "routing" and table.columns.get("product") is column):
             source.columns.setdefault(role, column.header)

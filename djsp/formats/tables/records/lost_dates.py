@@ -5,7 +5,6 @@ from contextlib import suppress
 from dataclasses import replace
 from datetime import date, datetime, timedelta
 
-from ...messages import Fault
 from ...source import Source
 from ..cells import Cell, Measured, cell_text
 from ..columns import Column
@@ -118,7 +117,7 @@ def _yearless_dates(
         "--origin for day and month, or --decimal point for a number."
     )
     if origin and not options.decimal and not is_short:
-        raise Fault(column.place(column.cells.index(first)), doubt)
+        raise column.fault_at(first, doubt)
     if says_date and not options.decimal:
         source.note(f"{column.name} is read as numbers, but {doubt}")
     return {}

@@ -170,6 +170,8 @@ def as_length(cell: date | time | timedelta) -> timedelta | None:
         return cell
     if isinstance(cell, time):
         return datetime.combine(date.min, cell.replace(tzinfo=None)) - datetime.min
+    if cell.year > _DAYS_ZERO[-1].year:
+        return None
     spans = (as_moment(cell).replace(tzinfo=None) - zero for zero in _DAYS_ZERO)
     return next((span for span in spans if 0 <= span.days < 60), None)
 

@@ -7,7 +7,7 @@ from datetime import date, datetime, time, timedelta
 from ....model import InputError
 from ....model.calendars import WEEKDAYS
 from ...dates import evident_order, parse_date
-from ...messages import Fault, quoted
+from ...messages import quoted
 from ..cells import Cell, cell_text, trimmed
 from ..columns import Column
 from ..words import ALWAYS
@@ -97,18 +97,17 @@ def _dates(text: str, order: str | None) -> list[str | date]:
 
 def times_of_day(column: Column, any_decimals: bool) -> list[time | None]:
     """With `any_decimals` 6.3 is 06:18. Otherwise it is refused, since it may mean 06:30."""
-    found: dict[Cell, time] = {}
-    for cell in (cell for cell in dict.fromkeys(column.cells) if cell_text(cell)):
+
+    def time_of_day(cell: Cell) -> time:
         seconds = _seconds(cell, any_decimals)
         if seconds is None or not 0 <= seconds <= _DAY:
-            problem = (
-                f"{quoted(cell_text(cell))} is no time of day. Write a shift's times like 06:30."
-            )
-            raise Fault(column.place(column.cells.index(cell)), problem)
+            shown = quoted(cell_text(cell))
+            raise InputError(f"{shown} is no time of day. Write a shift's times like 06:30.")
         whole = round(seconds)
         whole += whole % 3600 == 3599  # An end that counts its last second, as in 23:59:59.
-        found[cell] = (datetime.min + timedelta(seconds=whole)).time()
-    return list(map(found.get, column.cells))
+        return (datetime.min + timedelta(seconds=whole)).time()
+
+    return column.each_cell(time_of_day)
 
 
 def _seconds(cell: Cell, any_decimals: bool) -> float | None:

@@ -1,10 +1,10 @@
 """Columns of times brought to one unit, and the other numbers, which share their decimal mark."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from datetime import date, datetime, time
-from typing import Any, TypeVar
+from typing import Any
 
 from ....model import Clock, InputError, Time
 from ....model.limits import MAX_TOTAL_TIME
@@ -16,11 +16,9 @@ from ..cells import Cell, cell_text, trimmed
 from ..columns import Column
 from ..fields import MOMENTS, TIMES, Field
 from ..headers import parse_header
-from ..words import NOTHING, PIECES
+from ..words import PIECES
 from .lost_dates import DAYS_AROUND, serial_date, with_dates_restored
 from .quantities import Length, Quantity, QuantityParser
-
-_Value = TypeVar("_Value")
 
 _CLOCK_NOTES = {
     "h:mm": 'hours and minutes. For minutes and seconds, end the header with "(mm:ss)".',
@@ -77,16 +75,16 @@ class Times:
                 value = self._converted(quantity, column, clock)
                 times[cell] = as_time(value, f"the {field}", signed=signed)
             except InputError as error:
-                raise _fault(own, cell, str(error)) from None
+                raise own.fault_at(cell, str(error)) from None
         if clock and (moments := self._moments[column]):
             with suppress(InputError):  # The slow way then finds the cell.
                 return list(clock.times(moments))
             stated = dict(zip(column.cells, moments, strict=True))
-            times = _distinct(column, lambda cell: clock.time(stated[cell]))
+            times = column.parsed(lambda cell: clock.time(stated[cell]))
         return list(map(times.get, own.cells))
 
     def numbers(self, column: Column) -> list[Time | None]:
-        return self._each(column, lambda cell: self._number(column, cell, rf"(?:{PIECES})\.?"))
+        return column.each_cell(lambda cell: self._number(column, cell, rf"(?:{PIECES})\.?"))
 
     def shares(self, column: Column) -> list[float | None]:
         """Return 0.85 for 85%, for 85 and for 0.85."""
@@ -96,7 +94,7 @@ class Times:
                 raise InputError(f"the {self.fields[column]} is 0. Give a share, such as 85%.")
             return number / 100 if number > _MOST_AS_A_SHARE or "%" in str(cell) else number
 
-        return self._each(column, share)
+        return column.each_cell(share)
 
     def dates(self, column: Column) -> list[date | None]:
         def day(cell: Cell) -> date:
@@ -105,7 +103,7 @@ class Times:
                 return found
             raise InputError(f"{quoted(cell_text(cell))} is no date. Write it like 2027-01-14.")
 
-        return self._each(column, day)
+        return column.each_cell(day)
 
     def has_only_dates(self, column: Column) -> bool:
         return all(isinstance(value, date) for value in self._quantities[column].values())
@@ -122,11 +120,8 @@ class Times:
                     if isinstance(moment, date):
                         clock.check_offset(moment)
                 except InputError as error:
-                    return _fault(self._restored[column], cell, str(error))
+                    return self._restored[column].fault_at(cell, str(error))
         return None
-
-    def _each(self, column: Column, parse: Callable[[Cell], _Value]) -> list[_Value | None]:
-        return list(map(_distinct(column, parse).get, column.cells))
 
     def _number(self, column: Column, cell: Cell, ending: str) -> Time:
         value = trimmed(cell)
@@ -151,7 +146,7 @@ class Times:
         if self._moments[column]:
             texts: Any = column.cells
             return {text: datetime.fromisoformat(text) for text in (min(texts), max(texts))}
-        return _distinct(self._restored[column], lambda cell: self._quantity(column, cell))
+        return self._restored[column].parsed(lambda cell: self._quantity(column, cell))
 
     def _evident_unit(self) -> str | None:
         """Return the unit of the durations' header, else of another, else of the cells."""
@@ -179,8 +174,7 @@ class Times:
             return headed[0]
         if lengths and bare:
             column, cell = next(iter(lengths.values()))
-            raise _fault(
-                self._restored[column],
+            raise self._restored[column].fault_at(
                 cell,
                 f"{quoted(cell_text(cell))} is a length of time, but {bare.name} has numbers "
                 "without a unit. Give theirs, such as --time-unit minutes.",
@@ -226,25 +220,8 @@ class Times:
         return value
 
 
-def _distinct(column: Column, parse: Callable[[Cell], _Value]) -> dict[Cell, _Value]:
-    """Parse each different cell once, but for those that say nothing."""
-    values = {}
-    for cell in dict.fromkeys(column.cells):
-        if isinstance(value := trimmed(cell), str) and value.lower() in NOTHING:
-            continue
-        try:
-            values[cell] = parse(cell)
-        except InputError as error:
-            raise _fault(column, cell, str(error)) from None
-    return values
-
-
 def _rank(field: Field) -> tuple[bool, bool, bool]:
     return field.name != "duration", field.type != "length", field.name == "delivery"
-
-
-def _fault(column: Column, cell: Cell, problem: str) -> Fault:
-    return Fault(column.place(column.cells.index(cell)), problem)
 
 
 def _whole_numbers(column: Column) -> list[int]:

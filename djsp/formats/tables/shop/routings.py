@@ -156,7 +156,7 @@ class Routing:
         if len(first.machine or ()) == 2:
             self._refuse_a_time_for_each(first)
         if len(rows) == 1:
-            if first.alternative and not _counts_rows(first):
+            if first.alternative:
                 self.source.note(
                     f"{first.place('alternative')} marks an alternative, but no other row has "
                     "that operation's number. It is planned as a step of its own.",
@@ -236,12 +236,6 @@ def _is_one_step(first: Record, row: Record) -> bool:
     if row.operation is not None:
         return bool(row.operation == first.operation)
     return bool(row.alternative) and row.step_name in (None, first.step_name)
-
-
-def _counts_rows(row: Record) -> bool:
-    """Whether the marks number each operation's rows, so that a lone row is number 1."""
-    marks = row.table["alternative"].distinct if "alternative" in row.table else ()
-    return row.text("alternative") in ("1", "A") and ("2" in marks or "B" in marks)
 
 
 def _sites(row: Record, factory: Label | None) -> set[Label]:

@@ -5,9 +5,9 @@ make one item are alternatives. An operation's resource may be a pool, of which 
 """
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
-from math import ceil
+from math import ceil, inf
 from typing import NamedTuple
 
 from .....model import InputError
@@ -271,8 +271,7 @@ class _Model:
             ]
         else:
             found = [name] if skill is None or (name, skill) in self.skills else []
-            if (getattr(row := self.resources.get(name), "type", None) or "").startswith("buckets"):
-                assert row is not None
+            if (row := self.resources.get(name)) and str(row.type).startswith("buckets"):
                 raise row.fault(
                     "type",
                     f"{quoted(name)} has its capacity by the day, week or month, and djsp plans "
@@ -285,7 +284,7 @@ class _Model:
 
     def _likeness_to_a_helper(self, pool: Sequence[str]) -> tuple[bool, float]:
         """Of several loads, the machine is the scarcest of those that are no operators or tools."""
-        owners = (getattr(self.resources.get(name), "owner", None) or "" for name in pool)
+        owners = (self.resources[name].owner or "" for name in pool if name in self.resources)
         return any(map(risk, [*pool, *owners])), self._capacity(pool)
 
     def _check_further_loads(self) -> None:
@@ -308,17 +307,11 @@ class _Model:
                 "them does what."
             )
 
-    def _capacity(self, pool: Iterable[str]) -> float:
-        counts = (
-            getattr(self.resources.get(name), "machine_count", None)
-            for name in pool
-            if not self._is_unlimited(name)
-        )
-        return (
-            float("inf")
-            if any(map(self._is_unlimited, pool))
-            else sum(1 if c is None else c for c in counts)
-        )
+    def _capacity(self, pool: Collection[str]) -> float:
+        if any(map(self._is_unlimited, pool)):
+            return inf
+        counts = (row.machine_count if (row := self.resources.get(name)) else 1 for name in pool)
+        return sum(1 if count is None else count for count in counts)
 
     def _is_unlimited(self, name: str) -> bool:
         if (row := self.resources.get(name)) is None:
