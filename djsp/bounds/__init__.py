@@ -6,6 +6,7 @@ follow. Any other shop is bounded by pools of machines and their capacity.
 """
 
 import warnings
+from collections.abc import Sequence
 
 from ..core.encoding import Encoding
 from ..core.problem import INFEASIBLE, Problem
@@ -27,10 +28,20 @@ _NO_SCHEDULE = "no schedule fits into the machines' working time. Add shifts."
 
 def lower_bound(instance: Instance, objective: Objective | None = None) -> Time:
     """Return a value that no schedule of the instance is below."""
-    encoding = Encoding(instance, instance.choose_objective(objective))
+    return _in_users_terms(Encoding(instance, instance.choose_objective(objective)))
+
+
+def lower_bounds(instance: Instance, objectives: Sequence[Objective]) -> dict[Objective, Time]:
+    """Return the `lower_bound` for each of some objectives, in less time than one by one."""
+    first = Encoding(instance, objectives[0])
+    encodings = [first, *map(first.under, objectives[1:])]
+    return {encoding.objective: _in_users_terms(encoding) for encoding in encodings}
+
+
+def _in_users_terms(encoding: Encoding) -> Time:
     bound = formula_bound(encoding.problem)
     if bound == INFEASIBLE:
-        warnings.warn(_NO_SCHEDULE, DjspWarning, stacklevel=2)
+        warnings.warn(_NO_SCHEDULE, DjspWarning, stacklevel=3)
         return encoding.value(encoding.problem.objective_offset)
     return encoding.value(bound)
 

@@ -36,10 +36,10 @@ class Capacity:
         self._groups, self._horizon, self._spare = groups, horizon, spare
 
     def between(self, start: ArrayLike, end: ArrayLike) -> Floats:
-        first = np.minimum(start, self._horizon)
-        last = np.minimum(np.maximum(end, first), self._horizon)
-        parts = (group.done_by(last, _SAFETY) - group.done_by(first, 0) for group in self._groups)
-        return np.asarray(sum(parts) + self._spare)
+        first, last = np.minimum(start, self._horizon), np.minimum(end, self._horizon)
+        before = sum(group.done_by(first, 0) for group in self._groups)
+        by_then = sum(group.done_by(last, _SAFETY) for group in self._groups)
+        return np.asarray(np.maximum(by_then - before, 0) + self._spare)
 
     def end_of(self, start: int, work: float) -> int:
         """When so much work could be done, or else the horizon."""

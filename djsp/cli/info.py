@@ -52,7 +52,7 @@ def info(
 
 
 def _facts(instance: Instance) -> dict[str, Any]:
-    from ..bounds import lower_bound
+    from ..bounds import lower_bounds
     from ..instances import best_known
 
     jobs, clock, record = instance.jobs, instance.clock, best_known(instance)
@@ -61,6 +61,7 @@ def _facts(instance: Instance) -> dict[str, Any]:
     dated = any(job.due is not None and job.operations for job in jobs)
     with_sums = bool(instance.features) and instance.operation_count <= _MOST_FOR_SUMS
     objectives = [n for n, one in OBJECTIVES.items() if one.dated and (with_sums or not one.summed)]
+    bounds = lower_bounds(instance, ["makespan", *(objectives if dated else ())])
     return {
         "instance": instance.name,
         "jobs": len(jobs),
@@ -83,8 +84,8 @@ def _facts(instance: Instance) -> dict[str, Any]:
         "time_zone": clock and clock.zone,
         "objective": instance.choose_objective(),
         "permutation": instance.permutation,
-        "lower_bound": lower_bound(instance, "makespan"),
-        **{_bound_key(name): lower_bound(instance, name) if dated else None for name in objectives},
+        "lower_bound": bounds["makespan"],
+        **{_bound_key(name): bounds.get(name) for name in objectives},
         "best_known": record and asdict(record),
         **(real_shop_facts(instance) if instance.features else {}),
     }

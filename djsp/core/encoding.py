@@ -3,9 +3,10 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from copy import copy
 from functools import cache, cached_property
 from operator import attrgetter
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from ..model import (
     ScheduledOperation,
     Time,
 )
+from ..model.collecting import collector_paused
 from ..model.features import Feature
 from ..model.job import assembly_order
 from ..model.limits import MAX_COPIES, MAX_DURATION_CELLS
@@ -29,7 +31,7 @@ from ..model.support import JOB_SHOP
 from ..model.working_time import WorkingTime, calendar_scale
 from .families import Families
 from .horizon import with_horizon
-from .problem import ABSENT, NO_DUE, Arcs, Floats, Ints, Problem, Solution
+from .problem import ABSENT, NO_DUE, Arcs, Bools, Floats, Ints, Problem, Solution
 from .timing import left_shifted
 
 MachineName: TypeAlias = tuple[Label, Label]
@@ -37,6 +39,19 @@ MachineName: TypeAlias = tuple[Label, Label]
 
 _NUMBER = (int, float)
 _NO_CHANGEOVERS = np.zeros((2, 2), dtype=np.int64)
+
+
+class _Routes(NamedTuple):
+    """The operations and their modes as a `Problem` has them, but in the user's unit of time."""
+
+    first_op: Ints
+    release: Floats
+    wait: Floats
+    pause: Bools
+    first_mode: Ints
+    centre: Ints
+    family: Ints
+    duration: Floats
 
 
 class Encoding:
@@ -65,7 +80,16 @@ class Encoding:
             self._modes = [choice for step in self._steps for choice in step.choices]
         self._factory_index = {str(label): n for n, label in enumerate(instance.factories)}
         self._centre_index = {label: n for n, label in enumerate(instance.machines)}
+        self._families = Families(instance.machine_details)
         self.problem = with_horizon(self._problem(objective_offset))
+
+    def under(self, objective: Objective) -> "Encoding":
+        """The same shop under another objective. The instance is not gone through again."""
+        check_due_dates(self.jobs, objective)
+        other = copy(self)
+        other.objective = objective
+        other.problem = with_horizon(other._problem(None))
+        return other
 
     def value(self, ticks: int) -> Time:
         """A solution's value or a bound, in the user's terms."""
@@ -84,6 +108,7 @@ class Encoding:
         """The number of a machine that the shop has, from its name in a schedule."""
         return self._machine_number(self.problem.first_machine, factory, machine)
 
+    @collector_paused()
     def schedule(self, solution: Solution) -> Schedule:
         steps = ((job.name, place) for job in self.jobs for place in range(len(job.operations)))
         times = to_times(solution.start, self.scale), to_times(solution.end, self.scale)
@@ -115,26 +140,14 @@ class Encoding:
 
     def _problem(self, objective_offset: Time | None) -> Problem:
         instance, jobs, measure = self.instance, self.jobs, find_objective(self.objective)
-        kind, samples = self._kinds()
+        kind, samples = self._kinds
         count = self._counts(kind, samples)
         calendar_names, calendar = self._calendars(samples)
         calendars = [instance.calendars[name] for name in calendar_names]
-        first_op = _offsets(len(job.operations) for job in jobs)
-        first_mode = np.arange(len(self._steps) + 1)
-        if self._modes is not self._steps:
-            first_mode = _offsets(len(step.choices) for step in self._steps)
-        centre = _ints([self._centre_index[mode.machine] for mode in self._modes])
-
-        families = Families(instance.machine_details)
-        family = families.of_modes(jobs, len(self._modes))
-        ready, last_family = self._machine_states(count[kind], families)
-        changeovers = families.tables()
-
-        duration = time_table((mode.duration for mode in self._modes), samples, ABSENT)
+        first_op, release, wait, pause, first_mode, centre, family, duration = self._routes
+        ready, last_family = self._machine_states(count[kind])
+        changeovers = self._families.tables()
         delivery = time_table((job.delivery for job in jobs), samples)
-        wait = self._by_operation("wait", Feature.WAITS, 0)
-        release = np.repeat(_floats([job.release for job in jobs]), np.diff(first_op))
-        release = np.maximum(release, self._by_operation("release", Feature.STEP_RELEASES, 0))
         due = _floats([job.due or 0 for job in jobs])
         has_due = np.array([job.due is not None for job in jobs], dtype=np.bool_)
 
@@ -177,7 +190,7 @@ class Encoding:
             job_order=_ints(assembly_order(jobs) if assembled else range(len(jobs))),
             permutation=instance.permutation,
             release=to_ticks(release, scale),
-            pause=self._by_operation("pause", Feature.NO_PAUSE, 1) > 0,
+            pause=pause,
             first_mode=first_mode,
             occupies=centre[:, None],
             family=family,
@@ -194,6 +207,24 @@ class Encoding:
             ),
             ready=to_ticks(ready, scale),
             last_family=last_family,
+        )
+
+    @cached_property
+    def _routes(self) -> _Routes:
+        jobs, first_mode = self.jobs, np.arange(len(self._steps) + 1)
+        if self._modes is not self._steps:
+            first_mode = _offsets(len(step.choices) for step in self._steps)
+        first_op = _offsets(len(job.operations) for job in jobs)
+        release = np.repeat(_floats([job.release for job in jobs]), np.diff(first_op))
+        return _Routes(
+            first_op,
+            np.maximum(release, self._by_operation("release", Feature.STEP_RELEASES, 0)),
+            self._by_operation("wait", Feature.WAITS, 0),
+            self._by_operation("pause", Feature.NO_PAUSE, 1) > 0,
+            first_mode,
+            _ints([self._centre_index[mode.machine] for mode in self._modes]),
+            self._families.of_modes(jobs, len(self._modes)),
+            time_table((mode.duration for mode in self._modes), self._kinds[1], ABSENT),
         )
 
     def _by_operation(self, field: str, feature: Feature, usual: float) -> Floats:
@@ -216,6 +247,7 @@ class Encoding:
         lags = np.hstack([route_lag, to_completion[:, part]])
         return Arcs(before[order], after[order], lags[:, order])
 
+    @cached_property
     def _kinds(self) -> tuple[Ints, list[Label]]:
         """Each factory's kind, and one factory of each kind."""
         kinds: dict[object, int] = {}
@@ -279,7 +311,7 @@ class Encoding:
             row[:] = [index.setdefault(name, len(index)) for name in names]
         return [name for name in index if name is not None], calendar
 
-    def _machine_states(self, counts: Ints, families: Families) -> tuple[Floats, Ints]:
+    def _machine_states(self, counts: Ints) -> tuple[Floats, Ints]:
         """By machine: when it is ready, and its last family. `counts` are by factory and centre."""
         ready, last_family = np.zeros(counts.sum()), np.zeros(counts.sum(), dtype=np.int64)
         if self._ready or self._last_family:
@@ -287,7 +319,7 @@ class Encoding:
             for name, time in self._ready.items():
                 ready[self._machine_number(first_machine, *name)] = time
             for name, family in self._last_family.items():
-                row = families.row(self.instance.machine(name[1]).name, family)
+                row = self._families.row(self.instance.machine(name[1]).name, family)
                 last_family[self._machine_number(first_machine, *name)] = row
         return ready, last_family
 

@@ -185,22 +185,25 @@ def balanced_factories(problem: Problem) -> Ints:
     if problem.factories == 1 or not problem.jobs:
         return factory
     kind, work = problem.kind, _shared_work(problem)
-    capacity = _capacity(problem, work)[kind]
+    by_kind = _capacity(problem, work)
+    capacity = by_kind[kind]
     load = np.zeros(capacity.shape)
     np.add.at(load, problem.machine_location, problem.ready)
     load *= capacity / np.maximum(problem.count[kind], 1)
     first = problem.first_mode[problem.first_op]
     size = np.add.reduceat(work, first[:-1], axis=1).max(axis=0)
     dated = problem.measure.dated
+    # A mode crowds its work centre by its `share` of the capacity, times the load that it finds.
+    share = work / by_kind[:, problem.centre]
+    own = np.add.reduceat(work * share / 2, first[:-1], axis=1) + problem.delivery * size
+    own[~problem.allowed], limits = np.inf, first.tolist()
     # In the order of the due dates, the factories are in balance at every moment.
     for job in np.lexsort((-size, problem.due * dated)).tolist():
-        modes = slice(first[job], first[job + 1])
-        centres, added = problem.centre[modes], work[kind, modes]
-        crowding = ((load[:, centres] + added / 2) * added / capacity[:, centres]).sum(axis=1)
-        crowding += problem.delivery[kind, job] * size[job]
-        chosen = int(np.where(problem.allowed[kind, job], crowding, np.inf).argmin())
-        np.add.at(load[chosen], centres, added[chosen])
-        factory[job] = chosen
+        modes = slice(limits[job], limits[job + 1])
+        centres = problem.centre[modes]
+        crowding = np.vecdot(load.take(centres, axis=1), share[:, modes].take(kind, axis=0))
+        factory[job] = chosen = (crowding + own[:, job][kind]).argmin()
+        np.add.at(load[chosen], centres, work[kind[chosen], modes])
     return factory
 
 

@@ -1,5 +1,6 @@
 """The bounds of a real shop: worked examples, brute force, and loaded shops."""
 
+from dataclasses import replace
 from datetime import datetime
 
 import numpy as np
@@ -7,7 +8,7 @@ import pytest
 
 import djsp
 from djsp import Calendar, Clock, DjspWarning, Instance, Job, Machine, Operation, Shift
-from djsp.bounds import formula_bound, lower_bound
+from djsp.bounds import formula_bound, lower_bound, lower_bounds
 from djsp.bounds.capacity import Machines
 from djsp.bounds.heads_and_tails import Heads
 from djsp.core.encoding import Encoding
@@ -61,6 +62,12 @@ def test_a_queue_makes_jobs_late():
     shop = Instance(like_jobs(5, Operation("saw", 10), due=20, weight=2))
     assert lower_bound(shop, "late-jobs") == 6
     assert 90 <= lower_bound(shop, "tardiness") <= 2 * (10 + 20 + 30)
+
+
+def test_several_objectives_at_once_give_the_bounds_of_each_alone():
+    shop = generate(30, 4, 2, plant=True, unequal=True, tightness=0.9)
+    shop = replace(shop, jobs=[replace(job, due=job.due and job.due + 0.25) for job in shop.jobs])
+    assert lower_bounds(shop, list(OBJECTIVES)) == {o: lower_bound(shop, o) for o in OBJECTIVES}
 
 
 def test_more_work_than_working_time_is_told():
