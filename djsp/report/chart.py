@@ -297,7 +297,7 @@ def _remark(review: Review, rows: list[Row]) -> str:
     if not bars:
         return "idle"
     ends = moment(tidy(max(bar.right for bar in bars)), review.instance.clock)
-    return f"{count(len({bar.job for bar in bars}), 'job')} · work ends at {ends}"
+    return f"{count(len({bar.job for bar in bars}), review.noun)} · work ends at {ends}"
 
 
 def _colours(groups: list[Group], jobs: int) -> list[int]:

@@ -97,7 +97,7 @@ def _milestones(index: ScheduleIndex, job: Job) -> Iterator[tuple[Cause, Label, 
         yield Cause.LENGTH, "", min(worked, row.end)
         if worked < row.end:
             centre = index.work_centre_name(row.machine)
-            for cause, end in _possible_ends(index, number, ready, worked):
+            for cause, end in _possible_ends(index, number, ready):
                 yield cause, centre, min(end, row.end)
                 if end >= row.end:
                     break
@@ -106,15 +106,17 @@ def _milestones(index: ScheduleIndex, job: Job) -> Iterator[tuple[Cause, Label, 
     yield Cause.LENGTH, "", index.completions[job.name]
 
 
-def _possible_ends(
-    index: ScheduleIndex, number: int, ready: Time, worked: Time
-) -> Iterator[tuple[Cause, Time]]:
+def _possible_ends(index: ScheduleIndex, number: int, ready: Time) -> Iterator[tuple[Cause, Time]]:
     """Yield when a row could have ended, as one cause after another is taken into account."""
     row, state = index.rows[number], index.state
     if down := index.breakdowns.get(row[2:4]):
+        hours, work = index.open_hours(row.factory, row.machine), index.working_time(row)
+        yield Cause.CLOSED, (alone := hours.end_of(work, ready))
+        # A breakdown also delays the work that only waits behind the operation which it stopped.
         lost = sum(max(min(end, row.end) - max(start, ready), 0) for *_, start, end in down)
-        yield Cause.BREAKDOWN, tidy(worked + lost)
-    yield Cause.CLOSED, index.earliest_end(number, ready)
+        yield Cause.BREAKDOWN, max(index.earliest_end(number, ready), tidy(alone + lost))
+    else:
+        yield Cause.CLOSED, index.earliest_end(number, ready)
     if (before := index.work_before(number)) and before.end > ready:
         is_cancelled = state is not None and before in state.still_running
         cause = Cause.CANCELLED if is_cancelled else Cause.QUEUE

@@ -25,7 +25,7 @@ def subtitle(review: Review) -> str:
     shop, result = review.instance, review.result
     parts = [count(len(review.schedule.operations), "operation")]
     if review.report is not None:
-        sizes = {"job": shop.jobs, "machine": shop.machines, "factory": shop.factories}
+        sizes = {review.noun: shop.jobs, "machine": shop.machines, "factory": shop.factories}
         parts = [*(count(len(items), noun) for noun, items in sizes.items()), *parts]
     if result is not None:
         parts.append(f"method {result.method}, seed {result.seed}, {result.seconds:.1f} s")
@@ -70,7 +70,7 @@ def caption(review: Review) -> list[str]:
 def path_name(review: Review) -> str:
     """A sum has no one critical path, so the key says whose it shows."""
     job = review.costliest_job if OBJECTIVES[review.objective].summed else None
-    return "critical path" + ("" if job is None else f" of job {shorten(job.name, 24)}")
+    return "critical path" + ("" if job is None else f" of {review.noun} {shorten(job.name, 24)}")
 
 
 def _value_and_bound(review: Review, report: Report) -> tuple[Time, Time]:

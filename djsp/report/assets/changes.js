@@ -27,9 +27,15 @@ function moveLayer(chosen, frame) {
   });
   const traced = moves.length <= MOST_MOVE_LINES ? moves : [];
   byId("untraced").hidden = traced === moves;
+  // Straight lines along one row would hide each other.
+  const arc = ([x0, y0, x1, y1]) => {
+    const rise = Math.min(Math.abs(x1 - x0) / 3, frame.row);
+    const [from, via, to] = [[x0, y0], [(x0 + x1) / 2, (y0 + y1) / 2 - rise], [x1, y1]];
+    return `M${from.map(pixel)}Q${via.map(pixel)} ${to.map(pixel)}`;
+  };
   const ring = { ...stroke(colours.now, 1.4), fill: "white" };
   return svg("g", { class: "moves" }, [
-    path(traced.map((move) => segment(...move)), stroke(colours.now, 1.2)),
+    path(traced.map(arc), stroke(colours.now, 1.2)),
     path(traced.map(([x, y]) => symbol("circle", x, y, 3.6)), { class: "from", ...ring }),
     path(ends.map(([x, y]) => symbol("circle", x, y, 4)), { class: "to", fill: colours.now }),
   ]);

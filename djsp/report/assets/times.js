@@ -73,7 +73,7 @@ function roundTimes(from, to, step) {
 function timeTicks([from, to], pixels) {
   const widest = Math.max(90, textWidth(numberText(Math.round(to)), 12) + 30);
   if (!clock) return numberTicks(from, to, Math.max(3, Math.round(pixels / widest)));
-  const least = ((to - from) * clock.unit * 100) / pixels;
+  const least = ((to - from) * clock.unit * (pixels < 400 ? 75 : 100)) / pixels;
   const roomy = clock.steps.find((seconds) => seconds >= least) ?? least;
   // On a narrow screen that step may have no two times in view. A finer one is then thinned out.
   const finer = clock.steps.filter((seconds) => seconds < least).reverse();

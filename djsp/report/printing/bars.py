@@ -116,13 +116,13 @@ def mark_instants(ax: Axes, bars: Placed) -> list[Artist]:
     return _markers(ax, points, "takes no time", "D", 3.5, INK)
 
 
-def mark_late(ax: Axes, bars: Placed, late: set[int]) -> list[Artist]:
+def mark_late(ax: Axes, bars: Placed, late: set[int], noun: str) -> list[Artist]:
     ends: dict[int, tuple[float, float]] = {}
     for y, bar in bars:
         if bar.job in late:
             point = bar.right, y - BAR_HEIGHT / 2
             ends[bar.job] = max(ends.get(bar.job, point), point)
-    return _markers(ax, list(ends.values()), "late job ends", "v", 6, FAULT)
+    return _markers(ax, list(ends.values()), f"late {noun} ends", "v", 6, FAULT)
 
 
 def _overlay(ax: Axes, bars: Placed, label: str, style: Mapping[str, Any]) -> list[Artist]:

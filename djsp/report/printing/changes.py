@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
@@ -46,10 +47,18 @@ def trace_moves(ax: Axes, chart: Chart, rows: Mapping[int, Row], bars: Placed) -
     before, after = zip(*moves, strict=True)
     key: list[Artist] = []
     if len(moves) <= _MOST_MOVE_LINES:
-        lines = LineCollection(moves, colors=NOW, linewidths=0.8, zorder=4.4, gid="moves")
+        arcs = [_arc(*move, across=chart.span[1] - chart.span[0]) for move in moves]
+        lines = LineCollection(arcs, colors=NOW, linewidths=0.8, zorder=4.4, gid="moves")
         ax.add_collection(lines, autolim=False)
         key += ax.plot(*zip(*before, strict=True), mfc="white", label="moved from", **dot)
     return [*key, *ax.plot(*zip(*after, strict=True), label="moved to", gid="moved", **dot)]
+
+
+def _arc(start: tuple[Time, float], end: tuple[Time, float], across: Time) -> Any:
+    """Return the points of an arc. Straight lines along one row would hide each other."""
+    share = np.linspace(0, 1, 16)
+    rise = min(abs(end[0] - start[0]) / across * 10, 0.5)
+    return np.linspace(start, end, len(share)) - np.outer(4 * share * (1 - share), (0, rise))
 
 
 def hatch_stoppages(ax: Axes, rows: Mapping[int, Row], lettering: Lettering) -> list[Artist]:

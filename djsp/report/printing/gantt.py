@@ -101,7 +101,8 @@ def _draw(ax: Axes, reviewed: Review, chart: Chart, critical_path: bool) -> None
     key += bars.outline_faults(ax, placed)
     key += shop_marks.mark_dues(ax, chart, lines.dues, None if shaded else lettering)
     late = {job.job for job in reviewed.late_jobs}
-    key += bars.mark_late(ax, placed, {job for job, name in enumerate(chart.jobs) if name in late})
+    numbers = {job for job, name in enumerate(chart.jobs) if name in late}
+    key += bars.mark_late(ax, placed, numbers, reviewed.noun)
     if reviewed.now is not None:
         key.append(ax.axvline(reviewed.now, color=NOW, linewidth=1.4, label="now", zorder=3.5))
     if reviewed.has_makespan:

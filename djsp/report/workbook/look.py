@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cache, partial
 from math import ceil
 from textwrap import wrap
 from typing import Any, NamedTuple
@@ -18,7 +19,7 @@ DATE = "ddd yyyy-mm-dd"
 _DECIMALS = '[=0]0;[<0.01]"<0.01";#,##0.00'  # What is a minute late must not look on time.
 
 _MOST_BREAKS = 1023  # Excel takes no more on a sheet.
-_WIDEST, _BY_HAND, _PADDING = 32, 11, 2  # In digits.
+_WIDEST, _WIDEST_ON_A_FORM = 32, 11  # In digits.
 _LINE, _HIGHEST = 15, 409  # In points.
 _A4 = 9  # Excel's number for that paper.
 
@@ -38,10 +39,19 @@ class Look:
     """These are the rows that begin a printed page, where the header is row 0."""
     hidden: Sequence[str] = ()
     blank: Sequence[str] = ()
-    """These columns have room for a date in handwriting."""
+    """These columns are for handwriting. Such a form has narrow columns, and rows of two lines."""
     filters: bool = True
     note: str = ""
     """These lines stand below the table."""
+
+    @property
+    def widest(self) -> int:
+        """Text that is longer than this is wrapped."""
+        return _WIDEST_ON_A_FORM if self.blank else _WIDEST
+
+    @property
+    def padding(self) -> int:
+        return 1 if self.blank else 2
 
 
 class Sheet(NamedTuple):
@@ -59,19 +69,20 @@ class Sheet(NamedTuple):
         look, names = self.look, list(map(str, self.rows[0]))
         formats = list(map(look.formats.get, names))
         columns = [set(cells[1:]) - {None} for cells in zip(*self.rows, strict=True)]
-        needed = zip(names, map(_width, names, columns, formats), strict=True)
-        widths = [_BY_HAND if name in look.blank else room for name, room in needed]
+        widths = list(map(partial(_width, look), names, columns))
         for place, (name, room) in enumerate(zip(names, widths, strict=True)):
-            sheet.set_column(place, place, room + _PADDING, None, {"hidden": name in look.hidden})
+            sheet.set_column(
+                place, place, room + look.padding, None, {"hidden": name in look.hidden}
+            )
         shown = {n: room for n, room in zip(names, widths, strict=True) if n not in look.hidden}
-        self._set_up_printing(sheet, across=sum(shown.values()) + _PADDING * len(shown))
+        self._set_up_printing(sheet, across=sum(shown.values()) + look.padding * len(shown))
         self._set_heights(sheet, shown)
         if len(self.rows) > 1:
             self._mark_columns(workbook, sheet)
         muted = workbook.add_format({"italic": True, "font_color": MUTED})
         for row, line in enumerate(look.note.splitlines(), len(self.rows) + 1):
             sheet.write_string(row, 0, printable(line), muted)
-        return list(map(_style, columns, formats, widths))
+        return list(map(_style, columns, formats, (room == look.widest for room in widths)))
 
     def _set_up_printing(self, sheet: Any, across: int) -> None:
         sheet.set_paper(_A4)
@@ -87,9 +98,11 @@ class Sheet(NamedTuple):
         """Not every program makes a row as high as its text needs."""
         depths = (len(wrap(name, room)) for name, room in widths.items())
         sheet.set_row(0, _LINE * max(depths, default=1))
-        wrapped = [n for n, name in enumerate(self.rows[0]) if widths.get(str(name)) == _WIDEST]
+        widest, least = self.look.widest, 2 if self.look.blank else 1
+        wrapped = [n for n, name in enumerate(self.rows[0]) if widths.get(str(name)) == widest]
+        depth_of = cache(partial(_depth, widest))
         for row, cells in enumerate(self.rows[1:] if wrapped else (), 1):
-            if (depth := max(_depth(cells[place]) for place in wrapped)) > 1:
+            if (depth := max(least, *(depth_of(cells[place]) for place in wrapped))) > 1:
                 sheet.set_row(row, min(_LINE * depth, _HIGHEST))
 
     def _mark_columns(self, workbook: Any, sheet: Any) -> None:
@@ -124,26 +137,28 @@ def length_formats(times: Times, *headers: str) -> dict[str, str]:
     return dict.fromkeys(headers, _DECIMALS if times.clock else PLAIN)
 
 
-def _width(name: str, values: Collection[Value], number_format: str | None) -> int:
+def _width(look: Look, name: str, values: Collection[Value]) -> int:
     """Return room for every cell, and for each word of the header with its filter's button."""
-    needed = [len(word) + 2 for word in name.split()]
+    number_format = look.formats.get(name)
+    button = 0 if look.blank else 2  # On a form it may cover a letter.
+    needed = [look.widest] if name in look.blank else [len(w) + button for w in name.split()]
     for value in values:
         if isinstance(value, date):
-            needed.append(len(number_format or TO_THE_SECOND) - 1)
+            needed.append(len(number_format or TO_THE_SECOND) + 1 - look.padding)
         elif isinstance(value, str) or not number_format:
-            needed.append(width(str(value)))
+            needed.append(min(width(str(value)), look.widest))
         else:
             needed.append(len(f"{value:,.2f}" if "0.00" in number_format else str(value)) + 1)
     return min(max(needed), _WIDEST)
 
 
-def _depth(value: Value) -> int:
+def _depth(widest: int, value: Value) -> int:
     """Return the lines that it takes in the widest column."""
-    is_long = isinstance(value, str) and 2 * len(value) > _WIDEST
-    return ceil(width(str(value)) / _WIDEST) if is_long else 1
+    is_long = isinstance(value, str) and 2 * len(value) > widest
+    return ceil(width(str(value)) / widest) if is_long else 1
 
 
-def _style(values: Collection[Value], number_format: str | None, room: int) -> Style:
+def _style(values: Collection[Value], number_format: str | None, wraps: bool) -> Style:
     """The header stands on the same side as what is below it."""
     left, right = {"align": "left"}, {"align": "right", "indent": 1}
     side = right if any(isinstance(value, int | float) for value in values) else left
@@ -153,7 +168,7 @@ def _style(values: Collection[Value], number_format: str | None, room: int) -> S
     number = {**right, "num_format": "General" if is_for_dates else number_format}
     return Style(
         header={**side, **band},
-        text={"text_wrap": room == _WIDEST},
+        text={"text_wrap": wraps},
         number=number if number_format else {},
         moment={**left, "num_format": number_format or TO_THE_SECOND},
     )

@@ -80,8 +80,7 @@ def work_lists(review: Review, chart: Chart) -> Sheet:
         **{name: [None] * len(lines) for name in news},
     }
     look = Look(
-        dict.fromkeys(columns, PLAIN)
-        | moment_formats(times, "start", "end", "due", date="ddd dd mmm"),
+        dict.fromkeys(columns, PLAIN) | moment_formats(times, "start", "end", "due", date="dd mmm"),
         hints=_HINTS,
         pages=[n for n, (a, b) in enumerate(pairwise(map(page_of, lines)), 2) if a != b],
         blank=news[:2],
