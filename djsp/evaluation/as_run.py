@@ -78,7 +78,17 @@ def named(row: ScheduledOperation, instance: Instance) -> str:
 def faults_in(instance: Instance, routes: Routes) -> list[Violation]:
     """Return the violations in part of a schedule."""
     rows = [row for route in routes.values() for row in route]
-    found = find_violations(*cut_at_origin(instance, Schedule(rows))) if rows else ()
+    if not rows:
+        return []
+    shop, schedule = cut_at_origin(instance, Schedule(rows))
+    # The validator would word a fault for each operation that the rows leave out.
+    names = {row.job for row in rows}
+    jobs = [
+        replace(job, after=[part for part in job.after if part in names]) if job.after else job
+        for job in shop.jobs
+        if job.name in names
+    ]
+    found = find_violations(replace(shop, jobs=tuple(jobs)), schedule)
     return [fault for fault in found if fault.code != "missing-operation"]
 
 

@@ -86,7 +86,11 @@ def _planned_jobs(plans: Sequence[Any], keywords: Keywords) -> set[str]:
 
 
 def load_schedule(
-    given: Any, instance: Instance | None = None, **keywords: Unpack[Keywords]
+    given: Any,
+    instance: Instance | None = None,
+    *,
+    jobs_as_named: bool = False,
+    **keywords: Unpack[Keywords],
 ) -> Schedule | MachineOrders:
     """The schedule as it is stated, right or wrong. Orders without times stay orders."""
     if not isinstance(instance, (Instance, type(None))):
@@ -94,6 +98,7 @@ def load_schedule(
     if isinstance(given, (Schedule, MachineOrders)):
         return given
     source = open_source(given, read_options(None, keywords))
+    source.jobs_as_named = jobs_as_named
     # One --encoding serves both files of a command, and the schedules that djsp writes are UTF-8.
     if source.options.encoding and is_utf8(source.data):
         source.options = replace(source.options, encoding=None)

@@ -41,6 +41,8 @@ class Source:
         self.columns: dict[str, str] = {}
         self.planned_jobs: Callable[[], Collection[str]] = tuple
         """This gives the jobs of the plan that an order book is read for, which it may name."""
+        self.jobs_as_named = False
+        """Whether a schedule's job numbers are taken as they stand, and never as off by one."""
         self._notes: dict[str, str] = {}
         self._guessed_encoding = ""
 

@@ -5,9 +5,10 @@ The pictures, the readers, the evaluation and replanning share it. The validator
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
-from typing import NamedTuple, TypeAlias
+from operator import itemgetter
+from typing import Any, NamedTuple, TypeAlias
 
 from .calendars import Calendar
 from .completion import completions
@@ -26,15 +27,21 @@ AS_RUN = " (as run)"
 """This ends the family of an operation that began before its changeover could have been done."""
 
 
-class Labels(dict[str, Label]):
-    """These are the labels of one kind, by their text, since a CSV cannot tell 7 from "7"."""
+class Labels(dict[Label, Label]):
+    """These are the labels of one kind, by their text, since a CSV cannot tell 7 from "7".
+
+    Call it with a label for the instance's spelling. One that it lacks keeps the first one met.
+    """
 
     def __init__(self, labels: Iterable[Label]) -> None:
         super().__init__((str(label), label) for label in labels)
 
+    def __missing__(self, label: Label) -> Label:
+        self[label] = spelling = self.setdefault(str(label), label)
+        return spelling
+
     def __call__(self, label: Label) -> Label:
-        """Return the instance's spelling. A label that it lacks keeps the first one met."""
-        return self.setdefault(str(label), label)
+        return self[label]
 
 
 class Changeover(NamedTuple):
@@ -90,14 +97,13 @@ class ScheduleIndex:
         self.machine_label = Labels(instance.machines)
         self.rows = {n: self.normalised(row) for n, row in enumerate(rows) if row is not None}
         self._slack = slack
-        self._calendars: dict[str | None, WorkingHours] = {None: ALWAYS_OPEN}
+        self._calendars: dict[str, WorkingHours] = {}
         self._hours: dict[MachineKey, WorkingHours] = {}
         self.families = {self.key(key): family for key, family in (families or {}).items()}
         self.state = state and self._normalised_state(state)
         self.breakdowns: dict[MachineKey, list[Breakdown]] = {}
         for breakdown in self.state.breakdowns if self.state else ():
             self.breakdowns.setdefault(breakdown[:2], []).append(breakdown)
-        self._hours_with_breakdowns: dict[MachineKey, WorkingHours] = {}
         self._tables: dict[Label, Mapping[tuple[Label | None, Label], Time]] = {}
 
     @classmethod
@@ -125,8 +131,10 @@ class ScheduleIndex:
     def normalised(self, row: ScheduledOperation) -> ScheduledOperation:
         """Return a row with the instance's own labels."""
         job, place, factory, machine, start, end = row
-        factory, machine = self.factory_label(factory), self.machine_label(machine)
-        return ScheduledOperation(self.job_label(job), place, factory, machine, start, end)
+        labels = self.job_label[job], self.factory_label[factory], self.machine_label[machine]
+        if labels == (job, factory, machine) and type(row) is ScheduledOperation:
+            return row
+        return ScheduledOperation(labels[0], place, labels[1], labels[2], start, end)
 
     # What the instance says of a job or a machine.
 
@@ -167,30 +175,30 @@ class ScheduleIndex:
 
     def hours(self, factory: Label, machine: Label) -> WorkingHours:
         """Return the hours in which a machine is open, and not broken down."""
-        if not self.breakdowns or (key := (factory, machine)) not in self.breakdowns:
-            return self.open_hours(factory, machine)
-        if key not in self._hours_with_breakdowns:
-            instance = self.instance
-            name = instance.calendar_of(machine, factory) if self.machines(*key) else None
-            usual = Calendar() if name is None else instance.calendars[name]
-            closed = [*usual.closed, *(breakdown[2:] for breakdown in self.breakdowns[key])]
-            hours = WorkingHours(Calendar(usual.shifts, closed), instance.clock, self._slack)
-            self._hours_with_breakdowns[key] = hours
-        return self._hours_with_breakdowns[key]
+        if (key := (factory, machine)) not in self._hours:
+            self._hours[key] = (
+                self._without_breakdowns(key) if key in self.breakdowns else self.open_hours(*key)
+            )
+        return self._hours[key]
+
+    def _without_breakdowns(self, key: MachineKey) -> WorkingHours:
+        name = self._calendar_name(*key)
+        usual = Calendar() if name is None else self.instance.calendars[name]
+        closed = [*usual.closed, *(breakdown[2:] for breakdown in self.breakdowns[key])]
+        return WorkingHours(Calendar(usual.shifts, closed), self.instance.clock, self._slack)
 
     def open_hours(self, factory: Label, machine: Label) -> WorkingHours:
         """Return a machine's hours by its calendar. One that the factory lacks never closes."""
-        instance = self.instance
-        if not instance.calendars:
+        if (name := self._calendar_name(factory, machine)) is None:
             return ALWAYS_OPEN
-        if (factory, machine) not in self._hours:
-            exists = self.machines(factory, machine)
-            name = instance.calendar_of(machine, factory) if exists else None
-            if name is not None and name not in self._calendars:
-                calendar = instance.calendars[name]
-                self._calendars[name] = WorkingHours(calendar, instance.clock, self._slack)
-            self._hours[factory, machine] = self._calendars[name]
-        return self._hours[factory, machine]
+        if name not in self._calendars:
+            calendar = self.instance.calendars[name]
+            self._calendars[name] = WorkingHours(calendar, self.instance.clock, self._slack)
+        return self._calendars[name]
+
+    def _calendar_name(self, factory: Label, machine: Label) -> str | None:
+        has_one = self.instance.calendars and self.machines(factory, machine)
+        return self.instance.calendar_of(machine, factory) if has_one else None
 
     def working_time(self, row: ScheduledOperation) -> Time:
         """Return a row's length without its pauses."""
@@ -201,10 +209,7 @@ class ScheduleIndex:
     @cached_property
     def routes(self) -> dict[Label, list[int]]:
         """These are each job's rows, in the order of its route."""
-        routes = defaultdict(list)
-        for number, row in sorted(self.rows.items(), key=lambda item: item[1].operation):
-            routes[row.job].append(number)
-        return dict(routes)
+        return self._grouped(itemgetter(0), itemgetter(1))
 
     @cached_property
     def numbers(self) -> dict[tuple[Label, int], int]:
@@ -238,10 +243,18 @@ class ScheduleIndex:
     @cached_property
     def queues(self) -> dict[MachineKey, list[int]]:
         """These are each machine's rows, in the order of their starts."""
-        queues = defaultdict(list)
-        for number, row in sorted(self.rows.items(), key=lambda item: item[1][4:]):
-            queues[row.factory, row.machine].append(number)
-        return dict(queues)
+        return self._grouped(itemgetter(2, 3), itemgetter(4, 5))
+
+    def _grouped(
+        self, key: Callable[[Any], Any], order: Callable[[Any], Any]
+    ) -> dict[Any, list[int]]:
+        groups, rank = (
+            defaultdict(list),
+            dict(zip(self.rows, map(order, self.rows.values()), strict=True)),
+        )
+        for number, group in zip(self.rows, map(key, self.rows.values()), strict=True):
+            groups[group].append(number)
+        return {group: sorted(numbers, key=rank.__getitem__) for group, numbers in groups.items()}
 
     @cached_property
     def machine_predecessor(self) -> dict[int, int | None]:

@@ -4,7 +4,9 @@
 """
 
 import math
+from bisect import bisect_right
 from collections.abc import Callable, Iterator
+from itertools import islice
 from typing import TypeAlias
 
 from .calendars import Calendar
@@ -20,6 +22,7 @@ Slack: TypeAlias = Callable[[Time], float]
 # These are the fewest ticks that make every second and every sixth decimal whole. Finer ones would
 # turn the noise of floating point into slivers of closed time.
 _SCALE = 54_000_000
+_MOST_LISTED = 5_000  # Work in so many first periods is timed without ticks.
 
 
 class WorkingHours:
@@ -38,26 +41,41 @@ class WorkingHours:
         self._slack = slack
         periods = WorkingTime() if calendar is None else WorkingTime.of(calendar, clock, _SCALE)
         self._calendar = periods.reopened(NEVER)
+        self._periods = islice(self._calendar.between(0, MAX_TOTAL_TIME * _SCALE), _MOST_LISTED)
+        self._opens: list[Time] = [-math.inf]
+        self._closes: list[Time] = [-math.inf]
+
+    def _is_open(self, start: Time, end: Time) -> bool:
+        """Tell quickly whether it is open throughout, as it is for most work. It may miss that."""
+        closes = self._closes
+        while end > closes[-1] and (period := next(self._periods, None)):
+            self._opens.append(_time(period[0]))
+            closes.append(_time(period[1]))
+        return start <= end <= closes[bisect_right(self._opens, start) - 1]
 
     def working_time(self, start: Time, end: Time) -> Time:
         """Return how long the machine works between two moments."""
         if not self.closes:
             return end - start
+        if self._is_open(start, end):
+            return tidy(end - start)
         first, last = _ticks(start), _ticks(end)
         worked = self._calendar.worked(last) - self._calendar.worked(first)
         return tidy(end - start - _time(last - first - worked)) if worked else 0
 
     def closed_time(self, start: Time, end: Time) -> Time:
         """Return how long the machine is closed between two moments."""
-        if not self.closes:
+        if not self.closes or self._is_open(start, end):
             return 0
         first, last = _ticks(start), _ticks(end)
         return _time(last - first - self._calendar.worked(last) + self._calendar.worked(first))
 
     def end_of(self, work: Time, ready: Time, pause: bool = True) -> Time:
         """Return when work ends that starts as soon as it can, or infinity if it never does."""
-        slack = self._slack(ready + work) if self.closes and self._slack else 0
-        if not self.closes or (length := _ticks(work - slack)) <= 0:
+        if not self.closes or self._is_open(ready, ready + work):
+            return tidy(ready + work)
+        slack = self._slack(ready + work) if self._slack else 0
+        if (length := _ticks(work - slack)) <= 0:
             return tidy(ready + work)
         first = self._calendar.earliest_start(earliest := _ticks(ready), length, pause)
         last = self._calendar.end_of(first, length)
@@ -68,7 +86,7 @@ class WorkingHours:
 
     def start_of(self, work: Time, end: Time) -> Time:
         """Return the last moment at which work can start that must be done by `end`."""
-        if not self.closes:
+        if not self.closes or (work and self._is_open(end - work, end)):
             return tidy(end - work)
         start = self._calendar.start_of(_ticks(end), _ticks(work))
         return _time(max(start, self._calendar.start_at(0)))

@@ -1,4 +1,7 @@
-"""Anneal the number of moved operations: put one back, and push aside whatever is in its way."""
+"""Lower the number of moved operations by simulated annealing.
+
+Each try puts one operation back, or lets it pass a neighbour, and pushes aside what is in its way.
+"""
 
 import math
 import random
@@ -8,22 +11,22 @@ from heapq import heappop, heappush
 from itertools import pairwise
 
 from .problem_lists import Baseline
-from .timetable import NONE, Timetable
+from .timetable import NONE, Score, Timetable
 
-_STEPS_A_STRAY = 2_000
+_STEPS_A_MOVE = 2_000
 _STEPS_A_TRY = 4
 _HOTTEST = 0.5
-"""The temperature, in moved operations."""
-_HOMEWARD = 0.5
-"""The share of tries that put an operation back. The others let it pass a neighbour."""
+"""This is the first temperature, in moved operations."""
+_RESTORING = 0.5
+"""This share of the tries puts an operation back. The others let it pass a neighbour."""
 _SHIFT_COST = 0.02
-"""What a shift by a typical duration counts, where being moved at all counts 1."""
+"""A shift by a typical duration counts so much, where being moved at all counts 1."""
 _LEEWAY = 2
 """A try is given up once it costs so much more than would be accepted."""
 
 
-class Effort:
-    """A budget in steps, each about one operation's move. All but the first few end at `until`."""
+class Budget:
+    """A budget counts steps of about one move each. All but the first few must end by `until`."""
 
     FEW = 30_000
     STEPS_A_SECOND = 500_000
@@ -41,39 +44,39 @@ class Effort:
 
 
 def annealed(
-    plan: Timetable, baseline: Baseline, latest: Sequence[int], effort: Effort
+    plan: Timetable, baseline: Baseline, latest: Sequence[int], budget: Budget
 ) -> Timetable:
-    """Changes `plan`, in which every job keeps its factory. `latest` has each operation's end."""
+    """Return a plan with fewer moves, and no higher value or more late jobs. `plan` is changed.
+
+    Every job keeps its factory, and `latest` has the latest end of each operation.
+    """
     annealer, draw = _Annealer(plan, baseline, latest), random.Random(0).random
-    strays = annealer.strays()
-    steps = min(effort.steps, _STEPS_A_STRAY * len(strays))
+    moved = annealer.moved()
+    steps = min(budget.steps, _STEPS_A_MOVE * len(moved))
     best, least = plan.copy(), annealer.cost
-    while strays and annealer.steps < steps and effort.affords(0):
+    while moved and annealer.steps < steps and budget.affords(0):
         before = annealer.steps
-        heat = _HOTTEST * max(0, 1 - 1.1 * annealer.steps / steps)
-        for op in sorted(strays, key=lambda _: draw()):
-            if annealer.is_stray(op) and annealer.steps < steps:
-                allowance = -heat * math.log(1 - draw())
-                if draw() < _HOMEWARD:
-                    annealer.go_home(op, draw(), allowance)
+        temperature = _HOTTEST * max(0, 1 - 1.1 * annealer.steps / steps)
+        for op in sorted(moved, key=lambda _: draw()):
+            if annealer.is_moved(op) and annealer.steps < steps:
+                allowance = -temperature * math.log(1 - draw())
+                if draw() < _RESTORING:
+                    annealer.restore(op, draw(), allowance)
                 else:
                     annealer.pass_neighbour(op, draw(), allowance)
         if annealer.cost < least - 0.5:
             best, least = plan.copy(), annealer.cost
-        strays = annealer.strays()
-        effort.spend(annealer.steps - before)
+        moved = annealer.moved()
+        budget.spend(annealer.steps - before)
     return plan if annealer.cost <= least else best
 
 
 class _Annealer:
     def __init__(self, plan: Timetable, baseline: Baseline, latest: Sequence[int]) -> None:
-        shop, count = plan.shop, len(plan.start)
+        count = len(plan.start)
         self._plan, self._latest = plan, latest
         self._machine = [NONE if machine is None else machine for machine in baseline.machine]
-        self._target = [
-            start if plan.factory[job] == baseline.factory[job] else None
-            for start, job in zip(baseline.start, shop.job, strict=True)
-        ]
+        self._target = [plan.old_start(op, baseline) for op in range(count)]
         self._previous, self._next = [NONE] * count, [NONE] * count
         for sequence in plan.sequences.values():
             for first, second in pairwise(sequence):
@@ -83,17 +86,19 @@ class _Annealer:
         self._candidates = set(range(count))
         self._undo: dict[int, tuple[int, int, float]] = {}
         self._change = self.cost = 0.0
+        self._gains = Score(0, 0)
+        """The tries so far have gained this much, which later ones may spend."""
         self.steps = 0
 
-    def is_stray(self, op: int) -> bool:
+    def is_moved(self, op: int) -> bool:
         return self._costs[op] > 0
 
-    def strays(self) -> list[int]:
-        self._candidates = set(filter(self.is_stray, self._candidates))
+    def moved(self) -> list[int]:
+        self._candidates = set(filter(self.is_moved, self._candidates))
         return sorted(self._candidates)
 
-    def go_home(self, op: int, chance: float, allowance: float) -> None:
-        """Work that is in the way goes behind it, or before it."""
+    def restore(self, op: int, chance: float, allowance: float) -> None:
+        """Put it back in its old place. Work that is in the way goes behind it, or before it."""
         plan, machine, start = self._plan, self._machine[op], self._target[op]
         self.steps += 1
         if start is not None and machine != NONE and start >= plan.shop.release[op]:
@@ -142,7 +147,9 @@ class _Annealer:
             and self._push_back(op, limit)
             and self._push_on(op, right, limit)
             and self._change <= allowance
+            and min(gains := self._gains_after_the_try()) >= 0
         ):
+            self._gains = gains
             self.cost += self._change
             self._candidates.update(self._undo)
             if was_at is not None:
@@ -157,6 +164,18 @@ class _Annealer:
         if machine != own:
             plan.choose(op, own)
         self._link(left, op, right)
+
+    def _gains_after_the_try(self) -> Score:
+        """A largest cost needs no account, since the latest ends already keep to it."""
+        plan, shop = self._plan, self._plan.shop
+        value, late_jobs = self._gains
+        for op, (_, ended, _) in self._undo.items():
+            if op == shop.routes[job := shop.job[op]][-1]:
+                before, after = ended + plan.lag[op], plan.completion(job)
+                late_jobs += (before > shop.due[job]) - (after > shop.due[job])
+                if shop.problem.measure.summed:
+                    value += shop.cost(job, before) - shop.cost(job, after)
+        return Score(value, late_jobs)
 
     def _push_back(self, origin: int, limit: float) -> bool:
         """Bring forward all that must precede it, the latest first."""
@@ -179,11 +198,13 @@ class _Annealer:
                         return False
         return True
 
-    def _push_on(self, origin: int, bereft: int, limit: float) -> bool:
-        """Put off all that must follow it. `bereft` has another operation before it than it had."""
+    def _push_on(self, origin: int, vacated: int, limit: float) -> bool:
+        """Put off all that must follow it. `vacated` has lost its machine predecessor."""
         plan, after = self._plan, self._plan.shop.after
         queue = [(0, origin)]
-        needs = [] if bereft == NONE else [(bereft, plan.free_for(self._previous[bereft], bereft))]
+        needs = (
+            [] if vacated == NONE else [(vacated, plan.free_for(self._previous[vacated], vacated))]
+        )
         while True:
             for other, start in needs:
                 if plan.start[other] < start:

@@ -1,4 +1,4 @@
-"""Which of an old plan's violations replanning may mend, and on whose word."""
+"""Decide which of an old plan's violations replanning may mend, and on whose word."""
 
 import warnings
 from collections.abc import Collection
@@ -29,11 +29,12 @@ class Contradictions:
             self._places.setdefault(row.job, []).append(row.operation)
         both = self._places.keys() & {job.name for job in book.jobs}
         self._has_gaps = has_history or len(both) < len(self._places)
-        self._found = [one for one in find_violations(book, plan) if one.jobs[0] in both]
+        self.found = find_violations(book, plan)
+        self._of_both = [one for one in self.found if one.jobs[0] in both]
 
     def accepted(self, now: Time, *, accept_edits: bool, has_actuals: bool) -> list[Violation]:
         """Refuse the plan, or give the violations which show that its past was edited."""
-        edits = [one for one in self._found if not self._is_explained(one, has_actuals)]
+        edits = [one for one in self._of_both if not self._is_explained(one, has_actuals)]
         in_the_past = [one for one in edits if self._touches_the_past(one)]
         for violation in edits:
             if not self._is_edit(violation):
@@ -81,7 +82,7 @@ class Contradictions:
         return violation.code not in _BEYOND_REPAIR
 
     def _is_clash(self, violation: Violation) -> bool:
-        """Whether the rows contradict each other, whatever the book says."""
+        """Tell whether the rows contradict each other, whatever the book says."""
         if violation.code == "precedence":
             first, second = (self._plan.operations[row] for row in violation.rows)
             return round(first.end - second.start, 5) > 0

@@ -1,4 +1,4 @@
-"""Times that may be given as numbers or as dates."""
+"""Read the times of a replan, which may be given as numbers or as dates."""
 
 from collections.abc import Mapping
 from datetime import date
@@ -11,7 +11,7 @@ from ..model.values import as_time
 from ..validation.wording import listing
 
 Moment: TypeAlias = Time | date | str
-"""A time of the shop, or a date where the instance has an origin. Either may be text."""
+"""This is a time of the shop, or a date where the instance has an origin. Either may be text."""
 
 
 def shop_time(moment: Moment, instance: Instance, what: str, date_order: str | None = None) -> Time:
@@ -28,7 +28,7 @@ def shop_time(moment: Moment, instance: Instance, what: str, date_order: str | N
 def machine_holds(
     down: Mapping[tuple[Label, Label], Moment], instance: Instance
 ) -> dict[tuple[Label, Label], Time]:
-    """`down` in the instance's own labels and unit. A bare `mill` stands for all the mills."""
+    """Return `down` in the instance's labels and unit. A bare `mill` is all of several mills."""
     if not isinstance(down, Mapping) or not all(type(k) is tuple and len(k) == 2 for k in down):
         raise InputError("give down as a mapping from (factory, machine) to a time.")
     holds: dict[tuple[Label, Label], Time] = {}

@@ -13,12 +13,11 @@ from ..core.encoding import Encoding
 from ..evaluation.as_run import Routes, as_run, faults_in, named
 from ..evaluation.past import Past
 from ..files.read import read_schedule
-from ..formats.loading import Keywords
+from ..formats.loading import Keywords, load_schedule
 from ..model import (
     DjspWarning,
     InputError,
     Instance,
-    Job,
     Label,
     Schedule,
     ScheduledOperation,
@@ -29,7 +28,6 @@ from ..model.origin import cut_at_origin, on_clock
 from ..model.schedule import OperationKey, PlanState
 from ..model.schedule_index import MachineKey, ScheduleIndex, row_families
 from ..model.values import Frozen
-from ..validation import Violation
 from ..validation.rules import with_machines_named
 from ..validation.tolerance import Tolerance
 from ..validation.wording import moment
@@ -54,15 +52,14 @@ def read_plan(
 ) -> Schedule:
     """Read an old plan on the instance's clock, with its jobs' names exactly as they stand.
 
-    The reader takes jobs 0 to 9 against a book of 1 to 10 for a count from 0. Here it means that
-    job 0 is gone and job 10 is new. One name that is no number turns that guess off.
+    Elsewhere the reader takes jobs 0 to 9 against a book of 1 to 10 for a count from 0. Here it means that
+    job 0 is gone and job 10 is new.
     """
     if isinstance(source, Schedule):
         known = replace(source, families=row_families(source), instance=instance)
         return on_clock(known, source.instance.clock if source.instance else None, instance.clock)
-    if all(str(job.name).isdecimal() for job in instance.jobs):
-        instance = replace(instance, jobs=(*instance.jobs, Job("no number", ())))
-    return read_schedule(source, instance, **options)
+    stated = load_schedule(source, instance, jobs_as_named=True, **options)
+    return stated if isinstance(stated, Schedule) else read_schedule(source, instance, **options)
 
 
 class OldPlan:
@@ -87,13 +84,17 @@ class OldPlan:
 
         self._past, self.returns = self._what_has_begun(news.actuals)
         self.promised = self._as_recalled()
-        edits = self._accepted_edits(plan, news)
+        contradictions = self._contradictions(plan)
+        is_as_booked = not contradictions.found
+        edits = contradictions.accepted(
+            self.now, accept_edits=news.accept_edits, has_actuals=news.actuals is not None
+        )
         if edits:
             self._past = without_stale_rows(
                 book, self._routes, self._past, self.now, edits, self.recalled.begun
             )
         self.instance = book
-        if news.actuals or edits or news.down or book.features or book.clock or schedule.state:
+        if news.actuals or news.down or news.down_after or schedule.state or not is_as_booked:
             self.instance = self._as_run(has_edits=bool(edits))
         self.running = [row for rows in self._past.values() for row in rows if self.is_running(row)]
         self.breakdowns = breakdowns.with_stops(self.running)
@@ -174,13 +175,11 @@ class OldPlan:
         past = {job: list(takewhile(is_recalled, route)) for job, route in routes.items()}
         return as_run(self.book, past, self.recalled.returns, quiet=lambda _: True)
 
-    def _accepted_edits(self, plan: Schedule, news: News) -> list[Violation]:
+    def _contradictions(self, plan: Schedule) -> Contradictions:
         begun = {row[:2] for route in self._past.values() for row in route}
         shop, cut = cut_at_origin(self.promised, plan)
         has_history = self.planned.state is not None or shop is not self.promised
-        return Contradictions(shop, cut, begun, has_history=has_history).accepted(
-            self.now, accept_edits=news.accept_edits, has_actuals=news.actuals is not None
-        )
+        return Contradictions(shop, cut, begun, has_history=has_history)
 
     def _as_run(self, *, has_edits: bool) -> Instance:
         past = {job: rows for job, rows in self._past.items() if job in self.index.jobs}
@@ -225,7 +224,9 @@ class OldPlan:
 
 
 def _indexed(book: Instance, schedule: Schedule, tolerance: Tolerance) -> ScheduleIndex:
-    rows = with_machines_named(book, Schedule(schedule.operations)).operations
+    rows, shop = schedule.operations, ScheduleIndex(book)
+    if any(shop.machines(shop.factory_label(f), m)[1:] for f, m in {row[2:4] for row in rows}):
+        rows = with_machines_named(book, Schedule(rows)).operations
     for job, place, _, _, start, end in rows:
         if not (math.isfinite(start + end) and (end >= start or round(end - start, 3) >= 0)):
             raise InputError(

@@ -1,4 +1,4 @@
-"""Pinned rows: whether they can hold, and how solvers see them without knowing of pins."""
+"""Check that pinned rows can hold, and state them for solvers that know nothing of pins."""
 
 from bisect import bisect_right
 from collections import defaultdict
@@ -19,21 +19,21 @@ from .old_plan import OldPlan
 
 
 def check_pins(old: OldPlan, holds: Mapping[tuple[Label, Label], Time]) -> None:
-    """Refuse those that no other work could make room for."""
+    """Refuse the pins that no other work could make room for."""
     rows = {job.name: list(old.begun(job.name)) for job in old.instance.jobs} if old.pins else {}
     for key, row in old.pins.items():
         rows[row.job].append(row)
         until = holds.get(row[2:4], 0)
         if row.end > row.start and old.tolerance.exceeds(until, row.start):
             free = moment(until, old.instance.clock)
-            raise broken(old, [key], f"{row.factory}/{row.machine} is not free until {free}.")
+            raise pin_error(old, [key], f"{row.factory}/{row.machine} is not free until {free}.")
     for fault in faults_in(old.instance, rows):
         pins = [key for key in fault.operations if key in old.pins]
         if pins and fault.code != "short-changeover":  # Other work between them may shorten it.
-            raise broken(old, pins, fault.message)
+            raise pin_error(old, pins, fault.message)
 
 
-def broken(old: OldPlan, pins: Sequence[tuple[Label, int]], reason: str) -> InputError:
+def pin_error(old: OldPlan, pins: Sequence[tuple[Label, int]], reason: str) -> InputError:
     names = listing([old.pin_name(key) for key in pins])
     if len(pins) == 1:
         return InputError(f"the pin of {names} cannot hold: {reason} Move it or unpin it.")
@@ -41,7 +41,7 @@ def broken(old: OldPlan, pins: Sequence[tuple[Label, int]], reason: str) -> Inpu
 
 
 class _Stretch(NamedTuple):
-    """Part of a machine's time, which ends with a pinned operation unless it is the last."""
+    """This part of a machine's time ends with a pinned operation, unless it is the last."""
 
     machine: int
     ready: int
@@ -74,11 +74,11 @@ class PinnedProblem:
         machines = np.concatenate([np.setdiff1d(np.arange(len(self._factory)), cut), cut])
         self._order = np.argsort(self._factory[machines], kind="stable")
         self.original: Ints = machines[self._order]
-        """For each machine of `problem`, the one of the given problem that it is or is part of."""
+        """Each machine of `problem` is this one of the given problem, or a part of it."""
         self.problem = self._with_stretches(cut) if queues else problem
 
     def machines_at(self, machines: Sequence[int], starts: Sequence[int]) -> Ints:
-        """The other way round, for the operations of a plan that keeps the pins."""
+        """Return the machines of `problem` for the operations of a plan that keeps the pins."""
         first = {old: new for new, old in reversed(list(enumerate(self.original.tolist())))}
         closings = defaultdict(list)
         for stretch in self._stretches:
@@ -116,11 +116,11 @@ class PinnedProblem:
 
         pins = [stretch.pin for stretch in self._stretches if stretch.pin is not None]
         free = np.isin(old.operation, pins, invert=True)
-        offers = [np.flatnonzero(free), *(self._offers(one, free) for one in self._stretches)]
+        offered = [np.flatnonzero(free), *(self._modes_in(one, free) for one in self._stretches)]
         centres = [old.centre[free]]
-        centres += [np.full(len(some), old.centres + n) for n, some in enumerate(offers[1:])]
-        order = np.argsort(old.operation[np.concatenate(offers)], kind="stable")
-        modes = np.concatenate(offers)[order]
+        centres += [np.full(len(some), old.centres + n) for n, some in enumerate(offered[1:])]
+        order = np.argsort(old.operation[np.concatenate(offered)], kind="stable")
+        modes = np.concatenate(offered)[order]
 
         def by_machine(values: Ints, of_stretches: list[int]) -> Ints:
             return np.concatenate([np.delete(values, whole), of_stretches])[self._order]
@@ -137,18 +137,20 @@ class PinnedProblem:
         )
         return with_horizon(problem)
 
-    def _offers(self, stretch: _Stretch, free: NDArray[np.bool_]) -> Ints:
-        """The modes that might fit into it."""
+    def _modes_in(self, stretch: _Stretch, free: NDArray[np.bool_]) -> Ints:
+        """Return the modes that might fit into it."""
         old, machine = self._old, stretch.machine
         duration = old.duration[old.kind[self._factory[machine]]]
-        offers = np.flatnonzero(free & (old.centre == self._centre[machine]) & (duration != ABSENT))
+        offered = np.flatnonzero(
+            free & (old.centre == self._centre[machine]) & (duration != ABSENT)
+        )
         if stretch.pin is None:
-            return offers
+            return offered
         hours, start = old.calendars[old.machine_calendar[machine]], int(old.release[stretch.pin])
         room = hours.worked(start) - hours.worked(stretch.ready)
-        fits = (duration[offers] > 0) & (duration[offers] <= room)
-        fits &= old.release[old.operation[offers]] < start
-        return np.append(offers[fits], old.first_mode[stretch.pin])
+        fits = (duration[offered] > 0) & (duration[offered] <= room)
+        fits &= old.release[old.operation[offered]] < start
+        return np.append(offered[fits], old.first_mode[stretch.pin])
 
     def _open_time(self, stretch: _Stretch) -> WorkingTime:
         hours = self._hours[int(self._old.machine_calendar[stretch.machine])]

@@ -9,30 +9,33 @@ from ..heuristics.general.dispatch import balanced_factories
 from .problem_lists import Baseline, ProblemLists
 from .timetable import Timetable
 
-# Past this many placings, new jobs go by the factories' loads and are not tried in each.
+# Past this many insertions, new jobs go by the factories' loads and are not tried in each.
 _MOST_TRIALS = 20_000
 
 
-def repaired(shop: ProblemLists, baseline: Baseline) -> Timetable:
-    """A plan that is still valid comes back exactly as it was. Check that the result is `sound`."""
+def repair(shop: ProblemLists, baseline: Baseline) -> Timetable:
+    """Return the baseline with its needed delays. Check that the result `is_feasible`.
+
+    One that is still valid comes back exactly as it was.
+    """
     for plan in _attempts(shop, baseline):
-        if plan.sound:
+        if plan.is_feasible:
             break
     return plan
 
 
-def rushed(kept: Timetable, baseline: Baseline) -> Timetable:
-    """The other way round: new jobs go first, in `kept`'s factories, and old work gives way."""
-    shop = kept.shop
+def with_new_jobs_first(repaired: Timetable, baseline: Baseline) -> Timetable:
+    """Return the plan in which new jobs go first, in the same factories, and old work gives way."""
+    shop = repaired.shop
     if not (new := _new_work(shop, baseline)):
-        return kept
-    filling = _Filling(shop, baseline._replace(factory=list(kept.factory)), pins_first=True)
-    filling.place(new)
-    return filling.completed()
+        return repaired
+    insertion = _Insertion(shop, baseline._replace(factory=list(repaired.factory)), pins_first=True)
+    insertion.place(new)
+    return insertion.completed()
 
 
 def fit_in(plan: Timetable, op: int, factory: int, machine: int | None, start: int | None) -> None:
-    """Into the first gap from `start` on: of `machine`, or else of the one that is done soonest."""
+    """Insert it into the first gap from `start` on: on `machine`, or where it is done soonest."""
     time = plan.arrival(op) if start is None else max(start, plan.arrival(op))
 
     def end_on(machine: int) -> int:
@@ -47,18 +50,18 @@ def fit_in(plan: Timetable, op: int, factory: int, machine: int | None, start: i
 
 
 def _attempts(shop: ProblemLists, baseline: Baseline) -> Iterator[Timetable]:
-    """Each gives up more of the old plan for the sake of the pins."""
-    yield _Filling(shop, baseline).completed()
+    """Yield plans, each of which gives up more of the old plan for the sake of the pins."""
+    yield _Insertion(shop, baseline).completed()
     if shop.pins:
-        yield _Filling(shop, baseline, pins_first=True).completed()
+        yield _Insertion(shop, baseline, pins_first=True).completed()
         anywhere: list[int | None] = [None] * len(shop.job)
         for machine, start in (baseline[1:], (baseline.machine, anywhere), (anywhere, anywhere)):
-            filling = _Filling(shop, baseline, pins_first=True)
-            filling.place(_leading_to_pins(shop), Baseline(baseline.factory, machine, start))
-            yield filling.completed()
+            insertion = _Insertion(shop, baseline, pins_first=True)
+            insertion.place(_leading_to_pins(shop), Baseline(baseline.factory, machine, start))
+            yield insertion.completed()
 
 
-class _Filling:
+class _Insertion:
     """Each operation takes the first gap from its old start on, once what it follows has one."""
 
     def __init__(self, shop: ProblemLists, baseline: Baseline, *, pins_first: bool = False) -> None:
@@ -73,7 +76,7 @@ class _Filling:
             self._placed[op] = True
 
     def completed(self) -> Timetable:
-        """Old work in the old order, then what its routes have gained, then the new jobs."""
+        """Insert old work in the old order, then what its routes have gained, then the new jobs."""
         shop, baseline = self._shop, self._baseline
         old = [op for op, start in enumerate(baseline.start) if start is not None]
         self.place(sorted(old, key=lambda op: baseline.start[op] or 0))
@@ -105,7 +108,7 @@ class _Filling:
         return balanced_factories(problem).tolist() if trials > _MOST_TRIALS else ()
 
     def _soonest(self, job: int) -> int:
-        """The factory where a new job would be complete first."""
+        """Return the factory where a new job would be complete first."""
         shop, plan = self._shop, self._plan
 
         def completion(factory: int) -> int:
@@ -123,7 +126,7 @@ class _Filling:
 
 
 def _new_work(shop: ProblemLists, baseline: Baseline) -> list[int]:
-    """The operations of the new jobs, the most pressing job first."""
+    """Return the operations of the new jobs, with the most pressing job first."""
     problem = shop.problem
     if not (new := [job for job, factory in enumerate(baseline.factory) if factory is None]):
         return []
@@ -133,7 +136,7 @@ def _new_work(shop: ProblemLists, baseline: Baseline) -> list[int]:
 
 
 def _leading_to_pins(shop: ProblemLists) -> list[int]:
-    """All that a pinned operation follows, by when it must start at the latest."""
+    """Return all that pinned operations follow, in the order of their latest starts."""
     problem = shop.problem
     lengths = (problem.shortest + problem.lag_after).max(axis=0).tolist()
     pins = {op: int(problem.release[op]) for op in shop.pins}

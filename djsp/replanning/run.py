@@ -1,4 +1,4 @@
-"""One replanning, from the order book and the old plan to a validated new plan."""
+"""Replan: go from the order book, the old plan and the news to a validated new plan."""
 
 import math
 import os
@@ -8,6 +8,8 @@ from dataclasses import replace
 from typing import Any
 
 from ..bounds import formula_bound
+from ..core.problem import INFEASIBLE
+from ..core.search import Search
 from ..formats.actuals import read_actuals
 from ..model import (
     InputError,
@@ -26,22 +28,22 @@ from ..model.completion import completions, objective_value
 from ..model.origin import cut_at_origin
 from ..model.support import ANY_SHOP
 from ..solving.methods import check_takes, find_method
-from ..solving.run import ProgressCallback, solve_encoded, valid_start
+from ..solving.run import ProgressCallback, best_of, new_search, result_of, run_search, valid_start
 from ..solving.settings import Settings
 from ..validation import find_violations
 from ..validation.wording import moment
-from .annealing import Effort
+from .annealing import Budget
 from .changes import changed_promises, moves, rows_differ
-from .encoded_rest import EncodedRest
+from .encoded_remainder import EncodedRemainder
 from .moments import Moment, machine_holds, shop_time
 from .old_plan import News, OldPlan, read_plan
-from .pins import broken
+from .pins import pin_error
 from .remainder import Remainder
-from .repair import repaired, rushed
-from .stability import least_seconds, stabilised
+from .repair import repair, with_new_jobs_first
+from .stability import instability, least_seconds, stabilised
 from .timetable import Timetable
 
-# Stabilising gets the end of the time limit, or else a fixed number of steps.
+# Stability gets the end of the time limit, or else a fixed number of steps.
 _STABILITY_SHARE, _LARGEST_SHARE, _MOST_STABILITY_SECONDS = 0.15, 0.6, 10.0
 _LEAST_STEPS = 400_000
 
@@ -103,61 +105,91 @@ def replan(
         old = OldPlan(instance, plan, News(now, at_once, afterwards, actuals, accept_edits))
         if old.pins and find_method(method).supports != ANY_SHOP:
             raise InputError(f"method {method} does not take pinned rows. Use --method auto.")
-        rest = Remainder(old, objective)
-        encoded = EncodedRest(rest)
-        baseline = encoded.baseline()
-        kept = repaired(encoded.shop, baseline)
-        starts = [kept, rushed(kept, baseline)]
+        run = _Run(Remainder(old, objective), settings, start_from, began)
+    try:
+        run_search(run.search, run.encoded.encoding, run.settings, progress)
+        return run.result(run.stability_budget())
+    except KeyboardInterrupt:
+        if run.search.best is not None and run.search.best.value == INFEASIBLE:
+            raise
+        raise Interrupted(run.result(Budget())) from None
+
+
+class _Run:
+    """One replanning repairs the old plan, searches from there, and makes the best plan stable."""
+
+    def __init__(
+        self,
+        rest: Remainder,
+        settings: Settings,
+        start_from: Schedule | str | os.PathLike[str] | None,
+        began: float,
+    ) -> None:
+        self._rest, self.encoded = rest, EncodedRemainder(rest)
+        self._baseline = self.encoded.baseline()
+        self._repaired = repair(self.encoded.shop, self._baseline)
+        plans = [self._repaired, with_new_jobs_first(self._repaired, self._baseline)]
         if start_from is not None:
-            starts.append(_proposal(rest, encoded, valid_start(old.instance, start_from)))
-        solutions = (encoded.solution(one) for one in starts if one.sound)
-        start = min(solutions, key=lambda one: one.rank, default=None)
+            plans.append(self._proposal(valid_start(rest.old.instance, start_from)))
+        self._starts = [plan for plan in dict.fromkeys(plans) if plan.is_feasible]
+
+        limit = settings.seconds or 0
+        least = min(least_seconds(self._repaired), _LARGEST_SHARE * limit)
+        self._reserve = min(max(_STABILITY_SHARE * limit, least), _MOST_STABILITY_SECONDS)
+        self.settings = replace(settings, time_limit=limit - self._reserve) if limit else settings
+        # With pins as machines the formulas are slow, and worth it only where no plan may exist.
+        bound = formula_bound(self.encoded.shop.problem) if rest.old.pins and self._starts else None
+        self.search: Search = new_search(self.encoded.encoding, self.settings, began, bound)
+        solutions = map(self.encoded.solution, self._starts)
+        if start := min(solutions, key=lambda one: one.rank, default=None):
+            self.search.offer(start)
+
+    def stability_budget(self) -> Budget:
+        until = math.inf if self.settings.seconds is None else time.monotonic() + self._reserve
+        return Budget(_LEAST_STEPS + int(self._reserve * Budget.STEPS_A_SECOND), until)
 
     @collector_paused()
-    def finished(found: Result, effort: Effort) -> Replan:
-        rivals = [kept, encoded.timetable(found.schedule.operations), *starts[1:]]
-        best = min((one for one in rivals if one.sound), key=lambda one: one.score, default=None)
-        if best is None:
-            raise _broken_pin(old, encoded, rivals[1])
-        return _result(rest, encoded.rows(stabilised(best, kept, baseline, effort)), found)
-
-    limit = settings.seconds or 0
-    reserve = max(_STABILITY_SHARE * limit, min(least_seconds(kept), _LARGEST_SHARE * limit))
-    reserve = min(reserve, _MOST_STABILITY_SECONDS)
-    if settings.seconds:
-        settings = replace(settings, time_limit=settings.seconds - reserve)
-    # With pins as machines the formulas are slow, and worth it only where no plan may exist.
-    bound = formula_bound(encoded.shop.problem) if old.pins and start is not None else None
-    found = None
-    try:
-        found = solve_encoded(encoded.encoding, settings, start, progress, began, bound=bound)
-        ended = time.monotonic()
-        until = math.inf if settings.seconds is None else ended + reserve
-        effort = Effort(_LEAST_STEPS + int(reserve * Effort.STEPS_A_SECOND), until)
-        return replace(finished(found, effort), seconds=found.seconds + time.monotonic() - ended)
-    except SolverError:
-        if found is None and start is None and kept.broken_pins():
-            raise _broken_pin(old, encoded, kept) from None
-        raise
-    except KeyboardInterrupt as stop:
-        found = stop.result if isinstance(stop, Interrupted) else found
-        if found is None:
+    def result(self, budget: Budget) -> Replan:
+        began, encoded = time.monotonic(), self.encoded
+        try:
+            solution = best_of(self.search)
+        except SolverError:
+            if not self._starts and self._repaired.broken_pins():
+                raise self._pin_error(self._repaired) from None
             raise
-        raise Interrupted(finished(found, Effort())) from None
+        found = result_of(self.search, encoded.encoding, self.settings, Schedule(()))
+        plans = self._starts
+        if all(encoded.score(solution) < plan.score for plan in plans):
+            searched = encoded.timetable(solution)
+            if not (plans := [searched] if searched.is_feasible else plans):
+                raise self._pin_error(searched)
+        best = min(plans, key=lambda one: (one.score, instability(one, self._baseline)))
+        rows = encoded.rows(stabilised(best, self._repaired, self._baseline, budget))
+        replanned = _replanned(self._rest, rows, found)
+        return replace(replanned, seconds=found.seconds + time.monotonic() - began)
 
+    def _proposal(self, schedule: Schedule) -> Timetable:
+        """A schedule to start from must keep the past, the pins and the breakdowns."""
+        if row := first_conflict(self._rest, schedule):
+            raise InputError(
+                f"the schedule to start from has job {row.job} operation {row.operation} at "
+                f"{row.start}, against what has begun, a pin or a breakdown. Leave it out."
+            )
+        return self.encoded.timetable(self.encoded.solution(self.encoded.as_stated(schedule)))
 
-def _broken_pin(old: OldPlan, encoded: EncodedRest, plan: Timetable) -> InputError:
-    """Name the first pin that the plan misses, and the one that holds it up, if any."""
-    pin = min(plan.broken_pins(), key=plan.start.__getitem__)
-    steps = [encoded.steps[op] for op in (plan.pin_behind(pin), pin) if op is not None]
-    earliest = moment(encoded.time(plan.could_start(pin)), old.instance.clock)
-    job, place = steps[-1]
-    reason = f"no plan was found that has job {job.name} operation {place} ready before {earliest}."
-    return broken(old, [(job.name, place) for job, place in steps], reason)
+    def _pin_error(self, plan: Timetable) -> InputError:
+        """Name the first pin that the plan misses, and the one that holds it up, if any."""
+        old, encoded = self._rest.old, self.encoded
+        pin = min(plan.broken_pins(), key=plan.start.__getitem__)
+        steps = [encoded.steps[op] for op in (plan.pin_behind(pin), pin) if op is not None]
+        earliest = moment(encoded.time(plan.could_start(pin)), old.instance.clock)
+        job, place = steps[-1]
+        found = f"no plan was found that has job {job.name} operation {place} ready before"
+        return pin_error(old, [(job.name, place) for job, place in steps], f"{found} {earliest}.")
 
 
 def first_conflict(rest: Remainder, schedule: Schedule) -> ScheduledOperation | None:
-    """The first operation of a schedule that goes against the past, a pin or a breakdown."""
+    """Return the first row of a schedule that goes against the past, a pin or a breakdown."""
     old = rest.old
     fixed = {row[:2]: row for row in old.frozen} | old.pins
     for row in map(old.index.normalised, schedule.operations):
@@ -171,18 +203,8 @@ def first_conflict(rest: Remainder, schedule: Schedule) -> ScheduledOperation | 
     return None
 
 
-def _proposal(rest: Remainder, encoded: EncodedRest, schedule: Schedule) -> Timetable:
-    """A schedule to start from must keep the past, the holds and the pins, as the result will."""
-    if row := first_conflict(rest, schedule):
-        raise InputError(
-            f"the schedule to start from has job {row.job} operation {row.operation} at "
-            f"{row.start}, against what has begun, a pin or a breakdown. Leave it out."
-        )
-    rows = {row[:2]: row for row in map(rest.old.index.normalised, schedule.operations)}
-    return encoded.timetable([rows[job.name, place] for job, place in encoded.steps])
-
-
-def _result(rest: Remainder, rows: list[ScheduledOperation], found: Result) -> Replan:
+def _replanned(rest: Remainder, rows: list[ScheduledOperation], found: Result) -> Replan:
+    """Validate the new plan, and compare it with the old. `found` has the search's figures."""
     old, departures = rest.old, rest.departures
     instance, whole = old.instance, Schedule(rows)
     value = old.clean(objective_value(instance, whole, found.objective) or 0)

@@ -1,76 +1,114 @@
-"""Bring a plan back toward the old one, with no higher value and no more late jobs.
+"""Make a new plan stable: bring it back toward the baseline schedule, which is the old plan.
 
-A search moves many operations that it has no need to. This undoes such moves: it does not prove
-that the ones which remain are the fewest.
+A search moves many operations that it has no need to. These steps undo such moves, with no higher
+value and no more late jobs. They do not prove that the moves which remain are the fewest.
 """
 
-from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 
 from ..model.working_time import NEVER
-from .annealing import Effort, annealed
+from .annealing import Budget, annealed
+from .factories import relabelled, with_old_factory_plans
 from .problem_lists import Baseline
 from .repair import fit_in
 from .timetable import Timetable
 
-# What one sweep costs for each operation, in the steps of `Effort`.
-_SWEEP_STEPS = 12
-_MOST_SWEEPS = 4
-# A sweep's steps are slower than the others, the more so on a long plan.
-_SWEEP_MARGIN = 3
+# One pass costs so many steps of a `Budget` for each operation.
+_PASS_STEPS = 12
+_MOST_PASSES = 4
+# A pass's steps are slower than the others, the more so on a long plan.
+_PASS_MARGIN = 3
 
 
 def least_seconds(plan: Timetable) -> float:
-    """About what the first sweep takes, which is not cut short."""
-    return _SWEEP_MARGIN * _SWEEP_STEPS * len(plan.start) / Effort.STEPS_A_SECOND
+    """Return about what the first pass takes, which is not cut short."""
+    return _PASS_MARGIN * _PASS_STEPS * len(plan.start) / Budget.STEPS_A_SECOND
 
 
-def stabilised(better: Timetable, kept: Timetable, baseline: Baseline, effort: Effort) -> Timetable:
-    """`kept` is the old plan, repaired. It may be `better` itself."""
-    latest = _latest_ends(better, kept)
-    best = (
-        better if better is kept else _with_old_factories(_relabelled(better, kept), kept, latest)
-    )
-    least = _movement(best, baseline)
-    if least == (0, 0, 0) and better is kept:
-        return kept
-    plan, cost = best.copy(), _SWEEP_STEPS * len(best.start)
-    for number in range(min(_MOST_SWEEPS, effort.steps // cost if cost else 0)):
-        # A searched plan needs one sweep at any price. The repaired one has few needless moves.
-        is_optional = number > 0 or (better is kept and cost > effort.FEW)
-        if is_optional and not effort.affords(_SWEEP_MARGIN * cost):
+def stabilised(
+    found: Timetable, repaired: Timetable, baseline: Baseline, budget: Budget
+) -> Timetable:
+    """Return a plan that is as good as the one that was `found`, and nearer to the baseline.
+
+    `repaired` is the baseline with only the delays that it needs. It may be `found` itself.
+    """
+    best = found
+    if found is not repaired:
+        best = with_old_factory_plans(relabelled(found, repaired), repaired, baseline)
+    least = instability(best, baseline)
+    if least == (0, 0, 0) and found is repaired:
+        return repaired
+    plan, cost = best.copy(), _PASS_STEPS * len(best.start)
+    latest = _latest_completions(best, repaired)
+    for number in range(min(_MOST_PASSES, budget.steps // cost if cost else 0)):
+        # A searched plan needs one pass at any price. The repaired one has few needless moves.
+        is_optional = number > 0 or (found is repaired and cost > budget.FEW)
+        if is_optional and not budget.affords(_PASS_MARGIN * cost):
             break
-        effort.spend(cost)
-        _sweep(plan, baseline, latest, backward=number % 2 == 1)
-        if (movement := _movement(plan, baseline)) < least:
-            best, least = plan.copy(), movement
-    if not effort.affords(cost):
+        budget.spend(cost)
+        _pass(plan, baseline, latest, backward=number % 2 == 1)
+        if (moved := instability(plan, baseline)) < least:
+            best, least = plan.copy(), moved
+    if not budget.affords(cost):
         return best
-    plan = annealed(best.copy(), baseline, _by_operation(best, latest), effort)
-    _return_strays(plan, baseline, latest)
-    _tidy(plan, baseline, latest, backward=False)
-    return plan if _movement(plan, baseline) < least else best
+    plan = annealed(best.copy(), baseline, _latest_ends(best, repaired, latest), budget)
+    latest = _latest_completions(plan, repaired)
+    _return_to_old_factories(plan, baseline, latest)
+    _settle(plan, baseline, latest, backward=False)
+    plan = min(best, plan, key=lambda one: instability(one, baseline))
+    if plan.factory == found.factory:
+        return plan
+    # A factory whose jobs have come back may now do as well with its old plan.
+    restored = with_old_factory_plans(plan, repaired, baseline)
+    return min(plan, restored, key=lambda one: instability(one, baseline))
 
 
-def _latest_ends(better: Timetable, kept: Timetable) -> list[int]:
-    """By job: its latest completion. Even one that costs nothing is not put off for ever."""
-    shop, value = better.shop, better.score.value
+def instability(plan: Timetable, baseline: Baseline) -> tuple[int, int, int]:
+    """Return the jobs in another factory, the operations that moved, and their total shift."""
+    pairs = zip(baseline.factory, plan.factory, strict=True)
+    reassigned = sum(old is not None and old != new for old, new in pairs)
+    places = zip(plan.machine, plan.start, baseline.machine, baseline.start, strict=True)
+    shifts = [
+        abs(start - old_start)
+        for machine, start, old_machine, old_start in places
+        if old_start is not None and (start != old_start or machine != old_machine)
+    ]
+    return reassigned, len(shifts), sum(shifts)
+
+
+def _latest_completions(plan: Timetable, repaired: Timetable) -> list[int]:
+    """Return how late each job can be complete at no cost. Even then it is not put off for ever."""
+    shop, value = plan.shop, plan.score.value
     measure, jobs = shop.problem.measure, range(len(shop.routes))
-    finish = max(map(better.completion, jobs), default=0)
-    deadlines = []
-    for job, due, weight in zip(jobs, shop.due, shop.problem.weight.tolist(), strict=True):
-        done, old = better.completion(job), kept.completion(job)
+    finish = max(map(plan.completion, jobs), default=0)
+    latest = []
+    for job, due in zip(jobs, shop.due, strict=True):
+        done, old = plan.completion(job), repaired.completion(job)
         limits = [max(finish, old if old < NEVER else 0), due if done <= due else NEVER]
         if not measure.summed:
             limits.append(value + due * measure.dated)
-        elif measure.cost(done + 1 - due, weight) > measure.cost(done - due, weight):
+        elif shop.cost(job, done + 1) > shop.cost(job, done):
             limits.append(done)
-        deadlines.append(min(limits))
-    return deadlines
+        latest.append(min(limits))
+    return latest
+
+
+def _latest_ends(plan: Timetable, repaired: Timetable, latest: Sequence[int]) -> list[int]:
+    """Return each operation's limit for the annealing.
+
+    A job may also go back to its old completion, if others gain as much by theirs.
+    """
+    shop, value = plan.shop, plan.score.value
+    measure, loosened = shop.problem.measure, list(latest)
+    for job, due in enumerate(shop.due):
+        if (old := repaired.completion(job)) < NEVER:
+            highest = NEVER if measure.summed else value + due * measure.dated
+            loosened[job] = max(latest[job], min(old, highest))
+    return [_latest_end(plan, op, loosened) for op in range(len(plan.start))]
 
 
 def _latest_end(plan: Timetable, op: int, latest: Sequence[int]) -> int:
-    """What its job's deadline and a pin allow."""
+    """Return the end that its job's latest completion and a pin allow."""
     shop = plan.shop
     if op in shop.pins:
         return plan.end[op]
@@ -78,81 +116,28 @@ def _latest_end(plan: Timetable, op: int, latest: Sequence[int]) -> int:
     return latest[job] - plan.lag[shop.routes[job][-1]]
 
 
-def _by_operation(plan: Timetable, latest: Sequence[int]) -> list[int]:
-    return [_latest_end(plan, op, latest) for op in range(len(plan.start))]
-
-
-def _relabelled(better: Timetable, kept: Timetable) -> Timetable:
-    """Factories that are alike may swap all their work, and so may identical parallel machines."""
-    shop, problem = better.shop, better.shop.problem
-    factory = _matched(better.factory, kept.factory, problem.kind.tolist())
-    first = problem.first_machine[:, 0].tolist()
-    shift = [first[factory.get(one, one)] - first[one] for one in range(problem.factories)]
-    machines = [machine + shift[shop.machine_factory[machine]] for machine in better.machine]
-    states: list[Hashable] = [
-        *zip(shop.machine_factory, shop.machine_centre, shop.ready, shop.last_family, strict=True)
-    ]
-    for machine in shop.pins.values():
-        states[machine] = machine
-    copy = _matched(machines, kept.machine, states)
-    machines = [copy[machine] for machine in machines]
-    return better if machines == better.machine else Timetable.of(shop, machines, better.start)
-
-
-def _matched(found: list[int], old: list[int], kind: Sequence[Hashable]) -> dict[int, int]:
-    """A label of the same kind for each of those found, so that most keep their old one."""
-    label: dict[int, int] = {}
-    free: dict[Hashable, set[int]] = {}
-    for one, its_kind in enumerate(kind):
-        free.setdefault(its_kind, set()).add(one)
-    for (new, before), _ in Counter(zip(found, old, strict=True)).most_common():
-        if new not in label and before in free[kind[new]]:
-            label[new] = before
-            free[kind[new]].remove(before)
-    for new in sorted(set(found) - label.keys()):
-        label[new] = min(free[kind[new]])
-        free[kind[new]].remove(label[new])
-    return label
-
-
-def _with_old_factories(better: Timetable, kept: Timetable, latest: Sequence[int]) -> Timetable:
-    """A factory keeps its old plan, unless that is too slow or it trades with one that is."""
-    if not kept.sound:
-        return better
-    shop, home = kept.shop, kept.factory
-    trades = set(map(frozenset, zip(better.factory, home, strict=True)))
-    for job, parts in shop.problem.parts.items():
-        trades.update(frozenset((home[job], home[part])) for part in parts)
-    changed = {old for job, old in enumerate(home) if kept.completion(job) > latest[job]}
-    while partners := {one for trade in trades if trade & changed for one in trade} - changed:
-        changed |= partners
-    if changed >= set(home):
-        return better
-    plans = [better if home[job] in changed else kept for job in shop.job]
-    machines = [plan.machine[op] for op, plan in enumerate(plans)]
-    return Timetable.of(shop, machines, [plan.start[op] for op, plan in enumerate(plans)])
-
-
-def _sweep(plan: Timetable, baseline: Baseline, latest: Sequence[int], *, backward: bool) -> None:
-    """Clear the way by pushing all work to one end, then pull it back in the old order."""
+def _pass(plan: Timetable, baseline: Baseline, latest: Sequence[int], *, backward: bool) -> None:
+    """Clear the way by shifting all work to one end, and then shift it back in the old order."""
     for op in plan.in_order()[:: 1 if backward else -1]:
         _move_toward(plan, op, 0 if backward else NEVER, latest)
-    _settle(plan, baseline, latest, backward)
-    _return_strays(plan, baseline, latest)
-    _tidy(plan, baseline, latest, backward=backward)
+    _restore_starts(plan, baseline, latest, backward)
+    _return_to_old_factories(plan, baseline, latest)
+    _settle(plan, baseline, latest, backward=backward)
 
 
-def _tidy(plan: Timetable, baseline: Baseline, latest: Sequence[int], *, backward: bool) -> None:
-    """Old work goes as near to its old time as it can, and other work as early."""
-    _settle(plan, baseline, latest, not backward)
+def _settle(plan: Timetable, baseline: Baseline, latest: Sequence[int], *, backward: bool) -> None:
+    """Move old work as near to its old time as it can be, and other work as early."""
+    _restore_starts(plan, baseline, latest, not backward)
     for op in plan.in_order():
-        if _target(plan, baseline, op) is None:
+        if plan.old_start(op, baseline) is None:
             _move_toward(plan, op, 0, latest)
-    _settle(plan, baseline, latest, backward)
+    _restore_starts(plan, baseline, latest, backward)
 
 
-def _settle(plan: Timetable, baseline: Baseline, latest: Sequence[int], backward: bool) -> None:
-    targets = ((_target(plan, baseline, op), op) for op in range(len(plan.start)))
+def _restore_starts(
+    plan: Timetable, baseline: Baseline, latest: Sequence[int], backward: bool
+) -> None:
+    targets = ((plan.old_start(op, baseline), op) for op in range(len(plan.start)))
     old_order = sorted((target, op) for target, op in targets if target is not None)
     for target, op in old_order[:: -1 if backward else 1]:
         machine = baseline.machine[op]
@@ -163,16 +148,10 @@ def _settle(plan: Timetable, baseline: Baseline, latest: Sequence[int], backward
             _move_toward(plan, op, target, latest)
 
 
-def _target(plan: Timetable, baseline: Baseline, op: int) -> int | None:
-    """The old start, for an operation that is still in its old factory."""
-    job = plan.shop.job[op]
-    return baseline.start[op] if plan.factory[job] == baseline.factory[job] else None
-
-
 def _move_toward(
     plan: Timetable, op: int, target: int, latest: Sequence[int], machine: int | None = None
 ) -> bool:
-    """Into the gap nearest to `target`, on this machine or another, if nothing else need move."""
+    """Move it into the gap nearest to `target`, on its machine or another, if nothing else need."""
     own, start = plan.machine[op], plan.start[op]
     first, by = plan.arrival(op), plan.needed(op, _latest_end(plan, op, latest))
     if machine is None and (target <= start == first or (target >= start and plan.end[op] == by)):
@@ -196,18 +175,18 @@ def _move_toward(
     return bool(starts)
 
 
-def _return_strays(plan: Timetable, baseline: Baseline, latest: Sequence[int]) -> None:
-    """A job that changed factory goes back if it fits into the gaps there."""
-    for job, home in enumerate(baseline.factory):
-        away, route = plan.factory[job], plan.shop.routes[job]
-        if home is None or home == away:
+def _return_to_old_factories(plan: Timetable, baseline: Baseline, latest: Sequence[int]) -> None:
+    """A job that changed its factory goes back if it fits into the gaps there."""
+    for job, old in enumerate(baseline.factory):
+        new, route = plan.factory[job], plan.shop.routes[job]
+        if old is None or old == new:
             continue
         before = [(op, plan.machine[op], plan.start[op]) for op in route]
         for op in route:
             plan.remove(op)
-        leaves_no_hole = all(plan.holds_at(machine, start) for _, machine, start in before)
-        if not (leaves_no_hole and _fitted(plan, job, home, baseline, latest)):
-            plan.assign(job, away)
+        changeovers_hold = all(plan.holds_at(machine, start) for _, machine, start in before)
+        if not (changeovers_hold and _fitted(plan, job, old, baseline, latest)):
+            plan.assign(job, new)
             for op, machine, start in before:
                 plan.choose(op, machine)
                 plan.insert(op, start)
@@ -221,24 +200,10 @@ def _fitted(
     plan.assign(job, factory)
     for as_planned in True, False:
         for op in route:
-            fit_in(
-                plan, op, factory, baseline.machine[op], baseline.start[op] if as_planned else None
-            )
+            start = baseline.start[op] if as_planned else None
+            fit_in(plan, op, factory, baseline.machine[op], start)
         if plan.end[route[-1]] <= plan.needed(route[-1], latest[job] - plan.lag[route[-1]]):
             return True
         for op in route:
             plan.remove(op)
     return False
-
-
-def _movement(plan: Timetable, baseline: Baseline) -> tuple[int, int, int]:
-    """Jobs in another factory, then operations that moved, then the time that they shift."""
-    pairs = zip(baseline.factory, plan.factory, strict=True)
-    strays = sum(home is not None and home != factory for home, factory in pairs)
-    places = zip(plan.machine, plan.start, baseline.machine, baseline.start, strict=True)
-    shifts = [
-        abs(start - target)
-        for machine, start, home, target in places
-        if target is not None and (start != target or machine != home)
-    ]
-    return strays, len(shifts), sum(shifts)

@@ -1,4 +1,4 @@
-"""A plan in which one operation at a time is removed and inserted into a free gap."""
+"""A timetable is a plan in which single operations are removed and inserted into free gaps."""
 
 from bisect import bisect_left
 from collections import defaultdict
@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.working_time import NEVER
-from .problem_lists import ProblemLists
+from .problem_lists import Baseline, ProblemLists
 
 NONE = -1
-"""In place of an operation: the start or the end of a machine's sequence."""
+"""In place of an operation, this stands for the start or the end of a machine's sequence."""
 
 # A search for a gap gives up after this many, so that a pass over a plan takes linear time.
 _MOST_GAPS = 64
@@ -26,7 +26,7 @@ class Score(NamedTuple):
 
 
 class Timetable:
-    """Starts empty: `assign` each job a factory, `choose` each operation's machine and `insert` it.
+    """It starts empty. `assign` each job a factory, then `choose` machines and `insert` operations.
 
     A machine's sequence lists in order its operations that take time.
     """
@@ -38,7 +38,7 @@ class Timetable:
         self.machine, self.duration, self.family = [0] * count, [0] * count, [0] * count
         self.start, self.end = [0] * count, [0] * count
         self.lag = list(shop.lag)
-        """From an operation's end to the start of what follows it, or to its job's completion."""
+        """This time passes from an operation's end to what follows it, or to its completion."""
         self.sequences: defaultdict[int, list[int]] = defaultdict(list)
 
     @classmethod
@@ -67,9 +67,9 @@ class Timetable:
         self.lag[last] = self.shop.delivery(job, factory)
 
     def choose(self, op: int, machine: int) -> None:
-        terms = self.shop.terms(op, machine)
-        assert terms is not None
-        self.machine[op], (self.duration[op], self.family[op]) = machine, terms
+        mode = self.shop.mode(op, machine)
+        assert mode is not None
+        self.machine[op], (self.duration[op], self.family[op]) = machine, mode
 
     def insert(self, op: int, start: int) -> None:
         machine, duration = self.machine[op], self.duration[op]
@@ -82,17 +82,17 @@ class Timetable:
                 sequence.append(op)
 
     def remove(self, op: int) -> None:
-        """Its neighbours may then lack the time for their changeover: see `holds_at`."""
+        """Take it off its machine. Ask `holds_at` whether the next changeover still has time."""
         if self.duration[op]:
             sequence = self.sequences[self.machine[op]]
             del sequence[sequence.index(op, self.place(self.machine[op], self.start[op]))]
 
     def place(self, machine: int, time: int) -> int:
-        """How many of the sequence's operations start before then."""
+        """Return how many of the sequence's operations start before then."""
         return bisect_left(self.sequences[machine], time, key=self.start.__getitem__)
 
     def arrival(self, op: int) -> int:
-        """When its job is ready for it."""
+        """Return when its job is ready for it."""
         time = self.shop.release[op]
         for other in self.shop.before[op]:
             if (ready := self.end[other] + self.lag[other]) > time:
@@ -100,14 +100,14 @@ class Timetable:
         return time
 
     def needed(self, op: int, latest: int) -> int:
-        """When it must end so as to delay nothing that follows it, and by `latest` in any case."""
+        """Return when it must end so as to delay nothing that follows it, but `latest` at most."""
         for other in self.shop.after[op]:
             if (time := self.start[other] - self.lag[op]) < latest:
                 latest = time
         return latest
 
     def free_for(self, previous: int, op: int) -> int:
-        """When the machine has changed over for `op`, after `previous` or else as its first."""
+        """Return when the machine has changed over for `op`, after `previous` or as its first."""
         shop, machine = self.shop, self.machine[op]
         time = shop.ready[machine] if previous == NONE else self.end[previous]
         if (table := shop.changeovers[machine]) is None:
@@ -116,7 +116,7 @@ class Timetable:
         return shop.calendar[machine].end_of(time, table.item(family, self.family[op]) * shop.finer)
 
     def free_until(self, op: int, following: int) -> int:
-        """When `op` must end for the machine to change over for `following` in time."""
+        """Return when `op` must end for the machine to change over for `following` in time."""
         shop, machine, time = self.shop, self.machine[op], self.start[following]
         if (table := shop.changeovers[machine]) is None:
             return time
@@ -124,7 +124,7 @@ class Timetable:
         return shop.calendar[machine].start_of(time, length)
 
     def first_start(self, op: int, time: int) -> int:
-        """From `time` on, by the calendar alone."""
+        """Return its first start from `time` on, by the calendar alone."""
         shop = self.shop
         return shop.calendar[self.machine[op]].earliest_start(
             time, self.duration[op], shop.pause[op]
@@ -135,7 +135,7 @@ class Timetable:
         return shop.calendar[self.machine[op]].latest_start(end, self.duration[op], shop.pause[op])
 
     def gap_from(self, op: int, time: int) -> int:
-        """The first start from `time` on at which a removed operation fits."""
+        """Return the first start from `time` on at which a removed operation fits."""
         machine, duration = self.machine[op], self.duration[op]
         if not duration:
             return time
@@ -154,7 +154,7 @@ class Timetable:
         )
 
     def gap_until(self, op: int, end: int) -> int:
-        """The last start at which a removed operation fits and is done by `end`, or -NEVER."""
+        """Return the last start at which a removed operation fits and ends by `end`, or -NEVER."""
         machine, duration = self.machine[op], self.duration[op]
         if not duration:
             return end
@@ -175,7 +175,7 @@ class Timetable:
         return -NEVER
 
     def slid(self, op: int, target: int, end: int) -> int:
-        """The start nearest to `target` for a removed operation that passes no other.
+        """Return the start nearest to `target` for a removed operation that passes no other.
 
         The searches for a gap may give up on a crowded machine, but this always works.
         """
@@ -195,7 +195,7 @@ class Timetable:
         return last if target >= last else self.first_start(op, target)
 
     def holds_at(self, machine: int, time: int) -> bool:
-        """Whether the machine's next operation from then on has the time for its changeover."""
+        """Tell whether the machine's next operation from then on has time for its changeover."""
         if self.shop.changeovers[machine] is None:
             return True
         sequence, index = self.sequences[machine], self.place(machine, time)
@@ -210,12 +210,12 @@ class Timetable:
         return [op for op in self.shop.pins if self.could_start(op) > self.shop.release[op]]
 
     def could_start(self, op: int) -> int:
-        """With its job's and its machine's other operations where they are."""
+        """Return its first start, with its job's and its machine's other work where it is."""
         free = self.free_for(self.previous(op), op) if self.duration[op] else 0
         return max(self.arrival(op), free)
 
     def previous(self, op: int) -> int:
-        """On its machine."""
+        """Return its predecessor on its machine."""
         if not self.duration[op]:
             return NONE
         sequence = self.sequences[self.machine[op]]
@@ -223,7 +223,7 @@ class Timetable:
         return sequence[index - 1] if index else NONE
 
     def pin_behind(self, op: int) -> int | None:
-        """The pin that the chain of work which makes `op` wait begins with, if it does."""
+        """Return the pin, if any, that begins the chain of work for which `op` waits."""
         seen = {op}
         while True:
             waits = [(self.end[other] + self.lag[other], other) for other in self.shop.before[op]]
@@ -237,8 +237,8 @@ class Timetable:
             seen.add(op := other)
 
     @property
-    def sound(self) -> bool:
-        """Whether all work found working time, and every pin holds."""
+    def is_feasible(self) -> bool:
+        """Tell whether all work found working time, and every pin holds."""
         shop = self.shop
         in_place = all(self.start[op] == shop.release[op] for op in shop.pins)
         return in_place and max(self.end, default=0) < NEVER and not self.broken_pins()
@@ -255,18 +255,11 @@ class Timetable:
         return Score(shop.value(np.array(completions, dtype=object)), late)
 
     def in_order(self) -> list[int]:
-        """By start. Of those that start together, each comes behind what it follows."""
+        """Return the operations by start. Of equal starts, each comes behind what it follows."""
         routes = map(self.shop.routes.__getitem__, self.shop.problem.job_order.tolist())
         return sorted((op for route in routes for op in route), key=self.start.__getitem__)
 
-    def compacted(self) -> "Timetable":
-        """The same orders without needless waiting."""
-        plan = self.copy()
-        last: dict[int, int] = {}
-        for op in self.in_order():
-            time, machine, duration = plan.arrival(op), plan.machine[op], plan.duration[op]
-            if duration:
-                time = plan.first_start(op, max(time, plan.free_for(last.get(machine, NONE), op)))
-                last[machine] = op
-            plan.start[op], plan.end[op] = time, plan.shop.calendar[machine].end_of(time, duration)
-        return plan
+    def old_start(self, op: int, baseline: Baseline) -> int | None:
+        """Return its start in the baseline, if its job is still in the same factory."""
+        job = self.shop.job[op]
+        return baseline.start[op] if self.factory[job] == baseline.factory[job] else None

@@ -133,10 +133,19 @@ class Chart:
 
     def utilisation(self, row: Row) -> float:
         """Return the busy share of the machine's working time, from 0 to the makespan."""
-        return self._share(row, row.busy_spans())
+        return self._shares[id(row)][0]
 
     def changeover_share(self, row: Row) -> float:
-        return self._share(row, row.changeover_spans())
+        return self._shares[id(row)][1]
+
+    @cached_property
+    def _shares(self) -> dict[int, list[float]]:
+        return {
+            id(row): [
+                self._share(row, spans) for spans in (row.busy_spans(), row.changeover_spans())
+            ]
+            for row in self.rows
+        }
 
     def _share(self, row: Row, spans: Iterable[Span]) -> float:
         available = row.hours.working_time(0, self.makespan)
@@ -149,6 +158,9 @@ def time_by_period(hours: WorkingHours, spans: Iterable[Span], edges: Sequence[T
     totals: list[Time] = [0] * (len(edges) - 1)
     for left, right in spans:
         first = max(bisect_right(edges, left) - 1, 0)
+        if first < len(totals) and edges[first] <= left <= right <= edges[first + 1]:
+            totals[first] += hours.working_time(left, right)
+            continue
         for part in range(first, min(bisect_left(edges, right), len(totals))):
             totals[part] += hours.working_time(max(left, edges[part]), min(right, edges[part + 1]))
     return totals
@@ -246,25 +258,29 @@ def _bars_by_machine(review: Review, jobs: dict[Label, int]) -> dict[Label, dict
         for number in violation.rows:
             faults[number].append(fault)
     critical, index = set(review.critical_path), review.index
-    begun = index.state.begun if index.state else ()
+    begun, changeovers = index.state.begun if index.state else (), index.changeovers
     factories = () if review.report is None else review.instance.factories
     placed: dict[Label, dict[Label, list[Bar]]] = {factory: {} for factory in factories}
-    for number, (job, place, factory, machine, start, end) in index.rows.items():
-        left, right = min(start, end), max(start, end)
-        bar = Bar(
-            left,
-            right,
-            jobs[job],
-            place,
-            end < start,
-            number in critical,
-            tuple(faults.get(number, ())),
-            number,
-            index.hours(factory, machine).closed_time(left, right),
-            index.changeovers.get(number),
-            (job, place) in begun,
-        )
-        placed.setdefault(factory, {}).setdefault(machine, []).append(bar)
+    for (factory, machine), queue in index.queues.items():
+        hours, bars = index.hours(factory, machine), []
+        for number in queue:
+            job, place, _, _, start, end = index.rows[number]
+            left, right = (start, end) if start <= end else (end, start)
+            bar = Bar(
+                left,
+                right,
+                jobs[job],
+                place,
+                end < start,
+                number in critical,
+                tuple(faults[number]) if number in faults else (),
+                number,
+                hours.closed_time(left, right),
+                changeovers.get(number),
+                (job, place) in begun,
+            )
+            bars.append(bar)
+        placed.setdefault(factory, {})[machine] = bars
     return placed
 
 

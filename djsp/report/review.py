@@ -19,7 +19,7 @@ from ..model import (
     ScheduledOperation,
     Time,
 )
-from ..model.completion import LateJob, job_costs, late_jobs
+from ..model.completion import LateJob, job_costs, late_jobs, objective_value
 from ..model.objectives import OBJECTIVES
 from ..model.origin import cut_at_origin
 from ..model.schedule_index import ScheduleIndex
@@ -43,7 +43,7 @@ class Review:
     """A reader must be told these in order not to be misled."""
     objective: Objective = "makespan"
     traced: bool = True
-    """Whether the makespan's critical path is wanted, which costs a graph."""
+    """Whether the critical path is wanted, which may cost a graph."""
 
     @property
     def violations(self) -> tuple[Violation, ...]:
@@ -72,13 +72,13 @@ class Review:
     @cached_property
     def critical_path(self) -> list[int]:
         """These rows decide the makespan, or else the completion of the `costliest_job`."""
-        if self.report is None or self.violations:
+        if self.report is None or self.violations or not self.traced:
             return []
         # The validator's path knows nothing of due dates, nor of the waits that a replan imposes.
         job = self.costliest_job or (None if self.now is None else self._costliest("makespan"))
         if job is not None:
             return critical_path_to(self.index, job)
-        path = map(self.index.normalised, self.report.critical_path if self.traced else ())
+        path = map(self.index.normalised, self.report.critical_path)
         return list(dict.fromkeys(self.index.numbers[row[:2]] for row in path))
 
     @cached_property
@@ -107,6 +107,19 @@ class Review:
     def _delays(self) -> dict[Label, Delays | None]:
         late = self.late_jobs if self.report is not None and self.report.valid else ()
         return dict.fromkeys(one.job for one in late)
+
+    @cached_property
+    def value_and_bound(self) -> tuple[Time, Time]:
+        """These are a valid schedule's. Without a result, the bound is one that needs no search."""
+        assert self.report is not None
+        if self.result is not None:
+            return self.result.value, self.result.lower_bound
+        if not OBJECTIVES[self.objective].dated:
+            return self.makespan, self.report.lower_bound
+        from ..bounds import lower_bound
+
+        value = objective_value(self.instance, self.schedule, self.objective)
+        return value or 0, lower_bound(self.instance, self.objective)
 
     @property
     def is_plain(self) -> bool:

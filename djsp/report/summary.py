@@ -3,11 +3,9 @@
 from typing import NamedTuple
 
 from ..model import Time
-from ..model.completion import objective_value
 from ..model.objectives import OBJECTIVES
 from ..model.result import gap_percent, is_weak
 from ..model.values import tidy
-from ..validation import Report
 from ..validation.wording import WEAK_BOUND
 from .review import Review
 from .wording import calendar_moment, count, length, moment, shorten
@@ -47,7 +45,7 @@ def facts(review: Review) -> list[Fact]:
             Fact("Status", "Invalid", count(report.violation_count, "violation"), "bad"),
         ]
     measure = OBJECTIVES[review.objective]
-    value, bound = _value_and_bound(review, report)
+    value, bound = review.value_and_bound
     quality = _quality(review, value, bound)
     if not measure.dated:
         return [makespan, *quality, *_late(review)]
@@ -71,17 +69,6 @@ def path_name(review: Review) -> str:
     """A sum has no one critical path, so the key says whose it shows."""
     job = review.costliest_job if OBJECTIVES[review.objective].summed else None
     return "critical path" + ("" if job is None else f" of {review.noun} {shorten(job.name, 24)}")
-
-
-def _value_and_bound(review: Review, report: Report) -> tuple[Time, Time]:
-    if review.result is not None:
-        return review.result.value, review.result.lower_bound
-    if not OBJECTIVES[review.objective].dated:
-        return review.makespan, report.lower_bound
-    from ..bounds import lower_bound
-
-    value = objective_value(review.instance, review.schedule, review.objective)
-    return value or 0, lower_bound(review.instance, review.objective)
 
 
 def _amount(review: Review, value: Time) -> str:

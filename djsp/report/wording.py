@@ -67,6 +67,8 @@ def moment(time: Time, clock: Clock | None) -> str:
 
 def width(text: str) -> int:
     """Return a text's width in narrow characters. A Chinese one counts as two."""
+    if text.isascii():
+        return len(text)
     return sum(0 if combining(c) else 2 if east_asian_width(c) in "WF" else 1 for c in text)
 
 

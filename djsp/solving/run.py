@@ -87,10 +87,25 @@ def solve_encoded(
     A caller with several runs can spare them the same work: its `bound` stands in for that of the
     formulas, and its `dispatch` may remember the first solution.
     """
+    search = new_search(encoding, settings, began, bound)
+    try:
+        if start is not None:
+            search.offer(start)
+        run_search(search, encoding, settings, progress, dispatch)
+        return _result(search, encoding, settings)
+    except KeyboardInterrupt:
+        if search.best is not None and search.best.value == INFEASIBLE:
+            raise
+        raise Interrupted(_result(search, encoding, settings)) from None
+
+
+def new_search(
+    encoding: Encoding, settings: Settings, began: float | None, bound: int | None
+) -> Search:
     problem = encoding.problem
     if settings.cold:
         bound = problem.objective_offset
-    search = Search(
+    return Search(
         problem,
         time_limit=settings.seconds,
         iterations=settings.iterations,
@@ -100,23 +115,25 @@ def solve_encoded(
         began=began,
     )
 
+
+def run_search(
+    search: Search,
+    encoding: Encoding,
+    settings: Settings,
+    progress: ProgressCallback | None,
+    dispatch: Callable[[Problem], Solution] = first_solution,
+) -> None:
+    """Run the method, unless the solution that the search was given leaves nothing to gain."""
+
     def report() -> None:
         if progress is not None:
             _report(search, encoding, progress)
 
-    try:
-        if start is not None:
-            search.offer(start)
-        settled = search.proven and settings.proof is None and not can_gain(search)
-        if problem.jobs and not settled:
-            if not settings.cold:
-                search.offer(dispatch(problem))  # No method may end up worse.
-            _search(search, encoding, settings, report)
-        return _result(search, encoding, settings)
-    except KeyboardInterrupt:
-        if search.best is not None and search.best.value == INFEASIBLE:
-            raise
-        raise Interrupted(_result(search, encoding, settings)) from None
+    settled = search.proven and settings.proof is None and not can_gain(search)
+    if search.problem.jobs and not settled:
+        if not settings.cold:
+            search.offer(dispatch(search.problem))  # No method may end up worse.
+        _search(search, encoding, settings, report)
 
 
 def valid_start(instance: Instance, start: Schedule | str | os.PathLike[str]) -> Schedule:
@@ -182,6 +199,14 @@ def _report(search: Search, encoding: Encoding, progress: ProgressCallback) -> N
 def _result(search: Search, encoding: Encoding, settings: Settings) -> Result:
     from ..validation import find_violations
 
+    schedule = encoding.schedule(best_of(search))
+    if violations := find_violations(encoding.instance, schedule):
+        raise SolverError(f"internal error: an invalid schedule was made: {violations[0].message}")
+    return result_of(search, encoding, settings, schedule)
+
+
+def best_of(search: Search) -> Solution:
+    """Return the search's best solution, or say why there is none."""
     if search.best is None:
         search.offer(first_solution(search.problem))
     best, bound = search.outcome()
@@ -190,9 +215,12 @@ def _result(search: Search, encoding: Encoding, settings: Settings) -> Result:
         raise SolverError(
             f"{verdict} into the machines' working time. Add shifts, or let long operations pause."
         )
-    schedule = encoding.schedule(best)
-    if violations := find_violations(encoding.instance, schedule):
-        raise SolverError(f"internal error: an invalid schedule was made: {violations[0].message}")
+    return best
+
+
+def result_of(search: Search, encoding: Encoding, settings: Settings, schedule: Schedule) -> Result:
+    """Return the search's figures with a schedule, which the caller must validate."""
+    best, bound = search.outcome()
     while search.warnings:
         warnings.warn(search.warnings.pop(0), DjspWarning, stacklevel=2)
     return Result(

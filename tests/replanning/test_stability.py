@@ -6,9 +6,9 @@ import djsp
 from djsp import Instance, Job
 from djsp.core.encoding import Encoding
 from djsp.instances import generate
-from djsp.replanning.annealing import Effort
+from djsp.replanning.annealing import Budget
 from djsp.replanning.problem_lists import Baseline, ProblemLists
-from djsp.replanning.repair import repaired
+from djsp.replanning.repair import repair
 from djsp.replanning.stability import stabilised
 from djsp.replanning.timetable import Timetable
 from djsp.validation import find_violations
@@ -24,7 +24,7 @@ def stable(instance, old, found, objective="makespan"):
 
     baseline = Baseline(old[0], machines(old[0]), old[1])
     better = Timetable.of(shop, machines(found[0]), found[1])
-    plan = stabilised(better, repaired(shop, baseline), baseline, Effort(20_000))
+    plan = stabilised(better, repair(shop, baseline), baseline, Budget(20_000))
     return plan.factory, plan.start
 
 
@@ -70,7 +70,7 @@ def test_crowded_machines_stay_valid_and_no_worse():
 @pytest.mark.parametrize("objective", ["makespan", "lateness", "tardiness"])
 @pytest.mark.parametrize("swapped", [0, 98])
 def test_a_long_queue_is_put_back_and_new_work_follows_at_once(objective, swapped):
-    """Steadying first pushes all work as late as it may be, and must bring all of it back."""
+    """A pass first pushes all work as late as it may be, and must bring all of it back."""
     queue = [Job(number, [("saw", 1)]) for number in range(102)]
     shop = Instance([Job("slow", [("mill", 500)], due=0), *queue])
     old = [0] * 101 + [None] * 2, [7, *range(100), None, None]
@@ -79,7 +79,7 @@ def test_a_long_queue_is_put_back_and_new_work_follows_at_once(objective, swappe
 
 
 def test_work_that_would_end_past_the_limit_is_not_begun():
-    effort = Effort(10**9, until=time.monotonic() + 60)
-    assert effort.affords(Effort.STEPS_A_SECOND)
-    assert not effort.affords(120 * Effort.STEPS_A_SECOND)
-    assert Effort(until=0).affords(100)
+    budget = Budget(10**9, until=time.monotonic() + 60)
+    assert budget.affords(Budget.STEPS_A_SECOND)
+    assert not budget.affords(120 * Budget.STEPS_A_SECOND)
+    assert Budget(until=0).affords(100)

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from functools import cache
 from itertools import compress
 from typing import Any
 
@@ -93,7 +94,17 @@ def _solver_fields(result: Result) -> dict[str, Any]:
 
 
 def _operations(schedule: Schedule) -> list[dict[str, Any]]:
-    records = [operation._asdict() for operation in schedule.operations]
+    records: list[dict[str, Any]] = [
+        {
+            "job": job,
+            "operation": place,
+            "factory": factory,
+            "machine": machine,
+            "start": start,
+            "end": end,
+        }
+        for job, place, factory, machine, start, end in schedule.operations
+    ]
     begun = schedule.state.begun if schedule.state else ()
     for field, keys in ("pinned", schedule.pinned), ("begun", begun):
         for record in compress(records, are_among(keys, schedule.operations)):
@@ -103,7 +114,7 @@ def _operations(schedule: Schedule) -> list[dict[str, Any]]:
             if row[:2] in families:
                 record["family"] = families[row[:2]]
     if clock := calendar_of(schedule):
+        shown = cache(lambda time: clock.moment(time).isoformat())
         for record in records:
-            record["start_time"] = clock.moment(record["start"]).isoformat()
-            record["end_time"] = clock.moment(record["end"]).isoformat()
+            record["start_time"], record["end_time"] = shown(record["start"]), shown(record["end"])
     return records

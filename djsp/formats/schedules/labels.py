@@ -39,6 +39,7 @@ def matched(
     known = {str(label): label for label in labels}
     spelling = {name: name for name in dict.fromkeys(names)}
     if known and not spelling.keys() <= known.keys():
+        may_shift &= role != "job" or not source.jobs_as_named
         spelling = _respelt(source, role, list(spelling), known, may_shift)
         if role == "factory" and instance is not None:
             spelling = _numbered_factories(source, instance, spelling)

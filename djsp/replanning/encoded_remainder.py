@@ -1,20 +1,18 @@
-"""The work that is left as the solvers and the timetables see it, and the ways between them."""
-
-from collections.abc import Sequence
+"""Encode the work that is left for the solvers and for the timetables, and convert between them."""
 
 import numpy as np
 
-from ..core.encoding import Encoding, MachineName
-from ..core.problem import Ints, Solution
+from ..core.encoding import Encoding
+from ..core.problem import Solution
 from ..core.timing import left_shifted
-from ..model import ScheduledOperation, Time
+from ..model import Schedule, ScheduledOperation, Time
 from ..model.objectives import OBJECTIVES
 from ..model.scale import to_time
 from ..model.values import tidy
 from .pins import PinnedProblem
 from .problem_lists import Baseline, ProblemLists
 from .remainder import Remainder
-from .timetable import Timetable
+from .timetable import Score, Timetable
 
 # An old plan may start work between the solvers' ticks: at six decimals, or at any second.
 _FINER = 36 * 10**6
@@ -25,21 +23,13 @@ class _SearchEncoding(Encoding):
 
     def __init__(self, whole: Encoding, pinned: PinnedProblem, settled: Time) -> None:
         vars(self).update(vars(whole))
-        self.problem, self._whole, self._pinned, self._settled = (
-            pinned.problem,
-            whole,
-            pinned,
-            settled,
-        )
+        self.problem, self._settled = pinned.problem, settled
 
     def value(self, ticks: int) -> Time:
         return tidy(super().value(ticks) + self._settled)
 
-    def machine_names(self, machines: Ints) -> list[MachineName]:
-        return self._whole.machine_names(self._pinned.original[machines])
 
-
-class EncodedRest:
+class EncodedRemainder:
     """`encoding` is for the search, and `shop` for the timetables before and after it."""
 
     def __init__(self, rest: Remainder) -> None:
@@ -47,9 +37,7 @@ class EncodedRest:
         if OBJECTIVES[objective].summed and offset is not None:
             offset, settled = 0, offset
         self._rest, self.steps = rest, list(rest.steps())
-        self._whole = whole = Encoding(
-            rest.instance, objective, rest.ready, rest.last_family, offset
-        )
+        whole = Encoding(rest.instance, objective, rest.ready, rest.last_family, offset)
         self._names = whole.machine_names(np.arange(len(whole.problem.ready)))
         self._machines = {name: number for number, name in enumerate(self._names)}
         keys = enumerate((job.name, place) for job, place in self.steps) if old.pins else ()
@@ -62,7 +50,7 @@ class EncodedRest:
         self._scale = whole.scale * self.shop.finer
 
     def baseline(self) -> Baseline:
-        """Where the old plan has this work. What it has in a wrong factory counts as new."""
+        """Return where the old plan has this work. What is in a wrong factory counts as new."""
         old, shop = self._rest.old, self.shop
         index = {label: place for place, label in enumerate(old.instance.factories)}
         baseline = Baseline([], [], [])
@@ -79,19 +67,32 @@ class EncodedRest:
                     self._ticks(route[place].start),
                 )
             baseline.machine.append(
-                machine if machine is not None and shop.terms(op, machine) else None
+                machine if machine is not None and shop.mode(op, machine) else None
             )
             baseline.start.append(shop.release[op] if op in shop.pins else start)
         return baseline
 
-    def timetable(self, rows: Sequence[ScheduledOperation]) -> Timetable:
-        """The machines and orders of a row for each of `steps`, without needless waiting."""
-        machines = [self.shop.pins.get(op, self._machines[row[2:4]]) for op, row in enumerate(rows)]
-        starts = [self._ticks(row.start) for row in rows]
-        return Timetable.of(self.shop, machines, starts).compacted()
+    def as_stated(self, schedule: Schedule) -> Timetable:
+        """Return a schedule's machines and starts for the work that is left."""
+        rows = {row[:2]: row for row in map(self._rest.old.index.normalised, schedule.operations)}
+        left = [rows[job.name, place] for job, place in self.steps]
+        machines = [self._machines[row[2:4]] for row in left]
+        return Timetable.of(self.shop, machines, [self._ticks(row.start) for row in left])
+
+    def timetable(self, solution: Solution) -> Timetable:
+        machines = self._pinned.original[solution.machine].tolist()
+        for op, machine in self.shop.pins.items():
+            machines[op] = machine
+        starts = [start * self.shop.finer for start in solution.start.tolist()]
+        return Timetable.of(self.shop, machines, starts)
+
+    def score(self, solution: Solution) -> Score:
+        """Return the score that its timetable would have."""
+        finer = self.shop.finer if self.shop.problem.measure.in_time else 1
+        return Score(solution.value * finer, solution.rank.late_jobs)
 
     def solution(self, plan: Timetable) -> Solution:
-        """A sound plan, for the search to start from."""
+        """Return a plan's machines and sequences without its idle time, for the search."""
         problem, order = self.encoding.problem, np.array(plan.in_order(), dtype=np.int64)
         # Work of no duration has only the last part of a machine's time to choose from.
         times = zip(plan.start, plan.duration, strict=True)
@@ -102,7 +103,7 @@ class EncodedRest:
         return left_shifted(problem, *problem.assignment(machines), machines, order)
 
     def rows(self, plan: Timetable) -> list[ScheduledOperation]:
-        """The whole schedule, job by job: what has begun, and `plan` for the rest."""
+        """Return the whole schedule, job by job: what has begun, and `plan` for the rest."""
         old, machines = self._rest.old, self._names
         routes = {job.name: list(old.begun(job.name)) for job in old.instance.jobs}
         for op, (job, place) in enumerate(self.steps):
