@@ -187,6 +187,11 @@ class Problem:
             and self.count[:, route].max() == 1
         )
 
+    @cached_property
+    def has_factory_choice(self) -> bool:
+        """Whether any job may go to more than one factory."""
+        return bool(((np.bincount(self.kind) @ self.allowed) > 1).any())
+
     # Jobs and precedence
 
     def route(self, job: int) -> range:

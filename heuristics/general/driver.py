@@ -5,13 +5,15 @@ from djsp.core.search import Search
 from ..jit import compiling
 from ..parallel import Budget, ParallelDriver, PreferenceDriver, Strategy, share_spent, worker_count
 from .parameters import GeneralParameters, parameters_for
-from .rebuilding import least_work
+from .rebuilding import assignment_work, least_work
 from .shop import new_shop
 from .strategies import Descent, Evolution, Preference, rebuilds
 from .throughput import USUAL_THROUGHPUT
 from .worker import Worker
 
 _MOST_WORKER_OPERATIONS = 500_000
+_MOST_ASSIGNING_SHARE = 0.15
+"""One assignment of the jobs to factories takes at most this share of a worker's budget."""
 _OVERHEAD = 40
 """A small shop's moves cost as if it had so many more operations."""
 
@@ -29,11 +31,14 @@ def hybrid(
     workers = _workers(search, parameters, tabu=tabu, beam=beam)
     share = max(0, min(share, 1 - share_spent(search)))
     budget = Budget.of(search, share, len(workers), USUAL_THROUGHPUT)
+    assigning = assignment_work(
+        problem, parameters, _MOST_ASSIGNING_SHARE * budget.each, start.rank.finish
+    )
     wanted = parameters.child_work * (problem.operations + _OVERHEAD) ** 2
     strategy: Strategy[Worker] = (
         Evolution(parameters, start, budget, int(wanted), search.seed)
         if budget.total / wanted >= parameters.fewest_children
-        else Descent(parameters, start, budget, least)
+        else Descent(parameters, start, budget, least, assigning)
     )
     return ParallelDriver(search, strategy, workers, start, share)
 

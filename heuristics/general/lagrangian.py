@@ -11,7 +11,7 @@ approximate, so the relaxation gives no bound.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -54,23 +54,26 @@ USED_CENTRE = np.dtype(
 )
 
 
-def local_modes(problem: Problem, base: Solution, changeover: Ints) -> tuple[Records, Records]:
-    """Return the modes and the work centres that they use, in the factories of a solution.
+def local_modes(
+    problem: Problem, factories: Ints, base: Solution, changeover: Ints
+) -> tuple[Records, Records]:
+    """Return the modes and the work centres that they use, when the jobs are in these factories.
 
-    `changeover` has that solution's changeovers, by operation.
+    Each row of `factories` has one for every job, and gives one more copy of all modes. The work
+    centres' efficiency is that of the solution `base`, whose `changeover` is by operation.
     """
-    op, centre = problem.operation, problem.centre
-    job = problem.job[op]
-    factory = base.factory[job]
+    mode = np.tile(np.arange(problem.modes), len(factories))
+    op, centre = problem.operation[mode], problem.centre[mode]
+    factory = factories[:, problem.job[problem.operation]].ravel()
     kind = problem.kind[factory]
-    duration = problem.duration[kind, np.arange(len(op))]
-    modes = np.zeros(len(op), LOCAL_MODE)
-    modes["duration"], modes["family"] = np.maximum(duration, 0), problem.family
+    duration = problem.duration[kind, mode]
+    modes = np.zeros(len(mode), LOCAL_MODE)
+    modes["duration"], modes["family"] = np.maximum(duration, 0), problem.family[mode]
     modes["release"], modes["pause"] = problem.release[op], problem.pause[op]
     modes["lag"] = problem.lag_after[kind, op]
     modes["first_machine"] = problem.first_machine[factory, centre]
     modes["count"] = (duration != ABSENT) * problem.count[kind, centre]
-    modes["calendar"] = problem.mode_calendar[kind, np.arange(len(op))]
+    modes["calendar"] = problem.mode_calendar[kind, mode]
     usable = modes["count"] > 0
     first_machines, one_mode, modes["centre"][usable] = np.unique(
         modes["first_machine"][usable], return_index=True, return_inverse=True
@@ -79,9 +82,14 @@ def local_modes(problem: Problem, base: Solution, changeover: Ints) -> tuple[Rec
     centres["first_machine"] = first_machines
     centres["calendar"] = problem.machine_calendar[first_machines]
     centres["count"] = modes["count"][usable][one_mode]
+    base_factory = base.factory[problem.job]
     working, changing = (
-        np.bincount(modes["centre"][base.mode], times, len(centres))
-        for times in (duration[base.mode], changeover)
+        np.bincount(
+            problem.first_machine[base_factory, problem.centre[base.mode]],
+            times,
+            len(problem.ready),
+        )[first_machines]
+        for times in (problem.duration[problem.kind[base_factory], base.mode], changeover)
     )
     centres["efficiency"] = (working + 1) / (working + changing + 1)
     return modes, centres
@@ -131,8 +139,10 @@ class Dual(NamedTuple):
 
     jobs: Ints
     """These are the jobs with work left, each behind its parts."""
-    arrivals: Floats
-    """By job: the position where it is ready."""
+    chosen_modes: Ints
+    """By operation: its mode in its job's cheapest plan."""
+    completions: Floats
+    """By job: the position where that plan is complete."""
     parts_done: Floats
     """By job: the mean position where its parts are complete."""
     starts: Floats
@@ -176,12 +186,9 @@ def subgradient_steps(
             _update_multipliers(relaxation, dual, centre, step)
         for index in range(len(dual.jobs) - 1, -1, -1):
             job = dual.jobs[index]
-            _solve_job(shop, relaxation, dual, costs[job], job, root[job].op)
+            solve_job(shop, relaxation, dual, costs[job], job, root[job].op, 0)
         for job in dual.jobs:
-            dual.arrivals[job] = on_grid(relaxation, root[job].ready)
-            dual.parts_done[job] = 0
-        for job in dual.jobs:
-            _add_demand(shop, relaxation, dual, job, root)
+            add_demand(shop, relaxation, dual, job, root[job], 0)
 
 
 @inlined
@@ -203,12 +210,13 @@ def _update_multipliers(relaxation: Relaxation, dual: Dual, centre: int, step: f
 
 
 @inlined
-def _solve_job(
-    shop: Shop, relaxation: Relaxation, dual: Dual, cost: Any, job: int, first: Any
+def solve_job(
+    shop: Shop, relaxation: Relaxation, dual: Dual, cost: Any, job: int, first: Any, offset: int
 ) -> None:
     """Work out a job's cost to go, from its completion back to its operation `first`.
 
-    At each step, the job's row of `job_to_go` holds the cost of what follows.
+    At each step, the job's row of `job_to_go` holds the cost of what follows. `offset` is where the
+    copy of the modes begins that stands for the job's factory.
     """
     grid = relaxation.grid[0]
     route = shop.jobs[job]
@@ -227,8 +235,8 @@ def _solve_job(
                 share * job_to_go[successor, point] + _LATE_PART_SHARE * (1 - share) * holdup
             )
     for op in range(route.last_op, np.int64(first) - 1, -1):
-        operation = shop.operations[op]
-        for mode in range(operation.first_mode, operation.first_mode + operation.modes):
+        first_mode = offset + shop.operations[op].first_mode
+        for mode in range(first_mode, first_mode + shop.operations[op].modes):
             local, least = relaxation.modes[mode], math.inf
             after = local.lag * grid.scale + grid.queueing * (op < route.last_op)
             for back in range(points if local.count else 0):
@@ -241,20 +249,33 @@ def _solve_job(
                 to_go[mode, column] = least = min(
                     least, payment + interpolate(job_to_go, job, end + after)
                 )
-        for mode in range(operation.first_mode, operation.first_mode + operation.modes):
+        for mode in range(first_mode, first_mode + shop.operations[op].modes):
             for point in range(points):
-                other = math.inf if mode == operation.first_mode else job_to_go[job, point]
+                other = math.inf if mode == first_mode else job_to_go[job, point]
                 job_to_go[job, point] = min(other, to_go[mode, point])
 
 
 @inlined
-def _add_demand(shop: Shop, relaxation: Relaxation, dual: Dual, job: int, root: Records) -> None:
-    """Add the job's cheapest plan to the demand."""
+def arrival_position(shop: Shop, relaxation: Relaxation, dual: Dual, job: int, root: Any) -> float:
+    """Return where a job is ready, if its parts keep to their plans, and note their mean."""
+    position, dual.parts_done[job] = on_grid(relaxation, root.ready), 0
+    for arc in arcs_into(shop.precedence, job):
+        completion = dual.completions[shop.operations[shop.precedence.ends[arc]].job]
+        position = max(position, completion)
+        dual.parts_done[job] += completion / max(1, root.missing)
+    return position
+
+
+@inlined
+def add_demand(
+    shop: Shop, relaxation: Relaxation, dual: Dual, job: int, root: Any, offset: int
+) -> None:
+    """Add the job's cheapest plan from its state `root` to the demand."""
     grid, route, to_go = relaxation.grid[0], shop.jobs[job], relaxation.to_go
-    position = dual.arrivals[job]
-    for op in range(np.int64(root[job].op), route.last_op + 1):
-        operation, least, chosen = shop.operations[op], math.inf, 0
-        for mode in range(operation.first_mode, operation.first_mode + operation.modes):
+    position = arrival_position(shop, relaxation, dual, job, root)
+    for op in range(np.int64(root.op), route.last_op + 1):
+        first_mode, least, chosen = offset + shop.operations[op].first_mode, math.inf, 0
+        for mode in range(first_mode, first_mode + shop.operations[op].modes):
             cost = interpolate(to_go, mode, position)
             if relaxation.modes[mode].count and cost < least:
                 least, chosen = cost, mode
@@ -262,17 +283,14 @@ def _add_demand(shop: Shop, relaxation: Relaxation, dual: Dual, job: int, root: 
         while point < to_go.shape[1] - 1 and to_go[chosen, point + 1] <= to_go[chosen, point]:
             point += 1
         position = max(position, float(point))
-        if op == root[job].op:
+        if op == root.op:
             dual.starts[job] = _MEMORY * dual.starts[job] + position
-        local = relaxation.modes[chosen]
+        local, dual.chosen_modes[op] = relaxation.modes[chosen], chosen
         end = max(position, interpolate(relaxation.ends, chosen, position))
         _book(dual.demand, local.centre, position, 1.0)
         _book(dual.demand, local.centre, end, -1.0)
         position = end + local.lag * grid.scale + grid.queueing * (op < route.last_op)
-    for arc in arcs_out_of(shop.precedence, job):
-        successor = shop.operations[shop.precedence.ends[arc]].job
-        dual.arrivals[successor] = max(dual.arrivals[successor], position)
-        dual.parts_done[successor] += position / root[successor].missing
+    dual.completions[job] = position
 
 
 @inlined
@@ -284,7 +302,7 @@ def _book(demand: Floats, centre: Any, position: float, count: float) -> None:
         demand[centre, cell + 1] += count * (position - cell)
 
 
-# From coarse grids to fine ones.
+# The tables on any grid, and the way from coarse grids to fine ones.
 
 
 _FEWEST_CELLS, _FAR, _TINY = 6, 1e6, 1e-9
@@ -307,91 +325,35 @@ class Smoothing(NamedTuple):
     """Each work centre's multipliers move this far toward the mean of all."""
 
 
-class SubgradientMethod:
-    """This finds the multipliers for the work that one partial schedule leaves.
-
-    It runs on ever finer grids. The coarse ones are cheap, and settle the multipliers' level.
-    """
-
-    relaxation: Relaxation
-    queue: Ints
-    """The jobs with work left are in the order in which they would go on, each behind its parts."""
+class Tables:
+    """This makes the relaxation's tables on any grid, for the work left by a partial schedule."""
 
     def __init__(
-        self,
-        problem: Problem,
-        shop: Shop,
-        modes: Records,
-        centres: Records,
-        jobs: Records,
-        machines: Records,
+        self, problem: Problem, modes: Records, centres: Records, jobs: Records, machines: Records
     ) -> None:
-        self._problem, self._shop, self._modes, self._centres = problem, shop, modes, centres
-        self._root_jobs, self._root_machines = jobs, machines
+        self.problem, self.modes, self.centres = problem, modes, centres
+        self.root_jobs, self.root_machines = jobs, machines
         order, count = problem.job_order, centres["count"]
-        self._jobs = order[jobs["op"][order] < problem.first_op[order + 1]]
-        self._first = np.cumsum(count) - count
+        self.jobs = order[jobs["op"][order] < problem.first_op[order + 1]]
+        """These are the jobs with work left, each behind its parts."""
+        self.first = np.cumsum(count) - count
+        """By work centre: where its machines begin in `machines`."""
         self._centre = np.repeat(np.arange(len(centres)), count)
-        shift = centres["first_machine"] - self._first
-        self._machines = shift[self._centre] + np.arange(count.sum())
+        shift = centres["first_machine"] - self.first
+        self.machines = shift[self._centre] + np.arange(count.sum())
 
-    def run(
-        self, costs: Records, period: range, smoothing: Smoothing, steps: Floats
-    ) -> Iterator[None]:
-        """Find the multipliers at the points of `period`, and yield between slices of work.
-
-        `steps` hold for cells of one tick. They grow with the root of a cell's length: in
-        proportion to it, a large shop's multipliers would overshoot.
-        """
-        multiplier = np.zeros((len(self._centres), 1))
-        middles: Floats = np.zeros(1)
-        for level in reversed(range(max(1, (len(period) // _FEWEST_CELLS).bit_length()))):
-            cell = period.step << level
-            points = np.arange(period.start, period.stop + 2 * cell, cell)
-            repeated = np.repeat(steps, min(2**level, _MOST_REPEATS))
-            rounds = np.sqrt(cell) * np.append(0, repeated)  # No demand is known before the first.
-            worked = np.zeros((len(self._problem.calendars), len(points)))
-            for row, hours in zip(worked, self._problem.calendars, strict=True):
-                row[:] = [*map(hours.worked, points.tolist())]
-                yield
-            self.relaxation = relaxation = self._new_relaxation(
-                points, worked, smoothing.queueing, _MOST_RISE * rounds.max()
-            )
-            calendar, machines = self._centres["calendar"][self._centre], self._root_machines
-            free = _positions(relaxation.worked, calendar, machines["free"][self._machines])
-            supply = np.add.reduceat(
-                np.clip(np.arange(len(points)) + 1 - free[:, None], 0, 1), self._first
-            )
-            supply *= self._centres["efficiency"][:, None]
-            multiplier = np.array(
-                [np.interp(points + cell / 2, middles, row) for row in multiplier]
-            )
-            middles = points + np.float64(cell / 2)
-            arrivals, parts_done, starts = np.zeros((3, self._problem.jobs))
-            demand = np.zeros_like(multiplier)
-            dual = Dual(self._jobs, arrivals, parts_done, starts, supply, demand, multiplier)
-            slices = 1 + relaxation.ends.size * len(rounds) // SLICE_WORK
-            for piece in np.array_split(rounds, slices):
-                subgradient_steps(self._shop, relaxation, costs, self._root_jobs, dual, piece)
-                yield
-        ticks = np.diff(relaxation.worked)[self._centres["calendar"], :-1]
-        multiplier[:, :-2] = smoothed(
-            multiplier[:, :-2], ticks, smoothing.blur / cell, smoothing.sharing
-        )
-        subgradient_steps(self._shop, relaxation, costs, self._root_jobs, dual, np.zeros(1))
-        self.queue = self._jobs[np.argsort(starts[self._jobs], kind="stable")]
-        columns = np.arange(len(points))
-        for first, centre, row in zip(
-            self._first, self._centres, relaxation.cumulative, strict=True
-        ):
-            own = slice(first, first + centre["count"])
-            machines["cumulative"][self._machines[own]] = np.interp(free[own], columns, row)
+    def worked(self, points: Ints) -> Generator[None, None, Floats]:
+        """Return each calendar's working time before the points, and yield after each calendar."""
+        worked = np.zeros((len(self.problem.calendars), len(points)))
+        for row, hours in zip(worked, self.problem.calendars, strict=True):
+            row[:] = [*map(hours.worked, points.tolist())]
             yield
+        return worked
 
-    def _new_relaxation(
+    def relaxation(
         self, points: Ints, worked: Floats, queueing: float, most_rise: float
     ) -> Relaxation:
-        problem, modes, cell = self._problem, self._modes, points[1] - points[0]
+        problem, modes, cell = self.problem, self.modes, points[1] - points[0]
         # Tables are read beyond their last cell, so that cell is open as much as the average one.
         worked[:, -1] = worked[:, -2] + np.maximum(1, np.diff(worked).mean(axis=1))
         ticks = worked[modes["calendar"]]
@@ -404,13 +366,83 @@ class SubgradientMethod:
         return Relaxation(
             np.array([(points[0], cell, 1 / cell, queueing / cell, most_rise)], GRID),
             modes,
-            self._centres,
+            self.centres,
             worked,
             ends,
             np.full(ends.shape, np.inf),
             np.zeros((problem.jobs, len(points))),
-            np.zeros((len(self._centres), len(points))),
+            np.zeros((len(self.centres), len(points))),
         )
+
+    def free(self, relaxation: Relaxation) -> Floats:
+        """Return the position from which each of `machines` is free."""
+        calendar = self.centres["calendar"][self._centre]
+        return _positions(relaxation.worked, calendar, self.root_machines["free"][self.machines])
+
+    def dual(self, relaxation: Relaxation, multiplier: Floats) -> Dual:
+        """Begin with these multipliers, and no demand."""
+        after_cell = np.arange(multiplier.shape[1]) + 1
+        free = np.clip(after_cell - self.free(relaxation)[:, None], 0, 1)
+        supply = np.add.reduceat(free, self.first) * self.centres["efficiency"][:, None]
+        modes, demand = np.zeros(self.problem.operations, np.int64), np.zeros_like(multiplier)
+        completions, parts_done, starts = np.zeros((3, self.problem.jobs))
+        return Dual(self.jobs, modes, completions, parts_done, starts, supply, demand, multiplier)
+
+
+class SubgradientMethod:
+    """This finds the multipliers for the work that one partial schedule leaves.
+
+    It runs on ever finer grids. The coarse ones are cheap, and settle the multipliers' level.
+    """
+
+    relaxation: Relaxation
+    queue: Ints
+    """The jobs with work left are in the order in which they would go on, each behind its parts."""
+
+    def __init__(self, shop: Shop, tables: Tables) -> None:
+        self._shop, self._tables = shop, tables
+
+    def run(
+        self, costs: Records, period: range, smoothing: Smoothing, steps: Floats
+    ) -> Iterator[None]:
+        """Find the multipliers at the points of `period`, and yield between slices of work.
+
+        `steps` hold for cells of one tick. They grow with the root of a cell's length: in
+        proportion to it, a large shop's multipliers would overshoot.
+        """
+        tables, centres = self._tables, self._tables.centres
+        multiplier = np.zeros((len(centres), 1))
+        middles: Floats = np.zeros(1)
+        for level in reversed(range(max(1, (len(period) // _FEWEST_CELLS).bit_length()))):
+            cell = period.step << level
+            points = np.arange(period.start, period.stop + 2 * cell, cell)
+            repeated = np.repeat(steps, min(2**level, _MOST_REPEATS))
+            rounds = np.sqrt(cell) * np.append(0, repeated)  # No demand is known before the first.
+            worked = yield from tables.worked(points)
+            self.relaxation = relaxation = tables.relaxation(
+                points, worked, smoothing.queueing, _MOST_RISE * rounds.max()
+            )
+            multiplier = np.array(
+                [np.interp(points + cell / 2, middles, row) for row in multiplier]
+            )
+            middles = points + np.float64(cell / 2)
+            dual = tables.dual(relaxation, multiplier)
+            slices = 1 + relaxation.ends.size * len(rounds) // SLICE_WORK
+            for piece in np.array_split(rounds, slices):
+                subgradient_steps(self._shop, relaxation, costs, tables.root_jobs, dual, piece)
+                yield
+        ticks = np.diff(relaxation.worked)[centres["calendar"], :-1]
+        multiplier[:, :-2] = smoothed(
+            multiplier[:, :-2], ticks, smoothing.blur / cell, smoothing.sharing
+        )
+        subgradient_steps(self._shop, relaxation, costs, tables.root_jobs, dual, np.zeros(1))
+        self.queue = tables.jobs[np.argsort(dual.starts[tables.jobs], kind="stable")]
+        columns, free = np.arange(len(points)), tables.free(relaxation)
+        for first, centre, row in zip(tables.first, centres, relaxation.cumulative, strict=True):
+            own = slice(first, first + centre["count"])
+            price = np.interp(free[own], columns, row)
+            tables.root_machines["cumulative"][tables.machines[own]] = price
+            yield
 
 
 def smoothed(multiplier: Floats, ticks: Floats, blur: float, sharing: float) -> Floats:

@@ -66,6 +66,20 @@ class GeneralParameters(NamedTuple):
     lead_value: float = 1.5
     """A node can save at most this with a tick's lead on one machine or job."""
 
+    # Assigning jobs to factories by prices, before a rebuild.
+    assignment_share: float = 0.25
+    """This takes up to so much of the work that rebuilding has had. With 0, jobs stay."""
+    assignment_rounds: int = 50
+    fixing_share: float = 0.6
+    """This share of the rounds, the last, each fix some of the jobs."""
+    assignment_cell: float = 2.5
+    """The grid's cells are at least this long."""
+    least_price_level: float = 0.4
+    """A tick of a work centre that is just full costs at least this."""
+    usual_utilisation: float = 0.85
+    price_level_step: float = 0.2
+    """In a round, that level grows by about this share for each unit of use above the usual."""
+
     # The costs. A tick of an average job's lateness costs 1.
     load: float = 0.06
     """A tick of work or changeover costs this."""
@@ -142,6 +156,8 @@ _FOR_MAKESPAN = GeneralParameters(
     rebuild_share=0,
     first_temperature=0.25,
     last_temperature=0.06,
+    polish_temperature=0.2,
+    reheat_temperature=0.25,
     tabu_share=0.9,
     fewest_children=45,
     load=1,
@@ -169,10 +185,14 @@ def parameters_for(problem: Problem) -> GeneralParameters:
         parameters = _FOR_LATENESS if measure.dated else _FOR_MAKESPAN
     else:
         parameters = GeneralParameters() if measure.in_time else _FOR_LATE_JOBS
-    if problem.factories == 1:
+    if not problem.has_factory_choice:
         return parameters
-    # Only the annealing moves jobs between factories, which decides much where they are few.
+    # With few jobs in a factory, the annealing chooses the factories better than prices do.
     few = problem.operations <= _FEW_OPERATIONS
     if measure.summed:
         return parameters._replace(rebuild_share=0.3 if few else parameters.rebuild_share)
-    return parameters._replace(tabu_share=0.65, job_share=0.6 if few else parameters.job_share)
+    return parameters._replace(
+        rebuild_share=_FOR_LATENESS.rebuild_share,
+        tabu_share=0.65,
+        job_share=0.6 if few else parameters.job_share,
+    )

@@ -1,10 +1,12 @@
 """Rebuilding makes a solution anew from some moment on, within a budget of work.
 
-The subgradient method finds the multipliers, and they guide a beam search. This module shares out
-the work, by choosing the grid, the number of active jobs and the width of the beam.
+Prices assign the jobs that have not begun to factories, the subgradient method finds the
+multipliers, and they guide a beam search. This module shares out the work, by choosing the grids,
+the number of active jobs and the width of the beam.
 """
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -14,6 +16,7 @@ from djsp.core.search import Search
 
 from ..arrays import Records
 from ..parallel import MOST_MOVE_WORK, SLICE_WORK
+from .assignment import MOST_CANDIDATES, Assignment, candidate_factories
 from .beam import (
     JOB_STATE,
     LINK,
@@ -25,7 +28,7 @@ from .beam import (
     new_entries,
     partial_schedule,
 )
-from .lagrangian import Smoothing, SubgradientMethod, local_modes
+from .lagrangian import Smoothing, SubgradientMethod, Tables, local_modes
 from .parameters import GeneralParameters
 from .shop import Shop
 from .throughput import Throughput
@@ -33,6 +36,9 @@ from .throughput import Throughput
 # Work, in visits to an operation.
 _POINT_WORK, _PARTIAL_WORK, _JOB_WORK, _EVALUATION_WORK = 2.6, 20, 1.0, 1.5
 _FEWEST_CELLS, _FEWEST_SLICES = 24, 10
+_FEWEST_ASSIGNMENT_ROUNDS, _MOST_ASSIGNMENT_CELLS = 16, 120
+_PLANNED_SHARE = 0.45
+"""An assignment's point takes this share of `_POINT_WORK`: it has one grid, and fixes jobs."""
 _MOST_TABLE_CELLS, _MOST_BEAM_BYTES = 16_000_000, 256_000_000
 """These limits are for all workers together."""
 _NARROW = 200
@@ -55,6 +61,23 @@ def least_work(problem: Problem, parameters: GeneralParameters) -> float:
     return float(relaxing + problem.operations * _step_work(problem))
 
 
+def assignment_work(
+    problem: Problem, parameters: GeneralParameters, most: float, length: int
+) -> float:
+    """Return the work to give an assignment of all jobs: at most `most`, or 0 if that is no use.
+
+    `length` is about that of a solution.
+    """
+    point_work = _assignment_point_work(problem)
+    has_room = _FEWEST_CELLS * _candidates(problem) * _table_rows(problem) <= _MOST_TABLE_CELLS / 2
+    affordable = most >= _FEWEST_ASSIGNMENT_ROUNDS * _FEWEST_CELLS * point_work
+    if not (parameters.assignment_share and problem.has_factory_choice and has_room and affordable):
+        return 0
+    finest = length / (parameters.assignment_cell * problem.typical_duration)
+    cells = np.clip(finest, _FEWEST_CELLS, _MOST_ASSIGNMENT_CELLS)
+    return min(most, parameters.assignment_rounds * float(cells) * point_work)
+
+
 class Rebuilder:
     def __init__(
         self,
@@ -71,25 +94,47 @@ class Rebuilder:
         self._throughput = Throughput(search)
 
     def rebuild(
-        self, base: Solution, nodes: Records, moment: int, costs: Records, work: float
+        self,
+        base: Solution,
+        nodes: Records,
+        moment: int,
+        costs: Records,
+        work: float,
+        assigning_work: float | None = None,
     ) -> tuple[Ints, Ints, Ints]:
         """Return the modes, machines and priorities of a new solution.
 
-        `base`, whose graph has `nodes`, gives the factories and all that starts before `moment`. If
-        the search ends meanwhile, it gives the rest too.
+        `base`, whose graph has `nodes`, gives all that starts before `moment`, and the factories
+        unless there is `assigning_work`. If the search ends meanwhile, it gives the order too.
         """
         problem, parameters, kept = self._problem, self._parameters, base.start < moment
         mode, machine, priority = base.mode.copy(), base.machine.copy(), base.start.copy()
         root, steps = partial_schedule(problem, nodes, kept), int((~kept).sum())
-        modes, centres = local_modes(problem, base, nodes["changeover"][: problem.operations])
-        subgradient = SubgradientMethod(
-            problem, self._shop, modes, centres, root.jobs[0], root.machines[0]
-        )
+
+        def tables(factories: Ints) -> Tables:
+            local = local_modes(problem, factories, base, nodes["changeover"][: problem.operations])
+            return Tables(problem, *local, root.jobs[0], root.machines[0])
+
+        factory = base.factory
+        if assigning_work is not None:
+            begun = kept[problem.first_op[:-1]]
+            candidates = candidate_factories(problem, factory, begun, self._generator)
+            assignment = Assignment(self._shop, tables(candidates), candidates, parameters)
+            grid, rounds = self._assignment_grid(moment, base.rank.finish, assigning_work)
+            queueing = self._typical_duration * parameters.queueing
+            if not self._completes(assignment.run(costs, grid, queueing, rounds)):
+                return mode, machine, priority
+            factory, moved = assignment.factory, (assignment.factory != base.factory)[problem.job]
+            mode[moved] = assignment.mode[moved]
+            first_machine = problem.first_machine[factory[problem.job], problem.centre[mode]]
+            machine[moved] = first_machine[moved]
+        subgradient = SubgradientMethod(self._shop, tables(factory[None]))
         cell_work = _cell_work(problem, parameters) * steps / problem.operations
         subgradient_work = min(
             parameters.subgradient_share * work, work - steps * _step_work(problem)
         )
-        period = self._period(moment, base.rank.finish, subgradient_work / cell_work)
+        cells = min(subgradient_work / cell_work, parameters.cells, self._room)
+        period = self._grid(moment, base.rank.finish, cells, parameters.finest_cell)
         most = (
             self._typical_duration * parameters.queueing,
             self._typical_duration * parameters.multiplier_blur,
@@ -98,9 +143,8 @@ class Rebuilder:
         smoothing = Smoothing(*self._generator.uniform(0, most))
         step_sizes = np.geomspace(parameters.first_step, parameters.last_step, parameters.rounds)
         step_sizes /= math.sqrt(self._typical_duration)
-        for _ in subgradient.run(costs, period, smoothing, step_sizes):
-            if self._search.over:
-                return mode, machine, priority
+        if not self._completes(subgradient.run(costs, period, smoothing, step_sizes)):
+            return mode, machine, priority
         beam = self._search_beam(subgradient, costs, root, steps, work - len(period) * cell_work)
         progress = beam.progress[0]
         partial = beam.nodes["value"][: progress["size"]].argmin()
@@ -111,14 +155,28 @@ class Rebuilder:
             mode[op], machine[op], priority[op] = chosen, place, moment + step
         return mode, machine, priority
 
-    def _period(self, start: int, finish: int, affordable_cells: float) -> range:
-        parameters, length = self._parameters, int((finish - start) * self._parameters.overhang) + 1
-        room = _MOST_TABLE_CELLS / self._search.workers / _table_rows(self._problem)
-        most = min(affordable_cells, parameters.cells, room)
-        cell = max(
-            self._typical_duration * parameters.finest_cell, length / max(most, _FEWEST_CELLS)
-        )
+    def _completes(self, slices: Iterator[None]) -> bool:
+        """Run slices of work until the search is over, and tell whether all were done."""
+        return not any(self._search.over for _ in slices)
+
+    @property
+    def _room(self) -> float:
+        """The most cells that fit into memory, with one factory for each job."""
+        return _MOST_TABLE_CELLS / self._search.workers / _table_rows(self._problem)
+
+    def _grid(self, start: int, finish: int, cells: float, finest: float) -> range:
+        """Return the points of about so many cells, of `finest` typical durations or more."""
+        length = int((finish - start) * self._parameters.overhang) + 1
+        cell = max(self._typical_duration * finest, length / max(cells, _FEWEST_CELLS))
         return range(start, start + length, math.ceil(cell * self._generator.uniform(1, 1.25)))
+
+    def _assignment_grid(self, start: int, finish: int, work: float) -> tuple[range, int]:
+        """Return a grid and a number of rounds. The rounds are cut only on the coarsest grid."""
+        problem, parameters = self._problem, self._parameters
+        points = work / _assignment_point_work(problem)
+        rounds = int(np.clip(points / _FEWEST_CELLS, 1, parameters.assignment_rounds))
+        cells = min(points / rounds, self._room / _candidates(problem))
+        return self._grid(start, finish, cells, parameters.assignment_cell), rounds
 
     def _search_beam(
         self,
@@ -169,6 +227,15 @@ class Rebuilder:
 def _cell_work(problem: Problem, parameters: GeneralParameters) -> float:
     """Return the work for each cell of the finest grid, with its share of the coarser ones."""
     return _POINT_WORK * parameters.rounds * _table_rows(problem)
+
+
+def _assignment_point_work(problem: Problem) -> float:
+    """Return the work for one point of an assignment's grid in one round."""
+    return _PLANNED_SHARE * _POINT_WORK * _candidates(problem) * _table_rows(problem)
+
+
+def _candidates(problem: Problem) -> int:
+    return min(problem.factories, MOST_CANDIDATES)
 
 
 def _table_rows(problem: Problem) -> int:

@@ -29,6 +29,8 @@ class RebuildTask(Task):
 
     kept: float = 0
     """This share of the parent's operations, the earliest, stays as it is."""
+    assigning_work: int = 0
+    """This part of the work assigns the other jobs to factories anew."""
 
 
 def rebuilds(parameters: GeneralParameters, budget: Budget, least_work: float) -> bool:
@@ -40,13 +42,21 @@ class Descent:
     """The temperature falls over the budget, and each task goes on from the best of the last few.
 
     Where the budget allows, a descent begins by rebuilding the best solution, of which it keeps
-    ever more.
+    ever more. Each worker's first rebuild assigns the jobs to factories anew, which takes
+    `assigning_work`, and so do the later ones as far as their share of the work allows.
     """
 
     def __init__(
-        self, parameters: GeneralParameters, start: Solution, budget: Budget, least_work: float
+        self,
+        parameters: GeneralParameters,
+        start: Solution,
+        budget: Budget,
+        least_work: float,
+        assigning_work: float = 0,
     ) -> None:
         self.parameters, self.best = parameters, start
+        self.assigning_work = assigning_work
+        self.assigning_credit = budget.workers * assigning_work
         self.work = int(min(budget.each / _TASKS, _MOST_TASK_WORK))
         self.recent = deque([start], maxlen=budget.workers)
         self.rebuild_share = parameters.rebuild_share * rebuilds(parameters, budget, least_work)
@@ -63,14 +73,19 @@ class Descent:
                 spent / rebuild_share, [parameters.whole_rebuilds, 1], [0, parameters.most_kept]
             )
             work, self.next_work = self.next_work, min(2 * self.next_work, self.rebuild_work)
-            return RebuildTask((self.best,), spent, work, kept=float(kept))
+            assigning = int(self.assigning_work) * (self.assigning_credit >= self.assigning_work)
+            self.assigning_credit += parameters.assignment_share * (work + assigning) - assigning
+            return RebuildTask(
+                (self.best,), spent, work + assigning, kept=float(kept), assigning_work=assigning
+            )
         start = min(self.recent, key=lambda solution: solution.rank)
         return Task((start,), (spent - rebuild_share) / (1 - rebuild_share), self.work)
 
     def run(self, task: Task, worker: Worker) -> tuple[Solution, Solution]:
         parameters, (start,) = self.parameters, task.parents
         if isinstance(task, RebuildTask):
-            worker.rebuild(start, int(np.quantile(start.start, task.kept)), task.work)
+            moment, assigning = int(np.quantile(start.start, task.kept)), task.assigning_work
+            worker.rebuild(start, moment, task.work - assigning, assigning or None)
             best = worker.best()
             return best, best
         hot = parameters.reheat_temperature if self.rebuild_share else parameters.first_temperature

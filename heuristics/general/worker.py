@@ -45,12 +45,19 @@ class Worker:
         rows.order[:] = np.lexsort((self.problem.position, priority))
         load(self.shop, self.graph, self.state, self._rows)
 
-    def rebuild(self, base: Solution, moment: int, work: int) -> None:
-        """Begin a task with a solution that is new from `moment` on, and anneal it mildly."""
+    def rebuild(
+        self, base: Solution, moment: int, work: int, assigning_work: float | None = None
+    ) -> None:
+        """Begin a task with a solution that is new from `moment` on, and anneal it mildly.
+
+        With `assigning_work`, which comes on top of `work`, jobs may change factory too.
+        """
         parameters, polish = self.parameters, int(self.parameters.polish_share * work)
         self.load(base.mode, base.machine, base.start)
         nodes, costs = self.graph.nodes, self.cost_function.smooth(base.value, self.search.bound)
-        self.load(*self._rebuilder.rebuild(base, nodes, moment, costs, work - polish))
+        self.load(
+            *self._rebuilder.rebuild(base, nodes, moment, costs, work - polish, assigning_work)
+        )
         self.improve(polish, parameters.polish_temperature, parameters.last_temperature, base.value)
 
     def improve(self, work: int, hot: float, cold: float, known: int) -> None:
@@ -93,7 +100,8 @@ class Worker:
         if beam:
             # Another one, or the wait would count toward the beam's throughput.
             rebuilder, last = self._new_rebuilder(), int(solution.start.max())
-            rebuilder.rebuild(solution, self.graph.nodes, last, self.state.costs, 0)
+            assigning = 0 if self.problem.has_factory_choice else None
+            rebuilder.rebuild(solution, self.graph.nodes, last, self.state.costs, 0, assigning)
 
     def current(self) -> Solution:
         export(self.shop, self.graph, self._rows)

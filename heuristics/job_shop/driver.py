@@ -1,7 +1,5 @@
 """The `hybrid` method for the paper's shop is assembled here from its workers and a strategy."""
 
-import numpy as np
-
 from djsp.core.search import Search
 
 from ..jit import compiling
@@ -25,7 +23,7 @@ def hybrid(
         search.job_shop,
         search.incumbent,
     )
-    can_move = bool((np.bincount(problem.kind) @ problem.allowed).max() > 1)
+    can_move = search.problem.has_factory_choice
     surrogate = no_surrogate()
     if can_move and parameters.assignments and problem.jobs > 1:
         expected = problem.makespan(start) - _EXPECTED_GAIN * problem.length(start)

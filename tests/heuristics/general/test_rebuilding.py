@@ -12,7 +12,13 @@ from djsp.heuristics.arrays import NEVER
 from djsp.heuristics.general import rebuilding
 from djsp.heuristics.general.beam import extend_beam, new_beam, new_entries, partial_schedule
 from djsp.heuristics.general.costs import cost_at
-from djsp.heuristics.general.lagrangian import Smoothing, SubgradientMethod, local_modes, smoothed
+from djsp.heuristics.general.lagrangian import (
+    Smoothing,
+    SubgradientMethod,
+    Tables,
+    local_modes,
+    smoothed,
+)
 from djsp.instances import generate
 from djsp.validation import find_violations
 from support.general_workers import SIZES, loaded_worker
@@ -23,10 +29,10 @@ def relaxed(worker, moment=0, cell=1, stretch=1, rounds=60):
     """The relaxation for all that starts from `moment` on, and the partial behind the rest."""
     problem, solution, nodes = worker.problem, worker.current(), worker.graph.nodes
     root = partial_schedule(problem, nodes, solution.start < moment)
-    modes, centres = local_modes(problem, solution, nodes["changeover"][: problem.operations])
-    subgradient = SubgradientMethod(
-        problem, worker.shop, modes, centres, root.jobs[0], root.machines[0]
-    )
+    changeover = nodes["changeover"][: problem.operations]
+    local = local_modes(problem, solution.factory[None], solution, changeover)
+    tables = Tables(problem, *local, root.jobs[0], root.machines[0])
+    subgradient = SubgradientMethod(worker.shop, tables)
     period = range(moment, stretch * solution.rank.finish + 1, cell)
     list(
         subgradient.run(
@@ -182,25 +188,26 @@ def test_weighty_jobs_enter_first_and_the_others_as_the_window_moves_on():
 
 
 def test_a_rebuilt_plan_is_valid_and_keeps_what_starts_before_the_moment():
-    changed = 0
+    changed = moved = 0
     for seed in range(120):
         instance, objective = real_shop_case(seed, **SIZES, unit=(1, 0.001, 1, 100)[seed % 5 % 4])
         encoding, worker = loaded_worker(instance, objective, seed)
         base = worker.current()
         moment = int(np.quantile(base.start, seed % 3 / 4))
         worker.parameters = worker.parameters._replace(polish_share=0)
-        worker.rebuild(base, moment, 200_000)
+        worker.rebuild(base, moment, 200_000, 300_000 if seed % 4 else None)
         solution, kept = worker.current(), base.start < moment
         for column in ("mode", "machine", "start"):
             assert getattr(solution, column)[kept].tolist() == getattr(base, column)[kept].tolist()
         if solution.value != INFEASIBLE:
             assert not find_violations(encoding.instance, encoding.schedule(solution))
         changed += solution.start.tolist() != base.start.tolist()
-    assert changed > 40
+        moved += solution.factory.tolist() != base.factory.tolist()
+    assert changed > 40 and moved > 10
 
 
 def test_a_beam_that_is_cut_off_keeps_what_it_has_built(monkeypatch):
-    shop = generate(80, 8, 1, seed=1, routes="ragged", plant=True, tightness=0.7)
+    shop = generate(80, 8, 2, 1, routes="ragged", plant=True, unequal=True, tightness=0.7)
     encoding, worker = loaded_worker(shop, "tardiness", 0)
     base = worker.current()
 
@@ -210,7 +217,8 @@ def test_a_beam_that_is_cut_off_keeps_what_it_has_built(monkeypatch):
             worker.search.stop()
 
     monkeypatch.setattr(rebuilding, "extend_beam", grow_nearly_all)
-    worker.rebuild(base, 0, 10_000_000)
+    worker.rebuild(base, 0, 10_000_000, 2_000_000)
+    assert worker.current().factory.tolist() != base.factory.tolist()
     assert worker.search.stopped
     assert worker.current().start.tolist() != base.start.tolist()
     assert not find_violations(encoding.instance, encoding.schedule(worker.current()))
