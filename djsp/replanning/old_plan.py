@@ -52,8 +52,8 @@ def read_plan(
 ) -> Schedule:
     """Read an old plan on the instance's clock, with its jobs' names exactly as they stand.
 
-    Elsewhere the reader takes jobs 0 to 9 against a book of 1 to 10 for a count from 0. Here it means that
-    job 0 is gone and job 10 is new.
+    Elsewhere the reader takes jobs 0 to 9 against a book of 1 to 10 for a count from 0. Here it
+    means that job 0 is gone and job 10 is new.
     """
     if isinstance(source, Schedule):
         known = replace(source, families=row_families(source), instance=instance)
