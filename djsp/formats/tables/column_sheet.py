@@ -1,16 +1,21 @@
 """XlsxWriter's worksheet, filled a column at a time. This is every use of its private parts.
 
 Its own methods take one cell at a time, which makes a large plan two to three times as slow to
-save. Escaping text, formats, dates and all the rest of the file are still XlsxWriter's work.
+save. Escaping text, formats and all the rest of the file are still XlsxWriter's work.
 """
 
 from collections.abc import Callable, Sequence
-from datetime import date
+from datetime import date, datetime, timedelta
 from functools import lru_cache
 from typing import Any
 
 from xlsxwriter.utility import xl_col_to_name  # type: ignore[import-untyped]
 from xlsxwriter.worksheet import Worksheet  # type: ignore[import-untyped]
+
+from ..dates import as_moment
+
+_DAY_ZERO, _DAY = datetime(1899, 12, 30), timedelta(days=1)
+"""A spreadsheet counts the days since then, for dates after 1900."""
 
 
 class ColumnSheet(Worksheet):  # type: ignore[misc]
@@ -32,7 +37,7 @@ class ColumnSheet(Worksheet):  # type: ignore[misc]
             if isinstance(content, str):
                 content, kind = self.str_table._get_shared_string_index(content), ' t="s"'
             elif isinstance(content, date):
-                content = self._convert_date_time(content)
+                content = (as_moment(content) - _DAY_ZERO) / _DAY
             return f's="{look._get_xf_index()}"{kind}><v>{content:.16g}</v></c>'
 
         place = len(self._columns)

@@ -3,7 +3,8 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TypeVar
+from operator import itemgetter
+from typing import TypeVar, cast
 
 from ....model import InputError
 from ...dates import unit_of
@@ -32,8 +33,10 @@ class Column:
     @classmethod
     def of(cls, grid: Grid, rows: Sequence[int], index: int, header: str = "") -> "Column":
         """Return these rows of one of a grid's columns."""
-        lines = map(grid.rows.__getitem__, rows)
-        cells = [line[index] if index < len(line) else "" for line in lines]
+        try:
+            cells = list(map(itemgetter(index), map(grid.rows.__getitem__, rows)))
+        except IndexError:  # Some rows end early.
+            cells = [grid.rows[row][index] if index < len(grid.rows[row]) else "" for row in rows]
         unit = parse_header(header).unit
         return cls(header, cells, lambda at: grid.place(rows[at], index, header), grid, index, unit)
 
@@ -54,6 +57,8 @@ class Column:
             cell: cell if exact and isinstance(cell, str) else unescaped(cell_text(cell))
             for cell in set(self.cells)
         }
+        if all(cell is own for cell, own in text.items()):
+            return cast("Sequence[str]", self.cells)
         return list(map(text.__getitem__, self.cells))
 
     @cached_property

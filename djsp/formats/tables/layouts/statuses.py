@@ -21,7 +21,7 @@ def open_work(
 ) -> tuple[Tables, Tables, dict[str, str]]:
     """Return both without those rows, and the status of each job that has gone."""
     closed: dict[str, str] = {}
-    for _, table in [*orders, *steps]:
+    for table in (table for _, table in [*orders, *steps] if "order_status" in table):
         stated = zip(table.texts("job"), _stated(source, table, "order_status"), strict=True)
         closed |= {job: str(status) for job, status in stated if job and status not in _PLANNED}
     orders = [(kind, _open_orders(source, table, closed)) for kind, table in orders]

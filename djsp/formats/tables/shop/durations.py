@@ -21,8 +21,9 @@ from ..words import measure
 from .machines import Timing
 from .orders import Order
 
-# Ten seconds are not a whole decimal in minutes, and a quantity multiplies what was cut off.
-_DECIMALS = 6
+# Times are kept to a millionth. Ten seconds are no whole decimal in minutes, and a quantity
+# multiplies what was cut off.
+_PARTS = 10**6
 
 
 def duration(row: Record, pieces: Time | None, machine: Timing | None) -> Duration:
@@ -50,7 +51,8 @@ def _total(row: Record, stated: Time | None, pieces: Time | None, machine: Recor
     for own in (row, machine) if machine else (row,):
         around += (own.setup_time or 0) + (own.cleanup_time or 0)
         work /= own.efficiency or 1
-    total = round(around + work, _DECIMALS)
+    total = around + work
+    total = round(total * _PARTS) / _PARTS if total % 1 else total
     return int(total) if total % 1 == 0 else total
 
 
@@ -80,14 +82,15 @@ def pieces_by_row(order: Order) -> dict[Record, Time | None]:
 def pieces_to_make(order: Order) -> Time | None:
     """Return what is left of the order's own quantity, else the first that one of its rows has."""
     quantity = _left(*map(order.terms.get, ("quantity", "quantity_made", "quantity_left")))
-    stated = (row.quantity for row in order.routing.rows if row.quantity is not None)
-    return next(stated, None) if quantity is None else quantity
+    if quantity is not None or "quantity" not in order.routing.rows[0].table:
+        return quantity
+    return next((row.quantity for row in order.routing.rows if row.quantity is not None), None)
 
 
 def _left(quantity: Time | None, made: Time | None, left: Time | None) -> Time | None:
     if left is not None or quantity is None:
         return left
-    return max(quantity - (made or 0), 0)
+    return max(quantity - made, 0) if made else quantity
 
 
 def _conversion(counted: Record, row: Record) -> float:

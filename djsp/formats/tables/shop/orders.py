@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, groupby
+from operator import attrgetter
 from typing import Any
 
 from ....model import InputError, Label, Time
@@ -58,8 +59,9 @@ def read_orders(source: Source, records: Records) -> list[Order]:
     stated = {name.partition(":")[0] for table in tables for name in table.columns}
     if terms := [name for name in _TERMS if name in stated]:
         for order in orders.values():
-            for row in order.routing.rows:
-                _gather(source, order, row, terms, orders, closed)
+            # Exports repeat a job's terms on each of its rows.
+            for _, alike in groupby(order.routing.rows, attrgetter("factory", *terms)):
+                _gather(source, order, next(alike), terms, orders, closed)
         _note_later_terms(source, orders.values())
     for row in (*records["routes"], *records["orders"]):
         for name in () if row.job else _TERMS:
@@ -93,7 +95,7 @@ def _of_routes(source: Source, records: Records) -> dict[str, Order]:
             "the rows is taken as the route. Name one with --column operation=HEADER."
         )
     is_unsorted = "factory" not in table and any(
-        r.in_order() != r.step_rows for r in routings.values()
+        r.in_order != r.step_rows for r in routings.values()
     )
     is_jumbled = "operation" in table and (is_scattered or is_unsorted)
     names = sorted(rows, key=natural_key) if is_jumbled else rows
@@ -238,8 +240,9 @@ def _note_later_terms(source: Source, orders: Collection[Order]) -> None:
     """On a later row, a release or a part may be meant for that operation alone."""
 
     def only_later(name: str) -> list[Order]:
-        stating = (o for o in orders if any(getattr(row, name) for row in o.routing.step_rows))
-        return [order for order in stating if not getattr(order.routing.in_order()[0], name)]
+        stating = (order for order in orders if name in order.rows)
+        stating = (o for o in stating if any(getattr(row, name) for row in o.routing.step_rows))
+        return [order for order in stating if not getattr(order.routing.in_order[0], name)]
 
     harm = "holds up the whole job, so the plan may start the earlier ones later than needed"
     if later := only_later("release"):

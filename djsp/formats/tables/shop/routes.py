@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from ....model import Label, Operation, Time
@@ -16,6 +17,8 @@ from .machines import Machines
 from .orders import Order
 from .routings import Step
 
+_plain_fields = attrgetter("operation", "step_name", "machine", "duration")
+
 
 class Route(NamedTuple):
     operations: Sequence[Operation]
@@ -27,15 +30,15 @@ class Route(NamedTuple):
 
 def plain_route(order: Order, machines: Machines) -> Route | None:
     """Return a route that only has machines and durations, unless it has a choice or a wait."""
-    rows = order.routing.in_order()
-    if order.routing.is_numbered and len({row.operation for row in rows}) < len(rows):
+    if not (rows := order.routing.in_order):
         return None
-    if not all(row.machine and len(row.machine) == 1 for row in rows):
+    numbers, names, cells, durations = zip(*map(_plain_fields, rows), strict=True)
+    if order.routing.is_numbered and len(set(numbers)) < len(rows):
         return None
-    labels = machines.labels
-    operations = [Operation(labels[row.machine[0]], row.duration) for row in rows]
-    steps = [_step(row.operation, row.step_name, place) for place, row in enumerate(rows)]
-    return Route(operations, _worth_keeping(steps))
+    if None in cells or max(map(len, cells)) > 1:
+        return None
+    labels = [machines.labels[machine] for (machine,) in cells]
+    return Route(list(map(Operation, labels, durations)), _plain_steps(numbers, names))
 
 
 def full_route(order: Order, family: str, machines: Machines) -> Route:
@@ -125,6 +128,13 @@ def _step(
 ) -> RoutingStep:
     """Many orders follow one routing, and share its steps."""
     return RoutingStep(number, name, place, outside, Frozen(setups))
+
+
+@lru_cache(maxsize=10_000)
+def _plain_steps(
+    numbers: tuple[Time | None, ...], names: tuple[str | None, ...]
+) -> Sequence[RoutingStep]:
+    return _worth_keeping(list(map(RoutingStep, numbers, names, range(len(numbers)))))
 
 
 def _worth_keeping(steps: Sequence[RoutingStep]) -> Sequence[RoutingStep]:

@@ -16,7 +16,8 @@ from ..records import Record
 
 _STEP_TERMS = ("wait", "step_release", "family", "pause")
 """The fields that hold for a step on whichever machine. Any of its rows may state them."""
-_terms_of = attrgetter(*_STEP_TERMS)
+_NO_TERMS = (None,) * len(_STEP_TERMS)
+_terms_of, _number = attrgetter(*_STEP_TERMS), attrgetter("operation")
 
 Mode: TypeAlias = tuple[Record, str | None, Label | None]
 """One way to do a step: a row, a machine or None for a wait, and a factory or None for all."""
@@ -49,21 +50,15 @@ class Routing:
 
     def __init__(self, source: Source, name: str, rows: Sequence[Record]) -> None:
         self.source, self.name, self.rows = source, name, rows
-        self.step_rows = [row for row in rows if self._checked(row)]
+        self.step_rows = list(filter(self._checked, rows))
         self.is_numbered = any(row.operation is not None for row in self.step_rows)
-        sites = {row.factory for row in self.step_rows} - {None}
+        self.in_order = sorted(self.step_rows, key=_number) if self.is_numbered else self.step_rows
+        sites = set(map(attrgetter("factory"), self.step_rows)) - {None}
         self._is_by_factory = len(sites) > 1 or bool(sites and self._names_only_choices())
         self.tied_to: tuple[Label, ...] | None = (
             None if self._is_by_factory else next(iter(sites), None)
         )
         """The factories to which the rows tie a job."""
-
-    def in_order(self) -> list[Record]:
-        return (
-            sorted(self.step_rows, key=attrgetter("operation"))
-            if self.is_numbered
-            else self.step_rows
-        )
 
     @cached_property
     def steps(self) -> list[Step]:
@@ -81,6 +76,8 @@ class Routing:
 
     def _checked(self, row: Record) -> bool:
         """Whether a row is a step. One that is half of a step is refused."""
+        if row.machine and row.duration is not None and row.operation is not None:
+            return True
         is_timed = row.duration is not None or _has_other_time(row)
         if row.machine and not is_timed:
             times = (name for name in row.table.columns if name.startswith(("duration", "piece_t")))
@@ -102,7 +99,7 @@ class Routing:
     def _by_number(self) -> Iterator[_Rows]:
         """Without numbers, an alternative belongs to the row above that names the same step."""
         group: list[tuple[Record, Label | None]] = []
-        for row in self.in_order():
+        for row in self.in_order:
             if row.alternative and not self.is_numbered and "step_name" not in row.table:
                 raise row.fault(
                     "alternative",
@@ -220,6 +217,8 @@ class Routing:
         first = rows[0][0]
         terms: dict[str, Any] = {}
         for row, _ in rows[1:]:
+            if _terms_of(row) == _NO_TERMS:
+                continue
             for field, value in zip(_STEP_TERMS, _terms_of(row), strict=True):
                 if value is None or value == getattr(first, field):
                     continue
