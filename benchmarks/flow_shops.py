@@ -1,12 +1,12 @@
 """Solve Naderi and Ruiz's distributed flow shops, and compare with the best known permutations.
 
     python benchmarks/flow_shops.py FOLDER [--permutation] [--time-limit 10] [--workers 2]
-                                    [--only Ta001 ...] [--factories 2 ...]
+                                    [--every 7] [--only Ta001 ...] [--factories 2 ...]
 
 FOLDER holds the shops as Ta001.txt and so on, and best_known.csv with the columns instance,
-factories, jobs and permutation_upper. Both are in github.com/chgogos/DPFSP_CP. Every schedule is
-validated. Exits with 1 if the mean is above the best known: by more than 0.4% with --permutation,
-and at all without it.
+factories and permutation_upper. The shops and the values are from github.com/chgogos/DPFSP_CP.
+Every schedule is validated. Exits with 1 if the mean is above the best known: by more than 0.4%
+with --permutation, and at all without it.
 """
 
 import argparse
@@ -30,12 +30,13 @@ def main() -> int:
     parser.add_argument("--time-limit", type=float, default=10)
     parser.add_argument("--workers", type=int, default=2)
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--every", type=int, default=1, metavar="N", help="take every N-th case")
     parser.add_argument("--only", nargs="+", metavar="NAME")
     parser.add_argument("--factories", nargs="+", type=int, default=range(2, 8))
     options = parser.parse_args()
 
     with (options.folder / "best_known.csv").open(newline="") as file:
-        cases = list(csv.DictReader(file))
+        cases = list(csv.DictReader(file))[:: options.every]
     by_jobs: defaultdict[int, list[float]] = defaultdict(list)
     for case in cases:
         name, factories = case["instance"], int(case["factories"])

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from ..model.features import Feature
 from ..model.objectives import OBJECTIVES, Measure, Objective, ObjectiveFunction
+from ..model.support import FLOW_SHOP
 from ..model.working_time import WorkingTime
 
 Ints: TypeAlias = NDArray[np.int64]
@@ -177,7 +178,7 @@ class Problem:
     @cached_property
     def is_flow_shop(self) -> bool:
         """Whether all jobs pass the same single machines, once each and in the same order."""
-        if not self.jobs or self.features & {Feature.CHOICES, Feature.ASSEMBLIES}:
+        if not self.jobs or FLOW_SHOP.lacks(self.features):
             return False
         route = self.centre[: self.first_op[1]]
         return bool(

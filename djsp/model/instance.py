@@ -19,6 +19,7 @@ from .machine import Machine
 from .objectives import Objective, find_objective
 from .operation import Duration, Operation
 from .shop_checks import ShopChecker, factory_labels
+from .support import FLOW_SHOP
 from .values import Label, Time
 from .working_time import FINE_SCALE, FOREVER, WorkingTime
 
@@ -274,14 +275,13 @@ def _check_flow_shop(instance: Instance) -> None:
             "Leave it out."
         )
 
-    for feature in Feature.CHOICES, Feature.ASSEMBLIES:
-        if feature in instance.features:
-            raise refusal(f"this shop has {feature}")
+    if others := FLOW_SHOP.lacks(instance.features):
+        raise InputError(f"permutation does not go with {' or '.join(others)}. Leave it out.")
     jobs = [job for job in instance.jobs if job.operations]
     route = [step.machine for job in jobs[:1] for step in job.operations]
     for job in jobs:
         if [step.machine for step in job.operations] != route:
-            raise refusal(f"job {job.name} takes another than job {jobs[0].name}")
+            raise refusal(f"job {job.name} has a different route from job {jobs[0].name}")
     for machine, visits in Counter(route).items():
         if visits > 1:
             raise refusal(f"the route comes back to machine {machine}")

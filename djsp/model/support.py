@@ -26,6 +26,19 @@ class Support(NamedTuple):
 ANY_SHOP = Support(frozenset(Feature), frozenset(OBJECTIVES))
 FREE_ORDER = ANY_SHOP._replace(features=ANY_SHOP.features - {Feature.PERMUTATION})
 """Any shop in which each machine may take the jobs in an order of its own."""
+FLOW_SHOP = ANY_SHOP._replace(
+    features=frozenset(
+        {
+            Feature.PERMUTATION,
+            Feature.COUNTS,
+            Feature.CHANGEOVERS,
+            Feature.CLOSED_TIME,
+            Feature.WAITS,
+            Feature.STEP_RELEASES,
+        }
+    )
+)
+"""What goes with one order of jobs. The routes must be alike too, and no count above 1."""
 JOB_SHOP = Support(frozenset(), frozenset({"makespan", "lateness"}))
 """The paper's problem. It may have unlike factories, release times and delivery times."""
 DISJUNCTIVE = JOB_SHOP._replace(

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from ..core.problem import Problem, Solution
 from ..core.search import Search
 from ..heuristics import flow_shop, general, job_shop
-from ..model.support import ANY_SHOP, FREE_ORDER, JOB_SHOP, first_that_supports
+from ..model.support import FLOW_SHOP, FREE_ORDER, JOB_SHOP, first_that_supports
 
 if TYPE_CHECKING:
     from ..heuristics.parallel import ParallelDriver
@@ -16,7 +16,7 @@ LocalSearch: TypeAlias = "ParallelDriver[Any]"
 _PACKAGES = (
     (JOB_SHOP, job_shop.__name__),
     (FREE_ORDER, general.__name__),
-    (ANY_SHOP, flow_shop.__name__),
+    (FLOW_SHOP, flow_shop.__name__),
 )
 """Each has `dispatch.first_solution(problem)`, and `driver.hybrid(search, share)`."""
 

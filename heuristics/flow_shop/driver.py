@@ -7,13 +7,12 @@ import numpy as np
 from djsp.core.problem import Ints, Problem, Solution
 from djsp.core.search import Search
 
-from ..general import parameters as general
 from ..general.costs import CostFunction
 from ..jit import compiling
 from ..parallel import SLICE_WORK, Budget, ParallelDriver, PreferenceDriver, Task, worker_count
 from .dispatch import first_solution
 from .greedy import construction_work
-from .parameters import FOR_LATE_JOBS, FlowShopParameters, parameters_for
+from .parameters import FOR_LATE_JOBS, FlowShopParameters, cost_parameters, parameters_for
 from .shop import FlowShop, new_shop
 from .worker import Worker
 
@@ -30,7 +29,7 @@ def hybrid(
     """
     problem = search.problem
     parameters = parameters or parameters_for(problem)
-    costs = CostFunction(problem, general.parameters_for(problem)).value(problem.horizon)
+    costs = CostFunction(problem, cost_parameters(problem)).value(problem.horizon)
     shop = new_shop(problem, costs, summed=problem.measure.summed)
     workers = _workers(search, shop, parameters)
     budget = Budget.of(search, share, len(workers))
@@ -46,7 +45,7 @@ def hybrid(
 def preference_search(search: Search, share: float) -> ParallelDriver[Worker]:
     """Plan a search for the preferred one among the solutions of the best value."""
     problem, start, parameters = search.problem, search.incumbent, FOR_LATE_JOBS
-    terms = general.parameters_for(problem)
+    terms = cost_parameters(problem)
     costs = CostFunction(problem, terms).preference(start.rank, terms.value_weight)
     workers = _workers(search, new_shop(problem, costs, summed=True), parameters)
     budget = Budget.of(search, share, len(workers))

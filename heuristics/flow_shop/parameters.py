@@ -7,6 +7,7 @@ import numpy as np
 from djsp.core.problem import Problem
 from djsp.model.features import Feature
 
+from ..general import parameters as general
 from .shop import is_accelerated
 
 
@@ -34,7 +35,7 @@ class FlowShopParameters(NamedTuple):
 
 _UNACCELERATED = FlowShopParameters(first_temperature=0.3, last_temperature=0.06)
 _FOR_TARDINESS = FlowShopParameters(first_temperature=3.5, last_temperature=0.3, single_share=0.4)
-FOR_LATE_JOBS = FlowShopParameters(first_temperature=1, last_temperature=0.15, single_share=0.5)
+FOR_LATE_JOBS = FlowShopParameters(first_temperature=2, last_temperature=0.35, single_share=0.5)
 _MANY_JOBS, _WARMING = 100, 0.35
 """With fewer jobs, each move changes more, and the temperatures rise by this power of the ratio."""
 
@@ -48,6 +49,15 @@ def parameters_for(problem: Problem) -> FlowShopParameters:
         first_temperature=factor * usual.first_temperature,
         last_temperature=factor * usual.last_temperature,
     )
+
+
+def cost_parameters(problem: Problem) -> general.GeneralParameters:
+    """Return the parameters that shape the jobs' costs, which are the general search's.
+
+    A late job's penalty that comes gradually guides well among many jobs. Among few it misleads.
+    """
+    usual = general.parameters_for(problem)
+    return usual._replace(jump=float(np.interp(problem.jobs, [30, 80], [0.6, usual.jump])))
 
 
 def share_before_overtaking(problem: Problem) -> float:

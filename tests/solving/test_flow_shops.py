@@ -138,9 +138,9 @@ def test_orders_that_agree_in_pairs_but_form_a_circle_are_no_permutation():
 @pytest.mark.parametrize(
     ("second", "terms", "words"),
     [
-        (Job(1, [(1, 1), (0, 1)]), {}, "job 1 takes another than job 0"),
-        (Job(1, [(0, 1)]), {}, "job 1 takes another than job 0"),
-        (Job(1, [(0, 1), Operation(choices={1: 1, 2: 1})]), {}, "has machine choices"),
+        (Job(1, [(1, 1), (0, 1)]), {}, "job 1 has a different route from job 0"),
+        (Job(1, [(0, 1)]), {}, "job 1 has a different route from job 0"),
+        (Job(1, [(0, 1), Operation(choices={1: 1, 2: 1})]), {}, "does not go with machine choices"),
         (Job(1, [(0, 1), (1, 1)], after=[0]), {}, "jobs that come after others"),
         (Job(1, [(0, 1), (1, 1)]), {"machines": [Machine(0, 2), 1]}, "several machines 0"),
     ],
