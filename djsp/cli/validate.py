@@ -145,12 +145,14 @@ def _check(
     view: _View,
 ) -> _Checked:
     from ..evaluation.schedule import validate as validate_schedule
+    from ..formats import load_schedule
 
     began, mark = time.monotonic(), WARNINGS.mark()
     try:
+        stated = load_schedule(path, instance, **reading.schedule_keywords)
         report = validate_schedule(
             instance,
-            path,
+            stated,
             actual=actual,
             tolerance=tolerance,
             objective=limits.objective,
@@ -177,6 +179,8 @@ def _check(
     findings = list(verdict.lines(view.most))
     if len(verdict.findings[: view.most]) < len(verdict.findings):
         findings[-1] += " (see --all)"
+    if not report.valid and actual is None and getattr(stated, "state", None):
+        findings.append(f"To take the plan's own word for what has happened, give --actual {path}.")
     gap = [""] if figures and findings else []
     return _Checked(verdict, [f"{path}: {verdict.summary}", *figures, *gap, *findings], {})
 

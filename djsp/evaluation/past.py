@@ -240,7 +240,7 @@ class Past:
         if not job.quantity:
             raise actual.fault('has pieces done, but no quantity. Give its "remaining" time.')
         step = job.step_of(actual.operation)
-        setup = step.setups.get(self._plan.work_centre_name(machine), 0) if step else 0
+        setup = step.setups.get(str(self._plan.work_centre_name(machine)), 0) if step else 0
         share = max(1 - actual.pieces / job.quantity, 0)
         return tidy(round(max(self._duration(work, machine) - setup, 0) * share, 6))
 

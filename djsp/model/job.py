@@ -21,7 +21,7 @@ class RoutingStep(NamedTuple):
     """This is its place in the job's route. An outside step has that of the operation before it."""
     outside: Time | None = None
     """An outside step, such as hardening, has this length. The route holds it as a wait."""
-    setups: Mapping[Label, Time] = Frozen()
+    setups: Mapping[str, Time] = Frozen()
     """On each machine, so much of its duration comes before the first piece."""
 
     def __str__(self) -> str:

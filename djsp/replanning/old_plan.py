@@ -82,6 +82,7 @@ class OldPlan:
         rows, pinned = list(self.planned.rows.values()), _pinned(schedule, self.planned)
         plan = Schedule(rows, lines=schedule.lines, pinned=pinned)
 
+        self._check_routes_keep_their_start()
         self._past, self.returns = self._what_has_begun(news.actuals)
         self.promised = self._as_recalled()
         contradictions = self._contradictions(plan)
@@ -138,6 +139,21 @@ class OldPlan:
     def _grid(self) -> int:
         with warnings.catch_warnings(action="ignore", category=DjspWarning):
             return math.lcm(1000, Encoding(self.instance).scale)
+
+    def _check_routes_keep_their_start(self) -> None:
+        """An export may leave out finished steps. The next one must not pass for one of them."""
+        index = self.planned
+        for name, numbers in index.routes.items():
+            if name not in index.jobs or not 0 < len(index.jobs[name].operations) < len(numbers):
+                continue
+            first, step = index.rows[numbers[0]], index.jobs[name].operations[0]
+            is_another = index.work_centre_name(first.machine) not in [one.machine for one in step.choices]
+            if is_another and self.tolerance.exceeds(self.now, first.start):
+                raise InputError(
+                    f"job {name} began on machine {first.machine} in the old plan, but its route is "
+                    f"now shorter, and begins on {step.machine}. Keep finished steps in the order "
+                    "book. If their status leaves them out, give --column status=-."
+                )
 
     def _what_has_begun(
         self, actuals: Sequence[Actual] | None

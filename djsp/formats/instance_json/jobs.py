@@ -7,6 +7,7 @@ from ...model import Job, Label, Operation
 from ..json_fields import items, label, whole
 from ..messages import Fault, listed, quoted
 from .fields import Fields
+from .steps import read_description
 
 _PAIR = 'an object with a "machine" and a "duration"'
 _CHOICES = '"choices": [{"machine": "saw", "duration": 30}, {"machine": "laser", "duration": 12}]'
@@ -35,6 +36,7 @@ class JobReader:
             whole(given.get("family")),
             given.get("weight", 1),
             self._parts(given["after"], f"{place}.after") if "after" in given else (),
+            **read_description(given, place),
         )
 
     def _parts(self, names: Any, place: str) -> list[Label]:

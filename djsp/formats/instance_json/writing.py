@@ -10,10 +10,15 @@ from ..json_fields import clock_fields
 from ..json_text import check_size, json_bytes
 from ..messages import past_limit
 from .fields import FORMAT
+from .steps import description_fields
 
 
 def write(instance: Instance) -> bytes:
-    data = json_bytes(instance_document(instance))
+    document = instance_document(instance)
+    if document["version"] >= 3:  # Words for the shop floor are no reason for a later version.
+        for fields, job in zip(document["jobs"], instance.jobs, strict=True):
+            fields |= description_fields(job)
+    data = json_bytes(document)
     if instance.features:  # Choices and changeovers can make a file that could not be read again.
         if len(data) > MAX_FILE_BYTES:
             raise past_limit(MAX_FILE_BYTES // 2**20, "MB")
