@@ -1,5 +1,6 @@
 """`djsp replan`."""
 
+import os
 from collections.abc import Sequence
 from functools import partial
 from typing import Annotated, Any
@@ -58,7 +59,8 @@ def replan(
         lines = promises(result) + summary(result) + changes(result) + _objective_hint(result)
         return lines + ([] if searching.outputs else timetable(result))
 
-    searching.check([source, actual], plans=[plan, start_from])
+    is_in_the_plan = actual is not None and os.path.realpath(actual) == os.path.realpath(plan)
+    searching.check([source, None if is_in_the_plan else actual], plans=[plan, start_from])
     instance = reading.instance(source, factories, [plan])
     old = read_plan(plan, instance, **reading.schedule_keywords)
     time = shop_time(now, instance, "--now", reading.date_order)

@@ -147,11 +147,13 @@ class OldPlan:
             if name not in index.jobs or not 0 < len(index.jobs[name].operations) < len(numbers):
                 continue
             first, step = index.rows[numbers[0]], index.jobs[name].operations[0]
-            is_another = index.work_centre_name(first.machine) not in [one.machine for one in step.choices]
+            is_another = index.work_centre_name(first.machine) not in [
+                one.machine for one in step.choices
+            ]
             if is_another and self.tolerance.exceeds(self.now, first.start):
                 raise InputError(
-                    f"job {name} began on machine {first.machine} in the old plan, but its route is "
-                    f"now shorter, and begins on {step.machine}. Keep finished steps in the order "
+                    f"job {name} began on machine {first.machine} in the old plan, but its route "
+                    f"is now shorter, and begins on {step.machine}. Keep finished steps in the "
                     "book. If their status leaves them out, give --column status=-."
                 )
 

@@ -44,6 +44,16 @@ def test_a_job_that_left_for_nothing_returns():
     assert stable(shop, old, found) == ([0, 0, 1], [0, 1, 0])
 
 
+@pytest.mark.parametrize("objective", ["tardiness", "late-jobs"])
+@pytest.mark.parametrize("factories", [1, 2])
+def test_late_jobs_do_not_swap_for_nothing(objective, factories):
+    """The search has gained on the mill, and has swapped two jobs that are alike on the saw."""
+    jobs = [Job(0, [("mill", 2)], due=2), *(Job(n, [("saw", 3)], due=3) for n in (1, 2))]
+    homes = [factories - 1, 0, 0]
+    found = stable(Instance(jobs, factories), (homes, [5, 0, 3]), (homes, [0, 3, 0]), objective)
+    assert found == (homes, [0, 0, 3])
+
+
 def test_one_operation_steps_aside_rather_than_a_whole_queue_slipping():
     """The saw is down for the first of six cuts, and the mill sets the makespan."""
     jobs = [Job("slow", [("mill", 50)]), *(Job(number, [("saw", 2)]) for number in range(6))]

@@ -85,8 +85,8 @@ def check_first_changeover(floor, machine, plan, old):
 
 @pytest.mark.parametrize("suffix", ["json", "csv", "xlsx"])
 @pytest.mark.parametrize("report", [exact_report, terse_report])
-def test_no_work_is_lost_or_done_twice(tmp_path, suffix, report, seed=None):
-    floor = ShopFloor(seed or f"{suffix} {report.__name__}")
+def test_no_work_is_lost_or_done_twice(tmp_path, suffix, report):
+    floor = ShopFloor(f"{suffix} {report.__name__}")
     folder, path, actual = (tmp_path / name for name in ("book", f"plan.{suffix}", "actual.csv"))
     floor.write_book(folder)
     book = djsp.read(folder)

@@ -10,6 +10,7 @@ from support.browser import chromium, open_page
 from support.pictures import (
     AWKWARD,
     MARKUP,
+    after_a_breakdown,
     changed,
     dated_plant,
     dispatched,
@@ -80,6 +81,11 @@ def large():
     line = flow_line(100, 250)
     rows = [row._replace(factory=int(row.job >= 90)) for row in line.operations]
     return Schedule(rows, instance=Instance(line.instance.jobs, 2))
+
+
+@page_fixture
+def replanned():
+    return after_a_breakdown()
 
 
 def middle(locator):
@@ -249,11 +255,59 @@ def test_a_late_job_says_where_its_time_went(real):
     assert real.inner_text("#delays") == real.input_value("#find") == ""
 
 
+def test_a_changeover_tells_its_times(real):
+    assert details_at(real, *on_row(real, "mill#1", 6.4))[2] == "Mon 4 Jan 12:00 to 13:00"
+
+
+def test_a_replan_leads_with_its_promises(replanned):
+    assert texts(replanned, "h2")[0] == "1 promise slipped"
+    assert texts(replanned, "#promises th")[:3] == ["Order", "Change", "By (hours)"]
+    assert texts(replanned, "#promises td")[:3] == ["A", "slipped", "6.00"]
+    assert texts(replanned, "#late td:last-child") == ["breakdown of saw"]
+    replanned.click("#promises button")
+    assert "Slipped by 6 hours, from Mon 4 Jan 2027 14:00" in replanned.inner_text("#found")
+
+
+def test_a_replan_shows_the_past_the_moves_and_what_blocks_a_machine(replanned):
+    for drawn in (".begun", ".moves .from", ".moves .to", ".breakdowns", ".held"):
+        assert replanned.locator(f"#gantt {drawn}").count() == 1
+    assert (
+        details_at(replanned, *on_row(replanned, "saw", 5))[-1] == "Down Mon 4 Jan 08:00 to 14:00"
+    )
+    assert details_at(replanned, *on_row(replanned, "drill", 4))[1] == (
+        f"Held by the cancelled job {MARKUP}, Mon 4 Jan 06:00 to 11:00"
+    )
+    assert "Moved from Mon 4 Jan 10:00 to 14:00" in details_at(
+        replanned, *on_row(replanned, "mill", 12)
+    )
+
+
+def test_the_keys_zoom_and_move_but_not_while_one_types(replanned):
+    first, last = time_range(replanned)
+    replanned.keyboard.press("+")
+    zoomed = time_range(replanned)
+    assert zoomed[1] - zoomed[0] == pytest.approx((last - first) / 2)
+    replanned.keyboard.press("ArrowRight")
+    assert time_range(replanned)[1] == pytest.approx(last)
+    replanned.press("#find", "-")
+    assert time_range(replanned)[0] > zoomed[0]
+
+
+def test_the_axis_has_labels_on_a_phone(real):
+    real.set_viewport_size({"width": 320, "height": 640})
+    real.wait_for_selector("#gantt > svg[width='304']")
+    ticks = texts(real, "#gantt .tick")
+    real.set_viewport_size({"width": 1200, "height": 1000})
+    real.wait_for_selector("#gantt > svg[width='1152']")
+    assert len(ticks) > 1
+
+
 def test_violations_are_listed_and_lead_to_their_bars(invalid):
     assert MARKUP in invalid.inner_text("#violations")
     invalid.locator("#violations li", has_text="overlap").locator("button").click()
     assert "overlaps" in invalid.inner_text("#found")
-    assert invalid.locator("#gantt .faults").count() == 1
+    assert invalid.get_attribute("#gantt .faults", "d").count("M") == 2
+    assert invalid.locator("#gantt .other-faults").count() == 1
     # The two share the row's height, so that each can be pointed at where they overlap.
     (_, upper), (x, lower) = label(invalid, "A-17", -1), label(invalid, "B-2")
     x -= 10

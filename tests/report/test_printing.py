@@ -20,6 +20,7 @@ from djsp.report.printing.bar_labels import BarLabels
 from support.pictures import (
     AWKWARD,
     MARKUP,
+    after_a_breakdown,
     changed,
     dated_plant,
     dispatched,
@@ -275,3 +276,13 @@ def test_labels_have_enough_contrast_on_every_fill():
 def test_a_red_due_mark_names_the_job_that_is_late(apart, names):
     ax = report.plot_gantt(shared_due_date(apart), ax=Figure(figsize=(10, 3)).subplots())
     assert [text for _, _, text in ax.findobj(BarLabels)[-1].fitting()] == names
+
+
+def test_a_replan_shows_the_past_the_moves_and_what_blocks_a_machine():
+    ax = report.plot_gantt(after_a_breakdown(), ax=Figure().subplots())
+    drawn = {artist.get_gid(): artist for artist in ax.collections}
+    spans = {"begun": (0, 2), "down": (2, 8), "cancelled, still running": (0, 5), "moves": (4, 10)}
+    for name, span in spans.items():
+        (outline,) = drawn[name].get_paths()
+        assert (outline.vertices[:, 0].min(), outline.vertices[:, 0].max()) == span
+    assert any("A slipped by 6 hours" in text.get_text() for text in ax.texts)

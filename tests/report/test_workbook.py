@@ -12,7 +12,7 @@ import pytest
 import djsp
 from djsp import Clock, Instance, Job, Machine, Operation, Schedule
 from support.files import with_notes, workbook
-from support.pictures import changed, dispatched, plant, workshop
+from support.pictures import after_a_breakdown, changed, dispatched, plant, workshop
 from support.real_shops import real_shop_case
 
 
@@ -210,3 +210,13 @@ def test_a_valid_plan_s_workbook_does_not_wait_for_networkx(path):
         "sys.exit('networkx' in sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script, shop, plan, path], check=True)
+
+
+def test_a_replan_opens_on_the_promises_that_changed(written):
+    book = written(after_a_breakdown())
+    assert rows(book.active)[:2] == [
+        ("order", "change", "by (hours)", "promised before", "promised", "due", "days late"),
+        ("A", "slipped", 6, january(4, 14), january(4, 20), january(4, 15), pytest.approx(5 / 24)),
+    ]
+    assert "Machine saw is down until 2027-01-04 14:00." in [row[0] for row in rows(book.active)]
+    assert rows(book["Moves"])[1] == ("A", "1", "mill", january(4, 10), "mill", january(4, 16))

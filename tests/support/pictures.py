@@ -2,6 +2,7 @@
 
 from datetime import datetime
 
+import djsp
 from djsp import (
     Calendar,
     Clock,
@@ -123,3 +124,11 @@ def shared_due_date(apart=0):
     ]
     rows = [("ONTIME", 0, 0, "lathe", 0, 360), ("LATE", 0, 0, "lathe", 360, 720)]
     return Schedule([ScheduledOperation(*row) for row in rows], instance=Instance(jobs))
+
+
+def after_a_breakdown():
+    """At 2 the saw stops until 8, under job A, and the job that is on the drill is cancelled."""
+    job, clock = Job("A", [("saw", 4), ("mill", 4)], due=9), Clock("hours", datetime(2027, 1, 4, 6))
+    old = dispatched(Instance([job, Job(MARKUP, [("drill", 5)])], clock=clock), "tardiness")
+    book = Instance([job], machines=["saw", "mill", "drill"], clock=clock)
+    return djsp.replan(book, old.schedule, 2, "hybrid", time_limit=0, down={(0, "saw"): 8})

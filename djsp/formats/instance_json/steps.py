@@ -31,7 +31,11 @@ def read_description(given: Mapping[str, Any], place: str) -> dict[str, Any]:
     except (AttributeError, KeyError, TypeError, InputError):
         problem = 'give each step as an object whose "operation" is a place in the route.'
         raise Fault(where, problem) from None
-    return {"product": whole(given.get("product")), "quantity": given.get("quantity"), "steps": steps}
+    return {
+        "product": whole(given.get("product")),
+        "quantity": given.get("quantity"),
+        "steps": steps,
+    }
 
 
 def _step(stated: Mapping[str, Any], count: int) -> RoutingStep:

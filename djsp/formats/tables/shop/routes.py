@@ -106,7 +106,7 @@ def _one_length(order: Order, step: Step, wait: Duration) -> Time:
     return lengths.pop()
 
 
-def _setups(step: Step, machines: Machines) -> tuple[tuple[Label, Time], ...]:
+def _setups(step: Step, machines: Machines) -> tuple[tuple[str, Time], ...]:
     """Return how much of the duration on each machine comes before the first piece."""
     setups = []
     for row, machine, _ in step.modes:
@@ -114,7 +114,7 @@ def _setups(step: Step, machines: Machines) -> tuple[tuple[Label, Time], ...]:
         if timing := machines.timings.get(machine):
             setup += next(iter(timing.values())).setup_time or 0
         if setup and machine in machines.labels:
-            setups.append((machines.labels[machine], setup))
+            setups.append((str(machines.labels[machine]), setup))
     return tuple(setups)
 
 
@@ -124,7 +124,7 @@ def _step(
     name: str | None,
     place: int,
     outside: Time | None = None,
-    setups: tuple[tuple[Label, Time], ...] = (),
+    setups: tuple[tuple[str, Time], ...] = (),
 ) -> RoutingStep:
     """Many orders follow one routing, and share its steps."""
     return RoutingStep(number, name, place, outside, Frozen(setups))
