@@ -79,8 +79,9 @@ class Remainder:
 def _holds(old: OldPlan) -> dict[MachineKey, Time]:
     holds: dict[MachineKey, Time] = {}
     for factory, machine, _, until in old.breakdowns:
-        if until > old.now and old.index.machines(factory, machine) == [machine]:
-            holds[factory, machine] = max(old.clean(until), holds.get((factory, machine), 0))
+        # Its name changes where the book has gained or lost an identical machine.
+        for name in old.index.machines(factory, machine)[:1] if until > old.now else ():
+            holds[factory, name] = max(old.clean(until), holds.get((factory, name), 0))
     for row in old.running:
         machines = [(row.factory, name) for name in old.index.machines(row.factory, row.machine)]
         if machines:
