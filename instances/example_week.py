@@ -169,6 +169,6 @@ NOTES: Mapping[str, Mapping[str, str]] = {
         "setting": "origin is the moment at which the plan starts, time unit is what times count, "
         "and objective is what the plan keeps low. A row time zone may name one: Europe/Berlin.",
         "value": "A date and time for origin. For time unit: seconds, minutes, hours or days. "
-        "For objective: tardiness, late-jobs, lateness or makespan.",
+        "For objective: tardiness, late-jobs, lateness, flow-time or makespan.",
     },
 }

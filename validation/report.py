@@ -64,8 +64,8 @@ class Report:
 
     @cached_property
     def objectives(self) -> Mapping[Objective, Time]:
-        """These are the values of the objectives that go by due dates, if any job has one."""
-        return objective_values(self._inspection) if self._inspection else {}
+        """These are the values that go by due dates, and the flow time if it is the `objective`."""
+        return objective_values(self._inspection, self.objective) if self._inspection else {}
 
     @cached_property
     def late_jobs(self) -> tuple[LateJob, ...]:

@@ -60,8 +60,14 @@ def _facts(instance: Instance) -> dict[str, Any]:
     limited = jobs if any(m.names_factories for m in instance.machine_details) else particular
     dated = any(job.due is not None and job.operations for job in jobs)
     with_sums = bool(instance.features) and instance.operation_count <= _MOST_FOR_SUMS
-    objectives = [n for n, one in OBJECTIVES.items() if one.dated and (with_sums or not one.summed)]
-    bounds = lower_bounds(instance, ["makespan", *(objectives if dated else ())])
+    objectives = [
+        name
+        for name, one in OBJECTIVES.items()
+        if (one.needs_due_dates and (with_sums or not one.summed))
+        or (one.from_release and name == instance.objective)
+    ]
+    possible = [name for name in objectives if dated or not OBJECTIVES[name].needs_due_dates]
+    bounds = lower_bounds(instance, ["makespan", *possible])
     return {
         "instance": instance.name,
         "jobs": len(jobs),

@@ -148,8 +148,9 @@ class Encoding:
         ready, last_family = self._machine_states(count[kind])
         changeovers = self._families.tables()
         delivery = time_table((job.delivery for job in jobs), samples)
-        due = _floats([job.due or 0 for job in jobs])
-        has_due = np.array([job.due is not None for job in jobs], dtype=np.bool_)
+        due_dates = list(map(measure.due_date, jobs))
+        due = _floats([date or 0 for date in due_dates])
+        has_due = np.array([date is not None for date in due_dates], dtype=np.bool_)
 
         changeover_times = np.concatenate([[0], *(t[t > 0] for t in changeovers.values())])
         closed = _floats([time for one in calendars for period in one.closed for time in period])

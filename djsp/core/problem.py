@@ -93,7 +93,7 @@ class Problem:
     first_op: Ints
     """Job j owns the operations from first_op[j] to before first_op[j + 1], in route order."""
     due: Ints
-    """By job, or NO_DUE."""
+    """By job, or NO_DUE. Flow time is the tardiness of jobs that are due at their release."""
     weight: Ints
     """By job. All are 1 unless the objective is a sum."""
     allowed: Bools

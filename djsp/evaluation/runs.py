@@ -61,7 +61,7 @@ def stated_value(
     if objective == "makespan":
         return schedule.makespan
     inspection = inspect_schedule(instance, schedule, Tolerance(instance, tolerance))
-    return objective_values(inspection)[objective]
+    return objective_values(inspection, objective)[objective]
 
 
 def solver_run(result: Result, objective: Objective) -> Run:

@@ -46,6 +46,7 @@ _OBJECTIVES: dict[str, Objective] = {
     "weight_makespan": "makespan",
     "weight_tardy_jobs": "late-jobs",
     "weight_total_tardiness": "tardiness",
+    "weight_total_flow_time": "flow-time",
 }
 
 
@@ -75,7 +76,7 @@ def read(source: Source) -> Instance:
         model.machine_details(factories),
         source.clock(),
         calendars=model.calendars(),
-        objective=_objective(source),
+        objective=_objective(source, model),
         permutation=model.is_permutation(),
     )
 
@@ -140,6 +141,11 @@ class _Model:
                 )
             )
         return jobs
+
+    def has_whole_jobs(self) -> bool:
+        """Whether each chain of tasks is all of a job."""
+        owners = {self._owners[chain[0]] for chain in self._chains}
+        return len(owners - {None}) == len(self._chains)
 
     def calendars(self) -> dict[str, Calendar]:
         return {
@@ -311,9 +317,12 @@ def _groups(count: int, links: Iterable[Sequence[int]]) -> list[int]:
     return [numbers.setdefault(joined[one], len(numbers)) for one in range(count)]
 
 
-def _objective(source: Source) -> Objective | None:
+def _objective(source: Source, model: _Model) -> Objective | None:
     weights = _object(source.document.get("objective", {}), "objective")
     used = [name for name, weight in weights.items() if weight]
+    if used == ["weight_total_flow_time"] and not model.has_whole_jobs():
+        source.note("its flow time is not used, since its jobs are not each one chain of tasks.")
+        return None
     if len(used) == 1 and used[0] in _OBJECTIVES:
         return _OBJECTIVES[used[0]]
     if used:

@@ -64,7 +64,9 @@ def _objective_function(
     measure, complete = find_objective(objective), completions(instance, schedule)
     jobs = [job for job in instance.jobs if job.name in complete]
     # Arrays of Python's own numbers keep whole times whole, at any size.
-    rows = [(job.name, complete[job.name], tidy(job.due or 0), job.weight) for job in jobs]
+    rows = [
+        (job.name, complete[job.name], tidy(measure.due_date(job) or 0), job.weight) for job in jobs
+    ]
     names, times, due, weight = np.array(rows, dtype=object).reshape(-1, 4).T
-    has_due = np.array([job.due is not None for job in jobs], dtype=bool)
+    has_due = np.array([measure.due_date(job) is not None for job in jobs], dtype=bool)
     return measure.function(due, has_due, weight, 0 if measure.summed else -math.inf), names, times

@@ -5,8 +5,9 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 
 from .errors import InputError
 from .job import Job
+from .values import Time
 
-Objective: TypeAlias = Literal["makespan", "lateness", "tardiness", "late-jobs"]
+Objective: TypeAlias = Literal["makespan", "lateness", "tardiness", "late-jobs", "flow-time"]
 
 
 class Measure(NamedTuple):
@@ -16,13 +17,23 @@ class Measure(NamedTuple):
     cost: Callable[[Any, Any], Any]
     """Of a job, from its lateness and its weight, as numbers or as arrays."""
     dated: bool = True
-    """Whether only jobs with a due date count. If not, every job is taken to be due at 0."""
+    """Whether only jobs with a `due_date` count. If not, every job is taken to be due at 0."""
     summed: bool = False
     """Whether the value is the sum of weighted costs. If not, it is the largest cost."""
     in_time: bool = True
     """Whether the value grows with the unit of time."""
     relative: bool = True
     """Whether a percentage of a positive value has a meaning."""
+    from_release: bool = False
+    """Whether each job is taken to be due at its release, whatever its own due date."""
+
+    @property
+    def needs_due_dates(self) -> bool:
+        return self.dated and not self.from_release
+
+    def due_date(self, job: Job) -> Time | None:
+        """Return the moment from which the job's lateness counts, if there is one."""
+        return job.release if self.from_release else job.due
 
     def function(self, due: Any, has_due: Any, weight: Any, offset: Any) -> "ObjectiveFunction":
         """The objective function for some jobs, whose data are numpy arrays."""
@@ -50,16 +61,17 @@ class ObjectiveFunction(NamedTuple):
         return costs.sum() + self.offset if self.measure.summed else costs.max(initial=self.offset)
 
 
+def _weighted_tardiness(late: Any, weight: Any) -> Any:
+    return weight * late * (late > 0)
+
+
 OBJECTIVES: dict[Objective, Measure] = {
     "makespan": Measure("makespan", "the last completion", lambda late, _: late, dated=False),
     "lateness": Measure(
         "largest lateness", "the largest lateness", lambda late, _: late, relative=False
     ),
     "tardiness": Measure(
-        "weighted tardiness",
-        "the sum of weight × time late",
-        lambda late, weight: weight * late * (late > 0),
-        summed=True,
+        "weighted tardiness", "the sum of weight × time late", _weighted_tardiness, summed=True
     ),
     "late-jobs": Measure(
         "weighted late jobs",
@@ -67,6 +79,13 @@ OBJECTIVES: dict[Objective, Measure] = {
         lambda late, weight: weight * (late > 0),
         summed=True,
         in_time=False,
+    ),
+    "flow-time": Measure(
+        "weighted flow time",
+        "the sum of weight × time from release to completion",
+        _weighted_tardiness,
+        summed=True,
+        from_release=True,
     ),
 }
 
@@ -78,5 +97,5 @@ def find_objective(name: Objective) -> Measure:
 
 
 def check_due_dates(jobs: Iterable[Job], objective: Objective) -> None:
-    if find_objective(objective).dated and all(job.due is None for job in jobs):
+    if find_objective(objective).needs_due_dates and all(job.due is None for job in jobs):
         raise InputError("no job has a due date. Add some, or use --objective makespan.")

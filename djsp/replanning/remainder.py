@@ -33,15 +33,18 @@ class Remainder:
         has_due_dates = any(job.due is not None for job in instance.jobs)
         if (
             not has_due_dates
-            and OBJECTIVES[objective].dated
+            and OBJECTIVES[objective].needs_due_dates
             and (self.departures.jobs or old.planned.state)
         ):
             offset = 0  # The jobs that had due dates may have left the book.
+        jobs = tuple(map(self._rest_of, self.open))
+        if OBJECTIVES[objective].from_release:
+            pairs = zip(self.open, jobs, strict=True)
+            offset = (offset or 0) + sum(j.weight * (rest.release - j.release) for j, rest in pairs)
         self.objective_offset = None if offset is None else old.clean(offset)
-        """This is the value of the jobs that have nothing left to plan."""
+        """This is the value of the jobs that are done, and the others' flow time so far."""
         as_run = {machine.name: machine for machine in instance.machine_details}
         as_run |= {m.name: replace(as_run[m.name], changeovers=m.changeovers) for m in machines}
-        jobs = tuple(map(self._rest_of, self.open))
         self.instance = replace(instance, jobs=jobs, machine_details=tuple(as_run.values()))
 
     def steps(self) -> Iterator[tuple[Job, int]]:

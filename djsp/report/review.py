@@ -83,17 +83,17 @@ class Review:
 
     @cached_property
     def costliest_job(self) -> Job | None:
-        """Under an objective of due dates, this job counts most in the value, if any does."""
+        """Except under the makespan, this job counts most in the value, if any does."""
         return self._costliest(self.objective) if OBJECTIVES[self.objective].dated else None
 
     def _costliest(self, objective: Objective) -> Job | None:
-        """In a sum only late jobs count, and of two that cost the same the later one is taken."""
+        """In a sum only jobs with a cost count, and of two with the same the later is taken."""
         index = self.index
         costs = job_costs(self.instance, index.schedule, objective)
         ranks = {job: (cost, 0.0) for job, cost in costs.items()}
         if OBJECTIVES[objective].summed:
-            late = late_jobs(self.instance, index.schedule)
-            ranks = {one.job: (costs[one.job], one.lateness) for one in late if costs[one.job]}
+            late = {one.job: one.lateness for one in late_jobs(self.instance, index.schedule)}
+            ranks = {job: (cost, late.get(job, 0)) for job, cost in costs.items() if cost}
         job = max(ranks, key=ranks.__getitem__, default=None)
         return None if job is None else index.jobs[job]
 
@@ -211,7 +211,8 @@ def _objective(shop: Instance, asked: Objective | None, planned: Objective | Non
     if asked is not None:
         check_objective(shop, asked)
     dated = any(job.due is not None and job.operations for job in shop.jobs)
-    return shop.choose_objective(asked, planned) if dated else "makespan"
+    chosen = shop.choose_objective(asked, planned)
+    return chosen if dated or not OBJECTIVES[chosen].needs_due_dates else "makespan"
 
 
 def _needless_waits(report: Report) -> tuple[str, ...]:

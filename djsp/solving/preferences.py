@@ -57,6 +57,8 @@ def _share(search: Search) -> float:
 
 
 def _has_preferences(problem: Problem) -> bool:
+    if problem.measure.from_release:  # The problem does not know the jobs' own due dates.
+        return False
     too_large = problem.operations > _MOST_JOB_SHOP_OPERATIONS and _is_job_shop(problem)
     return bool((problem.due != NO_DUE).any()) and not too_large
 

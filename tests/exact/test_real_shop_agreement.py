@@ -58,7 +58,7 @@ def test_the_interval_model_has_the_optimum():
 
 def test_the_preferences_among_plans_of_equal_value_are_met_in_their_order():
     for seed, case in cases():
-        if case.best is None:
+        if case.best is None or case.objective == "flow-time":
             continue
         encoding = case.encoding()
         problem = encoding.problem

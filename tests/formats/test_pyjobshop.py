@@ -102,6 +102,17 @@ def test_breaks_setups_dates_and_branches_keep_their_meaning(weight):
     assert_same_problem(model)
 
 
+def test_flow_time_is_read_where_each_job_is_one_chain():
+    model = model_of(djsp.Instance.from_routes([[(0, 1), (1, 6)], [(0, 5), (1, 1)]]))
+    model.jobs[0].release_date, model.jobs[1].weight = 2, 3
+    model.set_objective(weight_total_flow_time=1)
+    assert_same_problem(model)
+    branching = workshop()
+    branching.set_objective(weight_total_flow_time=1)
+    with pytest.warns(djsp.DjspWarning, match="its flow time is not used"):
+        assert djsp.read(branching).objective is None
+
+
 def test_one_sequence_on_all_machines_is_a_permutation():
     model = model_of(
         djsp.Instance.from_routes([enumerate(t) for t in [(1, 4, 4, 1), (4, 1, 1, 4)]])

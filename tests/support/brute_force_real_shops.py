@@ -121,6 +121,10 @@ class _Search:
                 self.best = min(filter(None, [self.best, self._rank(completions)]))
 
     def _rank(self, completions):
+        if self.objective == "flow-time":  # It has no preferences among equals.
+            pairs = zip(self.jobs, completions, strict=True)
+            flow = sum(_exact(j.weight) * max(0, time - _exact(j.release)) for j, time in pairs)
+            return (flow + _exact(self.floor or 0),)
         summed = self.objective in ("tardiness", "late-jobs")
         dated = [
             (time - _exact(job.due), _exact(job.weight) if summed else 1)

@@ -15,7 +15,7 @@ from support.brute_force_real_shops import real_shop_optimum
 from support.general_workers import loaded_worker
 from support.real_shops import real_shop_case
 
-OBJECTIVES = ["makespan", "lateness", "tardiness", "late-jobs"]
+OBJECTIVES = ["makespan", "lateness", "tardiness", "late-jobs", "flow-time"]
 
 
 def test_the_dispatched_plan_is_valid_and_reads_back_the_same():

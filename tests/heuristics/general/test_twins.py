@@ -74,7 +74,7 @@ def test_the_compiled_rank_is_the_problem_s_under_every_objective():
             rank = worker.current().rank
             assert tuple(worker.state.best_rank) == rank
             seen["infeasible" if rank.value == INFEASIBLE else problem.objective] += 1
-    assert len(seen) == 5 and min(seen.values()) >= 10
+    assert len(seen) == 6 and min(seen.values()) >= 10
 
 
 def test_the_kernels_see_every_arc_of_the_problem_with_its_lag():
