@@ -74,7 +74,7 @@ def solver_run(result: Result, objective: Objective) -> Run:
 def given_run(
     subject: str, instance: Instance, answer: Any, objective: Objective, tolerance: float | None
 ) -> Run:
-    """Of another program's answer only the orders and the value count, once validated."""
+    """Validate another program's answer, of which only the sequences and the value count."""
     report = validate(instance, answer, tolerance=tolerance, objective=objective)
     if report.value is None or report.makespan is None:
         raise InvalidScheduleError(subject, report)

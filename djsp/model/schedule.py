@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
 from .errors import InputError
@@ -52,7 +53,7 @@ class PlanState:
     returns: Mapping[OperationKey, Time] = field(default_factory=Frozen)
     """By report, a job is back then from the outside steps that lead up to this operation."""
 
-    @property
+    @cached_property
     def still_running(self) -> tuple[ScheduledOperation, ...]:
         """These operations of cancelled jobs hold their machines past `now`."""
         return tuple(row for row in self.cancelled if row.end > self.now)

@@ -130,7 +130,7 @@ class _Run:
         self._repaired = repair(self.encoded.shop, self._baseline)
         plans = [self._repaired, with_new_jobs_first(self._repaired, self._baseline)]
         if start_from is not None:
-            plans.append(self._proposal(valid_start(rest.old.instance, start_from)))
+            plans.append(self._proposal(read_plan(start_from, rest.old.book)))
         self._starts = [plan for plan in dict.fromkeys(plans) if plan.is_feasible]
 
         limit = settings.seconds or 0
@@ -170,6 +170,9 @@ class _Run:
 
     def _proposal(self, schedule: Schedule) -> Timetable:
         """A schedule to start from must keep the past, the pins and the breakdowns."""
+        named = valid_start(*cut_at_origin(self._rest.old.instance, schedule)).operations
+        pairs = zip(schedule.operations, named, strict=True)
+        schedule = Schedule([row._replace(machine=other.machine) for row, other in pairs])
         if row := first_conflict(self._rest, schedule):
             raise InputError(
                 f"the schedule to start from has job {row.job} operation {row.operation} at "

@@ -275,7 +275,7 @@ def _bars_by_machine(review: Review, jobs: dict[Label, int]) -> dict[Label, dict
                 number in critical,
                 tuple(faults[number]) if number in faults else (),
                 number,
-                hours.closed_time(left, right),
+                hours.closed_time(left if left > 0 else 0, right) if right > 0 else 0,
                 changeovers.get(number),
                 (job, place) in begun,
             )

@@ -119,7 +119,7 @@ class Review:
         from ..bounds import lower_bound
 
         value = objective_value(self.instance, self.schedule, self.objective)
-        return value or 0, lower_bound(self.instance, self.objective)
+        return value or 0, lower_bound(self.report.instance, self.objective)
 
     @property
     def is_plain(self) -> bool:

@@ -12,6 +12,7 @@ import pytest
 import djsp
 from djsp import Clock, DjspWarning, InputError, Instance, Job, Machine, Operation
 from djsp.formats import json_schema
+from djsp.report.review import review
 from support.data import DATA, needs_data
 
 FAULTS = DATA / "faults" / "replanning"
@@ -108,6 +109,8 @@ def test_a_job_that_was_on_time_before_the_origin_stays_so(first):
     result = replan(shop, first.schedule, 1)
     assert (result.value, times(result)["A1"]) == (0, (-6, -2))
     assert djsp.validate(shop, result, actual=result, objective="tardiness").value == 0
+    assert replan(shop, result.schedule, 1, start_from=result.schedule).schedule == result.schedule
+    assert review(result.schedule).value_and_bound == (0, 0)
 
 
 def test_a_part_may_leave_the_book_only_once_it_is_finished(saved, tmp_path):

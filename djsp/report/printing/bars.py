@@ -58,7 +58,7 @@ def draw_jobs(ax: Axes, chart: Chart, rows: Mapping[int, Row], lettering: Letter
 
 def _unbroken(bar: Bar, row: Row, thin: float) -> Iterator[Span]:
     """Yield the parts of a bar between those of its pauses that would run through a name."""
-    pauses = row.hours.closed_periods(bar.left, bar.right, thin) if bar.paused else ()
+    pauses = row.hours.closed_periods(max(bar.left, 0), bar.right, thin) if bar.paused else ()
     edges = [bar.left, *chain.from_iterable(pauses), bar.right]
     return zip(edges[::2], edges[1::2], strict=True)
 
