@@ -149,3 +149,20 @@ def test_formulas_in_xls_that_were_never_calculated(refused):
 def test_an_error_that_calamine_does_not_know(refused):
     content = workbook(Routes=[HEADER, ["A", "#N/A", 1]])
     assert "cell B2" in refused(repacked(content, lambda xml: xml.replace(b"#N/A", b"#SPILL!")))
+
+
+def test_a_time_cell_of_more_than_a_day_in_ods(read):
+    def cell(shown, **value):
+        made = table.TableCell(**(value or {"valuetype": "string"}))
+        made.addElement(text.P(text=shown))
+        return made
+
+    book, sheet = opendocument.OpenDocumentSpreadsheet(), table.Table(name="Routes")
+    long = cell("26:30", valuetype="time", timevalue="PT26H30M00S")
+    for cells in (map(cell, ["job", "machine", "duration"]), [cell("A"), cell("saw"), long]):
+        sheet.addElement(row := table.TableRow())
+        for one in cells:
+            row.addElement(one)
+    book.spreadsheet.addElement(sheet)
+    book.save(saved := io.BytesIO())
+    assert read(saved.getvalue(), time_unit="minutes").jobs[0].operations[0].duration == 1590

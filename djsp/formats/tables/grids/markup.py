@@ -1,18 +1,19 @@
 """What a workbook says beside its values, and calamine does not pass on.
 
-openpyxl reads it from xlsx, xlrd from xls, and odfpy from ods.
+openpyxl reads it from xlsx, xlrd from xls, and ElementTree from ods.
 """
 
 import io
 import re
 import warnings
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, timedelta
 from functools import lru_cache
 from itertools import chain, islice, product
 from typing import Any
+from zipfile import ZipFile
 
 from ..cells import UNCALCULATED
 from .grid import Grid
@@ -27,6 +28,9 @@ _SIGNS = (
 )
 _SIGNED_BY_XLWT = b"\x5c\x00\x70\x00None"
 """xlwt calculates nothing, and gives each formula an empty text as its result."""
+_TABLE = "{urn:oasis:names:tc:opendocument:xmlns:table:1.0}"
+_PARAGRAPH = "{urn:oasis:names:tc:opendocument:xmlns:text:1.0}p"
+_LONG_TIME = r"PT(2[4-9]|[3-9]\d|\d{3,9})H(\d\d?)M(\d\d?(?:\.\d+)?)S"
 _MOST_COLUMNS = 2**14
 _MOST_ROWS = 2**21
 _MOST_REPEATS = 100
@@ -43,6 +47,8 @@ class Markup:
     """A text for each formula that failed or has no result, and would read as empty or as 0."""
     shown: dict[tuple[int, int], str] = field(default_factory=dict)
     """What a cell's format shows: a word beside its number, "h:mm", `DAY` or `TIME_OF_DAY`."""
+    lengths: dict[tuple[int, int], timedelta] = field(default_factory=dict)
+    """These are the time cells of a day or more in ods, which calamine gives as text."""
     has_no_days: bool = False
     """Whether every date shows a time of day, so that `shown` need not say it of each."""
 
@@ -156,28 +162,37 @@ def of_xls(data: bytes) -> dict[str, Markup]:
 
 def of_ods(data: bytes) -> dict[str, Markup]:
     """A cell holds the text that it shows, so the styles need not be read."""
-    from odf import opendocument, table  # type: ignore[import-untyped]
+    # odfpy would give the same elements, in ten times as long, and it has no wheel.
+    from xml.etree.ElementTree import iterparse
 
     markups = {}
-    for sheet in opendocument.load(io.BytesIO(data)).getElementsByType(table.Table):
-        markup = markups[sheet.getAttribute("name")] = Markup()
-        for columns, fields, _ in _ods_runs(sheet.getElementsByType(table.TableColumn), "columns"):
-            if fields.get("visibility", "visible") != "visible":
-                markup.hidden_columns.append(columns)
-        for rows, fields, line in _ods_runs(sheet.getElementsByType(table.TableRow), "rows"):
-            if fields.get("visibility", "visible") != "visible":
-                markup.hidden_rows.update(rows)
-            for columns, cell, content in _ods_runs(line.childNodes, "columns"):
-                lines = (str(part) for part in content.childNodes if part.tagName == "text:p")
-                _mark_ods_cell(markup, rows, columns, cell, "".join(lines))
+    with ZipFile(io.BytesIO(data)).open("content.xml") as content:
+        for _, element in iterparse(content):
+            if element.tag == f"{_TABLE}table":
+                markups[element.attrib[f"{_TABLE}name"]] = _ods_sheet(element)
+                element.clear()
     return markups
 
 
-def _ods_runs(elements: Sequence[Any], kind: str) -> Iterator[tuple[range, dict[str, str], Any]]:
+def _ods_sheet(sheet: Any) -> Markup:
+    markup = Markup()
+    for columns, fields, _ in _ods_runs(sheet.iter(f"{_TABLE}table-column"), "columns"):
+        if fields.get("visibility", "visible") != "visible":
+            markup.hidden_columns.append(columns)
+    for rows, fields, line in _ods_runs(sheet.iter(f"{_TABLE}table-row"), "rows"):
+        if fields.get("visibility", "visible") != "visible":
+            markup.hidden_rows.update(rows)
+        for columns, cell, content in _ods_runs(line, "columns"):
+            texts = (text for part in content.findall(_PARAGRAPH) for text in part.itertext())
+            _mark_ods_cell(markup, rows, columns, cell, "".join(texts))
+    return markup
+
+
+def _ods_runs(elements: Iterable[Any], kind: str) -> Iterator[tuple[range, dict[str, str], Any]]:
     """Yield the rows or columns that each element stands for, its attributes, and itself."""
     start, most = 0, _MOST_ROWS if kind == "rows" else _MOST_COLUMNS
-    for element in (node for node in elements if node.nodeType == node.ELEMENT_NODE):
-        fields = {name: value for (_, name), value in element.attributes.items()}
+    for element in elements:
+        fields = {name.rpartition("}")[2]: value for name, value in element.items()}
         stop = min(start + int(fields.get(f"number-{kind}-repeated", 1)), most)
         yield range(start, stop), fields, element
         start = stop
@@ -190,6 +205,10 @@ def _mark_ods_cell(
     if down * across > 1:
         top, left = rows.start, columns.start
         markup.merged.append((range(top, top + down), range(left, left + across)))
+    if parts := re.fullmatch(_LONG_TIME, cell.get("time-value", "")):
+        hours, minutes, seconds = map(float, parts.groups())
+        length = timedelta(hours=hours, minutes=minutes, seconds=seconds)
+        markup.lengths |= dict.fromkeys(product(rows, columns), length)
     failure = shown = ""
     if cell.get("string-value") == "":
         failure = text

@@ -38,7 +38,7 @@ def read_workbook(source: Source) -> list[Grid]:
             markups = markup.of_xlsx(data, grids)
         else:
             markups = markup.of_ods(data) if kind == "ods" else markup.of_xls(data)
-    except MemoryError:
+    except (ImportError, MemoryError):
         raise
     except Exception:  # These libraries are stricter than calamine, and have errors of their own.
         source.note("its cell formats, hidden rows and formulas could not be checked.")
@@ -57,6 +57,8 @@ def _marked(grid: Grid, found: markup.Markup) -> Grid:
     for cells in rows if found.has_no_days else ():
         if date in map(type, cells):
             cells[:] = [as_moment(cell) if isinstance(cell, date) else cell for cell in cells]
+    for (row, column), length in found.lengths.items():
+        rows[row][column] = length
     for (row, column), shown in found.shown.items():
         cell = rows[row][column] if row < height and column < width else ""
         if shown == markup.TIME_OF_DAY:
