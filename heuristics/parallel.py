@@ -6,10 +6,10 @@ a fixed number of iterations repeats exactly.
 
 import math
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Generic, NamedTuple, Protocol, TypeVar
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 from djsp.core.problem import Solution
 from djsp.core.search import Search
@@ -170,3 +170,40 @@ class PreferenceDriver(ParallelDriver[Worker]):
     @property
     def over(self) -> bool:
         return self.search.stopped or not self.search.remaining or self.spent == 1
+
+
+class InTurn:
+    """Two searches run in turn, as one driver would. The second is planned when the first is over.
+
+    Here a worker is known by its number, since each search has workers of its own.
+    """
+
+    def __init__(
+        self, first: ParallelDriver[Any], plan_second: Callable[[], ParallelDriver[Any]]
+    ) -> None:
+        self._current = first
+        self._plans = [plan_second]
+        self._lock = threading.Lock()
+        self.workers = range(len(first.workers))
+
+    @property
+    def has_new_solution(self) -> bool:
+        return self._current.has_new_solution
+
+    def run(self) -> None:
+        self._current.run()
+        self._driver().run()
+
+    def work(self, worker: int) -> None:
+        while not self._driver().over:
+            self.run_task(worker)
+
+    def run_task(self, worker: int) -> None:
+        driver = self._driver()
+        driver.run_task(driver.workers[worker])
+
+    def _driver(self) -> ParallelDriver[Any]:
+        with self._lock:
+            if self._plans and self._current.over and not self._current.search.over:
+                self._current = self._plans.pop()()
+            return self._current

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from ..model.support import JOB_SHOP
-from .problem import NO_DUE, Ints, Problem, Solution
+from .problem import NO_DUE, Bools, Ints, Problem, Solution
 
 
 class JobShop:
@@ -20,7 +20,7 @@ class JobShop:
     are `shift` less than the makespan here. All numbers are 0 or more.
     """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, on_machine: Bools | None = None) -> None:
         assert JOB_SHOP.covers(problem.features, problem.objective)
         self.problem = problem
         self.jobs, self.operations = problem.jobs, problem.operations
@@ -35,11 +35,16 @@ class JobShop:
         """By operation."""
         self.duration = problem.shortest
         """By kind and operation, or 0 where the job is not allowed."""
+        self.on_machine = np.ones(problem.operations, bool) if on_machine is None else on_machine
+        """By operation. The others are waits, which only an approximation of a real shop has."""
+        self.machine_time = self.duration * self.on_machine
+        """By kind and operation: how long it holds its machine."""
         self.release = problem.release[problem.first_op[:-1]]
         """By job."""
         self.machine_ready = problem.centre_ready
         """By kind and machine. An operation of duration 0 does not wait for it."""
-        self.typical_duration = problem.typical_duration
+        held = self.machine_time[self.machine_time > 0]
+        self.typical_duration = float(held.mean()) if held.size else 1.0
         self.shift, self.delivery = 0, problem.delivery
         if problem.measure.dated:
             self.shift, self.delivery = self._lateness_as_makespan()
@@ -66,6 +71,10 @@ class JobShop:
     def makespan(self, solution: Solution) -> int:
         return solution.value + self.shift
 
+    def goal(self, bound: int) -> int:
+        """The makespan at which a search may stop, where the value has this lower bound."""
+        return bound + self.shift
+
     def solution(self, factory: Ints, start: Ints) -> Solution:
         """Copy the arrays and attach their rank. The constraints are not checked."""
         factory, start = np.array(factory, dtype=np.int64), np.array(start, dtype=np.int64)
@@ -81,9 +90,10 @@ class JobShop:
         start = [0] * self.operations
         durations, jobs = self.durations_under(factory).tolist(), self.job.tolist()
         machines, factories = self.machine.tolist(), factory.tolist()
+        on_machine = self.on_machine.tolist()
         for op in order.tolist():
             job, time = jobs[op], job_free[jobs[op]]
-            if durations[op]:
+            if durations[op] and on_machine[op]:
                 place = factories[job], machines[op]
                 if place not in machine_free:
                     machine_free[place] = int(self.machine_ready[self.kind[place[0]], place[1]])

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
 from importlib import import_module
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..core.search import Search
 from ..exact.prover import Prover, ProverBudget
@@ -66,7 +66,7 @@ def load_cp_sat(search: Search) -> None:
 def _share_workers(search: Search, hybrid: LocalSearch, prover: Prover) -> None:
     """Each worker solves a decision problem whenever the prover has one, and otherwise searches."""
 
-    def work(worker: object) -> None:
+    def work(worker: Any) -> None:
         searched, began = 0.0, search.elapsed
         while not search.over:
             if search.do_side_work():

@@ -1,17 +1,17 @@
 """The dispatching rules and the local searches, each with the shops that it supports."""
 
+from functools import partial
 from importlib import import_module
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 from ..core.problem import Problem, Solution
 from ..core.search import Search
 from ..heuristics import flow_shop, general, job_shop
+from ..heuristics.job_shop.approximation import share_of_search
+from ..heuristics.parallel import InTurn, ParallelDriver
 from ..model.support import FLOW_SHOP, FREE_ORDER, JOB_SHOP, first_that_supports
 
-if TYPE_CHECKING:
-    from ..heuristics.parallel import ParallelDriver
-
-LocalSearch: TypeAlias = "ParallelDriver[Any]"
+LocalSearch: TypeAlias = ParallelDriver[Any] | InTurn
 
 _PACKAGES = (
     (JOB_SHOP, job_shop.__name__),
@@ -29,10 +29,23 @@ def first_solution(problem: Problem) -> Solution:
 
 
 def local_search(search: Search, share: float = 1.0) -> LocalSearch:
-    """The `hybrid` search for this shop, planned for a share of the budget and ready to run."""
+    """The `hybrid` search for this shop, planned for a share of the budget and ready to run.
+
+    A real shop that is near enough to a job shop begins with the job shop's search.
+    """
+    own = first_that_supports(_PACKAGES, search.problem)
+    early = share_of_search(search.problem, search.incumbent)
+    if early in (0, 1):
+        return _planned(job_shop.__name__ if early else own, search, share)
+    plan_rest = partial(_planned, own, search, (1 - early) * share)
+    plan_rest()  # This compiles its kernels, which must not happen while other threads search.
+    return InTurn(_planned(job_shop.__name__, search, early * share), plan_rest)
+
+
+def _planned(package: str, search: Search, share: float) -> ParallelDriver[Any]:
     with search.loading():
-        driver = import_module(f"{first_that_supports(_PACKAGES, search.problem)}.driver")
-    planned: LocalSearch = driver.hybrid(search, share)
+        driver = import_module(f"{package}.driver")
+    planned: ParallelDriver[Any] = driver.hybrid(search, share)
     return planned
 
 

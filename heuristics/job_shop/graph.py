@@ -79,7 +79,7 @@ def load(graph: Graph, steps: Records, resources: Records, row: Ops, size: int) 
             graph.terminals[tally.jobs] = node.job_before
             tally.jobs += 1
         node.machine_before = node.machine_after = null
-        if step.duration > 0:
+        if step.machine != step.job:
             terminal = nodes[base + step.machine]
             node.machine_before, node.machine_after = terminal.machine_before, base + step.machine
             nodes[terminal.machine_before].machine_after = op

@@ -1,7 +1,8 @@
 """The problem is packed here for the kernels.
 
 Jobs and machines are both *resources*: an operation holds one of each while it runs. Jobs come
-first in their numbering. An operation of duration 0 names its job twice, and so holds no machine.
+first in their numbering. A wait, or an operation of duration 0, names its job twice, and so holds
+no machine.
 """
 
 from typing import NamedTuple
@@ -46,7 +47,7 @@ def new_shop(problem: JobShop, surrogate: Surrogate) -> LeanShop:
     steps = np.zeros((problem.kinds, problem.operations), STEP)
     steps["duration"] = problem.duration
     steps["job"] = problem.job
-    steps["machine"] = np.where(problem.duration > 0, jobs + problem.machine, problem.job)
+    steps["machine"] = np.where(problem.machine_time > 0, jobs + problem.machine, problem.job)
     resources = np.zeros((problem.kinds, jobs + problem.machines), RESOURCE)
     resources["ready"][:, :jobs] = problem.release
     resources["ready"][:, jobs:] = problem.machine_ready

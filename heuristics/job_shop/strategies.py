@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from djsp.core.job_shop import JobShop
 from djsp.core.problem import Ints, Solution
 from djsp.core.search import Search
 
@@ -49,13 +50,14 @@ class Chains:
     def __init__(
         self,
         search: Search,
+        problem: JobShop,
         shop: LeanShop,
         parameters: JobShopParameters,
         start: Solution,
         budget: Budget,
     ) -> None:
         self.search = search
-        self.problem = search.job_shop
+        self.problem = problem
         self.shop = shop
         self.parameters = parameters
         self.start, self.budget = start, budget
@@ -165,7 +167,7 @@ class Chains:
         return float(np.logaddexp.reduce(self._exponents(makespan)))
 
     def _exponents(self, makespan: Ints) -> Floats:
-        return np.maximum(makespan, self.search.bound + self.problem.shift) / (
+        return np.maximum(makespan, self.problem.goal(self.search.bound)) / (
             self.parameters.softness * self.typical_duration
         )
 
@@ -185,7 +187,7 @@ class Chains:
         )
         index = int(
             np.where(
-                makespan > self.search.bound + self.problem.shift, makespan + noise, -np.inf
+                makespan > self.problem.goal(self.search.bound), makespan + noise, -np.inf
             ).argmax()
         )
         size = int(np.count_nonzero(solution.factory[self.problem.job] == index))
@@ -213,14 +215,19 @@ class PathRelinking:
     """
 
     def __init__(
-        self, search: Search, parameters: JobShopParameters, start: Solution, budget: Budget
+        self,
+        problem: JobShop,
+        parameters: JobShopParameters,
+        start: Solution,
+        budget: Budget,
+        seed: int,
     ) -> None:
-        self.problem, self.parameters, self.start = search.job_shop, parameters, start
+        self.problem, self.parameters, self.start = problem, parameters, start
         size = self.problem.operations + MOVE_OVERHEAD
         wanted = parameters.child_moves * size**2
         self.work = int(min(wanted, _MOST_TASK_WORK, budget.each))
         capacity = int(np.clip(budget.total / wanted / parameters.generations, 1, _MOST_MEMBERS))
-        self.population: Population = Population(capacity, parameters.spacing, search.seed)
+        self.population: Population = Population(capacity, parameters.spacing, seed)
 
     def next_task(self, spent: float) -> Task:
         population = self.population

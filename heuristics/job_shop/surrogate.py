@@ -41,11 +41,14 @@ def conflict_table(problem: JobShop, horizon: float, speed_power: float) -> Floa
 
     They grow with the square of a kind's durations, and by `speed_power` more.
     """
-    visits = np.bincount(problem.machine)
-    by_machine = np.split(np.argsort(problem.machine, kind="stable"), np.cumsum(visits)[:-1])
+    working = np.flatnonzero(problem.on_machine)
+    machine = problem.machine[working]
+    by_machine = np.split(
+        working[np.argsort(machine, kind="stable")], np.cumsum(np.bincount(machine))[:-1]
+    )
     table = np.zeros((problem.kinds, problem.jobs + 1, problem.jobs + 1))
     for kind, conflicts in enumerate(table):
-        duration = problem.duration[kind] * problem.allowed[kind][problem.job] / horizon
+        duration = problem.machine_time[kind] * problem.allowed[kind][problem.job] / horizon
         expected, variance = _timing(problem, kind, horizon)
         for ops in by_machine:
             width = np.sqrt(variance[ops, None] + variance[ops])
@@ -97,14 +100,14 @@ def bound_terms(shop: JobShop, level: float) -> tuple[Floats, Floats]:
     Each machine has its head terms and then its tail terms. Two of them add up to a bound, less
     `level`. The last job, for NO_JOB, adds nothing.
     """
-    problem, duration = shop.problem, shop.duration
+    problem, duration = shop.problem, shop.machine_time
     head = Heads.of(problem).start
     # Under lateness, the job shop's delivery times also hold the due dates.
     tail = job_tails(problem) + (shop.delivery - problem.delivery)[:, shop.job]
     empty = np.zeros((shop.kinds, shop.machines, TERMS))
     added = np.zeros((shop.kinds, shop.jobs + 1, shop.machines, TERMS))
     for kind in np.flatnonzero(shop.allowed.any(axis=1)):
-        ops = np.flatnonzero(shop.allowed[kind, shop.job])
+        ops = np.flatnonzero(shop.allowed[kind, shop.job] & shop.on_machine)
         heads, work, tails = (table[kind, ops, None] for table in (head, duration, tail))
         early, late = np.quantile(heads, _QUANTILES), np.quantile(tails, _QUANTILES)
         terms = np.hstack([work - np.clip(early - heads, 0, work), -np.clip(late - tails, 0, work)])
@@ -182,7 +185,7 @@ def no_surrogate() -> Surrogate:
 
 def new_surrogate(problem: JobShop, start: Solution, level: float) -> Surrogate:
     """Make the tables. `level` is the value that a good schedule is expected to have."""
-    pairs = int((np.bincount(problem.machine) ** 2 + _PAIRS_A_MACHINE).sum())
+    pairs = int((np.bincount(problem.machine[problem.on_machine]) ** 2 + _PAIRS_A_MACHINE).sum())
     by_job = max(problem.jobs, TERMS * problem.machines)
     cells = max(problem.kinds * max(pairs, problem.jobs * by_job), problem.factories * by_job)
     if cells > _MOST_CELLS:
@@ -192,9 +195,10 @@ def new_surrogate(problem: JobShop, start: Solution, level: float) -> Surrogate:
     scale = np.zeros(1, SCALE)
     scale["softness"] = softness = max(_SOFTNESS * problem.typical_duration, reach / _MOST_EXPONENT)
     scale["level"] = level
+    work = np.add.reduceat(problem.machine_time, problem.first_op[:-1], axis=1)
     return Surrogate(
         conflict_table(problem, level, 1 / ELASTICITY - 1),
-        np.pad(problem.work, [(0, 0), (0, 1)]).astype(float),
+        np.pad(work, [(0, 0), (0, 1)]).astype(float),
         np.exp(added / softness),
         np.exp(-added / softness),
         np.exp(empty / softness),

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from djsp.core.job_shop import JobShop
 from djsp.core.problem import Ints, Solution
 from djsp.core.search import Search
 
@@ -16,9 +17,14 @@ from .tabu import MOVE_OVERHEAD, improve, new_tabu
 
 class Worker:
     def __init__(
-        self, search: Search, shop: LeanShop, parameters: JobShopParameters, index: int
+        self,
+        search: Search,
+        problem: JobShop,
+        shop: LeanShop,
+        parameters: JobShopParameters,
+        index: int,
     ) -> None:
-        self.search, self.problem, self.shop = search, search.job_shop, shop
+        self.search, self.problem, self.shop = search, problem, shop
         self.parameters, self._stage_shares = parameters, np.linspace(0, 1, parameters.stages)
         self.random = new_random(search.seed, index)
         self.generator = np.random.default_rng([search.seed, index, 1])
@@ -27,8 +33,7 @@ class Worker:
 
     @property
     def _goal(self) -> int:
-        """The search's bound, as a makespan of the job shop."""
-        return self.search.bound + self.problem.shift
+        return self.problem.goal(self.search.bound)
 
     def compile(self, solution: Solution) -> None:
         """Compile each kernel, by calling it with nothing to do."""

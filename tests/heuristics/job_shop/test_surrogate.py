@@ -60,5 +60,7 @@ def test_two_results_are_combined_where_factories_hold_the_same_jobs():
     one = problem.left_shifted(factory, np.array([2, 3, 0, 1, 4, 5, 6, 7]))
     other = problem.left_shifted(factory, np.array([0, 1, 2, 3, 6, 7, 4, 5]))
     shop = new_shop(problem, no_surrogate())
-    chains = Chains(Search(problem.problem), shop, JobShopParameters(), one, Budget(1e6, 1))
+    chains = Chains(
+        Search(problem.problem), problem, shop, JobShopParameters(), one, Budget(1e6, 1)
+    )
     assert (one.value, other.value, chains.combined(one, other).value) == (11, 11, 7)
