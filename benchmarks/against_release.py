@@ -73,6 +73,13 @@ def every_feature(_: Path) -> Iterator[Case]:
         yield Case(f"real shop of {jobs}", shop, OBJECTIVES[seed % 4])
 
 
+def large_real_shops(_: Path) -> Iterator[Case]:
+    for seed, jobs in enumerate([100, 300, 1000] * 4):
+        options = {"routes": "ragged", "plant": True, "unequal": seed % 2 == 0, "tightness": 0.7}
+        shop = generate(jobs, 8, 2 + seed // 4, 700 + seed, **options)
+        yield Case(f"{jobs} orders, f={len(shop.factories)}", shop, OBJECTIVES[seed % 4])
+
+
 def public(pattern: str, step: int):
     def suite(data: Path) -> Iterator[Case]:
         chosen = [case for case in real_shops.cases(data) if case.name.startswith(pattern)]
@@ -86,6 +93,7 @@ SUITES = {
     "job-shop-proofs": job_shop_proofs,
     "real-shop-proofs": real_shop_proofs,
     "real-shops": every_feature,
+    "large-real-shops": large_real_shops,
     "choices": public(("mk", "dpp"), 3),
     "changeovers": public("t2-", 1),
     "tardiness": public("la", 11),

@@ -27,6 +27,7 @@ from djsp.solving.preferences import prefer_by_search, time_kept_for_preferences
 
 WITHOUT = {
     "beam": {"rebuild_share": 0},
+    "prices": {"assignment_share": 0},
     "multipliers": {"first_step": 1e-9, "last_step": 1e-9},
     "smoothing": {"multiplier_blur": 0, "sharing": 0},
     "dominance": {"most_comparisons": 0},
@@ -89,6 +90,13 @@ def distributed(seed):
     return [generate(jobs, 6, 3, seed, weights=True, tightness=0.8) for jobs in (30, 60)]
 
 
+def unlike_factories(seed):
+    options = {"routes": "ragged", "plant": True, "unequal": True, "tightness": 0.7}
+    return [
+        generate(jobs, 8, factories, seed, **options) for jobs, factories in [(150, 2), (300, 4)]
+    ]
+
+
 def loaded(seed):
     return [generate(60, 8, 1, seed, choices=True, tightness=0.7), real_shop(200, seed, 0.7)]
 
@@ -146,6 +154,7 @@ TRIALS = [
     Trial("tardiness", half_undated, 30, 1, "completions", "finish"),
     Trial("tardiness", large_and_loaded, 40, 1, "load"),
     Trial("tardiness", distributed, 6, 1, "jobs"),
+    Trial("tardiness", unlike_factories, 8, 1, "prices"),
     Trial("late-jobs", loaded, 12, 1, "beam critical"),
     Trial("late-jobs", large_and_loaded, 30, 1, "load"),
     Trial("lateness", loaded, 24, 1, "beam"),
