@@ -17,6 +17,8 @@ from .shop import FlowShop, new_shop
 from .worker import Worker
 
 _TASKS, _MOST_TASK_WORK = 50, 50_000_000
+_MOST_NEH_SHARE = 0.3
+"""NEH gives nothing until it is done, so it must fit even where the machine is busy."""
 _NO_GOAL = -(2**62)
 
 
@@ -34,7 +36,7 @@ def hybrid(
     workers = _workers(search, shop, parameters)
     budget = Budget.of(search, share, len(workers))
     start = search.incumbent if problem.permutation else first_solution(problem)
-    if construction_work(shop) <= max(budget.each, SLICE_WORK):
+    if construction_work(shop) <= max(_MOST_NEH_SHARE * budget.each, SLICE_WORK):
         constructed = workers[0].constructed(_insertion_order(problem))
         start = min(start, constructed or start, key=lambda one: one.rank)
     search.offer(start)

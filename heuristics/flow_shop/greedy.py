@@ -1,8 +1,8 @@
 """This is an iterated greedy after Ruiz, Pan and Naderi (2019), which starts from NEH.
 
 A move removes a few jobs from one factory or two, inserts each where it costs least, and is
-accepted as in annealing. Unlike theirs, it has no local search, and is given up as soon as it is
-sure to be rejected. Most moves between factories take two jobs that `swaps` finds well matched.
+accepted as in annealing. Unlike theirs, it has no local search, and is given up as soon as it has
+cost too much. Most moves between factories take two jobs that `swaps` finds well matched.
 
 Under a maximum, what is annealed is an *energy* to which all factories near the best value add,
 so that a move counts even if it leaves the last factory as it was.

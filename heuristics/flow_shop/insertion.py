@@ -129,6 +129,7 @@ def best_position(
 
 @inlined
 def row_before(sequences: Sequences, factory: Any, position: Any) -> Any:
+    """Return the row of the heads that a job at this position follows."""
     if position:
         return np.uint32(sequences.order[factory, np.uint32(position - 1)])
     return np.uint32(sequences.order.shape[1] + factory)
@@ -136,6 +137,7 @@ def row_before(sequences: Sequences, factory: Any, position: Any) -> Any:
 
 @inlined
 def row_at(sequences: Sequences, factory: Any, position: Any) -> Any:
+    """Return the job at this position, or beyond the last one the row of the tails for the end."""
     if position < sequences.factories[factory].size:
         return np.uint32(sequences.order[factory, np.uint32(position)])
     return np.uint32(sequences.order.shape[1])
@@ -265,8 +267,6 @@ def write_times(shop: FlowShop, sequences: Sequences) -> None:
     """Fill in the start and end of every operation."""
     for factory, state in enumerate(sequences.factories):
         for position in range(state.size):
-            job, before = (
-                row_at(sequences, factory, position),
-                row_before(sequences, factory, position),
-            )
+            job = row_at(sequences, factory, position)
+            before = row_before(sequences, factory, position)
             _append(shop, sequences, shop.kind[factory], job, before, job)
