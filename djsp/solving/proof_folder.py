@@ -185,7 +185,8 @@ def _home(path: PathLike, encoding: Encoding, digest: str) -> Path:
 
 def _carry_over(path: PathLike, encoding: Encoding, digest: str) -> None:
     """Copy the proof that release 0.1.0 kept for this shop, if there is one, and seal it anew."""
-    if not any(Path(path).glob(f"{encoding.objective}-*")):
+    # That release let jobs overtake, so its digest would take the one problem for the other.
+    if encoding.problem.permutation or not any(Path(path).glob(f"{encoding.objective}-*")):
         return
     old = version_1(encoding)
     if not (source := _home(path, encoding, old.digest)).is_dir():
