@@ -22,8 +22,15 @@ from djsp.instances import generate
 from djsp.solving.heuristics import first_solution
 
 WORKERS, SHARE = 2, 0.1
-# Jobs, machines, factories and a tightness at which about a third of the orders are late.
-GENERATED = ((100, 8, 1, 0.6), (150, 10, 2, 0.75), (250, 8, 2, 0.7), (500, 10, 3, 0.75))
+# Jobs, machines, factories, a tightness at which about a third of the orders are late, changeovers.
+GENERATED = (
+    (100, 8, 1, 0.65, False),
+    (250, 8, 2, 0.7, False),
+    (500, 10, 3, 0.7, False),
+    (100, 8, 1, 0.55, True),
+    (250, 8, 2, 0.6, True),
+)
+FEATURES = "choices counts shifts closed no_pause waits step_release assemblies weights"
 
 
 def cases(data: Path | None) -> Iterator[tuple[str, djsp.Instance]]:
@@ -31,9 +38,10 @@ def cases(data: Path | None) -> Iterator[tuple[str, djsp.Instance]]:
         yield name, with_due_dates(djsp.read(data / "instances" / f"{name}.txt"), Fraction("1.3"))
     if data:
         yield "plant200", djsp.read(data / "plants" / "plant200.json")
-    for jobs, machines, factories, tightness in GENERATED:
-        shop = generate(jobs, machines, factories, seed=100, plant=True, tightness=tightness)
-        yield f"{jobs} jobs, f = {factories}", shop
+    for jobs, machines, factories, tightness, changeovers in GENERATED:
+        features = dict.fromkeys(FEATURES.split(), True) | {"changeovers": changeovers}
+        shop = generate(jobs, machines, factories, seed=102, tightness=tightness, **features)
+        yield f"{jobs} jobs, f = {factories}, {'with' if changeovers else 'no'} changeovers", shop
 
 
 def bound_alone(shop: djsp.Instance, objective: str, seconds: float) -> str:

@@ -1,6 +1,6 @@
 """Time whole `djsp solve` processes: start-up, compiling, odd shapes and very large shops.
 
-python benchmarks/whole_commands.py [start-up] [shapes] [large] [real-shops] [--data FOLDER]
+python benchmarks/whole_commands.py [start-up] [shapes] [large] [real-shops] [cpu] [--data FOLDER]
 
 start-up and shapes need ft06, bel00 and bel01: FOLDER is jobshop/instances/text in a clone of
 github.com/ScheduleOpt/benchmarks. real-shops also times a plant1000.json that it finds there.
@@ -81,8 +81,34 @@ def real_shops(folder: Path, data: Path | None) -> None:
         solve(f"100,000 operations, {limit} s", shop, *tardiness, "-t", limit, cache=cache)
 
 
+def cpu_seconds(folder: Path, data: Path | None) -> None:
+    """Another version of djsp is measured by running this script with its Python."""
+    shop, tardiness = folder / "shop.json", ("--objective", "tardiness")
+    djsp.write(generate(100, 10, 4, seed=100, plant=True), shop)
+    solve("to compile", shop, *tardiness, "-t", 1)
+    for jobs in 1_650, 16_500:
+        djsp.write(generate(jobs, 10, 4, seed=100, plant=True), shop)
+        brief = *tardiness, "-t", 1, "--workers", 2
+        for name, *options in (
+            ("info",),
+            ("solve", *brief),
+            ("gap", *brief, "--exact-time-limit", 1),
+        ):
+            command = map(str, [sys.executable, "-m", "djsp", name, shop, *options])
+            usage = os.wait4(subprocess.Popen(list(command), stdout=subprocess.DEVNULL).pid, 0)[2]
+            seconds = usage.ru_utime + usage.ru_stime
+            print(f"{name}, {10 * jobs:,} operations: {seconds:.1f} CPU seconds", flush=True)
+    instance = generate(10_000, 10, 4, seed=100, plant=True)
+    began = time.process_time()
+    djsp.solve(instance, time_limit=0, objective="tardiness")
+    print(f"djsp.solve, 100,000 operations, 0 s: {time.process_time() - began:.1f} CPU seconds")
+    djsp.write(instance, shop)
+    solve("100,000 operations, 0 s", shop, *tardiness, "-t", 0)
+
+
 def main() -> None:
     parts = {"start-up": start_up, "shapes": shapes, "large": large, "real-shops": real_shops}
+    parts["cpu"] = cpu_seconds
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(parts))
     parser.add_argument("--data", type=Path, help=SOURCE)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from ..model import InputError, Instance, Schedule
+from ..model.collecting import collector_paused
 from .declaring import Argument, Option
 from .warning_log import WARNINGS
 
@@ -137,6 +138,7 @@ class Reading:
     def __post_init__(self) -> None:
         WARNINGS.strict = self.strict
 
+    @collector_paused(for_good=True)
     def understand(
         self, source: str, factories: int | None = None, plans: Sequence[Any] = ()
     ) -> "Understood":

@@ -119,16 +119,16 @@ def _late_jobs(result: Result) -> list[str]:
     clock, header = result.instance.clock, ["job", "due", "complete", "late by"]
     rows = [
         [job, moment(due, clock), moment(completion, clock), length(lateness, clock)]
-        for job, due, completion, lateness in late
+        for job, due, completion, lateness in late[:MOST_ROWS]
     ]
     if _is_real(result.instance) or OBJECTIVES[result.objective].summed:
         from ..report.delays import delays
 
         indexed = ScheduleIndex.of(result.instance, result.schedule)
         header.append("mostly waited for")
-        for row in rows[:MOST_ROWS]:
+        for row in rows:
             row.append(delays(indexed, row[0]).main)
-    return section(count(len(rows), "late job"), header, rows)
+    return section(count(len(late), "late job"), header, rows, len(late))
 
 
 def _is_real(shop: Instance) -> bool:
