@@ -1,4 +1,4 @@
-"""The bounds on tardiness and late jobs that `solve` reports, beside those from formulas.
+"""The bounds on tardiness, or another sum, that `solve` reports, beside those from formulas.
 
     python benchmarks/tardiness_bounds.py [--data DATA] [--time-limit 10] [--bound-only]
 
@@ -17,6 +17,7 @@ from real_shops import with_due_dates
 import djsp
 from djsp.bounds import lower_bound
 from djsp.core.encoding import Encoding
+from djsp.heuristics.lagrangian_bound import SUPPORT
 from djsp.heuristics.lagrangian_bound.driver import WORK_A_SECOND, bounds
 from djsp.instances import generate
 from djsp.solving.heuristics import first_solution
@@ -27,8 +28,8 @@ GENERATED = (
     (100, 8, 1, 0.65, False),
     (250, 8, 2, 0.7, False),
     (500, 10, 3, 0.7, False),
-    (100, 8, 1, 0.55, True),
-    (250, 8, 2, 0.6, True),
+    (100, 8, 1, 0.72, True),
+    (250, 8, 2, 0.72, True),
 )
 FEATURES = "choices counts shifts closed no_pause waits step_release assemblies weights"
 
@@ -36,8 +37,8 @@ FEATURES = "choices counts shifts closed no_pause waits step_release assemblies 
 def cases(data: Path | None) -> Iterator[tuple[str, djsp.Instance]]:
     for name in ("la21", "la31", "la38") if data else ():
         yield name, with_due_dates(djsp.read(data / "instances" / f"{name}.txt"), Fraction("1.3"))
-    if data:
-        yield "plant200", djsp.read(data / "plants" / "plant200.json")
+    for name in ("plant200", "plant1000") if data else ():
+        yield name, djsp.read(data / "plants" / f"{name}.json")
     for jobs, machines, factories, tightness, changeovers in GENERATED:
         features = dict.fromkeys(FEATURES.split(), True) | {"changeovers": changeovers}
         shop = generate(jobs, machines, factories, seed=102, tightness=tightness, **features)
@@ -60,7 +61,7 @@ def whole_run(shop: djsp.Instance, objective: str, seconds: float) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path)
-    parser.add_argument("--objective", default="tardiness", choices=["tardiness", "late-jobs"])
+    parser.add_argument("--objective", default="tardiness", choices=sorted(SUPPORT.objectives))
     parser.add_argument("--time-limit", type=float, default=10)
     parser.add_argument("--bound-only", action="store_true")
     arguments = parser.parse_args()

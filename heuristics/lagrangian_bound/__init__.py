@@ -13,4 +13,4 @@ from djsp.model.support import ANY_SHOP
 
 SUPPORT = ANY_SHOP._replace(objectives=frozenset({"tardiness", "late-jobs", "flow-time"}))
 """A feature that only rules schedules out keeps the bound true. For the makespan and the largest
-lateness, prices do not beat the formulas."""
+lateness, prices seldom beat the formulas."""

@@ -25,6 +25,7 @@ _STEPS_TO_A_DURATION, _CELLS_TO_A_DURATION = 64, 8
 _TELLING_STEPS = 12
 """Once it spans so many, a grid that gains nothing on the one before is the last."""
 _CELL_SHIFT = 2
+"""A cell has 2 ** this many steps, or more."""
 _LAST_ROUNDS, _ROUNDS_FOR_A_GRID = 10, 40
 """The work of so many rounds is kept for one on a much finer grid, which gains more than they
 would. Before that, the grid is halved only if so many rounds are left."""
@@ -73,21 +74,16 @@ def bounding(search: Search, share: float) -> Iterator[None]:
 def bounds(problem: Problem, finish: int, work_left: Callable[[int], float]) -> Iterator[int]:
     """Yield the best bound after each slice of work, while `work_left` after the work so far.
 
-    Some job must have a cost. A good schedule ends at about `finish`.
+    A grid's steps are 2 ** `shift` ticks long. Some job must have a cost. A good schedule ends at about `finish`.
     """
     layout, duration = Layout(problem, finish, _STRETCH), problem.typical_duration
     finest = max(finest_shift(layout), _log2(duration / _STEPS_TO_A_DURATION))
-    coarsest, least_cell = (
-        _log2(layout.length / _FEWEST_STEPS),
-        _log2(duration / _CELLS_TO_A_DURATION),
-    )
+    coarsest, telling = _log2(layout.length / _FEWEST_STEPS), _log2(duration / _TELLING_STEPS)
     affordable = int(_PLANNED_ROUNDS * layout.work / max(work_left(0), 1)).bit_length()
     shift = max(finest, min(affordable, coarsest))
-    planner, method = (
-        Planner(layout, shift),
-        BundleMethod(layout, max(shift + _CELL_SHIFT, least_cell)),
-    )
-    telling = _log2(duration / _TELLING_STEPS)
+    least_cell = _log2(duration / _CELLS_TO_A_DURATION)
+    planner = Planner(layout, shift)
+    method = BundleMethod(layout, max(shift + _CELL_SHIFT, least_cell))
     best = on_last_grid = problem.objective_offset
     done, is_last = 0, False
     while True:
@@ -117,7 +113,7 @@ def bounds(problem: Problem, finish: int, work_left: Callable[[int], float]) -> 
 def _rounded(problem: Problem, method: BundleMethod, value: Floats) -> int:
     """Return the relaxation's value as a whole number, which no error of rounding has raised."""
     terms, price = problem.operations + method.price.shape[1] + 100, method.price
-    error: float = _ROUNDING * terms * (value.sum() + np.vdot(price, method.supply + 1))
+    error: float = _ROUNDING * terms * (value.sum() + (price * (method.supply + 1)).sum())
     return problem.objective_offset + math.ceil(method.relaxation(value) - error)
 
 

@@ -103,7 +103,7 @@ class BundleMethod:
 
     def relaxation(self, value: Floats) -> float:
         """Return the relaxation's value, if the orders pay this much at the present prices."""
-        return float(value.sum() - np.vdot(self.price, self.supply))
+        return float(value.sum() - (self.price * self.supply).sum())
 
     def step(self, planner: Planner, value: Floats, promised: float, work: int) -> int:
         """Take in the orders' plans and values, find the next prices, and return the work done.

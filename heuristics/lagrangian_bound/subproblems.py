@@ -274,10 +274,8 @@ def _payments(
     """Return what a mode pays at each of its `_offsets` in a step."""
     one = np.uint64(1)
     end = start + np.uint64(whole)
-    left, entered = (
-        cumulative[start + one] - cumulative[start],
-        cumulative[end + one] - cumulative[end],
-    )
+    left = cumulative[start + one] - cumulative[start]
+    entered = cumulative[end + one] - cumulative[end]
     at_first = cumulative[end] - cumulative[start] + shares[0] * entered
     turning = at_first + shares[1] * (entered - left)
     following = cumulative[end + one + one] - cumulative[end + one]

@@ -60,7 +60,8 @@ def crowded_real_shop(seed):
     sizes = SIZES[seed % len(SIZES)] | {"factories": 1 + (seed % 4 == 0)}
     shop = random_real_shop(seed, features, unit=unit, **sizes)
     sooner = [replace(job, due=job.due and job.due // (2 * unit) * unit) for job in shop.jobs]
-    shop, objective = replace(shop, jobs=sooner), "tardiness" if seed % 5 else "late-jobs"
+    shop = replace(shop, jobs=sooner)
+    objective = ("late-jobs", "flow-time", "tardiness", "tardiness", "tardiness")[seed % 5]
     state = _state(shop, unit, draw) if draw.random() < 0.4 else {}
     return Case(shop, objective, state, best_rank(shop, objective, **state))
 
