@@ -74,7 +74,8 @@ def bounding(search: Search, share: float) -> Iterator[None]:
 def bounds(problem: Problem, finish: int, work_left: Callable[[int], float]) -> Iterator[int]:
     """Yield the best bound after each slice of work, while `work_left` after the work so far.
 
-    A grid's steps are 2 ** `shift` ticks long. Some job must have a cost. A good schedule ends at about `finish`.
+    A grid's steps are 2 ** `shift` ticks long. Some job must have a cost. A good schedule ends at
+    about `finish`.
     """
     layout, duration = Layout(problem, finish, _STRETCH), problem.typical_duration
     finest = max(finest_shift(layout), _log2(duration / _STEPS_TO_A_DURATION))
