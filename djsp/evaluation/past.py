@@ -213,15 +213,10 @@ class Past:
         if actual.is_forecast or (actual.done and actual.end is None):
             return None
         if actual.end is not None:
-            if actual.end <= self._until or hours.working_time(now, actual.end):
-                return actual.end
-            # The machine is down from now until after that end, so the work goes on afterwards.
-            remaining = plan.open_hours(work.factory, machine).working_time(now, actual.end)
-            if not remaining:
-                return actual.end
-        elif remaining is None:
+            return actual.end
+        if remaining is None:
             return self._expected_end(work, machine)
-        elif not remaining and actual.pieces:
+        if not remaining and actual.pieces:
             return None
         if not isfinite(end := hours.end_of(remaining, now)):
             raise actual.fault("needs more time than its machine will still be open. Add shifts.")
@@ -279,9 +274,8 @@ class Past:
         """It began its usual time before its end, but not sooner than planned or possible."""
         end = self._end_on(work, machine)
         starts = [self._usual_start(work, machine, end), self._earliest(work)]
-        starts += (
-            [work.planned.start] if work.planned and work.planned.start < min(end, self.now) else []
-        )
+        if work.planned and work.planned.start < min(end, self.now):
+            starts.append(work.planned.start)
         taken = self._bookings.last_before((work.factory, machine), end)
         starts += [until for _, until in taken if until <= end]
         return work.row(machine, min(max(starts), end, self._until), end)

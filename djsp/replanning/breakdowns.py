@@ -2,9 +2,9 @@
 
 import math
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 
-from ..model import Clock, DjspWarning, InputError, ScheduledOperation, Time
+from ..model import Clock, DjspWarning, InputError, Label, ScheduledOperation, Time
 from ..model.schedule import Breakdown, PlanState
 from ..model.schedule_index import MachineKey, ScheduleIndex
 from ..validation.tolerance import Tolerance
@@ -50,7 +50,7 @@ class Breakdowns:
         self.begun = [one for one in self.begun if one not in lasting]
         if not (lasting or was_waiting):
             text = f"{machine[0]}/{machine[1]} is down until {moment(until, self._clock)}"
-            warnings.warn(f"{text}, which has passed.", DjspWarning, stacklevel=5)
+            _warn(f"{text}, which has passed.")
 
     def applied_to(
         self, plan: ScheduleIndex, state: PlanState, tolerance: Tolerance
@@ -70,14 +70,28 @@ class Breakdowns:
                     index.rows[number] = _resumed(row, plan, index)
         return index
 
-    def with_stops(self, running: Sequence[ScheduledOperation]) -> list[Breakdown]:
-        """Return all of them, now that the ends of the running operations are known."""
-        free = {row[2:4]: row.end for row in sorted(running, key=lambda row: row.end)}
-        stops = [
-            Breakdown(*machine, min(free.get(machine, self._now), until), until)
-            for machine, until in self._waiting.items()
-        ]
-        return [*self.begun, *stops]
+    def with_stops(
+        self, running: Sequence[ScheduledOperation], jobs: Container[Label]
+    ) -> list[Breakdown]:
+        """Return all of them, now that the ends of the running operations are known.
+
+        Only a report can end an operation of the `jobs` before its machine's repair. It stands.
+        """
+        last = {row[2:4]: row for row in sorted(running, key=lambda row: row.end)}
+        found = []
+        for one in self.begun:
+            if (row := last.get(one[:2])) and row.job in jobs and row.end <= one.end:
+                _warn(
+                    f"{row.factory}/{row.machine} is down, but job {row.job} operation "
+                    f"{row.operation} has begun on it, and is reported to end at "
+                    f"{moment(row.end, self._clock)}. To stop it, give its remaining time instead."
+                )
+                one = one._replace(start=row.end) if one.start == self._now else one
+            found.append(one)
+        for machine, until in self._waiting.items():
+            free = last[machine].end if machine in last else self._now
+            found.append(Breakdown(*machine, min(free, until), until))
+        return found
 
 
 def _resumed(row: ScheduledOperation, old: ScheduleIndex, new: ScheduleIndex) -> ScheduledOperation:
@@ -90,3 +104,7 @@ def _resumed(row: ScheduledOperation, old: ScheduleIndex, new: ScheduleIndex) ->
             "which is not open for long enough after its repair. Add shifts."
         )
     return row._replace(end=end)
+
+
+def _warn(text: str) -> None:
+    warnings.warn(text, DjspWarning, stacklevel=6)

@@ -98,7 +98,7 @@ class OldPlan:
         if news.actuals or news.down or news.down_after or schedule.state or not is_as_booked:
             self.instance = self._as_run(has_edits=bool(edits))
         self.running = [row for rows in self._past.values() for row in rows if self.is_running(row)]
-        self.breakdowns = breakdowns.with_stops(self.running)
+        self.breakdowns = breakdowns.with_stops(self.running, self.index.jobs)
 
         self._lines = plan.lines
         self.pins = {row[:2]: row for row in self._pins(plan)}

@@ -70,6 +70,13 @@ def test_a_stop_goes_on_waiting_for_an_operation_that_overruns(first):
     assert (times(later)["A0"], later.breakdowns) == ((0, 7), ((0, "saw", 7, 20),))
 
 
+def test_an_end_that_is_reported_stands_and_the_breakdown_follows_it(first):
+    report = [{"job": "A", "operation": 0, "end": 4}]
+    with pytest.warns(DjspWarning, match="is reported to end at 4"):
+        result = replan(SHOP, first.schedule, 1, down={(0, "saw"): 20}, actual=report)
+    assert (times(result)["A0"], result.breakdowns) == ((0, 4), ((0, "saw", 4, 20),))
+
+
 def test_a_cancelled_job_holds_its_machine_and_leaves_its_family_there(saved, first):
     rest = replace(SHOP, jobs=[B])
     cancelled = replan(rest, saved(first), 5)
