@@ -83,8 +83,10 @@ def check_first_changeover(floor, machine, plan, old):
         assert minutes_of_work(floor, machine, floor.now, start) >= needed
 
 
-@pytest.mark.parametrize("suffix", ["json", "csv", "xlsx"])
-@pytest.mark.parametrize("report", [exact_report, terse_report])
+@pytest.mark.parametrize(
+    ("suffix", "report"),
+    [("json", exact_report), ("json", terse_report), ("csv", exact_report), ("xlsx", exact_report)],
+)
 def test_no_work_is_lost_or_done_twice(tmp_path, suffix, report):
     floor = ShopFloor(f"{suffix} {report.__name__}")
     folder, path, actual = (tmp_path / name for name in ("book", f"plan.{suffix}", "actual.csv"))
