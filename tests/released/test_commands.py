@@ -54,7 +54,7 @@ def test_ctrl_c_exits_with_130(cli, monkeypatch):
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("djsp.bounds.lower_bound", interrupt)
+    monkeypatch.setattr("djsp.bounds.lower_bounds", interrupt)
     assert cli("info", "ta01").status == 130
 
 
