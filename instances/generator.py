@@ -16,6 +16,7 @@ from djsp.model.limits import (
 )
 from djsp.model.values import check_whole
 
+from .deadlines import with_deadlines
 from .draws import Draws
 from .real_shop_jobs import as_real_shop
 from .real_shop_machines import RealShopOptions
@@ -54,6 +55,7 @@ def generate(
     step_release: bool = False,
     assemblies: bool = False,
     weights: bool = False,
+    deadlines: bool = False,
 ) -> Instance:
     """Return a random shop with durations from 1 to 99. The same arguments give the same shop.
 
@@ -70,6 +72,8 @@ def generate(
     the changeovers have. `tightness` gives due dates that follow the load and the calendars: at 1
     a job is due as soon as an empty shop could complete it, at 0.5 the dates spread over the time
     that the busiest machines need, and at 0 over twice that.
+
+    `deadlines` gives one job in four a hard deadline. They can all be met.
     """
     _check_size(jobs, machines, factories, by_factory=unequal or barred or delivery)
     check_whole("the seed", seed, 0, 2**63 - 1)
@@ -113,18 +117,20 @@ def generate(
 
     name = f"{routes}-{jobs}x{machines}-seed{seed}"
     if tightness is None and not any(vars(wanted).values()):
-        return Instance(map(job, range(jobs)), factories, name)
-    return as_real_shop(
-        [job(number) for number in range(jobs)],
-        wanted,
-        seed,
-        machines=int(machines),
-        factories=int(factories),
-        families=kinds,
-        unequal=unequal,
-        tightness=_USUAL_TIGHTNESS if tightness is None and (due or plant) else tightness,
-        name=name,
-    )
+        made = Instance(map(job, range(jobs)), factories, name)
+    else:
+        made = as_real_shop(
+            [job(number) for number in range(jobs)],
+            wanted,
+            seed,
+            machines=int(machines),
+            factories=int(factories),
+            families=kinds,
+            unequal=unequal,
+            tightness=_USUAL_TIGHTNESS if tightness is None and (due or plant) else tightness,
+            name=name,
+        )
+    return with_deadlines(made, Draws(seed, "deadlines")) if deadlines else made
 
 
 class _Speeds:

@@ -124,6 +124,8 @@ def labelled(graph: ShopGraph, timed: bool) -> Graph:
     for node in graph.deliveries:
         length = _completion(graph, node, ends[node]) - (path.starts[node] if path else 0)
         named.add_edge(names[node], SINK, kind="job", weight=tidy(length))
+        if (deadline := graph.jobs[node].deadline) is not None:
+            named.edges[names[node], SINK]["deadline"] = deadline
     return named
 
 

@@ -9,6 +9,7 @@ from heapq import heappop, heappush
 
 from djsp.model import Instance, Job, Operation, Schedule, Time
 from djsp.model.collecting import collector_paused
+from djsp.model.features import Feature
 
 from . import wording
 from .columns import ABSENT, finite
@@ -52,6 +53,8 @@ def inspect(instance: Instance, schedule: Schedule, tolerance: Tolerance) -> Ins
         _check_factories(inspection, job, rows)
         _check_route(inspection, job, rows)
     _check_parts(inspection)
+    if Feature.DEADLINES in instance.features:
+        _check_deadlines(inspection)
     _check_overlaps(inspection)
     _check_changeovers(inspection)
     if instance.permutation:
@@ -243,6 +246,22 @@ def _check_parts(inspection: Inspection) -> None:
                 )
                 pair = its[-1], rows[0]
                 inspection.blame_between("before-part", text, pair, machine, (start, ready))
+
+
+def _check_deadlines(inspection: Inspection) -> None:
+    """A job is complete by its deadline. The row that ends last is at fault."""
+    clock, tolerance = inspection.instance.clock, inspection.tolerance
+    for (job, route), complete in zip(inspection.routes, inspection.completions, strict=True):
+        if job.deadline is None or not (rows := inspection.timed(route)):
+            continue
+        if tolerance.exceeds(complete, job.deadline):
+            text = (
+                f"job {job.name} is complete at {wording.moment(complete, clock)}, "
+                f"{wording.difference(complete, job.deadline)} after its deadline at "
+                f"{wording.moment(job.deadline, clock)}."
+            )
+            last = max(reversed(rows), key=inspection.columns.ends.__getitem__)
+            inspection.blame("missed-deadline", text, [last])
 
 
 # The rules of a machine

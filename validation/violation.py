@@ -24,6 +24,7 @@ Code: TypeAlias = Literal[
     "interrupted",
     "before-part",
     "overtaking",
+    "missed-deadline",
 ]
 
 

@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from ..core.encoding import Encoding
 from ..core.problem import INFEASIBLE, Problem
 from ..model import DjspWarning, Instance, Objective, Time
+from ..model.features import Feature
 from ..model.support import ANY_SHOP, DISJUNCTIVE, first_that_supports
 from .heads_and_tails import NEVER, Heads
 from .loads import load_bound
@@ -24,6 +25,7 @@ _BOUNDS = (
     (ANY_SHOP, (pool_bound,)),
 )
 _NO_SCHEDULE = "no schedule fits into the machines' working time. Add shifts."
+_NO_SCHEDULE_IN_TIME = "no schedule meets the deadlines in the machines' working time."
 
 
 def lower_bound(instance: Instance, objective: Objective | None = None) -> Time:
@@ -41,15 +43,23 @@ def lower_bounds(instance: Instance, objectives: Sequence[Objective]) -> dict[Ob
 def _in_users_terms(encoding: Encoding) -> Time:
     bound = formula_bound(encoding.problem)
     if bound == INFEASIBLE:
-        warnings.warn(_NO_SCHEDULE, DjspWarning, stacklevel=3)
+        has_deadlines = Feature.DEADLINES in encoding.problem.features
+        warnings.warn(
+            _NO_SCHEDULE_IN_TIME if has_deadlines else _NO_SCHEDULE, DjspWarning, stacklevel=3
+        )
         return encoding.value(encoding.problem.objective_offset)
     return encoding.value(bound)
 
 
 def formula_bound(problem: Problem) -> int:
-    """The best bound of those that apply, or INFEASIBLE if the work fits into no working time."""
+    """The best bound of those that apply, or INFEASIBLE if they show that there is no schedule."""
     if not problem.jobs:
         return problem.objective_offset
+    if (
+        Feature.DEADLINES in problem.features
+        and formula_bound(problem.with_deadlines_as_due_dates()) > 0
+    ):
+        return INFEASIBLE
     heads = Heads.of(problem)
     if heads.alone.max() == NEVER:
         return INFEASIBLE

@@ -34,6 +34,9 @@ def generate(
             "--tightness", "Add due dates that follow the load: 0 is loose, 1 has no slack.", "T"
         ),
     ] = None,
+    deadlines: Annotated[
+        bool, _feature("--deadlines", "Add hard deadlines that can all be met.")
+    ] = False,
     plant: Annotated[bool, _feature("--plant", "Add due dates and all of the below.")] = False,
     choices: Annotated[
         bool, _feature("--choices", "Other machines can do some operations.")
@@ -84,5 +87,6 @@ def generate(
         step_release=step_release,
         assemblies=assemblies,
         weights=weights,
+        deadlines=deadlines,
     )
     save_instance(instance, outputs)

@@ -21,6 +21,7 @@ _FEATURES = {
     "release": "release times",
     "delivery": "delivery times",
     "due": "due dates",
+    "deadline": "hard deadlines",
 }
 
 
@@ -84,6 +85,7 @@ def _facts(instance: Instance) -> dict[str, Any]:
             "release": sum(job.release > 0 for job in jobs),
             "delivery": sum(bool(job.delivery) for job in jobs),
             "due": sum(job.due is not None for job in jobs),
+            "deadline": sum(job.deadline is not None for job in jobs),
         },
         "time_unit": clock and clock.unit,
         "origin": clock.origin.isoformat() if clock and clock.origin else None,

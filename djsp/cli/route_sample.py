@@ -39,6 +39,8 @@ def _terms(job: Job, clock: Clock | None) -> Iterator[str]:
         yield f"released at {moment(job.release, clock)}"
     if job.due is not None:
         yield f"due at {moment(job.due, clock)}"
+    if job.deadline is not None:
+        yield f"hard deadline at {moment(job.deadline, clock)}"
     if job.weight != 1:
         yield f"weight {number(job.weight)}"
     if job.after:

@@ -26,7 +26,7 @@ from ..model.job import assembly_order
 from ..model.limits import MAX_COPIES, MAX_DURATION_CELLS
 from ..model.objectives import check_due_dates, find_objective
 from ..model.operation import Duration
-from ..model.scale import choose_scale, to_ticks, to_time, to_times
+from ..model.scale import choose_scale, last_ticks, to_ticks, to_time, to_times
 from ..model.support import JOB_SHOP
 from ..model.working_time import WorkingTime, calendar_scale
 from .families import Families
@@ -184,6 +184,7 @@ class Encoding:
             kind=kind,
             first_op=first_op,
             due=due_ticks,
+            deadline=self._deadlines(scale),
             weight=to_ticks(weight, weight_scale),
             allowed=np.array(allowed, dtype=np.bool_),
             delivery=to_completion,
@@ -232,6 +233,15 @@ class Encoding:
         if feature not in self.instance.features:
             return np.full(len(self._steps), usual, dtype=np.float64)
         return _floats(list(map(attrgetter(field), self._steps)))
+
+    def _deadlines(self, scale: int) -> Ints:
+        """Completions lie on whole ticks, so a deadline need not. None is before time 0."""
+        deadline = np.full(len(self.jobs), NO_DUE)
+        if Feature.DEADLINES in self.instance.features:
+            bound = [n for n, job in enumerate(self.jobs) if job.deadline is not None]
+            times = _floats([self.jobs[n].deadline for n in bound])
+            deadline[bound] = last_ticks(times, scale).clip(-1, NO_DUE // 8)
+        return deadline
 
     def _arcs(self, first_op: Ints, lag: Ints, to_completion: Ints) -> Arcs:
         """`lag` is by operation. A part's arcs carry its delivery time, which is by kind."""

@@ -16,7 +16,7 @@ def with_horizon(problem: Problem) -> Problem:
     problem = _with_usable_modes(problem)
     horizon = _horizon(problem)
     overdue = max(0, -int(problem.due.min(initial=0)))
-    terms = max(1, int(problem.weight.sum())) if problem.measure.summed else 1
+    terms = max(1, problem.jobs, int(problem.weight.sum())) if problem.measure.summed else 1
     if (horizon + overdue) * terms + abs(problem.objective_offset) > _LARGEST_SUM:
         raise InputError(
             "the plan's length times the sum of the weights is past the limit. Use a larger time "

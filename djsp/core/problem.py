@@ -28,7 +28,7 @@ FRESH, UNNAMED = 0, 1
 """The families of a machine that has done nothing yet, and of work that its table leaves out."""
 NO_DUE = 2**61
 INFEASIBLE = 2**62
-"""The value of a solution that does not fit into the working time, and the bound if none does."""
+"""The value of a solution that overruns the working time or a deadline, and the bound if all do."""
 
 
 class Arcs(NamedTuple):
@@ -49,7 +49,8 @@ class Rank(NamedTuple):
 
     value: int
     overrun: int
-    """The number of jobs that end beyond the horizon, for want of working time."""
+    """The sum of the ticks by which jobs miss their deadlines. A job that ends beyond the horizon,
+    for want of working time, counts as `Problem.most_late`."""
     late_jobs: int
     tardiness: int
     finish: int
@@ -94,6 +95,8 @@ class Problem:
     """Job j owns the operations from first_op[j] to before first_op[j + 1], in route order."""
     due: Ints
     """By job, or NO_DUE. Flow time is the tardiness of jobs that are due at their release."""
+    deadline: Ints
+    """By job: its latest completion, or NO_DUE."""
     weight: Ints
     """By job. All are 1 unless the objective is a sum."""
     allowed: Bools
@@ -172,6 +175,7 @@ class Problem:
             Feature.STEP_RELEASES: (self.release > self.release[first][self.job]).any(),
             Feature.ASSEMBLIES: not self.in_route.all(),
             Feature.PERMUTATION: self.permutation,
+            Feature.DEADLINES: (self.deadline != NO_DUE).any(),
         }
         return frozenset(feature for feature, found in present.items() if found)
 
@@ -357,16 +361,24 @@ class Problem:
         """No solution that fits into the working time has a higher value."""
         return int(self.value(np.full(self.jobs, self.horizon)))
 
+    @cached_property
+    def most_late(self) -> int:
+        """A cap on one job's lateness that keeps the sums of a `Rank` within 64 bits.
+
+        It is never reached where such a sum is the value.
+        """
+        return INFEASIBLE // max(1, self.jobs, int(self.weight.sum()))
+
     def completions(self, factory: Ints, end: Ints) -> Ints:
         """By job."""
         return end[self.last_op] + self.delivery[self.kind[factory], np.arange(self.jobs)]
 
     def rank(self, factory: Ints, end: Ints) -> Rank:
         completion = self.completions(factory, end)
-        overrun = int(np.count_nonzero(end[self.last_op] > self.horizon))
+        missed = (completion - self.deadline).clip(0, self.most_late)
+        overrun = int(np.where(end[self.last_op] > self.horizon, self.most_late, missed).sum())
         value = INFEASIBLE if overrun else int(self.value(completion))
-        # The cap keeps the sum within 64 bits. It is never reached where the sum is the value.
-        late = (completion - self.due).clip(0, INFEASIBLE // max(1, int(self.weight.sum())))
+        late = (completion - self.due).clip(0, self.most_late)
         preferences = np.count_nonzero(late), late @ self.weight, completion.max(initial=0)
         return Rank(value, overrun, *map(int, preferences))
 
@@ -380,6 +392,17 @@ class Problem:
         return Solution(factory, mode, machine, start, end, self.rank(factory, end))
 
     # Related problems
+
+    def with_deadlines_as_due_dates(self) -> "Problem":
+        """The problem of missing the deadlines by least. Its value is 0 where all are met."""
+        return replace(
+            self,
+            objective="lateness",
+            objective_offset=0,
+            due=self.deadline,
+            deadline=np.full(self.jobs, NO_DUE),
+            weight=np.ones_like(self.weight),
+        )
 
     def with_distinct_factories(self, factories: Ints | list[int]) -> "Problem":
         """The same problem, with each of these factories as a kind of its own."""
@@ -418,6 +441,7 @@ class Problem:
             self,
             first_op=np.concatenate([[0], np.cumsum(np.diff(self.first_op)[kept])]),
             due=self.due[kept],
+            deadline=self.deadline[kept],
             weight=self.weight[kept],
             allowed=self.allowed[:, kept],
             delivery=self.delivery[:, kept],

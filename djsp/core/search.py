@@ -30,7 +30,8 @@ class Search:
     With `iterations` and no `time_limit`, a method must not let the clock or the timing of its
     threads decide which solution it ends with.
 
-    The best solution has the value INFEASIBLE as long as none fits into the working time.
+    The best solution has the value INFEASIBLE as long as none fits into the working time and
+    meets the deadlines.
     """
 
     def __init__(

@@ -76,7 +76,7 @@ def named(row: ScheduledOperation, instance: Instance) -> str:
 
 
 def faults_in(instance: Instance, routes: Routes) -> list[Violation]:
-    """Return the violations in part of a schedule."""
+    """Return the violations in part of a schedule. Deadlines are left to the check of the whole."""
     rows = [row for route in routes.values() for row in route]
     if not rows:
         return []
@@ -89,7 +89,7 @@ def faults_in(instance: Instance, routes: Routes) -> list[Violation]:
         if job.name in names
     ]
     found = find_violations(replace(shop, jobs=tuple(jobs)), schedule)
-    return [fault for fault in found if fault.code != "missing-operation"]
+    return [fault for fault in found if fault.code not in ("missing-operation", "missed-deadline")]
 
 
 def _with_returns(

@@ -28,7 +28,7 @@ from ..model import (
 )
 from ..model.objectives import OBJECTIVES
 from ..model.support import JOB_SHOP
-from ..solving.heuristics import first_solution
+from ..solving.deadlines import first_solution
 from ..solving.methods import check_takes
 from ..solving.run import ProgressCallback, check_places, solve_encoded
 from ..solving.settings import Settings

@@ -1,7 +1,7 @@
 """The instance JSON of job_shop_lib, whose dates belong to operations."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -77,25 +77,29 @@ def _dated(source: Source, number: int, job: Job, dates: Mapping[str, list[list[
         else [None] * len(job.operations)
         for name in _DATES
     )
-    for kind, times in ("due date", due_dates), ("deadline", deadlines):
-        last = math.inf if times[-1] is None else times[-1]
-        if any(time is not None and time < last for time in times[:-1]):
-            source.note(
-                f"a {kind} before a job's last operation is not used, so the plan may miss it "
-                "without saying so."
-            )
-    if deadlines[-1] is not None:
+    if _binds_midway(due_dates):
         source.note(
-            "a deadline is read as a due date, which a plan may miss. Where a job has both, the "
-            "earlier counts. --objective lateness meets them all if that can be done."
+            "a due date before a job's last operation is not used, so the plan may miss it "
+            "without saying so."
+        )
+    if _binds_midway(deadlines):
+        raise Fault(
+            f"deadlines_matrix[{number}]",
+            "djsp cannot keep an earlier deadline for an operation than for its job's last. Give "
+            "null for it.",
         )
     steps = list(job.operations)
     first = latest = releases[0] or 0
     for place, release in enumerate(releases):
         if release and release > latest:  # A job's date is often repeated on each operation.
             steps[place], latest = replace(steps[place], release=release), release
-    ends = [time for time in (due_dates[-1], deadlines[-1]) if time is not None]
-    return replace(job, operations=steps, release=first, due=min(ends, default=None))
+    return replace(job, operations=steps, release=first, due=due_dates[-1], deadline=deadlines[-1])
+
+
+def _binds_midway(dates: Sequence[Time | None]) -> bool:
+    """Whether an operation has a date that the last operation's does not imply."""
+    last = math.inf if dates[-1] is None else dates[-1]
+    return any(date is not None and date < last for date in dates[:-1])
 
 
 def _time(value: Any, matrix: str, job: int, place: int) -> Time | None:

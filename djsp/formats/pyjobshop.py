@@ -20,7 +20,14 @@ _Record = dict[str, Any]
 
 _UNBOUNDED = 2**42
 _READ: dict[str, _Record] = {
-    "jobs": {"name": "", "tasks": [], "weight": 1, "release_date": 0, "due_date": None},
+    "jobs": {
+        "name": "",
+        "tasks": [],
+        "weight": 1,
+        "release_date": 0,
+        "due_date": None,
+        "deadline": _UNBOUNDED,
+    },
     "resources": {"name": "", "breaks": []},
     "tasks": {"name": "", "job": None, "earliest_start": 0, "allow_breaks": False},
     "modes": {"name": "", "task": None, "resources": [], "duration": None, "demands": []},
@@ -33,7 +40,6 @@ _READ: dict[str, _Record] = {
 _DEFAULT_ONLY: _Record = {
     "type": "machine",
     "no_idle": False,
-    "deadline": _UNBOUNDED,
     "latest_start": _UNBOUNDED,
     "earliest_end": 0,
     "latest_end": _UNBOUNDED,
@@ -136,6 +142,7 @@ class _Model:
                     due=due_dates.get(chain[-1]),
                     weight=stated["weight"],
                     after=[names[self._chain_of[task]] for task in self._earlier[chain[0]]],
+                    deadline=None if stated["deadline"] == _UNBOUNDED else stated["deadline"],
                     # A solution names only tasks, so each operation keeps its task's number.
                     steps=[RoutingStep(task, None, place) for place, task in enumerate(chain)],
                 )

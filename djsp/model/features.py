@@ -19,6 +19,7 @@ class Feature(StrEnum):
     STEP_RELEASES = "release times of operations"
     ASSEMBLIES = "jobs that come after others"
     PERMUTATION = "one order of jobs on all machines"
+    DEADLINES = "deadlines"
     NO_PAUSE = "operations that may not pause"
     FAMILIES = "families"
     WEIGHTS = "weights"
@@ -50,6 +51,7 @@ def features_of(
         Feature.STEP_RELEASES: any(step.release for step in steps),
         Feature.ASSEMBLIES: any(job.after for job in jobs),
         Feature.PERMUTATION: permutation,
+        Feature.DEADLINES: any(job.deadline is not None for job in jobs),
         Feature.NO_PAUSE: not all(step.pause for step in steps),
         Feature.FAMILIES: any(job.family is not None for job in jobs)
         or any(step.family is not None for step in steps),

@@ -349,7 +349,7 @@ def _job_text(job: Job) -> tuple[object, ...]:
     ]
     factories = None if job.factories is None else [*map(str, job.factories)]
     terms = job.release, job.due, _text(job.delivery or 0), job.weight, {*map(str, job.after)}
-    return str(job.name), route, factories, terms
+    return str(job.name), route, factories, terms, job.deadline
 
 
 def _text(given: object) -> object:

@@ -32,8 +32,8 @@ class RoutingStep(NamedTuple):
 class Job:
     """A job's operations run one after the other, all in one factory.
 
-    An `Instance` also takes (machine, duration) pairs as operations, and dates as `release` and
-    `due`. The jobs that it keeps hold `Operation` values and numbers.
+    An `Instance` also takes (machine, duration) pairs as operations, and dates as `release`,
+    `due` and `deadline`. The jobs that it keeps hold `Operation` values and numbers.
     """
 
     name: Label
@@ -52,6 +52,8 @@ class Job:
     """The objectives that add up the jobs' costs count this job so many times."""
     after: Sequence[Label] = ()
     """The job starts only when these jobs, its parts, are complete."""
+    deadline: Time | None = field(default=None, kw_only=True)
+    """The job must be complete by then. A `date` stands for the end of that day."""
 
     # The rest describes the job to the shop floor, and does not count for equality.
     product: Label | None = field(default=None, kw_only=True, compare=False, repr=False)
@@ -77,7 +79,7 @@ class Job:
 
     def times(self) -> Iterator[Time]:
         """Yield every time other than a duration that the job states, leaving out some zeros."""
-        yield from (self.release, self.due or 0)
+        yield from (self.release, self.due or 0, self.deadline or 0)
         yield from self.delivery.values() if isinstance(self.delivery, Mapping) else [self.delivery]
         for step in self.operations:
             if not step.plain:

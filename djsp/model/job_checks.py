@@ -49,12 +49,13 @@ class JobChecker:
             name,
             self._route(job.operations, where),
             self._shop.release(job.release, f"{where}: the release time"),
-            None if job.due is None else self._due(job.due, f"{where}: the due date"),
+            self._due(job.due, f"{where}: the due date"),
             None if job.factories is None else self._factories(job.factories, where),
             self._shop.by_factory(job.delivery, f"{where}: the delivery time", as_time),
             _family(job.family, where),
             1 if type(weight) is int and weight == 1 else as_weight(weight, f"{where}: the weight"),
             _labels(job.after, f"{where}: give the jobs that it comes after"),
+            deadline=self._due(job.deadline, f"{where}: the deadline"),
             product=None if job.product is None else as_label(job.product, f"{where}: the product"),
             quantity=job.quantity and as_time(job.quantity, f"{where}: the quantity"),
             steps=tuple(job.steps),
@@ -67,7 +68,9 @@ class JobChecker:
             )
         return checked
 
-    def _due(self, given: object, what: str) -> Time:
+    def _due(self, given: object, what: str) -> Time | None:
+        if given is None:
+            return None
         return as_time(self._shop.time(given, what, day_ends=True), what, signed=True)
 
     def _route(self, steps: Sequence[Any], job: str) -> tuple[Operation, ...]:

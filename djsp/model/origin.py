@@ -59,7 +59,8 @@ def _cut_row(row: ScheduledOperation) -> ScheduledOperation:
 
 
 def _cut_job(index: ScheduleIndex, job: Job) -> Job:
-    steps, due, delivery = list(job.operations), job.due, job.delivery
+    steps, delivery = list(job.operations), job.delivery
+    dates: tuple[Time | None, ...] = job.due, job.deadline
     for row in index.route(job.name):
         step = index.operation(job.name, row.operation)
         if step is None or not index.machines(row.factory, row.machine):
@@ -67,11 +68,15 @@ def _cut_job(index: ScheduleIndex, job: Job) -> Job:
         wait = step.wait
         if row.end < 0 and row.operation == len(steps) - 1:
             wait, delivery = job.time_after(row.factory), 0
-            due = None if due is None else tidy(due - min(row.end + wait, 0))
+            done = min(row.end + wait, 0)
+            dates = tuple(None if date is None else tidy(date - done) for date in dates)
         steps[row.operation] = Operation(
             index.work_centre_name(row.machine),
             index.working_time(_cut_row(row)),
             wait=max(tidy(wait + min(row.end, 0)), 0),
             family=step.family,
         )
-    return replace(job, operations=steps, release=0, due=due, delivery=delivery, after=())
+    due, deadline = dates
+    return replace(
+        job, operations=steps, release=0, due=due, deadline=deadline, delivery=delivery, after=()
+    )

@@ -57,6 +57,12 @@ def to_ticks(times: NDArray[np.float64], scale: int) -> NDArray[np.int64]:
     return np.ascontiguousarray(np.rint(times * scale), dtype=np.int64)
 
 
+def last_ticks(times: NDArray[np.float64], scale: int) -> NDArray[np.float64]:
+    """The last tick that is no later than each time, but for noise. It may be beyond 64 bits."""
+    noise = np.minimum(_NOISE * np.maximum(np.abs(times), 50) * scale, 0.4)
+    return np.asarray(np.floor(times * scale + noise))
+
+
 def to_time(ticks: int, scale: int) -> Time:
     return ticks / scale if ticks % scale else ticks // scale
 

@@ -35,6 +35,7 @@ FLOW_SHOP = ANY_SHOP._replace(
             Feature.CLOSED_TIME,
             Feature.WAITS,
             Feature.STEP_RELEASES,
+            Feature.DEADLINES,
         }
     )
 )
@@ -43,10 +44,16 @@ JOB_SHOP = Support(frozenset(), frozenset({"makespan", "lateness"}))
 """The paper's problem. It may have unlike factories, release times and delivery times."""
 DISJUNCTIVE = JOB_SHOP._replace(
     features=frozenset(
-        {Feature.WAITS, Feature.STEP_RELEASES, Feature.ASSEMBLIES, Feature.PERMUTATION}
+        {
+            Feature.WAITS,
+            Feature.STEP_RELEASES,
+            Feature.ASSEMBLIES,
+            Feature.PERMUTATION,
+            Feature.DEADLINES,
+        }
     )
 )
-"""A job shop with any arcs and lags. Each operation still has one machine, which never closes."""
+"""A job shop with any arcs, lags and deadlines. Each operation has one machine, always open."""
 
 
 class _Described(Protocol):

@@ -61,6 +61,8 @@ class Contradictions:
     def _is_explained(self, violation: Violation, has_actuals: bool) -> bool:
         if violation.code in (*_BEYOND_REPAIR, "missing-operation", "unknown-operation"):
             return False
+        if violation.code == "missed-deadline":  # A new deadline is a reason to replan.
+            return True
         # Work that has left a machine, or moved on it, gives others new neighbours.
         if violation.code == "short-changeover" and (self._has_gaps or self._pins or has_actuals):
             return True

@@ -35,6 +35,7 @@ class ProblemLists:
         self.release, self.lag = self._ticks(problem.release), self._ticks(problem.lag_after[0])
         self.pause: list[bool] = problem.pause.tolist()
         self.due = [NEVER if due == NO_DUE else due * finer for due in problem.due.tolist()]
+        self.deadline = [NEVER if at == NO_DUE else at * finer for at in problem.deadline.tolist()]
         offset = problem.objective_offset * (finer if problem.measure.in_time else 1)
         due, weight = (np.array(one, dtype=object) for one in (self.due, problem.weight.tolist()))
         self.value = problem.measure.function(due, problem.due != NO_DUE, weight, offset)

@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from ..model import Job, Objective, Operation, Schedule, ScheduledOperation, Time
+from ..model import Job, Objective, Operation, Schedule, ScheduledOperation, SolverError, Time
 from ..model.completion import objective_value
 from ..model.objectives import OBJECTIVES
 from ..model.schedule_index import MachineKey
 from ..model.values import tidy
+from ..validation.wording import moment
 from .changeovers import first_changeovers
 from .departures import Departures
 from .old_plan import OldPlan
@@ -28,6 +29,7 @@ class Remainder:
         self.open = [job for job in instance.jobs if len(old.begun(job.name)) < len(job.operations)]
         done = [job for job in instance.jobs if 0 < len(old.begun(job.name)) == len(job.operations)]
         self._complete = {job.name: self._completion(job) for job in done}
+        self._check_deadlines(done)
         rows = [row for job in done for row in old.begun(job.name)]
         offset = objective_value(instance, Schedule(rows), objective)
         has_due_dates = any(job.due is not None for job in instance.jobs)
@@ -56,6 +58,17 @@ class Remainder:
     def _completion(self, job: Job) -> Time:
         last = self.old.begun(job.name)[-1]
         return tidy(self.old.clean(last.end) + job.time_after(last.factory))
+
+    def _check_deadlines(self, done: list[Job]) -> None:
+        """No plan can help a job whose last operation has begun."""
+        clock, exceeds = self.old.instance.clock, self.old.tolerance.exceeds
+        for job in done:
+            if job.deadline is not None and exceeds(self._complete[job.name], job.deadline):
+                raise SolverError(
+                    f"no schedule meets the deadlines. All of job {job.name} has begun, and it is "
+                    f"complete at {moment(self._complete[job.name], clock)}, after its deadline at "
+                    f"{moment(job.deadline, clock)}. Move the deadline, or make it a due date."
+                )
 
     def _rest_of(self, job: Job) -> Job:
         old, begun = self.old, self.old.begun(job.name)

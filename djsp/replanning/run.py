@@ -152,7 +152,7 @@ class _Run:
     def result(self, budget: Budget) -> Replan:
         began, encoded = time.monotonic(), self.encoded
         try:
-            solution = best_of(self.search)
+            solution = best_of(self.search, encoded.encoding)
         except SolverError:
             if not self._starts and self._repaired.broken_pins():
                 raise self._pin_error(self._repaired) from None

@@ -85,6 +85,7 @@ def _latest_completions(plan: Timetable, repaired: Timetable) -> list[int]:
     for job, due in zip(jobs, shop.due, strict=True):
         done, old = plan.completion(job), repaired.completion(job)
         limits = [max(finish, old if old < NEVER else 0), due if done <= due else NEVER]
+        limits.append(shop.deadline[job])
         if not measure.summed:
             limits.append(value + due * measure.dated)
         elif shop.cost(job, done + 1) > shop.cost(job, done):
@@ -103,7 +104,7 @@ def _latest_ends(plan: Timetable, repaired: Timetable, latest: Sequence[int]) ->
     for job, due in enumerate(shop.due):
         if (old := repaired.completion(job)) < NEVER:
             highest = NEVER if measure.summed else value + due * measure.dated
-            loosened[job] = max(latest[job], min(old, highest))
+            loosened[job] = max(latest[job], min(old, highest, shop.deadline[job]))
     return [_latest_end(plan, op, loosened) for op in range(len(plan.start))]
 
 

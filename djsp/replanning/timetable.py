@@ -238,10 +238,11 @@ class Timetable:
 
     @property
     def is_feasible(self) -> bool:
-        """Tell whether all work found working time, and every pin holds."""
+        """Tell whether all work found working time, and every pin and every deadline holds."""
         shop = self.shop
         in_place = all(self.start[op] == shop.release[op] for op in shop.pins)
-        return in_place and max(self.end, default=0) < NEVER and not self.broken_pins()
+        in_time = all(at == NEVER or self.completion(j) <= at for j, at in enumerate(shop.deadline))
+        return in_place and in_time and max(self.end, default=0) < NEVER and not self.broken_pins()
 
     def completion(self, job: int) -> int:
         last = self.shop.routes[job][-1]

@@ -69,6 +69,7 @@ def order_columns(review: Review, names: Sequence[Label]) -> Columns:
         "order": list(map(label, names)),
         "promised": [times.moment(complete.get(name)) for name in names],
         "due": list(map(times.moment, dues)),
+        "hard deadline": [times.moment(index.jobs[name].deadline) for name in names],
         times.lateness: [
             times.length(late.get(name, 0), "days")
             if due is not None and name in complete

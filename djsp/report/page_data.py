@@ -86,6 +86,7 @@ def _jobs(review: Review, chart: Chart) -> dict[str, Any]:
         "complete": [review.index.completions.get(name) for name in chart.jobs],
         "release": {index: job.release for index, job in enumerate(known) if job.release},
         "due": {index: job.due for index, job in enumerate(known) if job.due is not None},
+        "deadline": {n: job.deadline for n, job in enumerate(known) if job.deadline is not None},
         "lateness": {index: late[name] for index, name in enumerate(chart.jobs) if name in late},
         "weight": {index: job.weight for index, job in enumerate(known) if job.weight != 1},
         "after": {

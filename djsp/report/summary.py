@@ -48,9 +48,9 @@ def facts(review: Review) -> list[Fact]:
     value, bound = review.value_and_bound
     quality = _quality(review, value, bound)
     if not measure.dated:
-        return [makespan, *quality, *_late(review)]
+        return [makespan, *quality, *_late(review), *_deadlines(review)]
     objective = Fact(measure.name.capitalize(), _amount(review, value), "the objective")
-    return [objective, *quality, makespan, *_late(review)]
+    return [objective, *quality, makespan, *_late(review), *_deadlines(review)]
 
 
 def caption(review: Review) -> list[str]:
@@ -99,6 +99,12 @@ def _quality(review: Review, value: Time, bound: Time) -> list[Fact]:
         return [lower_bound, Fact("Gap", gap, "above the bound"), unproven]
     share = "<0.01%" if percent < 0.01 else f"{percent:,.2f}%"
     return [lower_bound, Fact("Gap", share, f"{gap} above the bound"), unproven]
+
+
+def _deadlines(review: Review) -> list[Fact]:
+    """A valid schedule meets them all."""
+    met = sum(job.deadline is not None for job in review.instance.jobs)
+    return [Fact("Deadlines met", f"{met:,} of {met:,}", tone="good")] if met else []
 
 
 def _late(review: Review) -> list[Fact]:

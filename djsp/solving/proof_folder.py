@@ -25,6 +25,7 @@ from ..files.write import write
 from ..formats.files import PathLike, write_atomically
 from ..formats.instance_json import instance_document
 from ..model import DjspWarning, InputError
+from ..model.features import Feature
 from ..validation.rules import find_violations, with_machines_named
 from .proof_folder_v1 import version_1
 
@@ -185,8 +186,9 @@ def _home(path: PathLike, encoding: Encoding, digest: str) -> Path:
 
 def _carry_over(path: PathLike, encoding: Encoding, digest: str) -> None:
     """Copy the proof that release 0.1.0 kept for this shop, if there is one, and seal it anew."""
-    # That release let jobs overtake, so its digest would take the one problem for the other.
-    if encoding.problem.permutation or not any(Path(path).glob(f"{encoding.objective}-*")):
+    # That release had neither feature, so its digest would take the one problem for the other.
+    is_later = encoding.problem.features & {Feature.PERMUTATION, Feature.DEADLINES}
+    if is_later or not any(Path(path).glob(f"{encoding.objective}-*")):
         return
     old = version_1(encoding)
     if not (source := _home(path, encoding, old.digest)).is_dir():

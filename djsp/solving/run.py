@@ -22,7 +22,7 @@ from ..model import (
     SolverError,
     Time,
 )
-from .heuristics import first_solution
+from .deadlines import first_solution, why_no_schedule
 from .methods import check_takes, find_method
 from .preferences import can_gain
 from .settings import Settings
@@ -199,22 +199,19 @@ def _report(search: Search, encoding: Encoding, progress: ProgressCallback) -> N
 def _result(search: Search, encoding: Encoding, settings: Settings) -> Result:
     from ..validation import find_violations
 
-    schedule = encoding.schedule(best_of(search))
+    schedule = encoding.schedule(best_of(search, encoding))
     if violations := find_violations(encoding.instance, schedule):
         raise SolverError(f"internal error: an invalid schedule was made: {violations[0].message}")
     return result_of(search, encoding, settings, schedule)
 
 
-def best_of(search: Search) -> Solution:
+def best_of(search: Search, encoding: Encoding) -> Solution:
     """Return the search's best solution, or say why there is none."""
     if search.best is None:
         search.offer(first_solution(search.problem))
     best, bound = search.outcome()
     if best.value == INFEASIBLE:
-        verdict = "no schedule fits" if bound >= INFEASIBLE else "no schedule was found that fits"
-        raise SolverError(
-            f"{verdict} into the machines' working time. Add shifts, or let long operations pause."
-        )
+        raise SolverError(why_no_schedule(encoding, best, proven=bound >= INFEASIBLE))
     return best
 
 

@@ -11,6 +11,7 @@ from datetime import date, time
 from typing import Any
 
 from ..model import Instance, Job, Operation
+from ..model.features import Feature
 
 
 def digest(instance: Instance, *, features: bool = True) -> str:
@@ -24,6 +25,8 @@ def digest(instance: Instance, *, features: bool = True) -> str:
         data += [[_job_features(job) for job in instance.jobs], _shop_features(instance)]
     if instance.permutation:
         data.append("permutation")
+    if Feature.DEADLINES in instance.features:
+        data.append([job.deadline for job in instance.jobs])
     return hashlib.sha256(json.dumps(data, default=_as_json).encode()).hexdigest()[:16]
 
 

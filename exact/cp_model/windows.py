@@ -81,7 +81,7 @@ def deadlines(problem: Problem, alone: Ints, high: int) -> Ints:
     else:
         deadline = np.where((alone <= due) & (problem.weight > slack), due, horizon)
     free = (due == NO_DUE) | (problem.weight == 0)
-    return np.where(free, horizon, np.minimum(deadline, horizon))
+    return np.minimum(np.where(free, horizon, np.minimum(deadline, horizon)), problem.deadline)
 
 
 def _horizon(problem: Problem) -> int:

@@ -24,7 +24,7 @@ _REACH = 8
 The end is always tried, since that is the place for a job that is late anyway.
 """
 _OVERRUN_COST = 2.0**20
-"""This is the cost of each tick that a job runs past the horizon, for want of working time."""
+"""This is the cost of each tick that a job runs past its deadline or the horizon."""
 
 
 @kernel
@@ -245,7 +245,8 @@ def _append(
         sequences.start[row, stage], sequences.end[row, stage] = start, end
         time = end + lag[stage]
     _complete(shop, sequences, job, row, end, time)
-    overrun, so_far = _OVERRUN_COST * max(0, end - settings.horizon), sequences.cost_so_far[before]
+    over = max(end - settings.horizon, time + shop.due[job] - shop.jobs[job].deadline)
+    overrun, so_far = _OVERRUN_COST * max(0, over), sequences.cost_so_far[before]
     if settings.summed:
         sequences.cost_so_far[row] = so_far + cost_at(shop.costs[job], time) + overrun
     else:

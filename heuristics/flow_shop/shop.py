@@ -72,7 +72,7 @@ class FlowShop(NamedTuple):
     """By job, where they are summed."""
     objective: Records
     jobs: Records
-    """These two are for `rank_of`."""
+    """These two are for `rank_of`. The jobs have their deadlines too."""
 
 
 @by_reference
@@ -120,6 +120,7 @@ def new_shop(problem: Problem, costs: Records, *, summed: bool) -> FlowShop:
     stages["families"] = [len(table) for table in tables]
     jobs = np.zeros(problem.jobs, JOB)
     jobs["last_op"], jobs["due"], jobs["weight"] = range(problem.jobs), problem.due, problem.weight
+    jobs["deadline"] = problem.deadline
     accelerated = is_accelerated(problem) and not summed
     least_cost = 0 if summed else problem.objective_offset
     return FlowShop(

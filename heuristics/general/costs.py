@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from djsp.core.problem import INFEASIBLE, Problem, Rank
+from djsp.core.problem import INFEASIBLE, NO_DUE, Ints, Problem, Rank
 
 from ..arrays import Floats, Records
 from ..jit import inlined
@@ -46,6 +46,9 @@ _COMPLETION_SHARE = 0.1
 """The relaxation keeps this share of the weight on completion. A beam does not need that guidance,
 and would trade some of the value for it.
 """
+_HARD_SLOPES = 1.0, 8.0, 10_000.0
+"""These are the least, the first and the most that a tick past a job's own deadline costs."""
+_HARD_RISE, _HARD_FALL = 2.0, 0.9
 
 
 class CostFunction:
@@ -58,9 +61,31 @@ class CostFunction:
         self._weight = problem.weight / max(problem.weight.mean(), 1e-9)
         shortest = problem.shortest[problem.shortest > 0]
         self.typical_duration = float(shortest.mean()) if len(shortest) else 1.0
+        self._hard = np.flatnonzero(problem.deadline != NO_DUE)
+        """These jobs have deadlines of their own."""
+        self._hard_slope = np.full(len(self._hard), _HARD_SLOPES[1])
 
-    def value(self, target: int) -> Records:
-        """Return the costs for the value. Where that is a maximum, `target` sets the deadlines."""
+    def adapt(self, done: Ints) -> None:
+        """Raise the price of each deadline that is missed, and lower those of the others.
+
+        The search may so pass through solutions that miss one, but does not stay there. `done` is
+        by operation, and has the jobs' completions at their last ones.
+        """
+        problem, (least, _, most) = self._problem, _HARD_SLOPES
+        missed = done[problem.last_op[self._hard]] > problem.deadline[self._hard]
+        factor = np.where(missed, _HARD_RISE, _HARD_FALL)
+        self._hard_slope = (self._hard_slope * factor).clip(least, most)
+
+    def value(self, target: int, margin: int = 0) -> Records:
+        """Return the costs for the value. Where that is a maximum, `target` sets the deadlines.
+
+        If the target lies a `margin` below what would be a gain, the jobs' own deadlines are
+        brought forward by as much. The tabu search, which evens out all excess, then meets them
+        just as it gains.
+        """
+        return self._with_hard_deadlines(self._value(target), 0 if self._measure.summed else margin)
+
+    def _value(self, target: int) -> Records:
         problem, measure = self._problem, self._measure
         costs = np.zeros(problem.jobs, COST)
         costs["due"], costs["deadline"], costs["deadline_slope"] = problem.due, problem.horizon, 1
@@ -84,13 +109,13 @@ class CostFunction:
             costs = self.value(self._problem.horizon)
             costs["completion_weight"] *= _COMPLETION_SHARE
             return costs
-        costs = self.value(bound)
+        costs = self._value(bound)
         costs["deadline_slope"], costs["cubic"] = 0, (value - bound + 1.0) ** -2
-        return costs
+        return self._with_hard_deadlines(costs)
 
     def preference(self, best: Rank, value_weight: float) -> Records:
         """Return the costs that favour fewer late jobs, less tardiness and an earlier finish."""
-        costs = self.value(best.value)
+        costs = self._value(best.value)
         for term in ("slope", "penalty", "jump", "deadline_slope"):
             costs[term] *= value_weight
         if best.late_jobs:
@@ -101,6 +126,15 @@ class CostFunction:
         if self._measure.summed or not best.late_jobs:
             costs["deadline"] = best.finish - 1
             costs["deadline_slope"] = self._parameters.late_slope
+        return self._with_hard_deadlines(costs, weight=value_weight)
+
+    def _with_hard_deadlines(self, costs: Records, margin: int = 0, weight: float = 1) -> Records:
+        """Put each job's own deadline in place of the one that the costs have, if it is sooner."""
+        deadline = self._problem.deadline[self._hard] - margin
+        sooner = deadline <= costs["deadline"][self._hard]
+        jobs = self._hard[sooner]
+        costs["deadline"][jobs] = deadline[sooner]
+        costs["deadline_slope"][jobs] = weight * self._hard_slope[sooner]
         return costs
 
     def _charge(self, costs: Records, weight: Floats | float) -> None:

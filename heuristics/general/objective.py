@@ -14,7 +14,7 @@ OBJECTIVE = np.dtype(
     [
         ("offset", "i8"),
         ("horizon", "i8"),
-        ("most_late", "i8"),  # The cap that keeps the tardiness within 64 bits.
+        ("most_late", "i8"),  # The cap that keeps the sums within 64 bits.
         ("dated", "?"),  # These three are the `Measure`'s.
         ("summed", "?"),
         ("in_time", "?"),
@@ -24,8 +24,8 @@ OBJECTIVE = np.dtype(
 
 
 def new_objective(problem: Problem) -> Records:
-    measure, most_late = problem.measure, INFEASIBLE // max(1, int(problem.weight.sum()))
-    times = problem.objective_offset, problem.horizon, most_late
+    measure = problem.measure
+    times = problem.objective_offset, problem.horizon, problem.most_late
     return np.array([(*times, measure.dated, measure.summed, measure.in_time)], OBJECTIVE)
 
 
@@ -39,7 +39,10 @@ def rank_of(objective: Records, jobs: Records, nodes: Records) -> tuple[int, int
         last = nodes[np.uint64(job.last_op)]
         late = last.done - job.due
         finish = max(finish, last.done)
-        overrun += last.done - last.lag > terms.horizon
+        if last.done - last.lag > terms.horizon:
+            overrun += terms.most_late
+        elif last.done > job.deadline:
+            overrun += min(last.done - job.deadline, terms.most_late)
         if late > 0:
             late_jobs += 1
             tardiness += min(late, terms.most_late) * job.weight

@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from djsp.core.problem import Problem
+from djsp.model.features import Feature
 
 
 class GeneralParameters(NamedTuple):
@@ -182,7 +183,8 @@ _FEW_OPERATIONS = 700
 def parameters_for(problem: Problem) -> GeneralParameters:
     measure = problem.measure
     if not measure.summed:
-        parameters = _FOR_LATENESS if measure.dated else _FOR_MAKESPAN
+        dated = measure.dated or Feature.DEADLINES in problem.features
+        parameters = _FOR_LATENESS if dated else _FOR_MAKESPAN
     else:
         parameters = GeneralParameters() if measure.in_time else _FOR_LATE_JOBS
     if not problem.has_factory_choice:

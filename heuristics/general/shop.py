@@ -36,7 +36,10 @@ MACHINE = np.dtype(
     ],
     align=True,
 )
-JOB = np.dtype([("first_op", "i8"), ("last_op", "i8"), ("due", "i8"), ("weight", "i8")], align=True)
+JOB = np.dtype(
+    [("first_op", "i8"), ("last_op", "i8"), ("due", "i8"), ("deadline", "i8"), ("weight", "i8")],
+    align=True,
+)
 
 
 @by_reference
@@ -75,6 +78,7 @@ def new_shop(problem: Problem, length: int) -> Shop:
     jobs = np.zeros(problem.jobs, JOB)
     jobs["first_op"], jobs["last_op"] = problem.first_op[:-1], problem.last_op
     jobs["due"], jobs["weight"] = problem.due, problem.weight
+    jobs["deadline"] = problem.deadline
     return Shop(
         jobs,
         operations,

@@ -76,7 +76,7 @@ class Worker:
             self._set_tabu_prices()
         for done in range(0, tabu_work, SLICE_WORK):
             if not search.over:
-                self._set_target(known, margin)
+                self._set_target(known, margin, for_tabu=True)
                 piece = int(self._tabu.share * min(SLICE_WORK, tabu_work - done))
                 self._tabu.run(tabu_search, shop, graph, state, piece)
 
@@ -132,12 +132,14 @@ class Worker:
         work = int(self._annealing.share * work)
         self._annealing.run(anneal, self.shop, self.graph, self.state, work, hot, cold)
 
-    def _set_target(self, known: int, margin: float) -> None:
+    def _set_target(self, known: int, margin: float, *, for_tabu: bool = False) -> None:
         best = min(known, int(self.state.best_rank[0]))
         target = best - 1 - int(margin)
         self.status["target"] = target = self.problem.horizon if best == INFEASIBLE else target
         self.status["goal"], self.status["load_cost"] = self.search.bound, self.parameters.load
-        self.state.costs[:] = self.cost_function.value(target)
+        self.cost_function.adapt(self.graph.nodes["done"])
+        forward = int(margin) if for_tabu and best < INFEASIBLE else 0
+        self.state.costs[:] = self.cost_function.value(target, forward)
 
     def _slices(self, work: int, hot: float, cold: float) -> list[tuple[int, float, float]]:
         """Cut an annealing into slices, each with its work and its first and last temperature."""

@@ -153,9 +153,10 @@ def test_a_job_s_dates_on_each_of_its_operations_are_the_job_s(noted):
 
 def test_dates_that_cannot_be_held_are_named(noted):
     instance, notes = noted(matrices(due_dates=[4, 30], deadlines=[None, 25]))
-    assert instance.jobs[0].due == 25
+    assert instance.jobs[0].due == 30 and instance.jobs[0].deadline == 25
     assert "a due date before a job's last operation is not used" in notes
-    assert "a deadline is read as a due date" in notes
+    with pytest.raises(djsp.InputError, match="cannot keep an earlier deadline"):
+        noted(matrices(deadlines=[20, 25]))
 
 
 @pytest.mark.parametrize(

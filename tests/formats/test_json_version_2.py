@@ -189,6 +189,7 @@ FEATURES = {
     Feature.STEP_RELEASES: {"operation": {"release": 2}},
     Feature.ASSEMBLIES: {"job": {"after": [0]}},
     Feature.PERMUTATION: {"permutation": True},
+    Feature.DEADLINES: {"job": {"deadline": 9}},
     Feature.NO_PAUSE: {"operation": {"pause": False}},
     Feature.FAMILIES: {"job": {"family": "alu"}},
     Feature.WEIGHTS: {"job": {"weight": 2}},

@@ -113,6 +113,13 @@ def test_flow_time_is_read_where_each_job_is_one_chain():
         assert djsp.read(branching).objective is None
 
 
+def test_a_deadline_keeps_its_meaning():
+    model = model_of(djsp.Instance.from_routes([[(0, 1), (1, 6)], [(0, 5), (1, 1)]]))
+    model.jobs[1].deadline = 6
+    assert_same_problem(model)
+    assert djsp.solve(djsp.read(model.data()), "exact", workers=1).value == 12
+
+
 def test_one_sequence_on_all_machines_is_a_permutation():
     model = model_of(
         djsp.Instance.from_routes([enumerate(t) for t in [(1, 4, 4, 1), (4, 1, 1, 4)]])
@@ -150,7 +157,7 @@ def test_the_file_of_its_command_passes_under_strict(cli):
     [
         (lambda m: m.add_renewable(2), '"capacity"'),
         (lambda m: m.add_machine(no_idle=True), '"no_idle"'),
-        (lambda m: setattr(m.jobs[0], "deadline", 9), '"deadline"'),
+        (lambda m: setattr(m.tasks[0], "latest_end", 9), '"latest_end"'),
         (lambda m: setattr(m.tasks[0], "optional", True), '"optional"'),
         (lambda m: m.add_consecutive(*m.tasks[:2]), '"consecutive"'),
         (lambda m: m.add_end_before_start(m.tasks[2], m.tasks[0], -1), "a delay of"),

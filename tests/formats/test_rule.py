@@ -19,7 +19,7 @@ REFUSED = {
     "double-book a tool": ["Tool", "Mould no.", "Werkzeug"],
     "double-book a second resource": ["Resource 2", "Aux machine", "Machines needed"],
     "wait too long": ["max wait", "Maximum waiting time (h)", "Must start within"],
-    "deadline that must be kept": ["hard deadline"],
+    "deadline that must be kept": ["Latest finish"],
     "job before still holds": ["blocking", "Blocks machine", "Holds tank", "No storage"],
     "no time for setups": ["Reinigung", "调机", "Duration (prep)"],
     "no time for changeovers": ["Changeover", "换型时间"],

@@ -104,7 +104,8 @@ def test_bad_sizes_are_refused(arguments, options):
         ("step_release", {Feature.STEP_RELEASES}),
         ("assemblies", {Feature.ASSEMBLIES}),
         ("weights", {Feature.WEIGHTS}),
-        ("plant", set(Feature) - {Feature.SPARE_CALENDARS, Feature.PERMUTATION}),
+        ("plant", set(Feature) - {Feature.SPARE_CALENDARS, Feature.PERMUTATION, Feature.DEADLINES}),
+        ("deadlines", {Feature.DEADLINES}),
     ],
 )
 def test_even_the_smallest_shop_has_the_feature_that_was_asked_for(option, features):

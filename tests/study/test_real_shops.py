@@ -172,4 +172,4 @@ def test_the_warm_up_for_real_shops_reaches_the_search_on_any_machine(monkeypatc
 def test_the_practice_shop_has_every_feature():
     (small_cases,) = warm_up_cases([LATHES], "makespan")
     lacking = set(Feature) - set(small_cases.instance.features)
-    assert lacking == {Feature.SPARE_CALENDARS, Feature.PERMUTATION}
+    assert lacking == {Feature.SPARE_CALENDARS, Feature.PERMUTATION, Feature.DEADLINES}

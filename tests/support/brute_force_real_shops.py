@@ -78,8 +78,9 @@ class _Search:
         """Append operations in every order of rising starts, each as early as it can go."""
         left = [len(job.operations) - steps for job, steps in zip(self.jobs, done, strict=True)]
         # The one shortcut: no job is complete before now, nor before its work so far.
-        rank = self._rank([max(t, previous) if n else t for t, n in zip(free, left, strict=True)])
-        if self.best is not None and rank >= self.best:
+        soonest = [max(t, previous) if n else t for t, n in zip(free, left, strict=True)]
+        rank = self._rank(soonest)
+        if self._misses(soonest) or (self.best is not None and rank >= self.best):
             return
         if not any(left):
             self.best = rank
@@ -117,8 +118,12 @@ class _Search:
                     states[unit] = (end, family) if duration else states[unit]
                     time = end + _exact(step.wait)
                 completions[index] = time + _exact(job.delivery_from(factories[index]))
-            if max(completions) < math.inf:
+            if max(completions) < math.inf and not self._misses(completions):
                 self.best = min(filter(None, [self.best, self._rank(completions)]))
+
+    def _misses(self, completions):
+        pairs = zip(self.jobs, completions, strict=True)
+        return any(job.deadline is not None and time > _exact(job.deadline) for job, time in pairs)
 
     def _rank(self, completions):
         if self.objective == "flow-time":  # It has no preferences among equals.

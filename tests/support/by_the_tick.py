@@ -119,6 +119,9 @@ class TickShop:
                 found.add("interrupted")
             if row.end > row.start and (duration or work):
                 queues[row.factory, row.machine].append(row)
+        for name, job in self.jobs.items():
+            if job.deadline is not None and self.completion(rows, name) > self.ticks(job.deadline):
+                found.add("missed-deadline")
         for queue in queues.values():
             for before, row in pairwise([None, *sorted(queue, key=lambda one: one[4:])]):
                 free, needed = before.end if before else 0, self.changeover(before, row)

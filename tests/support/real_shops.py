@@ -1,6 +1,7 @@
 """Seeded random real shops, tiny and crowded, with any mix of features."""
 
 import random
+from dataclasses import replace
 from datetime import datetime, timedelta
 
 from djsp import Calendar, Clock, InputError, Instance, Job, Machine, Operation, Shift
@@ -29,6 +30,18 @@ def flow_shop_case(seed, **sizes):
     possible = possible if seed % 3 else ["waits", "weights", "unequal", "release"]
     features = ["permutation", *(name for name in possible if draw.random() < 0.55)]
     return random_real_shop(seed, features, **sizes), list(OBJECTIVES)[seed % len(OBJECTIVES)]
+
+
+def with_deadlines(shop, seed, unit=1, latest=30):
+    """The same shop, in which the first job and about half of the others have a deadline."""
+    draw = random.Random(f"deadlines {seed}")
+    jobs = [
+        replace(job, deadline=round(draw.randint(latest // 5, latest) * unit, 9))
+        if not number or draw.random() < 0.5
+        else job
+        for number, job in enumerate(shop.jobs)
+    ]
+    return replace(shop, jobs=jobs)
 
 
 def random_real_shop(seed, features=FEATURES, *, jobs=3, machines=2, factories=2, route=2, unit=1):

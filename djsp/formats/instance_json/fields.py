@@ -29,7 +29,7 @@ _FIRST_VERSION = {
     "the instance": dict.fromkeys(["calendars", "calendar"], 2)
     | dict.fromkeys(["objective", "time_zone", "permutation"], 3),
     "a job": dict.fromkeys(["family", "weight", "after"], 2)
-    | dict.fromkeys(["product", "quantity", "steps"], 3),
+    | dict.fromkeys(["deadline", "product", "quantity", "steps"], 3),
     "an operation": dict.fromkeys(["choices", "wait", "release", "family", "pause"], 2),
 }
 """The version that brought each field that version 1 lacks."""

@@ -36,6 +36,7 @@ class JobReader:
             whole(given.get("family")),
             given.get("weight", 1),
             self._parts(given["after"], f"{place}.after") if "after" in given else (),
+            deadline=self._fields.due(given.get("deadline"), f"{place}.deadline"),
             **read_description(given, place),
         )
 

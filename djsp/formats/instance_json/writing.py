@@ -5,6 +5,7 @@ from datetime import time
 from typing import Any
 
 from ...model import Calendar, Instance, Job, Machine, Operation, Shift
+from ...model.features import Feature
 from ...model.limits import MAX_FILE_BYTES
 from ..json_fields import clock_fields
 from ..json_text import check_size, json_bytes
@@ -44,7 +45,11 @@ def instance_document(instance: Instance) -> dict[str, Any]:
 
 
 def _version(instance: Instance) -> int:
-    if instance.objective or instance.permutation or (instance.clock and instance.clock.zone):
+    zone, has_deadlines = (
+        instance.clock and instance.clock.zone,
+        Feature.DEADLINES in instance.features,
+    )
+    if instance.objective or instance.permutation or zone or has_deadlines:
         return 3
     return 2 if instance.features else 1
 
@@ -98,6 +103,8 @@ def _job(job: Job) -> dict[str, Any]:
         fields["release"] = job.release
     if job.due is not None:
         fields["due"] = job.due
+    if job.deadline is not None:
+        fields["deadline"] = job.deadline
     if job.weight != 1:
         fields["weight"] = job.weight
     if job.after:

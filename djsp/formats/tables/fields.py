@@ -167,6 +167,8 @@ _FIELDS = (
         "due duedate duetime dueby 交货期 交期 交货日期 liefertermin",
         "deadline deliverydate frist 交付日期 交货时间 截止时间 截止日期",
         "expecteddeliverydate datedeadline basicfinishdate gltrp eckendtermin"), "due date"),
+    Field("hard_deadline", "job", "deadline", tiers(
+        "harddeadline harddue hardduedate mustfinishby mustendby mustshipby")),
     Field("delivery", "job", "length", tiers(
         "delivery deliverytime 配送时间 运输时间 送货时间", "shippingtime shipping"),
         "delivery time"),
@@ -375,7 +377,7 @@ LOOKALIKES = (
         r"|(no|zero) ?wait|\bwithin\b|(queue|wait|time) limit|(shelf|pot) life|最[大长]等待",
         "let a job wait too long"),
     Lookalike("hard_deadline", r"hard (deadline|due)|must (finish|end|ship)|latest (end|finish)",
-        "miss a deadline that must be kept"),
+        "miss a deadline that must be kept", condition="the job must be complete by then"),
     Lookalike("blocking",
         r"^block(s|ed)?$|blocking|blockier|no (\w+ )?(buffer|storage)|^buffer( size| cap\w*)?$"
         r"|^(holds|blocks|keeps|occupies) |hold (the )?machine|阻塞",

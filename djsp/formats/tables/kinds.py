@@ -58,7 +58,11 @@ JOBS = Kind("orders", vocabulary("job", "shop"), ("job",))
 ROUTINGS = Kind(
     "routings",
     _LINKS
-    | {name: ranks for name, ranks in INSTANCE.items() if name not in ("job", "due", "weight")},
+    | {
+        name: ranks
+        for name, ranks in INSTANCE.items()
+        if name not in ("job", "due", "hard_deadline", "weight")
+    },
     ("machine",),
 )
 MACHINES = Kind(

@@ -43,6 +43,8 @@ function stepName(bar) {
 
 const percentText = (share) => `${Math.round(100 * share)}%`;
 
+const deadlineText = (job) => `Hard deadline ${momentText(jobs.deadline[job])}`;
+
 function dueText(job) {
   if (!(job in jobs.due)) return "";
   const late = job in jobs.lateness ? `, late by ${lengthText(jobs.lateness[job])}` : "";
@@ -76,6 +78,7 @@ function barDetails(bar) {
     bar in bars.wait && `Then the ${schedule.noun} waits ${lengthText(bars.wait[bar])}`,
     bars.operation[bar] === 0 && partsText(job),
     dueText(job),
+    job in jobs.deadline && deadlineText(job),
     job in jobs.promised && promiseText(job),
     critical.has(bar) && `On the critical${schedule.pathName}`,
     ...(faults?.length === 0 ? ["Has a violation that is not listed"] : (faults ?? [])),

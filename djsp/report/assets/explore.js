@@ -61,6 +61,7 @@ function jobSummary(job, route) {
     jobs.complete[job] !== null && `Promised ${momentText(jobs.complete[job])}`,
     job in jobs.promised && promiseText(job),
     dueText(job),
+    job in jobs.deadline && deadlineText(job),
     partsText(job),
   ];
   return sentences.filter(Boolean).join(" · ");

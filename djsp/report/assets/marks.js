@@ -79,13 +79,14 @@ function dueLayer(lines, frame, followed) {
   return svg("g", { class: "dues", "font-size": LABEL_SIZE }, drawn);
 }
 
-// At the makespan, at a replan's now, and at the release and due date of the job that is followed.
+// At the makespan, at a replan's now, and at the release and the dates of the job that is followed.
 function milestoneLayer(lines, frame, job, route) {
   const marks = [
     [schedule.makespan, colours.muted, ""],
     [schedule.now, colours.now, ""],
     [jobs.release[job], colours.ink, "release"],
     [jobs.due[job], colours.fault, "due"],
+    [jobs.deadline[job], colours.fault, "deadline"],
   ];
   const top = route.reduce((least, bar) => Math.min(least, rows[rowOf[bar]].y ?? least), Infinity);
   const drawn = marks

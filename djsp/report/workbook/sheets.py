@@ -56,7 +56,8 @@ def orders(review: Review) -> Sheet:
         "family": [None if job.family == job.product else label(job.family) for job in jobs],
         "weight": [job.weight if weighed else None for job in jobs],
     }
-    formats = moment_formats(times, "promised", "due") | length_formats(times, times.lateness)
+    formats = moment_formats(times, "promised", "due", "hard deadline")
+    formats |= length_formats(times, times.lateness)
     formats |= {"quantity": PLAIN, "weight": PLAIN}
     look = Look(formats, alarm=times.lateness, note=_caveat(review))
     return Sheet.of(order_columns(review, names) | more, look, "order", "promised")

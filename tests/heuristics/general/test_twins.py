@@ -66,6 +66,8 @@ def test_the_compiled_rank_is_the_problem_s_under_every_objective():
         _, worker = loaded_worker(*real_shop_case(seed, **SIZES), seed)
         start = worker.current()
         problem = replace(worker.problem, horizon=int(start.end.max()))  # So that some overrun it.
+        if seed % 3 == 0:
+            problem = replace(problem, deadline=problem.completions(start.factory, start.end) + 5)
         worker = Worker(Search(problem), new_shop(problem, 1), worker.parameters, seed)
         for _ in range(5):
             delay = np.zeros(problem.jobs)  # It grows along the arcs, and is random otherwise.

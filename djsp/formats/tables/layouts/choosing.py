@@ -159,7 +159,7 @@ def _describes_jobs(source: Source, table: Table, routes: Table) -> bool:
     is_plan = offers(source, table, "start", "machine")
     if not offers(source, table, "job") or is_plan or table.grid.hidden:
         return False
-    if offers(source, table, "release", "due", "delivery", "factories", "factory"):
+    if offers(source, table, "release", "due", "hard_deadline", "delivery", "factories", "factory"):
         return True
     # A list of materials has items and quantities too.
     has_terms = offers(source, table, "quantity", "weight", "after", "family", "status")

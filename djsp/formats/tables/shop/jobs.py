@@ -84,6 +84,7 @@ def _job(
             weight,
             tuple(order.after),
         ),
+        deadline=terms.get("hard_deadline"),
         product=terms.get("product") or order.routing.rows[0].product,
         quantity=pieces_to_make(order),
         steps=steps,

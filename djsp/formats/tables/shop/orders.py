@@ -18,7 +18,10 @@ from ..records import Record, Records
 from ..words import NO, NOTHING
 from .routings import Routing
 
-_TERMS = ("release", "due", "weight", "factories", "operation_count", "delivery", "after")
+_TERMS = (
+    *("release", "due", "hard_deadline", "weight"),
+    *("factories", "operation_count", "delivery", "after"),
+)
 _OF_ORDERS = ("family", "quantity", "quantity_made", "quantity_left", "quantity_unit", "product")
 """On a row of steps these hold for that step, and not for the whole order."""
 

@@ -115,6 +115,7 @@ def job_columns(instance: Instance, jobs: Sequence[Job | None]) -> Cells:
     return {
         "release": [job.release or None if job else None for job in jobs],
         "due": [job.due if job else None for job in jobs],
+        "hard_deadline": [job.deadline if job else None for job in jobs],
         "weight": [job.weight if job and job.weight != 1 else None for job in jobs],
         "after": [joined_names(job.after) if job and job.after else None for job in jobs],
         "factories": [

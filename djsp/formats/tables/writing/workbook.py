@@ -63,6 +63,8 @@ def _orders(instance: Instance) -> Rows:
     columns |= job_columns(instance, jobs)
     columns["release"] = [_moment(job.release, clock) if job.release else None for job in jobs]
     columns["due"] = [None if job.due is None else _moment(job.due, clock) for job in jobs]
+    deadlines = (job.deadline for job in jobs)
+    columns["hard_deadline"] = [None if at is None else _moment(at, clock) for at in deadlines]
     return as_rows(columns, ("order", "product", "release", "due"))
 
 
