@@ -17,9 +17,10 @@ from .subproblems import Planner, finest_shift
 
 # Work is counted in the starts that modes try. All else counts by what it costs against that.
 WORK_A_SECOND = 200_000_000
-_WORK_AN_ITERATION, _NEGLIGIBLE_WORK = 100_000, 2_000_000
-_PLANNED_ROUNDS, _FEWEST_STEPS = 200, 32
-"""The first grid is the finest on which the budget pays for so many rounds. It needs some steps."""
+_WORK_AN_ITERATION, _NEGLIGIBLE_WORK = 100_000, 5_000_000
+_PLANNED_ROUNDS, _FEWEST_STEPS, _FEWEST_ROUNDS = 200, 256, 60
+"""The first grid is the finest on which the budget pays for the planned rounds. With fewer steps
+or rounds than the other two, the bound seldom beats the formulas."""
 _STEPS_TO_A_DURATION, _CELLS_TO_A_DURATION = 64, 8
 """Little is gained once a typical operation spans so many steps, and so many cells of prices."""
 _TELLING_STEPS = 12
@@ -62,7 +63,7 @@ def bounding(search: Search, share: float) -> Iterator[None]:
             yield
             resumed = time.monotonic()
 
-    least_work = _PLANNED_ROUNDS * _FEWEST_STEPS * problem.duration.size / 2
+    least_work = _FEWEST_ROUNDS * _FEWEST_STEPS * problem.duration.size / 2
     affordable = least_work < max(work_left(0), _NEGLIGIBLE_WORK)
     if not (seconds and has_cost(problem).any() and affordable):
         return iter(())
@@ -98,7 +99,8 @@ def bounds(problem: Problem, finish: int, work_left: Callable[[int], float]) -> 
                 return
         if is_last:
             return
-        done += method.step(planner, value, promised, done - before)
+        planning = done - before
+        done += method.step(planner, value, promised, planning)
         rounds_left = work_left(done) / (done - before)
         converged = method.has_converged(_CONVERGED if shift > finest else _CONVERGED_AT_LAST)
         # A grid's first round is slow, since no plan limits how late an order may be.
@@ -106,7 +108,7 @@ def bounds(problem: Problem, finish: int, work_left: Callable[[int], float]) -> 
             if shift <= max(finest, telling) and best - on_last_grid <= _CONVERGED_AT_LAST * best:
                 return
             on_last_grid, is_last = best, shift > finest and rounds_left < _ROUNDS_FOR_A_GRID
-            shift = max(finest, shift - max(1, _log2(rounds_left) * is_last))
+            shift = max(finest, shift - max(1, _log2(work_left(done) / planning / 2) * is_last))
             planner = Planner(layout, shift)
             method = method.refined(max(shift + _CELL_SHIFT, least_cell))
 

@@ -70,6 +70,14 @@ def test_several_objectives_at_once_give_the_bounds_of_each_alone():
     assert lower_bounds(shop, list(OBJECTIVES)) == {o: lower_bound(shop, o) for o in OBJECTIVES}
 
 
+@pytest.mark.parametrize("cells", [1, 100])
+def test_heads_are_the_same_in_bands_as_for_the_whole_shop(monkeypatch, cells):
+    problem = Encoding(generate(30, 6, 3, plant=True, unequal=True, barred=True)).problem
+    whole = Heads.of(problem)
+    monkeypatch.setattr("djsp.bounds.heads_and_tails._CELLS_TO_A_BAND", cells)
+    assert all(map(np.array_equal, Heads.of(problem), whole))
+
+
 def test_more_work_than_working_time_is_told():
     with pytest.warns(DjspWarning, match="no schedule fits"):
         lower_bound(on_shifts(like_jobs(3, Operation("saw", 3)), ["2027-01-04"]))

@@ -74,7 +74,7 @@ def test_parts_without_due_dates_queue_for_their_assemblies():
 def test_a_run_reports_it_and_repeats():
     shop = generate(60, 6, 1, seed=1, plant=True, tightness=0.8)
     first, second = (
-        djsp.solve(shop, objective="tardiness", iterations=500, workers=1) for _ in "12"
+        djsp.solve(shop, objective="tardiness", iterations=800, workers=1) for _ in "12"
     )
     assert 1.5 * lower_bound(shop, "tardiness") < first.lower_bound < first.value
     assert (first.value, first.lower_bound) == (second.value, second.lower_bound)
