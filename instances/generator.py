@@ -16,7 +16,6 @@ from djsp.model.limits import (
 )
 from djsp.model.values import check_whole
 
-from .deadlines import with_deadlines
 from .draws import Draws
 from .real_shop_jobs import as_real_shop
 from .real_shop_machines import RealShopOptions
@@ -130,7 +129,11 @@ def generate(
             tightness=_USUAL_TIGHTNESS if tightness is None and (due or plant) else tightness,
             name=name,
         )
-    return with_deadlines(made, Draws(seed, "deadlines")) if deadlines else made
+    if not deadlines:
+        return made
+    from .deadlines import with_deadlines  # It loads the solvers' core, which reading must not.
+
+    return with_deadlines(made, Draws(seed, "deadlines"))
 
 
 class _Speeds:
