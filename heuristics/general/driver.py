@@ -27,6 +27,8 @@ def hybrid(
     least = least_work(problem, parameters)
     count = worker_count(search, _MOST_WORKER_OPERATIONS)
     most = Budget.of(search, share, count, USUAL_THROUGHPUT)
+    if most.each < parameters.least_budget_to_rebuild * problem.operations**2:
+        parameters = parameters._replace(rebuild_share=0)
     tabu, beam = parameters.tabu_share > 0, rebuilds(parameters, most, least)
     workers = _workers(search, parameters, tabu=tabu, beam=beam)
     share = max(0, min(share, 1 - share_spent(search)))

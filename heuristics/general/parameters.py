@@ -32,6 +32,8 @@ class GeneralParameters(NamedTuple):
     # Rebuilding a solution with a beam.
     rebuild_share: float = 0.7
     """A descent begins by rebuilding for this share of its budget. With 0, nothing is rebuilt."""
+    least_budget_to_rebuild: float = 0
+    """Nor is it where a worker has less work than this, times the square of the operations."""
     rebuilds: float = 20
     """Each worker does so in this many tasks."""
     whole_rebuilds: float = 0.3
@@ -157,6 +159,7 @@ _FOR_MAKESPAN = GeneralParameters(
     rebuild_share=0,
     first_temperature=0.25,
     last_temperature=0.06,
+    least_budget_to_rebuild=80,  # With less, the tabu search makes better use of the time.
     polish_temperature=0.2,
     reheat_temperature=0.25,
     tabu_share=0.9,
@@ -170,6 +173,7 @@ _FOR_MAKESPAN = GeneralParameters(
 )
 _FOR_LATENESS = _FOR_MAKESPAN._replace(
     rebuild_share=0.5,
+    least_budget_to_rebuild=0,
     polish_temperature=0.3,
     reheat_temperature=0.4,
     queueing=0.7,

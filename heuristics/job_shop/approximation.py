@@ -98,8 +98,10 @@ class Approximation(JobShop):
 
     def from_real(self, solution: Solution) -> Solution:
         """Return the job shop's solution with a real one's factories and order."""
-        order = np.argsort(solution.start[self._op], kind="stable")
-        return self.left_shifted(solution.factory, order)
+        start = np.where(self.on_machine, solution.start[self._op], solution.end[self._op])
+        if self._is_exact:
+            return self.solution(solution.factory, start)
+        return self.left_shifted(solution.factory, np.argsort(start, kind="stable"))
 
     def to_real(self, solution: Solution) -> Solution:
         """Return the real solution with these factories and this order."""
