@@ -53,8 +53,7 @@ BEYOND_THE_SCHEMA = {
     r"|before the origin|unknown machine|which is unknown|in a cycle|never opens|closes nothing"
     r"|ends before it starts|no factory has a machine|may not pause|count is 0 in every|twice"
     r"|an earlier entry|no changeover applies|shifts need a moment|has no operations"
-    r"|up to its last date|a shift's day is .\d|no machine uses|Give an IANA name"
-    r"|to have it read",
+    r"|up to its last date|a shift's day is .\d|no machine uses|Give an IANA name",
     "schedule": r"not on the calendar|not a date|Write a date as|dates need a moment"
     r"|Correct one of them|made for \d+ factories|not always end minus start|are read|is not used"
     r"|are not used|go by their times|another origin|could be the|has the unit|Give an IANA name"
