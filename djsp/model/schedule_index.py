@@ -132,7 +132,9 @@ class ScheduleIndex:
         """Return a row with the instance's own labels."""
         job, place, factory, machine, start, end = row
         labels = self.job_label[job], self.factory_label[factory], self.machine_label[machine]
-        if labels == (job, factory, machine) and type(row) is ScheduledOperation:
+        # Equal is not enough: numpy's 7 equals Python's, and JSON cannot hold it.
+        is_own = labels[0] is job and labels[1] is factory and labels[2] is machine
+        if is_own and type(row) is ScheduledOperation:
             return row
         return ScheduledOperation(labels[0], place, labels[1], labels[2], start, end)
 

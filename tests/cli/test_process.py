@@ -40,7 +40,7 @@ def test_an_unknown_command_is_one_line(cli):
 
 
 def test_an_unexpected_failure_is_one_line_unless_the_traceback_is_wanted(cli, monkeypatch):
-    monkeypatch.setattr("djsp.bounds.lower_bound", lambda *_: 1 / 0)
+    monkeypatch.setattr("djsp.bounds.lower_bounds", lambda *_: 1 / 0)
     status, out, err = cli("info", "ta01")
     assert (status, out, err.count("\n")) == (3, "", 1)
     assert "internal error: ZeroDivisionError" in err
