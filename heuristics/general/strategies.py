@@ -92,6 +92,7 @@ class Descent:
         temperature = hot * (parameters.last_temperature / hot) ** task.spent
         worker.load(start.mode, start.machine, start.start)
         worker.improve(task.work, temperature, temperature, self.best.value)
+        worker.meet_deadlines(task.work)
         return worker.current(), worker.best()
 
     def finish_task(self, task: Task, reached: Solution) -> Solution:
@@ -139,6 +140,7 @@ class Evolution:
         worker.load(mode, machine, priority)
         hot = parameters.child_temperature if task.parents else parameters.first_temperature
         worker.improve(task.work, hot, parameters.last_temperature, min(one.value, other.value))
+        worker.meet_deadlines(task.work)
         child = worker.best()
         return child, child
 

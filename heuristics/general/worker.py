@@ -6,6 +6,7 @@ import numpy as np
 
 from djsp.core.problem import INFEASIBLE, Ints, Rank, Solution
 from djsp.core.search import Search
+from djsp.model.features import Feature
 
 from ..arrays import NEVER, Floats
 from ..parallel import SLICE_WORK
@@ -59,6 +60,7 @@ class Worker:
             *self._rebuilder.rebuild(base, nodes, moment, costs, work - polish, assigning_work)
         )
         self.improve(polish, parameters.polish_temperature, parameters.last_temperature, base.value)
+        self.meet_deadlines(work)
 
     def improve(self, work: int, hot: float, cold: float, known: int) -> None:
         """Anneal, and then run the tabu search. `known` is the best value found elsewhere."""
@@ -80,6 +82,22 @@ class Worker:
                 piece = int(self._tabu.share * min(SLICE_WORK, tabu_work - done))
                 self._tabu.run(tabu_search, shop, graph, state, piece)
 
+    def meet_deadlines(self, work: int) -> None:
+        """If all of this task's solutions miss a deadline, run the tabu search until one does not.
+
+        It moves only work that holds up such a job, and so spoils little of the value.
+        """
+        if Feature.DEADLINES not in self.problem.features:
+            return
+        for done in range(0, work, SLICE_WORK):
+            if self.state.best_rank[0] < INFEASIBLE or self.search.over:
+                return
+            self._set_tabu_prices()
+            self._set_target(INFEASIBLE, 0)
+            self.status["goal"] = INFEASIBLE - 1
+            piece = int(self._tabu.share * min(SLICE_WORK, work - done))
+            self._tabu.run(tabu_search, self.shop, self.graph, self.state, piece)
+
     def prefer(self, work: int, hot: float, cold: float, value_weight: float) -> None:
         """Anneal toward what is preferred among solutions of the loaded one's value."""
         self.status["goal"], self.status["load_cost"] = -NEVER, 0
@@ -95,7 +113,7 @@ class Worker:
         self.load(solution.mode, solution.machine, solution.start)
         anneal(self.shop, self.graph, self.state, 0, 0.0, 0.0)
         self.current()
-        if tabu:
+        if tabu or Feature.DEADLINES in self.problem.features:
             tabu_search(self.shop, self.graph, self.state, 0)
         if beam:
             # Another one, or the wait would count toward the beam's throughput.
