@@ -130,7 +130,9 @@ def check_meaning_of_times(source: Source, orders: Sequence[Order]) -> None:
         return
     tables = (table, orders[0].rows.get("job", first).table)
     counted = next((own["quantity"] for own in tables if "quantity" in own), None)
-    if "piece_time" not in table and counted:
+    # A workbook that djsp wrote has durations for the whole order.
+    is_written = table.grid.literal and table.grid.kind != "records"
+    if "piece_time" not in table and counted and not is_written:
         header = next(c.header for name, c in table.columns.items() if name.startswith("duration"))
         source.note(
             f"the column {counted.name} is not used, so the plan may be far too short, if the "

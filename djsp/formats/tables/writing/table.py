@@ -1,11 +1,12 @@
 """An instance as one table, with only the columns that it needs."""
 
 import json
+import warnings
 from collections.abc import Mapping, Sequence
 from itertools import zip_longest
 from typing import TypeAlias
 
-from ....model import InputError, Instance, Job, Label, Operation, Time
+from ....model import DjspWarning, InputError, Instance, Job, Label, Operation, Time
 from ....model.features import Feature
 from ...instance_json import needs_machine_list
 from ..cells import escaped, split_names
@@ -22,7 +23,21 @@ _NEED_SHEETS = (Feature.CHANGEOVERS, Feature.CLOSED_TIME, Feature.SPARE_CALENDAR
 
 
 def write_text(instance: Instance, delimiter: str) -> bytes:
-    return csv_bytes(instance_rows(instance), delimiter)
+    rows = instance_rows(instance)
+    if is_described(instance):
+        text = "one table loses the products, the quantities and the routing's own steps."
+        warnings.warn(f"{text} Write .xlsx or .json to keep them.", DjspWarning, stacklevel=2)
+    return csv_bytes(rows, delimiter)
+
+
+def is_described(instance: Instance) -> bool:
+    """Whether a job tells the shop floor more than its name and the order of its steps."""
+    return any(
+        job.product not in (None, job.name)
+        or job.quantity is not None
+        or any(step.name or step.outside or step.setups for step in job.steps)
+        for job in instance.jobs
+    )
 
 
 def instance_rows(instance: Instance) -> Rows:

@@ -10,11 +10,12 @@ from ..kinds import OWN_FORMAT
 from ..output import Rows, Value, workbook_bytes
 from ..records.shifts import written_days
 from ..words import ALWAYS
+from .routings import routing_rows
 from .table import (
     Cells,
-    StepRows,
     as_rows,
     instance_rows,
+    is_described,
     job_columns,
     joined_names,
     listed_factories,
@@ -25,13 +26,14 @@ _NEAR = timedelta(days=900)
 
 def write_workbook(instance: Instance) -> bytes:
     """What needs nothing but routes and dates stays one table."""
-    if not instance.features:
+    if not instance.features and not is_described(instance):
         return workbook_bytes({"Routes": instance_rows(instance)})
     return workbook_bytes(book_sheets(instance))
 
 
 def book_sheets(instance: Instance) -> dict[str, Rows]:
-    """An instance knows no products, so each order gets one of its own name."""
+    """Each order gets a routing of its own name, since its durations are for its own quantity."""
+    has_products = any(job.product not in (None, job.name) for job in instance.jobs)
     changeovers = [
         (machine.name, *pair, time)
         for machine in instance.machine_details
@@ -46,8 +48,8 @@ def book_sheets(instance: Instance) -> dict[str, Rows]:
         row for name in instance.machines for row in _machine(instance, instance.machine(name))
     ]
     return {
-        "Orders": _orders(instance),
-        "Routings": _routings(instance),
+        "Orders": _orders(instance, has_products),
+        "Routings": routing_rows(instance, "routing" if has_products else "product"),
         "Machines": [("machine", "factory", "count", "calendar"), *machines],
         "Shifts": [("calendar", "days", "from", "to"), *_shifts(instance)],
         "Closed": [("calendar", "from", "to"), *closed],
@@ -56,25 +58,27 @@ def book_sheets(instance: Instance) -> dict[str, Rows]:
     }
 
 
-def _orders(instance: Instance) -> Rows:
+def _orders(instance: Instance, has_products: bool) -> Rows:
     jobs, clock = instance.jobs, instance.clock
     names = [job.name for job in jobs]
-    columns: Cells = {"order": names, "product": names, "family": [job.family for job in jobs]}
+    products = [job.name if job.product is None else job.product for job in jobs]
+    columns: Cells = {
+        "order": names,
+        "product": products,
+        "routing": names if has_products else (),
+        "quantity": [job.quantity for job in jobs],
+        # An empty family would be read as the product.
+        "family": [
+            job.name if job.family is None and product != job.name else job.family
+            for job, product in zip(jobs, products, strict=True)
+        ],
+    }
     columns |= job_columns(instance, jobs)
     columns["release"] = [_moment(job.release, clock) if job.release else None for job in jobs]
     columns["due"] = [None if job.due is None else _moment(job.due, clock) for job in jobs]
     deadlines = (job.deadline for job in jobs)
     columns["hard_deadline"] = [None if at is None else _moment(at, clock) for at in deadlines]
     return as_rows(columns, ("order", "product", "release", "due"))
-
-
-def _routings(instance: Instance) -> Rows:
-    steps = StepRows(instance)
-    columns = steps.columns()
-    columns = {"product": columns.pop("job"), **columns}
-    columns["family"] = [step and step.family for step in steps.leads]
-    always = ("product", "operation", "machine")
-    return as_rows(columns, always if instance.operation_count else (*always, "duration"))
 
 
 def _machine(instance: Instance, machine: Machine) -> Iterator[tuple[Value, ...]]:
