@@ -49,7 +49,7 @@ def replan(
 ) -> None:
     """Update a plan that is under way, for new orders, cancelled ones, breakdowns and delays."""
     from .. import replanning
-    from ..formats.actuals import read_actuals
+    from ..formats.actuals import read_news
     from ..replanning.moments import machine_holds, shop_time
     from ..replanning.old_plan import News, OldPlan, read_plan
     from ..replanning.remainder import Remainder
@@ -68,9 +68,7 @@ def replan(
         machine_holds(_holds(option, texts or (), instance, reading.date_order), instance)
         for option, texts in (("--down", down), ("--down-after", down_after))
     )
-    real = (
-        None if actual is None else read_actuals(actual, instance, old, **reading.schedule_keywords)
-    )
+    real = read_news(actual, plan, instance, old, **reading.schedule_keywords)
     start = None if start_from is None else reading.schedule(start_from, instance)
 
     def prepare(objective: Objective) -> Remainder:

@@ -223,6 +223,9 @@ class Past:
         planned = work.planned
         if planned and self._until == inf and work.start in (None, planned.start):
             return max(tidy(end), planned.end)
+        if self._until == inf and work.start is not None and actual.remaining is None:
+            # Nothing tells when the pieces were counted, and they took their time too.
+            return max(tidy(end), self._usual_end(work, machine, work.start))
         return tidy(end)
 
     def _remaining(self, work: _Work, machine: Label) -> Time | None:

@@ -1,10 +1,12 @@
 """Read a report of what really happened: a table, a filled-in work list, or a plan's own record."""
 
+import os
+import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any, Unpack
 
-from ..model import InputError, Instance, Result, Schedule
+from ..model import DjspWarning, InputError, Instance, Result, Schedule
 from ..model.actual import Actual, as_reported, recalled
 from .actual_steps import Entry, placed
 from .json_fields import stated_clock
@@ -66,7 +68,12 @@ _VOCABULARY: Vocabulary = {
     **{role: FIELDS[role].headers for role in ("done", "quantity_made")},
 }
 _NEWS = ("start", "end", "duration", "done", "quantity_made")
-_ONLY_NEWS = {key for role in _NEWS for key, rank in _VOCABULARY[role].items() if not rank[0]}
+_ONLY_NEWS = {
+    key
+    for role in _NEWS
+    for key, rank in _VOCABULARY[role].items()
+    if role in ("done", "quantity_made") or not rank[0]
+}
 """No plan has a column with one of these headers."""
 
 
@@ -104,6 +111,32 @@ def read_actuals(
     shared: Keywords = {**keywords, "format": None, "sheet": None}
     stored = load_schedule(given, instance, **shared)
     return (*(recalled(stored, source.name) if isinstance(stored, Schedule) else ()), *actuals)
+
+
+def read_news(
+    report: Any, plan_file: Any, instance: Instance, plan: Schedule, **keywords: Unpack[Keywords]
+) -> tuple[Actual, ...] | None:
+    """Read the report for a replan. Without one, it is the plan's own work lists, if filled in."""
+    is_own = (
+        isinstance(report, (str, os.PathLike))
+        and isinstance(plan_file, (str, os.PathLike))
+        and os.path.realpath(report) == os.path.realpath(plan_file)
+    )
+    if not is_own and _has_filled_work_list(plan_file, keywords):
+        if report is None:
+            report = plan_file
+        else:
+            text = f"{plan_file}: its work lists are filled in, but only the other report is used."
+            warnings.warn(text, DjspWarning, stacklevel=3)
+    return None if report is None else read_actuals(report, instance, plan, **keywords)
+
+
+def _has_filled_work_list(plan_file: Any, keywords: Keywords) -> bool:
+    if not isinstance(plan_file, (str, os.PathLike)) or not os.path.isfile(plan_file):
+        return False
+    source = open_source(plan_file, replace(read_options(None, keywords), sheet=None))
+    tables = _work_lists(source, _sheets(source)[0] if source.is_workbook else [])
+    return any(c.distinct for table in tables for c in table.spare if c.key in _ONLY_NEWS)
 
 
 def _sheets(source: Source) -> tuple[list[Grid], str | None]:
@@ -148,10 +181,14 @@ def _is_only_a_plan(source: Source, table: Table) -> bool:
 
 def _filled_work_list(source: Source, sheets: Sequence[Grid], instance: Instance) -> list[Entry]:
     """Return the rows of a plan's workbook's work lists, if any of them is filled in."""
-    lists = [sheet for sheet in sheets if sheet.name == WORK_LISTS.title and is_report(sheet)]
-    tables = filter(_is_work_list, find_tables(source, lists) if lists and sheets[1:] else ())
+    tables = _work_lists(source, sheets)
     entries = [entry for table in tables for entry in _entries(source, table, instance, None)]
     return entries if any(entry.actual.has_begun for entry in entries) else []
+
+
+def _work_lists(source: Source, sheets: Sequence[Grid]) -> Iterator[Table]:
+    lists = [sheet for sheet in sheets if sheet.name == WORK_LISTS.title and is_report(sheet)]
+    return filter(_is_work_list, find_tables(source, lists) if lists and sheets[1:] else ())
 
 
 def _is_work_list(table: Table) -> bool:

@@ -77,6 +77,8 @@ def _planned_jobs(plans: Sequence[Any], keywords: Keywords) -> set[str]:
     shared: Keywords = {**keywords, "format": None, "sheet": None}
     rows: list[ScheduledOperation] = []
     for given in plans:
+        if isinstance(given, (str, os.PathLike)):  # A mistyped name is no fault of the book.
+            open_source(given, read_options(None, shared))
         with suppress(InputError), warnings.catch_warnings(action="ignore"):
             plan = load_schedule(given.schedule if isinstance(given, Result) else given, **shared)
             if isinstance(plan, Schedule):

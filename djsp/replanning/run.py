@@ -10,7 +10,7 @@ from typing import Any
 from ..bounds import formula_bound
 from ..core.problem import INFEASIBLE
 from ..core.search import Search
-from ..formats.actuals import read_actuals
+from ..formats.actuals import read_news
 from ..model import (
     InputError,
     Instance,
@@ -73,6 +73,7 @@ def replan(
     next call needs only the news. `down` gives, by (factory, machine), the moment until which that
     machine is broken. Under `down_after` it first ends its running operation. `actual` is a file, a
     DataFrame or a list of dictionaries that says what has really happened since the old plan.
+    Without it, the work lists of the plan's workbook are the report, if they are filled in.
 
     The old plan is left alone, but for the delays that it cannot avoid, unless a better one is
     found. One that contradicts the instance is refused, but with `accept_edits` the plan wins for
@@ -101,7 +102,7 @@ def replan(
         plan = read_plan(schedule, instance)
         objective = instance.choose_objective(objective, plan.objective)
         check_takes(method, instance, objective)
-        actuals = None if actual is None else read_actuals(actual, instance, plan)
+        actuals = read_news(actual, schedule, instance, plan)
         old = OldPlan(instance, plan, News(now, at_once, afterwards, actuals, accept_edits))
         if old.pins and find_method(method).supports != ANY_SHOP:
             raise InputError(f"method {method} does not take pinned rows. Use --method auto.")

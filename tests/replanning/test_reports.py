@@ -163,3 +163,79 @@ def test_work_lists_are_filled_in_day_after_day(cli, book):
     }
     assert ("A", 1) not in listed and listed["A", 2] == "running"
     assert day(180, {("B", 1): {"done": "x"}}) == past | {("B", 0): (120, 180)}
+
+
+def fill_in(path, news):
+    workbook, rows = work_list(path)
+    for row in rows:
+        for name, value in news.get((str(row["order"].value), row["step"].value), {}).items():
+            row[name].value = value
+    workbook.save(path)
+
+
+def test_the_old_plan_s_filled_in_work_lists_are_never_passed_over(cli, book):
+    djsp.write(djsp.read_schedule("plan.csv", book), "plan.xlsx")
+    assert begun(replan(None, 120, "plan.xlsx")).keys() == {"A0", "A1", "B0"}
+    fill_in("plan.xlsx", {("A", 1): {"actual start": 20, "actual end": 110}})
+    assert begun(replan(None, 120, "plan.xlsx")) == {"A0": (20, 110)}
+    options = "--now", 120, "-m", "exact", "--workers", 1, "-o", "new.json", "--strict"
+    assert cli("replan", "book", "plan.xlsx", *options)[::2] == (0, "")
+    assert djsp.read_schedule("new.json", book).state.begun == {("A", 0)}
+    djsp.write(djsp.read_schedule("plan.csv", book), "pieces.xlsx")
+    fill_in("pieces.xlsx", {("A", 1): {"pieces done": 3}})
+    assert begun(replan(None, 120, "pieces.xlsx")) == {"A0": (60, 150)}
+    with pytest.warns(DjspWarning, match="work lists are filled in, but only the other report"):
+        assert begun(replan("order,step,done | A,1,x", 120, "plan.xlsx")) == {"A0": (0, 90)}
+
+
+@pytest.mark.filterwarnings("ignore:.*is not used")
+def test_a_column_of_pieces_done_that_was_added_to_a_plan_is_read():
+    djsp.write(replan(None, 0), "own.csv")
+    header, first, *others = Path("own.csv").read_text().splitlines()
+    Path("own.csv").write_text("\n".join([f"{header},pieces done", f"{first},3", *others]))
+    assert begun(replan("own.csv", 120, "own.csv")) == {"A0": (60, 150)}
+
+
+def test_pieces_done_do_not_make_a_late_start_pass_for_being_on_time(cli):
+    Path("report.csv").write_text("order,step,start,pieces done\nA,1,0,\nB,1,120,2\n")
+    code, out, _ = cli("validate", "book", "plan.csv", "--actual", "report.csv")
+    assert code == 1 and "120–180" in out
+
+
+def test_a_missing_plan_is_not_blamed_on_a_part_that_has_left_the_book(cli):
+    Path("book/Orders.csv").write_text("order,product,quantity,after\nB,hub,3,A\n")
+    code, _, err = cli("replan", "book", "typo.csv", "--now", 400)
+    assert code == 2 and "typo.csv: no such file" in err
+
+
+def test_a_converted_book_keeps_the_shop_floor_s_words(cli, book):
+    assert cli("convert", "book", "-o", "book.xlsx", "--strict")[::2] == (0, "")
+    copy = djsp.read("book.xlsx")
+    assert copy.jobs == book.jobs
+    for job, same in zip(book.jobs, copy.jobs, strict=True):
+        assert (same.product, same.quantity, same.steps) == (job.product, job.quantity, job.steps)
+    report = "order,step,pieces done | A,Sawing,3"
+    assert begun(replan(report, 120, book="book.xlsx")) == {"A0": (60, 150)}
+    assert "loses the products" in cli("convert", "book", "-o", "book.csv")[2]
+
+
+@pytest.mark.filterwarnings("ignore:.*step name")
+@pytest.mark.parametrize("numbers", [False, True])
+def test_outside_steps_anywhere_in_a_route_are_converted(numbers):
+    Path("book/Orders.csv").write_text("order,product,quantity,after\nA,hub,7,\nB,hub,3,A\n")
+    rows = [
+        "Buy,,,,5",
+        "Saw,saw or mill,0.1,0.3,0.7",
+        "Dip,,,,0.2",
+        "Dry,,,,9",
+        "Cut,saw,,1,",
+        "Ship,,,,4",
+    ]
+    lines = [f"hub,{f'{10 * n},' * numbers}{row}" for n, row in enumerate(rows, 1)]
+    header = f"product,{'operation,' * numbers}step name,machine,setup time,time per piece,wait"
+    Path("book/Routings.csv").write_text("\n".join([header, *lines]))
+    book = djsp.read("book")
+    djsp.write(book, "book.xlsx")
+    copy = djsp.read("book.xlsx")
+    assert copy.jobs == book.jobs
+    assert [step.name for step in copy.jobs[0].steps] == ["Saw", "Dip", "Dry", "Cut", "Ship"]
