@@ -115,7 +115,8 @@ _END_TIMES = (
 )
 _MARKS = (
     "deleted cancelled canceled void disabled archived onhold done complete completed finished "
-    "closed shipped loekz deletionflag gelöscht storniert erledigt fertig"
+    "closed shipped delivered loekz deletionflag deletionindicator löschkennzeichen "
+    "löschvormerkung gelöscht storniert storno gesperrt erledigt fertig geliefert abgeschlossen"
 )
 _FROM, _TO = "from von 从", "to until bis 到 至"
 
@@ -177,6 +178,7 @@ _FIELDS = (
         "允许工厂 可用工厂", "factories plants allowed"), written="allowed factories"),
     Field("quantity", "job step", "number", ranked(
         "quantity qty orderquantity orderqty quantitytoproduce qtytomanufacture productqty "
+        "qtyordered quantityordered orderedqty orderedquantity "
         "totalorderquantity targetquantity targetqty plannedqty plannedquantity gamng pieces pcs "
         "lotsize batchsize auftragsmenge menge stückzahl stueckzahl gesamtmenge sollmenge "
         "losgrösse 数量 订单数量 生产数量 计划数量 件数 批量")),
@@ -187,7 +189,7 @@ _FIELDS = (
         "finishedqty confirmedqty confirmedquantity piecesdone piecesmade alreadymade produced "
         "made alreadyproduced goodpieces goodqty qtygood deliveredqty deliveredquantity "
         "qtydelivered gutmenge istmenge fertigmenge produziertemenge geliefertemenge gefertigt "
-        "完工数量 完成数量 已完成数量 已生产数量")),
+        "rückgemeldetemenge 完工数量 完成数量 已完成数量 已生产数量")),
     Field("quantity_left", "job step", "number", ranked(
         "quantityleft qtyleft quantityremaining qtyremaining remainingquantity remainingqty "
         "openquantity openqty qtyopen qtytogo outstandingqty qtyoutstanding restmenge offenemenge "
@@ -211,6 +213,7 @@ _FIELDS = (
         "capacitypercycle piecesperload cavities stückprozyklus kavitäten 模穴数")),
     Field("quantity_unit", "job step", "name", ranked(
         "quantityunit qtyunit orderunit unitofmeasure unitofmeasurement uom productuom stockuom um "
+        "baseunit baseunitofmeasure basismengeneinheit unité unidad "
         "unit mengeneinheit masseinheit einheit me 计量单位 数量单位 单位"), "unit of measure"),
     Field("efficiency", "step machine", "percent", ranked(
         "efficiency timeefficiency efficiencyfactor efficiencypercent efficiencypct eff effizienz "
@@ -243,7 +246,7 @@ _FIELDS = (
     Field("status", "job step", "text", ranked(
         "operationstatus opstatus stepstatus vorgangsstatus 工序状态 status state systemstatus "
         "currentstatus statuscode statustext stat stage phase zustand bearbeitungsstand statut "
-        "estado stato 状态")),
+        "sttxt état estado stato 状态")),
     Field("order_status", "job", "text", ranked(
         "orderstatus orderstate jobstatus workorderstatus wostatus mostatus productionstatus "
         "prodstatus auftragsstatus 订单状态 工单状态 status 状态")),
@@ -365,12 +368,14 @@ LOOKALIKES = (
         r"|technician|assign(ed to|ee)|skill|man ?power|head ?count|^(people|men)\b|bediener"
         r"|(?<!be)arbeiter|werker|技工|操作[员工者人]|工人|员工|人员|班组",
         "double-book an operator"),
-    Lookalike("tool", r"tool|fixture|mou?ld|\bjig|^die\b|werkzeug|vorrichtung|[模刀夹]具|工装",
+    Lookalike("tool", r"tool|fixture|mou?ld|\bjig|^die\b|werkzeug|vorrichtung|[模刀夹]具|工装"
+        r"|hilfsmittel|^(prt|fhm)$",
         "double-book a tool"),
     Lookalike("needs",
         r"^(resource|machine|maschine|work cent\w+) ?[2-9]$|^(also )?(needs|requires|uses)$"
         r"|(second|2nd|additional|extra|aux)\w* (resource|machine|work cent)|together|at once"
-        r"|simultan|(machine|resource)s (needed|required)|^crane$",
+        r"|simultan|(machine|resource)s (needed|required)|^crane$"
+        r"|(zweite|weitere|zusatz) ?(maschine|ressource)",
         "double-book a second resource"),
     Lookalike("max_wait",
         r"(max\w*|longest) (wait|lag|delay|queue|idle|gap|hold|liege|warte)|(wait|lag)\w* max"
@@ -380,33 +385,41 @@ LOOKALIKES = (
         "miss a deadline that must be kept", condition="the job must be complete by then"),
     Lookalike("blocking",
         r"^block(s|ed)?$|blocking|blockier|no (\w+ )?(buffer|storage)|^buffer( size| cap\w*)?$"
-        r"|^(holds|blocks|keeps|occupies) |hold (the )?machine|阻塞",
+        r"|^(holds|blocks|keeps|occupies) |hold (the )?machine|阻塞"
+        r"|(stay|remain|wait)s? (on|in) (the )?(machine|tank)",
         "use a machine that the job before still holds"),
     Lookalike("transfer_batch",
         r"(transfer|move) (batch|lot|q|size)|overlap|send ?ahead|sub ?lot|streaming|^split"
-        r"|weitergabe|überlapp|转移批量",
+        r"|(batch|lot) transfer|transport ?(batch|lo[st]|q|menge)|weitergabe|überlapp|转移批量",
         "take longer than needed, since lots do not overlap", binds=False),
     Lookalike("rate",
         r"^(?!.*(cost|price|kosten|eur|usd)).*(pcs|pieces|parts|units|output|stück|stk) "
         r"(per |pro )?(h|hr|hour|min|minute|shift|std|stunde)\b|throughput",
         "take the wrong time for the pieces"),
-    Lookalike("multiplier", r"multipl|^(passes|repeats)$|pack size|per (box|pack|carton)",
+    Lookalike("multiplier", r"multipl|^(passes|repeats)$|pack size|per (box|pack|carton)"
+        r"|(pcs|pieces) per unit|conversion factor|umrechnung",
         "take the times for the wrong number of pieces"),
     Lookalike("scrap", r"scrap|^yield|ausschuss|废品率", "make too few pieces"),
     Lookalike("family", r"famil[yi]", "leave no time for changeovers", binds=False),
     Lookalike("changeover", r"change ?over|umrüst|wechsel|换[型模线产]|切换",
         "leave no time for changeovers"),
-    Lookalike("cleanup_time", r"tear ?down|cool ?down|clean|reinig|abrüst|清[理洗]",
+    Lookalike("cleanup_time", r"tear ?down|cool ?down|clean|reinig|abrüst|清[理洗]"
+        r"|wash ?(down|up)|^cip$|^unload(ing)?$",
         "leave no time for setups", condition="it follows the operation on its machine"),
-    Lookalike("setup_time", r"set ?up|\bprep(?!ared)|warm ?up|r(ü|ue)st|vorbereit|准备|调机|装夹",
+    Lookalike("setup_time", r"set ?up|\bprep(?!ared)|warm ?up|r(ü|ue)st|vorbereit|准备|调机|装夹"
+        r"|make ?ready|^s u$|^tr$|^loading$|einricht|anfahr|réglage",
         "leave no time for setups", condition="it is the operation's setup time"),
     Lookalike("efficiency",
-        r"effi[cz]ien|\boee\b|speed|performance|productivity|utili[sz]ation|uptime|time factor"
-        r"|nutzungsgrad|auslastung|效率",
+        r"eff?i[cz]ien|\boee\b|(?<!spindle )(?<!cutting )speed|\bperf(ormance)?\b|productivity"
+        r"|utili[sz]ation|uptime|time factor|nutzung(sgrad|$)|auslastung|rendement|效率|稼动率",
         "count on machines that are faster than they are",
         condition="it is the share of the full speed"),
+    Lookalike("duration",
+        r"(time|duration|zeit|minutes|hours) (per|pro|je) (batch|load|run|charge)",
+        "be too short, if that time comes on top", condition="an order is one batch"),
     Lookalike("pieces_per_cycle",
-        r"(per|pro|je) (cycle|batch|load|shot|zyklus)|cavit|(lot|batch) ?size|max batch|losgr|批量",
+        r"(per|pro|je) (cycle|batch|load|run|shot|zyklus)|cavit|(lot|batch) ?size|max batch|losgr"
+        r"|^nutzen$|批量",
         "take the wrong number of cycles", condition="the time per piece is for so many at once"),
     Lookalike("machine_count",
         r"(machine|resource)s? ?(count|qty|quantity)|(number|no|num)( of)? machines|^count$|copies"
@@ -418,13 +431,18 @@ LOOKALIKES = (
         r"alternat|\balt\b|ausweich|替代|备[选用]|(backup|other|fallback|spare) machine|ersatzm",
         "overlook machines that could do the work", binds=False),
     Lookalike("quantity_made",
-        r"(qty|quantity|pieces|pcs|units) .*(produced|complete|finished|done|made|delivered)"
-        r"|(produced|complete|finished|good|delivered)\w* (qty|quantity|pieces|pcs|units)",
+        r"(qty|quantity|pieces|pcs|units) "
+        r".*(produced|complete|finished|done|made|delivered|shipped)"
+        r"|(produced|complete|finished|good|delivered|shipped|received)\w* "
+        r"(qty|quantity|pieces|pcs|units)|入库数",
         "hold pieces that are already made", condition="it counts those"),
     Lookalike("status",
         r"remaining|progress|\bdone\b|^(completed?|finished|closed|on hold|hold)$|percent complete"
         r"|^(outstanding|balance)$|cancel|^actual (end|finish)|(finish|complet)ed (on|at)"
-        r"|^date (finish|complet)ed|restzeit|erledigt|剩余|已完成",
+        r"|^date (finish|complet)ed|restzeit|erledigt|剩余|已完成|是否完成|storn"
+        r"|^(rest|left|to go)$"
+        r"|^(shipped|delivered)( on| at)?$|^(fertig|geliefert)( am)?$"
+        r"|^(open|offen|include|exclude|skip|locked|hold reason)$",
         "hold work that is already done"),
     Lookalike("quantity",
         r"qty|quantit|cantidad|\bpiece|\bpcs?\b|per unit|^amount$|menge|\bst(ü|ue)ck(?!liste)"
@@ -434,7 +452,7 @@ LOOKALIKES = (
         r"\bpred|preced|depend|\bafter\b|follows|prerequisite|vorg(ä|ae)nger|abhängig|前[置序道]"
         r"|紧前|依赖", "start work before what it depends on",
         condition="it names jobs that must be complete first"),
-    Lookalike("before", r"successor|parent|nachfolger|紧后",
+    Lookalike("before", r"successor|parent(?! (company|customer))|nachfolger|紧后",
         "start work before what it depends on"),
     Lookalike("release",
         r"release(?!d by)|earliest|\bready|freigabe|frühest|最早|start (after|from)"
@@ -447,8 +465,10 @@ LOOKALIKES = (
         r"|(need|requir|ship|finish|complete)\w* (by|date)",
         "miss due dates without saying so", False, "it is the due date"),
     Lookalike("calendar",
-        r"calendar|holiday|down ?time|maintenance|availab|(working|opening) (hour|time)|closed"
-        r"|\bbreaks?\b|kalender|feiertag|wartung|pause|verfügbar|日历|假[日期]|停机|维护",
+        r"calendar|holiday|down ?time|(?<!last )maintenance|availab"
+        r"|(working|opening) (hour|time)|closed"
+        r"|\bbreaks?\b|kalender|feiertag|wartung|pause|verfügbar|日历|假[日期]|停机|维护"
+        r"|(days?|time) off|outage|ferien|urlaub",
         "put work where a machine is closed"),
     # Beside a step, this is most often the shift in an old plan.
     Lookalike("calendar", r"shift|schicht|班次|[排轮]班", "put work where a machine is closed",
@@ -458,14 +478,17 @@ LOOKALIKES = (
         "it is time after the operation"),
     Lookalike("wait",
         r"\bwait|\blag\b|transport|transfer time|(cool|dry|cur)ing|travel|liegezeit|warte"
-        r"|等待|转运|运输", "leave no time for waiting or transport",
+        r"|trock(en|n)|kühlzeit|aushärt|等待|转运|运输", "leave no time for waiting or transport",
         condition="it is time after the operation"),
     Lookalike("delivery", r"delivery ?time|lieferzeit", "leave no time for waiting or transport",
         condition="it is the time from the last end to completion"),
     Lookalike("weight", r"\bprio|weight(?!.*\b(kg|g|t|lbs?)\b)|penalty|urgen|优先|权重",
         "keep the more important jobs waiting", False, "a larger number is more important"),
-    Lookalike("setup_time", r"^(fixed|handling|inspection|dwell|load( unload)?)$|nebenzeit",
+    Lookalike("setup_time", r"^(fixed|handling|inspection|dwell|load( unload)?)$|nebenzeit"
+        r"|(prüf|zusatz|verteil)zeit",
         "be too short, if that time comes on top", condition="it counts once on top"),
+    Lookalike("validity", r"^(valid|effective) (to|until)|gültig bis|expir",
+        "hold what is no longer valid", binds=False),
     Lookalike("unit", r"^(time )?(units?|uom)$|^(zeit)?einheit$|^单位$", WRONG_UNIT, binds=False),
     Lookalike("duration", r"\bmax\w* (time|duration)|(time|duration) max",
         "take the shortest of several times", binds=False),

@@ -13,6 +13,7 @@ from .fields import INSTANCE, SCHEDULE, Ranks
 from .words import PIECES
 
 _LONGEST_HEADER = 120
+_WITHOUT_UNIT = ("workinghours", "um")  # "U/M" is the unit of measure.
 _CLOCK_FORMATS = r"(?:\[?hh?\]?|std):m(?:m|in)(?::ss)?|m(?:m|in)?:s(?:s|e[ck])"
 _UNIT_NAMES = "|".join(sorted(UNITS, key=len, reverse=True))
 # A lone letter needs brackets or a slash: "duration S" may be the south plant's. And "due week"
@@ -31,7 +32,7 @@ _REMARK = re.compile(
     r"[(\[] ?(?:optional|required|(?:[dmyjt]{1,4}[-/.]){2}[dmyjt]{1,4}(?: h+:mm(?::ss)?)?) ?[)\]]"
     rf"|(?:(?<=ty)|(?<=menge)|(?<=量)) ?[(\[](?:{PIECES}|gmein|meinh)\.?[)\]]"
     # ERPNext and Odoo name the list that a column belongs to.
-    r"|\((?:operations|working hours|holidays)\)"
+    r"|\((?:operations|working hours|holidays|(?:bom|work order) operation)\)|/(?:display )?name$"
     r"|^(?:operations|operation_ids|vorgänge|working time|attendance_ids|arbeitszeit)[/.]",
     re.IGNORECASE,
 )
@@ -96,7 +97,7 @@ def parse_header(cell: Cell) -> Header:
             key = "timeperorder" if per[1] else "timeperpiece"
             return Header(text, name, key, rest.unit or UNITS.get(rest.key))
     unit = UNITS.get(name.lower()) if len(name) > 1 else None
-    if header_key(name) != "workinghours" and (match := _UNIT.search(name)) and match.start():
+    if header_key(name) not in _WITHOUT_UNIT and (match := _UNIT.search(name)) and match.start():
         word = next(filter(None, match.groups())).lower()
         unit = UNITS.get(word) or ("m:ss" if word[0] == "m" else "h:mm")
         name = f"{name[: match.start()].strip()} {name[match.end() :].strip()}".strip()

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from ...model import Instance
+from ...model import InputError, Instance
 from ..messages import listed
 from ..source import Source
-from .columns import check_spare, find_tables
+from .columns import Table, check_spare, find_tables
 from .columns.finding import is_sheet_wanted
-from .columns.spare import check_unused_sheet
+from .columns.spare import check_unused_headers, check_unused_sheet
 from .erp import find_preset, is_export_name
 from .grids import chosen_sheet, folder, read_grids
 from .grids.grid import Grid
@@ -55,10 +55,23 @@ def read_folder(source: Source) -> Instance:
         for file in others:
             check_unused_sheet(file.stem, file.name)
             files.remove(file)
+        for file in others:
+            for table in _glance_at(source, file):
+                check_unused_headers(table, file.name, [named.stem for named in files])
         if others:
             source.note(f"these files are not used: {listed(file.name for file in others)}.")
     source.stem, source.facts["format"] = path.resolve().name, "folder"
     return read_instance(source, folder.read_folder(source, files))
+
+
+def _glance_at(source: Source, file: Path) -> list[Table]:
+    """Return the first table of a file that is not used. One that cannot be read has none."""
+    aside = Source(source.name, source.options)
+    try:
+        first = [replace(grid, name=file.stem) for grid in folder.file_grids(aside, file)[:1]]
+        return find_tables(aside, first)
+    except InputError:
+        return []
 
 
 def _is_named(sheet: str) -> bool:

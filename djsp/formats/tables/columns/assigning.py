@@ -8,11 +8,10 @@ from ....model import InputError
 from ...dates import unit_of
 from ...messages import Fault, quoted
 from ...source import Source
-from ...unread import words
 from ..cells import failure, step_number
 from ..fields import BY_FACTORY, FIELDS, INSTANCE, PLANNED_TIMES, SCHEDULE, Ranks, Vocabulary
 from ..headers import field_named, fields_in, header_key, rank_of
-from ..words import NO, NOTHING, STATUSES, YES
+from ..words import NO, NOTHING, STATUSES, YES, status_of
 from .table import Column, Table
 
 ACTUAL_PREFIX = "actual."
@@ -129,8 +128,8 @@ def _suits(table: Table, column: Column, field: str) -> bool:
         return _numbers_steps(column, table.columns.get("job"))
     if field == "step_name":
         return not column.has_numbers
-    if field == "status" and column.key in ("state", "stage", "phase", "estado", "stato"):
-        return all(words(text) in STATUSES for text in column.distinct)  # Else a place or a step.
+    if field == "status" and column.key in ("state", "stage", "phase", "état", "estado", "stato"):
+        return all(map(status_of, column.distinct))  # Else a place or a step.
     if field == "deleted" and STATUSES.get(column.key) == "done":  # It may count pieces.
         return {text.lower() for text in column.distinct} <= YES | NO | NOTHING | {column.key}
     if field == "quantity_unit":

@@ -13,15 +13,15 @@ from ...source import Source
 from ...unread import WRONG_UNIT, column_option, lookalike, unused, words
 from ..fields import FIELDS, INSTANCE, Lookalike
 from ..headers import FIELD_OF, header_key, is_reported_time, parse_header, qualified
-from ..kinds import Kind
-from ..words import NO, NOTHING, PIECES, STATUSES, measure
-from .assigning import named_columns
+from ..kinds import CHANGEOVERS, CLOSED, MACHINES, SHIFTS, Kind, kind_named
+from ..words import NO, NOTHING, PIECES, measure, status_of
+from .assigning import candidates, named_columns
 from .finding import is_left_out
 from .table import Column, Table
 
 _MOST_COLUMNS_NAMED = 100
 _ALL_IS_WELL = {"ok", "up", "active", "aktiv", "available", "normal", "ready", "idle", "running"}
-_ALL_IS_WELL |= {"in progress", "in use", "operational", "production"}
+_ALL_IS_WELL |= {"in progress", "in use", "operational", "production", "in betrieb", "verfügbar"}
 _ONE = r"1(?:[.,]0*)?"
 _NEUTRAL = {
     "pieces_per_cycle": _ONE,
@@ -44,12 +44,20 @@ _STATUS = Lookalike(
 _PACKS = _BATCH._replace(field="quantity_unit", condition="it is the unit of the quantity")
 _SECOND_MACHINE = Lookalike("needs", "", "double-book a second machine")
 _ON_THE_WAY = r"next|prev|from|\bto\b|old|last|actual|nächst|vorher"
+_OF_MONEY = r"\b(?:costs?|price)\b|kosten\b|preis\b|成本|费用"
+_PER_LOT = r"(?:per|pro|je) (?:lot|order|batch|job|los|auftrag|\d+)"
 _MOST_WORDS = 30
 _BINDING_SHEETS = {
     **dict.fromkeys(["operator", "tool", "needs"], ""),
     "calendar": " If it holds shifts or closed periods, name it Shifts or Closed.",
     "after": ' Name the jobs that each comes after in a column "after" beside it.',
 }
+_TOLD_BY_HEADERS = (
+    (CHANGEOVERS, {"machine", "from_family", "to_family"}, {"changeover"}),
+    (SHIFTS, {"shift_from", "shift_to"}, {"days"}),
+    (CLOSED, {"closed_from", "closed_to"}, {"machine"}),
+    (MACHINES, {"machine"}, {"efficiency", "setup_time", "cleanup_time", "pieces_per_cycle"}),
+)
 _OF_ORDERS = r"order|material|stock|auftr"
 
 
@@ -115,13 +123,15 @@ def _shown_by_cells(
     """Whatever its header, a column may hold statuses, units of measure or other machines."""
     texts = column.distinct
     if len(texts) <= _MOST_WORDS and "status" in kind.vocabulary:
-        statuses = [STATUSES.get(words(text)) for text in texts]
+        statuses = [status_of(text) for text in texts]
         is_stated = "status" in table or "order_status" in table
         if 2 * statuses.count(None) <= len(texts) and {"done", "cancelled"} & {*statuses}:
             return None if is_stated else _STATUS
         packs = (measure(text) for text in texts if not text.isdecimal())
         if "quantity" in table and any(of == "piece" and size > 1 for of, size in packs):
             return _PACKS
+    if "piece_time" in table and any(re.fullmatch(_PER_LOT, words(text)) for text in texts):
+        return _BATCH._replace(condition="")
     is_elsewhere = named or re.search(_ON_THE_WAY, words(column.header))
     if "duration" not in kind.vocabulary or "machine" not in table or is_elsewhere:
         return None
@@ -138,6 +148,8 @@ def _borne_out(table: Table, column: Column, found: Lookalike, texts: set[str]) 
             return None
         is_beside_times = "duration" in table and table["duration"].index == column.index - 1
         return found._replace(binds=is_beside_times)
+    if found.binds and re.search(_OF_MONEY, words(column.header)):
+        return None
     field = FIELDS.get(found.field)
     has_digits = any(re.search(r"\d", text) for text in texts)
     if field and field.type in ("length", "number", "percent", "earliest") and not has_digits:
@@ -152,6 +164,7 @@ def _further_time(source: Source, column: Column) -> Lookalike | None:
     other = qualified(header)
     is_duration = header.key in INSTANCE["duration"]
     is_time = is_duration or other or header.unit or FIELD_OF.get(header.key) == "piece_time"
+    is_time = is_time or all(unit_of(text.lstrip("0123456789.,: ")) for text in column.distinct)
     is_reported = not is_duration and is_reported_time(other.word if other else header.name)
     if not is_time or is_reported or not any(text[0].isdigit() for text in column.distinct):
         return None
@@ -194,8 +207,25 @@ def check_unused_tables(
             subject, names = f"the second table, headed {listed(headers)},", headers
         elif not is_plan and any(column.distinct for column in table.spare):
             check_unused_sheet(grid.name, subject)
+            check_unused_headers(table, subject, [other.grid.name for other in used])
         found = next(filter(None, map(lookalike, names)), None)
         source.note(unused(subject, found.harm if found and not is_plan else None))
+
+
+def check_unused_headers(table: Table, subject: str, sheets: Sequence[str]) -> None:
+    """Refuse what has the headers of machines, shifts or the like, unless `sheets` hold those."""
+    if candidates(table, INSTANCE["job"]):
+        return
+    for kind, needs, some in _TOLD_BY_HEADERS:
+        held = {field for field, ranks in kind.vocabulary.items() if candidates(table, ranks)}
+        if held >= needs and held & some:
+            if kind in map(kind_named, sheets):
+                return  # It is likely an old copy.
+            raise Fault(
+                subject,
+                f"it has the headers of a sheet {kind.name.title()}. If it is one, give it that "
+                f"name. To plan without it, give {column_option(table.grid.name, '-')}.",
+            )
 
 
 def check_unused_sheet(name: str, subject: str) -> None:

@@ -32,6 +32,7 @@ _ORDERS = adapted(
         "quantity_made": "manufacturedqty producedqty",
         "quantity_unit": "",  # An order and its BOM both count the item's stock unit.
         "has_parts": ("flag", "usemultilevelbom"),
+        "document": ("text", "docstatus documentstatus"),
     },
     ignored=_NO_PART_OF_A_PLAN,
 )
@@ -44,7 +45,7 @@ _STEP: Headers = {
 }
 _BILL: Headers = {
     "product": "item",
-    "base_quantity": "quantity",
+    "base_quantity": "quantity qty bomquantity bomqty",
     "is_default": ("flag", "isdefault"),
 }
 _BILLS = adapted(
@@ -135,7 +136,7 @@ def _convert(source: Source, records: Records) -> Records:
     ]
     return with_records(
         records,
-        orders=list(_orders(records)),
+        orders=list(_orders(source, records)),
         shifts=[*records["shifts"], *hours],
         closed=list(_holidays(records["closed"], stations)),
         **steps,
@@ -205,13 +206,16 @@ def _note_parallel_steps(source: Source, rows: Sequence[Record]) -> None:
         seen.add(step)
 
 
-def _orders(records: Records) -> Iterator[Record]:
+def _orders(source: Source, records: Records) -> Iterator[Record]:
     """An order without a BOM has its item's default. One with parts includes their operations."""
     boms = [row for row in records["routings"] if row.kind.system]
     defaults = {row.product: row.routing for row in boms if row.is_default}
     timed = {row.routing for row in boms if row.piece_time}
     with_parts = {row.routing: row for row in boms if row.part in timed and row.part}
     for order in records["orders"]:
+        if order.document in ("2", "Cancelled"):
+            source.note(f"order {order.job} is cancelled, and is left out.")
+            continue
         order = order.replace(routing=order.routing or defaults.get(order.product))
         if (row := with_parts.get(order.routing)) and order.has_parts is not False:
             raise row.fault(

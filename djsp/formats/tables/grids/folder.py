@@ -30,10 +30,10 @@ def read_folder(source: Source, files: list[Path]) -> list[Grid]:
             "it is a folder, but not one of tables such as Orders.csv and Routings.csv. Name a "
             "file in it."
         )
-    return [grid for path in files for grid in _file_grids(source, path)]
+    return [grid for path in files for grid in file_grids(source, path)]
 
 
-def _file_grids(source: Source, path: Path) -> list[Grid]:
+def file_grids(source: Source, path: Path) -> list[Grid]:
     part = Source(path.name, source.options, read_bytes(path))
     part.facts["format"] = "workbook" if part.is_workbook else "csv"
     with part.reading():

@@ -6,9 +6,16 @@ from itertools import groupby
 
 from ...messages import Fault, listed, quoted
 from ...source import Source
+from ...unread import column_option
 from ..columns import Column, Table
 from ..fields import PART_HEADERS, STEP_NAME_HEADERS, WORK_ORDER_HEADERS
 from ..words import NOTHING
+
+_VERSIONS = (
+    r"(routing|route|bom|production|plan|arbeitsplan|fertigungs)?(version|variante)(no|nr|id)?"
+    r"|(routing|route)(variant|revision|rev|alternative)|(alt|alternative|alternate)(routing|route)"
+    r"|groupcounter|grc|plnal|plangruppenzähler|(工艺)?版本号?"
+)
 
 
 def restates_routes(table: Table, key: str) -> bool:
@@ -36,7 +43,9 @@ def check_routes(source: Source, table: Table, key: str, settled: Collection[str
     for column in table.spare:
         # An ERP calls an order's part its material. A job's material is what it uses up.
         is_used_up = re.match("material|物料", column.key) and jobs.key.startswith("job")
-        if column.key in STEP_NAME_HEADERS and not has_numbers:
+        if re.fullmatch(_VERSIONS, column.key):
+            _check_versions(jobs, column)
+        elif column.key in STEP_NAME_HEADERS and not has_numbers:
             _check_steps(source, table, jobs, column)
         elif key in settled or not column.key:
             continue
@@ -44,6 +53,18 @@ def check_routes(source: Source, table: Table, key: str, settled: Collection[str
             _check_parts(table, jobs, column)
         elif "operation" not in table and "factory" not in table:
             _note_blocks(source, table, jobs, column)
+
+
+def _check_versions(jobs: Column, versions: Column) -> None:
+    """The steps of two versions of a routing must not be run together into one."""
+    first: dict[str, str] = {}
+    for row, (job, version) in enumerate(zip(jobs.continued(), versions.texts, strict=True)):
+        if version and first.setdefault(job, version) != version:
+            raise Fault(
+                versions.place(row),
+                f"{quoted(job)} has steps of the routings {listed([first[job], version])}. Keep "
+                f"one. If they are one route, give {column_option(versions.header, '-')}.",
+            )
 
 
 def _note_blocks(source: Source, table: Table, jobs: Column, column: Column) -> None:

@@ -38,6 +38,8 @@ def read_steps(source: Source, table: Table, kind: Kind, factories: Sequence[str
     words = candidates(table, {**FIELDS["step_name"].headers, **bare_name})
     table = _assigned(source, table, kind.vocabulary, factories, BY_FACTORY)
     key = _key(table, kind)
+    if key == "routing" and "product" in table:
+        table = table.assign({key: _or_products(table[key], table["product"], bool(kind.parent))})
     times = [name for name in table.columns if name.startswith(("duration", "piece_time"))]
     if lacking := [field for field in kind.needs if field not in table] or ["duration"] * (
         not times
@@ -129,6 +131,17 @@ def _key(table: Table, kind: Kind) -> str:
     if (key := next((field for field in fields if field in table), None)) is None:
         raise missing_column(table, fields[0])
     return key
+
+
+def _or_products(routings: Column, products: Column, is_said_once: bool) -> Column:
+    """A product's routing that has no name goes by the product's, and continues no other."""
+    rows = zip(routings.cells, routings.texts, products.texts, strict=True)
+    above = ["", *products.continued()]
+    cells = [
+        product if not name and (is_said_once or product != above[row]) else cell
+        for row, (cell, name, product) in enumerate(rows)
+    ]
+    return replace(routings, cells=cells)
 
 
 def _machine_and_time_pairs(source: Source, table: Table) -> list[tuple[Column, Column]]:

@@ -1,5 +1,6 @@
 """Leave out the orders and the steps that are done, cancelled, on hold or deleted."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import TypeAlias
 
@@ -9,7 +10,7 @@ from ...source import Source
 from ...unread import words
 from ..columns import Table
 from ..kinds import Kind
-from ..words import NO, NOTHING, STATUSES, UNMARKED
+from ..words import NO, NOTHING, STATUSES, UNMARKED, status_of
 
 Tables: TypeAlias = list[tuple[Kind, Table]]
 
@@ -31,7 +32,8 @@ def open_work(
         source.note(f"these orders are {status}, and are left out: {names}.")
     named = [table for _, table in [*steps, *orders] if "job" in table]
     if closed and not any(set(table["job"].distinct) - closed.keys() for table in named):
-        field = "order_status" if any("order_status" in table for table in named) else "status"
+        fields = ("order_status", "status", "deleted", "active")
+        field = next(name for name in fields if any(name in table for table in named))
         raise InputError(f"none of its orders is open. To plan them all, give --column {field}=-.")
     return (
         [(k, _without(t, closed)) for k, t in steps],
@@ -87,7 +89,7 @@ def _stated(source: Source, table: Table, field: str) -> list[str | None]:
     if field not in table:
         return [None] * len(table.rows)
     column = table[field]
-    meaning = {text: STATUSES.get(words(text)) for text in column.distinct}
+    meaning = {text: status_of(text) for text in column.distinct}
     for text, status in meaning.items():
         if status is None and text.lower() not in NOTHING - {"x"}:
             raise column.fault(
@@ -109,8 +111,16 @@ def _statuses(source: Source, table: Table) -> Sequence[str | None]:
         # A step may be done while the next is not. The other marks may stand for the whole job.
         others = [old or "open" for old in statuses] if status == "done" else statuses
         marks = zip(table["deleted"].texts, others, strict=True)
-        statuses = [old if text.lower() in UNMARKED else status for text, old in marks]
+        statuses = [status if _is_mark(text) else old for text, old in marks]
     if "active" in table:
         flags = zip(table["active"].texts, statuses, strict=True)
         statuses = ["deleted" if text.lower() in NO else old for text, old in flags]
     return statuses
+
+
+def _is_mark(text: str) -> bool:
+    """Under "cancelled" a date or a reason is a mark too, but "not cancelled" or "open" is none."""
+    is_denied = re.fullmatch(r"(?:not|nicht) (.+)", words(text))
+    if is_denied and status_of(is_denied[1]) not in _PLANNED:
+        return False
+    return text.lower() not in UNMARKED and words(text) not in ("open", "offen", "active", "aktiv")

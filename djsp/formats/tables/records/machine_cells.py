@@ -24,7 +24,7 @@ _OR = re.compile(
     r"|(?<=\S) ?(?:或者?|または) ?(?=\S)",
     re.IGNORECASE,
 )
-_AND = re.compile(r"[+&＋和]| (?:and|und|with|w/|mit|plus) ", re.IGNORECASE)
+_AND = re.compile(r"[+&＋和与及]| \(?(?:and|und|et|(?-i:y)|with|w/|mit|plus|using) ", re.IGNORECASE)
 _SEPARATOR = re.compile(rf"[;,|/\\、，；\n]| of? |(?<=\d) (?=[^\W\d]+\d)|{_AND.pattern}")
 _SEVERAL = re.compile(r"[2-9] ?[x×*] ?(.+)|(.+?) ?[x×*] ?[2-9]", re.IGNORECASE)
 _ALIKE = (
@@ -53,6 +53,7 @@ class MachineCells:
         self._in_pairs = Counter(loosely(part) for text in joined for part in _AND.split(text))
         lists = list(filter(_is_list, column.distinct))
         self._in_lists = {name for text in lists for name in _parts(text)}
+        self._orders = Counter(frozenset(text.strip("[]{}()").split()) for text in column.distinct)
         self._has_lists = any(len(self._parts(text)) > 1 for text in lists)
         self._offers_choices = column.key in CHOICE_HEADERS
 
@@ -122,7 +123,9 @@ class MachineCells:
         """Spaces alone separate machines in "[saw mill]" beside "[saw]", and in "1 2"."""
         parts = _parts(text)
         spaced = parts[0].split() if len(parts) == 1 else []
-        names_one = not (self._in_lists.isdisjoint(spaced) and self._alone.isdisjoint(spaced))
+        is_reordered = self._orders[frozenset(spaced)] > 1  # "[saw mill]" and "[mill saw]".
+        is_known = not (self._in_lists.isdisjoint(spaced) and self._alone.isdisjoint(spaced))
+        names_one = is_known or is_reordered
         are_numbers = all(map(str.isdecimal, spaced))
         return spaced if names_one and (_is_list(text) or are_numbers) else parts
 
@@ -163,7 +166,7 @@ def possible_names(text: str) -> set[str]:
 
 
 def _is_list(text: str) -> bool:
-    return text[:1] + text[-1:] in ("[]", "{}", "()", "<>")
+    return text[:1] + text[-1:] in ("[]", "{}", "()", "<>", "【】")
 
 
 def _parts(text: str) -> list[str]:

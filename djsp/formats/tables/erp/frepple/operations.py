@@ -15,12 +15,14 @@ from .....model.limits import MAX_COUNT
 from ....labels import suggestion
 from ....messages import listed, quoted
 from ....source import Source
-from ....unread import risk
+from ....unread import risk, words
 from ...records import Record, Records
 from ..preset import with_records
 from .calendars import END_OF_TIME, JOINT, naive
 
 _DEEPEST = 20
+_OPERATION_TYPES = ("fixed_time", "time_per", "routing", "alternate", "split")
+_RESOURCE_TYPES = ("default", "infinite", "buckets")
 
 
 class _Way(NamedTuple):
@@ -83,8 +85,10 @@ class _Model:
         self.source, self.records = source, records
         origin = records.clock.origin if records.clock else None
         self._now = origin.replace(tzinfo=None) if origin else None
-        self.operations = {row.routing: row for row in records["routings"] if row.routing}
-        self.resources = {row.machine: row for row in records["machines"]}
+        self.operations = {
+            row.routing: _typed(row, _OPERATION_TYPES) for row in records["routings"] if row.routing
+        }
+        self.resources = {row.machine: _typed(row, _RESOURCE_TYPES) for row in records["machines"]}
         self.members = _grouped((r.owner, r) for r in self.resources.values())
         self.loads = _grouped((row.of_operation, row) for row in records["loads"])
         self.materials = _grouped((row.of_operation, row) for row in records["materials"])
@@ -214,6 +218,10 @@ class _Model:
             raise row.fault(
                 "type", "djsp does not split an order. Make it a routing or an alternate."
             )
+        if row.wait and children:
+            raise row.fault("wait", "djsp reads this time only from steps. Put it on the last.")
+        if any(row.calendar not in (None, child.calendar) for child in children):
+            raise row.fault("calendar", "djsp reads this calendar only from steps. Put it on each.")
         if row.type == "alternate" and children:
             usable = [
                 child for child in children if child.priority != 0 and self._is_in_effect(child)
@@ -271,7 +279,7 @@ class _Model:
             ]
         else:
             found = [name] if skill is None or (name, skill) in self.skills else []
-            if (row := self.resources.get(name)) and str(row.type).startswith("buckets"):
+            if (row := self.resources.get(name)) and row.type == "buckets":
                 raise row.fault(
                     "type",
                     f"{quoted(name)} has its capacity by the day, week or month, and djsp plans "
@@ -350,6 +358,16 @@ class _Model:
             field = "last_day" if last else "first_day"
             raise row.fault(field, "djsp cannot plan what holds only for a time. Empty the cell.")
         return not (begins_later and self._now)
+
+
+def _typed(row: Record, types: Sequence[str]) -> Record:
+    """Spell a row's type as frePPLe does. "Fixed Time" is fixed_time, and buckets_week buckets."""
+    if not row.type:
+        return row
+    said = words(row.type).replace(" ", "_")
+    if found := next((name for name in types if name in said), None):
+        return row.replace(type=found)
+    raise row.fault("type", f"the type {quoted(row.type)} is unknown. Give one of {listed(types)}.")
 
 
 def _priority(row: Record) -> float:
