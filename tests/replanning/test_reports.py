@@ -239,3 +239,11 @@ def test_outside_steps_anywhere_in_a_route_are_converted(numbers):
     copy = djsp.read("book.xlsx")
     assert copy.jobs == book.jobs
     assert [step.name for step in copy.jobs[0].steps] == ["Saw", "Dip", "Dry", "Cut", "Ship"]
+
+
+def test_orders_that_are_plain_numbers_are_read_beside_their_products():
+    Path("book/Orders.csv").write_text("order,product,quantity\n1001,hub,6\n1002,hub,3\n")
+    Path("plan.csv").write_text(PLAN.replace("A,", "1001,").replace("B,", "1002,"))
+    djsp.write(djsp.read_schedule("plan.csv", djsp.read("book")), "plan.xlsx")
+    fill_in("plan.xlsx", {("1001", 1): {"done": "x"}, ("1002", 1): {"done": "x"}})
+    assert begun(replan("plan.xlsx", 160, "plan.xlsx")) == {"10010": (0, 90), "10020": (90, 150)}

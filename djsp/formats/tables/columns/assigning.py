@@ -195,7 +195,8 @@ def _check_rivals(table: Table, field: str, ranks: Ranks, found: Sequence[Column
 
 def _check_order_column(table: Table, vocabulary: Vocabulary) -> None:
     """Beside "part", a column "order" may name the job or give the order of the operations."""
-    if "operation" in vocabulary and "operation" not in table and table["job"].key == "order":
+    has_steps = "operation" in table or "step" in table
+    if "operation" in vocabulary and not has_steps and table["job"].key == "order":
         for rival in candidates(table, vocabulary["job"]):
             if _numbers_steps(table["job"], rival):
                 raise _ambiguous(table, "job", table["job"], rival)
