@@ -264,7 +264,13 @@ class Past:
         if work.planned and work.planned.end == end:
             return work.planned.start
         hours = self._plan.hours(work.factory, machine)
-        return min(max(hours.start_of(self._duration(work, machine), end), 0), end)
+        duration = self._duration(work, machine)
+        if work.planned and work.planned.start < 0:
+            # Before an origin that has moved, no calendar is known.
+            since = self._plan.working_time(work.row(machine, 0, end)) if end > 0 else 0
+            if since < duration:
+                return tidy(min(max(min(end, 0) - (duration - since), work.planned.start), end))
+        return min(max(hours.start_of(duration, end), 0), end)
 
     def _duration(self, work: _Work, machine: Label) -> Time:
         plan = self._plan
@@ -306,6 +312,8 @@ class Past:
                 end = taken[0][0]
             free = taken[0][1] if taken else -inf
             start = max(self._usual_start(work, machine, end), earliest, free)
+            if work.planned and work.planned.start < end and not work.is_implied:
+                start = max(start, work.planned.start)  # It was quick, rather than early.
             if start < end:
                 return work.row(machine, start, end)
             if work.planned and work.planned.start == work.planned.end:
