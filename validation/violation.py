@@ -16,6 +16,7 @@ Code: TypeAlias = Literal[
     "negative-start",
     "precedence",
     "overlap",
+    "machine-down",
     "cycle",
     "wrong-makespan",
     "before-release",

@@ -1,5 +1,6 @@
 """Validate a schedule wherever it is: in memory, in a table or in a file."""
 
+from dataclasses import replace
 from typing import Any
 
 from ..model import Instance, MachineOrders, Objective, Result, Schedule
@@ -32,11 +33,23 @@ def validate(
         from ..formats import load_schedule
 
         schedule = load_schedule(schedule, shop, **options)
-    if actual is not None:
-        from .as_run import with_actuals
+    objective = shop.choose_objective(objective)
+    if actual is None:
+        return check(shop, schedule, tolerance=tolerance, objective=objective)
+    from ..formats.actuals import read_report
+    from ..validation import timed
+    from ..validation.tolerance import Tolerance
+    from .as_run import with_actuals
+    from .down_time import work_while_down
 
-        shop, schedule = cut_at_origin(*with_actuals(shop, schedule, actual, **options))
-    return check(shop, schedule, tolerance=tolerance, objective=shop.choose_objective(objective))
+    plan = schedule if isinstance(schedule, Schedule) else timed(shop, schedule)
+    actuals, state = read_report(actual, shop, plan, **options)
+    shop, plan = cut_at_origin(*with_actuals(shop, plan, actuals))
+    report = check(shop, plan, tolerance=tolerance, objective=objective)
+    breakdowns = state.breakdowns if state else ()
+    if down := tuple(work_while_down(shop, plan, breakdowns, actuals, Tolerance(shop, tolerance))):
+        return replace(report, violations=report.violations + down, _inspection=None)
+    return report
 
 
 def as_instance(source: Instance | Any, factories: int | None, **options: Any) -> Instance:

@@ -8,6 +8,7 @@ from typing import Any, Unpack
 
 from ..model import DjspWarning, InputError, Instance, Result, Schedule
 from ..model.actual import Actual, as_reported, recalled
+from ..model.schedule import PlanState
 from .actual_steps import Entry, placed
 from .json_fields import stated_clock
 from .loading import Keywords, is_frame, load_schedule, open_source, read_options
@@ -84,12 +85,19 @@ def read_actuals(
 
     Of `columns`, only those for `actual.` count. A plan's own record comes before the news.
     """
+    return read_report(given, instance, plan, **keywords)[0]
+
+
+def read_report(
+    given: Any, instance: Instance, plan: Schedule, **keywords: Unpack[Keywords]
+) -> tuple[tuple[Actual, ...], PlanState | None]:
+    """Return a report's rows, and its state if it is a replanned schedule."""
     if isinstance(given, tuple) and all(isinstance(row, Actual) for row in given):
-        return given
+        return given, None
     if isinstance(given, (Result, Schedule)):
         own = given.schedule if isinstance(given, Result) else given
         rows = (as_reported(row, "the plan") for row in own.operations)
-        return tuple(recalled(own, "the plan") if own.state else rows)
+        return tuple(recalled(own, "the plan") if own.state else rows), own.state
     options = read_options(None, keywords)
     columns = {
         _FIELD_OF_ROLE.get(header_key(role), role): header
@@ -107,10 +115,12 @@ def read_actuals(
             news = [entry for table in tables for entry in _entries(source, table, instance, unit)]
         actuals = placed(source, instance, plan, news)
     if not has_record:
-        return tuple(actuals)
+        return tuple(actuals), None
     shared: Keywords = {**keywords, "format": None, "sheet": None}
     stored = load_schedule(given, instance, **shared)
-    return (*(recalled(stored, source.name) if isinstance(stored, Schedule) else ()), *actuals)
+    if not isinstance(stored, Schedule):
+        return tuple(actuals), None
+    return (*recalled(stored, source.name), *actuals), stored.state
 
 
 def read_news(

@@ -64,7 +64,7 @@ def begun(result):
         ("order,step,end | A,1,100", {"A0": (10, 100)}),
         ("order,step,end | A,1,60 | B,1,100", {"A0": (0, 60), "B0": (90, 100)}),
         ("order,step,done | A,1,x | B,1,no", {"A0": (0, 90)}),
-        ("order,step,done | A,1,yes | B,1,✓", {"A0": (0, 40), "B0": (40, 100)}),
+        ("order,step,done | A,1,yes | B,1,✓", {"A0": (0, 90), "B0": (90, 100)}),
         ("order,step,start,done | A,1,20,x", {"A0": (20, 100)}),
         ("order,step,start,end | A,1,20,", {"A0": (20, 110)}),
         ("order,step,start,pieces done | A,1,0,2", {"A0": (0, 140)}),
@@ -247,3 +247,25 @@ def test_orders_that_are_plain_numbers_are_read_beside_their_products():
     djsp.write(djsp.read_schedule("plan.csv", djsp.read("book")), "plan.xlsx")
     fill_in("plan.xlsx", {("1001", 1): {"done": "x"}, ("1002", 1): {"done": "x"}})
     assert begun(replan("plan.xlsx", 160, "plan.xlsx")) == {"10010": (0, 90), "10020": (90, 150)}
+
+
+def test_work_on_a_machine_that_the_report_has_as_broken_is_invalid(cli, book):
+    options = "--now", 100, "--down", "grinder=300", "-m", "exact", "--workers", 1
+    assert cli("replan", "book", "plan.csv", *options, "-o", "new.csv")[0] == 0
+    assert cli("validate", "book", "new.csv", "--actual", "new.csv")[0] == 0
+    (fault,) = djsp.validate(book, "plan.csv", actual="new.csv").violations
+    assert (fault.code, fault.operations) == ("machine-down", (("A", 2),))
+    assert (fault.start, fault.end, fault.lines) == (270, 300, (4,))
+    assert cli("validate", "book", "plan.csv", "--actual", "new.csv")[0] == 1
+
+
+def test_an_end_alone_before_a_moved_origin_keeps_its_length(book):
+    djsp.write(djsp.read_schedule("plan.csv", book), "plan.json")
+    Path("book/Settings.csv").write_text(BOOK["Settings"].replace("06:00", "09:00"))
+    with pytest.warns(DjspWarning, match="origin"):
+        result = replan("order,step,end | A,2,2027-01-04 08:40", 10, "plan.json")
+    assert begun(result) == {"A0": (-180, -90), "A1": (-80, -20)}
+
+
+def test_work_that_is_done_early_leaves_the_step_before_it_as_planned():
+    assert begun(replan("order,step,done | A,2,x", 130)) == {"A0": (0, 90), "A1": (90, 130)}
