@@ -54,11 +54,13 @@ class Machines:
         """Without a literal for each order, CP-SAT branches on times, which may go tick by tick."""
         queues: list[tuple[int, int, list[Option]]] = []
         in_pairs |= self._problem.permutation  # Intervals cannot say that jobs keep one order.
+        # For a sum in one factory, NoOverlap makes proofs quicker even on machines with room.
+        always_in_sets = self._problem.factories == 1 and self._problem.measure.summed
         for centre, options in self._on_centre.items():
             if not (in_pairs and self._is_disjunctive(centre, options)):
                 self._keep_job_order(centre, options)
                 queues += ((factory, centre, queue) for factory, queue in _by_factory(options))
-            elif self._disjunctions.add(options):
+            elif self._disjunctions.add(options) or always_in_sets:
                 for factory, queue in _by_factory(options):
                     ready = [state.ready for state in self._states(factory, centre).values()]
                     self._limit_to_machines(queue, ready)
