@@ -27,8 +27,10 @@ def hybrid(
     least = least_work(problem, parameters)
     count = worker_count(search, _MOST_WORKER_OPERATIONS)
     most = Budget.of(search, share, count, USUAL_THROUGHPUT)
-    if most.each < parameters.least_budget_to_rebuild * problem.operations**2:
-        parameters = parameters._replace(rebuild_share=0)
+    wanted = parameters.child_work * (problem.operations + _OVERHEAD) ** 2
+    too_short = most.each < parameters.least_budget_to_rebuild * problem.operations**2
+    if too_short or most.total / wanted >= parameters.fewest_children:
+        parameters = parameters._replace(rebuild_share=0)  # Then the beam need not be compiled.
     tabu, beam = parameters.tabu_share > 0, rebuilds(parameters, most, least)
     workers = _workers(search, parameters, tabu=tabu, beam=beam)
     share = max(0, min(share, 1 - share_spent(search)))
@@ -36,7 +38,6 @@ def hybrid(
     assigning = assignment_work(
         problem, parameters, _MOST_ASSIGNING_SHARE * budget.each, start.rank.finish
     )
-    wanted = parameters.child_work * (problem.operations + _OVERHEAD) ** 2
     strategy: Strategy[Worker] = (
         Evolution(parameters, start, budget, int(wanted), search.seed)
         if budget.total / wanted >= parameters.fewest_children
