@@ -41,7 +41,8 @@ class DoublingStep:
         """A job shop's first step follows from its durations. Any other shop's is `guess`."""
         self._usual = max(0.3 * problem.typical_duration / min(max(problem.factories, 2), 4), 0.1)
         if not DISJUNCTIVE.covers(problem.features, problem.objective):
-            self._usual = max(guess, 0.1)
+            # With less than 1, even the bound itself could seem too costly to try.
+            self._usual = max(guess, 1.0)
         self._distance, self._doublings = _PRIOR_DOUBLINGS * self._usual, float(_PRIOR_DOUBLINGS)
 
     @property

@@ -208,3 +208,13 @@ def test_a_decision_is_dropped_once_another_has_answered_it_for_its_part(endless
     decision, dropped = asked[0]
     prover._tree.open[0].bound = decision.target + 1
     assert dropped.wait(5)
+
+
+def test_a_real_shop_whose_bound_is_one_below_its_best_is_tried_within_a_second():
+    search = started(Encoding(generate(12, 5, 1, seed=1, choices=True)).problem)
+    search.raise_bound(search.incumbent.value - 1)
+    asked = []
+    Prover(
+        search, ProverBudget(1, 1.0, bound_seconds=1.0), lambda d, *_: asked.append(d) or Answer()
+    ).step()
+    assert [decision.target for decision in asked] == [search.incumbent.value - 1]
