@@ -29,6 +29,7 @@ FRESH, UNNAMED = 0, 1
 NO_DUE = 2**61
 INFEASIBLE = 2**62
 """The value of a solution that overruns the working time or a deadline, and the bound if all do."""
+_MOST_STRETCH = 20
 
 
 class Arcs(NamedTuple):
@@ -271,6 +272,11 @@ class Problem:
     def mode_calendar(self) -> Ints:
         """By kind and mode: the calendar that is open when all that the mode occupies is."""
         return np.where(self.duration > 0, self.calendar[:, self.centre], 0)
+
+    def stretch(self, length: int) -> Floats:
+        """By calendar: the ticks that pass for each working one before `length`, within a cap."""
+        worked = np.array([max(hours.worked(length), 1) for hours in self.calendars])
+        return np.asarray(np.clip(length / worked, 1, _MOST_STRETCH))
 
     def least_of_modes(self, by_mode: Ints) -> Ints:
         """Reduce the last axis of an array from modes to operations, by taking the least."""

@@ -97,7 +97,6 @@ def new_shop(problem: Problem, length: int) -> Shop:
 def _machines(problem: Problem, length: int) -> Records:
     factory, centre = problem.machine_location
     widths = np.array([len(table) for table in problem.changeovers])
-    stretch = np.array([length / max(hours.worked(length), 1) for hours in problem.calendars])
     machines = np.zeros(len(factory), MACHINE)
     machines["factory"] = factory
     machines["kind"] = problem.kind[factory]
@@ -106,5 +105,5 @@ def _machines(problem: Problem, length: int) -> Records:
     machines["families"] = widths[centre]
     machines["changes_over"] = np.array([table.any() for table in problem.changeovers])[centre]
     machines["calendar"] = calendar = problem.machine_calendar
-    machines["stretch"] = np.clip(stretch, 1, 20)[calendar]
+    machines["stretch"] = problem.stretch(length)[calendar]
     return machines

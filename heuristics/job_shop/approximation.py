@@ -40,8 +40,6 @@ _APPROXIMATE = JOB_SHOP._replace(
 _MOST_SHARE, _LEAST_SHARE, _MOST_INEXACTNESS = 0.7, 0.15, 1.6
 _MOST_OPERATIONS = 10_000
 """A larger shop has no surrogate, and prices choose its factories better."""
-_MOST_STRETCH = 20
-"""Closed time makes an operation at most so many times as long."""
 
 
 def share_of_search(problem: Problem, start: Solution) -> float:
@@ -135,8 +133,7 @@ def _times(real: Problem, base: Solution, mode: Ints) -> tuple[Ints, Ints]:
     kind, centre = np.arange(real.kinds)[:, None], real.centre[mode]
     duration = np.maximum(real.duration[kind, mode], 0)
     length = min(base.rank.finish, real.horizon) + 1
-    stretch = np.array([length / max(hours.worked(length), 1) for hours in real.calendars])
-    slower = np.minimum(stretch, _MOST_STRETCH)[real.mode_calendar[kind, mode]]
+    slower = real.stretch(length)[real.mode_calendar[kind, mode]]
     busy = (duration + _mean_changeovers(real, base)[centre] * (duration > 0)) * slower
     held = np.ceil(busy / np.maximum(real.count[kind, centre], 1)).astype(np.int64)
     lag = real.lag_after.copy()
