@@ -20,6 +20,7 @@ from .model import Move as Move
 from .model import Operation as Operation
 from .model import Progress as Progress
 from .model import Replan as Replan
+from .model import Resource as Resource
 from .model import Result as Result
 from .model import Schedule as Schedule
 from .model import ScheduledOperation as ScheduledOperation

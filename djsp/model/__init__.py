@@ -5,7 +5,7 @@ from .clock import Clock
 from .errors import DjspError, DjspWarning, InputError, SolverError
 from .instance import Instance
 from .job import Job
-from .machine import Machine
+from .machine import Machine, Resource
 from .objectives import Objective
 from .operation import Operation
 from .orders import MachineOrders
@@ -31,6 +31,7 @@ __all__ = [
     "Operation",
     "Progress",
     "Replan",
+    "Resource",
     "Result",
     "Schedule",
     "ScheduledOperation",

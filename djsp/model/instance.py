@@ -4,24 +4,26 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from copy import copy
 from dataclasses import dataclass
-from functools import cache, cached_property
-from typing import Any, cast
+from functools import cached_property
+from typing import Any, TypeVar, cast
 
 from .calendars import Calendar
 from .clock import Clock
 from .collecting import collector_paused
 from .errors import InputError
 from .features import Feature, features_of
+from .fitting import check_every_job_fits
 from .job import Job, assembly_order
 from .job_checks import JobChecker
 from .limits import MAX_ZONE_YEARS
-from .machine import Machine
+from .machine import Machine, Resource
 from .objectives import Objective, find_objective
-from .operation import Duration, Operation
-from .shop_checks import ShopChecker, factory_labels
+from .operation import Needs, Operation
+from .shop_checks import ShopChecker, check_copies, factory_labels
 from .support import FLOW_SHOP
 from .values import Label, Time
-from .working_time import FINE_SCALE, FOREVER, WorkingTime
+
+_Resource = TypeVar("_Resource", bound=Resource)
 
 
 @dataclass(frozen=True, init=False, repr=False, eq=False)
@@ -38,9 +40,11 @@ class Instance:
     clock: Clock | None
     calendars: Mapping[str, Calendar]
     calendar: str | Mapping[Label, str] | None
-    """This calendar holds for the machines that name none."""
+    """This calendar holds for the machines and resources that name none."""
     machine_details: tuple[Machine, ...]
     """These are the machines of which more is stated than a name."""
+    resources: tuple[Resource, ...]
+    """These are the operators, tools and other resources that operations may need."""
     objective: Objective | None
     """A plan for this shop should minimise this. It is None where the instance does not say."""
     permutation: bool
@@ -57,6 +61,7 @@ class Instance:
         calendars: Mapping[str, Calendar] | None = None,
         calendar: str | Mapping[Label, str] | None = None,
         machine_details: Iterable[Machine] = (),
+        resources: Iterable[Label | Resource] = (),
         objective: Objective | None = None,
         permutation: bool = False,
     ) -> None:
@@ -70,6 +75,7 @@ class Instance:
             raise InputError(f"permutation is {permutation!r:.40}. Give true or false.")
         shop = ShopChecker(factory_labels(factories), calendars or {}, clock)
         details = shop.list_machines(machines, machine_details)
+        held = shop.list_resources(resources)
         checker = JobChecker(shop)
         with collector_paused():
             checked = checker.checked(jobs)
@@ -82,6 +88,7 @@ class Instance:
             calendars=shop.calendars,
             calendar=shop.calendar(calendar, "the instance"),
             machine_details=details,
+            resources=held,
             objective=objective,
             permutation=permutation,
         )
@@ -89,6 +96,7 @@ class Instance:
             checked,
             checker.detailed,
             details,
+            held,
             defines_calendars=bool(self.calendars),
             has_default_calendar=bool(self.calendar),
             permutation=permutation,
@@ -96,10 +104,10 @@ class Instance:
         if permutation:
             _check_flow_shop(self)
         if self.features:
-            shop.check_copies(details)
+            check_copies(details, shop.machines, "machine")
             releases = [job.release for job in checked] + [s.release for s in checker.detailed]
             self.check_reach(max(releases, default=0), "a release time")
-            _check_every_job_fits(self)
+            check_every_job_fits(self)
             assembly_order(checked)
 
     @classmethod
@@ -170,7 +178,7 @@ class Instance:
         """Whether anything is stated by factory."""
         return (
             isinstance(self.calendar, Mapping)
-            or any(machine.names_factories for machine in self.machine_details)
+            or any(one.names_factories for one in (*self.machine_details, *self.resources))
             or any(job.names_factories for job in self.jobs)
         )
 
@@ -193,37 +201,68 @@ class Instance:
         """Return a machine by its name, which may be numbered as in mill#2, or raise KeyError."""
         return self._machines[str(name)]
 
-    def calendar_of(self, machine: Label, factory: Label) -> str | None:
-        """Return the name of a machine's calendar in a factory, or None if it is always open."""
-        for given in self.machine(machine).calendar, self.calendar:
+    def resource(self, name: Label) -> Resource:
+        """Return a resource by its name, which may be numbered as in die#2, or raise KeyError."""
+        return self._resources[str(name)]
+
+    def calendar_of(self, machine: Label | Resource, factory: Label) -> str | None:
+        """Return the calendar of a machine or of a `Resource`, or None if it is always open."""
+        resource = machine if isinstance(machine, Resource) else self.machine(machine)
+        for given in resource.calendar, self.calendar:
             if (name := given.get(factory) if isinstance(given, Mapping) else given) is not None:
                 return name
         return None
 
-    def choices_in(self, step: Operation, factory: Label) -> dict[Label, Time]:
-        """Return the machines of a factory that could do an operation, and its duration on each."""
-        return {
-            choice.machine: choice.duration_in(factory)
+    def calendars_of(
+        self, machine: Label, resources: Iterable[Label], factory: Label
+    ) -> tuple[str, ...]:
+        """Return the names of the calendars that must all be open for work with these resources."""
+        held = self.machine(machine), *map(self.resource, resources)
+        return tuple(sorted({self.calendar_of(one, factory) or "" for one in held} - {""}))
+
+    def usable_choices(self, step: Operation, factory: Label) -> list[Operation]:
+        """Return the choices for which a factory has the machine, and enough of each resource."""
+        return [
+            choice
             for choice in step.choices
-            if choice.runs_in(factory) and self._machines[str(choice.machine)].count_in(factory)
-        }
+            if choice.runs_in(factory)
+            and self._machines[str(choice.machine)].count_in(factory)
+            and (choice.plain or self._has(choice.needs, factory))
+        ]
+
+    def choices_in(self, step: Operation, factory: Label) -> dict[Label, Time]:
+        """Return a factory's machines that could do an operation, each with its least time."""
+        least: dict[Label, Time] = {}
+        for choice in self.usable_choices(step, factory):
+            duration = choice.duration_in(factory)
+            if duration <= least.get(choice.machine, duration):
+                least[choice.machine] = duration
+        return least
 
     def allows(self, job: Job, factory: Label) -> bool:
-        """Whether the job may use the factory, and each of its operations has a machine there."""
+        """Whether the job may use the factory, and each operation has a usable choice there."""
         return job.may_use(factory) and (
-            not self._lacks_machines or all(self.choices_in(s, factory) for s in job.operations)
+            not self._counts_differ or all(self.usable_choices(s, factory) for s in job.operations)
         )
+
+    def _has(self, needs: Needs, factory: Label) -> bool:
+        return all(self.resource(name).count_in(factory) >= need for name, need in needs.items())
 
     @cached_property
     def _machines(self) -> dict[str, Machine]:
-        machines = {str(label): Machine(label) for label in self.machines}
-        for machine in self.machine_details:
-            machines |= dict.fromkeys([str(machine.name), *machine.numbered_copies], machine)
-        return machines
+        plain = {str(label): Machine(label) for label in self.machines}
+        return plain | _by_name(self.machine_details)
 
     @cached_property
-    def _lacks_machines(self) -> bool:
-        return not all(m.count_in(f) for m in self.machine_details for f in self.factories)
+    def _resources(self) -> dict[str, Resource]:
+        return _by_name(self.resources)
+
+    @cached_property
+    def _counts_differ(self) -> bool:
+        """Whether a factory lacks a machine, or has less of a resource than another has."""
+        return any(isinstance(one.count, Mapping) for one in self.resources) or not all(
+            machine.count_in(f) for machine in self.machine_details for f in self.factories
+        )
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Instance):
@@ -248,7 +287,9 @@ class Instance:
             str(machine.name): (_text(machine.count), _text(machine.calendar), machine.changeovers)
             for machine in self.machine_details
         }
-        return machines, self.calendars, _text(self.calendar), self.objective, self.permutation
+        resources = {str(r.name): (_text(r.count), _text(r.calendar)) for r in self.resources}
+        rules = self.objective, self.permutation
+        return machines, resources, self.calendars, _text(self.calendar), *rules
 
     def __repr__(self) -> str:
         return (
@@ -289,61 +330,17 @@ def _check_flow_shop(instance: Instance) -> None:
             raise refusal(f"a factory has several machines {machine}")
 
 
-def _check_every_job_fits(instance: Instance) -> None:
-    """Each job needs a factory that has a machine for every operation, open for long enough."""
-
-    @cache
-    def working_time(name: str) -> WorkingTime:
-        return WorkingTime.of(instance.calendars[name], instance.clock, FINE_SCALE)
-
-    def fits(job: Job, step: Operation, factory: Label) -> bool:
-        release = round(max(job.release, step.release) * FINE_SCALE)
-        for machine, duration in instance.choices_in(step, factory).items():
-            name = instance.calendar_of(machine, factory)
-            if name is None or not duration:
-                return True
-            hours = working_time(name)
-            if hours.unbroken(hours.worked(release), round(duration * FINE_SCALE)) is not None:
-                return True
-        return False
-
-    @cache
-    def always_fits(duration: Duration) -> bool:
-        lengths = duration.values() if isinstance(duration, Mapping) else [duration]
-        return round(max(lengths, default=0) * FINE_SCALE) <= shortest_period()
-
-    @cache
-    def shortest_period() -> int:
-        return min((working_time(c).longest_recurring for c in instance.calendars), default=FOREVER)
-
-    for job in instance.jobs:
-        whole = [
-            (place, step)
-            for place, step in enumerate(job.operations)
-            if not (step.pause or all(always_fits(choice.duration) for choice in step.choices))
-        ]
-        misfit = None
-        for factory in instance.factories:
-            if instance.allows(job, factory):
-                misfit = next((p for p, step in whole if not fits(job, step, factory)), None)
-                if misfit is None:
-                    break
-        else:
-            raise InputError(
-                f"job {job.name}: no factory has a machine for each of its operations. Check the "
-                "machines' counts."
-                if misfit is None
-                else f"job {job.name} operation {misfit} may not pause, and fits into no open "
-                "period of its machine. Let it pause, split it, or lengthen a shift."
-            )
+def _by_name(resources: Iterable[_Resource]) -> dict[str, _Resource]:
+    """Index machines or resources by their own names and by their numbered ones."""
+    return {name: one for one in resources for name in (str(one.name), *one.numbered_copies)}
 
 
 def _job_text(job: Job) -> tuple[object, ...]:
     """Return a job with its labels as text, to compare it: a CSV cannot tell 7 from "7"."""
     route = [
         (
-            [(str(choice.machine), _text(choice.duration)) for choice in step.choices],
-            (step.wait, step.release, step.pause, job.family_of(step)),
+            [(str(one.machine), _text(one.duration), _text(one.needs)) for one in step.choices],
+            (step.wait, step.max_wait, step.release, step.pause, job.family_of(step)),
         )
         for step in job.operations
     ]

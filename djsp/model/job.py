@@ -83,7 +83,7 @@ class Job:
         yield from self.delivery.values() if isinstance(self.delivery, Mapping) else [self.delivery]
         for step in self.operations:
             if not step.plain:
-                yield from (step.wait, step.release)
+                yield from (step.wait, step.max_wait or 0, step.release)
 
     def family_of(self, step: Operation) -> str:
         """Return the family of one of its operations, as text."""

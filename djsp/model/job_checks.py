@@ -9,7 +9,7 @@ import numpy as np
 from .errors import InputError
 from .job import Job
 from .limits import MAX_CHOICES, MAX_JOBS, MAX_OPERATIONS
-from .operation import Operation
+from .operation import Needs, Operation
 from .shop_checks import ShopChecker
 from .values import Label, Time, as_label, as_time, as_weight, is_kept_time
 
@@ -106,7 +106,7 @@ class JobChecker:
             return False
         if not is_kept_time(step.duration):
             return False
-        if len(self._sound) < _MOST_REMEMBERED:
+        if step.plain and len(self._sound) < _MOST_REMEMBERED:
             self._sound[id(step)] = step
         return True
 
@@ -117,17 +117,25 @@ class JobChecker:
         where = f"{job} operation {place}"
         if len(step.choices) > MAX_CHOICES:
             raise InputError(f"{where} is past the limit of {MAX_CHOICES:,} choices.")
-        choices: dict[Label, Operation] = {}
+        choices: dict[tuple[Label, Needs], Operation] = {}
         for given in step.choices:
             choice = self._plain(given, job, place)
-            if choice.machine in choices:
-                raise InputError(f"{where}: machine {choice.machine} is among its choices twice.")
-            choices[choice.machine] = choice
+            if given.needs:
+                needs = self._shop.needs(given.needs, where)
+                choice = Operation(choice.machine, choice.duration, needs=needs)
+            if (choice.machine, choice.needs) in choices:
+                same = ", with the same needs" if choice.needs else ""
+                raise InputError(
+                    f"{where}: machine {choice.machine} is among its choices twice{same}."
+                )
+            choices[choice.machine, choice.needs] = choice
         if not isinstance(step.pause, bool | np.bool_):
             raise InputError(f"{where}: pause is {step.pause!r:.40}. Give true or false.")
+        wait = as_time(step.wait, f"{where}: the wait")
         checked = Operation(
             choices=choices.values(),
-            wait=as_time(step.wait, f"{where}: the wait"),
+            wait=wait,
+            max_wait=_longest_wait(step.max_wait, wait, where),
             release=self._shop.release(step.release, f"{where}: the release time"),
             family=_family(step.family, where),
             pause=bool(step.pause),
@@ -139,10 +147,11 @@ class JobChecker:
         """Whether an operation with details is already as the instance keeps it."""
         choices, family = step.choices, step.family
         for choice in choices:
-            if id(choice) not in self._sound and not self._is_sound(choice):
+            if id(choice) not in self._sound and not (choice.plain and self._is_sound(choice)):
                 return False
         return (
             is_kept_time(step.wait)
+            and step.max_wait is None
             and is_kept_time(step.release)
             and type(step.pause) is bool
             and (family is None or type(family) is int or (type(family) is str and family != ""))
@@ -170,6 +179,18 @@ class JobChecker:
                 )
             parts[part.name] = part
         return replace(job, after=tuple(parts))
+
+
+def _longest_wait(given: object, wait: Time, where: str) -> Time | None:
+    if given is None:
+        return None
+    longest = as_time(given, f"{where}: the longest wait")
+    if longest < wait:
+        raise InputError(
+            f"{where}: the longest wait is {longest:.15g}, below the wait of {wait:.15g}. Both "
+            "count from the operation's end, so raise the first or lower the second."
+        )
+    return longest
 
 
 def _family(family: object, where: str) -> Label | None:

@@ -3,9 +3,12 @@
 MAX_OPERATIONS = 2_000_000
 MAX_JOBS = MAX_OPERATIONS
 MAX_MACHINES = 100_000
+MAX_RESOURCES = 100_000
 MAX_FACTORIES = 1_000
 MAX_COUNT = 1_000
 MAX_CHOICES = 1_000
+MAX_NEEDS = 20
+"""Different resources that one choice needs."""
 MAX_FAMILIES = 5_000
 """In the changeovers of one machine."""
 MAX_PERIODS = 1_000_000

@@ -1,4 +1,4 @@
-"""A machine may have more than a name: a count, a calendar and changeovers."""
+"""Machines, and the other resources that an operation may hold, have counts and calendars."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -7,19 +7,16 @@ from .values import Frozen, Label, Time
 
 
 @dataclass(frozen=True, slots=True)
-class Machine:
-    """A `Machine` describes a work centre: one machine, or several identical parallel ones.
+class Resource:
+    """A resource is an operator, a tool or anything else that is held and given back.
 
     `count` and `calendar` hold in every factory, or are given by factory. A factory that `count`
-    leaves out has no such machine.
-    `changeovers` gives the time between two operations by (family before, family after), where
-    None is before the machine's first. An `Instance` keeps the families as text.
+    leaves out has no such resource.
     """
 
     name: Label
     count: int | Mapping[Label, int] = 1
     calendar: str | Mapping[Label, str] | None = None
-    changeovers: Mapping[tuple[Label | None, Label], Time] = field(default_factory=Frozen)
 
     def count_in(self, factory: Label) -> int:
         return self.count if isinstance(self.count, int) else self.count.get(factory, 0)
@@ -32,8 +29,12 @@ class Machine:
     @property
     def numbered_copies(self) -> tuple[str, ...]:
         """These are the numbered names, such as mill#2, that any factory has."""
-        most = self.count if isinstance(self.count, int) else max(self.count.values(), default=0)
-        return self._numbered(most) if most > 1 else ()
+        return self._numbered(self.most) if self.most > 1 else ()
+
+    @property
+    def most(self) -> int:
+        """This is the highest count in any factory."""
+        return self.count if isinstance(self.count, int) else max(self.count.values(), default=0)
 
     @property
     def names_factories(self) -> bool:
@@ -41,3 +42,14 @@ class Machine:
 
     def _numbered(self, count: int) -> tuple[str, ...]:
         return tuple(f"{self.name}#{number}" for number in range(1, count + 1))
+
+
+@dataclass(frozen=True, slots=True)
+class Machine(Resource):
+    """A `Machine` describes a work centre: one machine, or several identical parallel ones.
+
+    `changeovers` gives the time between two operations by (family before, family after), where
+    None is before the machine's first. An `Instance` keeps the families as text.
+    """
+
+    changeovers: Mapping[tuple[Label | None, Label], Time] = field(default_factory=Frozen)

@@ -1,10 +1,10 @@
 """A schedule is what a solver or a file states. Only the validator knows whether it holds."""
 
 from collections import Counter
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, Self, TypeAlias
 
 from .errors import InputError
 from .instance import Instance
@@ -15,15 +15,65 @@ OperationKey: TypeAlias = tuple[Label, int]
 """It names one operation: its job, and its place in the route from 0."""
 
 
-class ScheduledOperation(NamedTuple):
-    """A row says where and when one operation runs. `operation` is its place, from 0."""
-
+class _Booking(NamedTuple):
     job: Label
     operation: int
     factory: Label
     machine: Label
     start: Time
     end: Time
+
+
+class ScheduledOperation(_Booking):
+    """A row says where and when one operation runs. `operation` is its place, from 0.
+
+    It unpacks into six values, of which `resources` is not one.
+    """
+
+    resources: tuple[Label, ...] = ()
+    """It holds these operators and tools, such as welder#1. Another program may leave them out."""
+
+    def __new__(
+        cls,
+        job: Label,
+        operation: int,
+        factory: Label,
+        machine: Label,
+        start: Time,
+        end: Time,
+        resources: Iterable[Label] = (),
+    ) -> Self:
+        row = tuple.__new__(cls, (job, operation, factory, machine, start, end))
+        if resources:
+            vars(row)["resources"] = (resources,) if isinstance(resources, str) else (*resources,)
+        return row
+
+    def _asdict(self) -> dict[str, Any]:
+        held = {"resources": self.resources} if self.resources else {}
+        return super()._asdict() | held
+
+    def _replace(self, **changes: Any) -> Self:
+        return type(self)(**self._asdict() | changes)
+
+    __replace__ = _replace
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError(f"a schedule's row cannot be changed. Use _replace({name}=...).")
+
+    def __eq__(self, other: object) -> bool:
+        """A plain tuple has no resources, and is compared with the six values alone."""
+        if self.resources != getattr(other, "resources", self.resources):
+            return False
+        return tuple.__eq__(self, other)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    __hash__ = _Booking.__hash__
+
+    def __repr__(self) -> str:
+        values = ", ".join(f"{name}={value!r}" for name, value in self._asdict().items())
+        return f"ScheduledOperation({values})"
 
 
 class Breakdown(NamedTuple):
@@ -122,8 +172,9 @@ class Schedule:
 
     def _tally(self) -> Counter[tuple[object, ...]]:
         return Counter(
-            (str(job), place, str(factory), str(machine), start, end)
-            for job, place, factory, machine, start, end in self.operations
+            (str(job), place, str(factory), str(machine), start, end, *sorted(map(str, held)))
+            for row in self.operations
+            for (job, place, factory, machine, start, end), held in [(row, row.resources)]
         )
 
     def __repr__(self) -> str:
@@ -132,7 +183,7 @@ class Schedule:
 
 def _as_row(stated: Any) -> ScheduledOperation:
     try:
-        return ScheduledOperation(*stated)
+        return stated if type(stated) is ScheduledOperation else ScheduledOperation(*stated)
     except TypeError:
         raise InputError(
             f"a schedule's row is {stated!r:.80}. Give {', '.join(ScheduledOperation._fields)}."

@@ -187,7 +187,7 @@ class ScheduleIndex:
         name = self._calendar_name(*key)
         usual = Calendar() if name is None else self.instance.calendars[name]
         closed = [*usual.closed, *(breakdown[2:] for breakdown in self.breakdowns[key])]
-        return WorkingHours(Calendar(usual.shifts, closed), self.instance.clock, self._slack)
+        return WorkingHours([Calendar(usual.shifts, closed)], self.instance.clock, self._slack)
 
     def open_hours(self, factory: Label, machine: Label) -> WorkingHours:
         """Return a machine's hours by its calendar. One that the factory lacks never closes."""
@@ -195,7 +195,7 @@ class ScheduleIndex:
             return ALWAYS_OPEN
         if name not in self._calendars:
             calendar = self.instance.calendars[name]
-            self._calendars[name] = WorkingHours(calendar, self.instance.clock, self._slack)
+            self._calendars[name] = WorkingHours([calendar], self.instance.clock, self._slack)
         return self._calendars[name]
 
     def _calendar_name(self, factory: Label, machine: Label) -> str | None:

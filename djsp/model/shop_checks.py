@@ -1,6 +1,6 @@
-"""These checks cover an instance's factories, calendars and machines."""
+"""These checks cover an instance's factories, calendars, machines and other resources."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from datetime import date
 from numbers import Integral
 from typing import Any, TypeVar, cast
@@ -8,8 +8,18 @@ from typing import Any, TypeVar, cast
 from .calendars import Calendar, checked_calendar
 from .clock import Clock
 from .errors import InputError
-from .limits import MAX_COPIES, MAX_COUNT, MAX_FACTORIES, MAX_FAMILIES, MAX_MACHINES, MAX_TOTAL_TIME
-from .machine import Machine
+from .limits import (
+    MAX_COPIES,
+    MAX_COUNT,
+    MAX_FACTORIES,
+    MAX_FAMILIES,
+    MAX_MACHINES,
+    MAX_NEEDS,
+    MAX_RESOURCES,
+    MAX_TOTAL_TIME,
+)
+from .machine import Machine, Resource
+from .operation import Needs
 from .values import Frozen, Label, Time, as_label, as_time, is_kept_time
 from .working_time import FINE_SCALE, WorkingTime
 
@@ -42,6 +52,7 @@ class ShopChecker:
     ) -> None:
         self.factories = {str(label): label for label in factories}
         self.machines: dict[str, Label] = {}
+        self.resources: dict[str, Resource] = {}
         self._machines_are_listed = False
         if not isinstance(calendars, Mapping):
             raise InputError("give the calendars as a mapping from names to djsp.Calendar values.")
@@ -91,20 +102,44 @@ class ShopChecker:
             return labels
         return tuple(sorted(labels))
 
-    def check_copies(self, machines: Iterable[Machine]) -> None:
-        """Check the numbered names of identical machines, once all machines are known."""
-        total = 0
-        for machine in machines:
-            copies = machine.numbered_copies
-            if (total := total + len(copies)) > MAX_COPIES:
+    def list_resources(self, listed: Iterable[Label | Resource]) -> tuple[Resource, ...]:
+        if isinstance(listed, (str, Mapping)) or not isinstance(listed, Iterable):
+            raise InputError("give the resources as a list of djsp.Resource values or of names.")
+        for one in listed:
+            if isinstance(one, Machine):
+                raise InputError(f"resource {one.name} is a djsp.Machine. Give a djsp.Resource.")
+            given = one if isinstance(one, Resource) else Resource(one)
+            name = as_label(given.name, "a resource's name")
+            where = f"resource {name}"
+            if str(name) in self.resources:
+                raise InputError(f"{where} is described twice. Give it one entry.")
+            if len(self.resources) == MAX_RESOURCES:
+                raise InputError(f"the instance is past the limit of {MAX_RESOURCES:,} resources.")
+            self.resources[str(name)] = Resource(
+                name, self._counts(given.count, where), self.calendar(given.calendar, where)
+            )
+        check_copies(self.resources.values(), self.resources, "resource")
+        return tuple(self.resources.values())
+
+    def needs(self, given: Needs, where: str) -> Needs:
+        """Return what a choice needs, by the resources' own names, without the needs of 0."""
+        if len(given) > MAX_NEEDS:
+            raise InputError(f"{where} is past the limit of {MAX_NEEDS} different resources.")
+        needs: dict[Label, int] = {}
+        for name, stated in given.items():
+            if (resource := self.resources.get(str(name))) is None:
+                known = ", ".join(list(self.resources)[:10])
+                advice = f"The resources are {known}" if known else "List it under resources"
+                raise InputError(f"{where} needs {name}, which is an unknown resource. {advice}.")
+            if resource.name in needs:
+                raise InputError(f"{where} names {name} twice among its needs. Give one number.")
+            needs[resource.name] = need = _count(stated, f"{where}: its need for {name}")
+            if need > resource.most:
                 raise InputError(
-                    f"the instance is past the limit of {MAX_COPIES:,} identical machines."
+                    f"{where} needs {need} of {name}, but no factory has more than "
+                    f"{resource.most}. Raise the count, or lower the need."
                 )
-            if clash := next((copy for copy in copies if copy in self.machines), None):
-                raise InputError(
-                    f"{clash} is a machine's name, and also how a schedule names one of the "
-                    f"identical machines {machine.name}. Rename one of them."
-                )
+        return Frozen((name, need) for name, need in needs.items() if need)
 
     def machine(self, machine: Label, where: str) -> Label:
         """Return a machine's label as it was first spelt."""
@@ -184,6 +219,20 @@ class ShopChecker:
                 f"{where}: its count is 0 in every factory. Give one factory 1 or more."
             )
         return self._shared(counts)
+
+
+def check_copies(resources: Iterable[Resource], names: Container[str], what: str) -> None:
+    """Check the numbered names of identical machines or resources against all `names`."""
+    total = 0
+    for resource in resources:
+        copies = resource.numbered_copies
+        if (total := total + len(copies)) > MAX_COPIES:
+            raise InputError(f"the instance is past the limit of {MAX_COPIES:,} identical {what}s.")
+        if clash := next((copy for copy in copies if copy in names), None):
+            raise InputError(
+                f"{clash} is a {what}'s name, and also how a schedule names one of the "
+                f"identical {what}s {resource.name}. Rename one of them."
+            )
 
 
 def _check_opens(name: str, calendar: Calendar, clock: Clock | None) -> None:

@@ -5,8 +5,10 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from functools import reduce
 from itertools import islice
+from operator import and_
 from typing import TypeAlias
 
 from .calendars import Calendar
@@ -26,21 +28,21 @@ _MOST_LISTED = 5_000  # Work in so many first periods is timed without ticks.
 
 
 class WorkingHours:
-    """These are the hours in which a machine works. Without a calendar it never closes.
+    """These are the hours in which all of some calendars are open. With none, they never close.
 
     Only closed time is counted in ticks, so a time that is finer than they are keeps its digits.
     """
 
     def __init__(
         self,
-        calendar: Calendar | None = None,
+        calendars: Sequence[Calendar] = (),
         clock: Clock | None = None,
         slack: Slack | None = None,
     ) -> None:
-        self.closes = calendar is not None
+        self.closes = bool(calendars)
         self._slack = slack
-        periods = WorkingTime() if calendar is None else WorkingTime.of(calendar, clock, _SCALE)
-        self._calendar = periods.reopened(NEVER)
+        each = (WorkingTime.of(calendar, clock, _SCALE) for calendar in calendars)
+        self._calendar = reduce(and_, each, WorkingTime()).reopened(NEVER)
         self._periods = islice(self._calendar.between(0, MAX_TOTAL_TIME * _SCALE), _MOST_LISTED)
         self._opens: list[Time] = [-math.inf]
         self._closes: list[Time] = [-math.inf]

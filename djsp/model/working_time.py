@@ -102,6 +102,20 @@ class WorkingTime:
             periods = _continued(periods, _through_clock_changes(pattern, week, wall))
         return cls(periods, len(pattern), week)
 
+    def __and__(self, other: "WorkingTime") -> "WorkingTime":
+        """Return the time in which both are open. It may have no period."""
+        if self.always or other.always:
+            return other if self.always else self
+        settled, week = max(self.settled, other.settled), max(self.week, other.week)
+        until = settled + 3 * week if week else FOREVER
+        edges = [0, *(moment for period in other.between(0, until) for moment in period), until]
+        closed = _merged(zip(edges[::2], edges[1::2], strict=True))
+        periods = _without(list(self.between(0, until)), closed)
+        # What opens in the first week after both have settled opens in every later one.
+        periods = tuple(period for period in periods if period[0] <= settled + week)
+        repeated = sum(start > settled for start, _ in periods)
+        return WorkingTime(periods, repeated, week if repeated else 0)
+
     def reopened(self, moment: int) -> "WorkingTime":
         """If it closes for good, it opens again at `moment`, so that any work can be timed."""
         return WorkingTime((*self.periods, (moment, FOREVER))) if self.closes else self

@@ -27,6 +27,12 @@ def digest(instance: Instance, *, features: bool = True) -> str:
         data.append("permutation")
     if Feature.DEADLINES in instance.features:
         data.append([job.deadline for job in instance.jobs])
+    if Feature.LONGEST_WAITS in instance.features:
+        data.append([[step.max_wait for step in job.operations] for job in instance.jobs])
+    if Feature.RESOURCES in instance.features:
+        steps = (step for job in instance.jobs for step in job.operations)
+        data.append([choice.needs for step in steps for choice in step.choices])
+        data.append(_as_json({one.name: (one.count, one.calendar) for one in instance.resources}))
     return hashlib.sha256(json.dumps(data, default=_as_json).encode()).hexdigest()[:16]
 
 

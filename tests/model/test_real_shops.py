@@ -46,7 +46,7 @@ def test_json_cannot_drop_the_choices_of_an_operation():
     step = Operation(choices={"saw": 3, "laser": 2})
     with pytest.raises(TypeError, match="not JSON serializable"):
         json.dumps(step)
-    assert '"laser"' in json.dumps(asdict(step))
+    assert '"laser"' in json.dumps(asdict(step), default=dict)
 
 
 @pytest.mark.parametrize("seed", range(10))

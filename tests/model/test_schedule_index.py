@@ -58,13 +58,13 @@ def test_a_name_means_the_machines_that_the_factory_has(factory, name, machines)
 
 def test_work_keeps_its_digits_forgives_noise_and_may_never_end():
     calendar = Calendar(closed=[(8, 24)])
-    hours = WorkingHours(calendar)
+    hours = WorkingHours([calendar])
     assert hours.end_of(9.123456789, 0) == 25.123456789
     assert hours.working_time(0, 25.123456789) == 9.123456789
     assert hours.end_of(2, 7, pause=False) == 26
     assert hours.end_of(8.000001, 0) == 24.000001
-    assert WorkingHours(calendar, slack=lambda _: 1e-5).end_of(8.000001, 0) == 8.000001
-    assert WorkingHours(Calendar(closed=[(8, 10**14)])).end_of(9, 0) == inf
+    assert WorkingHours([calendar], slack=lambda _: 1e-5).end_of(8.000001, 0) == 8.000001
+    assert WorkingHours([Calendar(closed=[(8, 10**14)])]).end_of(9, 0) == inf
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -72,7 +72,7 @@ def test_working_hours_agree_with_the_validators_own_arithmetic(seed):
     shop, draw = generate(4, 3, 1, seed=seed, plant=True), random.Random(seed)
     assert shop.calendars
     for calendar in shop.calendars.values():
-        ours = WorkingHours(calendar, shop.clock, lambda _: 1e-5)
+        ours = WorkingHours([calendar], shop.clock, lambda _: 1e-5)
         theirs = MachineCalendar(calendar, shop.clock, lambda _: 1e-5)
         for _ in range(200):
             start, work = (

@@ -60,7 +60,7 @@ def read(source: Source, instance: Instance | None) -> Schedule:
                 as_time(fields.get(end), f"the {end}", signed=True) for end in ("start", "end")
             ]
         job, place = operations[task]
-        rows.append(ScheduledOperation(job.name, place, factory, machine, *times))
+        rows.append(ScheduledOperation(job.name, place, factory, machine, times[0], times[1]))
     return Schedule(rows, None, instance, lines)
 
 
