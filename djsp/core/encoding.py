@@ -1,10 +1,11 @@
 """Translate between the user's labels and units of time and the solvers' integers."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from copy import copy
 from functools import cache, cached_property
+from itertools import repeat
 from operator import attrgetter
 from typing import NamedTuple, TypeAlias
 
@@ -16,6 +17,7 @@ from ..model import (
     Job,
     Label,
     Objective,
+    Resource,
     Schedule,
     ScheduledOperation,
     Time,
@@ -31,11 +33,12 @@ from ..model.support import JOB_SHOP
 from ..model.working_time import WorkingTime, calendar_scale
 from .families import Families
 from .horizon import with_horizon
-from .problem import ABSENT, NO_DUE, Arcs, Bools, Floats, Ints, Problem, Solution
+from .problem import ABSENT, NO_DUE, UNUSED, Arcs, Bools, Floats, Ints, Problem, Solution
 from .timing import left_shifted
+from .units import Units, allocate
 
 MachineName: TypeAlias = tuple[Label, Label]
-"""A factory, and one of its machines as a schedule names it."""
+"""A factory, and one of its machines, or a unit of another resource, as a schedule names it."""
 
 _NUMBER = (int, float)
 _NO_CHANGEOVERS = np.zeros((2, 2), dtype=np.int64)
@@ -47,9 +50,12 @@ class _Routes(NamedTuple):
     first_op: Ints
     release: Floats
     wait: Floats
+    max_wait: Floats
+    """This is negative where there is no limit."""
     pause: Bools
     first_mode: Ints
-    centre: Ints
+    occupies: Ints
+    demand: Ints
     family: Ints
     duration: Floats
 
@@ -58,7 +64,8 @@ class Encoding:
     """An instance under an objective as a `Problem`, and the way back.
 
     Replanning adds the state in which the work so far has left the shop: when machines are
-    `ready`, their `last_family`, and as `objective_offset` the value of the jobs that are done.
+    `ready`, their `last_family`, when other resources are free (`resource_ready`), and as
+    `objective_offset` the value of the jobs that are done.
     """
 
     def __init__(
@@ -68,18 +75,24 @@ class Encoding:
         ready: Mapping[MachineName, Time] | None = None,
         last_family: Mapping[MachineName, str] | None = None,
         objective_offset: Time | None = None,
+        resource_ready: Mapping[MachineName, Time] | None = None,
     ) -> None:
         self.instance, self.objective = instance, objective
         self.jobs = [job for job in instance.jobs if job.operations]
         if objective_offset is None:
             check_due_dates(self.jobs, objective)
         self._ready, self._last_family = ready or {}, last_family or {}
+        self._resource_ready = resource_ready or {}
+        self._resources = instance.resources if Feature.RESOURCES in instance.features else ()
         self._steps = [step for job in self.jobs for step in job.operations]
         self._modes = self._steps
         if Feature.CHOICES in instance.features:
             self._modes = [choice for step in self._steps for choice in step.choices]
         self._factory_index = {str(label): n for n, label in enumerate(instance.factories)}
         self._centre_index = {label: n for n, label in enumerate(instance.machines)}
+        self._resource_index = {
+            one.name: n for n, one in enumerate(self._resources, len(instance.machines))
+        }
         self._families = Families(instance.machine_details)
         self.problem = with_horizon(self._problem(objective_offset))
 
@@ -96,6 +109,7 @@ class Encoding:
         return to_time(int(ticks), self.value_scale)
 
     def machine_names(self, machines: Ints) -> list[MachineName]:
+        """The names of some machines, or of some units of other resources."""
         used, which = np.unique(machines, return_inverse=True)
         factory, centre = self.problem.locate(used)
         number = used - self.problem.first_machine[factory, centre]
@@ -106,23 +120,34 @@ class Encoding:
 
     def machine_number(self, factory: Label, machine: Label) -> int:
         """The number of a machine that the shop has, from its name in a schedule."""
-        return self._machine_number(self.problem.first_machine, factory, machine)
+        return self._number(self.problem.first_machine, factory, machine)
+
+    def unit_number(self, factory: Label, unit: Label) -> int:
+        """The same for a unit of another resource, such as welder#2."""
+        return self._number(self.problem.first_machine, factory, unit, is_machine=False)
 
     @collector_paused()
-    def schedule(self, solution: Solution) -> Schedule:
+    def schedule(self, solution: Solution, units: Units | None = None) -> Schedule:
+        """The solution in the user's terms. The `units` of resources are chosen if not given."""
         steps = ((job.name, place) for job in self.jobs for place in range(len(job.operations)))
         times = to_times(solution.start, self.scale), to_times(solution.end, self.scale)
-        rows = zip(steps, self.machine_names(solution.machine), *times, strict=True)
+        held: Iterable[list[Label]] = repeat([], self.problem.operations)
+        if self._resources:
+            units = allocate(self.problem, solution) if units is None else units
+            names = iter(self.machine_names(_ints([unit for some in units for unit in some])))
+            held = [[next(names)[1] for _ in some] for some in units]
+        rows = zip(steps, self.machine_names(solution.machine), *times, held, strict=True)
         operations = [
-            ScheduledOperation(job, place, factory, machine, start, end)
-            for (job, place), (factory, machine), start, end in rows
+            ScheduledOperation(job, place, factory, machine, start, end, resources)
+            for (job, place), (factory, machine), start, end, resources in rows
         ]
         return Schedule(operations, to_time(solution.rank.finish, self.scale), self.instance)
 
     def solution(self, schedule: Schedule) -> Solution:
         """A valid schedule's machines and sequences, with every operation as early as can be.
 
-        Where a work centre has several machines, its rows must say which they are on.
+        The rows must say which of several identical machines they are on, and which units of other
+        resources they hold.
         """
         problem, machine_number = self.problem, cache(self.machine_number)
         first_op = dict(zip((str(job.name) for job in self.jobs), problem.first_op, strict=False))
@@ -136,7 +161,31 @@ class Encoding:
         while (behind := middle[after] < middle[before]).any():
             np.maximum.at(middle, after[behind], middle[before[behind]])
         order = np.lexsort((problem.position, middle))
-        return left_shifted(problem, *problem.assignment(machine), machine, order)
+        factory, mode = problem.assignment(machine)
+        if not self._resources:
+            return left_shifted(problem, factory, mode, machine, order)
+        held, unit_number = (
+            [row for _, row in sorted(zip(ops, rows, strict=True))],
+            self.unit_number,
+        )
+        units = [[unit_number(row.factory, unit) for unit in row.resources] for row in held]
+        mode = _ints([self._mode_of(op, row) for op, row in enumerate(held)])
+        return left_shifted(problem, factory, mode, machine, order, units)
+
+    def _mode_of(self, op: int, row: ScheduledOperation) -> int:
+        """The mode with a row's machine and resources, or else one there that takes no time."""
+        instance, kind = self.instance, self.problem.kind[self._factory_index[str(row.factory)]]
+        centre = instance.machine(row.machine).name
+        needs = Counter(instance.resource(unit).name for unit in row.resources)
+        durations = self.problem.duration[kind]
+
+        def misfit(mode: int) -> tuple[bool, ...]:
+            choice, duration = self._modes[mode], durations[mode]
+            unusable = choice.machine != centre or duration == ABSENT
+            other_needs = duration != 0 and choice.needs != needs
+            return unusable, other_needs, (duration == 0) != (row.end == row.start)
+
+        return min(self.problem.modes_of(op), key=misfit)
 
     def _problem(self, objective_offset: Time | None) -> Problem:
         instance, jobs, measure = self.instance, self.jobs, find_objective(self.objective)
@@ -144,7 +193,13 @@ class Encoding:
         count = self._counts(kind, samples)
         calendar_names, calendar = self._calendars(samples)
         calendars = [instance.calendars[name] for name in calendar_names]
-        first_op, release, wait, pause, first_mode, centre, family, duration = self._routes
+        routes = self._routes
+        first_op, release, wait, duration = (
+            routes.first_op,
+            routes.release,
+            routes.wait,
+            routes.duration,
+        )
         ready, last_family = self._machine_states(count[kind])
         changeovers = self._families.tables()
         delivery = time_table((job.delivery for job in jobs), samples)
@@ -156,10 +211,11 @@ class Encoding:
         closed = _floats([time for one in calendars for period in one.closed for time in period])
         # Under the makespan, due dates only rank equal schedules, and need not be whole.
         marks = np.append(due * measure.dated, 0 if measure.summed else objective_offset or 0)
-        longest = np.maximum.reduceat(duration.max(axis=0), first_mode[:-1])
+        longest = np.maximum.reduceat(duration.max(axis=0), routes.first_mode[:-1])
         length = longest.sum() + wait.sum() + delivery.max(initial=0) + changeover_times.max()
         total = max(length + max(release.max(initial=0), ready.max(initial=0)), np.abs(marks).max())
         times = [duration.ravel(), delivery.ravel(), wait, release, ready, marks, closed]
+        times.append(routes.max_wait[routes.max_wait > 0])
         # The times of day are made whole first, so that no period's length is ever rounded.
         base = math.lcm(*(calendar_scale(one, instance.clock) for one in calendars))
         scale = base * choose_scale(np.concatenate([*times, changeover_times]) * base, total * base)
@@ -174,6 +230,7 @@ class Encoding:
         else:  # No completion is before time 0.
             offset = -int(due_ticks.min()) if measure.dated and not measure.summed else 0
         lag = to_ticks(wait, scale)
+        longest_wait = to_ticks(routes.max_wait.clip(max=NO_DUE // 8 / scale), scale)
         to_completion = to_ticks(delivery, scale) + lag[first_op[1:] - 1]
         allowed = [[j.factories is None or f in j.factories for j in jobs] for f in samples]
         assembled = Feature.ASSEMBLIES in instance.features
@@ -192,10 +249,12 @@ class Encoding:
             job_order=_ints(assembly_order(jobs) if assembled else range(len(jobs))),
             permutation=instance.permutation,
             release=to_ticks(release, scale),
-            pause=pause,
-            first_mode=first_mode,
-            occupies=centre[:, None],
-            family=family,
+            pause=routes.pause,
+            max_wait=np.where(routes.max_wait < 0, NO_DUE, longest_wait),
+            first_mode=routes.first_mode,
+            occupies=routes.occupies,
+            demand=routes.demand,
+            family=routes.family,
             duration=to_ticks(duration, scale).clip(min=ABSENT),
             count=count,
             calendar=calendar,
@@ -203,9 +262,10 @@ class Encoding:
                 WorkingTime(),
                 *(WorkingTime.of(c, instance.clock, scale) for c in calendars),
             ),
+            joint_calendar={},
             changeovers=tuple(
                 to_ticks(changeovers[name], scale) if name in changeovers else _NO_CHANGEOVERS
-                for name in instance.machines
+                for name in [*instance.machines, *self._resources]
             ),
             ready=to_ticks(ready, scale),
             last_family=last_family,
@@ -222,12 +282,36 @@ class Encoding:
             first_op,
             np.maximum(release, self._by_operation("release", Feature.STEP_RELEASES, 0)),
             self._by_operation("wait", Feature.WAITS, 0),
+            self._longest_waits(first_op),
             self._by_operation("pause", Feature.NO_PAUSE, 1) > 0,
             first_mode,
-            _ints([self._centre_index[mode.machine] for mode in self._modes]),
+            *self._occupation(),
             self._families.of_modes(jobs, len(self._modes)),
             time_table((mode.duration for mode in self._modes), self._kinds[1], ABSENT),
         )
+
+    def _occupation(self) -> tuple[Ints, Ints]:
+        """By mode: the resources that it holds, its work centre first, and how many of each."""
+        modes = self._modes
+        width = 1 + max(len(mode.needs) for mode in modes) if self._resources else 1
+        occupies = np.full((len(modes), width), UNUSED)
+        demand = np.zeros_like(occupies)
+        occupies[:, 0], demand[:, 0] = [self._centre_index[mode.machine] for mode in modes], 1
+        needs = [
+            (row, column, self._resource_index[name], mode.needs[name])
+            for row, mode in enumerate(modes if self._resources else ())
+            for column, name in enumerate(mode.needs, 1)
+        ]
+        row, column, resource, need = _ints(needs).reshape(-1, 4).T
+        occupies[row, column], demand[row, column] = resource, need
+        return occupies, demand
+
+    def _longest_waits(self, first_op: Ints) -> Floats:
+        longest = np.full(len(self._steps), -1.0)
+        if Feature.LONGEST_WAITS in self.instance.features:
+            longest[:] = [-1 if step.max_wait is None else step.max_wait for step in self._steps]
+            longest[first_op[1:] - 1] = -1  # No operation follows a job's last.
+        return longest
 
     def _by_operation(self, field: str, feature: Feature, usual: float) -> Floats:
         if feature not in self.instance.features:
@@ -282,8 +366,10 @@ class Encoding:
         stated = time_table(durations, [factory], ABSENT)[0, usable[owner]]
         delivery = time_table((job.delivery for job in named), [factory])[0, usable]
         jobs = usable.tobytes(), stated.tobytes(), delivery.tobytes()
-        counts = tuple(machine.count_in(factory) for machine in instance.machine_details)
-        centres = instance.machines if instance.calendars else ()
+        counts = tuple(
+            one.count_in(factory) for one in (*instance.machine_details, *self._resources)
+        )
+        centres = self._centres if instance.calendars else ()
         calendars = tuple(instance.calendar_of(centre, factory) for centre in centres)
         return jobs, counts, calendars, frozenset(self._states_by_factory[factory])
 
@@ -298,15 +384,22 @@ class Encoding:
     @cached_property
     def _states_by_factory(self) -> defaultdict[Label, set[object]]:
         states: defaultdict[Label, set[object]] = defaultdict(set)
-        for (factory, machine), state in [*self._ready.items(), *self._last_family.items()]:
-            if state:
-                states[factory].add((machine, state))
+        for what, stated in enumerate([self._ready, self._last_family, self._resource_ready]):
+            for (factory, machine), state in stated.items():
+                if state:
+                    states[factory].add((what, machine, state))
         return states
 
+    @cached_property
+    def _centres(self) -> list[Resource]:
+        """The work centres, and then the other resources."""
+        return [*map(self.instance.machine, self.instance.machines), *self._resources]
+
     def _counts(self, kind: Ints, samples: list[Label]) -> Ints:
-        count = np.ones((len(samples), len(self.instance.machines)), dtype=np.int64)
-        for machine in self.instance.machine_details:
-            count[:, self._centre_index[machine.name]] = [machine.count_in(f) for f in samples]
+        count = np.ones((len(samples), len(self._centres)), dtype=np.int64)
+        for column, centre in enumerate(self._centres):
+            if centre.count != 1:
+                count[:, column] = [centre.count_in(factory) for factory in samples]
         is_job_shop = JOB_SHOP.covers(self.instance.features, self.objective)
         if not is_job_shop and count.sum(axis=1)[kind].sum() > MAX_COPIES:
             raise InputError(f"the factories are past the limit of {MAX_COPIES:,} machines in all.")
@@ -316,33 +409,37 @@ class Encoding:
         """The names of those in use, and by kind and work centre an index that counts from 1."""
         instance = self.instance
         index: dict[str | None, int] = {None: 0}
-        calendar = np.zeros((len(samples), len(instance.machines)), dtype=np.int64)
+        calendar = np.zeros((len(samples), len(self._centres)), dtype=np.int64)
         for row, factory in zip(calendar, samples if instance.calendars else (), strict=False):
-            names = (instance.calendar_of(centre, factory) for centre in instance.machines)
+            names = (instance.calendar_of(centre, factory) for centre in self._centres)
             row[:] = [index.setdefault(name, len(index)) for name in names]
         return [name for name in index if name is not None], calendar
 
     def _machine_states(self, counts: Ints) -> tuple[Floats, Ints]:
         """By machine: when it is ready, and its last family. `counts` are by factory and centre."""
         ready, last_family = np.zeros(counts.sum()), np.zeros(counts.sum(), dtype=np.int64)
-        if self._ready or self._last_family:
+        if self._ready or self._last_family or self._resource_ready:
             first_machine = np.cumsum(counts).reshape(counts.shape) - counts
             for name, time in self._ready.items():
-                ready[self._machine_number(first_machine, *name)] = time
+                ready[self._number(first_machine, *name)] = time
+            for name, time in self._resource_ready.items() if self._resources else ():
+                ready[self._number(first_machine, *name, is_machine=False)] = time
             for name, family in self._last_family.items():
                 row = self._families.row(self.instance.machine(name[1]).name, family)
-                last_family[self._machine_number(first_machine, *name)] = row
+                last_family[self._number(first_machine, *name)] = row
         return ready, last_family
 
-    def _machine_number(self, first_machine: Ints, factory: Label, machine: Label) -> int:
-        centre = self.instance.machine(machine).name
-        first = first_machine[self._factory_index[str(factory)], self._centre_index[centre]]
+    def _number(
+        self, first_machine: Ints, factory: Label, name: Label, *, is_machine: bool = True
+    ) -> int:
+        group = (self.instance.machine if is_machine else self.instance.resource)(name).name
+        column = (self._centre_index if is_machine else self._resource_index)[group]
+        first = first_machine[self._factory_index[str(factory)], column]
         # The machines of a centre that has several are named mill#1, mill#2 and so on.
-        return int(first) + int(str(machine)[len(str(centre)) + 1 :] or 1) - 1
+        return int(first) + int(str(name)[len(str(group)) + 1 :] or 1) - 1
 
     def _copies(self, factory: int, centre: int) -> tuple[Label, ...]:
-        instance = self.instance
-        return instance.machine(instance.machines[centre]).copies_in(instance.factories[factory])
+        return self._centres[centre].copies_in(self.instance.factories[factory])
 
 
 def time_table(

@@ -1,10 +1,13 @@
 """Complete a problem: take away the modes that cannot be used, and find its horizon."""
 
 from dataclasses import replace
+from functools import reduce
+from operator import and_
 
 import numpy as np
 
 from ..model import InputError
+from ..model.features import Feature
 from .problem import ABSENT, NO_DUE, Problem
 
 # A solution that overruns may end a few horizons late, and its sums must still fit into 64 bits.
@@ -12,8 +15,11 @@ _LARGEST_SUM = NO_DUE // 4
 
 
 def with_horizon(problem: Problem) -> Problem:
-    """The problem that solvers may rely on. Its `horizon` and `allowed` need not be right yet."""
-    problem = _with_usable_modes(problem)
+    """The problem that solvers may rely on.
+
+    Its `horizon` and `allowed` need not be right yet, and `joint_calendar` may lack entries.
+    """
+    problem = _with_usable_modes(_with_joint_calendars(problem))
     horizon = _horizon(problem)
     overdue = max(0, -int(problem.due.min(initial=0)))
     terms = max(1, problem.jobs, int(problem.weight.sum())) if problem.measure.summed else 1
@@ -26,8 +32,24 @@ def with_horizon(problem: Problem) -> Problem:
     return replace(problem, calendars=calendars, horizon=horizon)
 
 
+def _with_joint_calendars(problem: Problem) -> Problem:
+    if not {Feature.RESOURCES, Feature.CLOSED_TIME} <= problem.features:
+        return problem
+    joint, calendars = dict(problem.joint_calendar), list(problem.calendars)
+    for needed in problem.calendar_sets()[0]:
+        if len(needed) > 1 and needed not in joint:
+            together = reduce(and_, (calendars[index] for index in sorted(needed)))
+            if together not in calendars:
+                calendars.append(together)
+            joint[needed] = calendars.index(together)
+    return replace(problem, calendars=tuple(calendars), joint_calendar=joint)
+
+
 def _with_usable_modes(problem: Problem) -> Problem:
-    usable = (problem.duration != ABSENT) & (problem.count > 0)[:, problem.centre]
+    enough = (problem.count[:, problem.occupies] >= problem.demand).all(axis=2)
+    usable = (problem.duration != ABSENT) & enough
+    if problem.joint_calendar:
+        usable &= np.array([bool(one.periods) for one in problem.calendars])[problem.mode_calendar]
     if not problem.pause.all():
         sure_to_fit = np.array([calendar.longest_recurring for calendar in problem.calendars])
         long = problem.duration > sure_to_fit[problem.mode_calendar]
@@ -55,11 +77,14 @@ def _horizon(problem: Problem) -> int:
     for centre, modes in problem.changing_centres.items():
         longest_changeover = problem.changeovers[centre].max(axis=0)[problem.family[modes]]
         span[:, modes] += (span[:, modes] > 0) * longest_changeover
+    # Operations that must follow each other closely may wait a week for the moment that suits all.
+    linked = problem.max_wait != NO_DUE
+    awaited = 2 * (~problem.pause | linked | np.roll(linked, 1))[problem.operation]
+    # A changeover needs only the machine, which is open whenever the mode's calendar is.
     for index, calendar in enumerate(problem.calendars):
         if calendar.repeated:
-            weeks = np.ceil(span / calendar.weekly) + 2 * ~problem.pause[problem.operation]
-            on_it = problem.calendar[:, problem.centre] == index
-            span = np.where(on_it, weeks * calendar.week, span)
+            weeks = np.ceil(span / calendar.weekly) + awaited
+            span = np.where(problem.mode_calendar == index, weeks * calendar.week, span)
     longest = np.maximum.reduceat(span.max(axis=0), problem.first_mode[:-1])
     lengths = np.concatenate([longest, problem.lag_after.max(axis=0)])
     if lengths.sum() > _LARGEST_SUM:

@@ -80,7 +80,7 @@ class JobShop:
         factory, start = np.array(factory, dtype=np.int64), np.array(start, dtype=np.int64)
         machine = self.problem.first_machine[factory[self.job], self.machine]
         end = start + self.durations_under(factory)
-        rank = self.problem.rank(factory, end)
+        rank = self.problem.rank(factory, start, end)
         return Solution(factory, self._each_operation, machine, start, end, rank)
 
     def left_shifted(self, factory: Ints, order: Ints) -> Solution:

@@ -4,8 +4,13 @@ An operation is done in one of its *modes*, and a mode occupies a *work centre*:
 identical parallel machines, of which each factory has some number. Precedence is a set of *arcs*
 between operations, each with a time lag. Factories that are alike in every way are of one *kind*,
 and only those may be treated as interchangeable.
+
+A mode may also hold operators, tools or other resources. These are numbered on from the work
+centres, and their *units* along with the machines, so that each looks like a work centre on which
+no mode runs. Whatever reads only a mode's work centre solves a relaxation.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, NamedTuple, TypeAlias
@@ -24,11 +29,13 @@ Bools: TypeAlias = NDArray[np.bool_]
 
 ABSENT = -1
 """The duration of a mode that cannot be used in a factory."""
+UNUSED = -1
+"""It fills the row of a mode that holds fewer resources than another."""
 FRESH, UNNAMED = 0, 1
 """The families of a machine that has done nothing yet, and of work that its table leaves out."""
 NO_DUE = 2**61
 INFEASIBLE = 2**62
-"""The value of a solution that overruns the working time or a deadline, and the bound if all do."""
+"""The value of a solution that has an `overrun`, and the bound if all have."""
 _MOST_STRETCH = 20
 
 
@@ -50,8 +57,8 @@ class Rank(NamedTuple):
 
     value: int
     overrun: int
-    """The sum of the ticks by which jobs miss their deadlines. A job that ends beyond the horizon,
-    for want of working time, counts as `Problem.most_late`."""
+    """The sum of the ticks by which jobs miss their deadlines and exceed their longest waits. A
+    job that ends beyond the horizon, for want of working time, counts as `Problem.most_late`."""
     late_jobs: int
     tardiness: int
     finish: int
@@ -62,7 +69,10 @@ Criterion: TypeAlias = Literal["value", "late_jobs", "tardiness", "finish"]
 
 
 class Solution(NamedTuple):
-    """A factory for each job, and a mode, a machine and times for each operation."""
+    """A factory for each job, and a mode, a machine and times for each operation.
+
+    It names no units of other resources: it is enough that no more are needed at once than exist.
+    """
 
     factory: Ints
     mode: Ints
@@ -80,7 +90,7 @@ class Solution(NamedTuple):
 class Problem:
     """Any shop under any objective. Every job has at least one operation.
 
-    An operation of duration 0 occupies no machine, needs no changeover, leaves the machine's
+    An operation of duration 0 occupies nothing, needs no changeover, leaves the machine's
     family as it was, and ignores calendars.
     """
 
@@ -115,11 +125,15 @@ class Problem:
     """By operation: its own release time or its job's, whichever is later."""
     pause: Bools
     """By operation: whether it may pause while its calendar is closed."""
+    max_wait: Ints
+    """By operation: the most from its end to the start of the next in its route, or NO_DUE."""
     first_mode: Ints
     """Operation o has the modes from first_mode[o] to before first_mode[o + 1]."""
 
     occupies: Ints
     """By mode: a row of the resources that it holds. The first is its work centre."""
+    demand: Ints
+    """By mode: how many it holds of each of these."""
     family: Ints
     """By mode: its row and column in its work centre's changeovers."""
     duration: Ints
@@ -131,6 +145,8 @@ class Problem:
     """By kind and resource: an index into `calendars`."""
     calendars: tuple[WorkingTime, ...]
     """The first is always open. One that closes for good opens again beyond the horizon."""
+    joint_calendar: Mapping[frozenset[int], int]
+    """For several `calendars` that one mode needs: the one that is open when all of them are."""
     changeovers: tuple[Ints, ...]
     """By work centre, family before and family after. They take working time, and may pause."""
 
@@ -177,6 +193,8 @@ class Problem:
             Feature.ASSEMBLIES: not self.in_route.all(),
             Feature.PERMUTATION: self.permutation,
             Feature.DEADLINES: (self.deadline != NO_DUE).any(),
+            Feature.RESOURCES: self.demand[:, 1:].any(),
+            Feature.LONGEST_WAITS: (self.max_wait != NO_DUE).any(),
         }
         return frozenset(feature for feature, found in present.items() if found)
 
@@ -269,9 +287,26 @@ class Problem:
         return self.occupies[:, 0]
 
     @cached_property
+    def needs(self) -> list[list[tuple[int, int]]]:
+        """By mode: the resources that it holds besides its machine, and how many of each."""
+        rows = zip(self.occupies[:, 1:].tolist(), self.demand[:, 1:].tolist(), strict=True)
+        return [[pair for pair in zip(*row, strict=True) if pair[1]] for row in rows]
+
+    @cached_property
     def mode_calendar(self) -> Ints:
         """By kind and mode: the calendar that is open when all that the mode occupies is."""
-        return np.where(self.duration > 0, self.calendar[:, self.centre], 0)
+        calendar = self.calendar[:, self.centre]
+        if Feature.RESOURCES in self.features and Feature.CLOSED_TIME in self.features:
+            sets, which = self.calendar_sets()
+            joint = [self.joint_calendar[s] if len(s) > 1 else max(s, default=0) for s in sets]
+            calendar = np.array(joint)[which]
+        return np.where(self.duration > 0, calendar, 0)
+
+    def calendar_sets(self) -> tuple[list[frozenset[int]], Ints]:
+        """The sets of closing calendars that modes need, and by kind and mode an index of one."""
+        held = np.where(self.occupies == UNUSED, 0, self.calendar[:, self.occupies])
+        rows, which = np.unique(held.reshape(-1, held.shape[-1]), axis=0, return_inverse=True)
+        return [frozenset(row) - {0} for row in rows.tolist()], which.reshape(held.shape[:-1])
 
     def stretch(self, length: int) -> Floats:
         """By calendar: the ticks that pass for each working one before `length`, within a cap."""
@@ -346,7 +381,7 @@ class Problem:
         return dict(zip(centres.tolist(), np.split(modes, first)[1:], strict=True))
 
     def assignment(self, machine: Ints) -> tuple[Ints, Ints]:
-        """The jobs' factories and the operations' modes that follow from their machines."""
+        """The jobs' factories and the operations' modes, where the machines alone tell them."""
         factory, centre = self.locate(machine)
         return factory[self.first_op[:-1]], np.flatnonzero(self.centre == centre[self.operation])
 
@@ -379,10 +414,16 @@ class Problem:
         """By job."""
         return end[self.last_op] + self.delivery[self.kind[factory], np.arange(self.jobs)]
 
-    def rank(self, factory: Ints, end: Ints) -> Rank:
+    def waited_too_long(self, start: Ints, end: Ints) -> Ints:
+        """By operation: the ticks by which its job exceeds the longest wait after it."""
+        return np.maximum(np.roll(start, -1) - end - self.max_wait, 0)
+
+    def rank(self, factory: Ints, start: Ints, end: Ints) -> Rank:
         completion = self.completions(factory, end)
         missed = (completion - self.deadline).clip(0, self.most_late)
         overrun = int(np.where(end[self.last_op] > self.horizon, self.most_late, missed).sum())
+        if Feature.LONGEST_WAITS in self.features:
+            overrun += min(int(self.waited_too_long(start, end).sum(dtype=float)), self.most_late)
         value = INFEASIBLE if overrun else int(self.value(completion))
         late = (completion - self.due).clip(0, self.most_late)
         preferences = np.count_nonzero(late), late @ self.weight, completion.max(initial=0)
@@ -395,7 +436,7 @@ class Problem:
         factory, mode, machine, start, end = (
             np.array(one, dtype=np.int64) for one in (factory, mode, machine, start, end)
         )
-        return Solution(factory, mode, machine, start, end, self.rank(factory, end))
+        return Solution(factory, mode, machine, start, end, self.rank(factory, start, end))
 
     # Related problems
 
@@ -434,6 +475,7 @@ class Problem:
             self,
             first_mode=first_mode,
             occupies=self.occupies[modes],
+            demand=self.demand[modes],
             family=self.family[modes],
             duration=self.duration[:, modes],
         )
@@ -455,8 +497,10 @@ class Problem:
             job_order=(np.cumsum(kept) - 1)[self.job_order[kept[self.job_order]]],
             release=self.release[ops],
             pause=self.pause[ops],
+            max_wait=self.max_wait[ops],
             first_mode=np.concatenate([[0], np.cumsum(np.diff(self.first_mode)[ops])]),
             occupies=self.occupies[modes],
+            demand=self.demand[modes],
             family=self.family[modes],
             duration=self.duration[:, modes],
         )

@@ -18,7 +18,17 @@ import numpy as np
 
 from djsp.bounds.heads_and_tails import cost_beyond_completion
 from djsp.core.job_shop import JobShop
-from djsp.core.problem import ABSENT, FRESH, INFEASIBLE, Arcs, Floats, Ints, Problem, Solution
+from djsp.core.problem import (
+    ABSENT,
+    FRESH,
+    INFEASIBLE,
+    NO_DUE,
+    Arcs,
+    Floats,
+    Ints,
+    Problem,
+    Solution,
+)
 from djsp.core.timing import ScheduleBuilder
 from djsp.model.features import Feature
 from djsp.model.support import JOB_SHOP
@@ -171,8 +181,10 @@ def _job_shop(real: Problem, job: Ints, centre: Ints, duration: Ints) -> Problem
         arcs=Arcs(before, before + 1, np.zeros((real.kinds, len(before)), np.int64)),
         release=np.zeros(steps, np.int64),
         pause=np.ones(steps, bool),
+        max_wait=np.full(steps, NO_DUE),
         first_mode=np.arange(steps + 1),
         occupies=centre[:, None],
+        demand=np.ones((steps, 1), np.int64),
         family=np.full(steps, FRESH),
         duration=np.where(real.allowed[:, job], duration, ABSENT),
         count=np.ones_like(real.count),
