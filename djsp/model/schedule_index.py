@@ -1,27 +1,29 @@
-"""A schedule indexed by job and by machine, with the instance's terms for each of its rows.
+"""A schedule indexed by job, machine and resource, with the instance's terms for each row.
 
 The pictures, the readers, the evaluation and replanning share it. The validator has its own.
 """
 
 from bisect import bisect_left
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
-from operator import itemgetter
+from operator import is_, itemgetter
 from typing import Any, NamedTuple, TypeAlias
 
 from .calendars import Calendar
 from .completion import completions
 from .instance import Instance
 from .job import Job
-from .machine import Machine
+from .machine import Machine, Resource
 from .operation import Operation
 from .schedule import Breakdown, OperationKey, PlanState, Schedule, ScheduledOperation
 from .values import Frozen, Label, Time, tidy
-from .working_hours import ALWAYS_OPEN, Slack, WorkingHours
+from .working_hours import ALWAYS_OPEN, Slack, Span, WorkingHours
 
 MachineKey: TypeAlias = tuple[Label, Label]
 """It names one machine: the factory, and the machine as a schedule has it, such as mill#2."""
+UnitKey: TypeAlias = tuple[Label, Label]
+"""It names one of a resource's `count`: the factory, and the unit, such as welder#2."""
 
 AS_RUN = " (as run)"
 """This ends the family of an operation that began before its changeover could have been done."""
@@ -75,7 +77,7 @@ class ScheduleIndex:
     """This is a schedule's rows with the instance's own labels. They need not be valid.
 
     A row goes by its number in the schedule, and one that is given as None is skipped. Methods
-    expect labels as `rows` has them: pass any other through `job_label` and its two siblings.
+    expect labels as `rows` has them: pass any other through `job_label` and its siblings.
     Without rows, the index still tells what the instance says of an operation or a machine.
     With a plan's `state`, its machines stop for their breakdowns, and the jobs that have left the
     order book still count as the work before. `families` has those jobs' families.
@@ -95,10 +97,11 @@ class ScheduleIndex:
         self.job_label = Labels(self.jobs)
         self.factory_label = Labels(instance.factories)
         self.machine_label = Labels(instance.machines)
+        self.resource_label = Labels(resource.name for resource in instance.resources)
         self.rows = {n: self.normalised(row) for n, row in enumerate(rows) if row is not None}
         self._slack = slack
-        self._calendars: dict[str, WorkingHours] = {}
-        self._hours: dict[MachineKey, WorkingHours] = {}
+        self._calendars: dict[tuple[frozenset[str], tuple[Span, ...]], WorkingHours] = {}
+        self._hours: dict[tuple[Label, ...], WorkingHours] = {}
         self.families = {self.key(key): family for key, family in (families or {}).items()}
         self.state = state and self._normalised_state(state)
         self.breakdowns: dict[MachineKey, list[Breakdown]] = {}
@@ -134,11 +137,14 @@ class ScheduleIndex:
         labels = self.job_label[job], self.factory_label[factory], self.machine_label[machine]
         # Equal is not enough: numpy's 7 equals Python's, and JSON cannot hold it.
         is_own = labels[0] is job and labels[1] is factory and labels[2] is machine
+        if held := row.resources:
+            held = tuple(map(self.resource_label.__getitem__, held))
+            is_own = is_own and all(map(is_, held, row.resources))
         if is_own and type(row) is ScheduledOperation:
             return row
-        return ScheduledOperation(labels[0], place, labels[1], labels[2], start, end)
+        return ScheduledOperation(labels[0], place, labels[1], labels[2], start, end, held)
 
-    # What the instance says of a job or a machine.
+    # What the instance says of a job, a machine or a resource.
 
     def operation(self, job: Label, place: int) -> Operation | None:
         """Return the operation at this place in a job's route, or None if there is none."""
@@ -163,48 +169,116 @@ class ScheduleIndex:
 
     def machines(self, factory: Label, name: Label) -> list[Label]:
         """Return the machines of a factory that a name may mean. It may have none."""
-        if (centre := self.work_centre(name)) is None:
-            return []
-        machines, text = centre.copies_in(factory), str(name)
-        # A factory's only mill is also its first, where another factory has several.
-        if text == str(centre.name) or (len(machines) == 1 and text == f"{centre.name}#1"):
-            return list(machines)
-        return [text] if text in machines else []
+        return _copies(self.work_centre(name), factory, name)
 
     def machines_in(self, factory: Label) -> list[Label]:
         """Return a factory's machines in the instance's order, with identical ones together."""
         return [one for name in self.instance.machines for one in self.machines(factory, name)]
 
-    def hours(self, factory: Label, machine: Label) -> WorkingHours:
-        """Return the hours in which a machine is open, and not broken down."""
-        if (key := (factory, machine)) not in self._hours:
-            self._hours[key] = (
-                self._without_breakdowns(key) if key in self.breakdowns else self.open_hours(*key)
-            )
+    def resource(self, unit: Label) -> Resource | None:
+        """Return the resource of a unit, such as welder for welder#2, or None if it is unknown."""
+        try:
+            return self.instance.resource(unit)
+        except KeyError:
+            return None
+
+    def resource_name(self, unit: Label) -> Label:
+        resource = self.resource(unit)
+        return unit if resource is None else resource.name
+
+    def units(self, factory: Label, name: Label) -> list[Label]:
+        """Return the units of a factory's resource that a name may mean. It may have none."""
+        return _copies(self.resource(name), factory, name)
+
+    def units_in(self, factory: Label) -> list[Label]:
+        """Return the units of all of a factory's resources, in the instance's order."""
+        return [unit for one in self.instance.resources for unit in one.copies_in(factory)]
+
+    def choice(self, row: ScheduledOperation) -> Operation | None:
+        """Return the choice that a row's machine and resources show, or None if none has them.
+
+        A row without resources may have left them out. Where that leaves several choices, its
+        length decides, and then the one that needs least.
+        """
+        step, centre = self.operation(row.job, row.operation), self.work_centre_name(row.machine)
+        choices = [one for one in step.choices if one.machine == centre] if step else []
+        if row.resources:
+            held = self.needs(row)
+            choices = [one for one in choices if one.needs == held]
+        if len(choices) < 2 or step is None:
+            return next(iter(choices), None)
+
+        def misfit(choice: Operation) -> tuple[float, int]:
+            hours = self.hours(row.factory, row.machine, choice.needs)
+            work = hours.working_time(row.start, row.end)
+            return round(abs(work - choice.duration_in(row.factory)), 6), len(choice.needs)
+
+        usable = self.instance.usable_choices(step, row.factory)
+        return min((one for one in choices if one in usable), key=misfit, default=choices[0])
+
+    def needs(self, row: ScheduledOperation) -> Mapping[Label, int]:
+        """Return how many of each resource a row holds: those it names, or else its choice's."""
+        if row.resources:
+            return Counter(map(self.resource_name, row.resources))
+        choice = self.choice(row) if self.instance.resources and row.end > row.start else None
+        return {} if choice is None else choice.needs
+
+    # Working hours.
+
+    def hours(
+        self, factory: Label, machine: Label, resources: Iterable[Label] = ()
+    ) -> WorkingHours:
+        """Return the hours in which a machine and any resources are open, and not broken down."""
+        if (key := (factory, machine, *resources)) not in self._hours:
+            names = self._calendar_names(factory, machine, key[2:])
+            down = self.breakdowns.get((factory, machine), ())
+            self._hours[key] = self._open_together(names, tuple(one[2:] for one in down))
         return self._hours[key]
 
-    def _without_breakdowns(self, key: MachineKey) -> WorkingHours:
-        name = self._calendar_name(*key)
-        usual = Calendar() if name is None else self.instance.calendars[name]
-        closed = [*usual.closed, *(breakdown[2:] for breakdown in self.breakdowns[key])]
-        return WorkingHours([Calendar(usual.shifts, closed)], self.instance.clock, self._slack)
+    def row_hours(self, row: ScheduledOperation) -> WorkingHours:
+        """Return the hours in which a row's work advances."""
+        if self.instance.resources and self.instance.calendars:
+            return self.hours(row.factory, row.machine, row.resources or self.needs(row))
+        return self.hours(row.factory, row.machine)
 
-    def open_hours(self, factory: Label, machine: Label) -> WorkingHours:
-        """Return a machine's hours by its calendar. One that the factory lacks never closes."""
-        if (name := self._calendar_name(factory, machine)) is None:
+    def open_hours(
+        self, factory: Label, machine: Label, resources: Iterable[Label] = ()
+    ) -> WorkingHours:
+        """Return a machine's hours by its calendar, and those of any resources that it works with.
+
+        One that the factory lacks never closes.
+        """
+        return self._open_together(self._calendar_names(factory, machine, resources))
+
+    def unit_hours(self, factory: Label, unit: Label) -> WorkingHours:
+        """Return the hours of a resource or of one of its units."""
+        return self._open_together(self._calendar_names(factory, None, [unit]))
+
+    def _open_together(self, names: frozenset[str], down: tuple[Span, ...] = ()) -> WorkingHours:
+        """Equal hours are one object, so that callers can group by them."""
+        if not (names or down):
             return ALWAYS_OPEN
-        if name not in self._calendars:
-            calendar = self.instance.calendars[name]
-            self._calendars[name] = WorkingHours([calendar], self.instance.clock, self._slack)
-        return self._calendars[name]
+        if (key := (names, down)) not in self._calendars:
+            calendars = [self.instance.calendars[name] for name in names]
+            calendars += [Calendar(closed=down)] if down else []
+            self._calendars[key] = WorkingHours(calendars, self.instance.clock, self._slack)
+        return self._calendars[key]
 
-    def _calendar_name(self, factory: Label, machine: Label) -> str | None:
-        has_one = self.instance.calendars and self.machines(factory, machine)
-        return self.instance.calendar_of(machine, factory) if has_one else None
+    def _calendar_names(
+        self, factory: Label, machine: Label | None, resources: Iterable[Label]
+    ) -> frozenset[str]:
+        if not self.instance.calendars:
+            return frozenset()
+        known = filter(None, map(self.resource, set(map(self.resource_name, resources))))
+        held: list[Label | Resource] = [one for one in known if one.count_in(factory)]
+        if machine is not None and self.machines(factory, machine):
+            held.append(machine)
+        names = (self.instance.calendar_of(one, factory) for one in held)
+        return frozenset(name for name in names if name is not None)
 
     def working_time(self, row: ScheduledOperation) -> Time:
         """Return a row's length without its pauses."""
-        return tidy(self.hours(row.factory, row.machine).working_time(row.start, row.end))
+        return tidy(self.row_hours(row).working_time(row.start, row.end))
 
     # The rows by job.
 
@@ -307,7 +381,7 @@ class ScheduleIndex:
         """Return when a row would end if nothing but closed time held it after `ready`."""
         row = self.rows[number]
         pause = (operation := self.operation(row.job, row.operation)) is None or operation.pause
-        return self.hours(row.factory, row.machine).end_of(self.working_time(row), ready, pause)
+        return self.row_hours(row).end_of(self.working_time(row), ready, pause)
 
     def changeover(self, number: int) -> Changeover | None:
         """Return the changeover that prepares a row, if it needs one."""
@@ -342,3 +416,37 @@ class ScheduleIndex:
         if operation is None:
             return self.families.get(row[:2], str(row.job))
         return self.jobs[row.job].family_of(operation)
+
+    # The rows by unit. A unit goes by the name that the rows give it.
+
+    @cached_property
+    def unit_queues(self) -> dict[UnitKey, list[int]]:
+        """These are the rows that name each unit, in the order of their starts."""
+        queues: dict[UnitKey, list[int]] = defaultdict(list)
+        holding = [number for number, row in self.rows.items() if row.resources]
+        for number in sorted(holding, key=lambda number: self.rows[number][4:]):
+            row = self.rows[number]
+            for unit in row.resources:
+                queues[row.factory, unit].append(number)
+        return dict(queues)
+
+    @cached_property
+    def unit_predecessors(self) -> dict[int, dict[Label, int | None]]:
+        """For each row that holds units, these are the rows that held each of them before it."""
+        previous: dict[int, dict[Label, int | None]] = defaultdict(dict)
+        for (_, unit), queue in self.unit_queues.items():
+            holding = [n for n in queue if self.rows[n].end > self.rows[n].start]
+            for number, before in zip(holding, [None, *holding], strict=False):
+                previous[number][unit] = before
+        return dict(previous)
+
+
+def _copies(resource: Resource | None, factory: Label, name: Label) -> list[Label]:
+    """Return those of a factory's identical machines or units that a name may mean."""
+    if resource is None:
+        return []
+    copies, text = resource.copies_in(factory), str(name)
+    # A factory's only mill is also its first, where another factory has several.
+    if text == str(resource.name) or (len(copies) == 1 and text == f"{resource.name}#1"):
+        return list(copies)
+    return [text] if text in copies else []

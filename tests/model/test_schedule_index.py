@@ -5,8 +5,9 @@ from math import inf
 
 import pytest
 
-from djsp import Calendar, Instance, Job, Machine, Operation, ScheduledOperation
+from djsp import Calendar, Instance, Job, Machine, Operation, Resource, ScheduledOperation
 from djsp.instances import generate
+from djsp.model.schedule import Breakdown, PlanState
 from djsp.model.schedule_index import ScheduleIndex
 from djsp.model.working_hours import WorkingHours
 from djsp.validation.calendars import MachineCalendar
@@ -54,6 +55,47 @@ def test_two_spellings_of_an_unknown_job_are_one_job():
 )
 def test_a_name_means_the_machines_that_the_factory_has(factory, name, machines):
     assert ScheduleIndex(SHOP).machines(factory, name) == machines
+
+
+def welding_shop():
+    """The cell closes from 4 to 6, and the welders from 5 to 10. Tool 7 is always there."""
+    choices = [("cell", 6, {"welder": 2, 7: 1}), ("cell", 9, {7: 1}), ("robot", 5)]
+    return Instance(
+        [Job(name, [Operation(choices=choices)]) for name in "AB"],
+        machines=[Machine("cell", calendar="cell"), "robot"],
+        resources=[Resource("welder", 2, "crew"), 7],
+        calendars={"cell": Calendar(closed=[(4, 6)]), "crew": Calendar(closed=[(5, 10)])},
+    )
+
+
+def test_rows_keep_their_resources_and_queue_on_each_unit():
+    rows = [
+        ScheduledOperation("B", 0, 0, "cell", 12, 21, ["7"]),
+        ScheduledOperation("A", 0, 0, "cell", 0, 12, ["welder#1", "welder#2", "7"]),
+    ]
+    index = ScheduleIndex(welding_shop(), rows)
+    assert index.rows[1].resources == ("welder#1", "welder#2", 7)
+    assert index.units_in(0) == ["welder#1", "welder#2", 7]
+    assert index.unit_queues == {(0, "welder#1"): [1], (0, "welder#2"): [1], (0, 7): [1, 0]}
+    assert index.unit_predecessors[0] == {7: 1}
+    assert [index.choice(row).duration for row in index.rows.values()] == [9, 6]
+    assert [index.working_time(row) for row in index.rows.values()] == [9, 6]
+    assert index.unit_hours(0, "welder#2").working_time(0, 12) == 7
+    assert index.choice(rows[0]._replace(resources=["welder#1"])) is None
+
+
+@pytest.mark.parametrize(("end", "needs"), [(12, {"welder": 2, 7: 1}), (11, {7: 1}), (0, {})])
+def test_the_length_of_a_row_without_resources_tells_what_it_holds(end, needs):
+    row = ScheduledOperation("A", 0, 0, "cell", 0, end)
+    assert ScheduleIndex(welding_shop()).needs(row) == needs
+
+
+def test_a_row_pauses_for_its_machines_breakdown_and_its_resources_closed_time():
+    row = ScheduledOperation("A", 0, 0, "cell", 0, 13, ["welder#1", "welder#2", 7])
+    index = ScheduleIndex(
+        welding_shop(), [row], state=PlanState(2, breakdowns=(Breakdown(0, "cell", 2, 3),))
+    )
+    assert (index.working_time(row), index.earliest_end(0, 1)) == (6, 14)
 
 
 def test_work_keeps_its_digits_forgives_noise_and_may_never_end():
