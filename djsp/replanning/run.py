@@ -25,6 +25,7 @@ from ..model import (
 )
 from ..model.collecting import collector_paused
 from ..model.completion import completions, objective_value
+from ..model.features import Feature
 from ..model.origin import cut_at_origin
 from ..model.support import ANY_SHOP
 from ..solving.methods import check_takes, find_method
@@ -95,6 +96,11 @@ def replan(
         raise InputError(
             "replan does not keep one order of jobs on all machines. Leave out permutation to "
             "let jobs overtake, or solve the jobs that have not begun as a shop of their own."
+        )
+    if instance.features & {Feature.RESOURCES, Feature.LONGEST_WAITS}:
+        raise InputError(
+            "replan takes neither resources nor longest waits. Solve the work that is left as a "
+            "shop of its own."
         )
     now = shop_time(now, instance, "now")
     at_once, afterwards = (machine_holds(one or {}, instance) for one in (down, down_after))
