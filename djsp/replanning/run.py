@@ -97,7 +97,7 @@ def replan(
             "replan does not keep one order of jobs on all machines. Leave out permutation to "
             "let jobs overtake, or solve the jobs that have not begun as a shop of their own."
         )
-    if instance.features & {Feature.RESOURCES, Feature.LONGEST_WAITS}:
+    if Feature.RESOURCES in instance.features or Feature.LONGEST_WAITS in instance.features:
         raise InputError(
             "replan takes neither resources nor longest waits. Solve the work that is left as a "
             "shop of its own."
