@@ -26,6 +26,10 @@ class Support(NamedTuple):
 ANY_SHOP = Support(frozenset(Feature), frozenset(OBJECTIVES))
 FREE_ORDER = ANY_SHOP._replace(features=ANY_SHOP.features - {Feature.PERMUTATION})
 """Any shop in which each machine may take the jobs in an order of its own."""
+MACHINE_SEQUENCES = FREE_ORDER._replace(
+    features=FREE_ORDER.features - {Feature.RESOURCES, Feature.LONGEST_WAITS}
+)
+"""Any shop in which an operation waits only for its predecessors in its job and on its machine."""
 FLOW_SHOP = ANY_SHOP._replace(
     features=frozenset(
         {

@@ -6,16 +6,17 @@ from typing import Any, TypeAlias
 
 from ..core.problem import Problem, Solution
 from ..core.search import Search
-from ..heuristics import flow_shop, general, job_shop
+from ..heuristics import activity_list, flow_shop, general, job_shop
 from ..heuristics.job_shop.approximation import share_of_search
 from ..heuristics.parallel import InTurn, ParallelDriver
-from ..model.support import FLOW_SHOP, FREE_ORDER, JOB_SHOP, first_that_supports
+from ..model.support import FLOW_SHOP, FREE_ORDER, JOB_SHOP, MACHINE_SEQUENCES, first_that_supports
 
 LocalSearch: TypeAlias = ParallelDriver[Any] | InTurn
 
 _PACKAGES = (
     (JOB_SHOP, job_shop.__name__),
-    (FREE_ORDER, general.__name__),
+    (MACHINE_SEQUENCES, general.__name__),
+    (FREE_ORDER, activity_list.__name__),
     (FLOW_SHOP, flow_shop.__name__),
 )
 """Each has `dispatch.first_solution(problem)`, and `driver.hybrid(search, share)`."""

@@ -1,0 +1,41 @@
+"""Chains and activity lists are made here, for the first solution and the search alike."""
+
+from typing import Any
+
+import numpy as np
+
+from djsp.core.problem import NO_DUE, Floats, Ints, Problem
+
+_LOOK_BACK, FORGOTTEN_STEPS = 64, 16
+"""A profile has up to so many steps, and two more for each unit. Then it forgets its earliest, and
+the gaps in them, so that an operation takes no longer to place in a large shop than in a small one.
+"""
+STEPS_BACK = 64
+"""A chain may step back so often for each of its operations, before it is tried in an empty shop.
+After as many more, it is left to wait too long.
+"""
+MOST_MACHINES = 8
+"""An operation tries so many of a work centre's machines."""
+
+
+def most_steps(units: Any) -> Any:
+    return _LOOK_BACK + 2 * units
+
+
+def first_steps(ready: list[int], endless: int) -> tuple[list[int], list[int]]:
+    """Return the times of an empty profile's steps, and how many units are free from each on."""
+    free = {time: units for units, time in enumerate(sorted(ready), 1)}
+    return [-1, *free, endless], [0, *free.values(), 0]
+
+
+def chain_starts(problem: Problem) -> Ints:
+    """Return the first operation of each chain, and then the number of operations."""
+    ends_chain = problem.max_wait == NO_DUE
+    ends_chain[problem.last_op] = True
+    return np.append(0, np.flatnonzero(ends_chain) + 1)
+
+
+def activity_list(problem: Problem, first: Ints, priority: Ints | Floats) -> Ints:
+    """Sort the chains that begin at `first` by a priority that does not fall along any arc."""
+    heads = first[:-1]
+    return np.lexsort((problem.position[heads], priority[heads]))
