@@ -1,6 +1,7 @@
 """Give a random shop deadlines that are sure to leave it a schedule."""
 
 from dataclasses import replace
+from itertools import cycle, islice
 
 import numpy as np
 
@@ -33,7 +34,16 @@ def with_deadlines(shop: Instance, draws: Draws) -> Instance:
     machine = problem.first_machine[factory[problem.job], problem.centre[mode]]
     turns = dict.fromkeys([*urgent, *problem.job_order.tolist()])
     order = np.concatenate([problem.route(job) for job in turns])
-    plan = left_shifted(problem, factory, mode, machine, order)
+    sites = factory[problem.job].tolist()
+    units = [
+        [
+            unit
+            for resource, need in problem.needs[one]
+            for unit in islice(cycle(problem.machines_of(site, resource)), own, own + need)
+        ]
+        for site, one, own in zip(sites, mode.tolist(), problem.centre[mode].tolist(), strict=True)
+    ]
+    plan = left_shifted(problem, factory, mode, machine, order, units)
     complete, jobs = problem.completions(factory, plan.end).tolist(), list(shop.jobs)
     for job in urgent:
         jobs[job] = replace(jobs[job], deadline=to_time(complete[job], encoding.scale))

@@ -55,6 +55,9 @@ def generate(
     assemblies: bool = False,
     weights: bool = False,
     deadlines: bool = False,
+    operators: bool = False,
+    tools: bool = False,
+    max_waits: bool = False,
 ) -> Instance:
     """Return a random shop with durations from 1 to 99. The same arguments give the same shop.
 
@@ -72,7 +75,9 @@ def generate(
     a job is due as soon as an empty shop could complete it, at 0.5 the dates spread over the time
     that the busiest machines need, and at 0 over twice that.
 
-    `deadlines` gives one job in four a hard deadline. They can all be met.
+    `deadlines` gives one job in four a hard deadline. They can all be met. `operators` and `tools`
+    add resources that operations need beside their machines, and `max_waits` limits the wait after
+    some operations. `plant` includes none of these four.
     """
     _check_size(jobs, machines, factories, by_factory=unequal or barred or delivery)
     check_whole("the seed", seed, 0, 2**63 - 1)
@@ -91,6 +96,9 @@ def generate(
         step_release=plant or step_release,
         assemblies=plant or assemblies,
         weights=plant or weights,
+        operators=operators,
+        tools=tools,
+        max_waits=max_waits,
     )
     kinds = _family_count(families, jobs, machines) if wanted.changeovers else 0
 

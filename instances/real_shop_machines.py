@@ -5,13 +5,15 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from statistics import fmean
 
-from djsp.model import Calendar, Clock, Label, Machine, Shift, Time
+from djsp.model import Calendar, Clock, Label, Machine, Resource, Shift, Time
 from djsp.model.calendars import WEEKDAYS
 from djsp.model.working_time import WorkingTime
 
 from .draws import Draws
 
 SHORTEST_SHIFT = 480
+CELL = 3
+"""So many neighbouring machines can do each other's work, and share operators and tools."""
 CLOCK = Clock("minutes", datetime(2027, 1, 4, 6))  # A Monday, as the first shift starts.
 
 _EARLY, _LATE, _NIGHT = (
@@ -42,6 +44,9 @@ class RealShopOptions:
     step_release: bool
     assemblies: bool
     weights: bool
+    operators: bool
+    tools: bool
+    max_waits: bool
 
 
 class WorkCentres:
@@ -64,6 +69,7 @@ class WorkCentres:
         self.clock = CLOCK if wanted.shifts else None
         self.calendars = {n: Calendar(one) for n, one in _SHIFTS.items()} if wanted.shifts else {}
         self.usual = WorkingTime.of(self.calendars.get(_USUAL, Calendar()), self.clock, 1)
+        self.usual_calendar = _USUAL if wanted.shifts else None
         counts = Draws(seed, "counts").mixed(machines, [2, 1, 3, 1, 2] if wanted.counts else [1])
         weeks = [_USUAL, "three shifts", _USUAL, "one shift"] if wanted.shifts else [None]
         calendars = Draws(seed, "shifts").mixed(machines, weeks)
@@ -110,8 +116,8 @@ class WorkCentres:
                 self.calendars[name] = Calendar(_SHIFTS[usual] if usual else None, closed)
             self.machines[number] = replace(machine, calendar=name)
 
-    def used_calendars(self) -> dict[str, Calendar]:
-        used = {machine.calendar for machine in self.machines}
+    def used_calendars(self, resources: Sequence[Resource]) -> dict[str, Calendar]:
+        used = {one.calendar for one in (*self.machines, *resources)}
         return {name: calendar for name, calendar in self.calendars.items() if name in used}
 
     def working_times(self) -> list[WorkingTime]:

@@ -37,6 +37,13 @@ def generate(
     deadlines: Annotated[
         bool, _feature("--deadlines", "Add hard deadlines that can all be met.")
     ] = False,
+    operators: Annotated[
+        bool, _feature("--operators", "Most operations need one of too few operators.")
+    ] = False,
+    tools: Annotated[bool, _feature("--tools", "Some operations need a shared tool.")] = False,
+    max_waits: Annotated[
+        bool, _feature("--max-waits", "Limit the wait after some operations.")
+    ] = False,
     plant: Annotated[bool, _feature("--plant", "Add due dates and all of the below.")] = False,
     choices: Annotated[
         bool, _feature("--choices", "Other machines can do some operations.")
@@ -88,5 +95,8 @@ def generate(
         assemblies=assemblies,
         weights=weights,
         deadlines=deadlines,
+        operators=operators,
+        tools=tools,
+        max_waits=max_waits,
     )
     save_instance(instance, outputs)

@@ -7,7 +7,7 @@ from typing import Any
 
 from ..model import InputError, Instance, Job, Time
 from ..model.values import as_time
-from .json_fields import note_unknown_fields
+from .json_fields import note_unknown_fields, refuse_binding_fields
 from .messages import Fault
 from .source import Source
 
@@ -36,7 +36,8 @@ def read(source: Source) -> Instance:
     if not has_matrices(document):
         names = [name for name, value in document.items() if has_matrices(value)]
         document = document[names[source.choose(names)]]
-    filled = [name for name, value in document.items() if not _is_blank(value)]
+    filled = {name: value for name, value in document.items() if not _is_blank(value)}
+    refuse_binding_fields(source, filled, _FIELDS)
     note_unknown_fields(source, filled, _FIELDS, "the instance")
     jobs = matrix_jobs(
         as_matrix(document["duration_matrix"], '"duration_matrix"'),

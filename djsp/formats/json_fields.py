@@ -1,20 +1,21 @@
 """Fields and values that the formats in JSON have in common."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from itertools import islice
 from typing import Any
 
-from ..model import Clock, Label
+from ..model import Clock, InputError, Label
 from ..model.values import as_label
 from .dates import unit_named, unit_of
 from .messages import Fault, faults_at, quoted
 from .options import as_origin
 from .schema import Kind, misfits
 from .source import Source
-from .unread import WRONG_UNIT, risk, unused
+from .unread import WRONG_UNIT, binding, is_left_out, lookalike, risk, unused
 
 _MOST_FIELDS_NOTED = 20
+_MOST_FIELDS_JUDGED = 1000
 _UNIT_FIELD = re.compile(
     r"(?:time[ _-]?|zeit|时间)?(?:units?|einheit|单位)|time[ _-]?scale", re.IGNORECASE
 )
@@ -35,10 +36,35 @@ def stated_clock(source: Source, document: Mapping[str, Any]) -> tuple[Any, Any]
     return None if unit is None else unit_named(unit), origin
 
 
+def refuse_binding_fields(
+    source: Source,
+    fields: Mapping[str, Any],
+    known: Collection[str],
+    place: str = "",
+    advice: Callable[[str, str], str] = lambda *_: "",
+) -> None:
+    """Refuse an instance's unknown field that seems to decide whether a plan can be carried out.
+
+    `advice` is given its name and the field that it resembles.
+    """
+    unknown = ((str(name), value) for name, value in fields.items() if name not in known)
+    for name, value in islice(unknown, _MOST_FIELDS_JUDGED):
+        # In a table "resource" is the usual word for a machine, but here it stands beside one.
+        found = lookalike("needs" if name.lower() in ("resource", "resources") else name)
+        if not (found and found.binds):
+            continue
+        is_no_wait = found.field == "max_wait" and value == 0 and value is not False
+        if (value or is_no_wait) and not is_left_out(source, name, found.field):
+            problem = binding(
+                f"the field {quoted(name)}", found.harm, advice(name, found.field), name
+            )
+            raise Fault(place, problem) if place else InputError(problem)
+
+
 def note_unknown_fields(
     source: Source, names: Collection[str], known: Collection[str], owner: str
 ) -> None:
-    unknown = [name for name in names if name not in known]
+    unknown = [name for name in names if name not in known and not is_left_out(source, str(name))]
     for name in unknown[:_MOST_FIELDS_NOTED]:
         from difflib import get_close_matches
 

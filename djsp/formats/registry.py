@@ -47,6 +47,7 @@ INSTANCE_FORMATS: Mapping[str, Format[InstanceReader]] = {
     "standard": Format(lazy("text.shapes.read", shape="standard")),
     "matrices": Format(lazy("text.shapes.read", shape="matrices")),
     "fjs": Format(lazy("text.shapes.read", shape="fjs")),
+    "fjsw": Format(lazy("text.shapes.read", shape="fjsw")),
     "dhfjsp": Format(lazy("text.shapes.read", shape="dhfjsp")),
     "fajsp": Format(lazy("text.shapes.read", shape="fajsp")),
     "flowshop": Format(lazy("text.shapes.read", shape="flowshop")),

@@ -6,7 +6,7 @@ from typing import Any
 
 from ..model import InputError, Instance, Label, Operation, Time
 from ..model.values import as_time
-from .json_fields import items, label, note_unknown_fields, whole
+from .json_fields import items, label, note_unknown_fields, refuse_binding_fields, whole
 from .messages import Fault, faults_at, quoted
 from .source import Source
 
@@ -31,6 +31,7 @@ def read(source: Source) -> Instance:
     if not recognises(source):
         raise InputError('the JSON has no list of operations under "data", and no "precedences".')
     document = source.document if isinstance(source.document, dict) else {"data": source.document}
+    refuse_binding_fields(source, document, {*_ABOUT, "data", "operations", "precedences"})
     name = document["instance"] if isinstance(document.get("instance"), str) else source.stem
     return (_read_graph if _is_graph(document) else _read_table)(source, document, name)
 
@@ -78,13 +79,16 @@ def _records(
 ) -> Iterator[tuple[str, dict[str, Any]]]:
     """The objects of a list, each with its place."""
     seen: dict[str, Any] = {}
+    known = {*needed, *spare}
     for index, record in enumerate(items(document.get(field), field, "objects")):
         place = f"{field}[{index}]"
         if not isinstance(record, dict) or not all(map(record.__contains__, needed)):
             raise Fault(place, f"give an object with {', '.join(map(quoted, needed))}.")
         seen |= record
+        if not record.keys() <= known:
+            refuse_binding_fields(source, record, known, place)
         yield place, record
-    note_unknown_fields(source, seen, {*needed, *spare}, f'the "{field}"')
+    note_unknown_fields(source, seen, known, f'the "{field}"')
 
 
 def _number(record: Mapping[str, Any], field: str, place: str) -> int:

@@ -48,9 +48,9 @@ def test_factories_that_are_only_mentioned(read):
 
 
 def test_unknown_fields_are_named_at_every_level(noted):
-    job = {"relase": 1, "operations": [{"machine": 0, "duration": 1, "setup": 2}]}
+    job = {"relase": 1, "operations": [{"machine": 0, "duration": 1, "colour": 2}]}
     _, notes = noted(text(job, shifts=[]))
-    for words in ('"shifts"', '"setup"', '"relase" of a job is not used. Did you mean "release"?'):
+    for words in ('"shifts"', '"colour"', '"relase" of a job is not used. Did you mean "release"?'):
         assert words in notes
 
 

@@ -139,13 +139,10 @@ def test_a_sheet_of_people_is_refused_until_it_is_left_out(noted, refused, expor
     assert "double-book a tool" in refusal(exports, tables)
 
 
-def test_another_sheet_or_a_json_field_is_named_with_its_harm(noted):
+def test_another_sheet_or_a_json_field_is_named_with_its_harm(noted, refused):
+    assert "no time for setups" in noted(workbook(Routes=ROWS, More=[["name", "Cleaning"]]))[1]
     job = {"operations": [{"machine": 0, "duration": 1, "Cleaning": 2}]}
-    for content in [
-        workbook(Routes=ROWS, More=[["name", "Cleaning"]]),
-        json.dumps({"jobs": [job]}),
-    ]:
-        assert "no time for setups" in noted(content)[1]
+    assert "no time for setups" in refused(json.dumps({"jobs": [job]}))
 
 
 @pytest.mark.parametrize(

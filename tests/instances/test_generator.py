@@ -91,6 +91,10 @@ def test_bad_sizes_are_refused(arguments, options):
         generate(*arguments, **options)
 
 
+NOT_IN_A_PLANT = {Feature.SPARE_CALENDARS, Feature.PERMUTATION, Feature.DEADLINES}
+NOT_IN_A_PLANT |= {Feature.RESOURCES, Feature.SPARE_RESOURCES, Feature.LONGEST_WAITS}
+
+
 @pytest.mark.parametrize(
     ("option", "features"),
     [
@@ -104,14 +108,18 @@ def test_bad_sizes_are_refused(arguments, options):
         ("step_release", {Feature.STEP_RELEASES}),
         ("assemblies", {Feature.ASSEMBLIES}),
         ("weights", {Feature.WEIGHTS}),
-        ("plant", set(Feature) - {Feature.SPARE_CALENDARS, Feature.PERMUTATION, Feature.DEADLINES}),
+        ("plant", set(Feature) - NOT_IN_A_PLANT),
+        ("operators", {Feature.RESOURCES}),
+        ("tools", {Feature.RESOURCES}),
+        ("max_waits", {Feature.LONGEST_WAITS}),
         ("deadlines", {Feature.DEADLINES}),
     ],
 )
 def test_even_the_smallest_shop_has_the_feature_that_was_asked_for(option, features):
     for seed in range(10):
         instance = generate(2, 2, 2, seed, **{option: True})
-        assert set(instance.features) == features
+        skills = {Feature.CHOICES} if option == "operators" else set()
+        assert set(instance.features) - skills == features
         assert machines_of(instance) == machines_of(generate(2, 2, 2, seed))
 
 

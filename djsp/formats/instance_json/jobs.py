@@ -1,30 +1,37 @@
 """Read the jobs. Their shape is checked here, and their values by the model."""
 
-from collections.abc import Collection
-from typing import Any
+from collections.abc import Collection, Sequence
+from typing import Any, TypeAlias
 
-from ...model import Job, Label, Operation
+from ...model import Job, Label, Operation, Resource
+from ...model.operation import NO_NEEDS
 from ..json_fields import items, label, whole
+from ..labels import suggestion
 from ..messages import Fault, listed, quoted
 from .fields import Fields
 from .steps import read_description
 
 _PAIR = 'an object with a "machine" and a "duration"'
 _CHOICES = '"choices": [{"machine": "saw", "duration": 30}, {"machine": "laser", "duration": 12}]'
+_NEEDS = '"needs": {"welder": 2, "die 7": 1}'
+
+_Choice: TypeAlias = tuple[Label, Any] | tuple[Label, Any, dict[Label, Any]]
 
 
 class JobReader:
-    def __init__(self, fields: Fields, machines: Collection[str]) -> None:
+    def __init__(
+        self, fields: Fields, machines: Collection[str], resources: Sequence[Resource]
+    ) -> None:
         """`machines`, unless it is empty, are the only ones that an operation may name."""
         self._fields = fields
         self._machines = machines
-        self._choice_fields = fields.seen["a choice"]
+        self._resources = {str(resource.name): resource for resource in resources}
 
     def job(self, number: int, stated: Any) -> Job:
         place = f"jobs[{number}]"
         if not isinstance(stated, dict) or not isinstance(stated.get("operations"), list):
             raise Fault(place, 'a job must be an object with a list of "operations".')
-        given = self._fields.given(stated, "a job")
+        given = self._fields.given(stated, "a job", place)
         steps = enumerate(given["operations"])
         return Job(
             label(given.get("name", number), place, "a job's name"),
@@ -49,7 +56,8 @@ class JobReader:
         place = f"{job}.operations[{index}]"
         if not isinstance(stated, dict):
             raise Fault(place, f"an operation must be {_PAIR}.")
-        given = self._fields.given(stated, "an operation")
+        given = self._fields.given(stated, "an operation", place)
+        choices: Sequence[_Choice]
         if "choices" in given:
             choices = self._choices(stated, place)
         elif "choices" in stated and "machine" not in stated and self._fields.version == 1:
@@ -65,9 +73,11 @@ class JobReader:
             release=release,
             family=whole(given["family"]) if "family" in given else None,
             pause=given.get("pause", True),
+            needs=self._needs(given["needs"], place) if "needs" in given else NO_NEEDS,
+            max_wait=given.get("max_wait"),
         )
 
-    def _choices(self, stated: dict[str, Any], place: str) -> list[tuple[Label, Any]]:
+    def _choices(self, stated: dict[str, Any], place: str) -> list[_Choice]:
         if "machine" in stated or "duration" in stated:
             raise Fault(
                 place,
@@ -77,14 +87,26 @@ class JobReader:
         choices = stated["choices"]
         if not isinstance(choices, list) or not choices:
             raise Fault(f"{place}.choices", f"give a list of one or more, as in {_CHOICES}.")
-        pairs = []
-        for index, choice in enumerate(choices):
-            pair = type(choice) is dict and len(choice) == 2 and self._usual_pair(choice)
-            if not pair:
-                pair = self._pair(choice, f"{place}.choices[{index}]", "a choice")
-                self._choice_fields |= choice
-            pairs.append(pair)
-        return pairs
+        return [
+            (type(choice) is dict and len(choice) == 2 and self._usual_pair(choice))
+            or self._choice(choice, f"{place}.choices[{index}]")
+            for index, choice in enumerate(choices)
+        ]
+
+    def _choice(self, stated: Any, place: str) -> _Choice:
+        pair = self._pair(stated, place, "a choice")
+        given = self._fields.given(stated, "a choice", place)
+        return (*pair, self._needs(given["needs"], place)) if "needs" in given else pair
+
+    def _needs(self, stated: Any, owner: str) -> dict[Label, Any]:
+        place = f"{owner}.needs"
+        if not isinstance(stated, dict):
+            raise Fault(place, f"found {quoted(stated)}. Give counts by name, as in {_NEEDS}.")
+        for name in stated:
+            if str(name) not in self._resources:
+                advice = suggestion(str(name), self._resources) or ' Add it to "resources".'
+                raise Fault(place, f"the resource {quoted(name)} is unknown.{advice}")
+        return {name: whole(count) for name, count in stated.items()}
 
     def _usual_pair(self, stated: dict[str, Any]) -> tuple[Label, Any] | None:
         """Nearly every pair is in order, and is spared the making of its place's name."""

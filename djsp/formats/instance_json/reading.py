@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from ...model import Clock, InputError, Instance, Job, Label, Machine
+from ...model import Clock, InputError, Instance, Job, Label, Machine, Resource
 from ..json_fields import note_misfits, stated_clock, unit_field, whole
 from ..json_text import check_header
 from ..labels import implied_factories, note_twins
@@ -13,7 +13,7 @@ from ..messages import Fault
 from ..source import Source
 from .fields import FORMAT, LATEST_VERSION, Fields
 from .jobs import JobReader
-from .shop import calendar_names, read_calendars, read_machines
+from .shop import calendar_names, read_calendars, read_machines, read_resources
 
 
 def read(source: Source) -> Instance:
@@ -25,7 +25,7 @@ def read(source: Source) -> Instance:
         hint = "It looks like a schedule" if "operations" in document else "Add one"
         raise InputError(f'the JSON has no list of "jobs". {hint}.')
     fields = Fields(source, version)
-    given = fields.given(document, "the instance")
+    given = fields.given(document, "the instance", "")
     clock = source.clock(*stated_clock(source, document), zone=given.get("time_zone"))
     fields.clock = clock or Clock()
     fields.seen["the instance"].pop(unit_field(document), None)
@@ -33,14 +33,15 @@ def read(source: Source) -> Instance:
     fields.has_shifts = any(one.shifts for one in calendars.values())
     calendar = calendar_names(given.get("calendar"), "calendar")
     machines = read_machines(fields, given.get("machines"))
-    reader = JobReader(fields, _only_machines(machines, version))
+    resources = read_resources(fields, given.get("resources", []))
+    reader = JobReader(fields, _only_machines(machines, version), resources)
     jobs = [reader.job(number, job) for number, job in enumerate(given["jobs"])]
     names = {str(job.name) for job in jobs}
     jobs = [_with_former_parts(source, job, names) if job.after else job for job in jobs]
     fields.note_unused()
     factories = given.get("factories")
     if factories is None:
-        named = _named_factories(jobs, machines, calendar)
+        named = _named_factories(jobs, [*machines, *resources], calendar)
         factories = implied_factories(named, source.options.factories)
     elif isinstance(factories, dict):
         raise Fault("factories", "found an object. Give a count or a list of names.")
@@ -54,6 +55,7 @@ def read(source: Source) -> Instance:
             clock,
             calendars=calendars,
             calendar=calendar,
+            resources=resources,
             objective=given.get("objective"),
             permutation=given.get("permutation", False),
         )
@@ -77,15 +79,15 @@ def _only_machines(machines: Sequence[Label | Machine], version: int | None) -> 
 
 
 def _named_factories(
-    jobs: Sequence[Job], machines: Sequence[Label | Machine], calendar: Any
+    jobs: Sequence[Job], resources: Sequence[Label | Resource], calendar: Any
 ) -> Iterator[str]:
     def by_factory() -> Iterator[Any]:
         for job in jobs:
             yield from (job.factories, job.delivery)
             yield from (choice.duration for step in job.operations for choice in step.choices)
-        for machine in machines:
-            if isinstance(machine, Machine):
-                yield from (machine.count, machine.calendar)
+        for resource in resources:
+            if isinstance(resource, Resource):
+                yield from (resource.count, resource.calendar)
         yield calendar
 
     for names in by_factory():

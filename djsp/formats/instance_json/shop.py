@@ -1,9 +1,9 @@
-"""Read the machines and the calendars."""
+"""Read the machines, the resources and the calendars."""
 
 from datetime import datetime, time
 from typing import Any
 
-from ...model import Calendar, Label, Machine, Shift, Time
+from ...model import Calendar, Label, Machine, Resource, Shift, Time
 from ...model.calendars import WEEKDAYS
 from ...model.values import as_time
 from ..json_fields import items, label, whole
@@ -25,14 +25,29 @@ def _machine(fields: Fields, stated: Any, place: str) -> Label | Machine:
         return label(stated, place, "the machine")
     if fields.version == 1:
         raise Fault(place, 'in version 1 a machine is only a name. Write "version": 2.')
-    given = fields.given(stated, "a machine")
+    given = fields.given(stated, "a machine", place)
+    changeovers = _changeovers(fields, given.get("changeovers", []), f"{place}.changeovers")
+    return Machine(*_name_count_and_calendar(given, place, "machine"), changeovers)
+
+
+def read_resources(fields: Fields, stated: Any) -> list[Resource]:
+    resources = []
+    for index, one in enumerate(items(stated, "resources", "names or objects")):
+        place = f"resources[{index}]"
+        given = fields.given(one, "a resource", place) if isinstance(one, dict) else {"name": one}
+        resources.append(Resource(*_name_count_and_calendar(given, place, "resource")))
+    return resources
+
+
+def _name_count_and_calendar(
+    given: dict[str, Any], place: str, kind: str
+) -> tuple[Label, Any, Any]:
     if "name" not in given:
-        raise Fault(place, 'a machine must have a "name".')
-    return Machine(
-        label(given["name"], place, "the machine's name"),
+        raise Fault(place, f'a {kind} must have a "name".')
+    return (
+        label(given["name"], place, f"the {kind}'s name"),
         given.get("count", 1),
         calendar_names(given.get("calendar"), f"{place}.calendar"),
-        _changeovers(fields, given.get("changeovers", []), f"{place}.changeovers"),
     )
 
 
@@ -46,7 +61,8 @@ def _changeovers(fields: Fields, stated: Any, owner: str) -> dict[tuple[Label | 
                 'a changeover must be an object with "from", "to" and "time". "from": null is '
                 "before the machine's first operation.",
             )
-        fields.seen["a changeover"] |= one
+        if len(one) > len(_CHANGEOVER):
+            fields.given(one, "a changeover", place)
         first = None if one["from"] is None else label(one["from"], place, '"from"')
         pair = first, label(one["to"], place, '"to"')
         with faults_at(place):
@@ -77,7 +93,7 @@ def read_calendars(fields: Fields, stated: Any) -> dict[str, Calendar]:
 def _calendar(fields: Fields, stated: Any, place: str) -> Calendar:
     if not isinstance(stated, dict):
         raise Fault(place, 'a calendar must be an object, with "shifts" or "closed" or both.')
-    given = fields.given(stated, "a calendar")
+    given = fields.given(stated, "a calendar", place)
     shifts = enumerate(items(given.get("shifts", []), f"{place}.shifts", "shifts"))
     periods = enumerate(items(given.get("closed", []), f"{place}.closed", "periods"))
     opened = [_shift(fields, one, f"{place}.shifts[{index}]") for index, one in shifts]
@@ -88,7 +104,7 @@ def _calendar(fields: Fields, stated: Any, place: str) -> Calendar:
 def _shift(fields: Fields, stated: Any, place: str) -> Shift:
     if not isinstance(stated, dict) or not stated.keys() >= {"from", "to"}:
         raise Fault(place, 'a shift must be an object with "days", "from" and "to".')
-    given = fields.given(stated, "a shift")
+    given = fields.given(stated, "a shift", place)
     days = items(given.get("days", WEEKDAYS), f"{place}.days", 'days, such as ["mon", "tue"]')
     if not days:
         raise Fault(f"{place}.days", "the list is empty. For every day, leave it out.")

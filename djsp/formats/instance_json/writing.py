@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from datetime import time
 from typing import Any
 
-from ...model import Calendar, Instance, Job, Machine, Operation, Shift
+from ...model import Calendar, Instance, Job, Machine, Operation, Resource, Shift
 from ...model.features import Feature
 from ...model.limits import MAX_FILE_BYTES
 from ..json_fields import clock_fields
@@ -12,6 +12,8 @@ from ..json_text import check_size, json_bytes
 from ..messages import past_limit
 from .fields import FORMAT
 from .steps import description_fields
+
+_LATER_FEATURES = {Feature.PERMUTATION, Feature.DEADLINES, Feature.LONGEST_WAITS}
 
 
 def write(instance: Instance) -> bytes:
@@ -37,6 +39,7 @@ def instance_document(instance: Instance) -> dict[str, Any]:
         "name": instance.name,
         "factories": count if numbered else list(instance.factories),
         **_unless_none(machines=_machines(instance)),
+        **_unless_none(resources=list(map(_resource, instance.resources)) or None),
         **clock_fields(instance.clock),
         **_unless_none(objective=instance.objective, permutation=instance.permutation or None),
         **_unless_none(calendars=calendars or None, calendar=_by_factory(instance.calendar)),
@@ -45,11 +48,9 @@ def instance_document(instance: Instance) -> dict[str, Any]:
 
 
 def _version(instance: Instance) -> int:
-    zone, has_deadlines = (
-        instance.clock and instance.clock.zone,
-        Feature.DEADLINES in instance.features,
-    )
-    if instance.objective or instance.permutation or zone or has_deadlines:
+    zone = instance.clock and instance.clock.zone
+    has_later_features = not _LATER_FEATURES.isdisjoint(instance.features)
+    if instance.objective or zone or instance.resources or has_later_features:
         return 3
     return 2 if instance.features else 1
 
@@ -71,12 +72,17 @@ def _machines(instance: Instance) -> list[Any] | None:
     return list(instance.machines) if needs_machine_list(instance) else None
 
 
+def _resource(resource: Resource) -> dict[str, Any]:
+    return _unless_none(
+        name=resource.name,
+        count=None if resource.count == 1 else _by_factory(resource.count),
+        calendar=_by_factory(resource.calendar),
+    )
+
+
 def _machine(machine: Machine) -> dict[str, Any]:
     times = machine.changeovers.items()
-    return _unless_none(
-        name=machine.name,
-        count=None if machine.count == 1 else _by_factory(machine.count),
-        calendar=_by_factory(machine.calendar),
+    return _resource(machine) | _unless_none(
         changeovers=[{"from": pair[0], "to": pair[1], "time": one} for pair, one in times] or None,
     )
 
@@ -121,10 +127,15 @@ def _pair(choice: Operation) -> dict[str, Any]:
     return {"machine": choice.machine, "duration": _by_factory(choice.duration)}
 
 
+def _choice(choice: Operation) -> dict[str, Any]:
+    return _pair(choice) | {"needs": {str(name): count for name, count in choice.needs.items()}}
+
+
 def _detailed(step: Operation) -> dict[str, Any]:
-    choices = [_pair(choice) for choice in step.choices]
+    choices = [_choice(choice) if choice.needs else _pair(choice) for choice in step.choices]
     return (choices[0] if len(choices) == 1 else {"choices": choices}) | _unless_none(
         wait=step.wait or None,
+        max_wait=step.max_wait,
         release=step.release or None,
         family=step.family,
         pause=None if step.pause else False,

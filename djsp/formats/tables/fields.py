@@ -374,11 +374,11 @@ LOOKALIKES = (
     Lookalike("needs",
         r"^(resource|machine|maschine|work cent\w+) ?[2-9]$|^(also )?(needs|requires|uses)$"
         r"|(second|2nd|additional|extra|aux)\w* (resource|machine|work cent)|together|at once"
-        r"|simultan|(machine|resource)s (needed|required)|^crane$"
+        r"|simultan|(machine|resource)s (needed|required)|required resource|^crane$"
         r"|(zweite|weitere|zusatz) ?(maschine|ressource)",
         "double-book a second resource"),
     Lookalike("max_wait",
-        r"(max\w*|longest) (wait|lag|delay|queue|idle|gap|hold|liege|warte)|(wait|lag)\w* max"
+        r"(max\w*|longest) ?(wait|lag|delay|queue|idle|gap|hold|liege|warte)|(wait|lag)\w* max"
         r"|(no|zero) ?wait|\bwithin\b|(queue|wait|time) limit|(shelf|pot) life|最[大长]等待",
         "let a job wait too long"),
     Lookalike("hard_deadline", r"hard (deadline|due)|must (finish|end|ship)|latest (end|finish)",

@@ -1,6 +1,7 @@
 """Flexible job-shop text (.fjs): a count of operations, each a count and that many pairs."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
 
 from ...model import Instance, Time
 from ...model.features import Feature
@@ -11,18 +12,21 @@ from .numbered import machine_numbers, text_bytes
 from .routes import Route, build, within
 from .rows import Block, Row
 
+Parser: TypeAlias = Callable[[Sequence[Time], int, int], tuple[Route | None, int]]
+"""Given numbers, a place and its line, it returns the job there and the place of the next."""
+
 # So many counts do not add up by chance.
 _OPERATIONS_BEYOND_CHANCE = 10
 
 
 def fits(block: Block) -> bool:
-    routes = _routes(block)
+    routes = routes_in(block, _route_at)
     return bool(routes) and len(routes) == block.jobs and all(_sound(r, block) for r in routes)
 
 
 def is_evident(source: Source, block: Block) -> bool:
     """Whether it is this format even if a row is damaged, or the rows are pairs as well."""
-    routes = _routes(block)
+    routes = routes_in(block, _route_at)
     sound = [route for route in routes if route and _sound(route, block)]
     if source.suffix == ".fjs" or has_mean(block):
         return bool(sound)
@@ -33,7 +37,7 @@ def is_evident(source: Source, block: Block) -> bool:
 
 def resembles(block: Block) -> bool:
     """For a file that fits no format: it has this one's header, and starts as it would."""
-    starts_well = bool(block.rows) and _sound(_whole_row(block.rows[0]), block)
+    starts_well = bool(block.rows) and _sound(whole_row(block.rows[0], _route_at), block)
     return has_mean(block) or (len(block.header) == 3 and starts_well)
 
 
@@ -43,7 +47,7 @@ def has_mean(block: Block) -> bool:
 
 
 def read(source: Source, block: Block) -> Instance:
-    found = _routes(block)
+    found = routes_in(block, _route_at)
     routes = [route for route in found if route]
     if len(routes) < len(found):
         other = " For standard text, give --format standard." if standard.fits(block) else ""
@@ -62,19 +66,19 @@ def _sound(route: Route | None, block: Block) -> bool:
     return route is not None and within(route.machines, block.machines)
 
 
-def _routes(block: Block) -> list[Route | None]:
+def routes_in(block: Block, route_at: Parser) -> list[Route | None]:
     """None for a row whose counts do not add up."""
-    if len(block.rows) != block.jobs and (routes := _rewrapped(block)):
+    if len(block.rows) != block.jobs and (routes := _rewrapped(block, route_at)):
         return [*routes]
-    return [_whole_row(row) for row in block.rows]
+    return [whole_row(row, route_at) for row in block.rows]
 
 
-def _whole_row(row: Row) -> Route | None:
-    route, end = _route_at(row.numbers, 0, row.line)
+def whole_row(row: Row, route_at: Parser) -> Route | None:
+    route, end = route_at(row.numbers, 0, row.line)
     return route if end == len(row.numbers) else None
 
 
-def _rewrapped(block: Block) -> list[Route] | None:
+def _rewrapped(block: Block, route_at: Parser) -> list[Route] | None:
     """Jobs that are wrapped over lines, or share one, where the counts use up every number."""
     numbers = [number for row in block.rows for number in row.numbers]
     lines = [row.line for row in block.rows for _ in row.numbers]
@@ -82,7 +86,7 @@ def _rewrapped(block: Block) -> list[Route] | None:
     for at in (0, 1) if lines and lines[0] == block.header_line else (0,):
         routes = []
         while at < len(numbers):
-            route, at = _route_at(numbers, at, lines[at])
+            route, at = route_at(numbers, at, lines[at])
             if route is None:
                 break
             routes.append(route)

@@ -20,6 +20,8 @@ class Route(NamedTuple):
     durations_line: int
     choice_counts: Sequence[int] = ()
     """How many of the pairs belong to each operation, where that may be more than one."""
+    workers: Sequence[Time] = ()
+    """The worker beside each machine, where operations need one."""
 
 
 def within(machines: Sequence[Time], count: int) -> bool:
@@ -40,11 +42,17 @@ def build(
     return instance_of(source, block, jobs, factories)
 
 
-def instance_of(source: Source, block: Block, jobs: Iterable[Job], factories: int) -> Instance:
+def instance_of(
+    source: Source,
+    block: Block,
+    jobs: Iterable[Job],
+    factories: int,
+    resources: Iterable[Label] = (),
+) -> Instance:
     clock = source.clock(CLOCK_UNITS.get(block.unit or ""))
     if block.due_dates is not None:
         jobs = _with_due_dates(list(jobs), block.due_dates)
-    return Instance(jobs, factories, source.stem, range(block.machines), clock)
+    return Instance(jobs, factories, source.stem, range(block.machines), clock, resources=resources)
 
 
 def _with_due_dates(jobs: list[Job], dates: Row) -> list[Job]:

@@ -2,13 +2,14 @@
 
 from ...model import Instance
 from ..source import Source
-from . import distributed, flexible, graph, matrices, standard
+from . import distributed, flexible, graph, matrices, standard, workers
 from .rows import Block, Row, parse_block, take_header
 
 _SHAPES = {
     "standard": (standard.fits, standard.read),
     "matrices": (matrices.fits_two, matrices.read_two),
     "fjs": (flexible.fits, flexible.read),
+    "fjsw": (workers.fits, workers.read),
     "flowshop": (matrices.fits_flow_shop, matrices.read_flow_shop),
     "dhfjsp": (distributed.fits, distributed.read),
     "fajsp": (graph.fits, graph.read),
@@ -29,6 +30,8 @@ def read(source: Source, shape: str | None = None) -> Instance:
 def _likeliest(source: Source, block: Block) -> str:
     if distributed.fits(block):
         return "dhfjsp"
+    if workers.is_evident(source, block):
+        return "fjsw"
     fitting = [name for name, (fits, _) in _SHAPES.items() if fits(block)]
     if fitting == ["fajsp"]:
         return "fajsp"
@@ -57,6 +60,8 @@ def _is_flexible(source: Source, block: Block, fitting: list[str]) -> bool:
 
 def _nearest(source: Source, block: Block) -> str:
     """The format whose reader will best explain what is wrong."""
+    if source.suffix == ".fjsw":
+        return "fjsw"
     wrapped = standard.rewrapped(block) is not None
     if not wrapped and (source.suffix == ".fjs" or flexible.resembles(block)):
         return "fjs"

@@ -10,11 +10,11 @@ from ...dates import unit_in_prose, unit_of
 from ...labels import loosely
 from ...messages import past_limit
 from ...source import Source
-from ...unread import risk
+from ...unread import is_left_out, risk
 from ..cells import Cell, cell_text
 from ..fields import INSTANCE
 from ..grids.grid import MAX_CELLS, Grid
-from ..headers import field_named, fields_in, header_key, parse_header
+from ..headers import field_named, fields_in, parse_header
 from ..kinds import SHOP_KINDS, kind_named
 from ..words import PIECES
 from .table import Column, Table
@@ -37,12 +37,6 @@ def find_tables(source: Source, grids: Sequence[Grid]) -> list[Table]:
     ]
 
 
-def is_left_out(source: Source, name: str) -> bool:
-    """Whether --column NAME=- is given."""
-    given = (source.options.columns or {}).items()
-    return any(header_key(str(key)) == header_key(name) != "" for key, text in given if text == "-")
-
-
 def is_sheet_wanted(source: Source, name: str) -> bool:
     """With --column operation=- a sheet Operation stays, since that is the name of a role."""
     return not is_left_out(source, name) or field_named(name) in INSTANCE
@@ -50,7 +44,7 @@ def is_sheet_wanted(source: Source, name: str) -> bool:
 
 def _is_unwanted(source: Source, column: Column) -> bool:
     names = (column.header or column.name, f"{column.grid.name}.{column.header}")
-    return any(is_left_out(source, name) for name in names)
+    return is_left_out(source, *names)
 
 
 def _find_table(source: Source, grid: Grid) -> Table | None:

@@ -10,13 +10,12 @@ from collections.abc import Sequence
 from ...dates import unit_of
 from ...messages import Fault, listed, quoted
 from ...source import Source
-from ...unread import WRONG_UNIT, column_option, lookalike, unused, words
+from ...unread import WRONG_UNIT, binding, column_option, is_left_out, lookalike, unused, words
 from ..fields import FIELDS, INSTANCE, Lookalike
 from ..headers import FIELD_OF, header_key, is_reported_time, parse_header, qualified
 from ..kinds import CHANGEOVERS, CLOSED, MACHINES, SHIFTS, Kind, kind_named
 from ..words import NO, NOTHING, PIECES, measure, status_of
 from .assigning import candidates, named_columns
-from .finding import is_left_out
 from .table import Column, Table
 
 _MOST_COLUMNS_NAMED = 100
@@ -76,12 +75,8 @@ def check_spare(source: Source, table: Table, kind: Kind | None = None) -> None:
         elif is_left_out(source, found.field):
             continue
         elif kind and found.binds:
-            raise Fault(
-                table.place,
-                f"the {noun} {column.name} cannot be planned with, and without it the plan may "
-                f"{found.harm}.{_advice(table, column, kind, found)} To plan without it, give "
-                f"{column_option(_own_name(column), '-')}.",
-            )
+            subject, advice = f"the {noun} {column.name}", _advice(table, column, kind, found)
+            raise Fault(table.place, binding(subject, found.harm, advice, _own_name(column)))
         else:
             advice = _advice(table, column, kind, found) if kind else ""
             source.note(unused(f"the {noun} {column.name}{where}", found.harm) + advice)
@@ -233,8 +228,4 @@ def check_unused_sheet(name: str, subject: str) -> None:
     found = lookalike(name)
     if found is None or found.field not in _BINDING_SHEETS or re.search(_OF_ORDERS, words(name)):
         return
-    raise Fault(
-        subject,
-        f"it cannot be planned with, and without it the plan may {found.harm}."
-        f"{_BINDING_SHEETS[found.field]} To plan without it, give {column_option(name, '-')}.",
-    )
+    raise Fault(subject, binding("it", found.harm, _BINDING_SHEETS[found.field], name))

@@ -77,6 +77,9 @@ class StepRows:
     def __init__(self, instance: Instance) -> None:
         if not instance.jobs:
             raise InputError("a table cannot hold an instance without jobs. Write .json instead.")
+        if instance.resources or Feature.LONGEST_WAITS in instance.features:
+            lost = (f for f in instance.features if "resources" in f or f is Feature.LONGEST_WAITS)
+            raise InputError(f"a table cannot hold {' or '.join(lost)}. Write .json instead.")
         self.instance = instance
         self.jobs: list[Job] = []
         self.firsts: list[Job | None] = []
