@@ -4,7 +4,7 @@ import random
 from dataclasses import replace
 from datetime import datetime, timedelta
 
-from djsp import Calendar, Clock, InputError, Instance, Job, Machine, Operation, Shift
+from djsp import Calendar, Clock, InputError, Instance, Job, Machine, Operation, Resource, Shift
 from djsp.model.calendars import WEEKDAYS
 from djsp.model.objectives import OBJECTIVES
 
@@ -12,13 +12,16 @@ FEATURES = (
     *("choices", "counts", "changeovers", "closed", "shifts", "no-pause", "waits"),
     *("step-release", "after", "weights", "unequal", "release", "zeros"),
 )
+EXTRAS = (("resources",), ("max-waits",), ("resources", "max-waits"))
+"""A shop has these features only on request, so that the other shops keep their seeds."""
 ORIGIN = datetime(2027, 1, 8, 3)  # A Friday, in the night.
+_REFUSALS = ("no factory", "may not pause", "open together")
 
 
-def real_shop_case(seed, **sizes):
-    """A shop with about half of the features, and an objective."""
+def real_shop_case(seed, extras=(), **sizes):
+    """A shop with about half of the features and with one of `EXTRAS`, and an objective."""
     draw = random.Random(f"case {seed}")
-    features = [name for name in FEATURES if draw.random() < 0.55]
+    features = [*extras, *(name for name in FEATURES if draw.random() < 0.55)]
     return random_real_shop(seed, features, **sizes), list(OBJECTIVES)[seed % len(OBJECTIVES)]
 
 
@@ -54,7 +57,7 @@ def random_real_shop(seed, features=FEATURES, *, jobs=3, machines=2, factories=2
         try:
             return _Draft(draw, features, machines, factories, unit).instance(jobs, route)
         except InputError as failure:
-            if not any(text in str(failure) for text in ("no factory", "may not pause")):
+            if not any(text in str(failure) for text in _REFUSALS):
                 raise
 
 
@@ -66,6 +69,8 @@ class _Draft:
         self.families = "abc"
         dated = {"closed", "shifts"} & set(features)
         self.calendars = {name: self.calendar() for name in ("early", "late") if dated}
+        names = ["M0", "die", "welder"] if "resources" in features else []  # M0 is a machine too.
+        self.resources = [self.resource(name) for name in names]
 
     def instance(self, jobs, route):
         count = self.draw.randint((jobs + 1) // 2, jobs)
@@ -75,6 +80,7 @@ class _Draft:
             made,
             self.factories,
             machines=list(map(self.machine, self.machines)),
+            resources=self.resources,
             clock=Clock("hours", ORIGIN) if "shifts" in self.features else None,
             calendars=self.calendars,
             calendar=self.calendar_names(),
@@ -106,13 +112,35 @@ class _Draft:
             self.draw.randint(1, min(3, len(self.machines))) if self.has("choices", 0.7) else 1
         )
         machines = [machine] if machine else self.draw.sample(self.machines, several)
+        choices = [(one, self.duration(), self.needs()) for one in machines]
+        if self.has("resources", 0.3) and (needs := self.needs()) != choices[0][2]:
+            choices.append((machines[0], self.duration(), needs))  # Someone else has the skill too.
+        wait = self.time(6) if self.has("waits") else 0
         return Operation(
-            choices=[(one, self.duration()) for one in machines],
-            wait=self.time(6) if self.has("waits") else 0,
+            choices=choices,
+            wait=wait,
+            max_wait=self.max_wait(wait) if self.has("max-waits", 0.75) else None,
             release=self.time(15) if self.has("step-release", 0.3) else 0,
             family=self.draw.choice(self.families) if self.has("changeovers", 0.2) else None,
             pause=not self.has("no-pause"),
         )
+
+    def needs(self):
+        return {
+            one.name: self.draw.randint(1, max(map(one.count_in, self.factories)))
+            for one in self.resources
+            if self.has("resources", 0.6 if one.name == "welder" else 0.25)
+        }
+
+    def max_wait(self, wait):
+        return round(wait + self.time(self.draw.choice([0, 3, 14]), 0), 9)
+
+    def resource(self, name):
+        most = 3 if name == "welder" else 1 + self.has("counts")
+        count = self.draw.randint(1, most)
+        if self.has("resources", 0.3):
+            count = {factory: self.draw.randint(1, most) for factory in self.some_factories()}
+        return Resource(name, count, self.calendar_names())
 
     def job(self, number, route):
         return Job(

@@ -3,6 +3,7 @@
 import random
 from dataclasses import replace
 from datetime import timedelta
+from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
 
@@ -16,11 +17,18 @@ from djsp.model.objectives import OBJECTIVES
 from djsp.validation import find_violations
 
 from .brute_force_real_shops import best_rank
-from .real_shops import FEATURES, ORIGIN, random_real_shop
+from .real_shops import EXTRAS, FEATURES, ORIGIN, random_real_shop, with_deadlines
 
 # Whole hours, decimals, millions of ticks to the hour, work that takes weeks, and times past 2**32.
 UNITS = (1, 1, 0.25, 1, 1.000001, 23, 999_999_937)
 SIZES = ({"jobs": 4}, {"jobs": 3, "route": 3, "machines": 3}, {"jobs": 5, "route": 1})
+# Here every sequence on every machine and resource is tried, which allows fewer operations.
+_SIZES_WITH_EXTRAS = (
+    {"jobs": 3},
+    {"jobs": 2, "route": 3, "machines": 3},
+    {"jobs": 4, "machines": 3},
+)
+_MOST_OPERATIONS_WITH_EXTRAS = 7
 
 
 class Case(NamedTuple):
@@ -64,6 +72,32 @@ def crowded_real_shop(seed):
     objective = ("late-jobs", "flow-time", "tardiness", "tardiness", "tardiness")[seed % 5]
     state = _state(shop, unit, draw) if draw.random() < 0.4 else {}
     return Case(shop, objective, state, best_rank(shop, objective, **state))
+
+
+@cache
+def tiny_shop_with_extras(seed, *, under_way=False, extras=None):
+    """A tiny shop with resources, longest waits or both, and about half of the other features.
+
+    `extras` is one of `EXTRAS`, which otherwise take turns. One shop in four has deadlines.
+    """
+    draw, unit = random.Random(f"extras {seed}"), UNITS[seed % len(UNITS)]
+    features = [name for name in FEATURES if draw.random() < 0.55]
+    if unit > 1000 and "shifts" in features:
+        features.remove("shifts")
+    features += extras or EXTRAS[seed % len(EXTRAS)]
+    sizes = draw.choice(_SIZES_WITH_EXTRAS) | {"factories": draw.choice([1, 1, 2])}
+    while True:
+        shop = random_real_shop(draw.random(), features, unit=unit, **sizes)
+        if 4 <= sum(len(job.operations) for job in shop.jobs) <= _MOST_OPERATIONS_WITH_EXTRAS:
+            break
+    if seed % 11 == 0 and unit < 2:
+        shop = _closing(shop, draw)
+    if draw.random() < 0.25:
+        shop = with_deadlines(shop, seed, unit, latest=80)
+    objective = list(OBJECTIVES)[seed % len(OBJECTIVES)]
+    state = _state(shop, unit, draw) if under_way else {}
+    tick = Fraction(1, Encoding(shop, objective, **state).scale)
+    return Case(shop, objective, state, best_rank(shop, objective, tick=tick, **state))
 
 
 def model_fault(case, workers=1):
@@ -114,10 +148,19 @@ def _state(shop, unit, draw):
         for machine in shop.machines
         for copy in shop.machine(machine).copies_in(factory)
     ]
-    return {
+    state = {
         "ready": {
             copy: round(draw.randint(1, 12) * unit, 9) for copy in copies if draw.random() < 0.5
         },
         "last_family": {copy: draw.choice("abcd") for copy in copies if draw.random() < 0.5},
         "objective_offset": draw.choice([None, 3]),
     }
+    if shop.resources:
+        state["resource_ready"] = {
+            (factory, name): round(draw.randint(1, 12) * unit, 9)
+            for factory in shop.factories
+            for resource in shop.resources
+            for name in resource.copies_in(factory)
+            if draw.random() < 0.4
+        }
+    return state
