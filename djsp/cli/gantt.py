@@ -42,9 +42,9 @@ def gantt(
     force: ForceOption = False,
 ) -> None:
     """Draw a schedule, from any program. An invalid one is drawn with its violations marked."""
-    from ..evaluation.as_run import with_actuals
+    from ..evaluation.down_time import with_report
     from ..formats import load_schedule
-    from ..report.review import review, with_claims
+    from ..report.review import review, with_breakdowns, with_claims
     from ..report.saving import check_picture_path, write_picture
     from ..report.summary import caption
 
@@ -53,12 +53,16 @@ def gantt(
     protect_inputs(outputs, [source, schedule, actual], force=force)
     instance = book = reading.instance(source, factories, [schedule])
     stated = load_schedule(schedule, instance, **reading.schedule_keywords)
-    if actual is not None:
-        instance, stated = with_actuals(instance, stated, actual, **reading.schedule_keywords)
     is_recalled = actual is None and isinstance(stated, Schedule) and stated.state is not None
-    if is_recalled:
-        instance, stated = with_actuals(instance, stated, stated)
-    reviewed = with_claims(review(stated, instance, tolerance, objective=objective), schedule)
+    if actual is None and not is_recalled:
+        reviewed = review(stated, instance, tolerance, objective=objective)
+    else:
+        instance, plan, breakdowns, faults = with_report(
+            instance, stated, actual or stated, tolerance, **reading.schedule_keywords
+        )
+        reviewed = review(plan, instance, tolerance, objective=objective)
+        reviewed = with_breakdowns(reviewed, breakdowns, faults)
+    reviewed = with_claims(reviewed, schedule)
     if is_recalled and instance is not book:
         reviewed = replace(reviewed, notes=(_RECALLED, *reviewed.notes))
     if reviewed.violations:

@@ -36,18 +36,11 @@ def validate(
     objective = shop.choose_objective(objective)
     if actual is None:
         return check(shop, schedule, tolerance=tolerance, objective=objective)
-    from ..formats.actuals import read_report
-    from ..validation import timed
-    from ..validation.tolerance import Tolerance
-    from .as_run import with_actuals
-    from .down_time import work_while_down
+    from .down_time import with_report
 
-    plan = schedule if isinstance(schedule, Schedule) else timed(shop, schedule)
-    actuals, state = read_report(actual, shop, plan, **options)
-    shop, plan = cut_at_origin(*with_actuals(shop, plan, actuals))
-    report = check(shop, plan, tolerance=tolerance, objective=objective)
-    breakdowns = state.breakdowns if state else ()
-    if down := tuple(work_while_down(shop, plan, breakdowns, actuals, Tolerance(shop, tolerance))):
+    shop, plan, _, down = with_report(shop, schedule, actual, tolerance, **options)
+    report = check(*cut_at_origin(shop, plan), tolerance=tolerance, objective=objective)
+    if down:
         return replace(report, violations=report.violations + down, _inspection=None)
     return report
 

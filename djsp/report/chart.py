@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 from math import inf
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from ..model import Label, ScheduledOperation, Time
 from ..model.schedule_index import Changeover
@@ -92,6 +92,17 @@ class Due(NamedTuple):
     job: int
 
 
+class Dates(NamedTuple):
+    """This line has the due dates, or the deadlines, of the jobs that end in a factory."""
+
+    kind: Literal["due", "deadline"]
+    marks: list[Due]
+
+    @property
+    def label(self) -> str:
+        return "due dates" if self.kind == "due" else "deadlines"
+
+
 class Group(NamedTuple):
     """This is one factory's part of the chart. An idle factory has no rows."""
 
@@ -99,8 +110,7 @@ class Group(NamedTuple):
     title: str
     remark: str
     rows: list[Row]
-    dues: list[Due]
-    """These are the due dates of the jobs that end there."""
+    dates: list[Dates]
 
     @property
     def heading(self) -> str:
@@ -173,17 +183,17 @@ def lay_out(review: Review) -> Chart:
     listed = dict.fromkeys([*index.jobs, *(row.job for row in index.rows.values())])
     jobs = {job: number for number, job in enumerate(listed)}
     placed, old_places = _bars_by_machine(review, jobs), _old_places(review)
-    held = index.state.still_running if index.state else ()
+    held, down = index.state.still_running if index.state else (), review.stoppages.breakdowns
     left = (
         (move.before[2:4] for move in review.replan.moved if move.before) if review.replan else ()
     )
-    for factory, machine in {*index.breakdowns, *(row[2:4] for row in held), *left}:
+    for factory, machine in {*down, *(row[2:4] for row in held), *left}:
         placed.setdefault(factory, {}).setdefault(machine, [])
     used = [factory for factory, bars in placed.items() if bars and factory in index.factories]
     machines = {factory: index.machines_in(factory) for factory in used}
     show_idle = sum(map(len, machines.values())) <= _MOST_ROWS_WITH_IDLE
     order = {label: number for number, label in enumerate(review.instance.machines)}
-    dues = _dues(review, jobs)
+    dates = _dates(review, jobs)
     groups = []
     for factory, bars in placed.items():
         known = factory in index.factories or review.report is None
@@ -196,7 +206,7 @@ def lay_out(review: Review) -> Chart:
                 _in_lanes(bars.get(machine, [])),
                 index.hours(factory, machine),
                 index.work_centre_name(machine),
-                [one[2:] for one in index.breakdowns.get((factory, machine), ())],
+                [one[2:] for one in down.get((factory, machine), ())],
                 [row for row in held if row[2:4] == (factory, machine)],
             )
             for machine in shown
@@ -205,7 +215,7 @@ def lay_out(review: Review) -> Chart:
         name = str(factory)
         title = f"Factory {name}" if name.isdigit() else shorten(name, 60)
         title += "" if known else " (unknown)"
-        groups.append(Group(name, title, _remark(review, rows), rows, dues.get(factory, [])))
+        groups.append(Group(name, title, _remark(review, rows), rows, dates.get(factory, [])))
     colours = _colours(groups, len(jobs))
     span = _span(review, groups, old_places)
     return Chart(groups, list(jobs), colours, review.makespan, span, _links(review), old_places)
@@ -220,14 +230,24 @@ def _old_places(review: Review) -> list[OldPlace]:
     ]
 
 
-def _dues(review: Review, jobs: dict[Label, int]) -> dict[Label | None, list[Due]]:
-    """Return each factory's due dates in order. Of equal ones, those that are missed come last."""
-    dues: dict[Label | None, list[Due]] = defaultdict(list)
+def _dates(review: Review, jobs: dict[Label, int]) -> dict[Label | None, list[Dates]]:
+    """Return each factory's lines of dates. Of equal dates, those that are missed come last."""
     index, late = review.index, {job.job for job in review.late_jobs}
-    for job in index.jobs.values():
+    missed = (fault.jobs[0] for fault in review.violations if fault.code == "missed-deadline")
+    overdue = set(map(index.job_label, missed))
+    lines: dict[Label | None, list[Dates]] = defaultdict(
+        lambda: [Dates("due", []), Dates("deadline", [])]
+    )
+    for name, job in index.jobs.items():
         if job.due is not None:
-            dues[index.factory_of(job.name)].append(Due(job.due, job.name in late, jobs[job.name]))
-    return {factory: sorted(listed) for factory, listed in dues.items()}
+            lines[index.factory_of(name)][0].marks.append(Due(job.due, name in late, jobs[name]))
+        if job.deadline is not None:
+            mark = Due(job.deadline, name in overdue, jobs[name])
+            lines[index.factory_of(name)][1].marks.append(mark)
+    return {
+        factory: [Dates(kind, sorted(marks)) for kind, marks in both if marks]
+        for factory, both in lines.items()
+    }
 
 
 def _links(review: Review) -> list[tuple[int, int]]:
@@ -247,7 +267,8 @@ def _span(review: Review, groups: list[Group], old_places: list[OldPlace]) -> tu
     if first <= last / 2:
         first = min(first, 0)
     furthest = last + (last - first) * _ROOM_FOR_DUE_DATES
-    last = max([last, *(due.time for g in groups for due in g.dues if due.time <= furthest)])
+    dates = (due.time for group in groups for line in group.dates for due in line.marks)
+    last = max([last, *(date for date in dates if date <= furthest)])
     return first, last if last > first else first + 1
 
 

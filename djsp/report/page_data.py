@@ -42,7 +42,15 @@ def chart_data(review: Review, chart: Chart) -> dict[str, Any]:
                 "name": printable(group.factory),
                 "title": group.title,
                 "heading": group.heading,
-                "dues": [due.job for due in group.dues],
+                "dates": [
+                    {
+                        "kind": dates.kind,
+                        "label": dates.label,
+                        "jobs": [due.job for due in dates.marks],
+                        "missed": [due.job for due in dates.marks if due.late],
+                    }
+                    for dates in group.dates
+                ],
             }
             for group in chart.groups
         ],

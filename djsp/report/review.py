@@ -22,6 +22,7 @@ from ..model import (
 from ..model.completion import LateJob, job_costs, late_jobs, objective_value
 from ..model.objectives import OBJECTIVES
 from ..model.origin import cut_at_origin
+from ..model.schedule import Breakdown, PlanState
 from ..model.schedule_index import ScheduleIndex
 from ..model.support import JOB_SHOP
 from ..validation import Report, Violation
@@ -44,6 +45,8 @@ class Review:
     objective: Objective = "makespan"
     traced: bool = True
     """Whether the critical path is wanted, which may cost a graph."""
+    reported: tuple[Breakdown, ...] = ()
+    """These are a report's breakdowns, which the plan itself need not know of."""
 
     @property
     def violations(self) -> tuple[Violation, ...]:
@@ -55,6 +58,15 @@ class Review:
         plan = self.schedule
         rows = map(_drawable, plan.operations)
         return ScheduleIndex(self.instance, rows, state=plan.state, families=plan.families)
+
+    @cached_property
+    def stoppages(self) -> ScheduleIndex:
+        """This index has the breakdowns of both the plan and a report."""
+        own = self.index.state.breakdowns if self.index.state else ()
+        both = tuple(dict.fromkeys([*own, *self.reported]))
+        if both == own:
+            return self.index
+        return ScheduleIndex(self.instance, state=PlanState(0, breakdowns=both))
 
     @cached_property
     def makespan(self) -> Time:
@@ -241,6 +253,16 @@ def _review_orders(instance: Instance, orders: MachineOrders, objective: Objecti
     report = replace(report, violations=tuple(map(located, report.violations)))
     note = "These orders cannot be given times. The chart is a sketch that keeps them where it can."
     return Review(instance, schedule, report, notes=(note,), objective=objective)
+
+
+def with_breakdowns(
+    review: Review, breakdowns: tuple[Breakdown, ...], violations: tuple[Violation, ...]
+) -> Review:
+    """Add a report's breakdowns, and the violations of the work that lies in them."""
+    if not violations or review.report is None:
+        return replace(review, reported=breakdowns)
+    report = replace(review.report, violations=review.violations + violations, _inspection=None)
+    return replace(review, report=report, notes=(), reported=breakdowns)
 
 
 def with_claims(review: Review, path: Path) -> Review:

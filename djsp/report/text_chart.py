@@ -21,8 +21,8 @@ def text_chart(chart: Chart) -> list[tuple[str, str, str, str]]:
         for row in group.rows:
             strip = _strip(row, edges)
             lines.append((group.title, row.label, f"|{strip}|", f"{chart.utilisation(row):4.0%}"))
-        if group.dues:
-            lines.append((group.title, "due dates", f"|{_due_strip(group.dues, chart.span)}|", ""))
+        for dates in group.dates:
+            lines.append((group.title, dates.label, f"|{_due_strip(dates.marks, chart.span)}|", ""))
     return lines
 
 

@@ -257,6 +257,10 @@ def test_work_on_a_machine_that_the_report_has_as_broken_is_invalid(cli, book):
     assert (fault.code, fault.operations) == ("machine-down", (("A", 2),))
     assert (fault.start, fault.end, fault.lines) == (270, 300, (4,))
     assert cli("validate", "book", "plan.csv", "--actual", "new.csv")[0] == 1
+    drawn = cli("gantt", "book", "plan.csv", "--actual", "new.csv", "-o", "down.svg")
+    assert "INVALID with 1 violation" in drawn.out and "machine-down" in drawn.err
+    assert all(f'id="{mark}"' in Path("down.svg").read_text() for mark in ("down", "violation"))
+    assert "INVALID" not in cli("gantt", "book", "new.csv", "-o", "new.html").out
 
 
 def test_an_end_alone_before_a_moved_origin_keeps_its_length(book):

@@ -286,3 +286,12 @@ def test_a_replan_shows_the_past_the_moves_and_what_blocks_a_machine():
         (outline,) = drawn[name].get_paths()
         assert (outline.vertices[:, 0].min(), outline.vertices[:, 0].max()) == span
     assert any("A slipped by 6 hours" in text.get_text() for text in ax.texts)
+
+
+def test_deadlines_have_a_line_of_their_own_and_a_missed_one_is_marked(ax):
+    plan = plant()
+    jobs = [replace(job, deadline=8) for job in plan.instance.jobs]
+    report.plot_gantt(plan, replace(plan.instance, jobs=jobs), ax=ax)
+    marks = {one.get_gid(): one.get_offsets().tolist() for one in ax.collections}
+    assert (marks["deadline"], marks["deadline, missed"]) == ([[8, 5]], [[8, 5]])
+    assert [label.get_text() for label in ax.get_yticklabels()][-2:] == ["due dates", "deadlines"]

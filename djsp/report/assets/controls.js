@@ -111,6 +111,7 @@ function listenToTools() {
 
 function showKey() {
   const any = (byBar) => Object.keys(byBar).length;
+  const hasDates = (kind) => factories.some((factory) => factory.dates.some((dates) => dates.kind === kind));
   const needed = {
     critical: critical.size,
     link: bars.links.length,
@@ -126,7 +127,8 @@ function showKey() {
     held: rows.some((row) => row.held.length),
     pause: any(bars.paused),
     changeover: any(bars.changeover),
-    due: factories.some((factory) => factory.dues.length),
+    due: hasDates("due"),
+    deadline: hasDates("deadline"),
   };
   for (const [name, shown] of Object.entries(needed)) byId(`key-${name}`).hidden = !shown;
   byId("path-name").textContent = `Critical${schedule.pathName}`;

@@ -4,14 +4,14 @@
 const startAndEnd = (bar) =>
   backwards.has(bar) ? [bars.right[bar], bars.left[bar]] : [bars.left[bar], bars.right[bar]];
 
-// The line under the pointer, and on it a bar, the changeover before one, or a job's due date.
+// The line under the pointer, and on it a bar, the changeover before one, or the job of a date.
 function pointedAt(event) {
   const { frame } = view;
   const { x, y } = pointIn(gantt, event);
   const time = frame.from + (x - frame.left) / frame.unit;
-  const { row, dues } = parts[view.part][Math.floor(y / frame.row)] ?? {};
+  const { row, dates } = parts[view.part][Math.floor(y / frame.row)] ?? {};
   if (time < frame.from || time > frame.to) return { row };
-  if (!row) return { due: dues && nearestDue(dues, time, 7 / frame.unit) };
+  if (!row) return { due: dates && nearestDate(dates, time, 7 / frame.unit) };
   let [bar, changeover, nearest] = [undefined, undefined, 3];
   for (let other = row.first; other < row.end; other++) {
     const [start, end] = bars.changeover[other] ?? [];
@@ -25,9 +25,9 @@ function pointedAt(event) {
   return changeover !== undefined && nearest > 0 ? { row, time, changeover } : { row, time, bar };
 }
 
-function nearestDue(dues, time, reach) {
-  const away = (job) => Math.abs(jobs.due[job] - time);
-  const near = seenDues(dues, view.frame, view.job).filter((job) => away(job) <= reach);
+function nearestDate(dates, time, reach) {
+  const away = (job) => Math.abs(jobs[dates.kind][job] - time);
+  const near = seenDates(dates, view.frame, view.job).filter((job) => away(job) <= reach);
   return near.sort((a, b) => away(a) - away(b))[0];
 }
 
@@ -99,7 +99,7 @@ function rowDetails(row, time) {
 
 function describe(event) {
   const { row, time, bar, changeover, due } = pointedAt(event);
-  if (due !== undefined) return [jobText(due), dueText(due)];
+  if (due !== undefined) return [jobText(due), dueText(due), due in jobs.deadline && deadlineText(due)];
   if (bar !== undefined) return [...barDetails(bar), stoppageText(row, time)];
   if (changeover === undefined) return row && rowDetails(row, time);
   const prepared = `${jobs.name[bars.job[changeover]]}, ${schedule.stepWord} ${stepName(changeover)}`;

@@ -1,10 +1,9 @@
 // Around the bars: the axes, the factories' headings and the machines' names.
 "use strict";
 
-const DUE_DATES = "due dates";
 const TICK_LINE = 15;
 
-const names = [...rows.map((row) => row.label), factories.some((f) => f.dues.length) ? DUE_DATES : ""];
+const names = [...rows, ...factories.flatMap((factory) => factory.dates)].map((line) => line.label);
 const labelWidth = names.reduce((most, name) => Math.max(most, textWidth(name, LABEL_SIZE)), 12);
 
 // The times in view, `from` and `to`, and the pixels to a time `unit` and to a `row`.
@@ -43,8 +42,8 @@ function ruler(frame, width) {
 }
 
 function headingLayer(lines, frame) {
-  const drawn = lines.flatMap(({ factory, row, dues }, line) => {
-    if (row || dues) return [];
+  const drawn = lines.flatMap(({ factory, row, dates }, line) => {
+    if (row || dates) return [];
     const [y, half] = [(line + 0.5) * frame.row, 0.42 * frame.row];
     const band = box(frame.left, y - half, frame.left + frame.width, y + half);
     return [path([band], { fill: colours.band }), text(factory.heading, frame.left + 2, y)];
@@ -65,9 +64,9 @@ function brackets(lines, frame) {
 }
 
 function axes(lines, frame) {
-  const labels = lines.map(({ row, dues }, line) => {
+  const labels = lines.map(({ row, dates }, line) => {
     const at = [frame.left - 7, (line + 0.5) * frame.row];
-    return row ? text(row.label, ...at) : dues && text(DUE_DATES, ...at, { fill: colours.muted });
+    return row ? text(row.label, ...at) : dates && text(dates.label, ...at, { fill: colours.muted });
   });
   const titleAt = [frame.left + frame.width / 2, frame.height + (clock ? 50 : 34)];
   return [

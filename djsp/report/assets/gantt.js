@@ -6,13 +6,13 @@ const MOST_BARS = 20000;
 
 const gantt = byId("gantt");
 
-// A line is a factory's heading, a machine's row or the factory's due dates. A part is as many
+// A line is a factory's heading, a machine's row or its due dates or deadlines. A part is as many
 // as are shown at once.
 const factoryLines = factories.map((factory) => [{ factory }]);
 for (const row of rows) factoryLines[row.factory].push({ factory: factories[row.factory], row });
 for (const lines of factoryLines) {
   const [{ factory }] = lines;
-  if (factory.dues.length) lines.push({ factory, dues: factory.dues });
+  for (const dates of factory.dates) lines.push({ factory, dates: { ...dates, missed: new Set(dates.missed) } });
 }
 const parts = splitIntoParts();
 
@@ -78,7 +78,7 @@ function layers(lines, frame) {
     moveLayer(strong, frame),
     endMarks(marked(strong, isInstant), frame, "diamond", "middle", 4, colours.ink),
     endMarks(marked(inView, endsLate), frame, "down", "top", 5, colours.fault),
-    dueLayer(lines, frame, view.job),
+    dateLayer(lines, frame, view.job),
     milestoneLayer(lines, frame, view.job, view.chosen),
   ];
 }

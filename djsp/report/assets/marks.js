@@ -2,7 +2,8 @@
 "use strict";
 
 const MOST_MARKS = 5000;
-const DUE_SIZE = 5;
+const DATE_SIZE = 5;
+const DATE_SYMBOLS = { due: "up", deadline: "square" };
 
 const isShown = (bar) => rows[rowOf[bar]].y !== undefined;
 const marked = (among, test) => among.filter(test).slice(0, MOST_MARKS);
@@ -42,39 +43,40 @@ function linkPath(pairs, frame, style) {
   return path(lines, style);
 }
 
-// The jobs whose due dates are seen, in order. Of marks that would cover each other only one is
-// drawn and named, and it is a missed one if there is any.
-function seenDues(dues, frame, followed) {
-  const inView = (job) => jobs.due[job] >= frame.from && jobs.due[job] <= frame.to;
+// The jobs whose dates are seen on a line, in order. Of marks that would cover each other only one
+// is drawn and named, and it is a missed one if there is any.
+function seenDates(dates, frame, followed) {
+  const times = jobs[dates.kind];
+  const inView = (job) => times[job] >= frame.from && times[job] <= frame.to;
   const seen = [];
-  for (const job of dues.filter((job) => inView(job) && (followed ?? job) === job)) {
+  for (const job of dates.jobs.filter((job) => inView(job) && (followed ?? job) === job)) {
     const last = seen.at(-1);
-    const covers = seen.length && (jobs.due[job] - jobs.due[last]) * frame.unit < DUE_SIZE;
+    const covers = seen.length && (times[job] - times[last]) * frame.unit < DATE_SIZE;
     if (!covers) seen.push(job);
-    else if (job in jobs.lateness && !(last in jobs.lateness)) seen[seen.length - 1] = job;
+    else if (dates.missed.has(job) && !dates.missed.has(last)) seen[seen.length - 1] = job;
   }
   return seen;
 }
 
-// A triangle in its colour for each job, on its factory's line of due dates.
-function dueLayer(lines, frame, followed) {
-  const drawn = lines.flatMap(({ dues }, line) => {
+// A symbol in its colour for each job, on its factory's lines of due dates and of deadlines.
+function dateLayer(lines, frame, followed) {
+  const drawn = lines.flatMap(({ dates }, line) => {
+    if (!dates) return [];
     const y = (line + 0.5) * frame.row;
-    const x = (job) => frame.x(jobs.due[job]);
-    const shown = seenDues(dues ?? [], frame, followed);
-    const triangles = [false, true].flatMap((late) => {
+    const x = (job) => frame.x(jobs[dates.kind][job]);
+    const shown = seenDates(dates, frame, followed);
+    const symbols = [false, true].flatMap((late) => {
       const edge = late ? stroke(colours.fault, 1.8) : stroke(colours.muted, 0.6);
-      const chosen = shown.filter((job) => job in jobs.lateness === late);
-      return byColour(chosen, (job) => job).map(([fill, alike]) =>
-        path(alike.map((job) => symbol("up", x(job), y + 1, DUE_SIZE)), { ...edge, fill }),
-      );
+      const chosen = shown.filter((job) => dates.missed.has(job) === late);
+      const mark = (job) => symbol(DATE_SYMBOLS[dates.kind], x(job), y + 1, DATE_SIZE);
+      return byColour(chosen, (job) => job).map(([fill, alike]) => path(alike.map(mark), { ...edge, fill }));
     });
     const names = shown.map((job, place) => {
       const next = place + 1 < shown.length ? x(shown[place + 1]) - 7 : frame.left + frame.width;
       const name = fitted(jobs.name[job], next - x(job) - 9);
       return name && text(name, x(job) + 8, y);
     });
-    return [...triangles, ...names];
+    return [...symbols, ...names];
   });
   return svg("g", { class: "dues", "font-size": LABEL_SIZE }, drawn);
 }

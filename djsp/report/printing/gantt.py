@@ -10,7 +10,7 @@ from matplotlib.ticker import FuncFormatter
 
 from ...model import Instance, Result, Schedule
 from ...model.values import tidy
-from ..chart import Chart, Due, Group, Row, lay_out
+from ..chart import Chart, Dates, Group, Row, lay_out
 from ..colours import BAND, FILLS, INK, MUTED, NOW
 from ..review import Review, review
 from ..summary import caption, path_name
@@ -29,10 +29,10 @@ class _Lines:
 
     headings: dict[int, Group]
     rows: dict[int, Row]
-    dues: dict[int, list[Due]]
+    dates: dict[int, Dates]
 
     def __len__(self) -> int:
-        return len(self.headings) + len(self.rows) + len(self.dues)
+        return len(self.headings) + len(self.rows) + len(self.dates)
 
 
 @quiet_font_search()
@@ -63,7 +63,7 @@ def gantt_file(reviewed: Review, kind: str, dpi: int = 150) -> bytes:
 
 
 def _figure_size(reviewed: Review, chart: Chart) -> tuple[float, float]:
-    lines = len(chart.rows) + sum(1 + bool(group.dues) for group in chart.groups)
+    lines = len(chart.rows) + sum(1 + len(group.dates) for group in chart.groups)
     per_line = max(0.15, min(0.36, 6 / max(lines, 1)))
     listed = len(footnotes(reviewed))
     fullest = max((len(row.bars) for row in chart.rows), default=0)
@@ -99,7 +99,7 @@ def _draw(ax: Axes, reviewed: Review, chart: Chart, critical_path: bool) -> None
         key += bars.outline_critical(ax, placed, lettering(path_name(reviewed)))
         key += shop_marks.link_critical(ax, chart, placed)
     key += bars.outline_faults(ax, placed)
-    key += shop_marks.mark_dues(ax, chart, lines.dues, None if shaded else lettering)
+    key += shop_marks.mark_dates(ax, chart, lines.dates, None if shaded else lettering)
     late = {job.job for job in reviewed.late_jobs}
     numbers = {job for job, name in enumerate(chart.jobs) if name in late}
     key += bars.mark_late(ax, placed, numbers, reviewed.noun)
@@ -125,8 +125,7 @@ def _lines(chart: Chart) -> _Lines:
         if len(chart.groups) > 1 or group.factory != "0":
             lines.headings[len(lines)] = group
         lines.rows.update(enumerate(group.rows, len(lines)))
-        if group.dues:
-            lines.dues[len(lines)] = group.dues
+        lines.dates.update(enumerate(group.dates, len(lines)))
     return lines
 
 
@@ -165,9 +164,8 @@ def _machine_axis(ax: Axes, lines: _Lines, lettering: Lettering) -> None:
     height = max(len(lines), 1)
     per_line = size_in_points(ax)[1] / height
     size = min(9, max(5.5, per_line * 0.8))
-    labels = {y: row.label for y, row in lines.rows.items()} | dict.fromkeys(
-        lines.dues, "due dates"
-    )
+    labels = {y: row.label for y, row in lines.rows.items()}
+    labels |= {y: dates.label for y, dates in lines.dates.items()}
     named = sorted(labels)[:: ceil(size / per_line)]
     ax.set_yticks(named, [lettering(labels[y]) for y in named], fontsize=size, **lettering.style)
     ax.set_ylim(height - 0.5, -0.5)

@@ -1,7 +1,7 @@
 """Draw what a real shop adds to a Gantt chart. Each function returns its legend's entries."""
 
 from collections.abc import Iterator, Mapping
-from itertools import groupby, pairwise
+from itertools import groupby, pairwise, product
 from typing import Any
 
 from matplotlib.artist import Artist
@@ -12,7 +12,7 @@ from matplotlib.markers import TICKRIGHT
 from matplotlib.patches import Patch
 from matplotlib.transforms import ScaledTranslation
 
-from ..chart import Chart, Due, Row
+from ..chart import Chart, Dates, Due, Row
 from ..colours import CHANGEOVER, CLOSED, FAULT, FILLS, INK, MUTED
 from .bar_labels import BarLabels, Box
 from .bars import Placed, box_of, corners, thin_time
@@ -22,6 +22,7 @@ from .lettering import Lettering
 _CHANGEOVER_HEIGHT, _PAUSE_HEIGHT = 0.55, 0.18
 # Closed time covers the bars and their outlines, and only the line of a pause shows on it.
 _CLOSED_LAYER, _PAUSE_LAYER = 3.1, 3.2
+_DATE_MARKERS = {"due": "^", "deadline": "s"}
 
 
 def shade_closed(ax: Axes, chart: Chart, rows: Mapping[int, Row]) -> list[Artist]:
@@ -67,28 +68,31 @@ def link_critical(ax: Axes, chart: Chart, bars: Placed) -> list[Artist]:
     return [Line2D([], [], label="the path waits", **style)]
 
 
-def mark_dues(
-    ax: Axes, chart: Chart, lines: Mapping[int, list[Due]], lettering: Lettering | None
+def mark_dates(
+    ax: Axes, chart: Chart, lines: Mapping[int, Dates], lettering: Lettering | None
 ) -> list[Artist]:
-    """Draw a triangle in each job's colour, and with `lettering` its name where there is room."""
+    """Draw each date in its job's colour, and with `lettering` the name where there is room."""
     first, last = ax.get_xlim()
-    shown = [(y, due) for y, dues in lines.items() for due in dues if first <= due.time <= last]
+    shown = [
+        (y, due) for y, line in lines.items() for due in line.marks if first <= due.time <= last
+    ]
     key: list[Artist] = []
-    for late, label, edge, width in (False, "due", MUTED, 0.5), (True, "due, missed", FAULT, 1.2):
-        if alike := [(y, due) for y, due in shown if due.late == late]:
+    for (kind, marker), late in product(_DATE_MARKERS.items(), (False, True)):
+        label, edge, width = (f"{kind}, missed", FAULT, 1.2) if late else (kind, MUTED, 0.5)
+        if alike := [(y, due) for y, due in shown if (lines[y].kind, due.late) == (kind, late)]:
             ax.scatter(
                 [due.time for _, due in alike],
                 [y for y, _ in alike],
                 s=28,
                 c=[FILLS[chart.colours[due.job]] for _, due in alike],
-                marker="^",
+                marker=marker,
                 edgecolors=edge,
                 linewidths=width,
                 zorder=5,
                 clip_on=False,
                 gid=label,
             )
-            key.append(Line2D([], [], ls="", marker="^", mfc="none", mec=edge, label=label))
+            key.append(Line2D([], [], ls="", marker=marker, mfc="none", mec=edge, label=label))
     if shown and lettering:
         clear = 2.5 * thin_time(ax, chart)
         ends = [due.time if y == own else last for (own, _), (y, due) in pairwise(shown)]
