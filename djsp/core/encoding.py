@@ -64,8 +64,9 @@ class Encoding:
     """An instance under an objective as a `Problem`, and the way back.
 
     Replanning adds the state in which the work so far has left the shop: when machines are
-    `ready`, their `last_family`, when other resources are free (`resource_ready`), and as
-    `objective_offset` the value of the jobs that are done.
+    `ready`, their `last_family`, when other resources are free (`resource_ready`), by job the
+    `latest_start` of its first operation, and as `objective_offset` the value of the jobs that are
+    done.
     """
 
     def __init__(
@@ -76,13 +77,14 @@ class Encoding:
         last_family: Mapping[MachineName, str] | None = None,
         objective_offset: Time | None = None,
         resource_ready: Mapping[MachineName, Time] | None = None,
+        latest_start: Mapping[Label, Time] | None = None,
     ) -> None:
         self.instance, self.objective = instance, objective
         self.jobs = [job for job in instance.jobs if job.operations]
         if objective_offset is None:
             check_due_dates(self.jobs, objective)
         self._ready, self._last_family = ready or {}, last_family or {}
-        self._resource_ready = resource_ready or {}
+        self._resource_ready, self._latest_start = resource_ready or {}, latest_start or {}
         self._resources = instance.resources if Feature.RESOURCES in instance.features else ()
         self._steps = [step for job in self.jobs for step in job.operations]
         self._modes = self._steps
@@ -251,6 +253,7 @@ class Encoding:
             release=to_ticks(release, scale),
             pause=routes.pause,
             max_wait=np.where(routes.max_wait < 0, NO_DUE, longest_wait),
+            latest_start=self._latest_starts(first_op, scale),
             first_mode=routes.first_mode,
             occupies=routes.occupies,
             demand=routes.demand,
@@ -326,6 +329,14 @@ class Encoding:
             times = _floats([self.jobs[n].deadline for n in bound])
             deadline[bound] = last_ticks(times, scale).clip(-1, NO_DUE // 8)
         return deadline
+
+    def _latest_starts(self, first_op: Ints, scale: int) -> Ints:
+        latest = np.full(len(self._steps), NO_DUE)
+        if given := self._latest_start:
+            bound = [n for n, job in enumerate(self.jobs) if job.name in given]
+            times = _floats([given[self.jobs[n].name] for n in bound])
+            latest[first_op[bound]] = last_ticks(times, scale).clip(-1, NO_DUE // 8)
+        return latest
 
     def _arcs(self, first_op: Ints, lag: Ints, to_completion: Ints) -> Arcs:
         """`lag` is by operation. A part's arcs carry its delivery time, which is by kind."""

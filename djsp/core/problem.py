@@ -127,6 +127,8 @@ class Problem:
     """By operation: whether it may pause while its calendar is closed."""
     max_wait: Ints
     """By operation: the most from its end to the start of the next in its route, or NO_DUE."""
+    latest_start: Ints
+    """By operation, or NO_DUE. A longest wait that runs from work which has begun sets one."""
     first_mode: Ints
     """Operation o has the modes from first_mode[o] to before first_mode[o + 1]."""
 
@@ -194,7 +196,7 @@ class Problem:
             Feature.PERMUTATION: self.permutation,
             Feature.DEADLINES: (self.deadline != NO_DUE).any(),
             Feature.RESOURCES: self.demand[:, 1:].any(),
-            Feature.LONGEST_WAITS: (self.max_wait != NO_DUE).any(),
+            Feature.LONGEST_WAITS: (np.minimum(self.max_wait, self.latest_start) != NO_DUE).any(),
         }
         return frozenset(feature for feature, found in present.items() if found)
 
@@ -415,8 +417,12 @@ class Problem:
         return end[self.last_op] + self.delivery[self.kind[factory], np.arange(self.jobs)]
 
     def waited_too_long(self, start: Ints, end: Ints) -> Ints:
-        """By operation: the ticks by which its job exceeds the longest wait after it."""
-        return np.maximum(np.roll(start, -1) - end - self.max_wait, 0)
+        """By operation: the ticks by which its job exceeds the longest wait after it.
+
+        Those by which it passes its latest start count too.
+        """
+        too_long = np.roll(start, -1) - end - self.max_wait
+        return np.asarray(np.maximum(too_long, 0) + np.maximum(start - self.latest_start, 0))
 
     def rank(self, factory: Ints, start: Ints, end: Ints) -> Rank:
         completion = self.completions(factory, end)
@@ -498,6 +504,7 @@ class Problem:
             release=self.release[ops],
             pause=self.pause[ops],
             max_wait=self.max_wait[ops],
+            latest_start=self.latest_start[ops],
             first_mode=np.concatenate([[0], np.cumsum(np.diff(self.first_mode)[ops])]),
             occupies=self.occupies[modes],
             demand=self.demand[modes],

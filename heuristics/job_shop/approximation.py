@@ -182,6 +182,7 @@ def _job_shop(real: Problem, job: Ints, centre: Ints, duration: Ints) -> Problem
         release=np.zeros(steps, np.int64),
         pause=np.ones(steps, bool),
         max_wait=np.full(steps, NO_DUE),
+        latest_start=np.full(steps, NO_DUE),
         first_mode=np.arange(steps + 1),
         occupies=centre[:, None],
         demand=np.ones((steps, 1), np.int64),

@@ -96,3 +96,12 @@ def test_an_order_that_leaves_no_room_for_a_longest_wait_overruns():
 def test_a_longest_wait_after_the_last_operation_changes_nothing():
     instance = Instance([Job("A", [Operation("mix", 2, max_wait=0)])])
     assert Feature.LONGEST_WAITS not in Encoding(instance).problem.features
+
+
+def test_a_start_after_the_latest_is_an_overrun():
+    instance = Instance([Job("A", [Operation("mix", 3)]), Job("B", [Operation("mix", 2)])])
+    problem = Encoding(instance, latest_start={"B": 1.5}).problem
+    factory, mode, machine = np.zeros(2, int), np.arange(2), np.zeros(2, int)
+    orders = np.array([[0, 1], [1, 0]])
+    ranks = [left_shifted(problem, factory, mode, machine, order).rank for order in orders]
+    assert [rank.overrun for rank in ranks] == [2, 0]
