@@ -5,7 +5,7 @@ Read it in this order:
 - `rules` holds every rule that a schedule must keep, and `violation` the ways to break one.
 - `inspection` takes the rows as `columns`, and matches them to the instance's operations.
 - `placement` puts them on its `machines`. Where a row does not say which of several identical
-  machines it is on, `assignment` chooses.
+  machines it is on, `assignment` chooses. `resources` finds the operators and tools that it holds.
 - `calendars` and `tolerance` are the validator's own arithmetic of time.
 - `graph` is the paper's disjunctive graph, and `longest_path` finds the critical path in it.
 - `orders` and `order_matching` read a schedule that gives only each machine's sequence of jobs.

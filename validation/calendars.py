@@ -7,6 +7,7 @@ asked about are laid out, so that neither the unit nor a distant time costs anyt
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Iterator
+from copy import copy
 from datetime import date, time
 from itertools import accumulate, pairwise
 from typing import NamedTuple, TypeAlias, cast
@@ -49,8 +50,7 @@ class MachineCalendar:
         self._slack = slack
         self._unit_seconds = UNIT_SECONDS[clock.unit] if clock else 1
         weekly, dated = _shift_spans(calendar.shifts, clock)
-        self._pattern = [edge for span in weekly for edge in span]
-        self._pattern_sums = list(accumulate((end - start for start, end in weekly), initial=0))
+        self._set_pattern(weekly)
         changes = clock.changes if clock and calendar.shifts else ()
         self._changes = [change.at * _SECOND for change in changes]
         self._ahead = [changes[0].before * _SECOND if changes else 0]
@@ -64,6 +64,24 @@ class MachineCalendar:
             was_open = self._in_pattern(at + before) > self._in_pattern(at + before - 1)
             was_open = was_open or any(start < at <= end for start, end in once)
             (once if was_open else closed).append((at, at + max(0, before - after)))
+        self._set_exceptions(once, closed)
+
+    def __and__(self, other: "MachineCalendar") -> "MachineCalendar":
+        """Return the time in which both are open."""
+        dated = _merged([*_spans(self._dated), *_spans(other._dated)])
+        once = [
+            one for span in dated for one in _shared(self._periods(*span), other._periods(*span))
+        ]
+        joint = copy(self if self._changes else other)  # Only one with shifts knows the clock.
+        joint._set_pattern(_shared(_spans(self._pattern), _spans(other._pattern)))
+        joint._set_exceptions(once, [*_spans(self._closed), *_spans(other._closed)])
+        return joint
+
+    def _set_pattern(self, weekly: list[_Span]) -> None:
+        self._pattern = [edge for span in weekly for edge in span]
+        self._pattern_sums = list(accumulate((end - start for start, end in weekly), initial=0))
+
+    def _set_exceptions(self, once: list[_Span], closed: list[_Span]) -> None:
         self._dated = [edge for span in _merged(once) for edge in span]
         self._closed = [edge for span in _merged(closed) for edge in span]
         self._breaks = sorted({-_FOREVER, 0, *self._dated, *self._closed, *self._changes})
@@ -73,6 +91,7 @@ class MachineCalendar:
         self._repeats = 0 < self._pattern_sums[-1] < _WEEK
         self._page_length = self._time(_WEEK) if self._repeats else math.inf
         self._pages: dict[Time, _Page] = {}
+        weekly = _spans(self._pattern)
         two_weeks = _merged([*weekly, *((start + _WEEK, end + _WEEK) for start, end in weekly)])
         self._longest_shift = self._time(max((end - start for start, end in two_weeks), default=0))
 
@@ -107,6 +126,26 @@ class MachineCalendar:
             return moment + length
         end = self._reach(self.worked(moment) + length, -slack, moment)
         return max(moment, end) if end <= MAX_TOTAL_TIME else NEVER
+
+    def working_span(self, start: Time, end: Time) -> tuple[Time, Time]:
+        """Return the first and last working moments between two, or `start` twice for no work."""
+        if self._stays_open(start, end):
+            return start, end
+        slack, before, done = self._slack(end), self.worked(start), self.worked(end)
+        if done - before <= slack:
+            return start, start
+        first, last = self._reach(before, slack, start), self._reach(done, -slack, start)
+        return max(start, first), min(end, last)
+
+    def start_to_reach(self, end: Time, duration: Time, ready: Time, least: Time) -> Time:
+        """Return the first start from `ready` on, of work that pauses and is not done before `end`.
+
+        If it is closed just before `end`, the `least` amount of work is left for when it opens.
+        """
+        slack, work = self._slack(end), self.worked(end)
+        if work - self.worked(end - 2 * slack) <= slack / 2:
+            work += min(least, duration)
+        return self.after(ready, max(0, work - duration - self.worked(ready)))
 
     def first_pause(self, start: Time, end: Time) -> tuple[Time, Time] | None:
         """Return the first closed time between two moments that has working time on both sides."""
@@ -192,11 +231,7 @@ class MachineCalendar:
 
     def _laid_out(self, first: int) -> _Page:
         last = first + _WEEK if self._repeats else _FOREVER
-        breaks = self._breaks[bisect_right(self._breaks, first) : bisect_left(self._breaks, last)]
-        aheads = {self._ahead_at(moment) for moment in (first, *breaks) if self._repeats}
-        weekly = [first + (edge - ahead) % _WEEK for edge in self._pattern for ahead in aheads]
-        edges = sorted({first, last, *breaks, *weekly})
-        periods = _merged(span for span in pairwise(edges) if self._open(*span))
+        periods = self._periods(first, last)
         known = max(0, bisect_right(self._breaks, first) - 1)
         before = self._sums[known] + self._open(self._breaks[known], first)
         sums = list(accumulate((end - start for start, end in periods), initial=before))
@@ -206,6 +241,19 @@ class MachineCalendar:
             list(map(self._time, sums)),
             [self._time(start - total) for (start, _), total in zip(periods, sums, strict=False)],
         )
+
+    def _periods(self, first: int, last: int) -> list[_Span]:
+        """Return the open periods between two ticks."""
+        breaks = self._breaks[bisect_right(self._breaks, first) : bisect_left(self._breaks, last)]
+        aheads = {self._ahead_at(moment) for moment in (first, *breaks) if self._repeats}
+        weekly = [
+            moment
+            for edge in self._pattern
+            for ahead in aheads
+            for moment in range(first + (edge - ahead - first) % _WEEK, last, _WEEK)
+        ]
+        edges = sorted({first, last, *breaks, *weekly})
+        return _merged(span for span in pairwise(edges) if self._open(*span))
 
     def _open(self, start: int, end: int) -> int:
         """Return the open ticks in a span that has no break inside it."""
@@ -278,6 +326,19 @@ def _wrapped(start: int, end: int) -> Iterator[_Span]:
     yield start, min(end, _WEEK)
     if end > _WEEK:
         yield 0, end - _WEEK
+
+
+def _spans(edges: list[int]) -> list[_Span]:
+    return list(zip(edges[::2], edges[1::2], strict=True))
+
+
+def _shared(ours: list[_Span], theirs: list[_Span]) -> list[_Span]:
+    """Return what two lists of spans have in common. Neither may overlap itself."""
+    shared, reach = [], -_FOREVER
+    for start, end in sorted(ours + theirs):
+        shared.append((start, min(end, reach)))
+        reach = max(reach, end)
+    return _merged(span for span in shared if span[0] < span[1])
 
 
 def _merged(spans: Iterable[_Span]) -> list[_Span]:

@@ -48,7 +48,7 @@ class Columns:
         if start is None or end is None:
             self.untimed.add(number)
             return row
-        return ScheduledOperation(*row[:4], start, end)
+        return row._replace(start=start, end=end)
 
 
 def finite(value: object) -> Time | None:

@@ -1,10 +1,12 @@
 """The disjunctive graph has a node for each operation, and an edge for each precedence.
 
-Edges run along each route, from a part to the job that needs it, and along each machine's order. A
-schedule can be carried out only if the graph has no cycle. It is held in networkx, which is slow
-to import, and so is loaded only when a graph is made.
+Edges run along each route, from a part to the job that needs it, and along the order of each
+machine and of each unit of a resource. A schedule can be carried out only if they form no cycle.
+A longest wait is an arc back along the route, and is kept apart from them. The graph is held in
+networkx, which is slow to import, and so is loaded only when a graph is made.
 """
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
@@ -12,10 +14,12 @@ from itertools import pairwise, permutations
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from djsp.model import InputError, Instance, Job, Label, Operation, Time
+from djsp.model.features import Feature
 
 from .columns import ABSENT
 from .inspection import Inspection
 from .machines import FactoryMachine
+from .tolerance import Tolerance
 
 MAX_DISJUNCTIVE_EDGES = 2_000_000
 
@@ -34,6 +38,7 @@ class ShopGraph:
     def __init__(
         self,
         instance: Instance,
+        tolerance: Tolerance,
         factories: Sequence[Label | None],
         machines: Sequence[FactoryMachine | None],
         queues: Iterable[Sequence[int]],
@@ -42,9 +47,9 @@ class ShopGraph:
         """A factory or machine is None where it is unknown. `queues` are the machines' orders."""
         import networkx as nx
 
-        self.steps = [step for job in instance.jobs for step in job.operations]
+        self.steps = _steps(instance)
         self.jobs = [job for job in instance.jobs for _ in job.operations]
-        self._instance = instance
+        self.instance, self.tolerance = instance, tolerance
         self.factories, self.machines = factories, machines
         self.durations = durations or list(map(duration_in, self.steps, factories, machines))
         self.lags = [step.wait for step in self.steps]
@@ -57,6 +62,16 @@ class ShopGraph:
         """The last operation of a part maps to the first of each job that comes after it."""
         self.changeovers: dict[int, tuple[int | None, Time]] = {}
         """An operation that needs a changeover maps to the one before it, and the time."""
+        self.max_waits: dict[int, Time] = {}
+        """An operation maps to the longest wait between it and the next of its job."""
+        self.calendars = [machine.calendar if machine else None for machine in machines]
+        """Each operation's work advances only in this time."""
+        self.held: dict[int, Sequence[Label]] = {}
+        """An operation maps to the units that it holds."""
+        self.shared: dict[tuple[int, int], Label] = {}
+        """An edge that is there only for a resource maps to that resource or unit."""
+        self.own_starts: list[Time] = []
+        """A valid schedule with longest waits begins the work then, so nothing need start later."""
         self._read_jobs(instance)
         nodes = range(len(self.steps))
         self.digraph: Graph = nx.DiGraph()
@@ -67,9 +82,17 @@ class ShopGraph:
             self.digraph.add_edges_from(pairwise(queue))
             self._read_changeovers(queue)
 
+    def add_units(self, queues: Iterable[tuple[Label, Sequence[int]]]) -> None:
+        """Add the orders in which operations hold these units of resources."""
+        for unit, queue in queues:
+            for edge in pairwise(queue):
+                if not self.digraph.has_edge(*edge):
+                    self.digraph.add_edge(*edge)
+                    self.shared[edge] = unit
+
     @cached_property
     def names(self) -> list[tuple[Label, int]]:
-        jobs = self._instance.jobs
+        jobs = self.instance.jobs
         return [(job.name, place) for job in jobs for place in range(len(job.operations))]
 
     def machine_name(self, node: int) -> Label:
@@ -81,7 +104,9 @@ class ShopGraph:
         return self.jobs[node].family_of(self.steps[node])
 
     def kind(self, node: int, successor: int) -> str:
-        """An edge that is a machine's as well is called by its other kind."""
+        """An edge of several kinds is called by the first of job, part, machine and resource."""
+        if (node, successor) in self.shared:
+            return "resource"
         if node not in self.deliveries:
             return "job" if successor == node + 1 else "machine"
         is_part = successor in self.releases and self.jobs[node].name in self.jobs[successor].after
@@ -118,6 +143,10 @@ class ShopGraph:
                 self.releases[first] = job.release
                 self.deliveries[last] = _delivery(instance, job, self.factories[last])
                 first = last + 1
+        if Feature.LONGEST_WAITS in instance.features:
+            for node, step in enumerate(self.steps):
+                if step.max_wait is not None and node not in self.deliveries:
+                    self.max_waits[node] = step.max_wait
         for first in self.releases:
             for part in self.jobs[first].after:
                 self.assemblies.setdefault(lasts[part], []).append(first)
@@ -151,7 +180,7 @@ class ShopGraph:
 
 
 def schedule_graph(inspection: Inspection) -> ShopGraph:
-    """Return the graph of a schedule with times, whose starts give each machine's order."""
+    """Return the graph of a schedule with times, whose starts give every order."""
     rows, placement = inspection.rows, inspection.placement
     stated = inspection.columns.factories
     labels = {name: placement.factories.label(name) for name in set(stated)}
@@ -161,10 +190,21 @@ def schedule_graph(inspection: Inspection) -> ShopGraph:
     for node, row in enumerate(rows):
         if row != ABSENT:
             node_of[row] = node
-    # Only a faulty row can leave its duration unsettled.
-    durations = None if inspection.violations else [placement.duration[row] for row in rows]
+    durations = [None if row == ABSENT else placement.duration[row] for row in rows]
+    instance, tolerance = inspection.instance, inspection.tolerance
+    if inspection.violations:  # Only a faulty row can leave its duration unsettled.
+        shortest = map(duration_in, _steps(instance), factories, machines)
+        durations = [b if a is None else a for a, b in zip(durations, shortest, strict=True)]
     queues = ([node_of[row] for _, _, row in machine.queue] for machine in placement.busy)
-    graph = ShopGraph(inspection.instance, factories, machines, queues, durations)
+    graph = ShopGraph(instance, tolerance, factories, machines, queues, durations)
+    if instance.resources:
+        graph.calendars = [None if row == ABSENT else placement.calendar[row] for row in rows]
+        graph.held = {node_of[row]: units for row, units in inspection.units_held().items()}
+        graph.add_units(
+            (unit.name, [node_of[row] for _, _, row in unit.queue]) for unit in placement.busy_units
+        )
+    if graph.max_waits and not inspection.violations:
+        graph.own_starts = [placement.working_span(row)[0] for row in rows]
     if not inspection.violations and not inspection.tolerance.may_hide_cycle(inspection.makespan):
         # Every edge of a valid schedule leads to a later start, so the starts give an order.
         starts = [inspection.columns.starts[row] for row in rows]
@@ -172,26 +212,39 @@ def schedule_graph(inspection: Inspection) -> ShopGraph:
     return graph
 
 
-def disjunctions(instance: Instance) -> Iterator[tuple[int, int]]:
-    """Yield both directions between any two jobs' operations that may use the same machine."""
-    visits: dict[Label, list[tuple[int, Label]]] = {machine: [] for machine in instance.machines}
+def unordered_graph(instance: Instance) -> ShopGraph:
+    """Join any two jobs' operations that may use the same machine or resource, both ways."""
+    machines: defaultdict[Label, dict[int, Label]] = defaultdict(dict)
+    resources: defaultdict[Label, dict[int, Label]] = defaultdict(dict)
     steps = ((job.name, step) for job in instance.jobs for step in job.operations)
     for node, (job, step) in enumerate(steps):
-        for machine, duration in step.choices:
+        for choice in step.choices:
+            duration = choice.duration
             if duration if isinstance(duration, (int, float)) else any(duration.values()):
-                visits[machine].append((node, job))
-    edges = sum(len(queue) * (len(queue) - 1) for queue in visits.values())
+                machines[choice.machine][node] = job
+                for name in choice.needs:
+                    resources[name][node] = job
+    edges = sum(
+        len(users) * (len(users) - 1) for users in (*machines.values(), *resources.values())
+    )
     if edges > MAX_DISJUNCTIVE_EDGES:
         raise InputError(
             f"without a schedule the graph has up to {edges:,} machine edges, past the limit of "
             f"{MAX_DISJUNCTIVE_EDGES:,}. Give a schedule, which keeps one for each operation."
         )
-    return (
-        (node, other)
-        for queue in visits.values()
-        for (node, job), (other, other_job) in permutations(queue, 2)
-        if job != other_job
-    )
+
+    def pairs(users: dict[int, Label]) -> Iterator[tuple[int, int]]:
+        return ((one, other) for one, other in permutations(users, 2) if users[one] != users[other])
+
+    unknown = [None] * instance.operation_count
+    on_machines = (pair for users in machines.values() for pair in pairs(users))
+    graph = ShopGraph(instance, Tolerance(instance), unknown, unknown, on_machines)
+    graph.add_units((name, pair) for name, users in resources.items() for pair in pairs(users))
+    return graph
+
+
+def _steps(instance: Instance) -> list[Operation]:
+    return [step for job in instance.jobs for step in job.operations]
 
 
 def duration_in(

@@ -57,24 +57,39 @@ class Inspection:
         return [row for row in rows if row != ABSENT and row not in self.untimed]
 
     def with_machines_named(self) -> Schedule:
-        """Return the schedule with each row naming its one of several identical machines."""
-        if all(label.count == 1 for label in self.instance.machine_details):
+        """Return the schedule with each row naming its machine and its units by their numbers."""
+        if not has_names_to_fill(self.instance):
             return self.schedule
-        rows = list(self.operations)
-        for row, machine in enumerate(self.placement.machine):
-            if machine is not None and row not in self.placement.misplaced:
-                name = machine.row_name
-                if name != rows[row].machine:
-                    job, place, factory, _, start, end = rows[row]
-                    rows[row] = ScheduledOperation(job, place, factory, name, start, end)
-        unchanged = rows == list(self.operations)
-        return self.schedule if unchanged else replace(self.schedule, operations=rows)
+        placement, rows = self.placement, self.operations
+        changed: dict[int, ScheduledOperation] = {}
+        for row, machine in enumerate(placement.machine):
+            if machine and machine.row_name != rows[row].machine and row not in placement.misplaced:
+                changed[row] = rows[row]._replace(machine=machine.row_name)
+        for row, units in self.units_held().items():
+            if set(units) != set(rows[row].resources) or len(units) != len(rows[row].resources):
+                changed[row] = changed.get(row, rows[row])._replace(resources=tuple(units))
+        if not changed:
+            return self.schedule
+        return replace(self.schedule, operations=[changed.get(*one) for one in enumerate(rows)])
+
+    def units_held(self) -> dict[int, list[Label]]:
+        """Return the units of each row whose resources are not at fault."""
+        placement = self.placement
+        held: dict[int, list[Label]] = {
+            row: [] for row in placement.holdings.choice if not placement.duration[row]
+        }
+        for unit in placement.busy_units:
+            for _, _, row in unit.queue:
+                held.setdefault(row, []).append(unit.name)
+        return {row: units for row, units in held.items() if row not in placement.holdings.faults}
 
     def machine_at_fault(self, machine: FactoryMachine, rows: Sequence[int]) -> tuple[Label, str]:
-        """Return the machine as the rows name it, and a caveat if the validator chose it."""
+        """Return a machine or unit as the rows name it, and a caveat if the validator chose it."""
         if not machine.caveat:
             return machine.name, ""
-        named = all(str(self.operations[row].machine) == machine.name for row in rows)
+        stated = (self.operations[row] for row in rows)
+        labels = (row.resources if machine.is_resource else [row.machine] for row in stated)
+        named = all(str(machine.name) in map(str, some) for some in labels)
         return machine.name if named else machine.centre, machine.caveat
 
     def name(self, row: int) -> str:
@@ -113,16 +128,19 @@ class Inspection:
         code: Code,
         message: str,
         rows: tuple[int, ...],
-        machine: Label,
+        machine: Label | None,
         times: tuple[Time, Time],
         unlisted: int = 0,
+        resource: Label | None = None,
     ) -> None:
         """Record that the last row starts too soon behind the first, which may be another job's."""
         first, last = self.operations[rows[0]], self.operations[rows[-1]]
         jobs = (first.job,) if str(first.job) == str(last.job) else (first.job, last.job)
         operations = (first[:2], last[:2])[: len(rows)]
         where = last.factory, machine, *times, rows, self._lines(rows)
-        self.violations.append(Violation(code, message, jobs, operations, *where, unlisted))
+        self.violations.append(
+            Violation(code, message, jobs, operations, *where, unlisted, resource)
+        )
 
     def _completion(self, job: Job, rows: list[int]) -> Time:
         if not rows:
@@ -168,3 +186,8 @@ class Inspection:
         else:
             reason = "the job has no operations"
         self.blame("unknown-operation", f"{self.name(row)} is unknown: {reason}.", [row])
+
+
+def has_names_to_fill(instance: Instance) -> bool:
+    """Whether a valid row may leave its machine's number or its resources open."""
+    return bool(instance.resources) or any(one.count != 1 for one in instance.machine_details)

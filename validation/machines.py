@@ -20,6 +20,7 @@ class FactoryMachine:
     """This is one machine in one factory, with the rows that run on it.
 
     It may also be a whole work centre, for the rows that name only `mill` of several mills.
+    A resource and its units are held in the same way.
     """
 
     factory: Label
@@ -34,6 +35,7 @@ class FactoryMachine:
     """A whole work centre has these identical machines."""
     caveat: str = ""
     """This is added to a fault here, where the validator chose the machine and not the schedule."""
+    is_resource: bool = False
 
     @property
     def row_name(self) -> Label:
@@ -47,7 +49,7 @@ class WorkCentres:
     def __init__(self, instance: Instance, tolerance: Tolerance) -> None:
         self.made: list[FactoryMachine] = []
         self._instance, self._slack = instance, tolerance.slack
-        self._calendars: dict[str, MachineCalendar] = {}
+        self._calendars: dict[tuple[str, ...], MachineCalendar] = {}
         self._changeovers = {one.name: dict(one.changeovers) for one in instance.machine_details}
 
     def find(self, name: Label) -> Machine | None:
@@ -60,7 +62,8 @@ class WorkCentres:
     def make(self, centre: Machine, factory: Label) -> dict[Label, FactoryMachine]:
         """Make a work centre's machines in a factory, and return them by all their names."""
         name, changeovers = centre.name, self._changeovers.get(centre.name, _NO_CHANGEOVERS)
-        calendar = self._calendar(name, factory) if self._instance.calendars else None
+        own = self._instance.calendar_of(name, factory) if self._instance.calendars else None
+        calendar = None if own is None else self.calendar((own,))
         whole = FactoryMachine(factory, name, name, calendar, changeovers, [])
         if centre.count == 1:
             self.made.append(whole)
@@ -76,14 +79,14 @@ class WorkCentres:
         numbered = zip(centre.numbered_copies, whole.copies or [whole], strict=False)
         return {name: whole, **dict(numbered)} if count else {}
 
-    def _calendar(self, centre: Label, factory: Label) -> MachineCalendar | None:
-        instance = self._instance
-        if (name := instance.calendar_of(centre, factory)) is None:
-            return None
-        if name not in self._calendars:
-            stated = instance.calendars[name]
-            self._calendars[name] = MachineCalendar(stated, instance.clock, self._slack)
-        return self._calendars[name]
+    def calendar(self, names: tuple[str, ...]) -> MachineCalendar | None:
+        """Return the time in which all these calendars are open, or None if there are none."""
+        if names and names not in self._calendars:
+            instance = self._instance
+            last = MachineCalendar(instance.calendars[names[-1]], instance.clock, self._slack)
+            others = self.calendar(names[:-1])
+            self._calendars[names] = others & last if others else last
+        return self._calendars.get(names)
 
 
 class Factory(dict[Label, FactoryMachine | None]):

@@ -1,4 +1,4 @@
-"""A placement says on which machine each row runs, and so what each machine has to do."""
+"""A placement says which machine and resources each row has, and so what each has to do."""
 
 from collections.abc import Iterable
 
@@ -6,8 +6,10 @@ from djsp.model import Instance, Job, Label, Operation, Time
 
 from . import wording
 from .assignment import Rows, assign
+from .calendars import MachineCalendar
 from .columns import ABSENT, Columns
 from .machines import Factories, Factory, FactoryMachine
+from .resources import Holdings
 from .tolerance import Tolerance
 
 
@@ -23,6 +25,7 @@ class Placement:
     ) -> None:
         self._instance, self._columns, self._tolerance = instance, columns, tolerance
         self.factories = Factories(instance, tolerance)
+        self.holdings = Holdings(instance, columns, self.factories.centres, tolerance)
         self.homes: dict[Label, Label] = {}
         """A job maps to its factory, if all its rows are there, on machines that can do them."""
         operations = columns.operations
@@ -37,13 +40,20 @@ class Placement:
         self.worked_to: list[Time] = [0] * len(operations)
         """These two are the machine's working time from 0 to the row's start and to its end. They
         are filled in only on machines that close or have changeovers."""
+        self.calendar: list[MachineCalendar | None] = [None] * len(operations)
+        """This is the time in which a row's machine and all its resources are open."""
+        self.work: list[Time] = [0] * len(operations)
+        """A row that has a calendar has so much of its working time."""
         self._place(routes)
-        for machine in self.factories.centres.made:
-            if machine.copies and machine.queue:
-                self._assign(machine)
-        self.busy = [machine for machine in self.factories.centres.made if machine.queue]
-        for machine in self.busy:
-            machine.queue.sort()
+        self.busy = self._with_queues(self.factories.centres.made)
+        self.busy_units = self._with_queues(self.holdings.made)
+        """These units of resources are held by some row."""
+
+    def working_span(self, row: int) -> tuple[Time, Time]:
+        """Return when a row's work really begins, and when it is really done."""
+        start, end = self._columns.starts[row], self._columns.ends[row]
+        calendar = self.calendar[row]
+        return calendar.working_span(start, end) if calendar and end > start else (start, end)
 
     def changeover(self, machine: FactoryMachine, before: int, row: int) -> Time:
         first = None if before == ABSENT else self.family[before]
@@ -62,6 +72,7 @@ class Placement:
         factories, names, untimed = columns.factories, columns.machines, columns.untimed
         starts, ends = columns.starts, columns.ends
         machines, durations = self.machine, self.duration
+        has_resources = bool(self._instance.resources)
         for job, rows in routes:
             there, at_home = None, True
             for place, step in enumerate(job.operations):
@@ -78,9 +89,18 @@ class Placement:
                 elif not self._is_choice(step, row, site, machine):
                     at_home, machine = False, self._meant_machine(step, row, site)
                 machines[row] = machine
-                if machine is None or row in untimed:
+                if machine is None:
                     continue
-                if machine.calendar or machine.changeovers:
+                calendar = machine.calendar
+                if has_resources:
+                    choice = self.holdings.choose(row, step, machine) if known else None
+                    durations[row] = choice and choice.duration_in(site.factory)
+                    calendar = choice and self.holdings.calendar(choice, machine)
+                    at_home = at_home and choice is not None
+                if row in untimed:
+                    continue
+                if calendar or machine.changeovers:
+                    self.calendar[row] = calendar
                     self._enqueue_with_working_time(job, step, row, machine)
                 elif (end := ends[row]) - (start := starts[row]) > shortest:
                     machine.queue.append((start, end, row))
@@ -94,6 +114,10 @@ class Placement:
         if machine.calendar:
             since, until = machine.calendar.worked(start), machine.calendar.worked(end)
         self.worked_from[row], self.worked_to[row] = since, until
+        if (calendar := self.calendar[row]) and calendar is not machine.calendar:
+            self.work[row] = calendar.worked(end) - calendar.worked(start)
+        else:
+            self.work[row] = until - since
         if (until - since if self.duration[row] == 0 else end - start) > self._tolerance.amount:
             machine.queue.append((start, end, row))
         if machine.changeovers:
@@ -121,9 +145,22 @@ class Placement:
             return site[machine]
         return site[step.machine] if len(step.choices) == 1 else None
 
+    def _with_queues(self, made: list[FactoryMachine]) -> list[FactoryMachine]:
+        """Return the machines or units that have work, each with its rows in order."""
+        for centre in made:
+            if centre.copies and centre.queue:
+                self._assign(centre)
+        busy = [machine for machine in made if machine.queue]
+        for machine in busy:
+            machine.queue.sort()
+        return busy
+
     def _assign(self, centre: FactoryMachine) -> None:
-        named = {row: place for place, copy in enumerate(centre.copies) for *_, row in copy.queue}
-        queue = sorted([*centre.queue, *(entry for copy in centre.copies for entry in copy.queue)])
+        """A row that needs several units of a resource stands in its queue so many times."""
+        count = len(centre.copies)
+        named = [(entry, place) for place, copy in enumerate(centre.copies) for entry in copy.queue]
+        entries = sorted([*named, *((entry, count) for entry in centre.queue)])
+        queue = [entry for entry, _ in entries]
         rows = [row for *_, row in queue]
         free = [self._tolerance.earliest(end) for _, end, _ in queue]
         longest = max(centre.changeovers.values(), default=0)
@@ -139,12 +176,19 @@ class Placement:
             pair = ABSENT if first < 0 else rows[first], rows[second]
             return clear(first, second) and self.has_room(*pair, longest)
 
-        names = [named.get(row) for row in rows]
-        copies, gave_up = assign(Rows(free, names, follows, clear, forgotten), len(centre.copies))
-        for entry, name, place in zip(queue, names, copies, strict=True):
+        names = [None if place == count else place for _, place in entries]
+        copies, gave_up = assign(Rows(free, names, follows, clear, forgotten), count)
+        taken = set(named)
+        for entry, name, chosen in zip(queue, names, copies, strict=True):
             if name is None:
+                # Where there are too few, the search may have given one row the same unit twice.
+                place = chosen
+                while (entry, place) in taken:
+                    place = (place + 1) % count
+                taken.add((entry, place))
                 centre.copies[place].queue.append(entry)
-                self.machine[entry[2]] = centre.copies[place]
+                if not centre.is_resource:
+                    self.machine[entry[2]] = centre.copies[place]
         centre.queue.clear()
         for copy in centre.copies:
-            copy.caveat = wording.no_assignment(centre.name, len(centre.copies), gave_up)
+            copy.caveat = wording.no_assignment(centre.name, count, gave_up, centre.is_resource)

@@ -1,11 +1,13 @@
 """These are the rules that a valid schedule keeps. `inspect` checks them all.
 
-Each job is checked along its route, and each machine by one sweep over its operations.
+Each job is checked along its route, and each machine or unit of a resource by one sweep over its
+operations.
 """
 
 from bisect import bisect_left
 from collections import defaultdict
 from heapq import heappop, heappush
+from itertools import pairwise
 
 from djsp.model import Instance, Job, Operation, Schedule, Time
 from djsp.model.collecting import collector_paused
@@ -13,7 +15,7 @@ from djsp.model.features import Feature
 
 from . import wording
 from .columns import ABSENT, finite
-from .inspection import Inspection
+from .inspection import Inspection, has_names_to_fill
 from .machines import FactoryMachine, Interval
 from .permutation import check_job_order
 from .tolerance import Tolerance
@@ -38,9 +40,10 @@ def with_machines_named(
 ) -> Schedule:
     """Return the same rows in the same order, with `mill#2` where one says only `mill` of several.
 
+    Each row also lists its units, such as `welder#1`, unless its resources are wrong or in doubt.
     A valid schedule stays valid. An invalid one gets an assignment with few faults.
     """
-    if all(machine.count == 1 for machine in instance.machine_details):
+    if not has_names_to_fill(instance):
         return schedule
     return Inspection(instance, schedule, Tolerance(instance, tolerance)).with_machines_named()
 
@@ -55,6 +58,9 @@ def inspect(instance: Instance, schedule: Schedule, tolerance: Tolerance) -> Ins
     _check_parts(inspection)
     if Feature.DEADLINES in instance.features:
         _check_deadlines(inspection)
+    if Feature.LONGEST_WAITS in instance.features:
+        _check_longest_waits(inspection)
+    _check_resources(inspection)
     _check_overlaps(inspection)
     _check_changeovers(inspection)
     if instance.permutation:
@@ -98,7 +104,7 @@ def _check_route(inspection: Inspection, job: Job, rows: list[int]) -> None:
     """
     placement, untimed = inspection.placement, inspection.untimed
     starts, ends, release = inspection.columns.starts, inspection.columns.ends, job.release
-    machines, durations, misplaced = placement.machine, placement.duration, placement.misplaced
+    calendars, durations, misplaced = placement.calendar, placement.duration, placement.misplaced
     previous = ABSENT
     ready: Time = 0
     for place, step in enumerate(job.operations):
@@ -112,12 +118,12 @@ def _check_route(inspection: Inspection, job: Job, rows: list[int]) -> None:
             text = f"{inspection.name(row)} runs from {start} to {end}. Give two finite numbers."
             inspection.blame("wrong-duration", text, [row])
             continue
-        machine, duration = machines[row], durations[row]
-        if machine is not None and machine.calendar and duration is not None and end > start:
-            if placement.worked_to[row] - placement.worked_from[row] != duration:
+        duration = durations[row]
+        if calendars[row] and duration is not None and end > start:
+            if placement.work[row] != duration:
                 _check_working_time(inspection, step, row, duration)
             if not step.pause and duration and end - start != duration:
-                _check_pauses(inspection, machine, row)
+                _check_pauses(inspection, row)
         elif end - start != duration and duration is not None:
             _check_duration(inspection, step, row, duration)
         if start < release or start < step.release:
@@ -128,7 +134,7 @@ def _check_route(inspection: Inspection, job: Job, rows: list[int]) -> None:
 
 
 def missing_operation(job: Job, place: int) -> Violation:
-    machines = [choice.machine for choice in job.operations[place].choices]
+    machines = list(dict.fromkeys(choice.machine for choice in job.operations[place].choices))
     text = (
         f"job {job.name} operation {place}, on machine {wording.listing(machines, 'or')}, "
         "is not in the schedule."
@@ -140,7 +146,7 @@ def missing_operation(job: Job, place: int) -> Violation:
 def _blame_machine(inspection: Inspection, step: Operation, row: int) -> None:
     stated, factories = inspection.operations[row], inspection.placement.factories
     site = factories.factory(stated.factory)
-    machines = [choice.machine for choice in step.choices]
+    machines = list(dict.fromkeys(choice.machine for choice in step.choices))
     possible = list(site.choices(step)) or machines
     stem = str(stated.machine).rpartition("#")[0]
     if stem in map(str, possible) and (machine := site[stem]) and site[str(stated.machine)] is None:
@@ -165,9 +171,12 @@ def _check_duration(inspection: Inspection, step: Operation, row: int, duration:
 
 def _check_working_time(inspection: Inspection, step: Operation, row: int, duration: Time) -> None:
     placement, end = inspection.placement, inspection.operations[row].end
-    length = placement.worked_to[row] - placement.worked_from[row]
+    length, machine = placement.work[row], placement.machine[row]
     if abs(length - duration) > inspection.tolerance.slack(end):
-        found = f"has {wording.length(length, end)} of its machine's working time"
+        whose = "its machine's working time"
+        if machine is not None and placement.calendar[row] is not machine.calendar:
+            whose = "the time in which its machine and its resources all work"
+        found = f"has {wording.length(length, end)} of {whose}"
         _blame_duration(inspection, step, row, found, duration)
 
 
@@ -177,19 +186,23 @@ def _blame_duration(
     machine, where = inspection.placement.machine[row], ""
     if machine is not None and len(step.choices) > 1:
         where = f" on machine {machine.centre}"
+        if sum(choice.machine == machine.centre for choice in step.choices) > 1:
+            where += f" with {wording.needs([inspection.placement.holdings.choice[row]])}"
     if not all(isinstance(choice.duration, (int, float)) for choice in step.choices):
         where += f" in factory {inspection.operations[row].factory}"
     text = f"{inspection.name(row)} {found}, but takes {wording.number(duration)}{where}."
     inspection.blame("wrong-duration", text, [row])
 
 
-def _check_pauses(inspection: Inspection, machine: FactoryMachine, row: int) -> None:
+def _check_pauses(inspection: Inspection, row: int) -> None:
     _, _, _, label, start, end = inspection.operations[row]
-    assert machine.calendar is not None
-    if pause := machine.calendar.first_pause(start, end):
+    calendar, machine = inspection.placement.calendar[row], inspection.placement.machine[row]
+    assert calendar is not None and machine is not None
+    if pause := calendar.first_pause(start, end):
         closes, opens = (wording.moment(time, inspection.instance.clock) for time in pause)
+        closed = f"machine {label}{'' if calendar is machine.calendar else ' or a resource'}"
         text = (
-            f"{inspection.name(row)} may not pause, but machine {label} is closed from {closes} "
+            f"{inspection.name(row)} may not pause, but {closed} is closed from {closes} "
             f"to {opens}."
         )
         inspection.blame_between("interrupted", text, (row,), label, pause)
@@ -264,15 +277,46 @@ def _check_deadlines(inspection: Inspection) -> None:
             inspection.blame("missed-deadline", text, [last])
 
 
-# The rules of a machine
+def _check_longest_waits(inspection: Inspection) -> None:
+    """A job's next work begins soon enough. Closed time at the edge of a row counts as waiting."""
+    span, clock = inspection.placement.working_span, inspection.instance.clock
+    for job, rows in inspection.routes:
+        for step, (row, following) in zip(job.operations, pairwise(rows), strict=False):
+            if step.max_wait is None or len(inspection.timed([row, following])) < 2:
+                continue
+            done, begins = span(row)[1], span(following)[0]
+            if inspection.tolerance.exceeds(begins, done + step.max_wait):
+                stated = inspection.operations[following]
+                text = (
+                    f"{inspection.name(following)} begins {wording.difference(begins, done)} after "
+                    f"{inspection.name(row)} is done, but the longest wait is "
+                    f"{wording.number(step.max_wait)}."
+                )
+                if (done, begins) != (inspection.operations[row].end, stated.start):
+                    text += (
+                        f" Closed time is no work, so the wait is from "
+                        f"{wording.moment(done, clock)} to {wording.moment(begins, clock)}."
+                    )
+                pair, times = (row, following), (done + step.max_wait, begins)
+                inspection.blame_between("waited-too-long", text, pair, stated.machine, times)
+
+
+def _check_resources(inspection: Inspection) -> None:
+    """A row holds what one of its choices needs, and leaves no doubt which."""
+    for row, fault in inspection.placement.holdings.faults.items():
+        inspection.blame("wrong-resource", f"{inspection.name(row)} {fault}", [row])
+
+
+# The rules of a machine, and of a resource's unit
 
 
 def _check_overlaps(inspection: Inspection) -> None:
-    """A machine does one operation at a time.
+    """A machine does one operation at a time, and a unit of a resource is held by one.
 
     Every overlapping pair is listed, or past MAX_LISTED_PAIRS one for each operation, with a count.
     """
-    crowded = [machine for machine in inspection.placement.busy if _has_overlap(machine.queue)]
+    busy = inspection.placement.busy + inspection.placement.busy_units
+    crowded = [machine for machine in busy if _has_overlap(machine.queue)]
     if not crowded:
         return
     reaches = [_reaches(inspection, machine.queue) for machine in crowded]
@@ -280,6 +324,9 @@ def _check_overlaps(inspection: Inspection) -> None:
     report = _list_pairs if pairs <= MAX_LISTED_PAIRS else _summarise_pairs
     for machine, reach in zip(crowded, reaches, strict=True):
         report(inspection, machine, reach)
+    if any(machine.is_resource for machine in crowded):
+        # Two rows that name no units are one fault, however many units they would have to share.
+        inspection.violations = list(dict.fromkeys(inspection.violations))
 
 
 def _has_overlap(queue: list[Interval]) -> bool:
@@ -333,13 +380,18 @@ def _blame_overlap(
     rows = first[2], second[2]
     label, caveat = inspection.machine_at_fault(machine, rows)
     text = (
-        f"factory {inspection.operations[first[2]].factory}, machine {label}: "
+        f"factory {inspection.operations[first[2]].factory}, "
+        f"{'resource' if machine.is_resource else 'machine'} {label}: "
         f"{inspection.name(first[2])} overlaps {inspection.name(second[2])} "
         f"by {wording.difference(end, start)}."
     )
     if unlisted:
         text += f" The latter also overlaps {wording.count(unlisted, 'unlisted operation')}."
-    inspection.blame_between("overlap", text + caveat, rows, label, (start, end), unlisted)
+    text, times = text + caveat, (start, end)
+    if machine.is_resource:
+        inspection.blame_between("resource-overload", text, rows, None, times, unlisted, label)
+    else:
+        inspection.blame_between("overlap", text, rows, label, times, unlisted)
 
 
 def _check_changeovers(inspection: Inspection) -> None:

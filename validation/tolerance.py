@@ -63,12 +63,22 @@ class Tolerance:
         time, plain = tidy(time), tidy(round(time, _PLAIN_DECIMALS))
         if plain == time or self.differ(plain, time):
             return time
-        return plain if self._shop_is_coarse else time
+        return plain if self._decimals <= _PLAIN_DECIMALS else time
 
     @cached_property
-    def _shop_is_coarse(self) -> bool:
-        times = chain(_times(self._instance), _calendar_times(self._instance))
-        return all(round(time, _PLAIN_DECIMALS) == tidy(time) for time in times)
+    def least_work(self) -> Time:
+        """This much work counts as some: one in the last decimal place of the shop's times."""
+        return max(10 ** -min(self._decimals, _PLAIN_DECIMALS), 3 * self.amount)
+
+    @cached_property
+    def _decimals(self) -> int:
+        """The shop's times have so many decimals. They are counted to one past the plain ones."""
+        decimals = 0
+        for time in chain(_times(self._instance), _calendar_times(self._instance)):
+            while round(time, decimals) != tidy(time):
+                if (decimals := decimals + 1) > _PLAIN_DECIMALS:
+                    return decimals
+        return decimals
 
 
 def subtracted(later: Time, earlier: Time) -> Time:

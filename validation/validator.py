@@ -16,11 +16,12 @@ from djsp.model import (
     ScheduledOperation,
 )
 from djsp.model.collecting import collector_paused
+from djsp.model.features import Feature
 
 from . import rules, wording
 from .calendars import NEVER
 from .columns import ABSENT
-from .graph import Graph, ShopGraph, disjunctions, schedule_graph
+from .graph import Graph, ShopGraph, schedule_graph, unordered_graph
 from .inspection import Inspection
 from .longest_path import LongestPath, earliest_machines, labelled, longest_path
 from .objectives import check_objective
@@ -84,12 +85,13 @@ def disjunctive_graph(
     """Return a networkx DiGraph on the nodes (job, operation), "source" and "sink".
 
     Operations have `machine`, `factory` and `duration`, and `start` and `end` where the schedule
-    gives them. Edges have `kind`, "job", "machine" or "part", and `weight`, the least time from
-    one start to the next. Without a schedule, each disjunction is an edge in both directions.
+    gives them. In a shop with resources they also have `resources`. Edges have `kind`, "job",
+    "machine", "resource" or "part", and `weight`, the least time from one start to the next. A
+    longest wait is an edge "max-wait" back along the route, with a negative weight. Without a
+    schedule, each disjunction is an edge in both directions.
     """
     if schedule is None:
-        unknown = [None] * instance.operation_count
-        return labelled(ShopGraph(instance, unknown, unknown, disjunctions(instance)), timed=False)
+        return labelled(unordered_graph(instance), timed=False)
     if isinstance(schedule, MachineOrders):
         return labelled(_time_orders(instance, schedule, Tolerance(instance))[1], timed=True)
     inspection = rules.inspect(instance, schedule, Tolerance(instance))
@@ -154,8 +156,13 @@ def _time_orders(
     instance: Instance, orders: MachineOrders, tolerance: Tolerance
 ) -> tuple[OrderInspection, ShopGraph, LongestPath | None]:
     """Match and time the orders. There is a path only where there is no violation."""
+    if Feature.RESOURCES in instance.features:
+        raise InputError(
+            "orders of jobs without times do not say which operation gets an operator or a tool "
+            "first. Give each operation's start."
+        )
     matched = OrderInspection(instance, orders, tolerance)
-    graph = ShopGraph(instance, matched.factories, matched.machines, matched.queues)
+    graph = ShopGraph(instance, tolerance, matched.factories, matched.machines, matched.queues)
     ambiguous = matched.matching.ambiguous
     for cycle in graph.cycles():
         lines = [line for node in cycle if (line := matched.lines[node]) is not None]
@@ -175,7 +182,9 @@ def _time_orders(
     if matched.centres:
         graph = _with_centres_assigned(matched, graph)
     path = longest_path(graph)
-    if path.length == NEVER:
+    if path.unmet:
+        matched.violations.append(_endless_delay(matched, graph, path.unmet))
+    elif path.length == NEVER:
         matched.violations.append(_out_of_time(matched, graph, path))
     return matched, graph, None if matched.violations else path
 
@@ -186,7 +195,7 @@ def _with_centres_assigned(matched: OrderInspection, graph: ShopGraph) -> ShopGr
     for node, machine in chosen.items():
         queues[machine].append(node)
     machines = [chosen.get(node, machine) for node, machine in enumerate(matched.machines)]
-    return ShopGraph(matched.instance, matched.factories, machines, queues.values())
+    return ShopGraph(graph.instance, graph.tolerance, matched.factories, machines, queues.values())
 
 
 def _out_of_time(matched: OrderInspection, graph: ShopGraph, path: LongestPath) -> Violation:
@@ -201,6 +210,21 @@ def _out_of_time(matched: OrderInspection, graph: ShopGraph, path: LongestPath) 
     code: Code = "wrong-duration" if pause else "interrupted"
     lines = () if line is None else (line,)
     return Violation(code, text, (job,), ((job, place),), factory, machine, lines=lines)
+
+
+def _endless_delay(matched: OrderInspection, graph: ShopGraph, cycle: Sequence[int]) -> Violation:
+    lines = [line for node in cycle if (line := matched.lines[node]) is not None]
+    violation = _cycle_violation(graph, cycle, (), lines)
+    job, place = graph.names[cycle[0]]
+    # A pause can stretch an operation, and another machine or reading can open the cycle.
+    sure = not (any(graph.calendars) or matched.centres or matched.matching.ambiguous)
+    text = (
+        f"{'no times' if sure else 'no times were found that'} keep these orders and the longest "
+        f"wait of {wording.number(graph.max_waits[cycle[0]])} after job {job} operation {place}. "
+        f"Each of these delays the next: {_steps_round(graph, cycle)}. Change the order on one of "
+        f"these machines{'' if sure else ', or give a table with operations and times'}."
+    )
+    return replace(violation, code="waited-too-long", message=text)
 
 
 def _timed_orders(
@@ -220,25 +244,22 @@ def _earliest_operations(graph: ShopGraph, path: LongestPath) -> list[ScheduledO
     )
     jobs, places = (map(itemgetter(part), graph.names) for part in (0, 1))
     rows = zip(jobs, places, graph.factories, machines, path.starts, path.ends, strict=True)
-    return list(map(ScheduledOperation._make, rows))
+    operations = list(map(ScheduledOperation._make, rows))
+    for node, units in graph.held.items():
+        operations[node] = ScheduledOperation(*operations[node], units)
+    return operations
 
 
 def _cycle_violation(
-    graph: ShopGraph, cycle: list[int], rows: Sequence[int], lines: Sequence[int]
+    graph: ShopGraph, cycle: Sequence[int], rows: Sequence[int], lines: Sequence[int]
 ) -> Violation:
     names = [graph.names[node] for node in cycle]
-    steps = [
-        f"job {job} operation {place} (machine {graph.machine_name(node)})"
-        for node, (job, place) in zip(cycle[:_SHOWN_STEPS], names, strict=False)
-    ]
-    if len(cycle) > _SHOWN_STEPS:
-        steps.append(f"{len(cycle) - _SHOWN_STEPS:,} more")
     factories = {graph.factories[node] for node in cycle}
     factory = factories.pop() if len(factories) == 1 else None
     text = (
         f"{'' if factory is None else f'factory {factory}: '}"
         f"{wording.count(len(cycle), 'operation')} each wait for the one before: "
-        f"{' -> '.join(steps)} -> the first again. Change the order on one of these machines."
+        f"{_steps_round(graph, cycle)}. Change the order on one of these machines."
     )
     return Violation(
         "cycle",
@@ -249,3 +270,14 @@ def _cycle_violation(
         rows=tuple(rows),
         lines=tuple(dict.fromkeys(lines)),
     )
+
+
+def _steps_round(graph: ShopGraph, cycle: Sequence[int]) -> str:
+    steps = [
+        f"job {job} operation {place} (machine {graph.machine_name(node)})"
+        for node in cycle[:_SHOWN_STEPS]
+        for job, place in [graph.names[node]]
+    ]
+    if len(cycle) > _SHOWN_STEPS:
+        steps.append(f"{len(cycle) - _SHOWN_STEPS:,} more")
+    return " -> ".join([*steps, "the first again"])

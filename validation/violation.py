@@ -26,6 +26,9 @@ Code: TypeAlias = Literal[
     "before-part",
     "overtaking",
     "missed-deadline",
+    "resource-overload",
+    "wrong-resource",
+    "waited-too-long",
 ]
 
 
@@ -49,6 +52,8 @@ class Violation:
     """These are the lines of the schedule's file, where it came from one."""
     unlisted: int = 0
     """It stands for so many more overlapping pairs, where there are too many to list."""
+    resource: Label | None = None
+    """This resource or unit is overloaded."""
 
     def __str__(self) -> str:
         return f"{self.code}: {self.message}"

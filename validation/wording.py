@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from djsp.model import Clock, InputError, Instance, Job, Label, Time
+from djsp.model import Clock, InputError, Instance, Job, Label, Operation, Time
 from djsp.model.values import tidy
 
 WEAK_BOUND = "but the bound is weak"
@@ -82,20 +82,31 @@ def barred_factory(instance: Instance, job: Job, factory: Label) -> str:
     text = f"job {job.name} may not run in factory {factory}, only in {listing(allowed)}."
     if not job.may_use(factory):
         return text
-    step = next(step for step in job.operations if not instance.choices_in(step, factory))
-    lacking = [choice.machine for choice in step.choices if choice.runs_in(factory)]
+    step = next(step for step in job.operations if not instance.usable_choices(step, factory))
+    there = [choice for choice in step.choices if choice.runs_in(factory)]
+    if staffed := [c for c in there if instance.machine(c.machine).count_in(factory)]:
+        return f"{text} It needs {needs(staffed)}, which is more than factory {factory} has."
+    lacking = list(dict.fromkeys(choice.machine for choice in there))
     return f"{text} Factory {factory} has no machine {listing(lacking, 'or')}."
 
 
-def no_assignment(machine: Label, count: int, gave_up: bool) -> str:
+def needs(choices: Sequence[Operation]) -> str:
+    """Say what any one of these choices needs: 2 of welder with die 7, or ann."""
+    ways = (
+        " with ".join(f"{n} of {name}" if n > 1 else str(name) for name, n in choice.needs.items())
+        for choice in choices
+    )
+    return listing([way or "no resource" for way in dict.fromkeys(ways)], "or")
+
+
+def no_assignment(name: Label, count: int, gave_up: bool, is_resource: bool) -> str:
+    copies = f"the {count:,} {'units' if is_resource else 'identical machines'}"
     if gave_up:
         return (
-            f" The search for a way to assign the operations to the {count:,} identical machines "
-            f"gave up, so there may be one. Name each row's machine, such as {machine}#1."
+            f" The search for a way to assign the operations to {copies} gave up, so there may be "
+            f"one. Name each row's {'units' if is_resource else 'machine'}, such as {name}#1."
         )
-    return (
-        f" The operations cannot be assigned to the {count:,} identical machines without a fault."
-    )
+    return f" The operations cannot be assigned to {copies} without a fault."
 
 
 def split_job(job: Job, factories: Sequence[Label]) -> str:

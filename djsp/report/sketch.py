@@ -13,6 +13,7 @@ def sketch(instance: Instance, orders: MachineOrders) -> Schedule:
     """Follow the orders, and where all operations wait for each other, let one jump its queue."""
     graph = disjunctive_graph(instance, orders)
     graph.remove_nodes_from(["source", "sink"])
+    graph.remove_edges_from([e for e in graph.edges if graph.edges[e]["kind"] == "max-wait"])
     waits_for = dict(graph.in_degree())
     ready = deque(node for node, waiting in waits_for.items() if not waiting)
     # Nodes come route by route, so the first that is left waits for no step of its own job.

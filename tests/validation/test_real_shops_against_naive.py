@@ -2,18 +2,17 @@
 
 import random
 import warnings
-from collections import Counter, defaultdict
+from collections import Counter
 
 import networkx as nx
 import pytest
 
 from djsp import DjspWarning, Instance, Job, Machine, Operation, Schedule
-from djsp.model import MachineOrders
 from djsp.model.completion import objective_value
 from djsp.validation import check, disjunctive_graph, find_violations, timed
 from djsp.validation.rules import with_machines_named
 from djsp.validation.validator import compacted
-from support.by_the_tick import TickShop, unnamed
+from support.by_the_tick import TickShop, damaged, orders_of, unnamed
 from support.real_shops import FEATURES, random_real_shop, real_shop_case
 
 TICKS = (1, 1, 0.1, 1 / 6)
@@ -27,28 +26,6 @@ def cases(seeds, idle=0, **sizes):
         shop = TickShop(real_shop_case(seed, unit=tick, **sizes)[0], tick)
         if rows := shop.random_rows(seed, idle):
             yield seed, shop, rows
-
-
-def damaged(shop, rows, draw):
-    rows, instance = list(rows), shop.instance
-    place = draw.randrange(len(rows))
-    row, by = rows[place], draw.choice([-9, -3, -1, -1, 1, 2, 7])
-    by = max(by, -row.start)
-    copies = [c for m in instance.machines for c in instance.machine(m).copies_in(row.factory)]
-    pause = next((t for t in range(row.end, row.end + 24) if not shop.is_open(row, t + 1)), row.end)
-    changes = [
-        {"start": row.start + by, "end": row.end + by},
-        {"start": row.start + by, "end": row.end + by},
-        {"start": min(row.start + by, row.end)},
-        {"end": max(row.end + by, row.start)},
-        {"start": pause, "end": shop.pausing_end(row, pause)},
-        {"machine": draw.choice(copies or [row.machine])},
-    ]
-    if draw.random() < 0.1:
-        factory = draw.choice(instance.factories)
-        return [unnamed(r)._replace(factory=factory) if r.job == row.job else r for r in rows]
-    rows[place] = row._replace(**draw.choice(changes))
-    return rows
 
 
 def later(shop, rows, weeks):
@@ -123,7 +100,7 @@ def test_the_longest_path_gives_the_earliest_times_of_the_same_orders():
         finish = max(shop.completion(earliest, job) for job in shop.jobs)
         assert shop.ticks(report.compact_makespan) == finish, seed
         tight = compacted(report, None)
-        assert in_ticks(shop, tight) == sorted(earliest), seed
+        assert shop.in_ticks(tight) == sorted(earliest), seed
         graph = disjunctive_graph(instance, schedule)
         nodes = ["source", *(row[:2] for row in report.critical_path), "sink"]
         assert nx.path_weight(graph, nodes, "weight") == pytest.approx(report.compact_makespan)
@@ -132,19 +109,6 @@ def test_the_longest_path_gives_the_earliest_times_of_the_same_orders():
             assert value == pytest.approx(objective_value(instance, schedule, name), abs=1e-6) or (
                 name == "late-jobs" and shop.tick.denominator == 6  # Due dates are rounded there.
             )
-
-
-def in_ticks(shop, schedule):
-    rows = schedule.operations
-    return sorted(r._replace(start=shop.ticks(r.start), end=shop.ticks(r.end)) for r in rows)
-
-
-def orders_of(rows):
-    orders = defaultdict(list)
-    for row in sorted(rows, key=lambda row: row.start):
-        if row.end > row.start:
-            orders[row.factory, row.machine].append(row.job)
-    return MachineOrders(orders)
 
 
 def timed_and_sure(instance, orders):
@@ -172,7 +136,7 @@ def test_orders_may_leave_out_empty_operations_and_give_identical_machines_one_l
             continue
         stated = list(map(unnamed, rows)) if seed % 2 else rows
         schedule, _ = timed_and_sure(shop.instance, orders_of(stated))
-        assert not shop.faults(in_ticks(shop, schedule)), seed
+        assert not shop.faults(shop.in_ticks(schedule)), seed
         for (factory, machine), names in orders_of(schedule.operations).orders.items():
             line = orders_of(stated).orders[
                 factory, machine.partition("#")[0] if seed % 2 else machine

@@ -29,6 +29,9 @@ _EDGES: dict[str, dict[str, Any]] = {
     "part": {"color": LINES[2], "linewidth": 1.2, "linestyle": "-."},
     "machine order": {"color": LINES[0], "linewidth": 0.9, "linestyle": "--"},
     "same machine": {"color": LINES[0], "linewidth": 0.6, "linestyle": "--", "alpha": 0.6},
+    "resource order": {"color": LINES[1], "linewidth": 0.9, "linestyle": ":"},
+    "same resource": {"color": LINES[1], "linewidth": 0.6, "linestyle": ":", "alpha": 0.6},
+    "longest wait": {"color": LINES[3], "linewidth": 0.9},
     "critical path": {"color": INK, "linewidth": 2.4},
     "cycle": {"color": FAULT, "linewidth": 2.4},
 }
@@ -118,16 +121,17 @@ def _draw_edges(
     used = set()
     for tail, head, edge in graph.edges(data=True):
         kind = edge["kind"]
-        on_machine = "machine order" if oriented else "same machine"
-        plain = {"job": "route", "part": "part", "machine": on_machine}[kind]
+        shared = f"{kind} order" if oriented else f"same {kind}"
+        plain = {"job": "route", "part": "part", "max-wait": "longest wait"}.get(kind, shared)
         role = marked.get((tail, head), plain)
-        if role == "same machine" and places[tail] > places[head]:
+        two_way = role.startswith("same ")
+        if two_way and places[tail] > places[head]:
             continue  # One line stands for both directions.
-        bow = _bow(places[tail], places[head]) if kind != "job" else 0
+        bow = {"job": 0, "max-wait": 0.4}.get(kind, _bow(places[tail], places[head]))
         arrow = FancyArrowPatch(
             places[tail],
             places[head],
-            arrowstyle="-" if role == "same machine" else "-|>",
+            arrowstyle="-" if two_way else "-|>",
             connectionstyle=f"arc3,rad={bow}",
             mutation_scale=10,
             shrinkA=diameter / 2,
