@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ..model import DjspError, Result, Schedule, Time
 from ..model.completion import objective_value
-from ..model.origin import cut_at_origin
+from ..model.origin import as_checked
 from ..report import PICTURES
 
 
@@ -43,7 +43,7 @@ def _holds_better_plan(path: Path, result: Result, is_feasible: Callable[[Schedu
     try:
         with warnings.catch_warnings(action="ignore"):
             plan = read_schedule(path, instance)
-            if find_violations(*cut_at_origin(instance, plan)):
+            if find_violations(*as_checked(instance, plan)):
                 return False
             return rank(plan) < rank(result.schedule) and is_feasible(
                 with_machines_named(instance, plan)

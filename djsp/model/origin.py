@@ -1,13 +1,13 @@
-"""These functions carry a plan over to an order book whose origin has moved."""
+"""These functions fit a plan that is under way to a moved origin, and to the validator's rules."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from .clock import UNIT_SECONDS, Clock
 from .instance import Instance
 from .job import Job
 from .operation import Operation
-from .schedule import Schedule, ScheduledOperation
+from .schedule import OperationKey, Schedule, ScheduledOperation
 from .schedule_index import ScheduleIndex
 from .values import Time, tidy
 
@@ -37,6 +37,29 @@ def on_clock(schedule: Schedule, old: Clock | None, new: Clock | None) -> Schedu
     )
 
 
+def as_checked(instance: Instance, schedule: Schedule) -> tuple[Instance, Schedule]:
+    """Return an instance as it was run, and a replanned schedule, as the validator takes them."""
+    begun = schedule.state.begun if schedule.state else ()
+    return cut_at_origin(instance, without_waived_units(instance, schedule, begun))
+
+
+def without_waived_units(
+    instance: Instance, schedule: Schedule, begun: Iterable[OperationKey]
+) -> Schedule:
+    """Return the schedule with only those units on its `begun` rows that the instance asks for.
+
+    Such a row says who really did it, which no rule may allow: one operator on two rows at once,
+    say. The instance as it was run then waives that need.
+    """
+    rows = schedule.operations
+    if not begun or not any(row.resources for row in rows):
+        return schedule
+    index = ScheduleIndex(instance, rows)
+    keys = set(map(index.key, begun))
+    needed = [index.with_needed_units(r) if r[:2] in keys else r for r in index.rows.values()]
+    return schedule if tuple(needed) == rows else replace(schedule, operations=needed)
+
+
 def cut_at_origin(instance: Instance, schedule: Schedule) -> tuple[Instance, Schedule]:
     """Return both without the work before time 0, which the validator's rules do not cover.
 
@@ -51,7 +74,8 @@ def cut_at_origin(instance: Instance, schedule: Schedule) -> tuple[Instance, Sch
     shop, claim = replace(instance, jobs=tuple(jobs)), schedule.claimed_makespan
     rows = [_cut_row(row) if row.start < 0 else row for row in schedule.operations]
     claim = None if claim is None else max(claim, 0)
-    return shop, replace(schedule, operations=rows, claimed_makespan=claim, instance=shop)
+    cut = replace(schedule, operations=rows, claimed_makespan=claim, instance=shop)
+    return shop, without_waived_units(shop, cut, [row[:2] for row in early])
 
 
 def _cut_row(row: ScheduledOperation) -> ScheduledOperation:
@@ -70,10 +94,17 @@ def _cut_job(index: ScheduleIndex, job: Job) -> Job:
             wait, delivery = job.time_after(row.factory), 0
             done = min(row.end + wait, 0)
             dates = tuple(None if date is None else tidy(date - done) for date in dates)
+        left, choice, passed = _cut_row(row), index.choice(row), min(row.end, 0)
+        is_usable = choice in index.instance.usable_choices(step, row.factory)
+        needs = choice.needs if choice and is_usable and left.end else {}
+        longest = None if index.row_of(job.name, row.operation + 1) else step.max_wait
+        wait = max(tidy(wait + passed), 0)
         steps[row.operation] = Operation(
             index.work_centre_name(row.machine),
-            index.working_time(_cut_row(row)),
-            wait=max(tidy(wait + min(row.end, 0)), 0),
+            index.hours(row.factory, row.machine, needs).working_time(0, left.end),
+            needs=needs,
+            wait=wait,
+            max_wait=None if longest is None else max(tidy(longest + passed), wait),
             family=step.family,
         )
     due, deadline = dates

@@ -77,7 +77,10 @@ class ScheduledOperation(_Booking):
 
 
 class Breakdown(NamedTuple):
-    """A machine does no work and no changeover from `start` to `end`."""
+    """A machine does no work and no changeover from `start` to `end`.
+
+    `machine` may also be a unit of a resource: an operator who is absent, or a broken tool.
+    """
 
     factory: Label
     machine: Label
@@ -102,10 +105,12 @@ class PlanState:
     """These rows of finished jobs that left the book still matter: to a changeover, or as parts."""
     returns: Mapping[OperationKey, Time] = field(default_factory=Frozen)
     """By report, a job is back then from the outside steps that lead up to this operation."""
+    late_starts: Mapping[OperationKey, Time] = field(default_factory=Frozen)
+    """These operations can no longer begin within their longest wait, and begin then instead."""
 
     @cached_property
     def still_running(self) -> tuple[ScheduledOperation, ...]:
-        """These operations of cancelled jobs hold their machines past `now`."""
+        """These operations of cancelled jobs hold their machines and units past `now`."""
         return tuple(row for row in self.cancelled if row.end > self.now)
 
     def converted(self, convert: Callable[[Time], Time]) -> "PlanState":
@@ -121,6 +126,7 @@ class PlanState:
             rows(self.cancelled),
             rows(self.finished),
             Frozen((key, convert(time)) for key, time in self.returns.items()),
+            Frozen((key, convert(time)) for key, time in self.late_starts.items()),
         )
 
 

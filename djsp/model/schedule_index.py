@@ -25,6 +25,8 @@ MachineKey: TypeAlias = tuple[Label, Label]
 UnitKey: TypeAlias = tuple[Label, Label]
 """It names one of a resource's `count`: the factory, and the unit, such as welder#2."""
 
+RESOURCE = "resource:"
+"""A breakdown has this before the name of a unit, if a machine has the same name."""
 AS_RUN = " (as run)"
 """This ends the family of an operation that began before its changeover could have been done."""
 
@@ -105,8 +107,12 @@ class ScheduleIndex:
         self.families = {self.key(key): family for key, family in (families or {}).items()}
         self.state = state and self._normalised_state(state)
         self.breakdowns: dict[MachineKey, list[Breakdown]] = {}
+        self.unit_breakdowns: dict[UnitKey, list[Breakdown]] = {}
         for breakdown in self.state.breakdowns if self.state else ():
-            self.breakdowns.setdefault(breakdown[:2], []).append(breakdown)
+            if (unit := self.unit_named(breakdown.machine)) is None:
+                self.breakdowns.setdefault(breakdown[:2], []).append(breakdown)
+            else:
+                self.unit_breakdowns.setdefault((breakdown.factory, unit), []).append(breakdown)
         self._tables: dict[Label, Mapping[tuple[Label | None, Label], Time]] = {}
 
     @classmethod
@@ -129,6 +135,7 @@ class ScheduleIndex:
             tuple(map(self.normalised, state.cancelled)),
             tuple(map(self.normalised, state.finished)),
             Frozen((self.key(key), time) for key, time in state.returns.items()),
+            Frozen((self.key(key), time) for key, time in state.late_starts.items()),
         )
 
     def normalised(self, row: ScheduledOperation) -> ScheduledOperation:
@@ -194,6 +201,25 @@ class ScheduleIndex:
         """Return the units of all of a factory's resources, in the instance's order."""
         return [unit for one in self.instance.resources for unit in one.copies_in(factory)]
 
+    def unit_named(self, name: Label) -> Label | None:
+        """Return the unit or resource that a breakdown names, or None if it names a machine."""
+        unit = self.resource_label(str(name).removeprefix(RESOURCE))
+        return unit if self.resource(unit) and not self.work_centre(name) else None
+
+    def machines_or_units(self, factory: Label, name: Label) -> list[MachineKey]:
+        """Return all that a breakdown's name may mean, each as a breakdown would name it."""
+        if (unit := self.unit_named(name)) is None:
+            return [(factory, machine) for machine in self.machines(factory, name)]
+        return [self.unit_key(factory, one) for one in self.units(factory, unit)]
+
+    def unit_key(self, factory: Label, unit: Label) -> MachineKey:
+        """Name a unit as a breakdown does, so that it can stand among machines."""
+        return factory, self.machine_label(f"{RESOURCE}{unit}" if self.work_centre(unit) else unit)
+
+    def held_by(self, row: ScheduledOperation) -> list[MachineKey]:
+        """Return a row's machine and its units, as breakdowns name them."""
+        return [row[2:4], *(self.unit_key(row.factory, unit) for unit in row.resources)]
+
     def choice(self, row: ScheduledOperation) -> Operation | None:
         """Return the choice that a row's machine and resources show, or None if none has them.
 
@@ -223,6 +249,14 @@ class ScheduleIndex:
         choice = self.choice(row) if self.instance.resources and row.end > row.start else None
         return {} if choice is None else choice.needs
 
+    def with_needed_units(self, row: ScheduledOperation) -> ScheduledOperation:
+        """Return a row without the units of resources that none of its choices needs."""
+        if not row.resources or (step := self.operation(*row[:2])) is None:
+            return row
+        needed = {name for choice in step.choices for name in choice.needs}
+        units = [unit for unit in row.resources if self.resource_name(unit) in needed]
+        return row if len(units) == len(row.resources) else row._replace(resources=units)
+
     # Working hours.
 
     def hours(
@@ -231,13 +265,14 @@ class ScheduleIndex:
         """Return the hours in which a machine and any resources are open, and not broken down."""
         if (key := (factory, machine, *resources)) not in self._hours:
             names = self._calendar_names(factory, machine, key[2:])
-            down = self.breakdowns.get((factory, machine), ())
+            down = [*self.breakdowns.get((factory, machine), ())]
+            down += [b for unit in key[2:] for b in self.unit_breakdowns.get((factory, unit), ())]
             self._hours[key] = self._open_together(names, tuple(one[2:] for one in down))
         return self._hours[key]
 
     def row_hours(self, row: ScheduledOperation) -> WorkingHours:
         """Return the hours in which a row's work advances."""
-        if self.instance.resources and self.instance.calendars:
+        if self.instance.resources and (self.instance.calendars or self.unit_breakdowns):
             return self.hours(row.factory, row.machine, row.resources or self.needs(row))
         return self.hours(row.factory, row.machine)
 
@@ -251,8 +286,9 @@ class ScheduleIndex:
         return self._open_together(self._calendar_names(factory, machine, resources))
 
     def unit_hours(self, factory: Label, unit: Label) -> WorkingHours:
-        """Return the hours of a resource or of one of its units."""
-        return self._open_together(self._calendar_names(factory, None, [unit]))
+        """Return the hours in which a resource or one of its units is open, and not down."""
+        down = tuple(one[2:] for one in self.unit_breakdowns.get((factory, unit), ()))
+        return self._open_together(self._calendar_names(factory, None, [unit]), down)
 
     def _open_together(self, names: frozenset[str], down: tuple[Span, ...] = ()) -> WorkingHours:
         """Equal hours are one object, so that callers can group by them."""

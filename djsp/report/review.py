@@ -21,7 +21,7 @@ from ..model import (
 )
 from ..model.completion import LateJob, job_costs, late_jobs, objective_value
 from ..model.objectives import OBJECTIVES
-from ..model.origin import cut_at_origin
+from ..model.origin import as_checked
 from ..model.schedule import Breakdown, PlanState
 from ..model.schedule_index import ScheduleIndex
 from ..model.support import JOB_SHOP
@@ -193,7 +193,7 @@ def review(
     if shop is None:
         return Review(Instance([]), schedule, None)
     objective = _objective(shop, objective, value.objective)
-    checked = (shop, schedule) if schedule.state is None else cut_at_origin(shop, schedule)
+    checked = (shop, schedule) if schedule.state is None else as_checked(shop, schedule)
     report = validation.check(*checked, tolerance=tolerance, objective="makespan")
     if report.schedule is not None and checked[1] is schedule:
         # The report's rows say which of several identical machines each one ran on.

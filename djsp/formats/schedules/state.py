@@ -44,14 +44,15 @@ def state_document(schedule: Schedule) -> dict[str, Any]:
             for row in rows
         ]
 
+    def moments(times: Mapping[OperationKey, Time]) -> list[dict[str, Any]]:
+        return [{"job": job, "operation": n, "time": time} for (job, n), time in times.items()]
+
     lists = {
         "breakdowns": [breakdown._asdict() for breakdown in state.breakdowns],
         "cancelled": records(state.cancelled),
         "finished": records(state.finished),
-        "returns": [
-            {"job": job, "operation": place, "time": time}
-            for (job, place), time in state.returns.items()
-        ],
+        "returns": moments(state.returns),
+        "late_starts": moments(state.late_starts),
     }
     return {"now": state.now, **{name: some for name, some in lists.items() if some}}
 
@@ -88,7 +89,8 @@ def read_state(document: Any, about: Any, name: str = "state") -> StoredState:
             breakdowns=tuple(Breakdown(*_booking(one)) for one in document.get("breakdowns", ())),
             cancelled=cancelled,
             finished=finished,
-            returns=Frozen((_key(one), _time(one, "time")) for one in document.get("returns", ())),
+            returns=_moments(document.get("returns", ())),
+            late_starts=_moments(document.get("late_starts", ())),
         )
         families = {
             _key(one): str(one["family"]) for some in departed for one in some if "family" in one
@@ -101,7 +103,12 @@ def read_state(document: Any, about: Any, name: str = "state") -> StoredState:
 
 def _row(record: Mapping[str, Any]) -> ScheduledOperation:
     job, place = _key(record)
-    return ScheduledOperation(job, place, *_booking(record))
+    held = [as_label(unit, "resources") for unit in record.get("resources", ())]
+    return ScheduledOperation(job, place, *_booking(record), held)
+
+
+def _moments(records: Iterable[Mapping[str, Any]]) -> Mapping[OperationKey, Time]:
+    return Frozen((_key(one), _time(one, "time")) for one in records)
 
 
 def _key(record: Mapping[str, Any]) -> OperationKey:
