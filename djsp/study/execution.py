@@ -20,6 +20,7 @@ from ..model import (
     Schedule,
     ScheduledOperation,
     SolverError,
+    Time,
 )
 from ..model.completion import completions
 from ..model.schedule_index import ScheduleIndex
@@ -128,9 +129,13 @@ def _in_own_terms(instance: Instance, schedule: Schedule) -> list[ScheduledOpera
     """Give the rows the instance's labels and Python's numbers, since JSON cannot hold numpy's."""
     rows = ScheduleIndex(instance, schedule.operations).rows.values()
     return [
-        ScheduledOperation(job, int(place), factory, machine, tidy(float(start)), tidy(float(end)))
-        for job, place, factory, machine, start, end in rows
+        row._replace(operation=int(row.operation), start=_plain(row.start), end=_plain(row.end))
+        for row in rows
     ]
+
+
+def _plain(moment: Time) -> Time:
+    return tidy(float(moment))
 
 
 def _finished(task: Task, result: Result) -> Run:

@@ -105,6 +105,9 @@ def _operations(schedule: Schedule) -> list[dict[str, Any]]:
         }
         for job, place, factory, machine, start, end in schedule.operations
     ]
+    for record, row in zip(records, schedule.operations, strict=True):
+        if row.resources:
+            record["resources"] = list(row.resources)
     begun = schedule.state.begun if schedule.state else ()
     for field, keys in ("pinned", schedule.pinned), ("begun", begun):
         for record in compress(records, are_among(keys, schedule.operations)):

@@ -13,6 +13,7 @@ from ..source import Source
 _PREFIXED = {
     "job": re.compile(r"(?:j|job|工件)[ _-]?([0-9]{1,9})", re.IGNORECASE),
     "machine": re.compile(r"(?:m|machine|机器)[ _-]?([0-9]{1,9})", re.IGNORECASE),
+    "resource": re.compile(r"(?:r|w|resource|worker|operator)[ _-]?([0-9]{1,9})", re.IGNORECASE),
     "factory": re.compile(r"(?:f|factory|plant|工厂)[ _-]?([0-9]{1,9})", re.IGNORECASE),
 }
 _STORED_NUMBER = re.compile(r"(?:0|[1-9]\d{0,14})(?:[.,]\d{1,15})?(?:[eE]\+\d\d?)?")
@@ -25,6 +26,8 @@ def known_labels(instance: Instance | None, role: str) -> Sequence[Label]:
         return ()
     if role == "job":
         return [job.name for job in instance.jobs]
+    if role == "resource":
+        return [resource.name for resource in instance.resources]
     return instance.machines if role == "machine" else instance.factories
 
 
@@ -117,16 +120,19 @@ def _shift(numbers: set[int], known: set[int]) -> int:
 
 
 def matched_machines(
-    source: Source, instance: Instance | None, names: Sequence[str]
+    source: Source, instance: Instance | None, names: Sequence[str], role: str = "machine"
 ) -> list[Label]:
-    """A machine's name is matched as any other label, and its copy's number is put back after."""
-    details = instance.machine_details if instance else ()
-    counts = {str(m.name): count for m in details if (count := len(m.numbered_copies))}
-    if instance is None or not counts:
-        return matched(source, instance, "machine", names)
-    known, like = {loosely(str(label)) for label in instance.machines}, set(map(loosely, counts))
+    """Match a machine's or a resource's name as any other label, and put its number back after."""
+    if instance is None:
+        return matched(source, instance, role, names)
+    details = instance.machine_details if role == "machine" else instance.resources
+    counts = {str(one.name): count for one in details if (count := len(one.numbered_copies))}
+    if not counts:
+        return matched(source, instance, role, names)
+    known = {loosely(str(label)) for label in known_labels(instance, role)}
+    like = set(map(loosely, counts))
     parts = {name: _split(name, known, like) for name in dict.fromkeys(names)}
-    stems = matched(source, instance, "machine", [stem for stem, _ in parts.values()])
+    stems = matched(source, instance, role, [stem for stem, _ in parts.values()])
     copies = {
         name: (stem, number)
         for (name, (_, number)), stem in zip(parts.items(), stems, strict=True)
@@ -134,12 +140,13 @@ def matched_machines(
     }
     numbers = {(str(stem), number) for stem, number in copies.values() if str(stem) in counts}
     if shift := _counts_from_zero(numbers, counts):
-        source.note("its identical machines count from 0. They are read, and reported, from 1.")
+        kind = "identical machines" if role == "machine" else "resources' units"
+        source.note(f"its {kind} count from 0. They are read, and reported, from 1.")
     label = dict(zip(parts, stems, strict=True))
     for name, (stem, number) in copies.items():
         label[name] = f"{stem}#{number + shift}" if str(stem) in counts else name
     if odd := next((n for n in copies if n != label[n] and not _is_ours(n)), None):
-        source.note(f"its machine {quoted(odd)} is read as the instance's {quoted(label[odd])}.")
+        source.note(f"its {role} {quoted(odd)} is read as the instance's {quoted(label[odd])}.")
     return list(map(label.__getitem__, names))
 
 

@@ -17,7 +17,7 @@ from ..source import Source
 from ..tables.cells import cell_text
 from ..tables.grids.python_values import as_cell
 from ..text.rows import check_size, numbered_lines, parse_block
-from .filling import Filler
+from .filling import Filler, Work
 from .labels import matched, matched_machines
 from .sequences import are_chromosome, read_rows
 from .timing import schedule_clock, unit_scale
@@ -194,8 +194,7 @@ def read_starts(
         machines = list(map(filler.machine, jobs, places, factories, starts, repeat(None)))
     else:
         machines = matched_machines(source, instance, [_named_machine(named, *at) for at in spots])
-    durations = map(filler.duration, jobs, places, factories, machines)
-    ends = map(filler.end, factories, machines, starts, durations)
+    ends = map(Work.end, map(filler.work, jobs, places, factories, machines), starts)
     operations = map(ScheduledOperation, jobs, places, factories, machines, starts, ends)
     return Schedule(tuple(operations), None, instance)
 

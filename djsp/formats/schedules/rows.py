@@ -11,6 +11,8 @@ from ...model.schedule import OperationKey
 from ...model.schedule_index import row_families
 from ..tables.output import Rows, Value, csv_bytes
 from .document import are_among, calendar_of, headline_fields, objective_to_state, schedule_of
+from .held import HEADER as RESOURCES
+from .held import resources_cell
 from .plan_workbook import AS_WRITTEN, REPORTS
 from .state import HEADER as STATE_HEADER
 from .state import state_cells
@@ -65,6 +67,9 @@ def _added_columns(
     with_pins: bool,
 ) -> dict[str, Sequence[Value]]:
     added: dict[str, Sequence[Value]] = {}
+    if (schedule.instance and schedule.instance.resources) or any(row.resources for row in rows):
+        cell = cache(resources_cell)
+        added[RESOURCES] = [cell(row.resources) for row in rows]
     if clock := calendar_of(schedule):
         shown = cache(clock.shown)
         added["start_time"] = [shown(row.start) for row in rows]

@@ -30,7 +30,9 @@ from ..tables.fields import INSTANCE, SCHEDULE
 from ..tables.grids import chosen_sheet, read_grids
 from ..tables.grids.grid import Grid
 from ..tables.records.labels import step_numbers
-from .filling import Filler
+from .filling import Filler, Work
+from .held import HEADER as RESOURCES
+from .held import resource_fields, stated_resources, with_resource_columns
 from .labels import known_labels, matched, matched_machines
 from .numbering import places_from_machines, places_from_numbers, places_from_times, rows_in_time
 from .plan_workbook import SUMMARY, is_report, marks, stale_ends
@@ -85,7 +87,7 @@ def read_tables(
 ) -> Schedule:
     """The times come back on `clock`. `unit` and `stored` are what the file states."""
     for table in tables:
-        if (table.columns.keys() ^ tables[0].columns.keys()) - _OPTIONAL and table.rows:
+        if _needed(table) != _needed(tables[0]) and table.rows:
             first = quoted(tables[0].grid.name)
             raise Fault(table.place, f"the columns differ from those of sheet {first}.")
     timings = [read_timing(source, table, clock, unit, instance is not None) for table in tables]
@@ -109,31 +111,34 @@ def read_tables(
         if machines is None and jobs:
             source.note("it names no operations or machines. Each job's rows go by their times.")
         places = places_from_times(jobs, rows_in_time(starts, ends))
+    held = stated_resources(source, tables, instance)
     if machines is None:
         assert filler is not None
-        machines = list(map(filler.machine, jobs, places, factories, starts, ends or timing.ends))
+        known = ends or timing.ends
+        machines = list(map(filler.machine, jobs, places, factories, starts, known, held))
     elif (
         filler
         and clock
         and ends
         and (own := tables[0]["start"].unit or unit) not in (None, clock.unit)
     ):
-        durations = map(filler.duration, jobs, places, factories, machines)
+        works = map(filler.works, jobs, places, factories, machines, held)
+        durations = (first.duration for first, *_ in works)
         note_mistaken_unit(source, own, clock, zip(starts, ends, durations, strict=True))
+    where = jobs, places, factories, machines
+    if filler and any(resource_fields(table) and RESOURCES not in table for table in tables):
+        held = list(map(filler.completed, *where, held))
     if filler and not ends:
-        durations = map(filler.duration, jobs, places, factories, machines)
-        ends = list(map(filler.end, factories, machines, starts, durations))
+        ends = list(map(Work.end, map(filler.work, *where, held), starts))
     elif "duration" in tables[0]:
-        rows = list(map(ScheduledOperation, jobs, places, factories, machines, starts, ends))
+        rows = list(map(ScheduledOperation, *where, starts, ends, held))
         ends = list(_ends_by_durations(source, tables[0]["duration"].header, filler, rows, timing))
     elif filler and "end" in tables[0] and "written_end" in tables[0]:
         for row in stale_ends(tables, starts, ends, NOISE):
             source.note("where only a row's start was moved, its end follows from its duration.")
-            where = factories[row], machines[row]
-            ends[row] = filler.end(
-                *where, starts[row], filler.duration(jobs[row], places[row], *where)
-            )
-    operations = map(ScheduledOperation, jobs, places, factories, machines, starts, ends)
+            work = filler.work(jobs[row], places[row], factories[row], machines[row], held[row])
+            ends[row] = work.end(starts[row])
+    operations = map(ScheduledOperation, *where, starts, ends, held)
     lines = [table.grid.line(row) for table in tables for row in table.rows]
     in_a_file = tables[0].grid.kind in ("text", "workbook")
 
@@ -181,18 +186,17 @@ def _ends_by_durations(
 ) -> Iterator[Time]:
     """A duration counts working time if it is the operation's own, and otherwise elapsed time."""
     for row, stated, length in zip(rows, timing.ends, timing.lengths, strict=True):
-        job, place, factory, machine, start, end = row
-        if stated is None and filler and length:
-            own = filler.duration(job, place, factory, machine)
-            if abs(own - length) <= NOISE:
-                end = filler.end(factory, machine, start, length)
+        start, end = row.start, row.end
+        if length is None or (stated is not None and abs(start + length - end) <= NOISE):
+            yield end
+            continue
+        works = filler.works(*row[:4], row.resources) if filler else []
+        if stated is None:
+            if own := [work for work in works if length and abs(work.duration - length) <= NOISE]:
+                end = own[0].end(start)
             if abs(end - row.end) > NOISE:
                 source.note(f"{quoted(header)} is read as working time, without closed time.")
-        elif (
-            length is not None
-            and abs(start + length - end) > NOISE
-            and not (filler and filler.lasts(factory, machine, start, end, length))
-        ):
+        elif not any(Work(length, work.hours).lasts(start, end) for work in works):
             source.note(f"{quoted(header)} is not always end minus start. The ends are used.")
         yield end
 
@@ -218,7 +222,7 @@ def _schedule_tables(source: Source, sheets: Sequence[Grid]) -> list[Table]:
 
 
 def _with_fields(source: Source, table: Table, instance: Instance | None) -> Table:
-    table = assign_fields(source, table, SCHEDULE)
+    table = with_resource_columns(assign_fields(source, table, SCHEDULE), instance)
     if not OBJECTIVES.keys() >= {*table.texts("objective")} - {""}:  # It may hold a value.
         table = table.without("objective")
     needed = ["job", "start"]
@@ -232,7 +236,7 @@ def _with_fields(source: Source, table: Table, instance: Instance | None) -> Tab
     labels = ["job", "machine" if "machine" in table else "start"]
     labels += ["operation"] * ("operation" in table)
     known = {str(label) for field in _LABELS for label in known_labels(instance, field)}
-    table = data_rows(source, table, labels, known=known, needed=table.columns.keys() - _OPTIONAL)
+    table = data_rows(source, table, labels, known=known, needed=_needed(table))
     table = with_units(source, table)
     check_spare(source, table)
     for field in table.columns.keys() & _LABELS if instance and not table.grid.literal else ():
@@ -240,6 +244,10 @@ def _with_fields(source: Source, table: Table, instance: Instance | None) -> Tab
             if text not in known and (problem := failure(text)):
                 raise table[field].fault(text, f"the {field} {problem}")
     return table
+
+
+def _needed(table: Table) -> set[str]:
+    return table.columns.keys() - _OPTIONAL - set(resource_fields(table))
 
 
 def _has_machines(tables: list[Table]) -> bool:

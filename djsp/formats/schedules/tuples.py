@@ -10,6 +10,7 @@ from ..tables.headers import fields_in
 
 _FIELDS = ScheduledOperation._fields
 _BY_WIDTH = {6: _FIELDS, 5: tuple(name for name in _FIELDS if name != "factory")}
+_WITH_RESOURCES = (*_FIELDS, "resources")
 
 
 def as_records(value: Any, instance: Instance | None, *, may_be_matrix: bool) -> Any:
@@ -23,14 +24,24 @@ def as_records(value: Any, instance: Instance | None, *, may_be_matrix: bool) ->
         return value
     if fields_in([cell for cell in rows[0] if isinstance(cell, str)], None) >= {"job", "start"}:
         return _named(rows[1:], tuple(map(str, rows[0])))
+    if any(len(row) == len(_FIELDS) + 1 and _may_be_resources(row[-1]) for row in rows):
+        padded = [(*row, None) if len(row) == len(_FIELDS) else row for row in rows]
+        return _named(padded, _WITH_RESOURCES)
     if may_be_matrix and not _are_operations(rows, instance):
         return value
+    if len(rows[0]) == len(_WITH_RESOURCES) and instance and instance.resources:
+        return _named(rows, _WITH_RESOURCES)
     if (names := _BY_WIDTH.get(len(rows[0]))) is None:
         raise InputError(
             f"its rows have {len(rows[0])} values. Give {', '.join(_FIELDS)}, or begin with a row "
             "of names."
         )
     return _named(rows, names)
+
+
+def _may_be_resources(cell: Any) -> bool:
+    """No matrix has a list in a cell. Orders may have a name there, so that is not enough."""
+    return isinstance(cell, (list, tuple, set, frozenset))
 
 
 def _are_operations(rows: Any, instance: Instance | None) -> bool:

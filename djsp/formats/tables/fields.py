@@ -316,6 +316,7 @@ _FIELDS = (
         "end finish ends stop completion 结束 完工 ende", _END_TIMES, "to plannedend")),
     Field("start_time", "plan", "moment", tiers(_START_TIMES)),
     Field("end_time", "plan", "moment", tiers(_END_TIMES)),
+    Field("resources", "plan", "text", tiers("resources resourcesheld")),
     Field("pinned", "plan", "flag", tiers("pinned ispinned fixiert 固定 已固定")),
     Field("begun", "plan", "flag", tiers("begun")),
     Field("plan_state", "plan", "text", tiers("planstate")),

@@ -62,6 +62,8 @@ def as_cell(value: Any) -> Cell:
         return datetime.combine(value.date(), value.timetz())
     if isinstance(value, (str, int, float, date, time, timedelta)):
         return value
+    if isinstance(value, (tuple, set, frozenset)) or getattr(value, "ndim", None) == 1:
+        value = value.tolist() if hasattr(value, "tolist") else list(value)
     if isinstance(value, (list, dict)):
         try:
             return json.dumps(value, default=str, ensure_ascii=False, skipkeys=True)
