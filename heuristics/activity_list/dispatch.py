@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from djsp.core.problem import ABSENT, FRESH, NO_DUE, Problem, Solution
+from djsp.core.problem import ABSENT, FRESH, Problem, Solution
 from djsp.model.collecting import collector_paused
-from djsp.model.working_time import FOREVER, NEVER
+from djsp.model.working_time import FOREVER, NEVER, WorkingTime
 
 from ..general import dispatch
 from .lists import (
@@ -22,6 +22,7 @@ from .lists import (
     chain_starts,
     first_steps,
     most_steps,
+    urgent_first,
 )
 from .relaxation import Relaxation
 
@@ -34,7 +35,7 @@ def first_solution(problem: Problem) -> Solution:
     relaxation, first = Relaxation(problem), chain_starts(problem)
     guide = relaxation.guide(dispatch.first_solution(relaxation.problem))
     timetable, limits = _Timetable(problem, guide), first.tolist()
-    for chain in activity_list(problem, first, guide.start).tolist():
+    for chain in activity_list(problem, first, urgent_first(problem, guide.start)).tolist():
         timetable.place(range(limits[chain], limits[chain + 1]))
     return timetable.solution()
 
@@ -123,6 +124,7 @@ class _Timetable:
         self._first_arc: list[int] = problem.first_arc.tolist()
         self._after: list[int] = problem.arcs.after.tolist()
         self._max_wait: list[int] = problem.max_wait.tolist()
+        self._latest_start: list[int] = problem.latest_start.tolist()
         self._pause: list[bool] = problem.pause.tolist()
         ready = problem.ready.tolist()
         self._machines = cache(
@@ -169,10 +171,10 @@ class _Timetable:
 
     def _choose(self, op: int, chain: range, least_end: int) -> _Slot:
         """Keep an operation's mode and machine if they make it no later, or else take the best."""
-        old, ready, latest = self._slots[op], self._arrival[op], NO_DUE
+        old, ready, latest = self._slots[op], self._arrival[op], self._latest_start[op]
         if op > chain.start:
             ready = max(ready, self._slots[op - 1].end + self._lag[op - 1])
-            latest = self._slots[op - 1].end + self._max_wait[op - 1]
+            latest = min(latest, self._slots[op - 1].end + self._max_wait[op - 1])
         best = self._fit(op, chain, old.mode, old.machine, ready, least_end)
         if best.end <= max(old.end, least_end) and best.start <= latest:
             return best
@@ -221,7 +223,8 @@ class _Timetable:
 
     def _after_changeover(self, slot: _Slot, gap: int, unbooked: range) -> int:
         """Return a slot's start if its gap holds both changeovers, or else the next one to try."""
-        profile, hours = self._machines(slot.machine), self._machine_hours[slot.machine]
+        profile = self._machines(slot.machine)
+        hours: WorkingTime = self._machine_hours[slot.machine]
         table, family = self._changeovers[self._centre[slot.mode]], self._family[slot.mode]
         assert table is not None
         since, before = profile.times[gap], profile.family[gap]

@@ -1,37 +1,37 @@
-"""The `hybrid` method for shops with resources or longest waits keeps the first solution so far."""
+"""The `hybrid` method for shops with resources or longest waits is assembled here."""
 
-import time
-
-from djsp.core.problem import Solution
 from djsp.core.search import Search
 
-from ..parallel import WORK_A_SECOND, ParallelDriver, Task
-
-_SECONDS = 0.01
-
-
-def hybrid(search: Search, share: float = 1.0) -> ParallelDriver[None]:
-    return ParallelDriver(
-        search, _Keeping(search), [None] * search.workers, search.incumbent, share
-    )
-
-
-preference_search = hybrid
+from ..general.driver import new_workers
+from ..general.parameters import GeneralParameters
+from ..general.strategies import Descent, Preference
+from ..general.throughput import USUAL_THROUGHPUT
+from ..jit import compiling
+from ..parallel import Budget, ParallelDriver, PreferenceDriver
+from .parameters import parameters_for
+from .worker import Worker
 
 
-class _Keeping:
-    def __init__(self, search: Search) -> None:
-        self._search = search
+def hybrid(
+    search: Search, share: float = 1.0, parameters: GeneralParameters | None = None
+) -> ParallelDriver[Worker]:
+    """Plan a search from the best solution, for a `share` of the budget."""
+    parameters, start = parameters or parameters_for(search.problem), search.incumbent
+    workers = _workers(search, parameters)
+    budget = Budget.of(search, share, len(workers), USUAL_THROUGHPUT)
+    return ParallelDriver(search, Descent(parameters, start, budget, 0), workers, start, share)
 
-    def next_task(self, spent: float) -> Task:
-        return Task((self._search.incumbent,), spent, int(_SECONDS * WORK_A_SECOND))
 
-    def run(self, task: Task, worker: None) -> tuple[Solution, Solution]:
-        time.sleep(_SECONDS)
-        return task.parents[0], task.parents[0]
+def preference_search(search: Search, share: float) -> ParallelDriver[Worker]:
+    """Plan a search for the preferred one among the solutions of the best value."""
+    parameters, start = parameters_for(search.problem), search.incumbent
+    workers = _workers(search, parameters)
+    budget = Budget.of(search, share, len(workers), USUAL_THROUGHPUT)
+    return PreferenceDriver(search, Preference(parameters, start, budget), workers, start, share)
 
-    def finish_task(self, task: Task, reached: Solution) -> Solution:
-        return reached
 
-    def adopt(self, solution: Solution) -> None:
-        pass
+def _workers(search: Search, parameters: GeneralParameters) -> list[Worker]:
+    workers = new_workers(Worker, search, parameters)
+    with compiling(search):
+        workers[0].resume(search.incumbent)
+    return workers

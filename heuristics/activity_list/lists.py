@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from djsp.core.problem import NO_DUE, Floats, Ints, Problem
+from djsp.core.problem import NO_DUE, Floats, Ints, Problem, Solution
 
 _LOOK_BACK, FORGOTTEN_STEPS = 64, 16
 """A profile has up to so many steps, and two more for each unit. Then it forgets its earliest, and
@@ -16,6 +16,12 @@ After as many more, it is left to wait too long.
 """
 MOST_MACHINES = 8
 """An operation tries so many of a work centre's machines."""
+
+
+class ListedSolution(Solution):
+    """This solution also has the list of chains from which it was made."""
+
+    order: Ints
 
 
 def most_steps(units: Any) -> Any:
@@ -39,3 +45,18 @@ def activity_list(problem: Problem, first: Ints, priority: Ints | Floats) -> Int
     """Sort the chains that begin at `first` by a priority that does not fall along any arc."""
     heads = first[:-1]
     return np.lexsort((problem.position[heads], priority[heads]))
+
+
+def urgent_first(problem: Problem, start: Ints) -> Ints:
+    """Return these starts as priorities, with all that leads to a latest start ahead of them."""
+    if not len(limited := np.flatnonzero(problem.latest_start != NO_DUE)):
+        return start
+    latest = problem.latest_start.copy()
+    for op in limited.tolist():
+        before = latest[problem.first_op[problem.job[op]] : op]
+        np.minimum(before, latest[op], out=before)
+    for job, parts in reversed(problem.parts.items()):
+        for part in parts:
+            route = latest[slice(*problem.first_op[part : part + 2])]
+            np.minimum(route, latest[problem.first_op[job]], out=route)
+    return np.where(latest == NO_DUE, start, latest - NO_DUE)

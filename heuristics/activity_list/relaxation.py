@@ -18,6 +18,7 @@ class Relaxation:
         self.problem = replace(
             real,
             max_wait=np.full(real.operations, NO_DUE),
+            latest_start=np.full(real.operations, NO_DUE),
             occupies=centre[:, None],
             demand=real.demand[:, :1],
             count=real.count[:, centres],

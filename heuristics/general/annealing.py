@@ -139,7 +139,7 @@ def _transfer(shop: Shop, graph: Graph, state: State, op: Any) -> int:
     """Move an operation to another machine, perhaps in exchange for one of that machine's."""
     nodes, node, random = graph.nodes, graph.nodes[op], state.random
     home = shop.machines[node.machine]
-    mode = _quick_mode(shop, state, op, home.kind)
+    mode = quick_mode(shop, state, op, home.kind)
     chosen = shop.modes[home.kind, mode]
     centre = shop.centres[home.factory, chosen.centre]
     machine = centre.first_machine + below(random, centre.count)
@@ -165,7 +165,7 @@ def _transfer(shop: Shop, graph: Graph, state: State, op: Any) -> int:
 
 
 @inlined
-def _quick_mode(shop: Shop, state: State, op: Any, kind: Any) -> int:
+def quick_mode(shop: Shop, state: State, op: Any, kind: Any) -> int:
     """Return the shortest of a few random modes. The more modes there are, the more are drawn."""
     operation, modes, random = shop.operations[op], shop.modes[kind], state.random
     mode = operation.first_mode + below(random, operation.modes)

@@ -1,15 +1,20 @@
 """The `hybrid` method for any shop is assembled here from its workers and a strategy."""
 
+from typing import TypeVar
+
 from djsp.core.search import Search
 
 from ..jit import compiling
 from ..parallel import Budget, ParallelDriver, PreferenceDriver, Strategy, share_spent, worker_count
+from .annealer import Annealer
 from .parameters import GeneralParameters, parameters_for
 from .rebuilding import assignment_work, least_work
 from .shop import new_shop
 from .strategies import Descent, Evolution, Preference, rebuilds
 from .throughput import USUAL_THROUGHPUT
 from .worker import Worker
+
+_Kind = TypeVar("_Kind", bound=Annealer)
 
 _MOST_WORKER_OPERATIONS = 500_000
 _MOST_ASSIGNING_SHARE = 0.15
@@ -58,10 +63,15 @@ def _workers(
     search: Search, parameters: GeneralParameters, *, tabu: bool, beam: bool
 ) -> list[Worker]:
     """Make the workers, and compile the kernels that they will use."""
-    problem, start = search.problem, search.incumbent
-    shop = new_shop(problem, min(start.rank.finish, problem.horizon) + 1)
-    count = worker_count(search, _MOST_WORKER_OPERATIONS)
-    workers = [Worker(search, shop, parameters, index) for index in range(count)]
+    workers = new_workers(Worker, search, parameters)
     with compiling(search):
-        workers[0].compile(start, tabu, beam)
+        workers[0].compile(search.incumbent, tabu, beam)
     return workers
+
+
+def new_workers(kind: type[_Kind], search: Search, parameters: GeneralParameters) -> list[_Kind]:
+    """Make as many workers as the search may have, which share one shop."""
+    problem = search.problem
+    shop = new_shop(problem, min(search.incumbent.rank.finish, problem.horizon) + 1)
+    count = worker_count(search, _MOST_WORKER_OPERATIONS)
+    return [kind(search, shop, parameters, index) for index in range(count)]

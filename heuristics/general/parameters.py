@@ -139,6 +139,30 @@ class GeneralParameters(NamedTuple):
     machine_tenure: float = 6
     """The same holds for the return to a machine that an operation has left."""
 
+    # The moves of an activity list, which serves shops with resources or longest waits.
+    factory_share: float = 0.5
+    """This share of the moves at a job's first operation sends it to another factory."""
+    partner_share: float = 0.5
+    """In this share of those, that factory gives a job back."""
+    mode_share: float = 0.3
+    whole_job_share: float = 0.3
+    """In this share of the moves along the list, all the rest of a job goes equally far."""
+    rival_reach: float = 0.4
+    """A move goes past one more operation that wants the same machine or resource with this chance.
+    """
+    overtaking_share: float = 0.4
+    """In this share of the moves that rival comes forward."""
+    yielding_share: float = 0.4
+    """In this share the operation goes behind it. In the rest, the two change places."""
+    adapting_share: float = 0.5
+    """In this share of the trials, each operation that is delayed chooses its mode anew."""
+    load_weight: float = 1.0
+    """In that choice, a tick of work or changeover counts as so many ticks of delay."""
+    trial_stretch: float = 40
+    """A trial's prospects are judged after every so many operations."""
+    lasting_delay: float = 0.3
+    """This share of their mean delay is expected to reach the jobs that are not complete."""
+
     # The preference among solutions of equal value.
     preference_temperature: float = 0.6
     value_weight: float = 60.0

@@ -9,6 +9,7 @@ from djsp.core.problem import Solution
 
 from ..parallel import WORK_A_SECOND, Budget, Task
 from ..population import Population
+from .annealer import Annealer
 from .parameters import GeneralParameters
 from .worker import Worker
 
@@ -81,16 +82,17 @@ class Descent:
         start = min(self.recent, key=lambda solution: solution.rank)
         return Task((start,), (spent - rebuild_share) / (1 - rebuild_share), self.work)
 
-    def run(self, task: Task, worker: Worker) -> tuple[Solution, Solution]:
+    def run(self, task: Task, worker: Annealer) -> tuple[Solution, Solution]:
         parameters, (start,) = self.parameters, task.parents
         if isinstance(task, RebuildTask):
+            assert isinstance(worker, Worker)
             moment, assigning = int(np.quantile(start.start, task.kept)), task.assigning_work
             worker.rebuild(start, moment, task.work - assigning, assigning or None)
             best = worker.best()
             return best, best
         hot = parameters.reheat_temperature if self.rebuild_share else parameters.first_temperature
         temperature = hot * (parameters.last_temperature / hot) ** task.spent
-        worker.load(start.mode, start.machine, start.start)
+        worker.resume(start)
         worker.improve(task.work, temperature, temperature, self.best.value)
         worker.meet_deadlines(task.work)
         return worker.current(), worker.best()
@@ -124,7 +126,7 @@ class Evolution:
     def next_task(self, spent: float) -> Task:
         return Task(self.population.parents(), spent, self.work)
 
-    def run(self, task: Task, worker: Worker) -> tuple[Solution, Solution]:
+    def run(self, task: Task, worker: Annealer) -> tuple[Solution, Solution]:
         parameters, generator = self.parameters, worker.generator
         one, other = task.parents or (self.start, self.start)
         if generator.random() < parameters.cut_share:
@@ -162,11 +164,11 @@ class Preference:
     def next_task(self, spent: float) -> Task:
         return Task((self.best,), spent, self.work)
 
-    def run(self, task: Task, worker: Worker) -> tuple[Solution, Solution]:
+    def run(self, task: Task, worker: Annealer) -> tuple[Solution, Solution]:
         parameters, (start,) = self.parameters, task.parents
         spread = _VALUE_WEIGHT_SPREAD ** worker.generator.uniform(-1, 1)
         hot = parameters.preference_temperature
-        worker.load(start.mode, start.machine, start.start)
+        worker.resume(start)
         worker.prefer(task.work, hot, hot / 10, parameters.value_weight * spread)
         best = worker.best()
         return best, best

@@ -1,46 +1,34 @@
 """A worker holds one thread's memory, and calls the kernels for tasks that deal in solutions."""
 
-from itertools import pairwise
-
 import numpy as np
 
-from djsp.core.problem import INFEASIBLE, Ints, Rank, Solution
+from djsp.core.problem import INFEASIBLE, Ints, Solution
 from djsp.core.search import Search
 from djsp.model.features import Feature
 
-from ..arrays import NEVER, Floats
+from ..arrays import Floats
 from ..parallel import SLICE_WORK
-from ..random import new_random
+from .annealer import Annealer
 from .annealing import anneal
-from .costs import CostFunction
 from .graph import new_graph
 from .parameters import GeneralParameters
 from .rebuilding import Rebuilder
 from .shop import Shop
-from .state import Rows, export, load, new_state
+from .state import Rows, export, load
 from .tabu import crowding, draw_bottleneck, tabu_search
 from .throughput import Throughput
 
-_FEWEST_SLICES = 6
 
-
-class Worker:
+class Worker(Annealer):
     def __init__(
         self, search: Search, shop: Shop, parameters: GeneralParameters, index: int
     ) -> None:
-        problem = search.problem
-        self.search, self.problem, self.shop, self.parameters = search, problem, shop, parameters
-        self.generator = np.random.default_rng([search.seed, index, 1])
-        self.graph, self.cost_function = new_graph(problem), CostFunction(problem, parameters)
-        self.state = new_state(problem, parameters, new_random(search.seed, index))
-        self.status = self.state.status[0]
-        self.status["typical_duration"] = self.cost_function.typical_duration
-        self._rebuilder = self._new_rebuilder()
-        self._annealing, self._tabu = Throughput(search), Throughput(search)
+        super().__init__(search, shop, parameters, index)
+        self.graph = new_graph(search.problem)
+        self._rebuilder, self._tabu = self._new_rebuilder(), Throughput(search)
         self._rows = np.zeros_like(self.state.best)
 
     def load(self, mode: Ints, machine: Ints, priority: Ints | Floats) -> None:
-        """Begin a task. `priority` must not fall along a route, or from a part to its assembly."""
         rows = Rows(*self._rows)
         rows.mode[:], rows.machine[:] = mode, machine
         rows.order[:] = np.lexsort((self.problem.position, priority))
@@ -54,7 +42,7 @@ class Worker:
         With `assigning_work`, which comes on top of `work`, jobs may change factory too.
         """
         parameters, polish = self.parameters, int(self.parameters.polish_share * work)
-        self.load(base.mode, base.machine, base.start)
+        self.resume(base)
         nodes, costs = self.graph.nodes, self.cost_function.smooth(base.value, self.search.bound)
         self.load(
             *self._rebuilder.rebuild(base, nodes, moment, costs, work - polish, assigning_work)
@@ -65,15 +53,8 @@ class Worker:
     def improve(self, work: int, hot: float, cold: float, known: int) -> None:
         """Anneal, and then run the tabu search. `known` is the best value found elsewhere."""
         shop, graph, state, search = self.shop, self.graph, self.state, self.search
-        margin = (
-            self.cost_function.typical_duration
-            * self.parameters.widest_margin ** self.generator.uniform(-0.3, 1)
-        )
-        tabu_work = int(self.parameters.tabu_share * work)
-        for piece, first, last in self._slices(work - tabu_work, hot, cold):
-            if not search.over:
-                self._set_target(known, margin)
-                self._anneal(piece, first, last)
+        margin, tabu_work = self._draw_margin(), int(self.parameters.tabu_share * work)
+        self._cool(work - tabu_work, hot, cold, known, margin)
         if tabu_work:
             self._set_tabu_prices()
         for done in range(0, tabu_work, SLICE_WORK):
@@ -98,19 +79,9 @@ class Worker:
             piece = int(self._tabu.share * min(SLICE_WORK, work - done))
             self._tabu.run(tabu_search, self.shop, self.graph, self.state, piece)
 
-    def prefer(self, work: int, hot: float, cold: float, value_weight: float) -> None:
-        """Anneal toward what is preferred among solutions of the loaded one's value."""
-        self.status["goal"], self.status["load_cost"] = -NEVER, 0
-        for piece, first, last in self._slices(work, hot, cold):
-            if self.search.remaining and not self.search.stopped:
-                self.state.costs[:] = self.cost_function.preference(
-                    Rank(*self.state.best_rank), value_weight
-                )
-                self._anneal(piece, first, last)
-
     def compile(self, solution: Solution, tabu: bool, beam: bool) -> None:
         """Compile each kernel that is needed, by calling it with nothing to do."""
-        self.load(solution.mode, solution.machine, solution.start)
+        self.resume(solution)
         anneal(self.shop, self.graph, self.state, 0, 0.0, 0.0)
         self.current()
         if tabu or Feature.DEADLINES in self.problem.features:
@@ -123,11 +94,14 @@ class Worker:
 
     def current(self) -> Solution:
         export(self.shop, self.graph, self._rows)
-        return self._solution(self._rows)
+        return self._solution(*self._rows[:-1])
 
-    def best(self) -> Solution:
-        """Return the best solution of this task."""
-        return self._solution(self.state.best)
+    @property
+    def _done(self) -> Ints:
+        return self.graph.nodes["done"]
+
+    def _kernel(self, work: int, hot: float, cold: float) -> int:
+        return anneal(self.shop, self.graph, self.state, work, hot, cold)
 
     def _new_rebuilder(self) -> Rebuilder:
         duration = self.cost_function.typical_duration
@@ -145,30 +119,3 @@ class Worker:
         if generator.random() < parameters.bottleneck_share:
             machine = draw_bottleneck(operations, self.shop.machines, generator)
             changeover_weight[machine] = parameters.bottleneck_weight ** generator.uniform(0.3, 1)
-
-    def _anneal(self, work: int, hot: float, cold: float) -> None:
-        work = int(self._annealing.share * work)
-        self._annealing.run(anneal, self.shop, self.graph, self.state, work, hot, cold)
-
-    def _set_target(self, known: int, margin: float, *, for_tabu: bool = False) -> None:
-        best = min(known, int(self.state.best_rank[0]))
-        target = best - 1 - int(margin)
-        self.status["target"] = target = self.problem.horizon if best == INFEASIBLE else target
-        self.status["goal"], self.status["load_cost"] = self.search.bound, self.parameters.load
-        self.cost_function.adapt(self.graph.nodes["done"])
-        forward = int(margin) if for_tabu and best < INFEASIBLE else 0
-        self.state.costs[:] = self.cost_function.value(target, forward)
-
-    def _slices(self, work: int, hot: float, cold: float) -> list[tuple[int, float, float]]:
-        """Cut an annealing into slices, each with its work and its first and last temperature."""
-        count = max(_FEWEST_SLICES, work // SLICE_WORK)
-        marks = [
-            self.cost_function.typical_duration * hot * (cold / hot) ** (at / count)
-            for at in range(count + 1)
-        ]
-        return [(work // count, first, last) for first, last in pairwise(marks)]
-
-    def _solution(self, rows: Ints) -> Solution:
-        mode, machine, start, end, _ = rows
-        factory = self.shop.machines["factory"][machine[self.problem.first_op[:-1]]]
-        return self.problem.solution(factory, mode, machine, start, end)
