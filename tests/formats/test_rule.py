@@ -15,15 +15,15 @@ from support.files import modes, refusal, routes, workbook
 ROWS = [["job", "machine", "duration"], ["A", "saw", 1]]
 ROUTINGS = {"Routings": "product,machine,time per piece\npin,lathe,10\n"}
 REFUSED = {
-    "double-book an operator": ["Operator", "Assigned to", "worker_id", "Mitarbeiter", "操作员"],
-    "double-book a tool": ["Tool", "Mould no.", "Werkzeug", "FHM"],
+    "double-book an operator": ["Setter staff", "Labour class", "Skill level"],
+    "double-book a tool": ["Tool set", "Tool qty", "Spannvorrichtung"],
     "double-book a second resource": [
-        "Resource 2",
+        "Resource",
         "Aux machine",
         "Machines needed",
         "Zweite Maschine",
     ],
-    "wait too long": ["max wait", "Maximum waiting time (h)", "Must start within"],
+    "wait too long": ["Pot life", "Must start within"],
     "deadline that must be kept": ["Latest finish"],
     "job before still holds": [
         "blocking",
@@ -119,13 +119,13 @@ def test_a_harmless_column(noted, name):
     assert noted(f"job,machine,duration,{name}\nA,saw,1,2\n")[1].endswith(f'"{name}" is not used.')
 
 
-@pytest.mark.parametrize(("name", "cell"), [("operator", ""), ("blocking", "no"), ("Scrap", "0")])
+@pytest.mark.parametrize(("name", "cell"), [("Tool set", ""), ("blocking", "no"), ("Scrap", "0")])
 def test_a_column_that_says_nothing_changes_no_plan(noted, name, cell):
     assert noted(f"job,machine,duration,{name}\nA,saw,1,{cell}\n")[1].endswith("is not used.")
 
 
 def test_a_longest_wait_of_nothing_says_much(refused):
-    assert "wait too long" in refused("job,machine,duration,max wait\nA,saw,1,0\n")
+    assert "wait too long" in refused("job,machine,duration,pot life\nA,saw,1,0\n")
 
 
 def test_a_column_is_left_out_by_its_role_too(noted):

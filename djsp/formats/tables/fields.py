@@ -21,6 +21,7 @@ Type: TypeAlias = Literal[
     "name",  # Text in which a dash or the like is no name.
     "job",
     "machines",  # One machine, a choice of several, or none.
+    "needs",  # Resources, with counts and choices. Several columns of one field add up.
     "factories",
     "step",  # The number in "20", "O2" or "20 Milling".
     "number",
@@ -44,7 +45,7 @@ TIMES: tuple[Type, ...] = ("length", *MOMENTS)
 class Field(NamedTuple):
     name: str
     levels: str
-    """What it is said of: a job, step, machine, shift, closure or changeover, the shop, a plan."""
+    """What it is said of, such as a job, step, machine, resource, shift, closure, shop or plan."""
     type: Type
     headers: Ranks
     spoken: str = ""
@@ -118,6 +119,18 @@ _MARKS = (
     "closed shipped delivered loekz deletionflag deletionindicator löschkennzeichen "
     "löschvormerkung gelöscht storniert storno gesperrt erledigt fertig geliefert abgeschlossen"
 )
+_PEOPLE = (
+    "operator worker employee person technician assignee assignedto assignedoperator bediener "
+    "mitarbeiter werker opérateur operario 操作员 操作工 工人 员工 人员"
+)
+_CREWS = "operators workers employees people persons crew staff labour labor manpower personal"
+_SKILLS = "skill skills qualification qualifications qualifikation 技能 工种"
+_TOOLS = (
+    "tool tools tooling requiredtool requiredtools werkzeug werkzeuge 刀具 工装",
+    "fixture fixtures jig vorrichtung 夹具",
+    "mould mold die 模具",
+    "prt fhm fertigungshilfsmittel",
+)
 _FROM, _TO = "from von 从", "to until bis 到 至"
 
 CHOICE_HEADERS = named("eligiblemachines candidatemachines 可选机器 可选机器集 可选设备")
@@ -157,7 +170,7 @@ _FIELDS = (
         "operationduration 处理时间 持续时间 工序时间 时长 耗时 bearbeitungszeit",
         "time pt processing 时间 用时 zeit", f"standardtime 标准工时 {_PLANNED}",
         "manualduration defaultduration timecyclemanual standarddauer maschinenzeit")),
-    Field("factory", "job step machine shift closure plan", "factories", named(
+    Field("factory", "job step machine resource shift closure plan", "factories", named(
         "factory plant 工厂 werk", "site facility werks 厂区 分厂")),
     Field("release", "job", "earliest", tiers(
         "release releasetime releasedate released 释放时间 投放时间 下达时间 freigabe",
@@ -221,6 +234,26 @@ _FIELDS = (
     Field("wait", "step", "length", ranked(
         "wait waittime waitingtime waitafter waiting lag lagtime timelag postoptime posttime "
         "liegezeit wartezeit 等待时间 等待 静置时间")),
+    Field("max_wait", "step", "length", ranked(" ".join(
+        f"{most}{wait}{time}" for most in ("max", "maximum", "longest")
+        for wait in ("wait", "waiting", "lag", "timelag", "queue", "hold", "holding", "delay")
+        for time in ("", "time", "after")) + " waitmax waitlimit maxliegezeit maximaleliegezeit "
+        "maxwartezeit maximalewartezeit 最大等待时间 最长等待时间"), "longest wait"),
+    Field("no_wait", "step", "flag", ranked("nowait zerowait")),
+    Field("operator_count", "step", "number", ranked(
+        "operatorcount numberofoperators noofoperators numoperators numberofworkers noofworkers "
+        "numberofemployees headcount crewsize operatorsneeded operatorsrequired workersneeded "
+        f"workersrequired anzahlmitarbeiter 人数 {_CREWS}"), "head count"),
+    Field("operator", "step", "needs", {
+        **dict.fromkeys(f"{_SKILLS} requiredskill skillrequired".split(), (0, 100)), **named(
+        f"{_PEOPLE} {_CREWS} qualifiedoperators eligibleoperators qualifiedworkers "
+        "eligibleworkers possibleoperators 可选工人", "helper secondoperator",
+        *(f"operator{n} worker{n}" for n in range(1, 10)))}),
+    Field("tool", "step", "needs", named(*_TOOLS, *(f"tool{n}" for n in range(1, 10)))),
+    Field("needs", "step", "needs", tiers(
+        "needs alsoneeds requires requiredresources resourcesneeded resourcesrequired",
+        "secondresource secondaryresource additionalresource additionalresources extraresource "
+        "auxiliaryresource resource2", *(f"resource{n}" for n in range(3, 10)))),
     Field("weight", "job", "number", ranked(
         "weight jobweight orderweight tardinessweight priorityweight gewichtung gewicht 权重")),
     Field("family", "job step", "name", ranked(
@@ -230,7 +263,7 @@ _FIELDS = (
         "after predecessor predecessors predecessorjob predecessorjobs predecessororder dependson "
         "dependencies prerequisite prerequisites blockedby vorgänger vorgaenger vorgängerauftrag "
         "前置订单 前置工单 前置工件 前置任务 紧前工件 紧前任务 紧前作业 前置")),
-    Field("machine_count", "step machine", "number", ranked(
+    Field("machine_count", "step machine resource", "number", ranked(
         "machinecount numberofmachines noofmachines nummachines machinequantity machineqty "
         "parallelmachines anzahlmaschinen maschinenanzahl maschinenzahl 机器数量 设备数量 机床数量 "
         "机器数 设备数 设备台数 台数")),
@@ -250,9 +283,9 @@ _FIELDS = (
     Field("order_status", "job", "text", ranked(
         "orderstatus orderstate jobstatus workorderstatus wostatus mostatus productionstatus "
         "prodstatus auftragsstatus 订单状态 工单状态 status 状态")),
-    Field("active", "job step machine shift", "flag", ranked(
+    Field("active", "job step machine resource shift", "flag", ranked(
         "active isactive enabled aktiv 启用")),
-    Field("deleted", "job step machine", "mark",
+    Field("deleted", "job step machine resource", "mark",
         ranked(f"{_MARKS} is{' is'.join(_MARKS.split())}")),
     Field("operation_count", "job", "text", tiers(
         "operationcount numberofoperations numoperations 工序数 工序数量")),
@@ -278,7 +311,9 @@ _FIELDS = (
     Field("objective", "shop", "text", tiers("objective")),
     Field("permutation", "shop", "text", tiers("permutation")),
 
-    Field("calendar", "machine shift closure", "name", named(
+    Field("resource", "resource shift closure", "text", named(_PEOPLE, " ".join(_TOOLS))),
+    Field("skills", "resource", "text", ranked(f"{_SKILLS} role roles trade group pool")),
+    Field("calendar", "machine resource shift closure", "name", named(
         "calendar kalender 日历",
         "workinghours workingtime resourcecalendar resourcescalendar shiftplan shiftpattern "
         "shiftmodel schichtmodell schichtplan 工作日历", "available availablecalendar")),
@@ -306,7 +341,7 @@ _FIELDS = (
     Field("changeover", "changeover", "length", ranked(
         "time changeovertime changeover duration setuptime setup minutes min hours zeit dauer "
         "umrüstzeit rüstzeit 时间 换型时间 切换时间 时长")),
-    Field("remark", "machine shift closure changeover", "text", ranked(
+    Field("remark", "machine resource shift closure changeover", "text", ranked(
         "reason remark remarks note notes comment comments description grund bemerkung "
         "beschreibung bezeichnung 原因 备注 描述")),
 
@@ -330,6 +365,8 @@ _FIELDS = (
 FIELDS = {field.name: field for field in _FIELDS}
 BY_FACTORY = ("duration", "delivery")
 """These may have a column for each factory, which is spelt "duration:North"."""
+NEEDS = ("operator_count", "operator", "tool", "needs")
+"""These say what a step holds beside its machine."""
 
 
 def vocabulary(*levels: str) -> dict[str, Ranks]:
@@ -351,7 +388,7 @@ class Lookalike(NamedTuple):
     """What a column, sheet or field that is not read may be, to judge by the words of its name."""
 
     field: str
-    """The field that would read it. Some, such as "operator", are not in the table yet."""
+    """The field that would read it. Some, such as "blocking", are not in the table."""
     sign: str
     harm: str
     """What a plan may do without it."""
@@ -365,23 +402,27 @@ class Lookalike(NamedTuple):
 # fmt: off
 LOOKALIKES = (
     Lookalike("operator",
+        r"^(last|actual|previous|letzter) (operator|worker|bediener)"
+        r"|(operator|worker) (last|actual)",
+        "double-book an operator, if that is more than a record", binds=False),
+    Lookalike("operator",
         r"op[eé]ra(tor|teur|rio)|worker|employee|staff|^person|labou?r(?!.*(cost|rate))|crew"
         r"|technician|assign(ed to|ee)|skill|man ?power|head ?count|^(people|men)\b|bediener"
         r"|(?<!be)arbeiter|werker|技工|操作[员工者人]|工人|员工|人员|班组",
-        "double-book an operator"),
+        "double-book an operator", condition="each step needs those that it names"),
     Lookalike("tool", r"tool|fixture|mou?ld|\bjig|^die\b|werkzeug|vorrichtung|[模刀夹]具|工装"
         r"|hilfsmittel|^(prt|fhm)$",
-        "double-book a tool"),
+        "double-book a tool", condition="each step holds those that it names"),
     Lookalike("needs",
         r"^(resource|machine|maschine|work cent\w+) ?[2-9]$|^(also )?(needs|requires|uses)$"
         r"|(second|2nd|additional|extra|aux)\w* (resource|machine|work cent)|together|at once"
         r"|simultan|(machine|resource)s (needed|required)|required resource|^crane$"
         r"|(zweite|weitere|zusatz) ?(maschine|ressource)",
-        "double-book a second resource"),
+        "double-book a second resource", condition="each step holds those that it names"),
     Lookalike("max_wait",
         r"(max\w*|longest) ?(wait|lag|delay|queue|idle|gap|hold|liege|warte)|(wait|lag)\w* max"
         r"|(no|zero) ?wait|\bwithin\b|(queue|wait|time) limit|(shelf|pot) life|最[大长]等待",
-        "let a job wait too long"),
+        "let a job wait too long", condition="it is the longest wait after the operation"),
     Lookalike("hard_deadline", r"hard (deadline|due)|must (finish|end|ship)|latest (end|finish)",
         "miss a deadline that must be kept", condition="the job must be complete by then"),
     Lookalike("blocking",

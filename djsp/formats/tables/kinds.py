@@ -65,21 +65,33 @@ ROUTINGS = Kind(
     },
     ("machine",),
 )
+_COUNTS = "count number copies units quantity qty maximum aznor anzahl 数量"
+_SHIFT_NAMES = "shifts shift schicht 班次"
+_HOURS = (
+    r"(start|end|from|to|open|close)(time|s|ing)?|von|bis|stunden.*|hours|.*shifts.*"
+    r"|.*(hours|h)(per|a)?(day|week)"
+)
+_STATES = r".*(status|state|zustand|状态)|outof(order|service)|broken|down|defe[ck]t"
 MACHINES = Kind(
     "machines",
     _or_else(
-        vocabulary("machine"),
-        machine="name id",
-        machine_count="count number copies units quantity qty maximum aznor anzahl 数量",
-        calendar="shifts shift schicht 班次",
+        vocabulary("machine"), machine="name id", machine_count=_COUNTS, calendar=_SHIFT_NAMES
     ),
     ("machine",),
+    {_HOURS: _CLOSED_MACHINE, _STATES: "put work on a machine that is out of service"},
+)
+RESOURCES = Kind(
+    "resources",
+    _or_else(
+        vocabulary("resource"),
+        resource="resource resourcename ressource 资源 name id",
+        machine_count=f"{_COUNTS} headcount capacity 人数",
+        calendar=_SHIFT_NAMES,
+    ),
+    ("resource",),
     {
-        r"(start|end|from|to|open|close)(time|s|ing)?|von|bis|stunden.*|hours|.*shifts.*"
-        r"|.*(hours|h)(per|a)?(day|week)": _CLOSED_MACHINE,
-        r".*(status|state|zustand|状态)|outof(order|service)|broken|down|defe[ck]t": (
-            "put work on a machine that is out of service"
-        ),
+        f"{_HOURS}|{_STATES}|absen(t|ce)|sick": "count on a resource that is not there",
+        "machines?|workcent(er|re)s?|maschinen?": "leave a machine without what it needs",
     },
 )
 SHIFTS = Kind(
@@ -97,6 +109,14 @@ CLOSED = Kind(
     ("closed_from",),
     {r".*(recur|repeat|every|annual|yearly|weekly|jährlich|wiederhol).*": _CLOSED_MACHINE},
 )
+ABSENCES = CLOSED._replace(
+    vocabulary=_or_else(
+        {name: ranks for name, ranks in CLOSED.vocabulary.items() if name != "machine"},
+        resource="resource name who",
+    ),
+    needs=("closed_from", "resource"),
+)
+"""Closed periods that each name a resource, and so never close the whole shop."""
 CHANGEOVERS = Kind(
     "changeovers", vocabulary("changeover"), ("to_family", "from_family", "changeover")
 )
@@ -117,7 +137,7 @@ SETTINGS = Kind(
         "format": tiers("format"),
     },
 )
-SHOP_KINDS = (SETTINGS, MACHINES, SHIFTS, CLOSED, CHANGEOVERS)
+SHOP_KINDS = (SETTINGS, MACHINES, RESOURCES, SHIFTS, CLOSED, ABSENCES, CHANGEOVERS)
 """Those that may stand beside the routes, and are told by the names of their sheets."""
 
 OWN_FORMAT = "djsp-workbook 1"
@@ -141,8 +161,16 @@ _SHEETS = (
         r"|maschinen|arbeitspl(ä|ae|a)tze?|ressourcen|设备|机器|工作中心",
     ),
     (
+        RESOURCES,
+        r"operator|worker|employee|staff|personnel|people|crew|labou?r|tool|tooling|fixture"
+        r"|mou?ld|die|operators? (and|&) tool|mitarbeiter|bediener|personal|werkzeuge?"
+        r"|人员|员工|工人|模具",
+    ),
+    (ABSENCES, r"absence|vacation|leave|abwesenheit(en)?|urlaub|请假|休假"),
+    (
         SHIFTS,
-        r"shift( ?(plan|pattern|time|schedule))?|calendar|opening ?(hour|time)"
+        r"roster|((operator|worker|staff) )?shift( ?(plan|pattern|time|schedule))?"
+        r"|calendar|opening ?(hour|time)"
         r"|(resource )?work(ing)? ?(hour|time|detail)|resource calendar( attendance)?"
         r"|schicht(en|plan)|kalender|arbeitszeiten"
         r"|班次|排班|日历|工作时间",
@@ -170,6 +198,11 @@ def plain_name(sheet: str) -> str:
     """Return the name of a sheet or a file in lower case, with single spaces and no numbers."""
     bare = re.sub(_DECORATION, "", sheet.replace("_", " "))
     return " ".join(re.split(r"[\s._-]+", bare)).strip().lower()
+
+
+def may_list_resources(sheet: str) -> bool:
+    """Whether a sheet of machines has a name under which operators and tools are listed too."""
+    return re.match("ress?ource|equipment", plain_name(sheet)) is not None
 
 
 def kind_named(sheet: str) -> Kind | None:

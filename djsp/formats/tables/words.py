@@ -14,6 +14,14 @@ EVERY = {"*", "any", "all", "alle", "任意", "全部"}
 ANY_FACTORY = {*EVERY, "", "both", "-", "n/a", "beide", "egal", "不限"}
 ALWAYS = "always"
 """As a shift's days, this is open round the clock."""
+LONGEST_WAITS = {
+    **dict.fromkeys(["no wait", "no-wait", "nowait", "no_wait", "zero wait", "zero-wait"], "0"),
+    **dict.fromkeys(["immediately", "immediate", "at once", "sofort", "立即"], "0"),
+    **dict.fromkeys(
+        ["no limit", "unlimited", "any", "inf", "infinity", "∞", "unbegrenzt", "不限"], ""
+    ),
+}
+"""The words for a longest wait, and the cells that they stand for."""
 PIECES = (
     r"pieces?|pcs?|pce|units?|unit\(s\)|parts?|items?|sets?|each|ea|nos|stc?k|st|stück|stueck"
     r"|satz|pièces?|piezas?|einheit(?:en|\(en\))?|[件个套台只]"

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from itertools import groupby
 
 from ....model import InputError
 from ...dates import unit_of
@@ -18,7 +19,15 @@ ACTUAL_PREFIX = "actual."
 NO_COLUMN = "-"
 
 _SCHEDULE_PREFIX = "schedule."
-_MAY_HOLD_WORDS = ("setup_time", "cleanup_time", "piece_time", "wait", "weight", "machine_count")
+_MAY_HOLD_WORDS = (
+    "setup_time",
+    "cleanup_time",
+    "piece_time",
+    "wait",
+    "weight",
+    "machine_count",
+    "operator_count",
+)
 
 
 def named_columns(source: Source, vocabulary: Vocabulary) -> dict[str, str]:
@@ -83,6 +92,9 @@ def assign_fields(source: Source, table: Table, vocabulary: Vocabulary) -> Table
         if named.get(field) == NO_COLUMN:
             table = replace(table, spare=[c for c in table.spare if c not in found])
         elif found := [column for column in found if _suits(table, column, field)]:
+            if field in FIELDS and FIELDS[field].type == "needs":
+                table = _with_needs(table, field, ranks, found)
+                continue
             _check_rivals(table, field, ranks, found)
             table = table.assign({field: found[0]})
     if "job" in table and "job" not in named:
@@ -122,6 +134,19 @@ def _joined(header: str, parts: Sequence[Column]) -> Column:
     return replace(parts[0], header=header, cells=cells)
 
 
+def _with_needs(table: Table, field: str, ranks: Ranks, found: Sequence[Column]) -> Table:
+    """The columns "Tool" and "Fixture" add up, while "Tool no." and "Tool name" say the same."""
+    parts = []
+    for _, group in groupby(found, lambda column: (rank_of(column.header, ranks) or ())[:1]):
+        _check_rivals(table, field, ranks, rivals := list(group))
+        parts.append(rivals[0])
+    whole = parts[0]
+    if len(parts) > 1:
+        rows = zip(*(part.texts for part in parts), strict=True)
+        whole = replace(whole, cells=["; ".join(filter(None, row)) for row in rows])
+    return replace(table, spare=[c for c in table.spare if c not in parts]).assign({field: whole})
+
+
 def _suits(table: Table, column: Column, field: str) -> bool:
     """Whether the cells bear the header out: "Setup" may hold a code, and "Pause" a break."""
     if field == "operation":
@@ -139,6 +164,8 @@ def _suits(table: Table, column: Column, field: str) -> bool:
     texts = {text.lower() for text in column.distinct} - NOTHING
     if field == "pause":
         fitting = texts & (YES | NO)
+    elif field == "operator_count" and column.key in FIELDS["operator"].headers:
+        return all(re.fullmatch(r"[\d.,]{1,3}", text) for text in texts) and bool(texts)
     elif field == "weight" and any(re.fullmatch(r"[\d.,]+ ?(?:k?g|t|lbs?)", t) for t in texts):
         return False
     else:

@@ -12,7 +12,7 @@ from ...messages import past_limit
 from ...source import Source
 from ...unread import is_left_out, risk
 from ..cells import Cell, cell_text
-from ..fields import INSTANCE
+from ..fields import FIELDS, INSTANCE
 from ..grids.grid import MAX_CELLS, Grid
 from ..headers import field_named, fields_in, parse_header
 from ..kinds import SHOP_KINDS, kind_named
@@ -22,6 +22,7 @@ from .units import owner_of_units
 
 _ROWS_SEARCHED = 60
 _MAX_COLUMNS = 16384
+_OWNERS = FIELDS["resource"].headers
 
 
 def find_tables(source: Source, grids: Sequence[Grid]) -> list[Table]:
@@ -44,7 +45,9 @@ def is_sheet_wanted(source: Source, name: str) -> bool:
 
 def _is_unwanted(source: Source, column: Column) -> bool:
     names = (column.header or column.name, f"{column.grid.name}.{column.header}")
-    return is_left_out(source, *names)
+    # Without its column of people, a sheet of their shifts or absences would hold for the shop.
+    is_owner = kind_named(column.grid.name) in SHOP_KINDS and column.key in _OWNERS
+    return is_left_out(source, *names[is_owner:])
 
 
 def _find_table(source: Source, grid: Grid) -> Table | None:

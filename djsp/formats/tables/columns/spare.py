@@ -42,12 +42,15 @@ _STATUS = Lookalike(
 )
 _PACKS = _BATCH._replace(field="quantity_unit", condition="it is the unit of the quantity")
 _SECOND_MACHINE = Lookalike("needs", "", "double-book a second machine")
+_SECOND_RESOURCE = Lookalike(
+    "needs", "", "double-book a second resource", True, "each step holds those that it names"
+)
 _ON_THE_WAY = r"next|prev|from|\bto\b|old|last|actual|nächst|vorher"
 _OF_MONEY = r"\b(?:costs?|price)\b|kosten\b|preis\b|成本|费用"
 _PER_LOT = r"(?:per|pro|je) (?:lot|order|batch|job|los|auftrag|\d+)"
 _MOST_WORDS = 30
 _BINDING_SHEETS = {
-    **dict.fromkeys(["operator", "tool", "needs"], ""),
+    **dict.fromkeys(["operator", "tool", "needs"], " If it lists them, name it Resources."),
     "calendar": " If it holds shifts or closed periods, name it Shifts or Closed.",
     "after": ' Name the jobs that each comes after in a column "after" beside it.',
 }
@@ -103,6 +106,13 @@ def _judged(source: Source, table: Table, column: Column, kind: Kind | None) -> 
             return Lookalike("", sign, harm)
     if kind and kind.name == "routings" and column.key in INSTANCE["quantity"]:
         found = _BATCH
+    if (
+        kind
+        and "needs" in kind.vocabulary
+        and not kind.system
+        and column.key in ("resource", "resources")
+    ):
+        found = _SECOND_RESOURCE
     if kind and (shown := _shown_by_cells(table, column, kind, found)):
         return shown
     if found:
@@ -146,8 +156,11 @@ def _borne_out(table: Table, column: Column, found: Lookalike, texts: set[str]) 
     if found.binds and re.search(_OF_MONEY, words(column.header)):
         return None
     field = FIELDS.get(found.field)
+    if field and field.type == "needs" and field.name in table and column.key in field.headers:
+        return None  # It is a name beside the number, or the other way round.
     has_digits = any(re.search(r"\d", text) for text in texts)
-    if field and field.type in ("length", "number", "percent", "earliest") and not has_digits:
+    is_number = field and field.type in ("length", "number", "percent", "earliest")
+    if is_number and not has_digits and found.field != "max_wait":  # That may say "no wait".
         return found._replace(binds=False, condition="")
     neutral = _NEUTRAL.get(found.field)
     return None if neutral and all(re.fullmatch(neutral, text) for text in texts) else found
@@ -174,6 +187,8 @@ def _advice(table: Table, column: Column, kind: Kind, found: Lookalike) -> str:
     """Return a sentence on how to have a column read, if a field is free and could be right."""
     if not (found.condition and column.header and found.field in kind.vocabulary):
         return ""
+    if found.field in table and FIELDS[found.field].type == "needs":
+        return f" If {found.condition}, add them to {table[found.field].name}, after a semicolon."
     if found.field in table:
         other = table[found.field].name
         return f" If it comes on top of {other}, add the two up." * (

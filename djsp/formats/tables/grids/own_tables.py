@@ -13,7 +13,7 @@ _OF_THE_FIRST_RELEASE = (
 )
 _OF_LATER_RELEASES = (
     "alternative|wait|step release|pause|family|machine count|weight|after|time zone|objective"
-    "|permutation|hard deadline"
+    "|permutation|hard deadline|needs|max wait"
 )
 
 

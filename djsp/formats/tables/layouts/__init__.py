@@ -1,17 +1,26 @@
 """Stage 3: which table is which, with every layout as long rows.
 
-`lay_out` is the way in. After it a row is one order, step, machine, shift, closed period or
-changeover. Each names its owner, and rows that no open order needs are gone.
+`lay_out` is the way in. After it a row is one order, step, machine, resource, shift, closed
+period or changeover. Each names its owner, and rows that no open order needs are gone.
 """
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from ...source import Source
-from ..columns import Table, check_named, check_unused_tables
-from ..fields import FIELDS, SCHEDULE
+from ..columns import Column, Table, check_named, check_unused_tables
+from ..fields import FIELDS, NEEDS, SCHEDULE
 from ..grids.grid import Grid
-from ..kinds import CHANGEOVERS, MACHINES, ROUTES, SETTINGS, SHOP_KINDS, Kind, kind_named
+from ..kinds import (
+    CHANGEOVERS,
+    MACHINES,
+    ROUTES,
+    SETTINGS,
+    SHOP_KINDS,
+    Kind,
+    kind_named,
+    may_list_resources,
+)
 from . import linking, routes, shop_sheets, statuses, two_sheets
 from .choosing import Main, choose_main
 
@@ -27,6 +36,8 @@ class Book:
     """The status of each job that was left out for it."""
     routings: Sequence[Table]
     """With those that no order needs, whose machines and products other sheets may still name."""
+    needs: Sequence[Column]
+    """The columns of operators, tools and other needs, with the rows that no open order has."""
 
 
 def lay_out(
@@ -47,12 +58,15 @@ def lay_out(
 
     changeovers = [table for table, kind in beside.items() if kind is CHANGEOVERS]
     shop = {
-        table: shop_sheets.read_sheet(source, table, kind)
+        table: shop_sheets.read_machines_or_resources(source, table, main.steps)
+        if kind is MACHINES and may_list_resources(table.grid.name)
+        else shop_sheets.read_sheet(source, table, kind)
         for table, kind in beside.items()
         if table not in changeovers
     }
     factories = _named_factories([entry for found in shop.values() for entry in found])
     steps, orders = _steps_and_orders(source, main, factories, needs_products=bool(changeovers))
+    needs = [table[name] for _, table in steps for name in NEEDS if name in table]
     every_routing = [table for kind, table in steps if kind.name == "routings"]
     steps, orders, closed = statuses.open_work(source, steps, orders)
     if main.link:
@@ -65,7 +79,7 @@ def lay_out(
     used = [*taken, *(table for table in tables if shop.get(table))]
     check_unused_tables(source, [table for table in tables if table not in used], used)
     others = [entry for found in shop.values() for entry in found]
-    return Book([*steps, *orders, *others], closed, every_routing)
+    return Book([*steps, *orders, *others], closed, every_routing, needs)
 
 
 def _steps_and_orders(

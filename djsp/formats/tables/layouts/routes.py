@@ -10,13 +10,13 @@ from ..columns import Column, Table, assign_fields, data_rows, missing_column, w
 from ..columns.assigning import candidates, find_named, named_columns, offered_fields
 from ..columns.by_factory import assign_by_factory, assign_listed_factories
 from ..columns.table import interleaved
-from ..fields import BY_FACTORY, FIELDS, WORK_ORDER_HEADERS, Vocabulary
+from ..fields import BY_FACTORY, FIELDS, NEEDS, WORK_ORDER_HEADERS, Vocabulary
 from ..headers import numbered_field, parse_header
 from ..kinds import Kind
 from ..words import NO_MACHINE, NOTHING
 from .doubts import check_routes, restates_routes
 
-_WORK = ("machine", "duration", "setup_time", "cleanup_time", "piece_time", "wait")
+_WORK = ("machine", "duration", "setup_time", "cleanup_time", "piece_time", "wait", "max_wait", *NEEDS)
 _MAY_ORDER = {*FIELDS["operation"].headers, *WORK_ORDER_HEADERS}
 
 

@@ -1,22 +1,26 @@
 """The sheets beside the orders and routings: machines, shifts, closed time and the like."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
+from itertools import product
 
 from ....model.calendars import WEEKDAYS
+from ...labels import spelling
 from ...messages import Fault, listed
 from ...source import Source
 from ...unread import column_option
 from ..cells import split_names
 from ..columns import Table, assign_fields, data_rows
+from ..columns.assigning import candidates
 from ..columns.totals import says_total
-from ..kinds import CHANGEOVER_WORDS, CHANGEOVERS, SETTINGS, Kind
+from ..fields import INSTANCE, NEEDS
+from ..kinds import CHANGEOVER_WORDS, CHANGEOVERS, MACHINES, RESOURCES, SETTINGS, Kind
 from ..words import NOTHING, YES
 from .matrix import read_matrices
-from .routes import finished, with_parents
+from .routes import finished, named_column, offers, with_parents
 from .settings import read_settings
 
-_OWNERS = {"shifts": ("calendar", "machine", "factory"), "changeovers": ("machine",)}
+_OWNERS = {"shifts": ("calendar", "machine", "resource", "factory"), "changeovers": ("machine",)}
 
 
 def read_sheet(
@@ -42,11 +46,42 @@ def read_sheet(
     cells = (column.texts for field, column in table.columns.items() if field != "remark")
     table = table.take([row for row, texts in enumerate(zip(*cells, strict=True)) if any(texts)])
     table = finished(source, table, kind, prefix=kind.name)
-    if kind.name == "machines":
-        table = table.continuing("machine")
+    if kind.name in ("machines", "resources"):
+        table = table.continuing(kind.needs[0])
     elif not kind.parent:
         table = _with_owners(source, table, _OWNERS.get(kind.name, ()))
     return [(kind, _with_days(table))]
+
+
+def read_machines_or_resources(
+    source: Source, table: Table, steps: Collection[Table]
+) -> list[tuple[Kind, Table]]:
+    """Read a sheet Resources, which may list machines, what steps need beside them, or both."""
+    names = candidates(table, RESOURCES.vocabulary["resource"])
+    is_needed = table.grid.literal or any(offers(source, own, *NEEDS) for own in steps)
+    if not (names and is_needed):
+        return read_sheet(source, table, MACHINES)
+
+    def named_as(*fields: str) -> set[str]:
+        columns = (
+            column
+            for own, field in product(steps, fields)
+            for column in named_column(source, own, field) or candidates(own, INSTANCE[field])
+        )
+        cells = (text for column in columns for text in column.distinct)
+        return {spelling(name) for text in cells for name in (text, *split_names(text))}
+
+    machines = named_as("machine") - named_as(*NEEDS)
+    rows: dict[bool, list[int]] = {}
+    for row, name in enumerate(names[0].continued()):
+        rows.setdefault(spelling(name) in machines and not table.grid.literal, []).append(row)
+    found = []
+    for is_machine, own in rows.items():
+        part = table.take(own)
+        if len(rows) > 1:  # Some columns serve only the other part.
+            part = replace(part, spare=[column for column in part.spare if column.distinct])
+        found += read_sheet(source, part, MACHINES if is_machine else RESOURCES)
+    return found
 
 
 def read_changeovers(

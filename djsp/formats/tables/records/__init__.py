@@ -7,10 +7,12 @@ from ....model import Clock, InputError, Label
 from ....model.clock import find_zone
 from ....model.objectives import OBJECTIVES, Objective
 from ...dates import CLOCK_UNITS, unit_named
+from ...labels import spelling
 from ...messages import listed, quoted
 from ...options import as_origin
 from ...source import Source
-from ..columns import Column, Table
+from ..cells import split_names
+from ..columns import Column, Table, named_columns
 from ..fields import BY_FACTORY, TIMES, Field
 from ..headers import header_key
 from ..kinds import Kind
@@ -20,6 +22,7 @@ from . import labels, shifts
 from .factories import Factories
 from .lost_dates import serial_date
 from .machine_cells import MachineCells, possible_names
+from .need_cells import NeedCells
 from .record import Record, Records
 from .times import Times
 
@@ -43,6 +46,12 @@ def read_records(source: Source, book: Book) -> Records:
         reader.all_machines,
         book.closed_jobs,
         {name for text in reader.routed for name in possible_names(text)},
+        {
+            spelling(name)
+            for column in book.needs
+            for text in column.distinct
+            for name in possible_names(text)
+        },
         {name for f in ("routing", "product", "family") for name in _texts(book.routings, f)},
         any(table.grid.literal for _, table in book.tables),
         reader.times.odd_offset(clock) if clock else None,
@@ -57,6 +66,9 @@ class _Reader:
         self.routed = _texts(book.routings, "machine")
         lists = [table for kind, table in book.tables if kind.name == "machines"]
         self.all_machines = [*_texts(self.tables, "all_machines"), *_texts(lists, "machine")]
+        lists = [table for kind, table in book.tables if kind.name == "resources"]
+        skills = (name for text in _texts(lists, "skills") for name in split_names(text))
+        self.resources = [*_texts(lists, "resource"), *skills]
         # Shifts and closed periods may only refer to factories that the other tables name.
         naming = (t for kind, t in book.tables if kind.name not in ("shifts", "closed"))
         self.factories = Factories(source, list(naming))
@@ -99,7 +111,7 @@ class _Reader:
 
     def records(self, kind: Kind, table: Table) -> list[Record]:
         values = {
-            name: self._values(kind, kind.field(name), column)
+            name: self._values(kind, table, kind.field(name), column)
             for name, column in table.columns.items()
             if kind.field(name).levels != "shop"
         }
@@ -116,12 +128,15 @@ class _Reader:
                     setattr(record, field, value)
         return records
 
-    def _values(self, kind: Kind, field: Field, column: Column) -> Sequence[Any]:
+    def _values(self, kind: Kind, table: Table, field: Field, column: Column) -> Sequence[Any]:
         source = self.source
         if field.type in TIMES:
             return self.times.values(column, self.clock)
         if field.type == "machines" and kind.name in ("routes", "routings"):
             return MachineCells(source, column, self.all_machines, self.routed).by_row()
+        if field.type == "needs":
+            cells = NeedCells(source, column, field.name, self.resources)
+            return cells.by_row(table["machine"], bool(named_columns(source, {field.name: {}})))
         parsers: dict[str, Callable[[], Sequence[Any]]] = {
             "number": lambda: self.times.numbers(column),
             "signed number": lambda: self.times.numbers(column),

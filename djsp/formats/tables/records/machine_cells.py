@@ -19,7 +19,7 @@ from ..grids.python_values import as_cell
 from ..words import NO_MACHINE, UNDECIDED
 from .labels import checked_name
 
-_OR = re.compile(
+OR = re.compile(
     r"(?<=\S),? [(/]?(?:(?:and/|und/)?(?:or|oder)|ou|или|o\.|bzw\.?|alt[.:]+) (?=\S)"
     r"|(?<=\S) ?(?:或者?|または) ?(?=\S)",
     re.IGNORECASE,
@@ -46,7 +46,7 @@ class MachineCells:
     ) -> None:
         self.source, self.column, self.listed = source, column, set(listed)
         texts = dict.fromkeys([*listed, *column.distinct, *elsewhere])
-        alone = [name for text in texts for name in _OR.split(text)]
+        alone = [name for text in texts for name in OR.split(text)]
         self._spellings = {loosely(name): name for name in reversed(alone)}
         self._alone = {*listed, *column.distinct}
         joined = (text for text in texts if text not in self.listed and _AND.search(text))
@@ -90,18 +90,18 @@ class MachineCells:
         if may_be_of_the_first_release(grid):
             # It wrote names like "cut or drill" and "saw/mill" without listing them.
             is_known = not self._alone.isdisjoint(set(_parts(text)) - {text})
-            if _OR.search(text) or is_known or re.fullmatch(_ALIKE, text):
+            if OR.search(text) or is_known or re.fullmatch(_ALIKE, text):
                 self._note_name(text)
             return (text,)
         return tuple(dict.fromkeys(self._choice(text))) or (text,)
 
     def _choice(self, text: str) -> list[str]:
         """A comma or a slash makes a choice only where the parts are machines. "or" always does."""
-        for part in () if self._offers_choices else _OR.split(text):
+        for part in () if self._offers_choices else OR.split(text):
             if part not in self.listed and self._needs_several(part):
                 advice = 'For a choice, write "M1 or M2". Else keep the one that is short'
                 raise self._fault(text, f"needs several at once, which djsp cannot plan. {advice}.")
-        if _OR.search(text):
+        if OR.search(text):
             return self._after_or(text)
         parts, is_list = self._parts(text), _is_list(text)
         # Beside "[1, 2]", "[3]" is a list of one.
@@ -140,7 +140,7 @@ class MachineCells:
 
     def _after_or(self, text: str) -> list[str]:
         """In "M1, M2 or M3" the comma is an "or" too."""
-        *firsts, last = _OR.split(text)
+        *firsts, last = OR.split(text)
         parts = [*firsts, last.removesuffix(")") if last.count(")") > last.count("(") else last]
         if parts[0] not in self._alone:
             parts[:1] = re.split(r"[,;、，；] ?", parts[0])
@@ -157,12 +157,12 @@ class MachineCells:
 
 
 def may_name_several(text: str) -> bool:
-    return bool(_OR.search(text) or _SEPARATOR.search(text) or _AND.search(text) or text[0] in "[{")
+    return bool(OR.search(text) or _SEPARATOR.search(text) or _AND.search(text) or text[0] in "[{")
 
 
 def possible_names(text: str) -> set[str]:
     """Return every machine that a cell could name."""
-    return {text, *(name for part in _OR.split(text) for name in (part, *_parts(part)))}
+    return {text, *(name for part in OR.split(text) for name in (part, *_parts(part)))}
 
 
 def _is_list(text: str) -> bool:

@@ -65,6 +65,7 @@ class Records:
     closed_jobs: Mapping[str, str]
     """The status of each job that was left out for it."""
     spare_machines: set[str]
+    spare_resources: set[str]
     spare_families: set[str]
     """What the routings name, whether an order needs them or not."""
     is_ours: bool

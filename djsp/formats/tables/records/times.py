@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from datetime import date, datetime, time
 from typing import Any
 
@@ -16,7 +17,7 @@ from ..cells import Cell, cell_text, trimmed
 from ..columns import Column
 from ..fields import MOMENTS, TIMES, Field
 from ..headers import parse_header
-from ..words import PIECES
+from ..words import LONGEST_WAITS, PIECES
 from .lost_dates import DAYS_AROUND, serial_date, with_dates_restored
 from .quantities import Length, Quantity, QuantityParser
 
@@ -50,7 +51,9 @@ class Times:
         self._restored = {
             column: column
             if self._moments[column]
-            else with_dates_restored(source, column, fields[column], origin, self._parser)
+            else with_dates_restored(
+                source, _in_figures(column, fields[column]), fields[column], origin, self._parser
+            )
             for column in timed
         }
         self._whole = {column: _whole_numbers(own) for column, own in self._restored.items()}
@@ -218,6 +221,14 @@ class Times:
             self.source.note("a release date before the origin counts as time 0.")
             return 0
         return value
+
+
+def _in_figures(column: Column, field: Field) -> Column:
+    """A longest wait may be given in words."""
+    if field.name != "max_wait":
+        return column
+    rows = zip(column.cells, column.texts, strict=True)
+    return replace(column, cells=[LONGEST_WAITS.get(text.lower(), cell) for cell, text in rows])
 
 
 def _rank(field: Field) -> tuple[bool, bool, bool]:

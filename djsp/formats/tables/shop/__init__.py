@@ -1,23 +1,26 @@
 """Stage 5: from records to an instance."""
 
-from ....model import Instance, Machine
+from ....model import Instance, Machine, Resource
 from ...source import Source
 from ..records import Records
-from .calendars import Calendars
+from .calendars import Calendars, Held
 from .changeovers import Changeovers
 from .jobs import build_jobs
 from .machines import Machines
 from .orders import read_orders
+from .resources import Resources
 
 
 def build_instance(source: Source, records: Records) -> Instance:
     orders = read_orders(source, records)
-    machines = Machines(source, records, [order.routing for order in orders])
-    jobs = build_jobs(source, records, orders, machines)
-    calendars = Calendars(source, records, machines)
+    routings = [order.routing for order in orders]
+    machines = Machines(source, records, routings)
+    resources = Resources(source, records, routings, machines.names)
+    jobs = build_jobs(source, records, orders, machines, resources)
+    calendars = Calendars(source, records, machines, resources)
     changeovers = Changeovers(source, records, machines, jobs)
     details = [
-        Machine(label, machines.count(name), calendars.own[name], changeovers.of(name))
+        Machine(label, machines.counts.of(name), calendars.own[name], changeovers.of(name))
         for name, label in machines.labels.items()
     ]
     # Machines that are only named keep the order that the model gives them.
@@ -34,6 +37,10 @@ def build_instance(source: Source, records: Records) -> Instance:
             records.clock,
             calendars=calendars.by_name,
             calendar=calendars.usual,
+            resources=[
+                Resource(label, resources.counts.of(name), calendars.own[Held(name)])
+                for name, label in resources.labels.items()
+            ],
             objective=objective,
             permutation=records.permutation,
         )
@@ -42,4 +49,5 @@ def build_instance(source: Source, records: Records) -> Instance:
             raise records.odd_offset
         if not records.is_ours:
             calendars.note_always_open(instance)
+            calendars.note_shifts_of_tools(instance)
     return instance

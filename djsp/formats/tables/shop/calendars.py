@@ -1,4 +1,4 @@
-"""Each machine's calendar in each factory, from the sheets Machines, Shifts and Closed."""
+"""The calendar of each machine and resource in each factory, with its shifts and closed time."""
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
@@ -6,7 +6,7 @@ from datetime import time, timedelta
 from itertools import count, product
 from typing import NamedTuple, TypeAlias
 
-from ....model import Calendar, Instance, Label, Shift, Time
+from ....model import Calendar, Instance, Label, Resource, Shift, Time
 from ....model.calendars import WEEKDAYS
 from ...labels import suggestion
 from ...messages import Fault, listed, quoted
@@ -16,6 +16,7 @@ from ..records import Record, Records
 from ..records.shifts import written_days
 from ..words import ALWAYS, EVERY
 from .machines import Machines
+from .resources import Resources
 
 Names: TypeAlias = str | Mapping[Label, str] | None
 """A calendar's name, or one for each factory."""
@@ -23,27 +24,45 @@ Opening: TypeAlias = Shift | str
 """A shift, or `ALWAYS`."""
 
 
+class Held(NamedTuple):
+    """This is a resource's name, which a machine may have too."""
+
+    name: str
+
+    def __str__(self) -> str:
+        return self.name
+
+
+Owner: TypeAlias = str | Held
+"""A machine or a resource."""
+
+
 class _Scope(NamedTuple):
     """Where a row holds: wherever all that it names is true."""
 
     calendar: str | None = None
-    machine: str | None = None
+    owner: Owner | None = None
     factory: Label | None = None
 
 
 class Calendars:
-    def __init__(self, source: Source, records: Records, machines: Machines) -> None:
-        self.source, self.machines = source, machines
+    def __init__(
+        self, source: Source, records: Records, machines: Machines, resources: Resources
+    ) -> None:
+        self.source, self.machines, self.resources = source, machines, resources
         self.clock, self.factories = records.clock, records.factories
-        self._assigned: dict[str | None, dict[Label | None, str]] = {}
-        """By machine and factory. None stands for the others."""
+        self._assigned: dict[Owner | None, dict[Label | None, str]] = {}
+        """By owner and factory. None stands for the others."""
         self._asked: dict[str, str] = {}
         """The first cell that assigns each calendar."""
         self._shifts: dict[_Scope, list[Opening]] = {}
         self._closed: dict[_Scope, list[tuple[Time, Time]]] = {}
         self._places: dict[_Scope, str] = {}
         for row in (*records["settings"], *records["machines"]):
-            self._assign(row)
+            self._assign(row, row.machine)
+        for row in records["resources"]:
+            for name in resources.named_by(row, "resource"):
+                self._assign(row, Held(name))
         for row in records["shifts"]:
             for scope in self._scopes(row):
                 self._shifts.setdefault(scope, []).extend(
@@ -56,24 +75,42 @@ class Calendars:
         named = [scope for scope in self._places if scope.calendar and scope[1:] == (None, None)]
         self.by_name = {str(scope.calendar): self._calendar([[scope]]) for scope in named}
         self.usual = self._stated(None)
-        self.own = {name: self._stated(name) for name in machines.names}
+        self._homes: dict[Owner, list[Label]] = {
+            **{name: machines.counts.factories_of(name) for name in machines.names},
+            **{Held(name): resources.counts.factories_of(name) for name in resources.names},
+        }
+        self.own = {owner: self._stated(owner) for owner in self._homes}
         if len(named) < len(self._places):
             self._combine()
 
-    def _assign(self, row: Record) -> None:
+    def _assign(self, row: Record, owner: Owner | None) -> None:
         for site in () if row.calendar is None else row.factory or [None]:
             self._asked.setdefault(row.calendar, row.place("calendar"))
-            own = self._assigned.setdefault(row.machine, {})
+            own = self._assigned.setdefault(owner, {})
             if own.setdefault(site, row.calendar) != row.calendar:
                 raise row.fault("calendar", "an earlier row names another calendar. Keep one.")
 
+    def _owners(self, row: Record) -> Sequence[Owner] | None:
+        """Return those that a row names, or None for all. Its "machine" may be a resource."""
+        if row.resource and row.machine:
+            problem = "the row names a machine too. Give each its own row, or leave one out."
+            raise row.fault("resource", problem)
+        is_held = (
+            row.machine
+            and not self.machines.knows(row.machine)
+            and self.resources.knows(row.machine)
+        )
+        if not (row.resource or is_held):
+            return self.machines.named_by(row)
+        return list(map(Held, self.resources.named_by(row, "machine" if is_held else "resource")))
+
     def _scopes(self, row: Record) -> list[_Scope]:
-        name, machines = row.calendar, self.machines.named_by(row)
-        is_local = machines is not None or row.factory is not None
+        name, owners = row.calendar, self._owners(row)
+        is_local = owners is not None or row.factory is not None
         means_all = str(name).lower() in EVERY and not row.table.grid.literal
         if name not in self._asked and (is_local or means_all):
             name = None  # Beside a machine it only says what the shift is called.
-        places = product([None] if machines is None else machines, row.factory or [None])
+        places = product([None] if owners is None else owners, row.factory or [None])
         scopes = [_Scope(name, *place) for place in places]
         for scope in scopes:
             self._places.setdefault(scope, row.place("calendar"))
@@ -126,24 +163,24 @@ class Calendars:
                 raise Fault(self._places[scope], f"{problem} {advice}")
             self.source.note(f"{self._places[scope]}: {problem} {advice}")
 
-    def _stated(self, machine: str | None) -> Names:
-        own = self._assigned.get(machine, {})
+    def _stated(self, owner: Owner | None) -> Names:
+        own = self._assigned.get(owner, {})
         if not own.keys() - {None}:
             return own.get(None)
         names = {f: own.get(f, own.get(None)) for f in self.factories}
         return {factory: name for factory, name in names.items() if name is not None}
 
     def _combine(self) -> None:
-        """Rows for a machine, a factory or everywhere need a calendar for each mix of them."""
+        """Rows for an owner, a factory or everywhere need a calendar for each mix of them."""
         self.by_name = {name: c for name, c in self.by_name.items() if name not in self._asked}
         mixes: dict[tuple[tuple[_Scope, ...], ...], str] = {}
-        own: dict[str, dict[Label, str | None]] = {}
-        for machine in self.machines.names:
-            for factory in self.machines.factories_of(machine):
-                levels = self._levels(machine, factory)
+        own: dict[Owner, dict[Label, str | None]] = {}
+        for owner, factories in self._homes.items():
+            for factory in factories:
+                levels = self._levels(owner, factory)
                 if any(levels) and levels not in mixes:
                     mixes[levels] = self._add(levels)
-                own.setdefault(machine, {})[factory] = mixes.get(levels)
+                own.setdefault(owner, {})[factory] = mixes.get(levels)
         used = {scope for levels in mixes for level in levels for scope in level}
         for scope, place in self._places.items():
             if scope not in used and scope[1:] != (None, None):
@@ -152,15 +189,15 @@ class Calendars:
         self.usual = everywhere.pop() if len(everywhere) == 1 else None
         self.own = {m: None if self.usual else _simplest(names) for m, names in own.items()}
 
-    def _levels(self, machine: str, factory: Label) -> tuple[tuple[_Scope, ...], ...]:
-        """Return the rows that hold there: the machine's own, its factory's, and everyone's."""
-        stated = [self._assigned.get(owner, {}) for owner in (machine, None)]
+    def _levels(self, owner: Owner, factory: Label) -> tuple[tuple[_Scope, ...], ...]:
+        """Return the rows that hold there: the owner's own, its factory's, and everyone's."""
+        stated = [self._assigned.get(one, {}) for one in (owner, None)]
         own, usual = (names.get(factory, names.get(None)) for names in stated)
         name = own or usual
         levels: list[list[_Scope]] = [[], [], []]
-        for fields in product(dict.fromkeys([name, None]), [None, machine], [None, factory]):
+        for fields in product(dict.fromkeys([name, None]), [None, owner], [None, factory]):
             if (scope := _Scope(*fields)) in self._places:
-                is_own = scope.machine is not None or bool(scope.calendar and own)
+                is_own = scope.owner is not None or bool(scope.calendar and own)
                 levels[0 if is_own else 2 if scope == _Scope() else 1].append(scope)
         return tuple(map(tuple, levels))
 
@@ -193,7 +230,7 @@ class Calendars:
         if 2 * len(own & wider) > len(wider) or any(scope.calendar for scope in weekly):
             return True
         scope = weekly[0]
-        who = quoted(scope.factory if scope.machine is None else scope.machine)
+        who = quoted(scope.factory if scope.owner is None else scope.owner)
         ours, theirs = (written_days(tuple(d for d in WEEKDAYS if d in s)) for s in (own, wider))
         alone = f"If it works on {ours} only, give it a calendar of its own."
         if own & wider:
@@ -205,21 +242,50 @@ class Calendars:
         self.source.note(f"{who} is taken to work on {ours} as well as {theirs}. {alone}")
         return False
 
+    def note_shifts_of_tools(self, instance: Instance) -> None:
+        """A tool that gets everyone's shifts holds up a machine that works longer."""
+
+        def shifts(one: Label | Resource, factory: Label) -> object:
+            name = instance.calendar_of(one, factory)
+            return name and instance.calendars[name].shifts
+
+        stated = {*self._assigned, *(scope.owner for scope in self._shifts)}
+        stated.update(map(Held, self.resources.operators))
+        tools = [one for one in instance.resources if Held(str(one.name)) not in stated]
+        for factory in instance.factories if tools else ():
+            usual = shifts(tools[0], factory)
+            if usual and any(shifts(machine, factory) != usual for machine in instance.machines):
+                self.source.note(
+                    f"the usual shifts hold for {listed(one.name for one in tools)} too, even on a "
+                    'machine that works others. Else write "always" as their days.',
+                    about="shifts of tools",
+                )
+
     def note_always_open(self, instance: Instance) -> None:
-        """Beside machines that work shifts, one without any is more often a slip than meant."""
+        """Beside machines that work shifts, one without any is more often a slip than meant.
+
+        Tools have no hours of their own, so a resource is named only if it is an operator.
+        """
         always = {
-            name
+            str(name)
             for scope, rows in self._shifts.items()
             if ALWAYS in rows
-            for name in (scope.calendar, scope.machine)
+            for name in (scope.calendar, scope.owner)
+            if name is not None
         }
+        people = [one for one in instance.resources if str(one.name) in self.resources.operators]
         found: dict[Label, None] = {}
-        for machine, factory in product(instance.machines, instance.factories):
-            name = instance.calendar_of(machine, factory)
-            is_open = name is None or instance.calendars[name].shifts is None
-            is_meant = not always.isdisjoint([str(machine), *(name or "").split(" + ")])
-            if is_open and not is_meant and instance.machine(machine).count_in(factory):
-                found[machine] = None
+        for group in ([*map(instance.machine, instance.machines)], people):
+            unstated, has_shifts = [], group is not people and not instance.resources
+            for one, factory in product(group, instance.factories):
+                name = instance.calendar_of(one, factory)
+                if name is not None and instance.calendars[name].shifts is not None:
+                    has_shifts = True
+                elif one.count_in(factory) and always.isdisjoint(
+                    [str(one.name), *(name or "").split(" + ")]
+                ):
+                    unstated.append(one.name)
+            found |= dict.fromkeys(unstated if has_shifts else ())
         if found:
             self.source.note(
                 f"no shift is given for {listed(found)}, so the plan works there round the clock. "

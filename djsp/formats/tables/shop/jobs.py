@@ -13,6 +13,7 @@ from ..records import Records
 from .durations import check_meaning_of_times, pieces_to_make
 from .machines import Machines
 from .orders import Order
+from .resources import Resources
 from .routes import Route, full_route, plain_route
 from .routings import split_job
 
@@ -23,7 +24,11 @@ _BEYOND_PLAIN = {name for name, field in FIELDS.items() if "step" in field.level
 
 
 def build_jobs(
-    source: Source, records: Records, orders: Sequence[Order], machines: Machines
+    source: Source,
+    records: Records,
+    orders: Sequence[Order],
+    machines: Machines,
+    resources: Resources,
 ) -> list[Job]:
     check_meaning_of_times(source, orders)
     names = typed(order.name for order in orders)
@@ -33,13 +38,27 @@ def build_jobs(
     for order in orders:
         family = _family(order)
         route = plain_route(order, machines) if is_plain else None
-        route = route or full_route(order, family or order.name, machines)
+        route = route or full_route(order, family or order.name, machines, resources)
         jobs.append(_job(order, names[order.name], route, family, records.factories))
     if idle := [job.name for job in jobs if not job.operations]:
         source.note(f"these jobs have no operations: {listed(idle)}.")
+    if not (is_plain or records.is_ours):
+        _note_last_limits(source, jobs)
     if len(records.factories) > 1:
         _check_factories(source, jobs, machines, records.factories)
     return jobs
+
+
+def _note_last_limits(source: Source, jobs: Sequence[Job]) -> None:
+    """On the last row but not the first, a longest wait may be meant as that before its step."""
+    routes = ((job.name, job.operations) for job in jobs if job.operations)
+    if names := [
+        n for n, own in routes if own[0].max_wait is None and own[-1].max_wait is not None
+    ]:
+        source.note(
+            f"the last step of {listed(names)} has a longest wait, which has no effect. It counts "
+            "after its step: if it is meant before, move each up by a row."
+        )
 
 
 def _family(order: Order) -> str | None:
@@ -98,7 +117,8 @@ def _check_factories(
     """One empty cell bars a job from a factory, and is more often a slip than meant."""
     everywhere = frozenset(factories)
     homes = {
-        label: frozenset(machines.factories_of(name)) for name, label in machines.labels.items()
+        label: frozenset(machines.counts.factories_of(name))
+        for name, label in machines.labels.items()
     }
     are_everywhere = all(own == everywhere for own in homes.values())
 

@@ -1,16 +1,16 @@
 """A shop's machines: their names, how many there are, and the cells that refer to them."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import TypeAlias
 
 from ....model import Label
-from ....model.limits import MAX_COUNT
 from ...labels import spelling, suggestion, typed
 from ...messages import quoted
 from ...source import Source
 from ..records import Record, Records
 from ..words import EVERY
+from .counts import Counts
 from .routings import Routing
 
 _TIMING = ("setup_time", "cleanup_time", "efficiency", "pieces_per_cycle")
@@ -24,24 +24,22 @@ class Machines:
 
     def __init__(self, source: Source, records: Records, routings: Iterable[Routing]) -> None:
         self.source, self.records = source, records
-        self._counts: dict[str, dict[Label | None, int]] = {}
-        """By factory, with None for all the others."""
-        self._listed: dict[str, Record] = {}
-        """The first row of each on the sheet of machines."""
+        self.counts = Counts("machine", records.factories)
+        self._listed = self.counts.listed
         self._used: dict[str, Record] = {}
         """The first row of steps that names each."""
         for row in records["machines"]:
-            self._listed.setdefault(row.machine, row)
-            self._count(row, [row.machine], _stated_count(row))
+            self.counts.add_listed(row, row.machine)
         for routing in dict.fromkeys(routings):
             for row in routing.step_rows:
                 for name in row.machine or ():
                     if name not in self._used:
                         self._used[name] = row
                 if row.machine_count is not None:
-                    self._count(row, row.machine or (), row.machine_count)
+                    for name in row.machine or ():
+                        self.counts.add(row, name, row.machine_count)
         off = (row.machine for row in records["machines"] if row.active is False or row.deleted)
-        self.out_of_service: set[str | None] = {n for n in off if not any(self._counts[n].values())}
+        self.out_of_service: set[str | None] = {n for n in off if not self.counts.most(n)}
         names = dict.fromkeys([*records.all_machines, *self._used])
         self.names = [name for name in names if name not in self.out_of_service]
         self.labels = typed(self.names)
@@ -51,19 +49,8 @@ class Machines:
         if self._listed:
             self._check_list()
 
-    def count(self, machine: str) -> int | dict[Label, int]:
-        if (own := self._counts.get(machine)) is None:
-            return 1
-        usual = own.get(None, int(machine not in self._listed))
-        counts = {factory: own.get(factory, usual) for factory in self.records.factories}
-        if not any(counts.values()):
-            problem = f"no factory has the machine {quoted(machine)}. Give a count of 1 or more."
-            raise self._row(machine).fault("machine_count", problem)
-        return counts if own.keys() - {None} else usual
-
-    def factories_of(self, machine: str) -> list[Label]:
-        count = self.count(machine)
-        return [f for f in self.records.factories if isinstance(count, int) or count[f]]
+    def knows(self, text: str) -> bool:
+        return text in self._known
 
     def named_by(self, row: Record) -> list[str] | None:
         """Return the machines of a row of another sheet, or None for all.
@@ -83,16 +70,6 @@ class Machines:
 
     def _row(self, machine: str) -> Record:
         return self._listed.get(machine) or self._used[machine]
-
-    def _count(self, row: Record, machines: Sequence[str], count: float) -> None:
-        if not isinstance(count, int) or count > MAX_COUNT:
-            problem = f"the count is {count:g}. Give a whole number from 0 to {MAX_COUNT:,}."
-            raise row.fault("machine_count", problem)
-        for machine in machines:
-            own = self._counts.setdefault(machine, {})
-            if any(own.setdefault(site, count) != count for site in row.factory or [None]):
-                problem = f"machine {quoted(machine)} already has another count. Give one."
-                raise row.fault("machine_count", problem)
 
     def _timings(self) -> dict[str | None, Timing]:
         rows = self.records["machines"]
@@ -131,7 +108,10 @@ class Machines:
         if self.records.is_ours:
             return
         homes = {
-            f for name in self._listed if name in self._wanted for f in self.factories_of(name)
+            f
+            for name in self._listed
+            if name in self._wanted
+            for f in self.counts.factories_of(name)
         }
         for factory in (f for f in self.records.factories if f not in homes):
             self.source.note(f"the factory {quoted(factory)} has no listed machine.")
@@ -144,10 +124,3 @@ class Machines:
                 f"{empty.place('factory')} is empty, so that machine stands in every factory. To "
                 'confirm it, write "all". Else name its factory.'
             )
-
-
-def _stated_count(row: Record) -> float:
-    """On the sheet of machines an empty count is 1."""
-    if row.active is False or row.deleted:
-        return 0
-    return 1 if row.machine_count is None else row.machine_count

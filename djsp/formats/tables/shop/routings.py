@@ -12,12 +12,15 @@ from ....model import Label
 from ...labels import loosely, natural_key
 from ...messages import Fault, listed, quoted
 from ...source import Source
+from ..fields import NEEDS
 from ..records import Record
 
-_STEP_TERMS = ("wait", "step_release", "family", "pause")
+_STEP_TERMS = ("wait", "max_wait", "no_wait", "step_release", "family", "pause")
 """The fields that hold for a step on whichever machine. Any of its rows may state them."""
 _NO_TERMS = (None,) * len(_STEP_TERMS)
 _terms_of, _number = attrgetter(*_STEP_TERMS), attrgetter("operation")
+_work = attrgetter("machine", "duration", "piece_time", "operator", "needs")
+needs_of = attrgetter(*NEEDS)
 
 Mode: TypeAlias = tuple[Record, str | None, Label | None]
 """One way to do a step: a row, a machine or None for a wait, and a factory or None for all."""
@@ -78,6 +81,12 @@ class Routing:
         """Whether a row is a step. One that is half of a step is refused."""
         if row.machine and row.duration is not None and row.operation is not None:
             return True
+        if not row.machine and any(needs_of(row)):
+            raise row.fault(
+                next(field for field in NEEDS if getattr(row, field)),
+                "only a step on a machine can hold a resource. Name its place of work, such as a "
+                "bench, as the machine. Put all that one step needs in one cell.",
+            )
         is_timed = row.duration is not None or _has_other_time(row)
         if row.machine and not is_timed:
             times = (name for name in row.table.columns if name.startswith(("duration", "piece_t")))
@@ -92,7 +101,7 @@ class Routing:
         found = is_timed or bool(row.wait)
         if found and row.operation is None and "operation" in row.table and not row.kind.system:
             raise row.fault("operation", "the operation number is missing.")
-        if row.operation is not None and not found:
+        if not found and (row.operation, row.max_wait) != (None, None):
             raise row.fault("machine", "the machine is missing. Fill it in.")
         return found
 
@@ -160,9 +169,9 @@ class Routing:
                     about="lone alternatives",
                 )
             return modes
-        sites: dict[str | None, list[Label | None]] = {}
+        sites: dict[object, list[Label | None]] = {}
         for row, machine, factory in modes:
-            own = sites.setdefault(machine, [])
+            own = sites.setdefault(machine and (machine, needs_of(row)), [])
             if own and (factory is None or None in own or factory in own):
                 field = "operation" if self.is_numbered else "machine"
                 raise row.fault(
@@ -193,6 +202,12 @@ class Routing:
                     "done, give each its own, or give --column operation=- for the rows' order: a "
                     "job's steps cannot run in parallel. If they are a choice of machines, mark "
                     'this row in a column "alternative".',
+                )
+            if first.tool != second.tool and _work(first) == _work(second):
+                raise second.fault(
+                    "tool",
+                    f"{self._subject} has this operation twice, with other tools. If it needs all, "
+                    'name them in one cell, as "T1; T2". If one is enough, write "T1 or T2".',
                 )
             self.source.note(
                 "rows with one operation number are read as a choice of machines, first for "

@@ -2,18 +2,22 @@
 
 import json
 import warnings
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
 from itertools import zip_longest
 from typing import TypeAlias
 
 from ....model import DjspWarning, InputError, Instance, Job, Label, Operation, Time
 from ....model.features import Feature
+from ....model.operation import Needs
 from ...instance_json import needs_machine_list
+from ...labels import spelling
 from ..cells import escaped, split_names
 from ..fields import FIELDS
 from ..grids.own_tables import FIRST_HEADERS
 from ..output import Rows, Value, csv_bytes
 from ..records.machine_cells import may_name_several
+from ..records.need_cells import is_plain
 from ..words import ANY_FACTORY
 
 Cells: TypeAlias = dict[str, Sequence[Value]]
@@ -77,9 +81,6 @@ class StepRows:
     def __init__(self, instance: Instance) -> None:
         if not instance.jobs:
             raise InputError("a table cannot hold an instance without jobs. Write .json instead.")
-        if instance.resources or Feature.LONGEST_WAITS in instance.features:
-            lost = (f for f in instance.features if "resources" in f or f is Feature.LONGEST_WAITS)
-            raise InputError(f"a table cannot hold {' or '.join(lost)}. Write .json instead.")
         self.instance = instance
         self.jobs: list[Job] = []
         self.firsts: list[Job | None] = []
@@ -120,9 +121,12 @@ class StepRows:
         if not self.instance.features:
             return columns
         rows = zip(self.choices, self.leads, strict=True)
+        exact = _exact_names(self.instance)
         return columns | {
+            "needs": [_needs_cell(c.needs, exact) if c and c.needs else None for c in self.choices],
             "alternative": ["yes" if choice and not lead else None for choice, lead in rows],
             "wait": [step.wait or None if step else None for step in self.leads],
+            "max_wait": [step and step.max_wait for step in self.leads],
             "step_release": [step.release or None if step else None for step in self.leads],
             "pause": ["no" if step and not step.pause else None for step in self.leads],
         }
@@ -156,10 +160,34 @@ def _refuse_what_needs_sheets(instance: Instance, steps: StepRows) -> None:
         lacking.append("machine counts by factory")
     elif any(machine.count != 1 and machine.name not in used for machine in machines):
         lacking.append("machine counts of those without work")
+    needed = (
+        {name for choice in steps.choices if choice for name in choice.needs}
+        if instance.resources
+        else ()
+    )
+    if any(one.count != 1 or one.name not in needed for one in instance.resources):
+        lacking.append("resources that have a count, or that no operation needs")
     if lacking:
         raise InputError(
             f"one table cannot hold {' or '.join(lacking)}. Write .xlsx or .json instead."
         )
+
+
+def _exact_names(instance: Instance) -> set[Label]:
+    """Return the resources whose names would be read in another way, were they typed."""
+    names = [one.name for one in instance.resources]
+    spellings = (
+        Counter(spelling(str(name)) for name in (*names, *instance.machines)) if names else {}
+    )
+    return {name for name in names if spellings[spelling(str(name))] > 1 or not is_plain(str(name))}
+
+
+def _needs_cell(needs: Needs, exact: Collection[Label]) -> str:
+    if any(name in exact for name in needs):
+        return json.dumps({str(name): count for name, count in needs.items()})
+    return "; ".join(
+        f"{count} x {name}" if count > 1 else str(name) for name, count in needs.items()
+    )
 
 
 def _has_families(job: Job) -> bool:

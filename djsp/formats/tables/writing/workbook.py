@@ -1,10 +1,10 @@
 """Any instance as the sheets of a workbook."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import timedelta
 from typing import cast
 
-from ....model import Clock, InputError, Instance, Label, Machine, Time
+from ....model import Clock, InputError, Instance, Label, Resource, Time
 from ...instance_json.writing import time_of_day
 from ..kinds import OWN_FORMAT
 from ..output import Rows, Value, workbook_bytes
@@ -44,13 +44,13 @@ def book_sheets(instance: Instance) -> dict[str, Rows]:
         for name, calendar in instance.calendars.items()
         for start, end in cast(Sequence[tuple[Time, Time]], calendar.closed)
     ]
-    machines = [
-        row for name in instance.machines for row in _machine(instance, instance.machine(name))
-    ]
+    machines = _listed(instance, "machine", map(instance.machine, instance.machines))
+    resources = _listed(instance, "resource", instance.resources)
     return {
         "Orders": _orders(instance, has_products),
         "Routings": routing_rows(instance, "routing" if has_products else "product"),
-        "Machines": [("machine", "factory", "count", "calendar"), *machines],
+        "Machines": list(machines),
+        **({"Resources": list(resources)} if instance.resources else {}),
         "Shifts": [("calendar", "days", "from", "to"), *_shifts(instance)],
         "Closed": [("calendar", "from", "to"), *closed],
         "Changeovers": [("machine", "from", "to", "time"), *changeovers],
@@ -81,12 +81,16 @@ def _orders(instance: Instance, has_products: bool) -> Rows:
     return as_rows(columns, ("order", "product", "release", "due"))
 
 
-def _machine(instance: Instance, machine: Machine) -> Iterator[tuple[Value, ...]]:
-    calendar = machine.calendar
-    for factory in instance.factories if machine.names_factories else instance.factories[:1]:
-        site = joined_names([factory]) if machine.names_factories else None
-        name = calendar.get(factory) if isinstance(calendar, Mapping) else calendar
-        yield machine.name, site, machine.count_in(factory), name
+def _listed(
+    instance: Instance, header: str, resources: Iterable[Resource]
+) -> Iterator[tuple[Value, ...]]:
+    """Yield the sheet of the machines, or of the other resources."""
+    yield header, "factory", "count", "calendar"
+    for one in resources:
+        for factory in instance.factories if one.names_factories else instance.factories[:1]:
+            site = joined_names([factory]) if one.names_factories else None
+            name = one.calendar.get(factory) if isinstance(one.calendar, Mapping) else one.calendar
+            yield one.name, site, one.count_in(factory), name
 
 
 def _shifts(instance: Instance) -> Iterator[tuple[Value, ...]]:
