@@ -34,7 +34,6 @@ _ORDERS: list[_Row] = [
     ("WO-118", "housing", 24, None, _at(8, 14), 1, None),
 ]
 _ROUTINGS: list[_Row] = [
-    ("product", "operation", "machine", "setup time", "time per piece", "wait", "family"),
     ("shaft", 10, "saw", 10, 0.8, None, None),
     ("shaft", 20, "lathe", 30, 4, None, "steel"),
     ("shaft", 30, "mill", 25, 1.5, None, None),
@@ -62,6 +61,16 @@ _ROUTINGS: list[_Row] = [
     ("frame", 30, "drill", 20, 6, None, None),
     ("frame", 40, "paint booth", 10, 6, 240, "black"),
 ]
+_STEP_HEADERS = (
+    "product",
+    "operation",
+    "machine",
+    "setup time",
+    "time per piece",
+    "wait",
+    "family",
+)
+_OPTIONAL_HEADERS = ("operator", "tool", "max wait")
 _MACHINES: list[_Row] = [
     ("machine", "factory", "count", "calendar"),
     ("saw", "North", 1, "two shifts"),
@@ -89,9 +98,9 @@ _SHIFTS: list[_Row] = [
     ("day", "Mon-Fri", "12:30", "15:30"),
 ]
 _CLOSED: list[_Row] = [
-    ("factory", "machine", "from", "to", "reason"),
-    ("North", "mill", _at(6, 6), _at(6, 10), "spindle service"),
-    ("South", None, _at(7, 7), _at(7, 9), "stocktaking"),
+    ("factory", "machine", "resource", "from", "to", "reason"),
+    ("North", "mill", None, _at(6, 6), _at(6, 10), "spindle service"),
+    ("South", None, None, _at(7, 7), _at(7, 9), "stocktaking"),
 ]
 _CHANGEOVERS: list[_Row] = [
     ("machine", "from", "to", "time"),
@@ -113,8 +122,12 @@ _SETTINGS: list[_Row] = [
 
 SHEETS: Mapping[str, Sequence[_Row]] = {
     "Orders": _ORDERS,
-    "Routings": _ROUTINGS,
+    "Routings": [
+        (*_STEP_HEADERS, *_OPTIONAL_HEADERS),
+        *((*row, *[None] * len(_OPTIONAL_HEADERS)) for row in _ROUTINGS),
+    ],
     "Machines": _MACHINES,
+    "Resources": [("resource", "factory", "count", "calendar", "skills")],
     "Shifts": _SHIFTS,
     "Closed": _CLOSED,
     "Changeovers": _CHANGEOVERS,
@@ -139,6 +152,9 @@ NOTES: Mapping[str, Mapping[str, str]] = {
         "time per piece": "Multiplied by the order's quantity.",
         "wait": "Time after the step, round the clock and on no machine: drying, hardening.",
         "family": "What this step's changeovers go by, such as a colour. Empty: the product.",
+        "operator": 'Who works it from start to end: "Ann or Bob", "2 x welder". Empty: nobody.',
+        "tool": 'What else the step holds, such as "die 7; crane". Empty: nothing.',
+        "max wait": "The next step starts within so long after this one ends. Empty: no limit.",
     },
     "Machines": {
         "machine": "As on the sheet Routings. A row for each factory that has it.",
@@ -146,15 +162,23 @@ NOTES: Mapping[str, Mapping[str, str]] = {
         "count": "How many identical machines there are. Empty: 1.",
         "calendar": "One from the sheet Shifts. Empty: always open.",
     },
+    "Resources": {
+        "resource": "An operator, a group of like ones or a tool, as on the sheet Routings.",
+        "factory": "Where it is. Empty: each factory has its own.",
+        "count": "How many there are. Empty: 1.",
+        "calendar": "One from the sheet Shifts. Empty: whenever the machine works.",
+        "skills": 'Such as "welding; milling". A step that names one may take any who has it.',
+    },
     "Shifts": {
-        "calendar": "A name for the sheet Machines to use. Its rows add up.",
+        "calendar": "A name for the sheets Machines and Resources. Its rows add up.",
         "days": 'Such as "Mon-Fri" or "Sat, Sun", or a date for one extra shift. Empty: daily.',
         "from": "The time of day at which the shift starts.",
         "to": "When it ends, perhaps on the next day. Work pauses until the next shift.",
     },
     "Closed": {
         "factory": "Empty: in every factory.",
-        "machine": "Empty: every machine.",
+        "machine": "Empty: every machine, unless the row names a resource.",
+        "resource": "An operator who is absent, or a tool that is away.",
         "from": "A date, with a time or without.",
         "to": 'The last closed day, or the time when it opens. Empty: the day under "from".',
         "reason": "For you. It does not change the plan.",

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from math import ceil
 
 from djsp.model import Label, Operation, Resource
 
@@ -10,8 +11,8 @@ from .real_shop_machines import CELL, RealShopOptions, WorkCentres
 
 _ATTENDED = 2 / 3
 """This share of the operations needs an operator."""
-_STAFFING = 0.7
-"""A cell has so many operators for each machine's worth of its work."""
+_STAFFING = 0.6
+"""A cell has so many operators for each machine's worth of its work, rounded up."""
 _FLOATER = "floater"
 """Floaters stand in for the operators of any cell."""
 _TOOLS_IN_A_CELL = 2
@@ -30,7 +31,7 @@ class Resources:
         self._crews, self._tools = [], []
         self.all: list[Resource] = []
         for cell, capacity in enumerate(self._capacities):
-            count = max(1, round(_STAFFING * capacity))
+            count = ceil(_STAFFING * capacity)
             self._crews.append(Resource(f"crew {cell + 1}", count, centres.usual_calendar))
             numbers = range(cell * _TOOLS_IN_A_CELL, (cell + 1) * _TOOLS_IN_A_CELL)
             self._tools.append([Resource(f"tool {number + 1}") for number in numbers])

@@ -9,7 +9,7 @@ from ..model.objectives import OBJECTIVES
 from ..validation.wording import listing, moment, number
 from .options import FactoriesOption, InstanceArgument, JsonOption, Reading
 from .real_shop_facts import real_shop_facts
-from .real_shop_text import calendar_lines, feature_rows, machine_lines
+from .real_shop_text import calendar_lines, feature_rows, machine_lines, resource_lines
 from .route_sample import route_lines
 from .terminal import say, say_json, table
 
@@ -48,7 +48,11 @@ def info(
         how = table([*understood.facts.items(), *columns], indent=2)
         say(*table(_rows(instance, facts)))
         if instance.features:
-            say(*machine_lines(facts), *calendar_lines(facts, instance.clock))
+            say(
+                *machine_lines(facts),
+                *resource_lines(facts),
+                *calendar_lines(facts, instance.clock),
+            )
         say("", "Read as:", *how, *route_lines(instance))
 
 
@@ -58,7 +62,8 @@ def _facts(instance: Instance) -> dict[str, Any]:
 
     jobs, clock, record = instance.jobs, instance.clock, best_known(instance)
     particular = [job for job in jobs if job.names_factories]
-    limited = jobs if any(m.names_factories for m in instance.machine_details) else particular
+    held = *instance.machine_details, *instance.resources
+    limited = jobs if any(one.names_factories for one in held) else particular
     dated = any(job.due is not None and job.operations for job in jobs)
     with_sums = bool(instance.features) and instance.operation_count <= _MOST_FOR_SUMS
     objectives = [

@@ -20,11 +20,17 @@ def feature_rows(facts: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
     for key, name, what, detail in [
         ("choices", "machine choices", "operations", "{} machines each"),
         ("waits", "waits", "operations", "for {}"),
+        ("longest_waits", "longest waits", "operations", "of {}"),
         ("operation_releases", "operation releases", "operations", "at {}"),
         ("assemblies", "assemblies", "jobs", "each after {} of the others"),
     ]:
         if spread := facts[key]:
             yield name, f"{spread['count']:,} of the {what} ({detail.format(_range(spread))})"
+    if facts["no_wait"]:
+        yield "no-wait", f"{facts['no_wait']:,} of the operations"
+    if resources := [one["name"] for one in facts["resources"]]:
+        yield "resources", f"{len(resources):,} ({listing(resources)})"
+        yield "need resources", f"{facts['operations_with_needs']:,} of the operations"
     if facts["no_pause"]:
         yield "may not pause", f"{facts['no_pause']:,} of the operations"
     if facts["weights"]:
@@ -51,9 +57,29 @@ def machine_lines(facts: Mapping[str, Any]) -> list[str]:
     return ["", "Machines:", *table(shown, indent=2), *_more(hidden)]
 
 
+def resource_lines(facts: Mapping[str, Any]) -> list[str]:
+    """The most loaded resources come first."""
+    resources = sorted(
+        facts["resources"], key=lambda one: (-one["load"]["least"], -one["load"]["most"])
+    )
+    rows = [
+        (
+            str(one["name"]),
+            _by_factory(one["count"]),
+            _by_factory(one["calendar"]),
+            f"{one['operations']:,}",
+            _range(one["load"]),
+        )
+        for one in resources[:_MOST_MACHINES]
+    ]
+    shown = [("resource", "count", "calendar", "operations", "work for each"), *rows]
+    hidden = len(resources) - len(rows)
+    return ["", "Resources:", *table(shown, indent=2), *_more(hidden)] if rows else []
+
+
 def calendar_lines(facts: Mapping[str, Any], clock: Clock | None) -> list[str]:
     calendars = list(facts["calendars"].items())
-    given = (machine["calendar"] for machine in facts["machine_details"])
+    given = (one["calendar"] for one in (*facts["machine_details"], *facts["resources"]))
     used = {name for one in given for name in (one.values() if isinstance(one, dict) else [one])}
     rows = []
     for name, calendar in calendars[:_MOST_CALENDARS]:

@@ -57,13 +57,19 @@ def _step(step: Operation, clock: Clock | None) -> Iterator[str]:
         yield "may not pause"
     if step.wait:
         yield f"then waits {number(step.wait)}"
+    if step.max_wait is not None:
+        yield f"waits at most {number(step.max_wait)}" if step.max_wait else "no wait after it"
 
 
 def _choice(choice: Operation) -> str:
     if isinstance(choice.duration, (int, float)):
-        return f"{choice.machine} ({number(choice.duration)})"
-    times = {factory: number(time) for factory, time in choice.duration.items()}
-    return f"{choice.machine} ({in_factories(times)})"
+        time = number(choice.duration)
+    else:
+        time = in_factories({factory: number(one) for factory, one in choice.duration.items()})
+    needs = [
+        f"{count} × {name}" if count > 1 else str(name) for name, count in choice.needs.items()
+    ]
+    return f"{choice.machine} ({time})" + f" with {' + '.join(needs)}" * bool(needs)
 
 
 def _first(steps: Sequence[Operation], most: int, text: Callable[[Operation], str]) -> list[str]:

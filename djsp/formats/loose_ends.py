@@ -1,4 +1,4 @@
-"""Changeovers and calendars that a shop states, but that take no effect."""
+"""Changeovers, calendars and resources that a shop states, but that take no effect."""
 
 from collections.abc import Collection
 from itertools import islice
@@ -20,6 +20,11 @@ def note_loose_ends(source: Source, instance: Instance) -> None:
         source.note(
             "no machine uses a calendar, so all are always open. Give a machine, or the whole "
             f"shop, one of these: {listed(instance.calendars)}."
+        )
+    if Feature.SPARE_RESOURCES in instance.features:
+        names = listed(resource.name for resource in instance.resources)
+        source.note(
+            f'no operation needs a resource, so the plan holds none of {names}. Give "needs".'
         )
 
 

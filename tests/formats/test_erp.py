@@ -415,11 +415,25 @@ POOLS = DEMAND | {
 RESOURCES = "Name,Owner,Efficiency %\nsaws,,\nold,saws,50\nnew,saws,\ncrew,,\nAnn,crew,\n"
 
 
-def test_frepple_s_second_resource_is_refused_unless_it_is_never_short(exports):
-    assert "second resource" in refusal(exports, POOLS | {"resource": RESOURCES})
+def test_frepple_s_further_loads_are_needs(exports):
     shop, notes = exports(POOLS | {"resource": RESOURCES + "Bo,crew,\n"})
-    assert modes(shop) == {"D1": [{"old": 20, "new": 10}]}
-    assert 'always enough of "Ann", "Bo"' in notes
+    found = [(*choice, *choice.needs) for choice in shop.jobs[0].operations[0].choices]
+    assert found == [("old", 20, "Ann"), ("old", 20, "Bo"), ("new", 10, "Ann"), ("new", 10, "Bo")]
+    assert notes == ""
+    assert "second resource" in refusal(exports, POOLS | {"resource": RESOURCES + "Bo,crew,50\n"})
+
+
+def test_frepple_s_further_load_has_a_count_and_a_calendar(exports):
+    shop, _ = exports(
+        POOLS
+        | {
+            "operation resource": "Operation,Resource,Quantity\ncut,hands,2\ncut,saws,1\n",
+            "resource": "Name,Maximum,Available\nsaws,5,\nhands,3,day\n",
+            "calendar bucket": "Calendar,Value,Start Time,End Time\nday,1,08:00,16:00\n",
+        }
+    )
+    assert shop.jobs[0].operations[0] == djsp.Operation("saws", 10, needs={"hands": 2})
+    assert shop.resources == (djsp.Resource("hands", 3, "day"),)
 
 
 @pytest.mark.parametrize(

@@ -55,7 +55,6 @@ def test_warnings(name, words):
         ("error_as_machine.xlsx", '"#SPILL!" is a spreadsheet\'s error'),
         ("run_and_prep.csv", "--column duration=HEADER"),
         ("two_parts.csv", '--column "job=Order+Part"'),
-        ("operator.csv", "may double-book an operator"),
         ("shop.dzn", "MiniZinc data is not read"),
         ("job_across_plants.csv", 'two factories, "North", "South", and a job stays in one'),
     ],

@@ -28,9 +28,17 @@ def counts(shop):
 
 
 @needs_data
-@pytest.mark.parametrize(("name", "optimum"), [("tool", 11), ("max_wait", 17), ("deadline", 12)])
+@pytest.mark.parametrize(
+    ("name", "optimum"),
+    [
+        ("resources/tool", 11),
+        ("resources/max_wait", 17),
+        ("resources/deadline", 12),
+        ("operator", 7),
+    ],
+)
 def test_the_known_faults(name, optimum):
-    shop, notes = with_notes(djsp.read, DATA / "faults" / "resources" / f"{name}.csv")
+    shop, notes = with_notes(djsp.read, DATA / "faults" / f"{name}.csv")
     assert (djsp.solve(shop, "exact", workers=1).makespan, notes) == (optimum, "")
 
 

@@ -162,3 +162,16 @@ def test_a_benchmark_with_workers_is_told_by_its_content(noted):
     shop, notes = noted((DATA / "operators" / "BrandimarteMk1.fjsw").read_bytes(), "mk1.txt")
     assert (shop.operation_count, len(shop.machines), len(shop.resources), notes) == (55, 6, 9, "")
     assert shop.jobs[0].operations[0].choices[1] == Operation(0, 5, needs={"worker 2": 1})
+
+
+def test_info_tells_them_with_their_load(cli):
+    djsp.write(SHOP, "shop.json")
+    facts = json.loads(cli("info", "shop.json", "--json").out)
+    welder, die = facts["resources"]
+    assert (welder["count"], welder["calendar"]) == ({"North": 2, "South": 1}, "day")
+    assert (welder["operations"], welder["load"]) == (1, {"least": 0, "most": 26.67})
+    assert (die["operations"], die["load"]) == (2, {"least": 35, "most": 45})
+    assert (facts["longest_waits"]["count"], facts["no_wait"], facts["choices"]) == (1, 1, None)
+    text = cli("info", "shop.json").out
+    assert "cell (40) with 2 × welder + die or cell (60) with die" in text
+    assert "35 to 45" in text and "no machine uses it" not in text

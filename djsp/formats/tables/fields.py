@@ -311,7 +311,8 @@ _FIELDS = (
     Field("objective", "shop", "text", tiers("objective")),
     Field("permutation", "shop", "text", tiers("permutation")),
 
-    Field("resource", "resource shift closure", "text", named(_PEOPLE, " ".join(_TOOLS))),
+    Field("resource", "resource shift closure", "text", named(
+        _PEOPLE, " ".join(_TOOLS), "resource ressource 资源")),
     Field("skills", "resource", "text", ranked(f"{_SKILLS} role roles trade group pool")),
     Field("calendar", "machine resource shift closure", "name", named(
         "calendar kalender 日历",

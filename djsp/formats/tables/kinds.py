@@ -84,7 +84,7 @@ RESOURCES = Kind(
     "resources",
     _or_else(
         vocabulary("resource"),
-        resource="resource resourcename ressource 资源 name id",
+        resource="equipment name id",
         machine_count=f"{_COUNTS} headcount capacity 人数",
         calendar=_SHIFT_NAMES,
     ),
@@ -112,7 +112,7 @@ CLOSED = Kind(
 ABSENCES = CLOSED._replace(
     vocabulary=_or_else(
         {name: ranks for name, ranks in CLOSED.vocabulary.items() if name != "machine"},
-        resource="resource name who",
+        resource="name who",
     ),
     needs=("closed_from", "resource"),
 )

@@ -16,7 +16,16 @@ from ..kinds import Kind
 from ..words import NO_MACHINE, NOTHING
 from .doubts import check_routes, restates_routes
 
-_WORK = ("machine", "duration", "setup_time", "cleanup_time", "piece_time", "wait", "max_wait", *NEEDS)
+_WORK = (
+    "machine",
+    "duration",
+    "setup_time",
+    "cleanup_time",
+    "piece_time",
+    "wait",
+    "max_wait",
+    *NEEDS,
+)
 _MAY_ORDER = {*FIELDS["operation"].headers, *WORK_ORDER_HEADERS}
 
 

@@ -81,7 +81,7 @@ def read_machines_or_resources(
         if len(rows) > 1:  # Some columns serve only the other part.
             part = replace(part, spare=[column for column in part.spare if column.distinct])
         found += read_sheet(source, part, MACHINES if is_machine else RESOURCES)
-    return found
+    return found or read_sheet(source, table, RESOURCES)
 
 
 def read_changeovers(

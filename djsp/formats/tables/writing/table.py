@@ -165,8 +165,10 @@ def _refuse_what_needs_sheets(instance: Instance, steps: StepRows) -> None:
         if instance.resources
         else ()
     )
-    if any(one.count != 1 or one.name not in needed for one in instance.resources):
-        lacking.append("resources that have a count, or that no operation needs")
+    if any(one.name not in needed for one in instance.resources):
+        lacking.append(Feature.SPARE_RESOURCES)
+    elif any(one.count != 1 for one in instance.resources):
+        lacking.append("counts of resources")
     if lacking:
         raise InputError(
             f"one table cannot hold {' or '.join(lacking)}. Write .xlsx or .json instead."

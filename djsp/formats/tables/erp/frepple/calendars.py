@@ -65,7 +65,8 @@ def naive(day: date | None) -> datetime | None:
 
 def with_calendars(records: Records) -> Records:
     rows = {row.calendar: row for row in (*records["buckets"], *records["calendars"])}
-    used = [row.calendar for row in (*records["machines"], *records["settings"]) if row.calendar]
+    naming = (*records["machines"], *records["resources"], *records["settings"])
+    used = [row.calendar for row in naming if row.calendar]
     if not used and not any(row.kind.system for row in records["routings"]):
         used = list(rows)
     shifts, closed = list(records["shifts"]), list(records["closed"])

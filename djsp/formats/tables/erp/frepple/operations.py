@@ -2,9 +2,9 @@
 
 Steps belong to a routing by their owner, in the order of their priorities. Several operations that
 make one item are alternatives. An operation's resource may be a pool, of which one member is used.
+Of several loads one is the machine, and the others are needs.
 """
 
-from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from math import ceil, inf
@@ -17,6 +17,7 @@ from ....messages import listed, quoted
 from ....source import Source
 from ....unread import risk, words
 from ...records import Record, Records
+from ...records.need_cells import Need, Needs
 from ..preset import with_records
 from .calendars import END_OF_TIME, JOINT, naive
 
@@ -26,20 +27,12 @@ _RESOURCE_TYPES = ("default", "infinite", "buckets")
 
 
 class _Way(NamedTuple):
-    """One way to do a step: an operation, the resource that it loads, and the setup there."""
+    """One way to do a step: an operation, its machine, the setup there, and its further loads."""
 
     operation: Record
     resource: str | None
     setup: str | None
-
-
-class _FurtherLoad(NamedTuple):
-    """What an operation needs beside one of its `machines`: one of a `pool`, such as of people."""
-
-    operation: Record
-    load: Record
-    pool: Sequence[str]
-    machines: Sequence[str]
+    needs: Needs = ()
 
 
 def with_routings(source: Source, records: Records) -> Records:
@@ -70,12 +63,15 @@ def with_routings(source: Source, records: Records) -> Records:
             '"operation resource", or a column "resource" to the operations.'
         )
     machines = model.machines(len(orders))
+    resources = model.further_resources(len(orders), {row.machine for row in machines})
     model.note_materials()
     factories = (
         list(dict.fromkeys(row.location for row in model.used if row.location)) or records.factories
     )
     records = replace(records, factories=factories, all_machines=[row.machine for row in machines])
-    return with_records(records, orders=orders, routings=steps, machines=machines)
+    return with_records(
+        records, orders=orders, routings=steps, machines=machines, resources=resources
+    )
 
 
 class _Model:
@@ -110,7 +106,8 @@ class _Model:
         )
         self.used: dict[Record, list[_Way]] = {}
         """The ways to do each operation that an order needs."""
-        self._further: list[_FurtherLoad] = []
+        self._further: dict[str, Record] = {}
+        """The first load of each resource that is needed beside a machine."""
 
     def operation_for(self, order: Record) -> tuple[list[Record], float | None]:
         """Return the operations that could make an order, and the time to ship it from there."""
@@ -159,7 +156,9 @@ class _Model:
         if len(routes) == 1:
             return routes[0]
         if all(len(route) == 1 and route[0][0].resource for route in routes):
-            ways = {way.resource: way for route in reversed(routes) for way in route[0]}
+            ways = {
+                (way.resource, way.needs): way for route in reversed(routes) for way in route[0]
+            }
             return [list(reversed(ways.values()))]
         self.source.note(
             f"of {listed(row.routing for row in alternatives)}, only the first is planned, since "
@@ -179,6 +178,7 @@ class _Model:
             duration=(row.duration or 0) * max(batches, 1),
             piece_time=None if row.type == "fixed_time" else row.piece_time,
             family=way.setup,
+            needs=way.needs or None,
         )
 
     def machines(self, orders: int) -> list[Record]:
@@ -196,13 +196,33 @@ class _Model:
                     f"the operations on {quoted(name)} differ in their location or calendar, and "
                     "a machine has one of each. Make them alike, or split the resource.",
                 )
-            location, calendars = places.pop()
-            count = min(orders, MAX_COUNT) if self._is_unlimited(name) else row.machine_count
-            sites = (location,) if location and self.has_several_locations else None
-            calendar = JOINT.join(calendars) or None
-            machines.append(row.replace(machine_count=count, factory=sites, calendar=calendar))
-        self._check_further_loads()
+            machines.append(self._listed(row, name, orders, *places.pop()))
         return machines
+
+    def further_resources(self, orders: int, machines: Collection[str]) -> list[Record]:
+        """Return a row for each resource that operations hold beside their machines."""
+        found = []
+        for name, load in self._further.items():
+            row = self.resources.get(name) or load.replace(calendar=None)
+            if name in machines or row.matrix or row.efficiency not in (None, 1):
+                raise load.fault(
+                    "resource",
+                    f"the operation needs {quoted(name)} as well as its machine. Such a second "
+                    "resource cannot have setups or an efficiency, nor be all that another "
+                    "operation loads. Keep only the load that is scarcer.",
+                )
+            row = self._listed(row, name, orders, row.location, self._calendars(row))
+            found.append(row.replace(resource=name))
+        return found
+
+    def _listed(
+        self, row: Record, name: str, orders: int, location: str | None, calendars: Sequence[str]
+    ) -> Record:
+        count = min(orders, MAX_COUNT) if self._is_unlimited(name) else row.machine_count
+        sites = (location,) if location and self.has_several_locations else None
+        return row.replace(
+            machine_count=count, factory=sites, calendar=JOINT.join(calendars) or None
+        )
 
     def note_materials(self) -> None:
         flows = (flow for row in self.used for flow in self.materials.get(row.routing, ()))
@@ -238,37 +258,30 @@ class _Model:
         row = self.operations[row.routing]
         if row in self.used:
             return self.used[row]
-        groups: dict[object, list[_Way]] = {}
-        first_loads: dict[object, Record] = {}
+        groups: dict[object, list[tuple[Record, str]]] = {}
         for name in row.machine or ():
-            first_loads[None] = row
-            groups.setdefault(None, []).extend(
-                _Way(row, one, None) for one in self._pool(row, name)
-            )
+            groups.setdefault(None, []).extend((row, one) for one in self._pool(row, name))
         for load in self.loads.get(row.routing, ()):
-            if load.priority == 0 or load.quantity == 0 or not self._is_in_effect(load):
-                continue
-            if load.quantity not in (None, 1):
-                problem = "the operation needs several of a resource, or a part of one, which djsp"
-                raise load.fault("quantity", f"{problem} cannot plan. Give 1, and fit its maximum.")
-            first_loads.setdefault(load.group or load, load)  # Loads of one name are alternatives.
-            pool = self._pool(load, load.resource, load.skill)
-            groups.setdefault(load.group or load, []).extend(
-                _Way(row, one, load.family) for one in pool
-            )
-        pools = {key: [str(way.resource) for way in ways] for key, ways in groups.items()}
+            if load.priority != 0 and load.quantity != 0 and self._is_in_effect(load):
+                pool = self._pool(load, load.resource, load.skill)
+                # Loads of one name are alternatives.
+                groups.setdefault(load.group or load, []).extend((load, one) for one in pool)
         if not groups:
             # A wait runs round the clock, so under a calendar the step needs a machine of its own.
             self.used[row] = [_Way(row, row.routing if self._calendars(row) else None, None)]
             return self.used[row]
-        main = min(groups, key=lambda key: self._likeness_to_a_helper(pools[key]))
-        self._further += [
-            _FurtherLoad(row, first_loads[key], pools[key], pools[main])
-            for key in groups
-            if key != main
-        ]
-        self.used[row] = list({way.resource: way for way in groups[main]}.values())
+        main, *others = sorted(groups.values(), key=self._likeness_to_a_helper)
+        for load in (load for load, _ in main if load.quantity not in (None, 1)):
+            problem = "the operation needs several of its machine, or a part of one, which djsp"
+            raise load.fault("quantity", f"{problem} cannot plan. Give 1, and fit its maximum.")
+        needs = tuple(tuple(self._need(*entry) for entry in group) for group in others)
+        ways = {name: _Way(row, name, load.family, needs) for load, name in main}
+        self.used[row] = list(ways.values())
         return self.used[row]
+
+    def _need(self, load: Record, name: str) -> Need:
+        self._further.setdefault(name, load)
+        return Need(name, 1 if self._is_unlimited(name) else load.quantity or 1, is_exact=True)
 
     def _pool(self, load: Record, name: str, skill: str | None = None, depth: int = 0) -> list[str]:
         """Return the resources at the foot of a pool that have the skill."""
@@ -290,30 +303,14 @@ class _Model:
             raise load.fault("skill", f'{problem} Add one to the sheet "resource skill".')
         return found
 
-    def _likeness_to_a_helper(self, pool: Sequence[str]) -> tuple[bool, float]:
+    def _likeness_to_a_helper(
+        self, group: Sequence[tuple[Record, str]]
+    ) -> tuple[bool, bool, float]:
         """Of several loads, the machine is the scarcest of those that are no operators or tools."""
+        pool = [name for _, name in group]
         owners = (self.resources[name].owner or "" for name in pool if name in self.resources)
-        return any(map(risk, [*pool, *owners])), self._capacity(pool)
-
-    def _check_further_loads(self) -> None:
-        """A second resource may be left out only where it can never hold the work up."""
-        machines = {way.resource for ways in self.used.values() for way in ways}
-        for _, load, pool, _ in self._further:
-            sharing = [other for other in self._further if not set(pool).isdisjoint(other.pool)]
-            for_each = max(Counter(other.operation for other in sharing).values())
-            at_once = for_each * self._capacity({n for other in sharing for n in other.machines})
-            rows = filter(None, map(self.resources.get, pool))
-            differs = any(r.calendar or r.efficiency not in (None, 1) or r.matrix for r in rows)
-            if differs or not machines.isdisjoint(pool) or self._capacity(pool) < at_once:
-                raise load.fault(
-                    "resource",
-                    f"the operation needs one of {listed(pool)} as well as its machine, and djsp "
-                    "cannot plan a second resource. Keep only the load that is scarcer.",
-                )
-            self.source.note(
-                f"there are always enough of {listed(pool)}, so the plan does not say which of "
-                "them does what."
-            )
+        is_counted = any(load.quantity not in (None, 1) for load, _ in group)
+        return is_counted, any(map(risk, [*pool, *owners])), self._capacity(pool)
 
     def _capacity(self, pool: Collection[str]) -> float:
         if any(map(self._is_unlimited, pool)):
