@@ -122,7 +122,7 @@ def _check_route(inspection: Inspection, job: Job, rows: list[int]) -> None:
         if calendars[row] and duration is not None and end > start:
             if placement.work[row] != duration:
                 _check_working_time(inspection, step, row, duration)
-            if not step.pause and duration and end - start != duration:
+            if not step.pause and duration and end - start != placement.work[row]:
                 _check_pauses(inspection, row)
         elif end - start != duration and duration is not None:
             _check_duration(inspection, step, row, duration)

@@ -14,7 +14,6 @@ from djsp.model.calendars import WEEKDAYS
 from djsp.model.clock import UNIT_SECONDS
 
 LONGEST_WAIT = 3000
-MOST_ROUNDS = 60
 
 
 class NoRoomError(Exception):
@@ -27,7 +26,7 @@ class TickShop:
     def __init__(self, instance, tick=1):
         self.instance, self.tick = instance, Fraction(tick).limit_denominator(3600)
         self.jobs = {job.name: job for job in instance.jobs}
-        self._is_open = cache(self._calendar_is_open)
+        self._is_open, self._calendars = cache(self._calendar_is_open), cache(self._calendar_names)
 
     def ticks(self, time):
         return round(time / self.tick)
@@ -48,8 +47,14 @@ class TickShop:
 
     def is_open(self, row, tick):
         """Whether the row's machine and all that it holds are open."""
-        held = [row.machine, *map(self.instance.resource, row.resources)]
-        return all(self._is_open(self.instance.calendar_of(one, row.factory), tick) for one in held)
+        for name in self._calendars(row.factory, row.machine, row.resources):
+            if not self._is_open(name, tick):
+                return False
+        return True
+
+    def _calendar_names(self, factory, machine, units):
+        held = [machine, *map(self.instance.resource, units)]
+        return {self.instance.calendar_of(one, factory) for one in held}
 
     def _calendar_is_open(self, name, tick):
         if name is None:
@@ -189,13 +194,13 @@ class TickShop:
 
         return any(not self.faults(deal) for deal in product(*map(namings, rows)))
 
-    def earliest(self, turns, idle=lambda: 0):
+    def earliest(self, turns, idle=lambda: 0, rounds=60):
         """Time rows in the order given, each as soon as it can start after `idle()` more ticks.
 
         A row that is done too long before its job goes on moves later a tick at a time.
         """
         idles, floors = [idle() for _ in turns], defaultdict(int)
-        for _ in range(MOST_ROUNDS):
+        for _ in range(rounds):
             rows = self._in_turn(turns, idles, floors)
             if not (limits := self._long_waits({row[:2]: row[4:] for row in rows})):
                 return rows
@@ -274,7 +279,8 @@ class TickShop:
         draw = random.Random(seed)
         for hurry in (0.3, 0.8, 1, 1, 1):
             try:
-                return self.earliest(self.random_turns(draw, hurry), lambda: draw.randint(0, idle))
+                turns = self.random_turns(draw, hurry)
+                return self.earliest(turns, lambda: draw.randint(0, idle), rounds=8)
             except NoRoomError:
                 continue
         return None
