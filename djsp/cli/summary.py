@@ -45,7 +45,7 @@ def summary(result: Result) -> list[str]:
         own = (result.details[name] for name in ("model_value", "model_bound"))
         value, bound = ("none" if one is None else length(one, unit) for one in own)
         rows.append(("model's own", f"value {value}, bound {bound}"))
-    return table(rows) + _late_jobs(result)
+    return table([*rows, *_bottlenecks(result)]) + _late_jobs(result)
 
 
 def timetable(result: Result) -> list[str]:
@@ -69,6 +69,20 @@ def length(time: Time, clock: Clock | None) -> str:
     return f"{number(time)} {clock.unit.removesuffix('s') if abs(time) == 1 else clock.unit}"
 
 
+def _bottlenecks(result: Result) -> list[tuple[str, str]]:
+    """Name each factory's operator or tool that has a higher load than all of its machines."""
+    shop = result.instance
+    if not shop.resources or shop.operation_count > _MOST_DRAWN:
+        return []
+    from ..report.chart import lay_out
+    from ..report.review import Review
+
+    chart = lay_out(Review(shop, result.schedule, None))  # It has been validated already.
+    named = [(group.title, text) for group in chart.groups if (text := chart.bottleneck(group))]
+    several = len(shop.factories) > 1
+    return [("bottleneck", f"{title}: " * several + text) for title, text in named[:MOST_ROWS]]
+
+
 def _chart(result: Result) -> list[str]:
     shop = result.instance
     if not _is_real(shop) or not 0 < shop.operation_count <= _MOST_DRAWN:
@@ -77,38 +91,61 @@ def _chart(result: Result) -> list[str]:
         return []
     from ..report.chart import lay_out
     from ..report.review import review
-    from ..report.text_chart import KEY, text_chart
+    from ..report.text_chart import text_chart, text_key
 
     chart = lay_out(review(result))
     first, last = (moment(time, shop.clock) for time in chart.span)
-    title = f"From {first} to {last}, with the share of its working time that each machine works:"
-    return ["", title, *table(text_chart(chart), indent=2), f"  {KEY}"]
+    each = "each" if shop.resources else "each machine"
+    title = f"From {first} to {last}, with the share of its working time that {each} works:"
+    return ["", title, *table(text_chart(chart), indent=2), f"  {text_key(chart)}"]
 
 
 def _operations(result: Result) -> list[str]:
     instance, clock = result.instance, result.instance.clock
     if not 0 < len(result.schedule.operations) <= MOST_ROWS:
         return []
+    from ..report.wording import units_text
+
     indexed = ScheduleIndex.of(result.instance, result.schedule)
     places = [
         (name, machine) for name in instance.factories for machine in indexed.machines_in(name)
     ]
     order = [index for place in places for index in indexed.queues.get(place, ())]
     header = ["factory", "machine", "job", "operation", "start", "end"]
+    header += ["resources"] if indexed.unit_queues else []
     header += ["changeover first"] if indexed.changeovers else []
     header += ["paused"] if instance.calendars else []
     rows = []
     for index in order:
         job, place, factory, machine, start, end = indexed.rows[index]
         row = [factory, machine, job, place, moment(start, clock), moment(end, clock)]
+        if indexed.unit_queues:
+            row.append(units_text(indexed.rows[index].resources, indexed.resource_name))
         if indexed.changeovers:
             changeover = indexed.changeovers.get(index)
             row.append(length(changeover.duration, clock) if changeover else "")
         if instance.calendars:
-            paused = indexed.hours(factory, machine).closed_time(start, end)
+            paused = indexed.row_hours(indexed.rows[index]).closed_time(start, end)
             row.append(length(paused, clock) if paused else "")
         rows.append(row)
-    return section("Schedule", header, rows)
+    return section("Schedule", header, rows) + _work_of_units(indexed)
+
+
+def _work_of_units(indexed: ScheduleIndex) -> list[str]:
+    """List the operations once more, unit by unit, where that fits on two screens."""
+    clock, queues = indexed.instance.clock, indexed.unit_queues
+    if not 0 < sum(map(len, queues.values())) <= 2 * MOST_ROWS:
+        return []
+    rows = [
+        (factory, unit, job, place, machine, moment(start, clock), moment(end, clock))
+        for factory in indexed.instance.factories
+        for unit in indexed.units_in(factory)
+        for job, place, _, machine, start, end in map(
+            indexed.rows.__getitem__, queues.get((factory, unit), ())
+        )
+    ]
+    header = "factory", "resource", "job", "operation", "machine", "start", "end"
+    return ["", "Operators and tools:", *table([header, *rows], indent=2)]
 
 
 def _late_jobs(result: Result) -> list[str]:
@@ -123,11 +160,12 @@ def _late_jobs(result: Result) -> list[str]:
     ]
     if _is_real(result.instance) or OBJECTIVES[result.objective].summed:
         from ..report.delays import delays
+        from ..report.occupancy import Occupancy
 
-        indexed = ScheduleIndex.of(result.instance, result.schedule)
+        occupancy = Occupancy(ScheduleIndex.of(result.instance, result.schedule))
         header.append("mostly waited for")
         for row in rows:
-            row.append(delays(indexed, row[0]).main)
+            row.append(delays(occupancy, row[0]).main)
     return section(count(len(late), "late job"), header, rows, len(late))
 
 

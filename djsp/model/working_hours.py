@@ -7,7 +7,7 @@ import math
 from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
-from itertools import islice
+from itertools import chain, islice
 from operator import and_
 from typing import TypeAlias
 
@@ -103,6 +103,14 @@ class WorkingHours:
             if opens - closes >= least:
                 yield max(start, _time(closes)), min(end, _time(opens))
             at = max(at, opens) + least
+
+    def pauses(self, start: Time, end: Time) -> Iterator[Span]:
+        """Yield every closed period between two moments."""
+        reached, last = _ticks(start), _ticks(end)
+        for opens, closes in chain(self._calendar.between(reached, last), [(last, last)]):
+            if opens > reached:
+                yield _time(reached), _time(opens)
+            reached = closes
 
     def pattern(self, until: Time) -> tuple[list[Span], int, Time]:
         """Return the working periods up to a time, how many of the last recur, and how often."""

@@ -13,7 +13,7 @@ from ..model.clock import UNIT_SECONDS
 from ..model.replan import Promise
 from ..model.values import tidy
 from .review import Review
-from .wording import calendar_moment, step_header, step_text
+from .wording import calendar_moment, step_header, step_text, units_text
 
 Columns: TypeAlias = dict[str, list[Value]]
 """These are the cells of a table, by their headers. None is an empty cell."""
@@ -109,6 +109,9 @@ def move_columns(review: Review, moves: Sequence[Move]) -> Columns:
         columns[f"{side} machine"] = [
             None if row is None else f"{row.factory}/" * has_factories + str(row.machine)
             for row in rows
+        ]
+        columns[f"{side} resources"] = [
+            (row and units_text(row.resources, review.index.resource_name)) or None for row in rows
         ]
         columns[f"{side} start"] = [None if r is None else times.moment(r.start) for r in rows]
     return columns

@@ -1,79 +1,25 @@
 """Lay out a Gantt chart as rows of bars, before it is drawn on a page or on paper."""
 
-from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 from math import inf
+from statistics import fmean
 from typing import Literal, NamedTuple
 
-from ..model import Label, ScheduledOperation, Time
-from ..model.schedule_index import Changeover
+from ..model import Label, Time
 from ..model.values import tidy
-from ..model.working_hours import Span, WorkingHours
 from .colours import FILLS
+from .resource_rows import resource_rows
 from .review import Review
+from .rows import Bar, Load, Row, in_lanes
 from .wording import count, moment, shorten
 
-# Past this many rows, machines that do nothing in a factory get none.
+# Past this many rows, machines and units that do nothing in a factory get none.
 _MOST_ROWS_WITH_IDLE = 400
-_MOST_LANES = 3
 # How much longer the time axis may become, in order to show due dates after the last work.
 _ROOM_FOR_DUE_DATES = 0.25
-
-
-class Bar(NamedTuple):
-    """This is one operation. `job` indexes the chart's jobs, and `faults` the violations."""
-
-    left: Time
-    right: Time
-    job: int
-    operation: int
-    backwards: bool
-    critical: bool
-    faults: tuple[int, ...]
-    row: int
-    """This is its number in the schedule."""
-    paused: Time
-    """So much of it is closed time."""
-    changeover: Changeover | None
-    has_begun: bool
-    lane: int = 0
-    lanes: int = 1
-    """Bars that overlap share their row's height, so that none hides another."""
-
-    @property
-    def begins(self) -> Time:
-        """Return when the bar begins, its changeover included."""
-        return self.changeover.start if self.changeover else self.left
-
-
-class Row(NamedTuple):
-    machine: str
-    known: bool
-    bars: list[Bar]
-    hours: WorkingHours
-    work_centre: Label
-    breakdowns: Sequence[Span] = ()
-    held: Sequence[ScheduledOperation] = ()
-    """These operations of cancelled jobs are still running on it."""
-
-    @property
-    def label(self) -> str:
-        return shorten(self.machine, 28) + ("" if self.known else " (unknown)")
-
-    def busy_spans(self) -> Iterator[Span]:
-        """Yield the times at which the machine works, none of them counted twice."""
-        reached: Time = -inf
-        for bar in self.bars:
-            if bar.right > max(bar.left, reached):
-                yield max(bar.left, reached), bar.right
-                reached = bar.right
-
-    def changeover_spans(self) -> Iterator[Span]:
-        return (bar.changeover[:2] for bar in self.bars if bar.changeover)
 
 
 class OldPlace(NamedTuple):
@@ -84,6 +30,7 @@ class OldPlace(NamedTuple):
     machine: str
     start: Time
     end: Time
+    resources: tuple[Label, ...]
 
 
 class Due(NamedTuple):
@@ -109,8 +56,13 @@ class Group(NamedTuple):
     factory: str
     title: str
     remark: str
-    rows: list[Row]
+    machines: list[Row]
+    resources: list[Row]
     dates: list[Dates]
+
+    @property
+    def rows(self) -> list[Row]:
+        return [*self.machines, *self.resources]
 
     @property
     def heading(self) -> str:
@@ -131,6 +83,8 @@ class Chart:
     span: tuple[Time, Time]
     links: list[tuple[int, int]]
     """These are the schedule's rows before and after each gap in the critical path."""
+    long_waits: list[tuple[int, int]]
+    """These are the rows before and after each wait that is longer than it may be."""
     old_places: list[OldPlace]
 
     @cached_property
@@ -141,43 +95,47 @@ class Chart:
     def rows(self) -> list[Row]:
         return [row for group in self.groups for row in group.rows]
 
+    def load(self, row: Row) -> Load:
+        """Return how a row's working time is used, from 0 to the makespan."""
+        return self._loads[id(row)]
+
     def utilisation(self, row: Row) -> float:
-        """Return the busy share of the machine's working time, from 0 to the makespan."""
-        return self._shares[id(row)][0]
+        return self.load(row).share(self.load(row).work)
 
     def changeover_share(self, row: Row) -> float:
-        return self._shares[id(row)][1]
+        return self.load(row).share(self.load(row).changeovers)
+
+    def bottleneck(self, group: Group) -> str:
+        """Name the resource whose load is above that of every work centre, if there is one.
+
+        Time in which a row is only held, for work that pauses, makes no bottleneck of it.
+        """
+        loads: dict[tuple[bool, Label], list[float]] = defaultdict(list)
+        for row in group.rows if group.resources else ():
+            loads[row.is_resource, row.kind].append(
+                self.utilisation(row) + self.changeover_share(row)
+            )
+        means = {kind: round(fmean(shares), 6) for kind, shares in loads.items()}
+        is_resource, name = highest = max(means, key=means.__getitem__, default=(False, ""))
+        return f"{shorten(name, 40)}, with a load of {means[highest]:.0%}" if is_resource else ""
+
+    def resource_heading(self, group: Group) -> str:
+        bottleneck = self.bottleneck(group)
+        return "Operators and tools" + (bottleneck and f" · the bottleneck is {bottleneck}")
 
     @cached_property
-    def _shares(self) -> dict[int, list[float]]:
-        return {
-            id(row): [
-                self._share(row, spans) for spans in (row.busy_spans(), row.changeover_spans())
-            ]
-            for row in self.rows
-        }
+    def machine_places(self) -> dict[tuple[str, str], int]:
+        """These are the machines' places in `rows`, by the names of factory and machine."""
+        rows = enumerate((group.factory, row) for group in self.groups for row in group.rows)
+        return {(factory, row.name): n for n, (factory, row) in rows if not row.is_resource}
 
-    def _share(self, row: Row, spans: Iterable[Span]) -> float:
-        available = row.hours.working_time(0, self.makespan)
-        (used,) = time_by_period(row.hours, spans, (0, self.makespan))
-        return used / available if available > 0 else 0.0
-
-
-def time_by_period(hours: WorkingHours, spans: Iterable[Span], edges: Sequence[Time]) -> list[Time]:
-    """Return how much of the spans' working time lies between each two edges."""
-    totals: list[Time] = [0] * (len(edges) - 1)
-    for left, right in spans:
-        first = max(bisect_right(edges, left) - 1, 0)
-        if first < len(totals) and edges[first] <= left <= right <= edges[first + 1]:
-            totals[first] += hours.working_time(left, right)
-            continue
-        for part in range(first, min(bisect_left(edges, right), len(totals))):
-            totals[part] += hours.working_time(max(left, edges[part]), min(right, edges[part + 1]))
-    return totals
+    @cached_property
+    def _loads(self) -> dict[int, Load]:
+        return {id(row): row.load((0, self.makespan))[0] for row in self.rows}
 
 
 def lay_out(review: Review) -> Chart:
-    """Arrange a schedule's operations as bars, in a row for each machine of each factory."""
+    """Arrange a schedule's operations as bars, in a row for each machine and unit of a factory."""
     index = review.index
     # Jobs that the instance does not have come last.
     listed = dict.fromkeys([*index.jobs, *(row.job for row in index.rows.values())])
@@ -194,6 +152,8 @@ def lay_out(review: Review) -> Chart:
     show_idle = sum(map(len, machines.values())) <= _MOST_ROWS_WITH_IDLE
     order = {label: number for number, label in enumerate(review.instance.machines)}
     dates = _dates(review, jobs)
+    room = _MOST_ROWS_WITH_IDLE - sum(map(len, machines.values()))
+    resources = resource_rows(review, placed, len(used) * len(review.instance.resources) <= room)
     groups = []
     for factory, bars in placed.items():
         known = factory in index.factories or review.report is None
@@ -203,7 +163,7 @@ def lay_out(review: Review) -> Chart:
             Row(
                 str(machine),
                 machine in own or review.report is None or not bars[machine],
-                _in_lanes(bars.get(machine, [])),
+                in_lanes(bars.get(machine, [])),
                 index.hours(factory, machine),
                 index.work_centre_name(machine),
                 [one[2:] for one in down.get((factory, machine), ())],
@@ -211,20 +171,28 @@ def lay_out(review: Review) -> Chart:
             )
             for machine in shown
         ]
-        rows.sort(key=lambda row: (order.get(row.work_centre, inf), len(row.machine), row.machine))
+        rows.sort(key=lambda row: (order.get(row.kind, inf), len(row.name), row.name))
         name = str(factory)
         title = f"Factory {name}" if name.isdigit() else shorten(name, 60)
         title += "" if known else " (unknown)"
-        groups.append(Group(name, title, _remark(review, rows), rows, dates.get(factory, [])))
+        lines = rows, resources.get(factory, []), dates.get(factory, [])
+        groups.append(Group(name, title, _remark(review, rows), *lines))
     colours = _colours(groups, len(jobs))
     span = _span(review, groups, old_places)
-    return Chart(groups, list(jobs), colours, review.makespan, span, _links(review), old_places)
+    links = _links(review), _long_waits(review)
+    return Chart(groups, list(jobs), colours, review.makespan, span, *links, old_places)
 
 
 def _old_places(review: Review) -> list[OldPlace]:
     moves = review.replan.moved if review.replan else ()
     return [
-        OldPlace(review.index.numbers[job, place], str(old.factory), str(old.machine), *old[4:])
+        OldPlace(
+            review.index.numbers[job, place],
+            str(old.factory),
+            str(old.machine),
+            *old[4:],
+            old.resources,
+        )
         for job, place, old, new in moves
         if old and new
     ]
@@ -255,9 +223,14 @@ def _links(review: Review) -> list[tuple[int, int]]:
     return [(first, then) for first, then in pairwise(path) if rows[first].end < rows[then].start]
 
 
+def _long_waits(review: Review) -> list[tuple[int, int]]:
+    pairs = (fault.rows for fault in review.violations if fault.code == "waited-too-long")
+    return [(first, then) for first, then in pairs]
+
+
 def _span(review: Review, groups: list[Group], old_places: list[OldPlace]) -> tuple[Time, Time]:
     """The axis begins at 0, unless the wait for the first work would take up most of the chart."""
-    bars = [bar for group in groups for row in group.rows for bar in row.bars]
+    bars = [bar for group in groups for row in group.machines for bar in row.bars]
     last = max([review.makespan, *(bar.right for bar in bars)])
     first = min((bar.begins for bar in bars), default=0)
     if review.now is not None:
@@ -280,12 +253,15 @@ def _bars_by_machine(review: Review, jobs: dict[Label, int]) -> dict[Label, dict
             faults[number].append(fault)
     critical, index = set(review.critical_path), review.index
     begun, changeovers = index.state.begun if index.state else (), index.changeovers
+    has_resources = bool(review.instance.resources)
     factories = () if review.report is None else review.instance.factories
     placed: dict[Label, dict[Label, list[Bar]]] = {factory: {} for factory in factories}
     for (factory, machine), queue in index.queues.items():
         hours, bars = index.hours(factory, machine), []
         for number in queue:
             job, place, _, _, start, end = index.rows[number]
+            if has_resources:
+                hours = index.row_hours(index.rows[number])
             left, right = (start, end) if start <= end else (end, start)
             bar = Bar(
                 left,
@@ -299,34 +275,11 @@ def _bars_by_machine(review: Review, jobs: dict[Label, int]) -> dict[Label, dict
                 hours.closed_time(left if left > 0 else 0, right) if right > 0 else 0,
                 changeovers.get(number),
                 (job, place) in begun,
+                hours,
             )
             bars.append(bar)
         placed.setdefault(factory, {})[machine] = bars
     return placed
-
-
-def _in_lanes(bars: list[Bar]) -> list[Bar]:
-    """Sort a row. Only bars at fault can overlap by more than a solver's noise."""
-    runs: list[list[Bar]] = []
-    reached: Time = -inf
-    for bar in sorted(bar for bar in bars if bar.faults):
-        if bar.left >= reached:
-            runs.append([])
-        runs[-1].append(bar)
-        reached = max(reached, bar.right)
-    sound = (bar for bar in bars if not bar.faults)
-    return sorted([*sound, *(bar for run in runs for bar in _stacked(run))])
-
-
-def _stacked(run: list[Bar]) -> list[Bar]:
-    free_at: list[Time] = [-inf] * _MOST_LANES
-    lanes = []
-    for bar in run:
-        lane = min(range(_MOST_LANES), key=lambda lane: max(free_at[lane], bar.left))
-        free_at[lane] = max(free_at[lane], bar.right)
-        lanes.append(lane)
-    used = max(lanes) + 1
-    return [bar._replace(lane=lane, lanes=used) for bar, lane in zip(run, lanes, strict=True)]
 
 
 def _remark(review: Review, rows: list[Row]) -> str:
@@ -343,6 +296,6 @@ def _colours(groups: list[Group], jobs: int) -> list[int]:
         return list(range(jobs))
     dealt: dict[int, int] = {}
     for group in groups:
-        for job in sorted({bar.job for row in group.rows for bar in row.bars}):
+        for job in sorted({bar.job for row in group.machines for bar in row.bars}):
             dealt.setdefault(job, len(dealt) % len(FILLS))
     return [dealt.get(job, 0) for job in range(jobs)]

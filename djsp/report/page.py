@@ -10,12 +10,13 @@ from ..model import Result
 from . import colours
 from .cells import Columns, Times, filled, move_columns, order_columns, promise_columns
 from .changes import machine_news, order_news, promises_title
-from .chart import Chart, Row, lay_out
+from .chart import Chart, lay_out
 from .history import search_curves
 from .markup import render
 from .page_data import LISTED_LATE_JOBS, LISTED_VIOLATIONS, chart_data
 from .plots import Axis, Figure, Series, plot
 from .review import Review
+from .rows import Row
 from .summary import facts, subtitle
 from .wording import count, number
 
@@ -43,6 +44,7 @@ def schedule_page(review: Review) -> str:
         chart_data=chart_data(review, chart),
         has_closed_time=any(row.hours.closes for row in chart.rows),
         has_changeovers=any(bar.changeover for row in chart.rows for bar in row.bars),
+        has_resources=any(group.resources for group in chart.groups),
         utilisation=_utilisation(chart),
         most_meters=_MOST_METERS,
         late=_late_table(review),
@@ -51,16 +53,23 @@ def schedule_page(review: Review) -> str:
     )
 
 
-def _utilisation(chart: Chart) -> Iterator[tuple[str, list[tuple[Row, float, float]]]]:
-    """Yield each group's heading, and its machines with their shares of work and of changeovers."""
+def _utilisation(chart: Chart) -> Iterator[list[tuple[str, list[tuple[Row, float, float]]]]]:
+    """Yield each factory's headings, each with its rows' shares of work and of changeovers."""
     room = _MOST_METERS
     for group in chart.groups:
         if room <= 0:
             return
-        meters = [(row, chart.utilisation(row), chart.changeover_share(row)) for row in group.rows]
-        overall = f"mean {fmean(share for _, share, _ in meters):.0%}" if meters else "idle"
-        yield f"{group.title} · {overall}", meters[:room]
-        room -= len(meters)
+        shares = list(map(chart.utilisation, group.machines))
+        overall = f"mean {fmean(shares):.0%}" if shares else "idle"
+        parts = [(f"{group.title} · {overall}", group.machines)]
+        parts += [(chart.resource_heading(group), group.resources)] if group.resources else []
+        lists = []
+        for heading, rows in parts:
+            shown, room = rows[: max(room, 0)], room - len(rows)
+            lists.append(
+                (heading, [(r, chart.utilisation(r), chart.changeover_share(r)) for r in shown])
+            )
+        yield lists
 
 
 def _changes(review: Review) -> dict[str, object]:

@@ -1,15 +1,17 @@
 """Describe a chart to the page's scripts. Bars come as columns, which are small and quick."""
 
+from collections.abc import Sequence
 from typing import Any
 
-from ..model import Job
+from ..model import Job, Label
 from . import colours
 from .chart import Chart
 from .markup import printable
 from .review import Review
+from .rows import Row
 from .summary import path_name
 from .time_axis import CLOCK_STEPS, axis_title, clock_axis
-from .wording import step_header, step_text
+from .wording import step_header, step_text, units_text
 
 LISTED_VIOLATIONS = 1000
 LISTED_LATE_JOBS = 2000
@@ -42,6 +44,7 @@ def chart_data(review: Review, chart: Chart) -> dict[str, Any]:
                 "name": printable(group.factory),
                 "title": group.title,
                 "heading": group.heading,
+                "resourceHeading": chart.resource_heading(group),
                 "dates": [
                     {
                         "kind": dates.kind,
@@ -57,15 +60,16 @@ def chart_data(review: Review, chart: Chart) -> dict[str, Any]:
         "rows": [
             {
                 "factory": factory,
-                "machine": printable(row.machine),
+                "machine": printable(row.name),
                 "label": row.label,
-                "kind": printable(row.work_centre),
+                "kind": printable(row.kind),
                 "calendar": numbers.get(row.hours),
                 "bars": len(row.bars),
                 "breakdowns": row.breakdowns,
                 "held": [(one.start, one.end, printable(one.job)) for one in row.held],
                 "changeovers": round(chart.changeover_share(row), 4),
                 "utilisation": round(chart.utilisation(row), 4),
+                **(_resource(row) if row.is_resource else {}),
             }
             for factory, group in enumerate(chart.groups)
             for row in group.rows
@@ -77,6 +81,16 @@ def chart_data(review: Review, chart: Chart) -> dict[str, Any]:
         "bars": _bars(review, chart),
         "violations": _violations(review, chart),
     }
+
+
+def _resource(row: Row) -> dict[str, Any]:
+    pool = row.pool and {
+        "units": row.pool.units,
+        "times": [time for time, _ in row.pool.profile],
+        "held": [held for _, held in row.pool.profile],
+        "overloads": row.pool.overloads,
+    }
+    return {"isResource": True, "pool": pool}
 
 
 def _jobs(review: Review, chart: Chart) -> dict[str, Any]:
@@ -122,12 +136,20 @@ def _jobs(review: Review, chart: Chart) -> dict[str, Any]:
 
 
 def _bars(review: Review, chart: Chart) -> dict[str, Any]:
-    """Describe the bars row after row, and from left to right in each."""
+    """Describe the bars row after row, and from left to right in each.
+
+    Only its `original` on the machine's row has the details of a bar on an operator's or a tool's.
+    """
     bars = [bar for row in chart.rows for bar in row.bars]
-    place = {bar.row: index for index, bar in enumerate(bars) if bar.critical or chart.old_places}
-    machines = ((group.factory, row.machine) for group in chart.groups for row in group.rows)
-    line = {machine: number for number, machine in enumerate(machines)}
-    rows = (review.index.rows[bar.row] for bar in bars if review.instance.features)
+    copies = [row.is_resource for row in chart.rows for _ in row.bars]
+    own = {index: bar for index, bar in enumerate(bars) if not copies[index]}
+    place = {bar.row: index for index, bar in own.items()}
+    rows = {n: review.index.rows[bar.row] for n, bar in own.items() if review.instance.features}
+    steps = {n: step for n, row in rows.items() if (step := review.index.operation(*row[:2]))}
+
+    def held(units: Sequence[Label]) -> str:
+        return printable(units_text(units, review.index.resource_name))
+
     return {
         "left": [bar.left for bar in bars],
         "right": [bar.right for bar in bars],
@@ -136,7 +158,16 @@ def _bars(review: Review, chart: Chart) -> dict[str, Any]:
         "critical": [index for index, bar in enumerate(bars) if bar.critical],
         "links": [(place[first], place[then]) for first, then in chart.links],
         "paused": {index: bar.paused for index, bar in enumerate(bars) if bar.paused},
-        "wait": {index: lag for index, lag in enumerate(map(review.index.lag_after, rows)) if lag},
+        "pauses": {
+            index: pauses
+            for index, (row, bar) in enumerate((row, bar) for row in chart.rows for bar in row.bars)
+            if bar.paused and (pauses := row.pauses(bar))
+        },
+        "original": [place[bar.row] for bar in bars] if any(copies) else [],
+        "with": {index: held(row.resources) for index, row in rows.items() if row.resources},
+        "wait": {index: step.wait for index, step in steps.items() if step.wait},
+        "longestWait": {n: step.max_wait for n, step in steps.items() if step.max_wait is not None},
+        "longWaits": [(place[first], place[then]) for first, then in chart.long_waits],
         "changeover": {
             index: (
                 *change[:3],
@@ -147,7 +178,10 @@ def _bars(review: Review, chart: Chart) -> dict[str, Any]:
             if (change := bar.changeover)
         },
         "begun": [index for index, bar in enumerate(bars) if bar.has_begun],
-        "moved": {place[old.row]: (line[old[1:3]], *old[3:]) for old in chart.old_places},
+        "moved": {
+            place[old.row]: (chart.machine_places[old[1:3]], *old[3:5], held(old.resources))
+            for old in chart.old_places
+        },
         "backwards": [index for index, bar in enumerate(bars) if bar.backwards],
         "lane": {index: (bar.lane, bar.lanes) for index, bar in enumerate(bars) if bar.lanes > 1},
         "faults": {

@@ -29,6 +29,7 @@ from ..validation import Report, Violation
 from ..validation.columns import finite
 from ..validation.objectives import check_objective
 from .delays import Delays, critical_path_to, delays
+from .occupancy import Occupancy
 from .wording import length, number
 
 
@@ -58,6 +59,10 @@ class Review:
         plan = self.schedule
         rows = map(_drawable, plan.operations)
         return ScheduleIndex(self.instance, rows, state=plan.state, families=plan.families)
+
+    @cached_property
+    def occupancy(self) -> Occupancy:
+        return Occupancy(self.index)
 
     @cached_property
     def stoppages(self) -> ScheduleIndex:
@@ -112,7 +117,7 @@ class Review:
     def delays_of(self, job: Label) -> Delays | None:
         """Say where a late job's time went. Only a valid schedule can tell."""
         if job in self._delays and self._delays[job] is None:
-            self._delays[job] = delays(self.index, job)
+            self._delays[job] = delays(self.occupancy, job)
         return self._delays.get(job)
 
     @cached_property
@@ -196,7 +201,7 @@ def review(
     checked = (shop, schedule) if schedule.state is None else as_checked(shop, schedule)
     report = validation.check(*checked, tolerance=tolerance, objective="makespan")
     if report.schedule is not None and checked[1] is schedule:
-        # The report's rows say which of several identical machines each one ran on.
+        # The report's rows say which of several identical machines and units each one had.
         schedule = replace(schedule, operations=report.schedule.operations)
     if isinstance(value, Result) and (shop, objective) == (value.instance, value.objective):
         return Review(shop, schedule, report, value, objective=objective, traced=traced)
@@ -215,7 +220,7 @@ def _drawable(row: ScheduledOperation) -> ScheduledOperation | None:
     if start is None or end is None:
         return None
     place = int(stated) if (stated := finite(place)) is not None else -1
-    return ScheduledOperation(job, place, factory, machine, start, end)
+    return ScheduledOperation(job, place, factory, machine, start, end, row.resources)
 
 
 def _objective(shop: Instance, asked: Objective | None, planned: Objective | None) -> Objective:

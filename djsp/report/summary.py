@@ -23,8 +23,9 @@ def subtitle(review: Review) -> str:
     shop, result = review.instance, review.result
     parts = [count(len(review.schedule.operations), "operation")]
     if review.report is not None:
-        sizes = {review.noun: shop.jobs, "machine": shop.machines, "factory": shop.factories}
-        parts = [*(count(len(items), noun) for noun, items in sizes.items()), *parts]
+        sizes = [count(len(shop.jobs), review.noun), count(len(shop.machines), "machine")]
+        sizes += [count(len(shop.resources), "resource")] if shop.resources else []
+        parts = [*sizes, count(len(shop.factories), "factory"), *parts]
     if result is not None:
         parts.append(f"method {result.method}, seed {result.seed}, {result.seconds:.1f} s")
     if review.now is not None:

@@ -1,13 +1,18 @@
 """Draw the Gantt chart in plain letters, for a terminal."""
 
+from heapq import nlargest
 from itertools import pairwise
+from math import ceil
 
 from ..model import Time
 from ..model.working_hours import ALWAYS_OPEN, Span
-from .chart import Chart, Due, Row, time_by_period
+from .chart import Chart, Due, Group
+from .rows import Row, time_by_period
 
-KEY = "# work, ~ changeover, - paused, . closed, ^ due, ! missed"
+_KEY = "# work, ~ changeover, - paused, . closed, ^ due, ! missed"
+_POOL_KEY = ", 1-9 tenths of the units at work"
 _COLUMNS = 60
+_MOST_RESOURCE_ROWS = 40
 # Of a letter's time. Less than one shift on weekdays, or a long plan would seem all closed.
 _LEAST_OPEN = 0.2
 
@@ -16,32 +21,45 @@ def text_chart(chart: Chart) -> list[tuple[str, str, str, str]]:
     """Return each line's factory, machine, strip of time and utilisation."""
     first, last = chart.span
     edges = [first + (last - first) * column / _COLUMNS for column in range(_COLUMNS + 1)]
+    resources = [row for group in chart.groups for row in group.resources]
+    busiest = set(map(id, nlargest(_MOST_RESOURCE_ROWS, resources, key=chart.utilisation)))
+
+    def line(group: Group, row: Row) -> tuple[str, str, str, str]:
+        return group.title, row.label, f"|{_strip(row, edges)}|", f"{chart.utilisation(row):4.0%}"
+
     lines = []
     for group in chart.groups:
-        for row in group.rows:
-            strip = _strip(row, edges)
-            lines.append((group.title, row.label, f"|{strip}|", f"{chart.utilisation(row):4.0%}"))
+        lines += [line(group, row) for row in group.machines]
+        if group.resources:
+            shown = [row for row in group.resources if id(row) in busiest]
+            some = f", the {len(shown)} busiest of {len(group.resources):,}"
+            heading = "operators and tools" + some * (len(shown) < len(group.resources))
+            lines.append((group.title, "", f" {heading}:", ""))
+            lines += [line(group, row) for row in shown]
         for dates in group.dates:
             lines.append((group.title, dates.label, f"|{_due_strip(dates.marks, chart.span)}|", ""))
     return lines
 
 
+def text_key(chart: Chart) -> str:
+    return _KEY + _POOL_KEY * any(row.pool for row in chart.rows)
+
+
 def _strip(row: Row, edges: list[Time]) -> str:
     """Each letter stands for what takes up most of its working time, if it has enough."""
-    work, changes = list(row.busy_spans()), list(row.changeover_spans())
+    spans = [*row.busy_spans(), *row.changeover_spans()]
     times = zip(
-        time_by_period(row.hours, work, edges),
-        time_by_period(row.hours, changes, edges),
-        time_by_period(ALWAYS_OPEN, work + changes, edges),
-        pairwise(edges),
-        strict=True,
+        row.load(edges), time_by_period(ALWAYS_OPEN, spans, edges), pairwise(edges), strict=True
     )
     letters = []
-    for working, changing, occupied, period in times:
-        available, paused = row.hours.working_time(*period), occupied - working - changing
-        shares = {"#": working, "~": changing, " ": available - working - changing}
-        if available < _LEAST_OPEN * (period[1] - period[0]):
+    for load, occupied, period in times:
+        shares = {"#": load.work, "~": load.changeovers, " ": load.available - load.taken}
+        shares["-"] = load.paused
+        if load.available < _LEAST_OPEN * (period[1] - period[0]) * row.units:
+            paused = occupied - load.taken
             shares = {"-": paused, ".": row.hours.closed_time(*period) - paused}
+        elif row.pool:
+            shares = {" 123456789#"[min(ceil(round(10 * load.share(load.work), 6)), 10)]: 1}
         letters.append(max(shares, key=shares.__getitem__))
     return "".join(letters)
 

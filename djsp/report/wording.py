@@ -1,11 +1,14 @@
 """Word numbers, moments and names as the pictures show them."""
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime
 from unicodedata import combining, east_asian_width
 
-from ..model import Clock, InputError, Job, Time
+from ..model import Clock, InputError, Job, Label, Time
 from .markup import printable
+
+MOST_NAMED_UNITS = 6
 
 
 def number(value: Time) -> str:
@@ -42,6 +45,22 @@ def step_header(jobs: Iterable[Job]) -> str:
         s.number is not None and (s.number, s.outside) != (s.operation, None) for s in steps
     )
     return "step" if has_own else "operation"
+
+
+def counted(units: Sequence[Label], resource_name: Callable[[Label], Label]) -> dict[Label, int]:
+    """Count a row's units. More than a few of one resource go under the resource's name."""
+    if len(units) <= MOST_NAMED_UNITS:
+        return Counter(units)
+    names = list(map(resource_name, units))
+    totals = Counter(names)
+    pairs = zip(units, names, strict=True)
+    return Counter(name if totals[name] > MOST_NAMED_UNITS else unit for unit, name in pairs)
+
+
+def units_text(units: Sequence[Label], resource_name: Callable[[Label], Label]) -> str:
+    """List a row's units, such as "welder#1, 40 × pallet"."""
+    held = counted(units, resource_name).items()
+    return ", ".join(f"{total:,} × {name}" if total > 1 else str(name) for name, total in held)
 
 
 def calendar_moment(time: Time, clock: Clock | None) -> datetime | None:

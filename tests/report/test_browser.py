@@ -16,7 +16,9 @@ from support.pictures import (
     dispatched,
     flow_line,
     named_shop,
+    pallet_shop,
     shared_due_date,
+    welding_shop,
     workshop,
 )
 
@@ -337,3 +339,35 @@ def test_a_red_due_mark_names_the_job_that_is_late(show, apart):
     assert texts(page, "#gantt .dues text") == ["LATE"]
     assert details_at(page, *on_row(page, "due dates", 480 + apart))[0] == "Job LATE"
     assert trouble == []
+
+
+@page_fixture
+def welding():
+    return welding_shop()
+
+
+@page_fixture
+def pallets():
+    return pallet_shop(250)
+
+
+def test_an_operators_bar_tells_of_its_operation_and_follows_its_job(welding):
+    assert texts(welding, "#gantt .machines text")[4:7] == ["welder#1", "welder#2", "die 7"]
+    assert "the bottleneck is welder" in texts(welding, "#gantt .headings text")[1]
+    assert welding.locator("#gantt .gaps").count() == 1
+    on_the_die = label(welding, "C", 2)
+    details = details_at(welding, *on_the_die)
+    assert details[1:3] == ["Factory North, machine press", "With die 7"]
+    assert "Its next operation must begin at once" in details
+    welding.mouse.click(*on_the_die)
+    steps = [step.split("\n")[0] for step in texts(welding, "#route li")]
+    assert steps == ["0: machine press with die 7", "1: machine oven"]
+    assert "operator or tool die 7: 6 hours" in welding.inner_text("#delays")
+
+
+def test_a_large_resource_tells_how_many_are_held(pallets):
+    pallets.locator("#gantt").scroll_into_view_if_needed()
+    assert details_at(pallets, *middle(pallets.locator("#gantt .overloads")))[:2] == [
+        "Factory 0, resource pallet",
+        "300 of 250 are held",
+    ]

@@ -169,7 +169,7 @@ def test_every_operation_of_a_random_shop_is_on_its_row(seed):
     result = dispatched(random_shop(seed, features=feature_mix(seed)))
     chart = lay_out(review(result))
     drawn = [
-        (chart.job_names[bar.job], bar.operation, group.factory, row.machine, bar.left, bar.right)
+        (chart.job_names[bar.job], bar.operation, group.factory, row.name, bar.left, bar.right)
         for group in chart.groups
         for row in group.rows
         for bar in row.bars

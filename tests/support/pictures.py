@@ -11,6 +11,7 @@ from djsp import (
     Machine,
     Operation,
     Progress,
+    Resource,
     Result,
     Schedule,
     ScheduledOperation,
@@ -132,3 +133,40 @@ def after_a_breakdown():
     old = dispatched(Instance([job, Job(MARKUP, [("drill", 5)])], clock=clock), "tardiness")
     book = Instance([job], machines=["saw", "mill", "drill"], clock=clock)
     return djsp.replan(book, old.schedule, 2, "hybrid", time_limit=0, down={(0, "saw"): 8})
+
+
+def welding_shop():
+    """In hours from Monday 06:00. The machines never close, but the welders leave at 14:00.
+
+    A has both welders until 6. B waits for them, pauses overnight, and is late. C waits for the
+    die that A holds, and must go straight from the press to the oven, which D has until 12.
+    """
+    day = Calendar([Shift(["mon", "tue", "wed", "thu", "fri"], "06:00", "14:00")])
+    jobs = [
+        Job("A", [Operation("cell", 6, needs={"welder": 2, "die 7": 1})], due=6),
+        Job("B", [Operation("bench", 4, needs={"welder": 1})], due=8),
+        Job("C", [Operation("press", 2, needs={"die 7": 1}, max_wait=0), ("oven", 3)], due=10),
+        Job("D", [Operation("oven", 12)]),
+    ]
+    resources, clock = (
+        [Resource("welder", 2, "day"), "die 7"],
+        Clock("hours", datetime(2027, 1, 4, 6)),
+    )
+    instance = Instance(
+        jobs, ["North"], "welding", clock=clock, calendars={"day": day}, resources=resources
+    )
+    rows = [
+        ("A", 0, "North", "cell", 0, 6, ["welder#1", "welder#2", "die 7"]),
+        ("B", 0, "North", "bench", 6, 26, ["welder#1"]),
+        ("C", 0, "North", "press", 10, 12, ["die 7"]),
+        ("C", 1, "North", "oven", 12, 15),
+        ("D", 0, "North", "oven", 0, 12),
+    ]
+    return Schedule(rows, instance=instance)
+
+
+def pallet_shop(pallets=300):
+    """Job n holds 100 pallets from n to n + 3, on a machine of its own. The rows name none."""
+    jobs = [Job(n, [Operation(n, 3, needs={"pallet": 100})], due=3) for n in range(4)]
+    instance = Instance(jobs, resources=[Resource("pallet", pallets)])
+    return Schedule([(n, 0, 0, n, n, n + 3) for n in range(4)], instance=instance)

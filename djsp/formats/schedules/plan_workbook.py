@@ -26,16 +26,26 @@ class ReportSheet(NamedTuple):
 
 ORDERS = ReportSheet("Orders", "promised")
 WORK_LISTS = ReportSheet("Work lists", "done")
+RESOURCE_LISTS = ReportSheet("Resource lists", "operator or tool")
 LOAD = ReportSheet("Load", "load")
 LATE_JOBS = ReportSheet("Late jobs", "late job")
 SUMMARY = ReportSheet("Summary", "about")
 CHANGES = ReportSheet("Changes", "change")
 MOVES = ReportSheet("Moves", "old start")
-REPORTS = CHANGES, MOVES, ORDERS, WORK_LISTS, LOAD, LATE_JOBS, SUMMARY
+REPORTS = CHANGES, MOVES, ORDERS, WORK_LISTS, RESOURCE_LISTS, LOAD, LATE_JOBS, SUMMARY
 
 OUTSIDE = "outside"
 """A work list has this as the machine of a step that needs none."""
-WORK_LIST_HEADERS = ("product", "quantity", "work", "changeover first", "goes to", "due", "status")
+WORK_LIST_HEADERS = (
+    "product",
+    "quantity",
+    "work",
+    "resources",
+    "changeover first",
+    "goes to",
+    "due",
+    "status",
+)
 """These columns of a work list tell the shop floor something, and a report does not need them."""
 
 

@@ -21,7 +21,7 @@ const isInstant = (bar) => bars.left[bar] === bars.right[bar];
 // The bar at which each late job's work ends.
 const lateEnds = new Map();
 bars.job.forEach((job, bar) => {
-  if (job in jobs.lateness && !(bars.right[lateEnds.get(job)] > bars.right[bar])) {
+  if (job in jobs.lateness && !rows[rowOf[bar]].isResource && !(bars.right[lateEnds.get(job)] > bars.right[bar])) {
     lateEnds.set(job, bar);
   }
 });
@@ -90,7 +90,7 @@ function barLayer(chosen, frame, opacity) {
 
 // A thin line in a bar's own colour shows only where closed time covers the bar.
 function pauseLayer(chosen, frame, opacity) {
-  if (!frame.closed.length) return undefined;
+  if (!frame.closed.length && !Object.keys(bars.pauses).length) return undefined;
   const paused = chosen.filter((bar) => bar in bars.paused);
   const paths = byColour(paused).map(([fill, alike]) => {
     return path(barBoxes(alike, frame, { share: PAUSE_HEIGHT }), { fill });
@@ -106,7 +106,7 @@ function labelLayer(chosen, frame, fill) {
     if (height < LABEL_SIZE - 1) continue;
     const seen = [Math.max(bars.left[bar], frame.from), Math.min(bars.right[bar], frame.to)];
     const isBroken = bar in bars.paused && !(bar in bars.faults);
-    const closed = isBroken ? frame.closed[rows[rowOf[bar]].calendar].stretches : [];
+    const closed = isBroken ? (bars.pauses[bar] ?? frame.closed[rows[rowOf[bar]].calendar]?.stretches ?? []) : [];
     for (const [left, right] of openParts(closed, ...seen)) {
       const label = fitted(jobs.name[bars.job[bar]], (right - left) * frame.unit * 0.96 - 3);
       if (label) labels.push([label, frame.x((left + right) / 2), middle]);

@@ -86,10 +86,11 @@ function stoppageText(row, time) {
 }
 
 function movedText(bar) {
-  const [row, start, end] = bars.moved[bar];
+  const [row, start, end, units] = bars.moved[bar];
   const { factory, machine } = rows[row];
   const place = row === rowOf[bar] ? "" : `${factories[factory].title}, machine ${machine}, `;
-  return `Moved from ${place}${spanText(start, end)}`;
+  const others = units === (bars.with[bar] ?? "") ? "" : `, with ${units || "no operator or tool"}`;
+  return `Moved from ${place}${spanText(start, end)}${others}`;
 }
 
 function promiseText(job) {

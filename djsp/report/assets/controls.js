@@ -41,9 +41,10 @@ function offerParts() {
   const select = byId("part");
   parts.forEach((lines, part) => {
     const [first, last] = [lines[0], lines.at(-1)];
+    const row = lines.find((line) => line.row)?.row;
     const text =
       first?.factory === last?.factory
-        ? `${first?.factory.title}, from machine ${lines[1]?.row?.label}`
+        ? `${first?.factory.title}, from ${kindText(row ?? {})} ${row?.label}`
         : `${first.factory.title} to ${last.factory.title}`;
     select.add(new Option(text, part));
   });
@@ -118,6 +119,8 @@ function showKey() {
     fault: schedule.violations.length,
     now: schedule.now !== null,
     makespan: schedule.makespan !== null,
+    "long-wait": bars.longWaits.length,
+    pool: rows.some((row) => row.pool),
     late: lateEnds.size,
     instant: bars.left.some((_, bar) => isInstant(bar)),
     closed: schedule.hasClosedTime,

@@ -31,7 +31,8 @@ function nearestDate(dates, time, reach) {
   return near.sort((a, b) => away(a) - away(b))[0];
 }
 
-const placeText = (row) => `Factory ${factories[row.factory].name}, machine ${row.machine}`;
+const kindText = (row) => (row.isResource ? "resource" : "machine");
+const placeText = (row) => `Factory ${factories[row.factory].name}, ${kindText(row)} ${row.machine}`;
 
 const jobText = (job) => `${schedule.noun === "job" ? "Job" : "Order"} ${jobs.name[job]}`;
 
@@ -63,6 +64,8 @@ function changeoverText(bar) {
   return `Changeover ${before === null ? "" : `from ${before} `}to ${after}: ${lengthText(duration)}`;
 }
 
+const longestWaitText = (wait) => `Its next operation must begin ${wait ? `within ${lengthText(wait)}` : "at once"}`;
+
 function barDetails(bar) {
   const [[start, end], job, paused] = [startAndEnd(bar), bars.job[bar], bars.paused[bar] ?? 0];
   const faults = bars.faults[bar]?.slice(0, 4).map((fault) => schedule.violations[fault].message);
@@ -71,11 +74,13 @@ function barDetails(bar) {
     `${jobText(job)}, ${schedule.stepWord} ${stepName(bar)}`,
     jobs.product[job],
     placeText(rows[rowOf[bar]]),
+    bar in bars.with && `With ${bars.with[bar]}`,
     `${spanText(start, end)}, takes ${lengthText(difference(end, start + paused))}${pauses}`,
     begun.has(bar) && (bars.right[bar] > schedule.now ? "Running" : "Done"),
     bar in bars.moved && movedText(bar),
     bar in bars.changeover && changeoverText(bar),
     bar in bars.wait && `Then the ${schedule.noun} waits ${lengthText(bars.wait[bar])}`,
+    bar in bars.longestWait && longestWaitText(bars.longestWait[bar]),
     bars.operation[bar] === 0 && partsText(job),
     dueText(job),
     job in jobs.deadline && deadlineText(job),
@@ -92,6 +97,7 @@ function rowDetails(row, time) {
   const busy = `Busy for ${percentText(row.utilisation)} of ${calendar ? "its working time" : "the makespan"}`;
   return [
     placeText(row),
+    row.pool && time !== undefined && poolText(row.pool, time),
     stoppageText(row, time) || (closes <= time && `Closed ${lasts}`),
     busy + (row.changeovers ? `, and changing over for ${percentText(row.changeovers)}` : ""),
   ];
@@ -100,7 +106,7 @@ function rowDetails(row, time) {
 function describe(event) {
   const { row, time, bar, changeover, due } = pointedAt(event);
   if (due !== undefined) return [jobText(due), dueText(due), due in jobs.deadline && deadlineText(due)];
-  if (bar !== undefined) return [...barDetails(bar), stoppageText(row, time)];
+  if (bar !== undefined) return [...barDetails(originalOf(bar)), stoppageText(row, time)];
   if (changeover === undefined) return row && rowDetails(row, time);
   const prepared = `${jobs.name[bars.job[changeover]]}, ${schedule.stepWord} ${stepName(changeover)}`;
   const times = spanText(...bars.changeover[changeover]);

@@ -45,7 +45,7 @@ function reveal(chosen, context) {
 
 function routeOf(job) {
   const route = [];
-  bars.job.forEach((owner, bar) => owner === job && route.push(bar));
+  bars.job.forEach((owner, bar) => owner === job && !isCopy(bar) && route.push(bar));
   return route.sort((a, b) => bars.operation[a] - bars.operation[b] || bars.left[a] - bars.left[b]);
 }
 
@@ -73,7 +73,7 @@ function delaysText(job) {
 }
 
 function routeStep(bar) {
-  const place = `${stepName(bar)}: machine ${rows[rowOf[bar]].label}`;
+  const place = `${stepName(bar)}: machine ${rows[rowOf[bar]].label}${bar in bars.with ? ` with ${bars.with[bar]}` : ""}`;
   const step = document.createElement("li");
   step.append(element("button", `${place}\n${spanText(...startAndEnd(bar))}`, () => reveal([bar], 3)));
   return step;

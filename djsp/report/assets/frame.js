@@ -42,16 +42,17 @@ function ruler(frame, width) {
 }
 
 function headingLayer(lines, frame) {
-  const drawn = lines.flatMap(({ factory, row, dates }, line) => {
-    if (row || dates) return [];
+  const drawn = lines.flatMap(({ factory, heading }, line) => {
+    if (!heading) return [];
     const [y, half] = [(line + 0.5) * frame.row, 0.42 * frame.row];
     const band = box(frame.left, y - half, frame.left + frame.width, y + half);
-    return [path([band], { fill: colours.band }), text(factory.heading, frame.left + 2, y)];
+    const weight = heading === factory.heading ? {} : { "font-weight": "normal" };
+    return [path([band], { fill: colours.band }), text(heading, frame.left + 2, y, weight)];
   });
   return svg("g", { class: "headings", "font-weight": "bold" }, drawn);
 }
 
-// A bracket joins identical machines.
+// A bracket joins identical machines, or the units of one resource.
 function brackets(lines, frame) {
   const outlines = [];
   const isLike = (y, other) => lines[y].row && lines[y].row.kind === lines[other]?.row?.kind;
@@ -72,7 +73,7 @@ function axes(lines, frame) {
   return [
     svg("g", { class: "machines", "font-size": LABEL_SIZE, "text-anchor": "end" }, labels),
     brackets(lines, frame),
-    lines.length > 2 && labelWidth < 40 && uprightText("Machine", 10, frame.height / 2),
+    lines.length > 2 && labelWidth < 40 && !rows.some((row) => row.isResource) && uprightText("Machine", 10, frame.height / 2),
     tickLabels(frame, frame.height + 12),
     rows.length && text(schedule.axisTitle, ...titleAt, { "text-anchor": "middle", "font-size": 14 }),
   ];

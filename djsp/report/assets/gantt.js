@@ -6,10 +6,14 @@ const MOST_BARS = 20000;
 
 const gantt = byId("gantt");
 
-// A line is a factory's heading, a machine's row or its due dates or deadlines. A part is as many
-// as are shown at once.
-const factoryLines = factories.map((factory) => [{ factory }]);
-for (const row of rows) factoryLines[row.factory].push({ factory: factories[row.factory], row });
+// A line is a heading, the row of a machine or resource, or a factory's due dates or deadlines. A
+// part is as many as are shown at once.
+const factoryLines = factories.map((factory) => [{ factory, heading: factory.heading }]);
+for (const row of rows) {
+  const [factory, lines] = [factories[row.factory], factoryLines[row.factory]];
+  if (row.isResource && !lines.at(-1).row?.isResource) lines.push({ factory, heading: factory.resourceHeading });
+  lines.push({ factory, row });
+}
 for (const lines of factoryLines) {
   const [{ factory }] = lines;
   for (const dates of factory.dates) lines.push({ factory, dates: { ...dates, missed: new Set(dates.missed) } });
@@ -48,8 +52,9 @@ function layers(lines, frame) {
   const inView = barsInView(lines, frame);
   const shaded = inView.length > MOST_BARS;
   const chosen = new Set(view.chosen.length || !byId("critical").checked ? view.chosen : critical);
-  const strong = chosen.size ? inView.filter((bar) => chosen.has(bar)) : shaded ? [] : inView;
-  const faint = chosen.size && !shaded ? inView.filter((bar) => !chosen.has(bar)) : [];
+  const isChosen = (bar) => chosen.has(view.job === undefined ? bar : originalOf(bar));
+  const strong = chosen.size ? inView.filter(isChosen) : shaded ? [] : inView;
+  const faint = chosen.size && !shaded ? inView.filter((bar) => !isChosen(bar)) : [];
   const route = view.job === undefined ? [] : view.chosen;
   const steps = route.slice(1).map((next, place) => [route[place], next]);
   const dotted = { class: "links", ...stroke(colours.ink, 1.5), "stroke-dasharray": "2 3" };
@@ -59,18 +64,22 @@ function layers(lines, frame) {
   return [
     tickLines(frame, 0, frame.height, colours.grid),
     shaded && shadeLayer(lines, frame, chosen.size ? 0.3 : 1),
+    poolLayer(lines, frame, chosen.size ? 0.3 : 1),
     barLayer(faint, frame, 0.2),
     barLayer(strong, frame, 1),
     path(barBoxes(view.chosen.length ? strong : [], frame), stroke(colours.ink, 0.8)),
     criticalOutline(chosen.size ? strong : inView, frame),
     begunLayer(strong, frame),
+    gapLayer([...faint, ...strong], frame),
     closedLayer(lines, frame),
     pauseLayer(faint, frame, 0.2),
     pauseLayer(strong, frame, 1),
     ...stoppageLayers(lines, frame),
     faultOutline(faint, frame, 0.2),
     faultOutline(chosen.size ? strong : inView, frame, 1),
+    overloadLayer(lines, frame),
     headingLayer(lines, frame),
+    linkPath(bars.longWaits, frame, { class: "long-waits", ...stroke(colours.fault, 2) }),
     linkPath(view.chosen.length ? [] : bars.links, frame, dotted),
     linkPath(steps, frame, { class: "route", ...stroke(colours.ink, 1.2) }),
     labelLayer(faint, frame, "#8b929b"),

@@ -12,8 +12,9 @@ from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.patches import Patch
 
 from ...model.working_hours import Span
-from ..chart import Bar, Chart, Row
+from ..chart import Chart
 from ..colours import BUSY, FAULT, FILLS, INK
+from ..rows import Bar, Row
 from .bar_labels import BarLabels, Box
 from .figures import size_in_points
 from .lettering import Lettering
@@ -51,14 +52,14 @@ def draw_jobs(ax: Axes, chart: Chart, rows: Mapping[int, Row], lettering: Letter
     boxes = [
         box_of(y, bar, lettering(chart.job_names[bar.job]))._replace(left=left, right=right)
         for y, bar in bars
-        for left, right in _unbroken(bar, rows[y], thin)
+        for left, right in _unbroken(bar, thin)
     ]
     ax.add_artist(BarLabels(ax, boxes, lettering))
 
 
-def _unbroken(bar: Bar, row: Row, thin: float) -> Iterator[Span]:
+def _unbroken(bar: Bar, thin: float) -> Iterator[Span]:
     """Yield the parts of a bar between those of its pauses that would run through a name."""
-    pauses = row.hours.closed_periods(max(bar.left, 0), bar.right, thin) if bar.paused else ()
+    pauses = bar.hours.closed_periods(max(bar.left, 0), bar.right, thin) if bar.paused else ()
     edges = [bar.left, *chain.from_iterable(pauses), bar.right]
     return zip(edges[::2], edges[1::2], strict=True)
 

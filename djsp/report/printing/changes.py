@@ -11,8 +11,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from ...model import Time
-from ..chart import Chart, Row
+from ..chart import Chart
 from ..colours import DOWN, INK, MUTED, NOW
+from ..rows import Row
 from .bar_labels import BarLabels, Box
 from .bars import BAR_HEIGHT, Placed, box_of, corners
 from .lettering import Lettering
@@ -39,10 +40,12 @@ def trace_moves(ax: Axes, chart: Chart, rows: Mapping[int, Row], bars: Placed) -
     """Put a dot on each bar that moved. If they are few, a line leads there from its old start."""
     if not chart.old_places:
         return []
-    machines = ((group.factory, row.machine) for group in chart.groups for row in group.rows)
-    tops = {machine: y - BAR_HEIGHT / 2 for machine, y in zip(machines, rows, strict=True)}
+    tops = [y - BAR_HEIGHT / 2 for y in rows]
     starts = {bar.row: (bar.left, y - BAR_HEIGHT / 2) for y, bar in bars}
-    moves = [((old.start, tops[old[1:3]]), starts[old.row]) for old in chart.old_places]
+    moves = [
+        ((old.start, tops[chart.machine_places[old[1:3]]]), starts[old.row])
+        for old in chart.old_places
+    ]
     dot: dict[str, Any] = {"ls": "", "marker": "o", "markersize": 3.5, "color": NOW, "zorder": 4.5}
     before, after = zip(*moves, strict=True)
     key: list[Artist] = []

@@ -10,9 +10,10 @@ from matplotlib.ticker import FuncFormatter
 
 from ...model import Instance, Result, Schedule
 from ...model.values import tidy
-from ..chart import Chart, Dates, Group, Row, lay_out
+from ..chart import Chart, Dates, lay_out
 from ..colours import BAND, FILLS, INK, MUTED, NOW
 from ..review import Review, review
+from ..rows import Row
 from ..summary import caption, path_name
 from ..time_axis import axis_title, clock_axis
 from ..wording import number, shorten, width
@@ -27,7 +28,8 @@ from .lettering import Lettering, quiet_font_search
 class _Lines:
     """This is what each line of the chart holds, by its y."""
 
-    headings: dict[int, Group]
+    headings: dict[int, tuple[str, str]]
+    """Each has its text, and the weight of its font."""
     rows: dict[int, Row]
     dates: dict[int, Dates]
 
@@ -43,7 +45,7 @@ def plot_gantt(
     ax: Axes | None = None,
     critical_path: bool = True,
 ) -> Axes:
-    """Draw a row for each machine, grouped by factory. The x axis is in the shop's time units.
+    """Draw a row for each machine, operator and tool. The x axis is in the shop's time units.
 
     The schedule is checked against `instance`, or else the one that it was made or read for.
     """
@@ -63,7 +65,9 @@ def gantt_file(reviewed: Review, kind: str, dpi: int = 150) -> bytes:
 
 
 def _figure_size(reviewed: Review, chart: Chart) -> tuple[float, float]:
-    lines = len(chart.rows) + sum(1 + len(group.dates) for group in chart.groups)
+    lines = len(chart.rows) + sum(
+        1 + bool(group.resources) + len(group.dates) for group in chart.groups
+    )
     per_line = max(0.15, min(0.36, 6 / max(lines, 1)))
     listed = len(footnotes(reviewed))
     fullest = max((len(row.bars) for row in chart.rows), default=0)
@@ -74,9 +78,10 @@ def _figure_size(reviewed: Review, chart: Chart) -> tuple[float, float]:
 def _draw(ax: Axes, reviewed: Review, chart: Chart, critical_path: bool) -> None:
     lines = _lines(chart)
     rows, placed = lines.rows, bars.placed(lines.rows)
+    on_machines = [(y, bar) for y, bar in placed if not rows[y].is_resource]
     shaded = len(placed) > bars.MOST_BARS
     notes = footnotes(reviewed)
-    names = [*(group.heading for group in lines.headings.values()), *(r.label for r in chart.rows)]
+    names = [*(text for text, _ in lines.headings.values()), *(r.label for r in chart.rows)]
     names += [*caption(reviewed), path_name(reviewed), *notes, *(() if shaded else chart.job_names)]
     lettering = Lettering([*names, *(str(one.job) for row in chart.rows for one in row.held)])
     _time_axis(ax, reviewed, chart)
@@ -89,20 +94,22 @@ def _draw(ax: Axes, reviewed: Review, chart: Chart, critical_path: bool) -> None
         key += _job_key(chart, placed, lettering)
         key += bars.mark_instants(ax, placed)
         key += shop_marks.draw_changeovers(ax, placed)
-        key += shop_marks.draw_pauses(ax, chart, placed)
+        key += shop_marks.draw_pauses(ax, chart, rows)
+    key += shop_marks.draw_pools(ax, chart, rows)
     key += shop_marks.shade_closed(ax, chart, rows)
     key += changes.hatch_stoppages(ax, rows, lettering)
     if reviewed.now is not None and not shaded:
         key += changes.mark_begun(ax, placed, reviewed.now)
-        key += changes.trace_moves(ax, chart, rows, placed)
+        key += changes.trace_moves(ax, chart, rows, on_machines)
     if critical_path:
         key += bars.outline_critical(ax, placed, lettering(path_name(reviewed)))
-        key += shop_marks.link_critical(ax, chart, placed)
+        key += shop_marks.link_critical(ax, chart, on_machines)
     key += bars.outline_faults(ax, placed)
+    key += shop_marks.link_long_waits(ax, chart, on_machines)
     key += shop_marks.mark_dates(ax, chart, lines.dates, None if shaded else lettering)
     late = {job.job for job in reviewed.late_jobs}
     numbers = {job for job, name in enumerate(chart.jobs) if name in late}
-    key += bars.mark_late(ax, placed, numbers, reviewed.noun)
+    key += bars.mark_late(ax, on_machines, numbers, reviewed.noun)
     if reviewed.now is not None:
         key.append(ax.axvline(reviewed.now, color=NOW, linewidth=1.4, label="now", zorder=3.5))
     if reviewed.has_makespan:
@@ -123,8 +130,11 @@ def _lines(chart: Chart) -> _Lines:
     lines = _Lines({}, {}, {})
     for group in chart.groups:
         if len(chart.groups) > 1 or group.factory != "0":
-            lines.headings[len(lines)] = group
-        lines.rows.update(enumerate(group.rows, len(lines)))
+            lines.headings[len(lines)] = group.heading, "bold"
+        lines.rows.update(enumerate(group.machines, len(lines)))
+        if group.resources:
+            lines.headings[len(lines)] = chart.resource_heading(group), "normal"
+        lines.rows.update(enumerate(group.resources, len(lines)))
         lines.dates.update(enumerate(group.dates, len(lines)))
     return lines
 
@@ -170,24 +180,25 @@ def _machine_axis(ax: Axes, lines: _Lines, lettering: Lettering) -> None:
     ax.set_yticks(named, [lettering(labels[y]) for y in named], fontsize=size, **lettering.style)
     ax.set_ylim(height - 0.5, -0.5)
     shop_marks.bracket_work_centres(ax, lines.rows)
-    ax.set_ylabel("Machine", fontsize=9)
+    has_resources = any(row.is_resource for row in lines.rows.values())
+    ax.set_ylabel("Machine or resource" if has_resources else "Machine", fontsize=9)
     ax.tick_params(axis="y", length=0, pad=6)
     ax.grid(False, axis="y")
     free_from = 0.0
-    for y, group in lines.headings.items():
+    for y, (heading, weight) in lines.headings.items():
         if y < free_from:
             continue
         free_from = y + size / per_line
         ax.axhspan(y - 0.42, y + 0.42, color=BAND, linewidth=0, zorder=1.8)
         ax.annotate(
-            lettering(group.heading),
+            lettering(heading),
             (0, y),
             xycoords=ax.get_yaxis_transform(),
             xytext=(4, 0),
             textcoords="offset points",
             va="center_baseline",
             fontsize=size,
-            fontweight="bold",
+            fontweight=weight,
             color=INK,
             in_layout=False,
             **lettering.style,

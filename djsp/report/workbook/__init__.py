@@ -8,7 +8,6 @@ from ...formats.schedules.plan_workbook import (
     MOVES,
     ORDERS,
     SUMMARY,
-    WORK_LISTS,
 )
 from ...formats.schedules.rows import factory_sheets, summary_rows
 from ...formats.tables.output import workbook_bytes
@@ -36,7 +35,7 @@ def plan_workbook(value: Result | Schedule) -> bytes:
         **({CHANGES.title: changes(reviewed, replan)} if replan else {}),
         ORDERS.title: orders(reviewed),
         **{title: Sheet(rows, _EDITABLE) for title, rows in schedule.items()},
-        WORK_LISTS.title: work_lists(reviewed, chart),
+        **work_lists(reviewed, chart),
         **({MOVES.title: moves(reviewed, replan)} if replan else {}),
         LOAD.title: load(reviewed, chart),
         LATE_JOBS.title: late_jobs(reviewed),

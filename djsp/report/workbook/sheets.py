@@ -1,7 +1,6 @@
 """Fill the report sheets of a plan's workbook: the changes, the orders and the load."""
 
 from datetime import datetime
-from itertools import pairwise
 from math import ceil, floor
 
 from ...formats.tables.output import Value
@@ -9,9 +8,10 @@ from ...model import Clock, Replan, Time
 from ...model.clock import UNIT_SECONDS
 from ..cells import Columns, Times, label, move_columns, order_columns, promise_columns
 from ..changes import machine_news, order_news, promises_title
-from ..chart import Chart, time_by_period
+from ..chart import Chart
 from ..delays import Cause
 from ..review import Review
+from ..rows import Row
 from ..time_axis import DAY, ClockAxis, clock_axis
 from ..wording import count, moment
 from .look import DATE, PLAIN, Look, Sheet, length_formats, moment_formats
@@ -92,25 +92,49 @@ def _caveat(review: Review) -> str:
 
 
 def load(review: Review, chart: Chart) -> Sheet:
-    """List each machine's load against its working hours, week by week."""
+    """List the load of each machine, operator and tool against its working hours, week by week."""
     times = Times(review.instance.clock)
     weeks, edges, note = _periods(chart, times.clock)
-    lengths = [times.header(name, "hours") for name in ("open", "work", "changeovers", "free")]
-    rows: list[tuple[Value, ...]] = [("factory", "machine", "week", *lengths, "load")]
-    for group in chart.groups:
-        for row in group.rows:
-            hours = row.hours
-            work = time_by_period(hours, row.busy_spans(), edges)
-            changes = time_by_period(hours, row.changeover_spans(), edges)
-            for week, period, *used in zip(weeks, pairwise(edges), work, changes, strict=True):
-                available = hours.working_time(*period)
-                figures = available, *used, available - sum(used)
-                share = round(sum(used) / available, 6) if available else None
-                amounts = (times.length(figure, "hours") for figure in figures)
-                rows.append((group.factory, row.machine, week, *amounts, share))
+    lines = [
+        (group.factory, row, week, one)
+        for group in chart.groups
+        for row in group.rows
+        for week, one in zip(weeks, row.load(edges), strict=True)
+    ]
+    loads = [one for *_, one in lines]
+    figures = {
+        "open": [one.available for one in loads],
+        "work": [one.work for one in loads],
+        "changeovers": [one.changeovers for one in loads],
+        "held in pauses": [one.paused for one in loads] if any(one.paused for one in loads) else [],
+        "free": [one.available - one.taken for one in loads],
+    }
+    lengths: Columns = {
+        times.header(name, "hours"): [times.length(figure, "hours") for figure in column]
+        for name, column in figures.items()
+        if column
+    }
+    columns: Columns = {
+        "factory": [factory for factory, *_ in lines],
+        "machine": [None if row.is_resource else row.name for _, row, _, _ in lines],
+        "operator or tool": [_resource_name(row) for _, row, _, _ in lines],
+        "week": [week for _, _, week, _ in lines],
+        **lengths,
+        "load": [round(one.share(one.taken), 6) if one.available else None for one in loads],
+    }
+    bottlenecks = [
+        f"{group.title}: the bottleneck is {text}."
+        for group in chart.groups
+        if (text := chart.bottleneck(group))
+    ]
+    note = "\n".join(filter(None, [*bottlenecks, note]))
     formats = length_formats(times, *lengths) | {"load": "0%"}
     formats |= {"week": DATE if isinstance(weeks[0], datetime) else PLAIN}
-    return Sheet(rows, Look(formats, meter="load", note=note if chart.rows else ""))
+    return Sheet.of(columns, Look(formats, meter="load", note=note if chart.rows else ""), "load")
+
+
+def _resource_name(row: Row) -> str | None:
+    return row.label if row.pool else row.name if row.is_resource else None
 
 
 def _periods(chart: Chart, clock: Clock | None) -> tuple[list[Value], list[Time], str]:

@@ -1,26 +1,35 @@
-"""List what each machine has to do, in the shop floor's words. Filled in, the list is a report."""
+"""List what each machine, operator and tool has to do, in the shop floor's words.
 
-from collections.abc import Iterator
+Filled in, the machines' lists are a report.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
+from math import inf
 from typing import NamedTuple
 
-from ...formats.schedules.plan_workbook import OUTSIDE
+from ...formats.schedules.held import resources_cell
+from ...formats.schedules.plan_workbook import OUTSIDE, RESOURCE_LISTS, WORK_LISTS
+from ...formats.tables.output import Value
 from ...model import Job, Label, ScheduledOperation, Time
 from ...model.job import RoutingStep
-from ...model.schedule_index import Changeover, ScheduleIndex
+from ...model.schedule_index import Changeover, ScheduleIndex, UnitKey
 from ...model.values import tidy
 from ..cells import Columns, Times, label
 from ..chart import Chart
 from ..review import Review
-from ..wording import number, step_header
+from ..wording import MOST_NAMED_UNITS, counted, number, step_header, units_text
 from .look import PLAIN, Look, Sheet, moment_formats
 
 MOST_OPERATIONS = 50_000
+MOST_RESOURCE_LINES = 100_000
 
 _PLANNED = "This is the plan. Report real times at the right, or edit the factory's sheet."
 _HINTS = {
     **dict.fromkeys(["start", "end"], _PLANNED),
     "machine": "If it ran on another machine, name that here.",
+    "resources": "If other operators or tools did it, name them here.",
     "done": "Type x when it is done. Then give this workbook to djsp replan as --actual.",
 }
 
@@ -36,16 +45,25 @@ class _Line(NamedTuple):
     status: str | None = None
 
 
-def work_lists(review: Review, chart: Chart) -> Sheet:
+def work_lists(review: Review, chart: Chart) -> dict[str, Sheet]:
+    """Return the sheet of the machines' lists, and that of the operators' and tools', by title."""
+    if len(review.index.rows) > MOST_OPERATIONS:
+        note = f"Work lists are left out past {MOST_OPERATIONS:,} operations."
+        return {WORK_LISTS.title: Sheet([("machine", "done")], Look(note=note))}
+    lines = list(_lines(review.index))
+    return {
+        WORK_LISTS.title: _machine_lists(review, chart, lines),
+        RESOURCE_LISTS.title: _resource_lists(review, chart, lines),
+    }
+
+
+def _machine_lists(review: Review, chart: Chart, lines: list[_Line]) -> Sheet:
     """Each machine begins a printed page, and so do each factory's outside steps."""
     index, times = review.index, Times(review.instance.clock)
-    if len(index.rows) > MOST_OPERATIONS:
-        note = f"Work lists are left out past {MOST_OPERATIONS:,} operations."
-        return Sheet([("machine", "done")], Look(note=note))
     machines = (
         (group.factory, machine)
         for group in chart.groups
-        for machine in (*(row.machine for row in group.rows), None)
+        for machine in (*(row.name for row in group.machines), None)
     )
     page = {machine: place for place, machine in enumerate(machines)}
 
@@ -53,7 +71,7 @@ def work_lists(review: Review, chart: Chart) -> Sheet:
         is_outside = line.step is not None and line.step.outside is not None
         return page[str(line.row.factory), None if is_outside else str(line.row.machine)]
 
-    lines = sorted(_lines(index), key=lambda line: (page_of(line), line.row[4:]))
+    lines = sorted(lines, key=lambda line: (page_of(line), line.row[4:]))
     rows, jobs = [line.row for line in lines], [index.jobs.get(line.row.job) for line in lines]
     has_quantities = any(job and job.quantity for job in jobs)
     news = [
@@ -63,8 +81,86 @@ def work_lists(review: Review, chart: Chart) -> Sheet:
         "done",
     ]
     columns: Columns = {
-        "factory": [label(row.factory) if len(chart.groups) > 1 else None for row in rows],
+        "factory": _factories(chart, lines),
         "machine": [label(row.machine) for row in rows],
+        **_step_columns(review, lines),
+        "resources": [
+            resources_cell([*counted(row.resources, index.resource_name)])
+            if row.resources
+            else None
+            for row in rows
+        ],
+        "changeover first": [line.changeover for line in lines],
+        "goes to": [label(line.goes_to) for line in lines],
+        "due": [times.moment(job.due) if job else None for job in jobs],
+        "status": [line.status for line in lines],
+        **{name: [None] * len(lines) for name in news},
+    }
+    pages = _page_starts(map(page_of, lines))
+    look = Look(_formats(columns, times), hints=_HINTS, pages=pages, blank=news[:2])
+    return Sheet.of(columns, look, *news)
+
+
+def _resource_lists(review: Review, chart: Chart, lines: list[_Line]) -> Sheet:
+    """Each unit begins a printed page. A large resource that is taken in bulk has one list."""
+    index, header = review.index, RESOURCE_LISTS.header
+    rows = ((group.factory, row) for group in chart.groups for row in group.resources)
+    bulk = {
+        (factory, row.kind)
+        for factory, row in rows
+        if row.pool and any(units > MOST_NAMED_UNITS for _, units in row.pool.work)
+    }
+    lists: dict[UnitKey, list[tuple[_Line, int]]] = defaultdict(list)
+    for line in sorted((line for line in lines if line.row.resources), key=lambda one: one.row[4:]):
+        factory, units = line.row.factory, line.row.resources
+        names = zip(units, map(index.resource_name, units), strict=True)
+        owners = Counter(name if (str(factory), name) in bulk else unit for unit, name in names)
+        for owner, amount in owners.items():
+            lists[factory, owner].append((line, amount))
+    if sum(map(len, lists.values())) > MOST_RESOURCE_LINES:
+        note = f"These lists are left out past {MOST_RESOURCE_LINES:,} lines."
+        return Sheet([(header,)], Look(note=note))
+    factories = {group.factory: place for place, group in enumerate(chart.groups)}
+    resources = {one.name: place for place, one in enumerate(review.instance.resources)}
+
+    def page_of(key: UnitKey) -> tuple[object, ...]:
+        name = str(key[1])
+        return (
+            factories[str(key[0])],
+            resources.get(index.resource_name(name), inf),
+            len(name),
+            name,
+        )
+
+    entries = [(key, *entry) for key in sorted(lists, key=page_of) for entry in lists[key]]
+    lines, times = [line for _, line, _ in entries], Times(review.instance.clock)
+
+    def others(row: ScheduledOperation, owner: Label) -> str | None:
+        units = [unit for unit in row.resources if owner not in (unit, index.resource_name(unit))]
+        return units_text(units, index.resource_name) or None
+
+    columns: Columns = {
+        "factory": _factories(chart, lines),
+        header: [label(owner) for (_, owner), _, _ in entries],
+        "units": [amount if bulk else None for _, _, amount in entries],
+        "machine": [label(line.row.machine) for line in lines],
+        **_step_columns(review, lines),
+        "with": [others(line.row, owner) for (_, owner), line, _ in entries],
+        "status": [line.status for line in lines],
+    }
+    pages = _page_starts(key for key, _, _ in entries)
+    return Sheet.of(columns, Look(_formats(columns, times), pages=pages), header)
+
+
+def _factories(chart: Chart, lines: Sequence[_Line]) -> list[Value]:
+    return [label(line.row.factory) if len(chart.groups) > 1 else None for line in lines]
+
+
+def _step_columns(review: Review, lines: Sequence[_Line]) -> Columns:
+    """Return the columns that say when a step is, and what it is."""
+    index, times = review.index, Times(review.instance.clock)
+    rows, jobs = [line.row for line in lines], [index.jobs.get(line.row.job) for line in lines]
+    return {
         "start": [times.moment(row.start) for row in rows],
         "end": [times.moment(row.end) for row in rows],
         "order": [label(row.job) for row in rows],
@@ -73,19 +169,17 @@ def work_lists(review: Review, chart: Chart) -> Sheet:
         step_header(index.jobs.values()): list(map(_number, lines, jobs)),
         "step name": [line.step.name if line.step else None for line in lines],
         times.header("work"): [line.work for line in lines],
-        "changeover first": [line.changeover for line in lines],
-        "goes to": [label(line.goes_to) for line in lines],
-        "due": [times.moment(job.due) if job else None for job in jobs],
-        "status": [line.status for line in lines],
-        **{name: [None] * len(lines) for name in news},
     }
-    look = Look(
-        dict.fromkeys(columns, PLAIN) | moment_formats(times, "start", "end", "due", date="dd mmm"),
-        hints=_HINTS,
-        pages=[n for n, (a, b) in enumerate(pairwise(map(page_of, lines)), 2) if a != b],
-        blank=news[:2],
+
+
+def _formats(columns: Columns, times: Times) -> dict[str, str]:
+    return dict.fromkeys(columns, PLAIN) | moment_formats(
+        times, "start", "end", "due", date="dd mmm"
     )
-    return Sheet.of(columns, look, *news)
+
+
+def _page_starts(pages: Iterable[object]) -> list[int]:
+    return [row for row, (above, own) in enumerate(pairwise(pages), 2) if above != own]
 
 
 def _number(line: _Line, job: Job | None) -> Time | None:
@@ -146,7 +240,7 @@ def _outside(
     end = back - sum(step.outside or 0 for step in own)
     for step in own:
         start, end = max(end, before.end), end + (step.outside or 0)
-        row = before._replace(machine=OUTSIDE, start=tidy(start), end=tidy(max(start, end)))
+        row = ScheduledOperation(*before[:3], OUTSIDE, tidy(start), tidy(max(start, end)))
         yield _Line(row, step, status="sent" if is_sent else None)
 
 
