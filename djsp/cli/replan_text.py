@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..model import Clock, Move, Replan, ScheduledOperation
+from ..model.schedule_index import ScheduleIndex
 from ..report.changes import promises_title, slip_text
-from ..report.wording import step_header, step_text
+from ..report.wording import step_header, step_text, units_text
 from ..validation.wording import count, listing, moment, span
 from .summary import MOST_ROWS, section
 from .terminal import table
@@ -54,14 +55,15 @@ def changes(result: Replan) -> list[str]:
 
 
 def _moves(result: Replan, moves: Sequence[Move], title: str, sides: tuple[str, str]) -> list[str]:
-    jobs, shown = {job.name: job for job in result.instance.jobs}, moves[:MOST_ROWS]
+    index, shown = ScheduleIndex(result.instance), moves[:MOST_ROWS]
+    jobs = index.jobs
     clock, whole = result.instance.clock, moves is result.deviations
     rows = [
         (
             job,
             step_text(jobs[job], place),
-            _place(old, new, clock, whole),
-            _place(new, old, clock, whole),
+            _place(old, new, clock, whole) + _units(old, new, index),
+            _place(new, old, clock, whole) + _units(new, old, index),
         )
         for job, place, old, new in shown
     ]
@@ -82,11 +84,22 @@ def _place(
     return f"{row.factory}/{row.machine} at {moment(row.start, clock)}"
 
 
+def _units(
+    row: ScheduledOperation | None, other: ScheduledOperation | None, index: ScheduleIndex
+) -> str:
+    """Say with whom and what a row is done, where the other plan differs in that."""
+    if row is None or not row.resources or (other and {*other.resources} == {*row.resources}):
+        return ""
+    return f" with {units_text(row.resources, index.resource_name)}"
+
+
 def document(result: Replan) -> dict[str, Any]:
     from ..formats import result_document
 
     def place(row: ScheduledOperation | None) -> dict[str, Any] | None:
-        return row and {key: getattr(row, key) for key in ("factory", "machine", "start", "end")}
+        return row and {
+            key: one for key, one in row._asdict().items() if key not in ("job", "operation")
+        }
 
     def moves(some: Sequence[Move]) -> list[dict[str, Any]]:
         return [

@@ -1,6 +1,6 @@
 """Word what a replan has changed. The summary, the page, the chart and the workbook share this."""
 
-from ..model import Clock, Replan
+from ..model import Clock, Label, Replan
 from ..model.replan import Promise
 from ..validation.wording import listing
 from .review import Review
@@ -27,13 +27,16 @@ def order_news(result: Replan) -> list[str]:
 
 
 def machine_news(review: Review) -> list[str]:
-    """Return a sentence for each machine that is still down, or that a cancelled order holds."""
+    """Return a sentence for each machine or unit that is down, or that a cancelled order holds."""
     if (state := review.index.state) is None:
         return []
     clock, has_factories = review.instance.clock, len(review.instance.factories) > 1
 
-    def place(factory: object, machine: object) -> str:
-        return f"{factory}/{machine}" if has_factories else f"Machine {machine}"
+    def place(factory: Label, name: Label) -> str:
+        unit = review.index.unit_named(name)
+        if has_factories:
+            return f"{factory}/{name}"
+        return f"Machine {name}" if unit is None else f"Resource {unit}"
 
     return [
         *(
