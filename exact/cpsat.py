@@ -20,6 +20,7 @@ Variable: TypeAlias = cp_model.IntVar
 Expression: TypeAlias = cp_model.LinearExpr | int
 Condition: TypeAlias = cp_model.LiteralT
 Interval: TypeAlias = cp_model.IntervalVar
+Turn: TypeAlias = Literal["first", "next", "last"]
 Parameters: TypeAlias = Mapping[str, bool | int | float | str]
 
 SECONDS_PER_EFFORT = 10.0
@@ -80,9 +81,23 @@ class Model(cp_model.CpModel):
         self.horizon = horizon
         self._pointless = pointless
         self._added = 0
+        self._integers: dict[Turn, list[Variable]] = {"first": [], "next": [], "last": []}
 
-    def integer(self, low: int, high: int) -> Variable:
-        return self.new_int_var(low, high, "")
+    def integer(self, low: int, high: int, turn: Turn = "next") -> Variable:
+        """`turn` says when to branch on it, if the model is to `branch_on_earliest_times`."""
+        self._integers[turn].append(variable := self.new_int_var(low, high, ""))
+        return variable
+
+    def branch_on_earliest_times(self) -> None:
+        """Once all literals are decided, give the integers their least values, turn by turn.
+
+        Times that only bound each other's differences then never clash. CP-SAT by itself would
+        begin with an interval's length, and try it tick by tick.
+        """
+        for variables in self._integers.values():
+            self.add_decision_strategy(
+                variables, cp_model.CHOOSE_LOWEST_MIN, cp_model.SELECT_MIN_VALUE
+            )
 
     def one_of(self, values: Iterable[int]) -> Variable:
         return self.new_int_var_from_domain(cp_model.Domain.from_values(list(values)), "")
@@ -92,6 +107,14 @@ class Model(cp_model.CpModel):
 
     def boolean(self) -> Variable:
         return self.new_bool_var("")
+
+    def any_of(self, exclusive: Sequence[Variable]) -> Variable:
+        """A literal that holds if one of these does. At most one of them can."""
+        if len(exclusive) == 1:
+            return exclusive[0]
+        literal = self.boolean()
+        self.add_exactly_one(~literal, *exclusive)
+        return literal
 
     def add(self, ct: Any) -> cp_model.Constraint:
         if self._added % _CONSTRAINTS_BETWEEN_CHECKS == 0 and self._pointless():

@@ -9,7 +9,7 @@ from bisect import bisect_right
 import numpy as np
 
 from djsp.bounds.heads_and_tails import Heads
-from djsp.core.problem import ABSENT, Ints, Problem
+from djsp.core.problem import ABSENT, NO_DUE, Bools, Ints, Problem
 from djsp.model import SolverError
 from djsp.model.support import DISJUNCTIVE
 from djsp.model.working_time import WorkingTime
@@ -87,11 +87,18 @@ def worth_trying(problem: Problem, value: int) -> bool:
 
 
 def fits_a_decision(problem: Problem) -> bool:
-    """Whether each two jobs, and each two operations that share a machine, can have a literal."""
-    one_mode = (np.diff(problem.first_mode) == 1)[problem.operation]
-    one_machine = (problem.count.max(axis=0) == 1)[problem.centre]
-    pairs = machine_pairs(problem.centre[one_mode & one_machine])
-    return max(pairs, math.comb(problem.jobs, 2)) <= MAX_DECISION_PAIRS
+    """Whether each two jobs, and each two operations that share a machine, can have a literal.
+
+    A resource of which a factory has only one counts as a machine.
+    """
+    if math.comb(problem.jobs, 2) > MAX_DECISION_PAIRS:
+        return False
+    mode, place = np.nonzero(problem.demand)
+    op, centre = problem.operation[mode], problem.occupies[mode, place]
+    _, first, holders = np.unique(op * problem.centres + centre, True, return_counts=True)
+    unavoidable = centre[first][holders == np.diff(problem.first_mode)[op[first]]]
+    is_single = problem.count.max(axis=0) == 1
+    return machine_pairs(unavoidable[is_single[unavoidable]]) <= MAX_DECISION_PAIRS
 
 
 def machine_pairs(centre: Ints) -> int:
@@ -128,11 +135,25 @@ def _rules(problem: Problem, value: int) -> int:
         return rules
     alone = np.minimum(Heads.of(problem).alone, problem.horizon)
     first, last = int(problem.release.min()), int(deadlines(problem, alone, value).max())
+    has_needs = problem.demand[:, 1:].any(axis=1)
+    ties = 1 + true_times(problem)
     for index, calendar in enumerate(problem.calendars[1:], 1):
-        on_it = (problem.mode_calendar == index).any(axis=0)
-        operations = len(np.unique(problem.operation[on_it]))
-        rules += _RULES_TO_A_PERIOD * operations * _periods(calendar, first, last)
+        # An operation is also timed on the own calendar of each thing that it holds.
+        held = (problem.calendar == index).any(axis=0)[problem.occupies] & (problem.demand > 0)
+        on_it = (problem.mode_calendar == index).any(axis=0) | (has_needs & held.any(axis=1))
+        operations = ties[np.unique(problem.operation[on_it])].sum()
+        rules += _RULES_TO_A_PERIOD * int(operations) * _periods(calendar, first, last)
     return rules
+
+
+def true_times(problem: Problem) -> Bools:
+    """By operation: whether resources or longest waits depend on the very moments of its work.
+
+    For the others, the model needs only a start that is no later and an end that is no earlier.
+    """
+    has_wait = problem.max_wait != NO_DUE  # A job's last operation has none.
+    has_needs = np.logical_or.reduceat(problem.demand[:, 1:].any(axis=1), problem.first_mode[:-1])
+    return np.asarray(has_wait | np.roll(has_wait, 1) | has_needs)
 
 
 def _periods(calendar: WorkingTime, first: int, last: int) -> int:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.problem import ABSENT, NO_DUE, Ints, Problem
+from ..model.features import Feature
 
 NEVER = 2**60
 """Stands for the times of a mode or a factory that cannot be used, or has no working time left."""
@@ -158,7 +159,7 @@ class _Modes:
 
 
 def _openings(problem: Problem) -> Ints:
-    """By kind and mode: where on its working time a machine can first be ready and set up."""
+    """By kind and mode: where on its working time all that it holds can be ready and set up."""
     opening = np.zeros(problem.duration.shape, dtype=np.int64)
     if problem.ready.any():
         ready = problem.centre_ready.copy()
@@ -175,5 +176,22 @@ def _openings(problem: Problem) -> Ints:
         # It may be quicker to run something else first.
         detour = direct[present].min() + durations[durations > 0].min() + table[present].min(axis=0)
         opening[:, modes] += np.minimum(direct, detour)[family]
+    if Feature.RESOURCES in problem.features and (opening.any() or problem.ready.any()):
+        opening = _with_resources_ready(problem, opening)
     opening[problem.duration <= 0] = 0
     return opening
+
+
+def _with_resources_ready(problem: Problem, opening: Ints) -> Ints:
+    """Move openings from the machines' own working time to that of the modes."""
+    moment: Ints = (problem.centre_ready[:, problem.occupies] * (problem.demand > 0)).max(axis=2)
+    machine_calendar = problem.calendar[:, problem.centre]
+    for index in np.unique(machine_calendar).tolist():
+        worked = opening[on_it := machine_calendar == index]
+        one, pause = np.ones_like(worked), np.ones(len(worked), dtype=np.bool_)
+        set_up, _ = problem.calendars[index].earliest_times(worked, one, pause)
+        moment[on_it] = np.maximum(moment[on_it], set_up)
+    for index in np.unique(problem.mode_calendar).tolist():
+        on_it = problem.mode_calendar == index
+        moment[on_it] = problem.calendars[index].worked_by(moment[on_it])
+    return moment

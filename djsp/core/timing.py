@@ -48,7 +48,9 @@ def compacted(problem: Problem, solution: Solution) -> Solution:
     """Take the needless waiting out of a solution. No operation starts later for it."""
     order = np.lexsort((problem.position, solution.end, solution.start))
     units = allocate(problem, solution) if Feature.RESOURCES in problem.features else None
-    return left_shifted(problem, *solution[:3], order, units)
+    shifted = left_shifted(problem, *solution[:3], order, units)
+    # On very fine ticks, the delays that keep the longest waits can be too many to go through.
+    return solution if shifted.rank.overrun > solution.rank.overrun else shifted
 
 
 class ScheduleBuilder:

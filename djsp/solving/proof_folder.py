@@ -33,6 +33,13 @@ JOURNAL, BEST = "refuted.jsonl", "best.json"
 _MEANING = "djsp-proof 2"
 """This must change with the meaning of a `Branch`, or with the numbering that it refers to."""
 _SAVING_SHARE = 0.05
+_SINCE_VERSION_1 = {
+    Feature.PERMUTATION,
+    Feature.DEADLINES,
+    Feature.RESOURCES,
+    Feature.LONGEST_WAITS,
+}
+"""Release 0.1.0 had none of these, so its digest would take the one problem for the other."""
 
 
 def make_folder(path: PathLike) -> None:
@@ -186,8 +193,7 @@ def _home(path: PathLike, encoding: Encoding, digest: str) -> Path:
 
 def _carry_over(path: PathLike, encoding: Encoding, digest: str) -> None:
     """Copy the proof that release 0.1.0 kept for this shop, if there is one, and seal it anew."""
-    # That release had neither feature, so its digest would take the one problem for the other.
-    is_later = encoding.problem.features & {Feature.PERMUTATION, Feature.DEADLINES}
+    is_later = encoding.problem.features & _SINCE_VERSION_1
     if is_later or not any(Path(path).glob(f"{encoding.objective}-*")):
         return
     old = version_1(encoding)

@@ -1,4 +1,4 @@
-"""The rule for a single machine without changeovers, written once for all factories.
+"""The rule for a single machine or resource without changeovers, written once for all factories.
 
 Two operations have one literal for their order, and two jobs have one for being in the same
 factory. What CP-SAT learns about an order then holds in every factory, which makes refutations far
@@ -13,7 +13,7 @@ from typing import NamedTuple
 from djsp.core.problem import Problem
 
 from ..cpsat import Condition, Expression, Model, Variable
-from .operations import Option, Span
+from .holds import Hold
 
 # Above this share of its time, reasoning about a machine's sets of operations pays for itself.
 _CROWDED = 0.9
@@ -43,35 +43,35 @@ class Disjunctions:
         for one, other in combinations(placed, 2):
             self._in_the_same(one, other, placed[one].keys() & placed[other].keys())
 
-    def add(self, options: list[Option]) -> bool:
+    def add(self, holds: list[Hold]) -> bool:
         """Keep a machine's operations apart, and return whether the machine is nearly full.
 
-        All options share a calendar, and each is chosen exactly when its job is in its factory.
+        An operation's holds share their times, and each is chosen exactly when its job is in its
+        factory. All are on one calendar.
         """
-        by_op: dict[int, list[Option]] = {}
-        for option in options:
-            by_op.setdefault(option.op, []).append(option)
-        visits = [self._visit(its_options) for its_options in by_op.values()]
+        by_op: dict[int, list[Hold]] = {}
+        for hold in holds:
+            by_op.setdefault(hold.op, []).append(hold)
+        visits = [self._visit(its_holds) for its_holds in by_op.values()]
         for one, other in combinations(visits, 2):
             may_meet = one.first_begin < other.last_end and other.first_begin < one.last_end
             if self._job_order:
                 self._follow_jobs(one, other)
             elif may_meet and one.job != other.job:
                 self._order(one, other)
-        factories = {option.factory for option in options}
+        factories = {hold.factory for hold in holds}
         room = max(one.last_end for one in visits) - min(one.first_begin for one in visits)
         return sum(one.shortest for one in visits) > _CROWDED * len(factories) * room
 
-    def _visit(self, options: list[Option]) -> _Visit:
-        span = Span(options[0].begin, options[0].end, options)
+    def _visit(self, holds: list[Hold]) -> _Visit:
         return _Visit(
-            self._job[options[0].op],
-            frozenset(option.factory for option in options),
-            span.begin,
-            span.end,
-            min(option.duration for option in options),
-            span.first_begin,
-            span.last_end,
+            self._job[holds[0].op],
+            frozenset(hold.factory for hold in holds),
+            holds[0].begin,
+            holds[0].end,
+            min(hold.shortest for hold in holds),
+            min(hold.first_begin for hold in holds),
+            max(hold.last_end for hold in holds),
         )
 
     def _order(self, one: _Visit, other: _Visit) -> None:

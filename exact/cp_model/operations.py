@@ -14,6 +14,7 @@ class Option(NamedTuple):
     op: int
     factory: int
     mode: int
+    calendar: int
     duration: int
     starts: range
     begin: Variable
@@ -49,6 +50,7 @@ class Span(NamedTuple):
 class _Candidate(NamedTuple):
     factory: int
     mode: int
+    calendar: int
     duration: int
     starts: range
 
@@ -66,8 +68,10 @@ def add_modes(
         if len(modes) != 1:
             model.add_exactly_one(~there, *literals)
         for mode, chosen in zip(modes, literals, strict=True):
-            candidate = _Candidate(factory, mode, problem.duration.item(kind, mode), starts[mode])
-            candidates.setdefault(problem.mode_calendar.item(kind, mode), {})[candidate] = chosen
+            calendar = problem.mode_calendar.item(kind, mode)
+            duration = problem.duration.item(kind, mode)
+            candidate = _Candidate(factory, mode, calendar, duration, starts[mode])
+            candidates.setdefault(calendar, {})[candidate] = chosen
     return {calendar: _span(model, op, some) for calendar, some in candidates.items()}
 
 

@@ -5,15 +5,18 @@ from collections.abc import Callable
 import numpy as np
 
 from djsp.bounds.heads_and_tails import NEVER, tightest_first
-from djsp.core.problem import Problem, Solution
-from djsp.core.timing import left_shifted
+from djsp.core.problem import NO_DUE, Problem, Solution
+from djsp.core.timing import compacted
+from djsp.model.features import Feature
 
 from ..cpsat import Expression, Model, Values, Variable
+from ..size import true_times
 from .calendars import Task, add_calendars
 from .criteria import Criteria
 from .factories import Factories
+from .holds import add_holds
 from .machines import Machines
-from .operations import Option, add_modes
+from .operations import add_modes
 from .windows import Windows
 
 
@@ -33,36 +36,45 @@ class ShopModel:
         in_pairs: bool = True,
     ) -> None:
         self.problem, self._windows = problem, windows
-        self.model = Model(int(windows.deadline.max()), pointless)
+        # A resource's load counts each tick once for each unit, as if the horizon were that long.
+        self.model = Model(int(windows.deadline.max()) * int(problem.demand.max()), pointless)
         jobs = tightest_first(problem, windows.alone.min(axis=0)).tolist()
         self._factories = Factories(self.model, problem.kind, jobs, windows.alone < NEVER)
+        self._exact: list[bool] = true_times(problem).tolist()
         self._tasks = {op: self._task(job, op) for job in jobs for op in problem.route(job)}
         self._options = [option for task in self._tasks.values() for option in task.options]
         completions = [self._completion(job) for job in range(problem.jobs)]
         self._add_arcs(completions)
-        self._machines = Machines(self.model, problem, self._factories.placed, self._options)
+        holds = add_holds(self.model, problem, self._tasks, self._factories.placed)
+        self._machines = Machines(self.model, problem, self._factories.placed, holds)
         self._machines.add_rules(in_pairs=in_pairs)
         self.criteria = Criteria(self.model, problem, windows, completions)
+        if in_pairs and problem.features & {Feature.RESOURCES, Feature.LONGEST_WAITS}:
+            self.model.branch_on_earliest_times()
 
     def add_order(self, first: int, second: int) -> None:
         """Let one operation start no later than another. Both must be tied to one work centre."""
         (one,), (other,) = self._tasks[first].options, self._tasks[second].options
         machines = self.problem.machines_of(one.factory, self.problem.centre[one.mode])
-        self.model.add((one.end if len(machines) == 1 else one.begin) <= other.begin)
+        end, begin, later = one.end, one.begin, other.begin
+        if one.calendar != other.calendar:
+            end, begin = self._tasks[first].end, self._tasks[first].start
+            later = self._tasks[second].start
+        self.model.add((end if len(machines) == 1 else begin) <= later)
 
     def solution(self, values: Values) -> Solution:
         problem, position = self.problem, self.problem.position.tolist()
-
-        def turn(option: Option) -> tuple[int, int]:
-            calendar = problem.mode_calendar.item(problem.kind.item(option.factory), option.mode)
-            return problem.calendars[calendar].start_at(values[option.begin]), position[option.op]
-
-        chosen = sorted((option for option in self._options if values[option.chosen]), key=turn)
-        order = np.array([option.op for option in chosen])
-        mode, machine = np.zeros((2, problem.operations), dtype=np.int64)
-        mode[order] = [option.mode for option in chosen]
-        machine[order] = self._machines.assign(chosen, values)
-        return left_shifted(problem, self._factories.chosen(values), mode, machine, order)
+        chosen = [option for option in self._options if values[option.chosen]]
+        mode, machine, start, end = ([0] * problem.operations for _ in range(4))
+        for option in chosen:
+            op, hours = option.op, problem.calendars[option.calendar]
+            mode[op], start[op] = option.mode, hours.start_at(values[option.begin])
+            end[op] = hours.end_of(start[op], option.duration)
+        chosen.sort(key=lambda option: (start[option.op], position[option.op]))
+        for option, one in zip(chosen, self._machines.assign(chosen, end, values), strict=True):
+            machine[option.op] = one
+        arrays = (np.array(one) for one in (mode, machine, start, end))
+        return compacted(problem, problem.solution(self._factories.chosen(values), *arrays))
 
     def hint(self, solution: Solution, *, with_times: bool) -> None:
         """Suggest a solution's factories and modes, and its times if they fit the windows."""
@@ -75,14 +87,13 @@ class ShopModel:
             used = (option.factory, option.mode) == (factory[problem.job[op]], solution.mode[op])
             hints.setdefault(option.chosen.index, (option.chosen, used))
             if used and with_times:
-                index = problem.mode_calendar[problem.kind[option.factory], option.mode]
-                begin = problem.calendars[index].worked(int(solution.start[op]))
+                begin = problem.calendars[option.calendar].worked(int(solution.start[op]))
                 hints[option.begin.index] = option.begin, begin
         self.model.hint(dict(hints.values()))
 
     def _task(self, job: int, op: int) -> Task:
         spans = add_modes(self.model, self.problem, self._windows, op, self._factories.placed[job])
-        return add_calendars(self.model, self.problem, op, spans)
+        return add_calendars(self.model, self.problem, op, spans, exact=self._exact[op])
 
     def _completion(self, job: int) -> Expression:
         problem, model, placed = self.problem, self.model, self._factories.placed[job]
@@ -106,6 +117,8 @@ class ShopModel:
                 model.add(completions[problem.job[before]] <= other.start)
                 continue
             model.add(one.end + lag <= other.start)
+            if (longest := problem.max_wait.item(before)) != NO_DUE:
+                model.add(other.start <= one.end + longest)
             # This is implied, but it acts before the periods are chosen.
             for calendar in sorted(one.spans.keys() & other.spans.keys() - {0}):
                 in_order = one.spans[calendar].end <= other.spans[calendar].begin

@@ -6,6 +6,7 @@ import numpy as np
 
 from djsp.bounds.heads_and_tails import NEVER, Heads
 from djsp.core.problem import NO_DUE, Ints, Problem
+from djsp.model.features import Feature
 
 
 class Windows(NamedTuple):
@@ -52,6 +53,7 @@ class _BackwardPass:
         tables = heads.start, problem.duration, problem.mode_calendar, problem.lag_after
         self._by_kind = list(zip(*(table.tolist() for table in tables), strict=True))
         self._first_mode: list[int] = problem.first_mode.tolist()
+        self._latest_start: list[int] = problem.latest_start.tolist()
 
     def fit(self, job: int, kind: int, deadline: int, starts: dict[int, range]) -> int:
         """Enter a route's windows into `starts`, and return its latest start, or -1 if none."""
@@ -63,6 +65,8 @@ class _BackwardPass:
                 if heads[mode] <= end:
                     calendar = self._problem.calendars[calendars[mode]]
                     last = calendar.worked(end) - durations[mode]
+                    if self._latest_start[op] < end:
+                        last = min(last, calendar.worked(self._latest_start[op] + 1) - 1)
                     if window := range(calendar.worked(heads[mode]), last + 1):
                         starts[mode], latest = window, max(latest, calendar.start_at(last))
         return latest
@@ -88,9 +92,10 @@ def _horizon(problem: Problem) -> int:
     """A nearer horizon than the problem's, which waits for the last date in any calendar.
 
     Without needless waiting, each operation follows a release or another operation. So no schedule
-    is longer than a chain of them all, even if each were the slowest.
+    is longer than a chain of them all, even if each were the slowest. That does not hold with
+    longest waits, for which an operation may be put off until the next can follow it.
     """
-    if len(problem.calendars) == 1:
+    if len(problem.calendars) == 1 or Feature.LONGEST_WAITS in problem.features:
         return problem.horizon
     changeover = max(int(table.max()) for table in problem.changeovers)
     unbroken = ~problem.pause[problem.operation]

@@ -12,8 +12,8 @@ from djsp.bounds import formula_bound
 from djsp.core.encoding import Encoding
 from djsp.core.problem import INFEASIBLE
 from djsp.exact.decision import DecisionProblem, decide
-from djsp.heuristics.general.dispatch import first_solution
 from djsp.model.objectives import OBJECTIVES
+from djsp.solving.heuristics import first_solution
 from djsp.validation import find_violations
 
 from .brute_force_real_shops import best_rank
