@@ -1,11 +1,15 @@
-"""How much work some machines can do between two moments, from their calendars."""
+"""How much work some machines can do between two moments, from their calendars.
+
+The units of a resource count as machines here, and the resource as their work centre.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core.problem import Floats, Ints, Problem
+from ..core.problem import INFEASIBLE, Floats, Ints, Problem
+from ..model.features import Feature
 from ..model.working_time import WorkingTime
 
 # Rounding in the sums of work and of working time is smaller than this share.
@@ -59,17 +63,37 @@ class Machines:
         self._problem = problem
         factory, centre = problem.machine_location
         self._cell = problem.kind[factory] * problem.centres + centre
+        self.calendar = useful_calendars(problem)
+        """By kind and work centre."""
         self.copies: Ints = problem.count * np.bincount(problem.kind)[:, None]
         """By kind and work centre: its machines in all factories of the kind."""
 
     def capacity(self, rate: Floats, spare: float = 0) -> Capacity:
         """`rate` is by kind and work centre: the work that a tick of one machine counts for."""
         problem, rates, groups = self._problem, rate.ravel()[self._cell], []
-        for index in np.unique(problem.machine_calendar[rates > 0]).tolist():
+        calendars = self.calendar.ravel()[self._cell]
+        for index in np.unique(calendars[rates > 0]).tolist():
             calendar = problem.calendars[index]
-            machines = np.flatnonzero((problem.machine_calendar == index) & (rates > 0))
+            machines = np.flatnonzero((calendars == index) & (rates > 0))
             machines = machines[np.argsort(problem.ready[machines])]
             ready = calendar.worked_by(problem.ready[machines])
             sums = (np.append(0, np.cumsum(rates[machines] * each)) for each in (1, ready))
             groups.append(_Group(calendar, ready, *sums))
         return Capacity(groups, problem.horizon, spare)
+
+
+def useful_calendars(problem: Problem) -> Ints:
+    """By kind and work centre: a calendar outside of which it does no work and no changeover.
+
+    That is its own, unless all its work goes by another, as a tool's does that has no shifts.
+    """
+    if Feature.RESOURCES not in problem.features or len(problem.calendars) == 1:
+        return problem.calendar
+    kind, mode, place = np.nonzero((problem.duration > 0)[:, :, None] & (problem.demand > 0))
+    cells, calendar = (kind, problem.occupies[mode, place]), problem.mode_calendar[kind, mode]
+    lowest, highest = np.full_like(problem.calendar, INFEASIBLE), np.zeros_like(problem.calendar)
+    np.minimum.at(lowest, cells, calendar)
+    np.maximum.at(highest, cells, calendar)
+    shared = lowest == highest
+    shared[:, list(problem.changing_centres)] = False
+    return np.where(shared, lowest, problem.calendar)

@@ -49,13 +49,24 @@ class MachinePrices:
     """Seeks the prices at which the least cost of the work is the largest multiple of the supply.
 
     `duration` is by kind and mode. The prices, the `supply` of working time and the `fixed` load,
-    which no assignment avoids, are by kind and work centre, for all factories of the kind.
+    which no assignment avoids, are by kind and work centre, for all factories of the kind. With
+    `resources`, a mode pays for what it needs as well.
     """
 
-    def __init__(self, problem: Problem, duration: Floats, supply: Floats, fixed: Floats) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        duration: Floats,
+        supply: Floats,
+        fixed: Floats,
+        *,
+        resources: bool = False,
+    ) -> None:
         self._problem, self._supply, self._fixed = problem, supply, fixed
         self._absent, self._duration = duration == ABSENT, duration.clip(min=0)
         self._cells, self._job = _cells(problem), problem.job[problem.operation]
+        places = range(1, problem.occupies.shape[1] if resources else 1)
+        self._needs = [(_cells(problem, place), problem.demand[:, place]) for place in places]
 
     def best(self) -> tuple[float, Floats, Floats]:
         """That multiple, the prices, and each job's least cost at them."""
@@ -102,16 +113,22 @@ class MachinePrices:
         return (least + _TINY) / (self._by_centre(self._duration) + _TINY)
 
     def _costs(self, price: Floats) -> Floats:
-        return np.where(self._absent, np.inf, price.take(self._cells) * self._duration)
+        rate = price.take(self._cells)
+        for cells, demand in self._needs:
+            rate += price.take(cells) * demand
+        return np.where(self._absent, np.inf, rate * self._duration)
 
     def _by_centre(self, by_mode: Floats) -> Floats:
         sums = np.bincount(self._cells.ravel(), by_mode.ravel(), self._supply.size)
+        for cells, demand in self._needs:
+            sums += np.bincount(cells.ravel(), (by_mode * demand).ravel(), self._supply.size)
         return sums.reshape(self._supply.shape).astype(float)
 
 
-def _cells(problem: Problem) -> Ints:
-    """By kind and mode: its place in an array by kind and work centre that is laid out flat."""
-    return np.arange(problem.kinds)[:, None] * problem.centres + problem.centre
+def _cells(problem: Problem, place: int = 0) -> Ints:
+    """By kind and mode: where its work centre, or one of its needs, lies in `count` laid flat."""
+    column = problem.occupies[:, place].clip(min=0)
+    return np.asarray(np.arange(problem.kinds)[:, None] * problem.centres + column)
 
 
 def _appeal(cost: Floats, least: Floats) -> Floats:

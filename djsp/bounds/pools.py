@@ -1,7 +1,8 @@
 """Pools of machines, each with the work that can be done nowhere else.
 
 A pool is one work centre, the centres that some operation chooses from, the busiest part of the
-shop, or all machines at the prices of `loads`.
+shop, or all machines at the prices of `loads`. Resources form pools in the same ways: their units
+count as machines, and an operation takes as many as it needs.
 """
 
 from collections.abc import Iterator
@@ -10,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.problem import Bools, Floats, Ints, Problem
+from ..model.features import Feature
 from .capacity import Capacity, Machines
 from .heads_and_tails import NEVER, Heads, tails
 from .loads import MachinePrices
@@ -48,7 +50,9 @@ def find_pools(problem: Problem, heads: Heads) -> Iterator[Pool]:
             for centres in work.centre_sets(ops, machines.copies[kinds].sum(axis=0), sets):
                 yield from work.pool(ops, kinds[:, None] & centres, machines)
     if problem.kinds > 1 or problem.modes > problem.operations:
-        yield from work.priced_pool(machines)
+        yield from work.priced_pool(machines, resources=False)
+        if Feature.RESOURCES in problem.features:
+            yield from work.priced_pool(machines, resources=True)
 
 
 class _Work:
@@ -63,69 +67,90 @@ class _Work:
         self.duration = problem.least_of_modes(duration)
         shares, self._longest_changeover = _changeover_shares(problem)
         self._with_changeover = problem.least_of_modes(duration + shares)
+        self._mode_duration = duration
+        self._is_machine = ~np.isin(np.arange(problem.centres), problem.occupies[:, 1:])
 
     def pool(self, ops: Bools, cells: Bools, machines: Machines) -> Iterator[Pool]:
         """The pool of the centres that `cells` marks by kind, if any of `ops` is confined to it."""
         problem, centres = self._problem, np.asarray(cells.any(axis=0))
-        chosen = np.flatnonzero(ops & self._confined(centres))
-        if not len(chosen):
+        of_machines = self._is_machine[centres].any()
+        taken = self._confined(centres, problem.centre) if of_machines else self._taken(centres)
+        if not len(chosen := np.flatnonzero(ops * taken)):
             return
         copies, duration = machines.copies * cells, self.duration[chosen]
         # Each machine may make its first changeover before the work arrives.
         work, spare = self._with_changeover[chosen], copies.sum(axis=0) @ self._longest_changeover
-        if (work - duration).sum() <= spare:
+        if not of_machines:
+            work = np.asarray(taken[chosen], dtype=np.int64)
+        elif (work - duration).sum() <= spare:
             work, spare = duration, 0
         capacity = machines.capacity(cells.astype(float), spare)
         pieces = problem.job[chosen], self._head[chosen], work.astype(float), self._tail[chosen]
         yield Pool(*pieces, capacity, duration, int(copies.sum()))
 
-    def priced_pool(self, machines: Machines) -> Iterator[Pool]:
+    def priced_pool(self, machines: Machines, *, resources: bool) -> Iterator[Pool]:
         """All machines, each at a price. A piece is a whole job, which keeps to one factory."""
         problem = self._problem
-        length = machines.capacity(np.ones(problem.count.shape)).end_of(
-            0, float(self.duration.sum())
-        )
+        rate = np.tile(self._is_machine, (problem.kinds, 1)).astype(float)
+        length = machines.capacity(rate).end_of(0, float(self.duration.sum()))
         working_time = np.array([one.worked(length) for one in problem.calendars])
-        supply = machines.copies * (working_time[problem.calendar] + 1.0)
-        prices = MachinePrices(problem, problem.duration.astype(float), supply, 0 * supply)
-        _, price, work = prices.best()
+        priced = self._is_machine | resources
+        supply = priced * machines.copies * (working_time[machines.calendar] + 1.0)
+        duration = problem.duration.astype(float)
+        _, price, work = MachinePrices(
+            problem, duration, supply, 0 * supply, resources=resources
+        ).best()
         head, tail = self._head[problem.first_op[:-1]], self._tail[problem.last_op]
         if len(jobs := np.flatnonzero(work)):
-            yield Pool(jobs, head[jobs], work[jobs], tail[jobs], machines.capacity(price))
+            yield Pool(jobs, head[jobs], work[jobs], tail[jobs], machines.capacity(priced * price))
 
     def centre_sets(self, ops: Bools, copies: Ints, most: int) -> list[Bools]:
-        """The busiest sets that operations choose from, and the busiest cores of the whole."""
-        copies = np.maximum(copies, 1)
-        sets = [*self._stated_sets(ops, copies, most), *self._cores(ops, copies, most)]
+        """The busiest sets that operations choose from, and the busiest cores of the whole.
+
+        The modes' work centres give some, their first needs give more, and so on.
+        """
+        problem, copies, sets = self._problem, np.maximum(copies, 1), list[Bools]()
+        for held, demand in zip(problem.occupies.T, problem.demand.T, strict=True):
+            if (some := ops & (self._total(demand == 0) == 0)).any():
+                terms = held.clip(min=0), some * problem.least_of_modes(demand.clip(min=1)), copies
+                sets += [*self._stated_sets(*terms, most), *self._cores(*terms, most)]
         return list({centres.tobytes(): centres for centres in sets}.values())
 
-    def _stated_sets(self, ops: Bools, copies: Ints, most: int) -> Iterator[Bools]:
-        problem = self._problem
-        keys = np.random.default_rng(0).integers(2**48, size=problem.centres)
-        key, size = (self._total(each[problem.centre])[ops] for each in (keys, copies))
+    def _stated_sets(self, held: Ints, demand: Ints, copies: Ints, most: int) -> Iterator[Bools]:
+        """`held` is a centre for each mode. `demand` is by operation, and 0 if it is left out."""
+        problem, ops = self._problem, demand > 0
+        keys = np.random.default_rng(0).integers(2**48, size=len(copies))
+        key, size = (self._total(each[held])[ops] for each in (keys, copies))
         _, first, same = np.unique(key, return_index=True, return_inverse=True)
-        load = np.bincount(same, self._with_changeover[ops] / size)
+        load = np.bincount(same, (demand * self._with_changeover)[ops] / size)
         for op in np.flatnonzero(ops)[first[np.argsort(-load, kind="stable")[:most]]]:
             modes = slice(problem.first_mode[op], problem.first_mode[op + 1])
-            yield np.isin(np.arange(problem.centres), problem.centre[modes][self._usable[modes]])
+            yield np.isin(np.arange(len(copies)), held[modes][self._usable[modes]])
 
-    def _cores(self, ops: Bools, copies: Ints, most: int) -> Iterator[Bools]:
+    def _cores(self, held: Ints, demand: Ints, copies: Ints, most: int) -> Iterator[Bools]:
         """Drop the machines that are least in demand, with the work that could go to them."""
         problem = self._problem
         for _ in range(most):
-            wanted = (ops * self.duration)[problem.operation] * self._usable
-            demand = np.bincount(problem.centre, wanted, problem.centres) / copies
-            centres = demand > 0
+            wanted = (demand * self.duration)[problem.operation] * self._usable
+            load = np.bincount(held, wanted, len(copies)) / copies
+            centres = load > 0
             if not centres.any():
                 return
             yield centres.copy()
             kept = np.flatnonzero(centres)
-            idlest = kept[np.argsort(demand[kept], kind="stable")]
+            idlest = kept[np.argsort(load[kept], kind="stable")]
             centres[idlest[: 1 + int(_PEELED_SHARE * len(kept))]] = False
-            ops = ops & self._confined(centres)
+            demand = demand * self._confined(centres, held)
 
-    def _confined(self, centres: Bools) -> Bools:
-        return np.asarray(self._total(~centres[self._problem.centre]) == 0)
+    def _confined(self, centres: Bools, held: Ints) -> Bools:
+        return np.asarray(self._total(~centres[held]) == 0)
+
+    def _taken(self, resources: Bools) -> Ints:
+        """By operation: the least that it takes of these resources, in units times ticks."""
+        problem = self._problem
+        units = (resources[problem.occupies] * problem.demand).sum(axis=1)
+        duration = self._mode_duration
+        return problem.least_of_modes(np.where(self._usable, units * duration, NEVER))
 
     def _total(self, by_mode: Ints | Bools) -> Ints:
         return np.add.reduceat(

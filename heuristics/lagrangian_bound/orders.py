@@ -2,7 +2,8 @@
 
 An *order* is a job that has a cost, with all parts below it that have none. A part that several
 jobs need belongs to one of them, and the others only wait for its earliest completion. What belongs
-to no order is left out, which relaxes the problem further.
+to no order is left out, which relaxes the problem further. A mode that holds resources beside its
+machine pays only for the busiest of them all.
 
 Moments count from the earliest start of any operation. A *point* is a time on a calendar's axis of
 working time, which begins early enough for any changeover.
@@ -13,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from djsp.bounds.capacity import useful_calendars
 from djsp.bounds.heads_and_tails import NEVER, Heads, tails
 from djsp.core.problem import NO_DUE, Bools, Floats, Ints, Problem
 
@@ -34,7 +36,7 @@ ORDER = np.dtype(
 JOB = np.dtype([("first_op", "i8"), ("stop_op", "i8"), ("assembly", "i8")], align=True)
 MODE = np.dtype(
     [
-        ("pool", "i8"),  # Its work centre in all factories of one kind.
+        ("pool", "i8"),  # Its busiest work centre or resource, in all factories of one kind.
         ("calendar", "i8"),
         ("changeover", "i8"),  # The shortest that can come before it.
         ("length", "i8"),  # That changeover and its duration.
@@ -66,7 +68,10 @@ class Layout:
         self._origin = int(heads.start.min())
         self.length = int(stretch * (min(finish, problem.horizon) - self._origin)) + 1
         """Prices hold for so many ticks. Any later time is free."""
+        self._calendar = useful_calendars(problem)
+        self._centre = _busiest_held(problem, self._calendar, self._origin + self.length)
         changeover = least_changeovers(problem).clip(max=self.length)
+        changeover *= self._centre == problem.centre
         self._lead = int(changeover.max())
         self._zero = np.array([one.worked(self._origin) for one in problem.calendars]) - self._lead
         """By calendar: the working time at its point 0."""
@@ -128,9 +133,9 @@ class Layout:
         """Return, by pool and cell of 2 ** `shift` points, the machines that are ready."""
         problem, cell, cells = self._problem, 1 << shift, self.cells(shift)
         factory, centre = problem.machine_location
-        ready = np.zeros(len(factory))
+        ready, calendar = np.zeros(len(factory)), self._calendar[problem.kind[factory], centre]
         for index, hours in enumerate(problem.calendars):
-            on_it = problem.machine_calendar == index
+            on_it = calendar == index
             # A machine's first changeover may be shorter than any other, so it gets time for one.
             ready[on_it] = hours.worked_by(problem.ready[on_it]) - self._zero[index] - self._lead
         first, part = np.divmod((ready / cell).clip(0, cells - 1), 1)
@@ -158,11 +163,11 @@ class Layout:
         problem, records = self._problem, np.zeros((self._problem.kinds, len(modes)), MODE)
         op, centre, duration = (
             problem.operation[modes],
-            problem.centre[modes],
+            self._centre[modes],
             problem.duration[:, modes],
         )
         records["pool"] = np.arange(problem.kinds)[:, None] * problem.centres + centre
-        records["calendar"] = calendar = np.where(duration > 0, problem.calendar[:, centre], 0)
+        records["calendar"] = calendar = np.where(duration > 0, self._calendar[:, centre], 0)
         records["changeover"] = (duration > 0) * changeover
         records["length"] = records["changeover"] + duration
         records["lag"], records["pause"] = problem.lag_after[:, op], problem.pause[op]
@@ -195,6 +200,24 @@ def least_changeovers(problem: Problem) -> Ints:
             table[only, only] = NEVER
             least[modes] = table.min(axis=0)[family]
     return least
+
+
+def _busiest_held(problem: Problem, calendar: Ints, finish: int) -> Ints:
+    """Return, by mode, the one of its work centre and its resources that has least time to spare.
+
+    The loads are those of an even spread of each operation over its modes and factories.
+    """
+    if problem.occupies.shape[1] == 1:
+        return problem.centre
+    ways = (problem.duration >= 0) * np.bincount(problem.kind)[:, None]
+    spread = np.bincount(problem.operation, ways.sum(axis=0))[problem.operation]
+    work = (ways * problem.duration).sum(axis=0) / spread
+    held, is_held = problem.occupies.clip(min=0), problem.demand > 0
+    load = np.bincount(held.ravel(), (work[:, None] * is_held).ravel(), problem.centres)
+    worked = np.array([hours.worked(finish) for hours in problem.calendars], dtype=float)
+    supply = (problem.count * worked[calendar])[problem.kind].sum(axis=0)
+    busiest = np.where(is_held, (load / (supply + 1))[held], -1).argmax(axis=1)
+    return np.asarray(held[np.arange(problem.modes), busiest])
 
 
 def _jobs_by_order(problem: Problem) -> tuple[Ints, Ints, Ints]:
