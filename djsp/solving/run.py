@@ -22,7 +22,7 @@ from ..model import (
     SolverError,
     Time,
 )
-from .deadlines import first_solution, why_no_schedule
+from .deadlines import first_solution, give_up_if_hopeless, last_try, why_no_schedule
 from .methods import check_takes, find_method
 from .preferences import can_gain
 from .settings import Settings
@@ -133,6 +133,7 @@ def run_search(
     if search.problem.jobs and not settled:
         if not settings.cold:
             search.offer(dispatch(search.problem))  # No method may end up worse.
+            give_up_if_hopeless(search)
         _search(search, encoding, settings, report)
 
 
@@ -209,6 +210,8 @@ def best_of(search: Search, encoding: Encoding) -> Solution:
     """Return the search's best solution, or say why there is none."""
     if search.best is None:
         search.offer(first_solution(search.problem))
+    if search.incumbent.value == INFEASIBLE:
+        last_try(search)
     best, bound = search.outcome()
     if best.value == INFEASIBLE:
         raise SolverError(why_no_schedule(encoding, best, proven=bound >= INFEASIBLE))
