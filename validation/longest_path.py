@@ -14,7 +14,8 @@ from .machines import FactoryMachine
 from .wording import number
 
 SOURCE, SINK = "source", "sink"
-_MOST_DELAYS, _MOST_DELAYS_WITH_CALENDARS = 20, 2_000
+_MOST_DELAYS = 2_000
+"""An operation is delayed so often for its longest wait before that counts as endless."""
 
 
 class LongestPath(NamedTuple):
@@ -91,11 +92,12 @@ class _Delays:
     def keep_longest_waits(self) -> tuple[int, ...]:
         """Move the starts and ends. Return a cycle that would go on doing so, if there is one."""
         graph, starts, ends, agenda = self._graph, self._starts, self._ends, self._agenda
-        most = _MOST_DELAYS_WITH_CALENDARS if any(graph.calendars) else _MOST_DELAYS
+        # Without calendars one round of a cycle proves it endless. With them, a pause may end it.
+        most = _MOST_DELAYS if graph.own_starts or any(graph.calendars) else 1
         self._rank = {node: rank for rank, node in enumerate(graph.order)}
         agenda += [(self._urgency(node + 1), node + 1) for node in graph.max_waits]
         heapify(agenda)
-        delayed, passed_on = Counter[int](), set[int]()
+        delayed, first, passed_on = Counter[int](), dict[int, int](), set[int]()
         while agenda:
             _, node = heappop(agenda)
             if self._latest[node] in passed_on:
@@ -108,10 +110,9 @@ class _Delays:
                     own = graph.own_starts[before]
                     if delayed[before] > most or graph.tolerance.exceeds(start, own):
                         start = own
-                elif delayed[before] > most:
-                    if before in (trail := self._trail(node)):
-                        return tuple(_without_loops(trail[: trail.index(before) + 1][::-1]))
-                    delayed[before] = 0
+                elif delayed[before] > most and (cycle := self._cycle(node, first[before])):
+                    return cycle
+                first.setdefault(before, len(self._nodes))
                 self._delay(before, start, node)
             for successor in graph.digraph.successors(node):
                 ready = _ready_after(graph, node, successor, ends[node])
@@ -149,15 +150,20 @@ class _Delays:
             heappush(self._agenda, (self._urgency(node), node))
 
     def _urgency(self, node: int) -> Time:
-        if self._graph.own_starts:
-            return self._graph.own_starts[node] - self._starts[node]
-        return self._rank[node]
+        """With the least slack first, a valid schedule is done in one pass, as by Dijkstra."""
+        own = self._graph.own_starts
+        return own[node] - self._starts[node] if own else self._rank[node]
 
-    def _trail(self, node: int) -> list[int]:
-        """Return a node, the one that caused its start, the one that caused that, and so on."""
+    def _cycle(self, node: int, since: int) -> tuple[int, ...]:
+        """Return the chain of causes to a node from its job's operation before, if there is one."""
+        before, trail = node - 1, self._trail(node, since)
+        return tuple(_without_loops(trail[trail.index(before) :: -1])) if before in trail else ()
+
+    def _trail(self, node: int, since: int = 0) -> list[int]:
+        """Return a node, the one that caused its start, and so on back to the start `since`."""
         trail = []
         number: int | None = self._latest[node]
-        while number is not None:
+        while number is not None and number >= since:
             trail.append(self._nodes[number])
             number = self._causes[number]
         return trail
