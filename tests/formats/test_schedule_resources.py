@@ -117,6 +117,11 @@ def test_names_as_people_type_them_are_read(tmp_path):
         assert read_text(tmp_path, text) == PLAN
 
 
+def test_a_column_for_one_kind_of_resource_is_enough(tmp_path):
+    text = "job,operation,start,operator\nA,0,0,welder#1;welder#3\nA,1,4,\nB,0,6,bob"
+    assert read_text(tmp_path, text) == PLAN
+
+
 def test_a_duration_tells_the_choice_and_its_hours(tmp_path):
     with pytest.warns(DjspWarning, match="working time"):
         plan = read_text(tmp_path, "job,operation,start,duration\nA,0,0,4\nA,1,4,2\nB,0,6,5")

@@ -2,6 +2,9 @@
 
 import random
 from datetime import date, datetime, timedelta
+from functools import reduce
+from operator import and_
+from zoneinfo import ZoneInfo
 
 import pytest
 
@@ -23,9 +26,7 @@ def hours_of(*shifts, closed=(), unit="hours"):
     return shop_and_hours(Calendar(shifts, closed), unit)[1]
 
 
-@pytest.mark.parametrize("seed", range(40))
-def test_every_answer_agrees_with_counting_hours(seed):
-    draw = random.Random(seed)
+def random_calendar(draw, closures):
     dates = [date(2027, 1, 1) + timedelta(days) for days in range(25)]
     shifts = [
         Shift(
@@ -34,10 +35,23 @@ def test_every_answer_agrees_with_counting_hours(seed):
         for days in [WEEKDAYS, *draw.choices([WEEKDAYS, dates], k=draw.randint(0, 5))]
     ]
     closed = [(start := draw.randrange(-20, 500), start + draw.choice([1, 9, 200])) for _ in "ab"]
+    return Calendar(shifts, closed[:closures])
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_every_answer_agrees_with_counting_hours(seed):
+    """From seed 30 on, two or three calendars must all be open, and the clock may change."""
+    draw, row = random.Random(seed), ScheduledOperation("A", 0, 0, "mill", 0, 0)
     origin = MONDAY + timedelta(hours=draw.choice([0, 4, 77, 164]))
-    instance, hours = shop_and_hours(Calendar(shifts, closed[: seed % 3]), origin=origin)
-    row = ScheduledOperation("A", 0, 0, "mill", 0, 0)
-    ticks = list(TickShop(instance).open_ticks(row, 0, 1100))
+    calendars = [random_calendar(draw, seed % 3) for _ in range(1 if seed < 30 else 2)]
+    if seed >= 30 and seed % 2:
+        calendars.insert(draw.randrange(3), Calendar(closed=[(100, 130)]))
+    if seed >= 50:
+        origin = draw.choice([datetime(2027, 3, 26), datetime(2026, 10, 23)])
+        origin = origin.replace(tzinfo=ZoneInfo("Europe/Berlin"))
+    shops, each = zip(*(shop_and_hours(one, origin=origin) for one in calendars), strict=True)
+    hours = reduce(and_, each)
+    ticks = sorted(reduce(and_, ({*TickShop(shop).open_ticks(row, 0, 1100)} for shop in shops)))
     for _ in range(60):
         ready, duration = draw.randrange(500), draw.choice([1, 4, 8, 13, 30, 60, 200])
         left = [tick for tick in ticks if tick >= ready]
@@ -47,6 +61,12 @@ def test_every_answer_agrees_with_counting_hours(seed):
             assert hours.run(ready, duration) == spans[0]
             paused = spans[0][1] - spans[0][0] > duration
             assert (hours.first_pause(ready, spans[0][1]) is not None) == paused
+            if later := [tick for tick in left if tick >= spans[0][1]]:
+                assert hours.working_span(ready, later[0]) == spans[0]
+            end = ready + draw.randrange(300)
+            if reaching := next((span for span in spans if span[1] >= end), None):
+                start = hours.start_to_reach(end, duration, ready, 1)
+                assert hours.run(start, duration) == reaching
         whole = next((span for span in spans if span[1] - span[0] == duration), None)
         found = hours.run(ready, duration, pause=False)
         assert found == whole or (whole is None and found[1] > 1100)

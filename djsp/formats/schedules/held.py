@@ -42,7 +42,7 @@ def with_resource_columns(table: Table, instance: Instance | None) -> Table:
     if not instance.resources:
         return table.without(HEADER)
     is_known = _knower(instance)
-    offered = (candidates(table, FIELDS[field].headers) for field in _BY_KIND if field in FIELDS)
+    offered = (candidates(table, FIELDS[field].headers) for field in _BY_KIND)
     found = [
         column
         for column in dict.fromkeys(chain.from_iterable(offered))
