@@ -1,6 +1,7 @@
 """PyJobShop's own models and solutions, as objects and as files. Every warning is an error."""
 
 import json
+import random
 from contextlib import suppress
 from dataclasses import asdict, replace
 from itertools import pairwise, permutations
@@ -120,6 +121,88 @@ def test_a_deadline_keeps_its_meaning():
     assert djsp.solve(djsp.read(model.data()), "exact", workers=1).value == 12
 
 
+ROUTES = [[(0, 2), (1, 6)], [(0, 2), (1, 6)], [(0, 10), (2, 1)], [(2, 3), (1, 1)]]
+
+
+@pytest.mark.parametrize(
+    ("link", "waits"),
+    [
+        (lambda m, a, b: m.add_end_at_start(a, b), (0, 0)),
+        (lambda m, a, b: m.add_end_at_start(a, b, 2), (2, 2)),
+        (lambda m, a, b: m.add_start_at_end(b, a, -1), (1, 1)),
+        (lambda m, a, b: m.add_start_before_end(b, a), (0, 0)),
+        (lambda m, a, b: m.add_start_before_end(b, a, -1), (0, 1)),
+        (lambda m, a, b: m.add_start_before_start(b, a, -11), (0, 9)),
+        (lambda m, a, b: m.add_end_before_start(b, a, -12), (0, 4)),
+        (lambda m, a, b: m.add_end_before_end(a, b, 7), (1, None)),
+    ],
+)
+def test_timing_constraints_are_least_and_longest_waits(link, waits):
+    model = model_of(djsp.Instance.from_routes(ROUTES))
+    for first in (0, 2, 4, 6):
+        link(model, *model.tasks[first : first + 2])
+    step = djsp.read(model).jobs[0].operations[0]
+    assert (step.wait, step.max_wait) == waits
+    assert_same_problem(model)
+
+
+def with_resources(seed):
+    """Modes have up to two machines and two renewables, whose demands may be 0 or too high."""
+    dice, model = random.Random(seed), pyjobshop.Model()
+    resources = [
+        model.add_machine(breaks, name=f"r{n}")
+        if n < 3
+        else model.add_renewable(n - 1, breaks, name=f"r{n}")
+        for n in (range(5) if seed % 2 else dice.sample(range(5), 5))
+        for breaks in [[(4, 6)] if n in (1, 3) and seed % 3 == 0 else []]
+    ]
+    for _ in range(3):
+        job = model.add_job()
+        tasks = [model.add_task(job, allow_breaks=dice.random() < 0.5) for _ in range(2)]
+        (model.add_end_at_start if seed % 4 == 1 else model.add_end_before_start)(*tasks)
+        for task in tasks:
+            first, *others = dice.sample(resources, 5)
+            for extra, held in enumerate([[first, *others[: dice.randint(0, 2)]], others[2:]]):
+                demands = [
+                    dice.randint(bool(one.breaks) or not place, one.capacity + extra)
+                    if hasattr(one, "capacity")
+                    else 0
+                    for place, one in enumerate(held)
+                ]
+                model.add_mode(task, held, dice.randint(1, 5), demands)
+    return model
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_modes_with_several_resources_keep_their_meaning(seed):
+    assert_same_problem(with_resources(seed))
+
+
+def test_workers_that_are_stated_as_machines_keep_their_names():
+    model = pyjobshop.Model()
+    saw, mill, ann, bob = (model.add_machine(name=n) for n in ("saw", "mill", "Ann", "Bob"))
+    for machine in saw, mill:
+        task = model.add_task(model.add_job())
+        model.add_mode(task, [machine, ann], 2)
+        model.add_mode(task, [machine, bob], 3)
+    shop, tasks = djsp.read(model), assert_same_problem(model).best.tasks
+    assert (shop.machines, [one.name for one in shop.resources]) == (
+        ("saw", "mill"),
+        ["Ann", "Bob"],
+    )
+    greedy = [replace(task, resources=[task.resources[0], 2], start=0, end=2) for task in tasks]
+    assert [v.code for v in djsp.validate(model, greedy).violations] == ["resource-overload"]
+
+
+def test_a_renewable_that_is_taken_one_at_a_time_is_a_group_of_machines():
+    model = pyjobshop.Model()
+    lathes = model.add_renewable(2, name="lathe")
+    for duration in 3, 4, 5:
+        model.add_mode(model.add_task(model.add_job()), lathes, duration, 1)
+    assert djsp.read(model).machine_details == (djsp.Machine("lathe", 2),)
+    assert assert_same_problem(model).objective == 7
+
+
 def test_one_sequence_on_all_machines_is_a_permutation():
     model = model_of(
         djsp.Instance.from_routes([enumerate(t) for t in [(1, 4, 4, 1), (4, 1, 1, 4)]])
@@ -155,14 +238,16 @@ def test_the_file_of_its_command_passes_under_strict(cli):
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        (lambda m: m.add_renewable(2), '"capacity"'),
+        (lambda m: m.add_consumable(2), '"consumable"'),
+        (lambda m: m.add_start_before_start(*m.tasks[:2]), "a delay of"),
+        (lambda m: m.add_start_before_end(m.tasks[3], m.tasks[0], -5), "next task of one route"),
         (lambda m: m.add_machine(no_idle=True), '"no_idle"'),
         (lambda m: setattr(m.tasks[0], "latest_end", 9), '"latest_end"'),
         (lambda m: setattr(m.tasks[0], "optional", True), '"optional"'),
         (lambda m: m.add_consecutive(*m.tasks[:2]), '"consecutive"'),
         (lambda m: m.add_end_before_start(m.tasks[2], m.tasks[0], -1), "a delay of"),
         (lambda m: m.add_end_before_start(m.tasks[0], m.tasks[3], 1), "a delay where"),
-        (lambda m: m.add_mode(m.tasks[0], m.resources[:2], 1), "2 resources"),
+        (lambda m: m.add_mode(m.tasks[0], m.resources[1:3], 1), "not a factory"),
         (lambda m: m.constraints.mode_dependencies.pop(), "each job in one factory"),
     ],
 )
@@ -175,7 +260,7 @@ def test_a_rule_that_cannot_be_checked_is_refused(change, words):
 
 @pytest.mark.parametrize("junk", [None, "x", -1, 1.5, [], [[]], [None], {}, True])
 def test_any_damaged_field_gives_an_instance_or_a_clear_error(junk):
-    for model in workshop(), model_of(generate(2, 2, 2)):
+    for model in workshop(), model_of(generate(2, 2, 2)), with_resources(1):
         document = json.loads(model.data().to_json())
         lists = [*document.values(), *document["constraints"].values()]
         records = [one[0] for one in lists if isinstance(one, list) and one]

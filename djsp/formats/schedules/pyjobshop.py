@@ -4,13 +4,26 @@ A solution names no jobs. It has an entry for each task, and numbers its resourc
 """
 
 import re
+from collections import Counter
+from collections.abc import Sequence
 from itertools import accumulate
-from typing import Any
+from typing import Any, NamedTuple
 
-from ...model import InputError, Instance, Job, Label, Schedule, ScheduledOperation
+from ...model import (
+    InputError,
+    Instance,
+    Job,
+    Label,
+    Machine,
+    Operation,
+    Schedule,
+    ScheduledOperation,
+    Time,
+)
 from ...model.values import as_time
-from ..json_fields import note_unknown_fields
+from ..json_fields import items, note_unknown_fields
 from ..messages import Fault, faults_at, quoted
+from ..pyjobshop.resources import NO_MACHINE
 from ..source import Source
 
 _HEADER = re.compile(r"^task,mode,start,end\s*$", re.MULTILINE)
@@ -19,6 +32,12 @@ _FIELDS = {"mode", "resources", "start", "end", "idle", "breaks", "present"}
 
 _Task = tuple[int, str, dict[str, Any]]
 """This is a task's number, its place in the file and its fields."""
+
+
+class _Resource(NamedTuple):
+    factory: Label
+    name: Label
+    is_machine: bool
 
 
 def recognises(source: Source) -> bool:
@@ -36,7 +55,9 @@ def read(source: Source, instance: Instance | None) -> Schedule:
     if instance is None:
         raise InputError("PyJobShop's tasks need the instance. Pass that too.")
     tasks, lines = (_json_tasks(source), None) if source.is_json else _text_tasks(source.text)
-    operations, resources = _operations(instance), _resources(instance)
+    numbered = _numbered_operations(instance)
+    operations = numbered or [(job, p) for job in instance.jobs for p in range(len(job.operations))]
+    resources = _resources(instance, is_converted=bool(numbered))
     choices = [job.operations[place].choices for job, place in operations]
     first_modes = list(accumulate(map(len, choices), initial=0))
     rows = []
@@ -44,23 +65,22 @@ def read(source: Source, instance: Instance | None) -> Schedule:
         with faults_at(where):
             if task >= len(operations):
                 raise InputError(f"the instance has only {len(operations):,} tasks.")
+            start, end = (
+                as_time(fields.get(end), f"the {end}", signed=True) for end in ("start", "end")
+            )
+            # A mode's number tells the choice, where the modes were added task by task.
+            modes = dict(enumerate(choices[task], first_modes[task]))
             if "resources" in fields:
-                factory, machine = _resource(fields["resources"], resources)
-            elif (
-                len(instance.factories) == 1
-                and first_modes[task] <= fields["mode"] < first_modes[task + 1]
-            ):
-                machine = choices[task][fields["mode"] - first_modes[task]].machine
-                factory = instance.factories[0]
+                factory, machine, held = _place(fields["resources"], resources, instance)
+                held = _held(modes, machine, held, fields, end - start) if held else ()
+            elif len(instance.factories) == 1 and (choice := modes.get(fields["mode"])):
+                factory, machine, held = instance.factories[0], choice.machine, _units(choice)
             else:
                 raise InputError(
                     "its mode tells no machine. Give the tasks in JSON, with resources."
                 )
-            times = [
-                as_time(fields.get(end), f"the {end}", signed=True) for end in ("start", "end")
-            ]
         job, place = operations[task]
-        rows.append(ScheduledOperation(job.name, place, factory, machine, times[0], times[1]))
+        rows.append(ScheduledOperation(job.name, place, factory, machine, start, end, held))
     return Schedule(rows, None, instance, lines)
 
 
@@ -95,36 +115,79 @@ def _text_tasks(text: str) -> tuple[list[_Task], list[int]]:
     return tasks, numbers
 
 
-def _operations(instance: Instance) -> list[tuple[Job, int]]:
-    """Tasks count job by job, unless the operations keep their numbers from PyJobShop's model."""
-    operations = [(job, place) for job in instance.jobs for place in range(len(job.operations))]
+def _numbered_operations(instance: Instance) -> list[tuple[Job, int]]:
+    """Return the operations by task, if they keep their numbers from PyJobShop's model."""
     numbered = {step.number: (job, step.operation) for job in instance.jobs for step in job.steps}
-    if numbered.keys() == set(range(len(operations))):
-        return [numbered[task] for task in range(len(operations))]
-    return operations
+    tasks = range(instance.operation_count)
+    return [numbered[task] for task in tasks] if numbered.keys() == set(tasks) else []
 
 
-def _resources(instance: Instance) -> list[tuple[Label, Label]]:
-    """Resources count factory after factory, unless each machine stands in only one."""
-    names = instance.machines
-    if set(names) == set(range(len(names))):
-        names = tuple(range(len(names)))
+def _resources(instance: Instance, is_converted: bool) -> list[_Resource]:
+    """Machines come before the other resources, unless all are named by their numbers.
+
+    They count factory after factory, unless each stands in only one. In an instance of our own,
+    each of several identical machines has a number.
+    """
+    machines = [instance.machine(name) for name in instance.machines if name != NO_MACHINE]
+    stated = [*machines, *instance.resources]
+    for group in stated, machines:
+        if {one.name for one in group} == set(range(len(group))):
+            stated[: len(group)] = sorted(group, key=lambda one: one.name)
+            break
     places = [
-        (factory, copy)
-        for machine in map(instance.machine, names)
+        _Resource(factory, name, is_machine)
+        for one in stated
+        for is_machine in [isinstance(one, Machine)]
         for factory in instance.factories
-        for copy in machine.copies_in(factory)
+        if one.count_in(factory)
+        for name in (one.copies_in(factory) if is_machine and not is_converted else [one.name])
     ]
     order = {factory: number for number, factory in enumerate(instance.factories)}
-    return places if len(places) == len(names) else sorted(places, key=lambda p: order[p[0]])
+    return places if len(places) == len(stated) else sorted(places, key=lambda p: order[p.factory])
 
 
-def _resource(stated: Any, resources: list[tuple[Label, Label]]) -> tuple[Label, Label]:
-    if not isinstance(stated, (list, tuple)) or len(stated) != 1:
-        raise InputError("give a list of one resource, which is the machine.")
-    if stated[0] not in range(len(resources)):
-        raise InputError(
-            f"it is on resource {quoted(stated[0])}, but the instance has {len(resources):,} "
-            "machines. If there are more factories, give their number with -f."
-        )
-    return resources[int(stated[0])]
+def _place(
+    stated: Any, resources: Sequence[_Resource], instance: Instance
+) -> tuple[Label, Label, tuple[Label, ...]]:
+    """Return the factory, the machine and the other resources that a task lists."""
+    listed = []
+    for number in items(stated, "resources", "numbers"):
+        if number not in range(len(resources)):
+            raise InputError(
+                f"it is on resource {quoted(number)}, but the instance has {len(resources):,} "
+                "machines and resources. If there are more factories, give their number with -f."
+            )
+        listed.append(resources[int(number)])
+    machines = [one.name for one in listed if one.is_machine]
+    machines = machines or [NO_MACHINE] * (NO_MACHINE in instance.machines)
+    factories = {one.factory for one in listed} or {instance.factories[0]}
+    if len(machines) != 1 or len(factories) > 1:
+        raise InputError("give a list of one machine, and of other resources of its factory.")
+    return factories.pop(), machines[0], tuple(one.name for one in listed if not one.is_machine)
+
+
+def _held(
+    modes: dict[int, Operation],
+    machine: Label,
+    listed: tuple[Label, ...],
+    fields: dict[str, Any],
+    length: Time,
+) -> tuple[Label, ...]:
+    """A task lists its resources without their demands, of which some may be 0."""
+    paused = fields.get("breaks")
+    work = length - paused if isinstance(paused, (int, float)) else length
+    fitting = {
+        mode: choice
+        for mode, choice in modes.items()
+        if choice.machine == machine
+        and choice.duration == work
+        and choice.needs.keys() <= {*listed}
+    }
+    exact = [choice for choice in fitting.values() if len(choice.needs) == len(listed)]
+    own = [choice for mode, choice in fitting.items() if mode == fields.get("mode")]
+    likeliest = own or exact or [*fitting.values()]
+    return _units(likeliest[0]) if len(likeliest) == 1 else listed
+
+
+def _units(choice: Operation) -> tuple[Label, ...]:
+    return tuple(Counter(choice.needs).elements())
