@@ -113,6 +113,9 @@ def test_a_head_count(exports, read, refused):
         assert "how many operators there are" in refused(table(header, 1))
     named = "job,machine,duration,operator,head count\nA,saw,5,welder,2\n"
     assert needs(exports({"Routes": named, **crew})[0]) == [{"welder": 2}]
+    pairs = needs(read(named.replace("welder", "Ann or Bob or Cy")))
+    assert pairs == [ANN | BOB, ANN | {"Cy": 1}, BOB | {"Cy": 1}]
+    assert "cannot be planned" in refused(table("Operator (min)", 12, 30))
     assert "--column operator_count=operator" in refused(table("operator", 1, 2))
     assert counts(read(table("operator", 1, 2), columns={"operator": "operator"})) == {1: 1, 2: 1}
     assert counts(read(table("operator no", 1, 2))) == {1: 1, 2: 1}
@@ -138,6 +141,9 @@ def test_a_record_of_who_did_it_is_no_need(noted):
         ("tool", "; ".join(f"T{n}" for n in range(21)), "limit of 20"),
         ("tool", "; ".join(f"T{n} or U{n}" for n in range(10)), "limit of 1,000"),
         ("needs", "saw", "is a machine"),
+        ("tool", "Saw", "is a machine"),
+        ("needs", '{""Ann"": -1}', "Give a whole number"),
+        ("operator", "0.5", "may say how many"),
     ],
 )
 def test_a_bad_cell_is_told_with_its_place(exports, header, cell, words):
@@ -189,6 +195,17 @@ def test_what_a_resource_cannot_have_is_refused(exports, sheet):
     )
 
 
+@pytest.mark.parametrize("sheet", ["name,sawing\nAnn,x\n", "name,trained in\nAnn,sawing\n"])
+def test_a_listed_person_is_not_booked_again_under_another_name(exports, sheet):
+    tables = {"Routes": table("operator", "sawing"), "Operators": sheet}
+    assert "stands only in the column" in refusal(exports, tables)
+
+
+def test_a_crew_may_bear_the_name_of_its_machine(exports):
+    shop, _ = exports({"Routes": table("operator", "2 x saw"), "Resources": "name,count\nsaw,2\n"})
+    assert (needs(shop), shop.machine_details) == ([{"saw": 2}], ())
+
+
 def hours(shop, name):
     calendar = shop.calendars[shop.calendar_of(name, 0)]
     return [(one.start.hour, one.end.hour) for one in calendar.shifts], calendar.closed
@@ -208,6 +225,13 @@ def test_shifts_and_absences_of_operators(exports, sheet, header):
     tables[sheet] = tables[sheet].replace("Bob", "Bobb")
     assert '"Bobb" is unknown' in refusal(exports, tables)
     assert "is unknown" in refusal(exports, tables, columns={"operator": "-"})
+
+
+def test_a_roster_by_name(exports):
+    roster = "name,from,to\nAnn,06:00,14:00\nBob,14:00,22:00\n"
+    shop, notes = exports({"Routes": table("operator", "Ann or Bob"), "Roster": roster})
+    assert [hours(shop, one)[0] for one in shop.resources] == [[(6, 14)], [(14, 22)]]
+    assert (shop.calendar_of("saw", 0), notes) == (None, "")
 
 
 def test_calendars_that_are_never_open_together(exports):

@@ -133,6 +133,14 @@ def test_a_real_shop_goes_with_every_other_option(routes):
         assert validate(instance, dispatched(instance)).valid
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_a_shop_with_resources_and_longest_waits_has_a_schedule(seed):
+    options = dict.fromkeys(["plant", "operators", "tools", "max_waits"], True)
+    shop = generate(8, 7, 2, seed, routes="ragged", unequal=seed > 2, **options)
+    assert {Feature.RESOURCES, Feature.LONGEST_WAITS} <= set(shop.features)
+    assert validate(shop, dispatched(shop)).valid
+
+
 def test_the_number_of_families_can_be_set():
     instance = generate(20, 3, families=7)
     assert len({job.family for job in instance.jobs}) == 7

@@ -123,7 +123,7 @@ _PEOPLE = (
     "operator worker employee person technician assignee assignedto assignedoperator bediener "
     "mitarbeiter werker opérateur operario 操作员 操作工 工人 员工 人员"
 )
-_CREWS = "operators workers employees people persons crew staff labour labor manpower personal"
+_CREWS = "operators workers employees people persons crew staff manpower personal"
 _SKILLS = "skill skills qualification qualifications qualifikation 技能 工种"
 _TOOLS = (
     "tool tools tooling requiredtool requiredtools werkzeug werkzeuge 刀具 工装",
@@ -232,7 +232,8 @@ _FIELDS = (
         "efficiency timeefficiency efficiencyfactor efficiencypercent efficiencypct eff effizienz "
         "zeiteffizienz leistungsgrad wirkungsgrad zeitgrad 效率")),
     Field("wait", "step", "length", ranked(
-        "wait waittime waitingtime waitafter waiting lag lagtime timelag postoptime posttime "
+        "wait waittime waitingtime minwait minimumwait minlag "
+        "waitafter waiting lag lagtime timelag postoptime posttime "
         "liegezeit wartezeit 等待时间 等待 静置时间")),
     Field("max_wait", "step", "length", ranked(" ".join(
         f"{most}{wait}{time}" for most in ("max", "maximum", "longest")

@@ -10,7 +10,7 @@ from ...dates import unit_of
 from ...messages import Fault, quoted
 from ...source import Source
 from ..cells import failure, step_number
-from ..fields import BY_FACTORY, FIELDS, INSTANCE, PLANNED_TIMES, SCHEDULE, Ranks, Vocabulary
+from ..fields import BY_FACTORY, FIELDS, INSTANCE, NEEDS, PLANNED_TIMES, SCHEDULE, Ranks, Vocabulary
 from ..headers import field_named, fields_in, header_key, rank_of
 from ..words import NO, NOTHING, STATUSES, YES, status_of
 from .table import Column, Table
@@ -157,6 +157,8 @@ def _suits(table: Table, column: Column, field: str) -> bool:
         return all(map(status_of, column.distinct))  # Else a place or a step.
     if field == "deleted" and STATUSES.get(column.key) == "done":  # It may count pieces.
         return {text.lower() for text in column.distinct} <= YES | NO | NOTHING | {column.key}
+    if field in NEEDS and column.unit:  # "Labour (h)" is a time.
+        return False
     if field == "quantity_unit":
         return _holds_units_of_measure(table, column)
     if field not in ("pause", "quantity_made", *_MAY_HOLD_WORDS):

@@ -11,7 +11,7 @@ from ...dates import unit_of
 from ...messages import Fault, listed, quoted
 from ...source import Source
 from ...unread import WRONG_UNIT, binding, column_option, is_left_out, lookalike, unused, words
-from ..fields import FIELDS, INSTANCE, Lookalike
+from ..fields import FIELDS, INSTANCE, NEEDS, Lookalike
 from ..headers import FIELD_OF, header_key, is_reported_time, parse_header, qualified
 from ..kinds import CHANGEOVERS, CLOSED, MACHINES, SHIFTS, Kind, kind_named
 from ..words import NO, NOTHING, PIECES, measure, status_of
@@ -185,6 +185,8 @@ def _further_time(source: Source, column: Column) -> Lookalike | None:
 
 def _advice(table: Table, column: Column, kind: Kind, found: Lookalike) -> str:
     """Return a sentence on how to have a column read, if a field is free and could be right."""
+    if found.field in NEEDS and found.field not in kind.vocabulary:
+        return " Name it beside each step that needs it."
     if not (found.condition and column.header and found.field in kind.vocabulary):
         return ""
     if found.field in table and FIELDS[found.field].type == "needs":

@@ -103,6 +103,14 @@ class Column:
             texts[row] = texts[row] or texts[row - 1]
         return texts
 
+    def second_value(self, keys: "Column") -> tuple[int, str, list[str]] | None:
+        """Find the first row whose key has had another text. Return it, the key and both texts."""
+        first: dict[str, str] = {}
+        for row, (key, text) in enumerate(zip(keys.continued(), self.texts, strict=True)):
+            if text and first.setdefault(key, text) != text:
+                return row, key, [first[key], text]
+        return None
+
     def take(self, positions: Sequence[int]) -> "Column":
         """Return the cells at these positions, which may repeat."""
         cells, place = list(map(self.cells.__getitem__, positions)), self.place

@@ -44,7 +44,8 @@ def check_routes(source: Source, table: Table, key: str, settled: Collection[str
         # An ERP calls an order's part its material. A job's material is what it uses up.
         is_used_up = re.match("material|物料", column.key) and jobs.key.startswith("job")
         if re.fullmatch(_VERSIONS, column.key):
-            _check_versions(jobs, column)
+            option = column_option(column.header, "-")
+            refuse_second_routing(jobs, column, f"If they are one route, give {option}")
         elif column.key in STEP_NAME_HEADERS and not has_numbers:
             _check_steps(source, table, jobs, column)
         elif key in settled or not column.key:
@@ -55,16 +56,12 @@ def check_routes(source: Source, table: Table, key: str, settled: Collection[str
             _note_blocks(source, table, jobs, column)
 
 
-def _check_versions(jobs: Column, versions: Column) -> None:
-    """The steps of two versions of a routing must not be run together into one."""
-    first: dict[str, str] = {}
-    for row, (job, version) in enumerate(zip(jobs.continued(), versions.texts, strict=True)):
-        if version and first.setdefault(job, version) != version:
-            raise Fault(
-                versions.place(row),
-                f"{quoted(job)} has steps of the routings {listed([first[job], version])}. Keep "
-                f"one. If they are one route, give {column_option(versions.header, '-')}.",
-            )
+def refuse_second_routing(keys: Column, versions: Column, advice: str) -> None:
+    """The steps of two routings of one job or product must not be run together into one."""
+    if found := versions.second_value(keys):
+        row, key, both = found
+        problem = f"{quoted(key)} has the routings {listed(both)}. Keep one. {advice}."
+        raise Fault(versions.place(row), problem)
 
 
 def _note_blocks(source: Source, table: Table, jobs: Column, column: Column) -> None:
@@ -88,15 +85,14 @@ def _check_parts(table: Table, jobs: Column, parts: Column) -> None:
     steps = set(zip(names, table.texts("operation"), strict=True))
     if "operation" in table and len(set(rows)) == len(rows) and len(steps) == len(names):
         return
-    first: dict[str, str] = {}
-    for row, (job, part) in enumerate(zip(names, parts.texts, strict=True)):
-        if part and first.setdefault(job, part) != part:
-            raise Fault(
-                parts.place(row),
-                f"job {job} has both {quoted(first[job])} and {quoted(part)}. If each is a job of "
-                f'its own, give --column "job={jobs.header}+{parts.header}". If they are one '
-                f'route, give --column "job={jobs.header}".',
-            )
+    if found := parts.second_value(jobs):
+        row, job, (first, second) = found
+        raise Fault(
+            parts.place(row),
+            f"job {job} has both {quoted(first)} and {quoted(second)}. If each is a job of its "
+            f'own, give --column "job={jobs.header}+{parts.header}". If they are one route, give '
+            f'--column "job={jobs.header}".',
+        )
 
 
 def _check_steps(source: Source, table: Table, jobs: Column, steps: Column) -> None:

@@ -5,12 +5,13 @@ from itertools import pairwise, product
 from typing import NamedTuple
 
 from ...labels import loosely, suggestion
-from ...messages import Fault, listed, quoted
+from ...messages import quoted
 from ...source import Source
 from ..columns import Column, Table
 from ..columns.assigning import candidates
 from ..fields import FIELDS
 from ..kinds import ROUTINGS, Kind
+from .doubts import refuse_second_routing
 from .routes import named_column
 
 _ROUTING_OR_ID = {**FIELDS["routing"].headers, "id": (100, 0)}
@@ -49,25 +50,13 @@ def find_link(source: Source, orders: Table, kind: Kind, routings: Table) -> Lin
     }
     if not matches((key, other)) and any(names & texts for texts in offered.values()):
         return None
-    _refuse_versions(routings, other)
+    for column in candidates(routings, _ROUTING_OR_ID):
+        numbers_the_rows = column.key == "id" and len(column.distinct) == len(column.cells)
+        if column is not other and not numbers_the_rows:
+            refuse_second_routing(other, column, 'Or name each order\'s in a column "routing"')
     return Link(
         {"product": [*_columns(source, orders, kind, "product"), key][0], "routing": key}, other
     )
-
-
-def _refuse_versions(routings: Table, products: Column) -> None:
-    """Two routings of one product must not be read as one long one."""
-    for column in candidates(routings, _ROUTING_OR_ID):
-        if column is products or (column.key == "id" and len(column.distinct) == len(column.cells)):
-            continue  # An ID that never repeats only numbers the rows.
-        first: dict[str, str] = {}
-        for row, (key, name) in enumerate(zip(products.continued(), column.texts, strict=True)):
-            if name and first.setdefault(key, name) != name:
-                raise Fault(
-                    products.place(row),
-                    f"{quoted(key)} has the routings {listed([first[key], name])}. Keep one, or "
-                    'name each order\'s in a column "routing".',
-                )
 
 
 def needed_rows(source: Source, routings: Table, orders: Table) -> Table:

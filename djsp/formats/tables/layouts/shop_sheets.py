@@ -1,5 +1,6 @@
 """The sheets beside the orders and routings: machines, shifts, closed time and the like."""
 
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from itertools import product
@@ -69,7 +70,8 @@ def read_machines_or_resources(
             for column in named_column(source, own, field) or candidates(own, INSTANCE[field])
         )
         cells = (text for column in columns for text in column.distinct)
-        return {spelling(name) for text in cells for name in (text, *split_names(text))}
+        names = (name for text in cells for name in (text, *split_names(text)))
+        return {spelling(re.sub(r"^\d+ ?[x×*] ", "", name)) for name in names}
 
     machines = named_as("machine") - named_as(*NEEDS)
     rows: dict[bool, list[int]] = {}

@@ -36,7 +36,7 @@ _NONE |= {"automatic", "not needed", "not required", "no operator", "no tool", "
 _UNNAMED = {*UNDECIDED, *EVERY, *DITTO, "anyone", "anybody"} - _NONE
 _MARKS = YES - {"1", "1.0", "j", "y"}
 _CHOICE_HEADERS = re.compile("qualified|eligible|possible|可选")
-_LARGEST_CREW = 9
+_HEAD_COUNT = re.compile(r"\d(?:[.,]\d+)?")
 
 
 class Need(NamedTuple):
@@ -70,14 +70,13 @@ class NeedCells:
         """Under "operator", a 2 may be two people, or the person with that number."""
         column = self.column
         texts = [text for text in column.distinct if text.lower() not in _NONE]
-        is_small = (text.isdecimal() and int(text[:9]) <= _LARGEST_CREW for text in texts)
         may_count = column.key.endswith("s") or self.field == "operator"
         names_an_id = re.search(r"(id|no|nr|number|code|name|号)$", column.key)
-        if not (texts and may_count and all(is_small)) or names_an_id:
+        if not (texts and may_count and all(map(_HEAD_COUNT.fullmatch, texts))) or names_an_id:
             return
         if not self._listed.isdisjoint(texts):
             return
-        if machines.has_numbers and not column.key.endswith("s"):
+        if machines.has_numbers and "".join(texts).isdecimal() and not column.key.endswith("s"):
             self.source.note(
                 f"the numbers in {column.name} are read as names, as the machines' are."
             )
@@ -176,6 +175,8 @@ def _number(text: str) -> float:
 
 
 def _exact(name: str, number: object) -> Need:
+    if not name:
+        raise InputError("a resource has no name. Give it one.")
     return Need(name, _number(str(number)), is_exact=True)
 
 

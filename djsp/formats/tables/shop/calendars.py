@@ -64,6 +64,9 @@ class Calendars:
             for name in resources.named_by(row, "resource"):
                 self._assign(row, Held(name))
         for row in records["shifts"]:
+            if row.calendar and row.calendar not in self._asked and resources.knows(row.calendar):
+                for name in resources.named_by(row, "calendar"):  # A roster lists people by name.
+                    self._assign(row.replace(factory=None), Held(name))
             for scope in self._scopes(row):
                 self._shifts.setdefault(scope, []).extend(
                     [] if row.active is False else [_opening(row)]

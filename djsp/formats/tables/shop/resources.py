@@ -14,6 +14,7 @@ from ...messages import Fault, listed, quoted
 from ...source import Source
 from ...unread import column_option
 from ..cells import split_names
+from ..columns import Table
 from ..fields import NEEDS
 from ..records import Record, Records
 from ..records.need_cells import Need
@@ -37,7 +38,7 @@ class Resources:
     ) -> None:
         self.source, self.records = source, records
         self.counts = Counts("resource", records.factories)
-        self._machines = {spelling(name) for name in machines}
+        self._machines = {spelling(name) for name in machines if not name.isdecimal()}
         self._spellings: dict[str, str] = {}
         """Each name as it was first spelt. "Ann" and "ann" are one person."""
         self._skills: dict[str, dict[str, None]] = {}
@@ -142,7 +143,9 @@ class Resources:
             if len(operators) > 1 or operators[0][0].number != 1:
                 problem = f"{quoted(row.text('operator'))} are not {heads:g}. Correct one of them."
                 raise row.fault("operator_count", problem)
-            operators = [[need._replace(number=heads) for need in operators[0]]]
+            is_any = len(operators[0]) > 1 and heads in range(MAX_NEEDS)  # Any two of these three.
+            same = [[need._replace(number=heads) for need in operators[0]]]
+            operators = [operators[0]] * heads if is_any else same
         yield from (("operator", group) for group in operators)
         yield from (
             (field, group) for field in ("tool", "needs") for group in getattr(row, field) or ()
@@ -160,7 +163,7 @@ class Resources:
 
     def _meeting(self, row: Record, field: str, need: Need) -> list[Counter[str]]:
         """Return the ways to meet one need: by its resource, or by any who have that skill."""
-        if need.number % 1:
+        if need.number % 1 or need.number < 0:
             problem = f"the step needs {need.number:g} of {quoted(need.name)}."
             raise row.fault(field, f"{problem} Give a whole number, of shares if need be.")
         name, number, key = need.name, int(need.number), spelling(need.name)
@@ -169,16 +172,15 @@ class Resources:
                 crews = combinations_with_replacement(members, min(number, MAX_CHOICES))
                 return list(map(Counter, islice(crews, MAX_CHOICES + 1)))
             name = f"{field} {name}" if key in self._twofold else name
+        if field in ("tool", "needs") and key in self._machines and not need.is_exact:
+            raise row.fault(
+                field,
+                f"{quoted(name)} is a machine, and a step cannot hold two. Make it a resource in "
+                "every step that uses it. If this is another thing, give it another name.",
+            )
         name = self._spelt(name, need.is_exact)
         if name not in self.counts.listed:
             self._unlisted.setdefault(name, (row, field))
-            if field == "needs" and key in self._machines and not need.is_exact:
-                raise row.fault(
-                    field,
-                    f"{quoted(name)} is a machine, and a step cannot hold two. Make it a resource "
-                    "in every step that uses it. If this is another thing of that name, list it "
-                    "on a sheet Resources.",
-                )
         return [Counter({name: number})]
 
     def _check_list(self) -> None:
@@ -191,6 +193,8 @@ class Resources:
                 'Name them beside the steps, in a column "operator", "tool" or "needs". To plan '
                 f"without them, give {column_option(rows[0].table.grid.name, '-')}.",
             )
+        for table in dict.fromkeys(row.table for row in rows if not row.kind.system):
+            self._check_spare(table)
         people = [name for name in self._unlisted if name in self.operators]
         sites = self.source.options.factories or len(self.records.factories)
         doubtful = list(self._unlisted) if rows else people * (sites > 1)
@@ -201,6 +205,19 @@ class Resources:
                 "factory is taken to have one of each."
                 + next(filter(None, (suggestion(n, self.counts.listed) for n in doubtful[:20])), "")
             )
+
+    def _check_spare(self, table: Table) -> None:
+        """A step may name a listed person in another way, and would then get a second one."""
+        unlisted = {spelling(name): name for name in self._unlisted if not name.isdecimal()}
+        for column in table.spare:
+            for key in unlisted.keys() & map(spelling, [column.header, *column.distinct]):
+                raise Fault(
+                    table.place,
+                    f"a step needs {quoted(unlisted[key])}, which stands only in the column "
+                    f'{column.name}. Put it among the names, or in a column "skills" beside each '
+                    f"who has it. For a column of names, give "
+                    f"{column_option('resource', column.header)}.",
+                )
 
 
 def _in_both(rows: Collection[Record], *fields: str) -> set[str]:
