@@ -96,3 +96,14 @@ def test_orders_for_other_durations_fail_under_strict(ft06, validate_json):
     changed["duration_matrix"] = [[time + 1 for time in row] for row in ft06.duration_matrix]
     status, err = validate_json(lib.JobShopInstance.from_matrices(**changed), dispatched(ft06))
     assert status == 2 and "other durations" in err
+
+
+@pytest.mark.parametrize(("deadline", "codes"), [(5, []), (4, ["missed-deadline"])])
+def test_a_deadline_is_missed_where_the_library_says_so(deadline, codes):
+    from job_shop_lib.metaheuristics import compute_penalty_for_deadlines
+
+    instance = lib.JobShopInstance([[lib.Operation(0, 2), lib.Operation(1, 3, deadline=deadline)]])
+    schedule = dispatched(instance)
+    assert compute_penalty_for_deadlines(schedule, 1) == len(codes)
+    for shop in instance, instance.to_dict():
+        assert [one.code for one in djsp.validate(shop, schedule).violations] == codes

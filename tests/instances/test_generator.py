@@ -4,10 +4,10 @@ import pytest
 
 from djsp import InputError, validate
 from djsp.core.encoding import Encoding
-from djsp.heuristics.general.dispatch import first_solution
 from djsp.instances import generate
 from djsp.model.completion import late_jobs
 from djsp.model.features import Feature
+from djsp.solving.heuristics import first_solution
 
 
 def machines_of(instance):
