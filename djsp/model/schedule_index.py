@@ -6,7 +6,7 @@ The pictures, the readers, the evaluation and replanning share it. The validator
 from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from functools import cached_property
+from functools import cache, cached_property
 from operator import is_, itemgetter
 from typing import Any, NamedTuple, TypeAlias
 
@@ -100,6 +100,8 @@ class ScheduleIndex:
         self.factory_label = Labels(instance.factories)
         self.machine_label = Labels(instance.machines)
         self.resource_label = Labels(resource.name for resource in instance.resources)
+        self.resource_name = cache(self._resource_name)
+        """It names a unit's resource. A large plan asks that millions of times."""
         self.rows = {n: self.normalised(row) for n, row in enumerate(rows) if row is not None}
         self._slack = slack
         self._calendars: dict[tuple[frozenset[str], tuple[Span, ...]], WorkingHours] = {}
@@ -189,7 +191,7 @@ class ScheduleIndex:
         except KeyError:
             return None
 
-    def resource_name(self, unit: Label) -> Label:
+    def _resource_name(self, unit: Label) -> Label:
         resource = self.resource(unit)
         return unit if resource is None else resource.name
 
@@ -273,7 +275,10 @@ class ScheduleIndex:
     def row_hours(self, row: ScheduledOperation) -> WorkingHours:
         """Return the hours in which a row's work advances."""
         if self.instance.resources and (self.instance.calendars or self.unit_breakdowns):
-            return self.hours(row.factory, row.machine, row.resources or self.needs(row))
+            # Rows seldom hold the same units, but often the same resources.
+            held = row.resources if self.unit_breakdowns else ()
+            names = dict.fromkeys(map(self.resource_name, row.resources))
+            return self.hours(row.factory, row.machine, held or names or self.needs(row))
         return self.hours(row.factory, row.machine)
 
     def open_hours(

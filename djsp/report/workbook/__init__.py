@@ -22,6 +22,7 @@ from .work_lists import work_lists
 _EDITABLE = Look(
     hints={"pinned": "Type yes, and djsp replan leaves this operation where it is."},
     hidden=tuple(AS_WRITTEN.values()),
+    lists={"resources": 3},
 )
 
 

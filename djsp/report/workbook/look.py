@@ -40,6 +40,8 @@ class Look:
     hidden: Sequence[str] = ()
     blank: Sequence[str] = ()
     """These columns are for handwriting. Such a form has narrow columns, and rows of two lines."""
+    lists: Mapping[str, int] = field(default_factory=dict)
+    """These columns list names, which are wrapped whole, on at most so many lines."""
     filters: bool = True
     note: str = ""
     """These lines stand below the table."""
@@ -99,10 +101,13 @@ class Sheet(NamedTuple):
         depths = (len(wrap(name, room)) for name, room in widths.items())
         sheet.set_row(0, _LINE * max(depths, default=1))
         widest, least = self.look.widest, 2 if self.look.blank else 1
-        wrapped = [n for n, name in enumerate(self.rows[0]) if widths.get(str(name)) == widest]
-        depth_of = cache(partial(_depth, widest))
+        wrapped = [
+            (place, cache(partial(_depth, widest, self.look.lists.get(name))))
+            for place, name in enumerate(map(str, self.rows[0]))
+            if widths.get(name) == widest
+        ]
         for row, cells in enumerate(self.rows[1:] if wrapped else (), 1):
-            if (depth := max(least, *(depth_of(cells[place]) for place in wrapped))) > 1:
+            if (depth := max(least, *(lines(cells[place]) for place, lines in wrapped))) > 1:
                 sheet.set_row(row, min(_LINE * depth, _HIGHEST))
 
     def _mark_columns(self, workbook: Any, sheet: Any) -> None:
@@ -152,10 +157,13 @@ def _width(look: Look, name: str, values: Collection[Value]) -> int:
     return min(max(needed), _WIDEST)
 
 
-def _depth(widest: int, value: Value) -> int:
+def _depth(widest: int, most_listed: int | None, value: Value) -> int:
     """Return the lines that it takes in the widest column."""
     is_long = isinstance(value, str) and 2 * len(value) > widest
-    return ceil(width(str(value)) / widest) if is_long else 1
+    depth = ceil(width(str(value)) / widest) if is_long else 1
+    if most_listed is None or depth == 1:
+        return depth
+    return min(max(depth, len(wrap(str(value)[: widest * most_listed], widest))), most_listed)
 
 
 def _style(values: Collection[Value], number_format: str | None, wraps: bool) -> Style:

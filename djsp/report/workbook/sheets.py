@@ -123,7 +123,7 @@ def load(review: Review, chart: Chart) -> Sheet:
         "load": [round(one.share(one.taken), 6) if one.available else None for one in loads],
     }
     bottlenecks = [
-        f"{group.title}: the bottleneck is {text}."
+        f"{group.title}: the bottleneck is {text} up to the makespan."
         for group in chart.groups
         if (text := chart.bottleneck(group))
     ]

@@ -97,7 +97,9 @@ def _machine_lists(review: Review, chart: Chart, lines: list[_Line]) -> Sheet:
         **{name: [None] * len(lines) for name in news},
     }
     pages = _page_starts(map(page_of, lines))
-    look = Look(_formats(columns, times), hints=_HINTS, pages=pages, blank=news[:2])
+    look = Look(
+        _formats(columns, times), hints=_HINTS, pages=pages, blank=news[:2], lists={"resources": 20}
+    )
     return Sheet.of(columns, look, *news)
 
 
