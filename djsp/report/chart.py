@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 from math import inf
-from statistics import fmean
 from typing import Literal, NamedTuple
 
 from ..model import Label, Time
@@ -108,16 +107,31 @@ class Chart:
     def bottleneck(self, group: Group) -> str:
         """Name the resource whose load is above that of every work centre, if there is one.
 
-        Time in which a row is only held, for work that pauses, makes no bottleneck of it.
+        Pauses are no load. A tool that never closes is measured against the hours of its work.
         """
-        loads: dict[tuple[bool, Label], list[float]] = defaultdict(list)
+        kinds: dict[tuple[bool, Label], list[Row]] = defaultdict(list)
         for row in group.rows if group.resources else ():
-            loads[row.is_resource, row.kind].append(
-                self.utilisation(row) + self.changeover_share(row)
-            )
-        means = {kind: round(fmean(shares), 6) for kind, shares in loads.items()}
-        is_resource, name = highest = max(means, key=means.__getitem__, default=(False, ""))
-        return f"{shorten(name, 40)}, with a load of {means[highest]:.0%}" if is_resource else ""
+            kinds[row.is_resource, row.kind].append(row)
+        loads = {kind: self._mean_load(rows) for kind, rows in kinds.items()}
+        is_resource, name = highest = max(loads, key=lambda k: loads[k][0], default=(False, ""))
+        if not is_resource:
+            return ""
+        share, is_narrowed = loads[highest]
+        return (
+            f"{shorten(name, 40)}, with a load of {share:.0%}" + " while it can work" * is_narrowed
+        )
+
+    def _mean_load(self, rows: list[Row]) -> tuple[float, bool]:
+        """Return the share that identical rows work, and whether it is of less than their hours."""
+        loads = list(map(self.load, rows))
+        usable = available = sum(load.available for load in loads)
+        if rows[0].is_resource:
+            # Hours that overlap count twice, so this can only make the load seem lower.
+            hours = {one for row in rows for one, _ in row.work()}
+            longest = sum(one.working_time(0, self.makespan) for one in hours)
+            usable = min(available, longest * sum(row.units for row in rows))
+        used = sum(load.work + load.changeovers for load in loads)
+        return round(used / usable, 6) if usable > 0 else 0.0, usable < available * 0.995
 
     def resource_heading(self, group: Group) -> str:
         bottleneck = self.bottleneck(group)

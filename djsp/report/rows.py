@@ -101,7 +101,7 @@ class Row(NamedTuple):
     def load(self, edges: Sequence[Time]) -> list["Load"]:
         """Return how its working time is used between each two edges, summed over its units."""
         work, paused = _zeros(edges), _zeros(edges)
-        for (hours, units), spans in self._work().items():
+        for (hours, units), spans in self.work().items():
             worked = time_by_period(hours, spans, edges)
             taken = worked if hours is self.hours else time_by_period(self.hours, spans, edges)
             for period, (time, whole) in enumerate(zip(worked, taken, strict=True)):
@@ -111,7 +111,7 @@ class Row(NamedTuple):
         changeovers = time_by_period(self.hours, self.changeover_spans(), edges)
         return list(map(Load, available, work, changeovers, paused))
 
-    def _work(self) -> Work:
+    def work(self) -> Work:
         if self.pool:
             return self.pool.work
         work = defaultdict(list)
