@@ -42,7 +42,7 @@ def give_up_if_hopeless(search: Search) -> None:
 def last_try(search: Search) -> None:
     """Before a search ends with nothing, let CP-SAT settle a small shop, whatever time is left."""
     problem, counted = search.problem, search.iterations is not None
-    if search.proven or search.stopped or not is_small(problem, problem.worst_value):
+    if search.proven or not is_small(problem, problem.worst_value):
         return
     with despite_failure(search):
         load_cp_sat(search)

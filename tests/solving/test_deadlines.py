@@ -122,12 +122,22 @@ def test_a_failure_names_the_jobs_at_fault(deadlines, words):
         solved(Instance([replace(job, deadline=time) for job, time in jobs]))
 
 
-def test_a_search_that_proves_nothing_says_so():
-    # Only a plan that leaves the mixer idle at first meets this deadline.
-    shop = Instance([B, replace(A, release=1, deadline=8)])
+# Only a plan that leaves the mixer idle at first meets this deadline.
+IDLE_AT_FIRST = Instance([B, replace(A, release=1, deadline=8)])
+
+
+def test_a_search_that_proves_nothing_says_so(monkeypatch):
+    monkeypatch.setattr("djsp.exact.size.SMALL_OPERATIONS", 0)
     with pytest.raises(SolverError, match=r"may exist.* the nearest, job A is complete at 12"):
-        solved(shop, "hybrid", time_limit=0)
-    assert solved(shop, "hybrid", iterations=20).value == 9
+        solved(IDLE_AT_FIRST, "hybrid", time_limit=0)
+    assert solved(IDLE_AT_FIRST, "hybrid", iterations=20).value == 9
+
+
+@pytest.mark.parametrize("method", ["auto", "exact", "hybrid"])
+def test_a_small_shop_is_settled_even_without_time(method):
+    assert solved(IDLE_AT_FIRST, method, time_limit=0).value == 9
+    with pytest.raises(SolverError, match="Those of jobs A and B cannot be met together"):
+        solved(Instance([replace(A, deadline=11), replace(B, deadline=6)]), method, time_limit=0)
 
 
 def test_the_model_and_the_bounds_agree_with_brute_force():

@@ -124,6 +124,22 @@ def model_fault(case, workers=1):
     return None
 
 
+def lagrangian_fault(case, work=3e6):
+    """Whether the Lagrangian bound is above the optimum, where it applies."""
+    from djsp.heuristics.lagrangian_bound import SUPPORT, driver, orders
+
+    encoding = case.encoding()
+    problem = encoding.problem
+    if case.best is None or case.objective not in SUPPORT.objectives:
+        return None
+    finish = first_solution(problem).rank.finish
+    if orders.has_cost(problem).any():
+        bound = encoding.value(max(driver.bounds(problem, finish, lambda done: work - done)))
+        if bound > case.best[0]:
+            return f"the Lagrangian bound is {bound}, where the optimum is {case.best[0]}"
+    return None
+
+
 def _answer(problem, high, workers):
     plans, low = [], min(high, problem.objective_offset)
     decision = DecisionProblem(problem, low, high, threads=workers, hint=first_solution(problem))
