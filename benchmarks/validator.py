@@ -113,10 +113,15 @@ def served(python: str, operations: int) -> Callable[[str], float]:
 
 def dispatched(instance: djsp.Instance) -> djsp.Schedule:
     from djsp.core.encoding import Encoding
-    from djsp.heuristics.general.dispatch import first_solution
+    from djsp.solving.heuristics import first_solution
 
     encoding = Encoding(instance)
     return encoding.schedule(first_solution(encoding.problem))
+
+
+def without_numbers(row: djsp.ScheduledOperation) -> djsp.ScheduledOperation:
+    machine, *units = (str(label).partition("#")[0] for label in (row.machine, *row.resources))
+    return row._replace(machine=machine, resources=units)
 
 
 def compare(columns: dict[str, Callable[[str], float]], names: Iterable[str], rounds: int) -> None:
@@ -140,11 +145,15 @@ def large(operations: int, rounds: int, other: str | None) -> None:
     del columns["shifts, changeovers"]
     print("36 and 225 operations, milliseconds a call")
     compare(columns, small(), rounds)
-    instance = generate(*size, plant=True)
-    named = dispatched(instance).operations
-    bare = [row._replace(machine=instance.machine(row.machine).name) for row in named]
-    for name, rows in ("every feature", named), ("the same, no copy named", bare):
-        schedule = djsp.Schedule(rows)
+    plant = generate(*size, plant=True)
+    staffed = generate(*size, plant=True, operators=True, tools=True, max_waits=True)
+    for name, instance, rows in (
+        ("a real shop", plant, named := dispatched(plant).operations),
+        ("the same, no copy named", plant, map(without_numbers, named)),
+        ("with resources and waits", staffed, named := dispatched(staffed).operations),
+        ("the same, no unit named", staffed, map(without_numbers, named)),
+    ):
+        schedule = djsp.Schedule(list(rows))
         assert not find_violations(instance, schedule)
         report = partial(critical_path, instance, schedule)
         print(f"  {name + ', report with graph':<46}{seconds(report, rounds):6.2f}")

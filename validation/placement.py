@@ -100,24 +100,27 @@ class Placement:
                 if row in untimed:
                     continue
                 if calendar or machine.changeovers:
-                    self.calendar[row] = calendar
-                    self._enqueue_with_working_time(job, step, row, machine)
+                    self._enqueue_with_working_time(job, step, row, machine, calendar)
                 elif (end := ends[row]) - (start := starts[row]) > shortest:
                     machine.queue.append((start, end, row))
             if at_home and rows:
                 self.homes[job.name] = site.factory
 
     def _enqueue_with_working_time(
-        self, job: Job, step: Operation, row: int, machine: FactoryMachine
+        self,
+        job: Job,
+        step: Operation,
+        row: int,
+        machine: FactoryMachine,
+        calendar: MachineCalendar | None,
     ) -> None:
         start, end = since, until = self._columns.starts[row], self._columns.ends[row]
         if machine.calendar:
             since, until = machine.calendar.worked(start), machine.calendar.worked(end)
         self.worked_from[row], self.worked_to[row] = since, until
-        if (calendar := self.calendar[row]) and calendar is not machine.calendar:
+        self.calendar[row], self.work[row] = calendar, until - since
+        if calendar is not machine.calendar and calendar:
             self.work[row] = calendar.worked(end) - calendar.worked(start)
-        else:
-            self.work[row] = until - since
         if (until - since if self.duration[row] == 0 else end - start) > self._tolerance.amount:
             machine.queue.append((start, end, row))
         if machine.changeovers:

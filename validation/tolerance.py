@@ -4,6 +4,7 @@ import math
 from bisect import bisect_right
 from collections.abc import Iterator
 from datetime import datetime, timedelta
+from fractions import Fraction
 from functools import cached_property
 from itertools import chain
 from numbers import Real
@@ -20,6 +21,7 @@ _RELATIVE_NOISE = 3e-14
 _ABSOLUTE_NOISE = 2e-12
 _SHARE_OF_TOTAL = 1e-13
 _PLAIN_DECIMALS = 3
+_MOST_PARTS = 10_000
 _WHOLE_NUMBERS_ONLY = 2**52
 
 
@@ -63,22 +65,22 @@ class Tolerance:
         time, plain = tidy(time), tidy(round(time, _PLAIN_DECIMALS))
         if plain == time or self.differ(plain, time):
             return time
-        return plain if self._decimals <= _PLAIN_DECIMALS else time
+        return plain if self._shop_is_coarse else time
 
     @cached_property
     def least_work(self) -> Time:
-        """This much work counts as some: one in the last decimal place of the shop's times."""
-        return max(10 ** -min(self._decimals, _PLAIN_DECIMALS), 3 * self.amount)
+        """This much work counts as some: the longest time that divides all of the shop's."""
+        parts = 1
+        for time in {*_times(self._instance), *_calendar_times(self._instance)}:
+            parts = math.lcm(parts, Fraction(time).limit_denominator(_MOST_PARTS).denominator)
+            if parts >= _MOST_PARTS:
+                break
+        return max(tidy(1 / min(parts, _MOST_PARTS)), 3 * self.amount)
 
     @cached_property
-    def _decimals(self) -> int:
-        """The shop's times have so many decimals. They are counted to one past the plain ones."""
-        decimals = 0
-        for time in chain(_times(self._instance), _calendar_times(self._instance)):
-            while round(time, decimals) != tidy(time):
-                if (decimals := decimals + 1) > _PLAIN_DECIMALS:
-                    return decimals
-        return decimals
+    def _shop_is_coarse(self) -> bool:
+        times = chain(_times(self._instance), _calendar_times(self._instance))
+        return all(round(time, _PLAIN_DECIMALS) == tidy(time) for time in times)
 
 
 def subtracted(later: Time, earlier: Time) -> Time:

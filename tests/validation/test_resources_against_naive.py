@@ -155,7 +155,7 @@ def test_the_longest_path_gives_the_earliest_times_of_the_same_orders():
         assert not find_violations(instance, tight), seed
         assert tight.makespan == pytest.approx(report.compact_makespan), seed
         # Work that must outlast a closed time does so by the shop's least step, not by a tick.
-        if not instance.calendars or Tolerance(instance).least_work == float(shop.tick):
+        if not instance.calendars or shop.ticks(Tolerance(instance).least_work) == 1:
             assert shop.in_ticks(tight) == sorted(map(in_order, shop.earliest(rows))), seed
         graph = disjunctive_graph(instance, schedule)
         nodes = ["source", *(row[:2] for row in report.critical_path), "sink"]

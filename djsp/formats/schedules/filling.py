@@ -71,9 +71,9 @@ class Filler:
 
     def work(self, job: Label, place: int, factory: Label, machine: Label, held: Held = ()) -> Work:
         """Return the work of a row that has no end to tell its choice by."""
+        if (step := self._index.operation(job, place)) and not step.alternatives:
+            return self._work(step, factory, machine)
         choices = self._choices(job, place, factory, machine, held)
-        if len(choices) == 1:
-            return self._work(choices[0], factory, machine)
         bare = [choice for choice in choices if not choice.needs]
         works = [self._work(choice, factory, machine) for choice in bare or choices]
         if len(set(works)) > 1:
