@@ -185,7 +185,8 @@ def _queues(occupancy: Occupancy, number: int, ready: Time) -> list[_Milestone]:
     is_cancelled = index.state is not None and before in index.state.still_running
     cause = Cause.CANCELLED if is_cancelled else Cause.QUEUE
     own = cause, index.work_centre_name(row.machine), before.end if before else 0
-    if not (needs := index.needs(row)):
+    # A shop without resources passes over any that a plan names.
+    if not (needs := index.needs(row) if index.instance.resources else {}):
         return [own]
     queues = [(occupancy.machine(row[2:4]), own)]
     for name, need in needs.items():
