@@ -1,7 +1,8 @@
 """Lay out a Gantt chart as rows of bars, before it is drawn on a page or on paper."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 from math import inf
@@ -58,6 +59,8 @@ class Group(NamedTuple):
     machines: list[Row]
     resources: list[Row]
     dates: list[Dates]
+    omitted: Sequence[Row] = ()
+    """There is no room for these resources' rows."""
 
     @property
     def rows(self) -> list[Row]:
@@ -66,6 +69,13 @@ class Group(NamedTuple):
     @property
     def heading(self) -> str:
         return f"{self.title} · {self.remark}"
+
+    @property
+    def resource_title(self) -> str:
+        shown, omitted = len(self.resources), len(self.omitted)
+        return "Operators and tools" + f", the {shown} busiest of {shown + omitted:,}" * (
+            omitted > 0
+        )
 
 
 @dataclass(frozen=True)
@@ -85,6 +95,7 @@ class Chart:
     long_waits: list[tuple[int, int]]
     """These are the rows before and after each wait that is longer than it may be."""
     old_places: list[OldPlace]
+    _loads: dict[int, Load] = field(default_factory=dict)
 
     @cached_property
     def job_names(self) -> list[str]:
@@ -96,6 +107,8 @@ class Chart:
 
     def load(self, row: Row) -> Load:
         """Return how a row's working time is used, from 0 to the makespan."""
+        if id(row) not in self._loads:
+            (self._loads[id(row)],) = row.load((0, self.makespan))
         return self._loads[id(row)]
 
     def utilisation(self, row: Row) -> float:
@@ -110,7 +123,7 @@ class Chart:
         Pauses are no load. A tool that never closes is measured against the hours of its work.
         """
         kinds: dict[tuple[bool, Label], list[Row]] = defaultdict(list)
-        for row in group.rows if group.resources else ():
+        for row in (*group.rows, *group.omitted) if group.resources else ():
             kinds[row.is_resource, row.kind].append(row)
         loads = {kind: self._mean_load(rows) for kind, rows in kinds.items()}
         is_resource, name = highest = max(loads, key=lambda k: loads[k][0], default=(False, ""))
@@ -135,7 +148,7 @@ class Chart:
 
     def resource_heading(self, group: Group) -> str:
         bottleneck = self.bottleneck(group)
-        return "Operators and tools" + (bottleneck and f" · the bottleneck is {bottleneck}")
+        return group.resource_title + (bottleneck and f" · the bottleneck is {bottleneck}")
 
     @cached_property
     def machine_places(self) -> dict[tuple[str, str], int]:
@@ -143,9 +156,23 @@ class Chart:
         rows = enumerate((group.factory, row) for group in self.groups for row in group.rows)
         return {(factory, row.name): n for n, (factory, row) in rows if not row.is_resource}
 
-    @cached_property
-    def _loads(self) -> dict[int, Load]:
-        return {id(row): row.load((0, self.makespan))[0] for row in self.rows}
+    def abridged(self, most: int) -> "Chart":
+        """Keep about `most` rows of resources: those with a violation, and then the busiest."""
+        each = max(most // max(sum(bool(group.resources) for group in self.groups), 1), 1)
+
+        def rank(row: Row) -> tuple[bool, float]:
+            overloads = row.pool.overloads if row.pool else ()
+            return bool(overloads) or any(bar.faults for bar in row.bars), self.utilisation(row)
+
+        def abridge(group: Group) -> Group:
+            if len(group.resources) <= each:
+                return group
+            ranked = sorted(group.resources, key=rank, reverse=True)
+            kept = set(map(id, ranked[:each]))
+            resources = [row for row in group.resources if id(row) in kept]
+            return group._replace(resources=resources, omitted=ranked[each:])
+
+        return replace(self, groups=list(map(abridge, self.groups)))
 
 
 def lay_out(review: Review) -> Chart:

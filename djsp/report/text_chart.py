@@ -1,6 +1,5 @@
 """Draw the Gantt chart in plain letters, for a terminal."""
 
-from heapq import nlargest
 from itertools import pairwise
 from math import ceil
 
@@ -21,8 +20,7 @@ def text_chart(chart: Chart) -> list[tuple[str, str, str, str]]:
     """Return each line's factory, machine, strip of time and utilisation."""
     first, last = chart.span
     edges = [first + (last - first) * column / _COLUMNS for column in range(_COLUMNS + 1)]
-    resources = [row for group in chart.groups for row in group.resources]
-    busiest = set(map(id, nlargest(_MOST_RESOURCE_ROWS, resources, key=chart.utilisation)))
+    chart = chart.abridged(_MOST_RESOURCE_ROWS)
 
     def line(group: Group, row: Row) -> tuple[str, str, str, str]:
         return group.title, row.label, f"|{_strip(row, edges)}|", f"{chart.utilisation(row):4.0%}"
@@ -31,11 +29,8 @@ def text_chart(chart: Chart) -> list[tuple[str, str, str, str]]:
     for group in chart.groups:
         lines += [line(group, row) for row in group.machines]
         if group.resources:
-            shown = [row for row in group.resources if id(row) in busiest]
-            some = f", the {len(shown)} busiest of {len(group.resources):,}"
-            heading = "operators and tools" + some * (len(shown) < len(group.resources))
-            lines.append((group.title, "", f" {heading}:", ""))
-            lines += [line(group, row) for row in shown]
+            lines.append((group.title, "", f" {group.resource_title.lower()}:", ""))
+            lines += [line(group, row) for row in group.resources]
         for dates in group.dates:
             lines.append((group.title, dates.label, f"|{_due_strip(dates.marks, chart.span)}|", ""))
     return lines

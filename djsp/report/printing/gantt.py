@@ -23,6 +23,8 @@ from .clock_ticks import show_clock
 from .figures import file_content, new_axes, offscreen_axes, quiet_frame, size_in_points
 from .lettering import Lettering, quiet_font_search
 
+_MOST_RESOURCE_ROWS = 100  # More would leave the machines too little of the paper.
+
 
 @dataclass(frozen=True)
 class _Lines:
@@ -50,7 +52,7 @@ def plot_gantt(
     The schedule is checked against `instance`, or else the one that it was made or read for.
     """
     reviewed = review(value, instance)
-    chart = lay_out(reviewed)
+    chart = lay_out(reviewed).abridged(_MOST_RESOURCE_ROWS)
     ax = new_axes(_figure_size(reviewed, chart)) if ax is None else ax
     _draw(ax, reviewed, chart, critical_path)
     return ax
@@ -58,7 +60,7 @@ def plot_gantt(
 
 @quiet_font_search()
 def gantt_file(reviewed: Review, kind: str, dpi: int = 150) -> bytes:
-    chart = lay_out(reviewed)
+    chart = lay_out(reviewed).abridged(_MOST_RESOURCE_ROWS)
     ax = offscreen_axes(_figure_size(reviewed, chart))
     _draw(ax, reviewed, chart, critical_path=True)
     return file_content(ax, kind, dpi)
