@@ -13,6 +13,7 @@ from ..model import (
     Replan,
     Schedule,
 )
+from ..model.schedule_index import RESOURCE
 from ..validation.wording import listing
 from .declaring import Option
 from .options import ActualOption, FactoriesOption, InstanceArgument, Reading, ScheduleArgument
@@ -28,7 +29,10 @@ def replan(
     now: Annotated[str, Option(metavar="T", help="A time or a date. What began before it stays.")],
     down: Annotated[
         list[str] | None,
-        Option(metavar="FACTORY/MACHINE=UNTIL", help="It is broken until then. Repeatable."),
+        Option(
+            metavar="FACTORY/MACHINE=UNTIL",
+            help="It is broken until then. Also takes an operator or a tool. Repeatable.",
+        ),
     ] = None,
     down_after: Annotated[
         list[str] | None,
@@ -50,10 +54,12 @@ def replan(
     """Update a plan that is under way, for new orders, cancelled ones, breakdowns and delays."""
     from .. import replanning
     from ..formats.actuals import read_news
+    from ..replanning.encoded_remainder import EncodedRemainder
     from ..replanning.moments import machine_holds, shop_time
     from ..replanning.old_plan import News, OldPlan, read_plan
     from ..replanning.remainder import Remainder
     from ..replanning.run import first_conflict
+    from ..replanning.waits import repaired_plan
 
     def describe(result: Replan) -> list[str]:
         lines = promises(result) + summary(result) + changes(result) + _objective_hint(result)
@@ -72,9 +78,11 @@ def replan(
     start = None if start_from is None else reading.schedule(start_from, instance)
 
     def prepare(objective: Objective) -> Remainder:
-        return Remainder(
-            OldPlan(instance, old, News(time, holds, stops, real, accept_edits)), objective
-        )
+        news = News(time, holds, stops, real, accept_edits)
+        rest = Remainder(OldPlan(instance, old, news), objective)
+        if rest.latest_start:
+            repaired_plan(EncodedRemainder(rest))  # It warns of the longest waits that are lost.
+        return rest
 
     options: dict[str, Any] = {"down": holds, "down_after": stops, "accept_edits": accept_edits}
     search = partial(
@@ -111,6 +119,8 @@ def _place(option: str, name: str, instance: Instance) -> tuple[str, str]:
     """Labels may hold slashes themselves, so try each slash against the labels that exist."""
     factories, machines = set(map(str, instance.factories)), set(map(str, instance.machines))
     machines.update(copy for one in instance.machine_details for copy in one.numbered_copies)
+    units = [str(unit) for one in instance.resources for unit in (one.name, *one.numbered_copies)]
+    machines.update(units, (RESOURCE + unit for unit in units))
     splits = [(name[:at], name[at + 1 :]) for at, sign in enumerate(name) if sign == "/"]
     alone = [(str(instance.factories[0]), name)] if len(factories) == 1 else []
     for guesses in (splits, alone, [(f.strip(), m.strip()) for f, m in splits + alone]):
@@ -120,9 +130,11 @@ def _place(option: str, name: str, instance: Instance) -> tuple[str, str]:
             raise InputError(f"{option} {name} could be {readings}. Rename one of them.")
         if found:
             return found[0]
+    names = listing([one.name for one in instance.resources])
+    resources = f" The resources are {names}." if units else ""
     raise InputError(
         f"{option} {name} is no FACTORY/MACHINE of this instance. The factories are "
-        f"{listing(instance.factories)}, and the machines {listing(instance.machines)}."
+        f"{listing(instance.factories)}, and the machines {listing(instance.machines)}.{resources}"
     )
 
 

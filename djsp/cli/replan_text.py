@@ -45,6 +45,8 @@ def changes(result: Replan) -> list[str]:
         for factory, machine, _, end in result.breakdowns
     ]
     lines = ["", *table(row for row in rows if row[1])]
+    if result.missed_waits:
+        lines += _missed_waits(result)
     if result.deviations:
         title = f"{count(len(result.deviations), 'operation')} ran otherwise than planned"
         lines += _moves(result, result.deviations, title, ("planned", "actual"))
@@ -52,6 +54,17 @@ def changes(result: Replan) -> list[str]:
         return [*lines, "", "Nothing moved."]
     title = f"{count(len(result.moved), 'operation')} moved"
     return lines + _moves(result, result.moved, title, ("from", "to"))
+
+
+def _missed_waits(result: Replan) -> list[str]:
+    jobs, clock = {job.name: job for job in result.instance.jobs}, result.instance.clock
+    shown, total = result.missed_waits[:MOST_ROWS], len(result.missed_waits)
+    rows = [
+        (job, step_text(jobs[job], place), moment(latest, clock), moment(start, clock))
+        for job, place, latest, start in shown
+    ]
+    header = "job", step_header(jobs[one.job] for one in shown), "was to begin by", "begins"
+    return section(f"{count(total, 'longest wait')} can no longer be met", header, rows, total)
 
 
 def _moves(result: Replan, moves: Sequence[Move], title: str, sides: tuple[str, str]) -> list[str]:
@@ -110,6 +123,7 @@ def document(result: Replan) -> dict[str, Any]:
     optional = {
         "finished": result.finished,
         "deviations": moves(result.deviations),
+        "missed_waits": [one._asdict() for one in result.missed_waits],
     }
     fields = {
         "now": result.now,

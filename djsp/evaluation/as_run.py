@@ -1,7 +1,7 @@
 """Restate an instance as it was really run, so that the past is valid by the ordinary rules."""
 
 import warnings
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import timedelta
@@ -26,15 +26,17 @@ from ..model import (
     Time,
 )
 from ..model.actual import Actual
-from ..model.origin import cut_at_origin
-from ..model.schedule import OperationKey
+from ..model.features import Feature
+from ..model.origin import cut_at_origin, without_waived_units
+from ..model.schedule import OperationKey, PlanState
 from ..model.schedule_index import AS_RUN, ScheduleIndex
 from ..model.values import Frozen, tidy
 from ..validation import Violation, find_violations, timed
-from ..validation.rules import with_machines_named
 from ..validation.tolerance import Tolerance
 from ..validation.wording import count, listing, moment, span
 from .past import Past
+from .resources_used import with_all_named
+from .waits import with_late_starts, with_step
 
 Routes = Mapping[Label, Sequence[ScheduledOperation]]
 """These are some rows of each job, in order, with the instance's own labels."""
@@ -42,7 +44,7 @@ Routes = Mapping[Label, Sequence[ScheduledOperation]]
 _Broken = list[tuple[OperationKey, str]]
 """Each operation that broke a rule stands here with the words for that."""
 
-_WORTH_A_WARNING = ("interrupted", "before-release", "barred-factory")
+_WORTH_A_WARNING = ("interrupted", "before-release", "barred-factory", "wrong-resource")
 
 
 def as_run(
@@ -53,18 +55,21 @@ def as_run(
 ) -> Instance:
     """Return the instance in which each operation that has begun takes as long as it did.
 
-    It is on the machine that did it, and `returns` ends the waits for outside steps. A rule that
-    it broke, such as a wait or a changeover, is lifted for it alone, with a warning unless that
-    is old news and `quiet` says so. What cannot have happened, such as an overlap, stays a
-    violation.
+    It has the machine and the resources that did it, and `returns` ends the waits for outside
+    steps. A rule that it broke, such as a wait, a changeover or a resource's count, is lifted for
+    it alone, with a warning unless that is old news and `quiet` says so. What cannot have
+    happened, such as an overlap on a machine, stays a violation.
     """
     broken: _Broken = []
     instance = _with_returns(_with_overtime(instance, past, broken), past, returns)
     faults = faults_in(instance, past)
     instance = _with_real_work(instance, past, faults, broken)
-    if faults:
-        instance = _with_real_changeovers(instance, past, broken)
-    if news := [text for key, text in broken if not quiet(key)]:
+    has_changeovers = any(machine.changeovers for machine in instance.machine_details)
+    if faults and (has_changeovers or Feature.LONGEST_WAITS in instance.features):
+        faults = faults_in(instance, needed_rows(instance, past))
+        instance = _with_real_changeovers(instance, past, faults, broken)
+        instance = _with_real_waits(instance, faults, broken)
+    if news := [*{text: None for key, text in broken if not quiet(key)}]:
         more = f" It is one of {len(news):,} such cases." if news[1:] else ""
         _warn(f"work that has begun is taken as it ran, against the instance: {news[0]}{more}")
     return instance
@@ -73,6 +78,14 @@ def as_run(
 def named(row: ScheduledOperation, instance: Instance) -> str:
     """Name a row as the validator's messages do: job A-17 operation 1 (10–15)."""
     return f"job {row.job} operation {row.operation} ({span(row.start, row.end, instance.clock)})"
+
+
+def needed_rows(instance: Instance, past: Routes) -> Routes:
+    """Return the rows without the units whose need the instance, as it was run, has waived."""
+    if not any(row.resources for route in past.values() for row in route):
+        return past
+    needed = ScheduleIndex(instance).with_needed_units
+    return {job: list(map(needed, route)) for job, route in past.items()}
 
 
 def faults_in(instance: Instance, routes: Routes) -> list[Violation]:
@@ -102,7 +115,9 @@ def _with_returns(
         job, steps = jobs[name], list(jobs[name].operations)
         if place:
             wait = max(tidy(time - past[name][place - 1].end), 0)
-            steps[place - 1] = replace(steps[place - 1], wait=wait)
+            longest = steps[place - 1].max_wait
+            longest = None if longest is None else max(longest, wait)
+            steps[place - 1] = replace(steps[place - 1], wait=wait, max_wait=longest)
         jobs[name] = replace(job, operations=steps, release=job.release if place else max(time, 0))
     return replace(instance, jobs=tuple(jobs.values())) if returns else instance
 
@@ -114,7 +129,8 @@ def _with_overtime(instance: Instance, past: Routes, broken: _Broken) -> Instanc
     index, exceeds = ScheduleIndex(instance), Tolerance(instance).exceeds
     overtime: defaultdict[Label, dict[Label, list[ScheduledOperation]]] = defaultdict(dict)
     for row in (row for route in past.values() for row in route if row.start >= 0):
-        if exceeds(row.end, row.start) and not exceeds(index.working_time(row), 0):
+        work = index.hours(row.factory, row.machine).working_time(row.start, row.end)
+        if exceeds(row.end, row.start) and not exceeds(work, 0):
             overtime[instance.machine(row.machine).name].setdefault(row.factory, []).append(row)
             text = f"{named(row, instance)} ran while machine {row.machine} was closed."
             broken.append((row[:2], text))
@@ -159,7 +175,8 @@ def _with_real_work(
 ) -> Instance:
     index, tolerance = ScheduleIndex(instance), Tolerance(instance)
     broken += [(one.operations[0], one.message) for one in faults if one.code in _WORTH_A_WARNING]
-    at_fault = {operation for fault in faults for operation in fault.operations}
+    waived = _waived_needs(index, tolerance, past, broken) if faults else {}
+    at_fault = {*waived, *(operation for fault in faults for operation in fault.operations)}
     jobs = {job.name: job for job in instance.jobs}
     for job in instance.jobs:
         if not (rows := past.get(job.name)):
@@ -180,12 +197,21 @@ def _with_real_work(
                 if tolerance.exceeds(step.wait, gap):
                     text = f"the wait after {named(row, instance)} was cut short."
                     broken.append(((job.name, row.operation + 1), text))
-                length, wait = max(0, index.working_time(row)), min(step.wait, gap)
-                steps[row.operation] = Operation(machine, length, wait=wait, family=step.family)
+                needs = Counter(map(index.resource_name, row.resources))
+                held = {name: n for name, n in needs.items() if name not in waived.get(row[:2], ())}
+                steps[row.operation] = Operation(
+                    machine,
+                    max(0, index.hours(row.factory, row.machine, held).working_time(*row[4:])),
+                    needs=held,
+                    wait=min(step.wait, gap),
+                    max_wait=step.max_wait,
+                    family=step.family,
+                )
         factory = rows[0].factory
-        if not all(instance.choices_in(step, factory) for step in steps):
+        if not all(instance.usable_choices(step, factory) for step in steps):
+            lacks = "not the machines and resources" if instance.resources else "no machine"
             raise InputError(
-                f"job {job.name} has begun in factory {factory}, which has no machine for the rest "
+                f"job {job.name} has begun in factory {factory}, which has {lacks} for the rest "
                 "of its route. Correct the factory, or the route."
             )
         jobs[job.name] = replace(
@@ -199,6 +225,35 @@ def _with_real_work(
     return instance if unchanged else replace(instance, jobs=tuple(jobs.values()))
 
 
+def _waived_needs(
+    index: ScheduleIndex, tolerance: Tolerance, past: Routes, broken: _Broken
+) -> dict[OperationKey, set[Label]]:
+    """Return the resources that rows held against the rules: absent, unknown or busy ones.
+
+    Of two rows that share a unit, the one that ends later holds it.
+    """
+    waived: defaultdict[OperationKey, set[Label]] = defaultdict(set)
+    taken_by: dict[tuple[Label, Label], ScheduledOperation] = {}
+    rows = (row for route in past.values() for row in route if row.resources)
+    for row in sorted(rows, key=lambda row: -row.end):
+        is_absent = row.end > 0 and not tolerance.exceeds(index.working_time(row), 0)
+        for unit in row.resources:
+            other = taken_by.get((row.factory, unit))
+            if not index.units(row.factory, unit):
+                fault = f"which factory {row.factory} does not have"
+            elif is_absent:
+                fault = "outside working time"
+            elif other and tolerance.exceeds(row.end, other.start):
+                fault = f"at the same time as {named(other, index.instance)}"
+            else:
+                taken_by[row.factory, unit] = row
+                continue
+            waived[row[:2]].add(index.resource_name(unit))
+            text = f"{named(row, index.instance)} held {unit}, {fault}."
+            broken += [(one[:2], text) for one in (row, other or row)]
+    return waived
+
+
 def _is_complete(part: Job, past: Routes, by: ScheduledOperation, tolerance: Tolerance) -> bool:
     rows = past.get(part.name, ())
     return len(rows) == len(part.operations) and not tolerance.exceeds(
@@ -206,21 +261,31 @@ def _is_complete(part: Job, past: Routes, by: ScheduledOperation, tolerance: Tol
     )
 
 
-def _with_real_changeovers(instance: Instance, past: Routes, broken: _Broken) -> Instance:
-    """Work that came too soon gets a family of its own: like the old one, but none leads to it."""
-    if not any(machine.changeovers for machine in instance.machine_details):
+def _with_real_waits(instance: Instance, faults: Sequence[Violation], broken: _Broken) -> Instance:
+    """A job that has waited too long has no longest wait there."""
+    if not (too_long := [fault for fault in faults if fault.code == "waited-too-long"]):
         return instance
-    short = [fault for fault in faults_in(instance, past) if fault.code == "short-changeover"]
+    jobs = {job.name: job for job in instance.jobs}
+    for fault in too_long:
+        broken.append((fault.operations[-1], fault.message))
+        name, place = fault.operations[0]
+        jobs[name] = with_step(jobs[name], place, max_wait=None)
+    return replace(instance, jobs=tuple(jobs.values()))
+
+
+def _with_real_changeovers(
+    instance: Instance, past: Routes, faults: Sequence[Violation], broken: _Broken
+) -> Instance:
+    """Work that came too soon gets a family of its own: like the old one, but none leads to it."""
+    short = [fault for fault in faults if fault.code == "short-changeover"]
     jobs = {job.name: job for job in instance.jobs}
     changed: dict[Label, Machine] = {}
     for fault in short:
         broken.append((fault.operations[-1], fault.message))
         name, place = fault.operations[-1]
-        steps = list(jobs[name].operations)
-        family = jobs[name].family_of(steps[place])
+        family = jobs[name].family_of(jobs[name].operations[place])
         twin = f"{family}{AS_RUN}"
-        steps[place] = replace(steps[place], family=twin)
-        jobs[name] = replace(jobs[name], operations=steps)
+        jobs[name] = with_step(jobs[name], place, family=twin)
         machine = instance.machine(past[name][place].machine)
         machine = changed.get(machine.name, machine)
         table = dict(machine.changeovers)
@@ -237,13 +302,20 @@ def _details(instance: Instance, changed: Mapping[Label, Machine]) -> tuple[Mach
 
 
 def with_actuals(
-    instance: Instance, plan: Schedule | MachineOrders, given: Any, **options: Unpack[Keywords]
+    instance: Instance,
+    plan: Schedule | MachineOrders,
+    given: Any,
+    state: PlanState | None = None,
+    **options: Unpack[Keywords],
 ) -> tuple[Instance, Schedule]:
-    """Put a report's rows into a plan, and return that with the instance as it was run."""
+    """Put a report's rows into a plan, and return that with the instance as it was run.
+
+    The report's `state`, or else the plan's, tells which longest waits can no longer be met.
+    """
     plan = plan if isinstance(plan, Schedule) else timed(instance, plan)
     actuals = read_actuals(given, instance, plan, **options)
     index, tolerance = ScheduleIndex(instance, plan.operations), Tolerance(instance)
-    named_rows = with_machines_named(instance, plan).operations
+    named_rows = with_all_named(instance, plan, tolerance)
 
     def is_known(actual: Actual) -> bool:
         return index.job_label(actual.job) in index.jobs
@@ -277,9 +349,17 @@ def with_actuals(
     claim = None if changed else plan.claimed_makespan
     known = {key for key, actual in past.actuals.items() if actual.is_recalled}
     shop = as_run(instance, past.routes, past.returns, known.__contains__)
-    return shop, replace(
-        plan, operations=[*rows, *real.values()], claimed_makespan=claim, instance=shop
-    )
+    recorded = state or plan.state
+    if late := {index.key(k): t for k, t in recorded.late_starts.items()} if recorded else {}:
+        before, shop = shop, with_late_starts(shop, past.routes, late)
+        if shop is not before:
+            _warn(
+                f"by the plan's own record, {count(len(late), 'longest wait')} can no longer be "
+                f"met, such as one of job {next(iter(late))[0]}. That work must begin as recorded."
+            )
+    whole = replace(plan, operations=[*rows, *real.values()], claimed_makespan=claim, instance=shop)
+    begun = [row[:2] for route in past.routes.values() for row in route]
+    return shop, without_waived_units(shop, whole, begun)
 
 
 def _same_machine(
@@ -287,7 +367,8 @@ def _same_machine(
 ) -> bool:
     """The plan may leave open which of several identical machines it means."""
     names = real.machine, index.work_centre_name(real.machine)
-    return real.factory == planned.factory and planned.machine in names
+    has_its_units = not planned.resources or index.needs(real) == index.needs(planned)
+    return real.factory == planned.factory and planned.machine in names and has_its_units
 
 
 def _warn(text: str) -> None:

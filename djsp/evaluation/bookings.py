@@ -1,4 +1,4 @@
-"""Keep track of when each machine is taken, while the rows of the past are added one by one."""
+"""Keep track of when machines and units are taken, as the rows of the past are added one by one."""
 
 from bisect import bisect_left, insort
 from collections import defaultdict
@@ -33,6 +33,10 @@ class Bookings:
             and self._exceeds(before[0][1], row.start)
         )
 
+    def taken_until(self, row: ScheduledOperation) -> Time:
+        """Return the end of the booking that it clashes with, or minus infinity."""
+        return self.last_before(row[2:4], row.end)[0][1] if self.clashes(row) else -inf
+
     def last_before(self, machine: MachineKey, moment: Time) -> list[Span]:
         """Return the last booking that starts before a moment, if there is one."""
         taken = self._taken[machine]
@@ -44,3 +48,8 @@ class Bookings:
         taken = self._taken[machine]
         index = bisect_left(taken, (moment, inf))
         return taken[index][0] if index < len(taken) else inf
+
+
+def on_units(row: ScheduledOperation) -> list[ScheduledOperation]:
+    """Return the row once for each of its units, with that unit in the machine's place."""
+    return [row._replace(machine=unit) for unit in row.resources]

@@ -1,16 +1,20 @@
-"""Find the work that a plan puts on a machine while a report has that machine as broken."""
+"""Find the work that a plan puts on a machine or a unit while its own record has that as taken.
+
+It may be down, or a cancelled job may still be running on it.
+"""
 
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from ..formats.actuals import read_report
-from ..model import Instance, Label, MachineOrders, Schedule
+from ..model import Instance, Label, MachineOrders, Schedule, Time
 from ..model.actual import Actual
 from ..model.origin import cut_at_origin
-from ..model.schedule import Breakdown
-from ..model.schedule_index import ScheduleIndex
+from ..model.schedule import Breakdown, PlanState
+from ..model.schedule_index import MachineKey, ScheduleIndex
 from ..validation import Violation, timed
 from ..validation.tolerance import Tolerance
+from ..validation.violation import Code
 from ..validation.wording import moment
 from .as_run import named, with_actuals
 
@@ -22,7 +26,7 @@ class Reported(NamedTuple):
     plan: Schedule
     breakdowns: tuple[Breakdown, ...]
     violations: tuple[Violation, ...]
-    """This work lies in a breakdown, which the validator cannot know."""
+    """This work lies in a breakdown or in a cancelled job's, which the validator cannot know."""
 
 
 def with_report(
@@ -35,37 +39,43 @@ def with_report(
     """Lay a report over a plan. Only a report that is a replanned schedule has breakdowns."""
     plan = plan if isinstance(plan, Schedule) else timed(instance, plan)
     actuals, state = read_report(given, instance, plan, **options)
-    instance, plan = with_actuals(instance, plan, actuals)
-    if state is None or not state.breakdowns:
+    instance, plan = with_actuals(instance, plan, actuals, state)
+    if state is None or not (state.breakdowns or state.still_running):
         return Reported(instance, plan, (), ())
     shop, cut = cut_at_origin(instance, plan)
-    found = work_while_down(shop, cut, state.breakdowns, actuals, Tolerance(shop, tolerance))
+    found = _work_while_taken(shop, cut, state, actuals, Tolerance(shop, tolerance))
     return Reported(instance, plan, state.breakdowns, tuple(found))
 
 
-def work_while_down(
+def _work_while_taken(
     instance: Instance,
     plan: Schedule,
-    breakdowns: Sequence[Breakdown],
+    state: PlanState,
     actuals: Sequence[Actual],
     tolerance: Tolerance,
 ) -> Iterator[Violation]:
     """Work that has begun is taken as it ran, so only the rest can be at fault."""
     index = ScheduleIndex(instance, plan.operations)
+    taken = list(_taken(ScheduleIndex(instance, state=state), actuals))
     begun: dict[Label, int] = {}
     for actual in (one for one in actuals if one.has_begun):
         job = index.job_label(actual.job)
         begun[job] = max(begun.get(job, -1), actual.operation)
-    for factory, machine, since, until in breakdowns:
-        broken = index.factory_label(factory), index.machine_label(machine)
-        for number, row in index.rows.items():
-            if row[2:4] != broken or row.operation <= begun.get(row.job, -1):
-                continue
+    for number, stated in index.rows.items():
+        if stated.operation <= begun.get(stated.job, -1):
+            continue
+        # A row that leaves out its resources holds those of which there is only one.
+        row = stated._replace(resources=stated.resources or index.needs(stated))
+        held = index.held_by(row)
+        for key, since, until, code, reason in (one for one in taken if one[0] in held):
             lost = row._replace(start=max(row.start, since), end=min(row.end, until))
-            if lost.start < lost.end and tolerance.exceeds(index.working_time(lost), 0):
+            length = index.working_time(lost) if code == "machine-down" else lost.end - lost.start
+            if lost.start < lost.end and tolerance.exceeds(length, 0):
+                unit = index.unit_named(key[1])
+                place = f"is on {key[0]}/{key[1]}" if unit is None else f"holds {key[0]}/{unit}"
                 yield Violation(
-                    "machine-down",
-                    f"{named(row, instance)} is on {factory}/{machine}, which is down until "
+                    code,
+                    f"{named(row, instance)} {place}, which {reason} until "
                     f"{moment(until, instance.clock)}.",
                     jobs=(row.job,),
                     operations=(row[:2],),
@@ -75,4 +85,20 @@ def work_while_down(
                     end=lost.end,
                     rows=(number,),
                     lines=tuple(plan.lines[number : number + 1]) if plan.lines else (),
+                    resource=unit,
                 )
+
+
+def _taken(
+    index: ScheduleIndex, actuals: Sequence[Actual]
+) -> Iterator[tuple[MachineKey, Time, Time, Code, str]]:
+    """A cancelled job that is back in the book, or of which there is news, is left out."""
+    assert index.state is not None
+    for breakdown in index.state.breakdowns:
+        yield breakdown[:2], breakdown.start, breakdown.end, "machine-down", "is down"
+    reported = {index.key(actual[:2]) for actual in actuals if actual.has_begun}
+    for row in index.state.still_running:
+        if row.job not in index.jobs and row[:2] not in reported:
+            for key in index.held_by(row):
+                code: Code = "overlap" if key == row[2:4] else "resource-overload"
+                yield key, row.start, row.end, code, f"the cancelled job {row.job} holds"

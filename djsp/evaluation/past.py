@@ -10,10 +10,12 @@ from ..model.actual import Actual
 from ..model.schedule import OperationKey
 from ..model.schedule_index import ScheduleIndex
 from ..model.values import tidy
+from ..model.working_hours import WorkingHours
 from ..validation.tolerance import Tolerance
 from ..validation.wording import count, listing, moment
 from .bookings import Bookings
 from .outside import outside_returns
+from .resources_used import Choice, choice_taken, with_units_named
 
 
 @dataclass(slots=True, eq=False)
@@ -25,13 +27,19 @@ class _Work:
     machines: list[Label]
     """It ran on one of these, of which the planned one is first."""
     planned: ScheduledOperation | None
+    choices: dict[Label, Choice]
+    """By machine, this is what it held there. It is empty in a shop without resources."""
     start: Time | None
     end: Time | None = None
     is_implied: bool = False
     """Whether the report only has a later step of its job."""
 
     def row(self, machine: Label, start: Time, end: Time) -> ScheduledOperation:
-        return ScheduledOperation(*self.actual[:2], self.factory, machine, start, end)
+        held = self.resources(machine)
+        return ScheduledOperation(*self.actual[:2], self.factory, machine, start, end, held)
+
+    def resources(self, machine: Label) -> tuple[Label, ...]:
+        return self.choices[machine].resources if self.choices else ()
 
 
 class Past:
@@ -62,6 +70,8 @@ class Past:
         self._routes = dict(self._begun_work(outside))
         self._find_times([work for route in self._routes.values() for work in route])
         self.routes = {job: list(map(self._row, route)) for job, route in self._routes.items()}
+        if plan.instance.resources:
+            self._name_units()
         self.returns = outside_returns(plan, outside, self.routes, self.now, self._until)
         """By operation, this is when its job is back from the outside steps before it."""
         implied = (work for route in self._routes.values() for work in route if work.is_implied)
@@ -75,6 +85,12 @@ class Past:
     def _row(self, work: _Work) -> ScheduledOperation:
         assert work.start is not None and work.end is not None
         return work.row(work.machines[0], work.start, work.end)
+
+    def _name_units(self) -> None:
+        rows = [row for route in self.routes.values() for row in route]
+        stated = {key: actual.resources for key, actual in self.actuals.items()}
+        named = iter(with_units_named(self._plan, self._tolerance, rows, stated))
+        self.routes = {job: [next(named) for _ in route] for job, route in self.routes.items()}
 
     # Which operations have begun, and where
 
@@ -125,7 +141,12 @@ class Past:
             )
         actual = stated or Actual(job, place, last.place, done=True)
         machines = self._machines(actual, factory, may_choose=stated is None)
-        return _Work(actual, factory, machines, planned, actual.start, is_implied=stated is None)
+        choices = {
+            machine: choice_taken(self._plan, actual, factory, machine)
+            for machine in (machines if self._plan.instance.resources else ())
+        }
+        is_implied = stated is None
+        return _Work(actual, factory, machines, planned, choices, actual.start, None, is_implied)
 
     def _factory(self, actuals: list[Actual]) -> Label:
         """Take the stated factory, else the plan's, else the only one with the stated machines."""
@@ -208,8 +229,8 @@ class Past:
 
     def _stated_end(self, work: _Work, machine: Label) -> Time | None:
         """Return the end that the report gives or implies. It is None if it only says "done"."""
-        actual, plan, now = work.actual, self._plan, self.now
-        hours, remaining = plan.hours(work.factory, machine), self._remaining(work, machine)
+        actual, now = work.actual, self.now
+        hours, remaining = self._hours(work, machine), self._remaining(work, machine)
         if actual.is_forecast or (actual.done and actual.end is None):
             return None
         if actual.end is not None:
@@ -219,7 +240,8 @@ class Past:
         if not remaining and actual.pieces:
             return None
         if not isfinite(end := hours.end_of(remaining, now)):
-            raise actual.fault("needs more time than its machine will still be open. Add shifts.")
+            held = "its machine and resources" if work.resources(machine) else "its machine"
+            raise actual.fault(f"needs more time than {held} will still be open. Add shifts.")
         planned = work.planned
         if planned and self._until == inf and work.start in (None, planned.start):
             return max(tidy(end), planned.end)
@@ -256,14 +278,24 @@ class Past:
 
     def _usual_end(self, work: _Work, machine: Label, start: Time) -> Time:
         planned = work.planned
-        if planned and planned[2:5] == (work.factory, machine, start):
+        is_in_place = planned and planned[2:5] == (work.factory, machine, start)
+        if planned and is_in_place and self._has_planned_needs(work, machine):
             return planned.end
-        return self._plan.hours(work.factory, machine).end_of(self._duration(work, machine), start)
+        return self._hours(work, machine).end_of(self._duration(work, machine), start)
+
+    def _has_planned_needs(self, work: _Work, machine: Label) -> bool:
+        plan, planned = self._plan, work.planned
+        if not work.choices or planned is None:
+            return True
+        return plan.needs(planned) == plan.needs(work.row(machine, *planned[4:]))
+
+    def _hours(self, work: _Work, machine: Label) -> WorkingHours:
+        return self._plan.hours(work.factory, machine, work.resources(machine))
 
     def _usual_start(self, work: _Work, machine: Label, end: Time) -> Time:
         if work.planned and work.planned.end == end:
             return work.planned.start
-        hours = self._plan.hours(work.factory, machine)
+        hours = self._hours(work, machine)
         duration = self._duration(work, machine)
         if work.planned and work.planned.start < 0:
             # Before an origin that has moved, no calendar is known.
@@ -276,6 +308,8 @@ class Past:
         plan = self._plan
         if (step := plan.operation(*work.actual[:2])) is None:
             return plan.working_time(work.planned) if work.planned else 0
+        if work.choices:
+            return work.choices[machine].duration
         choices = plan.instance.choices_in(step, work.factory)
         return choices.get(plan.work_centre_name(machine), min(choices.values(), default=0))
 
@@ -340,10 +374,15 @@ class Past:
 
 def _respelled(plan: ScheduleIndex, actual: Actual) -> Actual:
     job, _, _, factory, machine, *_ = actual
+    resources = tuple(map(plan.resource_label, actual.resources))
+    row = plan.row_of(plan.job_label(job), actual.operation) if resources else None
+    if actual.is_listed and row and set(resources) == set(row.resources):
+        resources = ()  # A work list comes with the plan's, so that says nothing.
     return actual._replace(
         job=plan.job_label(job),
         factory=None if factory is None else plan.factory_label(factory),
         machine=None if machine is None else plan.machine_label(machine),
+        resources=resources,
     )
 
 
@@ -375,6 +414,8 @@ def _updated(old: Actual, news: Actual) -> Actual:
         machine=old.machine if news.machine is None and is_same_factory else news.machine,
         start=old.start if news.start is None else news.start,
     )
+    if not news.resources and news[3:5] == old[3:5]:
+        news = news._replace(resources=old.resources, has_all_resources=True)
     tells_its_end = news.end is not None or news.remaining is not None or news.pieces
     if old.is_forecast or tells_its_end or news.done is False or news.start != old.start:
         return news

@@ -6,13 +6,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any, Unpack
 
-from ..model import DjspWarning, InputError, Instance, Result, Schedule
+from ..model import DjspWarning, InputError, Instance, Label, Result, Schedule
 from ..model.actual import Actual, as_reported, recalled
 from ..model.schedule import PlanState
+from ..model.schedule_index import ScheduleIndex
 from .actual_steps import Entry, placed
 from .json_fields import stated_clock
 from .loading import Keywords, is_frame, load_schedule, open_source, read_options
-from .messages import Fault, quoted
+from .messages import Fault, listed, quoted
+from .schedules import held
 from .schedules.plan_workbook import WORK_LIST_HEADERS, WORK_LISTS, is_report
 from .schedules.timing import schedule_clock, stated_times
 from .source import Source
@@ -60,7 +62,7 @@ _VOCABULARY: Vocabulary = {
     "job": SCHEDULE["job"],
     "step": FIELDS["step"].headers,
     "step_name": tiers("stepname"),
-    **{role: SCHEDULE[role] for role in ("operation", "machine", "factory")},
+    **{role: SCHEDULE[role] for role in ("operation", "machine", "factory", held.HEADER)},
     "start": _real("start", "started startedat"),
     "end": _real("end", "ended finished finishedat completed completedat"),
     **{role: SCHEDULE[role] for role in ("start_time", "end_time", "written_start", "written_end")},
@@ -212,7 +214,7 @@ def _entries(source: Source, table: Table, instance: Instance, unit: str | None)
     keys = {column.key for column in table.spare}
     is_listed = _is_work_list(table) or "begun" in keys
     is_plan = {"start", "starttime"} <= keys
-    table = _with_fields(source, table, is_listed)
+    table = _with_fields(source, table, instance, is_listed)
     known = {str(job.name) for job in instance.jobs}
     key = next((field for field in ("operation", "step", "machine") if field in table), "job")
     labels = ["job", "machine" if is_listed and "machine" in table else key]
@@ -230,22 +232,34 @@ def _entries(source: Source, table: Table, instance: Instance, unit: str | None)
     names = (_texts(table, field) for field in ("factory", "machine"))
     steps = zip(*(_texts(table, name) for name in ("step", "operation", "step_name")), strict=True)
     rows = zip(table.texts("job"), zip(*names, *news, ticks, strict=True), steps, strict=True)
+    resources = _resources(source, table, instance)
     needs_starts = "start" in table and not is_listed
     for row, (job, stated, step) in enumerate(rows):
         place = f"{source.name}, {table.grid.place(table.rows[row])}"
-        actual = Actual(job, -1, place, *stated)
+        actual = Actual(job, -1, place, *stated)._replace(resources=resources[row])
         is_running = actual.remaining is not None and not needs_starts
         if mistake := _mistake(actual, has_origin=bool(clock and clock.origin)):
             raise Fault(table[mistake[0]].place(row), mistake[1])
         yield Entry(actual._replace(is_running=is_running, is_listed=is_listed), *step)
 
 
-def _with_fields(source: Source, table: Table, is_listed: bool) -> Table:
+def _resources(source: Source, table: Table, instance: Instance) -> list[tuple[Label, ...]]:
+    """A name that the shop lacks may be a slip for one that it has, which must not be set free."""
+    index, stated = ScheduleIndex(instance), held.stated_resources(source, [table], instance)
+    if unknown := [*{name: None for some in stated for name in some if not index.resource(name)}]:
+        source.note(
+            f"the instance has no resource {listed(map(str, unknown))}. That work is "
+            "taken to have held what was planned."
+        )
+    return [tuple(filter(index.resource, some)) for some in stated]
+
+
+def _with_fields(source: Source, table: Table, instance: Instance, is_listed: bool) -> Table:
     if is_listed:  # Its starts and ends are the plan's.
         planned = {"start", "end", "starttime", "endtime"}
         spare = [column for column in table.spare if column.key not in planned]
         table = replace(table, spare=spare)
-    table = assign_fields(source, table, _VOCABULARY)
+    table = held.with_resource_columns(assign_fields(source, table, _VOCABULARY), instance)
     for needed, name in (["job"], "job"), (["operation", "step", "machine"], "step"):
         if table.columns.keys().isdisjoint(needed):
             raise _missing(table, name, name)

@@ -34,6 +34,10 @@ class Actual(NamedTuple):
     """Whether a plan's own record says this."""
     is_forecast: bool = False
     """Whether the plan only expected this end."""
+    resources: tuple[Label, ...] = ()
+    """It was done with these operators and tools, and perhaps with others."""
+    has_all_resources: bool = False
+    """Whether there were no others."""
 
     @property
     def has_begun(self) -> bool:
@@ -58,7 +62,9 @@ class Actual(NamedTuple):
 
 
 def as_reported(row: ScheduledOperation, place: str) -> Actual:
-    return Actual(row.job, row.operation, place, row.factory, row.machine, row.start, row.end)
+    return Actual(
+        row.job, row.operation, place, *row[2:], resources=row.resources, has_all_resources=True
+    )
 
 
 def recalled(plan: Schedule, place: str = "the old plan") -> list[Actual]:

@@ -34,6 +34,15 @@ class Promise(NamedTuple):
         return tidy(self.after - self.before)
 
 
+class MissedWait(NamedTuple):
+    """This operation was to begin by `latest`, within a longest wait, and has this `start`."""
+
+    job: Label
+    operation: int
+    latest: Time
+    start: Time
+
+
 @dataclass(frozen=True, kw_only=True)
 class Replan(Result):
     """This result's bound and status count only the plans that keep what has begun and the pins.
@@ -59,6 +68,8 @@ class Replan(Result):
     """These operations of cancelled jobs hold a machine past `now`. The schedule omits them."""
     breakdowns: tuple[Breakdown, ...] = field(default=(), repr=False)
     """These breakdowns last beyond `now`."""
+    missed_waits: tuple[MissedWait, ...] = field(default=(), repr=False)
+    """These longest waits run from work that has begun, and can no longer be met."""
 
     @property
     def unfinished(self) -> tuple[Label, ...]:

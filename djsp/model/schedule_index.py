@@ -131,7 +131,7 @@ class ScheduleIndex:
             state.now,
             frozenset(map(self.key, state.begun)),
             tuple(
-                Breakdown(self.factory_label(factory), self.machine_label(machine), start, end)
+                Breakdown(*self._machine_or_unit(self.factory_label(factory), machine), start, end)
                 for factory, machine, start, end in state.breakdowns
             ),
             tuple(map(self.normalised, state.cancelled)),
@@ -139,6 +139,10 @@ class ScheduleIndex:
             Frozen((self.key(key), time) for key, time in state.returns.items()),
             Frozen((self.key(key), time) for key, time in state.late_starts.items()),
         )
+
+    def _machine_or_unit(self, factory: Label, name: Label) -> MachineKey:
+        unit = self.unit_named(name)
+        return (factory, self.machine_label(name)) if unit is None else self.unit_key(factory, unit)
 
     def normalised(self, row: ScheduledOperation) -> ScheduledOperation:
         """Return a row with the instance's own labels."""
@@ -216,7 +220,7 @@ class ScheduleIndex:
 
     def unit_key(self, factory: Label, unit: Label) -> MachineKey:
         """Name a unit as a breakdown does, so that it can stand among machines."""
-        return factory, self.machine_label(f"{RESOURCE}{unit}" if self.work_centre(unit) else unit)
+        return factory, f"{RESOURCE}{unit}" if self.work_centre(unit) else self.resource_label(unit)
 
     def held_by(self, row: ScheduledOperation) -> list[MachineKey]:
         """Return a row's machine and its units, as breakdowns name them."""
@@ -233,6 +237,8 @@ class ScheduleIndex:
         if row.resources:
             held = self.needs(row)
             choices = [one for one in choices if one.needs == held]
+        elif self.state and row[:2] in self.state.begun:  # Its length may be the real one.
+            choices = [one for one in choices if not one.needs] or choices
         if len(choices) < 2 or step is None:
             return next(iter(choices), None)
 

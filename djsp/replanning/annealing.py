@@ -10,7 +10,8 @@ from collections.abc import Sequence
 from heapq import heappop, heappush
 from itertools import pairwise
 
-from .problem_lists import Baseline
+from ..model.working_time import NEVER
+from .problem_lists import Baseline, Held
 from .timetable import NONE, Score, Timetable
 
 _STEPS_A_MOVE = 2_000
@@ -21,6 +22,8 @@ _RESTORING = 0.5
 """This share of the tries puts an operation back. The others let it pass a neighbour."""
 _SHIFT_COST = 0.02
 """A shift by a typical duration counts so much, where being moved at all counts 1."""
+_OTHER_UNITS_COST = 0.5
+"""An operation that has moved counts so much more if it has other operators or tools."""
 _LEEWAY = 2
 """A try is given up once it costs so much more than would be accepted."""
 
@@ -75,11 +78,13 @@ class _Annealer:
     def __init__(self, plan: Timetable, baseline: Baseline, latest: Sequence[int]) -> None:
         count = len(plan.start)
         self._plan, self._latest = plan, latest
-        self._machine = [NONE if machine is None else machine for machine in baseline.machine]
+        self._held = [held or () for held in baseline.held]
+        self._has_longest_waits = plan.shop.has_longest_waits
         self._target = [plan.old_start(op, baseline) for op in range(count)]
         self._previous, self._next = [NONE] * count, [NONE] * count
-        for sequence in plan.sequences.values():
-            for first, second in pairwise(sequence):
+        """These are an operation's neighbours on its machine."""
+        for machine in set(plan.machine):
+            for first, second in pairwise(plan.sequences[machine]):
                 self._next[first], self._previous[second] = second, first
         self._rate = _SHIFT_COST * count / max(sum(plan.duration), 1)
         self._costs = list(map(self._cost_of, range(count)))
@@ -99,14 +104,16 @@ class _Annealer:
 
     def restore(self, op: int, chance: float, allowance: float) -> None:
         """Put it back in its old place. Work that is in the way goes behind it, or before it."""
-        plan, machine, start = self._plan, self._machine[op], self._target[op]
+        plan, held, start = self._plan, self._held[op], self._target[op]
         self.steps += 1
-        if start is not None and machine != NONE and start >= plan.shop.release[op]:
-            sequence = plan.sequences[machine]
-            index = plan.place(machine, start + int(chance * chance * plan.duration[op]))
-            if index and chance < 0.5 and plan.end[sequence[index - 1]] > start:
-                index -= 1
-            self._try(op, machine, index, start, allowance)
+        if start is not None and held and start >= plan.shop.release[op]:
+            places = []
+            for one in held:
+                index = plan.place(one, start + int(chance * chance * plan.duration[op]))
+                if index and chance < 0.5 and plan.end[plan.sequences[one][index - 1]] > start:
+                    index -= 1
+                places.append(index)
+            self._try(op, held, places, start, allowance)
 
     def pass_neighbour(self, op: int, chance: float, allowance: float) -> None:
         plan, machine = self._plan, self._plan.machine[op]
@@ -122,19 +129,23 @@ class _Annealer:
                 start = max(plan.arrival(op), free)
             else:
                 start = plan.free_for(sequence[index - 1], op)
-            self._try(op, machine, index, plan.first_start(op, start), allowance)
+            start, held = plan.first_start(op, start), plan.held[op]
+            places = [index, *(plan.place(unit, start) for unit in held[1:])]
+            self._try(op, held, places, start, allowance)
 
-    def _try(self, op: int, machine: int, index: int, start: int, allowance: float) -> None:
-        """Move it ahead of the sequence's operation `index`, or else leave everything as it was."""
-        plan, sequence = self._plan, self._plan.sequences[machine]
+    def _try(self, op: int, held: Held, places: list[int], start: int, allowance: float) -> None:
+        """Move it to these places in the sequences of `held`, or leave everything as it was."""
+        plan, machine, index = self._plan, held[0], places[0]
+        sequence, had = plan.sequences[machine], plan.held[op]
         self.steps += _STEPS_A_TRY
         own, left, right = plan.machine[op], self._previous[op], self._next[op]
         was_at = plan.place(own, plan.start[op]) if plan.duration[op] else None
         previous = sequence[index - 1] if index else NONE
         following = sequence[index] if index < len(sequence) else NONE
         self._unlink(op)
-        if machine != own:
-            plan.choose(op, machine)
+        had_places = self._move_on_units(op, held, places) if len(held) + len(had) > 2 else None
+        if held != had:
+            plan.choose(op, held)
         if plan.duration[op]:
             self._link(
                 left if previous == op else previous, op, right if following == op else following
@@ -161,9 +172,24 @@ class _Annealer:
         for other, (began, ended, cost) in self._undo.items():
             plan.start[other], plan.end[other], self._costs[other] = began, ended, cost
         self._unlink(op)
-        if machine != own:
-            plan.choose(op, own)
+        if had_places is not None:
+            for unit in held[1:]:
+                plan.sequences[unit].remove(op)
+            for unit, place in had_places.items():
+                plan.sequences[unit].insert(place, op)
+        if held != had:
+            plan.choose(op, had)
         self._link(left, op, right)
+
+    def _move_on_units(self, op: int, held: Held, places: list[int]) -> dict[int, int]:
+        """Put it into the units' sequences, and return the places that it had."""
+        sequences = self._plan.sequences
+        had = {unit: sequences[unit].index(op) for unit in self._plan.held[op][1:]}
+        for unit, place in had.items():
+            del sequences[unit][place]
+        for unit, place in zip(held[1:], places[1:], strict=True):
+            sequences[unit].insert(place - (had.get(unit, place) < place), op)
+        return had
 
     def _gains_after_the_try(self) -> Score:
         """A largest cost needs no account, since the latest ends already keep to it."""
@@ -191,6 +217,14 @@ class _Annealer:
                 needs.append((previous, plan.free_until(previous, op)))
             elif plan.duration[op] and plan.free_for(NONE, op) > start:
                 return False
+            for unit in plan.held[op][1:]:
+                if index := plan.sequences[unit].index(op):
+                    needs.append((plan.sequences[unit][index - 1], start))
+                elif plan.shop.ready[unit] > start:
+                    return False
+            is_tied = self._has_longest_waits and plan.shop.max_wait[op] < NEVER
+            if is_tied and (until := plan.waits_until(op + 1)) < plan.start[op + 1]:
+                needs.append((op + 1, plan.end_if_begun(op + 1, until)))
             for other, end in needs:
                 if plan.end[other] > end:
                     heappush(queue, (-plan.start[other], other))
@@ -218,6 +252,13 @@ class _Annealer:
             needs = [(other, ready) for other in after[op]]
             if following != NONE:
                 needs.append((following, plan.free_for(op, following)))
+            for unit in plan.held[op][1:]:
+                index = plan.sequences[unit].index(op) + 1
+                needs += [(one, plan.end[op]) for one in plan.sequences[unit][index : index + 1]]
+            if self._has_longest_waits and plan.start[op] > plan.waits_until(op):
+                if (longest := plan.shop.max_wait[op - 1]) == NEVER:
+                    return False  # The wait runs from work that has begun.
+                needs.append((op - 1, plan.start_to_last(op - 1, plan.start[op] - longest)))
 
     def _set(self, op: int, start: int) -> bool:
         plan, old = self._plan, self._costs[op]
@@ -225,7 +266,7 @@ class _Annealer:
         if op not in self._undo:
             self._undo[op] = plan.start[op], plan.end[op], old
         plan.start[op] = start
-        plan.end[op] = end = plan.shop.calendar[plan.machine[op]].end_of(start, plan.duration[op])
+        plan.end[op] = end = plan.hours[op].end_of(start, plan.duration[op])
         self._costs[op] = cost = self._cost_of(op)
         self._change += cost - old
         return start >= 0 and end <= self._latest[op]
@@ -235,8 +276,10 @@ class _Annealer:
         plan, target = self._plan, self._target[op]
         if target is None:
             return self._rate * (plan.start[op] + 1)
-        shift = abs(plan.start[op] - target)
-        return 1 + self._rate * shift if shift or plan.machine[op] != self._machine[op] else 0
+        shift, held, old = abs(plan.start[op] - target), plan.held[op], self._held[op]
+        if held == old:
+            return 1 + self._rate * shift if shift else 0
+        return 1 + self._rate * shift + _OTHER_UNITS_COST * (held[1:] != old[1:])
 
     def _link(self, previous: int, op: int, following: int) -> None:
         self._previous[op], self._next[op] = previous, following

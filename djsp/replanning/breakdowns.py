@@ -2,17 +2,20 @@
 
 import math
 import warnings
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
-from ..model import Clock, DjspWarning, InputError, Label, ScheduledOperation, Time
-from ..model.schedule import Breakdown, PlanState
+from ..model import Clock, DjspWarning, InputError, ScheduledOperation, Time
+from ..model.schedule import Breakdown, OperationKey, PlanState
 from ..model.schedule_index import MachineKey, ScheduleIndex
 from ..validation.tolerance import Tolerance
 from ..validation.wording import moment
 
 
 class Breakdowns:
-    """A machine that is `down` stops at once. One that is `down_after` ends its operation first."""
+    """A machine that is `down` stops at once. One that is `down_after` ends its operation first.
+
+    The same holds for a unit of a resource, which is named here as a machine is.
+    """
 
     def __init__(
         self,
@@ -53,36 +56,43 @@ class Breakdowns:
             _warn(f"{text}, which has passed.")
 
     def applied_to(
-        self, plan: ScheduleIndex, state: PlanState, tolerance: Tolerance
+        self,
+        plan: ScheduleIndex,
+        state: PlanState,
+        tolerance: Tolerance,
+        interrupted: Mapping[OperationKey, Time],
     ) -> ScheduleIndex:
         """Return the plan with the rows of its departed jobs, and with these breakdowns.
 
-        What is running on a broken machine goes on after the repair. Other rows stay as they are.
+        What is running on a broken machine goes on after the repair. So does what an absence has
+        `interrupted`, until it has had that working time. Other rows stay as they are.
         """
         today = PlanState(self._now, breakdowns=tuple(self.begun))
         departed = [*state.cancelled, *state.finished]
         index = ScheduleIndex(plan.instance, (), tolerance.slack, today, plan.families)
         index.rows = dict(enumerate([*plan.rows.values(), *departed]))
-        for number, row in plan.rows.items() if self._reported else ():
-            if row[2:4] in self._reported and row.job in plan.jobs:
+        for number, row in plan.rows.items() if self._reported or interrupted else ():
+            is_stopped = row[:2] in interrupted or not self._reported.isdisjoint(plan.held_by(row))
+            if is_stopped and row.job in plan.jobs:
                 has_begun = row[:2] in state.begun or tolerance.exceeds(self._now, row.start)
                 if has_begun and tolerance.exceeds(row.end, self._now):
-                    index.rows[number] = _resumed(row, plan, index)
+                    work = interrupted.get(row[:2], plan.working_time(row))
+                    index.rows[number] = _resumed(row, work, index)
         return index
 
     def with_stops(
-        self, running: Sequence[ScheduledOperation], jobs: Container[Label]
+        self, running: Sequence[ScheduledOperation], index: ScheduleIndex
     ) -> list[Breakdown]:
         """Return all of them, now that the ends of the running operations are known.
 
-        Only a report can end an operation of the `jobs` before its machine's repair. It stands.
+        Only a report can end an operation in the book before its machine's repair. It stands.
         """
-        last = {row[2:4]: row for row in sorted(running, key=lambda row: row.end)}
+        last = {key: r for r in sorted(running, key=lambda r: r.end) for key in index.held_by(r)}
         found = []
         for one in self.begun:
-            if (row := last.get(one[:2])) and row.job in jobs and row.end <= one.end:
+            if (row := last.get(one[:2])) and row.job in index.jobs and row.end <= one.end:
                 _warn(
-                    f"{row.factory}/{row.machine} is down, but job {row.job} operation "
+                    f"{one.factory}/{one.machine} is down, but job {row.job} operation "
                     f"{row.operation} has begun on it, and is reported to end at "
                     f"{moment(row.end, self._clock)}. To stop it, give its remaining time instead."
                 )
@@ -94,10 +104,10 @@ class Breakdowns:
         return found
 
 
-def _resumed(row: ScheduledOperation, old: ScheduleIndex, new: ScheduleIndex) -> ScheduledOperation:
-    if (work := old.working_time(row)) == new.working_time(row):
+def _resumed(row: ScheduledOperation, work: Time, index: ScheduleIndex) -> ScheduledOperation:
+    if work == index.working_time(row):
         return row
-    end = new.hours(row.factory, row.machine).end_of(work, max(row.start, 0))
+    end = index.row_hours(row).end_of(work, max(row.start, 0))
     if not math.isfinite(end):
         raise InputError(
             f"job {row.job} operation {row.operation} is running on {row.factory}/{row.machine}, "

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from ..model import Label, Move, ScheduledOperation, Time
 from ..model.completion import completions
-from ..model.replan import Promise
+from ..model.replan import MissedWait, Promise
 from .old_plan import OldPlan
 
 
@@ -17,6 +17,19 @@ def changed_promises(old: OldPlan, complete: Mapping[Label, Time]) -> tuple[Prom
         if job in before and old.tolerance.differ(before[job], after)
     ]
     return tuple(sorted(changed, key=lambda promise: -promise.slip))
+
+
+def missed_waits(
+    old: OldPlan, latest_start: Mapping[Label, Time], rows: Sequence[ScheduledOperation]
+) -> tuple[MissedWait, ...]:
+    """Return the jobs' next operations that begin after their latest start, the first one first."""
+    missed = [
+        MissedWait(job, place, latest_start[job], start)
+        for job, place, _, _, start, _ in (rows if latest_start else ())
+        if job in latest_start and place == len(old.begun(job))
+        if old.tolerance.exceeds(start, latest_start[job])
+    ]
+    return tuple(sorted(missed, key=lambda one: one.start))
 
 
 def moves(old: OldPlan, rows: Sequence[ScheduledOperation]) -> Iterator[Move]:
@@ -33,6 +46,7 @@ def moves(old: OldPlan, rows: Sequence[ScheduledOperation]) -> Iterator[Move]:
 def rows_differ(old: OldPlan, first: ScheduledOperation, second: ScheduledOperation) -> bool:
     return first != second and (
         first[:4] != second[:4]
+        or set(first.resources) != set(second.resources)
         or old.tolerance.differ(first.start, second.start)
         or old.tolerance.differ(first.end, second.end)
     )

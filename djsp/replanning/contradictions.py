@@ -18,10 +18,15 @@ class Contradictions:
         book: Instance,
         plan: Schedule,
         begun: Collection[tuple[Label, int]],
+        interrupted: Collection[tuple[Label, int]],
         *,
         has_history: bool,
     ) -> None:
-        """A plan `has_history` if work that it does not show may have come before its rows."""
+        """A plan `has_history` if work that it does not show may have come before its rows.
+
+        Its `interrupted` rows have lost working time to an operator's absence.
+        """
+        self._interrupted = interrupted
         self._book, self._plan, self._begun = book, plan, begun
         self._pins = {key for key in plan.pinned if key not in begun}
         self._places: dict[Label, list[int]] = {}
@@ -61,7 +66,10 @@ class Contradictions:
     def _is_explained(self, violation: Violation, has_actuals: bool) -> bool:
         if violation.code in (*_BEYOND_REPAIR, "missing-operation", "unknown-operation"):
             return False
-        if violation.code == "missed-deadline":  # A new deadline is a reason to replan.
+        if violation.code in ("missed-deadline", "waited-too-long"):  # It is a reason to replan.
+            return True
+        is_short = violation.code in ("wrong-duration", "interrupted")
+        if is_short and violation.operations[0] in self._interrupted:
             return True
         # Work that has left a machine, or moved on it, gives others new neighbours.
         if violation.code == "short-changeover" and (self._has_gaps or self._pins or has_actuals):

@@ -48,7 +48,7 @@ class Departures:
                 )
             yield last.end
 
-    def remembered(self, schedule: Schedule) -> Schedule:
+    def remembered(self, schedule: Schedule, late_starts: Mapping[OperationKey, Time]) -> Schedule:
         """Return the new schedule with all that the next replan needs to know."""
         old = self._old
         parts = {old.index.job_label(part) for job in old.book.jobs for part in job.former_parts}
@@ -68,6 +68,7 @@ class Departures:
             tuple(cancelled),
             tuple({row[:2]: row for row in finished}.values()),
             Frozen((key, time) for key, time in old.returns.items() if key[0] in old.index.jobs),
+            Frozen(late_starts),
         )
         families = _families(old, schedule, [*cancelled, *finished])
         return replace(schedule, state=state, families=families)

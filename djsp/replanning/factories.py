@@ -6,23 +6,31 @@ from collections.abc import Hashable, Sequence
 from .problem_lists import Baseline
 from .repair import repair
 from .timetable import Timetable
+from .units import with_old_units
 
 
-def relabelled(found: Timetable, repaired: Timetable) -> Timetable:
+def relabelled(found: Timetable, repaired: Timetable, baseline: Baseline) -> Timetable:
     """Factories that are alike may swap all their work, and so may identical parallel machines."""
     shop, problem = found.shop, found.shop.problem
     factory = _matched(found.factory, repaired.factory, problem.kind.tolist())
     first = problem.first_machine[:, 0].tolist()
     shift = [first[factory.get(one, one)] - first[one] for one in range(problem.factories)]
-    machines = [machine + shift[shop.machine_factory[machine]] for machine in found.machine]
+    moved = [shift[shop.machine_factory[machine]] for machine in found.machine]
+    machines = [machine + by for machine, by in zip(found.machine, moved, strict=True)]
     states: list[Hashable] = [
         *zip(shop.machine_factory, shop.machine_centre, shop.ready, shop.last_family, strict=True)
     ]
-    for machine in shop.pins.values():
+    for machine, *_ in shop.pins.values():
         states[machine] = machine
     label = _matched(machines, repaired.machine, states)
-    machines = [label[machine] for machine in machines]
-    return found if machines == found.machine else Timetable.of(shop, machines, found.start)
+    held = [
+        (label[machine], *(unit + by for unit in old[1:]))
+        for machine, old, by in zip(machines, found.held, moved, strict=True)
+    ]
+    if held == found.held:
+        return found
+    plan = with_old_units(Timetable.of(shop, held, found.start), baseline)
+    return found if plan.broken_pins() else plan
 
 
 def _matched(found: list[int], old: list[int], kind: Sequence[Hashable]) -> dict[int, int]:
@@ -80,16 +88,16 @@ def with_old_factory_plans(found: Timetable, repaired: Timetable, baseline: Base
     if all(plan is found for plan in source.values()):
         return found
     plans = [source[found.factory[job]] for job in shop.job]
-    machines = [plan.machine[op] for op, plan in enumerate(plans)]
-    return Timetable.of(shop, machines, [plan.start[op] for op, plan in enumerate(plans)])
+    held = [plan.held[op] for op, plan in enumerate(plans)]
+    return Timetable.of(shop, held, [plan.start[op] for op, plan in enumerate(plans)])
 
 
 def _in_factories(baseline: Baseline, plan: Timetable) -> Baseline:
     """Return the baseline with each job in this plan's factory. One that has moved is new there."""
     starts = [plan.old_start(op, baseline) for op in range(len(plan.start))]
     stays = [old == new for old, new in zip(baseline.factory, plan.factory, strict=True)]
-    places = zip(baseline.machine, plan.shop.job, strict=True)
-    return Baseline([*plan.factory], [m if stays[job] else None for m, job in places], starts)
+    places = zip(baseline.held, plan.shop.job, strict=True)
+    return Baseline([*plan.factory], [old if stays[job] else None for old, job in places], starts)
 
 
 def _does_as_well(old: Timetable, new: Timetable, jobs: Sequence[int], value: int) -> bool:

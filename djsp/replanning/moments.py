@@ -28,7 +28,10 @@ def shop_time(moment: Moment, instance: Instance, what: str, date_order: str | N
 def machine_holds(
     down: Mapping[tuple[Label, Label], Moment], instance: Instance
 ) -> dict[tuple[Label, Label], Time]:
-    """Return `down` in the instance's labels and unit. A bare `mill` is all of several mills."""
+    """Return `down` in the instance's labels and unit. A bare `mill` is all of several mills.
+
+    A name that is no machine's may be a resource's.
+    """
     if not isinstance(down, Mapping) or not all(type(k) is tuple and len(k) == 2 for k in down):
         raise InputError("give down as a mapping from (factory, machine) to a time.")
     holds: dict[tuple[Label, Label], Time] = {}
@@ -37,14 +40,15 @@ def machine_holds(
         if (label := index.factory_label(factory)) not in index.factories:
             factories = listing(instance.factories)
             raise InputError(f"factory {factory} is down, but the instance has only {factories}.")
-        if not (copies := index.machines(label, machine)):
-            there = index.machines_in(label)
+        if not (copies := index.machines_or_units(label, machine)):
+            kind = "machine" if index.unit_named(machine) is None else "resource"
+            there = [*index.machines_in(label), *index.units_in(label)]
             raise InputError(
-                f"machine {machine} is down, but factory {factory} has only {listing(there)}."
+                f"{kind} {machine} is down, but factory {factory} has only {listing(there)}."
             )
         time = shop_time(until, instance, f"the end of {factory}/{machine}'s breakdown")
         for copy in copies:
-            holds[label, copy] = max(time, holds.get((label, copy), 0))
+            holds[copy] = max(time, holds.get(copy, 0))
     return holds
 
 

@@ -10,8 +10,9 @@ from itertools import takewhile
 from typing import NamedTuple, Unpack
 
 from ..core.encoding import Encoding
-from ..evaluation.as_run import Routes, as_run, faults_in, named
+from ..evaluation.as_run import Routes, as_run, faults_in, named, needed_rows
 from ..evaluation.past import Past
+from ..evaluation.resources_used import with_all_named
 from ..files.read import read_schedule
 from ..formats.loading import Keywords, load_schedule
 from ..model import (
@@ -24,13 +25,13 @@ from ..model import (
     Time,
 )
 from ..model.actual import Actual, recalled
-from ..model.origin import cut_at_origin, on_clock
+from ..model.origin import cut_at_origin, on_clock, without_waived_units
 from ..model.schedule import OperationKey, PlanState
 from ..model.schedule_index import MachineKey, ScheduleIndex, row_families
 from ..model.values import Frozen
-from ..validation.rules import with_machines_named
 from ..validation.tolerance import Tolerance
 from ..validation.wording import moment
+from .absences import Interruptions, interruptions
 from .breakdowns import Breakdowns
 from .contradictions import Contradictions
 from .stale import without_stale_rows
@@ -76,16 +77,19 @@ class OldPlan:
         self.recalled = _recalled_state(self.planned, news.now)
         """This is its state, in which the rows of departed jobs count as begun."""
         breakdowns = Breakdowns(self.recalled, news.now, news.down, news.down_after, book.clock)
-        self.index = breakdowns.applied_to(self.planned, self.recalled, self.tolerance)
+        rows, pinned = list(self.planned.rows.values()), _pinned(schedule, self.planned)
+        interrupted = interruptions(self.planned, self.now, self.tolerance, pinned)
+        self.index = breakdowns.applied_to(
+            self.planned, self.recalled, self.tolerance, interrupted.running
+        )
         """This also has those rows, and in it the new breakdowns have stopped the running work."""
         self._routes = {job: self.index.route(job) for job in self.index.routes}
-        rows, pinned = list(self.planned.rows.values()), _pinned(schedule, self.planned)
         plan = Schedule(rows, lines=schedule.lines, pinned=pinned)
 
         self._check_routes_keep_their_start()
         self._past, self.returns = self._what_has_begun(news.actuals)
         self.promised = self._as_recalled()
-        contradictions = self._contradictions(plan)
+        contradictions = self._contradictions(plan, interrupted)
         is_as_booked = not contradictions.found
         edits = contradictions.accepted(
             self.now, accept_edits=news.accept_edits, has_actuals=news.actuals is not None
@@ -98,7 +102,7 @@ class OldPlan:
         if news.actuals or news.down or news.down_after or schedule.state or not is_as_booked:
             self.instance = self._as_run(has_edits=bool(edits))
         self.running = [row for rows in self._past.values() for row in rows if self.is_running(row)]
-        self.breakdowns = breakdowns.with_stops(self.running, self.index.jobs)
+        self.breakdowns = breakdowns.with_stops(self.running, self.index)
 
         self._lines = plan.lines
         self.pins = {row[:2]: row for row in self._pins(plan)}
@@ -193,11 +197,13 @@ class OldPlan:
         past = {job: list(takewhile(is_recalled, route)) for job, route in routes.items()}
         return as_run(self.book, past, self.recalled.returns, quiet=lambda _: True)
 
-    def _contradictions(self, plan: Schedule) -> Contradictions:
+    def _contradictions(self, plan: Schedule, interrupted: Interruptions) -> Contradictions:
         begun = {row[:2] for route in self._past.values() for row in route}
+        plan = without_waived_units(self.promised, plan, self.recalled.begun)
         shop, cut = cut_at_origin(self.promised, plan)
         has_history = self.planned.state is not None or shop is not self.promised
-        return Contradictions(shop, cut, begun, has_history=has_history)
+        short = (interrupted.short - begun) | interrupted.running.keys()
+        return Contradictions(shop, cut, begun, short, has_history=has_history)
 
     def _as_run(self, *, has_edits: bool) -> Instance:
         past = {job: rows for job, rows in self._past.items() if job in self.index.jobs}
@@ -215,7 +221,7 @@ class OldPlan:
             return actual.is_recalled
 
         instance = as_run(self.book, past, self.returns, quiet=is_no_news)
-        for fault in faults_in(instance, past):
+        for fault in faults_in(instance, needed_rows(instance, past)):
             stated = [self._actuals[key] for key in fault.operations if key in self._actuals]
             stated.sort(key=lambda actual: not actual.is_recalled)
             where = stated[-1].place if stated else "the old plan"
@@ -234,23 +240,25 @@ class OldPlan:
             elif self.tolerance.exceeds(self.now, row.start):
                 _warn(f"{named(row, self.book)} is pinned, but has not begun in time. It moves.")
             else:
-                choices = self.book.choices_in(job.operations[row.operation], row.factory)
-                its = (m for m in choices if row.machine in index.machines(row.factory, m))
-                length = choices.get(next(its, ""), index.working_time(row))
-                hours = index.open_hours(row.factory, row.machine)
+                usable = self.book.usable_choices(job.operations[row.operation], row.factory)
+                choice, length = index.choice(row), index.working_time(row)
+                if choice is not None and choice in usable:
+                    length = choice.duration_in(row.factory)
+                hours = index.open_hours(row.factory, row.machine, row.resources)
                 yield row._replace(end=hours.end_of(length, row.start))
 
 
 def _indexed(book: Instance, schedule: Schedule, tolerance: Tolerance) -> ScheduleIndex:
-    rows, shop = schedule.operations, ScheduleIndex(book)
-    if any(shop.machines(shop.factory_label(f), m)[1:] for f, m in {row[2:4] for row in rows}):
-        rows = with_machines_named(book, Schedule(rows)).operations
+    rows = schedule.operations
     for job, place, _, _, start, end in rows:
         if not (math.isfinite(start + end) and (end >= start or round(end - start, 3) >= 0)):
             raise InputError(
                 f"in the old plan, job {job} operation {place} runs from {start} to {end}. "
                 "Correct its times."
             )
+    shop, places = ScheduleIndex(book), {row[2:4] for row in rows}
+    if book.resources or any(shop.machines(shop.factory_label(f), m)[1:] for f, m in places):
+        rows = with_all_named(book, schedule, tolerance)
     index = ScheduleIndex(book, rows, tolerance.slack, schedule.state, schedule.families)
     if index.jobs and index.routes.keys().isdisjoint(index.jobs):
         _warn("the old plan and the instance have no job in common, so all jobs count as new.")

@@ -4,6 +4,7 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -11,8 +12,9 @@ from numpy.typing import NDArray
 
 from ..core.horizon import with_horizon
 from ..core.problem import ABSENT, Ints, Problem
-from ..evaluation.as_run import faults_in
+from ..evaluation.as_run import faults_in, needed_rows
 from ..model import InputError, Label, Time
+from ..model.features import Feature
 from ..model.working_time import FOREVER, WorkingTime
 from ..validation.wording import listing, moment
 from .old_plan import OldPlan
@@ -20,16 +22,21 @@ from .old_plan import OldPlan
 
 def check_pins(old: OldPlan, holds: Mapping[tuple[Label, Label], Time]) -> None:
     """Refuse the pins that no other work could make room for."""
-    rows = {job.name: list(old.begun(job.name)) for job in old.instance.jobs} if old.pins else {}
+    if not old.pins:
+        return
+    past = needed_rows(old.instance, {job.name: old.begun(job.name) for job in old.instance.jobs})
+    rows = {job: list(route) for job, route in past.items()}
     for key, row in old.pins.items():
         rows[row.job].append(row)
-        until = holds.get(row[2:4], 0)
-        if row.end > row.start and old.tolerance.exceeds(until, row.start):
-            free = moment(until, old.instance.clock)
-            raise pin_error(old, [key], f"{row.factory}/{row.machine} is not free until {free}.")
+        for factory, name in old.index.held_by(row) if row.end > row.start else ():
+            if old.tolerance.exceeds(until := holds.get((factory, name), 0), row.start):
+                free = moment(until, old.instance.clock)
+                raise pin_error(old, [key], f"{factory}/{name} is not free until {free}.")
     for fault in faults_in(old.instance, rows):
         pins = [key for key in fault.operations if key in old.pins]
-        if pins and fault.code != "short-changeover":  # Other work between them may shorten it.
+        # Other work may shorten a changeover, and a wait from the past may be lost in any case.
+        from_the_past = fault.code == "waited-too-long" and not pins[1:]
+        if pins and fault.code != "short-changeover" and not from_the_past:
             raise pin_error(old, pins, fault.message)
 
 
@@ -55,6 +62,7 @@ class PinnedProblem:
 
     A pinned operation is released at its start and has only the machine that closes at its end, so
     it can run at no other time. A pin of no duration is only released: check it afterwards.
+    A pin holds resources as other work does, so solvers do not see which units it has.
     """
 
     def __init__(self, problem: Problem, pins: Mapping[int, int]) -> None:
@@ -75,12 +83,17 @@ class PinnedProblem:
         self._order = np.argsort(self._factory[machines], kind="stable")
         self.original: Ints = machines[self._order]
         """Each machine of `problem` is this one of the given problem, or a part of it."""
+        self.original_mode: Ints = np.arange(problem.modes)
         self.problem = self._with_stretches(cut) if queues else problem
+        if pins and problem.features & {Feature.RESOURCES, Feature.LONGEST_WAITS}:
+            # Other work must also leave a pin its resources, so solvers are told to put it first.
+            latest = problem.latest_start.copy()
+            latest[list(pins)] = [self._times(*pin)[0] for pin in pins.items()]
+            self.problem = replace(self.problem, latest_start=latest)
 
     def machines_at(self, machines: Sequence[int], starts: Sequence[int]) -> Ints:
         """Return the machines of `problem` for the operations of a plan that keeps the pins."""
-        first = {old: new for new, old in reversed(list(enumerate(self.original.tolist())))}
-        closings = defaultdict(list)
+        first, closings = self._first, defaultdict(list)
         for stretch in self._stretches:
             closings[stretch.machine].append(stretch.closes)
         places = zip(machines, starts, strict=True)
@@ -90,15 +103,37 @@ class PinnedProblem:
         ]
         return np.array(found, dtype=np.int64)
 
+    def modes_on(self, machines: Ints, modes: Ints) -> Ints:
+        """Return the modes of `problem` that stand for the given one's, on its own `machines`."""
+        problem, (_, centre) = self.problem, self.problem.locate(machines)
+        is_there = problem.centre == centre[problem.operation]
+        return np.flatnonzero(is_there & (self.original_mode == modes[problem.operation]))
+
+    def units(self, units: Sequence[int]) -> list[int]:
+        """Return the numbers that some units have in `problem`."""
+        return [self._first[unit] for unit in units]
+
+    @cached_property
+    def _first(self) -> dict[int, int]:
+        return {old: new for new, old in reversed(list(enumerate(self.original.tolist())))}
+
+    def _times(self, pin: int, machine: int) -> tuple[int, int]:
+        old, duration = self._old, self._duration(pin, machine)
+        hours = old.calendars[
+            old.mode_calendar[old.kind[self._factory[machine]], old.first_mode[pin]]
+        ]
+        start = hours.earliest_start(int(old.release[pin]), duration, pause=True)
+        return start, hours.end_of(start, duration)
+
     def _duration(self, pin: int, machine: int) -> int:
         old = self._old
         return int(old.duration[old.kind[self._factory[machine]], old.first_mode[pin]])
 
     def _split(self, machine: int, pins: list[int]) -> Iterator[_Stretch]:
-        old, hours = self._old, self._old.calendars[self._old.machine_calendar[machine]]
+        old = self._old
         ready, family = int(old.ready[machine]), int(old.last_family[machine])
         for pin in pins:
-            end = hours.end_at(hours.worked(int(old.release[pin])) + self._duration(pin, machine))
+            _, end = self._times(pin, machine)
             yield _Stretch(machine, ready, family, pin, end)
             ready, family = end, int(old.family[old.first_mode[pin]])
         yield _Stretch(machine, ready, family, None, FOREVER)
@@ -120,14 +155,14 @@ class PinnedProblem:
         centres = [old.centre[free]]
         centres += [np.full(len(some), old.centres + n) for n, some in enumerate(offered[1:])]
         order = np.argsort(old.operation[np.concatenate(offered)], kind="stable")
-        modes = np.concatenate(offered)[order]
+        modes = self.original_mode = np.concatenate(offered)[order]
 
         def by_machine(values: Ints, of_stretches: list[int]) -> Ints:
             return np.concatenate([np.delete(values, whole), of_stretches])[self._order]
 
         problem = replace(
             old.with_modes(modes),
-            occupies=np.concatenate(centres)[order, None],
+            occupies=np.c_[np.concatenate(centres)[order], old.occupies[modes, 1:]],
             changeovers=(*old.changeovers, *(old.changeovers[one] for one in centre.tolist())),
             count=count,
             calendar=calendar,

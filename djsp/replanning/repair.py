@@ -2,10 +2,13 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from ..heuristics.general.dispatch import balanced_factories
+from ..model.working_time import NEVER
+from .insertion import fit_in, fit_in_time, fit_route
 from .problem_lists import Baseline, ProblemLists
 from .timetable import Timetable
 
@@ -30,50 +33,44 @@ def with_new_jobs_first(repaired: Timetable, baseline: Baseline) -> Timetable:
     if not (new := _new_work(shop, baseline)):
         return repaired
     insertion = _Insertion(shop, baseline._replace(factory=list(repaired.factory)), pins_first=True)
-    insertion.place(new)
+    insertion.place([*_bound_by_waits(shop, baseline), *new])
     return insertion.completed()
 
 
-def fit_in(plan: Timetable, op: int, factory: int, machine: int | None, start: int | None) -> None:
-    """Insert it into the first gap from `start` on: on `machine`, or where it is done soonest."""
-    time = plan.arrival(op) if start is None else max(start, plan.arrival(op))
-
-    def end_on(machine: int) -> int:
-        plan.choose(op, machine)
-        return plan.shop.calendar[machine].end_of(plan.gap_from(op, time), plan.duration[op])
-
-    if machine is None:
-        machines = list(plan.shop.machines(op, factory))
-        machine = min(machines, key=end_on) if machines[1:] else machines[0]
-    plan.choose(op, machine)
-    plan.insert(op, plan.gap_from(op, time))
-
-
 def _attempts(shop: ProblemLists, baseline: Baseline) -> Iterator[Timetable]:
-    """Yield plans, each of which gives up more of the old plan for the sake of the pins."""
-    yield _Insertion(shop, baseline).completed()
+    """Yield plans, each of which gives up more of the old plan for the pins and longest waits."""
+    yield _Insertion(shop, baseline, in_chains=False).completed()
+    if shop.pins or shop.has_longest_waits:
+        insertion = _Insertion(shop, baseline, pins_first=True)
+        insertion.place(_bound_by_waits(shop, baseline))
+        yield insertion.completed()
     if shop.pins:
-        yield _Insertion(shop, baseline, pins_first=True).completed()
-        anywhere: list[int | None] = [None] * len(shop.job)
-        for machine, start in (baseline[1:], (baseline.machine, anywhere), (anywhere, anywhere)):
+        anywhere: list[Any] = [None] * len(shop.job)
+        for held, start in (baseline[1:], (baseline.held, anywhere), (anywhere, anywhere)):
             insertion = _Insertion(shop, baseline, pins_first=True)
-            insertion.place(_leading_to_pins(shop), Baseline(baseline.factory, machine, start))
+            insertion.place(op for op in _bound_by_waits(shop, baseline) if not shop.before[op])
+            insertion.place(_leading_to_pins(shop), Baseline(baseline.factory, held, start))
+            insertion.place(_bound_by_waits(shop, baseline))
             yield insertion.completed()
 
 
 class _Insertion:
     """Each operation takes the first gap from its old start on, once what it follows has one."""
 
-    def __init__(self, shop: ProblemLists, baseline: Baseline, *, pins_first: bool = False) -> None:
-        self._shop, self._baseline, self._plan = shop, baseline, Timetable(shop)
-        self._placed = [False] * len(shop.job)
-        for job, factory in enumerate(baseline.factory):
-            if factory is not None:
-                self._plan.assign(job, factory)
-        for op, machine in shop.pins.items() if pins_first else ():
-            self._plan.choose(op, machine)
-            self._plan.insert(op, shop.release[op])
-            self._placed[op] = True
+    def __init__(
+        self,
+        shop: ProblemLists,
+        baseline: Baseline,
+        *,
+        pins_first: bool = False,
+        in_chains: bool = True,
+    ) -> None:
+        """Unless `in_chains`, old work goes in one by one, and may then wait too long."""
+        self._shop, self._baseline, self._in_chains = shop, baseline, in_chains
+        self._plan = Timetable.with_factories(shop, baseline.factory)
+        self._placed = [pins_first and op in shop.pins for op in range(len(shop.job))]
+        if pins_first:
+            self._plan.insert_pins()
 
     def completed(self) -> Timetable:
         """Insert old work in the old order, then what its routes have gained, then the new jobs."""
@@ -92,14 +89,19 @@ class _Insertion:
             while waiting:
                 if placed[op := waiting.pop()]:
                     continue
-                if missing := [other for other in shop.before[op] if not placed[other]]:
+                job = shop.job[op]
+                is_new = baseline.factory[job] is None
+                chain = shop.chain(op) if self._in_chains or is_new else range(op, op + 1)
+                if missing := [other for other in shop.before[chain[0]] if not placed[other]]:
                     waiting += [op, *missing]
                     continue
-                job = shop.job[op]
-                if baseline.factory[job] is None and op == shop.routes[job][0]:
+                if is_new and chain[0] == shop.routes[job][0]:
                     plan.assign(job, self._by_load[job] if self._by_load else self._soonest(job))
-                fit_in(plan, op, plan.factory[job], baseline.machine[op], baseline.start[op])
-                placed[op] = True
+                if shop.has_longest_waits and (self._in_chains or is_new):
+                    fit_in_time(plan, chain, baseline)
+                else:
+                    fit_in(plan, op, baseline.held[op], baseline.start[op] or 0)
+                placed[chain.start : chain.stop] = [True] * len(chain)
 
     @cached_property
     def _by_load(self) -> Sequence[int]:
@@ -113,11 +115,10 @@ class _Insertion:
 
         def completion(factory: int) -> int:
             plan.assign(job, factory)
-            for op in shop.routes[job]:
-                fit_in(plan, op, factory, None, None)
+            fit_route(plan, job, {}, {})
             for op in shop.routes[job]:
                 plan.remove(op)
-            return plan.completion(job)
+            return NEVER if plan.waiting_too_long(shop.routes[job]) else plan.completion(job)
 
         allowed = [
             factory for factory in range(shop.problem.factories) if shop.allows(job, factory)
@@ -133,6 +134,20 @@ def _new_work(shop: ProblemLists, baseline: Baseline) -> list[int]:
     work = np.add.reduceat(problem.shortest + problem.lag_after, problem.first_op[:-1], axis=1)
     slack = problem.due * problem.measure.dated - work.max(axis=0)
     return [op for job in sorted(new, key=slack.item) for op in shop.routes[job]]
+
+
+def _bound_by_waits(shop: ProblemLists, baseline: Baseline) -> list[int]:
+    """Return the operations that a longest wait ties to the past or to a pin, in the old order."""
+    if not shop.has_longest_waits:
+        return []
+    waiting = [op for op, latest in enumerate(shop.latest_start) if latest < NEVER]
+    beside_pins = [pin - 1 for pin in shop.pins if shop.max_wait[pin - 1] < NEVER]
+    beside_pins += [pin + 1 for pin in shop.pins if shop.max_wait[pin] < NEVER]
+    return [
+        op
+        for some in (waiting, beside_pins)
+        for op in sorted(some, key=lambda op: baseline.start[op] or 0)
+    ]
 
 
 def _leading_to_pins(shop: ProblemLists) -> list[int]:

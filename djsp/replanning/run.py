@@ -10,6 +10,7 @@ from typing import Any
 from ..bounds import formula_bound
 from ..core.problem import INFEASIBLE
 from ..core.search import Search
+from ..evaluation.waits import with_late_starts
 from ..formats.actuals import read_news
 from ..model import (
     InputError,
@@ -22,31 +23,36 @@ from ..model import (
     Schedule,
     ScheduledOperation,
     SolverError,
+    Time,
 )
 from ..model.collecting import collector_paused
 from ..model.completion import completions, objective_value
-from ..model.features import Feature
-from ..model.origin import cut_at_origin
+from ..model.origin import as_checked
+from ..model.schedule import OperationKey
 from ..model.support import ANY_SHOP
 from ..solving.methods import check_takes, find_method
 from ..solving.run import ProgressCallback, best_of, new_search, result_of, run_search, valid_start
 from ..solving.settings import Settings
 from ..validation import find_violations
-from ..validation.wording import moment
 from .annealing import Budget
-from .changes import changed_promises, moves, rows_differ
+from .changes import changed_promises, missed_waits, moves, rows_differ
 from .encoded_remainder import EncodedRemainder
 from .moments import Moment, machine_holds, shop_time
 from .old_plan import News, OldPlan, read_plan
-from .pins import pin_error
+from .pin_faults import pin_at_fault
 from .remainder import Remainder
-from .repair import repair, with_new_jobs_first
+from .repair import with_new_jobs_first
 from .stability import instability, least_seconds, stabilised
 from .timetable import Timetable
+from .waits import repaired_plan
 
 # Stability gets the end of the time limit, or else a fixed number of steps.
 _STABILITY_SHARE, _LARGEST_SHARE, _MOST_STABILITY_SECONDS = 0.15, 0.6, 10.0
 _LEAST_STEPS = 400_000
+_NO_PLAN_AROUND_PINS = (
+    "no schedule was found that leaves the pinned rows their operators and tools, and meets the "
+    "deadlines and the longest waits. Give more time, or unpin some."
+)
 
 
 def replan(
@@ -72,9 +78,10 @@ def replan(
 
     The new schedule remembers what has begun, its objective and the breakdowns that last, so the
     next call needs only the news. `down` gives, by (factory, machine), the moment until which that
-    machine is broken. Under `down_after` it first ends its running operation. `actual` is a file, a
-    DataFrame or a list of dictionaries that says what has really happened since the old plan.
-    Without it, the work lists of the plan's workbook are the report, if they are filled in.
+    machine is broken, or that operator or tool is away. Under `down_after` it first ends its
+    running operation. `actual` is a file, a DataFrame or a list of dictionaries that says what has
+    really happened since the old plan. Without it, the work lists of the plan's workbook are the
+    report, if they are filled in.
 
     The old plan is left alone, but for the delays that it cannot avoid, unless a better one is
     found. One that contradicts the instance is refused, but with `accept_edits` the plan wins for
@@ -96,11 +103,6 @@ def replan(
         raise InputError(
             "replan does not keep one order of jobs on all machines. Leave out permutation to "
             "let jobs overtake, or solve the jobs that have not begun as a shop of their own."
-        )
-    if Feature.RESOURCES in instance.features or Feature.LONGEST_WAITS in instance.features:
-        raise InputError(
-            "replan takes neither resources nor longest waits. Solve the work that is left as a "
-            "shop of its own."
         )
     now = shop_time(now, instance, "now")
     at_once, afterwards = (machine_holds(one or {}, instance) for one in (down, down_after))
@@ -133,9 +135,9 @@ class _Run:
         began: float,
     ) -> None:
         self._rest, self.encoded = rest, EncodedRemainder(rest)
-        self._baseline = self.encoded.baseline()
-        self._repaired = repair(self.encoded.shop, self._baseline)
-        plans = [self._repaired, with_new_jobs_first(self._repaired, self._baseline)]
+        self._baseline = self.encoded.baseline
+        self._repaired, places = repaired_plan(self.encoded)
+        plans = [self._repaired, with_new_jobs_first(self._repaired, places)]
         if start_from is not None:
             plans.append(self._proposal(read_plan(start_from, rest.old.book)))
         self._starts = [plan for plan in dict.fromkeys(plans) if plan.is_feasible]
@@ -145,7 +147,7 @@ class _Run:
         self._reserve = min(max(_STABILITY_SHARE * limit, least), _MOST_STABILITY_SECONDS)
         self.settings = replace(settings, time_limit=limit - self._reserve) if limit else settings
         # With pins as machines the formulas are slow, and worth it only where no plan may exist.
-        bound = formula_bound(self.encoded.shop.problem) if rest.old.pins and self._starts else None
+        bound = formula_bound(self.encoded.problem) if rest.old.pins and self._starts else None
         self.search: Search = new_search(self.encoded.encoding, self.settings, began, bound)
         solutions = map(self.encoded.solution, self._starts)
         if start := min(solutions, key=lambda one: one.rank, default=None):
@@ -161,41 +163,40 @@ class _Run:
         try:
             solution = best_of(self.search, encoded.encoding)
         except SolverError:
-            if not self._starts and self._repaired.broken_pins():
-                raise self._pin_error(self._repaired) from None
+            if not self._starts and (error := pin_at_fault(encoded, self._repaired)):
+                raise error from None
             raise
         found = result_of(self.search, encoded.encoding, self.settings, Schedule(()))
         plans = self._starts
         if all(encoded.score(solution) < plan.score for plan in plans):
             searched = encoded.timetable(solution)
-            if not (plans := [searched] if searched.is_feasible else plans):
-                raise self._pin_error(searched)
-        best = min(plans, key=lambda one: (one.score, instability(one, self._baseline)))
+            if not (plans := [searched, *plans] if searched.is_feasible else plans):
+                raise pin_at_fault(encoded, searched) or SolverError(_NO_PLAN_AROUND_PINS)
+        score = min(plan.score for plan in plans)
+        best, *equals = (plan for plan in plans if plan.score == score)
+        if equals:
+            best = min(best, *equals, key=lambda one: instability(one, self._baseline))
         rows = encoded.rows(stabilised(best, self._repaired, self._baseline, budget))
         replanned = _replanned(self._rest, rows, found)
         return replace(replanned, seconds=found.seconds + time.monotonic() - began)
 
     def _proposal(self, schedule: Schedule) -> Timetable:
         """A schedule to start from must keep the past, the pins and the breakdowns."""
-        named = valid_start(*cut_at_origin(self._rest.old.instance, schedule)).operations
-        pairs = zip(schedule.operations, named, strict=True)
-        schedule = Schedule([row._replace(machine=other.machine) for row, other in pairs])
-        if row := first_conflict(self._rest, schedule):
+        old, state = self._rest.old, schedule.state
+        late = {old.index.key(k): start for k, start in state.late_starts.items()} if state else {}
+        named = valid_start(*as_checked(_with_late_starts(old, late), schedule)).operations
+        rows = []
+        for row, other in zip(schedule.operations, named, strict=True):
+            is_recalled = row.resources and old.has_begun(*old.index.key(row[:2]))
+            held = row.resources if is_recalled else other.resources
+            rows.append(row._replace(machine=other.machine, resources=held))
+        schedule = Schedule(rows)
+        if conflict := first_conflict(self._rest, schedule):
             raise InputError(
-                f"the schedule to start from has job {row.job} operation {row.operation} at "
-                f"{row.start}, against what has begun, a pin or a breakdown. Leave it out."
+                f"the schedule to start from has job {conflict.job} operation {conflict.operation} "
+                f"at {conflict.start}, against what has begun, a pin or a breakdown. Leave it out."
             )
         return self.encoded.timetable(self.encoded.solution(self.encoded.as_stated(schedule)))
-
-    def _pin_error(self, plan: Timetable) -> InputError:
-        """Name the first pin that the plan misses, and the one that holds it up, if any."""
-        old, encoded = self._rest.old, self.encoded
-        pin = min(plan.broken_pins(), key=plan.start.__getitem__)
-        steps = [encoded.steps[op] for op in (plan.pin_behind(pin), pin) if op is not None]
-        earliest = moment(encoded.time(plan.could_start(pin)), old.instance.clock)
-        job, place = steps[-1]
-        found = f"no plan was found that has job {job.name} operation {place} ready before"
-        return pin_error(old, [(job.name, place) for job, place in steps], f"{found} {earliest}.")
 
 
 def first_conflict(rest: Remainder, schedule: Schedule) -> ScheduledOperation | None:
@@ -206,8 +207,9 @@ def first_conflict(rest: Remainder, schedule: Schedule) -> ScheduledOperation | 
         if row[:2] in fixed:
             fits = not rows_differ(old, row, fixed[row[:2]])
         else:
-            hold = rest.holds.get(row[2:4], 0) if row.end > row.start else 0
-            fits = not old.tolerance.exceeds(max(old.now, hold), row.start)
+            held = old.index.held_by(row) if row.end > row.start else ()
+            free = max([old.now, *(rest.holds.get(key, 0) for key in held)])
+            fits = not old.tolerance.exceeds(free, row.start)
         if not fits:
             return row
     return None
@@ -216,7 +218,9 @@ def first_conflict(rest: Remainder, schedule: Schedule) -> ScheduledOperation | 
 def _replanned(rest: Remainder, rows: list[ScheduledOperation], found: Result) -> Replan:
     """Validate the new plan, and compare it with the old. `found` has the search's figures."""
     old, departures = rest.old, rest.departures
-    instance, whole = old.instance, Schedule(rows)
+    missed = missed_waits(old, rest.latest_start, rows)
+    late_starts = {one[:2]: one.start for one in missed}
+    instance, whole = _with_late_starts(old, late_starts), Schedule(rows)
     value = old.clean(objective_value(instance, whole, found.objective) or 0)
     if not old.tolerance.differ(value, found.value):
         value = found.value
@@ -224,8 +228,9 @@ def _replanned(rest: Remainder, rows: list[ScheduledOperation], found: Result) -
     makespan = old.clean(max(complete.values(), default=0))
     if found.objective == "makespan":
         makespan = value
-    schedule = departures.remembered(Schedule(rows, makespan, instance, pinned=old.pinned))
-    if violations := find_violations(*cut_at_origin(instance, schedule)):
+    schedule = Schedule(rows, makespan, instance, pinned=old.pinned)
+    schedule = departures.remembered(schedule, late_starts)
+    if violations := find_violations(*as_checked(instance, schedule)):
         raise SolverError(f"internal error: an invalid schedule was made: {violations[0].message}")
     changes = list(moves(old, rows))
     left = [job for job in departures.jobs if job in old.planned.routes]
@@ -243,4 +248,9 @@ def _replanned(rest: Remainder, rows: list[ScheduledOperation], found: Result) -
         finished=tuple(job for job in left if job in departures.finished),
         still_running=tuple(row for row in old.running if row.job not in old.index.jobs),
         breakdowns=tuple(one for one in old.breakdowns if one.end > old.now),
+        missed_waits=missed,
     )
+
+
+def _with_late_starts(old: OldPlan, starts: Mapping[OperationKey, Time]) -> Instance:
+    return with_late_starts(old.instance, {job: old.begun(job) for job, _ in starts}, starts)

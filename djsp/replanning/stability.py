@@ -4,13 +4,15 @@ A search moves many operations that it has no need to. These steps undo such mov
 value and no more late jobs. They do not prove that the moves which remain are the fewest.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any, NamedTuple
 
 from ..model.working_time import NEVER
 from .annealing import Budget, annealed
 from .factories import relabelled, with_old_factory_plans
-from .problem_lists import Baseline
-from .repair import fit_in
+from .insertion import fit_chain, fit_route
+from .problem_lists import Baseline, Held
 from .timetable import Timetable
 
 # One pass costs so many steps of a `Budget` for each operation.
@@ -34,9 +36,9 @@ def stabilised(
     """
     best = found
     if found is not repaired:
-        best = with_old_factory_plans(relabelled(found, repaired), repaired, baseline)
+        best = with_old_factory_plans(relabelled(found, repaired, baseline), repaired, baseline)
     least = instability(best, baseline)
-    if least == (0, 0, 0) and found is repaired:
+    if not any(least) and found is repaired:
         return repaired
     plan, cost = best.copy(), _PASS_STEPS * len(best.start)
     latest = _latest_completions(best, repaired)
@@ -63,17 +65,32 @@ def stabilised(
     return min(plan, restored, key=lambda one: instability(one, baseline))
 
 
-def instability(plan: Timetable, baseline: Baseline) -> tuple[int, int, int]:
-    """Return the jobs in another factory, the operations that moved, and their total shift."""
+class Instability(NamedTuple):
+    """A plan is nearer to the baseline than another if this is lower."""
+
+    jobs_in_another_factory: int
+    moved: int
+    """So many operations have another start, another machine or other units."""
+    with_other_units: int
+    total_shift: int
+
+
+def instability(plan: Timetable, baseline: Baseline) -> Instability:
     pairs = zip(baseline.factory, plan.factory, strict=True)
     reassigned = sum(old is not None and old != new for old, new in pairs)
-    places = zip(plan.machine, plan.start, baseline.machine, baseline.start, strict=True)
-    shifts = [
-        abs(start - old_start)
-        for machine, start, old_machine, old_start in places
-        if old_start is not None and (start != old_start or machine != old_machine)
+    return Instability(reassigned, *_moves(plan, baseline, range(len(plan.start))))
+
+
+def _moves(plan: Timetable, baseline: Baseline, ops: range) -> tuple[int, int, int]:
+    some = slice(ops.start, ops.stop)
+    new = zip(plan.held[some], plan.start[some], strict=True)
+    old = zip(baseline.held[some], baseline.start[some], strict=True)
+    moves = [
+        (held[1:] != (old_held or ())[1:], abs(start - old_start))
+        for (held, start), (old_held, old_start) in zip(new, old, strict=True)
+        if old_start is not None and (start != old_start or held != old_held)
     ]
-    return reassigned, len(shifts), sum(shifts)
+    return len(moves), sum(other for other, _ in moves), sum(shift for _, shift in moves)
 
 
 def _latest_completions(plan: Timetable, repaired: Timetable) -> list[int]:
@@ -120,6 +137,7 @@ def _latest_end(plan: Timetable, op: int, latest: Sequence[int]) -> int:
 def _pass(plan: Timetable, baseline: Baseline, latest: Sequence[int], *, backward: bool) -> None:
     """Clear the way by shifting all work to one end, and then shift it back in the old order."""
     for op in plan.in_order()[:: 1 if backward else -1]:
+        _shift_chain(plan, op, 0 if backward else NEVER, latest)
         _move_toward(plan, op, 0 if backward else NEVER, latest)
     _restore_starts(plan, baseline, latest, backward)
     _return_to_old_factories(plan, baseline, latest)
@@ -131,6 +149,7 @@ def _settle(plan: Timetable, baseline: Baseline, latest: Sequence[int], *, backw
     _restore_starts(plan, baseline, latest, not backward)
     for op in plan.in_order():
         if plan.old_start(op, baseline) is None:
+            _shift_chain(plan, op, 0, latest)
             _move_toward(plan, op, 0, latest)
     _restore_starts(plan, baseline, latest, backward)
 
@@ -141,70 +160,118 @@ def _restore_starts(
     targets = ((plan.old_start(op, baseline), op) for op in range(len(plan.start)))
     old_order = sorted((target, op) for target, op in targets if target is not None)
     for target, op in old_order[:: -1 if backward else 1]:
-        machine = baseline.machine[op]
-        if machine is None or machine == plan.machine[op]:
-            if target != plan.start[op]:
-                _move_toward(plan, op, target, latest)
-        elif not _move_toward(plan, op, target, latest, machine):
+        old, own = baseline.held[op] or plan.held[op], plan.held[op]
+        if old == own and target == plan.start[op]:
+            continue
+        if plan.shop.has_longest_waits and _restore_chain(plan, op, baseline, latest):
+            continue
+        if old == own or not any(
+            _move_toward(plan, op, target, latest, held) for held in _nearer(plan, op, old)
+        ):
             _move_toward(plan, op, target, latest)
 
 
+def _nearer(plan: Timetable, op: int, old: Held) -> list[Held]:
+    """Return all that it held, then only its old units, and then only its old machine."""
+    own = plan.held[op]
+    mixed = dict.fromkeys([old, (own[0], *old[1:]), (old[0], *own[1:])])
+    return [held for held in mixed if held != own and plan.shop.mode(op, held)]
+
+
 def _move_toward(
-    plan: Timetable, op: int, target: int, latest: Sequence[int], machine: int | None = None
+    plan: Timetable, op: int, target: int, latest: Sequence[int], held: Held | None = None
 ) -> bool:
-    """Move it into the gap nearest to `target`, on its machine or another, if nothing else need."""
-    own, start = plan.machine[op], plan.start[op]
-    first, by = plan.arrival(op), plan.needed(op, _latest_end(plan, op, latest))
-    if machine is None and (target <= start == first or (target >= start and plan.end[op] == by)):
+    """Move it into the gap nearest to `target`, if nothing else need move. It may change `held`."""
+    own, start, limit = plan.held[op], plan.start[op], _latest_end(plan, op, latest)
+    first, by = plan.window(op, limit)
+    first, by = min(first, start), max(by, plan.end[op])
+    if held is None and (target <= start == first or (target >= start and plan.end[op] == by)):
         return False
     plan.remove(op)
-    starts = [] if machine is not None else [start, plan.slid(op, max(target, first), by)]
-    if plan.holds_at(own, start):
-        if machine is not None:
-            plan.choose(op, machine)
+    starts = [] if held else [start, plan.slid(op, max(target, first), by)]
+    if plan.holds_at(own[0], start):
+        if held:
+            plan.choose(op, held)
+            first, by = plan.window(op, limit)
         last = plan.last_start(op, by)
         aim = min(max(target, first), last)
         if first <= last and aim not in starts:
-            end = min(by, plan.shop.calendar[plan.machine[op]].end_of(aim, plan.duration[op]))
+            end = min(by, plan.hours[op].end_of(aim, plan.duration[op]))
             gaps = [plan.gap_from(op, aim)]
             if first < aim and gaps[0] != aim:
                 gaps.append(plan.gap_until(op, end))
             starts += [time for time in gaps if first <= time <= last]
-    if not starts and machine is not None:
+    if not starts and held:
         plan.choose(op, own)
     plan.insert(op, min(starts, key=lambda time: abs(time - target), default=start))
     return bool(starts)
 
 
+def _shift_chain(plan: Timetable, op: int, target: int, latest: Sequence[int]) -> None:
+    """Move the chain that it begins toward `target`. Alone, its operations may have no room."""
+    if not plan.shop.has_longest_waits or len(chain := plan.shop.chain(op)) < 2 or op > chain[0]:
+        return
+    held, last, start = {one: plan.held[one] for one in chain}, chain[-1], plan.start[op]
+    aims = [target]
+    if target > start:
+        # It goes as far as its job allows, or else up to the next work on its machines.
+        room = plan.needed(last, _latest_end(plan, last, latest)) - plan.end[last]
+        rooms = room, min(room, *(plan.room_after(one, chain) for one in chain))
+        aims = [min(target, start + one) for one in dict.fromkeys(rooms) if one > 0]
+    for aim in aims:
+        fit = partial(fit_chain, plan, chain, held, {op: aim})
+        if _refitted(plan, chain, latest, fit, lambda: abs(plan.start[op] - target)):
+            break
+
+
+def _restore_chain(plan: Timetable, op: int, baseline: Baseline, latest: Sequence[int]) -> bool:
+    """Bring the chain that it begins nearer to the baseline, and tell whether that worked."""
+    if len(chain := plan.shop.chain(op)) < 2 or op > chain[0]:
+        return False
+    fit = partial(fit_chain, plan, chain, *baseline.of(chain))
+    if _refitted(plan, chain, latest, fit, partial(_moves, plan, baseline, chain)):
+        return True
+    _shift_chain(plan, op, baseline.start[op] or 0, latest)
+    return False
+
+
 def _return_to_old_factories(plan: Timetable, baseline: Baseline, latest: Sequence[int]) -> None:
-    """A job that changed its factory goes back if it fits into the gaps there."""
+    """A job that changed its factory goes back if it fits into the gaps there.
+
+    It is put in as it was planned, or else as early as can be.
+    """
     for job, old in enumerate(baseline.factory):
         new, route = plan.factory[job], plan.shop.routes[job]
         if old is None or old == new:
             continue
-        before = [(op, plan.machine[op], plan.start[op]) for op in route]
-        for op in route:
-            plan.remove(op)
-        changeovers_hold = all(plan.holds_at(machine, start) for _, machine, start in before)
-        if not (changeovers_hold and _fitted(plan, job, old, baseline, latest)):
+        plan.assign(job, old)
+        held, starts = baseline.of(route)
+        fits = (partial(fit_route, plan, job, held, start) for start in (starts, {}))
+        if not any(_refitted(plan, route, latest, fit) for fit in fits):
             plan.assign(job, new)
-            for op, machine, start in before:
-                plan.choose(op, machine)
-                plan.insert(op, start)
 
 
-def _fitted(
-    plan: Timetable, job: int, factory: int, baseline: Baseline, latest: Sequence[int]
+def _refitted(
+    plan: Timetable,
+    ops: range,
+    latest: Sequence[int],
+    fit: Callable[[], None],
+    distance: Callable[[], Any] | None = None,
 ) -> bool:
-    """Put a removed job in as it was planned, or else as early as can be, or leave it removed."""
-    route = plan.shop.routes[job]
-    plan.assign(job, factory)
-    for as_planned in True, False:
-        for op in route:
-            start = baseline.start[op] if as_planned else None
-            fit_in(plan, op, factory, baseline.machine[op], start)
-        if plan.end[route[-1]] <= plan.needed(route[-1], latest[job] - plan.lag[route[-1]]):
+    """Have some of a job's operations inserted anew. It must hold, and lower any `distance`."""
+    before, was = [(op, plan.held[op], plan.start[op]) for op in ops], distance and distance()
+    for op in ops:
+        plan.remove(op)
+    if all(plan.holds_at(held[0], start) for _, held, start in before):
+        fit()
+        last = ops[-1]
+        in_time = plan.end[last] <= plan.needed(last, _latest_end(plan, last, latest))
+        waits_hold = not plan.waiting_too_long([*ops, *plan.shop.after[last]])
+        if in_time and waits_hold and (distance is None or distance() < was):
             return True
-        for op in route:
+        for op in ops:
             plan.remove(op)
+    for op, held, start in before:
+        plan.choose(op, held)
+        plan.insert(op, start)
     return False

@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Collection
 
 from ..evaluation.as_run import Routes, named
-from ..evaluation.bookings import Bookings
+from ..evaluation.bookings import Bookings, on_units
 from ..model import DjspWarning, Instance, Label, ScheduledOperation, Time
 from ..model.job import assembly_order
 from ..model.schedule import OperationKey
@@ -23,9 +23,13 @@ def without_stale_rows(
     edits: Collection[Violation],
     recalled: Collection[OperationKey],
 ) -> dict[Label, list[ScheduledOperation]]:
-    """Edited and recalled rows stand. No other can have begun while its machine or job was busy."""
+    """Edited and recalled rows stand. No other can have begun while its machine or job was busy.
+
+    Nor can it while one of those rows held its operator or its tool.
+    """
     tolerance = Tolerance(book)
     bookings, parts_of = Bookings(tolerance), {job.name: job.after for job in book.jobs}
+    units = Bookings(tolerance)
     edited = {*recalled, *(edit.operations[0] for edit in edits if edit.code in _SIGNS_OF_AN_EDIT)}
     past: dict[Label, list[ScheduledOperation]] = {}
     doubtful: list[ScheduledOperation] = []
@@ -35,6 +39,8 @@ def without_stale_rows(
         doubtful += (row for row in rows[sure:] if tolerance.exceeds(now, row.start))
         for row in past[job]:
             bookings.book(row)
+            for booking in on_units(row):
+                units.book(booking)
 
     def could_begin(row: ScheduledOperation) -> bool:
         own = past[row.job]
@@ -46,6 +52,7 @@ def without_stale_rows(
             and all(len(past[part]) == len(plan[part]) for part in parts)
             and not any(tolerance.exceeds(other.end, row.start) for other in before)
             and not bookings.clashes(row)
+            and not any(map(units.clashes, on_units(row)))
         )
 
     turn = {book.jobs[index].name: place for place, index in enumerate(assembly_order(book.jobs))}

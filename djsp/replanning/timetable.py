@@ -2,14 +2,15 @@
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from copy import copy
+from itertools import count
 from typing import NamedTuple
 
 import numpy as np
 
-from ..model.working_time import NEVER
-from .problem_lists import Baseline, ProblemLists
+from ..model.working_time import NEVER, WorkingTime
+from .problem_lists import Baseline, Held, ProblemLists
 
 NONE = -1
 """In place of an operation, this stands for the start or the end of a machine's sequence."""
@@ -26,29 +27,39 @@ class Score(NamedTuple):
 
 
 class Timetable:
-    """It starts empty. `assign` each job a factory, then `choose` machines and `insert` operations.
+    """It starts empty. `assign` each job a factory, then `choose` for and `insert` operations.
 
-    A machine's sequence lists in order its operations that take time.
+    Each machine and each unit has a sequence, which lists in order its operations that take time.
     """
 
     def __init__(self, shop: ProblemLists) -> None:
-        count = len(shop.job)
+        size = len(shop.job)
         self.shop = shop
         self.factory = [0] * len(shop.routes)
-        self.machine, self.duration, self.family = [0] * count, [0] * count, [0] * count
-        self.start, self.end = [0] * count, [0] * count
+        self.machine, self.duration, self.family = [0] * size, [0] * size, [0] * size
+        self.held: list[Held] = [()] * size
+        self.hours = [WorkingTime()] * size
+        """An operation advances only in this time, in which all that it holds is open."""
+        self.start, self.end = [0] * size, [0] * size
         self.lag = list(shop.lag)
         """This time passes from an operation's end to what follows it, or to its completion."""
         self.sequences: defaultdict[int, list[int]] = defaultdict(list)
 
     @classmethod
-    def of(cls, shop: ProblemLists, machine: Sequence[int], start: Sequence[int]) -> "Timetable":
-        plan = cls(shop)
-        for job, route in enumerate(shop.routes):
-            plan.assign(job, shop.machine_factory[machine[route[0]]])
+    def of(cls, shop: ProblemLists, held: Sequence[Held], start: Sequence[int]) -> "Timetable":
+        plan = cls.with_factories(shop, [shop.machine_factory[held[r[0]][0]] for r in shop.routes])
         for op in sorted(range(len(start)), key=start.__getitem__):
-            plan.choose(op, machine[op])
+            plan.choose(op, held[op])
             plan.insert(op, start[op])
+        return plan
+
+    @classmethod
+    def with_factories(cls, shop: ProblemLists, factory: Sequence[int | None]) -> "Timetable":
+        """Return an empty one, in which the jobs that have a factory are assigned to it."""
+        plan = cls(shop)
+        for job, its in enumerate(factory):
+            if its is not None:
+                plan.assign(job, its)
         return plan
 
     def copy(self) -> "Timetable":
@@ -66,26 +77,32 @@ class Timetable:
         self.factory[job] = factory
         self.lag[last] = self.shop.delivery(job, factory)
 
-    def choose(self, op: int, machine: int) -> None:
-        mode = self.shop.mode(op, machine)
+    def choose(self, op: int, held: Held) -> None:
+        mode = self.shop.mode(op, held)
         assert mode is not None
-        self.machine[op], (self.duration[op], self.family[op]) = machine, mode
+        self.held[op], self.machine[op] = held, held[0]
+        self.duration[op], self.family[op], self.hours[op] = mode
 
     def insert(self, op: int, start: int) -> None:
-        machine, duration = self.machine[op], self.duration[op]
-        self.start[op], self.end[op] = start, self.shop.calendar[machine].end_of(start, duration)
-        if duration:
-            sequence = self.sequences[machine]
+        duration = self.duration[op]
+        self.start[op], self.end[op] = start, self.hours[op].end_of(start, duration)
+        for one in self.held[op] if duration else ():
+            sequence = self.sequences[one]
             if sequence and self.start[sequence[-1]] > start:
-                sequence.insert(self.place(machine, start), op)
+                sequence.insert(self.place(one, start), op)
             else:
                 sequence.append(op)
 
+    def insert_pins(self) -> None:
+        for op, held in self.shop.pins.items():
+            self.choose(op, held)
+            self.insert(op, self.shop.release[op])
+
     def remove(self, op: int) -> None:
-        """Take it off its machine. Ask `holds_at` whether the next changeover still has time."""
-        if self.duration[op]:
-            sequence = self.sequences[self.machine[op]]
-            del sequence[sequence.index(op, self.place(self.machine[op], self.start[op]))]
+        """Free what it holds. Ask `holds_at` whether the next changeover still has time."""
+        for one in self.held[op] if self.duration[op] else ():
+            sequence = self.sequences[one]
+            del sequence[sequence.index(op, self.place(one, self.start[op]))]
 
     def place(self, machine: int, time: int) -> int:
         """Return how many of the sequence's operations start before then."""
@@ -106,6 +123,35 @@ class Timetable:
                 latest = time
         return latest
 
+    def waits_until(self, op: int) -> int:
+        """Return its last start by the longest wait before it, which may run from the past."""
+        shop = self.shop
+        if shop.max_wait[op - 1] == NEVER:
+            return shop.latest_start[op]
+        return self.end[op - 1] + shop.max_wait[op - 1]
+
+    def window(self, op: int, latest: int) -> tuple[int, int]:
+        """Return its first start and its last end, with the rest of its job where it is."""
+        shop, first, by = self.shop, self.arrival(op), self.needed(op, latest)
+        if shop.has_longest_waits:
+            if shop.max_wait[op] < NEVER:
+                first = max(first, self.start_to_last(op, self.start[op + 1] - shop.max_wait[op]))
+            if (until := self.waits_until(op)) < NEVER:
+                by = min(by, self.end_if_begun(op, until))
+        return first, by
+
+    def start_to_last(self, op: int, until: int) -> int:
+        """Return its first start with which it does not end before `until`."""
+        hours, duration = self.hours[op], self.duration[op]
+        start = max(hours.start_of(until, duration), 0)
+        return start if hours.end_of(start, duration) >= until else start + self.shop.finer
+
+    def end_if_begun(self, op: int, by: int) -> int:
+        """Return its last end with which it does not start after `by`."""
+        hours, duration = self.hours[op], self.duration[op]
+        end = hours.end_of(by, duration)
+        return end if hours.start_of(end, duration) <= by else end - self.shop.finer
+
     def free_for(self, previous: int, op: int) -> int:
         """Return when the machine has changed over for `op`, after `previous` or as its first."""
         shop, machine = self.shop, self.machine[op]
@@ -125,21 +171,46 @@ class Timetable:
 
     def first_start(self, op: int, time: int) -> int:
         """Return its first start from `time` on, by the calendar alone."""
-        shop = self.shop
-        return shop.calendar[self.machine[op]].earliest_start(
-            time, self.duration[op], shop.pause[op]
-        )
+        return self.hours[op].earliest_start(time, self.duration[op], self.shop.pause[op])
 
     def last_start(self, op: int, end: int) -> int:
-        shop = self.shop
-        return shop.calendar[self.machine[op]].latest_start(end, self.duration[op], shop.pause[op])
+        return self.hours[op].latest_start(end, self.duration[op], self.shop.pause[op])
 
-    def gap_from(self, op: int, time: int) -> int:
-        """Return the first start from `time` on at which a removed operation fits."""
+    def gap_from(self, op: int, time: int, *, any_units: bool = False) -> int:
+        """Return the first start from `time` on at which a removed operation fits.
+
+        With `any_units` it gets those that are free first. Of equals, it keeps the ones it has.
+        """
+        start, held = self._machine_gap_from(op, time), self.held[op]
+        if len(held) == 1:
+            return start
+        pools = self.shop.pools(held) if any_units else [((unit,), 1) for unit in held[1:]]
+        for tries in count():
+            # On a crowded plan it goes behind all other work.
+            end = self.hours[op].end_of(start, self.duration[op]) if tries < _MOST_GAPS else NEVER
+            taken = [
+                sorted((self._unit_free(u, start, end), u not in held, u) for u in pool)[:need]
+                for pool, need in pools
+            ]
+            if (free := max(some[-1][0] for some in taken)) == start or start >= NEVER:
+                break
+            start = self._machine_gap_from(op, free)
+        self.held[op] = held[0], *sorted(unit for some in taken for *_, unit in some)
+        return start
+
+    def _unit_free(self, unit: int, start: int, end: int) -> int:
+        """Return `start` if the unit is free from then to `end`, or else when to try again."""
+        return max(start, self.unit_free_before(unit, self.place(unit, end)))
+
+    def unit_free_before(self, unit: int, index: int) -> int:
+        """Return when a unit is free for the operation at an index of its sequence."""
+        return self.end[self.sequences[unit][index - 1]] if index else self.shop.ready[unit]
+
+    def _machine_gap_from(self, op: int, time: int) -> int:
         machine, duration = self.machine[op], self.duration[op]
         if not duration:
             return time
-        sequence, hours, starts = self.sequences[machine], self.shop.calendar[machine], self.start
+        sequence, hours, starts = self.sequences[machine], self.hours[op], self.start
         if sequence and starts[sequence[-1]] > time:
             first = self.place(machine, time)
             previous = sequence[first - 1] if first else NONE
@@ -155,6 +226,20 @@ class Timetable:
 
     def gap_until(self, op: int, end: int) -> int:
         """Return the last start at which a removed operation fits and ends by `end`, or -NEVER."""
+        for _ in range(_MOST_GAPS):
+            start = self._machine_gap_until(op, end)
+            if len(self.held[op]) == 1 or start < 0:
+                return start
+            end = until = self.hours[op].end_of(start, self.duration[op])
+            for unit in self.held[op][1:]:
+                index = self.place(unit, until)
+                if self.unit_free_before(unit, index) > start:
+                    end = min(end, self.start[self.sequences[unit][index - 1]] if index else 0)
+            if end == until:
+                return start
+        return -NEVER
+
+    def _machine_gap_until(self, op: int, end: int) -> int:
         machine, duration = self.machine[op], self.duration[op]
         if not duration:
             return end
@@ -182,6 +267,10 @@ class Timetable:
         start = self.start[op]
         sequence = self.sequences[self.machine[op]] if self.duration[op] else ()
         index = self.place(self.machine[op], start) if sequence else 0
+        for unit in self.held[op][1:]:
+            at = self.place(unit, start)
+            target = max(target, self.unit_free_before(unit, at))
+            end = min([end, *(self.start[other] for other in self.sequences[unit][at : at + 1])])
         if target < start:
             free = (
                 self.free_for(sequence[index - 1] if index else NONE, op)
@@ -193,6 +282,17 @@ class Timetable:
             op, min(end, self.free_until(op, sequence[index])) if index < len(sequence) else end
         )
         return last if target >= last else self.first_start(op, target)
+
+    def room_after(self, op: int, but: Container[int]) -> int:
+        """Return the time from its end to the next work on what it holds, `but` for some."""
+        following = (
+            other
+            for one in (self.held[op] if self.duration[op] else ())
+            for index in [self.place(one, self.end[op])]
+            for other in self.sequences[one][index : index + 1]
+        )
+        starts = (self.start[other] for other in following if other not in but)
+        return min(starts, default=NEVER) - self.end[op]
 
     def holds_at(self, machine: int, time: int) -> bool:
         """Tell whether the machine's next operation from then on has time for its changeover."""
@@ -210,25 +310,27 @@ class Timetable:
         return [op for op in self.shop.pins if self.could_start(op) > self.shop.release[op]]
 
     def could_start(self, op: int) -> int:
-        """Return its first start, with its job's and its machine's other work where it is."""
-        free = self.free_for(self.previous(op), op) if self.duration[op] else 0
-        return max(self.arrival(op), free)
+        """Return its first start, with all other work where it is."""
+        return max([self.shop.release[op], *(time for time, _ in self._waits_for(op))])
 
-    def previous(self, op: int) -> int:
-        """Return its predecessor on its machine."""
-        if not self.duration[op]:
-            return NONE
-        sequence = self.sequences[self.machine[op]]
-        index = sequence.index(op, self.place(self.machine[op], self.start[op]))
-        return sequence[index - 1] if index else NONE
+    def _waits_for(self, op: int) -> Iterator[tuple[int, int]]:
+        """Yield each predecessor in its job, on its machine and on its units, after its time."""
+        for other in self.shop.before[op]:
+            yield self.end[other] + self.lag[other], other
+        for one in self.held[op] if self.duration[op] else ():
+            sequence = self.sequences[one]
+            index = sequence.index(op, self.place(one, self.start[op]))
+            previous = sequence[index - 1] if index else NONE
+            if one == self.machine[op]:
+                yield self.free_for(previous, op), previous
+            else:
+                yield self.unit_free_before(one, index), previous
 
     def pin_behind(self, op: int) -> int | None:
         """Return the pin, if any, that begins the chain of work for which `op` waits."""
         seen = {op}
         while True:
-            waits = [(self.end[other] + self.lag[other], other) for other in self.shop.before[op]]
-            if (previous := self.previous(op)) != NONE:
-                waits.append((self.free_for(previous, op), previous))
+            waits = (wait for wait in self._waits_for(op) if wait[1] != NONE)
             time, other = max(waits, default=(0, op))
             if other in seen or time <= self.shop.release[op]:
                 return None
@@ -236,13 +338,19 @@ class Timetable:
                 return other
             seen.add(op := other)
 
+    def waiting_too_long(self, ops: Iterable[int]) -> list[int]:
+        """Return those that start later than a longest wait allows."""
+        limited = ops if self.shop.has_longest_waits else ()
+        return [op for op in limited if self.start[op] > self.waits_until(op)]
+
     @property
     def is_feasible(self) -> bool:
-        """Tell whether all work found working time, and every pin and every deadline holds."""
+        """Tell whether all work found working time, and the pins, deadlines and waits hold."""
         shop = self.shop
         in_place = all(self.start[op] == shop.release[op] for op in shop.pins)
         in_time = all(at == NEVER or self.completion(j) <= at for j, at in enumerate(shop.deadline))
-        return in_place and in_time and max(self.end, default=0) < NEVER and not self.broken_pins()
+        fits = max(self.end, default=0) < NEVER and not self.waiting_too_long(range(len(self.end)))
+        return in_place and in_time and fits and not self.broken_pins()
 
     def completion(self, job: int) -> int:
         last = self.shop.routes[job][-1]

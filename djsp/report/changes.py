@@ -27,7 +27,10 @@ def order_news(result: Replan) -> list[str]:
 
 
 def machine_news(review: Review) -> list[str]:
-    """Return a sentence for each machine or unit that is down, or that a cancelled order holds."""
+    """Return a sentence for each machine or unit that is down, or that a cancelled order holds.
+
+    Each longest wait that can no longer be met has one too.
+    """
     if (state := review.index.state) is None:
         return []
     clock, has_factories = review.instance.clock, len(review.instance.factories) > 1
@@ -39,6 +42,10 @@ def machine_news(review: Review) -> list[str]:
         return f"Machine {name}" if unit is None else f"Resource {unit}"
 
     return [
+        *(
+            f"Order {job} waits longer than it may, and goes on at {moment(start, clock)}."
+            for (job, _), start in state.late_starts.items()
+        ),
         *(
             f"{place(factory, machine)} is down until {moment(end, clock)}."
             for factory, machine, _, end in state.breakdowns

@@ -20,7 +20,7 @@ def stable(instance, old, found, objective="makespan"):
 
     def machines(factories):
         homes = enumerate(factories[job] for job in shop.job)
-        return [None if home is None else next(shop.machines(op, home)) for op, home in homes]
+        return [None if home is None else next(shop.choices(op, home)) for op, home in homes]
 
     baseline = Baseline(old[0], machines(old[0]), old[1])
     better = Timetable.of(shop, machines(found[0]), found[1])
