@@ -92,7 +92,7 @@ def _place(
 ) -> str:
     if row is None:
         return "not in the route"
-    if whole or (other is not None and other[:5] == row[:5]):
+    if whole or (other is not None and other[:5] == row[:5] and other.end != row.end):
         return f"{row.factory}/{row.machine} at {span(row.start, row.end, clock)}"
     return f"{row.factory}/{row.machine} at {moment(row.start, clock)}"
 

@@ -2,14 +2,18 @@
 
 from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from itertools import accumulate, pairwise
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 from ..model import Label, ScheduledOperation, Time
 from ..model.schedule_index import MachineKey, ScheduleIndex
 from ..model.working_hours import Span, WorkingHours
+
+Profile: TypeAlias = list[tuple[Time, int]]
+"""It has each moment at which the use of a resource changes, and the units in use from then."""
+_Use: TypeAlias = tuple[Time, Time, int]
 
 
 class Holding(NamedTuple):
@@ -48,7 +52,7 @@ class Occupancy:
 
     def __init__(self, index: ScheduleIndex) -> None:
         self.index = index
-        self._profiles: dict[tuple[Label, Label], list[tuple[Time, int]]] = {}
+        self._taken: dict[tuple[Label, Label], Profile] = {}
         self._shortages: dict[tuple[Label, Label, int], Periods] = {}
         self._machines: dict[MachineKey, Periods] = {}
 
@@ -61,27 +65,34 @@ class Occupancy:
                 found[row.factory, name].append(Holding(row, units))
         return dict(found)
 
-    def profile(self, factory: Label, name: Label) -> list[tuple[Time, int]]:
-        """Return each moment at which a resource's use changes, and the units held from then."""
-        if (key := (factory, name)) not in self._profiles:
-            changes: Counter[Time] = Counter()
-            for row, units in self.holdings.get(key, ()):
-                changes[row.start] += units
-                changes[row.end] -= units
-            times = sorted(time for time, change in changes.items() if change)
-            self._profiles[key] = list(
-                zip(times, accumulate(map(changes.__getitem__, times)), strict=True)
-            )
-        return self._profiles[key]
+    def profile(self, factory: Label, name: Label) -> Profile:
+        """Return how many units of a resource are held over time."""
+        return _profile(self._held(factory, name))
 
     def shortages(self, factory: Label, name: Label, need: int) -> Periods:
         """Return the periods in which fewer than `need` units of a resource are free."""
-        if (key := (factory, name, need)) not in self._shortages:
+        if (key := (factory, name)) not in self._taken:
+            self._taken[key] = _profile([*self._held(*key), *self._down(*key)])
+        if (*key, need) not in self._shortages:
             most = self.index.instance.resource(name).count_in(factory) - need
-            steps = pairwise(self.profile(factory, name))
-            spans = ((start, end) for (start, held), (end, _) in steps if held > most)
-            self._shortages[key] = Periods(spans, self.index.unit_hours(factory, name))
-        return self._shortages[key]
+            steps = pairwise(self._taken[key])
+            spans = ((start, end) for (start, taken), (end, _) in steps if taken > most)
+            self._shortages[*key, need] = Periods(spans, self.index.unit_hours(factory, name))
+        return self._shortages[*key, need]
+
+    def _held(self, factory: Label, name: Label) -> Iterator[_Use]:
+        return (
+            (row.start, row.end, units) for row, units in self.holdings.get((factory, name), ())
+        )
+
+    def _down(self, factory: Label, name: Label) -> Iterator[_Use]:
+        """Yield the times in which a unit is down, after any work that held it then."""
+        for (place, unit), breakdowns in self.index.unit_breakdowns.items():
+            if (place, self.index.resource_name(unit)) == (factory, name):
+                rows = [row for row, _ in self.holdings[factory, name] if unit in row.resources]
+                for *_, start, end in breakdowns:
+                    start = max([start, *(row.end for row in rows if row.start <= start)])
+                    yield min(start, end), end, 1
 
     def machine(self, key: MachineKey) -> Periods:
         """Return the periods in which a machine has an operation or a changeover."""
@@ -97,3 +108,12 @@ class Occupancy:
             )
             self._machines[key] = Periods(spans, index.hours(*key))
         return self._machines[key]
+
+
+def _profile(uses: Iterable[_Use]) -> Profile:
+    changes: Counter[Time] = Counter()
+    for start, end, units in uses:
+        changes[start] += units
+        changes[end] -= units
+    times = sorted(time for time, change in changes.items() if change)
+    return list(zip(times, accumulate(changes[time] for time in times), strict=True))
