@@ -2,6 +2,8 @@
 
 from djsp.core.search import Search
 
+from ..forward_backward import worker as forward_backward
+from ..forward_backward.search import suits
 from ..general.driver import new_workers
 from ..general.parameters import GeneralParameters
 from ..general.strategies import Descent, Preference
@@ -25,13 +27,15 @@ def hybrid(
 def preference_search(search: Search, share: float) -> ParallelDriver[Worker]:
     """Plan a search for the preferred one among the solutions of the best value."""
     parameters, start = parameters_for(search.problem), search.incumbent
-    workers = _workers(search, parameters)
+    workers = _workers(search, parameters._replace(window_share=0))
     budget = Budget.of(search, share, len(workers), USUAL_THROUGHPUT)
     return PreferenceDriver(search, Preference(parameters, start, budget), workers, start, share)
 
 
 def _workers(search: Search, parameters: GeneralParameters) -> list[Worker]:
-    workers = new_workers(Worker, search, parameters)
+    in_passes = parameters.window_share and suits(search.problem, search.incumbent)
+    kind = forward_backward.Worker if in_passes else Worker
+    workers = new_workers(kind, search, parameters)
     with compiling(search):
-        workers[0].resume(search.incumbent)
+        workers[0].compile()
     return workers

@@ -24,6 +24,10 @@ class Worker(Annealer):
         self._tally = self.timetable.tally[0]
         self._tally["load_weight"] = parameters.load_weight
 
+    def compile(self) -> None:
+        """Compile each kernel that is needed, by calling it with nothing to do."""
+        self.resume(self.search.incumbent)
+
     def load(self, mode: Ints, machine: Ints, priority: Ints | Floats) -> None:
         self._place(mode, machine, self._list(priority))
 

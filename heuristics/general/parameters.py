@@ -163,6 +163,28 @@ class GeneralParameters(NamedTuple):
     lasting_delay: float = 0.3
     """This share of their mean delay is expected to reach the jobs that are not complete."""
 
+    # The forward-backward annealing, for shops with resources.
+    window_share: float = 0.0
+    """It takes this share of a task's work, after the activity list's annealing."""
+    window_heat: float = 1.0
+    """Its temperatures are so many times that one's."""
+    window: float = 2.2
+    """The window holds so many times the operations that run at once in a factory."""
+    window_stride: float = 0.2
+    """It moves on by this share of them."""
+    window_moves: float = 7.5
+    """So many moves are drawn for each operation that it passes."""
+    window_mode_share: float = 0.6
+    """This share of them draws a mode too."""
+    window_machine_share: float = 0.25
+    """In this share, an operation changes places with its neighbour on the machine."""
+    window_softness: float = 0.12
+    """A path still counts in the soft maximum if it is about so much shorter than the longest."""
+    window_load: float = 0.12
+    """A tick of work costs this."""
+    idle_price: float = 1.0
+    """It costs this if all the units of a resource that is in full use are idle for a tick."""
+
     # The preference among solutions of equal value.
     preference_temperature: float = 0.6
     value_weight: float = 60.0

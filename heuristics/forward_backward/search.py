@@ -1,0 +1,115 @@
+"""One worker's forward-backward annealing is set up here, and is handed solutions."""
+
+import numpy as np
+
+from djsp.core.problem import Floats, Problem, Solution
+from djsp.core.search import Search
+from djsp.model.features import Feature
+
+from ..general.parameters import GeneralParameters
+from ..general.shop import Shop
+from ..general.state import State
+from .annealing import WINDOW, anneal
+from .frontiers import new_directions, new_listing, trail_length
+
+_WINDOW_SIZES = 8, 80
+_MOST_UNITS, _MOST_TRAIL, _MOST_PERIODS = 600, 5_000_000, 100_000
+_TRIAL_WORK = 4
+"""A move takes about this work for each operation in the window."""
+_SCARCITY_POWER = 4
+"""The price of a resource's idle time goes by this power of its utilisation."""
+
+
+def suits(problem: Problem, first: Solution) -> bool:
+    """Tell whether a shop can be searched in this way, from its `first` solution on.
+
+    Each move takes time for every machine and unit of a factory, so they must not be too many.
+    """
+    units = problem.count[problem.kind].sum(axis=1)
+    weeks = _length(problem, first) // max(1, *(one.week for one in problem.calendars))
+    return (
+        Feature.LONGEST_WAITS not in problem.features
+        and (units.sum() if _is_one_group(problem) else units.max()) <= _MOST_UNITS
+        and trail_length(problem) <= _MOST_TRAIL
+        and weeks * sum(one.repeated for one in problem.calendars) <= _MOST_PERIODS
+    )
+
+
+class ForwardBackward:
+    """It anneals a solution's order and modes, and keeps the best in the worker's state."""
+
+    def __init__(
+        self, search: Search, shop: Shop, state: State, parameters: GeneralParameters
+    ) -> None:
+        problem = self._problem = search.problem
+        self._shop, self._state, self._parameters = shop, state, parameters
+        self._groups = 1 if _is_one_group(problem) else problem.factories
+        self._listing = new_listing(problem, self._groups)
+        self._window = np.zeros(1, WINDOW)
+        self._window["length"] = length = _length(problem, search.incumbent)
+        self._forward, self._backward = new_directions(problem, shop, length)
+
+    def load(self, solution: Solution, work: int) -> None:
+        """Begin at a solution, with passes so light that `work` allows a pair of them."""
+        problem, listing, steps = self._problem, self._listing, self._listing.steps
+        factory = solution.factory[problem.job]
+        group = np.minimum(factory, self._groups - 1)
+        listing.order[:] = np.lexsort((problem.position, solution.end, solution.start, group))
+        listing.groups[:, 0] = np.searchsorted(group[listing.order], np.arange(self._groups + 1))
+        listing.groups[:, 1] = [*problem.first_machine[: self._groups, 0], len(problem.ready)]
+        steps["factory"], steps["mode"], steps["machine"] = factory, solution.mode, solution.machine
+        steps["start"], steps["end"] = solution.start, solution.end
+        steps["release"], steps["deadline"] = problem.release, self._window["length"]
+        steps["lag"] = problem.lag_after[problem.kind[factory], np.arange(problem.operations)]
+        # All arcs that leave an operation have one lag.
+        self._forward.arcs["lag"] = steps["lag"][self._forward.arcs["op"]]
+        self._backward.arcs["lag"] = steps["lag"][problem.arcs.before]
+        self._size_window(solution, work)
+
+    def anneal(self, work: int, hot: float, cold: float) -> int:
+        """Anneal the loaded solution, and return the work done."""
+        shop, listing, directions = self._shop, self._listing, (self._forward, self._backward)
+        return anneal(shop, listing, *directions, self._state, self._window, work, hot, cold)
+
+    def current(self) -> Solution:
+        steps = self._listing.steps
+        rows = (steps[field] for field in ("mode", "machine", "start", "end"))
+        return self._problem.solution(steps["factory"][self._problem.first_op[:-1]], *rows)
+
+    def _size_window(self, solution: Solution, work: int) -> None:
+        """Fit the window to the work that goes on at once, and price the scarce resources."""
+        problem, parameters, window = self._problem, self._parameters, self._window
+        utilisation = self._utilisation(solution)
+        at_once = utilisation[np.isin(problem.machine_location[1], problem.centre)].sum()
+        size = np.clip(round(parameters.window * at_once / self._groups), *_WINDOW_SIZES)
+        window["size"], window["stride"] = size, max(1, round(parameters.window_stride * size))
+        affordable = work / (2 * problem.operations * _TRIAL_WORK * size)
+        window["moves"] = np.ceil(min(parameters.window_moves, affordable) * window["stride"])
+        # Single machines and tools need no price: the soft maximum follows each by itself.
+        factory, centre = problem.machine_location
+        count = problem.count[problem.kind[factory], centre]
+        pooled = (count > 1) & np.isin(centre, problem.occupies[:, 1:])
+        shares = pooled * utilisation**_SCARCITY_POWER / count
+        total = np.bincount(factory, shares, problem.factories).clip(min=1)
+        self._listing.prices[:] = parameters.idle_price * shares / total[factory]
+
+    def _utilisation(self, solution: Solution) -> Floats:
+        """By machine and unit: the share of its working time in which its kind is at work."""
+        problem, (factory, centre) = self._problem, self._problem.machine_location
+        home, mode = solution.factory[problem.job], solution.mode
+        work = np.zeros(problem.first_machine.shape)
+        held = problem.demand[mode] * problem.duration[problem.kind[home], mode, None]
+        np.add.at(work, (home[:, None], problem.occupies[mode]), held)
+        span = max(1, solution.end.max() - solution.start.min()) / self._shop.machines["stretch"]
+        count = problem.count[problem.kind[factory], centre]
+        return np.asarray(np.minimum(work[factory, centre] / count / span, 1))
+
+
+def _is_one_group(problem: Problem) -> bool:
+    """Factories are searched one by one, unless parts go from one to another."""
+    return Feature.ASSEMBLIES in problem.features
+
+
+def _length(problem: Problem, first: Solution) -> int:
+    """Return a moment by which any solution worth having has ended."""
+    return 2 * min(first.rank.finish, problem.horizon) + 1
