@@ -4,15 +4,19 @@ Each row must start after the one before it on its machine, and after the change
 That is a path cover, which bipartite matching finds. Where some rows do name their machine, a
 depth-first search may be needed. The result is then checked like any other schedule, so no fault
 here can pass a bad one. A *copy* is one of the identical machines, numbered from 0.
+The units of a resource are assigned in the same way.
 """
 
 from bisect import bisect_left, insort
 from collections.abc import Callable, Iterator, Sequence
+from heapq import heappop, heappush
 from typing import NamedTuple, TypeAlias
 
 from djsp.model import Time
 
 _STEPS, _STEPS_PER_ROW = 3_000_000, 200
+_MOST_SEARCHED = 1_000_000
+"""Units are searched for only up to so many rows times units."""
 UNUSED = -1
 """This stands for the last row of a copy that has had none."""
 
@@ -48,6 +52,41 @@ def assign(rows: Rows, count: int) -> Assignment:
     search = _Search(rows, count)
     hopeless = matching.failed and not matching.gave_up
     return Assignment(search.copies(), search.gave_up and not hopeless)
+
+
+def assign_units(rows: Rows, count: int) -> Assignment:
+    """A resource may have a thousand units, so a greedy choice is tried before any search."""
+    if all(copy is None for copy in rows.named):
+        return assign(rows, count)
+    greedy = _best_fit(rows, count)
+    can_search = count * len(rows.ends) <= _MOST_SEARCHED
+    return assign(rows, count) if greedy.gave_up and can_search else greedy
+
+
+def _best_fit(rows: Rows, count: int) -> Assignment:
+    """Give each row the free copy that is named soonest after it."""
+    size, copies, missed, overloaded = len(rows.ends), [], False, False
+    booked = [[size] for _ in range(count)]
+    for row, copy in reversed(list(enumerate(rows.named))):
+        if copy is not None:
+            booked[copy].append(row)
+    free = sorted((booked[copy][-1], copy) for copy in range(count))
+    busy: list[tuple[Time, int, int]] = []
+    for row, copy in enumerate(rows.named):
+        while busy and rows.clear(busy[0][1], row):
+            freed = heappop(busy)[2]
+            insort(free, (booked[freed][-1], freed))
+        if copy is None:
+            place = bisect_left(free, True, key=lambda f: f[0] == size or rows.clear(row, f[0]))
+        else:
+            place = bisect_left(free, (booked[copy].pop(), copy))
+        if place < len(free) and copy in (None, free[place][1]):
+            copies.append(free.pop(place)[1])
+            heappush(busy, (rows.ends[row], row, copies[-1]))
+        else:
+            missed, overloaded = True, overloaded or not free
+            copies.append(copy if copy is not None else free[-1][1] if free else busy[0][2])
+    return Assignment(copies, missed and not overloaded)
 
 
 def _minding_names(rows: Rows) -> Rows:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from djsp.model import Instance, Job, Label, Operation, Time
 
 from . import wording
-from .assignment import Rows, assign
+from .assignment import Rows, assign, assign_units
 from .calendars import MachineCalendar
 from .columns import ABSENT, Columns
 from .machines import Factories, Factory, FactoryMachine
@@ -180,7 +180,8 @@ class Placement:
             return clear(first, second) and self.has_room(*pair, longest)
 
         names = [None if place == count else place for _, place in entries]
-        copies, gave_up = assign(Rows(free, names, follows, clear, forgotten), count)
+        search = assign_units if centre.is_resource else assign
+        copies, gave_up = search(Rows(free, names, follows, clear, forgotten), count)
         taken = set(named)
         for entry, name, chosen in zip(queue, names, copies, strict=True):
             if name is None:

@@ -192,7 +192,10 @@ _VIOLATION_FIELDS = [entry.name for entry in fields(Violation)]
 
 
 def _violation_dict(violation: Violation) -> dict[str, Any]:
-    return {name: _plain(getattr(violation, name)) for name in _VIOLATION_FIELDS}
+    stated = {name: _plain(getattr(violation, name)) for name in _VIOLATION_FIELDS}
+    if violation.resource is None:
+        del stated["resource"]
+    return stated
 
 
 def _plain(value: Any) -> Any:

@@ -38,7 +38,10 @@ class Holdings:
         usable = self._instance.usable_choices(step, factory)
         possible = [choice for choice in usable if choice.machine == machine.centre]
         if not possible:
-            if usable and (lacking := [c for c in step.choices if c.machine == machine.centre]):
+            lacking = [
+                c for c in step.choices if c.machine == machine.centre and c.runs_in(factory)
+            ]
+            if usable and lacking:
                 self.faults[row] = (
                     f"needs {wording.needs(lacking)} on machine {machine.centre}, which is more "
                     f"than factory {factory} has."

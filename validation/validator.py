@@ -76,7 +76,10 @@ def compacted(report: Report, tolerance: float | None) -> Schedule:
     path = longest_path(graph)
     if instance.calendars and allowance.exceeds(path.length, report.makespan or 0):
         return report.schedule  # Without its noise, some work would miss the end of a shift.
-    return Schedule(_earliest_operations(graph, path), path.length, instance)
+    tight = Schedule(_earliest_operations(graph, path), path.length, instance)
+    if graph.max_waits and rules.inspect(instance, tight, allowance).violations:
+        return report.schedule  # Only its noise keeps a longest wait.
+    return tight
 
 
 def disjunctive_graph(

@@ -159,7 +159,9 @@ def _check(
             **reading.schedule_keywords,
         )
         WARNINGS.enforce(since=mark)
-    except InputError as failure:
+    except InputError as raised:
+        # Among several files, the message must say which one it is about.
+        failure = raised if path in str(raised) else InputError(f"{path}: {raised}")
         unread = {"schedule": path, "valid": False, "passed": False, "error": str(failure)}
         return _Checked(Verdict.of_error(path, failure, path), [], unread | _warned(mark))
     broken = [Finding(*limit) for limit in limits.broken_by(report).items()]

@@ -40,7 +40,7 @@ def resolve_method(method: str | Heuristic) -> str | Heuristic:
         return Command(method)
     if named := re.fullmatch(r"(.+\.py):(\w+)", method):
         return FileFunction(named[1], named[2])
-    if ".py" in method or " " in method.strip() or "/" in method:
+    if re.search(r"\.py|[ /:]", method.strip()):
         raise InputError(
             f"method {method!r} is unknown. Give a function as FILE.py:FUNCTION, or a command with "
             "{instance} in the place of the instance's file."

@@ -1,6 +1,7 @@
 """The validator's rules for resources and longest waits, and its graph, case by case."""
 
 import json
+from dataclasses import replace
 
 import pytest
 
@@ -72,11 +73,32 @@ def test_wrong_resources_are_one_violation_and_are_left_as_stated(held, fault):
     assert report.schedule.operations[0].resources == tuple(held)
 
 
+@pytest.mark.parametrize(("need", "codes"), [(400, set()), (401, {"resource-overload"})])
+def test_a_row_without_units_fits_among_a_thousand_that_are_named(need, codes):
+    steps = [Operation(0, 2, needs={"amp": 600})] * 3
+    jobs = [Job("A", steps), Job("B", [Operation(1, 6, needs={"amp": need})])]
+    units = [f"amp#{number}" for number in range(201, 801)]
+    rows = [("A", n, 0, 0, 2 * n, 2 * n + 2, units) for n in range(3)] + [("B", 0, 0, 1, 0, 6)]
+    report = check(Instance(jobs, resources=[Resource("amp", 1000)]), Schedule(rows))
+    assert {found["code"] for found in report.to_dict()["violations"]} == codes
+    assert all(found["resource"] == "amp" for found in report.to_dict()["violations"])
+    assert len(set(report.schedule.operations[-1].resources)) == need
+
+
 def test_a_factory_with_too_few_is_barred_and_its_only_unit_is_its_first():
     rows = ("A", 0, "South", "cell", 0, 4), ("B", 0, "South", "bench", 0, 3, ["welder#1", "die#1"])
     assert messages(WELDING, *rows) == [
         "barred-factory: job A may not run in factory South, only in North. It needs 2 of welder, "
         "which is more than factory South has."
+    ]
+
+
+def test_a_choice_needs_more_than_the_factory_has():
+    step = Operation(choices=[("cell", 4, {"welder": 2}), ("robot", 9)])
+    shop = replace(WELDING, jobs=[Job("A", [step])])
+    assert messages(shop, ("A", 0, "South", "cell", 0, 4)) == [
+        "wrong-resource: job A operation 0 (0–4) needs 2 of welder on machine cell, which is more "
+        "than factory South has."
     ]
 
 
@@ -165,6 +187,14 @@ def test_the_critical_path_goes_back_along_a_longest_wait():
     assert (report.makespan, report.critical_links) == (14, ("", "", "longest wait 0", ""))
     graph = disjunctive_graph(NO_WAIT, report.schedule)
     assert graph.edges[("B", 1), ("B", 0)] == {"kind": "max-wait", "weight": -2}
+
+
+def test_a_schedule_that_keeps_a_longest_wait_only_by_its_noise_is_not_compacted():
+    steps = [Operation("oven", 1, max_wait=0), Operation("press", 1)]
+    shop = Instance([Job("A", [Operation("press", 1)] * 5), Job("B", steps)])
+    rows = [("A", n, 0, "press", 0.92 * n, 0.92 * (n + 1)) for n in range(5)]
+    rows += [("B", 0, 0, "oven", 3.6, 4.6), ("B", 1, 0, "press", 4.6, 5.6)]
+    assert check(shop, compacted(check(shop, Schedule(rows), tolerance=0.1), 0.1), tolerance=0.1)
 
 
 def test_orders_that_no_times_can_keep_name_the_cycle():
