@@ -53,8 +53,9 @@ def refuse_binding_fields(
         found = lookalike("needs" if name.lower() in ("resource", "resources") else name)
         if not (found and found.binds):
             continue
-        is_no_wait = found.field == "max_wait" and value == 0 and value is not False
-        if (value or is_no_wait) and not is_left_out(source, name, found.field):
+        is_empty = value is None or (isinstance(value, (int, float, str, list, dict)) and not value)
+        is_no_wait = found.field == "max_wait" and type(value) in (int, float)  # Even if it is 0.
+        if (is_no_wait or not is_empty) and not is_left_out(source, name, found.field):
             problem = binding(
                 f"the field {quoted(name)}", found.harm, advice(name, found.field), name
             )

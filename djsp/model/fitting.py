@@ -51,8 +51,9 @@ class _WorkingTimes:
 
     def doubtful_steps(self, job: Job) -> Iterator[int]:
         """Yield the places of the operations that may find no working time."""
+        has_resources = bool(self._instance.resources)
         for place, step in enumerate(job.operations if self._instance.calendars else ()):
-            if step.needs or not (
+            if (has_resources and step.needs) or not (
                 step.pause or all(self._always_fits(choice.duration) for choice in step.choices)
             ):
                 yield place

@@ -1,7 +1,7 @@
 """The fields that each object of an instance may have, and the values that several share."""
 
-from collections.abc import Mapping
 from datetime import date
+from types import NoneType
 from typing import Any
 
 from ...model import Clock, InputError
@@ -64,7 +64,7 @@ class Fields:
         self.source = source
         self.version = version or LATEST_VERSION
         self.seen: dict[str, dict[str, Any]] = {owner: {} for owner in _PARTS}
-        """For each kind of object, the fields that any of them has."""
+        """For each kind of object, the fields of those that have an unusual one."""
         self._later = {
             owner: {n: v for n, v in _FIRST_VERSION.get(owner, {}).items() if v > self.version}
             for owner in _PARTS
@@ -74,15 +74,17 @@ class Fields:
             owner: {name for name in _FIELDS[owner] if self._later[owner].get(name) != 3}
             for owner in _PARTS
         }
+        self._current = {owner: set(_FIELDS[owner]) - self._later[owner].keys() for owner in _PARTS}
         self.clock = Clock()
         self.has_shifts = False
         """The reader sets the clock and this once it knows them."""
 
-    def given(self, fields: Mapping[str, Any], owner: str, place: str) -> dict[str, Any]:
+    def given(self, fields: dict[str, Any], owner: str, place: str) -> dict[str, Any]:
         """The fields that count. A null stands for the default."""
+        if fields.keys() <= self._current[owner] and NoneType not in map(type, fields.values()):
+            return fields
         self.seen[owner] |= fields
-        if not fields.keys() <= self._harmless[owner]:
-            refuse_binding_fields(self.source, fields, self._harmless[owner], place, self._advice)
+        refuse_binding_fields(self.source, fields, self._harmless[owner], place, self._advice)
         later = self._later[owner]
         return {n: value for n, value in fields.items() if value is not None and n not in later}
 

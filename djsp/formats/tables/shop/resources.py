@@ -69,7 +69,7 @@ class Resources:
 
     def ways(self, row: Record) -> Sequence[Needs]:
         """Return each set of resources with which a row's step could be done."""
-        return self._ways.get(needs_of(row), (NO_NEEDS,)) if self._ways else (NO_NEEDS,)
+        return self._ways.get(needs_of(row), (NO_NEEDS,))
 
     def knows(self, text: str) -> bool:
         return spelling(text) in self._spellings

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from ....model import Label, Operation, Time
 from ....model.job import RoutingStep
-from ....model.operation import NO_NEEDS, Duration, Needs
+from ....model.operation import Duration, Needs
 from ....model.values import Frozen, tidy
 from ...messages import quoted
 from ..records import Record
@@ -51,11 +51,14 @@ def full_route(order: Order, family: str, machines: Machines, resources: Resourc
     for step in steps:
         times, terms = _durations(step, pieces, machines, resources), step.terms
         wait, release = terms.wait or 0, terms.step_release or 0
+        limit = _longest_wait(terms, wait) if terms.no_wait or terms.max_wait is not None else None
         if terms.machine:
             own = None if terms.family == family else terms.family
             pause = terms.pause is not False
-            choices = [(machine, time, needs) for (machine, needs), time in times.items()]
-            limit = _longest_wait(terms, wait)
+            choices = [
+                (machine, time) if needs is None else (machine, time, needs)
+                for (machine, needs), time in times.items()
+            ]
             operations.append(
                 Operation(
                     choices=choices,
@@ -68,8 +71,7 @@ def full_route(order: Order, family: str, machines: Machines, resources: Resourc
             )
             outside, setups = None, _setups(step, machines)
         else:
-            outside, setups = tidy(wait + _one_length(order, step, times[None, NO_NEEDS])), ()
-            limit = _longest_wait(terms, wait)
+            outside, setups = tidy(wait + _one_length(order, step, times[None, None])), ()
             limit = None if limit is None else tidy(outside - wait + limit)
             if release or (order.after and not operations):
                 # Only an operation can wait for a moment or a part. At length 0 it takes no time.
@@ -88,9 +90,9 @@ def full_route(order: Order, family: str, machines: Machines, resources: Resourc
     return Route(operations, _worth_keeping(named), delay)
 
 
-def _longest_wait(row: Record, wait: Time) -> Time | None:
+def _longest_wait(row: Record, wait: Time) -> Time:
     field, limit = ("no_wait", 0) if row.no_wait else ("max_wait", row.max_wait)
-    if limit is not None and limit < wait:
+    if limit < wait:
         raise row.fault(
             field,
             f"the longest wait is {limit:g}, below the wait of {wait:g}. Both count from the "
@@ -117,18 +119,18 @@ def _with_outside_step(
 
 def _durations(
     step: Step, pieces: Mapping[Record, Time | None], machines: Machines, resources: Resources
-) -> dict[tuple[Any, Needs], Duration]:
+) -> dict[tuple[Any, Needs | None], Duration]:
     """Return the duration on each machine that is in service, with each set of resources.
 
     A wait has None as its machine.
     """
-    found: dict[tuple[Label | None, Needs], Any] = {}
+    found: dict[tuple[Label | None, Needs | None], Any] = {}
     for row, machine, factory in step.modes:
         if machine in machines.out_of_service:
             continue
         label = machine and machines.labels[machine]
         time = duration(row, pieces.get(row), machines.timings.get(machine))
-        for needs in resources.ways(row):
+        for needs in resources.ways(row) if resources.names else (None,):
             if factory is None:
                 if found.setdefault((label, needs), time) != time:
                     raise _listed_twice(row)
