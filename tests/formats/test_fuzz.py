@@ -43,6 +43,8 @@ SAMPLES = [
     b"instance a\n1 1\n0 3\n",
     b"1 2 1\n2 1 1 3 1 2 2\n",
     b"2 2 1.5\n2 2 1 3 2 4\n1 2 2\n1 1 1 5\n",
+    b"1 2 2\n2 1 1 2 1 5 2 6 2 1 1 2 4 2 2 1 7 2 8\n",
+    b"job,machine,duration,operator,tool,max wait\nA,saw,1,Ann or Bob,1 x T; U,no wait\nA,,1,,,2\n",
     b"1 2 2\n1 1 1\n1 2 1 3 2 4\n\n2 1 1\n1 1 2 5\n",
     b"3 2 2\n0 2 0\n1 2 0\n2 0 3 1 4\n1 1 5\n1 0 2\n",
     b"#Num of jobs: 1\n#Num of machines: 1\njob id machine dur\n0 0 3\n",
@@ -64,7 +66,7 @@ FIELDS = """
     jobs operations machine machines duration name release due factories delivery origin time_unit
     version format job operation factory start end makespan data duration_matrix machines_matrix
     job_sequences starts assignment metadata choices wait pause family weight after calendars
-    calendar count changeovers from to time shifts days closed before precedences
+    calendar count changeovers from to time shifts days closed before precedences resources needs max_wait
 """.split()  # noqa: SIM905
 DOCUMENTS = [
     json.loads(SAMPLES[-3]),

@@ -265,7 +265,7 @@ def test_a_longest_wait(noted, header, cell, limit):
 
 
 def test_longest_waits_around_other_waits(noted, refused):
-    content = "job,machine,duration,wait,max wait\nA,saw,5,2,{}\nA,,30,,{}\nA,mill,5,,\n"
+    content = "job,machine,duration,wait,max wait,tool\nA,saw,5,2,{},T\nA,,30,,{},\nA,mill,5,,,\n"
     for own, outside, limit in [(40, "", 40), ("", 4, 36), (34, 4, 34)]:
         step = noted(content.format(own, outside))[0].jobs[0].operations[0]
         assert (step.wait, step.max_wait) == (32, limit)

@@ -7,7 +7,7 @@ from itertools import combinations_with_replacement, islice, product
 from math import prod
 
 from ....model.limits import MAX_CHOICES, MAX_NEEDS
-from ....model.operation import NO_NEEDS, Needs
+from ....model.operation import Needs
 from ....model.values import Frozen
 from ...labels import spelling, suggestion, typed
 from ...messages import Fault, listed, quoted
@@ -62,14 +62,16 @@ class Resources:
         self.names = [n for n in (*self.counts.listed, *self._unlisted) if self.counts.most(n)]
         self.labels = typed(self.names)
         self._ways = {
-            needs: [Frozen((self.labels[n], count) for n, count in way.items()) for way in own]
+            needs: [
+                Frozen((self.labels[n], count) for n, count in way.items()) or None for way in own
+            ]
             for needs, own in ways.items()
         }
         self._check_list()
 
-    def ways(self, row: Record) -> Sequence[Needs]:
-        """Return each set of resources with which a row's step could be done."""
-        return self._ways.get(needs_of(row), (NO_NEEDS,))
+    def ways(self, row: Record) -> Sequence[Needs | None]:
+        """Return each set of resources with which a row's step could be done, or only None."""
+        return self._ways.get(needs_of(row), (None,))
 
     def knows(self, text: str) -> bool:
         return spelling(text) in self._spellings
