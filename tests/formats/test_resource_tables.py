@@ -99,6 +99,12 @@ def test_operator_1_is_neither_tool_1_nor_machine_1(noted):
     assert needs(shop) == [{"operator 1": 1, "tool 1": 1}] and "read as names" in notes
 
 
+def test_numbers_count_from_0_where_the_machines_do(read):
+    assert needs(read("job,machine,duration,tool\n0,0,5,0\n")) == [{0: 1}]
+    assert needs(read(table("tool", 0, 1))) == [{}]
+    assert needs(read(table("tool", "1,2"))) == [{1: 1, 2: 1}]
+
+
 def test_a_comma_between_people_is_a_doubt(noted):
     shop, notes = noted(table("operator", "Ann, Bob"))
     assert needs(shop) == [ANN | BOB] and "If one is enough" in notes
@@ -225,6 +231,12 @@ def test_shifts_and_absences_of_operators(exports, sheet, header):
     tables[sheet] = tables[sheet].replace("Bob", "Bobb")
     assert '"Bobb" is unknown' in refusal(exports, tables)
     assert "is unknown" in refusal(exports, tables, columns={"operator": "-"})
+
+
+def test_a_shift_is_a_machine_s_or_an_operator_s(exports):
+    tables = {"Routes": table("tool", "T"), "Shifts": "machine,operator,from,to\nsaw,Ann,6,14\n"}
+    assert refusal(exports, tables).endswith("--column Shifts.operator=-.")
+    assert hours(exports(tables, columns={"Shifts.operator": "-"})[0], "saw")[0] == [(6, 14)]
 
 
 def test_a_roster_by_name(exports):

@@ -61,7 +61,7 @@ def test_a_column_whose_cells_change_the_times_is_refused(refused, cell):
 def test_two_versions_of_a_routing_are_not_run_together(exports, header):
     steps = f"product,{header},operation,machine,time per piece\npin,1,10,saw,1\npin,2,15,mill,4\n"
     tables = {"Orders": ORDERS, "Routings": steps}
-    assert 'steps of the routings "1", "2"' in refusal(exports, tables)
+    assert 'has the routings "1", "2"' in refusal(exports, tables)
     assert routes(exports(tables, columns={header: "-"})[0]) == {"A": [("saw", 2), ("mill", 8)]}
 
 

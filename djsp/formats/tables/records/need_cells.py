@@ -64,6 +64,8 @@ class NeedCells:
         """`is_chosen` says that the user has named this column for its field."""
         if not is_chosen:
             self._refuse_head_counts(machines)
+        if "0" in machines.distinct and self.column.has_numbers:  # Otherwise 0 is none.
+            self._listed.add("0")
         return self.column.each(lambda text: self._needs(text) or None)
 
     def _refuse_head_counts(self, machines: Column) -> None:
@@ -82,11 +84,9 @@ class NeedCells:
             )
             return
         counted = column_option("operator_count", column.header)
-        advice = (
-            f"For a head count, give {counted}"
-            if self.field == "operator"
-            else ('For a count, write "2 x clamp"')
-        )
+        advice = 'For a count, write "2 x clamp"'
+        if self.field == "operator":
+            advice = f"For a head count, give {counted}"
         raise column.fault(
             texts[0],
             f"{quoted(texts[0])} may say how many are needed, or which one. {advice}. For names, "
@@ -101,6 +101,8 @@ class NeedCells:
                 return tuple((_exact(*entry),) for entry in json.loads(text).items())
         if text[0] + text[-1] in ("[]", "{}"):  # As Python prints a list or a dictionary.
             text = re.sub(r"['\"]", "", text[1:-1]).replace(",", ";")
+        if re.fullmatch(r"[1-9]\d*(?:,\d+)+", text):  # Elsewhere it may be a decimal comma.
+            text = text.replace(",", ", ")
         parts = (part.strip() for part in _ALL_OF.split(text))
         groups = (group for part in parts if part for group in self._groups(part))
         return tuple(filter(None, groups))

@@ -12,6 +12,7 @@ from ...labels import suggestion
 from ...messages import Fault, listed, quoted
 from ...source import Source
 from ...text.rows import NUMBER
+from ...unread import column_option
 from ..records import Record, Records
 from ..records.shifts import written_days
 from ..words import ALWAYS, EVERY
@@ -96,7 +97,8 @@ class Calendars:
     def _owners(self, row: Record) -> Sequence[Owner] | None:
         """Return those that a row names, or None for all. Its "machine" may be a resource."""
         if row.resource and row.machine:
-            problem = "the row names a machine too. Give each its own row, or leave one out."
+            option = column_option(f"{row.table.grid.name}.{row.table['resource'].header}", "-")
+            problem = f"the row names a machine too. Give each its own row, or give {option}."
             raise row.fault("resource", problem)
         is_held = (
             row.machine

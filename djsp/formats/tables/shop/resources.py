@@ -217,7 +217,7 @@ class Resources:
                     table.place,
                     f"a step needs {quoted(unlisted[key])}, which stands only in the column "
                     f'{column.name}. Put it among the names, or in a column "skills" beside each '
-                    f"who has it. For a column of names, give "
+                    "who has it. For a column of names, give "
                     f"{column_option('resource', column.header)}.",
                 )
 
