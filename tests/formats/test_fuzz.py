@@ -66,7 +66,8 @@ FIELDS = """
     jobs operations machine machines duration name release due factories delivery origin time_unit
     version format job operation factory start end makespan data duration_matrix machines_matrix
     job_sequences starts assignment metadata choices wait pause family weight after calendars
-    calendar count changeovers from to time shifts days closed before precedences resources needs max_wait
+    calendar count changeovers from to time shifts days closed before precedences
+    resources needs max_wait
 """.split()  # noqa: SIM905
 DOCUMENTS = [
     json.loads(SAMPLES[-3]),
