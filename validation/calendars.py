@@ -22,6 +22,7 @@ _SECOND = 2**60
 _DAY = 86400 * _SECOND
 _WEEK = 7 * _DAY
 _FOREVER = 2**300
+_ROUNDING, _RELATIVE_ROUNDING = 1e-10, 3e-14
 
 _Span: TypeAlias = tuple[int, int]
 
@@ -127,14 +128,19 @@ class MachineCalendar:
         end = self._reach(self.worked(moment) + length, -slack, moment)
         return max(moment, end) if end <= MAX_TOTAL_TIME else NEVER
 
-    def working_span(self, start: Time, end: Time) -> tuple[Time, Time]:
-        """Return the first and last working moments between two, or `start` twice for no work."""
+    def working_span(self, start: Time, end: Time, duration: Time) -> tuple[Time, Time]:
+        """Return the first and last working moments between two, or `start` twice for no work.
+
+        A sliver of work beyond a pause counts, however thin, if the duration needs it.
+        """
         if self._stays_open(start, end):
             return start, end
         slack, before, done = self._slack(end), self.worked(start), self.worked(end)
-        if done - before <= slack:
+        spare = max(0, done - before - duration)
+        noise = min(slack, spare + _ROUNDING + _RELATIVE_ROUNDING * abs(end))
+        if done - before <= noise:
             return start, start
-        first, last = self._reach(before, slack, start), self._reach(done, -slack, start)
+        first, last = self._reach(before, noise, start), self._reach(done, -noise, start)
         return max(start, first), min(end, last)
 
     def start_to_reach(self, end: Time, duration: Time, ready: Time, least: Time) -> Time:

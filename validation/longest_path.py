@@ -108,7 +108,7 @@ class _Delays:
                 delayed[before] += 1
                 if graph.own_starts:
                     own = graph.own_starts[before]
-                    if delayed[before] > most or graph.tolerance.exceeds(start, own):
+                    if delayed[before] > most or start > own + graph.tolerance.sliver(own):
                         start = own
                 elif delayed[before] > most and (cycle := self._cycle(node, first[before])):
                     return cycle

@@ -52,8 +52,9 @@ class Placement:
     def working_span(self, row: int) -> tuple[Time, Time]:
         """Return when a row's work really begins, and when it is really done."""
         start, end = self._columns.starts[row], self._columns.ends[row]
-        calendar = self.calendar[row]
-        return calendar.working_span(start, end) if calendar and end > start else (start, end)
+        if (calendar := self.calendar[row]) and end > start:
+            return calendar.working_span(start, end, self.duration[row] or 0)
+        return start, end
 
     def changeover(self, machine: FactoryMachine, before: int, row: int) -> Time:
         first = None if before == ABSENT else self.family[before]

@@ -46,6 +46,10 @@ class Tolerance:
         """Return how far a length that was measured up to `time` may be off."""
         return max(self.amount, min(0.5, _RELATIVE_NOISE * abs(time)))
 
+    def sliver(self, time: Time) -> float:
+        """Return a length near `time` that is short, but surely more than noise."""
+        return 3 * self.slack(time)
+
     def exceeds(self, time: Time, limit: Time) -> bool:
         """Whether `time` is later than `limit` by more than noise."""
         return limit < time and limit < self.earliest(time)
@@ -75,7 +79,7 @@ class Tolerance:
             parts = math.lcm(parts, Fraction(time).limit_denominator(_MOST_PARTS).denominator)
             if parts >= _MOST_PARTS:
                 break
-        return max(tidy(1 / min(parts, _MOST_PARTS)), 3 * self.amount)
+        return max(tidy(1 / min(parts, _MOST_PARTS)), self.sliver(0))
 
     @cached_property
     def _shop_is_coarse(self) -> bool:

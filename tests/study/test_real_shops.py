@@ -40,6 +40,19 @@ def on_lathes(first, second):
     return lambda instance: Schedule(map(ScheduledOperation._make, rows))
 
 
+def test_a_functions_rows_get_their_units_for_a_study_a_gap_and_a_start(tmp_path):
+    jobs = [Job(name, [Operation(name, 4, needs={"welder": 1})]) for name in "ABC"]
+    shop = Instance(jobs, name="welding", resources=[djsp.Resource("welder", 2)])
+    rows = [("A", 0, 0, "A", 0, 4, ["welder#2"]), ("B", 0, 0, "B", 1, 5), ("C", 0, 0, "C", 6, 10)]
+    (run,) = bench(shop, tmp_path, methods={"own": lambda instance: rows}).runs
+    saved = djsp.read_schedule(tmp_path / run.schedule, shop).operations
+    assert [row.resources for row in saved[:2]] == [("welder#2",), ("welder#1",)]
+    best = djsp.gap(shop, schedule=rows, exact_time_limit=0).best_schedule
+    started = djsp.solve(shop, "exact", start_from=Schedule(rows), workers=1).schedule
+    for plan in best, started:
+        assert plan.makespan == 8 and all(row.resources for row in plan.operations)
+
+
 def test_a_function_is_validated_and_scored_on_the_machines_that_it_chose(tmp_path):
     methods = {
         "named": on_lathes("lathe#2", "lathe#1"),

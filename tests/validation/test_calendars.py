@@ -62,7 +62,7 @@ def test_every_answer_agrees_with_counting_hours(seed):
             paused = spans[0][1] - spans[0][0] > duration
             assert (hours.first_pause(ready, spans[0][1]) is not None) == paused
             if later := [tick for tick in left if tick >= spans[0][1]]:
-                assert hours.working_span(ready, later[0]) == spans[0]
+                assert hours.working_span(ready, later[0], duration) == spans[0]
             end = ready + draw.randrange(300)
             if reaching := next((span for span in spans if span[1] >= end), None):
                 start = hours.start_to_reach(end, duration, ready, 1)

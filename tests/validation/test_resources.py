@@ -163,6 +163,13 @@ def test_a_row_gains_nothing_by_reaching_into_closed_time(middle):
     assert text.endswith("Closed time is no work, so the wait is from 8 to 24.")
 
 
+@pytest.mark.parametrize(("start", "valid"), [(4.000001, True), (4, False)])
+def test_work_below_the_tolerance_counts_only_if_the_duration_needs_it(start, valid):
+    shop = two_steps(0, calendars=NIGHT, calendar="day")
+    rows = ("A", 0, 0, "oven", start, 24.000001), ("A", 1, 0, "press", 24.000001, 26.000001)
+    assert check(shop, Schedule(rows)).valid == valid
+
+
 def test_work_is_left_for_the_morning_where_the_next_step_cannot_wait():
     machines = [Machine("oven", calendar="day")]
     steps = [Operation("oven", 4, max_wait=0), Operation("press", 2, release=20)]
