@@ -3,7 +3,8 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
-from djsp.core.problem import Criterion, Problem, Solution
+from djsp.core.problem import NO_DUE, Criterion, Problem, Solution
+from djsp.model.features import Feature
 from djsp.model.support import DISJUNCTIVE
 from djsp.model.values import Frozen
 
@@ -63,10 +64,7 @@ def decide(
     windows = Windows.of(problem, decision.held.get("value", target))
     if windows is None:
         return Answer(target + 1, settled=True)
-    # ERWA is the quicker way to rank variables, except in the classic job shop and for sums.
-    classic = problem.factories == 1 and DISJUNCTIVE.covers(problem.features, problem.objective)
-    erwa = not (classic or problem.measure.summed)
-    parameters = cpsat.for_refuting(decision.threads, decision.seed, erwa=erwa)
+    parameters = cpsat.for_refuting(decision.threads, decision.seed, erwa=_suits_erwa(problem))
     if decision.search_seconds is not None:
         parameters["max_deterministic_time"] = decision.search_seconds / cpsat.SECONDS_PER_EFFORT
     try:
@@ -95,3 +93,12 @@ def decide(
         outcome.effort * cpsat.SECONDS_PER_EFFORT,
         len(shop.model.proto.variables) * _SECONDS_PER_VARIABLE,
     )
+
+
+def _suits_erwa(problem: Problem) -> bool:
+    """ERWA ranks variables better, except in the classic and the no-wait job shop, and for sums."""
+    features, limited = problem.features, problem.max_wait != NO_DUE
+    if (problem.max_wait == problem.lag_after)[:, limited].all():
+        features -= {Feature.LONGEST_WAITS}
+    classic = problem.factories == 1 and DISJUNCTIVE.covers(features, problem.objective)
+    return not (classic or problem.measure.summed)

@@ -14,6 +14,7 @@ from djsp.core.problem import Problem
 
 from ..cpsat import Condition, Expression, Model, Variable
 from .holds import Hold
+from .no_wait import NoWaitRuns
 
 # Above this share of its time, reasoning about a machine's sets of operations pays for itself.
 _CROWDED = 0.9
@@ -22,6 +23,7 @@ _CROWDED = 0.9
 class _Visit(NamedTuple):
     """An operation on the machine, in whichever of these factories its job is."""
 
+    op: int
     job: int
     factories: frozenset[int]
     begin: Variable
@@ -33,10 +35,14 @@ class _Visit(NamedTuple):
 
 class Disjunctions:
     def __init__(
-        self, model: Model, problem: Problem, placed: dict[int, dict[int, Variable]]
+        self,
+        model: Model,
+        problem: Problem,
+        placed: dict[int, dict[int, Variable]],
+        runs: NoWaitRuns,
     ) -> None:
         """`placed` is by job and factory."""
-        self._model, self._placed = model, placed
+        self._model, self._placed, self._runs = model, placed, runs
         self._job: list[int] = problem.job.tolist()
         self._job_order = _job_order(model, problem) if problem.permutation else {}
         self._together: dict[tuple[int, int, frozenset[int]], Variable] = {}
@@ -65,6 +71,7 @@ class Disjunctions:
 
     def _visit(self, holds: list[Hold]) -> _Visit:
         return _Visit(
+            holds[0].op,
             self._job[holds[0].op],
             frozenset(hold.factory for hold in holds),
             holds[0].begin,
@@ -79,7 +86,9 @@ class Disjunctions:
         together = self._in_the_same(one.job, other.job, one.factories & other.factories)
         forward = one.first_begin + both <= other.last_end
         backward = other.first_begin + both <= one.last_end
-        if forward and backward:
+        if self._runs.takes(one.op, other.op):
+            self._runs.keep_apart(one.op, other.op, together)
+        elif forward and backward:
             before = model.boolean()
             model.add(one.end <= other.begin).only_enforce_if(before, together)
             model.add(other.end <= one.begin).only_enforce_if(~before, together)

@@ -7,7 +7,7 @@ duration 0 hold nothing, as NoOverlap would keep one from falling inside another
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 from itertools import combinations, permutations
 from typing import NamedTuple
@@ -17,13 +17,16 @@ import numpy as np
 from djsp.core.problem import Ints, Problem
 
 from ..cpsat import Condition, Expression, Model, Values, Variable
+from .calendars import Task
 from .disjunctions import Disjunctions
-from .holds import Hold
+from .holds import Hold, add_holds
+from .no_wait import NoWaitRuns
 from .operations import Option
 
 _MOST_PAIRS = 20_000
 """Of the operations that get a rule in each factory. Beyond that, intervals alone are quicker."""
 _MOST_TO_COUNT = 12
+"""Beside more holders than this, literals for their orders cost more than they gain."""
 
 
 class _State(NamedTuple):
@@ -55,10 +58,18 @@ class Machines:
         model: Model,
         problem: Problem,
         placed: dict[int, dict[int, Variable]],
-        holds: dict[int, list[Hold]],
+        tasks: Mapping[int, Task],
+        *,
+        counting: bool,
     ) -> None:
-        """`placed` is by job and factory, and `holds` by work centre or resource."""
-        self._model, self._problem, self._placed, self._holds = model, problem, placed, holds
+        """`placed` is by job and factory, and `tasks` by operation.
+
+        With `counting`, identical machines get literals for orders too, if they have little work.
+        """
+        self._counting = counting
+        self._model, self._problem, self._placed = model, problem, placed
+        self._holds = add_holds(model, problem, tasks, placed)
+        self._runs = NoWaitRuns(model, problem, tasks)
         self._job: list[int] = problem.job.tolist()
         self._orders: dict[tuple[int, int, int], Variable] = {}
         self._on_machine: dict[tuple[int, int, int], dict[int, Variable]] = {}
@@ -79,6 +90,7 @@ class Machines:
                     ready = [state.ready for state in self._states(centre, queue).values()]
                     self._limit_to_machines(queue, ready)
                     self._limit_load(queue, ready)
+        self._runs.add_rules()
         in_pairs &= sum(math.comb(len(queue), 2) for _, queue in queues) <= _MOST_PAIRS
         for centre, queue in queues:
             self._add_in_factory(centre, queue, in_pairs=in_pairs)
@@ -102,7 +114,7 @@ class Machines:
 
     @cached_property
     def _disjunctions(self) -> Disjunctions:
-        return Disjunctions(self._model, self._problem, self._placed)
+        return Disjunctions(self._model, self._problem, self._placed, self._runs)
 
     def _keep_job_order(self, holds: list[Hold]) -> None:
         """In a permutation shop, tie a centre that has rules of its own to the order of jobs."""
@@ -144,7 +156,12 @@ class Machines:
         # Where factories are chosen, intervals beside the pairs only slow a refutation down.
         if changing or not paired or self._problem.factories == 1:
             self._limit_to_machines(holds, ready)
-        if in_pairs and len(ready) > 1 and len(holds) <= _MOST_TO_COUNT and not changing:
+        if (
+            in_pairs
+            and self._counting
+            and not (paired or changing)
+            and len(holds) <= _MOST_TO_COUNT
+        ):
             self._count_at_starts(holds, ready)
         if not (changing or paired):
             return

@@ -14,7 +14,6 @@ from ..size import true_times
 from .calendars import Task, add_calendars
 from .criteria import Criteria
 from .factories import Factories
-from .holds import add_holds
 from .machines import Machines
 from .operations import add_modes
 from .windows import Windows
@@ -45,11 +44,14 @@ class ShopModel:
         self._options = [option for task in self._tasks.values() for option in task.options]
         completions = [self._completion(job) for job in range(problem.jobs)]
         self._add_arcs(completions)
-        holds = add_holds(self.model, problem, self._tasks, self._factories.placed)
-        self._machines = Machines(self.model, problem, self._factories.placed, holds)
+        # With these features, a search that branches on times is apt to go tick by tick.
+        coupled = bool(problem.features & {Feature.RESOURCES, Feature.LONGEST_WAITS})
+        self._machines = Machines(
+            self.model, problem, self._factories.placed, self._tasks, counting=coupled
+        )
         self._machines.add_rules(in_pairs=in_pairs)
         self.criteria = Criteria(self.model, problem, windows, completions)
-        if in_pairs and problem.features & {Feature.RESOURCES, Feature.LONGEST_WAITS}:
+        if in_pairs and coupled:
             self.model.branch_on_earliest_times()
 
     def add_order(self, first: int, second: int) -> None:

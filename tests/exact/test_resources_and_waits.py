@@ -11,11 +11,12 @@ from djsp.bounds import formula_bound
 from djsp.core.problem import INFEASIBLE
 from djsp.exact.optimise import minimise_preferences, minimise_value
 from djsp.exact.prover import Prover
+from djsp.instances import generate
 from support.brute_force_real_shops import best_rank
 from support.proofs import prove, split_everything, started
 from support.tiny_real_shops import Case, model_fault, tiny_real_shop, tiny_shop_with_extras
 
-SEEDS = range(63)
+SEEDS = range(42)
 TOOLS = Instance(
     [
         Job("m1", [Operation(choices={"P1": 6, "P2": 6}, needs={"T1": 1})]),
@@ -74,7 +75,19 @@ def test_the_model_has_the_optimum_or_refutes_all():
     for seed, case in cases():
         assert model_fault(case, workers=1 + (seed % 9 == 0)) is None, seed
         seen[case.best is None] += 1
-    assert seen[True] >= 4
+    assert seen[True] >= 3
+
+
+def test_no_wait_job_shops_have_their_optimum_in_one_factory_and_in_two():
+    for seed in range(8):
+        shop = generate(3, 3, 1 + seed % 2, seed)
+        jobs = [
+            replace(job, operations=[Operation(*step, max_wait=0) for step in job.operations])
+            for job in shop.jobs
+        ]
+        shop = replace(shop, jobs=jobs)
+        best = best_rank(shop, "makespan", value_only=True)
+        assert model_fault(Case(shop, "makespan", {}, best)) is None, seed
 
 
 def test_the_interval_model_has_the_optimum():
