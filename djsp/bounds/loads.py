@@ -6,6 +6,9 @@ the assignment's linear relaxation, and are approached here by multiplicative up
 """
 
 import math
+from collections.abc import Sequence
+from functools import reduce
+from operator import add
 
 import numpy as np
 
@@ -49,8 +52,8 @@ class MachinePrices:
     """Seeks the prices at which the least cost of the work is the largest multiple of the supply.
 
     `duration` is by kind and mode. The prices, the `supply` of working time and the `fixed` load,
-    which no assignment avoids, are by kind and work centre, for all factories of the kind. With
-    `resources`, a mode pays for what it needs as well.
+    which no assignment avoids, are by kind and work centre, for all factories of the kind. A mode
+    pays for what it holds in these `places` of `Problem.occupies`, where 0 is its machine.
     """
 
     def __init__(
@@ -59,14 +62,12 @@ class MachinePrices:
         duration: Floats,
         supply: Floats,
         fixed: Floats,
-        *,
-        resources: bool = False,
+        places: Sequence[int] = (0,),
     ) -> None:
         self._problem, self._supply, self._fixed = problem, supply, fixed
         self._absent, self._duration = duration == ABSENT, duration.clip(min=0)
-        self._cells, self._job = _cells(problem), problem.job[problem.operation]
-        places = range(1, problem.occupies.shape[1] if resources else 1)
-        self._needs = [(_cells(problem, place), problem.demand[:, place]) for place in places]
+        self._job = problem.job[problem.operation]
+        self._held = [(_cells(problem, place), problem.demand[:, place]) for place in places]
 
     def best(self) -> tuple[float, Floats, Floats]:
         """That multiple, the prices, and each job's least cost at them."""
@@ -113,16 +114,14 @@ class MachinePrices:
         return (least + _TINY) / (self._by_centre(self._duration) + _TINY)
 
     def _costs(self, price: Floats) -> Floats:
-        rate = price.take(self._cells)
-        for cells, demand in self._needs:
-            rate += price.take(cells) * demand
-        return np.where(self._absent, np.inf, rate * self._duration)
+        cost = reduce(add, (price.take(cells) * demand for cells, demand in self._held))
+        return np.where(self._absent, np.inf, cost * self._duration)
 
     def _by_centre(self, by_mode: Floats) -> Floats:
-        sums = np.bincount(self._cells.ravel(), by_mode.ravel(), self._supply.size)
-        for cells, demand in self._needs:
-            sums += np.bincount(cells.ravel(), (by_mode * demand).ravel(), self._supply.size)
-        return sums.reshape(self._supply.shape).astype(float)
+        sums = np.zeros(self._supply.size)
+        for cells, demand in self._held:
+            sums += np.bincount(cells.ravel(), (by_mode * demand).ravel(), len(sums))
+        return sums.reshape(self._supply.shape)
 
 
 def _cells(problem: Problem, place: int = 0) -> Ints:

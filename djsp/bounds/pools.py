@@ -11,7 +11,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.problem import Bools, Floats, Ints, Problem
-from ..model.features import Feature
 from .capacity import Capacity, Machines
 from .heads_and_tails import NEVER, Heads, tails
 from .loads import MachinePrices
@@ -50,9 +49,10 @@ def find_pools(problem: Problem, heads: Heads) -> Iterator[Pool]:
             for centres in work.centre_sets(ops, machines.copies[kinds].sum(axis=0), sets):
                 yield from work.pool(ops, kinds[:, None] & centres, machines)
     if problem.kinds > 1 or problem.modes > problem.operations:
-        yield from work.priced_pool(machines, resources=False)
-        if Feature.RESOURCES in problem.features:
-            yield from work.priced_pool(machines, resources=True)
+        held = range(problem.occupies.shape[1])
+        # Prices converge slowly where many are worth nothing, so each side is also tried alone.
+        for places in (held[:1], held[1:], held) if len(held) > 1 else (held,):
+            yield from work.priced_pool(machines, places)
 
 
 class _Work:
@@ -88,18 +88,19 @@ class _Work:
         pieces = problem.job[chosen], self._head[chosen], work.astype(float), self._tail[chosen]
         yield Pool(*pieces, capacity, duration, int(copies.sum()))
 
-    def priced_pool(self, machines: Machines, *, resources: bool) -> Iterator[Pool]:
-        """All machines, each at a price. A piece is a whole job, which keeps to one factory."""
+    def priced_pool(self, machines: Machines, places: range) -> Iterator[Pool]:
+        """All machines, all resources or both, each at a price. `places` are as for the prices.
+
+        A piece is a whole job, which keeps to one factory.
+        """
         problem = self._problem
         rate = np.tile(self._is_machine, (problem.kinds, 1)).astype(float)
         length = machines.capacity(rate).end_of(0, float(self.duration.sum()))
         working_time = np.array([one.worked(length) for one in problem.calendars])
-        priced = self._is_machine | resources
+        priced = np.where(self._is_machine, 0 in places, 1 in places)
         supply = priced * machines.copies * (working_time[machines.calendar] + 1.0)
         duration = problem.duration.astype(float)
-        _, price, work = MachinePrices(
-            problem, duration, supply, 0 * supply, resources=resources
-        ).best()
+        _, price, work = MachinePrices(problem, duration, supply, 0 * supply, places).best()
         head, tail = self._head[problem.first_op[:-1]], self._tail[problem.last_op]
         if len(jobs := np.flatnonzero(work)):
             yield Pool(jobs, head[jobs], work[jobs], tail[jobs], machines.capacity(priced * price))

@@ -7,14 +7,14 @@ import numpy as np
 import pytest
 
 import djsp
-from djsp import Calendar, Clock, DjspWarning, Instance, Job, Machine, Operation, Shift
+from djsp import Calendar, Clock, DjspWarning, Instance, Job, Machine, Operation, Resource, Shift
 from djsp.bounds import formula_bound, lower_bound, lower_bounds
 from djsp.bounds.capacity import Machines
 from djsp.bounds.heads_and_tails import Heads
 from djsp.core.encoding import Encoding
 from djsp.instances import generate
 from djsp.model.objectives import OBJECTIVES
-from support.tiny_real_shops import tiny_real_shop
+from support.tiny_real_shops import tiny_real_shop, tiny_shop_with_extras
 
 MONDAY = Clock("hours", datetime(2027, 1, 4))
 
@@ -58,6 +58,35 @@ def test_an_assembly_waits_for_its_parts():
     assert lower_bound(Instance([*like_jobs(3, Operation("saw", 5, wait=1)), whole])) == 20
 
 
+def on_own_machines(count, duration, needs, **terms):
+    return [Job(n, [Operation(f"M{n}", duration, needs=needs)], **terms) for n in range(count)]
+
+
+def test_operators_share_their_load():
+    crew = [Resource("welder", 6)]
+    assert lower_bound(Instance(on_own_machines(12, 5, {"welder": 2}), resources=crew)) == 20
+    shop = Instance(on_own_machines(12, 5, {"welder": 2}, due=10), resources=crew)
+    assert lower_bound(shop, "late-jobs") == 6
+
+
+def test_a_slow_worker_counts_for_less():
+    skills = {"Ann": 1, "Bob": 3}
+    steps = ([(f"M{n}", time, {name: 1}) for name, time in skills.items()] for n in range(40))
+    jobs = [Job(n, [Operation(choices=choices)]) for n, choices in enumerate(steps)]
+    assert lower_bound(Instance(jobs, resources=list(skills))) == 30
+
+
+def test_a_tool_without_shifts_works_only_in_those_of_its_machines():
+    shop = Instance(
+        on_own_machines(6, 4, {"die": 1}),
+        machines=[Machine(f"M{n}", calendar="day") for n in range(6)],
+        resources=["die"],
+        calendars={"day": Calendar([Shift(["mon", "tue", "wed"], "06:00", "14:00")])},
+        clock=MONDAY,
+    )
+    assert lower_bound(shop) == 2 * 24 + 14
+
+
 def test_a_queue_makes_jobs_late():
     shop = Instance(like_jobs(5, Operation("saw", 10), due=20, weight=2))
     assert lower_bound(shop, "late-jobs") == 6
@@ -83,16 +112,17 @@ def test_more_work_than_working_time_is_told():
         lower_bound(on_shifts(like_jobs(3, Operation("saw", 3)), ["2027-01-04"]))
 
 
-def test_no_bound_exceeds_the_optimum_and_most_meet_it():
+@pytest.mark.parametrize(("make", "seeds"), [(tiny_real_shop, 84), (tiny_shop_with_extras, 42)])
+def test_no_bound_exceeds_the_optimum_and_many_meet_it(make, seeds):
     met = []
-    for seed in range(84):
-        case = tiny_real_shop(seed, under_way=seed % 5 < 2)
+    for seed in range(seeds):
+        case = make(seed, under_way=seed % 5 < 2)
         if case.best is not None:
             encoding = case.encoding()
             bound = encoding.value(formula_bound(encoding.problem))
             assert bound <= case.best[0], seed
             met.append(bound == case.best[0])
-    assert sum(met) > len(met) / 2
+    assert sum(met) > len(met) / (2 if make is tiny_real_shop else 3)
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)

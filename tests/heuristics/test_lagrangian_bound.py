@@ -14,7 +14,7 @@ from djsp.heuristics.lagrangian_bound.master import BundleMethod
 from djsp.heuristics.lagrangian_bound.orders import Layout, has_cost
 from djsp.heuristics.lagrangian_bound.subproblems import Planner
 from djsp.instances import generate
-from support.tiny_real_shops import crowded_real_shop
+from support.tiny_real_shops import crowded_real_shop, lagrangian_fault, tiny_shop_with_extras
 
 EVERYTHING = dict.fromkeys(["plant", "unequal", "barred", "release", "delivery"], True)
 
@@ -57,6 +57,17 @@ def test_at_any_prices_no_order_pays_more_on_a_coarser_grid(seed):
 def test_a_queue_of_like_jobs_is_bounded_exactly():
     shop = Instance([Job(n, [("saw", 8)], due=16, weight=2) for n in range(5)])
     assert bound_of(Encoding(shop, "tardiness").problem) == 2 * (8 + 16 + 24)
+
+
+def test_a_queue_for_an_operator_is_bounded_exactly():
+    jobs = [Job(n, [Operation(f"M{n}", 8, needs={"Ann": 1})], due=16, weight=2) for n in range(5)]
+    problem = Encoding(Instance(jobs, resources=["Ann"]), "tardiness").problem
+    assert max(driver.bounds(problem, 40, lambda done: 3e7 - done)) == 2 * (8 + 16 + 24)
+
+
+def test_it_never_exceeds_the_optimum_with_resources_and_longest_waits():
+    for seed in range(42):
+        assert lagrangian_fault(tiny_shop_with_extras(seed, under_way=seed % 5 < 2)) is None, seed
 
 
 def test_a_changeover_that_cannot_be_avoided_counts():
