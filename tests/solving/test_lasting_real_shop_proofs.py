@@ -66,6 +66,7 @@ def test_a_folder_never_speaks_for_other_data(tmp_path):
         with_first_step(wait=1),
         with_first_step(release=1),
         with_first_step(pause=False),
+        with_first_step(max_wait=90),
         with_first_step(choices={"saw": 5, "mill": 1}),
         replace(SHOP, machines=["saw", replace(MILL, count=3)]),
         replace(SHOP, machines=["saw", replace(MILL, changeovers={("A", "B"): 4})]),
@@ -83,6 +84,22 @@ def test_a_folder_never_speaks_for_other_data(tmp_path):
         with pytest.warns(DjspWarning, match="for other data"):
             copied = solve(shop, home.parent, 0, objective)
         assert copied.lower_bound == lower_bound(shop, objective), number
+
+
+def test_a_proof_is_kept_for_its_own_resources_and_longest_waits_only(tmp_path):
+    def shop(count=1, need=1, calendar=None, max_wait=None):
+        route = [Operation("mill", 4, needs={"Ann": need}, max_wait=max_wait), ("saw", 6)]
+        return Instance(
+            [Job("A", route), Job("B", route), Job("C", [Operation("kiln", 12, needs={"Ann": 1})])],
+            resources=[djsp.Resource("Ann", count, calendar)],
+            calendars={"break": Calendar(None, [(1, 2)])},
+        )
+
+    shops = [shop(), shop(2), shop(2, 2), shop(calendar="break"), shop(max_wait=0)]
+    values = [solve(one, tmp_path, objective="makespan").value for one in shops]
+    again = [solve(one, tmp_path, 0, "makespan") for one in shops]
+    assert [one.value for one in again] == [one.lower_bound for one in again] == values
+    assert values == [20, 16, 20, 21, 22] and len(list(tmp_path.iterdir())) == len(shops)
 
 
 def test_a_plan_that_fits_no_working_time_is_not_kept(tmp_path):
