@@ -9,7 +9,7 @@ import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, Generic, NamedTuple, Protocol, TypeVar
+from typing import Any, Generic, NamedTuple, Protocol, TypeAlias, TypeVar
 
 from djsp.core.problem import Solution
 from djsp.core.search import Search
@@ -175,16 +175,25 @@ class PreferenceDriver(ParallelDriver[Worker]):
 class InTurn:
     """Two searches run in turn, as one driver would. The second is planned when the first is over.
 
-    Here a worker is known by its number, since each search has workers of its own.
+    Each plan takes a share of the budget. The first gets the part `early` of the whole `share`, and
+    the second also what the first leaves. Here a worker is known by its number, since each search
+    has workers of its own.
     """
 
     def __init__(
-        self, first: ParallelDriver[Any], plan_second: Callable[[], ParallelDriver[Any]]
+        self, search: Search, share: float, early: float, plan_first: "Plan", plan_second: "Plan"
     ) -> None:
-        self._current = first
-        self._plans = [plan_second]
+        self._search, self._least = search, (1 - early) * share
+        # This compiles its kernels, which must not happen while other threads search.
+        second = plan_second(self._least)
+        self._current, self._plans = plan_first(early * share), [plan_second]
+        self._ends_at = share_spent(search) + share * (search.iterations is None)
         self._lock = threading.Lock()
-        self.workers = range(len(first.workers))
+        self.workers: range = range(min(len(self._current.workers), len(second.workers)))
+
+    @property
+    def over(self) -> bool:
+        return self._driver().over
 
     @property
     def has_new_solution(self) -> bool:
@@ -195,15 +204,20 @@ class InTurn:
         self._driver().run()
 
     def work(self, worker: int) -> None:
-        while not self._driver().over:
+        while not self.over:
             self.run_task(worker)
 
     def run_task(self, worker: int) -> None:
         driver = self._driver()
         driver.run_task(driver.workers[worker])
 
-    def _driver(self) -> ParallelDriver[Any]:
+    def _driver(self) -> "LocalSearch":
         with self._lock:
-            if self._plans and self._current.over and not self._current.search.over:
-                self._current = self._plans.pop()()
+            if self._plans and self._current.over and not self._search.over:
+                left = self._ends_at - share_spent(self._search)
+                self._current = self._plans.pop()(max(self._least, left))
             return self._current
+
+
+LocalSearch: TypeAlias = ParallelDriver[Any] | InTurn
+Plan: TypeAlias = Callable[[float], LocalSearch]

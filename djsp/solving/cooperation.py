@@ -14,8 +14,9 @@ from typing import TYPE_CHECKING, Any
 
 from ..core.search import Search
 from ..exact.prover import Prover, ProverBudget
+from ..heuristics.parallel import LocalSearch
 from ..model import DjspError
-from .heuristics import LocalSearch, local_search
+from .heuristics import local_search
 
 if TYPE_CHECKING:
     from .cluster import Cluster

@@ -2,16 +2,15 @@
 
 from functools import partial
 from importlib import import_module
-from typing import Any, TypeAlias
+from typing import Any
 
 from ..core.problem import Problem, Solution
 from ..core.search import Search
-from ..heuristics import activity_list, flow_shop, general, job_shop
+from ..heuristics import activity_list, flow_shop, general, job_shop, no_wait
+from ..heuristics.activity_list.relaxation import share_of_relaxation
 from ..heuristics.job_shop.approximation import share_of_search
-from ..heuristics.parallel import InTurn, ParallelDriver
+from ..heuristics.parallel import InTurn, LocalSearch, ParallelDriver, Plan
 from ..model.support import FLOW_SHOP, FREE_ORDER, JOB_SHOP, MACHINE_SEQUENCES, first_that_supports
-
-LocalSearch: TypeAlias = ParallelDriver[Any] | InTurn
 
 _PACKAGES = (
     (JOB_SHOP, job_shop.__name__),
@@ -32,15 +31,30 @@ def first_solution(problem: Problem) -> Solution:
 def local_search(search: Search, share: float = 1.0) -> LocalSearch:
     """The `hybrid` search for this shop, planned for a share of the budget and ready to run.
 
-    A real shop that is near enough to a job shop begins with the job shop's search.
+    A real shop that is near enough to a job shop begins with the job shop's search, and one with
+    resources or longest waits begins with the search of the same shop without them.
     """
-    own = first_that_supports(_PACKAGES, search.problem)
-    early = share_of_search(search.problem, search.incumbent)
+    problem = search.problem
+    package = first_that_supports(_PACKAGES, problem)
+    first: Plan = partial(_planned, package, search)
+    second = first
+    if no_wait.takes(problem):
+        early, second = no_wait.share_before(problem), partial(_planned, no_wait.__name__, search)
+    elif package == activity_list.__name__:
+        early, first = share_of_relaxation(problem), partial(_relaxed, search)
+    else:
+        early = share_of_search(problem, search.incumbent)
+        first = partial(_planned, job_shop.__name__, search)
     if early in (0, 1):
-        return _planned(job_shop.__name__ if early else own, search, share)
-    plan_rest = partial(_planned, own, search, (1 - early) * share)
-    plan_rest()  # This compiles its kernels, which must not happen while other threads search.
-    return InTurn(_planned(job_shop.__name__, search, early * share), plan_rest)
+        return (first if early else second)(share)
+    return InTurn(search, share, early, first, second)
+
+
+def _relaxed(search: Search, share: float) -> LocalSearch:
+    with search.loading():
+        from ..heuristics.activity_list.relaxed_search import relaxed_search
+
+    return local_search(relaxed_search(search), share)
 
 
 def _planned(package: str, search: Search, share: float) -> ParallelDriver[Any]:

@@ -17,6 +17,7 @@ from ..jit import entry, inlined
 from ..random import below, uniform
 from .generation import Timetable
 from .moves import NO_MOVE, draw_move, sort_by_start
+from .parallel_scheme import choose_order
 from .trials import ANY_FACTORY, book_prefix, commit, factory_of, keep_if_best, roll_back, try_list
 
 _MOVE_WORK = 15
@@ -34,6 +35,9 @@ def anneal(
     tally, random, chains = timetable.tally[0], state.random, len(timetable.order)
     if tally.is_new:
         book_prefix(shop, timetable, 0)
+        if tally.start_weight:
+            choose_order(shop, timetable)
+            tally.tolerance = NEVER
         tally.factory, tally.is_new, state.best_rank[0] = ANY_FACTORY, False, INFEASIBLE + 1
         commit(timetable, try_list(shop, timetable, state, chains, math.inf)[1])
         keep_if_best(shop, timetable, state)

@@ -21,11 +21,12 @@ from .lists import (
     activity_list,
     chain_starts,
     first_steps,
-    most_steps,
     urgent_first,
 )
 from .relaxation import Relaxation
 
+_LOOK_BACK = 24
+"""This is less than the search has, since Python is slow to try gaps."""
 _MOST_MODES = 12
 """An operation tries so many of its modes, the quickest."""
 
@@ -33,7 +34,7 @@ _MOST_MODES = 12
 @collector_paused()
 def first_solution(problem: Problem) -> Solution:
     relaxation, first = Relaxation(problem), chain_starts(problem)
-    guide = relaxation.guide(dispatch.first_solution(relaxation.problem))
+    guide = relaxation.on_real_machines(dispatch.first_solution(relaxation.problem))
     timetable, limits = _Timetable(problem, guide), first.tolist()
     for chain in activity_list(problem, first, urgent_first(problem, guide.start)).tolist():
         timetable.place(range(limits[chain], limits[chain + 1]))
@@ -60,7 +61,7 @@ class _Profile:
     @classmethod
     def of(cls, ready: list[int], family: int = FRESH) -> "_Profile":
         times, free = first_steps(ready, FOREVER)
-        return cls(times, free, [family] * len(times), most_steps(len(ready)))
+        return cls(times, free, [family] * len(times), _LOOK_BACK + 2 * len(ready))
 
     def room(self, start: int, end: int, duration: int, demand: int) -> tuple[int, int]:
         """Return `start` if there is room until `end`, or else the next moment that may have some.
@@ -175,7 +176,7 @@ class _Timetable:
         if op > chain.start:
             ready = max(ready, self._slots[op - 1].end + self._lag[op - 1])
             latest = min(latest, self._slots[op - 1].end + self._max_wait[op - 1])
-        best = self._fit(op, chain, old.mode, old.machine, ready, least_end)
+        best = self._fit(op, chain, old.mode, old.machine, ready, least_end, FOREVER)
         if best.end <= max(old.end, least_end) and best.start <= latest:
             return best
 
@@ -187,26 +188,29 @@ class _Timetable:
         for mode in [mode for mode in modes if self._duration[mode] != ABSENT][:_MOST_MODES]:
             machines = self._units(self._mode_factory[mode], self._centre[mode])
             for turn in range(min(len(machines), MOST_MACHINES)):
-                if cost(_Slot(mode, 0, ready, ready + self._duration[mode])) >= cost(best):
-                    return best
+                limit = best.start
+                if best.start <= latest:
+                    limit = cost(best)[1] - cost(_Slot(mode, 0, 0, self._duration[mode]))[1] - 1
                 machine = machines[(op + turn) % len(machines)]
-                if (mode, machine) != old[:2]:
-                    best = min(
-                        best, self._fit(op, chain, mode, machine, ready, least_end), key=cost
-                    )
+                if limit >= ready and (mode, machine) != old[:2]:
+                    slot = self._fit(op, chain, mode, machine, ready, least_end, limit)
+                    best = min(best, slot, key=cost)
         return best
 
     def _fit(
-        self, op: int, chain: range, mode: int, machine: int, start: int, least_end: int
+        self, op: int, chain: range, mode: int, machine: int, start: int, least_end: int, limit: int
     ) -> _Slot:
-        """Find the first slot from `start` on that does not end before `least_end`."""
+        """Find the first slot from `start` on that does not end before `least_end`.
+
+        Its times are FOREVER if it would start after `limit`.
+        """
         duration, hours = self._duration[mode], self._hours[mode]
         if not duration:
             return _Slot(mode, machine, max(start, least_end), max(start, least_end))
         if least_end > start + duration:
             start = max(start, hours.start_at(max(0, hours.worked(least_end - 1) + 1 - duration)))
         profile, needs = self._machines(machine), self._needs(mode)
-        while True:
+        while start <= limit:
             fitted = hours.earliest_start(start, duration, self._pause[op])
             if fitted >= NEVER:
                 fitted = hours.earliest_start(max(start, self._problem.horizon), duration, True)
@@ -220,6 +224,7 @@ class _Timetable:
                     start, _ = resource.room(fitted, end, duration, demand)
             if start == fitted:
                 return slot
+        return _Slot(mode, machine, FOREVER, FOREVER)
 
     def _after_changeover(self, slot: _Slot, gap: int, unbooked: range) -> int:
         """Return a slot's start if its gap holds both changeovers, or else the next one to try."""

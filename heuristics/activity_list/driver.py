@@ -13,6 +13,9 @@ from ..parallel import Budget, ParallelDriver, PreferenceDriver
 from .parameters import parameters_for
 from .worker import Worker
 
+_LEAST_WORK = 800
+"""Following a guide takes about so much work for each operation."""
+
 
 def hybrid(
     search: Search, share: float = 1.0, parameters: GeneralParameters | None = None
@@ -21,7 +24,8 @@ def hybrid(
     parameters, start = parameters or parameters_for(search.problem), search.incumbent
     workers = _workers(search, parameters)
     budget = Budget.of(search, share, len(workers), USUAL_THROUGHPUT)
-    return ParallelDriver(search, Descent(parameters, start, budget, 0), workers, start, share)
+    strategy = Descent(parameters, start, budget, _LEAST_WORK * search.problem.operations)
+    return ParallelDriver(search, strategy, workers, start, share)
 
 
 def preference_search(search: Search, share: float) -> ParallelDriver[Worker]:

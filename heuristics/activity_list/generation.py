@@ -10,7 +10,7 @@ import numpy as np
 
 from djsp.core.problem import ABSENT, NO_DUE, Ints, Problem
 
-from ..arrays import Records
+from ..arrays import Floats, Records
 from ..general.calendars import ENDLESS, start_at, time_work, worked
 from ..general.graph import changeover
 from ..general.precedence import arcs_into
@@ -54,6 +54,7 @@ TALLY = np.dtype(
         ("empty_from", "i8"),  # Nothing has been placed after this moment.
         ("tolerance", "i8"),  # This is added to each `keeps_until`.
         ("load_weight", "f8"),  # In a choice of mode, a tick of load counts as so much delay.
+        ("start_weight", "f8"),  # Unless it is 0, the parallel scheme orders a new list.
         ("excess", "i8"),  # The sum over the committed slots.
         ("factory", "i8"),  # A trial changes this factory and the next field's.
         ("other_factory", "i8"),
@@ -61,7 +62,8 @@ TALLY = np.dtype(
     ],
     align=True,
 )
-_FIT_WORK, _BOOK_WORK = 2, 4
+ENTRY = np.dtype([("key", "f8"), ("chain", "i8")])
+_FIT_WORK, _BOOK_WORK = 4, 8
 
 
 @by_reference
@@ -89,6 +91,9 @@ class Timetable(NamedTuple):
     committed_slots: Records
     soonest: Ints
     """By position, and for one more: the earliest start from there on."""
+    priority: Floats
+    """By chain, for the parallel scheme."""
+    heap: Records
     tally: Records
 
 
@@ -119,13 +124,15 @@ def new_timetable(problem: Problem) -> Timetable:
         np.arange(chains),
         np.zeros(problem.operations, SLOT),
         np.full(chains + 1, ENDLESS),
+        np.zeros(chains),
+        np.zeros(problem.jobs, ENTRY),
         np.zeros(1, TALLY),
     )
 
 
-@inlined
-def place(shop: Shop, timetable: Timetable, chain: Any) -> None:
-    """Time a chain and book it in the trial. Its slots say its factory, and what it prefers."""
+@kernel
+def fit_chain(shop: Shop, timetable: Timetable, chain: Any) -> None:
+    """Time a chain beside the trial's bookings. Its slots say its factory, and what it prefers."""
     first, stop = timetable.first[chain], timetable.first[chain + 1]
     slots, rules, tally = timetable.slots, timetable.rules, timetable.tally[0]
     arrival = _arrival(shop, timetable, first)
@@ -152,10 +159,8 @@ def place(shop: Shop, timetable: Timetable, chain: Any) -> None:
         elif steps == STEPS_BACK * (stop - first):
             op, slots[first].least_end = first, max(slots[first].end, tally.empty_from)
     for op in range(first, stop):
-        slot = slots[np.uint64(op)]
-        slot.least_end, slot.keeps_until = 0, slot.end
+        slots[np.uint64(op)].least_end = 0
     tally.empty_from = max(tally.empty_from, slots[stop - 1].end)
-    book_chain(shop, timetable, TRIAL, chain)
 
 
 @kernel
@@ -163,6 +168,7 @@ def book_chain(shop: Shop, timetable: Timetable, layer: int, chain: int) -> None
     profiles = timetable.profiles
     for op in range(timetable.first[chain], timetable.first[chain + 1]):
         slot = timetable.slots[np.uint64(op)]
+        slot.keeps_until = slot.end
         if slot.end > slot.start:
             home = shop.machines[slot.machine]
             family = np.int64(shop.modes[np.uint64(home.kind), slot.mode].family)

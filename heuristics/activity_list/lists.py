@@ -1,12 +1,10 @@
 """Chains and activity lists are made here, for the first solution and the search alike."""
 
-from typing import Any
-
 import numpy as np
 
-from djsp.core.problem import NO_DUE, Floats, Ints, Problem, Solution
+from djsp.core.problem import NO_DUE, Floats, Ints, Problem
 
-_LOOK_BACK, FORGOTTEN_STEPS = 64, 16
+LOOK_BACK, FORGOTTEN_STEPS = 64, 16
 """A profile has up to so many steps, and two more for each unit. Then it forgets its earliest, and
 the gaps in them, so that an operation takes no longer to place in a large shop than in a small one.
 """
@@ -16,16 +14,6 @@ After as many more, it is left to wait too long.
 """
 MOST_MACHINES = 8
 """An operation tries so many of a work centre's machines."""
-
-
-class ListedSolution(Solution):
-    """This solution also has the list of chains from which it was made."""
-
-    order: Ints
-
-
-def most_steps(units: Any) -> Any:
-    return _LOOK_BACK + 2 * units
 
 
 def first_steps(ready: list[int], endless: int) -> tuple[list[int], list[int]]:
@@ -47,10 +35,10 @@ def activity_list(problem: Problem, first: Ints, priority: Ints | Floats) -> Int
     return np.lexsort((problem.position[heads], priority[heads]))
 
 
-def urgent_first(problem: Problem, start: Ints) -> Ints:
-    """Return these starts as priorities, with all that leads to a latest start ahead of them."""
+def urgent_first(problem: Problem, priority: Ints | Floats, lead: float = 0) -> Ints | Floats:
+    """Put all that leads to a latest start ahead of the other priorities, by `lead` or more."""
     if not len(limited := np.flatnonzero(problem.latest_start != NO_DUE)):
-        return start
+        return priority
     latest = problem.latest_start.copy()
     for op in limited.tolist():
         before = latest[problem.first_op[problem.job[op]] : op]
@@ -59,4 +47,5 @@ def urgent_first(problem: Problem, start: Ints) -> Ints:
         for part in parts:
             route = latest[slice(*problem.first_op[part : part + 2])]
             np.minimum(route, latest[problem.first_op[job]], out=route)
-    return np.where(latest == NO_DUE, start, latest - NO_DUE)
+    ahead = priority.min() - lead - 1 - problem.latest_start[limited].max()
+    return np.where(latest == NO_DUE, priority, latest + ahead)

@@ -1,16 +1,22 @@
 """The parameters were tuned on generated shops."""
 
+import numpy as np
+
 from djsp.core.problem import Problem
 from djsp.model.features import Feature
 
 from ..general import parameters
 from ..general.parameters import GeneralParameters
 
+_REBUILD_SHARE_BY_OPERATIONS = (250, 1_000, 5_000), (0, 0.4, 0.7)
+"""The larger a shop, the less a move gains, and the more a new guide does."""
+
 
 def parameters_for(problem: Problem) -> GeneralParameters:
     chosen = parameters.parameters_for(problem)._replace(rebuild_share=0)
     if problem.measure.summed or problem.features & {Feature.LONGEST_WAITS, Feature.DEADLINES}:
-        return chosen
+        rebuild_share = np.interp(problem.operations, *_REBUILD_SHARE_BY_OPERATIONS)
+        return chosen._replace(rebuild_share=float(rebuild_share))
     if problem.has_factory_choice:
         return chosen._replace(window_share=0.6, window_heat=0.2)
     return chosen._replace(window_share=1, first_temperature=0.08, last_temperature=0.005)

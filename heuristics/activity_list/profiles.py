@@ -15,7 +15,7 @@ from ..arrays import Records
 from ..general.calendars import ENDLESS
 from ..jit import inlined, kernel
 from ..references import by_reference
-from .lists import FORGOTTEN_STEPS, first_steps, most_steps
+from .lists import FORGOTTEN_STEPS, LOOK_BACK, first_steps
 
 EMPTY, PREFIX, TRIAL = range(3)
 STEP = np.dtype(
@@ -56,10 +56,11 @@ def new_profiles(problem: Problem) -> Profiles:
     units[pooled] = (problem.count[problem.kind[factory], column] * is_first)[pooled]
     held = problem.occupies[problem.occupies >= 0]
     bookings = np.bincount(held, minlength=problem.count.shape[1])[column]
-    room = np.minimum(most_steps(units) + _SPLITS, 2 + units + _SPLITS * bookings) * (units > 0)
+    most_steps = LOOK_BACK + 2 * units
+    room = np.minimum(most_steps + _SPLITS, 2 + units + _SPLITS * bookings) * (units > 0)
     records = np.zeros((3, len(column)), PROFILE)
     records["first"] = (np.cumsum(np.tile(room, 3)) - np.tile(room, 3)).reshape(3, -1)
-    records["most_steps"] = most_steps(units)
+    records["most_steps"] = most_steps
     steps, ready = np.zeros(3 * room.sum(), STEP), problem.ready.tolist()
     for unit in np.flatnonzero(units).tolist():
         times, free = first_steps(ready[unit : unit + units[unit]], ENDLESS)

@@ -4,23 +4,38 @@ from dataclasses import replace
 
 import numpy as np
 
-from djsp.core.problem import NO_DUE, Problem, Solution
+from djsp.core.problem import ABSENT, INFEASIBLE, NO_DUE, Problem, Solution
+from djsp.core.timing import left_shifted
+
+_SHARE_BY_PRESSURE = (0, 0.1, 0.4), (0.75, 0.4, 0)
+_SHARE_BY_OPERATIONS = (150, 1_000), (0, 0.5)
+_LEAST_SHARE = 0.1
+_FEWEST_OPERATIONS = 64
+"""The list does as well in so small a shop, and then no other search has to be compiled."""
 
 
 class Relaxation:
-    """Its `problem` has the jobs, operations and modes of the real one."""
+    """Its `problem` has the real operations, each with one mode for each of its work centres."""
 
     def __init__(self, real: Problem) -> None:
+        self._real = real
         centres, centre = np.unique(real.centre, return_inverse=True)
         self._machines = np.flatnonzero(np.isin(real.machine_location[1], centres))
         """By machine: its number in the real problem."""
+        pairs = real.operation * len(centres) + centre
+        _, samples, self._merged = np.unique(pairs, return_index=True, return_inverse=True)
+        durations = np.where(real.duration == ABSENT, INFEASIBLE, real.duration)
+        firsts = np.searchsorted(np.sort(self._merged), np.arange(len(samples)))
+        self._quickest = np.array([np.lexsort((row, pairs))[firsts] for row in durations])
+        """By kind and mode: the real mode that it stands for."""
         calendars = np.union1d(0, real.calendar[:, centres])
         self.problem = replace(
-            real,
+            real.with_modes(samples),
             max_wait=np.full(real.operations, NO_DUE),
             latest_start=np.full(real.operations, NO_DUE),
-            occupies=centre[:, None],
-            demand=real.demand[:, :1],
+            occupies=centre[samples, None],
+            demand=real.demand[samples, :1],
+            duration=np.take_along_axis(real.duration, self._quickest, axis=1),
             count=real.count[:, centres],
             calendar=np.searchsorted(calendars, real.calendar[:, centres]),
             calendars=tuple(real.calendars[index] for index in calendars.tolist()),
@@ -30,6 +45,45 @@ class Relaxation:
             last_family=real.last_family[self._machines],
         )
 
-    def guide(self, solution: Solution) -> Solution:
-        """Return a relaxed solution on the real machines. It may break the real rules."""
-        return solution._replace(machine=self._machines[solution.machine])
+    def on_real_machines(self, solution: Solution) -> Solution:
+        """Return a relaxed solution with real modes and machines. It may break the real rules."""
+        mode = self._quickest[self._real.kind[solution.factory][self._real.job], solution.mode]
+        return solution._replace(mode=mode, machine=self._machines[solution.machine])
+
+    def relaxed(self, solution: Solution) -> Solution:
+        """Return the relaxed solution with a real one's machines and sequences."""
+        order = np.lexsort((self._real.position, solution.start))
+        mode, machine = self._merged[solution.mode], self._machines.searchsorted(solution.machine)
+        return left_shifted(self.problem, solution.factory, mode, machine, order)
+
+
+def share_of_relaxation(problem: Problem) -> float:
+    """Return the share of a search that is best spent on the relaxation.
+
+    It is high where few operations are held up by what the relaxation lacks. It is high in a large
+    shop too, where moves on a list gain little, and the relaxation chooses the factories and which
+    jobs are to be late.
+    """
+    if problem.operations <= _FEWEST_OPERATIONS:
+        return 0.0
+    share = np.interp(_pressure(problem), *_SHARE_BY_PRESSURE)
+    if problem.measure.dated or problem.has_factory_choice:
+        share = max(share, np.interp(problem.operations, *_SHARE_BY_OPERATIONS))
+    return float(share) if share >= _LEAST_SHARE else 0.0
+
+
+def _pressure(problem: Problem) -> float:
+    """Return the share of the operations that have a longest wait or need a scarce resource.
+
+    A resource counts by its load, against that of the busiest machine or resource.
+    """
+    work = problem.duration.clip(min=0).max(axis=0) / np.diff(problem.first_mode)[problem.operation]
+    held = problem.occupies.clip(min=0)
+    load = np.bincount(held.ravel(), (work[:, None] * problem.demand).ravel(), problem.centres)
+    stretch = problem.stretch(problem.horizon)[problem.calendar]
+    load = load / np.maximum((problem.count / stretch)[problem.kind].sum(axis=0), 1e-9)
+    scarcity = (load / max(load.max(), 1e-9))[held] * (problem.demand > 0)
+    by_mode = scarcity[:, 1:].max(axis=1, initial=0)
+    linked = problem.max_wait != NO_DUE
+    by_operation = np.minimum.reduceat(by_mode, problem.first_mode[:-1])
+    return float(np.maximum(by_operation, linked | np.roll(linked, 1)).mean())

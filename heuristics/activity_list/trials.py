@@ -16,7 +16,7 @@ from ..general.objective import rank_of
 from ..general.shop import Shop
 from ..general.state import State
 from ..jit import inlined, kernel
-from .generation import Timetable, after_any_changeover, book_chain, place
+from .generation import Timetable, after_any_changeover, book_chain, fit_chain
 from .profiles import PREFIX, TRIAL
 
 _EXCESS_COST = 10_000.0
@@ -58,7 +58,8 @@ def try_list(
         if one != ANY_FACTORY and one != factory_of(shop, timetable, first) != other:
             tally.work += 1
             continue
-        place(shop, timetable, chain)
+        fit_chain(shop, timetable, chain)
+        book_chain(shop, timetable, TRIAL, chain)
         for op in range(first, stop):
             new, old = timetable.slots[np.uint64(op)], timetable.committed_slots[np.uint64(op)]
             rise += state.status[0].load_cost * (new.load - old.load)

@@ -12,7 +12,11 @@ from ..general.shop import Shop
 from ..general.state import Rows
 from .annealing import anneal
 from .generation import new_timetable
-from .lists import ListedSolution, activity_list, urgent_first
+from .guides import Guide, ListedSolution, adjusted, drawn_guide
+from .lists import activity_list, urgent_first
+
+_GUIDE_WORK = 60_000
+"""Making and following a guide takes this much besides its operations."""
 
 
 class Worker(Annealer):
@@ -21,6 +25,7 @@ class Worker(Annealer):
     ) -> None:
         super().__init__(search, shop, parameters, index)
         self.timetable = new_timetable(search.problem)
+        self._guide: Guide | None = None
         self._tally = self.timetable.tally[0]
         self._tally["load_weight"] = parameters.load_weight
 
@@ -38,18 +43,39 @@ class Worker(Annealer):
         that it has had to fit around.
         """
         mode, machine, by_time = solution.mode, solution.machine, self._list(solution.start)
+        self._guide = solution.guide if isinstance(solution, ListedSolution) else None
         self._place(mode, machine, by_time)
         if self._is_worse_than(solution):
             order = solution.order if isinstance(solution, ListedSolution) else by_time
             self._place(mode, machine, order, least_end=solution.end)
 
-    def repair(self, guide: Solution) -> Solution:
-        """Return a solution in the order of one that may break the rules."""
-        order, repaired = self._list(urgent_first(self.problem, guide.start)), []
-        for keeps_until in (NEVER, guide.end) if self.timetable.rules["flexible"].any() else (0,):
-            self._place(guide.mode, guide.machine, order, keeps_until)
-            repaired.append(self.best())
-        return min(repaired, key=lambda solution: solution.rank)
+    def follow(self, guide: Guide) -> Solution:
+        """Begin a task at the solution that a guide leads to, and return it."""
+        lead = guide.start_weight * self.problem.horizon
+        priority = urgent_first(self.problem, guide.priority, lead)
+        self.timetable.priority[:] = priority[self.timetable.first[:-1]]
+        tally, self._guide = self._tally, guide
+        tally["start_weight"], tally["load_weight"] = guide.start_weight, guide.load_weight
+        self._place(guide.mode, guide.machine, self._list(priority), guide.keeps_until)
+        tally["start_weight"], tally["load_weight"] = 0, self.parameters.load_weight
+        return self.best()
+
+    def rebuild(
+        self, base: Solution, moment: int, work: int, assigning_work: float | None = None
+    ) -> None:
+        """Try one guide after another. Each makes all of the solution anew, in its factories."""
+        until, best = self._tally["work"] + self._annealing.share * work, base
+        while self._tally["work"] < until and not self.search.over:
+            guide = best.guide if isinstance(best, ListedSolution) else None
+            if guide is None or not guide.start_weight:
+                guide = drawn_guide(best, self.generator)
+            costs = self.cost_function.value(
+                min(best.value, self.problem.horizon) - int(self._draw_margin())
+            )
+            guide = adjusted(guide, self.problem, best, costs, self.generator)
+            best = min(best, self.follow(guide), key=lambda solution: solution.rank)
+            self._tally["work"] += _GUIDE_WORK
+        self.resume(best)
 
     def current(self) -> Solution:
         slots = self.timetable.slots
@@ -89,5 +115,5 @@ class Worker(Annealer):
 
     def _listed(self, solution: Solution, order: Ints) -> Solution:
         listed = ListedSolution(*solution)
-        listed.order = order[: len(self.timetable.order)].copy()
+        listed.order, listed.guide = order[: len(self.timetable.order)].copy(), self._guide
         return listed

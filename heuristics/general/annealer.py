@@ -43,6 +43,12 @@ class Annealer(ABC):
         """Begin a task at a solution."""
         self.load(solution.mode, solution.machine, solution.start)
 
+    @abstractmethod
+    def rebuild(
+        self, base: Solution, moment: int, work: int, assigning_work: float | None = None
+    ) -> None:
+        """Begin a task with a solution that is built anew, at least from `moment` on."""
+
     def improve(self, work: int, hot: float, cold: float, known: int) -> None:
         """Search for a better value. `known` is the best one found elsewhere."""
         self._cool(work, hot, cold, known, self._draw_margin())

@@ -311,9 +311,9 @@ def _branch(
                 candidate.parent = index
                 candidate.job = job
                 if count == 2 * width:
-                    count, cutoff = width, _keep_cheapest(candidates, count, width)
+                    count, cutoff = width, keep_cheapest(candidates, count, width)
     if count > width:
-        _keep_cheapest(candidates, count, width)
+        keep_cheapest(candidates, count, width)
     return min(count, width)
 
 
@@ -391,7 +391,7 @@ def _copy_partial(beam: Beam, source: Any, target: Any) -> None:
 
 
 @kernel
-def _keep_cheapest(candidates: Records, count: int, width: int) -> float:
+def keep_cheapest(candidates: Records, count: int, width: int) -> float:
     """Bring nearly the `width` cheapest to the front, and return a value that none exceeds."""
     low, high = math.inf, -math.inf
     for index in range(count):

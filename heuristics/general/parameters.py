@@ -154,13 +154,13 @@ class GeneralParameters(NamedTuple):
     """In this share of the moves that rival comes forward."""
     yielding_share: float = 0.4
     """In this share the operation goes behind it. In the rest, the two change places."""
-    adapting_share: float = 0.5
+    adapting_share: float = 0.9
     """In this share of the trials, each operation that is delayed chooses its mode anew."""
     load_weight: float = 1.0
     """In that choice, a tick of work or changeover counts as so many ticks of delay."""
     trial_stretch: float = 40
     """A trial's prospects are judged after every so many operations."""
-    lasting_delay: float = 0.3
+    lasting_delay: float = 0.4
     """This share of their mean delay is expected to reach the jobs that are not complete."""
 
     # The forward-backward annealing, for shops with resources.

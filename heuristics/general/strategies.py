@@ -11,7 +11,6 @@ from ..parallel import WORK_A_SECOND, Budget, Task
 from ..population import Population
 from .annealer import Annealer
 from .parameters import GeneralParameters
-from .worker import Worker
 
 _TASKS, _PREFERENCE_TASKS, _MOST_TASK_WORK = 50, 6, 100_000_000
 _FEWEST_MEMBERS, _MOST_MEMBERS = 4, 30
@@ -85,7 +84,6 @@ class Descent:
     def run(self, task: Task, worker: Annealer) -> tuple[Solution, Solution]:
         parameters, (start,) = self.parameters, task.parents
         if isinstance(task, RebuildTask):
-            assert isinstance(worker, Worker)
             moment, assigning = int(np.quantile(start.start, task.kept)), task.assigning_work
             worker.rebuild(start, moment, task.work - assigning, assigning or None)
             best = worker.best()

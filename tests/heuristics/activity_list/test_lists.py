@@ -1,14 +1,24 @@
 """The first solution and the search for shops with resources or longest waits."""
 
+from dataclasses import replace
+
+import numpy as np
 import pytest
 
+import djsp
+from djsp import Instance, Job, Machine, Operation
 from djsp.core.encoding import Encoding
 from djsp.core.problem import INFEASIBLE
 from djsp.core.search import Search
 from djsp.heuristics.activity_list.dispatch import first_solution
 from djsp.heuristics.activity_list.driver import hybrid
+from djsp.heuristics.activity_list.guides import Guide, drawn_guide
+from djsp.heuristics.activity_list.relaxation import Relaxation
+from djsp.instances import generate
+from djsp.model.features import Feature
 from djsp.validation import find_violations
 from support.real_shops import EXTRAS, real_shop_case
+from support.tiny_real_shops import tiny_shop_with_extras
 
 SIZES = {"jobs": 9, "machines": 4, "factories": 3, "route": 4}
 
@@ -47,3 +57,92 @@ def test_every_plan_that_the_annealing_passes_is_valid_and_rightly_ranked(seeds,
             assert worker.best().rank == tuple(worker.state.best_rank), seed
             if (solution := worker.current()).value != INFEASIBLE:
                 assert not violations(encoding, solution), seed
+
+
+def test_any_guide_leads_to_a_valid_plan():
+    for seed in range(90):
+        encoding = encoded(seed)
+        worker = worker_for(encoding.problem, seed)
+        guide = drawn_guide(worker.best(), worker.generator)
+        guide = guide._replace(priority=worker.generator.uniform(0, 99, len(guide.mode)))
+        if (solution := worker.follow(guide)).value != INFEASIBLE:
+            assert not violations(encoding, solution), seed
+
+
+def test_the_relaxation_keeps_a_plan_and_makes_no_operation_later():
+    for seed in range(90):
+        problem = encoded(seed).problem
+        relaxation, solution = Relaxation(problem), first_solution(problem)
+        relaxed = relaxation.relaxed(solution)
+        assert not relaxation.problem.features & {Feature.RESOURCES, Feature.LONGEST_WAITS}
+        assert (relaxation.on_real_machines(relaxed).machine == solution.machine).all()
+        if Feature.CHANGEOVERS not in problem.features and solution.value != INFEASIBLE:
+            assert (relaxed.end <= solution.end).all(), seed
+
+
+def test_hybrid_reaches_the_optimum_of_nearly_all_tiny_shops():
+    misses = []
+    for seed in range(80):
+        case = tiny_shop_with_extras(seed)
+        if case.best is not None:
+            problem = case.encoding().problem
+            search = Search(problem, iterations=5, bound=-INFEASIBLE)
+            search.offer(first_solution(problem))
+            hybrid(search).run()
+            if case.encoding().value(search.best.value) != pytest.approx(case.best[0]):
+                misses.append(seed)
+    assert len(misses) <= 2, misses
+
+
+@pytest.mark.parametrize("objective", ["makespan", "tardiness", "late-jobs"])
+def test_a_plant_is_improved_and_the_run_repeats_under_iterations(objective):
+    instance = generate(60, 6, 2, seed=3, plant=True, operators=True, tools=True, max_waits=True)
+    first, second = (
+        djsp.solve(instance, "hybrid", iterations=40, workers=2, objective=objective)
+        for _ in range(2)
+    )
+    assert first.schedule == second.schedule
+    assert first.value < next(point.best for point in first.history if point.best)
+
+
+def test_a_tool_that_never_binds_leaves_the_plan_about_as_good():
+    plain = generate(100, 6, seed=5, plant=True, tightness=0.7)
+    first, *others = plain.jobs
+    step, *rest = first.operations
+    step = step.with_choices([(c.machine, c.duration, {"die": 1}) for c in step.choices])
+    jobs = [replace(first, operations=[step, *rest]), *others]
+    without, with_it = (
+        djsp.solve(shop, "hybrid", iterations=100, workers=1, objective="tardiness").value
+        for shop in (plain, replace(plain, jobs=jobs, resources=["die"]))
+    )
+    assert with_it < 1.3 * without
+
+
+def test_a_machine_takes_other_work_while_the_next_operation_lacks_its_tool():
+    jobs = [
+        Job("holds", [Operation("mill", 5, needs={"die": 1})]),
+        Job("waits", [Operation("press", 5, needs={"die": 1})]),
+        Job("fills", [Operation("press", 6)]),
+    ]
+    worker = worker_for(Encoding(Instance(jobs, resources=["die"])).problem)
+    guide = Guide(*worker.best()[1:3], priority=np.arange(3), keeps_until=0)
+    assert worker.follow(guide).start.tolist() == [0, 5, 10]
+    assert worker.follow(guide._replace(start_weight=1)).start.tolist() == [0, 6, 0]
+
+
+def test_work_with_a_latest_start_goes_first():
+    instance = Instance([Job("long", [("oven", 9), ("pack", 9)]), Job("hot", [("oven", 1)])])
+    problem = Encoding(instance, latest_start={"hot": 0}).problem
+    assert first_solution(problem).start.tolist() == [1, 10, 0]
+    worker = worker_for(problem)
+    guide = Guide(*worker.best()[1:3], np.arange(3), 0, start_weight=50)
+    assert worker.follow(guide).start.tolist() == [1, 10, 0]
+
+
+def test_a_wait_that_can_never_be_kept_is_given_up_soon_however_long_the_plan():
+    route = [Operation("vat", 1, family="a", max_wait=0), Operation("vat", 1, family="b")]
+    jobs = [Job("A", route), Job("B", [("kiln", 10**9)])]
+    vat = Machine("vat", changeovers={("a", "b"): 1})
+    problem = Encoding(Instance(jobs, machines=[vat])).problem
+    assert first_solution(problem).rank[:2] == (INFEASIBLE, 1)
+    assert worker_for(problem).best().rank[:2] == (INFEASIBLE, 1)
