@@ -301,6 +301,9 @@ def _cost(
         priced += listing.prices[np.uint64(unit)] * max(0, trial[np.uint64(unit)] - window.now)
     for index in range(count):
         most = max(most, excess[index])
+    if most > 0:
+        for index in range(count):
+            priced += state.parameters[0].window_rigidity * max(0.0, excess[index])
     softness = state.parameters[0].window_softness * state.status[0].typical_duration
     total, scale = 0.0, 0.25 / softness
     for index in range(count):

@@ -180,6 +180,8 @@ class GeneralParameters(NamedTuple):
     """In this share, an operation changes places with its neighbour on the machine."""
     window_softness: float = 0.12
     """A path still counts in the soft maximum if it is about so much shorter than the longest."""
+    window_rigidity: float = 0.0
+    """Each tick by which any path would make the value worse costs so much more."""
     window_load: float = 0.12
     """A tick of work costs this."""
     idle_price: float = 1.0
