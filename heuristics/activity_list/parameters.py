@@ -16,7 +16,15 @@ def parameters_for(problem: Problem) -> GeneralParameters:
     chosen = parameters.parameters_for(problem)._replace(rebuild_share=0)
     if problem.measure.summed or problem.features & {Feature.LONGEST_WAITS, Feature.DEADLINES}:
         rebuild_share = np.interp(problem.operations, *_REBUILD_SHARE_BY_OPERATIONS)
-        return chosen._replace(rebuild_share=float(rebuild_share))
+        chosen = chosen._replace(rebuild_share=float(rebuild_share))
+    if problem.measure.summed:
+        return chosen._replace(window_share=0.5, window_heat=0.015, window_softness=0.6, window=3.2)
+    if problem.features & {Feature.CLOSED_TIME, Feature.DEADLINES}:
+        return chosen._replace(window_share=0.6)
+    # Here a tick's delay costs a tick at most, so the value may rise on the way.
+    chosen = chosen._replace(window_rigidity=0)
     if problem.has_factory_choice:
-        return chosen._replace(window_share=0.6, window_heat=0.2)
-    return chosen._replace(window_share=1, first_temperature=0.08, last_temperature=0.005)
+        return chosen._replace(window_share=0.6)
+    return chosen._replace(
+        window_share=1, window_heat=1, first_temperature=0.08, last_temperature=0.005
+    )

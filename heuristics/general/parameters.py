@@ -166,7 +166,7 @@ class GeneralParameters(NamedTuple):
     # The forward-backward annealing, for shops with resources.
     window_share: float = 0.0
     """It takes this share of a task's work, after the activity list's annealing."""
-    window_heat: float = 1.0
+    window_heat: float = 0.2
     """Its temperatures are so many times that one's."""
     window: float = 2.2
     """The window holds so many times the operations that run at once in a factory."""
@@ -180,7 +180,7 @@ class GeneralParameters(NamedTuple):
     """In this share, an operation changes places with its neighbour on the machine."""
     window_softness: float = 0.12
     """A path still counts in the soft maximum if it is about so much shorter than the longest."""
-    window_rigidity: float = 0.0
+    window_rigidity: float = 20.0
     """Each tick by which any path would make the value worse costs so much more."""
     window_load: float = 0.12
     """A tick of work costs this."""
