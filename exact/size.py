@@ -11,6 +11,7 @@ import numpy as np
 from djsp.bounds.heads_and_tails import Heads
 from djsp.core.problem import ABSENT, NO_DUE, Bools, Ints, Problem
 from djsp.model import SolverError
+from djsp.model.features import Feature
 from djsp.model.support import DISJUNCTIVE
 from djsp.model.working_time import WorkingTime
 
@@ -134,7 +135,12 @@ def _rules(problem: Problem, value: int) -> int:
     if len(problem.calendars) == 1:
         return rules
     alone = np.minimum(Heads.of(problem).alone, problem.horizon)
-    first, last = int(problem.release.min()), int(deadlines(problem, alone, value).max())
+    latest = deadlines(problem, alone, value)
+    # With longest waits, a part without a due date would count every calendar to its last date.
+    if Feature.LONGEST_WAITS in problem.features:
+        for job, parts in reversed(problem.parts.items()):
+            latest[parts] = np.minimum(latest[parts], latest[job])
+    first, last = int(problem.release.min()), int(latest.max())
     has_needs = problem.demand[:, 1:].any(axis=1)
     ties = 1 + true_times(problem)
     for index, calendar in enumerate(problem.calendars[1:], 1):
