@@ -4,8 +4,9 @@ Each function refutes relaxations of the problem for up to a second, and names o
 """
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from importlib import import_module
 
 import numpy as np
 
@@ -31,29 +32,28 @@ def excess_waits(problem: Problem, solution: Solution) -> Ints:
     return np.maximum.reduceat(excess, problem.first_op[:-1])
 
 
-def hopeless_jobs(problem: Problem, nearest: Solution) -> list[int]:
-    """Return jobs that would fit into an empty shop, but for their longest waits.
+def hopeless_jobs(problem: Problem, nearest: Solution) -> Iterator[int]:
+    """Yield jobs that would fit into an empty shop, but for their longest waits.
 
     Only those are tried that wait too long in the `nearest` solution, or run out of working time.
     """
     if Feature.LONGEST_WAITS not in problem.features:
-        return []
+        return
     failing = (excess_waits(problem, nearest) > 0) | (
         nearest.end[problem.last_op] > problem.horizon
     )
     suspects = np.intersect1d(np.flatnonzero(failing), _with_waits(problem))
     if len(suspects):
-        from ..exact.cp_model import shop_model  # noqa: F401  Loading is not to use up the time.
+        import_module("djsp.exact.cp_model.shop_model")  # Loading is not to use up the time.
     # By way of another job, a changeover may be shorter than it is within this one.
     relaxed = replace(problem, changeovers=tuple(0 * table for table in problem.changeovers))
-    hopeless, late, only = [], after(_SECONDS), np.zeros(1, dtype=np.int64)
+    late, only = after(_SECONDS), np.zeros(1, dtype=np.int64)
     for job in suspects.tolist():
         if late():
             break
         alone = relaxed.with_jobs(np.arange(problem.jobs) == job)
         if _is_refuted(alone, _NONE, only, late) and not _is_refuted(alone, _NONE, _NONE, late):
-            hopeless.append(job)
-    return hopeless
+            yield job
 
 
 def has_no_room(problem: Problem) -> bool:
@@ -75,6 +75,8 @@ def conflict(problem: Problem) -> tuple[Ints, Ints]:
     def split(some: Ints) -> tuple[Ints, Ints]:
         return np.sort(some[some < jobs]), some[some >= jobs] - jobs
 
+    if 0 < len(timed) < len(rules) and _is_refuted(problem, timed, _NONE, late):
+        rules = timed
     size = len(rules)
     while size > 1:
         size = (size + 1) // 2

@@ -35,7 +35,7 @@ def give_up_if_hopeless(search: Search) -> None:
     """End a search at once if a job cannot keep its longest waits, even with the shop to itself."""
     if search.incumbent.value == INFEASIBLE:
         with despite_failure(search):
-            if hopeless_jobs(search.problem, search.incumbent):
+            if next(hopeless_jobs(search.problem, search.incumbent), None) is not None:
                 search.raise_bound(INFEASIBLE)
 
 
@@ -68,7 +68,7 @@ def why_no_schedule(encoding: Encoding, nearest: Solution, *, proven: bool) -> s
             "no schedule meets the deadlines. Even with the shop to itself, "
             f"{_misses(encoding, jobs, alone)} Move the deadline, or make it a due date."
         )
-    if proven and (hopeless := hopeless_jobs(problem, nearest)):
+    if proven and (hopeless := list(hopeless_jobs(problem, nearest))):
         return _why_hopeless(encoding, hopeless)
     rules = [_MEETS[feature] for feature in _MEETS if feature in problem.features]
     overruns = bool((nearest.end > problem.horizon).any())

@@ -16,6 +16,13 @@ from support.tiny_real_shops import tiny_shop_with_extras
 AT_ONCE = [Operation("mix", 2, max_wait=0), Operation("fill", 2)]
 
 
+@pytest.fixture(autouse=True)
+def patience(monkeypatch):
+    """What is named must not depend on how busy this machine is."""
+    monkeypatch.setattr("djsp.solving.conflicts._SECONDS", 60)
+    monkeypatch.setattr("djsp.solving.deadlines._LAST_TRY_SECONDS", 60)
+
+
 def failure(shop, method="auto", **options):
     with pytest.raises(SolverError) as caught:
         djsp.solve(shop, method, workers=1, **options)
@@ -64,6 +71,13 @@ def test_a_deadline_and_the_longest_wait_that_is_in_its_way_are_named():
         "The deadlines of jobs A, B and C cannot be met with the longest waits of job B. Move a "
         "deadline, or lengthen a wait."
     )
+
+
+def test_longest_waits_are_not_blamed_where_deadlines_alone_conflict(monkeypatch):
+    monkeypatch.setattr("djsp.solving.conflicts._SECONDS", 0)
+    urgent = [Job(name, [("mix", 5)], deadline=7) for name in "AB"]
+    shop = Instance([*urgent, *(Job(n, AT_ONCE) for n in range(40))])
+    assert "Those of jobs A and B cannot be met together." in failure(shop, time_limit=0)
 
 
 def test_a_search_that_proves_nothing_names_the_job_that_waits_too_long(monkeypatch):
