@@ -96,24 +96,33 @@ def with_all_named(
     instance: Instance, plan: Schedule, tolerance: Tolerance
 ) -> Sequence[ScheduledOperation]:
     """Return a plan's rows, each with its one machine and with all the units that it holds."""
-    named = with_machines_named(instance, Schedule(plan.operations)).operations
     if not instance.resources:
-        return named
-    index = ScheduleIndex(instance, named, tolerance.slack, plan.state)
-    rows = list(index.rows.values())
+        return with_machines_named(instance, Schedule(plan.operations)).operations
+    index = ScheduleIndex(instance, plan.operations, tolerance.slack, plan.state)
+    if _names_all(index):
+        return plan.operations
+    named = with_machines_named(instance, Schedule(plan.operations)).operations
+    rows = list(map(index.normalised, named))
     stated = {row[:2]: row.resources for row in rows}
-    is_whole = not any(
-        index.units(*key)[1:] for key in {(r[2], u) for r in rows for u in r.resources}
-    )
     for number, given in enumerate(plan.operations):
         if not given.resources:
             # The validator leaves a row alone if it is in doubt, and cannot know real lengths.
             row = rows[number]
             needs = Counter(index.needs(row._replace(resources=())))
             if bool(row.resources) != bool(needs):
-                rows[number], is_whole = row._replace(resources=[*needs.elements()]), False
+                rows[number] = row._replace(resources=[*needs.elements()])
                 stated[row[:2]] = ()
-    return rows if is_whole else with_units_named(index, tolerance, rows, stated)
+    return with_units_named(index, tolerance, rows, stated)
+
+
+def _names_all(plan: ScheduleIndex) -> bool:
+    rows = plan.rows.values()
+    units = {(row.factory, unit) for row in rows for unit in row.resources}
+    return not (
+        any(plan.machines(*key)[1:] for key in {row[2:4] for row in rows})
+        or any(plan.units(*key)[1:] for key in units)
+        or any(plan.needs(row) for row in rows if not row.resources)
+    )
 
 
 def with_units_named(

@@ -13,17 +13,19 @@ from .timetable import Timetable
 _MOST_DELAYS = 500
 
 
-def fit_in(plan: Timetable, op: int, held: Held | None, start: int, least_end: int = 0) -> None:
+def fit_in(
+    plan: Timetable, op: int, held: Held | None, start: int, least_end: int = 0, last: int = NEVER
+) -> None:
     """Insert it into the first gap from `start` on, but so that it lasts until `least_end`.
 
     Unless told what it is to hold, it takes the choice that is done soonest, of those that are in
-    time for the longest wait before it.
+    time for the longest wait before it. If it cannot start by `last`, it may be put off for ever.
     """
     time = max(start, plan.arrival(op))
 
     def gap(any_units: bool) -> int:
         first = max(time, plan.start_to_last(op, least_end)) if least_end > time else time
-        return plan.gap_from(op, first, any_units=any_units)
+        return plan.gap_from(op, first, last, any_units=any_units)
 
     def outcome(choice: Held) -> tuple[int, int, Held, int]:
         plan.choose(op, choice)
@@ -42,18 +44,29 @@ def fit_in(plan: Timetable, op: int, held: Held | None, start: int, least_end: i
 
 
 def fit_chain(
-    plan: Timetable, chain: range, held: Mapping[int, Held | None], start: Mapping[int, int | None]
+    plan: Timetable,
+    chain: range,
+    held: Mapping[int, Held | None],
+    start: Mapping[int, int | None],
+    last: int = NEVER,
 ) -> None:
     """Insert a chain in order. Where the job would wait too long, the earlier work is delayed.
 
-    The wait before its first operation may still be too long.
+    The wait before its first operation may still be too long. `last` is as for that operation.
     """
     shop, op, delays = plan.shop, chain[0], 0
     least_end = dict.fromkeys(chain, 0)
     if (pin := chain.stop) in shop.pins:
         least_end[pin - 1] = shop.release[pin] - shop.max_wait[pin - 1]
     while op in chain:
-        fit_in(plan, op, held.get(op), start.get(op) or 0, least_end[op])
+        fit_in(
+            plan,
+            op,
+            held.get(op),
+            start.get(op) or 0,
+            least_end[op],
+            last if op == chain[0] else NEVER,
+        )
         is_late = op > chain[0] and plan.waits_until(op) < plan.start[op] < NEVER
         if is_late and (delays := delays + 1) < _MOST_DELAYS:
             least_end[op - 1] = plan.start[op] - shop.max_wait[op - 1]

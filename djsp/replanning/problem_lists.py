@@ -13,6 +13,8 @@ from ..model.working_time import NEVER, WorkingTime
 
 Held: TypeAlias = tuple[int, ...]
 """An operation holds a machine, and then the units of other resources, in ascending order."""
+Pools: TypeAlias = list[tuple[range, int]]
+"""These are all units of each resource that an operation holds, and how many of them it does."""
 
 
 class Baseline(NamedTuple):
@@ -135,8 +137,7 @@ class ProblemLists:
         needs = sorted(problem.needs[mode])
         return machine, *(u for one, n in needs for u in problem.machines_of(factory, one)[:n])
 
-    def pools(self, held: Held) -> list[tuple[range, int]]:
-        """Return all units of each resource that is held, and how many of them are."""
+    def pools(self, held: Held) -> Pools:
         factory, needs = self.machine_factory[held[0]], Counter(self._needs_met_by(held))
         return [(self.problem.machines_of(factory, one), need) for one, need in needs.items()]
 

@@ -10,10 +10,12 @@ from ..heuristics.general.dispatch import balanced_factories
 from ..model.working_time import NEVER
 from .insertion import fit_in, fit_in_time, fit_route
 from .problem_lists import Baseline, ProblemLists
-from .timetable import Timetable
+from .timetable import MOST_GAPS, Timetable
 
 # Past this many insertions, new jobs go by the factories' loads and are not tried in each.
 _MOST_TRIALS = 20_000
+# Delayed work that must fit in among all the rest may look at about so many gaps in all.
+_GAPS_FOR_ALL = 100_000
 
 
 def repair(shop: ProblemLists, baseline: Baseline) -> Timetable:
@@ -34,6 +36,21 @@ def with_new_jobs_first(repaired: Timetable, baseline: Baseline) -> Timetable:
         return repaired
     insertion = _Insertion(shop, baseline._replace(factory=list(repaired.factory)), pins_first=True)
     insertion.place([*_bound_by_waits(shop, baseline), *new])
+    return insertion.completed()
+
+
+def with_delayed_jobs_last(repaired: Timetable, baseline: Baseline) -> Timetable:
+    """Return the plan in which all work stays that can, and the rest goes into the gaps.
+
+    In a tight plan one delay shifts all that follows it, by a night or a weekend where that then
+    misses a shift. It may cost far less to let a few jobs slip by much.
+    """
+    shop = repaired.shop
+    if all(old in (None, new) for old, new in zip(baseline.start, repaired.start, strict=True)):
+        return repaired
+    insertion = _Insertion(shop, baseline, pins_first=True)
+    insertion.place(_bound_by_waits(shop, baseline))
+    insertion.place_around_old_work()
     return insertion.completed()
 
 
@@ -75,11 +92,45 @@ class _Insertion:
     def completed(self) -> Timetable:
         """Insert old work in the old order, then what its routes have gained, then the new jobs."""
         shop, baseline = self._shop, self._baseline
-        old = [op for op, start in enumerate(baseline.start) if start is not None]
-        self.place(sorted(old, key=lambda op: baseline.start[op] or 0))
+        self.place(self._old_order)
         self.place(op for op, job in enumerate(shop.job) if baseline.factory[job] is not None)
         self.place(_new_work(shop, baseline))
         return self._plan
+
+    def place_around_old_work(self) -> None:
+        """Insert what can keep its place, and then the other old work, on any machine."""
+        delayed = [op for op in self._old_order if not self._stays(op)]
+        anywhere = self._baseline._replace(held=[None] * len(self._placed))
+        self._plan.most_gaps = max(MOST_GAPS, _GAPS_FOR_ALL // max(len(delayed), 1))
+        for op in delayed:
+            if not self._stays(op):
+                self.place([op], anywhere)
+        self._plan.most_gaps = MOST_GAPS
+
+    def _stays(self, op: int) -> bool:
+        """Insert its chain exactly as it was planned, if that is possible."""
+        shop, plan, placed, old = self._shop, self._plan, self._placed, self._baseline
+        if placed[op]:
+            return True
+        chain = shop.chain(op)
+        if op > chain[0] or not all(placed[other] for other in shop.before[op]):
+            return False
+        for one in chain:
+            held, start = old.held[one], old.start[one] or 0
+            fit_in(plan, one, held, start, last=start)
+            if plan.start[one] != old.start[one] or plan.waiting_too_long([one]):
+                for inserted in range(op, one + 1):
+                    plan.remove(inserted)
+                return False
+        placed[op : chain.stop] = [True] * len(chain)
+        return True
+
+    @cached_property
+    def _old_order(self) -> list[int]:
+        starts = self._baseline.start
+        return sorted(
+            (op for op, at in enumerate(starts) if at is not None), key=lambda op: starts[op] or 0
+        )
 
     def place(self, ops: Iterable[int], baseline: Baseline | None = None) -> None:
         shop, plan, placed = self._shop, self._plan, self._placed

@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
+from ..model.features import Feature
 from ..model.working_time import NEVER
 from .annealing import Budget, annealed
 from .factories import relabelled, with_old_factory_plans
@@ -17,6 +18,8 @@ from .timetable import Timetable
 
 # One pass costs so many steps of a `Budget` for each operation.
 _PASS_STEPS = 12
+_HARDER = 4
+"""It costs so many times as much with resources or longest waits."""
 _MOST_PASSES = 4
 # A pass's steps are slower than the others, the more so on a long plan.
 _PASS_MARGIN = 3
@@ -24,7 +27,15 @@ _PASS_MARGIN = 3
 
 def least_seconds(plan: Timetable) -> float:
     """Return about what the first pass takes, which is not cut short."""
-    return _PASS_MARGIN * _PASS_STEPS * len(plan.start) / Budget.STEPS_A_SECOND
+    return _PASS_MARGIN * _pass_steps(plan) / Budget.STEPS_A_SECOND
+
+
+def _pass_steps(plan: Timetable) -> int:
+    return _PASS_STEPS * len(plan.start) * (_HARDER if _is_harder(plan) else 1)
+
+
+def _is_harder(plan: Timetable) -> bool:
+    return plan.shop.has_longest_waits or Feature.RESOURCES in plan.shop.problem.features
 
 
 def stabilised(
@@ -40,12 +51,14 @@ def stabilised(
     least = instability(best, baseline)
     if not any(least) and found is repaired:
         return repaired
-    plan, cost = best.copy(), _PASS_STEPS * len(best.start)
+    plan, cost = best.copy(), _pass_steps(best)
     latest = _latest_completions(best, repaired)
     for number in range(min(_MOST_PASSES, budget.steps // cost if cost else 0)):
         # A searched plan needs one pass at any price. The repaired one has few needless moves.
         is_optional = number > 0 or (found is repaired and cost > budget.FEW)
         if is_optional and not budget.affords(_PASS_MARGIN * cost):
+            break
+        if _is_harder(plan) and not budget.affords(cost):  # That price would break the time limit.
             break
         budget.spend(cost)
         _pass(plan, baseline, latest, backward=number % 2 == 1)
@@ -197,9 +210,10 @@ def _move_toward(
         aim = min(max(target, first), last)
         if first <= last and aim not in starts:
             end = min(by, plan.hours[op].end_of(aim, plan.duration[op]))
-            gaps = [plan.gap_from(op, aim)]
+            reach = min((abs(time - target) for time in starts), default=NEVER)
+            gaps = [plan.gap_from(op, aim, min(last, target + reach))]
             if first < aim and gaps[0] != aim:
-                gaps.append(plan.gap_until(op, end))
+                gaps.append(plan.gap_until(op, end, max(first, target - reach)))
             starts += [time for time in gaps if first <= time <= last]
     if not starts and held:
         plan.choose(op, own)
@@ -219,7 +233,7 @@ def _shift_chain(plan: Timetable, op: int, target: int, latest: Sequence[int]) -
         rooms = room, min(room, *(plan.room_after(one, chain) for one in chain))
         aims = [min(target, start + one) for one in dict.fromkeys(rooms) if one > 0]
     for aim in aims:
-        fit = partial(fit_chain, plan, chain, held, {op: aim})
+        fit = partial(fit_chain, plan, chain, held, {op: aim}, max(start, aims[0]))
         if _refitted(plan, chain, latest, fit, lambda: abs(plan.start[op] - target)):
             break
 
@@ -228,7 +242,8 @@ def _restore_chain(plan: Timetable, op: int, baseline: Baseline, latest: Sequenc
     """Bring the chain that it begins nearer to the baseline, and tell whether that worked."""
     if len(chain := plan.shop.chain(op)) < 2 or op > chain[0]:
         return False
-    fit = partial(fit_chain, plan, chain, *baseline.of(chain))
+    last = max(plan.start[op], baseline.start[op] or 0)
+    fit = partial(fit_chain, plan, chain, *baseline.of(chain), last)
     if _refitted(plan, chain, latest, fit, partial(_moves, plan, baseline, chain)):
         return True
     _shift_chain(plan, op, baseline.start[op] or 0, latest)

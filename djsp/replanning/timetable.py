@@ -10,13 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.working_time import NEVER, WorkingTime
-from .problem_lists import Baseline, Held, ProblemLists
+from .problem_lists import Baseline, Held, Pools, ProblemLists
 
 NONE = -1
 """In place of an operation, this stands for the start or the end of a machine's sequence."""
 
 # A search for a gap gives up after this many, so that a pass over a plan takes linear time.
-_MOST_GAPS = 64
+MOST_GAPS = 64
 
 
 class Score(NamedTuple):
@@ -44,6 +44,7 @@ class Timetable:
         self.lag = list(shop.lag)
         """This time passes from an operation's end to what follows it, or to its completion."""
         self.sequences: defaultdict[int, list[int]] = defaultdict(list)
+        self.most_gaps = MOST_GAPS
 
     @classmethod
     def of(cls, shop: ProblemLists, held: Sequence[Held], start: Sequence[int]) -> "Timetable":
@@ -176,37 +177,46 @@ class Timetable:
     def last_start(self, op: int, end: int) -> int:
         return self.hours[op].latest_start(end, self.duration[op], self.shop.pause[op])
 
-    def gap_from(self, op: int, time: int, *, any_units: bool = False) -> int:
+    def gap_from(self, op: int, time: int, last: int = NEVER, *, any_units: bool = False) -> int:
         """Return the first start from `time` on at which a removed operation fits.
 
-        With `any_units` it gets those that are free first. Of equals, it keeps the ones it has.
+        If there is none up to `last`, it may return NEVER. With `any_units` the operation gets
+        those that are free first, and of equals keeps the ones that it has.
         """
-        start, held = self._machine_gap_from(op, time), self.held[op]
+        start, held = self._machine_gap_from(op, time, last), self.held[op]
         if len(held) == 1:
             return start
-        pools = self.shop.pools(held) if any_units else [((unit,), 1) for unit in held[1:]]
+        pools = self.shop.pools(held) if any_units else []
         for tries in count():
+            if start > last or start >= NEVER:
+                return NEVER
             # On a crowded plan it goes behind all other work.
-            end = self.hours[op].end_of(start, self.duration[op]) if tries < _MOST_GAPS else NEVER
-            taken = [
-                sorted((self._unit_free(u, start, end), u not in held, u) for u in pool)[:need]
-                for pool, need in pools
-            ]
-            if (free := max(some[-1][0] for some in taken)) == start or start >= NEVER:
+            is_patient = tries < self.most_gaps
+            end = self.hours[op].end_of(start, self.duration[op]) if is_patient else NEVER
+            if pools:
+                self._take_free_units(op, pools, start, end)
+            free = max([self._unit_free(unit, end) for unit in self.held[op][1:]])
+            if free <= start:
                 break
-            start = self._machine_gap_from(op, free)
-        self.held[op] = held[0], *sorted(unit for some in taken for *_, unit in some)
+            start = self._machine_gap_from(op, free, last)
         return start
 
-    def _unit_free(self, unit: int, start: int, end: int) -> int:
-        """Return `start` if the unit is free from then to `end`, or else when to try again."""
-        return max(start, self.unit_free_before(unit, self.place(unit, end)))
+    def _take_free_units(self, op: int, pools: Pools, start: int, end: int) -> None:
+        held, units = self.held[op], []
+        for pool, need in pools:
+            ranks = sorted([(max(start, self._unit_free(u, end)), u not in held, u) for u in pool])
+            units += [unit for *_, unit in ranks[:need]]
+        self.held[op] = held[0], *sorted(units)
+
+    def _unit_free(self, unit: int, until: int) -> int:
+        """Return the moment from which a unit is free up to `until`. It may be later than that."""
+        return self.unit_free_before(unit, self.place(unit, until))
 
     def unit_free_before(self, unit: int, index: int) -> int:
         """Return when a unit is free for the operation at an index of its sequence."""
         return self.end[self.sequences[unit][index - 1]] if index else self.shop.ready[unit]
 
-    def _machine_gap_from(self, op: int, time: int) -> int:
+    def _machine_gap_from(self, op: int, time: int, last: int) -> int:
         machine, duration = self.machine[op], self.duration[op]
         if not duration:
             return time
@@ -214,21 +224,25 @@ class Timetable:
         if sequence and starts[sequence[-1]] > time:
             first = self.place(machine, time)
             previous = sequence[first - 1] if first else NONE
-            for following in sequence[first : first + _MOST_GAPS]:
+            for following in sequence[first : first + self.most_gaps]:
                 if previous == NONE or self.end[previous] + duration <= starts[following]:
                     start = self.first_start(op, max(time, self.free_for(previous, op)))
                     if hours.end_of(start, duration) <= self.free_until(op, following):
                         return start
-                previous = following
+                if starts[previous := following] > last:
+                    return NEVER
         return self.first_start(
             op, max(time, self.free_for(sequence[-1] if sequence else NONE, op))
         )
 
-    def gap_until(self, op: int, end: int) -> int:
-        """Return the last start at which a removed operation fits and ends by `end`, or -NEVER."""
-        for _ in range(_MOST_GAPS):
-            start = self._machine_gap_until(op, end)
-            if len(self.held[op]) == 1 or start < 0:
+    def gap_until(self, op: int, end: int, first: int) -> int:
+        """Return the last start at which a removed operation fits and ends by `end`.
+
+        If there is none from `first` on, it may return -NEVER.
+        """
+        for _ in range(MOST_GAPS):
+            start = self._machine_gap_until(op, end, first)
+            if len(self.held[op]) == 1 or start < first:
                 return start
             end = until = self.hours[op].end_of(start, self.duration[op])
             for unit in self.held[op][1:]:
@@ -239,7 +253,7 @@ class Timetable:
                 return start
         return -NEVER
 
-    def _machine_gap_until(self, op: int, end: int) -> int:
+    def _machine_gap_until(self, op: int, end: int, first: int) -> int:
         machine, duration = self.machine[op], self.duration[op]
         if not duration:
             return end
@@ -250,13 +264,15 @@ class Timetable:
             self.end,
         )
         until = end if following == NONE else min(end, starts[following])
-        earlier = sequence[max(0, stop - _MOST_GAPS) : stop][::-1]
-        for previous in earlier if stop > _MOST_GAPS else [*earlier, NONE]:
+        earlier = sequence[max(0, stop - MOST_GAPS) : stop][::-1]
+        for previous in earlier if stop > MOST_GAPS else [*earlier, NONE]:
             if previous == NONE or ends[previous] + duration <= until:
                 by = end if following == NONE else min(end, self.free_until(op, following))
                 if (start := self.last_start(op, by)) >= self.free_for(previous, op):
                     return start
             following, until = previous, starts[previous]
+            if until < first:
+                break
         return -NEVER
 
     def slid(self, op: int, target: int, end: int) -> int:
