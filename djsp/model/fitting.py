@@ -47,6 +47,7 @@ class _WorkingTimes:
     def __init__(self, instance: "Instance") -> None:
         self._instance = instance
         self._hours = cache(self._open_together)
+        self._calendars_of = cache(instance.calendars_of)
         self._always_fits = cache(self._fits_any_calendar)
 
     def doubtful_steps(self, job: Job) -> Iterator[int]:
@@ -86,7 +87,7 @@ class _WorkingTimes:
         )
 
     def _of(self, choice: Operation, factory: Label) -> WorkingTime:
-        return self._hours(*self._instance.calendars_of(choice.machine, choice.needs, factory))
+        return self._hours(*self._calendars_of(choice.machine, tuple(choice.needs), factory))
 
     def _open_together(self, *names: str) -> WorkingTime:
         if len(names) == 1:

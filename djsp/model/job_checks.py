@@ -8,7 +8,7 @@ import numpy as np
 
 from .errors import InputError
 from .job import Job
-from .limits import MAX_CHOICES, MAX_JOBS, MAX_OPERATIONS
+from .limits import MAX_CHOICES, MAX_JOBS, MAX_NEEDS, MAX_OPERATIONS
 from .operation import Needs, Operation
 from .shop_checks import ShopChecker
 from .values import Label, Time, as_label, as_time, as_weight, is_kept_time
@@ -145,19 +145,33 @@ class JobChecker:
 
     def _is_in_order(self, step: Operation) -> bool:
         """Whether an operation with details is already as the instance keeps it."""
-        choices, family = step.choices, step.family
+        choices, family, longest = step.choices, step.family, step.max_wait
         for choice in choices:
-            if id(choice) not in self._sound and not (choice.plain and self._is_sound(choice)):
+            if id(choice) not in self._sound and not (
+                self._is_sound(choice) and (choice.plain or self._are_sound(choice.needs))
+            ):
                 return False
         return (
             is_kept_time(step.wait)
-            and step.max_wait is None
+            and (longest is None or (is_kept_time(longest) and longest >= step.wait))
             and is_kept_time(step.release)
             and type(step.pause) is bool
             and (family is None or type(family) is int or (type(family) is str and family != ""))
-            and (len(choices) == 1 or len(choices) == len({c.machine for c in choices}))
+            and (
+                len(choices) in (1, len({choice.machine for choice in choices}))
+                or len(choices) == len({(choice.machine, choice.needs) for choice in choices})
+            )
             and len(choices) <= MAX_CHOICES
         )
+
+    def _are_sound(self, needs: Needs) -> bool:
+        for name in needs:
+            resource, need = self._shop.resources.get(str(name)), needs[name]
+            if resource is None or type(resource.name) is not type(name):
+                return False
+            if type(need) is not int or not 0 < need <= resource.most:
+                return False
+        return len(needs) <= MAX_NEEDS
 
     def _factories(self, labels: Sequence[Label], where: str) -> tuple[Label, ...]:
         given = _labels(labels, f"{where}: give its factories")
