@@ -159,10 +159,7 @@ class Encoding:
         machine[ops] = [machine_number(row.factory, row.machine) for row in rows]
         middle[ops] = [row.start + row.end for row in rows]
         # Rounding noise must not put an operation ahead of one that it follows.
-        before, after, _ = problem.arcs
-        while (behind := middle[after] < middle[before]).any():
-            np.maximum.at(middle, after[behind], middle[before[behind]])
-        order = np.lexsort((problem.position, middle))
+        order = problem.order_by(middle)
         factory, mode = problem.assignment(machine)
         if not self._resources:
             return left_shifted(problem, factory, mode, machine, order)

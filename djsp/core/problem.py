@@ -268,6 +268,13 @@ class Problem:
         """By operation: its place in an order in which every arc leads forward."""
         return np.argsort(np.argsort(np.argsort(self.job_order)[self.job], kind="stable"))
 
+    def order_by(self, times: Ints | Floats) -> Ints:
+        """The operations by these times, but none ahead of one that it follows."""
+        (before, after, _), times = self.arcs, times.copy()
+        while (behind := times[after] < times[before]).any():
+            np.maximum.at(times, after[behind], times[before[behind]])
+        return np.lexsort((self.position, times))
+
     def lags(self, factory: Ints) -> Ints:
         """By arc, when the jobs are in these factories."""
         before = self.arcs.before

@@ -63,8 +63,8 @@ def annealed(
         for op in sorted(moved, key=lambda _: draw()):
             if annealer.is_moved(op) and annealer.steps < steps:
                 allowance = -temperature * math.log(1 - draw())
-                if draw() < _RESTORING:
-                    annealer.restore(op, draw(), allowance)
+                if (kind := draw()) < _RESTORING:
+                    annealer.restore(op, draw(), allowance, keeps_time=kind < _RESTORING / 2)
                 else:
                     annealer.pass_neighbour(op, draw(), allowance)
         if annealer.cost < least - 0.5:
@@ -102,10 +102,15 @@ class _Annealer:
         self._candidates = set(filter(self.is_moved, self._candidates))
         return sorted(self._candidates)
 
-    def restore(self, op: int, chance: float, allowance: float) -> None:
-        """Put it back in its old place. Work that is in the way goes behind it, or before it."""
+    def restore(self, op: int, chance: float, allowance: float, *, keeps_time: bool) -> None:
+        """Put it back in its old place. Work that is in the way goes behind it, or before it.
+
+        If it `keeps_time`, one that has other units only gets back what it held.
+        """
         plan, held, start = self._plan, self._held[op], self._target[op]
         self.steps += 1
+        if keeps_time and held[1:] != plan.held[op][1:]:
+            start = plan.start[op]
         if start is not None and held and start >= plan.shop.release[op]:
             places = []
             for one in held:

@@ -1,11 +1,13 @@
 """Make the old plan hold again with no search: delay what must wait, then fit new work in."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from ..core.timing import left_shifted
 from ..heuristics.general.dispatch import balanced_factories
 from ..model.working_time import NEVER
 from .insertion import fit_in, fit_in_time, fit_route
@@ -29,28 +31,57 @@ def repair(shop: ProblemLists, baseline: Baseline) -> Timetable:
     return plan
 
 
-def with_new_jobs_first(repaired: Timetable, baseline: Baseline) -> Timetable:
-    """Return the plan in which new jobs go first, in the same factories, and old work gives way."""
+def other_repairs(repaired: Timetable, baseline: Baseline) -> Iterator[Timetable]:
+    """Yield other ways to make the old plan hold, which may be better, or may not be feasible."""
     shop = repaired.shop
-    if not (new := _new_work(shop, baseline)):
-        return repaired
-    insertion = _Insertion(shop, baseline._replace(factory=list(repaired.factory)), pins_first=True)
-    insertion.place([*_bound_by_waits(shop, baseline), *new])
+    if new := _new_work(shop, baseline):
+        yield _with_new_jobs_first(shop, baseline._replace(factory=list(repaired.factory)), new)
+    if any(old not in (None, new) for old, new in zip(baseline.start, repaired.start, strict=True)):
+        yield _with_delayed_jobs_last(shop, baseline)
+        if shop.has_longest_waits:
+            yield _in_the_old_order(shop, baseline)
+
+
+def _with_new_jobs_first(shop: ProblemLists, baseline: Baseline, new: list[int]) -> Timetable:
+    """Return the plan in which new jobs go first, and old work gives way."""
+    insertion = _Insertion.begun(shop, baseline)
+    insertion.place(new)
     return insertion.completed()
 
 
-def with_delayed_jobs_last(repaired: Timetable, baseline: Baseline) -> Timetable:
+def _with_delayed_jobs_last(shop: ProblemLists, baseline: Baseline) -> Timetable:
     """Return the plan in which all work stays that can, and the rest goes into the gaps.
 
     In a tight plan one delay shifts all that follows it, by a night or a weekend where that then
     misses a shift. It may cost far less to let a few jobs slip by much.
     """
-    shop = repaired.shop
-    if all(old in (None, new) for old, new in zip(baseline.start, repaired.start, strict=True)):
-        return repaired
-    insertion = _Insertion(shop, baseline, pins_first=True)
-    insertion.place(_bound_by_waits(shop, baseline))
+    insertion = _Insertion.begun(shop, baseline)
     insertion.place_around_old_work()
+    return insertion.completed()
+
+
+def _in_the_old_order(shop: ProblemLists, baseline: Baseline) -> Timetable:
+    """Return the plan in which machines and units keep their sequences, as far as that can be.
+
+    Chains that are put into gaps one by one lose each other's fit, where a small shift of all
+    would have done.
+    """
+    known = [all(baseline.held[op] for op in route) for route in shop.routes]
+    ops = [op for op, job in enumerate(shop.job) if known[job]]
+    if not ops:
+        return _Insertion.begun(shop, baseline).completed()
+    held, starts = [baseline.held[op] or () for op in ops], list(baseline.start)
+    modes = np.array([shop.mode_number(*one) for one in zip(ops, held, strict=True)], np.int64)
+    problem = shop.problem.with_modes(modes).with_jobs(np.array(known))
+    old = np.array([(starts[op] or 0) // shop.finer for op in ops], np.int64)
+    problem = replace(problem, release=np.maximum(problem.release, old))
+    machines = np.array([one[0] for one in held], np.int64)
+    order, units = problem.order_by(old), [list(one[1:]) for one in held]
+    shifted = left_shifted(problem, *problem.assignment(machines), machines, order, units)
+    for op, start in zip(ops, shifted.start.tolist(), strict=True):
+        starts[op] = max(starts[op] or 0, start * shop.finer)
+    insertion = _Insertion.begun(shop, baseline)
+    insertion.place(sorted(ops, key=lambda op: starts[op] or 0), baseline._replace(start=starts))
     return insertion.completed()
 
 
@@ -58,9 +89,7 @@ def _attempts(shop: ProblemLists, baseline: Baseline) -> Iterator[Timetable]:
     """Yield plans, each of which gives up more of the old plan for the pins and longest waits."""
     yield _Insertion(shop, baseline, in_chains=False).completed()
     if shop.pins or shop.has_longest_waits:
-        insertion = _Insertion(shop, baseline, pins_first=True)
-        insertion.place(_bound_by_waits(shop, baseline))
-        yield insertion.completed()
+        yield _Insertion.begun(shop, baseline).completed()
     if shop.pins:
         anywhere: list[Any] = [None] * len(shop.job)
         for held, start in (baseline[1:], (baseline.held, anywhere), (anywhere, anywhere)):
@@ -88,6 +117,13 @@ class _Insertion:
         self._placed = [pins_first and op in shop.pins for op in range(len(shop.job))]
         if pins_first:
             self._plan.insert_pins()
+
+    @classmethod
+    def begun(cls, shop: ProblemLists, baseline: Baseline) -> "_Insertion":
+        """Begin with the pins, and with what a longest wait ties to them or to the past."""
+        insertion = cls(shop, baseline, pins_first=True)
+        insertion.place(_bound_by_waits(shop, baseline))
+        return insertion
 
     def completed(self) -> Timetable:
         """Insert old work in the old order, then what its routes have gained, then the new jobs."""

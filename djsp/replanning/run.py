@@ -41,7 +41,7 @@ from .moments import Moment, machine_holds, shop_time
 from .old_plan import News, OldPlan, read_plan
 from .pin_faults import pin_at_fault
 from .remainder import Remainder
-from .repair import with_delayed_jobs_last, with_new_jobs_first
+from .repair import other_repairs
 from .stability import instability, least_seconds, stabilised
 from .timetable import Timetable
 from .waits import repaired_plan
@@ -137,8 +137,7 @@ class _Run:
         self._rest, self.encoded = rest, EncodedRemainder(rest)
         self._baseline = self.encoded.baseline
         self._repaired, places = repaired_plan(self.encoded)
-        others = with_new_jobs_first, with_delayed_jobs_last
-        plans = [self._repaired, *(other(self._repaired, places) for other in others)]
+        plans = [self._repaired, *other_repairs(self._repaired, places)]
         if start_from is not None:
             plans.append(self._proposal(read_plan(start_from, rest.old.book)))
         self._starts = [plan for plan in dict.fromkeys(plans) if plan.is_feasible]
