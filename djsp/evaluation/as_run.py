@@ -177,6 +177,9 @@ def _with_real_work(
     broken += [(one.operations[0], one.message) for one in faults if one.code in _WORTH_A_WARNING]
     waived = _waived_needs(index, tolerance, past, broken) if faults else {}
     at_fault = {*waived, *(operation for fault in faults for operation in fault.operations)}
+    # By its real length, a row that held nothing could pass for another choice that holds some.
+    begun = (row for route in past.values() for row in route) if instance.resources else ()
+    at_fault.update(row[:2] for row in begun if not row.resources and index.needs(row))
     jobs = {job.name: job for job in instance.jobs}
     for job in instance.jobs:
         if not (rows := past.get(job.name)):
@@ -322,7 +325,7 @@ def with_actuals(
 
     if gone := [*{one.job: None for one in actuals if one.has_begun and not is_known(one)}]:
         _warn(f"the real times of job {listing(gone)} are not used: the instance has no such job.")
-    planned_rows = ScheduleIndex(instance, named_rows, tolerance.slack)
+    planned_rows = ScheduleIndex(instance, named_rows, tolerance.slack, names_units=True)
     past = Past(planned_rows, tolerance, list(filter(is_known, actuals)))
     real = {row[:2]: row for route in past.routes.values() for row in route}
 

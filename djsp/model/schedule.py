@@ -88,6 +88,14 @@ class Breakdown(NamedTuple):
     end: Time
 
 
+class Absence(NamedTuple):
+    """This is a closed period in the calendar of an operator or a tool."""
+
+    calendar: str
+    start: Time
+    end: Time
+
+
 @dataclass(frozen=True)
 class PlanState:
     """This is what a replanned schedule remembers, so that the next replan needs only the news.
@@ -107,6 +115,8 @@ class PlanState:
     """By report, a job is back then from the outside steps that lead up to this operation."""
     late_starts: Mapping[OperationKey, Time] = field(default_factory=Frozen)
     """These operations can no longer begin within their longest wait, and begin then instead."""
+    absences: tuple[Absence, ...] = ()
+    """The work that is running pauses for these. Any other in the order book is news."""
 
     @cached_property
     def still_running(self) -> tuple[ScheduledOperation, ...]:
@@ -127,6 +137,7 @@ class PlanState:
             rows(self.finished),
             Frozen((key, convert(time)) for key, time in self.returns.items()),
             Frozen((key, convert(time)) for key, time in self.late_starts.items()),
+            tuple(a._replace(start=convert(a.start), end=convert(a.end)) for a in self.absences),
         )
 
 

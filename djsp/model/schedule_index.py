@@ -92,8 +92,11 @@ class ScheduleIndex:
         slack: Slack | None = None,
         state: PlanState | None = None,
         families: Mapping[OperationKey, str] | None = None,
+        *,
+        names_units: bool = False,
     ) -> None:
-        self.instance = instance
+        """Where the schedule `names_units` throughout, a row that has none holds none."""
+        self.instance, self._names_units = instance, names_units
         self.jobs: dict[Label, Job] = {job.name: job for job in instance.jobs}
         self.factories = frozenset(instance.factories)
         self.job_label = Labels(self.jobs)
@@ -138,6 +141,7 @@ class ScheduleIndex:
             tuple(map(self.normalised, state.finished)),
             Frozen((self.key(key), time) for key, time in state.returns.items()),
             Frozen((self.key(key), time) for key, time in state.late_starts.items()),
+            state.absences,
         )
 
     def _machine_or_unit(self, factory: Label, name: Label) -> MachineKey:
@@ -237,7 +241,7 @@ class ScheduleIndex:
         if row.resources:
             held = self.needs(row)
             choices = [one for one in choices if one.needs == held]
-        elif self.state and row[:2] in self.state.begun:  # Its length may be the real one.
+        elif row.end > row.start and self._has_all_units(row):
             choices = [one for one in choices if not one.needs] or choices
         if len(choices) < 2 or step is None:
             return next(iter(choices), None)
@@ -249,6 +253,9 @@ class ScheduleIndex:
 
         usable = self.instance.usable_choices(step, row.factory)
         return min((one for one in choices if one in usable), key=misfit, default=choices[0])
+
+    def _has_all_units(self, row: ScheduledOperation) -> bool:
+        return self._names_units or (self.state is not None and row[:2] in self.state.begun)
 
     def needs(self, row: ScheduledOperation) -> Mapping[Label, int]:
         """Return how many of each resource a row holds: those it names, or else its choice's."""

@@ -109,7 +109,7 @@ class _Annealer:
         """
         plan, held, start = self._plan, self._held[op], self._target[op]
         self.steps += 1
-        if keeps_time and held[1:] != plan.held[op][1:]:
+        if keeps_time and start is not None and held[1:] != plan.held[op][1:]:
             start = plan.start[op]
         if start is not None and held and start >= plan.shop.release[op]:
             places = []

@@ -69,7 +69,9 @@ class Breakdowns:
         """
         today = PlanState(self._now, breakdowns=tuple(self.begun))
         departed = [*state.cancelled, *state.finished]
-        index = ScheduleIndex(plan.instance, (), tolerance.slack, today, plan.families)
+        index = ScheduleIndex(
+            plan.instance, (), tolerance.slack, today, plan.families, names_units=True
+        )
         index.rows = dict(enumerate([*plan.rows.values(), *departed]))
         for number, row in plan.rows.items() if self._reported or interrupted else ():
             is_stopped = row[:2] in interrupted or not self._reported.isdisjoint(plan.held_by(row))

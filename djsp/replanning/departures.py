@@ -7,6 +7,7 @@ from ..model import InputError, Job, Label, Schedule, ScheduledOperation, Time
 from ..model.schedule import OperationKey, PlanState
 from ..model.schedule_index import row_families
 from ..model.values import Frozen
+from .absences import absences_in
 from .old_plan import OldPlan
 
 
@@ -69,6 +70,7 @@ class Departures:
             tuple({row[:2]: row for row in finished}.values()),
             Frozen((key, time) for key, time in old.returns.items() if key[0] in old.index.jobs),
             Frozen(late_starts),
+            tuple({one: None for row in old.running for one in absences_in(old.index, row)}),
         )
         families = _families(old, schedule, [*cancelled, *finished])
         return replace(schedule, state=state, families=families)

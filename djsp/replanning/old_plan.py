@@ -259,7 +259,9 @@ def _indexed(book: Instance, schedule: Schedule, tolerance: Tolerance) -> Schedu
     shop, places = ScheduleIndex(book), {row[2:4] for row in rows}
     if book.resources or any(shop.machines(shop.factory_label(f), m)[1:] for f, m in places):
         rows = with_all_named(book, schedule, tolerance)
-    index = ScheduleIndex(book, rows, tolerance.slack, schedule.state, schedule.families)
+    index = ScheduleIndex(
+        book, rows, tolerance.slack, schedule.state, schedule.families, names_units=True
+    )
     if index.jobs and index.routes.keys().isdisjoint(index.jobs):
         _warn("the old plan and the instance have no job in common, so all jobs count as new.")
     return index

@@ -89,6 +89,17 @@ def test_an_absence_in_the_book_is_news(closed, expected):
     assert replan(shop, result.schedule, 1.5).schedule == result.schedule
 
 
+@pytest.mark.parametrize(("closed", "end"), [([(2, 3)], 4), ([(2, 9)], 10), ([], 3)])
+def test_a_plan_remembers_the_absences_of_its_running_work(tmp_path, closed, end):
+    def shop(closed):
+        calendars = {"away": Calendar(closed=closed)}
+        return replace(ALONE, resources=[Resource("anna", calendar="away")], calendars=calendars)
+
+    quick = [{"job": "A", "operation": 0, "start": 0, "remaining": 2}]
+    djsp.write(replan(shop([(2, 3)]), IN_TURN, 1, actual=quick), path := tmp_path / "plan.csv")
+    assert rows(replan(shop(closed), path, 1.5))["A"] == (0, end, "anna")
+
+
 def test_work_cannot_have_begun_in_an_absence():
     away = {"calendars": {"away": Calendar(closed=[(0, 20)])}}
     shop = replace(ALONE, resources=[Resource("anna", calendar="away")], **away)

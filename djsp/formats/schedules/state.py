@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from ...model import Clock, InputError, Label, Schedule, ScheduledOperation, Time
 from ...model.origin import conversion
-from ...model.schedule import Breakdown, OperationKey, PlanState
+from ...model.schedule import Absence, Breakdown, OperationKey, PlanState
 from ...model.values import Frozen, as_label, as_time
 from ..json_fields import clock_fields
 from ..options import as_origin
@@ -53,6 +53,7 @@ def state_document(schedule: Schedule) -> dict[str, Any]:
         "finished": records(state.finished),
         "returns": moments(state.returns),
         "late_starts": moments(state.late_starts),
+        "absences": [absence._asdict() for absence in state.absences],
     }
     return {"now": state.now, **{name: some for name, some in lists.items() if some}}
 
@@ -91,6 +92,10 @@ def read_state(document: Any, about: Any, name: str = "state") -> StoredState:
             finished=finished,
             returns=_moments(document.get("returns", ())),
             late_starts=_moments(document.get("late_starts", ())),
+            absences=tuple(
+                Absence(str(one["calendar"]), _time(one, "start"), _time(one, "end"))
+                for one in document.get("absences", ())
+            ),
         )
         families = {
             _key(one): str(one["family"]) for some in departed for one in some if "family" in one
