@@ -10,10 +10,10 @@ import numpy as np
 
 from djsp.core.problem import Floats, Ints, Problem, Solution
 
-from ..arrays import Records
+from ..arrays import NEVER, Records
 
 _START_WEIGHTS, _LOAD_WEIGHTS = (3.0, 100.0), (0.5, 4.0)
-_MOST_ADVANCE, _MOST_DEFERRAL = 0.2, 0.3
+_MOST_ADVANCE, _MOST_DEFERRAL = 0.15, 0.2
 """A job moves by up to these shares of the mean time that a job spends in the shop."""
 
 
@@ -71,4 +71,19 @@ def adjusted(
         priority=guide.priority + shift[problem.job],
         start_weight=start_weight,
         load_weight=np.clip(load_weight, *_LOAD_WEIGHTS),
+    )
+
+
+def keeping(guide: Guide, solution: Solution, moment: int) -> Guide:
+    """Return a guide that first makes again all of a solution that starts before `moment`."""
+    kept = solution.start < moment
+    # No difference between two starts can outweigh that between two of these priorities.
+    spacing = 1 + guide.start_weight * solution.rank.finish
+    return guide._replace(
+        mode=np.where(kept, solution.mode, guide.mode),
+        machine=np.where(kept, solution.machine, guide.machine),
+        priority=np.where(
+            kept, guide.priority.min() + spacing * (solution.start - moment), guide.priority
+        ),
+        keeps_until=np.where(kept, NEVER, guide.keeps_until),
     )

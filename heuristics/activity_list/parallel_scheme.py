@@ -8,8 +8,6 @@ Storer, Wu and Vaccari (1992).
 
 from typing import Any
 
-import numpy as np
-
 from ..arrays import Records
 from ..general.precedence import arcs_into, arcs_out_of
 from ..general.shop import Shop

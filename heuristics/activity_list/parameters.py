@@ -8,7 +8,7 @@ from djsp.model.features import Feature
 from ..general import parameters
 from ..general.parameters import GeneralParameters
 
-_REBUILD_SHARE_BY_OPERATIONS = (250, 1_000, 5_000), (0, 0.4, 0.7)
+_REBUILD_SHARE_BY_OPERATIONS = (250, 1_000, 5_000), (0, 0.4, 0.85)
 """The larger a shop, the less a move gains, and the more a new guide does."""
 
 

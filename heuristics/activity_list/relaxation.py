@@ -7,8 +7,8 @@ import numpy as np
 from djsp.core.problem import ABSENT, INFEASIBLE, NO_DUE, Problem, Solution
 from djsp.core.timing import left_shifted
 
-_SHARE_BY_PRESSURE = (0, 0.1, 0.4), (0.75, 0.4, 0)
-_SHARE_BY_OPERATIONS = (150, 1_000), (0, 0.5)
+_SHARE_BY_PRESSURE = (0, 0.1, 0.4), (0.85, 0.4, 0)
+_SHARE_BY_OPERATIONS = (150, 1_000), (0, 0.3)
 _LEAST_SHARE = 0.1
 _FEWEST_OPERATIONS = 64
 """The list does as well in so small a shop, and then no other search has to be compiled."""
@@ -66,13 +66,13 @@ def share_of_relaxation(problem: Problem) -> float:
     """
     if problem.operations <= _FEWEST_OPERATIONS:
         return 0.0
-    share = np.interp(_pressure(problem), *_SHARE_BY_PRESSURE)
+    share = np.interp(pressure(problem), *_SHARE_BY_PRESSURE)
     if problem.measure.dated or problem.has_factory_choice:
         share = max(share, np.interp(problem.operations, *_SHARE_BY_OPERATIONS))
     return float(share) if share >= _LEAST_SHARE else 0.0
 
 
-def _pressure(problem: Problem) -> float:
+def pressure(problem: Problem) -> float:
     """Return the share of the operations that have a longest wait or need a scarce resource.
 
     A resource counts by its load, against that of the busiest machine or resource.

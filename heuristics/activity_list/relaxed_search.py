@@ -1,23 +1,30 @@
 """The other searches work on the relaxation, and each of their solutions is repaired."""
 
 import threading
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, cast
 
+import numpy as np
+
 from djsp.core.job_shop import JobShop
-from djsp.core.problem import INFEASIBLE, Solution
+from djsp.core.problem import INFEASIBLE, NO_DUE, Ints, Problem, Solution
 from djsp.core.search import Search
 
 from ..arrays import NEVER
+from ..general import dispatch
 from ..general.shop import new_shop
 from ..jit import compiling
 from .guides import Guide, drawn_guide
 from .parameters import parameters_for
-from .relaxation import Relaxation
+from .relaxation import Relaxation, pressure
 from .worker import Worker
 
 _LEAST_GAIN = 0.01
 """A gain is worth a repair if it is this share of what a repair is likely to lose."""
+_LEAST_PRESSURE, _MOST_SAVING = 0.1, 0.75
+_LEAST_DISTANCE = 3
+"""So is a solution whose starts differ by so many typical durations in the mean."""
 
 
 def relaxed_search(search: Search) -> Search:
@@ -29,12 +36,32 @@ class _RelaxedSearch:
     def __init__(self, real: Search) -> None:
         problem, start = real.problem, real.incumbent
         self._real, self._relaxation = real, Relaxation(problem)
-        self.problem, self.best = self._relaxation.problem, self._relaxation.relaxed(start)
-        self._repaired, self._lock = self.best, threading.Lock()
         shop = new_shop(problem, min(start.rank.finish, problem.horizon) + 1)
         self._worker = Worker(real, shop, parameters_for(problem), 0)
         with compiling(real):
-            self._worker.resume(start)
+            self._worker.compile()
+        self.problem = self._relaxation.problem
+        if problem.measure.dated and pressure(problem) > _LEAST_PRESSURE:
+            self.problem = self._with_earlier_dates()
+        self.best = self._repaired = self.problem.solution(*self._relaxation.relaxed(start)[:-1])
+        self._lock = threading.Lock()
+
+    def _with_earlier_dates(self) -> Problem:
+        """Bring due dates and releases forward by as much as the real shop is slower.
+
+        The relaxation then has to choose which jobs are late, as the real shop must.
+        """
+        relaxed = self._relaxation.problem
+        guide = self._relaxation.on_real_machines(dispatch.first_solution(relaxed))
+        repaired, origin = self._worker.follow(Guide(*guide[1:5])), int(guide.start.min())
+        saving = 1 - (guide.end - origin).mean() / max(1, (repaired.end - origin).mean())
+        saving = np.clip(saving, 0, _MOST_SAVING)
+
+        def earlier(times: Ints) -> Ints:
+            shift = (saving * (times - origin).clip(min=0)).astype(np.int64)
+            return np.where(times == NO_DUE, times, times - shift)
+
+        return replace(relaxed, due=earlier(relaxed.due), release=earlier(relaxed.release))
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._real, name)
@@ -54,11 +81,22 @@ class _RelaxedSearch:
     def offer(self, solution: Solution) -> None:
         """Repair a solution in its own order, which is best where little binds, and freely."""
         with self._lock:
-            self.best = best = min(self.best, solution, key=lambda one: one.rank)
-            real, worker, last = self._real, self._worker, self._repaired
-            loss = real.incumbent.value * (real.incumbent.value < INFEASIBLE) - best.value
-            if best.rank < last.rank and last.value - best.value >= _LEAST_GAIN * loss:
-                self._repaired, solution = best, self._relaxation.on_real_machines(best)
+            self.best = min(self.best, solution, key=lambda one: one.rank)
+            if self._is_worth_repair(solution):
+                real, worker, self._repaired = self._real, self._worker, solution
+                solution = self._relaxation.on_real_machines(solution)
                 real.offer(worker.follow(Guide(*solution[1:4], keeps_until=NEVER)))
-                if real.incumbent.value > best.value:
+                if (
+                    self.problem is not self._relaxation.problem
+                    or real.incumbent.value > solution.value
+                ):
                     real.offer(worker.follow(drawn_guide(solution, worker.generator)))
+
+    def _is_worth_repair(self, solution: Solution) -> bool:
+        """Tell whether a solution may bring a gain, and is unlike the last or far better."""
+        last, known = self._repaired, self._real.incumbent
+        rank = self._relaxation.problem.rank(solution.factory, solution.start, solution.end)
+        loss = max(0, known.value - rank.value) if known.value < INFEASIBLE else 0
+        distance = np.abs(solution.start - last.start).mean() / self.problem.typical_duration
+        is_better = last.value - solution.value > _LEAST_GAIN * loss
+        return rank < known.rank and (is_better or distance > _LEAST_DISTANCE)

@@ -12,7 +12,7 @@ from ..general.shop import Shop
 from ..general.state import Rows
 from .annealing import anneal
 from .generation import new_timetable
-from .guides import Guide, ListedSolution, adjusted, drawn_guide
+from .guides import Guide, ListedSolution, adjusted, drawn_guide, keeping
 from .lists import activity_list, urgent_first
 
 _GUIDE_WORK = 60_000
@@ -49,12 +49,17 @@ class Worker(Annealer):
             order = solution.order if isinstance(solution, ListedSolution) else by_time
             self._place(mode, machine, order, least_end=solution.end)
 
-    def follow(self, guide: Guide) -> Solution:
-        """Begin a task at the solution that a guide leads to, and return it."""
+    def follow(self, guide: Guide, base: Solution | None = None, moment: int = 0) -> Solution:
+        """Begin a task at the solution that a guide leads to, and return it.
+
+        What starts before `moment` in `base` stays as it is.
+        """
+        self._guide, tally = guide, self._tally
+        if base is not None and moment:
+            guide = keeping(guide, base, moment)
         lead = guide.start_weight * self.problem.horizon
         priority = urgent_first(self.problem, guide.priority, lead)
         self.timetable.priority[:] = priority[self.timetable.first[:-1]]
-        tally, self._guide = self._tally, guide
         tally["start_weight"], tally["load_weight"] = guide.start_weight, guide.load_weight
         self._place(guide.mode, guide.machine, self._list(priority), guide.keeps_until)
         tally["start_weight"], tally["load_weight"] = 0, self.parameters.load_weight
@@ -63,7 +68,7 @@ class Worker(Annealer):
     def rebuild(
         self, base: Solution, moment: int, work: int, assigning_work: float | None = None
     ) -> None:
-        """Try one guide after another. Each makes all of the solution anew, in its factories."""
+        """Try one guide after another, for what starts from `moment` on. No job changes factory."""
         until, best = self._tally["work"] + self._annealing.share * work, base
         while self._tally["work"] < until and not self.search.over:
             guide = best.guide if isinstance(best, ListedSolution) else None
@@ -73,7 +78,7 @@ class Worker(Annealer):
                 min(best.value, self.problem.horizon) - int(self._draw_margin())
             )
             guide = adjusted(guide, self.problem, best, costs, self.generator)
-            best = min(best, self.follow(guide), key=lambda solution: solution.rank)
+            best = min(best, self.follow(guide, best, moment), key=lambda solution: solution.rank)
             self._tally["work"] += _GUIDE_WORK
         self.resume(best)
 
