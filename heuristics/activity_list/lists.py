@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from djsp.core.problem import NO_DUE, Floats, Ints, Problem
+from djsp.core.problem import NO_DUE, Bools, Floats, Ints, Problem
 
 LOOK_BACK, FORGOTTEN_STEPS = 64, 16
 """A profile has up to so many steps, and two more for each unit. Then it forgets its earliest, and
@@ -27,6 +27,12 @@ def chain_starts(problem: Problem) -> Ints:
     ends_chain = problem.max_wait == NO_DUE
     ends_chain[problem.last_op] = True
     return np.append(0, np.flatnonzero(ends_chain) + 1)
+
+
+def is_linked(problem: Problem) -> Bools:
+    """Tell, by operation, whether a longest wait comes before or after it."""
+    limited = problem.max_wait != NO_DUE
+    return np.asarray(limited | np.roll(limited, 1))
 
 
 def activity_list(problem: Problem, first: Ints, priority: Ints | Floats) -> Ints:

@@ -7,9 +7,12 @@ from djsp.model.features import Feature
 
 from ..general import parameters
 from ..general.parameters import GeneralParameters
+from .lists import is_linked
 
 _REBUILD_SHARE_BY_OPERATIONS = (250, 1_000, 5_000), (0, 0.4, 0.85)
 """The larger a shop, the less a move gains, and the more a new guide does."""
+_HEAT_BY_LINKED_SHARE = (0, 1), (1, 6)
+"""A move of a long chain changes the costs by far more than one of an operation."""
 
 
 def parameters_for(problem: Problem) -> GeneralParameters:
@@ -17,6 +20,10 @@ def parameters_for(problem: Problem) -> GeneralParameters:
     if problem.measure.summed or problem.features & {Feature.LONGEST_WAITS, Feature.DEADLINES}:
         rebuild_share = np.interp(problem.operations, *_REBUILD_SHARE_BY_OPERATIONS)
         chosen = chosen._replace(rebuild_share=float(rebuild_share))
+    if Feature.LONGEST_WAITS in problem.features:
+        heat = float(np.interp(is_linked(problem).mean(), *_HEAT_BY_LINKED_SHARE))
+        names = ("first_temperature", "reheat_temperature", "last_temperature")
+        return chosen._replace(**{name: heat * getattr(chosen, name) for name in names})
     if problem.measure.summed:
         return chosen._replace(window_share=0.5, window_heat=0.015, window_softness=0.6, window=3.2)
     if problem.features & {Feature.CLOSED_TIME, Feature.DEADLINES}:

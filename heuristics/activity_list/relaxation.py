@@ -7,6 +7,8 @@ import numpy as np
 from djsp.core.problem import ABSENT, INFEASIBLE, NO_DUE, Problem, Solution
 from djsp.core.timing import left_shifted
 
+from .lists import is_linked
+
 _SHARE_BY_PRESSURE = (0, 0.1, 0.4), (0.85, 0.4, 0)
 _SHARE_BY_OPERATIONS = (150, 1_000), (0, 0.3)
 _LEAST_SHARE = 0.1
@@ -84,6 +86,5 @@ def pressure(problem: Problem) -> float:
     load = load / np.maximum((problem.count / stretch)[problem.kind].sum(axis=0), 1e-9)
     scarcity = (load / max(load.max(), 1e-9))[held] * (problem.demand > 0)
     by_mode = scarcity[:, 1:].max(axis=1, initial=0)
-    linked = problem.max_wait != NO_DUE
     by_operation = np.minimum.reduceat(by_mode, problem.first_mode[:-1])
-    return float(np.maximum(by_operation, linked | np.roll(linked, 1)).mean())
+    return float(np.maximum(by_operation, is_linked(problem)).mean())
