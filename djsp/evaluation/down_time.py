@@ -16,7 +16,8 @@ from ..validation import Violation, timed
 from ..validation.tolerance import Tolerance
 from ..validation.violation import Code
 from ..validation.wording import moment
-from .as_run import named, with_actuals
+from .as_run import named
+from .reported_plan import with_actuals
 
 
 class Reported(NamedTuple):

@@ -273,3 +273,12 @@ def test_an_end_alone_before_a_moved_origin_keeps_its_length(book):
 
 def test_work_that_is_done_early_leaves_the_step_before_it_as_planned():
     assert begun(replan("order,step,done | A,2,x", 130)) == {"A0": (0, 90), "A1": (90, 130)}
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
+def test_one_table_keeps_the_step_numbers_that_reports_go_by(tmp_path, suffix):
+    (source := tmp_path / "in.csv").write_text(
+        "order,step,machine,duration\nA,10,saw,3\nA,25,mill,4"
+    )
+    djsp.write(djsp.read(source), path := tmp_path / f"out.{suffix}")
+    assert [step.number for step in djsp.read(path).jobs[0].steps] == [10, 25]

@@ -93,3 +93,12 @@ def test_work_that_would_end_past_the_limit_is_not_begun():
     assert budget.affords(Budget.STEPS_A_SECOND)
     assert not budget.affords(120 * Budget.STEPS_A_SECOND)
     assert Budget(until=0).affords(100)
+
+
+def test_one_job_slips_where_a_delay_would_make_all_late():
+    jobs = [Job(n, [("saw", 2)], due=2 * n + 2) for n in range(6)]
+    shop = Instance(jobs)
+    rows = [(n, 0, 0, "saw", 2 * n, 2 * n + 2) for n in range(6)]
+    options = {"down": {(0, "saw"): 1}, "objective": "late-jobs", "time_limit": 0}
+    result = djsp.replan(shop, djsp.Schedule(rows), 0, "hybrid", **options)
+    assert (result.value, [move.job for move in result.moved]) == (1, [0])

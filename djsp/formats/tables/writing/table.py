@@ -4,7 +4,7 @@ import json
 import warnings
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 from typing import TypeAlias
 
 from ....model import DjspWarning, InputError, Instance, Job, Label, Operation, Time
@@ -29,7 +29,7 @@ _NEED_SHEETS = (Feature.CHANGEOVERS, Feature.CLOSED_TIME, Feature.SPARE_CALENDAR
 def write_text(instance: Instance, delimiter: str) -> bytes:
     rows = instance_rows(instance)
     if is_described(instance):
-        text = "one table loses the products, the quantities and the routing's own steps."
+        text = "one table loses the products, the quantities, step names and outside steps."
         warnings.warn(f"{text} Write .xlsx or .json to keep them.", DjspWarning, stacklevel=2)
     return csv_bytes(rows, delimiter)
 
@@ -49,6 +49,10 @@ def instance_rows(instance: Instance) -> Rows:
     steps = StepRows(instance)
     columns = steps.columns()
     _refuse_what_needs_sheets(instance, steps)
+    if any(job.steps for job in instance.jobs):
+        numbers = {job.name: _step_numbers(job) for job in instance.jobs}
+        rows = zip(steps.jobs, steps.places, strict=True)
+        columns["operation"] = [None if at is None else numbers[job.name][at] for job, at in rows]
     if instance.features:
         columns["family"] = [
             job.family_of(step) if step and _has_families(job) else None
@@ -60,6 +64,13 @@ def instance_rows(instance: Instance) -> Rows:
     return as_rows(
         columns, FIRST_HEADERS if instance.operation_count else (*FIRST_HEADERS, "duration")
     )
+
+
+def _step_numbers(job: Job) -> Sequence[Time]:
+    """Return the routing's own numbers if they sort the operations, and else their places."""
+    places = range(len(job.operations))
+    own = [step.number for step in map(job.step_of, places) if step and step.number is not None]
+    return own if len(own) == len(places) and all(a < b for a, b in pairwise(own)) else places
 
 
 def as_rows(columns: Cells, always: Sequence[str]) -> Rows:
