@@ -39,9 +39,8 @@ def main() -> None:
     running = [row for row in rows if row.start < now < row.end]
     down = {draw.choice(running)[2:4]: now + 120}
     pins = [row[:2] for row in draw.sample(rows[len(rows) // 3 :], 20)]
-    print(
-        f"{len(rows)} operations, tardiness {djsp.validate(shop, plan, objective='tardiness').value}"
-    )
+    value = djsp.validate(shop, plan, objective="tardiness").value
+    print(f"{len(rows)} operations, tardiness {value}")
     for news in options.news.split(","):
         old, given = replace(plan, pinned=pins) if news == "pins" else plan, down
         if news == "absence":
