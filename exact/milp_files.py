@@ -30,7 +30,8 @@ class MilpFiles:
     def __init__(self, instance: Instance) -> None:
         if lacking := JOB_SHOP.lacks(instance.features):
             raise InputError(
-                f"the paper's model does not cover this instance's {', '.join(lacking)}."
+                f"the paper's model does not cover this instance's {', '.join(lacking)}. "
+                "Write .json, which holds them all."
             )
         if not instance.operation_count:
             raise InputError("the instance has no operations, and so no model.")

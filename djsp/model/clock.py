@@ -1,5 +1,6 @@
 """A clock ties a shop's times, which are plain numbers, to dates and times of day."""
 
+import math
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -103,6 +104,8 @@ class Clock:
 
     def moment(self, time: Time) -> datetime:
         """Return the moment at a time of the shop. It is in the shop's zone, if there is one."""
+        if math.isnan(time):
+            raise InputError("a time is nan, which has no date. Give a number.")
         try:
             elapsed = timedelta(seconds=time * UNIT_SECONDS[self.unit])
             return self._in_zone(self._required_epoch() + elapsed)

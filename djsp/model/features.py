@@ -20,7 +20,7 @@ class Feature(StrEnum):
     ASSEMBLIES = "jobs that come after others"
     PERMUTATION = "one order of jobs on all machines"
     DEADLINES = "deadlines"
-    RESOURCES = "operators, tools or other resources"
+    RESOURCES = "resources such as operators"
     LONGEST_WAITS = "longest waits"
     NO_PAUSE = "operations that may not pause"
     FAMILIES = "families"

@@ -24,8 +24,8 @@ class Operation:
 
     Give it a machine and a duration, or `choices` of several such pairs, of which the first
     becomes `machine` and `duration`. A duration may be given by factory, and the machine cannot
-    do the operation in a factory that is left out. A choice may have needs of its own, and
-    `needs` beside `choices` is added to each of them.
+    do the operation in a factory that is left out. A choice may have needs of its own.
+    `needs` beside `choices` holds for each of them, but for a resource that the choice counts.
     """
 
     machine: Label
@@ -197,9 +197,17 @@ def _listed(choices: Choices) -> tuple[Operation, ...]:
     try:
         by_machine = type(choices) is not list and isinstance(choices, Mapping)
         given: Any = choices.items() if by_machine else choices  # type: ignore[union-attr]
-        listed = [one.choices[0] if type(one) is Operation else _choice(*one) for one in given]
+        listed = [one if type(one) is Operation else _choice(*one) for one in given]
+    except InputError:
+        raise
     except (TypeError, ValueError):
         listed = []
     if not listed:
         raise InputError("give an operation's choices as one or more (machine, duration) pairs.")
+    for one in listed:
+        if one._choices:
+            raise InputError(
+                f"the choice {one!r:.120} has more than a machine, a duration and needs. State the "
+                "rest beside the choices, for the whole operation."
+            )
     return tuple(listed)

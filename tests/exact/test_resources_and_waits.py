@@ -129,7 +129,7 @@ def test_a_latest_start_is_kept():
     assert formula_bound(problem) < search.bound == search.best.value == 24
 
 
-@pytest.mark.parametrize(("shop", "words"), [(TOOLS, "other resources"), (WAITS, "longest waits")])
+@pytest.mark.parametrize(("shop", "words"), [(TOOLS, "resources"), (WAITS, "longest waits")])
 def test_what_cannot_state_them_refuses_them(tmp_path, shop, words):
     with pytest.raises(InputError, match=f"does not take .*{words}"):
         djsp.solve(shop, "milp")

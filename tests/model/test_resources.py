@@ -32,6 +32,14 @@ def shop(step, resources=("Ann", "Bob"), **details):
     return Instance([Job("A", [step, ("pack", 1)])], resources=resources, **details)
 
 
+@pytest.mark.parametrize(
+    "choice", [Operation("a", 1, max_wait=0), Operation(choices=[("a", 1), ("b", 1)])]
+)
+def test_nothing_that_a_choice_states_is_dropped(choice):
+    with pytest.raises(InputError, match="for the whole operation"):
+        Operation(choices=[choice, ("c", 1)])
+
+
 def test_the_needs_of_an_operation_are_added_to_each_choice():
     step = Operation(choices=[("a", 1, {"Ann": 2}), ("b", 2)], needs={"die": 1, "Ann": 1})
     assert [one.needs for one in step.choices] == [{"die": 1, "Ann": 2}, {"die": 1, "Ann": 1}]
