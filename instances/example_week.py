@@ -71,6 +71,19 @@ _STEP_HEADERS = (
     "family",
 )
 _OPTIONAL_HEADERS = ("operator", "tool", "max wait")
+_TANK: list[_Row] = [
+    ("tank", 10, "press brake", 25, 6, None, None, "Ann or Bob", "die 7", None),
+    ("tank", 20, "welding", 30, 20, None, None, "2 x welder", None, 120),
+    ("tank", 30, "paint booth", 10, 4, 240, "grey", "painting", None, None),
+]
+"""No order is for this product, so the week itself is planned without operators and tools."""
+_RESOURCES: list[_Row] = [
+    ("resource", "factory", "count", "calendar", "skills"),
+    ("Ann", "South", 1, "day", "painting"),
+    ("Bob", "South", 1, "day", "painting"),
+    ("welder", "South", 3, "day", None),
+    ("die 7", "South", 1, None, None),
+]
 _MACHINES: list[_Row] = [
     ("machine", "factory", "count", "calendar"),
     ("saw", "North", 1, "two shifts"),
@@ -125,9 +138,10 @@ SHEETS: Mapping[str, Sequence[_Row]] = {
     "Routings": [
         (*_STEP_HEADERS, *_OPTIONAL_HEADERS),
         *((*row, *[None] * len(_OPTIONAL_HEADERS)) for row in _ROUTINGS),
+        *_TANK,
     ],
     "Machines": _MACHINES,
-    "Resources": [("resource", "factory", "count", "calendar", "skills")],
+    "Resources": _RESOURCES,
     "Shifts": _SHIFTS,
     "Closed": _CLOSED,
     "Changeovers": _CHANGEOVERS,
@@ -152,7 +166,8 @@ NOTES: Mapping[str, Mapping[str, str]] = {
         "time per piece": "Multiplied by the order's quantity.",
         "wait": "Time after the step, round the clock and on no machine: drying, hardening.",
         "family": "What this step's changeovers go by, such as a colour. Empty: the product.",
-        "operator": 'Who works it from start to end: "Ann or Bob", "2 x welder". Empty: nobody.',
+        "operator": "Who works it from start to end, as in the last rows, for the tank. "
+        "Empty: nobody.",
         "tool": 'What else the step holds, such as "die 7; crane". Empty: nothing.',
         "max wait": "The next step starts within so long after this one ends. Empty: no limit.",
     },

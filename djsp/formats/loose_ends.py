@@ -1,4 +1,4 @@
-"""Changeovers, calendars and resources that a shop states, but that take no effect."""
+"""Changeovers, calendars, resources and longest waits that a shop states to no effect."""
 
 from collections.abc import Collection
 from itertools import islice
@@ -25,6 +25,20 @@ def note_loose_ends(source: Source, instance: Instance) -> None:
         names = listed(resource.name for resource in instance.resources)
         source.note(
             f'no operation needs a resource, so the plan holds none of {names}. Give "needs".'
+        )
+    note_limits_of_parts(source, instance)
+
+
+def note_limits_of_parts(source: Source, instance: Instance) -> None:
+    """A longest wait holds within a job, and not from a part to its assembly."""
+    if not {Feature.LONGEST_WAITS, Feature.ASSEMBLIES} <= set(instance.features):
+        return
+    parts = {part for job in instance.jobs for part in job.after}
+    routes = ((job.name, job.operations) for job in instance.jobs if job.name in parts)
+    if names := [name for name, route in routes if route and route[-1].max_wait is not None]:
+        source.note(
+            f"the longest wait on the last operation of {listed(names)} does not hold for the job "
+            "that comes after. To limit that wait, make the two one job."
         )
 
 

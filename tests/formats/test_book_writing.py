@@ -103,3 +103,21 @@ def test_no_file_of_a_folder_is_written_over(cli):
     assert "exists" in cli("example", "--plant", "-o", "week").err
     assert "is also an input" in cli("convert", "week", "-o", "week/Orders.csv").err
     assert "folder of CSV files" in cli("example", "--plant", "-o", "week.csv").err
+
+
+def test_an_order_for_the_example_s_tank_needs_its_operators(cli):
+    cli("example", "--plant", "-o", "week")
+    with open("week/Orders.csv", "a") as orders:
+        orders.write("T-1,tank,5,,,,\n")
+    shop, notes = with_notes(djsp.read, "week")
+    bend, weld, paint = shop.jobs[-1].operations
+    assert (bend.needs, weld.needs) == ({"Ann": 1, "die 7": 1}, {"welder": 2})
+    assert (weld.max_wait, len(paint.choices), notes) == (120, 2, "")
+
+
+@pytest.mark.parametrize("suffix", ["xlsx", "csv", "json"])
+def test_a_start_that_is_no_number_has_no_date(suffix, tmp_path):
+    shop = Instance([Job("A", [("saw", 3)])], clock=Clock("minutes", datetime(2027, 1, 4)))
+    plan = djsp.Schedule([djsp.ScheduledOperation("A", 0, 0, "saw", float("nan"), 3)], None, shop)
+    with pytest.raises(djsp.InputError, match="nan, which has no date"):
+        djsp.write(plan, tmp_path / f"plan.{suffix}")

@@ -122,9 +122,67 @@ def test_a_head_count(exports, read, refused):
     pairs = needs(read(named.replace("welder", "Ann or Bob or Cy")))
     assert pairs == [ANN | BOB, ANN | {"Cy": 1}, BOB | {"Cy": 1}]
     assert "cannot be planned" in refused(table("Operator (min)", 12, 30))
-    assert "--column operator_count=operator" in refused(table("operator", 1, 2))
+    doubtful = {"Routes": table("operator", 1, 2), **crew}
+    assert "--column operator_count=operator" in refusal(exports, doubtful)
     assert counts(read(table("operator", 1, 2), columns={"operator": "operator"})) == {1: 1, 2: 1}
     assert counts(read(table("operator no", 1, 2))) == {1: 1, 2: 1}
+
+
+def test_numbers_under_operator_are_names(noted):
+    shop, notes = noted(table("operator", 1, 2))
+    assert needs(shop, 1) == [{2: 1}] and "For head counts" in notes
+
+
+def test_a_listed_tool_may_bear_the_name_of_a_machine(exports):
+    shop, _ = exports({"Routes": table("tool", "saw"), "Tools": "name,count\nsaw,2\n"})
+    assert (needs(shop), counts(shop), shop.machines) == ([{"saw": 1}], {"saw": 2}, ("saw",))
+
+
+PIN = "product,step,machine,duration,tool,max wait\npin,1,saw,3,crane,\npin,2,mill,4,,9\n"
+
+
+def test_an_order_states_terms_for_each_of_its_steps(exports):
+    orders = "order,product,operator,tool,max wait\nA,pin,Ann,die 7; crane,1\nB,pin,,,\n"
+    shop, notes = exports({"Orders": orders, "Routings": PIN + "pin,3,saw,1,,\n"})
+    first, second = (job.operations for job in shop.jobs)
+    assert [step.needs for step in first] == [ANN | {"crane": 1, "die 7": 1}] * 3
+    assert [step.max_wait for step in first[:2]] == [1, 9]
+    assert [(s.needs, s.max_wait) for s in second] == [({"crane": 1}, None), ({}, 9), ({}, None)]
+    assert "holds for each of its steps" in notes
+
+
+def test_a_tool_beside_a_job_of_a_table_of_routes(exports):
+    shop, _ = exports(
+        {
+            "Routes": "job,machine,duration\nA,saw,3\nB,mill,4\n",
+            "Orders": "job,due,tool\nA,9,die\nB,9,2 x die\n",
+            "Resources": "resource,count\ndie,2\n",
+        }
+    )
+    assert (needs(shop), needs(shop, 1), counts(shop)) == ([{"die": 1}], [{"die": 2}], {"die": 2})
+
+
+def test_what_an_order_cannot_state_for_its_steps(exports):
+    tables = {"Orders": "order,product,needs\nA,pin,\nB,pin,A\n", "Routings": PIN}
+    assert 'a column "after"' in refusal(exports, tables)
+    tables = {"Orders": "order,product,operator\nA,pin,Ann\n"}
+    tables["Routings"] = "product,machine,duration,operator\npin,saw,3,Ann or Bob\n"
+    assert "Name them in one place" in refusal(exports, tables)
+
+
+def test_a_longest_wait_does_not_reach_from_a_part_to_its_assembly(noted):
+    _, notes = noted("job,machine,duration,max wait,after\nA,saw,3,0,\nB,mill,4,,A\n")
+    assert "make the two one job" in notes
+
+
+@pytest.mark.parametrize(
+    ("cell", "machines", "is_noted"),
+    [("[1-3]", "1 2 3", False), ("[1, 3-4]", "1 3 4", False), ("1-3", "1-3", True)],
+)
+def test_a_dash_between_machines(noted, cell, machines, is_noted):
+    shop, notes = noted(f'job,machine,duration\nA,"{cell}",5\nB,1,5\nC,3,5\n')
+    assert [str(one.machine) for one in shop.jobs[0].operations[0].choices] == machines.split()
+    assert ("its parts are machines too" in notes) == is_noted
 
 
 def test_a_record_of_who_did_it_is_no_need(noted):
@@ -139,6 +197,7 @@ def test_a_record_of_who_did_it_is_no_need(noted):
     [
         ("operator", "4 x welder", 'needs 4 of "welder", but no factory has more than 3'),
         ("operator", "2 fitters", "no sheet says how many there are"),
+        ("needs", "2 fitters", "no sheet says how many there are"),
         ("operator", "0.5 x welder", "Give a whole number"),
         ("operator", "TBD", "does not say what is needed"),
         ("operator", "yes", "does not say what is needed"),

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from .fields import FIELDS, INSTANCE, ORDER_HEADERS, Field, Vocabulary, tiers, vocabulary
+from .fields import FIELDS, INSTANCE, ORDER_HEADERS, Field, Vocabulary, named, tiers, vocabulary
 
 
 class Kind(NamedTuple):
@@ -54,6 +54,12 @@ ORDERS = Kind(
 )
 JOBS = Kind("orders", vocabulary("job", "shop"), ("job",))
 """Further terms of the jobs that a table of routes names."""
+FOR_EVERY_STEP: Vocabulary = {
+    "operator": named("operator"),  # An order's "employee" or "assignee" may be who sold it.
+    "needs": tiers("needs"),
+    **{name: FIELDS[name].headers for name in ("tool", "max_wait", "no_wait")},
+}
+"""An order may state these once for all its steps."""
 # A routing has no due date, and its weight is a mass.
 ROUTINGS = Kind(
     "routings",

@@ -13,6 +13,7 @@ from ..fields import FIELDS, NEEDS, SCHEDULE
 from ..grids.grid import Grid
 from ..kinds import (
     CHANGEOVERS,
+    FOR_EVERY_STEP,
     MACHINES,
     ROUTES,
     SETTINGS,
@@ -58,7 +59,7 @@ def lay_out(
 
     changeovers = [table for table, kind in beside.items() if kind is CHANGEOVERS]
     shop = {
-        table: shop_sheets.read_machines_or_resources(source, table, main.steps)
+        table: shop_sheets.read_machines_or_resources(source, table, taken)
         if kind is MACHINES and may_list_resources(table.grid.name)
         else shop_sheets.read_sheet(source, table, kind)
         for table, kind in beside.items()
@@ -66,7 +67,7 @@ def lay_out(
     }
     factories = _named_factories([entry for found in shop.values() for entry in found])
     steps, orders = _steps_and_orders(source, main, factories, needs_products=bool(changeovers))
-    needs = [table[name] for _, table in steps for name in NEEDS if name in table]
+    needs = [table[name] for _, table in (*steps, *orders) for name in NEEDS if name in table]
     every_routing = [table for kind, table in steps if kind.name == "routings"]
     steps, orders, closed = statuses.open_work(source, steps, orders)
     if main.link:
@@ -106,7 +107,8 @@ def _steps_and_orders(
     jobs = {name for _, table in steps if "job" in table for name in table["job"].distinct}
     orders = []
     for table, kind in main.orders.items():
-        kind = kind._replace(vocabulary={**product, **kind.vocabulary})
+        of_steps = {} if kind.system else FOR_EVERY_STEP
+        kind = kind._replace(vocabulary={**product, **kind.vocabulary, **of_steps})
         keyed = table.assign(main.link.of_orders) if main.link else table
         orders.append((kind, routes.read_orders(source, keyed, kind, factories, jobs)))
     return steps, orders

@@ -136,7 +136,8 @@ class _Reader:
             return MachineCells(source, column, self.all_machines, self.routed).by_row()
         if field.type == "needs":
             cells = NeedCells(source, column, field.name, self.resources)
-            return cells.by_row(table["machine"], bool(named_columns(source, {field.name: {}})))
+            is_chosen = bool(named_columns(source, {field.name: {}}))
+            return cells.by_row(table.columns.get("machine"), is_chosen)
         parsers: dict[str, Callable[[], Sequence[Any]]] = {
             "number": lambda: self.times.numbers(column),
             "signed number": lambda: self.times.numbers(column),

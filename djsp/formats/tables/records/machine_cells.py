@@ -26,6 +26,8 @@ OR = re.compile(
 )
 _AND = re.compile(r"[+&＋和与及]| \(?(?:and|und|et|(?-i:y)|with|w/|mit|plus|using) ", re.IGNORECASE)
 _SEPARATOR = re.compile(rf"[;,|/\\、，；\n]| of? |(?<=\d) (?=[^\W\d]+\d)|{_AND.pattern}")
+_DASH = re.compile(r"(?<=\w) ?[-–] ?(?=\w)")
+_RANGE = re.compile(r"(?<![\w-])(\d{1,3}) ?[-–] ?(\d{1,3})(?![\w-])")
 _SEVERAL = re.compile(r"[2-9] ?[x×*] ?(.+)|(.+?) ?[x×*] ?[2-9]", re.IGNORECASE)
 _ALIKE = (
     r"(?i)\d+(?: ?[;,|、，；] ?\d+)+"
@@ -104,6 +106,11 @@ class MachineCells:
         if OR.search(text):
             return self._after_or(text)
         parts, is_list = self._parts(text), _is_list(text)
+        if self._joins_machines(text):
+            self.source.note(
+                f"{quoted(text)} is read as a machine of its own, though its parts are machines "
+                'too. For a choice, name each, as in "M1 or M2 or M3".'
+            )
         # Beside "[1, 2]", "[3]" is a list of one.
         if len(parts) < 2 - (is_list and (self._offers_choices or self._has_lists)):
             return []
@@ -128,6 +135,11 @@ class MachineCells:
         names_one = is_known or is_reordered
         are_numbers = all(map(str.isdecimal, spaced))
         return spaced if names_one and (_is_list(text) or are_numbers) else parts
+
+    def _joins_machines(self, text: str) -> bool:
+        """Whether a dash may make a range or a pair, as in "M1-M3". "Mill-turn" may be one."""
+        ends = _with_stems(_DASH.split(text))
+        return len(ends) > 1 and all(loosely(end) in self._spellings for end in ends)
 
     def _needs_several(self, text: str) -> bool:
         """Whether "tank + capper" joins a machine that other cells use too. "R&D" joins none."""
@@ -175,7 +187,13 @@ def _parts(text: str) -> list[str]:
             return [cell_text(name) for name in map(as_cell, json.loads(text)) if name != ""]
     if _is_list(text):  # NumPy prints a list as [1 2], [1. 2.] or ['saw' 'mill'].
         text = re.sub(r"(?<=[\d'\"])\.? +(?=[\d'\"])|(?<=\d)\.$", ",", text[1:-1])
+        text = _RANGE.sub(_spelt_out, text) if re.fullmatch(r"[-–\d,; ]+", text) else text
     return _with_stems([name for part in _SEPARATOR.split(text) if (name := part.strip(" '\""))])
+
+
+def _spelt_out(span: re.Match[str]) -> str:
+    """In a list of numbers, "1-3" is 1, 2 and 3."""
+    return ",".join(map(str, range(int(span[1]), int(span[2]) + 1))) or span[0]
 
 
 def _with_stems(parts: list[str]) -> list[str]:

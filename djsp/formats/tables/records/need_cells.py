@@ -16,6 +16,8 @@ from ..columns import Column
 from ..words import DITTO, EVERY, NO, NO_MACHINE, UNDECIDED, YES
 from .machine_cells import OR
 
+CREWS = ("operator", "operators", "worker", "workers", "staff", "people", "labour", "labor")
+"""A head count alone draws on the resource that has one of these names."""
 _ALL_OF = re.compile(r"[;；\n]")
 _AND = re.compile(r" ?[+&＋和] ?| (?:and|und|with|mit|plus) ", re.IGNORECASE)
 _COMMA = re.compile(r"(?<!\d),|,(?!\d)|[，、]")
@@ -60,16 +62,19 @@ class NeedCells:
         self._listed = set(map(spelling, known))
         self._alone = self._listed.union(map(spelling, column.distinct))
 
-    def by_row(self, machines: Column, is_chosen: bool) -> list[Needs | None]:
+    def by_row(self, machines: Column | None, is_chosen: bool) -> list[Needs | None]:
         """`is_chosen` says that the user has named this column for its field."""
         if not is_chosen:
-            self._refuse_head_counts(machines)
-        if "0" in machines.distinct and self.column.has_numbers:  # Otherwise 0 is none.
-            self._listed.add("0")
+            self._check_head_counts()
+        if machines and "0" in machines.distinct and self.column.has_numbers:
+            self._listed.add("0")  # Otherwise 0 is none.
         return self.column.each(lambda text: self._needs(text) or None)
 
-    def _refuse_head_counts(self, machines: Column) -> None:
-        """Under "operator", a 2 may be two people, or the person with that number."""
+    def _check_head_counts(self) -> None:
+        """A 2 may be two people, or the person with that number.
+
+        It is the person under "operator", unless a sheet counts the operators as one group.
+        """
         column = self.column
         texts = [text for text in column.distinct if text.lower() not in _NONE]
         may_count = column.key.endswith("s") or self.field == "operator"
@@ -78,12 +83,13 @@ class NeedCells:
             return
         if not self._listed.isdisjoint(texts):
             return
-        if machines.has_numbers and "".join(texts).isdecimal() and not column.key.endswith("s"):
+        counted = column_option("operator_count", column.header)
+        is_one = not column.key.endswith("s") and self._listed.isdisjoint(CREWS)
+        if is_one and "".join(texts).isdecimal():
             self.source.note(
-                f"the numbers in {column.name} are read as names, as the machines' are."
+                f"the numbers in {column.name} are read as names. For head counts, give {counted}."
             )
             return
-        counted = column_option("operator_count", column.header)
         advice = 'For a count, write "2 x clamp"'
         if self.field == "operator":
             advice = f"For a head count, give {counted}"
@@ -160,9 +166,7 @@ class NeedCells:
             if match := pattern.fullmatch(text):
                 name = match["name"].strip()
                 known = (n for n in (name, name.removesuffix("s")) if spelling(n) in self._alone)
-                is_crew = (
-                    self.field == "operator" and text[0].isdecimal() and len(match["count"]) < 2
-                )
+                is_crew = self.field != "tool" and text[0].isdecimal() and len(match["count"]) < 2
                 is_certain = is_crew or pattern in (_TIMES, _COUNTS[0])
                 if found := next(known, name if is_certain else None):
                     return Need(found, _number(match["count"]))

@@ -1,6 +1,7 @@
 """Stage 5: from records to an instance."""
 
 from ....model import Instance, Machine, Resource
+from ...loose_ends import note_limits_of_parts
 from ...source import Source
 from ..records import Records
 from .calendars import Calendars, Held
@@ -44,6 +45,7 @@ def build_instance(source: Source, records: Records) -> Instance:
             objective=objective,
             permutation=records.permutation,
         )
+    note_limits_of_parts(source, instance)
     if any(calendar.shifts for calendar in instance.calendars.values()):
         if records.odd_offset:
             raise records.odd_offset

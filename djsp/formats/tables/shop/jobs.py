@@ -9,6 +9,7 @@ from ...labels import typed
 from ...messages import listed
 from ...source import Source
 from ..fields import FIELDS
+from ..kinds import FOR_EVERY_STEP
 from ..records import Records
 from .durations import check_meaning_of_times, pieces_to_make
 from .machines import Machines
@@ -34,6 +35,7 @@ def build_jobs(
     names = typed(order.name for order in orders)
     is_plain = _BEYOND_PLAIN.isdisjoint(orders[0].routing.rows[0].table.columns)
     is_plain &= not (records["machines"] or records["routings"])
+    is_plain &= not any(name in row.table for row in records["orders"] for name in FOR_EVERY_STEP)
     jobs = []
     for order in orders:
         family = _family(order)

@@ -16,6 +16,7 @@ from ...unread import column_option
 from ..cells import split_names
 from ..records import Record, Records
 from ..words import NO, NOTHING
+from .every_step import with_terms_of_order
 from .routings import Routing
 
 _TERMS = (
@@ -70,6 +71,9 @@ def read_orders(source: Source, records: Records) -> list[Order]:
         for name in () if row.job else _TERMS:
             if getattr(row, name) is not None and row.text(name).lower() not in NOTHING | NO:
                 raise row.fault(name, "this row has no job. Name it, or empty the cell.")
+    for row in records["orders"]:
+        if row.job in orders:
+            orders[row.job].routing = with_terms_of_order(orders[row.job].routing, row, orders)
     if made:
         source.note(f"these orders are made in full, and are left out: {listed(made)}.")
     if not (wanted := [order for order in orders.values() if order.name not in made]):

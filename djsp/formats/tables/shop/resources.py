@@ -16,14 +16,12 @@ from ...unread import column_option
 from ..cells import split_names
 from ..columns import Table
 from ..fields import NEEDS
+from ..kinds import may_list_resources
 from ..records import Record, Records
-from ..records.need_cells import Need
+from ..records.need_cells import CREWS, Need
 from ..words import EVERY
 from .counts import Counts
 from .routings import Routing, needs_of
-
-_CREWS = ("operator", "operators", "worker", "workers", "staff", "people", "labour", "labor")
-"""A head count alone draws on the resource that has one of these names."""
 
 
 class Resources:
@@ -49,7 +47,9 @@ class Resources:
         """Those that a column of operators names."""
         for row in records["resources"]:
             self._list(row)
-        tables = {row.table for row in (*records["routes"], *records["routings"])}
+        tables = {
+            row.table for row in (*records["routes"], *records["routings"], *records["orders"])
+        }
         is_stated = records["resources"] or any(name in t for t in tables for name in NEEDS)
         rows = (
             (row for own in dict.fromkeys(routings) for row in own.step_rows) if is_stated else ()
@@ -155,7 +155,7 @@ class Resources:
 
     def _crew(self, row: Record) -> str:
         header = row.table["operator_count"].header
-        if name := next(filter(self.knows, [header, *_CREWS]), None):
+        if name := next(filter(self.knows, [header, *CREWS]), None):
             return name
         raise row.fault(
             "operator_count",
@@ -174,16 +174,22 @@ class Resources:
                 crews = combinations_with_replacement(members, min(number, MAX_CHOICES))
                 return list(map(Counter, islice(crews, MAX_CHOICES + 1)))
             name = f"{field} {name}" if key in self._twofold else name
-        if field in ("tool", "needs") and key in self._machines and not need.is_exact:
+        is_other = need.is_exact or self._is_listed_apart(key)
+        if field in ("tool", "needs") and key in self._machines and not is_other:
             raise row.fault(
                 field,
                 f"{quoted(name)} is a machine, and a step cannot hold two. Make it a resource in "
-                "every step that uses it. If this is another thing, give it another name.",
+                "every step that uses it. If this is another thing, list it on a sheet Tools.",
             )
         name = self._spelt(name, need.is_exact)
         if name not in self.counts.listed:
             self._unlisted.setdefault(name, (row, field))
         return [Counter({name: number})]
+
+    def _is_listed_apart(self, key: str) -> bool:
+        """Whether a sheet lists this name that, unlike one called Resources, lists no machines."""
+        row = self.counts.listed.get(self._spellings.get(key, ""))
+        return row is not None and not may_list_resources(row.table.grid.name)
 
     def _check_list(self) -> None:
         rows = self.records["resources"]
