@@ -3,7 +3,7 @@
 An *order* is a job that has a cost, with all parts below it that have none. A part that several
 jobs need belongs to one of them, and the others only wait for its earliest completion. What belongs
 to no order is left out, which relaxes the problem further. A mode that holds resources beside its
-machine pays only for the busiest of them all.
+machine pays for only one of them all.
 
 Moments count from the earliest start of any operation. A *point* is a time on a calendar's axis of
 working time, which begins early enough for any changeover.
@@ -36,7 +36,7 @@ ORDER = np.dtype(
 JOB = np.dtype([("first_op", "i8"), ("stop_op", "i8"), ("assembly", "i8")], align=True)
 MODE = np.dtype(
     [
-        ("pool", "i8"),  # Its busiest work centre or resource, in all factories of one kind.
+        ("pool", "i8"),  # Its work centre or one resource, in all factories of one kind.
         ("calendar", "i8"),
         ("changeover", "i8"),  # The shortest that can come before it.
         ("length", "i8"),  # That changeover and its duration.
@@ -203,8 +203,9 @@ def least_changeovers(problem: Problem) -> Ints:
 
 
 def _busiest_held(problem: Problem, calendar: Ints, finish: int) -> Ints:
-    """Return, by mode, the one of its work centre and its resources that has least time to spare.
+    """Return, by mode, its busiest resource, or its work centre if any machine is as busy as that.
 
+    Each mode that pays for a resource lowers its machine's prices, so only a bottleneck is worth it.
     The loads are those of an even spread of each operation over its modes and factories.
     """
     if problem.occupies.shape[1] == 1:
@@ -216,8 +217,9 @@ def _busiest_held(problem: Problem, calendar: Ints, finish: int) -> Ints:
     load = np.bincount(held.ravel(), (work[:, None] * is_held).ravel(), problem.centres)
     worked = np.array([hours.worked(finish) for hours in problem.calendars], dtype=float)
     supply = (problem.count * worked[calendar])[problem.kind].sum(axis=0)
-    busiest = np.where(is_held, (load / (supply + 1))[held], -1).argmax(axis=1)
-    return np.asarray(held[np.arange(problem.modes), busiest])
+    busy = np.where(is_held, (load / (supply + 1))[held], 0)
+    busy[:, 0] = busy[:, 0].max()
+    return np.asarray(held[np.arange(problem.modes), busy.argmax(axis=1)])
 
 
 def _jobs_by_order(problem: Problem) -> tuple[Ints, Ints, Ints]:
