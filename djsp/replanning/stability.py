@@ -23,6 +23,7 @@ _HARDER = 4
 _MOST_PASSES = 4
 # A pass's steps are slower than the others, the more so on a long plan.
 _PASS_MARGIN = 3
+_FEW_MOVED = 0.25
 
 
 def least_seconds(plan: Timetable) -> float:
@@ -54,8 +55,9 @@ def stabilised(
     plan, cost = best.copy(), _pass_steps(best)
     latest = _latest_completions(best, repaired)
     for number in range(min(_MOST_PASSES, budget.steps // cost if cost else 0)):
-        # A searched plan needs one pass at any price. The repaired one has few needless moves.
-        is_optional = number > 0 or (found is repaired and cost > budget.FEW)
+        # A searched plan needs one pass at any price, unless it has few moves that are needless.
+        is_near = found is repaired or least.moved < _FEW_MOVED * len(plan.start)
+        is_optional = number > 0 or (is_near and cost > budget.FEW)
         if is_optional and not budget.affords(_PASS_MARGIN * cost):
             break
         if _is_harder(plan) and not budget.affords(cost):  # That price would break the time limit.

@@ -17,7 +17,7 @@ from ..validation.wording import moment
 from .encoded_remainder import EncodedRemainder
 from .insertion import fit_chain, fit_in, fit_in_time
 from .pins import pin_error
-from .problem_lists import Baseline
+from .problem_lists import Baseline, ProblemLists
 from .repair import repair
 from .timetable import Timetable
 
@@ -38,7 +38,21 @@ def repaired_plan(encoded: EncodedRemainder) -> tuple[Timetable, Baseline]:
     waits.settle()
     if not (waits.lost and (plan := repair(shop, baseline)).is_feasible):
         plan = repair(shop, waits.places)
+    if waits.lost and not plan.is_feasible:
+        plan = _in_the_old_turn(shop, baseline, waits.lost) or plan
     return plan, waits.places
+
+
+def _in_the_old_turn(shop: ProblemLists, baseline: Baseline, lost: list[int]) -> Timetable | None:
+    """Where going first costs a deadline or a pin, jobs whose waits are lost keep their turn."""
+    soonest = list(shop.latest_start)
+    for op in lost:
+        shop.latest_start[op] = NEVER
+    plan = repair(shop, baseline)
+    is_feasible = plan.is_feasible
+    for op in lost:
+        shop.latest_start[op] = plan.start[op] if is_feasible else soonest[op]
+    return plan if is_feasible else None
 
 
 class _Waits:

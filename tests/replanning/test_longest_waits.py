@@ -79,6 +79,13 @@ def test_a_job_whose_wait_is_lost_goes_on_first(tmp_path, suffix, now, news):
     assert fault.code == "waited-too-long"
 
 
+def test_a_lost_wait_does_not_cost_a_deadline():
+    shop = Instance([job("A", "mixer", 1), Job("D", [("filler", 1)], deadline=7)])
+    old = Schedule([("D", 0, 0, "filler", 1, 2), *PLAN.operations])
+    with pytest.warns(DjspWarning, match="can no longer begin by 3"):
+        assert fills(replan(shop, old, 1, down={(0, "filler"): 6})) == {"D": 6, "A": 7}
+
+
 def test_a_wait_that_was_too_long_is_past():
     report = [*ENDED, {"job": "A", "operation": 1, "start": 7}]
     with pytest.warns(DjspWarning, match="taken as it ran"):
