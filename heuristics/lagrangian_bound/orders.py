@@ -205,7 +205,7 @@ def least_changeovers(problem: Problem) -> Ints:
 def _busiest_held(problem: Problem, calendar: Ints, finish: int) -> Ints:
     """Return, by mode, its busiest resource, or its work centre if any machine is as busy as that.
 
-    Each mode that pays for a resource lowers its machine's prices, so only a bottleneck is worth it.
+    Each mode that pays for a resource lowers its machine's prices, so only a bottleneck should.
     The loads are those of an even spread of each operation over its modes and factories.
     """
     if problem.occupies.shape[1] == 1:
