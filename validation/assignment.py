@@ -14,6 +14,8 @@ from typing import NamedTuple, TypeAlias
 
 from djsp.model import Time
 
+from .kempe_chains import with_names_kept
+
 _STEPS, _STEPS_PER_ROW = 3_000_000, 200
 _MOST_SEARCHED = 1_000_000
 """Units are searched for only up to so many rows times units."""
@@ -55,12 +57,16 @@ def assign(rows: Rows, count: int) -> Assignment:
 
 
 def assign_units(rows: Rows, count: int) -> Assignment:
-    """A resource may have a thousand units, so a greedy choice is tried before any search."""
+    """Without changeovers a greedy choice mostly does, and rows can be swapped where it fails."""
     if all(copy is None for copy in rows.named):
         return assign(rows, count)
-    greedy = _best_fit(rows, count)
-    can_search = count * len(rows.ends) <= _MOST_SEARCHED
-    return assign(rows, count) if greedy.gave_up and can_search else greedy
+    found = _best_fit(rows, count)
+    if found.gave_up and count * len(rows.ends) <= _MOST_SEARCHED:
+        found = assign(rows, count)
+    if found.gave_up and not (nameless := _Matching(rows, count)).failed:
+        swapped = with_names_kept(nameless.copies(), rows.named, count, rows.clear)
+        return Assignment(swapped, False) if swapped else found
+    return found
 
 
 def _best_fit(rows: Rows, count: int) -> Assignment:

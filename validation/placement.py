@@ -181,7 +181,7 @@ class Placement:
             return clear(first, second) and self.has_room(*pair, longest)
 
         names = [None if place == count else place for _, place in entries]
-        search = assign_units if centre.is_resource else assign
+        search = assign if centre.changeovers else assign_units
         copies, gave_up = search(Rows(free, names, follows, clear, forgotten), count)
         taken = set(named)
         for entry, name, chosen in zip(queue, names, copies, strict=True):
