@@ -11,23 +11,21 @@
 | no-wait | la01-40, in which no job may wait |
 | flow-time | la01-40 under the flow time |
 
-All but the first read DATA, which is as for real_shops.py, with operators/ too. `solve` validates
-our schedules.
+All but the first read DATA, which is as for real_shops.py. `solve` validates our schedules.
 """
 
 import argparse
-import csv
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import pairwise, permutations
 from pathlib import Path
 from statistics import mean
 from typing import NamedTuple
 
 import pyjobshop
-from real_shops import cases
+from real_shops import SUITES as PATTERNS
+from real_shops import cases, with_each_step
 
 import djsp
 from djsp.instances import generate, taillard
@@ -117,15 +115,16 @@ def real_shops(data: Path) -> Iterator[Contest]:
 
 
 def operators(data: Path) -> Iterator[Contest]:
-    for row in csv.DictReader((data / "operators" / "identical.csv").read_text().splitlines()):
-        crew = djsp.Resource("operator", int(row["operators"]))
-        shop = with_each_step(taillard(row["instance"], 1), [crew], needs={crew.name: 1})
-        yield Contest(f"{row['instance']}, {crew.count} operators", shop)
+    return of_suite(data, "operators")
 
 
 def workers(data: Path) -> Iterator[Contest]:
-    for path in sorted((data / "operators").glob("*.fjsw")):
-        yield Contest(path.stem, djsp.read(path))
+    return of_suite(data, "workers")
+
+
+def of_suite(data: Path, suite: str) -> Iterator[Contest]:
+    chosen = (case for case in cases(data) if re.fullmatch(PATTERNS[suite], case.name))
+    return (Contest(case.name, case.read()) for case in chosen)
 
 
 def no_wait(data: Path) -> Iterator[Contest]:
@@ -136,15 +135,6 @@ def no_wait(data: Path) -> Iterator[Contest]:
 def flow_time(data: Path) -> Iterator[Contest]:
     for path in sorted((data / "instances").glob("la*.txt")):
         yield Contest(path.stem, djsp.read(path), "flow-time")
-
-
-def with_each_step(shop: djsp.Instance, resources: list[djsp.Resource], **fields) -> djsp.Instance:
-    jobs = [
-        replace(job, operations=[djsp.Operation(s.machine, s.duration, **fields) for s in steps])
-        for job in shop.jobs
-        for steps in [job.operations]
-    ]
-    return replace(shop, jobs=jobs, resources=resources)
 
 
 SUITES = {

@@ -182,7 +182,7 @@ class GeneralParameters(NamedTuple):
     """A path still counts in the soft maximum if it is about so much shorter than the longest."""
     window_rigidity: float = 20.0
     """Each tick by which any path would make the value worse costs so much more."""
-    window_load: float = 0.12
+    window_load: float = 0.08
     """A tick of work costs this."""
     idle_price: float = 1.0
     """It costs this if all the units of a resource that is in full use are idle for a tick."""
