@@ -32,6 +32,8 @@ def parameters_for(problem: Problem) -> GeneralParameters:
     chosen = chosen._replace(window_rigidity=0)
     if problem.has_factory_choice:
         return chosen._replace(window_share=0.6)
+    # Without choices, the search starts from a good job shop schedule, which heat would spoil.
+    hot = 0.08 if Feature.CHOICES in problem.features else 0.04
     return chosen._replace(
-        window_share=1, window_heat=1, first_temperature=0.08, last_temperature=0.005
+        window_share=1, window_heat=1, first_temperature=hot, last_temperature=0.004
     )

@@ -6,12 +6,15 @@ import numpy as np
 
 from djsp.core.problem import ABSENT, INFEASIBLE, NO_DUE, Problem, Solution
 from djsp.core.timing import left_shifted
+from djsp.model.features import Feature
 
 from .lists import is_linked
 
 _SHARE_BY_PRESSURE = (0, 0.1, 0.4), (0.85, 0.4, 0)
 _SHARE_BY_OPERATIONS = (150, 1_000), (0, 0.3)
 _LEAST_SHARE = 0.1
+_JOB_SHOP_SHARE = 0.25
+"""The job shop's tabu search soon finds sequences that suit even scarce operators."""
 _FEWEST_OPERATIONS = 64
 """The list does as well in so small a shop, and then no other search has to be compiled."""
 
@@ -71,6 +74,8 @@ def share_of_relaxation(problem: Problem) -> float:
     share = np.interp(pressure(problem), *_SHARE_BY_PRESSURE)
     if problem.measure.dated or problem.has_factory_choice:
         share = max(share, np.interp(problem.operations, *_SHARE_BY_OPERATIONS))
+    if not problem.measure.summed and problem.features <= {Feature.RESOURCES, Feature.COUNTS}:
+        share = max(share, _JOB_SHOP_SHARE)
     return float(share) if share >= _LEAST_SHARE else 0.0
 
 

@@ -178,13 +178,13 @@ class GeneralParameters(NamedTuple):
     """This share of them draws a mode too."""
     window_machine_share: float = 0.25
     """In this share, an operation changes places with its neighbour on the machine."""
-    window_softness: float = 0.12
+    window_softness: float = 0.09
     """A path still counts in the soft maximum if it is about so much shorter than the longest."""
     window_rigidity: float = 20.0
     """Each tick by which any path would make the value worse costs so much more."""
     window_load: float = 0.08
     """A tick of work costs this."""
-    idle_price: float = 1.0
+    idle_price: float = 0.7
     """It costs this if all the units of a resource that is in full use are idle for a tick."""
 
     # The preference among solutions of equal value.
