@@ -71,12 +71,12 @@ def share_of_relaxation(problem: Problem) -> float:
     """
     if problem.operations <= _FEWEST_OPERATIONS:
         return 0.0
-    share = np.interp(pressure(problem), *_SHARE_BY_PRESSURE)
+    share = float(np.interp(pressure(problem), *_SHARE_BY_PRESSURE))
     if problem.measure.dated or problem.has_factory_choice:
-        share = max(share, np.interp(problem.operations, *_SHARE_BY_OPERATIONS))
+        share = max(share, float(np.interp(problem.operations, *_SHARE_BY_OPERATIONS)))
     if not problem.measure.summed and problem.features <= {Feature.RESOURCES, Feature.COUNTS}:
         share = max(share, _JOB_SHOP_SHARE)
-    return float(share) if share >= _LEAST_SHARE else 0.0
+    return share if share >= _LEAST_SHARE else 0.0
 
 
 def pressure(problem: Problem) -> float:
