@@ -130,7 +130,9 @@ def _rows(instance: Instance, facts: dict[str, Any]) -> list[tuple[str, str]]:
     rows.append(("permutation", "no job may overtake another" if instance.permutation else ""))
     rows += [("time unit", facts["time_unit"]), ("origin", facts["origin"])]
     rows += [("time zone", facts["time_zone"]), ("objective", instance.objective or "")]
-    rows.append(("lower bound", moment(facts["lower_bound"], instance.clock)))
+    # Beside another objective, a bare "lower bound" would seem to be on that one.
+    label = "lower bound" if instance.objective in (None, "makespan") else "bound on makespan"
+    rows.append((label, moment(facts["lower_bound"], instance.clock)))
     for objective in OBJECTIVES:
         if (bound := facts.get(_bound_key(objective))) is not None:
             rows.append((f"bound on {objective}", number(bound)))

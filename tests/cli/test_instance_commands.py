@@ -32,6 +32,12 @@ def test_info_shows_what_was_understood(cli):
     assert {"job A-17 saw (1.5)", "due dates 1 of the jobs", "bound on lateness -4.5"} <= set(lines)
 
 
+def test_info_names_the_makespan_where_the_objective_is_another(cli):
+    Path("orders.csv").write_text("job,machine,duration,due,objective\nA,saw,3,2,tardiness\n")
+    lines = [" ".join(line.split()) for line in cli("info", "orders.csv").out.splitlines()]
+    assert "bound on makespan 3" in lines
+
+
 def test_info_shows_each_feature_of_a_real_shop(cli):
     status, out, err = cli("info", ROOT / "tests/released/v2/instance.json")
     assert (status, err) == (0, "")
