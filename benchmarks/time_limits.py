@@ -1,6 +1,6 @@
 """How far each method overruns a time limit, on shops of extreme shapes.
 
-    python benchmarks/time_limits.py [--methods hybrid] [--shapes assembly] [--seconds 1]
+    python benchmarks/time_limits.py [--methods hybrid] [--shapes assembly] [--seconds 1] [--extras]
 
 The solvers' clock is replaced by the CPU time of the process, and they get one worker, so the
 figures hold on a busy computer too. The limit is `--seconds` more than the first schedule took.
@@ -202,6 +202,18 @@ SHAPES = [
 ]
 
 
+def with_extras(shop: Instance) -> Instance:
+    """Give half of the operations one of two operators, and half a longest wait."""
+
+    def changed(old: Operation) -> Operation:
+        needs = {"operator": 1} if draw.random() < 0.5 else {}
+        new = old.with_choices([(one.machine, one.duration, needs) for one in old.choices])
+        return replace(new, max_wait=draw.choice([None, 50]))
+
+    jobs = [replace(job, operations=list(map(changed, job.operations))) for job in shop.jobs]
+    return replace(shop, jobs=jobs, resources=[djsp.Resource("operator", 2)])
+
+
 class CpuClock:
     """This tells the CPU time, and notes the longest that a search's thread did not ask for it."""
 
@@ -258,12 +270,15 @@ def main() -> None:
     parser.add_argument("--objectives", nargs="+", default=OBJECTIVES[:2], choices=OBJECTIVES)
     parser.add_argument("--shapes", nargs="+", default=[""], help="parts of their names")
     parser.add_argument("--seconds", type=float, default=1)
+    parser.add_argument("--extras", action="store_true", help="add operators and longest waits")
     options = parser.parse_args()
+    finished = with_extras if options.extras else lambda shop: shop
     warnings.simplefilter("ignore", djsp.DjspWarning)
     for objective in options.objectives:  # Compile and load the kernels.
-        for shop in generate(30, 6, 2, due=True), generate(30, 6, 2, plant=True, tightness=0.8):
+        for shop in generate(30, 6, 2, due=True), generate(60, 6, 2, plant=True, tightness=0.8):
             for method in (m for m in options.methods if takes(m, shop, objective)):
                 djsp.solve(shop, method, 0.3, workers=1, objective=objective)
+                djsp.solve(finished(shop), method, 0.3, workers=1, objective=objective)
 
     print(f"{'':48}   first    over   blind")
     failed = False
@@ -271,7 +286,7 @@ def main() -> None:
         if not any(part in shape.__name__ for part in options.shapes):
             continue
         draw.seed(0)
-        shop = shape()
+        shop = finished(shape())
         limits = {name: timed(shop, "hybrid", name, 1e-9)[0] for name in options.objectives}
         for objective in options.objectives:
             for method in (m for m in options.methods if takes(m, shop, objective)):

@@ -45,6 +45,12 @@ def draw_move(shop: Shop, timetable: Timetable, state: State) -> int:
     if other == NO_MOVE:
         return changed
     rival, distance, turn = timetable.order[other], other - at, uniform(random)
+    is_long = timetable.first[rival + 1] - timetable.first[rival] > 1
+    if is_long and uniform(random) < parameters.delay_share:
+        # A chain takes the first gaps that it fits into, which may spoil those for the next one.
+        slot = timetable.slots[op]
+        slot.least_end = slot.end + _room_for(timetable, state, rival)
+        return at  # type: ignore[no-any-return]
     if turn > parameters.overtaking_share:
         changed = _defer(shop, timetable, chain, distance, len(timetable.order) if whole else other)
     if turn < 1 - parameters.yielding_share:
@@ -86,6 +92,15 @@ def _rival(shop: Shop, timetable: Timetable, state: State, op: Any, far: bool) -
                     return other
                 break
     return NO_MOVE
+
+
+@inlined
+def _room_for(timetable: Timetable, state: State, chain: Any) -> int:
+    """Draw the time that one of a chain's operations takes, or all up to that one."""
+    first, stop = timetable.first[chain], timetable.first[chain + 1]
+    last = timetable.slots[first + below(state.random, stop - first)]
+    since = timetable.slots[first].start if below(state.random, 2) else last.start
+    return last.end - since  # type: ignore[no-any-return]
 
 
 @inlined

@@ -15,6 +15,11 @@ from ..jit import inlined, kernel
 from .generation import Timetable, book_chain, fit_chain
 from .profiles import TRIAL
 
+_MOST_REFITS, _HEAD_START = 40, 200
+"""Chains go back into the heap at most so often for each that is placed, and for a few more. With a
+long queue at one machine, that would otherwise happen to all of it each time.
+"""
+
 
 @kernel
 def choose_order(shop: Shop, timetable: Timetable) -> None:
@@ -33,7 +38,7 @@ def choose_order(shop: Shop, timetable: Timetable) -> None:
         timetable.position[chain] = parts.stop - parts.start  # Until it has one: its missing parts.
         if not timetable.position[chain]:
             size = _push(heap, size, timetable.priority[chain], chain)
-    at = 0
+    at, refits = 0, _MOST_REFITS * _HEAD_START
     while size:
         chain, size = heap[0].chain, _pop(heap, size)
         fit_chain(shop, timetable, chain)
@@ -42,9 +47,10 @@ def choose_order(shop: Shop, timetable: Timetable) -> None:
         duration = shop.modes[shop.machines[slot.machine].kind, slot.mode].duration
         lost = slot.start + tally.load_weight * (slot.load - duration)
         key = timetable.priority[chain] + tally.start_weight * lost
-        if size and key > heap[0].key:
-            size = _push(heap, size, key, chain)
+        if size and key > heap[0].key and refits:
+            size, refits = _push(heap, size, key, chain), refits - 1
             continue
+        refits += _MOST_REFITS
         book_chain(shop, timetable, TRIAL, chain)
         timetable.order[at], timetable.position[chain], at = chain, at, at + 1
         job, ready = shop.operations[last].job, tally.start_weight * timetable.slots[last].done

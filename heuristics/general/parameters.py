@@ -154,6 +154,8 @@ class GeneralParameters(NamedTuple):
     """In this share of the moves that rival comes forward."""
     yielding_share: float = 0.4
     """In this share the operation goes behind it. In the rest, the two change places."""
+    delay_share: float = 0.05
+    """If the rival is a chain of several, this share of the moves only leaves room for it."""
     adapting_share: float = 0.9
     """In this share of the trials, each operation that is delayed chooses its mode anew."""
     load_weight: float = 1.0
