@@ -208,7 +208,7 @@ def with_extras(shop: Instance) -> Instance:
     def changed(old: Operation) -> Operation:
         needs = {"operator": 1} if draw.random() < 0.5 else {}
         new = old.with_choices([(one.machine, one.duration, needs) for one in old.choices])
-        return replace(new, max_wait=draw.choice([None, 50]))
+        return replace(new, max_wait=draw.choice([None, old.wait + 50]))
 
     jobs = [replace(job, operations=list(map(changed, job.operations))) for job in shop.jobs]
     return replace(shop, jobs=jobs, resources=[djsp.Resource("operator", 2)])
