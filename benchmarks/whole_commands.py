@@ -1,7 +1,8 @@
 """Time whole `djsp solve` processes: start-up, compiling, odd shapes and very large shops.
 
-python benchmarks/whole_commands.py [start-up] [shapes] [large] [real-shops] [cpu] [--data FOLDER]
+python benchmarks/whole_commands.py [PART ...] [--data FOLDER]
 
+The parts are start-up, shapes, large, real-shops, operators and cpu.
 start-up and shapes need ft06, bel00 and bel01: FOLDER is jobshop/instances/text in a clone of
 github.com/ScheduleOpt/benchmarks. real-shops also times a plant1000.json that it finds there.
 """
@@ -13,6 +14,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from dataclasses import replace
 from pathlib import Path
 
 from public_instances import SOURCE, instance_file
@@ -81,6 +83,24 @@ def real_shops(folder: Path, data: Path | None) -> None:
         solve(f"100,000 operations, {limit} s", shop, *tardiness, "-t", limit, cache=cache)
 
 
+def operators(folder: Path, data: Path | None) -> None:
+    """A plant with crews and tools, and what one seldom needed tool costs a plant without."""
+    shop, tardiness = folder / "shop.json", ("--objective", "tardiness")
+    djsp.write(generate(1000, 10, 2, seed=100, plant=True, operators=True, tools=True), shop)
+    solve("to compile", shop, *tardiness, "-t", 3)
+    for limit in (0, 3, 10, 30):
+        solve(f"1,000 orders with operators and tools, {limit} s", shop, *tardiness, "-t", limit)
+    plain = generate(1000, 10, 2, seed=100, plant=True)
+    jobs = list(plain.jobs)
+    for number in range(0, len(jobs), 50):
+        step, *rest = jobs[number].operations
+        step = step.with_choices([(one.machine, one.duration, {"die": 1}) for one in step.choices])
+        jobs[number] = replace(jobs[number], operations=[step, *rest])
+    for label, plant in ("no", plain), ("a", replace(plain, jobs=jobs, resources=["die"])):
+        djsp.write(plant, shop)
+        solve(f"1,000 orders with {label} tool, 10 s", shop, *tardiness, "-t", 10)
+
+
 def cpu_seconds(folder: Path, data: Path | None) -> None:
     """Another version of djsp is measured by running this script with its Python."""
     shop, tardiness = folder / "shop.json", ("--objective", "tardiness")
@@ -108,7 +128,7 @@ def cpu_seconds(folder: Path, data: Path | None) -> None:
 
 def main() -> None:
     parts = {"start-up": start_up, "shapes": shapes, "large": large, "real-shops": real_shops}
-    parts["cpu"] = cpu_seconds
+    parts |= {"operators": operators, "cpu": cpu_seconds}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(parts))
     parser.add_argument("--data", type=Path, help=SOURCE)

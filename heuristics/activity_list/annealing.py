@@ -41,13 +41,16 @@ def anneal(
         tally.factory, tally.is_new, state.best_rank[0] = ANY_FACTORY, False, INFEASIBLE + 1
         commit(timetable, try_list(shop, timetable, state, chains, math.inf)[1])
         keep_if_best(shop, timetable, state)
-    began, stride = tally.work, min(3 + chains // _MOVES_A_SWEEP, _LONGEST_STRIDE)
+    began, start, stop = tally.work, tally.sweep_start, tally.sweep_stop
+    stride = min(3 + (stop - start) // _MOVES_A_SWEEP, _LONGEST_STRIDE)
     _set_prices(shop, timetable, state)
     while tally.work - began < work and state.best_rank[0] > state.status[0].goal:
         temperature = hot + (cold - hot) * (tally.work - began) / work
         tally.work += _MOVE_WORK
         tally.tolerance = NEVER * (uniform(random) > state.parameters[0].adapting_share)
         at = tally.booked + below(random, stride)
+        if at < start or (at >= stop and stop - start < chains):
+            at = start
         book_prefix(shop, timetable, at * (at < chains))
         if at < chains:
             first = timetable.first[timetable.order[at]]

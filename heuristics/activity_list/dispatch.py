@@ -20,7 +20,6 @@ from .lists import (
     STEPS_BACK,
     activity_list,
     chain_starts,
-    first_steps,
     urgent_first,
 )
 from .relaxation import Relaxation
@@ -60,7 +59,8 @@ class _Profile:
 
     @classmethod
     def of(cls, ready: list[int], family: int = FRESH) -> "_Profile":
-        times, free = first_steps(ready, FOREVER)
+        steps = {time: units for units, time in enumerate(sorted(ready), 1)}
+        times, free = [-1, *steps, FOREVER], [0, *steps.values(), 0]
         return cls(times, free, [family] * len(times), _LOOK_BACK + 2 * len(ready))
 
     def room(self, start: int, end: int, duration: int, demand: int) -> tuple[int, int]:

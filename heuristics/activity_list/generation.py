@@ -58,6 +58,9 @@ TALLY = np.dtype(
         ("excess", "i8"),  # The sum over the committed slots.
         ("factory", "i8"),  # A trial changes this factory and the next field's.
         ("other_factory", "i8"),
+        ("sweep_start", "i8"),  # Moves are made from this position to before the next field's.
+        ("sweep_stop", "i8"),
+        ("urgent_job", "i8"),  # It breaks a rule, and the sweep is where it is. Or NO_JOB.
         ("is_new", "?"),  # Whether the list has been loaded, and is still to be placed.
     ],
     align=True,

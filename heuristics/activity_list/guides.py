@@ -13,8 +13,12 @@ from djsp.core.problem import Floats, Ints, Problem, Solution
 from ..arrays import NEVER, Records
 
 _START_WEIGHTS, _LOAD_WEIGHTS = (3.0, 100.0), (0.5, 4.0)
-_MOST_ADVANCE, _MOST_DEFERRAL = 0.15, 0.2
-"""A job moves by up to these shares of the mean time that a job spends in the shop."""
+_MOST_ADVANCE, _MOST_DEFERRAL, _MOST_HASTE = 0.15, 0.2, 1.0
+"""A job moves by up to these shares of the mean time that a job spends in the shop. The last is for
+one that misses its deadline.
+"""
+_LEVELS = 4
+"""An assembly takes its parts along, down to this depth."""
 
 
 class Guide(NamedTuple):
@@ -62,10 +66,13 @@ def adjusted(
         work = np.add.reduceat(problem.shortest.max(axis=0), problem.first_op[:-1])
         urgency = np.log((problem.weight + 1e-3) / (work + 1))
         urgency -= urgency[late > 0].mean()
-        urgency[completion > problem.deadline] = urgency.max() + 1
     advance = np.minimum(generator.uniform(0, _MOST_ADVANCE) * flow * urgency, late)
     deferral = generator.uniform(0, _MOST_DEFERRAL) * np.minimum(-late, flow)
     shift = np.where(late > 0, -advance, deferral)
+    shift[completion > problem.deadline] = -generator.uniform(0, _MOST_HASTE) * flow
+    parts, assemblies = (problem.job[ops[~problem.in_route]] for ops in problem.arcs[:2])
+    for _ in range(_LEVELS):
+        np.minimum.at(shift, parts, shift[assemblies])
     start_weight, load_weight = np.exp(generator.normal(0, 0.5, 2)) * guide[-2:]
     return guide._replace(
         priority=guide.priority + shift[problem.job],

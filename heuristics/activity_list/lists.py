@@ -16,12 +16,6 @@ MOST_MACHINES = 8
 """An operation tries so many of a work centre's machines."""
 
 
-def first_steps(ready: list[int], endless: int) -> tuple[list[int], list[int]]:
-    """Return the times of an empty profile's steps, and how many units are free from each on."""
-    free = {time: units for units, time in enumerate(sorted(ready), 1)}
-    return [-1, *free, endless], [0, *free.values(), 0]
-
-
 def chain_starts(problem: Problem) -> Ints:
     """Return the first operation of each chain, and then the number of operations."""
     ends_chain = problem.max_wait == NO_DUE

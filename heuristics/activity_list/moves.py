@@ -9,7 +9,7 @@ import numpy as np
 
 from djsp.core.problem import ABSENT
 
-from ..arrays import NEVER
+from ..arrays import NEVER, NO_JOB
 from ..general.annealing import quick_mode
 from ..general.precedence import arcs_into, arcs_out_of
 from ..general.shop import Shop
@@ -22,6 +22,8 @@ from .trials import factory_of
 NO_MOVE = -1
 _MOST_MOVED = 64
 """A move takes along at most so many of a job's chains."""
+_RUSH_SHARE = 0.3
+"""While a job is urgent, this share of the moves puts all that is left of it next."""
 _MOST_SCANNED = 400
 """The search for a rival or a partner looks so far along the list."""
 
@@ -32,9 +34,15 @@ def draw_move(shop: Shop, timetable: Timetable, state: State) -> int:
     chain = timetable.order[at]
     first = timetable.first[chain]
     op = first + below(random, timetable.first[chain + 1] - first)
-    begins_job = first == shop.jobs[_job(shop, timetable, chain)].first_op
-    if begins_job and len(shop.kind) > 1 and uniform(random) < parameters.factory_share:
+    route = shop.jobs[_job(shop, timetable, chain)]
+    if (
+        first == route.first_op
+        and len(shop.kind) > 1
+        and uniform(random) < parameters.factory_share
+    ):
         return _change_factory(shop, timetable, state)
+    if timetable.tally[0].urgent_job != NO_JOB and uniform(random) < _RUSH_SHARE:
+        return _rush(shop, timetable, state, timetable.tally[0].urgent_job)
     changed = NO_MOVE
     if timetable.rules[op].flexible and uniform(random) < parameters.mode_share:
         changed = _change_mode(shop, timetable, state, op)
@@ -134,6 +142,20 @@ def _advance(shop: Shop, timetable: Timetable, chain: int, distance: int, whole:
     return max(changed, position[chain])  # type: ignore[no-any-return]
 
 
+@inlined
+def _rush(shop: Shop, timetable: Timetable, state: State, job: Any) -> int:
+    first, last = _chains(shop, timetable, job)
+    while first <= last and timetable.position[first] < timetable.tally[0].booked:
+        first += 1
+    if first > last:
+        return NO_MOVE
+    start, stop = timetable.first[first], timetable.first[last + 1]
+    if below(state.random, 2):
+        _free_modes(timetable, start, stop)
+    _change_mode(shop, timetable, state, start + below(state.random, stop - start))
+    return _advance(shop, timetable, last, len(timetable.order), True)
+
+
 @kernel
 def _defer(shop: Shop, timetable: Timetable, chain: int, distance: int, limit: int) -> int:
     """Put a chain back, with those that follow it in its job up to the position `limit`."""
@@ -164,7 +186,7 @@ def _shift(timetable: Timetable, at: int, to: int) -> None:
     timetable.tally[0].work += abs(to - at) >> 2
 
 
-@inlined
+@kernel
 def _change_mode(shop: Shop, timetable: Timetable, state: State, op: Any) -> int:
     slot = timetable.slots[op]
     home = shop.machines[slot.machine]

@@ -15,7 +15,7 @@ from ..arrays import Records
 from ..general.calendars import ENDLESS
 from ..jit import inlined, kernel
 from ..references import by_reference
-from .lists import FORGOTTEN_STEPS, LOOK_BACK, first_steps
+from .lists import FORGOTTEN_STEPS, LOOK_BACK
 
 EMPTY, PREFIX, TRIAL = range(3)
 STEP = np.dtype(
@@ -61,13 +61,15 @@ def new_profiles(problem: Problem) -> Profiles:
     records = np.zeros((3, len(column)), PROFILE)
     records["first"] = (np.cumsum(np.tile(room, 3)) - np.tile(room, 3)).reshape(3, -1)
     records["most_steps"] = most_steps
-    steps, ready = np.zeros(3 * room.sum(), STEP), problem.ready.tolist()
-    for unit in np.flatnonzero(units).tolist():
-        times, free = first_steps(ready[unit : unit + units[unit]], ENDLESS)
-        profile = records[EMPTY, unit]
-        profile["last"] = int(profile["first"]) + len(times) - 1
-        own = steps[profile["first"] :][: len(times)]
-        own["time"], own["free"], own["family"] = times, free, problem.last_family[unit]
+    steps, empty = np.zeros(3 * room.sum(), STEP), records[EMPTY]
+    # A step for each unit, from when it is ready, lies between the first step and the last.
+    owner = np.where(pooled, problem.first_machine[factory, column], np.arange(len(column)))
+    number = 1 + np.arange(len(column)) - owner
+    first = empty["first"][owner].astype(np.int64)
+    last = first + units[owner] + 1
+    empty["last"][owner], steps["time"][first], steps["time"][last] = last, -1, ENDLESS
+    steps["time"][first + number] = problem.ready[np.lexsort((problem.ready, owner))]
+    steps["free"][first + number], steps["family"][first + number] = number, problem.last_family
     return Profiles(records, steps, np.array([0, 1, 1]))
 
 

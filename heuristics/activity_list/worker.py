@@ -2,14 +2,15 @@
 
 import numpy as np
 
-from djsp.core.problem import Ints, Solution
+from djsp.core.problem import INFEASIBLE, Ints, Solution
 from djsp.core.search import Search
 
-from ..arrays import NEVER, Floats
+from ..arrays import NEVER, NO_JOB, Floats
 from ..general.annealer import Annealer
 from ..general.parameters import GeneralParameters
 from ..general.shop import Shop
 from ..general.state import Rows
+from ..parallel import SLICE_WORK
 from .annealing import anneal
 from .generation import new_timetable
 from .guides import Guide, ListedSolution, adjusted, drawn_guide, keeping
@@ -17,6 +18,8 @@ from .lists import activity_list, urgent_first
 
 _GUIDE_WORK = 60_000
 """Making and following a guide takes this much besides its operations."""
+_REPAIRS, _MOST_LEAD = 8, 200
+"""A task sees to so many jobs that break a rule, each from up to so many places before it on."""
 
 
 class Worker(Annealer):
@@ -28,6 +31,7 @@ class Worker(Annealer):
         self._guide: Guide | None = None
         self._tally = self.timetable.tally[0]
         self._tally["load_weight"] = parameters.load_weight
+        self._sweep(0, len(self.timetable.order))
 
     def compile(self) -> None:
         """Compile each kernel that is needed, by calling it with nothing to do."""
@@ -78,9 +82,33 @@ class Worker(Annealer):
                 min(best.value, self.problem.horizon) - int(self._draw_margin())
             )
             guide = adjusted(guide, self.problem, best, costs, self.generator)
-            best = min(best, self.follow(guide, best, moment), key=lambda solution: solution.rank)
+            best = min(
+                best,
+                self.follow(guide, best, moment * (best.value < INFEASIBLE)),
+                key=lambda solution: solution.rank,
+            )
             self._tally["work"] += _GUIDE_WORK
         self.resume(best)
+        self.meet_deadlines(work)
+
+    def meet_deadlines(self, work: int) -> None:
+        """While a job misses its deadline or waits too long, anneal only where one such job is."""
+        problem, timetable, pieces = self.problem, self.timetable, _REPAIRS
+        while pieces and self.state.best_rank[0] >= INFEASIBLE and not self.search.over:
+            slots, pieces = timetable.slots, pieces - 1
+            waits = np.add.reduceat(slots["excess"], problem.first_op[:-1])
+            missed = slots["done"][problem.last_op] > np.minimum(problem.deadline, problem.horizon)
+            if not len(jobs := np.flatnonzero(missed | (waits > 0))):
+                break
+            job = self.generator.choice(jobs)
+            route = problem.route(job)
+            first, last = timetable.position[timetable.rules["chain"][[route[0], route[-1]]]]
+            lead = int(_MOST_LEAD ** self.generator.random()) - 1
+            self._sweep(max(0, first - lead), last + 1, job)
+            self._set_target(INFEASIBLE, 0)
+            heat = self.parameters.last_temperature * self.cost_function.typical_duration
+            self._anneal(min(work // _REPAIRS, SLICE_WORK), heat, heat)
+        self._sweep(0, len(timetable.order))
 
     def current(self) -> Solution:
         slots = self.timetable.slots
@@ -96,6 +124,10 @@ class Worker(Annealer):
 
     def _kernel(self, work: int, hot: float, cold: float) -> int:
         return anneal(self.shop, self.timetable, self.state, work, hot, cold)
+
+    def _sweep(self, start: int, stop: int, job: int = NO_JOB) -> None:
+        self._tally["urgent_job"] = job
+        self._tally["sweep_start"], self._tally["sweep_stop"] = start, stop
 
     def _list(self, priority: Ints | Floats) -> Ints:
         return activity_list(self.problem, self.timetable.first, priority)

@@ -53,8 +53,9 @@ class Annealer(ABC):
         """Search for a better value. `known` is the best one found elsewhere."""
         self._cool(work, hot, cold, known, self._draw_margin())
 
-    def meet_deadlines(self, work: int) -> None:  # noqa: B027
-        """End a task with more than the costs do for the deadlines, if the worker has a means."""
+    @abstractmethod
+    def meet_deadlines(self, work: int) -> None:
+        """If none of this task's solutions is feasible, spend up to so much more work on that."""
 
     def prefer(self, work: int, hot: float, cold: float, value_weight: float) -> None:
         """Anneal toward what is preferred among solutions of the loaded one's value."""

@@ -146,3 +146,26 @@ def test_a_wait_that_can_never_be_kept_is_given_up_soon_however_long_the_plan():
     problem = Encoding(Instance(jobs, machines=[vat])).problem
     assert first_solution(problem).rank[:2] == (INFEASIBLE, 1)
     assert worker_for(problem).best().rank[:2] == (INFEASIBLE, 1)
+
+
+def test_a_job_that_misses_its_deadline_is_brought_forward_in_a_long_list():
+    def job(name, **dates):
+        return Job(name, [Operation(machine, 5, needs={"crew": 1}) for machine in "AB"], **dates)
+
+    jobs = [*map(job, range(300)), job("rush", deadline=10)]
+    problem = Encoding(Instance(jobs, resources=["crew"])).problem
+    worker = worker_for(problem)
+    worker.load(*worker.best()[1:3], np.arange(problem.operations))
+    assert worker.best().value == INFEASIBLE
+    for _ in range(10):
+        worker.meet_deadlines(200_000)
+    assert worker.best().end[-1] == 10
+
+
+def test_a_resource_is_used_only_from_when_each_unit_is_free():
+    jobs = [Job(name, [Operation(name, 4, needs={"crew": 2})]) for name in "AB"]
+    instance = Instance(jobs, resources=[djsp.Resource("crew", 4)])
+    ready = {(0, "crew#1"): 3, (0, "crew#2"): 1, (0, "crew#4"): 3}
+    problem = Encoding(instance, resource_ready=ready).problem
+    assert sorted(first_solution(problem).start) == [1, 3]
+    assert sorted(worker_for(problem).best().start) == [1, 3]
