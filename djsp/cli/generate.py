@@ -9,7 +9,7 @@ from .outputs import ForceOption, InstanceOutputs, check_outputs, refuse, save_i
 
 
 def _feature(name: str, text: str, metavar: str | None = None) -> Option:
-    return Option(name, help=text, metavar=metavar, panel="Real shops")
+    return Option(name, help=text, metavar=metavar, panel="Features")
 
 
 def generate(

@@ -61,7 +61,14 @@ class Searching:
     force: ForceOption = False
     as_json: JsonOption = False
     method: Annotated[
-        str, Option("--method", "-m", metavar="NAME", help=f"{', '.join(METHODS)}.")
+        str,
+        Option(
+            "--method",
+            "-m",
+            metavar="NAME",
+            help=f"{', '.join(METHODS)}. auto searches and proves, exact puts the proof first, and "
+            "hybrid only searches. The others are the paper's.",
+        ),
     ] = "auto"
     objective: ObjectiveOption = None
     time_limit: TimeLimitOption = None
