@@ -197,17 +197,20 @@ def _listed(choices: Choices) -> tuple[Operation, ...]:
     try:
         by_machine = type(choices) is not list and isinstance(choices, Mapping)
         given: Any = choices.items() if by_machine else choices  # type: ignore[union-attr]
-        listed = [one if type(one) is Operation else _choice(*one) for one in given]
+        listed = [_bare(one) if type(one) is Operation else _choice(*one) for one in given]
     except InputError:
         raise
     except (TypeError, ValueError):
         listed = []
     if not listed:
         raise InputError("give an operation's choices as one or more (machine, duration) pairs.")
-    for one in listed:
-        if one._choices:
-            raise InputError(
-                f"the choice {one!r:.120} has more than a machine, a duration and needs. State the "
-                "rest beside the choices, for the whole operation."
-            )
     return tuple(listed)
+
+
+def _bare(choice: Operation) -> Operation:
+    if choice._choices:
+        raise InputError(
+            f"the choice {choice!r:.120} has more than a machine, a duration and needs. State the "
+            "rest beside the choices, for the whole operation."
+        )
+    return choice

@@ -32,3 +32,12 @@ def test_swaps_find_what_a_greedy_choice_misses(seed, monkeypatch):
     jobs = [Job(j, [Operation("w", end - start)]) for j, _, start, end in given]
     rows = [ScheduledOperation(j, 0, 0, unit, start, end) for j, unit, start, end in given]
     assert djsp.validate(Instance(jobs, machines=[Machine("w", COUNT)]), Schedule(rows)).valid
+
+
+@pytest.mark.parametrize(("cell", "is_valid"), [("2 x welder", True), ("3 × welder", False)])
+def test_a_plan_may_count_units_as_a_routing_does(cell, is_valid, tmp_path):
+    jobs = [Job("A", [Operation("cell", 4, needs={"welder": 2})])]
+    shop, plan = Instance(jobs, resources=[Resource("welder", 3)]), tmp_path / "plan.csv"
+    rows = f"job,operation,factory,machine,start,end,resources\nA,0,0,cell,0,4,{cell}\n"
+    plan.write_text(rows, encoding="utf-8")
+    assert djsp.validate(shop, djsp.read_schedule(plan, shop)).valid == is_valid

@@ -23,6 +23,7 @@ _BY_KIND = ("operator", "tool", "needs", "machine")
 """Another program may have a column for each kind of resource, under these fields' headers."""
 _SEPARATOR = re.compile(r"[;；\n]")
 _LOOSE_SEPARATOR = re.compile(r"[,+&|/，、]| and ")
+_SEVERAL = re.compile(r"(?P<count>[1-9]\d{0,2}) ?[x×*] ?(?P<name>.+)")
 _NUMBER_OF_UNIT = re.compile(r" ?[#＃_ (\[-] ?\d+[)\]]?$")
 
 
@@ -105,6 +106,8 @@ def _names(text: str, is_known: Callable[[str], bool]) -> list[str]:
     for part in map(str.strip, _SEPARATOR.split(text)):
         if is_known(part):
             names.append(part)
+        elif (several := _SEVERAL.fullmatch(part)) and is_known(several["name"]):
+            names += [several["name"]] * int(several["count"])
         elif part.lower() not in NOTHING:
             names += filter(None, map(str.strip, _LOOSE_SEPARATOR.split(part)))
     return names
