@@ -123,5 +123,8 @@ class ShopModel:
                 model.add(other.start <= one.end + longest)
             # This is implied, but it acts before the periods are chosen.
             for calendar in sorted(one.spans.keys() & other.spans.keys() - {0}):
-                in_order = one.spans[calendar].end <= other.spans[calendar].begin
-                model.add(in_order).only_enforce_if(one.uses[calendar] + other.uses[calendar])
+                end, begin = one.spans[calendar].end, other.spans[calendar].begin
+                both = one.uses[calendar] + other.uses[calendar]
+                model.add(end <= begin).only_enforce_if(both)
+                if longest != NO_DUE:
+                    model.add(begin <= end + longest).only_enforce_if(both)
