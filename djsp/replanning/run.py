@@ -49,10 +49,7 @@ from .waits import repaired_plan
 # Stability gets the end of the time limit, or else a fixed number of steps.
 _STABILITY_SHARE, _LARGEST_SHARE, _MOST_STABILITY_SECONDS = 0.15, 0.6, 10.0
 _LEAST_STEPS = 400_000
-_NO_PLAN_AROUND_PINS = (
-    "no schedule was found that leaves the pinned rows their operators and tools, and meets the "
-    "deadlines and the longest waits. Give more time, or unpin some."
-)
+_NO_PLAN = "no schedule was found that keeps all pins, deadlines and longest waits. Give more time."
 
 
 def replan(
@@ -171,7 +168,7 @@ class _Run:
         if all(encoded.score(solution) < plan.score for plan in plans):
             searched = encoded.timetable(solution)
             if not (plans := [searched, *plans] if searched.is_feasible else plans):
-                raise pin_at_fault(encoded, searched) or SolverError(_NO_PLAN_AROUND_PINS)
+                raise pin_at_fault(encoded, searched) or SolverError(_NO_PLAN)
         score = min(plan.score for plan in plans)
         best, *equals = (plan for plan in plans if plan.score == score)
         if equals:

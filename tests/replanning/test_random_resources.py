@@ -117,7 +117,10 @@ def replanned_for_days(seed, **search):
             break
         check(book, plan, result)
         assert news or not result.missed_waits or plan.state.late_starts
-        again = djsp.replan(book, result.schedule, now, **options)
+        if "actual" in news and not day:
+            assert djsp.validate(book, result, actual=news["actual"]).valid
+        offer = result.schedule if day % 2 else None
+        again = djsp.replan(book, result.schedule, now, start_from=offer, **options)
         if (again.value, len(again.late_jobs)) >= (result.value, len(result.late_jobs)):
             assert (again.schedule, again.missed_waits) == (result.schedule, result.missed_waits)
         plan = result.schedule
@@ -129,3 +132,18 @@ def test_every_plan_holds_and_stays_without_news():
     results = [result for seed in range(24) for result in replanned_for_days(seed)]
     assert len(results) > 60
     assert any(result.missed_waits for result in results)
+
+
+def followed_into_another_book(seed):
+    """Every feature is drawn anew for the same names, so no need or longest wait stays."""
+    sizes = SIZES | {"factories": 1, "extras": EXTRAS[2]}
+    (old, _), (book, objective) = (real_shop_case(seed + more, **sizes) for more in (0, 1000))
+    if (plan := first_plan(old)) and first_plan(book):
+        options = {"time_limit": 0, "objective": objective, "accept_edits": True}
+        result = djsp.replan(book, djsp.Schedule(plan.operations), 0, "hybrid", **options)
+        assert not find_violations(book, result.schedule)
+        return result
+
+
+def test_a_changed_book_is_followed():
+    assert sum(bool(followed_into_another_book(seed)) for seed in range(12)) > 5
