@@ -143,6 +143,7 @@ def followed_into_another_book(seed):
         result = djsp.replan(book, djsp.Schedule(plan.operations), 0, "hybrid", **options)
         assert not find_violations(book, result.schedule)
         return result
+    return None
 
 
 def test_a_changed_book_is_followed():
