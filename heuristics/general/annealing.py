@@ -4,6 +4,10 @@ As in van Laarhoven, Aarts and Lenstra (1992), most moves of operations are draw
 path. Such a move goes along a machine's sequence, or to another machine. A move of jobs removes
 them and inserts them again, perhaps in another factory. Every move is timed exactly, as far as its
 effect reaches.
+
+For tardiness in crowded job shops, these did no better in equal time: reheating one window of time,
+a temperature that falls along the schedule, one job overtaking another on all machines at once, and
+keeping the holes that removed jobs leave.
 """
 
 import math

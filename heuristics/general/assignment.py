@@ -7,6 +7,9 @@ multiplier, it is above 0 before the work centre is full, so that jobs avoid que
 
 Jobs that find two factories about as good go back and forth between them. So the later rounds fix
 the jobs a few at a time, those first whose factory is least in doubt, and the others make room.
+
+Letting one job after another respond to the others' plans was as good, but no better. A term that
+keeps families together did not pay.
 """
 
 import math

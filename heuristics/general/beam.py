@@ -7,6 +7,9 @@ nodes, less those that another node dominates.
 A node's value comes from the Lagrangian relaxation. It is what the jobs still cost, less the price
 of all machine time that is still free. The functions that return a *rise* in that value change the
 partial schedule only if they are to `keep` it.
+
+These did no better in equal time: noise on the values, more width in the early steps, keeping
+operations near their times in the best solution, and guidance by the factories' prices.
 """
 
 import math
@@ -591,6 +594,8 @@ def _dominates(beam: Beam, first: int, better_index: Any, worse_index: Any) -> b
 
     It does if its complete jobs cost no more, and it saves what the other's lead in time could be
     worth.
+
+    Going by the value alone loses the best solution, however wide the beam is.
     """
     progress, jobs, machines = beam.progress[0], beam.partials.jobs, beam.partials.machines
     better, worse = beam.nodes[np.uint64(better_index)], beam.nodes[np.uint64(worse_index)]

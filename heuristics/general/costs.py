@@ -1,6 +1,10 @@
 """The search minimises a cost for each job's completion, and knows an objective only as that.
 
 Costs are in ticks of lateness of a job of average weight.
+
+Under the makespan and lateness, a weight on every completion did not pay, nor did drawing the price
+of load or learning it during the run. The annealing gained nothing from the cubes that the
+subgradient method uses, or from the multipliers as its price on load.
 """
 
 from typing import Any

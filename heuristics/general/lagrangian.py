@@ -8,6 +8,13 @@ to go* from any operation and moment, which guides the beam search.
 Time is an even grid of *cells*. Tables have a column for each *point* between cells, and a
 *position* is a time on that grid, in cells. The grid and its view of changeovers and assemblies are
 approximate, so the relaxation gives no bound.
+
+Where many identical jobs want one machine, a few rounds leave its multipliers too low. Still, these
+did no better in equal time: more rounds, cells far shorter than an operation, averaged multipliers,
+momentum, steps in proportion to the multiplier, noise on the weights, smoothing between the rounds,
+costs to go that allow for random delays, and a supply below the capacity. Going on from the last
+task's multipliers was far better on some large real shops, and worse on smaller ones and on job
+shops.
 """
 
 import math

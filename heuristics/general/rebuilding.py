@@ -3,6 +3,10 @@
 Prices assign the jobs that have not begun to factories, the subgradient method finds the
 multipliers, and they guide a beam search. This module shares out the work, by choosing the grids,
 the number of active jobs and the width of the beam.
+
+A beam that is cut off is completed in the old solution's order, which pays only near its end.
+Giving it nearly all the time in a large shop was better on real shops under short limits, and worse
+with heavy changeovers or many factories. For the makespan in one factory it did not pay.
 """
 
 import math

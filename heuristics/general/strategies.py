@@ -109,6 +109,9 @@ class Evolution:
     """A population breeds children, which are then improved.
 
     A child takes its order and machines from two parents, and its factories from the first.
+
+    Under tardiness and late jobs it did no better than a descent, even when fed by ever wider
+    beams. With changeovers, nothing was gained by members in which whole families change places.
     """
 
     def __init__(

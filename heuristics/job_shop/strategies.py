@@ -212,6 +212,8 @@ class PathRelinking:
 
     A child starts on the path between two parents: its operations are ordered by a blend of their
     start times, which keeps every order that the parents share.
+
+    A crossover that cuts both parents at a moment did no better, nor did restarts from the best.
     """
 
     def __init__(

@@ -3,6 +3,9 @@
 Its neighbourhood is N7 (Zhang et al., 2007) on the blocks of one critical path. Moves are ranked by
 the estimate of Balas and Vazacopoulos (1998), the longest path through the operations that change
 places. A `Run` sums up consecutive operations so that each estimate takes constant time.
+
+In equal time, the N5, N6 and N8 neighbourhoods did no better, nor did other tenures or smoothed
+critical paths. N8 gains on each move, and loses more by its cost.
 """
 
 from typing import Any, NamedTuple, TypeAlias
