@@ -7,6 +7,7 @@ import numpy as np
 from djsp.core.problem import ABSENT, FRESH, INFEASIBLE, Ints, Problem
 from djsp.model.working_time import FOREVER, WorkingTime
 
+from ..activity_list.generation import Timetable
 from ..arrays import Floats, Records
 from ..general.calendars import Calendars, new_calendars, start_at, time_work, worked
 from ..general.shop import Shop
@@ -42,7 +43,6 @@ STEP = np.dtype(
     align=True,
 )
 ARC = np.dtype([("lag", "i8"), ("op", "u4")], align=True)
-NEED = np.dtype([("resource", "u4"), ("demand", "u4")], align=True)
 
 
 @by_reference
@@ -59,13 +59,12 @@ class Direction(NamedTuple):
 
 
 @by_reference
-class Listing(NamedTuple):
-    """This is one worker's schedule, with what `Shop` does not say about the modes."""
+class SplitSchedule(NamedTuple):
+    """This is one worker's schedule, which the window splits into a near and a far part."""
 
     calendar: Ints
-    """By kind and mode."""
+    """This and the next two are the activity list's, from its `Timetable`."""
     first_need: Ints
-    """By mode, and for one more: where its `needs` begin."""
     needs: Records
     by_speed: Ints
     """By kind: each operation's modes from the shortest on, and those that cannot be used last."""
@@ -135,11 +134,8 @@ def trail_length(problem: Problem) -> int:
     return int(np.maximum.reduceat(2 + held.sum(axis=1), problem.first_mode[:-1]).sum())
 
 
-def new_listing(problem: Problem, groups: int) -> Listing:
-    needed, units = problem.demand[:, 1:] > 0, len(problem.ready)
-    needs = np.zeros(needed.sum(), NEED)
-    needs["resource"] = problem.occupies[:, 1:][needed]
-    needs["demand"] = problem.demand[:, 1:][needed]
+def new_split_schedule(problem: Problem, timetable: Timetable, groups: int) -> SplitSchedule:
+    units = len(problem.ready)
     usable = problem.duration != ABSENT
     durations = np.where(usable, problem.duration, INFEASIBLE)
     steps = np.zeros(problem.operations, STEP)
@@ -150,10 +146,10 @@ def new_listing(problem: Problem, groups: int) -> Listing:
         problem.count[problem.kind[factory], centre],
     )
     own = np.arange(units)
-    return Listing(
-        calendar=np.ascontiguousarray(problem.mode_calendar),
-        first_need=np.append(0, np.cumsum(needed.sum(axis=1))),
-        needs=needs,
+    return SplitSchedule(
+        calendar=timetable.calendar,
+        first_need=timetable.first_need,
+        needs=timetable.needs,
         by_speed=np.array([np.lexsort((row, problem.operation)) for row in durations]),
         usable=np.ascontiguousarray(np.add.reduceat(usable, problem.first_mode[:-1], 1, np.int64)),
         groups=np.zeros((groups + 1, 2), np.int64),
@@ -172,38 +168,38 @@ def new_listing(problem: Problem, groups: int) -> Listing:
 
 
 @inlined
-def set_mode(shop: Shop, listing: Listing, step: Any, mode: Any, machine: Any) -> None:
+def set_mode(shop: Shop, split: SplitSchedule, step: Any, mode: Any, machine: Any) -> None:
     kind = np.uint64(shop.kind[step.factory])
-    chosen, calendar = shop.modes[kind, np.uint64(mode)], listing.calendar[kind, np.uint64(mode)]
+    chosen, calendar = shop.modes[kind, np.uint64(mode)], split.calendar[kind, np.uint64(mode)]
     step.mode, step.machine = mode, machine
     step.duration, step.family = chosen.duration, chosen.family
     if step.calendar != calendar:
         step.calendar, step.period = calendar, 0
-    step.first_need = listing.first_need[np.uint64(mode)]
-    step.stop_need = listing.first_need[np.uint64(mode + 1)]
+    step.first_need = split.first_need[np.uint64(mode)]
+    step.stop_need = split.first_need[np.uint64(mode + 1)]
 
 
 @inlined
-def append(shop: Shop, listing: Listing, direction: Direction, frontier: Ints, op: Any) -> None:
+def append(shop: Shop, split: SplitSchedule, direction: Direction, frontier: Ints, op: Any) -> None:
     """Time an operation after all that the frontier stands for, and move the frontier on."""
-    step = listing.steps[np.uint64(op)]
+    step = split.steps[np.uint64(op)]
     start = step.release
     for index in range(direction.first_arc[np.uint64(op)], direction.first_arc[np.uint64(op + 1)]):
         arc = direction.arcs[np.uint64(index)]
-        start = max(start, listing.steps[arc.op].end + arc.lag)
+        start = max(start, split.steps[arc.op].end + arc.lag)
     step.arrival = step.start = step.end = start
     if not step.duration:
         return
     start = max(start, set_up(shop, direction, frontier, step.machine, step.family))
     for index in range(step.first_need, step.stop_need):
-        need = listing.needs[np.uint64(index)]
+        need = split.needs[np.uint64(index)]
         first = shop.centres[step.factory, need.resource].first_machine
         start = max(start, frontier[np.uint64(first + need.demand - 1)])
     end = start + step.duration
     if step.calendar:
         start, end = _in_working_time(direction.calendars, step, start)
     step.start, step.end = start, end
-    occupy(shop, listing, frontier, step, start, end)
+    occupy(shop, split, frontier, step, start, end)
 
 
 @inlined
@@ -220,12 +216,14 @@ def set_up(shop: Shop, direction: Direction, frontier: Ints, machine: Any, famil
 
 
 @inlined
-def occupy(shop: Shop, listing: Listing, frontier: Ints, step: Any, start: int, end: int) -> None:
+def occupy(
+    shop: Shop, split: SplitSchedule, frontier: Ints, step: Any, start: int, end: int
+) -> None:
     """Move the frontier past some work, which takes the units that came free last before it."""
     frontier[step.machine] = end
     frontier[np.uint64(len(shop.machines) + step.machine)] = step.family
     for index in range(step.first_need, step.stop_need):
-        need = listing.needs[np.uint64(index)]
+        need = split.needs[np.uint64(index)]
         pool, demand = shop.centres[step.factory, need.resource], np.int64(need.demand)
         stop = pool.first_machine + pool.count
         for unit in range(pool.first_machine, stop - demand):
@@ -236,19 +234,19 @@ def occupy(shop: Shop, listing: Listing, frontier: Ints, step: Any, start: int, 
 
 
 @kernel
-def use_trail(shop: Shop, listing: Listing, step: Any, saving: bool) -> int:
+def use_trail(shop: Shop, split: SplitSchedule, step: Any, saving: bool) -> int:
     """Save the entries of `far` that some work overwrites, or put them back. Return their end."""
     top = np.int64(step.trail)
     for index in range(-2, np.int64(step.stop_need - step.first_need)):
         first, count = np.int64(step.machine) + (index + 2) * len(shop.machines), 1
         if index >= 0:
-            pool = shop.centres[step.factory, listing.needs[step.first_need + index].resource]
+            pool = shop.centres[step.factory, split.needs[step.first_need + index].resource]
             first, count = pool.first_machine, pool.count
         for entry in range(first, first + count):
             if saving:
-                listing.trail[top] = listing.far[entry]
+                split.trail[top] = split.far[entry]
             else:
-                listing.far[entry] = listing.trail[top]
+                split.far[entry] = split.trail[top]
             top += 1
     return top  # type: ignore[return-value]
 

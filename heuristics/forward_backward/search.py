@@ -3,14 +3,11 @@
 import numpy as np
 
 from djsp.core.problem import Floats, Problem, Solution
-from djsp.core.search import Search
 from djsp.model.features import Feature
 
-from ..general.parameters import GeneralParameters
-from ..general.shop import Shop
-from ..general.state import State
+from ..activity_list.worker import Worker
 from .annealing import WINDOW, anneal
-from .frontiers import new_directions, new_listing, trail_length
+from .frontiers import new_directions, new_split_schedule, trail_length
 
 _WINDOW_SIZES = 8, 80
 _MOST_UNITS, _MOST_TRAIL, _MOST_PERIODS = 600, 5_000_000, 100_000
@@ -38,25 +35,24 @@ def suits(problem: Problem, first: Solution) -> bool:
 class ForwardBackward:
     """It anneals a solution's order and modes, and keeps the best in the worker's state."""
 
-    def __init__(
-        self, search: Search, shop: Shop, state: State, parameters: GeneralParameters
-    ) -> None:
+    def __init__(self, worker: Worker) -> None:
+        search, shop = worker.search, worker.shop
         problem = self._problem = search.problem
-        self._shop, self._state, self._parameters = shop, state, parameters
+        self._shop, self._state, self._parameters = shop, worker.state, worker.parameters
         self._groups = 1 if _is_one_group(problem) else problem.factories
-        self._listing = new_listing(problem, self._groups)
+        self._split = new_split_schedule(problem, worker.timetable, self._groups)
         self._window = np.zeros(1, WINDOW)
         self._window["length"] = length = _length(problem, search.incumbent)
         self._forward, self._backward = new_directions(problem, shop, length)
 
     def load(self, solution: Solution, work: int) -> None:
         """Begin at a solution, with passes so light that `work` allows a pair of them."""
-        problem, listing, steps = self._problem, self._listing, self._listing.steps
+        problem, split, steps = self._problem, self._split, self._split.steps
         factory = solution.factory[problem.job]
         group = np.minimum(factory, self._groups - 1)
-        listing.order[:] = np.lexsort((problem.position, solution.end, solution.start, group))
-        listing.groups[:, 0] = np.searchsorted(group[listing.order], np.arange(self._groups + 1))
-        listing.groups[:, 1] = [*problem.first_machine[: self._groups, 0], len(problem.ready)]
+        split.order[:] = np.lexsort((problem.position, solution.end, solution.start, group))
+        split.groups[:, 0] = np.searchsorted(group[split.order], np.arange(self._groups + 1))
+        split.groups[:, 1] = [*problem.first_machine[: self._groups, 0], len(problem.ready)]
         steps["factory"], steps["mode"], steps["machine"] = factory, solution.mode, solution.machine
         steps["start"], steps["end"] = solution.start, solution.end
         steps["release"], steps["deadline"] = problem.release, self._window["length"]
@@ -68,11 +64,11 @@ class ForwardBackward:
 
     def anneal(self, work: int, hot: float, cold: float) -> int:
         """Anneal the loaded solution, and return the work done."""
-        shop, listing, directions = self._shop, self._listing, (self._forward, self._backward)
-        return anneal(shop, listing, *directions, self._state, self._window, work, hot, cold)
+        shop, split, directions = self._shop, self._split, (self._forward, self._backward)
+        return anneal(shop, split, *directions, self._state, self._window, work, hot, cold)
 
     def current(self) -> Solution:
-        steps = self._listing.steps
+        steps = self._split.steps
         rows = (steps[field] for field in ("mode", "machine", "start", "end"))
         return self._problem.solution(steps["factory"][self._problem.first_op[:-1]], *rows)
 
@@ -91,7 +87,7 @@ class ForwardBackward:
         pooled = (count > 1) & np.isin(centre, problem.occupies[:, 1:])
         shares = pooled * utilisation**_SCARCITY_POWER / count
         total = np.bincount(factory, shares, problem.factories).clip(min=1)
-        self._listing.prices[:] = parameters.idle_price * shares / total[factory]
+        self._split.prices[:] = parameters.idle_price * shares / total[factory]
 
     def _utilisation(self, solution: Solution) -> Floats:
         """By machine and unit: the share of its working time in which its kind is at work."""

@@ -15,7 +15,7 @@ class Worker(worker.Worker):
         self, search: Search, shop: Shop, parameters: GeneralParameters, index: int
     ) -> None:
         super().__init__(search, shop, parameters, index)
-        self._passes = ForwardBackward(search, shop, self.state, parameters)
+        self._passes = ForwardBackward(self)
         self._throughput = Throughput(search)
 
     def compile(self) -> None:
