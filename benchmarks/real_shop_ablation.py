@@ -13,16 +13,17 @@ from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
-from real_shops import with_due_dates
+from real_shops import with_due_dates, with_each_step
 
-from djsp import Instance, Job, Machine, Operation
+from djsp import Instance, Job, Machine, Operation, Resource
 from djsp.bounds import formula_bound
 from djsp.core.encoding import Encoding
 from djsp.core.search import Search
-from djsp.heuristics.general.dispatch import first_solution
-from djsp.heuristics.general.driver import hybrid
-from djsp.heuristics.general.parameters import parameters_for
+from djsp.heuristics.activity_list import driver as list_driver
+from djsp.heuristics.general import driver as graph_driver
 from djsp.instances import generate
+from djsp.model.features import Feature
+from djsp.solving.heuristics import first_solution
 from djsp.solving.preferences import prefer_by_search, time_kept_for_preferences
 
 WITHOUT = {
@@ -41,6 +42,10 @@ WITHOUT = {
     "estimates": {"tabu_load": 0},
     "crowding": {"tabu_load": 0.7, "full_crowding": 1e-9},
     "bottleneck": {"bottleneck_share": 0},
+    "window": {"window_share": 0},
+    # Where the window has all the work, the list needs its own temperatures back.
+    "all-window": {"window_share": 0, "first_temperature": 0.25, "last_temperature": 0.06},
+    "idle": {"idle_price": 0},
 }
 
 
@@ -135,6 +140,16 @@ def changing(seed):
     return [in_a_ring(jobs, families, seed) for jobs in (15, 20) for families in (5, 10)]
 
 
+def scarce_operators(seed):
+    shop = generate(15, 15, 1, seed)
+    return [with_each_step(shop, [Resource("hand", n)], needs={"hand": 1}) for n in (8, 9)]
+
+
+def with_operators(seed):
+    options = {"routes": "ragged", "plant": True, "operators": True, "tools": True}
+    return [generate(jobs, 10, 2, seed, **options, tightness=0.8) for jobs in (60, 200)]
+
+
 class Trial(NamedTuple):
     objective: str
     shops: Callable
@@ -163,6 +178,8 @@ TRIALS = [
     Trial("makespan", empty_to_full, 12, 0.5, "estimates crowding"),
     Trial("makespan", large_and_loaded, 50, 1, "load"),
     Trial("makespan", changing, 50, 0.7, "bottleneck"),
+    Trial("makespan", scarce_operators, 8, 1, "all-window idle"),
+    Trial("tardiness", with_operators, 12, 1, "window"),
 ]
 
 
@@ -170,7 +187,8 @@ def reached(trial, problem, start, bound, seed, changes):
     search = Search(problem, time_limit=trial.seconds, seed=seed, workers=2, bound=bound)
     search.offer(start)
     with time_kept_for_preferences(search, wanted=trial.figure != "value"):
-        hybrid(search, parameters=parameters_for(problem)._replace(**changes)).run()
+        driver = list_driver if Feature.RESOURCES in problem.features else graph_driver
+        driver.hybrid(search, parameters=driver.parameters_for(problem)._replace(**changes)).run()
     if trial.figure != "value":
         prefer_by_search(search)
     return max(getattr(search.best.rank, trial.figure), 1)
