@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache, partial
+from numbers import Real
 from typing import Any, TypeAlias, final
 
 from .errors import InputError
@@ -76,7 +77,7 @@ class Operation:
             if needs is not NO_NEEDS:
                 shared = _as_needs(needs)
                 listed = tuple(
-                    _choice(c.machine, c.duration, {**shared, **c.needs}) for c in listed
+                    _choice(c.machine, c.duration, _both(shared, c.needs)) for c in listed
                 )
         first = listed[0]
         if usual and len(listed) == 1:
@@ -191,6 +192,15 @@ def _as_needs(needs: object) -> Needs:
             '{"welder": 1}.'
         )
     return (needs if isinstance(needs, Frozen) else Frozen(needs)) or NO_NEEDS
+
+
+def _both(shared: Needs, own: Needs) -> Needs:
+    """Return needs that meet both. A count that is no number stays, for the instance to refuse."""
+    needs = {**shared, **own}
+    for name, count in shared.items():
+        if not isinstance(count, Real) or (isinstance(needs[name], Real) and count > needs[name]):
+            needs[name] = count
+    return needs
 
 
 def _listed(choices: Choices) -> tuple[Operation, ...]:

@@ -391,3 +391,21 @@ def test_names_stay_as_they_are(tmp_path, names, suffix):
     )
     if suffix == "xlsx":
         assert read_back(counted, tmp_path / "shop.xlsx") == (counted, "")
+
+
+@pytest.mark.parametrize(
+    "sheet",
+    [
+        {"Resources": "resource,count North\nwelder,3\n"},
+        {"Resources": "resource,Count (Hull),Count (Leeds)\nwelder,3,0\n"},
+        {"Machines": "machine,Anzahl Nord,Anzahl Süd\nsaw,2,1\n"},
+    ],
+)
+def test_a_count_for_each_factory_is_not_passed_over(exports, sheet):
+    message = refusal(exports, {"Routes": table("operator", "welder"), **sheet})
+    assert "Give each factory a row of its own" in message
+
+
+def test_a_count_of_something_else_is_only_unused(exports):
+    sheets = {"Routes": table("operator", "Ann"), "Machines": "machine,count of spindles\nsaw,2\n"}
+    assert "is not used" in exports(sheets)[1]

@@ -45,6 +45,7 @@ def test_the_needs_of_an_operation_are_added_to_each_choice():
     assert [one.needs for one in step.choices] == [{"die": 1, "Ann": 2}, {"die": 1, "Ann": 1}]
     assert step.needs == step.choices[0].needs
     assert not step.plain
+    assert Operation(choices=[("a", 1, {"Ann": 1})], needs={"Ann": 2}).needs == {"Ann": 2}
 
 
 @pytest.mark.parametrize(

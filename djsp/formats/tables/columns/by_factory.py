@@ -13,7 +13,7 @@ from ..headers import Qualified, is_other_time, parse_header, qualified
 from .assigning import named_columns
 from .table import Column, Table
 
-_PLACES = (
+PLACES = (
     r"^[a-z]$|^f ?\d+$|^[psw] ?[0-4]?\d$|\b(?:north|south|east|west|nord|süd|sued|ost)"
     r"|[厂东南西北]|车间|基地|\b(?:factory|plant|site|works|facility|shop|hall|unit|central|werk"
     r"|fabrik|standort|halle|mitte)(?:\b.|\d)|.\b(?:factory|plant|site|works|facility|werk)\b"
@@ -102,7 +102,7 @@ def _evident_factories(
 
     "duration Hull" marks a name by its capital, which "Duration Cutting" does not.
     """
-    places = {c: header for c, header in unknown.items() if re.search(_PLACES, words(header.word))}
+    places = {c: header for c, header in unknown.items() if re.search(PLACES, words(header.word))}
     patterns = {header.pattern for header in [*known, *places.values()]}
     is_counted = len(unknown) == source.options.factories
 

@@ -16,6 +16,7 @@ from ..headers import FIELD_OF, header_key, is_reported_time, parse_header, qual
 from ..kinds import CHANGEOVERS, CLOSED, MACHINES, SHIFTS, Kind, kind_named
 from ..words import NO, NOTHING, PIECES, measure, status_of
 from .assigning import candidates, named_columns
+from .by_factory import PLACES
 from .table import Column, Table
 
 _MOST_COLUMNS_NAMED = 100
@@ -45,6 +46,7 @@ _SECOND_MACHINE = Lookalike("needs", "", "double-book a second machine")
 _SECOND_RESOURCE = Lookalike(
     "needs", "", "double-book a second resource", True, "each step holds those that it names"
 )
+_BY_FACTORY = Lookalike("factory", "", "count on what a factory does not have")
 _ON_THE_WAY = r"next|prev|from|\bto\b|old|last|actual|nächst|vorher"
 _OF_MONEY = r"\b(?:costs?|price)\b|kosten\b|preis\b|成本|费用"
 _PER_LOT = r"(?:per|pro|je) (?:lot|order|batch|job|los|auftrag|\d+)"
@@ -104,6 +106,8 @@ def _judged(source: Source, table: Table, column: Column, kind: Kind | None) -> 
     for sign, harm in kind.unplanned.items() if kind and not texts <= _ALL_IS_WELL else ():
         if re.fullmatch(sign, column.key):
             return Lookalike("", sign, harm)
+    if kind and kind.name in ("machines", "resources") and _counts_in_one_factory(table, column):
+        return _BY_FACTORY
     if kind and kind.name == "routings" and column.key in INSTANCE["quantity"]:
         found = _BATCH
     if (
@@ -120,6 +124,16 @@ def _judged(source: Source, table: Table, column: Column, kind: Kind | None) -> 
     if all(map(unit_of, texts)) and "hours" in map(unit_of, texts):
         return Lookalike("unit", "", WRONG_UNIT, binds=False)
     return _further_time(source, column) if kind and "setup_time" in kind.vocabulary else None
+
+
+def _counts_in_one_factory(table: Table, column: Column) -> bool:
+    """Tell a column such as "count North" by its word for a place, or by another of its kind."""
+
+    def is_count(other: Column) -> bool:
+        return bool(re.match(r"(?:count|anzahl) \w", words(other.header)))
+
+    is_one_of_several = sum(map(is_count, table.spare)) > 1
+    return is_count(column) and bool(is_one_of_several or re.search(PLACES, words(column.header)))
 
 
 def _shown_by_cells(
@@ -185,6 +199,8 @@ def _further_time(source: Source, column: Column) -> Lookalike | None:
 
 def _advice(table: Table, column: Column, kind: Kind, found: Lookalike) -> str:
     """Return a sentence on how to have a column read, if a field is free and could be right."""
+    if found is _BY_FACTORY:
+        return ' Give each factory a row of its own, with the columns "factory" and "count".'
     if found.field in NEEDS and found.field not in kind.vocabulary:
         return " Name it beside each step that needs it."
     if not (found.condition and column.header and found.field in kind.vocabulary):
