@@ -142,7 +142,8 @@ class _Timetable:
         return self._problem.solution(self._factory, *np.array(self._slots).reshape(-1, 4).T)
 
     def place(self, chain: range) -> None:
-        if not (self._fit_chain(chain, 0) or self._fit_chain(chain, self._empty_from)):
+        unhindered = max(self._empty_from, *self._arrival[chain.start : chain.stop])
+        if not (self._fit_chain(chain, 0) or self._fit_chain(chain, unhindered)):
             for op in chain:
                 self._slots[op] = self._choose(op, chain, 0)
         for op in chain:

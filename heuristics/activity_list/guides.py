@@ -2,6 +2,9 @@
 
 As in squeaky wheel optimisation (Joslin and Clements, 1999), the jobs that cost much go sooner the
 next time, and those with time to spare go later.
+
+These did not pay: going on from guides that gave no gain, taking a repaired solution's own starts
+as priorities, and weighing a mode's load by how little its machine is open.
 """
 
 from typing import NamedTuple
@@ -81,14 +84,16 @@ def adjusted(
     )
 
 
-def keeping(guide: Guide, solution: Solution, moment: int) -> Guide:
+def keeping(guide: Guide, problem: Problem, solution: Solution, moment: int) -> Guide:
     """Return a guide that first makes again all of a solution that starts before `moment`."""
-    kept = solution.start < moment
+    kept, factory = solution.start < moment, problem.machine_location[0]
+    # The annealing may have sent a job elsewhere since the guide was made.
+    placed = kept | (factory[guide.machine] != factory[solution.machine])
     # No difference between two starts can outweigh that between two of these priorities.
     spacing = 1 + guide.start_weight * solution.rank.finish
     return guide._replace(
-        mode=np.where(kept, solution.mode, guide.mode),
-        machine=np.where(kept, solution.machine, guide.machine),
+        mode=np.where(placed, solution.mode, guide.mode),
+        machine=np.where(placed, solution.machine, guide.machine),
         priority=np.where(
             kept, guide.priority.min() + spacing * (solution.start - moment), guide.priority
         ),

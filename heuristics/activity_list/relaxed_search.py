@@ -22,9 +22,9 @@ from .worker import Worker
 
 _LEAST_GAIN = 0.01
 """A gain is worth a repair if it is this share of what a repair is likely to lose."""
-_LEAST_PRESSURE, _MOST_SAVING = 0.1, 0.75
 _LEAST_DISTANCE = 3
 """So is a solution whose starts differ by so many typical durations in the mean."""
+_LEAST_PRESSURE, _MOST_SAVING = 0.1, 0.75
 
 
 def relaxed_search(search: Search) -> Search:
@@ -33,6 +33,8 @@ def relaxed_search(search: Search) -> Search:
 
 
 class _RelaxedSearch:
+    """It has its own problem and best solution. All else is the real search's."""
+
     def __init__(self, real: Search) -> None:
         problem, start = real.problem, real.incumbent
         self._real, self._relaxation = real, Relaxation(problem)

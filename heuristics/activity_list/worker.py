@@ -60,7 +60,7 @@ class Worker(Annealer):
         """
         self._guide, tally = guide, self._tally
         if base is not None and moment:
-            guide = keeping(guide, base, moment)
+            guide = keeping(guide, self.problem, base, moment)
         lead = guide.start_weight * self.problem.horizon
         priority = urgent_first(self.problem, guide.priority, lead)
         self.timetable.priority[:] = priority[self.timetable.first[:-1]]
@@ -78,15 +78,11 @@ class Worker(Annealer):
             guide = best.guide if isinstance(best, ListedSolution) else None
             if guide is None or not guide.start_weight:
                 guide = drawn_guide(best, self.generator)
-            costs = self.cost_function.value(
-                min(best.value, self.problem.horizon) - int(self._draw_margin())
-            )
+            target = min(best.value, self.problem.horizon) - int(self._draw_margin())
+            costs = self.cost_function.value(target)
             guide = adjusted(guide, self.problem, best, costs, self.generator)
-            best = min(
-                best,
-                self.follow(guide, best, moment * (best.value < INFEASIBLE)),
-                key=lambda solution: solution.rank,
-            )
+            tried = self.follow(guide, best, moment if best.value < INFEASIBLE else 0)
+            best = min(best, tried, key=lambda solution: solution.rank)
             self._tally["work"] += _GUIDE_WORK
         self.resume(best)
         self.meet_deadlines(work)

@@ -3,6 +3,8 @@
 Where no job may wait, all of its times follow from its start, and so it is a rigid *block*. So are
 several jobs that keep their places relative to each other. The search cuts a solution into blocks
 (`blocks`), and a beam search packs them anew (`beam`).
+
+Annealing an activity list, as other shops with longest waits do, ends far later here.
 """
 
 from djsp.core.problem import NO_DUE, Problem

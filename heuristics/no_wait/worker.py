@@ -75,11 +75,8 @@ class Worker:
             finishes = np.array([(end + after)[side].max(initial=0) for side in (~second, second)])
             start, end = (finishes[second.astype(int)] - times for times in (end, start))
         factory, starts, ends = base.factory.copy(), base.start.copy(), base.end.copy()
-        factory[job], starts[ops], ends[ops] = (
-            np.where(second, factories[-1], factories[0]),
-            start,
-            end,
-        )
+        factory[job] = np.where(second, factories[-1], factories[0])
+        starts[ops], ends[ops] = start, end
         machine = problem.first_machine[factory[problem.job], problem.centre]
         return problem.solution(factory, base.mode, machine, starts, ends)
 
@@ -133,10 +130,8 @@ class Worker:
         idle = max(0, length - span.sum()) * parameters.idle_share
         noise = generator.normal(1, parameters.price_noise, count)
         about = self._blocks.records[:count]
-        about["price"], about["middle"] = (
-            span + idle * noise * outer / outer.sum(),
-            middle[heads[:-1]],
-        )
+        about["price"] = span + idle * noise * outer / outer.sum()
+        about["middle"] = middle[heads[:-1]]
 
     def _pack(self, count: int, wall: int, limit: int, work: float) -> Ints | None:
         """Return the blocks' starts in the best packing that is found, if one ends by `limit`."""

@@ -69,6 +69,21 @@ def test_any_guide_leads_to_a_valid_plan():
             assert not violations(encoding, solution), seed
 
 
+def test_a_guide_keeps_the_start_of_a_plan_whose_jobs_have_changed_factory():
+    encoding = Encoding(generate(20, 4, 3, seed=1, choices=True, operators=True))
+    worker = worker_for(encoding.problem)
+    first = worker.best()
+    worker.improve(200_000, 1e6, 1e6, INFEASIBLE)
+    worker.resume(worker.current())
+    base = worker.current()
+    assert (base.factory != first.factory).any()
+    moment = int(np.median(base.start))
+    solution = worker.follow(drawn_guide(first, worker.generator), base, moment)
+    assert not violations(encoding, solution)
+    assert (solution.factory == base.factory).all()
+    assert (solution.start <= base.start)[base.start < moment].all()
+
+
 def test_the_relaxation_keeps_a_plan_and_makes_no_operation_later():
     for seed in range(90):
         problem = encoded(seed).problem
