@@ -12,7 +12,7 @@ from typing import NamedTuple
 from ..exact.size import SMALL_OPERATIONS
 from ..instances import generate, taillard
 from ..model import Instance, Objective
-from ..model.support import JOB_SHOP
+from ..model.support import JOB_SHOP, MACHINE_SEQUENCES
 from ..solving.methods import find_method
 from .design import Configuration
 from .execution import solve_with
@@ -36,13 +36,26 @@ def warm_up_cases(cases: Collection[Instance], objective: Objective) -> tuple[Wa
     """Plain, real and flow shops have a search each. Only those that a case needs are compiled."""
     plain = [case for case in cases if JOB_SHOP.covers(case.features, objective)]
     found = [WarmUpCase(_plain_shop(plain), "makespan", _SECONDS)] if plain else []
-    if len(plain) < sum(not case.permutation for case in cases):
-        # It has every feature, and is too large for CP-SAT alone, so every method searches it.
+    free = [case for case in cases if not case.permutation]
+    listed = [case for case in free if MACHINE_SEQUENCES.lacks(case.features)]
+    found += [WarmUpCase(case, objective, iterations=1) for case in _samples(listed)]
+    if len(plain) + len(listed) < len(free):
+        # It has the other features, and is too large for CP-SAT alone, so all methods search it.
         # The first plan could use up a short time limit, but not an iteration.
         found.append(WarmUpCase(generate(20, 5, 2, plant=True), objective, iterations=1))
     if any(map(_has_one_route, cases)):
         found.append(WarmUpCase(_flow_shop(), "makespan", iterations=1))
     return tuple(found)
+
+
+def _samples(cases: list[Instance]) -> list[Instance]:
+    """Return the smallest case that needs a search, for each mix of features.
+
+    With resources or longest waits, that mix decides which searches run.
+    """
+    searched = (case for case in cases if case.operation_count > SMALL_OPERATIONS)
+    largest_first = sorted(searched, key=lambda case: -case.operation_count)
+    return list({case.features: case for case in largest_first}.values())
 
 
 def _has_one_route(case: Instance) -> bool:

@@ -9,7 +9,7 @@ import pytest
 import djsp
 from djsp import Clock, Instance, Job, Machine, Operation, Schedule, ScheduledOperation
 from djsp.exact.size import is_small
-from djsp.instances import taillard
+from djsp.instances import generate, taillard
 from djsp.model.completion import objective_value
 from djsp.model.features import Feature
 from djsp.model.objectives import OBJECTIVES
@@ -185,4 +185,13 @@ def test_the_warm_up_for_real_shops_reaches_the_search_on_any_machine(monkeypatc
 def test_the_practice_shop_has_every_feature():
     (small_cases,) = warm_up_cases([LATHES], "makespan")
     lacking = set(Feature) - set(small_cases.instance.features)
-    assert lacking == {Feature.SPARE_CALENDARS, Feature.PERMUTATION, Feature.DEADLINES}
+    spare = {Feature.SPARE_CALENDARS, Feature.SPARE_RESOURCES}
+    own_cases = {Feature.PERMUTATION, Feature.RESOURCES, Feature.LONGEST_WAITS}
+    assert lacking == {*spare, *own_cases, Feature.DEADLINES}
+
+
+def test_shops_with_resources_or_longest_waits_warm_up_on_one_of_their_own():
+    tiny, small, large = (generate(jobs, 8, operators=True) for jobs in (2, 20, 40))
+    waiting = generate(20, 8, max_waits=True)
+    found = warm_up_cases([large, tiny, small, waiting], "makespan")
+    assert {case.instance for case in found} == {small, waiting}
