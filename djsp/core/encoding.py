@@ -319,20 +319,14 @@ class Encoding:
         return _floats(list(map(attrgetter(field), self._steps)))
 
     def _deadlines(self, scale: int) -> Ints:
-        """Completions lie on whole ticks, so a deadline need not. None is before time 0."""
-        deadline = np.full(len(self.jobs), NO_DUE)
-        if Feature.DEADLINES in self.instance.features:
-            bound = [n for n, job in enumerate(self.jobs) if job.deadline is not None]
-            times = _floats([self.jobs[n].deadline for n in bound])
-            deadline[bound] = last_ticks(times, scale).clip(-1, NO_DUE // 8)
-        return deadline
+        if Feature.DEADLINES not in self.instance.features:
+            return np.full(len(self.jobs), NO_DUE)
+        return _latest_ticks([job.deadline for job in self.jobs], scale)
 
     def _latest_starts(self, first_op: Ints, scale: int) -> Ints:
         latest = np.full(len(self._steps), NO_DUE)
         if given := self._latest_start:
-            bound = [n for n, job in enumerate(self.jobs) if job.name in given]
-            times = _floats([given[self.jobs[n].name] for n in bound])
-            latest[first_op[bound]] = last_ticks(times, scale).clip(-1, NO_DUE // 8)
+            latest[first_op[:-1]] = _latest_ticks([given.get(j.name) for j in self.jobs], scale)
         return latest
 
     def _arcs(self, first_op: Ints, lag: Ints, to_completion: Ints) -> Arcs:
@@ -462,6 +456,17 @@ def time_table(
     for row, factory in zip(table, factories, strict=True):
         row[:] = [t if isinstance(t, _NUMBER) else t.get(factory, absent) for t in given]
     return table
+
+
+def _latest_ticks(limits: list[Time | None], scale: int) -> Ints:
+    """Return the last tick that keeps to each limit, or NO_DUE where there is none.
+
+    Starts and completions lie on whole ticks, so a limit need not. None of them is before time 0.
+    """
+    ticks = np.full(len(limits), NO_DUE)
+    stated = [n for n, limit in enumerate(limits) if limit is not None]
+    ticks[stated] = last_ticks(_floats([limits[n] for n in stated]), scale).clip(-1, NO_DUE // 8)
+    return ticks
 
 
 def _offsets(lengths: Iterable[int]) -> Ints:

@@ -3,11 +3,10 @@
 import pytest
 
 import djsp
-from djsp.core.problem import INFEASIBLE
 from djsp.exact.optimise import minimise_preferences, minimise_value
 from djsp.exact.prover import Prover
 from support.proofs import prove, split_everything, started
-from support.tiny_real_shops import model_fault, tiny_real_shop
+from support.tiny_real_shops import assert_solved, model_fault, tiny_real_shop
 
 SEEDS = range(84)
 
@@ -19,14 +18,6 @@ def cases():
 def test_the_model_has_the_optimum_in_wide_windows_and_in_narrow_ones_and_nothing_better():
     for seed, case in cases():
         assert model_fault(case, workers=1 + (seed % 9 == 0)) is None, seed
-
-
-def assert_solved(search, case, seed):
-    assert search.proven and not search.warnings, seed
-    if case.best is None:
-        assert search.bound == INFEASIBLE, seed
-    else:
-        assert case.encoding().value(search.bound) == case.best[0], seed
 
 
 def test_a_proof_in_subproblems_that_is_resumed_after_each_step_has_the_optimum(monkeypatch):

@@ -8,13 +8,18 @@ import pytest
 import djsp
 from djsp import Calendar, InputError, Instance, Job, Machine, Operation, Resource
 from djsp.bounds import formula_bound
-from djsp.core.problem import INFEASIBLE
 from djsp.exact.optimise import minimise_preferences, minimise_value
 from djsp.exact.prover import Prover
 from djsp.instances import generate
 from support.brute_force_real_shops import best_rank
 from support.proofs import prove, split_everything, started
-from support.tiny_real_shops import Case, model_fault, tiny_real_shop, tiny_shop_with_extras
+from support.tiny_real_shops import (
+    Case,
+    assert_solved,
+    model_fault,
+    tiny_real_shop,
+    tiny_shop_with_extras,
+)
 
 SEEDS = range(42)
 TOOLS = Instance(
@@ -31,14 +36,6 @@ WAITS = Instance([Job("A", _ROUTE), Job("B", _ROUTE), Job("C", [("mix", 10)])])
 
 def cases(seeds=SEEDS):
     return [(seed, tiny_shop_with_extras(seed, under_way=seed % 5 < 2)) for seed in seeds]
-
-
-def assert_solved(search, case, seed):
-    assert search.proven and not search.warnings, seed
-    if case.best is None:
-        assert search.bound == INFEASIBLE, seed
-    else:
-        assert case.encoding().value(search.bound) == case.best[0], seed
 
 
 @pytest.mark.parametrize(("shop", "makespan"), [(TOOLS, 11), (WAITS, 17)])

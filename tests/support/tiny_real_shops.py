@@ -100,6 +100,14 @@ def tiny_shop_with_extras(seed, *, under_way=False, extras=None):
     return Case(shop, objective, state, best_rank(shop, objective, tick=tick, **state))
 
 
+def assert_solved(search, case, seed):
+    assert search.proven and not search.warnings, seed
+    if case.best is None:
+        assert search.bound == INFEASIBLE, seed
+    else:
+        assert case.encoding().value(search.bound) == case.best[0], seed
+
+
 def model_fault(case, workers=1):
     """How the model or the bound differs from brute force, if at all.
 
