@@ -80,10 +80,8 @@ def main() -> None:
                 workers=2,
                 actual=[row._asdict() for row in begun],
             )
-            moved, least = (
-                len(new.moved),
-                fewest_moves(name, factories, rows, late, now, new.makespan),
-            )
+            moved = len(new.moved)
+            least = fewest_moves(name, factories, rows, late, now, new.makespan)
             results.append((moved, least))
             print(f"{name} f={factories}: moved {moved}, at least {least} must move", flush=True)
     moved, least = map(sum, zip(*results, strict=True))

@@ -185,10 +185,8 @@ class Prover:
 
     def _begin(self, leaf: Leaf, target: Target, free: int, *, from_above: bool) -> _Attempt:
         search, budget = self._search, self.budget
-        problem, jobs = (
-            narrowed(search.problem, leaf.subproblem),
-            leaf.subsets.jobs_for(target.value),
-        )
+        problem = narrowed(search.problem, leaf.subproblem)
+        jobs = leaf.subsets.jobs_for(target.value)
         if from_above and jobs.mean() >= _NEARLY_ALL and fits_a_decision(problem):
             jobs = np.ones_like(jobs)
         allowance, low = target.allowance, leaf.bound

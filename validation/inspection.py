@@ -70,7 +70,8 @@ class Inspection:
                 changed[row] = changed.get(row, rows[row])._replace(resources=tuple(units))
         if not changed:
             return self.schedule
-        return replace(self.schedule, operations=[changed.get(*one) for one in enumerate(rows)])
+        named = [changed.get(number, row) for number, row in enumerate(rows)]
+        return replace(self.schedule, operations=named)
 
     def units_held(self) -> dict[int, list[Label]]:
         """Return the units of each row whose resources are not at fault."""

@@ -277,9 +277,8 @@ def _cycle_violation(
 
 def _steps_round(graph: ShopGraph, cycle: Sequence[int]) -> str:
     steps = [
-        f"job {job} operation {place} (machine {graph.machine_name(node)})"
+        "job {} operation {} (machine {})".format(*graph.names[node], graph.machine_name(node))
         for node in cycle[:_SHOWN_STEPS]
-        for job, place in [graph.names[node]]
     ]
     if len(cycle) > _SHOWN_STEPS:
         steps.append(f"{len(cycle) - _SHOWN_STEPS:,} more")

@@ -163,11 +163,8 @@ class Encoding:
         factory, mode = problem.assignment(machine)
         if not self._resources:
             return left_shifted(problem, factory, mode, machine, order)
-        held, unit_number = (
-            [row for _, row in sorted(zip(ops, rows, strict=True))],
-            self.unit_number,
-        )
-        units = [[unit_number(row.factory, unit) for unit in row.resources] for row in held]
+        held = [row for _, row in sorted(zip(ops, rows, strict=True))]
+        units = [[self.unit_number(row.factory, unit) for unit in row.resources] for row in held]
         mode = _ints([self._mode_of(op, row) for op, row in enumerate(held)])
         return left_shifted(problem, factory, mode, machine, order, units)
 
@@ -193,12 +190,8 @@ class Encoding:
         calendar_names, calendar = self._calendars(samples)
         calendars = [instance.calendars[name] for name in calendar_names]
         routes = self._routes
-        first_op, release, wait, duration = (
-            routes.first_op,
-            routes.release,
-            routes.wait,
-            routes.duration,
-        )
+        first_op, release = routes.first_op, routes.release
+        wait, duration = routes.wait, routes.duration
         ready, last_family = self._machine_states(count[kind])
         changeovers = self._families.tables()
         delivery = time_table((job.delivery for job in jobs), samples)

@@ -24,11 +24,9 @@ class JobShop:
         assert JOB_SHOP.covers(problem.features, problem.objective)
         self.problem = problem
         self.jobs, self.operations = problem.jobs, problem.operations
-        self.factories, self.kinds, self.machines = (
-            problem.factories,
-            problem.kinds,
-            problem.centres,
-        )
+        self.factories = problem.factories
+        self.kinds = problem.kinds
+        self.machines = problem.centres
         self.kind, self.allowed = problem.kind, problem.allowed
         self.first_op, self.job, self.route = problem.first_op, problem.job, problem.route
         self.machine = problem.centre

@@ -152,11 +152,8 @@ class _Sequences:
         order: Ints,
         units: Units | None,
     ) -> None:
-        self._problem, self._choices, self._order = (
-            problem,
-            (factory, mode, machine),
-            order.tolist(),
-        )
+        self._problem, self._order = problem, order.tolist()
+        self._choices = factory, mode, machine
         chosen = problem.kind[factory][problem.job], mode
         self._duration: list[int] = problem.duration[chosen].tolist()
         self._hours = [problem.calendars[index] for index in problem.mode_calendar[chosen].tolist()]

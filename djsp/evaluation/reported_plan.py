@@ -55,9 +55,8 @@ def with_actuals(
     for planned in index.rows.values():
         row = real.pop(planned[:2], planned)
         rows.append(row)
-        if any(map(tolerance.differ, row[4:], planned[4:])) or not _same_machine(
-            index, row, planned
-        ):
+        has_other_times = any(map(tolerance.differ, row[4:], planned[4:]))
+        if has_other_times or not _same_machine(index, row, planned):
             changed.append(row)
         elif row is planned and tolerance.exceeds(past.now, row.start):
             overdue.append(row)

@@ -64,7 +64,7 @@ class _WorkingTimes:
         release = round(max(job.release, step.release) * FINE_SCALE)
         for choice in self._instance.usable_choices(step, factory):
             hours, length = self._of(choice, factory), choice.duration_in(factory) * FINE_SCALE
-            # Whether work that may pause is done before a calendar closes for good is the plan's.
+            # Work that may pause needs any open time here. The solver finds out if it is enough.
             if not length or (step.pause and hours.periods):
                 return True
             if hours.unbroken(hours.worked(release), round(length)) is not None:

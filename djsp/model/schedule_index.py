@@ -378,10 +378,8 @@ class ScheduleIndex:
     def _grouped(
         self, key: Callable[[Any], Any], order: Callable[[Any], Any]
     ) -> dict[Any, list[int]]:
-        groups, rank = (
-            defaultdict(list),
-            dict(zip(self.rows, map(order, self.rows.values()), strict=True)),
-        )
+        groups = defaultdict(list)
+        rank = dict(zip(self.rows, map(order, self.rows.values()), strict=True))
         for number, group in zip(self.rows, map(key, self.rows.values()), strict=True):
             groups[group].append(number)
         return {group: sorted(numbers, key=rank.__getitem__) for group, numbers in groups.items()}

@@ -258,11 +258,8 @@ class Timetable:
         if not duration:
             return end
         sequence, stop = self.sequences[machine], self.place(machine, end)
-        following, starts, ends = (
-            sequence[stop] if stop < len(sequence) else NONE,
-            self.start,
-            self.end,
-        )
+        following = sequence[stop] if stop < len(sequence) else NONE
+        starts, ends = self.start, self.end
         until = end if following == NONE else min(end, starts[following])
         earlier = sequence[max(0, stop - MOST_GAPS) : stop][::-1]
         for previous in earlier if stop > MOST_GAPS else [*earlier, NONE]:

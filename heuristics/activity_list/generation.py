@@ -11,7 +11,7 @@ import numpy as np
 from djsp.core.problem import ABSENT, NO_DUE, Ints, Problem
 
 from ..arrays import Floats, Records
-from ..general.calendars import ENDLESS, start_at, time_work, worked
+from ..general.calendars import ENDLESS, start_at, worked, working_span
 from ..general.graph import changeover
 from ..general.precedence import arcs_into
 from ..general.shop import Shop
@@ -221,10 +221,8 @@ def _choose_anew(
 ) -> None:
     """Take the mode and machine that start in time, and then have the least end and load."""
     slot, operation = timetable.slots[op], shop.operations[op]
-    home, weight = (
-        shop.machines[slot.machine],
-        timetable.tally[0].load_weight * (not slot.least_end),
-    )
+    home = shop.machines[slot.machine]
+    weight = timetable.tally[0].load_weight * (not slot.least_end)
     tried = slot.mode, slot.machine
     timetable.tally[0].work += operation.modes >> 1
     for mode in range(operation.first_mode, operation.first_mode + operation.modes):
@@ -272,7 +270,11 @@ def _fit(
         timetable.tally[0].work += _FIT_WORK
         end, load = start + duration, duration
         if calendar:
-            start, end = _span(shop, timetable, op, calendar, start, duration)
+            pause, guess = timetable.rules[np.uint64(op)].pause, timetable.period[calendar]
+            start, end, timetable.period[calendar] = working_span(
+                shop.calendars, calendar, start, duration, pause, guess
+            )
+            timetable.tally[0].work += 2 * _FIT_WORK
         later, gap = room(profiles.steps, profile, start, end, duration, 1)
         if not calendar:
             start, end = later, later + duration
@@ -293,18 +295,6 @@ def _fit(
             return start, end, load
         start = later
     return ENDLESS, ENDLESS, 0
-
-
-@kernel
-def _span(
-    shop: Shop, timetable: Timetable, op: int, calendar: int, start: int, duration: int
-) -> tuple[int, int]:
-    """Return the first and the last working moment of work that may begin at `start`."""
-    point, pause = _worked(shop, timetable, calendar, start), timetable.rules[op].pause
-    guess = timetable.period[calendar]
-    point, end, _ = time_work(shop.calendars, calendar, point, duration, pause, guess)
-    timetable.tally[0].work += 2 * _FIT_WORK
-    return _start_at(shop, timetable, calendar, point), end
 
 
 @kernel

@@ -31,10 +31,8 @@ def choose_order(shop: Shop, timetable: Timetable) -> None:
     tally, heap, size = timetable.tally[0], timetable.heap, 0
     timetable.profiles.version[TRIAL] += 1
     for job in range(len(shop.jobs)):
-        chain, parts = (
-            timetable.rules[shop.jobs[job].first_op].chain,
-            arcs_into(shop.precedence, job),
-        )
+        chain = timetable.rules[shop.jobs[job].first_op].chain
+        parts = arcs_into(shop.precedence, job)
         timetable.position[chain] = parts.stop - parts.start  # Until it has one: its missing parts.
         if not timetable.position[chain]:
             size = _push(heap, size, timetable.priority[chain], chain)

@@ -12,7 +12,7 @@ import numpy as np
 from djsp.core.problem import INFEASIBLE, Ints
 
 from ..general.costs import cost_at
-from ..general.objective import rank_of
+from ..general.objective import keeps_better, rank_of
 from ..general.shop import Shop
 from ..general.state import State
 from ..jit import inlined, kernel
@@ -118,20 +118,12 @@ def book_prefix(shop: Shop, timetable: Timetable, stop: int) -> None:
 
 @inlined
 def keep_if_best(shop: Shop, timetable: Timetable, state: State) -> None:
-    tally, best = timetable.tally[0], state.best_rank
-    value, overrun, late_jobs, tardiness, finish = rank_of(
-        shop.objective, shop.jobs, timetable.slots
-    )
-    rank = (
-        INFEASIBLE if tally.excess else value,
-        overrun + tally.excess,
-        late_jobs,
-        tardiness,
-        finish,
-    )
+    tally = timetable.tally[0]
+    rank = rank_of(shop.objective, shop.jobs, timetable.slots)
+    if tally.excess:
+        rank = INFEASIBLE, rank[1] + tally.excess, rank[2], rank[3], rank[4]
     tally.work += len(shop.jobs) >> 1
-    if rank < (best[0], best[1], best[2], best[3], best[4]):
-        best[0], best[1], best[2], best[3], best[4] = rank
+    if keeps_better(state.best_rank, rank):
         _export(timetable, state.best)
         tally.work += len(timetable.slots)
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..general.objective import rank_of
+from ..general.objective import keeps_better, rank_of
 from ..general.shop import Shop
 from ..general.state import State
 from ..jit import entry, inlined, kernel
@@ -28,7 +28,9 @@ WINDOW = np.dtype(
     ],
     align=True,
 )
-_DRAW_WORK, _APPEND_WORK = 6, 4
+_DRAW_WORK = 6
+APPEND_WORK = 4
+"""Timing one operation takes this work."""
 
 
 @entry
@@ -66,12 +68,11 @@ def anneal(
 @inlined
 def _keep_if_best(shop: Shop, split: SplitSchedule, state: State) -> int:
     """Copy the schedule into the state's `Rows` if it is the best so far, and return its value."""
-    steps, best, rows = split.steps, state.best_rank, state.best
+    steps, rows = split.steps, state.best
     for step in steps:
         step.done = step.end + step.lag
     rank = rank_of(shop.objective, shop.jobs, steps)
-    if rank < (best[0], best[1], best[2], best[3], best[4]):
-        best[0], best[1], best[2], best[3], best[4] = rank
+    if keeps_better(state.best_rank, rank):
         for op, step in enumerate(steps):
             rows[0, op], rows[1, op], rows[2, op] = step.mode, step.machine, step.start
             rows[3, op], rows[4, op] = step.end, split.order[op]
@@ -135,7 +136,7 @@ def _pass(
         for at in range(window.first, passed):
             append(shop, split, direction, split.near, order[at])
         window.first = passed
-    window.work += 4 * _APPEND_WORK * (stop - begin)
+    window.work += 4 * APPEND_WORK * (stop - begin)
 
 
 @kernel
@@ -247,10 +248,8 @@ def _draw_mode(shop: Shop, split: SplitSchedule, random: Any, op: int) -> None:
 @inlined
 def _compete(split: SplitSchedule, one: int, other: int) -> bool:
     """Tell whether the later of two operations waits for something that the earlier holds."""
-    early, late = (
-        split.steps[split.order[min(one, other)]],
-        split.steps[split.order[max(one, other)]],
-    )
+    early = split.steps[split.order[min(one, other)]]
+    late = split.steps[split.order[max(one, other)]]
     if one == other or late.kept_arrival >= early.kept_end:
         return False
     shared = early.machine == late.machine
@@ -288,13 +287,8 @@ def _cost(
 
     A soft maximum also rewards a gain on a path that is not yet the only critical one.
     """
-    trial, excess, count, priced, most = (
-        split.trial,
-        split.excess,
-        np.uint64(0),
-        0.0,
-        -math.inf,
-    )
+    trial, excess = split.trial, split.excess
+    count, priced, most = np.uint64(0), 0.0, -math.inf
     _copy(shop, window, split.near, trial)
     for at in range(window.first, window.stop):
         op = order[np.uint64(at)]
@@ -315,5 +309,5 @@ def _cost(
     total, scale = 0.0, 0.25 / softness
     for index in range(count):
         total += max(0.0, 1 + (excess[index] - most) * scale) ** 4
-    window.work += _APPEND_WORK * (window.stop - window.first) + (np.int64(count) >> 1)
+    window.work += APPEND_WORK * (window.stop - window.first) + (np.int64(count) >> 1)
     return most + softness * math.log(total) + priced  # type: ignore[no-any-return]

@@ -9,7 +9,7 @@ from djsp.model.working_time import FOREVER, WorkingTime
 
 from ..activity_list.generation import Timetable
 from ..arrays import Floats, Records
-from ..general.calendars import Calendars, new_calendars, start_at, time_work, worked
+from ..general.calendars import Calendars, new_calendars, working_span
 from ..general.shop import Shop
 from ..jit import inlined, kernel
 from ..references import by_reference
@@ -128,6 +128,12 @@ def _mirrored(calendar: WorkingTime, length: int) -> WorkingTime:
     return WorkingTime((*reversed(periods), (length + 1, FOREVER)))
 
 
+def pool_sizes(problem: Problem) -> Ints:
+    """By machine and unit: how many of its kind its factory has."""
+    factory, centre = problem.machine_location
+    return np.asarray(problem.count[problem.kind[factory], centre])
+
+
 def trail_length(problem: Problem) -> int:
     """Return how many entries of a frontier all operations together may overwrite."""
     held = problem.count.max(axis=0)[problem.occupies[:, 1:]] * (problem.demand[:, 1:] > 0)
@@ -141,10 +147,7 @@ def new_split_schedule(problem: Problem, timetable: Timetable, groups: int) -> S
     steps = np.zeros(problem.operations, STEP)
     steps["pause"] = problem.pause
     factory, centre = problem.machine_location
-    first, count = (
-        problem.first_machine[factory, centre],
-        problem.count[problem.kind[factory], centre],
-    )
+    first, count = problem.first_machine[factory, centre], pool_sizes(problem)
     own = np.arange(units)
     return SplitSchedule(
         calendar=timetable.calendar,
@@ -197,7 +200,10 @@ def append(shop: Shop, split: SplitSchedule, direction: Direction, frontier: Int
         start = max(start, frontier[np.uint64(first + need.demand - 1)])
     end = start + step.duration
     if step.calendar:
-        start, end = _in_working_time(direction.calendars, step, start)
+        calendar, guess = np.int64(step.calendar), np.int64(step.period)
+        start, end, step.period = working_span(
+            direction.calendars, calendar, start, step.duration, step.pause, guess
+        )
     step.start, step.end = start, end
     occupy(shop, split, frontier, step, start, end)
 
@@ -211,7 +217,8 @@ def set_up(shop: Shop, direction: Direction, frontier: Ints, machine: Any, famil
     last = frontier[np.uint64(len(shop.machines) + machine)]
     changeover = direction.changeovers[np.uint64(about.table + last * about.families + family)]
     if changeover and about.calendar:
-        return _end_of(direction.calendars, about.calendar, free, changeover)
+        calendar = np.int64(about.calendar)
+        return working_span(direction.calendars, calendar, free, changeover, True, 0)[1]
     return free + changeover  # type: ignore[no-any-return]
 
 
@@ -236,31 +243,19 @@ def occupy(
 @kernel
 def use_trail(shop: Shop, split: SplitSchedule, step: Any, saving: bool) -> int:
     """Save the entries of `far` that some work overwrites, or put them back. Return their end."""
-    top = np.int64(step.trail)
-    for index in range(-2, np.int64(step.stop_need - step.first_need)):
-        first, count = np.int64(step.machine) + (index + 2) * len(shop.machines), 1
-        if index >= 0:
-            pool = shop.centres[step.factory, split.needs[step.first_need + index].resource]
-            first, count = pool.first_machine, pool.count
-        for entry in range(first, first + count):
-            if saving:
-                split.trail[top] = split.far[entry]
-            else:
-                split.far[entry] = split.trail[top]
-            top += 1
-    return top  # type: ignore[return-value]
+    top = _use_trail(split, np.int64(step.trail), np.int64(step.machine), 1, saving)
+    top = _use_trail(split, top, len(shop.machines) + np.int64(step.machine), 1, saving)
+    for index in range(step.first_need, step.stop_need):
+        pool = shop.centres[step.factory, split.needs[index].resource]
+        top = _use_trail(split, top, np.int64(pool.first_machine), np.int64(pool.count), saving)
+    return top
 
 
-@kernel
-def _in_working_time(calendars: Calendars, step: Any, start: int) -> tuple[int, int]:
-    point, period = worked(calendars, step.calendar, start, step.period)
-    point, end, step.period = time_work(
-        calendars, step.calendar, point, step.duration, step.pause, period
-    )
-    return start_at(calendars, step.calendar, point, period)[0], end
-
-
-@kernel
-def _end_of(calendars: Calendars, calendar: int, start: int, duration: int) -> int:
-    point, period = worked(calendars, calendar, start, 0)
-    return time_work(calendars, calendar, point, duration, True, period)[1]
+@inlined
+def _use_trail(split: SplitSchedule, top: Any, first: Any, count: Any, saving: bool) -> int:
+    for entry in range(count):
+        if saving:
+            split.trail[top + entry] = split.far[first + entry]
+        else:
+            split.far[first + entry] = split.trail[top + entry]
+    return top + count  # type: ignore[no-any-return]

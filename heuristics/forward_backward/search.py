@@ -6,13 +6,11 @@ from djsp.core.problem import Floats, Problem, Solution
 from djsp.model.features import Feature
 
 from ..activity_list.worker import Worker
-from .annealing import WINDOW, anneal
-from .frontiers import new_directions, new_split_schedule, trail_length
+from .annealing import APPEND_WORK, WINDOW, anneal
+from .frontiers import new_directions, new_split_schedule, pool_sizes, trail_length
 
 _WINDOW_SIZES = 8, 80
 _MOST_UNITS, _MOST_TRAIL, _MOST_PERIODS = 600, 5_000_000, 100_000
-_TRIAL_WORK = 4
-"""A move takes about this work for each operation in the window."""
 _SCARCITY_POWER = 4
 """The price of a resource's idle time goes by this power of its utilisation."""
 
@@ -79,11 +77,11 @@ class ForwardBackward:
         at_once = utilisation[np.isin(problem.machine_location[1], problem.centre)].sum()
         size = np.clip(round(parameters.window * at_once / self._groups), *_WINDOW_SIZES)
         window["size"], window["stride"] = size, max(1, round(parameters.window_stride * size))
-        affordable = work / (2 * problem.operations * _TRIAL_WORK * size)
+        affordable = work / (2 * problem.operations * APPEND_WORK * size)
         window["moves"] = np.ceil(min(parameters.window_moves, affordable) * window["stride"])
         # Single machines and tools need no price: the soft maximum follows each by itself.
         factory, centre = problem.machine_location
-        count = problem.count[problem.kind[factory], centre]
+        count = pool_sizes(problem)
         pooled = (count > 1) & np.isin(centre, problem.occupies[:, 1:])
         shares = pooled * utilisation**_SCARCITY_POWER / count
         total = np.bincount(factory, shares, problem.factories).clip(min=1)
@@ -97,8 +95,7 @@ class ForwardBackward:
         held = problem.demand[mode] * problem.duration[problem.kind[home], mode, None]
         np.add.at(work, (home[:, None], problem.occupies[mode]), held)
         span = max(1, solution.end.max() - solution.start.min()) / self._shop.machines["stretch"]
-        count = problem.count[problem.kind[factory], centre]
-        return np.asarray(np.minimum(work[factory, centre] / count / span, 1))
+        return np.asarray(np.minimum(work[factory, centre] / pool_sizes(problem) / span, 1))
 
 
 def _is_one_group(problem: Problem) -> bool:

@@ -78,10 +78,8 @@ class Assignment:
         dual = tables.dual(relaxation, np.zeros_like(relaxation.cumulative))
         ticks = np.diff(worked)[tables.centres["calendar"], :-1]
         supply = np.maximum(dual.supply[:, :-2], 1e-9)
-        utilisation, level = (
-            np.zeros(ticks.shape),
-            np.full(ticks.shape, parameters.least_price_level),
-        )
+        utilisation = np.zeros(ticks.shape)
+        level = np.full(ticks.shape, parameters.least_price_level)
         jobs, chosen = np.arange(tables.problem.jobs), np.zeros(tables.problem.jobs, np.int64)
         is_open, votes = candidates != candidates[0], np.zeros(candidates.shape)
         is_open[0] = True

@@ -81,6 +81,16 @@ def time_work(
     return point, last_tick + 1, found
 
 
+@kernel
+def working_span(
+    calendars: Calendars, index: Any, moment: int, duration: int, pause: Any, guess: Any
+) -> tuple[int, int, int]:
+    """Time work that may begin at `moment`: return when it starts and ends, and the period."""
+    point, period = worked(calendars, index, moment, guess)
+    point, end, _ = time_work(calendars, index, point, duration, pause, period)
+    return start_at(calendars, index, point, period)[0], end, period
+
+
 @inlined
 def worked(calendars: Calendars, index: Any, moment: Any, guess: Any) -> tuple[int, int]:
     """Return the working time before a moment.

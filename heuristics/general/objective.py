@@ -5,7 +5,7 @@ The search uses it to tell which solution is the best. Its moves go by `costs` i
 
 import numpy as np
 
-from djsp.core.problem import INFEASIBLE, NO_DUE, Problem
+from djsp.core.problem import INFEASIBLE, NO_DUE, Ints, Problem
 
 from ..arrays import Records
 from ..jit import inlined
@@ -53,3 +53,12 @@ def rank_of(objective: Records, jobs: Records, nodes: Records) -> tuple[int, int
         elif job.due != NO_DUE:
             value = max(value, late)
     return INFEASIBLE if overrun else value, overrun, late_jobs, tardiness, finish
+
+
+@inlined
+def keeps_better(best: Ints, rank: tuple[int, int, int, int, int]) -> bool:
+    """Copy a rank into `best` if it is better, and tell whether it is."""
+    is_better = rank < (best[0], best[1], best[2], best[3], best[4])
+    if is_better:
+        best[0], best[1], best[2], best[3], best[4] = rank
+    return is_better

@@ -15,7 +15,7 @@ from ..tabu_list import TABU_SLOTS
 from .calendars import start_at
 from .costs import COST
 from .graph import Graph, commit, end, insert, link, propagate, remove, terminal
-from .objective import rank_of
+from .objective import keeps_better, rank_of
 from .parameters import GeneralParameters
 from .shop import Shop
 
@@ -168,13 +168,11 @@ def export(shop: Shop, graph: Graph, rows: Ints) -> None:
 @kernel
 def keep_if_best(shop: Shop, graph: Graph, state: State, may_skip: bool) -> None:
     """Copy the solution if it is the best so far, unless it `may_skip` and has copied too much."""
-    status, tally, best = state.status[0], graph.tally[0], state.best_rank
+    status, tally = state.status[0], graph.tally[0]
     rank = rank_of(shop.objective, shop.jobs, graph.nodes)
     tally.work += len(shop.jobs) >> 1
-    if rank < (best[0], best[1], best[2], best[3], best[4]) and not (
-        may_skip and status.saving_work > _FREE_SAVING + _SAVING_SHARE * tally.work
-    ):
-        best[0], best[1], best[2], best[3], best[4] = rank
+    skips = may_skip and status.saving_work > _FREE_SAVING + _SAVING_SHARE * tally.work
+    if not skips and keeps_better(state.best_rank, rank):
         _export(shop, graph, state.best)
         status.saving_work += 2 * len(graph.spare)
 

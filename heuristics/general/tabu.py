@@ -117,10 +117,8 @@ def set_latest_starts(
         node, own = nodes[op], latest[op]
         end_moment = latest[node.job_after].start_moment
         if node.ends_job:
-            end_moment, arcs = (
-                costs[node.job].deadline + grace,
-                arcs_out_of(shop.precedence, node.job),
-            )
+            end_moment = costs[node.job].deadline + grace
+            arcs = arcs_out_of(shop.precedence, node.job)
             count_scan(graph, arcs.stop - arcs.start)
             for arc in arcs:
                 end_moment = min(end_moment, latest[shop.precedence.ends[arc]].start_moment)

@@ -161,11 +161,9 @@ class Layout:
         self, heads: Heads, modes: Ints, changeover: Ints, remaining: Ints
     ) -> Records:
         problem, records = self._problem, np.zeros((self._problem.kinds, len(modes)), MODE)
-        op, centre, duration = (
-            problem.operation[modes],
-            self._centre[modes],
-            problem.duration[:, modes],
-        )
+        op = problem.operation[modes]
+        centre = self._centre[modes]
+        duration = problem.duration[:, modes]
         records["pool"] = np.arange(problem.kinds)[:, None] * problem.centres + centre
         records["calendar"] = calendar = np.where(duration > 0, self._calendar[:, centre], 0)
         records["changeover"] = (duration > 0) * changeover

@@ -159,10 +159,8 @@ def _place(blocks: Blocks, beam: Beam, candidate: Any, node: Any) -> float:
     progress, parent, records = beam.progress[0], beam.nodes[candidate.node], blocks.records
     block, start, left = beam.block[node], beam.start[node], np.uint64(progress.left)
     for place in range(progress.blocks):
-        block[place], start[place] = (
-            beam.block[candidate.node, place],
-            beam.start[candidate.node, place],
-        )
+        block[place] = beam.block[candidate.node, place]
+        start[place] = beam.start[candidate.node, place]
     block[left], block[candidate.place] = block[candidate.place], block[left]
     start[left], start[candidate.place] = start[candidate.place], start[left]
     finish, middles = max(parent.finish, start[left] + records[block[left]].tail), 0.0

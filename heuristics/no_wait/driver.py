@@ -75,10 +75,8 @@ class Repacking:
             work = min(_FIRST_WORK * 2 ** min(rounds, 30), share * self._budget.each, _MOST_WORK)
             blocks, backward = MOST_BLOCKS, self._wide_tasks % 2 == 1
             slack = int(parameters.slack * self._problem.typical_duration)
-            self._wide_tasks, self._credit = (
-                self._wide_tasks + 1,
-                self._credit - work - self._overhead,
-            )
+            self._wide_tasks += 1
+            self._credit -= work + self._overhead
         work += self._overhead
         self._credit += parameters.wide_share * work
         backward &= self._is_small

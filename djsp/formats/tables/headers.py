@@ -140,10 +140,8 @@ def qualified(header: Header) -> Qualified | None:
             rf"(?i)(?P<word>.+?){_GAP}(?P<time>{names})",
         ):
             if (match := re.fullmatch(pattern, header.name)) and header_key(match["word"]):
-                word, is_vague = (
-                    match["word"].strip(),
-                    match["time"].lower() in ("time", "zeit", "时间"),
-                )
+                word = match["word"].strip()
+                is_vague = match["time"].lower() in ("time", "zeit", "时间")
                 is_usual = not match.start("time") and not is_vague
                 return Qualified(field, unescaped(word), header.name.replace(word, "*"), is_usual)
     return None
