@@ -222,13 +222,27 @@ class WorkingTime:
         if worked >= self.before[-1] and not self.repeated:
             return None
         weeks, index = self._period_at(worked)
-        for _ in range(len(self.periods) - index + self.repeated):
-            if worked + duration <= (end := weeks * self.weekly + self.before[index + 1]):
-                return worked
-            worked, index = end, index + 1
-            if index == len(self.periods):
-                weeks, index = weeks + 1, index - self.repeated
+        before, stop = self.before, len(self.periods)
+        if worked + duration <= weeks * self.weekly + before[index + 1]:
+            return worked
+        for week, first in (weeks, index + 1), (weeks + 1, stop - self.repeated):
+            index = first
+            while index < stop and before[index + 1] - before[index] < duration:
+                index = self._next_longer[index]
+            if index < stop:
+                return week * self.weekly + before[index]
         return None
+
+    @cached_property
+    def _next_longer(self) -> list[int]:
+        """By period: the first later one that is longer, or else the number of periods."""
+        lengths = [end - start for start, end in self.periods]
+        longer, waiting = [len(lengths)] * len(lengths), list[int]()
+        for index, length in enumerate(lengths):
+            while waiting and lengths[waiting[-1]] < length:
+                longer[waiting.pop()] = index
+            waiting.append(index)
+        return longer
 
     def between(self, start: int, end: int) -> Iterator[Period]:
         """The open parts of a stretch of time."""
