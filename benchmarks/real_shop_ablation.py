@@ -96,7 +96,8 @@ def distributed(seed):
 
 
 def unlike_factories(seed):
-    options = {"routes": "ragged", "plant": True, "unequal": True, "tightness": 0.7}
+    """The dates are so tight that no tardiness is near 0, where a ratio would say nothing."""
+    options = {"routes": "ragged", "plant": True, "unequal": True, "tightness": 0.85}
     return [
         generate(jobs, 8, factories, seed, **options) for jobs, factories in [(150, 2), (300, 4)]
     ]
@@ -147,7 +148,7 @@ def scarce_operators(seed):
 
 def with_operators(seed):
     options = {"routes": "ragged", "plant": True, "operators": True, "tools": True}
-    return [generate(jobs, 10, 2, seed, **options, tightness=0.8) for jobs in (60, 200)]
+    return [generate(jobs, 10, 2, seed, **options, tightness=0.85) for jobs in (60, 200)]
 
 
 class Trial(NamedTuple):

@@ -275,7 +275,9 @@ def main() -> None:
     finished = with_extras if options.extras else lambda shop: shop
     warnings.simplefilter("ignore", djsp.DjspWarning)
     for objective in options.objectives:  # Compile and load the kernels.
-        for shop in generate(30, 6, 2, due=True), generate(60, 6, 2, plant=True, tightness=0.8):
+        flow_shop = Instance(jobs_of(30, lambda: [step("A"), step("B")], 500), 2)
+        real_shop = generate(60, 6, 2, plant=True, tightness=0.8)
+        for shop in generate(30, 6, 2, due=True), flow_shop, real_shop:
             for method in (m for m in options.methods if takes(m, shop, objective)):
                 djsp.solve(shop, method, 0.3, workers=1, objective=objective)
                 djsp.solve(finished(shop), method, 0.3, workers=1, objective=objective)
