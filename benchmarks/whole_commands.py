@@ -87,7 +87,7 @@ def operators(folder: Path, data: Path | None) -> None:
     """A plant with crews and tools, and what one seldom needed tool costs a plant without."""
     shop, tardiness = folder / "shop.json", ("--objective", "tardiness")
     djsp.write(generate(1000, 10, 2, seed=100, plant=True, operators=True, tools=True), shop)
-    solve("to compile", shop, *tardiness, "-t", 3)
+    solve("to compile", shop, *tardiness, "-t", 10)
     for limit in (0, 3, 10, 30):
         solve(f"1,000 orders with operators and tools, {limit} s", shop, *tardiness, "-t", limit)
     plain = generate(1000, 10, 2, seed=100, plant=True)

@@ -72,7 +72,7 @@ class Worker(Annealer):
     def rebuild(
         self, base: Solution, moment: int, work: int, assigning_work: float | None = None
     ) -> None:
-        """Try one guide after another, for what starts from `moment` on. No job changes factory."""
+        """Try one guide after another, for what starts from `moment` on."""
         until, best = self._tally["work"] + self._annealing.share * work, base
         while self._tally["work"] < until and not self.search.over:
             guide = best.guide if isinstance(best, ListedSolution) else None
@@ -80,8 +80,9 @@ class Worker(Annealer):
                 guide = drawn_guide(best, self.generator)
             target = min(best.value, self.problem.horizon) - int(self._draw_margin())
             costs = self.cost_function.value(target)
-            guide = adjusted(guide, self.problem, best, costs, self.generator)
-            tried = self.follow(guide, best, moment if best.value < INFEASIBLE else 0)
+            kept_until = moment if best.value < INFEASIBLE else 0
+            guide = adjusted(guide, self.problem, best, costs, kept_until, self.generator)
+            tried = self.follow(guide, best, kept_until)
             best = min(best, tried, key=lambda solution: solution.rank)
             self._tally["work"] += _GUIDE_WORK
         self.resume(best)

@@ -12,7 +12,7 @@ from djsp.core.problem import INFEASIBLE
 from djsp.core.search import Search
 from djsp.heuristics.activity_list.dispatch import first_solution
 from djsp.heuristics.activity_list.driver import hybrid
-from djsp.heuristics.activity_list.guides import Guide, drawn_guide
+from djsp.heuristics.activity_list.guides import Guide, adjusted, drawn_guide
 from djsp.heuristics.activity_list.relaxation import Relaxation
 from djsp.instances import generate
 from djsp.model.features import Feature
@@ -78,10 +78,24 @@ def test_a_guide_keeps_the_start_of_a_plan_whose_jobs_have_changed_factory():
     base = worker.current()
     assert (base.factory != first.factory).any()
     moment = int(np.median(base.start))
-    solution = worker.follow(drawn_guide(first, worker.generator), base, moment)
+    guide, costs = drawn_guide(first, worker.generator), worker.cost_function.value(base.value // 2)
+    guide = adjusted(guide, encoding.problem, base, costs, moment, worker.generator)
+    solution, begun = worker.follow(guide, base, moment), base.start < moment
     assert not violations(encoding, solution)
-    assert (solution.factory == base.factory).all()
-    assert (solution.start <= base.start)[base.start < moment].all()
+    assert (solution.machine == base.machine)[begun].all()
+    assert (solution.start <= base.start)[begun].all()
+
+
+def test_guides_take_jobs_from_a_late_factory_to_the_idle_ones_that_they_may_use():
+    shop = generate(200, 5, 3, seed=2, choices=True, operators=True, barred=True, tightness=0.9)
+    shop = replace(shop, jobs=[job for job in shop.jobs if job.may_use(0)])
+    crowded = replace(shop, jobs=[replace(job, factories=[0]) for job in shop.jobs])
+    encoding = Encoding(shop, "tardiness")
+    base = encoding.solution(djsp.solve(crowded, time_limit=0, objective="tardiness").schedule)
+    worker = worker_for(encoding.problem)
+    worker.rebuild(base, 0, 30_000_000)
+    assert not violations(encoding, worker.best())
+    assert 0.3 < (worker.best().factory != 0).mean() < 0.8
 
 
 def test_the_relaxation_keeps_a_plan_and_makes_no_operation_later():
