@@ -93,7 +93,7 @@ def adjusted(
     start_weight, load_weight = np.exp(generator.normal(0, 0.5, 2)) * guide[-2:]
     if problem.has_factory_choice:
         reach = flow * _MOST_REACH ** generator.random()
-        factory = _next_factories(problem, solution, late, reach, moment, generator)
+        factory = _next_factories(problem, solution, completion, late, reach, moment, generator)
         guide = _in_factories(guide, problem, solution, factory)
     return guide._replace(
         priority=guide.priority + shift[problem.job],
@@ -105,6 +105,7 @@ def adjusted(
 def _next_factories(
     problem: Problem,
     solution: Solution,
+    completion: Ints,
     late: Ints,
     reach: float,
     moment: int,
@@ -115,7 +116,7 @@ def _next_factories(
     other = (own + generator.integers(1, problem.factories, problem.jobs)) % problem.factories
     # On this axis, each factory's time follows that of the one before.
     span = solution.rank.finish + reach + 1
-    completed = own * span + problem.completions(own, solution.end)
+    completed = own * span + completion
     order = np.argsort(completed)
     costs = np.append(0, np.cumsum((problem.weight * late.clip(min=0).astype(float))[order]))
 

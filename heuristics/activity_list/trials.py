@@ -12,7 +12,7 @@ import numpy as np
 from djsp.core.problem import INFEASIBLE, Ints
 
 from ..general.costs import cost_at
-from ..general.objective import keeps_better, rank_of
+from ..general.objective import copy_if_better, rank_of
 from ..general.shop import Shop
 from ..general.state import State
 from ..jit import inlined, kernel
@@ -123,7 +123,7 @@ def keep_if_best(shop: Shop, timetable: Timetable, state: State) -> None:
     if tally.excess:
         rank = INFEASIBLE, rank[1] + tally.excess, rank[2], rank[3], rank[4]
     tally.work += len(shop.jobs) >> 1
-    if keeps_better(state.best_rank, rank):
+    if copy_if_better(state.best_rank, rank):
         _export(timetable, state.best)
         tally.work += len(timetable.slots)
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..general.objective import keeps_better, rank_of
+from ..general.objective import copy_if_better, rank_of
 from ..general.shop import Shop
 from ..general.state import State
 from ..jit import entry, inlined, kernel
@@ -72,7 +72,7 @@ def _keep_if_best(shop: Shop, split: SplitSchedule, state: State) -> int:
     for step in steps:
         step.done = step.end + step.lag
     rank = rank_of(shop.objective, shop.jobs, steps)
-    if keeps_better(state.best_rank, rank):
+    if copy_if_better(state.best_rank, rank):
         for op, step in enumerate(steps):
             rows[0, op], rows[1, op], rows[2, op] = step.mode, step.machine, step.start
             rows[3, op], rows[4, op] = step.end, split.order[op]

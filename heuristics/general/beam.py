@@ -513,7 +513,7 @@ def _evaluate_next(
             about, start = partials.machines[partial, machine], max(ready, local.release)
             begin = about.free + changeover(shop, machine, about.family, local.family)
             if local.calendar:
-                start, end, begin = _span(shop.calendars, local, start, begin)
+                start, end, begin = _span_when_free(shop.calendars, local, start, begin)
             else:
                 start = begin = max(start, begin) if local.duration else start
                 end = start + local.duration
@@ -532,8 +532,13 @@ def _evaluate_next(
 
 
 @kernel
-def _span(calendars: Calendars, local: Any, ready: int, free: int) -> tuple[int, int, int]:
-    """Return the start, the end, and the start in working time."""
+def _span_when_free(
+    calendars: Calendars, local: Any, ready: int, free: int
+) -> tuple[int, int, int]:
+    """Return the start, the end, and the start in working time.
+
+    Unlike `working_span` it takes the point at which the machine is `free`, which saves a lookup.
+    """
     begin, period = worked(calendars, local.calendar, ready, NO_GUESS)
     begin, end, period = time_work(
         calendars, local.calendar, max(begin, free), local.duration, local.pause, period

@@ -56,7 +56,7 @@ def rank_of(objective: Records, jobs: Records, nodes: Records) -> tuple[int, int
 
 
 @inlined
-def keeps_better(best: Ints, rank: tuple[int, int, int, int, int]) -> bool:
+def copy_if_better(best: Ints, rank: tuple[int, int, int, int, int]) -> bool:
     """Copy a rank into `best` if it is better, and tell whether it is."""
     is_better = rank < (best[0], best[1], best[2], best[3], best[4])
     if is_better:

@@ -15,7 +15,7 @@ from ..tabu_list import TABU_SLOTS
 from .calendars import start_at
 from .costs import COST
 from .graph import Graph, commit, end, insert, link, propagate, remove, terminal
-from .objective import keeps_better, rank_of
+from .objective import copy_if_better, rank_of
 from .parameters import GeneralParameters
 from .shop import Shop
 
@@ -172,7 +172,7 @@ def keep_if_best(shop: Shop, graph: Graph, state: State, may_skip: bool) -> None
     rank = rank_of(shop.objective, shop.jobs, graph.nodes)
     tally.work += len(shop.jobs) >> 1
     skips = may_skip and status.saving_work > _FREE_SAVING + _SAVING_SHARE * tally.work
-    if not skips and keeps_better(state.best_rank, rank):
+    if not skips and copy_if_better(state.best_rank, rank):
         _export(shop, graph, state.best)
         status.saving_work += 2 * len(graph.spare)
 
