@@ -180,7 +180,8 @@ TRIALS = [
     Trial("makespan", large_and_loaded, 50, 1, "load"),
     Trial("makespan", changing, 50, 0.7, "bottleneck"),
     Trial("makespan", scarce_operators, 8, 1, "all-window idle"),
-    Trial("tardiness", with_operators, 12, 1, "window"),
+    Trial("flow-time", with_operators, 6, 2, "window"),
+    Trial("flow-time", scarce_operators, 8, 1, "window"),
 ]
 
 
