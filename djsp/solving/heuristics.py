@@ -7,7 +7,7 @@ from typing import Any
 from ..core.problem import Problem, Solution
 from ..core.search import Search
 from ..heuristics import activity_list, flow_shop, general, job_shop, no_wait
-from ..heuristics.activity_list.relaxation import share_of_relaxation
+from ..heuristics.activity_list.relaxation import share_of_relaxation, share_of_restriction
 from ..heuristics.job_shop.approximation import share_of_search
 from ..heuristics.parallel import InTurn, LocalSearch, ParallelDriver, Plan
 from ..model.support import FLOW_SHOP, FREE_ORDER, JOB_SHOP, MACHINE_SEQUENCES, first_that_supports
@@ -52,9 +52,17 @@ def local_search(search: Search, share: float = 1.0) -> LocalSearch:
 
 def _relaxed(search: Search, share: float) -> LocalSearch:
     with search.loading():
-        from ..heuristics.activity_list.relaxed_search import relaxed_search
+        from ..heuristics.activity_list.relaxed_search import RelaxedSearch
 
-    return local_search(relaxed_search(search), share)
+    relaxed, late = RelaxedSearch(search), share_of_restriction(search.problem)
+    first = partial(local_search, relaxed.search)
+    if not late:
+        return first(share)
+
+    def restricted(share: float) -> LocalSearch:
+        return _planned(activity_list.__name__, relaxed.restricted(), share)
+
+    return InTurn(search, share, 1 - late, first, restricted)
 
 
 def _planned(package: str, search: Search, share: float) -> ParallelDriver[Any]:

@@ -8,6 +8,7 @@ from djsp.model.features import Feature
 from ..general import parameters
 from ..general.parameters import GeneralParameters
 from .lists import is_linked
+from .relaxation import stays_near_relaxation
 
 _REBUILD_SHARE_BY_OPERATIONS = (250, 1_000, 5_000), (0, 0.4, 0.85)
 """The larger a shop, the less a move gains, and the more a new guide does."""
@@ -30,10 +31,17 @@ def parameters_for(problem: Problem) -> GeneralParameters:
         return chosen._replace(window_share=0.6)
     # Here a tick's delay costs a tick at most, so the value may rise on the way.
     chosen = chosen._replace(window_rigidity=0)
-    if problem.has_factory_choice:
+    if stays_near_relaxation(problem):
+        # Heat would spoil its choices, and a price on work would fill its busiest machines.
+        chosen = chosen._replace(window_load=0.02, first_temperature=0.04, last_temperature=0.008)
+        if problem.has_factory_choice:
+            return chosen._replace(window_share=0.8, window_heat=0.5)
+        hot = 0.03
+    elif problem.has_factory_choice:
         return chosen._replace(window_share=0.6)
-    # Without choices, the search starts from a good job shop schedule, which heat would spoil.
-    hot = 0.08 if Feature.CHOICES in problem.features else 0.04
+    else:
+        # Without choices, the search starts from a good job shop schedule, which heat would spoil.
+        hot = 0.08 if Feature.CHOICES in problem.features else 0.04
     return chosen._replace(
         window_share=1, window_heat=1, first_temperature=hot, last_temperature=0.004
     )

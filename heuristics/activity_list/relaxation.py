@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from djsp.core.problem import ABSENT, INFEASIBLE, NO_DUE, Problem, Solution
+from djsp.core.problem import ABSENT, INFEASIBLE, NO_DUE, Ints, Problem, Solution
 from djsp.core.timing import left_shifted
 from djsp.model.features import Feature
 
@@ -15,6 +15,9 @@ _SHARE_BY_OPERATIONS = (150, 1_000), (0, 0.3)
 _LEAST_SHARE = 0.1
 _JOB_SHOP_SHARE = 0.25
 """The job shop's tabu search soon finds sequences that suit even scarce operators."""
+_SHARE_WITH_RESTRICTION, _RESTRICTION_SHARE = 0.7, 0.6
+"""The graph's search balances the machines' loads far better than the activity list's does."""
+_HARD_TO_REPAIR = frozenset({Feature.LONGEST_WAITS, Feature.CLOSED_TIME, Feature.DEADLINES})
 _FEWEST_OPERATIONS = 64
 """The list does as well in so small a shop, and then no other search has to be compiled."""
 
@@ -62,6 +65,34 @@ class Relaxation:
         return left_shifted(self.problem, solution.factory, mode, machine, order)
 
 
+def restriction(problem: Problem, solution: Solution) -> tuple[Problem, Ints]:
+    """Return the problem with only the work centres of a solution, and the modes that it keeps."""
+    modes = np.flatnonzero(problem.centre == problem.centre[solution.mode][problem.operation])
+    restricted = problem.with_modes(modes)
+    usable = np.logical_or.reduceat(restricted.duration != ABSENT, restricted.first_mode[:-1], 1)
+    allowed = problem.allowed & np.logical_and.reduceat(usable, problem.first_op[:-1], 1)
+    return replace(restricted, allowed=allowed), modes
+
+
+def stays_near_relaxation(problem: Problem) -> bool:
+    """Tell whether a shop has choices that are best left nearly as the relaxation makes them.
+
+    With calendars, a repair that keeps the machines loses more than the search then wins back.
+    """
+    return (
+        problem.operations > _FEWEST_OPERATIONS
+        and Feature.CHOICES in problem.features
+        and not (problem.measure.summed or problem.features & _HARD_TO_REPAIR)
+    )
+
+
+def share_of_restriction(problem: Problem) -> float:
+    """Return the part of the relaxation's share that is best spent on the restriction."""
+    first_centre = problem.centre[problem.first_mode[:-1]]
+    chooses_centres = (problem.centre != first_centre[problem.operation]).any()
+    return _RESTRICTION_SHARE if chooses_centres and stays_near_relaxation(problem) else 0.0
+
+
 def share_of_relaxation(problem: Problem) -> float:
     """Return the share of a search that is best spent on the relaxation.
 
@@ -74,7 +105,10 @@ def share_of_relaxation(problem: Problem) -> float:
     share = float(np.interp(pressure(problem), *_SHARE_BY_PRESSURE))
     if problem.measure.dated or problem.has_factory_choice:
         share = max(share, float(np.interp(problem.operations, *_SHARE_BY_OPERATIONS)))
-    if not problem.measure.summed and problem.features <= {Feature.RESOURCES, Feature.COUNTS}:
+    is_job_shop = problem.features <= {Feature.RESOURCES, Feature.COUNTS}
+    if share_of_restriction(problem):
+        share = max(share, _SHARE_WITH_RESTRICTION)
+    elif stays_near_relaxation(problem) or (is_job_shop and not problem.measure.summed):
         share = max(share, _JOB_SHOP_SHARE)
     return share if share >= _LEAST_SHARE else 0.0
 

@@ -9,6 +9,7 @@ the two parts is free to change, and a move there is judged by how the parts sti
 What one part leaves to the rest is its *frontier*: when each machine and each unit of a resource is
 free. A backward pass is a forward pass in the *mirrored* shop, whose time runs the other way.
 
-A population of such searches did no better than one long descent. On shops without resources, it
-adds next to nothing to what the beam and the graph's search find.
+Neither a population of such searches nor the best of eight short ones did better than one long
+descent. On shops without resources, it adds next to nothing to what the beam and the graph's search
+find.
 """

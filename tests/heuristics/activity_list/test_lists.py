@@ -8,12 +8,12 @@ import pytest
 import djsp
 from djsp import Instance, Job, Machine, Operation
 from djsp.core.encoding import Encoding
-from djsp.core.problem import INFEASIBLE
+from djsp.core.problem import ABSENT, INFEASIBLE
 from djsp.core.search import Search
 from djsp.heuristics.activity_list.dispatch import first_solution
 from djsp.heuristics.activity_list.driver import hybrid
 from djsp.heuristics.activity_list.guides import Guide, adjusted, drawn_guide
-from djsp.heuristics.activity_list.relaxation import Relaxation
+from djsp.heuristics.activity_list.relaxation import Relaxation, restriction, share_of_restriction
 from djsp.instances import generate
 from djsp.model.features import Feature
 from djsp.validation import find_violations
@@ -107,6 +107,37 @@ def test_the_relaxation_keeps_a_plan_and_makes_no_operation_later():
         assert (relaxation.on_real_machines(relaxed).machine == solution.machine).all()
         if Feature.CHANGEOVERS not in problem.features and solution.value != INFEASIBLE:
             assert (relaxed.end <= solution.end).all(), seed
+
+
+def test_the_restriction_keeps_a_plan_and_lets_no_job_go_where_it_has_no_mode():
+    barred = 0
+    for seed in range(90):
+        problem = encoded(seed).problem
+        solution = first_solution(problem)
+        restricted, modes = restriction(problem, solution)
+        assert np.isin(solution.mode, modes).all()
+        assert (restricted.centre == problem.centre[solution.mode][restricted.operation]).all()
+        assert restricted.allowed[problem.kind[solution.factory], range(problem.jobs)].all()
+        for kind, job in np.argwhere(restricted.allowed):
+            usable = restricted.operation[restricted.duration[kind] != ABSENT]
+            assert set(problem.route(job)) <= set(usable), seed
+        barred += (problem.allowed & ~restricted.allowed).any()
+    assert barred
+
+
+@pytest.mark.parametrize("objective", ["makespan", "lateness"])
+def test_a_shop_with_choices_is_improved_through_its_restriction_and_repeats(objective):
+    features = dict.fromkeys(["choices", "changeovers", "unequal", "due", "operators"], True)
+    instance = generate(20, 6, 2, seed=3, assemblies=True, **features)
+    problem = Encoding(instance, objective).problem
+    assert share_of_restriction(problem)
+    first, second = (
+        djsp.solve(instance, "hybrid", iterations=20, workers=2, objective=objective)
+        for _ in range(2)
+    )
+    assert first.schedule == second.schedule
+    assert not find_violations(instance, first.schedule)
+    assert first.value < djsp.solve(instance, time_limit=0, objective=objective).value
 
 
 def test_hybrid_reaches_the_optimum_of_nearly_all_tiny_shops():
