@@ -48,7 +48,7 @@ class Holdings:
                 )
             return None  # With no usable choice, the factory is at fault.
         units = self._stated_units(row, factory, possible, machine)
-        if units:
+        if units and len(possible) > 1:
             possible = [choice for choice in possible if _are_needs(units, choice)]
         if len(possible) > 1:
             possible = self._narrowed(row, possible, len(units), machine)
@@ -166,7 +166,7 @@ class Holdings:
 def _are_needs(units: Sequence[FactoryMachine], choice: Operation) -> bool:
     """A resource that is named just once, and without a number, stands for all that are needed."""
     counts = Counter(unit.centre for unit in units)
-    if counts.keys() != choice.needs.keys():
+    if counts.keys() != set(choice.needs):
         return False
     unnumbered = {unit.centre for unit in units if unit.copies}
     return all(
