@@ -114,7 +114,8 @@ class CostFunction:
             costs["completion_weight"] *= _COMPLETION_SHARE
             return costs
         costs = self._value(bound)
-        costs["deadline_slope"], costs["cubic"] = 0, (value - bound + 1.0) ** -2
+        # A solution without the shop's resources or longest waits may be below the shop's bound.
+        costs["deadline_slope"], costs["cubic"] = 0, (max(0, value - bound) + 1.0) ** -2
         return self._with_hard_deadlines(costs)
 
     def preference(self, best: Rank, value_weight: float) -> Records:

@@ -14,6 +14,8 @@ from djsp.heuristics.activity_list.dispatch import first_solution
 from djsp.heuristics.activity_list.driver import hybrid
 from djsp.heuristics.activity_list.guides import Guide, adjusted, drawn_guide
 from djsp.heuristics.activity_list.relaxation import Relaxation, restriction, share_of_restriction
+from djsp.heuristics.general.costs import CostFunction
+from djsp.heuristics.general.parameters import GeneralParameters
 from djsp.instances import generate
 from djsp.model.features import Feature
 from djsp.validation import find_violations
@@ -107,6 +109,12 @@ def test_the_relaxation_keeps_a_plan_and_makes_no_operation_later():
         assert (relaxation.on_real_machines(relaxed).machine == solution.machine).all()
         if Feature.CHANGEOVERS not in problem.features and solution.value != INFEASIBLE:
             assert (relaxed.end <= solution.end).all(), seed
+
+
+@pytest.mark.parametrize("value", [99, 90])
+def test_a_relaxed_solution_below_the_real_bound_has_the_costs_of_one_at_it(value):
+    costs = CostFunction(Encoding(generate(4, 3), "makespan").problem, GeneralParameters())
+    assert costs.smooth(value, bound=100).tolist() == costs.smooth(100, bound=100).tolist()
 
 
 def test_the_restriction_keeps_a_plan_and_lets_no_job_go_where_it_has_no_mode():
